@@ -1,0 +1,46 @@
+"""The errors that users meet."""
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the cause."""
+
+
+class NotApplicable(InputError):
+    """A property makes no sense in a setting."""
+
+
+class MechanismError(RuntimeError):
+    """A mechanism or a solver failed, or returned nonsense."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that nothing has, with the nearest names that something does have."""
+    names = sorted(set(known))
+    close = difflib.get_close_matches(str(name).lower(), names, n=3)
+    if close:
+        advice = "Did you mean " + " or ".join(map(repr, close)) + "?"
+    elif names:
+        advice = "Choose from: " + ", ".join(names[:50]) + (", …" if len(names) > 50 else ".")
+    else:
+        advice = "There is none to choose from here."
+    return InputError(f"unknown {kind} {name!r}. {advice}")
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs the {extra!r} extra ({error}). "
+            f'In a clone of mechcheck, run: pip install ".[{extra}]"'
+        ) from error
+
+
+def describe(error: BaseException) -> str:
+    text = str(error)
+    return f"{type(error).__name__}: {text}" if text else type(error).__name__

@@ -1,0 +1,1 @@
+"""Reading instances, and saving files safely."""

@@ -1,0 +1,1 @@
+"""Instances, settings, mechanisms, claims and results."""

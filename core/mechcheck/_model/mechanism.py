@@ -1,0 +1,128 @@
+"""Mechanisms, and what their authors claim."""
+
+import functools
+import importlib
+import inspect
+import sys
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from mechcheck._errors import InputError
+from mechcheck._model.setting import Setting, domain_names
+from mechcheck._numbers import Number, as_number
+
+if TYPE_CHECKING:
+    from mechcheck._properties.base import Property
+
+
+@attrs.frozen
+class Claim:
+    """A property that a mechanism is said to have. Make one with `mechcheck.claim`."""
+
+    property: "str | Property"
+    among: "tuple[str | Property, ...]" = ()
+    ratio: Number | Callable[..., Number] | None = None
+    domain: str | tuple[str, ...] | None = None
+    source: str = ""
+    refuted: bool | str = False
+
+
+def _several(items: Any) -> tuple[Any, ...]:
+    return tuple(items) if isinstance(items, Iterable) and not isinstance(items, str) else (items,)
+
+
+def claim(
+    property: "str | Property",
+    *,
+    among: "str | Property | Iterable[str | Property]" = (),
+    ratio: Number | Callable[..., Number] | None = None,
+    domain: str | Iterable[str] | None = None,
+    source: str = "",
+    refuted: bool | str = False,
+) -> Claim:
+    """A claim with details. `refuted` is True, or the reason, for a claim that is known to be false."""
+    if ratio is not None and not callable(ratio) and not (as_number(ratio) or 0) >= 1:
+        raise InputError(f"a ratio is 1 or more (2 means within a factor of two), not {ratio!r}")
+    names = domain if domain is None or isinstance(domain, str) else tuple(domain)
+    return Claim(property, _several(among), ratio, names, source, refuted)
+
+
+class Mechanism:
+    """A function with its setting, domain and claims. Calling it calls the function."""
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        setting: Setting | str,
+        name: str,
+        claims: tuple[Claim, ...],
+        domain: str | Iterable[str] | None,
+        source: str,
+        cases: int | None,
+    ) -> None:
+        functools.update_wrapper(self, function, updated=())
+        self.function = function
+        self.name = name
+        self.claims = claims
+        self.source = source
+        self.cases = cases
+        self._setting = setting
+        self._domain = domain
+
+    @property
+    def setting(self) -> Setting:
+        # A name is looked up late, so that a plugin can name a setting while plugins are still loading.
+        if isinstance(self._setting, str):
+            from mechcheck._targets import find_setting
+
+            self._setting = find_setting(self._setting)
+        return self._setting
+
+    @property
+    def domain(self) -> frozenset[str]:
+        return domain_names(self.setting, self.setting.default_domain if self._domain is None else self._domain)
+
+    @property
+    def description(self) -> str:
+        return inspect.cleandoc(getattr(self.function, "__doc__", None) or "")
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
+
+    def __repr__(self) -> str:
+        return f"<mechanism {self.name}>"
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        # By name where possible, so that a worker imports the module and gets its own globals.
+        module, name = self.__module__, getattr(self, "__name__", "")
+        if module != "__main__" and getattr(sys.modules.get(module), name, None) is self:
+            return _imported, (module, name)
+        return super().__reduce_ex__(protocol)
+
+
+def _imported(module: str, name: str) -> Any:
+    return getattr(importlib.import_module(module), name)
+
+
+def mechanism(
+    setting: Setting | str,
+    *,
+    claims: "Iterable[str | Claim | Property]" = (),
+    name: str | None = None,
+    domain: str | Iterable[str] | None = None,
+    source: str = "",
+    cases: int | None = None,
+) -> Callable[[Callable[..., Any]], Mechanism]:
+    """Make a function a mechanism of a setting. `cases` is the budget of each claim in `check`."""
+    if not isinstance(setting, Setting | str):
+        raise InputError("mechanism() takes a setting or its name first, as in @mc.mechanism('auction')")
+    declared = tuple(each if isinstance(each, Claim) else Claim(each) for each in _several(claims))
+
+    def decorate(function: Callable[..., Any]) -> Mechanism:
+        plain = function.function if isinstance(function, Mechanism) else function
+        own_name = name or getattr(function, "__name__", "mechanism").replace("_", "-")
+        return Mechanism(plain, setting, own_name, declared, domain, source, cases)
+
+    return decorate

@@ -1,0 +1,87 @@
+"""Answers other than one definite outcome."""
+
+import random
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from mechcheck._errors import InputError
+from mechcheck._numbers import Number, as_number, exceeds, show_number, total
+from mechcheck._values import freeze, show_value
+
+
+class Lottery:
+    """A random outcome, from a mapping or from (outcome, probability) pairs. Repeats add up.
+
+    >>> Lottery([("a", 0.25), ("b", 0.5), ("a", 0.25)])
+    Lottery([('a', 0.5), ('b', 0.5)])
+    """
+
+    def __init__(self, chances: Mapping[Any, Any] | Iterable[tuple[Any, Any]]) -> None:
+        merged: dict[Hashable, tuple[Any, Number]] = {}
+        for outcome, given in chances.items() if isinstance(chances, Mapping) else chances:
+            chance = as_number(given)
+            if chance is None or exceeds(0, chance, scale=1000):
+                raise InputError(f"the probability of {show_value(outcome)} is {given!r}")
+            for pure, share in outcome if type(outcome) is Lottery else [(outcome, 1)]:
+                key = freeze(pure)
+                merged[key] = (pure, chance * share + (merged[key][1] if key in merged else 0))
+        mass = total(chance for _, chance in merged.values())
+        if exceeds(mass, 1) or exceeds(1, mass):
+            raise InputError(f"a lottery's probabilities add up to {show_number(mass)}, not 1")
+        self._chances = {key: pair for key, pair in merged.items() if pair[1] > 0}
+
+    def __iter__(self) -> Iterator[tuple[Any, Number]]:
+        return iter(self._chances.values())
+
+    def __frozen__(self) -> Hashable:
+        return frozenset((key, chance) for key, (_, chance) in self._chances.items())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Lottery) and self.__frozen__() == other.__frozen__()
+
+    def __repr__(self) -> str:
+        return f"Lottery({show_value(list(self))})"
+
+    def draw(self, seed: int = 0) -> Any:
+        outcomes, chances = zip(*self, strict=True)
+        return random.Random(seed).choices(outcomes, [float(chance) for chance in chances])[0]
+
+
+@attrs.frozen(eq=False)
+class LargeLottery:
+    """A lottery with too many outcomes to list.
+
+    `draw(seed)` gives one outcome. `marginals` holds each agent's lottery over her own shares, if known.
+    """
+
+    draw: Callable[[int], Any]
+    marginals: tuple[Lottery, ...] | None = None
+
+    def __frozen__(self) -> Hashable:
+        return freeze((self.marginals, self.draw(0)))
+
+
+@attrs.frozen
+class NoneExists:
+    """The answer that no outcome has the mechanism's claimed properties."""
+
+    reason: str = attrs.field(default="", eq=False)
+    instead: str = attrs.field(default="", eq=False)
+    """The name of a mechanism that gives the next best thing."""
+
+
+@attrs.frozen
+class Unfinished:
+    """The best outcome found in the time allowed, if any, and a bound on the optimum."""
+
+    best: Any = None
+    bound: Number | None = None
+
+
+def draws(outcome: Any) -> list[Any]:
+    """The definite outcomes that an answer may turn out to be."""
+    if isinstance(outcome, Lottery):
+        return [pure for pure, _ in outcome]
+    return [outcome.draw(0)] if isinstance(outcome, LargeLottery) else [outcome]

@@ -1,0 +1,317 @@
+"""A setting supplies facts. Each protocol is a subclass, and a setting inherits those that it can serve."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Literal
+
+import attrs
+
+from mechcheck._errors import InputError, unknown
+from mechcheck._model.instance import Instance
+from mechcheck._numbers import Number
+from mechcheck._types.base import Types
+from mechcheck._types.dice import Dice
+from mechcheck._values import show_value
+
+if TYPE_CHECKING:
+    from mechcheck._files.table import Table
+
+_NOTHING: Mapping[str, Any] = MappingProxyType({})
+
+
+@attrs.frozen
+class Domain:
+    """A restriction of a setting. `violation` names the cell at fault in an instance outside it."""
+
+    description: str
+    violation: Callable[[Any], str | None]
+
+
+@attrs.frozen
+class Size:
+    """One dimension of a space: its least value, the value where `--size` omits it, and its greatest."""
+
+    least: int
+    usual: int
+    most: int
+    aliases: tuple[str, ...] = ()
+
+
+@attrs.frozen
+class Region:
+    """The part of a setting that a search stays in."""
+
+    domains: frozenset[str] = frozenset()
+    bounds: Mapping[str, int] = attrs.field(factory=dict)
+    parameters: Mapping[str, Any] = attrs.field(factory=dict)
+
+
+@attrs.frozen
+class Chart:
+    """Bars, one for each label and series; or, where `x` is given, a line with one point marked."""
+
+    title: str
+    x_title: str
+    y_title: str
+    labels: Sequence[str]
+    series: Mapping[str, Sequence[float]]
+    x: Sequence[float] | None = None
+    marked: int | None = None
+
+
+@attrs.frozen
+class Summary:
+    """An outcome for people: a few sentences, a table (by person, where that fits) and a picture."""
+
+    lines: Sequence[str]
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    chart: Chart | None = None
+
+
+class Setting(ABC):
+    """A kind of problem."""
+
+    name: str
+    description: str = ""
+    domains: Mapping[str, Domain] = _NOTHING
+    default_domain: tuple[str, ...] = ()
+    """The domain of a mechanism that names none."""
+    parameters: Mapping[str, str] = _NOTHING
+    """The keywords of `build` that `--set` may give, each with its help."""
+
+    @abstractmethod
+    def build(self, *args: Any, **fields: Any) -> Any:
+        """The instance with these fields, given by name. Raises InputError."""
+
+    @abstractmethod
+    def fields(self, instance: Any) -> dict[str, Any]:
+        """The keywords from which `build` makes this instance again."""
+
+    def accept(self, instance: Any, returned: Any) -> Any:
+        """A mechanism's answer in standard form, judged by public facts alone. Raises InputError for nonsense."""
+        return returned
+
+    def infeasibility(self, instance: Any, outcome: Any) -> str | None:
+        """Why the outcome cannot be carried out, if it cannot."""
+        return None
+
+    def document(self, instance: Any, outcome: Any) -> Any:
+        """The outcome as `run` gives it to programs."""
+        return outcome
+
+    def show_outcome(self, instance: Any, outcome: Any) -> str:
+        return show_value(outcome)
+
+    def show_type(self, instance: Any, agent: int, type_: Any) -> str:
+        return show_value(type_)
+
+    def show_facts(self, instance: Any) -> str:
+        """The public facts, in a line."""
+        return ""
+
+    def summarize(self, instance: Any, outcome: Any) -> Summary:
+        rows = [[name, self.show_type(instance, i, instance.types[i])] for i, name in enumerate(instance.agents)]
+        return Summary([f"Outcome: {self.show_outcome(instance, outcome)}"], ["name", "report"], rows)
+
+    def play(self, function: Callable[[Any], Any], instance: Any) -> Any:
+        """What `run` does with a mechanism. A setting whose files span several rounds calls it for each."""
+        return self.apply(function, instance)
+
+    def apply(self, function: Callable[..., Any], instance: Any, *more: Any) -> Any:
+        """Call a user's function on its own copy of what a mechanism gets."""
+        return function(instance.with_types(instance.types), *more)
+
+    def on_reports(self, function: Callable[..., Any], frame: Any) -> Callable[[tuple[Any, ...]], Any]:
+        """The mechanism as a function of the reports alone, for the hot loop."""
+        with_types = frame.with_types
+        return lambda reports: function(with_types(reports))
+
+    def offers(self, protocol: type["Setting"]) -> bool:
+        return isinstance(self, protocol)
+
+    def unjudged(self, instance: Any) -> str | None:
+        """Why claims say nothing about this instance, if they do not."""
+        return None
+
+
+class Ranks(Setting):
+    """What an outcome is worth to a true type."""
+
+    ordinal: bool = False
+    """Only the order of worths counts, so lotteries compare by stochastic dominance."""
+    transfers: bool = False
+    """Shares include payments, so nobody has a best share and outcomes cannot be listed."""
+
+    def share(self, instance: Any, agent: int, outcome: Any) -> Any:
+        """The part of an outcome that this agent cares about. It may use public facts alone."""
+        return outcome
+
+    @abstractmethod
+    def worth(self, instance: Any, agent: int, type_: Any, share: Any) -> Number:
+        """What a share is worth to `type_`. It must not look at `instance.types`, which may be lies."""
+
+    def outside(self, instance: Any, agent: int, type_: Any) -> Number | None:
+        """What staying out is worth, or None where nobody can."""
+        return 0
+
+    def best_worth(self, instance: Any, agent: int, type_: Any) -> Number | None:
+        """A worth that no share exceeds, if one is known."""
+        return None
+
+    def alike(self, instance: Any, first: int, second: int) -> bool:
+        """Whether two agents' reports mean the same when exchanged."""
+        return True
+
+    def show_share(self, instance: Any, agent: int, share: Any) -> str:
+        return self.show_outcome(instance, share)
+
+
+class Reports(Setting):
+    """The types that agents may report, and instances by size."""
+
+    sizes: Mapping[str, Size] = _NOTHING
+    grid: int | None = None
+    """How many values of an endless range an exhaustive search takes, unless `--size values=N` says."""
+    bounded: bool = False
+    """`sizes` spans the whole setting, so a search can finish it."""
+
+    @abstractmethod
+    def frames(self, size: Mapping[str, int], region: Region) -> Iterable[Any]:
+        """One instance for each choice of public facts at exactly this size. Its types are ignored."""
+
+    @abstractmethod
+    def reports(self, instance: Any, agent: int, region: Region) -> Types:
+        """The types that the agent may have and report in this region."""
+
+    @abstractmethod
+    def generate(self, dice: Dice, region: Region) -> Any:
+        """A random instance in the region, likely to be a hard one."""
+
+    def without_agent(self, instance: Any, agent: int) -> Any | None:
+        """For shrinking: the instance without one agent, if there is such an instance."""
+        return None
+
+    def without_option(self, instance: Any, option: int) -> Any | None:
+        return None
+
+    def simpler_facts(self, instance: Any) -> Iterable[Any]:
+        """For shrinking: instances with the same types and simpler public facts."""
+        return ()
+
+
+class Shares(Ranks):
+    """One agent could be given another's share."""
+
+    def swapped(self, instance: Any, agent: int, other: int, share: Any) -> Any:
+        """The other's share, as `agent` would hold it."""
+        return share
+
+
+@attrs.frozen
+class Opening:
+    """A share that some agents could take for themselves."""
+
+    share: Any
+    description: str
+    kind: Literal["join", "found", "displace"] = "join"
+    size: int = 1
+    """How many must move together. Only `found` takes more than one."""
+    eligible: Sequence[int] | None = None
+    """Who may move; everyone, if None."""
+    hosts: Sequence[int] = ()
+    """Who is there already, and would hold `share` afterwards."""
+    required: Sequence[int] = ()
+    """Who must be among the movers."""
+
+
+class Moves(Ranks):
+    """Who may move where."""
+
+    stability: str = "nobody would rather stay out, and nobody can move to a place that she prefers"
+    """What this field calls stable: individual rationality, and no gain from joining or displacing."""
+    stable_where_possible: bool = False
+    """Where no outcome is stable, any outcome meets `stable`."""
+
+    @abstractmethod
+    def openings(self, instance: Any, outcome: Any, coalitions: bool) -> Iterable[Opening]:
+        """The moves open to single agents, or those open to coalitions."""
+
+
+class Objective(Setting):
+    """A score, and its direction."""
+
+    objective: str = "score"
+    minimize: bool = False
+
+    @abstractmethod
+    def score(self, instance: Any, outcome: Any) -> Number: ...
+
+    def optimum(self, instance: Any, among: frozenset[str]) -> Number | None:
+        """The best score, from an oracle that is quicker than listing outcomes; None to list them."""
+        return None
+
+
+class Outcomes(Setting):
+    """Every feasible outcome."""
+
+    @abstractmethod
+    def outcomes(self, instance: Any) -> Iterable[Any]:
+        """Each feasible outcome once, lazily."""
+
+    def improvements(self, instance: Any, outcome: Any) -> Iterable[Any] | None:
+        """Outcomes that include a Pareto improvement if there is one; None to try them all."""
+        return None
+
+
+class Tabular(Setting):
+    """Instances can be read from a table."""
+
+    goal: str = ""
+    """What an organiser does with this setting, such as "pick a date"."""
+    sample: str = ""
+    """A small CSV file."""
+    file_parameters: Mapping[str, str] = _NOTHING
+    """What `--set` may tell `read`, each with its help."""
+
+    @abstractmethod
+    def read(self, table: "Table", parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """The keywords for `build`. Those in `self.parameters` that the user set are added afterwards."""
+
+
+def build(setting: Setting, fields: Mapping[str, Any]) -> Instance:
+    """`setting.build`, with unknown and missing keys explained."""
+    fields = {str(key).replace("-", "_"): value for key, value in fields.items()}
+    known = inspect.signature(setting.build).parameters
+    if not any(p.kind is p.VAR_KEYWORD for p in known.values()):
+        for key in sorted(fields.keys() - known.keys()):
+            raise unknown(f"key of a {setting.name} instance", key, known)
+    for key, parameter in known.items():
+        variable = parameter.kind in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL)
+        if parameter.default is parameter.empty and key not in fields and not variable:
+            raise InputError(f"a {setting.name} instance needs {key!r}")
+    instance: Instance = setting.build(**fields)
+    return instance
+
+
+def outside_domain(setting: Setting, instance: Instance, domains: Iterable[str]) -> str | None:
+    for name in sorted(domains):
+        if fault := setting.domains[name].violation(instance):
+            return f"{fault}, which is outside the domain {name!r} ({setting.domains[name].description})"
+    return None
+
+
+def domain_names(setting: Setting, names: str | Iterable[str]) -> frozenset[str]:
+    """Checked names. Several may be joined by commas, and "any" restricts nothing."""
+    given = names.split(",") if isinstance(names, str) else names
+    chosen = frozenset(name.strip() for name in given) - {"any"}
+    for name in sorted(chosen - setting.domains.keys()):
+        raise unknown(f"domain of {setting.name}", name, [*setting.domains, "any"])
+    return chosen
+
+
+def who(instance: Instance, agent: int) -> str:
+    name = instance.agents[agent]
+    return f"agent {name}" if name.isdigit() else name

@@ -1,0 +1,1 @@
+"""Deciding whether any mechanism has some properties."""

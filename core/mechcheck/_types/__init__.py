@@ -1,0 +1,1 @@
+"""Sets of types that an agent may report, and ways to move about in them."""

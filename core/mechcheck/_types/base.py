@@ -1,0 +1,52 @@
+"""The interface of a set of types."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from mechcheck._types.dice import Dice
+from mechcheck._values import to_exact
+
+
+class Types(ABC):
+    """The types that one agent may report. Every method gives only types that are in the set."""
+
+    count: int | None = None
+    """How many there are; None if they cannot be listed."""
+    reach: float | None = None
+    """The size of the largest number in any type, if it is known."""
+
+    def __iter__(self) -> Iterator[Any]:
+        """Every type, simplest first. Needed only where `count` is a number."""
+        raise TypeError("these types cannot be listed")
+
+    def grid(self, values: int) -> "Types":
+        """A small part, in which each number takes at most `values` values."""
+        return self
+
+    @abstractmethod
+    def allows(self, type_: Any) -> bool: ...
+
+    @abstractmethod
+    def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Any:
+        """A random type, often equal or close to one of those in `near`."""
+
+    def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterable[Any]:
+        """Misreports worth trying, the most promising first."""
+        return ()
+
+    def between(self, first: Any, second: Any) -> Any | None:
+        """A type about halfway between two others, or None if they are neighbours."""
+        return None
+
+    def simpler(self, type_: Any) -> Iterable[Any]:
+        """Strictly simpler types, the simplest first."""
+        return ()
+
+    def write(self, type_: Any) -> Any:
+        """Data from which `read` recovers the type."""
+        to_exact(type_)
+        return type_
+
+    def read(self, data: Any) -> Any:
+        return data

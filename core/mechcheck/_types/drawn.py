@@ -1,0 +1,219 @@
+"""Types that a Hypothesis strategy describes.
+
+A strategy builds its value from a sequence of primitive choices. Editing that sequence and building again
+gives ties, neighbours and midpoints that are always values of the strategy, whatever it maps or filters.
+"""
+
+import contextlib
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from hypothesis.control import BuildContext
+from hypothesis.errors import StopTest, UnsatisfiedAssumption
+from hypothesis.internal.conjecture.data import ConjectureData
+from hypothesis.internal.conjecture.providers import PrimitiveProvider
+from hypothesis.strategies import SearchStrategy
+
+from mechcheck._errors import InputError
+from mechcheck._types.base import Types
+from mechcheck._types.dice import Dice
+from mechcheck._types.listed import Listed, edits
+from mechcheck._types.numbers import Numbers
+from mechcheck._values import freeze, numbers_in, show_value, to_exact
+
+_REMEMBERED = 50_000
+_ATTEMPTS = 300
+
+
+class _Choice(NamedTuple):
+    value: Any
+    numbers: Numbers | None = None
+
+
+class _Script(PrimitiveProvider):
+    """Makes the choices in a script where they fit; and the others by the dice, or as simply as it can."""
+
+    def __init__(self, script: Sequence[Any], dice: Dice | None, near: Sequence[Sequence[_Choice]]) -> None:
+        super().__init__(None)
+        self.script, self.dice, self.near = script, dice, near
+        self.made: list[_Choice] = []
+
+    def _planned(self, kind: type) -> Any:
+        place = len(self.made)
+        return self.script[place] if place < len(self.script) and type(self.script[place]) is kind else None
+
+    def _made(self, value: Any, numbers: Numbers | None = None) -> Any:
+        self.made.append(_Choice(value, numbers))
+        return value
+
+    def _number(self, numbers: Numbers, kind: type) -> Any:
+        value = self._planned(kind)
+        if value is not None and numbers.allows(value):
+            return value
+        if self.dice is None:
+            return next(iter(numbers.grid(1)))
+        if kind is int and (numbers.count or 99) <= 12:
+            return self.dice.integer(int(numbers.low or 0), int(numbers.high or 0))
+        earlier = [choice.value for row in (*self.near, self.made) for choice in row]
+        return numbers.draw(self.dice, [v for v in earlier if type(v) is kind and numbers.allows(v)])
+
+    def draw_boolean(self, p: float = 0.5) -> bool:
+        value = self._planned(bool) if 0 < p < 1 else p >= 1
+        if value is None:
+            value = self.dice is not None and self.dice.chance(p)
+        return bool(self._made(value))
+
+    def draw_integer(self, min_value: int | None = None, max_value: int | None = None, **_: Any) -> int:
+        numbers = Numbers(min_value, max_value, "integer")
+        return int(self._made(self._number(numbers, int), numbers))
+
+    def draw_float(
+        self,
+        *,
+        min_value: float = -math.inf,
+        max_value: float = math.inf,
+        allow_nan: bool = True,
+        smallest_nonzero_magnitude: float,
+    ) -> float:
+        low, high = (None if abs(end) > 1e300 else end for end in (min_value, max_value))
+        numbers = Numbers(low, high, "float")
+        value = self._number(numbers, float)
+        if 0 < abs(value) < smallest_nonzero_magnitude:
+            value = math.copysign(smallest_nonzero_magnitude, value)
+        return float(self._made(min(max(value, min_value), max_value), numbers))
+
+    def _indices(self, alphabet: int, min_size: int, max_size: int) -> list[int]:
+        length = self.draw_integer(min_size, min(max_size, min_size + 6))
+        return [self.draw_integer(0, alphabet - 1) for _ in range(length)]
+
+    def draw_string(self, intervals: Any, *, min_size: int = 0, max_size: int = 10**10) -> str:
+        indices = self._indices(len(intervals), min_size, max_size) if len(intervals) else []
+        return "".join(map(intervals.char_in_shrink_order, indices))
+
+    def draw_bytes(self, min_size: int = 0, max_size: int = 10**10) -> bytes:
+        return bytes(self._indices(256, min_size, max_size))
+
+
+class Drawn(Types):
+    """The values of a strategy, without NaN and infinity."""
+
+    def __init__(self, strategy: SearchStrategy[Any]) -> None:
+        self.strategy = strategy
+        self._choices: dict[Hashable, list[_Choice]] = {}
+        dice = Dice.seeded("reach")
+        sizes = [abs(number) for _ in range(60) for number in numbers_in(self.draw(dice))]
+        self.reach = float(min(max(sizes, default=1), 1))
+
+    def _build(self, script: Sequence[Any], dice: Dice | None = None, near: Sequence[Any] = ()) -> list[Any]:
+        """The value that the script gives, in a list; or an empty list if the strategy rejects it."""
+        provider = _Script(script, dice, [self._choices.get(freeze(other), []) for other in near])
+        data = ConjectureData(random=None, provider=provider)
+        with contextlib.suppress(StopTest, UnsatisfiedAssumption), BuildContext(data, wrapped_test=self.draw):
+            value = data.draw(self.strategy)
+            if all(abs(number) < math.inf for number in numbers_in(value)):
+                if len(self._choices) > _REMEMBERED:
+                    self._choices = dict(list(self._choices.items())[_REMEMBERED // 2 :])
+                key = freeze(value)
+                self._choices.pop(key, None)
+                self._choices[key] = provider.made
+                return [value]
+        return []
+
+    def _script(self, type_: Any) -> list[_Choice]:
+        return self._choices.get(freeze(type_), [])
+
+    def _with(self, choices: Sequence[_Choice], place: int, value: Any, dice: Dice | None = None) -> list[Any]:
+        return self._build([value if i == place else choice.value for i, choice in enumerate(choices)], dice)
+
+    def grid(self, values: int) -> Types:
+        dice = Dice.seeded("grid")
+        return Listed([*self._build([]), *(self.draw(dice) for _ in range(4 * values))]).grid(values)
+
+    def allows(self, type_: Any) -> bool:
+        # A strategy cannot test membership. Every type that a search tries was built by the strategy.
+        return True
+
+    def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Any:
+        rivals = dice.sample(near, 3)
+        if rivals and dice.chance(0.15):
+            for value in self._build([choice.value for choice in self._script(rivals[0])], dice):
+                return value
+        for attempt in range(_ATTEMPTS):
+            # A filter may reject everything in this instance's mood.
+            for value in self._build([], Dice(dice.below, dice.landmarks) if attempt else dice, rivals):
+                return value
+        raise InputError(f"the strategy {self.strategy!r:.80} gave no value in {_ATTEMPTS} attempts")
+
+    def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[Any]:
+        choices = self._script(truth)
+        values = [choice.value for choice in choices]
+        scripts = [self._script(other) for other in dice.sample(others, 6)]
+        seen = [choice.value for script in scripts for choice in script]
+        columns = {
+            place: list(numbers.probes(value, [v for v in seen if type(v) is type(value)], dice))
+            if numbers
+            else [not value]
+            for place, (value, numbers) in enumerate(choices)
+        }
+        for depth in range(max(map(len, columns.values()), default=0)):
+            for place in dice.shuffled([place for place, column in columns.items() if depth < len(column)]):
+                yield from self._with(choices, place, columns[place][depth], dice)
+            if depth == 1:
+                for script in scripts[:2]:
+                    yield from self._build([choice.value for choice in script], dice)
+                for edited in dice.sample(list(edits(values, dice)), 4) if len(values) > 1 else ():
+                    yield from self._build(edited, dice)
+
+    def between(self, first: Any, second: Any) -> Any | None:
+        script = []
+        for one, other in zip(self._script(first), self._script(second), strict=False):
+            alike = one.numbers is not None and type(one.value) is type(other.value)
+            middle = one.numbers.between(one.value, other.value) if one.numbers and alike else None
+            script.append(one.value if middle is None else middle)
+        built = self._build(script) if script else []
+        return built[0] if built and freeze(built[0]) not in (freeze(first), freeze(second)) else None
+
+    def simpler(self, type_: Any) -> Iterator[Any]:
+        choices = self._script(type_)
+        for place, (value, numbers) in enumerate(choices):
+            for smaller in numbers.simpler(value) if numbers else [False] * value:
+                for built in self._with(choices, place, smaller):
+                    if freeze(built) != freeze(type_) and len(self._script(built)) <= len(choices):
+                        yield built
+
+    def write(self, type_: Any) -> Any:
+        try:
+            to_exact(type_)
+        except TypeError:
+            return {"choices": [choice.value for choice in self._script(type_)], "shown": show_value(type_)}
+        return type_
+
+    def read(self, data: Any) -> Any:
+        if isinstance(data, dict) and data.keys() == {"choices", "shown"}:
+            for value in self._build(data["choices"]):
+                return value
+            raise InputError(f"the strategy no longer builds {data['shown']}")
+        return data
+
+    def remembered(self, type_: Any) -> list[Any]:
+        return [choice.value for choice in self._script(type_)]
+
+
+def from_strategy(strategy: SearchStrategy[Any]) -> Types:
+    """The quickest set of types that has the strategy's values."""
+    strategy.validate()
+    plain: Any = strategy
+    while hasattr(plain, "wrapped_strategy"):
+        plain = plain.wrapped_strategy
+    kind = type(plain).__name__
+    if kind == "IntegersStrategy":
+        return Numbers(plain.start, plain.end, "integer")
+    if kind == "FloatStrategy" and plain.smallest_nonzero_magnitude < 1e-300:
+        low, high = (None if abs(end) > 1e300 else end for end in (plain.min_value, plain.max_value))
+        return Numbers(low, high, "float")
+    if kind == "BooleansStrategy":
+        return Listed([False, True])
+    if kind == "SampledFromStrategy" and not plain._transformations:
+        return Listed(plain.elements)
+    return Drawn(strategy)

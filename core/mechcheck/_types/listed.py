@@ -1,0 +1,141 @@
+"""Types that are given one by one."""
+
+import bisect
+import itertools
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from mechcheck._errors import InputError
+from mechcheck._types.base import Types
+from mechcheck._types.dice import Dice
+from mechcheck._types.numbers import Numbers
+from mechcheck._values import freeze, magnitude, show_value, to_exact
+
+MOST_LISTED = 1_000_000
+
+
+def edits(items: Sequence[Any], dice: Dice) -> Iterator[tuple[Any, ...]]:
+    """Lists close to a list: an item moved to the front, cuts, swaps and drops."""
+    row = tuple(items)
+    places = range(len(row)) if len(row) <= 8 else sorted(dice.sample(range(len(row)), 8))
+    for place in places:
+        yield (row[place], *row[:place], *row[place + 1 :])
+    for place in places:
+        yield row[:place]
+        yield row[:place] + row[place : place + 2][::-1] + row[place + 2 :]
+        yield row[:place] + row[place + 1 :]
+        yield (*row[:place], *row[place + 1 :], row[place])
+    yield row[::-1]
+
+
+class Listed(Types):
+    """The types in an iterable. A `range` is never materialised; of anything else, a million are taken."""
+
+    def __init__(self, types: Iterable[Any]) -> None:
+        self._items: Sequence[Any]
+        cut = False
+        if isinstance(types, range):
+            self._items = types
+            self._length = max(0, -((types.start - types.stop) // types.step))
+        else:
+            if isinstance(types, set | frozenset):
+                # Sets come in a different order in each process.
+                numeric = all(isinstance(item, int | float | Fraction) for item in types)
+                types = sorted(types) if numeric else sorted(types, key=show_value)
+            taken = list(itertools.islice(types, MOST_LISTED + 1))
+            cut = len(taken) > MOST_LISTED
+            self._items = list({freeze(item): item for item in taken}.values())
+            self._length = len(self._items)
+        if not self._length:
+            raise InputError("there are no types to choose from")
+        self.count = None if cut else self._length
+        self._places = Numbers(0, self._length - 1, "integer")
+        ends = [self._items[0], self._items[-1]]
+        self.reach = magnitude(ends if isinstance(types, range) else [*self._items[:1000], *ends])
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._items)
+
+    @cached_property
+    def _index(self) -> dict[Hashable, int]:
+        return {freeze(item): place for place, item in enumerate(self._items)}
+
+    @cached_property
+    def _rising(self) -> bool:
+        if isinstance(self._items, range):
+            return self._items.step > 0
+        numeric = all(isinstance(item, int | float | Fraction) for item in self._items)
+        return numeric and all(a < b for a, b in itertools.pairwise(self._items))
+
+    def _place(self, type_: Any) -> int | None:
+        if isinstance(self._items, range):
+            return self._items.index(type_) if type(type_) is int and type_ in self._items else None
+        return self._index.get(freeze(type_))
+
+    def _known(self, types: Iterable[Any]) -> list[int]:
+        return [place for place in map(self._place, types) if place is not None]
+
+    def _by_place(self, dice: Dice) -> Dice:
+        """The same dice, with each landmark turned into the place of the nearest type."""
+
+        def translate() -> Dice:
+            items = self._items
+            if not self._rising:
+                return Dice(dice.below)
+            if isinstance(items, range):
+                return Dice(dice.below, [int((mark - items.start) // items.step) for mark in dice.landmarks])
+            return Dice(dice.below, [bisect.bisect_left(items, mark) for mark in dice.landmarks])
+
+        return dice.lasting(id(self), translate)
+
+    def grid(self, values: int) -> Types:
+        return self if self._length <= values else Listed(self._items[:values])
+
+    def allows(self, type_: Any) -> bool:
+        return self._place(type_) is not None
+
+    def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Any:
+        if not self._rising and dice.chance(0.5):
+            return self._items[dice.below(self._length)]
+        places = self._known([dice.choice(near)]) if near else []
+        return self._items[int(self._places.draw(self._by_place(dice), places))]
+
+    def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[Any]:
+        if self._length <= 24:
+            yield from self._items
+            return
+        if isinstance(truth, tuple | list):
+            yield from (self._items[p] for p in self._known(map(type(truth), edits(truth, dice))))
+        for place in self._places.probes(self._place(truth) or 0, self._known(others), self._by_place(dice)):
+            yield self._items[int(place)]
+
+    def between(self, first: Any, second: Any) -> Any | None:
+        places = self._known([first, second])
+        middle = self._places.between(*places) if len(places) == 2 else None
+        return None if middle is None else self._items[int(middle)]
+
+    def simpler(self, type_: Any) -> Iterator[Any]:
+        return (self._items[int(place)] for place in self._places.simpler(self._place(type_) or 0))
+
+    def write(self, type_: Any) -> Any:
+        try:
+            to_exact(type_)
+        except TypeError:
+            return {"listed": self._place(type_), "shown": show_value(type_)}
+        return type_
+
+    def read(self, data: Any) -> Any:
+        if isinstance(data, dict) and data.keys() == {"listed", "shown"}:
+            place = data["listed"]
+            if type(place) is int and 0 <= place < self._length:
+                return self._items[place]
+        for form in (data, _as_tuples(data)):
+            if (place := self._place(form)) is not None:
+                return self._items[place]
+        return data
+
+
+def _as_tuples(data: Any) -> Any:
+    return tuple(map(_as_tuples, data)) if isinstance(data, list) else data

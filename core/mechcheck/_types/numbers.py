@@ -1,0 +1,175 @@
+"""A range of numbers as a set of types."""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any, Literal
+
+from mechcheck._numbers import Number, as_float
+from mechcheck._types.base import Types
+from mechcheck._types.dice import Dice
+
+_WIDEST = {"integer": 10**30, "float": 10**15, "money": 10**12}
+_NEAREST_OTHERS = 6
+
+
+class Numbers(Types):
+    """The numbers from `low` to `high`; None leaves an end open.
+
+    Of kind "money", they are integers and short decimals, as people write them.
+    """
+
+    def __init__(
+        self,
+        low: Number | None = 0,
+        high: Number | None = None,
+        kind: Literal["integer", "float", "money"] = "money",
+    ) -> None:
+        self.low, self.high, self.kind = low, high, kind
+        widest = _WIDEST[kind]
+        self._low: Number = min(-widest, 2 * (high or 0)) if low is None else low
+        self._high: Number = max(widest, 2 * (low or 0)) if high is None else high
+        self._origin = self._fit(0)
+        if low is not None and high is not None:
+            self.reach = as_float(max(abs(low), abs(high)))
+            if kind == "integer":
+                self.count = int(high - low) + 1
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(range(int(self._low), int(self._high) + 1))
+
+    def grid(self, values: int) -> Types:
+        from mechcheck._types.listed import Listed
+
+        if self.count is not None and self.count <= values:
+            return self
+        start = max(self._low, min(self._origin, self._high - values + 1))
+        step = 1 if self.kind == "integer" else min(1, (self._high - self._low) / max(1, values - 1))
+        return Listed(dict.fromkeys(self._fit(start + step * index) for index in range(values)))
+
+    def allows(self, type_: Any) -> bool:
+        if isinstance(type_, bool) or not isinstance(type_, int if self.kind == "integer" else int | float | Fraction):
+            return False
+        return (self.low is None or type_ >= self.low) and (self.high is None or type_ <= self.high)
+
+    def _fit(self, value: Number) -> Number:
+        if self.low is not None and value <= self.low:
+            value = self.low
+        elif self.high is not None and value >= self.high:
+            value = self.high
+        elif self.kind == "money" and isinstance(value, float):
+            value = float(f"{value:.13g}")
+        if self.kind == "integer":
+            return int(value)
+        if self.kind == "float":
+            return as_float(value) if abs(value) < math.inf else math.copysign(1e308, value)
+        return int(value) if abs(value) < 1e15 and value == int(value) else value
+
+    def _style(self, dice: Dice) -> tuple[Number, Number, int | None]:
+        """Where one instance's numbers lie: a start, a width, and how many steps the width has."""
+        span = self._high - self._low
+        orders = max(0, int(math.log10(as_float(span) or 1)))
+        kind = dice.below(12)
+        start: Number = self._origin
+        width: Number
+        if kind < 5:
+            width = (3, 10, 10, 100, 1000)[kind]
+        elif kind < 7:
+            width = 10 ** dice.integer(0, orders)
+        elif kind < 9 and self.reach is not None:
+            start, width = self._low, span
+        else:
+            width = dice.choice((2, 10, 100)) if span > 100 or self.kind == "integer" else span / 100
+            marks = [mark for mark in dice.landmarks if self._low <= mark <= self._high]
+            if marks and dice.chance(0.6):
+                start = self._fit(dice.choice(marks))
+                width = width if dice.chance(0.6) else max(width, abs(start))
+                start -= width // 2
+            elif dice.chance(0.3):
+                start = self._high
+            else:
+                start = self._fit(self._low + self._part(span, dice) if dice.chance(0.4) else 10 ** dice.integer(0, orders))
+        width = min(width, span)
+        if kind < 7 and self._low < 0 and dice.chance(0.5):
+            start -= width // 2
+        start = max(self._low, min(start, self._high - width))
+        if self.kind == "integer" or (width >= 2 and dice.chance(0.7 if self.kind == "money" else 0.3)):
+            return start, int(width), int(width)
+        return start, width, dice.choice((4, 10, 100, 1000, None) if self.kind == "float" else (4, 10, 100, 1000))
+
+    def _part(self, width: Number, dice: Dice) -> Number:
+        return dice.below(int(width) + 1) if self.kind != "float" else as_float(width) * dice.fraction()
+
+    def _nudge(self, value: Number, dice: Dice) -> Number:
+        if self.kind == "integer":
+            return dice.choice((1, 1, 1, 2, 3, 10))
+        size = abs(as_float(value)) or min(1.0, self.reach or 1.0)
+        relative = 10.0 ** (math.floor(math.log10(size) if size < math.inf else 0) - dice.choice((1, 2, 3, 6)))
+        return relative if size < 1 or dice.chance(0.5) else dice.choice((1, 1, 0.5, 0.01, 0.001))
+
+    def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Number:
+        kind = dice.below(20)
+        ties = dice.lasting("ties", lambda: dice.choice((0, 3, 6, 12)))
+        if near and kind >= 20 - ties:
+            other = dice.choice(near)
+            return self._fit(other + dice.choice((0, 0, 1, -1)) * self._nudge(other, dice))
+        if kind == 1 and dice.landmarks:
+            return self._fit(dice.choice(dice.landmarks) + dice.choice((0, 0, 1, -1)))
+        if kind == 2:
+            return self._fit(dice.choice([self._origin, *(end for end in (self.low, self.high) if end is not None)]))
+        if kind == 3 and dice.chance(0.5):
+            start, width, steps = self._style(dice)
+        else:
+            start, width, steps = dice.lasting((self.low, self.high, self.kind), lambda: self._style(dice))
+        if steps is None:
+            return self._fit(start + as_float(width) * dice.fraction())
+        step = dice.below(steps + 1)
+        return self._fit(start + (step if steps == width else width * step / steps))
+
+    def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[Number]:
+        rivals = sorted(set(others))
+        closest = sorted(rivals, key=lambda other: abs(other - truth))[:_NEAREST_OTHERS]
+        top = max([truth, *rivals])
+        candidates: list[Number] = [self._origin if self.low is None else self.low]
+        candidates.append(2 * abs(top) + 1 if self.high is None else self.high)
+        for other in dict.fromkeys([*rivals[:-3:-1], *closest, *rivals[:1]]):
+            nudge = self._nudge(other, dice)
+            candidates += [other + nudge, other - nudge, other]
+        nudge = self._nudge(truth, dice)
+        half = truth // 2 if self.kind == "integer" or abs(truth) > 1e300 else truth / 2
+        candidates += [truth - nudge, truth + nudge, half, truth * 2, self._origin + self._nudge(0, dice)]
+        for mark in dice.sample(dice.landmarks, 4):
+            nudge = self._nudge(mark, dice)
+            candidates += [mark, mark + nudge, mark - nudge]
+        return (value for value in dict.fromkeys(map(self._fit, candidates)) if value != truth)
+
+    def between(self, first: Any, second: Any) -> Number | None:
+        low, high = sorted((first, second))
+        if self.kind == "integer" or (self.kind == "money" and high - low >= 2):
+            middle = self._fit(int((low + high) // 2))
+        elif high - low <= 1e-7 * min(max(abs(low), abs(high), 1e-3 * min(1.0, self.reach or 1.0)), 1e4):
+            return None
+        else:
+            middle = self._fit(low / 2 + high / 2)
+        return middle if low < middle < high else None
+
+    def _complexity(self, value: Number) -> tuple[int, Number]:
+        whole = abs(value) < math.inf and value == int(value)
+        return 0 if whole else len(str(value)), abs(value - self._origin)
+
+    def simpler(self, type_: Any) -> Iterator[Number]:
+        origin = self._origin
+        candidates: list[Number] = [origin, origin + 1, origin + 2, origin + 3]
+        if abs(type_) < math.inf:
+            if type_ != int(type_):
+                candidates += [math.floor(type_), math.ceil(type_)]
+                candidates += [float(f"{as_float(type_):.{digits}g}") for digits in (1, 2, 3, 4, 6, 9)]
+            distance = int(type_ - origin)
+            sign = 1 if distance > 0 else -1
+            candidates += [origin + sign * (abs(distance) // factor) for factor in (1000, 10)]
+            candidates += [type_ - sign * (abs(distance) >> shift) for shift in range(1, abs(distance).bit_length())]
+        limit = self._complexity(type_)
+        return (value for value in dict.fromkeys(map(self._fit, candidates)) if self._complexity(value) < limit)
+
+    def read(self, data: Any) -> Any:
+        return as_float(data) if self.kind == "float" and type(data) in (int, Fraction) else data

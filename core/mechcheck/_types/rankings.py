@@ -1,0 +1,99 @@
+"""Types that rank options."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+from mechcheck._types.base import Types
+from mechcheck._types.dice import Dice
+from mechcheck._types.listed import edits
+
+Ranking: TypeAlias = tuple[tuple[int, ...], ...]
+
+
+class Rankings(Types):
+    """Rankings of the options 0 to `options` - 1: tuples of tiers, best first, each a sorted tuple.
+
+    `ties` allows tiers of several options, and `partial` allows options to be left out.
+    """
+
+    def __init__(self, options: int, *, ties: bool = False, partial: bool = False) -> None:
+        self.options, self.ties, self.partial = options, ties, partial
+        if options <= 20:
+            orders = [1]
+            for size in range(1, options + 1):
+                firsts = range(1, size + 1) if ties else [1]
+                orders.append(sum(math.comb(size, first) * orders[size - first] for first in firsts))
+            self.count = sum(math.comb(options, size) * orders[size] for size in self._lengths())
+
+    def _lengths(self) -> range:
+        return range(self.options, -1 if self.partial else self.options - 1, -1)
+
+    def _orders(self, items: tuple[int, ...]) -> Iterator[Ranking]:
+        if not items:
+            yield ()
+        for size in range(1, (len(items) if self.ties else min(1, len(items))) + 1):
+            for tier in itertools.combinations(items, size):
+                for rest in self._orders(tuple(item for item in items if item not in tier)):
+                    yield (tier, *rest)
+
+    def __iter__(self) -> Iterator[Ranking]:
+        for length in reversed(self._lengths()):
+            for items in itertools.combinations(range(self.options), length):
+                yield from self._orders(items)
+
+    def allows(self, type_: Any) -> bool:
+        items = [item for tier in type_ for item in tier]
+        return (
+            len(set(items)) == len(items)
+            and all(0 <= item < self.options for item in items)
+            and (self.partial or len(items) == self.options)
+            and all(len(tier) == 1 or (self.ties and len(tier) > 1) for tier in type_)
+        )
+
+    def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Ranking:
+        if near and dice.chance(dice.lasting("agreement", lambda: dice.choice((0.0, 0.3, 0.7)))):
+            model = [item for tier in dice.choice(near) for item in tier]
+            order = model + [item for item in dice.shuffled(range(self.options)) if item not in model]
+            if len(order) > 1 and dice.chance(0.5):
+                place = dice.below(len(order) - 1)
+                order[place : place + 2] = order[place + 1], order[place]
+        else:
+            order = dice.shuffled(range(self.options))
+        if self.partial and dice.chance(dice.lasting("cuts", lambda: dice.choice((0.0, 0.3, 0.9)))):
+            order = order[: dice.integer(0, self.options)]
+        merging = dice.lasting("merging", lambda: dice.choice((0.0, 0.2, 0.6))) if self.ties else 0.0
+        tiers: list[list[int]] = []
+        for item in order:
+            if tiers and merging and dice.chance(merging):
+                tiers[-1].append(item)
+            else:
+                tiers.append([item])
+        return tuple(tuple(sorted(tier)) for tier in tiers)
+
+    def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[Ranking]:
+        strict = [(item,) for tier in truth for item in tier]
+        candidates = list(edits(truth, dice))
+        if len(strict) > len(truth):
+            candidates += edits(strict, dice)
+        candidates += [(tier,) for tier in strict[:8]]
+        if self.ties:
+            for place in range(min(8, len(truth) - 1)):
+                merged = tuple(sorted(truth[place] + truth[place + 1]))
+                candidates.append((*truth[:place], merged, *truth[place + 2 :]))
+        unlisted = sorted(set(range(self.options)) - {tier[0] for tier in strict})
+        for item in dice.sample(unlisted, 4):
+            candidates += [((item,), *truth), (*truth, (item,))]
+        candidates += dice.sample(others, 3)
+        return (ranking for ranking in dict.fromkeys(candidates) if ranking != truth and self.allows(ranking))
+
+    def simpler(self, type_: Any) -> Iterator[Ranking]:
+        for place, tier in enumerate(type_):
+            before, after = type_[:place], type_[place + 1 :]
+            if self.partial:
+                yield (*before, *after)
+            if len(tier) > 1:
+                yield (*before, tier[:1], tier[1:], *after)
+            if after and after[0] < tier:
+                yield (*before, after[0], tier, *after[1:])

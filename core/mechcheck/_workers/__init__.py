@@ -1,0 +1,1 @@
+"""Supervised processes in which mechanisms run."""
