@@ -81,7 +81,7 @@ def numbers_in(value: Any, depth: int = 8) -> Iterator[Number]:
         yield from numbers_in(value.tolist(), depth - 1)
     elif isinstance(value, Mapping):
         yield from numbers_in(list(value.values()), depth)
-    elif isinstance(value, tuple | list | Set):
+    elif isinstance(value, tuple | list | Set) or (hasattr(value, "__frozen__") and hasattr(value, "__iter__")):
         for item in value:
             yield from numbers_in(item, depth - 1)
     elif (state := _state(value)) is not None:

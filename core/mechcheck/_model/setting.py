@@ -129,6 +129,10 @@ class Setting(ABC):
         with_types = frame.with_types
         return lambda reports: function(with_types(reports))
 
+    def constrains(self) -> bool:
+        """Whether any outcome can be infeasible."""
+        return type(self).infeasibility is not Setting.infeasibility
+
     def offers(self, protocol: type["Setting"]) -> bool:
         return isinstance(self, protocol)
 
@@ -190,6 +194,10 @@ class Reports(Setting):
     def generate(self, dice: Dice, region: Region) -> Any:
         """A random instance in the region, likely to be a hard one."""
 
+    def lists_parameters(self, region: Region) -> bool:
+        """False if `frames` gives only a sample of the public facts."""
+        return True
+
     def without_agent(self, instance: Any, agent: int) -> Any | None:
         """For shrinking: the instance without one agent, if there is such an instance."""
         return None
@@ -234,6 +242,8 @@ class Moves(Ranks):
     """What this field calls stable: individual rationality, and no gain from joining or displacing."""
     stable_where_possible: bool = False
     """Where no outcome is stable, any outcome meets `stable`."""
+    coalitions: bool = False
+    """Groups of agents can move together."""
 
     @abstractmethod
     def openings(self, instance: Any, outcome: Any, coalitions: bool) -> Iterable[Opening]:

@@ -15,6 +15,8 @@ class Types(ABC):
     """How many there are; None if they cannot be listed."""
     reach: float | None = None
     """The size of the largest number in any type, if it is known."""
+    decidable: bool = True
+    """False if `allows` knows only the types that it has given out."""
 
     def __iter__(self) -> Iterator[Any]:
         """Every type, simplest first. Needed only where `count` is a number."""

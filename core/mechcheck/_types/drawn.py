@@ -98,12 +98,17 @@ class _Script(PrimitiveProvider):
 class Drawn(Types):
     """The values of a strategy, without NaN and infinity."""
 
+    decidable = False
+
     def __init__(self, strategy: SearchStrategy[Any]) -> None:
         self.strategy = strategy
         self._choices: dict[Hashable, list[_Choice]] = {}
         dice = Dice.seeded("reach")
         sizes = [abs(number) for _ in range(60) for number in numbers_in(self.draw(dice))]
         self.reach = float(min(max(sizes, default=1), 1))
+
+    def __repr__(self) -> str:
+        return repr(self.strategy)
 
     def _build(self, script: Sequence[Any], dice: Dice | None = None, near: Sequence[Any] = ()) -> list[Any]:
         """The value that the script gives, in a list; or an empty list if the strategy rejects it."""
@@ -131,8 +136,7 @@ class Drawn(Types):
         return Listed([*self._build([]), *(self.draw(dice) for _ in range(4 * values))]).grid(values)
 
     def allows(self, type_: Any) -> bool:
-        # A strategy cannot test membership. Every type that a search tries was built by the strategy.
-        return True
+        return freeze(type_) in self._choices
 
     def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Any:
         rivals = dice.sample(near, 3)
@@ -195,9 +199,6 @@ class Drawn(Types):
                 return value
             raise InputError(f"the strategy no longer builds {data['shown']}")
         return data
-
-    def remembered(self, type_: Any) -> list[Any]:
-        return [choice.value for choice in self._script(type_)]
 
 
 def from_strategy(strategy: SearchStrategy[Any]) -> Types:

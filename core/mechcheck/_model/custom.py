@@ -1,0 +1,327 @@
+"""A setting made from a few functions."""
+
+import copy
+import inspect
+import itertools
+import sys
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from mechcheck._errors import InputError, unknown
+from mechcheck._model.fields import by_agent, labels, listed, without
+from mechcheck._model.instance import Instance
+from mechcheck._model.setting import Objective, Outcomes, Ranks, Region, Reports, Setting, Size, Tabular
+from mechcheck._numbers import Number, parse_number, total
+from mechcheck._types.base import Types
+from mechcheck._types.dice import Dice
+from mechcheck._types.listed import MOST_LISTED, Listed
+from mechcheck._values import freeze, is_immutable, numbers_in, show_value
+
+if TYPE_CHECKING:
+    from mechcheck._files.table import Table
+
+_COUNT_NAMES = ("agents", "n")
+
+
+@attrs.frozen(kw_only=True, slots=False)
+class Profile(Instance):
+    parameters: tuple[tuple[str, Any], ...] = ()
+
+
+def _signature(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+    try:
+        return inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        return {}
+
+
+def _is_strategy(value: Any) -> bool:
+    strategies = sys.modules.get("hypothesis.strategies")
+    return strategies is not None and isinstance(value, strategies.SearchStrategy)
+
+
+def _is_function(value: Any) -> bool:
+    return callable(value) and not isinstance(value, Iterable) and not _is_strategy(value)
+
+
+def _as_types(given: Any) -> Types:
+    if isinstance(given, Types):
+        return given
+    if _is_strategy(given):
+        from mechcheck._types.drawn import from_strategy
+
+        return from_strategy(given)
+    if not isinstance(given, Iterable):
+        raise InputError(f"types must be an iterable or a Hypothesis strategy, not {given!r}")
+    return Listed(given)
+
+
+def _own(value: Any) -> Any:
+    return value if is_immutable(value) else copy.deepcopy(value)
+
+
+class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
+    name = "custom"
+    bounded = True
+    grid = 4
+
+    def __init__(
+        self,
+        agents: range,
+        types: Any,
+        utility: Callable[..., Any],
+        outcomes: Any,
+        outside: Any,
+        score: Callable[..., Any] | None,
+        minimize: bool,
+        choices: Mapping[str, Any],
+    ) -> None:
+        self._agents, self._utility, self._outside, self._score = agents, utility, outside, score
+        self._types = types if _is_function(types) else _as_types(types)
+        self._outcomes = outcomes if outcomes is None or _is_function(outcomes) else Listed(outcomes)
+        self._choices = {name: _as_types(values) for name, values in choices.items()}
+        self._cache: dict[Hashable, Any] = {}
+        self.minimize = minimize
+        self.objective = "total utility" if score is None else "cost" if minimize else "score"
+        self.sizes = {"agents": Size(agents[0], agents[-1], agents[-1])}
+        self.parameters = dict.fromkeys(choices, "a public parameter")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_cache": {}}
+
+    def _cached(self, key: Hashable, make: Callable[[], Any]) -> Any:
+        if key not in self._cache:
+            if len(self._cache) > 20_000:
+                self._cache.clear()
+            self._cache[key] = make()
+        return self._cache[key]
+
+    def _bound(self, function: Callable[..., Any], frame: Profile) -> Callable[..., Any]:
+        """The function, given the parameters that it names."""
+        if not frame.parameters:
+            return function
+        names = self._cached(id(function), lambda: (function, _signature(function)))[1]
+        takes_all = any(p.kind is p.VAR_KEYWORD for p in names.values())
+        return partial(function, **{key: value for key, value in frame.parameters if takes_all or key in names})
+
+    def _first_argument(self, function: Callable[..., Any]) -> str | None:
+        """The name of the function's first argument that is not a parameter of the setting."""
+
+        def find() -> str | None:
+            arguments = _signature(function).values()
+            free = (p for p in arguments if p.name not in self._choices and p.kind is not p.VAR_KEYWORD)
+            return next((p.name for p in free if p.default is p.empty), None)
+
+        return self._cached(("first", id(function)), find)  # type: ignore[no-any-return]
+
+    def offers(self, protocol: type[Setting]) -> bool:
+        return self._outcomes is not None if protocol is Outcomes else isinstance(self, protocol)
+
+    def constrains(self) -> bool:
+        return self._outcomes is not None
+
+    def build(self, types: Any, agents: Any = None, **parameters: Any) -> Profile:
+        names, rows = by_agent(types, "types")
+        if agents is not None:
+            names = labels(agents, "the agents")
+        elif not isinstance(types, Mapping):
+            names = tuple(map(str, range(len(rows))))
+        if len(rows) not in self._agents or len(names) != len(rows):
+            first, last = self._agents[0], self._agents[-1]
+            raise InputError(f"this setting has {first}{f' to {last}' * (last > first)} agents, not {len(rows)}")
+        for key in sorted(parameters.keys() - self._choices.keys()):
+            raise unknown("parameter", key, self._choices)
+        frame = Profile(agents=names, types=(), parameters=self._parameters(parameters, required=True))
+        read = []
+        for agent, row in enumerate(rows):
+            allowed = self.reports(frame, agent, Region())
+            read.append(allowed.read(row.item() if getattr(row, "shape", None) == () else row))
+            if allowed.decidable and not allowed.allows(read[-1]):
+                raise InputError(f"the type of {names[agent]} is {show_value(row)}, which the setting does not allow")
+        return frame.with_types(tuple(read))
+
+    def _parameters(self, given: Mapping[str, Any], required: bool) -> tuple[tuple[str, Any], ...]:
+        chosen = []
+        for name, allowed in self._choices.items():
+            if name in given:
+                value = given[name]
+                if isinstance(value, str) and not allowed.allows(value):
+                    by_text = {str(item): item for item in allowed} if (allowed.count or 1001) <= 1000 else {}
+                    value = by_text.get(value, parse_number(value))
+                value = allowed.read(value)
+                if allowed.decidable and not allowed.allows(value):
+                    raise InputError(f"{name} is {given[name]!r}, which the setting does not allow")
+                chosen.append((name, value))
+            elif allowed.count == 1:
+                chosen.append((name, next(iter(allowed))))
+            elif required:
+                raise InputError(f"the parameter {name!r} is missing; give it with --set {name}=VALUE")
+        return tuple(chosen)
+
+    def fields(self, instance: Profile) -> dict[str, Any]:
+        types = [self.reports(instance, i, Region()).write(type_) for i, type_ in enumerate(instance.types)]
+        parameters = {name: self._choices[name].write(value) for name, value in instance.parameters}
+        return {"agents": list(instance.agents), "types": types, **parameters}
+
+    def read(self, table: "Table", parameters: Mapping[str, Any]) -> dict[str, Any]:
+        sheet = table.people()
+        frame = Profile(agents=sheet.names, types=(), parameters=self._parameters(parameters, required=True))
+        types = []
+        for agent, row in enumerate(sheet.convert(lambda text: text)):
+            numbers = [table.number(text) if table.is_number(text) else text for text in row]
+            allowed = self.reports(frame, agent, Region())
+            forms = [cells[0] if len(cells) == 1 else tuple(cells) for cells in (numbers, row)]
+            types.append(next((form for form in forms if allowed.allows(allowed.read(form))), forms[0]))
+        return {"agents": sheet.names, "types": types}
+
+    def apply(self, function: Callable[..., Any], instance: Profile, *more: Any) -> Any:
+        return self._bound(function, instance)(_own(tuple(instance.types)), *more)
+
+    def on_reports(self, function: Callable[..., Any], frame: Profile) -> Callable[[tuple[Any, ...]], Any]:
+        return self._bound(function, frame)
+
+    def accept(self, instance: Profile, returned: Any) -> Any:
+        if any(number != number for number in numbers_in(returned)):
+            raise InputError(f"{show_value(returned)} holds NaN")
+        if isinstance(returned, Iterator):
+            raise InputError("an iterator can be read only once; return a list or a tuple")
+        return _own(returned)
+
+    def show_facts(self, instance: Profile) -> str:
+        return ", ".join(f"{name} = {show_value(value)}" for name, value in instance.parameters)
+
+    def worth(self, instance: Profile, agent: int, type_: Any, share: Any) -> Number:
+        utility = self._bound(self._utility, instance) if instance.parameters else self._utility
+        return utility(agent, type_, share)  # type: ignore[no-any-return]
+
+    def outside(self, instance: Profile, agent: int, type_: Any) -> Any:
+        return self._bound(self._outside, instance)(agent, type_) if callable(self._outside) else self._outside
+
+    def score(self, instance: Profile, outcome: Any) -> Any:
+        if self._score is not None:
+            return self.apply(self._score, instance, outcome)
+        return total(self.worth(instance, agent, type_, outcome) for agent, type_ in enumerate(instance.types))
+
+    def _feasible(self, instance: Profile) -> Listed | None:
+        if isinstance(self._outcomes, Listed):
+            return self._outcomes
+        argument = self._first_argument(self._outcomes)
+        given = () if argument is None else (len(instance.agents) if argument in _COUNT_NAMES else instance.types,)
+
+        def make() -> Listed | None:
+            outcomes = list(itertools.islice(self._bound(self._outcomes, instance)(*given), MOST_LISTED + 1))
+            return Listed(outcomes) if outcomes else None
+
+        return self._cached(("outcomes", freeze((instance.parameters, given))), make)  # type: ignore[no-any-return]
+
+    def outcomes(self, instance: Profile) -> Iterator[Any]:
+        feasible = self._feasible(instance)
+        if feasible is not None and feasible.count is None:
+            raise InputError(f"a setting lists at most {MOST_LISTED:,} outcomes")
+        return iter(feasible or ())
+
+    def infeasibility(self, instance: Profile, outcome: Any) -> str | None:
+        if self._outcomes is None:
+            return None
+        feasible = self._feasible(instance)
+        if feasible is not None and feasible.allows(outcome):
+            return None
+        # A list and a tuple with the same items are the same outcome to anyone who reads them.
+        if _loose(freeze(outcome)) in (_loose(freeze(other)) for other in self.outcomes(instance)):
+            return None
+        return f"{show_value(outcome)} is not among the setting's outcomes"
+
+    def _frame(self, agents: int, parameters: Iterable[tuple[str, Any]]) -> Profile:
+        return Profile(agents=tuple(map(str, range(agents))), types=(), parameters=tuple(parameters))
+
+    def lists_parameters(self, region: Region) -> bool:
+        return all(allowed.count is not None or name in region.parameters for name, allowed in self._choices.items())
+
+    def frames(self, size: Mapping[str, int], region: Region) -> Iterator[Profile]:
+        if size["agents"] not in self._agents:
+            return
+        fixed = dict(self._parameters(region.parameters, required=False))
+
+        def extend(chosen: tuple[tuple[str, Any], ...]) -> Iterator[Profile]:
+            if len(chosen) == len(self._choices):
+                yield self._frame(size["agents"], chosen)
+                return
+            name, allowed = list(self._choices.items())[len(chosen)]
+            for value in [fixed[name]] if name in fixed else allowed if allowed.count else allowed.grid(3):
+                yield from extend((*chosen, (name, value)))
+
+        yield from extend(())
+
+    def reports(self, instance: Profile, agent: int, region: Region) -> Types:
+        if isinstance(self._types, Types):
+            return self._types
+        given = () if self._first_argument(self._types) is None else (agent,)
+        key = ("types", given, freeze(instance.parameters))
+        return self._cached(key, lambda: _as_types(self._bound(self._types, instance)(*given)))  # type: ignore[no-any-return]
+
+    def generate(self, dice: Dice, region: Region) -> Profile:
+        most = region.bounds.get("agents", self._agents[-1])
+        counts = range(self._agents.start, min(self._agents.stop, most + 1), self._agents.step)
+        fixed = dict(self._parameters(region.parameters, required=False))
+        chosen = [(name, fixed[name] if name in fixed else allowed.draw(dice)) for name, allowed in self._choices.items()]
+        frame = self._frame(counts[dice.size(0, len(counts) - 1)], chosen)
+        types: list[Any] = []
+        for agent in range(len(frame.agents)):
+            allowed = self.reports(frame, agent, region)
+            near = types if allowed is self._types else [other for other in types[-8:] if allowed.allows(other)]
+            types.append(allowed.draw(dice, near))
+        return frame.with_types(tuple(types))
+
+    def without_agent(self, instance: Profile, agent: int) -> Profile | None:
+        if len(instance.agents) - 1 not in self._agents:
+            return None
+        return self._frame(len(instance.agents) - 1, instance.parameters).with_types(without(instance.types, agent))
+
+    def simpler_facts(self, instance: Profile) -> Iterator[Profile]:
+        for name, value in instance.parameters:
+            for simpler in self._choices[name].simpler(value):
+                yield attrs.evolve(instance, parameters=tuple((dict(instance.parameters) | {name: simpler}).items()))
+
+
+def _loose(frozen: Any) -> Any:
+    if isinstance(frozen, float):
+        return round(frozen, 12) if abs(frozen) > 1e-3 else float(f"{frozen:.9g}")
+    return tuple(_loose(item) for item in frozen if item is not list) if isinstance(frozen, tuple) else frozen
+
+
+def setting(
+    *,
+    agents: int | range,
+    types: Any,
+    utility: Callable[..., Any],
+    outcomes: Any = None,
+    outside: Any = 0,
+    maximize: Callable[..., Any] | None = None,
+    minimize: Callable[..., Any] | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    name: str = "custom",
+) -> Setting:
+    """A setting from its agents, their types and `utility(agent, type, outcome)`."""
+    counts = range(agents, agents + 1) if isinstance(agents, int) else agents
+    if not isinstance(counts, range) or not counts or counts.step < 0 or counts[0] < 1:
+        raise InputError(f"agents must be a number or a rising range, from 1 up, not {agents!r}")
+    if not callable(utility):
+        raise InputError("utility must be a function of the agent, her type and the outcome")
+    if maximize is not None and minimize is not None:
+        raise InputError("give maximize or minimize, not both")
+    choices = {
+        key: values if _is_strategy(values) or isinstance(values, range | set) else _choices(values, key)
+        for key, values in (parameters or {}).items()
+    }
+    for key in sorted(choices.keys() & {"types", "agents", "format", "setting"}):
+        raise InputError(f"{key!r} is a key of every instance, so a parameter needs another name")
+    made = CustomSetting(counts, types, utility, outcomes, outside, maximize or minimize, minimize is not None, choices)
+    made.name = name
+    return made
+
+
+def _choices(values: Any, key: str) -> list[Any]:
+    return listed(values, key) if isinstance(values, Iterable) and not isinstance(values, str) else [values]

@@ -1,0 +1,103 @@
+"""Results: plain data, rendered elsewhere."""
+
+from typing import Any, Literal, NoReturn
+
+import attrs
+
+from mechcheck._numbers import Number
+
+Verdict = Literal["refuted", "verified", "unrefuted", "error"]
+
+
+@attrs.frozen(kw_only=True)
+class Witness:
+    """A counterexample. `instance` and `reported` are instance documents, with exact numbers."""
+
+    reason: str
+    instance: dict[str, Any]
+    reported: dict[str, Any] | None = None
+    agents: list[str] = attrs.field(factory=list)
+    gain: Number | None = None
+    size: dict[str, int] | None = None
+    """For a property of a whole space: the size of that space."""
+    unit: float = 1.0
+    """The scale below which floats are rounding noise."""
+    facts: str = ""
+    outcome: str = ""
+    reported_outcome: str = ""
+    columns: list[str] = attrs.field(factory=list)
+    rows: list[list[str]] = attrs.field(factory=list)
+
+
+@attrs.frozen(kw_only=True)
+class Scope:
+    """What was searched."""
+
+    kind: Literal["space", "file"]
+    text: str
+    domain: list[str] = attrs.field(factory=list)
+    parameters: dict[str, str] = attrs.field(factory=dict)
+    file: str | None = None
+    exhaustive: list[dict[str, int]] = attrs.field(factory=list)
+    """The largest sizes of which every case was tried."""
+    exhaustive_cases: int = 0
+    sampled_cases: int = 0
+    undecided_cases: int = 0
+    cut_short: bool = False
+    seed: int = 0
+
+
+@attrs.frozen(kw_only=True)
+class Regret:
+    """The largest gain found for one agent, or None if she was not searched."""
+
+    regret: Number | None = None
+    misreport: str | None = None
+    exact: bool = False
+    tried: int = 0
+
+
+@attrs.frozen(kw_only=True)
+class Manipulability:
+    """In how many of the profiles of one size someone gains."""
+
+    size: dict[str, int]
+    profiles: int
+    manipulable: int
+    share: float
+
+
+@attrs.frozen(kw_only=True)
+class Result:
+    """The verdict on one property of one mechanism."""
+
+    mechanism: str
+    property: str
+    verdict: Verdict
+    expected: Literal["holds", "refuted"] | None
+    cases: int
+    scope: Scope
+    witness: Witness | None = None
+    target: str = ""
+    """What names the mechanism on a command line."""
+    setting: str = ""
+    meaning: str = ""
+    source: str = ""
+    note: str = ""
+    """Why the claim is known to be false."""
+    among: list[str] = attrs.field(factory=list)
+    error: str | None = None
+    agents: dict[str, Regret] | None = None
+    manipulability: Manipulability | None = None
+    largest_gain: Number | None = None
+    worst_ratio: Number | None = None
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("a result is neither true nor false; compare its .verdict")
+
+
+def as_declared(result: Result) -> bool:
+    """Whether the verdict is what the claim said."""
+    if result.expected == "refuted":
+        return result.verdict == "refuted"
+    return result.verdict in ("verified", "unrefuted")

@@ -1,0 +1,180 @@
+"""What every property has in common."""
+
+import functools
+import inspect
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from mechcheck._errors import MechanismError
+from mechcheck._model.instance import Instance
+from mechcheck._model.outcomes import NoneExists, draws
+from mechcheck._model.setting import Moves, Objective, Outcomes, Ranks, Reports, Setting, Shares
+from mechcheck._numbers import Number
+from mechcheck._properties.scale import Scale
+from mechcheck._properties.trial import Trial
+from mechcheck._types.dice import Dice
+
+if TYPE_CHECKING:
+    from mechcheck._properties.table import Table
+
+_LACKS: dict[type[Setting], str] = {
+    Ranks: "nobody is strategic there, and nobody has preferences over outcomes",
+    Reports: "it does not say what agents may report",
+    Shares: "agents have no shares that could be swapped",
+    Moves: "it does not say where an agent could move",
+    Objective: "it has no objective",
+    Outcomes: "it does not list its outcomes (mechcheck.setting takes them as outcomes=)",
+}
+
+
+@attrs.frozen
+class Case:
+    """Something to judge: the true instance, perhaps what is reported instead, and the agents concerned."""
+
+    instance: Instance
+    reported: Instance | None = None
+    agents: tuple[int, ...] = ()
+    size: Mapping[str, int] | None = None
+
+
+@attrs.frozen
+class Finding:
+    """Why a case refutes a property."""
+
+    reason: str
+    agents: tuple[int, ...] = ()
+    gain: Number | None = None
+    reported: Instance | None = None
+    """The instance to show beside the true one, where the case has none."""
+
+
+class Property(ABC):
+    name: str
+    gloss: str = ""
+    """What it means, in plain words."""
+    needs: tuple[type[Setting], ...] = ()
+    costly: bool = False
+    """Each case needs an oracle, so a search takes fewer."""
+    tabled: bool = False
+    """`scan` finds its violations in a table of outcomes."""
+    whole_space: bool = False
+    """A sample can say nothing about it."""
+
+    def objection(self, setting: Setting) -> str | None:
+        """Why this property makes no sense in a setting, if it does not."""
+        missing = [need for need in self.needs if not setting.offers(need)]
+        return _LACKS.get(missing[0], f"it is no {missing[0].__name__}") if missing else None
+
+    def meaning(self, setting: Setting) -> str:
+        return self.gloss
+
+    @abstractmethod
+    def judge(self, trial: Trial, case: Case) -> Finding | None:
+        """Run the mechanism afresh, and say why the case is a violation, if it is one."""
+
+    def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
+        """Look for a violation at or near an instance."""
+        return None
+
+    def scan(self, table: "Table") -> Iterator[Case]:
+        """The violations in a table."""
+        return iter(())
+
+
+class OutcomeProperty(Property):
+    """A property of one outcome. Set `name`, `gloss` and `needs`, and write `violation`."""
+
+    def violation(self, setting: Any, instance: Any, outcome: Any) -> str | None:
+        """Why a definite outcome lacks the property, if it does."""
+        raise NotImplementedError(f"{type(self).__name__} must define violation()")
+
+    def flaw(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
+        reason = self.violation(scale.setting, instance, outcome)
+        return None if reason is None else Finding(reason)
+
+    def examine(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
+        """A lottery has the property if every draw has it."""
+        flaws = (self.flaw(scale, instance, pure) for pure in draws(outcome) if not isinstance(pure, NoneExists))
+        return next(filter(None, flaws), None)
+
+    def excused(self, scale: Scale, instance: Instance) -> bool:
+        """Whether nothing is asked of the outcome at this instance."""
+        return False
+
+    def assess(self, trial: Trial, instance: Instance, outcome: Any) -> Finding | None:
+        if isinstance(outcome, NoneExists):
+            return refute_none_exists(trial, instance, [self])
+        finding = self.examine(trial.scale, instance, outcome)
+        return None if finding is None or self.excused(trial.scale, instance) else finding
+
+    def judge(self, trial: Trial, case: Case) -> Finding | None:
+        return self.assess(trial, case.instance, trial.run(case.instance))
+
+    def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
+        for _ in range(1 if trial.fixed else 3):
+            if self.judge(trial, Case(instance)):
+                return Case(instance)
+            instance = neighbour(trial, instance, dice)
+        return None
+
+
+def neighbour(trial: Trial, instance: Instance, dice: Dice) -> Instance:
+    """The instance with one agent's type moved to a place where something may happen."""
+    if not instance.agents:
+        return instance
+    agent = dice.below(len(instance.agents))
+    types, truth = trial.reports(instance, agent), instance.types[agent]
+    probes = list(itertools.islice(types.probes(truth, rivals(types, instance, agent, dice), dice), dice.size(2, 24)))
+    return instance.with_report(agent, dice.choice(probes) if probes else types.draw(dice, [truth]))
+
+
+def rivals(types: Any, instance: Instance, agent: int, dice: Dice) -> list[Any]:
+    """Other agents' reports that this agent could make too."""
+    count = len(instance.agents)
+    others = range(count) if count <= 200 else dice.sample(range(count), 200)
+    reports = (instance.types[other] for other in others if other != agent)
+    return [report for report in reports if not types.decidable or types.allows(report)]
+
+
+def having(scale: Scale, instance: Instance, wanted: Iterable[OutcomeProperty]) -> Iterator[Any]:
+    """The feasible outcomes that have all of these properties."""
+    properties = list(dict.fromkeys(wanted))
+    for outcome in scale.outcomes(instance):
+        if not any(each.examine(scale, instance, outcome) for each in properties):
+            yield outcome
+
+
+def refute_none_exists(trial: Trial, instance: Instance, asked: Iterable[OutcomeProperty]) -> Finding | None:
+    for outcome in having(trial.scale, instance, [*asked, *trial.question.promised]):
+        shown = trial.setting.show_outcome(instance, outcome)
+        return Finding(f"The mechanism says that none exists, but there is one: {shown}.")
+    return None
+
+
+class Checker(OutcomeProperty):
+    """A property made from a user's function. Calling it calls the function."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function, updated=())
+        self.function = function
+        self.name = function.__name__.replace("_", "-")
+        self.gloss = inspect.cleandoc(function.__doc__ or "").partition("\n")[0].rstrip(".")
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
+
+    def violation(self, setting: Any, instance: Any, outcome: Any) -> str | None:
+        reason = setting.apply(self.function, instance, outcome)
+        if reason is not None and not isinstance(reason, str):
+            # Reading True or False either way round could turn a violation into a pass.
+            raise MechanismError(f"the checker {self.name} returned {reason!r}; it must return None or a reason")
+        return reason
+
+
+def checker(function: Callable[..., Any]) -> Checker:
+    """Make a property of a function of the mechanism's input and the outcome, which returns None or a reason."""
+    return Checker(function)

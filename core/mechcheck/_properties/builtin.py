@@ -1,0 +1,31 @@
+"""The properties that core registers, through the same hook as any plugin."""
+
+from mechcheck._hooks import hookimpl
+from mechcheck._properties import incentives, objective, outcomes, stability, symmetry, whole_space
+from mechcheck._properties.base import Property
+
+ALIASES = {"strategyproof": "truthful", "strategy-proof": "truthful"}
+
+
+@hookimpl
+def mechcheck_properties() -> list[Property]:
+    return [
+        outcomes.FEASIBLE,
+        outcomes.INDIVIDUALLY_RATIONAL,
+        outcomes.EnvyFree(),
+        stability.NASH_STABLE,
+        stability.INDIVIDUALLY_STABLE,
+        stability.WEAK_CORE,
+        stability.STABLE,
+        objective.Optimal(),
+        objective.Approximate(),
+        outcomes.ParetoEfficient(),
+        incentives.TRUTHFUL,
+        incentives.WEAKLY_TRUTHFUL,
+        incentives.GROUP_TRUTHFUL,
+        incentives.STRONGLY_GROUP_TRUTHFUL,
+        incentives.NonBossy(),
+        whole_space.NotObviouslyManipulable(),
+        symmetry.Anonymous(),
+        whole_space.NonDictatorial(),
+    ]

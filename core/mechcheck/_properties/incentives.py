@@ -1,0 +1,235 @@
+"""Properties that compare the truth with a lie."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from mechcheck._model.instance import Instance
+from mechcheck._model.setting import Ranks, Reports, who
+from mechcheck._properties.base import Case, Finding, Property, rivals
+from mechcheck._properties.menu import Menu
+from mechcheck._properties.scale import Change
+from mechcheck._properties.trial import Trial
+from mechcheck._types.dice import Dice
+from mechcheck._values import freeze
+
+if TYPE_CHECKING:
+    from mechcheck._properties.table import Table
+
+_MOST_COMPARED = 24
+
+
+def sentence(text: str) -> str:
+    return "A" + text[1:] if text.startswith("agent ") else text
+
+
+def names(instance: Instance, agents: Sequence[int]) -> str:
+    *most, last = [who(instance, agent) for agent in agents]
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def _lie(trial: Trial, case: Case, agent: int) -> str:
+    assert case.reported is not None
+    truth, report = (trial.setting.show_type(case.instance, agent, i.types[agent]) for i in (case.instance, case.reported))
+    name = sentence(who(case.instance, agent))
+    return f"{name} reports her true type, {truth}" if truth == report else f"{name}, whose true type is {truth}, reports {report}"
+
+
+def _only_members_lie(case: Case) -> bool:
+    if case.reported is None or not case.agents or case.reported.with_types(case.instance.types) != case.instance:
+        return False
+    pairs = enumerate(zip(case.instance.types, case.reported.types, strict=True))
+    return all(agent in case.agents or a is b or freeze(a) == freeze(b) for agent, (a, b) in pairs)
+
+
+def _changes(trial: Trial, instance: Instance, agents: Sequence[int], honest: Any, other: Any) -> Iterator[Change]:
+    scale = trial.scale
+    for agent in agents:
+        now, then = scale.prospect(instance, agent, honest), scale.prospect(instance, agent, other)
+        yield scale.compare(instance, agent, instance.types[agent], now, then)
+
+
+class Truthful(Property):
+    needs = (Ranks, Reports)
+    tabled = True
+
+    def __init__(self, name: str, gloss: str, dominating: bool) -> None:
+        self.name, self.gloss, self.dominating = name, gloss, dominating
+
+    def pays(self, change: Change) -> bool:
+        return change.gains if self.dominating else change.up > 0
+
+    def judge(self, trial: Trial, case: Case) -> Finding | None:
+        if case.reported is None or len(case.agents) != 1 or not _only_members_lie(case):
+            return None
+        scale, instance, agent = trial.scale, case.instance, case.agents[0]
+        now, then = (scale.prospect(instance, agent, trial.run(each)) for each in (instance, case.reported))
+        change = scale.compare(instance, agent, instance.types[agent], now, then)
+        if not self.pays(change):
+            return None
+        story = f"{_lie(trial, case, agent)}, and gains {scale.show_gain(change.up, now, then)}."
+        return Finding(story, case.agents, change.up)
+
+    def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
+        honest = trial.run(instance)
+        count = len(instance.agents)
+        for agent in dict.fromkeys([dice.below(count), count - 1 - dice.size(0, count - 1)] if count else []):
+            menu = Menu(trial, instance, agent, honest, dice)
+            menu.probe(menu.truth.report, dice.choice((4, 8, 12, 24)))
+            if dice.chance(0.25):
+                menu.bisect()
+            # Any report on the menu might have been the truth, so each call serves many comparisons.
+            offers, truths = menu.distinct(), list(menu.offers.values())
+            if len(offers) > _MOST_COMPARED:
+                offers = offers[: _MOST_COMPARED // 2] + offers[-_MOST_COMPARED // 2 :]
+            if len(truths) > _MOST_COMPARED + 4:
+                truths = truths[:_MOST_COMPARED] + truths[-4:]
+            gains = [(t, o, c.up) for t in truths for o, c in menu.changes(t, offers) if self.pays(c)]
+            if gains:
+                truth, offer, gain = max(gains, key=lambda found: found[2])
+                trial.saw_gain(gain)
+                return Case(instance.with_report(agent, truth.report), instance.with_report(agent, offer.report), (agent,))
+        return None
+
+    def scan(self, table: "Table") -> Iterator[Case]:
+        from mechcheck._properties.table_scans import single_gains
+
+        return filter(None, [single_gains(table, self.dominating)])
+
+
+class GroupTruthful(Property):
+    needs = (Ranks, Reports)
+    tabled = True
+
+    def __init__(self, name: str, gloss: str, everyone: bool) -> None:
+        self.name, self.gloss, self.everyone = name, gloss, everyone
+
+    def _pays(self, changes: Iterator[Change]) -> bool:
+        gained = False
+        for change in changes:
+            if change.down or (self.everyone and not change.gains):
+                return False
+            gained = gained or change.gains
+        return gained
+
+    def judge(self, trial: Trial, case: Case) -> Finding | None:
+        if case.reported is None or not _only_members_lie(case):
+            return None
+        instance = case.instance
+        honest, other = trial.run(instance), trial.run(case.reported)
+        changes = list(_changes(trial, instance, case.agents, honest, other))
+        if not self._pays(iter(changes)):
+            return None
+        story = []
+        for agent, change in zip(case.agents, changes, strict=True):
+            shares = [trial.scale.prospect(instance, agent, outcome) for outcome in (honest, other)]
+            effect = f"gains {trial.scale.show_gain(change.up, *shares)}" if change.up else "loses nothing"
+            story.append(f"{_lie(trial, case, agent)}, and {effect}.")
+        return Finding(" ".join(story), case.agents, max(change.up for change in changes))
+
+    def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
+        count = len(instance.agents)
+        honest = trial.run(instance)
+        if not count:
+            return None
+        members = dice.sample(range(count), dice.choice((1, 2, 2, 2, 2, 3, 3, dice.size(1, count))))
+        if (asked := trial.question.agent) is not None and asked not in members:
+            members[0] = asked
+        choices = []
+        for member in members:
+            types, truth = trial.reports(instance, member), instance.types[member]
+            near = rivals(types, instance, member, dice)
+            probes = list(itertools.islice(types.probes(truth, near, dice), 24))
+            choices.append([truth, *probes, types.draw(dice, [truth, *near])])
+        tried = [(instance, honest)]
+        for _ in range(16):
+            # The members' lists run in parallel, so one place in all of them is one idea carried out by all.
+            place = dice.below(len(choices[0])) if dice.chance(0.4) else None
+            reports = list(instance.types)
+            for member, own in zip(members, choices, strict=True):
+                reports[member] = dice.choice(own) if place is None else own[min(place, len(own) - 1)]
+            reported = instance.with_types(tuple(reports))
+            tried.append((reported, trial.run(reported)))
+        offers = list({freeze(outcome): (reported, outcome) for reported, outcome in tried}.values())
+        bystanders = [] if self.everyone else [a for a in dice.sample(range(count), 4) if a not in members]
+        coalitions = [members, *([*members, bystander] for bystander in bystanders)]
+        for (truth, now), (reported, then) in itertools.product(tried[: 1 if trial.fixed else 8], offers):
+            if now is not then and not any(change.down for change in _changes(trial, truth, members, now, then)):
+                for coalition in coalitions:
+                    if self._pays(_changes(trial, truth, coalition, now, then)):
+                        return Case(truth, reported, tuple(sorted(coalition)))
+        return None
+
+    def scan(self, table: "Table") -> Iterator[Case]:
+        from mechcheck._properties.table_scans import Deviations
+
+        agents = range(len(table.types))
+        for size in agents:
+            for members in itertools.combinations(agents, size + 1):
+                yield from Deviations(table, members, dominating=True, everyone=self.everyone).cases()
+
+
+class NonBossy(Property):
+    name = "non-bossy"
+    gloss = "nobody can change what another gets without changing what she gets herself"
+    needs = (Ranks, Reports)
+    tabled = True
+
+    def _tells_apart(self, trial: Trial, case: Case, agent: int, honest: Any, other: Any) -> bool:
+        """Whether some type of the agent cares which outcome it is."""
+        scale, instance = trial.scale, case.instance
+        now, then = scale.prospect(instance, agent, honest), scale.prospect(instance, agent, other)
+        if freeze(now) == freeze(then):
+            return False
+        assert case.reported is not None
+        types, dice = trial.reports(instance, agent), Dice.seeded("indifference")
+        everyone = types if (types.count or 1001) <= 1000 else (types.draw(dice) for _ in range(60))
+        judges = itertools.chain([instance.types[agent], case.reported.types[agent]], everyone)
+        return any(any(scale.compare(instance.with_report(agent, t), agent, t, now, then)) for t in judges)
+
+    def _bossed(self, trial: Trial, case: Case, honest: Any, other: Any) -> int | None:
+        boss = case.agents[0]
+        if self._tells_apart(trial, case, boss, honest, other):
+            return None
+        others = (agent for agent in range(len(case.instance.agents)) if agent != boss)
+        return next((agent for agent in others if self._tells_apart(trial, case, agent, honest, other)), None)
+
+    def judge(self, trial: Trial, case: Case) -> Finding | None:
+        if case.reported is None or len(case.agents) != 1 or not _only_members_lie(case):
+            return None
+        victim = self._bossed(trial, case, trial.run(case.instance), trial.run(case.reported))
+        if victim is None:
+            return None
+        story = f"{_lie(trial, case, case.agents[0])}. Nothing changes for her, but it does for {who(case.instance, victim)}."
+        return Finding(story, (case.agents[0], victim))
+
+    def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
+        honest = trial.run(instance)
+        if not instance.agents:
+            return None
+        agent = dice.below(len(instance.agents)) if trial.question.agent is None else trial.question.agent
+        menu = Menu(trial, instance, agent, honest, dice)
+        menu.probe(menu.truth.report, 12)
+        offers = list({freeze(offer.outcome): offer for offer in reversed(menu.offers.values())}.values())[::-1]
+        for first, second in itertools.combinations(offers, 2):
+            if not trial.fixed or first is menu.truth:
+                case = Case(instance.with_report(agent, first.report), instance.with_report(agent, second.report), (agent,))
+                if self._bossed(trial, case, first.outcome, second.outcome) is not None:
+                    return case
+        return None
+
+    def scan(self, table: "Table") -> Iterator[Case]:
+        from mechcheck._properties.table_scans import bossy_moves
+
+        for agent in range(len(table.types)):
+            yield from (case for case in bossy_moves(table, agent) if self.judge(table.trial, case))
+
+
+TRUTHFUL = Truthful("truthful", "nobody gains by misreporting", dominating=False)
+WEAKLY_TRUTHFUL = Truthful(
+    "weakly-truthful", "no misreport gives a lottery that is better whatever her utilities", dominating=True
+)
+GROUP_TRUTHFUL = GroupTruthful("group-truthful", "no coalition can misreport so that all its members gain", True)
+STRONGLY_GROUP_TRUTHFUL = GroupTruthful(
+    "strongly-group-truthful", "no coalition can misreport so that one member gains and none loses", False
+)

@@ -1,0 +1,66 @@
+"""Stability: nobody, and no group, wants to make a move that the setting leaves open."""
+
+from typing import Any, cast
+
+from mechcheck._model.instance import Instance
+from mechcheck._model.setting import Moves, Opening, Setting
+from mechcheck._properties.base import Finding, OutcomeProperty, having
+from mechcheck._properties.incentives import names, sentence
+from mechcheck._properties.outcomes import FEASIBLE, INDIVIDUALLY_RATIONAL
+from mechcheck._properties.scale import Scale
+from mechcheck._workers.pulse import PULSE
+
+
+class Stability(OutcomeProperty):
+    """Feasibility, individual rationality, and no taker for an opening of these kinds."""
+
+    needs = (Moves,)
+
+    def __init__(self, name: str, gloss: str, kinds: tuple[str, ...], consent: bool = False) -> None:
+        self.name, self.gloss, self.kinds, self.consent = name, gloss, kinds, consent
+
+    def objection(self, setting: Setting) -> str | None:
+        if "found" in self.kinds and isinstance(setting, Moves) and not setting.coalitions:
+            return "groups cannot move together there"
+        return super().objection(setting)
+
+    def _takers(self, scale: Scale, instance: Instance, shares: list[Any], opening: Opening) -> list[int]:
+        def change(agent: int) -> Any:
+            return scale.compare(instance, agent, instance.types[agent], shares[agent], opening.share)
+
+        if not all(change(agent).up for agent in opening.required):
+            return []
+        takers = list(opening.required)
+        for agent in range(len(shares)) if opening.eligible is None else opening.eligible:
+            if len(takers) < opening.size and agent not in opening.required and change(agent).up:
+                takers.append(agent)
+        if len(takers) != opening.size or (self.consent and any(change(host).down for host in opening.hosts)):
+            return []
+        return takers
+
+    def flaw(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
+        if basic := FEASIBLE.flaw(scale, instance, outcome) or INDIVIDUALLY_RATIONAL.examine(scale, instance, outcome):
+            return basic
+        shares = [scale.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
+        for opening in cast(Moves, scale.setting).openings(instance, outcome, "found" in self.kinds):
+            PULSE.beat()
+            if opening.kind in self.kinds and (takers := self._takers(scale, instance, shares, opening)):
+                consent = ", and nobody there objects" if self.consent and opening.hosts else ""
+                return Finding(f"{sentence(names(instance, takers))} would rather {opening.description}{consent}.", tuple(takers))
+        return None
+
+
+class Stable(Stability):
+    def meaning(self, setting: Setting) -> str:
+        return setting.stability if isinstance(setting, Moves) else self.gloss
+
+    def excused(self, scale: Scale, instance: Instance) -> bool:
+        return cast(Moves, scale.setting).stable_where_possible and not any(True for _ in having(scale, instance, [self]))
+
+
+NASH_STABLE = Stability("nash-stable", "nobody would rather stay out or move to another group", ("join",))
+INDIVIDUALLY_STABLE = Stability(
+    "individually-stable", "nobody would rather stay out or move to a group that would have her", ("join",), True
+)
+WEAK_CORE = Stability("weak-core", "no coalition can leave and make all its members better off", ("found",))
+STABLE = Stable("stable", "what the setting's field calls stable", ("join", "displace"))

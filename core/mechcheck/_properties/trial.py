@@ -1,0 +1,134 @@
+"""A question about a mechanism, and the means of calling the mechanism to answer it."""
+
+import itertools
+import os
+import traceback
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
+
+import attrs
+
+from mechcheck._errors import MechanismError, describe
+from mechcheck._model.instance import Instance
+from mechcheck._model.mechanism import Mechanism
+from mechcheck._model.outcomes import Unfinished
+from mechcheck._model.setting import Region, Reports
+from mechcheck._model.space import Space
+from mechcheck._numbers import Number
+from mechcheck._properties.scale import Scale, Undecided, accept, unit_of
+from mechcheck._types.base import Types
+from mechcheck._values import freeze
+from mechcheck._workers.pulse import CALLS, PULSE, OutOfTime
+
+if TYPE_CHECKING:
+    from mechcheck._properties.base import OutcomeProperty, Property
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__))
+
+
+@attrs.frozen(kw_only=True)
+class Question:
+    mechanism: Mechanism
+    property: "Property"
+    region: Region
+    among: "tuple[OutcomeProperty, ...]" = ()
+    ratio: Number | Callable[..., Number] | None = None
+    promised: "tuple[OutcomeProperty, ...]" = ()
+    """The claims that an outcome must meet, so that "none exists" means none with all of these."""
+    instance: Instance | None = None
+    agent: int | None = None
+    seed: int = 0
+    searches: tuple[Any, ...] = ()
+
+
+class Failure(MechanismError):
+    """The mechanism failed on this instance. Without a message, the supervisor knows the cause."""
+
+    def __init__(self, message: str, instance: Instance | None) -> None:
+        super().__init__(message)
+        self.instance = instance
+
+
+def raised(error: BaseException, culprit: str = "the mechanism") -> str:
+    if isinstance(error, SystemExit):
+        return f"{culprit} tried to exit, with status {error.code!r}"
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(_PACKAGE)]
+    own = [frame for frame in frames if "site-packages" not in frame.filename] or frames
+    place = f" ({os.path.basename(own[-1].filename)}, line {own[-1].lineno})" if own else ""
+    return f"{culprit} raised {describe(error)}{place}"
+
+
+class Trial:
+    """One task's use of a mechanism. Every call is counted, timed and checked for nonsense."""
+
+    def __init__(self, question: Question, unit: float | None = None) -> None:
+        self.question = question
+        self.setting = question.mechanism.setting
+        self.region = question.region
+        self.fixed = question.instance is not None
+        """The true types are given, so a search may change only reports."""
+        self.current: Instance | None = question.instance
+        self.worst_ratio: Number | None = None
+        self.largest_gain: Number | None = None
+        self._unit = unit
+
+    @cached_property
+    def space(self) -> Space:
+        return Space(cast(Reports, self.setting), self.region)
+
+    @cached_property
+    def scale(self) -> Scale:
+        given = self.question.instance
+        return Scale(self.setting, self._unit or (self.space.unit() if given is None else unit_of(given)))
+
+    @property
+    def calls(self) -> int:
+        return PULSE.counts[CALLS]
+
+    def reports(self, instance: Instance, agent: int) -> Types:
+        return self.space.setting.reports(instance, agent, self.region)
+
+    def call(self, instance: Instance, function: Callable[..., Any] | None = None) -> Any:
+        """The mechanism's raw answer."""
+        PULSE.beat()
+        self.current = instance
+        PULSE.counts[CALLS] += 1
+        if PULSE.counts[CALLS] == PULSE.trap:
+            raise Failure("", instance)
+        try:
+            return self.setting.apply(function or self.question.mechanism.function, instance)
+        except OutOfTime:
+            raise
+        except BaseException as error:
+            raise Failure(raised(error), instance) from error
+
+    def accept(self, instance: Instance, returned: Any) -> Any:
+        if isinstance(returned, Unfinished):
+            raise Undecided("the mechanism did not finish")
+        try:
+            return accept(self.setting, instance, returned)
+        except MechanismError as error:
+            raise Failure(str(error), instance) from error
+
+    def run(self, instance: Instance) -> Any:
+        return self.accept(instance, self.call(instance))
+
+    def rerun(self, instance: Instance, earlier: Any) -> None:
+        """Fail unless the mechanism gives the same answer again."""
+        again = self.run(instance)
+        if freeze(again) != freeze(earlier):
+            first, second = (self.scale.show_outcome(instance, outcome) for outcome in (earlier, again))
+            raise Failure(
+                f"the mechanism changed its answer, from {first:.200} to {second:.200}. "
+                "A randomised mechanism must return a Lottery",
+                instance,
+            )
+
+    def saw_gain(self, gain: Number) -> None:
+        self.largest_gain = max(gain, self.largest_gain or 0)
+
+    def profiles(self, frame: Instance, size: Mapping[str, int], fixed: Mapping[int, Sequence[Any]]) -> Iterator[Instance]:
+        """Every profile of a frame, with some agents held to the types given."""
+        lists = [fixed.get(agent, types) for agent, types in enumerate(self.space.lists(frame, size))]
+        return map(frame.with_types, itertools.product(*lists))
