@@ -86,6 +86,9 @@ class Result:
     note: str = ""
     """Why the claim is known to be false."""
     among: list[str] = attrs.field(factory=list)
+    ratio: Number | None = None
+    checker: str = ""
+    """What names the property on a command line, if it comes from a file."""
     error: str | None = None
     agents: dict[str, Regret] | None = None
     manipulability: Manipulability | None = None

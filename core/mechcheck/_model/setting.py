@@ -46,6 +46,8 @@ class Region:
     domains: frozenset[str] = frozenset()
     bounds: Mapping[str, int] = attrs.field(factory=dict)
     parameters: Mapping[str, Any] = attrs.field(factory=dict)
+    small: bool = False
+    """An oracle will judge the instances, so generate only those that it can handle."""
 
 
 @attrs.frozen

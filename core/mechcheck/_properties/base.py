@@ -78,7 +78,11 @@ class Property(ABC):
 
     def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
         """Look for a violation at or near an instance."""
-        return None
+        return Case(instance) if self.judge(trial, Case(instance)) else None
+
+    def is_pointwise(self) -> bool:
+        """Whether judging each instance by itself settles the property."""
+        return isinstance(self, OutcomeProperty) or type(self).hunt is Property.hunt
 
     def scan(self, table: "Table") -> Iterator[Case]:
         """The violations in a table."""

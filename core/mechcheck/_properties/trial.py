@@ -62,7 +62,8 @@ def raised(error: BaseException, culprit: str = "the mechanism") -> str:
 class Trial:
     """One task's use of a mechanism. Every call is counted, timed and checked for nonsense."""
 
-    def __init__(self, question: Question, unit: float | None = None) -> None:
+    def __init__(self, question: Question, unit: float | None = None, most_outcomes: int = 300_000) -> None:
+        self._most_outcomes = most_outcomes
         self.question = question
         self.setting = question.mechanism.setting
         self.region = question.region
@@ -80,7 +81,8 @@ class Trial:
     @cached_property
     def scale(self) -> Scale:
         given = self.question.instance
-        return Scale(self.setting, self._unit or (self.space.unit() if given is None else unit_of(given)))
+        unit = self._unit or (self.space.unit() if given is None else unit_of(given))
+        return Scale(self.setting, unit, self._most_outcomes)
 
     @property
     def calls(self) -> int:

@@ -21,7 +21,7 @@ WITH_MONEY = "payments have no limit there, so any outcome could be bettered by 
 
 
 class NotObviouslyManipulable(Property):
-    """Troyan and Morrill, "Obvious manipulations". Under a lottery over ranked shares, chance is one more unknown."""
+    """Under a lottery over ranked shares, chance is one more unknown."""
 
     name = "not-obviously-manipulable"
     gloss = "no misreport has a better best case, or a better worst case, than the truth"
