@@ -162,3 +162,13 @@ def surroundings(mechanism: Mechanism) -> list[Any]:
     claimed = [each for claim in mechanism.claims for each in (claim.property, *claim.among)]
     module = sys.modules.get(mechanism.__module__)
     return [*([module] if module else []), *(each for each in claimed if isinstance(each, Property))]
+
+
+def find_either(given: Mechanism | Setting | str) -> Mechanism | Setting:
+    if isinstance(given, str) and given.endswith(".py") and not _members(load_file(given), Mechanism):
+        return find_setting(given)
+    if isinstance(given, str) and given.endswith(".py"):
+        settings = {each.setting for each in find_all([given])}
+        return settings.pop() if len(settings) == 1 else find_mechanism(given)
+    setting = _as_setting(given, [each for _, each in registry().offers("mechanisms")])
+    return setting or find_mechanism(given)  # type: ignore[arg-type]

@@ -18,6 +18,8 @@ class Witness:
     reported: dict[str, Any] | None = None
     agents: list[str] = attrs.field(factory=list)
     gain: Number | None = None
+    ratio: Number | None = None
+    """For an approximation: the ratio that was claimed of this instance."""
     size: dict[str, int] | None = None
     """For a property of a whole space: the size of that space."""
     unit: float = 1.0
@@ -86,7 +88,6 @@ class Result:
     note: str = ""
     """Why the claim is known to be false."""
     among: list[str] = attrs.field(factory=list)
-    ratio: Number | None = None
     checker: str = ""
     """What names the property on a command line, if it comes from a file."""
     error: str | None = None

@@ -7,7 +7,7 @@ from mechcheck._files.documents import instance_document, instance_from
 from mechcheck._model.instance import Instance
 from mechcheck._model.result import Witness
 from mechcheck._model.setting import Ranks
-from mechcheck._numbers import show_number
+from mechcheck._numbers import as_number, show_number
 from mechcheck._properties.base import Case, Finding
 from mechcheck._properties.trial import Failure, Trial
 from mechcheck._values import freeze
@@ -52,6 +52,7 @@ def _table(trial: Trial, profiles: list[Instance], outcomes: list[Any], first: t
 
 def describe(trial: Trial, case: Case, finding: Finding) -> Witness:
     instance, other = case.instance, finding.reported or case.reported
+    ratio = trial.question.ratio
     profiles = [instance] if other is None else [instance, other]
     outcomes = [trial.run(profile) for profile in profiles]
     for profile, outcome in zip(profiles * 2, outcomes * 2, strict=True):
@@ -65,6 +66,7 @@ def describe(trial: Trial, case: Case, finding: Finding) -> Witness:
         reported=_saved(trial, other),
         agents=[instance.agents[agent] for agent in case.agents or finding.agents],
         gain=finding.gain,
+        ratio=as_number(trial.setting.apply(ratio, instance) if callable(ratio) else ratio),
         size=None if case.size is None else dict(case.size),
         unit=trial.scale.unit,
         facts=_short(trial.setting.show_facts(instance)),

@@ -1,0 +1,3 @@
+from mechcheck._cli.main import main
+
+main()

@@ -1,0 +1,161 @@
+"""Finding the table in a grid: titles, the header, the people, and what is neither."""
+
+import itertools
+import re
+from collections.abc import Sequence
+
+from mechcheck._errors import InputError
+from mechcheck._files import words
+from mechcheck._files.limits import MOST_CELLS, within
+from mechcheck._files.table import Table
+from mechcheck._files.text import Grid
+from mechcheck._files.words import fold
+
+_LOOK_AHEAD = 10
+_ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.\w+")
+_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*")
+
+
+def _width(row: Sequence[str]) -> int:
+    return next((place + 1 for place in reversed(range(len(row))) if row[place]), 0)
+
+
+def _starts_header(cell: str) -> bool:
+    return fold(cell) in words.NAME | words.TIMESTAMP or bool(words.EMAIL.fullmatch(fold(cell)))
+
+
+def _looks_like_data(cell: str) -> bool:
+    return fold(cell) in words.ANSWERS or bool(words.DATA.fullmatch(fold(cell)))
+
+
+def _skip_titles(grid: Grid) -> int:
+    rows = grid.rows[: _LOOK_AHEAD + 1]
+    firsts = [fold(row[0]) for row in rows]
+    for place, (first, second) in enumerate(itertools.pairwise(firsts)):
+        if first in words.FROM and second in words.TO:
+            return place
+    for place, row in enumerate(rows[:-1]):
+        later = next((other for other in rows[place + 1 :] if _starts_header(other[0])), None)
+        apart = grid.numbers[place + 1] > grid.numbers[place] + 1
+        above = later is not None and (apart or _width(row) < _width(later)) and not _starts_header(row[0])
+        above = above and not any(map(_looks_like_data, [cell for cell in (later or [])[1:] if not cell.isdigit()]))
+        if not row[0] or not (_width(row) == 1 or above):
+            return place
+    return 0
+
+
+def _header_height(rows: list[list[str]]) -> int:
+    if len(rows) > 1 and fold(rows[0][0]) in words.FROM and fold(rows[1][0]) in words.TO:
+        return 2
+    is_poll = any(fold(cell) in words.ANSWERS for row in rows[1:_LOOK_AHEAD] for cell in row[1:])
+    height = 1
+    for row in rows[1:4]:
+        below_labels = not row[0] or (_starts_header(row[0]) and not rows[height - 1][0])
+        answers = any(fold(cell) in words.ANSWERS if is_poll else _looks_like_data(cell) for cell in row[1:])
+        if not below_labels or answers or any(words.CHOICE.fullmatch(fold(cell)) for cell in rows[0]):
+            break
+        height += 1
+    return height
+
+
+def _labels(header: list[list[str]]) -> list[str]:
+    width = max(map(_width, header))
+    rows = [(row + [""] * width)[:width] for row in header]
+    if len(rows) == 2 and fold(rows[0][0]) in words.FROM:
+        return ["", *(" – ".join(dict.fromkeys(filter(None, pair))) for pair in list(zip(*rows, strict=True))[1:])]
+    for place in range(2, width):
+        # A merged cell is blank after its first column, until a row above it starts something new.
+        for row in rows[:-1] if any(row[place] for row in rows) else ():
+            if row[place]:
+                break
+            row[place] = row[place - 1]
+    return [" ".join(" ".join(parts).split()) for parts in zip(*rows, strict=True)]
+
+
+def _drop_totals(table: Table, rows: list[list[str]], numbers: list[int]) -> None:
+    for place, row in enumerate(rows):
+        if len(row[0]) < 10 and fold(row[0]) in words.TOTAL and any(row[1:]):
+            if all(re.fullmatch(r"[\d:.,]*", cell) for cell in row[1:]):
+                is_poll = any(fold(cell) in words.ANSWERS for above in rows[:place] for cell in above[1:])
+                end = len(rows) if is_poll or ":" in "".join(row[1:]) else place + 1
+                after = " and what follows" * (end > place + 1)
+                table.ignored.append(f"the row {row[0]!r}{after}")
+                del rows[place:end], numbers[place:end]
+                return
+
+
+def _is_clerical(label: str, cells: list[str]) -> bool:
+    name, filled = fold(label), [cell for cell in cells[:200] if cell]
+    if words.EMAIL.fullmatch(name) or name in words.TIMESTAMP:
+        return True
+    if name in words.REMARKS:
+        return not filled or not all(map(_looks_like_data, filled))
+    return bool(filled) and any(all(map(form.fullmatch, filled)) for form in (_ADDRESS, _MOMENT))
+
+
+def _square(table: Table, grid: Grid, labels: list[str], raw_width: int) -> None:
+    """Give every row the header's width, and refuse one whose cells have shifted."""
+    width, short = len(labels), []
+    addresses = [place for place, label in enumerate(labels) if place and words.EMAIL.fullmatch(fold(label))]
+    for row, number in zip(grid.rows, grid.numbers, strict=True):
+        shifted = len(row) > raw_width and any(row[p] and "@" not in row[p] for p in addresses)
+        if shifted or any(row[width:]):
+            cure = f"put quotation marks round a cell that holds {grid.separator!r}, or " * bool(grid.separator)
+            raise InputError(
+                f"{grid.row_word} {number} ({row[0]}) has {max(_width(row), len(row) * shifted)} cells, "
+                f"but the header has {width}; {cure}give every column a label"
+            )
+        if "\n" in row[0] and grid.separator and grid.separator in row[0]:
+            raise InputError(f"line {number} opens a quotation that takes in the next line; close it")
+        short += [number] * (len(row) < width)
+        row[width:] = []
+        row += [""] * (width - len(row))
+    if short:
+        table.warn(f"{len(short)} lines are shorter than the header, first line {short[0]}; the rest is taken as blank")
+
+
+def _columns(table: Table, grid: Grid, labels: list[str]) -> list[int]:
+    """The column of names, followed by those that hold data."""
+    cells = [[row[place] for row in grid.rows[:200]] for place in range(len(labels))]
+    kept = [place for place, label in enumerate(labels) if not _is_clerical(label, cells[place])]
+    if 0 not in kept:
+        named = [place for place in kept if fold(labels[place]) in words.NAME]
+        addressed = [place for place in range(len(labels)) if place not in kept and "@" in "".join(cells[place])]
+        first = (named or addressed or [0])[0]
+        kept = [first, *(place for place in kept if place != first)]
+    table.ignored += [f"the column {label!r}" for place, label in enumerate(labels) if place not in kept]
+    for place in [place for place in kept[1:] if not labels[place]]:
+        if filled := next((n for row, n in zip(grid.rows, grid.numbers, strict=True) if row[place]), None):
+            raise InputError(f"column {place + 1} has no label, but {grid.row_word} {filled} has a cell there; label it")
+        kept.remove(place)
+    return kept
+
+
+def interpret(grid: Grid, table: Table) -> Table:
+    margin = min((next(p for p, cell in enumerate(row) if cell) for row in grid.rows), default=0)
+    grid.rows = [row[margin:] for row in grid.rows] if margin else grid.rows
+    start = _skip_titles(grid)
+    table.ignored += [f"the title {' '.join(filter(None, row))[:40]!r}" for row in grid.rows[:start]]
+    height = _header_height(grid.rows[start : start + _LOOK_AHEAD])
+    header = grid.rows[start : start + height]
+    labels = _labels(header) if header else []
+    if len(labels) < 2:
+        raise InputError("it has no table: that needs a header, a column of names, and at least one more column")
+    if labels[0] and not _starts_header(labels[0]) and all(map(_looks_like_data, filter(None, labels[1:]))):
+        raise InputError(
+            f"{grid.row_word} {grid.numbers[start]} looks like a person ({labels[0]}), not like a header; "
+            "put a row of labels above it, or, if it is the header, write 'name' in its first cell"
+        )
+    grid.rows, grid.numbers = grid.rows[start + height :], grid.numbers[start + height :]
+    _drop_totals(table, grid.rows, grid.numbers)
+    within(len(grid.rows) * len(labels), MOST_CELLS, "cells")
+    _square(table, grid, labels, max(map(len, header)))
+    kept = _columns(table, grid, labels)
+    whole = kept == list(range(len(labels)))
+    table.labels = [labels[place] for place in kept[1:]]
+    table.names = [row[kept[0]] for row in grid.rows]
+    for row in grid.rows:
+        row[:] = row[1:] if whole else [row[place] for place in kept[1:]]
+    table.rows, table.numbers = grid.rows, grid.numbers
+    table.row_word, table.separator = grid.row_word, grid.separator
+    return table

@@ -1,0 +1,46 @@
+"""What an author of settings, properties and searches needs."""
+
+from mechcheck._api import check_claims, explain, find_mechanisms
+from mechcheck._cli.suite import claims_command
+from mechcheck._files.table import Sheet, Table
+from mechcheck._model.fields import aligned, by_agent, labels, letters, listed, option_names, people, spread, without
+from mechcheck._model.instance import Instance
+from mechcheck._model.mechanism import Claim
+from mechcheck._model.outcomes import LargeLottery
+from mechcheck._model.setting import (
+    Chart,
+    Domain,
+    Moves,
+    Objective,
+    Opening,
+    Outcomes,
+    Ranks,
+    Region,
+    Reports,
+    Setting,
+    Shares,
+    Size,
+    Summary,
+    Tabular,
+)
+from mechcheck._numbers import Number, amount, exact, show_number, total, whole
+from mechcheck._properties.base import Case, Finding, OutcomeProperty, Property
+from mechcheck._properties.trial import Trial
+from mechcheck._search.plugged import Hunt, Search
+from mechcheck._types.base import Types
+from mechcheck._types.dice import Dice
+from mechcheck._types.listed import Listed
+from mechcheck._types.numbers import Numbers
+from mechcheck._types.rankings import Rankings
+from mechcheck._types.vectors import Vectors
+from mechcheck._values import freeze
+from mechcheck._workers.pulse import seconds_left
+
+__all__ = [
+    "Case", "Chart", "Claim", "Dice", "Domain", "Finding", "Hunt", "Instance", "LargeLottery", "Listed", "Moves",
+    "Number", "Numbers", "Objective", "Opening", "OutcomeProperty", "Outcomes", "Property", "Rankings", "Ranks",
+    "Region", "Reports", "Search", "Setting", "Shares", "Sheet", "Size", "Summary", "Table", "Tabular", "Trial",
+    "Types", "Vectors", "aligned", "amount", "by_agent", "check_claims", "claims_command", "exact", "explain",
+    "find_mechanisms", "freeze", "labels", "letters", "listed", "option_names", "people", "seconds_left",
+    "show_number", "spread", "total", "whole", "without",
+]
