@@ -1,5 +1,6 @@
 """Users' Python files: loading them here, and carrying them to workers elsewhere."""
 
+import contextlib
 import hashlib
 import sys
 import tempfile
@@ -30,7 +31,9 @@ def _execute(name: str, path: Path, code: bytes) -> ModuleType:
         # Last, so that a file named like the library that it wraps does not hide that library.
         sys.path.append(str(path.parent))
     try:
-        exec(compile(code, str(path), "exec", dont_inherit=True), module.__dict__)
+        # Standard output is for results alone.
+        with contextlib.redirect_stdout(sys.stderr):
+            exec(compile(code, str(path), "exec", dont_inherit=True), module.__dict__)
     except (Exception, SystemExit) as error:
         del sys.modules[name]
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]

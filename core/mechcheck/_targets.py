@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any, TypeVar
 
 from mechcheck._errors import InputError, unknown
@@ -143,8 +144,8 @@ def _as_setting(target: Any, installed: list[Mechanism]) -> Setting | None:
 
 def target_of(mechanism: Mechanism) -> str:
     """What names a mechanism on a command line, or "" if nothing does."""
-    if saved := getattr(mechanism, "saved_at", None):
-        return str(saved)
+    if mechanism.saved_at:
+        return mechanism.saved_at
     if registered := registry().name_of("mechanisms", mechanism):
         return registered
     # A function that was decorated by a call may be defined in one module and named in another.
@@ -172,3 +173,13 @@ def find_either(given: Mechanism | Setting | str) -> Mechanism | Setting:
         return settings.pop() if len(settings) == 1 else find_mechanism(given)
     setting = _as_setting(given, [each for _, each in registry().offers("mechanisms")])
     return setting or find_mechanism(given)  # type: ignore[arg-type]
+
+
+def relocated(target: str, saved: Path) -> str:
+    """A file that has moved is looked for beside the result, and then here."""
+    file, name = split_file(target) or (target, "")
+    if not file.endswith((".py", ".json")) or Path(file).exists():
+        return target
+    base = file.replace("\\", "/").rpartition("/")[2]
+    moved = next((path for path in (saved.with_name(base), Path(base)) if path.exists()), Path(file))
+    return f"{moved}:{name}" if name else str(moved)

@@ -62,10 +62,13 @@ def dumps(document: Any) -> str:
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
+def has_own_values(setting: Setting) -> bool:
+    """In a setting made from functions, types and outcomes are the user's values, so a tuple must stay a tuple."""
+    return isinstance(setting, Reports) and setting.bounded
+
+
 def instance_document(setting: Setting, instance: Instance) -> dict[str, Any]:
-    # In a setting made from functions, types are the user's own values, so a tuple must stay a tuple.
-    own_values = isinstance(setting, Reports) and setting.bounded
-    return {"format": FORMAT, "setting": setting.name, **to_exact(setting.fields(instance), own_values)}
+    return {"format": FORMAT, "setting": setting.name, **to_exact(setting.fields(instance), has_own_values(setting))}
 
 
 def instance_fields(setting: Setting, document: dict[str, Any]) -> dict[str, Any]:

@@ -26,7 +26,7 @@ def _by_choices(sheet: Sheet, order: list[int]) -> Rankings:
     chosen = [[row[place] for place in order if row[place]] for row in rows]
     if twice := [name for name, row in zip(sheet.names, chosen, strict=True) if len(set(row)) < len(row)]:
         sheet.table.warn(f"{len(twice)} people name a choice twice, first {twice[0]}; its higher place counts")
-    sheet.table.notes.append(f"{len(spelling)} options named in columns of choices")
+    sheet.extras.append(f"{len(spelling)} options named in them")
     return tuple(spelling.values()), [[[name] for name in dict.fromkeys(row)] for row in chosen]
 
 

@@ -43,6 +43,10 @@ class Table:
         self._choices = choices
         self._sheet: Sheet | None = None
 
+    def reset(self) -> None:
+        """Forget what one setting made of the table, before another reads it."""
+        self.warnings, self.maybes = [], 0
+
     def warn(self, text: str) -> None:
         self.warnings += [text] * (text not in self.warnings)
 

@@ -4,13 +4,14 @@ import functools
 import importlib
 import inspect
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import attrs
 
 from mechcheck._errors import InputError
-from mechcheck._model.setting import Setting, domain_names
+from mechcheck._model.setting import Setting, domain_names, outside_domain
 from mechcheck._numbers import Number, as_number
 
 if TYPE_CHECKING:
@@ -52,6 +53,11 @@ def claim(
 class Mechanism:
     """A function with its setting, domain and claims. Calling it calls the function."""
 
+    saved_at: str = ""
+    size: Mapping[str, int] | None = None
+    """For a table from the prover: the one size that it serves, with these parameters."""
+    parameters: Mapping[str, Any] = MappingProxyType({})
+
     def __init__(
         self,
         function: Callable[..., Any],
@@ -87,6 +93,10 @@ class Mechanism:
     @property
     def description(self) -> str:
         return inspect.cleandoc(getattr(self.function, "__doc__", None) or "")
+
+    def refusal(self, instance: Any) -> str | None:
+        """Why it cannot take this instance, if it cannot."""
+        return outside_domain(self.setting, instance, self.domain)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self.function(*args, **kwargs)

@@ -48,6 +48,8 @@ class Region:
     parameters: Mapping[str, Any] = attrs.field(factory=dict)
     small: bool = False
     """An oracle will judge the instances, so generate only those that it can handle."""
+    exact: bool = False
+    """Only the size `bounds` itself belongs."""
 
 
 @attrs.frozen
@@ -83,6 +85,9 @@ class Setting(ABC):
     """The domain of a mechanism that names none."""
     parameters: Mapping[str, str] = _NOTHING
     """The keywords of `build` that `--set` may give, each with its help."""
+
+    starter: tuple[tuple[str, ...], str] | None = None
+    """For `mechcheck new`: the claims of a short mechanism, and its body, which gets `instance`."""
 
     @abstractmethod
     def build(self, *args: Any, **fields: Any) -> Any:
@@ -287,6 +292,13 @@ class Tabular(Setting):
     """A small CSV file."""
     file_parameters: Mapping[str, str] = _NOTHING
     """What `--set` may tell `read`, each with its help."""
+
+    placeholders: Mapping[str, Any] = _NOTHING
+    """Values that `mechcheck list FILE` suggests for parameters that a file may lack."""
+
+    def suits(self, instance: Any) -> bool:
+        """Whether `mechcheck list FILE` should suggest this setting for a table that it could read."""
+        return True
 
     @abstractmethod
     def read(self, table: "Table", parameters: Mapping[str, Any]) -> dict[str, Any]:

@@ -50,6 +50,8 @@ class Space:
 
     def sizes(self, most: Mapping[str, int]) -> tuple[list[dict[str, int]], bool]:
         """The sizes up to `most`, smallest first, and whether those are all of them."""
+        if self.region.exact:
+            return [self.largest()], True
         spans = [range(size.least, most[key] + 1) for key, size in self.setting.sizes.items()]
         reach = int(_MOST_SIZES ** (1 / max(1, len(spans))))
         points = sorted(itertools.product(*(span[:reach] for span in spans)), key=lambda p: (sum(p), p[::-1]))
@@ -86,6 +88,9 @@ class Space:
         return [list(types) for types in self._types(frame, size)]
 
     def generate(self, dice: Dice) -> Instance:
+        if self.region.exact:
+            frame = dice.choice(list(self.frames(self.region.bounds)))
+            return frame.with_types(tuple(map(dice.choice, self.lists(frame, self.region.bounds))))
         fault: str | None = None
         for _ in range(_ATTEMPTS):
             dice.mood.clear()

@@ -1,6 +1,7 @@
 """A question about a mechanism, and the means of calling the mechanism to answer it."""
 
 import itertools
+import json
 import os
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 import attrs
 
 from mechcheck._errors import MechanismError, describe
+from mechcheck._files.documents import instance_document, instance_from, parse
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.outcomes import Unfinished
@@ -126,6 +128,10 @@ class Trial:
                 "A randomised mechanism must return a Lottery",
                 instance,
             )
+
+    def through_json(self, instance: Instance) -> Instance:
+        """The instance, written as JSON and read back."""
+        return instance_from(self.setting, parse(json.dumps(instance_document(self.setting, instance))))
 
     def saw_gain(self, gain: Number) -> None:
         self.largest_gain = max(gain, self.largest_gain or 0)

@@ -50,7 +50,7 @@ def _cause(error: BaseException) -> str:
 
 
 def _shrunk(trial: Trial, case: Case, fails: Callable[[Case], bool]) -> Case:
-    fixed = trial.fixed or trial.question.property.whole_space or not isinstance(trial.setting, Reports)
+    fixed = trial.fixed or trial.region.exact or trial.question.property.whole_space or not isinstance(trial.setting, Reports)
     PULSE.deadline = max(PULSE.deadline, time.monotonic() + _SHRINKING_SECONDS)
     case = case if fixed else shrink(trial.space, case, fails)
     PULSE.deadline = math.inf
@@ -102,6 +102,7 @@ def attempt(questions: Sequence[Question], index: int, work: Work, *arguments: A
     question, report = questions[index], Report()
     setting = question.mechanism.setting
     generated = question.instance is None and isinstance(setting, Reports) and not setting.bounded
+    generated = generated and not question.region.bounds
     trial = Trial(question, most_outcomes=_MOST_GENERATED_OUTCOMES) if generated else Trial(question)
     try:
         if (case := work(trial, report, *arguments)) is not None:

@@ -81,7 +81,8 @@ class Ladder:
     def _enumerate(self) -> bool:
         """Whether every rung was finished."""
         inquiry = self.inquiry
-        can_sample = self.space.setting.bounded and VALUES not in self.space.region.bounds
+        region = self.space.region
+        can_sample = self.space.setting.bounded and VALUES not in region.bounds and not region.exact
         sampled = self.whole is None or self.property.whole_space or not can_sample
         for rung in self.rungs:
             if not sampled and rung.total > _QUICK:

@@ -15,7 +15,7 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.result import Result, Scope
 from mechcheck._model.setting import Region, Reports, Setting, domain_names, outside_domain
-from mechcheck._model.space import size_bounds
+from mechcheck._model.space import show_size, size_bounds
 from mechcheck._numbers import as_number, whole
 from mechcheck._properties.base import Checker, OutcomeProperty, Property
 from mechcheck._properties.objective import Approximate, Optimal
@@ -75,9 +75,9 @@ def refuse_outside_domain(mechanism: Mechanism, instance: Instance) -> None:
     setting = mechanism.setting
     if not isinstance(instance, Instance):
         raise InputError(f"{instance!r:.60} is no instance; make one with mechcheck.load or mechcheck.instance")
-    if fault := outside_domain(setting, instance, mechanism.domain):
+    if fault := mechanism.refusal(instance):
         others = [each for _, each in registry().offers("mechanisms") if each.setting is setting]
-        fitting = [each.name for each in others if not outside_domain(setting, instance, each.domain)]
+        fitting = [each.name for each in others if not each.refusal(instance)]
         advice = f". This would serve: {' or '.join(fitting[:2])}" if fitting else ""
         raise InputError(f"{mechanism.name} cannot take this instance: {fault}{advice}")
 
@@ -125,7 +125,12 @@ def _region(mechanism: Mechanism, claim: Claim, options: Options, instance: Inst
     if not isinstance(setting, Reports):
         raise NotApplicable(f"the setting {setting.name} generates no instances; give a file")
     parameters = checked_parameters(setting, options.set, for_table=False)
-    return Region(domains, size_bounds(setting, options.size), parameters, property_of(mechanism, claim).costly)
+    bounds = size_bounds(setting, options.size)
+    if mechanism.size is None:
+        return Region(domains, bounds, parameters, property_of(mechanism, claim).costly)
+    if not bounds.items() <= mechanism.size.items():
+        raise InputError(f"{mechanism.name} is a table for {show_size(mechanism.size)} alone")
+    return Region(domains, mechanism.size, {**mechanism.parameters, **parameters}, exact=True)
 
 
 def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool) -> Budget:
@@ -140,7 +145,7 @@ def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool
     )
 
 
-def _checker_target(wanted: Property) -> str:
+def checker_target(wanted: Property) -> str:
     module = sys.modules.get(wanted.__module__) if isinstance(wanted, Checker) else None
     if module is None or not getattr(module, "__file__", None) or registry().name_of("properties", wanted):
         return ""
@@ -206,6 +211,6 @@ def inquire(
         source=claim.source,
         note=claim.refuted if isinstance(claim.refuted, str) else "",
         among=[each.name for each in among],
-        checker=_checker_target(wanted),
+        checker=checker_target(wanted),
     )
     return Inquiry(question, _budget(mechanism, claim, options, auditing), blank)

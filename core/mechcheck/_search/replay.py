@@ -18,18 +18,8 @@ from mechcheck._search.driver import answer
 from mechcheck._search.inquiry import Inquiry
 from mechcheck._search.questions import Options, inquire
 from mechcheck._search.witness import case_of
-from mechcheck._targets import find_mechanism, split_file
+from mechcheck._targets import find_mechanism, relocated
 from mechcheck._types.dice import Dice
-
-
-def relocated(target: str, saved: Path) -> str:
-    """A file that has moved is looked for beside the result, and then here."""
-    file, name = split_file(target) or (target, "")
-    if not file.endswith((".py", ".json")) or Path(file).exists():
-        return target
-    base = file.replace("\\", "/").rpartition("/")[2]
-    moved = next((path for path in (saved.with_name(base), Path(base)) if path.exists()), Path(file))
-    return f"{moved}:{name}" if name else str(moved)
 
 
 def _again(trial: Trial, report: Report, witness: Witness, was_error: bool) -> Case | None:

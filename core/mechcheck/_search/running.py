@@ -158,7 +158,7 @@ def run_supervised(mechanism: Mechanism, instance: Instance, options: Options, f
     ):
         reply = pool.perform(Task(_execute, (options.seed,), seconds, seconds + _GRACE))
     if isinstance(reply, Casualty):
-        if not reply.overdue and "hung" not in reply.cause:
+        if not reply.hung:
             raise MechanismError(reply.cause)
         reply = Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished"), Unfinished()
     run, outcome = reply

@@ -33,11 +33,12 @@ _START = (
 
 @attrs.frozen
 class Casualty:
-    """The worker was lost during this call of the mechanism. If it was only `overdue`, nothing failed."""
+    """The worker was lost during this call of the mechanism. It was stopped if `hung`; if only `overdue`, nothing failed."""
 
     cause: str
     calls: int
     overdue: bool = False
+    hung: bool = False
 
 
 def can_fork() -> bool:
@@ -103,7 +104,7 @@ class Worker:
             if loaded is not None:
                 return attrs.evolve(loaded, cause=f"{loaded.cause}, while it was being loaded")
         # A task stops itself at its deadline, and then needs a little longer to shrink and confirm.
-        limit = task.seconds + max(20.0, 2 * task.patience)
+        limit = task.seconds + (task.grace or max(20.0, 2 * task.patience))
         reply = self._exchange(cloudpickle.dumps(task), task.patience, limit)
         self._counts[CALLS] = 0
         return reply
@@ -151,7 +152,7 @@ class Worker:
         self.close(grace=0.0 if cause else 0.5)
         status = self._status or 0
         how = f"signal {-status}" if status < 0 else f"exit status {status}"
-        return Casualty(cause or f"the mechanism's process ended, with {how}", calls, overdue)
+        return Casualty(cause or f"the mechanism's process ended, with {how}", calls, overdue, hung=bool(cause))
 
     def _forget_pulse_file(self) -> None:
         with contextlib.suppress(OSError):

@@ -29,6 +29,8 @@ class Task:
     seconds: float
     patience: float
     trap: int | None = None
+    grace: float | None = None
+    """How long after its deadline the task is stopped by force."""
 
 
 def send(pipe: io.FileIO, data: bytes) -> None:

@@ -1,0 +1,59 @@
+"""What every mechanism must do, whatever it claims."""
+
+import functools
+from typing import Any
+
+import mechcheck as mc
+from mechcheck.extend import Case, Claim, Finding, Instance, Property, Trial, freeze
+
+
+def _views(given: Any) -> dict[str, Any]:
+    """What a mechanism got, with any views of it that were built on demand."""
+    if not isinstance(given, Instance):
+        return {"types": given}
+    return {name: value for name, value in vars(given).items() if not name.startswith("_")}
+
+
+class Contract(Property):
+    name = "contract"
+    gloss = "the same answer twice, the input unchanged, and an instance that survives JSON"
+    costly = True
+
+    def _alters_input(self, trial: Trial, instance: Instance) -> bool:
+        function, seen = trial.question.mechanism.function, []
+
+        @functools.wraps(function)
+        def watched(given: Any, **parameters: Any) -> Any:
+            seen.append((given, freeze(_views(given))))
+            return function(given, **parameters)
+
+        fields = freeze(trial.setting.fields(instance))
+        trial.call(instance, watched)
+        given, before = seen[0]
+        if not isinstance(given, Instance):
+            return freeze(_views(given)) != before
+        fresh = instance.with_types(instance.types)
+        changed = (freeze(value) != freeze(getattr(fresh, name, value)) for name, value in _views(given).items())
+        return any(changed) or freeze(trial.setting.fields(instance)) != fields
+
+    def judge(self, trial: Trial, case: Case) -> Finding | None:
+        instance = case.instance
+        trial.rerun(instance, trial.run(instance))
+        if self._alters_input(trial, instance):
+            return Finding("The mechanism changes its input. It must work on a copy.")
+        try:
+            copy = trial.through_json(instance)
+        except (TypeError, ValueError) as error:
+            return Finding(f"The instance does not survive JSON: {error}.")
+        if freeze(_views(copy.with_types(copy.types))) != freeze(_views(instance.with_types(instance.types))):
+            return Finding("The instance does not survive JSON: it is read back as another.")
+        return None
+
+
+CONTRACT = Contract()
+
+
+def claims_of(mechanism: mc.Mechanism) -> list[Claim]:
+    """The contract, feasibility where the setting can judge it, and what the author claims."""
+    unclaimed = mechanism.setting.constrains() and all(claim.property != "feasible" for claim in mechanism.claims)
+    return [mc.claim(CONTRACT), *[mc.claim("feasible")] * unclaimed, *mechanism.claims]

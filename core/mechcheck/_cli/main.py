@@ -1,0 +1,156 @@
+"""The command line. Each command imports its work when it runs, so that `--help` stays quick."""
+
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import click
+
+from mechcheck._cli.options import options
+from mechcheck._errors import InputError, MechanismError, describe, unknown
+from mechcheck._registry import registry
+from mechcheck._report.blocks import visible
+
+
+class _Commands(click.Group):
+    """The core's commands, and those of plugins."""
+
+    def _plugged(self) -> dict[str, click.Command]:
+        return {command.name: command for _, command in registry().offers("commands")}
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands | self._plugged())
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if (command := self.commands.get(cmd_name) or self._plugged().get(cmd_name)) is None:
+            raise unknown("command", cmd_name, self.list_commands(ctx))
+        return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["arguments"] = list(args)
+        return super().parse_args(ctx, args)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="mechcheck")
+def mechcheck() -> None:
+    """Does this mechanism do what its author claims?
+
+    A MECHANISM or a SETTING is an installed name, or FILE.py:NAME.
+    """
+
+
+@mechcheck.command("list")
+@click.argument("name", required=False, metavar="[NAME or FILE]")
+@options("set", "json", "output")
+def list_(name: str | None, as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
+    """List mechanisms, or the commands that suit a file."""
+    from mechcheck._cli import listing
+
+    return listing.list_(name, as_json, outputs, given["set"])
+
+
+@mechcheck.command()
+@click.argument("mechanism")
+@click.argument("file")
+@options("set", "seconds", "seed", "json", "output")
+@click.option("--save-instance", type=click.Path(path_type=Path), metavar="FILE.json", help="Save what was read.")
+def run(mechanism: str, file: str, save_instance: Path | None, as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
+    """Run a mechanism on a file."""
+    from mechcheck._cli import running
+
+    return running.run(mechanism, file, save_instance, as_json, outputs, given)
+
+
+@mechcheck.command()
+@click.argument("mechanism")
+@click.argument("file", required=False)
+@click.option("--property", "names", multiple=True, default=["truthful"], metavar="NAME", help="What to audit (default truthful). May be repeated.")
+@click.option("--agent", metavar="NAME", help="Search only this person of the file.")
+@options()
+def audit(
+    mechanism: str, file: str | None, names: Sequence[str], agent: str | None, as_json: bool, outputs: Sequence[Path], **given: Any
+) -> int:
+    """Hunt for a violation, in the domain or on a file."""
+    from mechcheck._cli import judging
+
+    return judging.audit(mechanism, file, names, agent, as_json, outputs, given)
+
+
+@mechcheck.command()
+@click.argument("result", type=click.Path(path_type=Path), metavar="RESULT.json")
+@click.option("--mechanism", metavar="MECHANISM", help="Run it on this mechanism instead of the one that it names.")
+@options("seconds", "json", "output")
+def replay(result: Path, mechanism: str | None, as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
+    """Run a saved witness again.
+
+    It loads the Python file that the result names, so replay only results that you trust.
+    """
+    from mechcheck._cli import judging
+
+    return judging.replay(result, mechanism, as_json, outputs, given)
+
+
+@mechcheck.command()
+@click.argument("setting")
+@click.argument("properties", nargs=-1, required=True, metavar="PROPERTY...")
+@options("set", "size", "domain", "seconds", "seed", "json", "output")
+def prove(setting: str, properties: Sequence[str], as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
+    """Ask whether any mechanism has all these properties."""
+    from mechcheck._cli import running
+
+    return running.prove(setting, properties, as_json, outputs, given)
+
+
+@mechcheck.command()
+@click.argument("name")
+@click.option("--setting", metavar="SETTING", help="An installed setting. By default the package defines its own.")
+def new(name: str, setting: str | None) -> int:
+    """Write a working plugin package."""
+    from mechcheck._cli import scaffold
+
+    commands = scaffold.new(name, setting)
+    click.echo("\n  ".join([f"Wrote the folder {name}. Next:", *commands]))
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"error: {visible(message)}", err=True)
+    return status
+
+
+def execute(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line, and return its exit status."""
+    try:
+        status = mechcheck.main(arguments, "mechcheck", standalone_mode=False)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except (click.Abort, KeyboardInterrupt):
+        return _fail("interrupted", 130)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except MechanismError as error:
+        return _fail(str(error), 3)
+    except BrokenPipeError:
+        with contextlib.suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        return 141
+    except Exception as error:
+        # Python's own status for a crash is 1, which here would mean "refuted".
+        if os.environ.get("MECHCHECK_TRACEBACK"):
+            raise
+        return _fail(f"{describe(error)} (set MECHCHECK_TRACEBACK=1 to see where)", 3)
+    return status if isinstance(status, int) else 0
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(execute())

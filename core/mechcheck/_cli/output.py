@@ -1,0 +1,95 @@
+"""Delivering a command's result: to the terminal, and to the files that -o names."""
+
+import shlex
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mechcheck._errors import InputError, import_extra
+from mechcheck._files.documents import dumps
+from mechcheck._files.saving import check_writable, write_whole
+from mechcheck._model.setting import Chart
+from mechcheck._registry import registry
+from mechcheck._report import markup, page, plot
+from mechcheck._report.blocks import Block, Grid, visible
+from mechcheck._report.results import replay_line
+from mechcheck._targets import split_file
+
+DOCUMENTS = ("json", "md", "tex", "html")
+TABLES = (*DOCUMENTS, "csv")
+PICTURES = (*TABLES, "svg", "png")
+
+
+def say(text: str) -> None:
+    click.echo(visible(text), err=True)
+
+
+def warn_of_broken_plugins() -> dict[str, str]:
+    for kind in ("settings", "mechanisms", "properties", "searches"):
+        registry().offers(kind)
+    for name, cause in registry().broken.items():
+        say(f"warning: the plugin {name!r} is broken and was left out: {cause}")
+    return registry().broken
+
+
+def typed() -> list[str]:
+    """The words of this command line, without those that choose its output."""
+    words, kept = iter(click.get_current_context().find_root().meta.get("arguments", [])), ["mechcheck"]
+    for word in words:
+        if word in ("-o", "--output"):
+            next(words, None)
+        elif word != "--json" and not word.startswith(("-o", "--output=")):
+            kept.append(word)
+    return kept
+
+
+class Delivery:
+    """Made before the work starts, so that an output that cannot be written is refused then."""
+
+    def __init__(self, as_json: bool, paths: Sequence[Path], forms: Sequence[str], inputs: Iterable[str | None]) -> None:
+        self.as_json, self.paths = as_json, paths
+        self.inputs = [(split_file(each) or (each,))[0] for each in inputs if each]
+        for path in paths:
+            if (form := path.suffix.lower()[1:]) not in forms:
+                raise InputError(f"cannot write {path}: this result can be saved as " + ", ".join(f".{f}" for f in forms))
+            if form in ("svg", "png"):
+                import_extra("matplotlib", "plot")
+            check_writable(path, self.inputs)
+
+    @property
+    def saved_json(self) -> str | None:
+        return next((shlex.quote(str(path)) for path in self.paths if path.suffix.lower() == ".json"), None)
+
+    @property
+    def replay(self) -> str:
+        return f"mechcheck replay {self.saved_json}" if self.saved_json else replay_line(shlex.join(typed()))
+
+    def deliver(
+        self, document: Any, blocks: Callable[[str], list[Block]], grid: Grid | None = None, chart: Chart | None = None
+    ) -> None:
+        """`blocks` takes the form: "terminal", or a file's extension."""
+        renderers: dict[str, Callable[[], str | bytes | None]] = {
+            "json": lambda: dumps(document),
+            "md": lambda: markup.markdown(blocks("md")),
+            "tex": lambda: markup.latex(blocks("tex")),
+            "html": lambda: page.page(blocks("html")),
+            "csv": lambda: grid and markup.spreadsheet(grid),
+            "svg": lambda: chart and plot.image(chart, "svg"),
+            "png": lambda: chart and plot.image(chart, "png"),
+        }
+        try:
+            for path in self.paths:
+                if content := renderers[path.suffix.lower()[1:]]():
+                    write_whole(path, content)
+                else:
+                    say(f"warning: {path} was not written, as there is nothing to put in it")
+        finally:
+            if self.as_json:
+                sys.stdout.write(dumps(document))
+            else:
+                from mechcheck._report.terminal import show
+
+                show(blocks("terminal"))

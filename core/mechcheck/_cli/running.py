@@ -1,0 +1,59 @@
+"""What `run` and `prove` do."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from mechcheck._api import save
+from mechcheck._cli.output import DOCUMENTS, PICTURES, TABLES, Delivery, say, typed, warn_of_broken_plugins
+from mechcheck._files.load import load_instance
+from mechcheck._files.saving import check_writable
+from mechcheck._model.instance import Instance
+from mechcheck._model.mechanism import Mechanism
+from mechcheck._model.setting import Setting
+from mechcheck._report.blocks import Grid
+from mechcheck._report.runs import run_blocks, run_document
+from mechcheck._search.questions import Options
+from mechcheck._search.running import run_supervised
+from mechcheck._targets import find_mechanism
+
+
+def read_file(mechanism: Mechanism, file: str, parameters: Mapping[str, Any]) -> Instance:
+    loaded = load_instance(mechanism.setting, Path(file), parameters)
+    say(f"Read {file}: {loaded.summary}.")
+    for warning in loaded.warnings:
+        say(f"warning: {warning}")
+    return loaded.instance
+
+
+def run(target: str, file: str, copy: Path | None, as_json: bool, outputs: Sequence[Path], given: Any) -> int:
+    warn_of_broken_plugins()
+    options, mechanism = Options.of(given), find_mechanism(target)
+    forms = TABLES if type(mechanism.setting).summarize is Setting.summarize else PICTURES
+    delivery = Delivery(as_json, outputs, forms, [target, file, *options.set.values()])
+    if copy is not None:
+        check_writable(copy, delivery.inputs)
+    instance = read_file(mechanism, file, options.set)
+    if copy is not None:
+        save(mechanism, instance, copy)
+    done = run_supervised(mechanism, instance, options, file)
+    words = typed()
+    if target in words:
+        words[words.index(target, 2)] = done.instead
+    summary = done.summary
+    grid = summary and Grid(summary.columns, summary.rows)
+    delivery.deliver(run_document(done), lambda _: run_blocks(done, shlex.join(words)), grid, summary and summary.chart)
+    verdicts = {result.verdict for result in done.results}
+    return 1 if "refuted" in verdicts else 3 if done.status == "unfinished" or "error" in verdicts else 0
+
+
+def prove(target: str, properties: Sequence[str], as_json: bool, outputs: Sequence[Path], given: Any) -> int:
+    from mechcheck._prove import prover
+    from mechcheck._report.proofs import answer_blocks
+
+    warn_of_broken_plugins()
+    delivery = Delivery(as_json, outputs, DOCUMENTS, [target, *properties])
+    answer = prover.prove(target, properties, Options.of(given))
+    delivery.deliver(answer.document(), lambda _: answer_blocks(answer, delivery.saved_json))
+    return 3 if answer.answer == "unknown" else 0

@@ -1,0 +1,127 @@
+"""What `new` does: write a plugin package."""
+
+import importlib.util
+import keyword
+import re
+import shutil
+import textwrap
+from pathlib import Path
+
+from mechcheck._errors import InputError
+from mechcheck._model.setting import Setting
+from mechcheck._registry import registry
+from mechcheck._search.questions import property_of
+from mechcheck._targets import find_setting
+
+_PROJECT = """\
+[build-system]
+requires = ["hatchling"]
+build-backend = "hatchling.build"
+
+[project]
+name = "{name}"
+version = "0.1.0"
+requires-python = ">=3.11"
+dependencies = ["mechcheck"]
+
+[project.entry-points.mechcheck]
+{name} = "{module}"
+
+[tool.hatch.build.targets.wheel]
+packages = ["src/{module}"]
+
+[tool.pytest.ini_options]
+pythonpath = ["src"]
+"""
+_OWN_SETTING = '''\
+import mechcheck as mc
+
+
+def utility(agent, value, outcome):
+    winner, price = outcome
+    return value - price if agent == winner else 0
+
+
+SETTING = mc.setting(agents=range(2, 4), types=range(10), utility=utility, name="{name}-setting")
+
+
+@mc.mechanism(SETTING, claims=["truthful", "individually-rational"], name="{name}")
+def {module}(bids):
+    """The highest bidder wins, and pays the second-highest bid."""
+    return bids.index(max(bids)), sorted(bids)[-2]
+'''
+_INSTALLED_SETTING = '''\
+import mechcheck as mc
+
+
+@mc.mechanism("{setting}", claims={claims}, name="{name}"{more})
+def {module}(instance):
+    """Put your own rule here. `mechcheck list {setting}` describes the setting."""
+{body}
+'''
+_HOOK = """
+
+@mc.hookimpl
+def mechcheck_mechanisms():
+    return [{module}]
+"""
+_TEST = """\
+from mechcheck_conformance import claim_tests
+
+from {module} import {module}
+
+test_claims = claim_tests({module})
+"""
+
+
+def _starter(setting: Setting) -> dict[str, object]:
+    if setting.starter is not None:
+        return {"claims": list(setting.starter[0]), "body": setting.starter[1], "more": ""}
+    for _, model in registry().offers("mechanisms"):
+        if model.setting is setting:
+            plain = [c for c in model.claims if not (c.refuted or c.among or c.ratio or c.domain)]
+            more = f", domain={sorted(model.domain)}" * bool(model.domain) + f", cases={model.cases}" * bool(model.cases)
+            body = f'return mc.run("{registry().name_of("mechanisms", model)}", instance)'
+            return {"claims": [property_of(model, claim).name for claim in plain], "body": body, "more": more}
+    raise InputError(f"the setting {setting.name} has no mechanism to start from")
+
+
+def _module_name(name: str) -> str:
+    module = name.replace("-", "_")
+    if not re.fullmatch(r"[A-Za-z]([\w-]*[A-Za-z0-9])?", name, re.ASCII) or keyword.iskeyword(module):
+        raise InputError(f"{name!r} cannot name a package; use letters, digits and hyphens, as in my-rule")
+    if Path(name).exists() or Path(name).is_symlink():
+        raise InputError(f"{name} exists already, and nothing is overwritten")
+    offered = [each.name for kind in ("mechanisms", "settings") for _, each in registry().offers(kind)]
+    if name in offered or module in ("mc", "utility") or importlib.util.find_spec(module) is not None:
+        raise InputError(f"{name!r} is taken by an installed mechanism, setting or module; choose another name")
+    return module
+
+
+def new(name: str, setting: str | None) -> list[str]:
+    """Write the package, and return the commands to try next."""
+    values: dict[str, object] = {"name": name, "module": _module_name(name), "setting": setting}
+    if setting is not None:
+        if registry().name_of("settings", found := find_setting(setting)) is None:
+            raise InputError(f"{setting} is not an installed setting; leave out --setting to define your own")
+        values |= _starter(found)
+        values["body"] = textwrap.indent(str(values["body"]).strip(), "    ")
+        values["claims"] = str(values["claims"]).replace("'", '"')
+    files = {
+        "pyproject.toml": _PROJECT,
+        "src/{module}/__init__.py": (_OWN_SETTING if setting is None else _INSTALLED_SETTING) + _HOOK,
+        "tests/test_claims.py": _TEST,
+    }
+    try:
+        Path(name).mkdir()
+    except OSError as error:
+        raise InputError(f"cannot make the folder {name}: {error.strerror}") from error
+    try:
+        for relative, template in files.items():
+            path = Path(name, relative.format(**values))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(template.format(**values), encoding="utf-8")
+    except OSError as error:
+        shutil.rmtree(name)
+        raise InputError(f"cannot write {name}: {error.strerror}") from error
+    return [f"pip install -e ./{name} pytest", f"mechcheck check {name}", f"pytest {name}"]

@@ -1,0 +1,62 @@
+"""A report as a list of blocks. Their text is plain: each renderer escapes it."""
+
+import unicodedata
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+import attrs
+
+from mechcheck._model.setting import Chart
+from mechcheck._numbers import show_number
+
+Tone = Literal["plain", "good", "bad", "known", "quiet"]
+
+_DIRECTIONAL = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+@attrs.frozen
+class Heading:
+    text: str
+    tone: Tone = "plain"
+
+
+@attrs.frozen
+class Line:
+    text: str
+    tone: Tone = "plain"
+
+
+@attrs.frozen
+class Command:
+    text: str
+
+
+@attrs.frozen
+class Grid:
+    """A cell is text, a number, None, or a `Line`. With `whole`, a terminal shows every row."""
+
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    whole: bool = False
+
+
+Block: TypeAlias = Heading | Line | Command | Grid | Chart
+
+
+def visible(text: str) -> str:
+    """Text with its control characters spelled out, so that they control nothing."""
+    if text.isprintable():
+        return text
+    risky = ("Cc", "Cs", "Zl", "Zp")
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in risky or c in _DIRECTIONAL else c for c in text)
+
+
+def cell_text(cell: Any) -> str:
+    if isinstance(cell, int | float | Fraction):
+        return show_number(cell)
+    return visible(cell.text if isinstance(cell, Line) else "" if cell is None else str(cell))
+
+
+def cell_tone(cell: Any) -> Tone:
+    return cell.tone if isinstance(cell, Line) else "plain"

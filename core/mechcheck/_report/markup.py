@@ -1,0 +1,102 @@
+"""Blocks as Markdown and LaTeX, and a grid as CSV."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from mechcheck._report.blocks import Block, Command, Grid, Heading, Line, cell_text, visible
+
+_TEX = {
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
+    ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}", "`": r"\textasciigrave{}",
+    "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "→": r"$\to$", "√": r"$\surd$", "−": "$-$", "…": r"\ldots{}",
+    "–": "--", "—": "---", "’": "'", **{sign: "\\" + sign for sign in "&%$#_{}"},
+}  # fmt: skip
+_TEX_START = r"""% Compile this file as it is, or \input it into a paper.
+\expandafter\ifx\csname @nodocument\endcsname\relax \let\mechcheckend\relax \else
+\documentclass{article}\usepackage[T1]{fontenc}\begin{document}\def\mechcheckend{\end{document}}\fi
+"""
+_TEX_ROWS = 14
+_NOT_IN_PDFTEX = "ĦħĸĿŀŉŦŧſ"
+
+
+def _markdown_text(text: str) -> str:
+    text = re.sub(r"([\\`*_\[\]|~$#])", r"\\\1", text)
+    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"^([-+])(?= )|(?<=^\d)([.)])(?= )", r"\\\g<0>", text)
+
+
+def markdown(blocks: Iterable[Block]) -> str:
+    parts = []
+    for block in blocks:
+        if isinstance(block, Heading | Line):
+            parts.append("## " * isinstance(block, Heading) + _markdown_text(visible(block.text)))
+        elif isinstance(block, Command):
+            parts.append("    " + visible(block.text))
+        elif isinstance(block, Grid):
+            rows = [[_markdown_text(cell_text(cell)) for cell in row] for row in (block.columns, *block.rows)]
+            rows.insert(1, ["---"] * len(block.columns))
+            parts.append("\n".join(f"| {' | '.join(row)} |" for row in rows))
+    return "\n\n".join(parts) + "\n"
+
+
+def _tex_sign(sign: str) -> str:
+    if sign in _TEX or (ord(sign) < 0x180 and sign not in _NOT_IN_PDFTEX):
+        return _TEX.get(sign, sign)
+    # pdfTeX stops at a character that it has no glyph for; the Unicode engines take it.
+    return rf"\ifdefined\Umathcode {sign}\else{{[U+{ord(sign):04X}]}}\fi{{}}"
+
+
+def _tex_text(text: str) -> str:
+    return "".join(map(_tex_sign, text.replace("--", "-\0-"))).replace("\0", "{}")
+
+
+def _tex_grid(grid: Grid) -> str:
+    head, *rows = [[cell_text(cell) for cell in row] for row in (grid.columns, *grid.rows)]
+    longest = [max(map(len, column)) for column in zip(head, *rows, strict=True)]
+    weights = [min(length, 36) + 5 for length in longest]
+    layout = "l" * len(head)
+    if sum(longest) + 3 * len(head) > 75:
+        wrapped = (rf"p{{\dimexpr{weight / sum(weights):.3f}\linewidth-2\tabcolsep}}" for weight in weights)
+        layout = "".join(wrapped)
+
+    def line(row: list[str]) -> str:
+        return " & ".join(r"\raggedright " * ("p" in layout) + _tex_text(cell) for cell in row) + r" \tabularnewline"
+
+    # A tabular cannot break across pages, so a long one is cut into several.
+    pages = [rows[start : start + _TEX_ROWS] for start in range(0, max(1, len(rows)), _TEX_ROWS)]
+    opening = rf"\noindent{{\small\begin{{tabular}}{{{layout}}}"
+    tables = ([opening, r"\hline", line(head), r"\hline", *map(line, page), r"\hline", r"\end{tabular}}\medskip"] for page in pages)
+    return "\n\n".join("\n".join(table) for table in tables)
+
+
+def latex(blocks: Iterable[Block]) -> str:
+    parts = []
+    for block in blocks:
+        if isinstance(block, Heading):
+            parts.append(rf"\subsection*{{{_tex_text(visible(block.text))}}}")
+        elif isinstance(block, Line):
+            parts.append(rf"\noindent {_tex_text(visible(block.text))}\smallskip")
+        elif isinstance(block, Command):
+            parts.append(rf"{{\noindent\raggedright\small\texttt{{{_tex_text(visible(block.text))}}}\par}}")
+        elif isinstance(block, Grid):
+            parts.append(_tex_grid(block))
+    return _TEX_START + "\n" + "\n\n".join(parts) + "\n\n\\mechcheckend\n"
+
+
+def _spreadsheet_cell(cell: Any) -> str:
+    if isinstance(cell, str | Line):
+        text = cell.text if isinstance(cell, Line) else cell
+        # A leading apostrophe keeps a spreadsheet from running the text as a formula.
+        return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
+    shown = cell_text(cell)
+    return f"{float(cell):.15g}" if "/" in shown else shown
+
+
+def spreadsheet(grid: Grid) -> bytes:
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(map(_spreadsheet_cell, row) for row in (grid.columns, *grid.rows))
+    # Excel takes UTF-8 for what it is only after a byte-order mark.
+    return buffer.getvalue().encode("utf-8-sig", errors="backslashreplace")

@@ -1,0 +1,53 @@
+"""A run as blocks, and as JSON."""
+
+from typing import Any
+
+from mechcheck._files.documents import FORMAT
+from mechcheck._files.results import result_document
+from mechcheck._numbers import show_number
+from mechcheck._report.blocks import Block, Command, Grid, Heading, Line
+from mechcheck._report.results import claim_name, result_blocks
+from mechcheck._search.running import Run
+from mechcheck._values import to_plain
+
+
+def run_document(run: Run) -> dict[str, Any]:
+    document = {"format": FORMAT, "mechanism": run.mechanism, "setting": run.setting, "status": run.status}
+    optional = {"probabilities": run.probabilities, "bound": run.bound}
+    if run.status == "none-exists":
+        optional |= {"reason": run.reason, "instead": run.instead or None}  # type: ignore[dict-item]
+    return {
+        **document,
+        "outcome": to_plain(run.outcome),
+        **{key: to_plain(value) for key, value in optional.items() if value is not None},
+        "results": list(map(result_document, run.results)),
+    }
+
+
+def _chances(probabilities: dict[str, Any]) -> Grid:
+    if not all(isinstance(row, dict) for row in probabilities.values()):
+        return Grid(["outcome", "chance"], list(probabilities.items()))
+    shown = {name: ", ".join(f"{share}: {show_number(p)}" for share, p in row.items()) for name, row in probabilities.items()}
+    return Grid(["name", "chances"], list(shown.items()))
+
+
+def run_blocks(run: Run, instead: str) -> list[Block]:
+    """`instead` is the command that gives the next best thing."""
+    blocks: list[Block] = [Heading(run.mechanism)]
+    if run.status == "none-exists":
+        blocks = [Heading(f"{run.mechanism}: none exists", "known"), *[Line(run.reason)] * bool(run.reason)]
+        blocks += [Line("The next best thing:"), Command(instead)] * bool(run.instead)
+    elif run.status == "unfinished":
+        found = "No answer was found, and one may exist." if run.summary is None else "This is the best found so far."
+        bound = "" if run.bound is None else f" The optimum is no better than {show_number(run.bound)}."
+        blocks = [Heading(f"{run.mechanism}: out of time", "known"), Line(f"{found}{bound} --seconds gives more time.")]
+    elif run.reason:
+        blocks.append(Line(f"One draw of a lottery, with {run.reason}."))
+    if (summary := run.summary) is not None:
+        blocks += [*map(Line, summary.lines), *filter(None, [summary.chart]), Grid(summary.columns, summary.rows)]
+    blocks += [] if run.probabilities is None else [_chances(run.probabilities)]
+    if held := [claim_name(each) for each in run.results if each.verdict == "verified"]:
+        blocks.append(Line(f"Verified on this file: {', '.join(held)}.", "good"))
+    if run.unchecked:
+        blocks.append(Line(f"Not checked on this file: {', '.join(run.unchecked)}.", "quiet"))
+    return blocks + [block for each in run.results if each.verdict != "verified" for block in result_blocks(each, "")]

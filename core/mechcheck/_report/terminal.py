@@ -1,0 +1,57 @@
+"""Blocks on a terminal."""
+
+import io
+import sys
+from collections.abc import Iterable
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from mechcheck._report.blocks import Block, Command, Grid, Heading, Line, cell_text, cell_tone, visible
+
+_MOST_ROWS = 40
+_UNWRAPPED = 400
+_STYLES = {"plain": "", "good": "green", "bad": "red", "known": "yellow", "quiet": "dim"}
+
+
+def _table(grid: Grid, console: Console) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for column in grid.columns:
+        table.add_column(Text(visible(column)), overflow="fold")
+    rows = grid.rows if grid.whole else grid.rows[:_MOST_ROWS]
+    for row in rows:
+        table.add_row(*(Text(cell_text(cell), _STYLES[cell_tone(cell)]) for cell in row))
+    with console.capture() as captured:
+        console.print(table)
+    console.file.write("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
+    if more := len(grid.rows) - len(rows):
+        console.print(Text(f"… and {more:,} more rows; -o FILE.csv saves them all.", "dim"), soft_wrap=True)
+
+
+def _print(blocks: Iterable[Block], console: Console) -> None:
+    previous = None
+    for block in blocks:
+        if not isinstance(block, Heading | Line | Command | Grid):
+            continue
+        if previous is not None and (isinstance(block, Heading | Grid) or isinstance(previous, Grid)):
+            console.print()
+        if isinstance(block, Grid):
+            _table(block, console)
+        elif isinstance(block, Command):
+            console.print(Text("  " + visible(block.text), "cyan"), soft_wrap=True)
+        else:
+            style = _STYLES[block.tone] + " bold" * isinstance(block, Heading)
+            console.print(Text(visible(block.text), style.strip()), soft_wrap=True)
+        previous = block
+
+
+def show(blocks: Iterable[Block]) -> None:
+    _print(blocks, Console(width=None if sys.stdout.isatty() else _UNWRAPPED))
+
+
+def as_text(blocks: Iterable[Block]) -> str:
+    buffer = io.StringIO()
+    _print(blocks, Console(file=buffer, width=_UNWRAPPED, color_system=None, force_jupyter=False))
+    return buffer.getvalue()

@@ -1,0 +1,1 @@
+"""The settings and mechanisms that come with mechcheck."""
