@@ -17,7 +17,7 @@ def _views(given: Any) -> dict[str, Any]:
 class Contract(Property):
     name = "contract"
     gloss = "the same answer twice, the input unchanged, and an instance that survives JSON"
-    costly = True
+    costly = spot_check = True
 
     def _alters_input(self, trial: Trial, instance: Instance) -> bool:
         function, seen = trial.question.mechanism.function, []

@@ -53,9 +53,12 @@ class Table:
     def cells(self) -> Iterator[str]:
         return (cell for row in self.rows for cell in row if cell)
 
-    def people(self, columns: Iterable[str] = (), rows: Iterable[str] = ()) -> "Sheet":
-        """The people and the options, apart from the optional columns and rows with these labels."""
-        self._sheet = Sheet(self, set(columns), set(rows))
+    def people(self, columns: Iterable[str] = (), rows: Iterable[str] = (), repeats_with: str = "") -> "Sheet":
+        """The people and the options, apart from the optional columns and rows with these labels.
+
+        Where the table has the column `repeats_with`, repeated names get no warning.
+        """
+        self._sheet = Sheet(self, set(columns), set(rows), repeats_with)
         return self._sheet
 
     def beside(self, path: str) -> "Table":
@@ -137,7 +140,7 @@ class Table:
 class Sheet:
     """The people of a table, by its options. A function given here raises InputError for a cell that it rejects."""
 
-    def __init__(self, table: Table, columns: set[str], rows: set[str]) -> None:
+    def __init__(self, table: Table, columns: set[str], rows: set[str], repeats_with: str) -> None:
         self.table = table
         self._columns = self._find(table.labels, set() if table.ranked else columns, "column")
         self._rows = self._find(table.names, rows | {"capacity", "minimum", "copies"}, "row")
@@ -151,7 +154,8 @@ class Sheet:
         names = [table.names[row] or f"{table.row_word} {table.numbers[row]}" for row in self._people]
         if blank := [name for name, row in zip(names, self._people, strict=True) if not table.names[row]]:
             table.warn(f"{len(blank)} people have no name, and are named by their place, such as {blank[0]!r}")
-        self.names = self._told_apart(names, "name")
+        self.typed_names = tuple(names)
+        self.names = self._told_apart(names, "" if repeats_with in self._columns else "name")
         self.options = self._told_apart([table.labels[place] for place in self._places], "column")
         self.extras = [*self._columns, *self._rows]
 
@@ -177,7 +181,7 @@ class Sheet:
                     seen[name] += 1
                 repeated[name] = names[place] = f"{name} ({seen[name]})"
                 taken.add(names[place])
-        for name, last in list(repeated.items())[:5]:
+        for name, last in list(repeated.items())[: 5 if what else 0]:
             self.table.warn(f"the {what} {name!r} is repeated; all are kept, the last as {last!r}")
         return tuple(names)
 

@@ -186,6 +186,8 @@ class Reports(Setting):
     sizes: Mapping[str, Size] = _NOTHING
     grid: int | None = None
     """How many values of an endless range an exhaustive search takes, unless `--size values=N` says."""
+    listed_facts: str = ""
+    """The public facts that `frames` covers, in words, for a result that calls a size verified."""
     bounded: bool = False
     """`sizes` spans the whole setting, so a search can finish it."""
 

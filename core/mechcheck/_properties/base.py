@@ -11,10 +11,10 @@ import attrs
 
 from mechcheck._errors import MechanismError
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import NoneExists, draws
+from mechcheck._model.outcomes import LargeLottery, NoneExists, draws
 from mechcheck._model.setting import Moves, Objective, Outcomes, Ranks, Reports, Setting, Shares
 from mechcheck._numbers import Number
-from mechcheck._properties.scale import Scale
+from mechcheck._properties.scale import Scale, Undecided
 from mechcheck._properties.trial import Trial
 from mechcheck._types.dice import Dice
 
@@ -59,6 +59,8 @@ class Property(ABC):
     needs: tuple[type[Setting], ...] = ()
     costly: bool = False
     """Each case needs an oracle, so a search takes fewer."""
+    spot_check: bool = False
+    """The budget bounds the search even where the whole space could be listed."""
     tabled: bool = False
     """`scan` finds its violations in a table of outcomes."""
     whole_space: bool = False
@@ -103,7 +105,10 @@ class OutcomeProperty(Property):
     def examine(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
         """A lottery has the property if every draw has it."""
         flaws = (self.flaw(scale, instance, pure) for pure in draws(outcome) if not isinstance(pure, NoneExists))
-        return next(filter(None, flaws), None)
+        finding = next(filter(None, flaws), None)
+        if finding is None and isinstance(outcome, LargeLottery):
+            raise Undecided("the lottery has too many draws to list")
+        return finding
 
     def excused(self, scale: Scale, instance: Instance) -> bool:
         """Whether nothing is asked of the outcome at this instance."""

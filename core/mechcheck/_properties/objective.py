@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from typing import Any, cast
 
+from mechcheck._errors import MechanismError
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
 from mechcheck._model.setting import Objective, Outcomes, Setting
@@ -71,6 +72,8 @@ class Optimal(OutcomeProperty):
             if outsider := each.examine(scale, instance, outcome):
                 return Finding(f"The outcome is not {each.name}. {outsider.reason}", outsider.agents)
         got, (best, how) = score(scale, instance, outcome), found
+        if beats(scale, instance, got, best):
+            raise MechanismError(f"the outcome scores {show_number(got)}, but the setting's oracle finds at best {show_number(best)}")
         if (remark := self._shortfall(trial, instance, got, best)) is None:
             return None
         objective = cast(Objective, trial.setting).objective

@@ -43,6 +43,7 @@ def run_blocks(run: Run, instead: str) -> list[Block]:
         blocks = [Heading(f"{run.mechanism}: out of time", "known"), Line(f"{found}{bound} --seconds gives more time.")]
     elif run.reason:
         blocks.append(Line(f"One draw of a lottery, with {run.reason}."))
+    blocks += [Line(run.about, "quiet")] * (bool(run.about) and run.status == "done")
     if (summary := run.summary) is not None:
         blocks += [*map(Line, summary.lines), *filter(None, [summary.chart]), Grid(summary.columns, summary.rows)]
     blocks += [] if run.probabilities is None else [_chances(run.probabilities)]

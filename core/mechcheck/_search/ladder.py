@@ -56,9 +56,11 @@ class Ladder:
             return self._judge_largest()
         if not self.rungs and self.listable:
             self.rungs = plan.small_sizes(self.space, cases * _EXHAUSTIVE_SHARE)
-        if self.stated and self.whole is None and self.listable:
-            inquiry.remarks.append(f"the whole space is too large to list (over {self.limit:,} profiles)")
+        if self.stated and self.whole is None and self.listable and not self.property.spot_check:
+            inquiry.remarks.append(f"the whole space is too large to list (endless, or over {self.limit:,} profiles)")
         inquiry.complete = self._enumerate() and self.whole is not None
+        if inquiry.complete and self.space.setting.listed_facts:
+            inquiry.remarks.append(self.space.setting.listed_facts)
         if inquiry.error is None and inquiry.witness is not None:
             self._count_manipulable()
         if inquiry.settled or inquiry.complete or self.property.whole_space:

@@ -8,7 +8,7 @@ from mechcheck._search.ladder import sample
 
 _WORK = 15_000_000
 """The usual budget in calls times agents, since a call takes longer with more agents."""
-_FEWEST_PROBES = 8
+_FEWEST_PROBES, _MOST_PROBES = 8, 600
 
 
 def search_file(inquiry: Inquiry) -> None:
@@ -36,7 +36,9 @@ def _search_agents(inquiry: Inquiry, cases: int, count: int) -> None:
     inquiry.agents = found = {name: content if asked in (None, a) else Regret() for a, name in enumerate(names)}
     found.update((names[agent], Regret()) for agent in hopeful)
     each = max(min(_FEWEST_PROBES, cases), cases // max(1, len(hopeful)))
-    probes = each if inquiry.budget.strict else min(each, 600 if asked is not None else min(600, max(100, 3000 // count)))
+    cells = count * max(1, len(inquiry.question.instance.options))
+    usual = _MOST_PROBES if asked is not None else min(_MOST_PROBES, max(60, 40_000 // cells))
+    probes = each if inquiry.budget.strict else min(each, usual)
     chosen = hopeful[: max(1, cases // probes)]
     step = max(1, 200 // probes)
     for report in inquiry.reports((regret.regrets, chosen[i : i + step], probes, each) for i in range(0, len(chosen), step)):

@@ -141,7 +141,7 @@ def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool
     if property_of(mechanism, claim).costly:
         cases = max(min(cases, 300), cases // _COSTLY_FACTOR)
     return Budget(
-        cases=options.cases or cases, strict=options.cases is not None, seconds=options.seconds, statistics=auditing
+        cases=options.cases or cases, strict=options.cases is not None or property_of(mechanism, claim).spot_check, seconds=options.seconds, statistics=auditing
     )
 
 

@@ -42,6 +42,7 @@ class Run:
     mechanism: str
     setting: str
     status: Literal["done", "none-exists", "unfinished"]
+    about: str = ""
     outcome: Any = None
     probabilities: dict[str, Any] | None = None
     bound: Number | None = None
@@ -93,7 +94,7 @@ def _probabilities(setting: Setting, instance: Instance, lottery: Lottery | Larg
 
 def _execute(context: tuple[Mechanism, Instance], seed: int) -> tuple[Run, Any]:
     (mechanism, instance), setting = context, context[0].setting
-    run = Run(mechanism=mechanism.name, setting=setting.name, status="done")
+    run = Run(mechanism=mechanism.name, setting=setting.name, status="done", about=" ".join(mechanism.description.split()))
     try:
         returned = setting.play(mechanism.function, instance)
     except OutOfTime:

@@ -1,0 +1,119 @@
+"""What the settings with payments share: who gets which options, and what she pays."""
+
+import collections
+import math
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import mechcheck as mc
+from mechcheck.extend import Number, Objective, Shares, aligned, amount, exact, listed, show_number, total
+
+MOST_VALUE = 1e150
+
+
+class Allocation(NamedTuple):
+    """For each agent: the places of her options, rising, and her payment."""
+
+    bundles: tuple[tuple[int, ...], ...]
+    payments: tuple[Number, ...]
+
+
+def decimal_total(values: Sequence[Number]) -> Number:
+    """A sum in which 0.1 and 0.2 make 0.3."""
+    if len(values) > 300 or not any(isinstance(value, float) for value in values):
+        return total(values)
+    return float(sum(map(exact, values)))
+
+
+def _payment(value: Any, name: str) -> Number:
+    refund = not isinstance(value, str) and value < 0
+    return (-1 if refund else 1) * amount(-value if refund else value, f"the payment of {name}")
+
+
+class Scaled(NamedTuple):
+    """Values as whole numbers of a unit that is 1 / `scale`."""
+
+    rows: list[list[int]]
+    scale: int
+    inexact: bool
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[Number]]) -> "Scaled":
+        kinds = {type(value) for row in rows for value in row}
+        if kinds <= {int}:
+            return cls(list(map(list, rows)), 1, False)
+        meant = [list(map(exact, row)) for row in rows]
+        scale = math.lcm(*{value.denominator for row in meant for value in row})
+        return cls([[v.numerator * (scale // v.denominator) for v in row] for row in meant], scale, float in kinds)
+
+    def back(self, units: int) -> Number:
+        if units % self.scale == 0:
+            return units // self.scale
+        return units / self.scale if self.inexact else Fraction(units, self.scale)
+
+
+class Priced(Shares, Objective):
+    transfers = True
+    objective = "welfare"
+
+    @abstractmethod
+    def value(self, instance: Any, agent: int, type_: Any, bundle: tuple[int, ...]) -> Number: ...
+
+    def accept(self, instance: Any, returned: Any) -> Allocation:
+        if isinstance(returned, Allocation):
+            return returned
+        if isinstance(returned, Mapping) and "assignment" in returned:
+            for key in sorted(returned.keys() - {"assignment", "payments", "welfare"}):
+                raise mc.InputError(f"it has the key {key!r}; the keys are 'assignment' and 'payments'")
+            returned = (returned["assignment"], returned.get("payments", {}))
+        if not isinstance(returned, tuple | list) or len(returned) != 2:
+            raise mc.InputError(f"{returned!r:.100} is not {{'assignment': {{name: [...]}}, 'payments': {{name: number}}}}")
+        bundles = []
+        for name, held in zip(instance.agents, aligned(returned[0], instance.agents, "the assignment"), strict=True):
+            options = [] if held is None else [held] if isinstance(held, str) else listed(held, f"what {name} gets")
+            for option in (option for option in options if str(option) not in instance.option_index):
+                raise mc.InputError(f"{name} gets {option!r}, which is none of the options")
+            bundles.append(tuple(sorted(instance.option_index[str(option)] for option in options)))
+        payments = map(_payment, aligned(returned[1], instance.agents, "the payments", 0), instance.agents)
+        return Allocation(tuple(bundles), tuple(payments))
+
+    def overload(self, instance: Any, outcome: Allocation, capacities: Sequence[int]) -> str | None:
+        for name, bundle in zip(instance.agents, outcome.bundles, strict=True):
+            if len(set(bundle)) < len(bundle):
+                return f"{name} gets one option twice"
+        for option, load in sorted(collections.Counter(o for bundle in outcome.bundles for o in bundle).items()):
+            if load > capacities[option]:
+                return f"{instance.options[option]} goes to {load}, but has room for {capacities[option]}"
+        return None
+
+    def share(self, instance: Any, agent: int, outcome: Allocation) -> tuple[tuple[int, ...], Number]:
+        return outcome.bundles[agent], outcome.payments[agent]
+
+    def worth(self, instance: Any, agent: int, type_: Any, share: Any) -> Number:
+        return self.value(instance, agent, type_, share[0]) - share[1]  # type: ignore[no-any-return]
+
+    def values(self, instance: Any, outcome: Allocation) -> list[Number]:
+        types = instance.types
+        return [self.value(instance, a, types[a], bundle) if bundle else 0 for a, bundle in enumerate(outcome.bundles)]
+
+    def score(self, instance: Any, outcome: Allocation) -> Number:
+        return decimal_total(self.values(instance, outcome))
+
+    def document(self, instance: Any, outcome: Allocation) -> dict[str, Any]:
+        options = instance.options
+        return {
+            "assignment": {name: [options[o] for o in held] for name, held in zip(instance.agents, outcome.bundles, strict=True)},
+            "payments": dict(zip(instance.agents, outcome.payments, strict=True)),
+            "welfare": self.score(instance, outcome),
+        }
+
+    def show_share(self, instance: Any, agent: int, share: Any) -> str:
+        held = " + ".join(instance.options[option] for option in share[0]) or "nothing"
+        return f"{held}, paying {show_number(share[1])}" if share[0] or share[1] else held
+
+    def show_outcome(self, instance: Any, outcome: Allocation) -> str:
+        shares = enumerate(zip(outcome.bundles, outcome.payments, strict=True))
+        told = (f"{instance.agents[a]} gets {self.show_share(instance, a, share)}" for a, share in shares if any(share))
+        return "; ".join(told) or "nobody gets anything"

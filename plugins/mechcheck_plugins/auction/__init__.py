@@ -1,0 +1,19 @@
+"""Auctions of one item, of identical units, and of positions."""
+
+from typing import Any
+
+import mechcheck as mc
+
+
+@mc.hookimpl
+def mechcheck_settings() -> list[Any]:
+    from mechcheck_plugins.auction._setting import AUCTION
+
+    return [AUCTION]
+
+
+@mc.hookimpl
+def mechcheck_mechanisms() -> list[Any]:
+    from mechcheck_plugins.auction import _rules
+
+    return [_rules.second_price, _rules.vcg, _rules.first_price, _rules.generalized_second_price]

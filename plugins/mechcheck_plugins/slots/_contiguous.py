@@ -1,0 +1,130 @@
+"""The optimum for contiguous jobs, with VCG payments."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import mechcheck as mc
+from mechcheck.extend import seconds_left
+from mechcheck_plugins._priced import Allocation, Scaled
+from mechcheck_plugins._programs import Program
+from mechcheck_plugins.slots._divisible import PAPER
+from mechcheck_plugins.slots._model import Requests
+from mechcheck_plugins.slots._setting import CONTIGUOUS
+
+_MOST_STATES = 100_000
+_SOLVER_RANGE = 10**9
+
+Starts = list[int | None]
+Free = tuple[int, ...]
+
+
+class _TimeIsUp(Exception):
+    pass
+
+
+def _steps(row: list[int], length: int, free: Free) -> Iterator[tuple[int | None, int, Free]]:
+    for start, value in enumerate(row):
+        if value and all(span := free[start : start + length]):
+            yield start, value, (*free[:start], *[seats - 1 for seats in span], *free[start + length :])
+    yield None, 0, free
+
+
+def by_states(requests: Requests, rows: list[list[int]]) -> tuple[Starts, list[int]]:
+    """The best starts, and the best welfare without each agent, by dynamic programming over the free seats."""
+    agents = list(zip(rows, requests.jobs, strict=True))
+    reached = [{requests.seats: 0}]
+    for row, length in agents:
+        reached.append({})
+        for free, welfare in reached[-2].items():
+            for _, value, left in _steps(row, length, free):
+                reached[-1][left] = max(reached[-1].get(left, 0), welfare + value)
+    ahead = [dict.fromkeys(reached[-1], 0)]
+    for (row, length), states in zip(agents[::-1], reached[-2::-1], strict=True):
+        ahead.append({free: max(v + ahead[-1][left] for _, v, left in _steps(row, length, free)) for free in states})
+    ahead.reverse()
+    starts, free = [], requests.seats
+    for (row, length), later in zip(agents, ahead[1:], strict=True):
+        start, _, free = max(_steps(row, length, free), key=lambda step: step[1] + later[step[2]])
+        starts.append(start)
+    pairs = zip(reached, ahead[1:], strict=False)
+    return starts, [max(welfare + later[free] for free, welfare in earlier.items()) for earlier, later in pairs]
+
+
+def _solve(requests: Requests, rows: list[list[int]], seats: Sequence[int], absent: int | None = None) -> Starts:
+    program = Program()
+    chosen = {(a, s): program.variable(v) for a, row in enumerate(rows) for s, v in enumerate(row) if v and a != absent}
+    users: list[list[int]] = [[] for _ in seats]
+    for (agent, start), variable in chosen.items():
+        for slot in range(start, start + requests.jobs[agent]):
+            users[slot].append(variable)
+    for agent in range(len(rows)):
+        program.limit(((chosen[agent, s], 1) for s in range(len(seats)) if (agent, s) in chosen), 1)
+    for variables, room in zip(users, seats, strict=True):
+        program.limit(((variable, 1) for variable in variables), room)
+    solution = program.solve(relaxed=True)
+    if solution.finished and (abs(solution.values - solution.values.round()) > 1e-7).any():
+        solution = program.solve()
+    if not solution.finished or not seconds_left():
+        raise _TimeIsUp
+    taken = {agent: start for (agent, start), variable in chosen.items() if solution.values[variable] > 0.5}
+    if any(sum(solution.values[variables] > 0.5) > room for variables, room in zip(users, seats, strict=True)):
+        raise RuntimeError("the solver's schedule exceeds a capacity")
+    return list(map(taken.get, range(len(rows))))
+
+
+def _welfare(rows: list[list[int]], starts: Starts) -> int:
+    return sum(row[start] for row, start in zip(rows, starts, strict=True) if start is not None)
+
+
+def by_programs(requests: Requests, rows: list[list[int]]) -> tuple[Starts, list[int]]:
+    """The same by integer programs. Agents with one start and length share a program, which has their seats added."""
+    starts = _solve(requests, rows, requests.seats)
+    shared: dict[tuple[int, int], Starts] = {}
+    absences = []
+    for agent, (start, length) in enumerate(zip(starts, requests.jobs, strict=True)):
+        others = starts
+        if start is not None:
+            if (start, length) not in shared:
+                more = [seats + (start <= slot < start + length) for slot, seats in enumerate(requests.seats)]
+                shared[start, length] = _solve(requests, rows, more)
+            others = list(shared[start, length])
+            # Only if she stays in the added seats is the rest the best schedule without her.
+            others = others if others[agent] == start else _solve(requests, rows, requests.seats, agent)
+            others[agent] = None
+        absences.append(_welfare(rows, others))
+    return starts, absences
+
+
+def _within_solver_range(scaled: Scaled) -> Scaled:
+    if (top := max(map(max, scaled.rows))) <= _SOLVER_RANGE:
+        return scaled
+    if not scaled.inexact or top > _SOLVER_RANGE * scaled.scale:
+        raise mc.InputError("at this size the solver tells values apart to 9 digits only; round them, or use larger units")
+    scale = _SOLVER_RANGE * scaled.scale // top
+    return Scaled([[value * scale // scaled.scale for value in row] for row in scaled.rows], scale, True)
+
+
+@mc.mechanism(
+    CONTIGUOUS,
+    source=f"{PAPER}, integer program (6)",
+    cases=1500,
+    claims=["feasible", "optimal", "individually-rational", "truthful"],
+)
+def contiguous_vcg(requests: Requests) -> Allocation | mc.Unfinished:
+    """The schedule of greatest total value, with each job in a row of slots. Each pays what she costs the others.
+
+    Among equally good schedules the order of the input decides, and everyone's value less payment is the same in all.
+    """
+    scaled, count = Scaled.of(requests.types), len(requests.agents)
+    states = min(math.prod(min(seats, count) + 1 for seats in requests.seats), (len(requests.seats) + 1) ** min(count, 20))
+    small = states * count <= _MOST_STATES
+    scaled = scaled if small else _within_solver_range(scaled)
+    try:
+        starts, absences = (by_states if small else by_programs)(requests, scaled.rows)
+    except _TimeIsUp:
+        return mc.Unfinished()
+    best, bundles, payments = _welfare(scaled.rows, starts), [], []
+    for row, start, length, without_her in zip(scaled.rows, starts, requests.jobs, absences, strict=True):
+        bundles.append(() if start is None else tuple(range(start, start + length)))
+        payments.append(0 if start is None else scaled.back(without_her - (best - row[start])))
+    return Allocation(tuple(bundles), tuple(payments))

@@ -1,0 +1,105 @@
+"""A schedule as a graph of the slots plus "out", whose arc is the cheapest move of one agent between two of them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+_WHOLE_ROW = 6000
+"""Up to this many cells, working out a node's arcs afresh is quicker than finding those that changed."""
+
+
+class SlotGraph:
+    """`values` is whole numbers, with a last column of zeros for out. An agent is in out while she wants more slots."""
+
+    def __init__(self, values: Array, lengths: Array, prices: Array, never: int) -> None:
+        """Give everyone her best slots at these prices. `never` is the cost of a move that nobody can make."""
+        self.values, self.never = values, never
+        count, nodes = values.shape
+        self.out, everyone = nodes - 1, np.arange(count)
+        self.unit = bool(lengths.max() == 1)
+        self.targets = values if self.unit else values.copy()
+        """The values, but with a slot that she holds made impossible, since she cannot take it twice."""
+        self.holds = np.zeros((nodes, count), bool)
+        self.spare = lengths.copy()
+        self.costs = np.full((nodes, nodes), never, values.dtype)
+        for turn in range(int(lengths.max())):
+            agents = np.flatnonzero(self.spare > 0) if turn else everyone
+            best = _best(self.targets[agents] if turn else self.targets, prices)
+            agents, best = agents[best != self.out], best[best != self.out]
+            self.holds[best, agents] = True
+            self.spare[agents] -= 1
+            if not self.unit:
+                self.targets[agents, best] = -never
+        self.holds[self.out] = self.spare > 0
+        for node in range(nodes):
+            self.refresh(node)
+
+    def refresh(self, node: int, changed: Array | None = None) -> None:
+        """Work out a node's arcs again: all of them, or at least those that are marked as changed."""
+        members = self.holds[node].nonzero()[0]
+        if not len(members):
+            self.costs[node] = self.never
+        elif changed is None or len(members) * len(self.costs) <= _WHOLE_ROW or changed.sum() * 4 > len(changed):
+            self.costs[node] = (self.values[members, node][:, None] - self.targets.take(members, 0)).min(0)
+        else:
+            own = self.values[:, node][members]
+            for column in changed.nonzero()[0].tolist():
+                self.costs[node, column] = (own - self.targets[:, column][members]).min()
+
+    def movers(self, source: int, target: int, cost: Any) -> Array:
+        """Those who can make this move at exactly this cost."""
+        members = self.holds[source].nonzero()[0]
+        return members[self.values[:, source][members] - self.targets[:, target][members] == cost]  # type: ignore[no-any-return]
+
+    def place(self, agents: Any, source: int, target: int) -> None:
+        """Move agents, and leave the arcs as they are."""
+        if self.unit:
+            self.holds[source, agents], self.holds[target, agents] = False, True
+            return
+        for node, arrives in ((source, False), (target, True)):
+            if node == self.out:
+                self.spare[agents] += 1 if arrives else -1
+                self.holds[node, agents] = self.spare[agents] > 0
+            else:
+                self.holds[node, agents] = arrives
+                self.targets[agents, node] = -self.never if arrives else self.values[agents, node]
+
+    def move(self, agents: Array, source: int, target: int) -> None:
+        rows = self.values.take(agents, 0)
+        before = rows if self.unit else self.targets.take(agents, 0)
+        stale = (rows[:, source, None] - before == self.costs[source]).any(0)
+        self.place(agents, source, target)
+        after = rows if self.unit else self.targets.take(agents, 0)
+        stale[source] = False
+        stale[target] = True
+        self.refresh(source, stale)
+        np.minimum(self.costs[target], (rows[:, target, None] - after).min(0), out=self.costs[target])
+        if not self.unit:
+            # From her other slots, a mover can now reach the source, and no longer the target.
+            ends = np.zeros(len(self.costs), bool)
+            ends[source] = ends[target] = True
+            for node in self.holds[:, agents].any(1).nonzero()[0].tolist():
+                if node != target or node == self.out:
+                    self.refresh(node, ends)
+
+
+def _best(values: Array, prices: Array) -> Array:
+    """Each row's best column at these prices, in blocks that stay in the cache."""
+    step = max(1, 60_000 // values.shape[1])
+    blocks = [(values[start : start + step] - prices).argmax(1) for start in range(0, len(values), step)]
+    return np.concatenate(blocks) if blocks else np.zeros(0, np.int64)
+
+
+def shortest_paths(costs: Array, start: Array, sources: Array) -> tuple[Array, list[int]]:
+    """Bellman-Ford from the nodes in `sources`: distances, and the node before each, or -1."""
+    distance, before = start, np.full(len(start), -1)
+    while len(sources):
+        through = costs.take(sources, 0) + distance.take(sources)[:, None]
+        shortest = through.min(0)
+        improved = (shortest < distance).nonzero()[0]
+        before[improved] = sources[through.argmin(0)[improved]]
+        distance, sources = np.minimum(distance, shortest), improved
+    return distance, before.tolist()
