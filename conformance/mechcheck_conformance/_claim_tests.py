@@ -22,7 +22,9 @@ def make_test(targets: Sequence[Any], options: Mapping[str, Any]) -> Any:
     @pytest.mark.parametrize(("mechanism", "claim"), parameters)
     def test_claims(mechanism: Mechanism, claim: Claim, request: pytest.FixtureRequest) -> None:
         given = {key: request.config.getoption(f"mechcheck_{key}", None) for key in ("cases", "seed")}
-        (result,) = check_claims([(mechanism, claim)], **{**options, **{k: v for k, v in given.items() if v is not None}})
+        (result,) = check_claims(
+            [(mechanism, claim)], **{**options, **{k: v for k, v in given.items() if v is not None}}
+        )
         # Marked only now, so that a crash of the mechanism cannot pass for the expected failure.
         if claim.refuted and result.verdict != "error":
             request.applymarker(pytest.mark.xfail(strict=True, reason=result.note or "known to be false"))

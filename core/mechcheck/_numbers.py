@@ -49,7 +49,9 @@ def parse_number(text: str) -> Number | None:
             return int(text)
         value = float(text)
         digits = len(match[1].replace(".", "").strip("0"))
-        if digits == 0 or (1e-300 < abs(value) < 1e300 and (digits <= _FAITHFUL_DIGITS or repr(value) == text)):
+        if digits == 0 or (
+            1e-300 < abs(value) < 1e300 and (digits <= _FAITHFUL_DIGITS or repr(value) == text)
+        ):
             return int(value) if value.is_integer() and abs(value) < 1e15 else value
         return simplest(Fraction(text))
     return simplest(Fraction(text)) if _FRACTION.fullmatch(text) else None

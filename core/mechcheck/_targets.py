@@ -43,7 +43,9 @@ def _from_file(path: str, name: str, kind: Any, word: str) -> Any:
         if name.replace("-", "_") == key or name == member.name:
             return member
     if hasattr(module, name):
-        raise InputError(f"{name} in {path} is not a {word}; make it one with mechcheck.{word.replace('property', 'checker')}")
+        raise InputError(
+            f"{name} in {path} is not a {word}; make it one with mechcheck.{word.replace('property', 'checker')}"
+        )
     raise unknown(f"{word} in {path}", name, members)
 
 

@@ -62,7 +62,9 @@ def freeze(value: Any) -> Hashable:
         return (kind.__name__, freeze(state))
     if kind.__hash__ is not None:
         return value  # type: ignore[no-any-return]
-    return (kind.__name__, *map(freeze, value)) if hasattr(value, "__iter__") else (kind.__name__, repr(value))
+    return (
+        (kind.__name__, *map(freeze, value)) if hasattr(value, "__iter__") else (kind.__name__, repr(value))
+    )
 
 
 def is_immutable(value: Any) -> bool:
@@ -81,7 +83,9 @@ def numbers_in(value: Any, depth: int = 8) -> Iterator[Number]:
         yield from numbers_in(value.tolist(), depth - 1)
     elif isinstance(value, Mapping):
         yield from numbers_in(list(value.values()), depth)
-    elif isinstance(value, tuple | list | Set) or (hasattr(value, "__frozen__") and hasattr(value, "__iter__")):
+    elif isinstance(value, tuple | list | Set) or (
+        hasattr(value, "__frozen__") and hasattr(value, "__iter__")
+    ):
         for item in value:
             yield from numbers_in(item, depth - 1)
     elif (state := _state(value)) is not None:

@@ -25,7 +25,11 @@ class Matrix(Sequence[tuple[Number, ...]]):
         return len(self.array)
 
     def __getitem__(self, index: Any) -> Any:
-        return tuple(map(tuple, self.array[index].tolist())) if isinstance(index, slice) else tuple(self.array[index].tolist())
+        return (
+            tuple(map(tuple, self.array[index].tolist()))
+            if isinstance(index, slice)
+            else tuple(self.array[index].tolist())
+        )
 
     def __iter__(self) -> Iterator[tuple[Number, ...]]:
         return iter(self._rows)
@@ -45,13 +49,19 @@ def _as_matrix(rows: Any, width: int, most: Number) -> Matrix | None:
 
     if not isinstance(rows, np.ndarray):
         plain = (isinstance(row, list | tuple | np.ndarray) and len(row) == width for row in rows)
-        if not all(plain) or not all(set(map(type, row)) <= {int, float, np.float64, np.int64} for row in rows):
+        if not all(plain) or not all(
+            set(map(type, row)) <= {int, float, np.float64, np.int64} for row in rows
+        ):
             return None
     array = np.array(rows)
     if array.dtype.kind not in "iuf" or array.shape != (len(rows), width):
         return None
     valid = array.min() >= 0 and array.max() <= min(most, 2**52)
-    return Matrix(array.astype(np.float64 if array.dtype.kind == "f" else np.int64, copy=False)) if valid else None
+    return (
+        Matrix(array.astype(np.float64 if array.dtype.kind == "f" else np.int64, copy=False))
+        if valid
+        else None
+    )
 
 
 def read_matrix(
@@ -82,7 +92,10 @@ def read_matrix(
         return number
 
     checked = (
-        tuple(cell(value, name, column) for value, column in zip(aligned(row, columns, f"the row of {name}"), columns, strict=True))
+        tuple(
+            cell(value, name, column)
+            for value, column in zip(aligned(row, columns, f"the row of {name}"), columns, strict=True)
+        )
         for name, row in zip(names, rows, strict=True)
     )
     return names, columns, tuple(checked)

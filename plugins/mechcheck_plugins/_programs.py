@@ -51,13 +51,23 @@ class Program:
         if not self.gains:
             return Solution(np.zeros(0) if all(high >= 0 for high in self.highs) else None, True, 0)
         shape = (len(self.highs), len(self.gains))
-        limits = LinearConstraint(csr_array((self._factors, (self._rows, self._columns)), shape=shape), self.lows, self.highs)
+        limits = LinearConstraint(
+            csr_array((self._factors, (self._rows, self._columns)), shape=shape), self.lows, self.highs
+        )
         seconds, answers = seconds_left(), []
         options: Any = {"mip_rel_gap": 0, "presolve": presolve, "time_limit": min(1e9, 0.85 * seconds)}
         whole = np.array(self.whole, int) * (not relaxed)
 
         def work() -> None:
-            answers.append(milp(-np.array(self.gains, float), integrality=whole, bounds=(0, 1), constraints=limits, options=options))
+            answers.append(
+                milp(
+                    -np.array(self.gains, float),
+                    integrality=whole,
+                    bounds=(0, 1),
+                    constraints=limits,
+                    options=options,
+                )
+            )
 
         # HiGHS may overrun its limit by far, and ties its helper threads to the thread that calls it, which
         # would hang a worker that is forked later. A thread of its own, which can be abandoned, cures both.

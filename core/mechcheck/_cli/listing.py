@@ -48,14 +48,25 @@ def _overview(entries: list[dict[str, Any]]) -> Grid:
         names = ("not " * (claim["expected"] == "refuted") + claim["property"] for claim in entry["claims"])
         return ", ".join(dict.fromkeys(names))
 
-    return Grid(["mechanism", "setting", "claims"], [[e["name"], e["setting"], claims(e)] for e in entries], whole=True)
+    return Grid(
+        ["mechanism", "setting", "claims"],
+        [[e["name"], e["setting"], claims(e)] for e in entries],
+        whole=True,
+    )
 
 
 def _catalogue(targets: Sequence[str]) -> Listing:
     entries = list(map(_entry, find_all(targets)))
     properties = {each.name: each.gloss for _, each in registry().offers("properties")}
-    blocks: list[Block] = [_overview(entries), Grid(["property", "means"], list(properties.items()), whole=True)]
-    blocks.append(Line("`mechcheck list NAME` describes a mechanism or a setting, and `mechcheck list FILE` suggests commands."))
+    blocks: list[Block] = [
+        _overview(entries),
+        Grid(["property", "means"], list(properties.items()), whole=True),
+    ]
+    blocks.append(
+        Line(
+            "`mechcheck list NAME` describes a mechanism or a setting, and `mechcheck list FILE` suggests commands."
+        )
+    )
     return {"mechanisms": entries, "properties": properties}, blocks
 
 
@@ -68,14 +79,18 @@ def _setting(setting: Setting) -> Listing:
         "description": setting.description,
         "parameters": {key.replace("_", "-"): help_ for key, help_ in parameters.items()},
         "domains": {name: domain.description for name, domain in setting.domains.items()},
-        "sizes": list(setting.sizes) + ["values"] * bool(setting.grid) if isinstance(setting, Reports) else [],
+        "sizes": list(setting.sizes) + ["values"] * bool(setting.grid)
+        if isinstance(setting, Reports)
+        else [],
         "sample": setting.sample if isinstance(setting, Tabular) else "",
     }
     blocks: list[Block] = [Heading(f"The setting {setting.name}"), Line(setting.description)]
     blocks += [Line(f"Keys of --size: {', '.join(document['sizes'])}.")] * bool(document["sizes"])
     for option, key in (("--set", "parameters"), ("--domain", "domains")):
         blocks += [Grid([option, "means"], list(document[key].items()), whole=True)] * bool(document[key])
-    blocks += [Line("A sample file:"), *map(Command, document["sample"].splitlines())] * bool(document["sample"])
+    blocks += [Line("A sample file:"), *map(Command, document["sample"].splitlines())] * bool(
+        document["sample"]
+    )
     return {"setting": document}, blocks
 
 
@@ -83,16 +98,28 @@ def _named(name: str) -> Listing:
     found = find_either(name)
     document, about = _setting(found.setting if isinstance(found, Mechanism) else found)
     if isinstance(found, Setting):
-        own = find_all([name]) if split_file(name) else [m for _, m in registry().offers("mechanisms") if m.setting is found]
+        own = (
+            find_all([name])
+            if split_file(name)
+            else [m for _, m in registry().offers("mechanisms") if m.setting is found]
+        )
         entries = list(map(_entry, own))
         return {"mechanisms": entries, **document}, [*about, _overview(entries)]
     entry = _entry(found)
     blocks: list[Block] = [Heading(entry["name"])]
-    blocks += [Line(" ".join(paragraph.split())) for paragraph in entry["description"].split("\n\n") if paragraph]
+    blocks += [
+        Line(" ".join(paragraph.split())) for paragraph in entry["description"].split("\n\n") if paragraph
+    ]
     blocks += [Line(f"Source: {entry['source']}.")] * bool(entry["source"])
     blocks += [Line(f"Domain: {', '.join(entry['domain'])}.")] * bool(entry["domain"])
     rows = [
-        [c["property"] + f" among {', '.join(c['among'])}" * bool(c["among"]), c["expected"], ", ".join(c["domain"]), c["source"], c["note"] or c["meaning"]]
+        [
+            c["property"] + f" among {', '.join(c['among'])}" * bool(c["among"]),
+            c["expected"],
+            ", ".join(c["domain"]),
+            c["source"],
+            c["note"] or c["meaning"],
+        ]
         for c in entry["claims"]
     ]
     blocks.append(Grid(["claim", "expected", "domain", "source", "in words"], rows, whole=True))
@@ -127,11 +154,17 @@ def _for_file(file: str, given: Mapping[str, Any]) -> Listing:
         read = read or loaded.summary
         flags = [word for key, value in parameters.items() for word in ("--set", f"{key}={value}")]
         advice = "".join(f" Put your own {key} in the command." for key in parameters.keys() - given.keys())
-        fitting = [m for _, m in registry().offers("mechanisms") if m.setting is setting and not m.refusal(loaded.instance)]
+        fitting = [
+            m
+            for _, m in registry().offers("mechanisms")
+            if m.setting is setting and not m.refusal(loaded.instance)
+        ]
         for mechanism in fitting[:1]:
             command = shlex.join(["mechcheck", "run", _entry(mechanism)["name"], file, *flags])
             does = " ".join(mechanism.description.partition("\n\n")[0].split()) + advice
-            goals.setdefault(getattr(setting, "goal", "") or setting.name, []).append({"command": command, "does": does})
+            goals.setdefault(getattr(setting, "goal", "") or setting.name, []).append(
+                {"command": command, "does": does}
+            )
     if not goals:
         raise InputError(f"no setting suits {file}. " + ". ".join(refusals))
     blocks: list[Block] = [Line(f"Read {file}: {read}.")]

@@ -58,8 +58,17 @@ def list_(name: str | None, as_json: bool, outputs: Sequence[Path], **given: Any
 @click.argument("mechanism")
 @click.argument("file")
 @options("set", "seconds", "seed", "json", "output")
-@click.option("--save-instance", type=click.Path(path_type=Path), metavar="FILE.json", help="Save what was read.")
-def run(mechanism: str, file: str, save_instance: Path | None, as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
+@click.option(
+    "--save-instance", type=click.Path(path_type=Path), metavar="FILE.json", help="Save what was read."
+)
+def run(
+    mechanism: str,
+    file: str,
+    save_instance: Path | None,
+    as_json: bool,
+    outputs: Sequence[Path],
+    **given: Any,
+) -> int:
     """Run a mechanism on a file."""
     from mechcheck._cli import running
 
@@ -69,11 +78,24 @@ def run(mechanism: str, file: str, save_instance: Path | None, as_json: bool, ou
 @mechcheck.command()
 @click.argument("mechanism")
 @click.argument("file", required=False)
-@click.option("--property", "names", multiple=True, default=["truthful"], metavar="NAME", help="What to audit (default truthful). May be repeated.")
+@click.option(
+    "--property",
+    "names",
+    multiple=True,
+    default=["truthful"],
+    metavar="NAME",
+    help="What to audit (default truthful). May be repeated.",
+)
 @click.option("--agent", metavar="NAME", help="Search only this person of the file.")
 @options()
 def audit(
-    mechanism: str, file: str | None, names: Sequence[str], agent: str | None, as_json: bool, outputs: Sequence[Path], **given: Any
+    mechanism: str,
+    file: str | None,
+    names: Sequence[str],
+    agent: str | None,
+    as_json: bool,
+    outputs: Sequence[Path],
+    **given: Any,
 ) -> int:
     """Hunt for a violation, in the domain or on a file."""
     from mechcheck._cli import judging
@@ -83,7 +105,9 @@ def audit(
 
 @mechcheck.command()
 @click.argument("result", type=click.Path(path_type=Path), metavar="RESULT.json")
-@click.option("--mechanism", metavar="MECHANISM", help="Run it on this mechanism instead of the one that it names.")
+@click.option(
+    "--mechanism", metavar="MECHANISM", help="Run it on this mechanism instead of the one that it names."
+)
 @options("seconds", "json", "output")
 def replay(result: Path, mechanism: str | None, as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
     """Run a saved witness again.
@@ -99,7 +123,9 @@ def replay(result: Path, mechanism: str | None, as_json: bool, outputs: Sequence
 @click.argument("setting")
 @click.argument("properties", nargs=-1, required=True, metavar="PROPERTY...")
 @options("set", "size", "domain", "seconds", "seed", "json", "output")
-def prove(setting: str, properties: Sequence[str], as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
+def prove(
+    setting: str, properties: Sequence[str], as_json: bool, outputs: Sequence[Path], **given: Any
+) -> int:
     """Ask whether any mechanism has all these properties."""
     from mechcheck._cli import running
 
@@ -108,7 +134,9 @@ def prove(setting: str, properties: Sequence[str], as_json: bool, outputs: Seque
 
 @mechcheck.command()
 @click.argument("name")
-@click.option("--setting", metavar="SETTING", help="An installed setting. By default the package defines its own.")
+@click.option(
+    "--setting", metavar="SETTING", help="An installed setting. By default the package defines its own."
+)
 def new(name: str, setting: str | None) -> int:
     """Write a working plugin package."""
     from mechcheck._cli import scaffold

@@ -49,12 +49,16 @@ def typed() -> list[str]:
 class Delivery:
     """Made before the work starts, so that an output that cannot be written is refused then."""
 
-    def __init__(self, as_json: bool, paths: Sequence[Path], forms: Sequence[str], inputs: Iterable[str | None]) -> None:
+    def __init__(
+        self, as_json: bool, paths: Sequence[Path], forms: Sequence[str], inputs: Iterable[str | None]
+    ) -> None:
         self.as_json, self.paths = as_json, paths
         self.inputs = [(split_file(each) or (each,))[0] for each in inputs if each]
         for path in paths:
             if (form := path.suffix.lower()[1:]) not in forms:
-                raise InputError(f"cannot write {path}: this result can be saved as " + ", ".join(f".{f}" for f in forms))
+                raise InputError(
+                    f"cannot write {path}: this result can be saved as " + ", ".join(f".{f}" for f in forms)
+                )
             if form in ("svg", "png"):
                 import_extra("matplotlib", "plot")
             check_writable(path, self.inputs)
@@ -68,7 +72,11 @@ class Delivery:
         return f"mechcheck replay {self.saved_json}" if self.saved_json else replay_line(shlex.join(typed()))
 
     def deliver(
-        self, document: Any, blocks: Callable[[str], list[Block]], grid: Grid | None = None, chart: Chart | None = None
+        self,
+        document: Any,
+        blocks: Callable[[str], list[Block]],
+        grid: Grid | None = None,
+        chart: Chart | None = None,
     ) -> None:
         """`blocks` takes the form: "terminal", or a file's extension."""
         renderers: dict[str, Callable[[], str | bytes | None]] = {

@@ -40,10 +40,13 @@ def run(target: str, file: str, copy: Path | None, as_json: bool, outputs: Seque
     done = run_supervised(mechanism, instance, options, file)
     words = typed()
     if target in words:
-        words[words.index(target, 2)] = done.instead
+        place = words.index(target, 2)
+        words[place : place + 1] = done.instead.split()
     summary = done.summary
     grid = summary and Grid(summary.columns, summary.rows)
-    delivery.deliver(run_document(done), lambda _: run_blocks(done, shlex.join(words)), grid, summary and summary.chart)
+    delivery.deliver(
+        run_document(done), lambda _: run_blocks(done, shlex.join(words)), grid, summary and summary.chart
+    )
     verdicts = {result.verdict for result in done.results}
     return 1 if "refuted" in verdicts else 3 if done.status == "unfinished" or "error" in verdicts else 0
 

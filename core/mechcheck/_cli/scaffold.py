@@ -80,7 +80,9 @@ def _starter(setting: Setting) -> dict[str, object]:
     for _, model in registry().offers("mechanisms"):
         if model.setting is setting:
             plain = [c for c in model.claims if not (c.refuted or c.among or c.ratio or c.domain)]
-            more = f", domain={sorted(model.domain)}" * bool(model.domain) + f", cases={model.cases}" * bool(model.cases)
+            more = f", domain={sorted(model.domain)}" * bool(model.domain) + f", cases={model.cases}" * bool(
+                model.cases
+            )
             body = f'return mc.run("{registry().name_of("mechanisms", model)}", instance)'
             return {"claims": [property_of(model, claim).name for claim in plain], "body": body, "more": more}
     raise InputError(f"the setting {setting.name} has no mechanism to start from")
@@ -94,7 +96,9 @@ def _module_name(name: str) -> str:
         raise InputError(f"{name} exists already, and nothing is overwritten")
     offered = [each.name for kind in ("mechanisms", "settings") for _, each in registry().offers(kind)]
     if name in offered or module in ("mc", "utility") or importlib.util.find_spec(module) is not None:
-        raise InputError(f"{name!r} is taken by an installed mechanism, setting or module; choose another name")
+        raise InputError(
+            f"{name!r} is taken by an installed mechanism, setting or module; choose another name"
+        )
     return module
 
 

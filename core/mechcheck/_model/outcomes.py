@@ -69,7 +69,7 @@ class NoneExists:
 
     reason: str = attrs.field(default="", eq=False)
     instead: str = attrs.field(default="", eq=False)
-    """The name of a mechanism that gives the next best thing."""
+    """The name of a mechanism that gives the next best thing, with any options that it needs."""
 
 
 @attrs.frozen

@@ -120,7 +120,9 @@ class Setting(ABC):
         return ""
 
     def summarize(self, instance: Any, outcome: Any) -> Summary:
-        rows = [[name, self.show_type(instance, i, instance.types[i])] for i, name in enumerate(instance.agents)]
+        rows = [
+            [name, self.show_type(instance, i, instance.types[i])] for i, name in enumerate(instance.agents)
+        ]
         return Summary([f"Outcome: {self.show_outcome(instance, outcome)}"], ["name", "report"], rows)
 
     def play(self, function: Callable[[Any], Any], instance: Any) -> Any:

@@ -104,7 +104,9 @@ class OutcomeProperty(Property):
 
     def examine(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
         """A lottery has the property if every draw has it."""
-        flaws = (self.flaw(scale, instance, pure) for pure in draws(outcome) if not isinstance(pure, NoneExists))
+        flaws = (
+            self.flaw(scale, instance, pure) for pure in draws(outcome) if not isinstance(pure, NoneExists)
+        )
         finding = next(filter(None, flaws), None)
         if finding is None and isinstance(outcome, LargeLottery):
             raise Undecided("the lottery has too many draws to list")
@@ -137,7 +139,9 @@ def neighbour(trial: Trial, instance: Instance, dice: Dice) -> Instance:
         return instance
     agent = dice.below(len(instance.agents))
     types, truth = trial.reports(instance, agent), instance.types[agent]
-    probes = list(itertools.islice(types.probes(truth, rivals(types, instance, agent, dice), dice), dice.size(2, 24)))
+    probes = list(
+        itertools.islice(types.probes(truth, rivals(types, instance, agent, dice), dice), dice.size(2, 24))
+    )
     return instance.with_report(agent, dice.choice(probes) if probes else types.draw(dice, [truth]))
 
 
@@ -180,7 +184,9 @@ class Checker(OutcomeProperty):
         reason = setting.apply(self.function, instance, outcome)
         if reason is not None and not isinstance(reason, str):
             # Reading True or False either way round could turn a violation into a pass.
-            raise MechanismError(f"the checker {self.name} returned {reason!r}; it must return None or a reason")
+            raise MechanismError(
+                f"the checker {self.name} returned {reason!r}; it must return None or a reason"
+            )
         return reason
 
 

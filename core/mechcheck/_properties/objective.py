@@ -30,7 +30,9 @@ def score(scale: Scale, instance: Instance, outcome: Any) -> Number:
 def beats(scale: Scale, instance: Instance, first: Number, second: Number) -> bool:
     """Whether the first score is better by more than rounding."""
     high, low = (second, first) if cast(Objective, scale.setting).minimize else (first, second)
-    return high > low and exceeds(high, low, 1000 * max(scale.unit, sum(map(magnitude, instance.types[:2000]))))
+    return high > low and exceeds(
+        high, low, 1000 * max(scale.unit, sum(map(magnitude, instance.types[:2000])))
+    )
 
 
 class Optimal(OutcomeProperty):
@@ -40,7 +42,11 @@ class Optimal(OutcomeProperty):
     costly = True
 
     def objection(self, setting: Setting) -> str | None:
-        if isinstance(setting, Objective) and type(setting).optimum is Objective.optimum and not setting.offers(Outcomes):
+        if (
+            isinstance(setting, Objective)
+            and type(setting).optimum is Objective.optimum
+            and not setting.offers(Outcomes)
+        ):
             return "it does not list its outcomes (mechcheck.setting takes them as outcomes=)"
         return super().objection(setting)
 
@@ -73,11 +79,15 @@ class Optimal(OutcomeProperty):
                 return Finding(f"The outcome is not {each.name}. {outsider.reason}", outsider.agents)
         got, (best, how) = score(scale, instance, outcome), found
         if beats(scale, instance, got, best):
-            raise MechanismError(f"the outcome scores {show_number(got)}, but the setting's oracle finds at best {show_number(best)}")
+            raise MechanismError(
+                f"the outcome scores {show_number(got)}, but the setting's oracle finds at best {show_number(best)}"
+            )
         if (remark := self._shortfall(trial, instance, got, best)) is None:
             return None
         objective = cast(Objective, trial.setting).objective
-        return Finding(f"The {objective} is {show_number(got)}, but {show_number(best)} is possible{how}.{remark}")
+        return Finding(
+            f"The {objective} is {show_number(got)}, but {show_number(best)} is possible{how}.{remark}"
+        )
 
 
 class Approximate(Optimal):
@@ -95,7 +105,13 @@ class Approximate(Optimal):
         seen: Number = 1
         if exceeds(high, low, size):
             inexact = isinstance(high, float) or isinstance(low, float)
-            seen = math.inf if low <= 0 else as_float(high) / as_float(low) if inexact else simplest(Fraction(high) / low)
+            seen = (
+                math.inf
+                if low <= 0
+                else as_float(high) / as_float(low)
+                if inexact
+                else simplest(Fraction(high) / low)
+            )
         trial.worst_ratio = max(seen, trial.worst_ratio or 1)
         if seen == 1 or not exceeds(high, ratio * low, size):
             return None

@@ -58,7 +58,9 @@ class IndividuallyRational(OutcomeProperty):
         if not (loss := scale.compare(instance, agent, type_, prospect, OUT).up):
             return None
         story = f"{sentence(who(instance, agent))} gets {scale.show(instance, agent, prospect)}, and would "
-        ending = "rather stay out." if scale.ranks.ordinal else f"gain {scale.show_gain(loss)} by staying out."
+        ending = (
+            "rather stay out." if scale.ranks.ordinal else f"gain {scale.show_gain(loss)} by staying out."
+        )
         return Finding(story + ending, (agent,), loss)
 
     def examine(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
@@ -94,7 +96,9 @@ class EnvyFree(OutcomeProperty):
             for other in sorted(holders.values()):
                 theirs = prospects[other]
                 if type(theirs) is Lottery:
-                    theirs = Lottery((s if s is OUT else swapped(instance, agent, other, s), c) for s, c in theirs)
+                    theirs = Lottery(
+                        (s if s is OUT else swapped(instance, agent, other, s), c) for s, c in theirs
+                    )
                 else:
                     theirs = swapped(instance, agent, other, theirs)
                 if envy := scale.compare(instance, agent, instance.types[agent], own, theirs).up:
@@ -120,7 +124,9 @@ class ParetoEfficient(OutcomeProperty):
     def _gainers(self, scale: Scale, instance: Instance, own: list[Any], other: Any) -> list[int]:
         gainers = []
         for agent, prospect in enumerate(own):
-            change = scale.compare(instance, agent, instance.types[agent], prospect, scale.prospect(instance, agent, other))
+            change = scale.compare(
+                instance, agent, instance.types[agent], prospect, scale.prospect(instance, agent, other)
+            )
             if change.down:
                 return []
             if change.up:

@@ -88,7 +88,9 @@ class Scale:
         if type(prospect) is NoneExists:
             worth = self.ranks.outside(instance, agent, type_)
             if worth is None:
-                raise MechanismError("the mechanism says that no outcome exists, but nobody can stay out here")
+                raise MechanismError(
+                    "the mechanism says that no outcome exists, but nobody can stay out here"
+                )
         else:
             worth = self.ranks.worth(instance, agent, type_, prospect)
         if type(worth) is int:
@@ -156,7 +158,9 @@ class Scale:
             return _chances([(self.show_outcome(instance, pure), chance) for pure, chance in outcome])
         if isinstance(outcome, LargeLottery):
             return "a lottery; one draw is " + self.setting.show_outcome(instance, outcome.draw(0))
-        return "none exists" if isinstance(outcome, NoneExists) else self.setting.show_outcome(instance, outcome)
+        return (
+            "none exists" if isinstance(outcome, NoneExists) else self.setting.show_outcome(instance, outcome)
+        )
 
     def show_gain(self, gain: Number, *prospects: Any) -> str:
         if self.by_dominance(*prospects):
@@ -183,4 +187,6 @@ def accept(setting: Setting, instance: Instance, returned: Any) -> Any:
     except InputError as error:
         raise MechanismError(f"the mechanism returned nonsense: {error}") from error
     except (TypeError, ValueError, AttributeError, LookupError) as error:
-        raise MechanismError(f"the mechanism returned nonsense: {show_value(returned):.200} ({error})") from error
+        raise MechanismError(
+            f"the mechanism returned nonsense: {show_value(returned):.200} ({error})"
+        ) from error

@@ -33,7 +33,9 @@ def _standing(scale: Scale, instance: Instance, agent: int, outcome: Any) -> lis
     return [number for pair in sorted(worths) for number in pair]
 
 
-def mistreated(scale: Scale, instance: Instance, pair: tuple[int, int], outcome: Any, other: Any) -> int | None:
+def mistreated(
+    scale: Scale, instance: Instance, pair: tuple[int, int], outcome: Any, other: Any
+) -> int | None:
     """An agent whose utility does not follow her report when the pair exchange theirs."""
     swapped = exchanged(instance, *pair)
     size = 1e4 * max(scale.unit, sum(map(magnitude, instance.types[:2000])))
@@ -102,7 +104,9 @@ class Anonymous(Property):
         for first, second in itertools.combinations(range(len(table.types)), 2):
             if not scale.ranks.alike(table.frame, first, second):
                 continue
-            for profile in exchanges(table, first, second, np.array([places[second].get(k, -1) for k in places[first]])):
+            for profile in exchanges(
+                table, first, second, np.array([places[second].get(k, -1) for k in places[first]])
+            ):
                 instance = table.instance(profile)
                 types = exchanged(instance, first, second).types
                 swapped = sum(places[a][freeze(type_)] * table.strides[a] for a, type_ in enumerate(types))

@@ -45,7 +45,9 @@ class View:
         """Where `then` may exceed `now`. It never misses a rise; `Table.compare` has the last word."""
         if self.noise is None:
             return (then > now).any(axis=-1)  # type: ignore[no-any-return]
-        slack = np.maximum(RELATIVE_TOLERANCE * np.maximum(abs(now), abs(then)), self.noise[truths][..., None])
+        slack = np.maximum(
+            RELATIVE_TOLERANCE * np.maximum(abs(now), abs(then)), self.noise[truths][..., None]
+        )
         return (then - now > slack).any(axis=-1)  # type: ignore[no-any-return]
 
     def falls(self, scale: float, now: Array, then: Array) -> Array:
@@ -170,7 +172,9 @@ class Table:
         classes = inverse[held].astype(np.int32)
         return View(classes, [prospects[i] for i in first], worths[:, first], noise, are_ranks)
 
-    def _row(self, agent: int, place: int, prospects: list[Any], held: list[int], levels: bool) -> tuple[Array, bool]:
+    def _row(
+        self, agent: int, place: int, prospects: list[Any], held: list[int], levels: bool
+    ) -> tuple[Array, bool]:
         """What each prospect is worth to one type, and whether ranks stand in for the numbers."""
         PULSE.beat()
         scale, frame, type_ = self.trial.scale, self.frame, self.types[agent][place]
@@ -193,7 +197,9 @@ class Table:
         kinds = set(map(type, values))
         if kinds == {int} and max(map(abs, values)) < 1 << 29:
             return np.array(values, np.int64), False
-        if kinds == {float} or (kinds == {int, float} and all(type(v) is float or abs(v) < 1 << 29 for v in values)):
+        if kinds == {float} or (
+            kinds == {int, float} and all(type(v) is float or abs(v) < 1 << 29 for v in values)
+        ):
             return np.clip(np.array(values, np.float64), -1e300, 1e300), False
         order = {number: rank for rank, number in enumerate(sorted(set(values)))}
         return np.array([order[number] for number in values], np.int64), True
@@ -201,7 +207,9 @@ class Table:
     def _chances_of_at_least(self, agent: int, type_: Any, prospects: list[Any]) -> list[Any]:
         lotteries = [list(each) if type(each) is Lottery else [(each, 1)] for each in prospects]
         shares = {freeze(share): share for lottery in lotteries for share, _ in lottery}
-        worth = {key: self.trial.scale.value(self.frame, agent, type_, share) for key, share in shares.items()}
+        worth = {
+            key: self.trial.scale.value(self.frame, agent, type_, share) for key, share in shares.items()
+        }
         spreads = [[(worth[freeze(share)], chance) for share, chance in lottery] for lottery in lotteries]
         return [sum(c for w, c in spread if w >= level) for spread in spreads for level in worth.values()]
 

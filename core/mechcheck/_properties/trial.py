@@ -136,7 +136,9 @@ class Trial:
     def saw_gain(self, gain: Number) -> None:
         self.largest_gain = max(gain, self.largest_gain or 0)
 
-    def profiles(self, frame: Instance, size: Mapping[str, int], fixed: Mapping[int, Sequence[Any]]) -> Iterator[Instance]:
+    def profiles(
+        self, frame: Instance, size: Mapping[str, int], fixed: Mapping[int, Sequence[Any]]
+    ) -> Iterator[Instance]:
         """Every profile of a frame, with some agents held to the types given."""
         lists = [fixed.get(agent, types) for agent, types in enumerate(self.space.lists(frame, size))]
         return map(frame.with_types, itertools.product(*lists))

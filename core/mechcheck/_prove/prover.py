@@ -45,7 +45,9 @@ _SAMPLE = 12
 
 def _demands(properties: Sequence[Property]) -> Demands:
     for each in properties:
-        if isinstance(each, Approximate) or not isinstance(each, OutcomeProperty | Truthful | Anonymous | NonDictatorial):
+        if isinstance(each, Approximate) or not isinstance(
+            each, OutcomeProperty | Truthful | Anonymous | NonDictatorial
+        ):
             raise InputError(
                 f"prove cannot encode {each.name}. It takes properties of a single outcome, "
                 "optimal, truthful, anonymous and non-dictatorial"
@@ -55,7 +57,9 @@ def _demands(properties: Sequence[Property]) -> Demands:
         return any(isinstance(each, kind) for each in properties)
 
     return Demands(
-        pointwise=tuple(each for each in properties if isinstance(each, OutcomeProperty) and not isinstance(each, Optimal)),
+        pointwise=tuple(
+            each for each in properties if isinstance(each, OutcomeProperty) and not isinstance(each, Optimal)
+        ),
         optimal=asked(Optimal),
         truthful=asked(Truthful),
         anonymous=asked(Anonymous),
@@ -81,11 +85,16 @@ def _too_large(space: Space, size: dict[str, int]) -> InputError:
     grids = [stated_grid(space), *({VALUES: n} for n in (8, 4, 3, 2) if space.setting.grid)]
     fitting: dict[str, int] = {}
     refused: list[dict[str, int]] = []
-    for smaller in space.sizes({key: min(bound, 6) for key, bound in space.largest().items()})[0] or space.sizes(size)[0][:1]:
+    for smaller in (
+        space.sizes({key: min(bound, 6) for key, bound in space.largest().items()})[0]
+        or space.sizes(size)[0][:1]
+    ):
         if not any(all(smaller[key] >= bound for key, bound in other.items()) for other in refused):
             found = next((smaller | grid for grid in grids if _fitting(space, smaller | grid)), None)
             refused += [smaller] * (found is None)
-            fitting = found if found and min(smaller.values()) >= min(fitting.values(), default=0) else fitting
+            fitting = (
+                found if found and min(smaller.values()) >= min(fitting.values(), default=0) else fitting
+            )
     advice = " ".join(f"--size {key}={bound}" for key, bound in fitting.items())
     return InputError(
         f"{show_size(size)} has {amount} profiles. The prover takes {MOST_PROFILES:,}, and {MOST_PAIRS:,} pairs "
@@ -100,7 +109,9 @@ def _entry(problem: Problem, profile: int, label: int) -> dict[str, Any]:
         "profile": label,
         "instance": instance_document(setting, instance),
         "facts": setting.show_facts(instance),
-        "types": {name: setting.show_type(instance, a, instance.types[a]) for a, name in enumerate(instance.agents)},
+        "types": {
+            name: setting.show_type(instance, a, instance.types[a]) for a, name in enumerate(instance.agents)
+        },
         "allowed": [shown for shown, flaw in judged if flaw is None],
         "excluded": {shown: flaw for shown, flaw in judged if flaw is not None},
     }
@@ -112,7 +123,10 @@ def _decide(space: Space, demands: Demands, blank: Answer, seed: int) -> Answer:
     if (core := formula.pair or formula.core(list(range(len(problem.allowed))))) is None:
         choices, setting = formula.choices(), problem.setting
         sample = [
-            [*(setting.show_type(each, a, t) for a, t in enumerate(each.types)), setting.show_outcome(each, problem.outcome(p, choices[p]))]
+            [
+                *(setting.show_type(each, a, t) for a, t in enumerate(each.types)),
+                setting.show_outcome(each, problem.outcome(p, choices[p])),
+            ]
             for p, each in enumerate(problem.instances[:_SAMPLE])
         ]
         return attrs.evolve(blank, answer="possible", table=table_document(problem, choices), sample=sample)
@@ -143,9 +157,13 @@ def _space(setting: Setting, options: Options) -> Space:
             "lacks; mechcheck.setting takes them as outcomes="
         )
     if setting.transfers:
-        raise NotApplicable(f"payments in {setting.name} have no finite list; give one with mechcheck.setting(outcomes=…)")
+        raise NotApplicable(
+            f"payments in {setting.name} have no finite list; give one with mechcheck.setting(outcomes=…)"
+        )
     domains = domain_names(setting, options.domain or setting.default_domain)
-    region = Region(domains, size_bounds(setting, options.size), checked_parameters(setting, options.set, False))
+    region = Region(
+        domains, size_bounds(setting, options.size), checked_parameters(setting, options.set, False)
+    )
     if not setting.lists_parameters(region):
         raise InputError("a parameter has endless values; fix it with --set")
     return Space(setting, region)

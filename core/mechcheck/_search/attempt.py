@@ -50,7 +50,12 @@ def _cause(error: BaseException) -> str:
 
 
 def _shrunk(trial: Trial, case: Case, fails: Callable[[Case], bool]) -> Case:
-    fixed = trial.fixed or trial.region.exact or trial.question.property.whole_space or not isinstance(trial.setting, Reports)
+    fixed = (
+        trial.fixed
+        or trial.region.exact
+        or trial.question.property.whole_space
+        or not isinstance(trial.setting, Reports)
+    )
     PULSE.deadline = max(PULSE.deadline, time.monotonic() + _SHRINKING_SECONDS)
     case = case if fixed else shrink(trial.space, case, fails)
     PULSE.deadline = math.inf

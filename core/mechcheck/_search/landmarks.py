@@ -2,6 +2,7 @@
 
 import functools
 import math
+import sys
 from fractions import Fraction
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -16,7 +17,13 @@ def _parts(item: Any, home: str) -> list[Any]:
     if isinstance(item, CodeType):
         return list(item.co_consts)
     if isinstance(item, FunctionType):
-        if (item.__module__ or "").partition(".")[0] != home and "site-packages" in item.__code__.co_filename:
+        package = (item.__module__ or "").partition(".")[0]
+        foreign = (
+            package == "mechcheck"
+            or package in sys.stdlib_module_names
+            or "site-packages" in item.__code__.co_filename
+        )
+        if foreign and package != home:
             return []
         names = _names(item.__code__)
         named = [item.__globals__.get(name) for name in names]

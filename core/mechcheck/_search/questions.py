@@ -74,7 +74,9 @@ def domain_of(mechanism: Mechanism, claim: Claim) -> frozenset[str]:
 def refuse_outside_domain(mechanism: Mechanism, instance: Instance) -> None:
     setting = mechanism.setting
     if not isinstance(instance, Instance):
-        raise InputError(f"{instance!r:.60} is no instance; make one with mechcheck.load or mechcheck.instance")
+        raise InputError(
+            f"{instance!r:.60} is no instance; make one with mechcheck.load or mechcheck.instance"
+        )
     if fault := mechanism.refusal(instance):
         others = [each for _, each in registry().offers("mechanisms") if each.setting is setting]
         fitting = [each.name for each in others if not each.refusal(instance)]
@@ -82,7 +84,9 @@ def refuse_outside_domain(mechanism: Mechanism, instance: Instance) -> None:
         raise InputError(f"{mechanism.name} cannot take this instance: {fault}{advice}")
 
 
-def claim_about(mechanism: Mechanism, asked: str | Property | Claim, options: Options, instance: Any) -> tuple[Claim, bool]:
+def claim_about(
+    mechanism: Mechanism, asked: str | Property | Claim, options: Options, instance: Any
+) -> tuple[Claim, bool]:
     """What to audit, and whether the mechanism's author made that claim."""
     if isinstance(asked, Claim):
         return asked, asked in mechanism.claims
@@ -106,9 +110,17 @@ def _of_one_outcome(mechanism: Mechanism, names: Any) -> tuple[OutcomeProperty, 
 
 
 def _promised(mechanism: Mechanism, domains: frozenset[str]) -> tuple[OutcomeProperty, ...]:
-    kept = [claim for claim in mechanism.claims if not claim.refuted and domain_of(mechanism, claim) <= domains]
-    named = [find_property(each, surroundings(mechanism)) for claim in kept for each in (claim.property, *claim.among)]
-    usable = [each for each in named if not isinstance(each, Optimal) and not each.objection(mechanism.setting)]
+    kept = [
+        claim for claim in mechanism.claims if not claim.refuted and domain_of(mechanism, claim) <= domains
+    ]
+    named = [
+        find_property(each, surroundings(mechanism))
+        for claim in kept
+        for each in (claim.property, *claim.among)
+    ]
+    usable = [
+        each for each in named if not isinstance(each, Optimal) and not each.objection(mechanism.setting)
+    ]
     return tuple(dict.fromkeys(each for each in usable if isinstance(each, OutcomeProperty)))
 
 
@@ -117,7 +129,9 @@ def _region(mechanism: Mechanism, claim: Claim, options: Options, instance: Inst
     domains = domain_of(mechanism, claim) | domain_names(setting, options.domain or ())
     if instance is not None:
         if options.size or options.set:
-            raise InputError("size and set shape generated instances; give parameters when you load or build this one")
+            raise InputError(
+                "size and set shape generated instances; give parameters when you load or build this one"
+            )
         refuse_outside_domain(mechanism, instance)
         if fault := outside_domain(setting, instance, domains) or setting.unjudged(instance):
             raise InputError(fault)
@@ -141,7 +155,10 @@ def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool
     if property_of(mechanism, claim).costly:
         cases = max(min(cases, 300), cases // _COSTLY_FACTOR)
     return Budget(
-        cases=options.cases or cases, strict=options.cases is not None or property_of(mechanism, claim).spot_check, seconds=options.seconds, statistics=auditing
+        cases=options.cases or cases,
+        strict=options.cases is not None or property_of(mechanism, claim).spot_check,
+        seconds=options.seconds,
+        statistics=auditing,
     )
 
 
@@ -167,11 +184,15 @@ def inquire(
     setting = mechanism.setting
     wanted = applicable(property_of(mechanism, claim), setting)
     if isinstance(wanted, Approximate) != (claim.ratio is not None):
-        raise InputError("`approximate` needs a ratio, and no other property takes one: mc.claim('approximate', ratio=2)")
+        raise InputError(
+            "`approximate` needs a ratio, and no other property takes one: mc.claim('approximate', ratio=2)"
+        )
     if claim.among and not isinstance(wanted, Optimal):
         raise InputError(f"`among` belongs to optimal and approximate, not to {wanted.name}")
     if instance is not None and wanted.whole_space:
-        raise NotApplicable(f"{wanted.name} speaks of a whole space, so one instance cannot judge it; leave out the file")
+        raise NotApplicable(
+            f"{wanted.name} speaks of a whole space, so one instance cannot judge it; leave out the file"
+        )
     region = _region(mechanism, claim, options, instance)
     if agent is not None and (instance is None or wanted.is_pointwise()):
         raise InputError("--agent names a person of a file whose misreports are searched")

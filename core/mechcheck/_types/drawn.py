@@ -128,7 +128,9 @@ class Drawn(Types):
     def _script(self, type_: Any) -> list[_Choice]:
         return self._choices.get(freeze(type_), [])
 
-    def _with(self, choices: Sequence[_Choice], place: int, value: Any, dice: Dice | None = None) -> list[Any]:
+    def _with(
+        self, choices: Sequence[_Choice], place: int, value: Any, dice: Dice | None = None
+    ) -> list[Any]:
         return self._build([value if i == place else choice.value for i, choice in enumerate(choices)], dice)
 
     def grid(self, values: int) -> Types:

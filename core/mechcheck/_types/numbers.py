@@ -48,7 +48,9 @@ class Numbers(Types):
         return Listed(dict.fromkeys(self._fit(start + step * index) for index in range(values)))
 
     def allows(self, type_: Any) -> bool:
-        if isinstance(type_, bool) or not isinstance(type_, int if self.kind == "integer" else int | float | Fraction):
+        if isinstance(type_, bool) or not isinstance(
+            type_, int if self.kind == "integer" else int | float | Fraction
+        ):
             return False
         return (self.low is None or type_ >= self.low) and (self.high is None or type_ <= self.high)
 
@@ -65,6 +67,9 @@ class Numbers(Types):
             return as_float(value) if abs(value) < math.inf else math.copysign(1e308, value)
         return int(value) if abs(value) < 1e15 and value == int(value) else value
 
+    def _marks(self, dice: Dice) -> list[Number]:
+        return [mark for mark in dice.landmarks if self._low <= mark <= self._high]
+
     def _style(self, dice: Dice) -> tuple[Number, Number, int | None]:
         """Where one instance's numbers lie: a start, a width, and how many steps the width has."""
         span = self._high - self._low
@@ -80,7 +85,7 @@ class Numbers(Types):
             start, width = self._low, span
         else:
             width = dice.choice((2, 10, 100)) if span > 100 or self.kind == "integer" else span / 100
-            marks = [mark for mark in dice.landmarks if self._low <= mark <= self._high]
+            marks = self._marks(dice)
             if marks and dice.chance(0.6):
                 start = self._fit(dice.choice(marks))
                 width = width if dice.chance(0.6) else max(width, abs(start))
@@ -88,14 +93,20 @@ class Numbers(Types):
             elif dice.chance(0.3):
                 start = self._high
             else:
-                start = self._fit(self._low + self._part(span, dice) if dice.chance(0.4) else 10 ** dice.integer(0, orders))
+                start = self._fit(
+                    self._low + self._part(span, dice) if dice.chance(0.4) else 10 ** dice.integer(0, orders)
+                )
         width = min(width, span)
         if kind < 7 and self._low < 0 and dice.chance(0.5):
             start -= width // 2
         start = max(self._low, min(start, self._high - width))
         if self.kind == "integer" or (width >= 2 and dice.chance(0.7 if self.kind == "money" else 0.3)):
             return start, int(width), int(width)
-        return start, width, dice.choice((4, 10, 100, 1000, None) if self.kind == "float" else (4, 10, 100, 1000))
+        return (
+            start,
+            width,
+            dice.choice((4, 10, 100, 1000, None) if self.kind == "float" else (4, 10, 100, 1000)),
+        )
 
     def _part(self, width: Number, dice: Dice) -> Number:
         return dice.below(int(width) + 1) if self.kind != "float" else as_float(width) * dice.fraction()
@@ -104,7 +115,9 @@ class Numbers(Types):
         if self.kind == "integer":
             return dice.choice((1, 1, 1, 2, 3, 10))
         size = abs(as_float(value)) or min(1.0, self.reach or 1.0)
-        relative = 10.0 ** (math.floor(math.log10(size) if size < math.inf else 0) - dice.choice((1, 2, 3, 6)))
+        relative = 10.0 ** (
+            math.floor(math.log10(size) if size < math.inf else 0) - dice.choice((1, 2, 3, 6))
+        )
         return relative if size < 1 or dice.chance(0.5) else dice.choice((1, 1, 0.5, 0.01, 0.001))
 
     def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Number:
@@ -113,10 +126,12 @@ class Numbers(Types):
         if near and kind >= 20 - ties:
             other = dice.choice(near)
             return self._fit(other + dice.choice((0, 0, 1, -1)) * self._nudge(other, dice))
-        if kind == 1 and dice.landmarks:
-            return self._fit(dice.choice(dice.landmarks) + dice.choice((0, 0, 1, -1)))
+        if kind == 1 and (marks := self._marks(dice)):
+            return self._fit(dice.choice(marks) + dice.choice((0, 0, 1, -1)))
         if kind == 2:
-            return self._fit(dice.choice([self._origin, *(end for end in (self.low, self.high) if end is not None)]))
+            return self._fit(
+                dice.choice([self._origin, *(end for end in (self.low, self.high) if end is not None)])
+            )
         if kind == 3 and dice.chance(0.5):
             start, width, steps = self._style(dice)
         else:
@@ -138,7 +153,7 @@ class Numbers(Types):
         nudge = self._nudge(truth, dice)
         half = truth // 2 if self.kind == "integer" or abs(truth) > 1e300 else truth / 2
         candidates += [truth - nudge, truth + nudge, half, truth * 2, self._origin + self._nudge(0, dice)]
-        for mark in dice.sample(dice.landmarks, 4):
+        for mark in dice.sample(self._marks(dice), 4):
             nudge = self._nudge(mark, dice)
             candidates += [mark, mark + nudge, mark - nudge]
         return (value for value in dict.fromkeys(map(self._fit, candidates)) if value != truth)
@@ -167,9 +182,13 @@ class Numbers(Types):
             distance = int(type_ - origin)
             sign = 1 if distance > 0 else -1
             candidates += [origin + sign * (abs(distance) // factor) for factor in (1000, 10)]
-            candidates += [type_ - sign * (abs(distance) >> shift) for shift in range(1, abs(distance).bit_length())]
+            candidates += [
+                type_ - sign * (abs(distance) >> shift) for shift in range(1, abs(distance).bit_length())
+            ]
         limit = self._complexity(type_)
-        return (value for value in dict.fromkeys(map(self._fit, candidates)) if self._complexity(value) < limit)
+        return (
+            value for value in dict.fromkeys(map(self._fit, candidates)) if self._complexity(value) < limit
+        )
 
     def read(self, data: Any) -> Any:
         return as_float(data) if self.kind == "float" and type(data) in (int, Fraction) else data

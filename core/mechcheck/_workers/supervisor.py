@@ -152,7 +152,9 @@ class Worker:
         self.close(grace=0.0 if cause else 0.5)
         status = self._status or 0
         how = f"signal {-status}" if status < 0 else f"exit status {status}"
-        return Casualty(cause or f"the mechanism's process ended, with {how}", calls, overdue, hung=bool(cause))
+        return Casualty(
+            cause or f"the mechanism's process ended, with {how}", calls, overdue, hung=bool(cause)
+        )
 
     def _forget_pulse_file(self) -> None:
         with contextlib.suppress(OSError):

@@ -19,7 +19,9 @@ def _sell(auction: Bids, price: Callable[[Queue, int, list[int]], Number]) -> Al
     won: list[list[int]] = [[] for _ in auction.agents]
     for unit, (_, agent) in enumerate(queue[: auction.units]):
         won[agent].append(unit)
-    return Allocation(tuple(map(tuple, won)), tuple(price(queue, a, units) if units else 0 for a, units in enumerate(won)))
+    return Allocation(
+        tuple(map(tuple, won)), tuple(price(queue, a, units) if units else 0 for a, units in enumerate(won))
+    )
 
 
 def _next_bid(auction: Bids) -> Allocation:
@@ -37,7 +39,10 @@ def _next_bid(auction: Bids) -> Allocation:
         "individually-rational",
         "truthful",
         "group-truthful",
-        mc.claim("strongly-group-truthful", refuted="the runner-up can lower the winner's price at no cost to herself"),
+        mc.claim(
+            "strongly-group-truthful",
+            refuted="the runner-up can lower the winner's price at no cost to herself",
+        ),
     ],
 )
 def second_price(auction: Bids) -> Allocation:
@@ -53,7 +58,9 @@ def second_price(auction: Bids) -> Allocation:
         "optimal",
         "individually-rational",
         "truthful",
-        mc.claim("group-truthful", refuted="two winners can each drop the losing bid that sets the other's price"),
+        mc.claim(
+            "group-truthful", refuted="two winners can each drop the losing bid that sets the other's price"
+        ),
     ],
 )
 def vcg(auction: Bids) -> Allocation:
@@ -62,7 +69,9 @@ def vcg(auction: Bids) -> Allocation:
     def price(queue: Queue, agent: int, units: list[int]) -> Number:
         clicks = [*auction.clicks, *[0] * auction.demand]
         others = [(place, bid) for place, (bid, bidder) in enumerate(queue[: len(clicks)]) if bidder != agent]
-        return decimal_total([bid * (clicks[order] - clicks[place]) for order, (place, bid) in enumerate(others)])
+        return decimal_total(
+            [bid * (clicks[order] - clicks[place]) for order, (place, bid) in enumerate(others)]
+        )
 
     return _sell(auction, price)
 
@@ -71,18 +80,28 @@ def vcg(auction: Bids) -> Allocation:
     AUCTION,
     domain="any",
     cases=_CASES,
-    claims=["optimal", "individually-rational", mc.claim("truthful", refuted="a winner gains by shading her bid")],
+    claims=[
+        "optimal",
+        "individually-rational",
+        mc.claim("truthful", refuted="a winner gains by shading her bid"),
+    ],
 )
 def first_price(auction: Bids) -> Allocation:
     """The highest bids win, and are paid as they stand. A tie goes to the earlier bidder."""
-    return _sell(auction, lambda queue, _, units: decimal_total([queue[u][0] * auction.clicks[u] for u in units]))
+    return _sell(
+        auction, lambda queue, _, units: decimal_total([queue[u][0] * auction.clicks[u] for u in units])
+    )
 
 
 @mc.mechanism(
     AUCTION,
     domain="unit-demand",
     cases=_CASES,
-    claims=["optimal", "individually-rational", mc.claim("truthful", refuted="a lower position can be the better bargain")],
+    claims=[
+        "optimal",
+        "individually-rational",
+        mc.claim("truthful", refuted="a lower position can be the better bargain"),
+    ],
 )
 def generalized_second_price(auction: Bids) -> Allocation:
     """Positions go in order of bids, and each pays the next bid for every click. A tie goes to the earlier bidder."""

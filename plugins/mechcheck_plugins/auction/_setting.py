@@ -10,8 +10,28 @@ import attrs
 
 import mechcheck as mc
 from mechcheck.extend import (
-    Chart, Dice, Domain, Instance, Number, Numbers, Region, Reports, Size, Summary, Table, Tabular, Types, Vectors,
-    amount, by_agent, listed, people, show_number, total, whole, without,
+    Chart,
+    Dice,
+    Domain,
+    Instance,
+    Number,
+    Numbers,
+    Region,
+    Reports,
+    Size,
+    Summary,
+    Table,
+    Tabular,
+    Types,
+    Vectors,
+    amount,
+    by_agent,
+    listed,
+    people,
+    show_number,
+    total,
+    whole,
+    without,
 )
 from mechcheck_plugins._priced import MOST_VALUE, Allocation, Priced, decimal_total
 
@@ -41,7 +61,9 @@ class Bids(Instance):
 
 def _bids(agents: Sequence[str], clicks: Sequence[Number], demand: int, types: Sequence[Any] = ()) -> Bids:
     options = ("item",) if len(clicks) == 1 else tuple(f"unit {number + 1}" for number in range(len(clicks)))
-    return Bids(agents=tuple(agents), options=options, types=tuple(types), clicks=tuple(clicks), demand=demand)
+    return Bids(
+        agents=tuple(agents), options=options, types=tuple(types), clicks=tuple(clicks), demand=demand
+    )
 
 
 def _several_bids(bids: Bids) -> str | None:
@@ -61,7 +83,9 @@ def _falling(given: Any, what: str, cure: str = "") -> tuple[Number, ...]:
     numbers = tuple(0 if item is None else amount(item, what) for item in items)
     for before, after in itertools.pairwise((MOST_VALUE, *numbers)):
         if after > before:
-            raise mc.InputError(f"{what} rises to {show_number(after):.40}, above {show_number(before)}{cure}")
+            raise mc.InputError(
+                f"{what} rises to {show_number(after):.40}, above {show_number(before)}{cure}"
+            )
     return numbers
 
 
@@ -71,7 +95,10 @@ class Auction(Priced, Reports, Tabular):
     goal = "sell to the highest bidders"
     sample = "name,bid\nAna,10\nBo,9\nCy,4\n"
     parameters = MappingProxyType(
-        {"units": "how many are sold (default: one for each column of bids)", "clicks": "each position's weight, as in 1,0.5"}
+        {
+            "units": "how many are sold (default: one for each column of bids)",
+            "clicks": "each position's weight, as in 1,0.5",
+        }
     )
     domains = MappingProxyType(
         {
@@ -81,7 +108,9 @@ class Auction(Priced, Reports, Tabular):
         }
     )
     default_domain = ("single-item",)
-    sizes = MappingProxyType({"agents": Size(1, 4, 40, ("bidders",)), "units": Size(1, 2, 4, ("options", "items"))})
+    sizes = MappingProxyType(
+        {"agents": Size(1, 4, 40, ("bidders",)), "units": Size(1, 2, 4, ("options", "items"))}
+    )
     listed_facts = "demand for one unit or two; identical units, or clicks that fall by one"
     grid = 4
     starter = (
@@ -98,7 +127,11 @@ class Auction(Priced, Reports, Tabular):
             raise mc.InputError("there are no bids")
         if (count := demand if units is None else whole(units, "units", 1)) > _MOST_UNITS:
             raise mc.InputError(f"units is {count}, and the limit is {_MOST_UNITS:,}")
-        weights = (1,) * count if clicks is None else _falling(clicks.split(",") if isinstance(clicks, str) else clicks, "clicks")
+        weights = (
+            (1,) * count
+            if clicks is None
+            else _falling(clicks.split(",") if isinstance(clicks, str) else clicks, "clicks")
+        )
         if not weights or (units is not None and len(weights) != count):
             raise mc.InputError(f"units is {count}, but clicks has {len(weights)} entries")
         if demand > 1 and len(set(weights)) > 1:
@@ -106,8 +139,14 @@ class Auction(Priced, Reports, Tabular):
         return _bids(names, weights, demand, [(*row, *[0] * (demand - len(row))) for row in types])
 
     def fields(self, instance: Bids) -> dict[str, Any]:
-        bids = {name: list(row) if len(row) > 1 else row[0] for name, row in zip(instance.agents, instance.types, strict=True)}
-        return {"bids": bids, **({"clicks": list(instance.clicks)} if _positions(instance) else {"units": instance.units})}
+        bids = {
+            name: list(row) if len(row) > 1 else row[0]
+            for name, row in zip(instance.agents, instance.types, strict=True)
+        }
+        return {
+            "bids": bids,
+            **({"clicks": list(instance.clicks)} if _positions(instance) else {"units": instance.units}),
+        }
 
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
         if table.ranked:
@@ -134,13 +173,20 @@ class Auction(Priced, Reports, Tabular):
 
     def optimum(self, instance: Bids, among: frozenset[str]) -> Number | None:
         """Try every way to hand out the units, bidder by bidder."""
-        if among - {"feasible", "individually-rational"} or len(instance.agents) * 3**instance.units > 100_000:
+        if (
+            among - {"feasible", "individually-rational"}
+            or len(instance.agents) * 3**instance.units > 100_000
+        ):
             return None
         best: dict[frozenset[int], Number] = {frozenset(range(instance.units)): 0}
         for row in instance.types:
             for left, welfare in list(best.items()):
-                for units in (c for size in range(len(row)) for c in itertools.combinations(sorted(left), size + 1)):
-                    worth = welfare + total(row[order] * instance.clicks[unit] for order, unit in enumerate(units))
+                for units in (
+                    c for size in range(len(row)) for c in itertools.combinations(sorted(left), size + 1)
+                ):
+                    worth = welfare + total(
+                        row[order] * instance.clicks[unit] for order, unit in enumerate(units)
+                    )
                     best[left - set(units)] = max(best.get(left - set(units), 0), worth)
         return max(best.values())
 
@@ -155,11 +201,19 @@ class Auction(Priced, Reports, Tabular):
     def summarize(self, instance: Bids, outcome: Allocation) -> Summary:
         values = self.values(instance, outcome)
         rows = [
-            [name, self.show_type(instance, a, instance.types[a]), " + ".join(instance.options[u] for u in held), outcome.payments[a]]
+            [
+                name,
+                self.show_type(instance, a, instance.types[a]),
+                " + ".join(instance.options[u] for u in held),
+                outcome.payments[a],
+            ]
             for a, (name, held) in enumerate(zip(instance.agents, outcome.bundles, strict=True))
         ]
         winners = [agent for agent, held in enumerate(outcome.bundles) if held][:40]
-        series = {"value": [float(values[a]) for a in winners], "payment": [float(outcome.payments[a]) for a in winners]}
+        series = {
+            "value": [float(values[a]) for a in winners],
+            "payment": [float(outcome.payments[a]) for a in winners],
+        }
         line = f"Welfare {show_number(decimal_total(values))}; revenue {show_number(decimal_total(outcome.payments))}."
         chart = Chart("The winners", "bidder", "amount", [instance.agents[a] for a in winners], series)
         return Summary([line], ["name", "bid", "gets", "pays"], rows, chart)
@@ -193,7 +247,11 @@ class Auction(Priced, Reports, Tabular):
     def without_option(self, instance: Bids, option: int) -> Bids | None:
         clicks = without(instance.clicks, option)
         demand = min(instance.demand, len(clicks))
-        return _bids(instance.agents, clicks, demand, [row[:demand] for row in instance.types]) if clicks else None
+        return (
+            _bids(instance.agents, clicks, demand, [row[:demand] for row in instance.types])
+            if clicks
+            else None
+        )
 
     def simpler_facts(self, instance: Bids) -> Iterator[Bids]:
         for clicks in ((1,) * instance.units, tuple(range(instance.units, 0, -1))):

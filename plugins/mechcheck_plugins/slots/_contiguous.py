@@ -40,19 +40,30 @@ def by_states(requests: Requests, rows: list[list[int]]) -> tuple[Starts, list[i
                 reached[-1][left] = max(reached[-1].get(left, 0), welfare + value)
     ahead = [dict.fromkeys(reached[-1], 0)]
     for (row, length), states in zip(agents[::-1], reached[-2::-1], strict=True):
-        ahead.append({free: max(v + ahead[-1][left] for _, v, left in _steps(row, length, free)) for free in states})
+        ahead.append(
+            {free: max(v + ahead[-1][left] for _, v, left in _steps(row, length, free)) for free in states}
+        )
     ahead.reverse()
     starts, free = [], requests.seats
     for (row, length), later in zip(agents, ahead[1:], strict=True):
         start, _, free = max(_steps(row, length, free), key=lambda step: step[1] + later[step[2]])
         starts.append(start)
     pairs = zip(reached, ahead[1:], strict=False)
-    return starts, [max(welfare + later[free] for free, welfare in earlier.items()) for earlier, later in pairs]
+    return starts, [
+        max(welfare + later[free] for free, welfare in earlier.items()) for earlier, later in pairs
+    ]
 
 
-def _solve(requests: Requests, rows: list[list[int]], seats: Sequence[int], absent: int | None = None) -> Starts:
+def _solve(
+    requests: Requests, rows: list[list[int]], seats: Sequence[int], absent: int | None = None
+) -> Starts:
     program = Program()
-    chosen = {(a, s): program.variable(v) for a, row in enumerate(rows) for s, v in enumerate(row) if v and a != absent}
+    chosen = {
+        (a, s): program.variable(v)
+        for a, row in enumerate(rows)
+        for s, v in enumerate(row)
+        if v and a != absent
+    }
     users: list[list[int]] = [[] for _ in seats]
     for (agent, start), variable in chosen.items():
         for slot in range(start, start + requests.jobs[agent]):
@@ -67,7 +78,9 @@ def _solve(requests: Requests, rows: list[list[int]], seats: Sequence[int], abse
     if not solution.finished or not seconds_left():
         raise _TimeIsUp
     taken = {agent: start for (agent, start), variable in chosen.items() if solution.values[variable] > 0.5}
-    if any(sum(solution.values[variables] > 0.5) > room for variables, room in zip(users, seats, strict=True)):
+    if any(
+        sum(solution.values[variables] > 0.5) > room for variables, room in zip(users, seats, strict=True)
+    ):
         raise RuntimeError("the solver's schedule exceeds a capacity")
     return list(map(taken.get, range(len(rows))))
 
@@ -99,7 +112,9 @@ def _within_solver_range(scaled: Scaled) -> Scaled:
     if (top := max(map(max, scaled.rows))) <= _SOLVER_RANGE:
         return scaled
     if not scaled.inexact or top > _SOLVER_RANGE * scaled.scale:
-        raise mc.InputError("at this size the solver tells values apart to 9 digits only; round them, or use larger units")
+        raise mc.InputError(
+            "at this size the solver tells values apart to 9 digits only; round them, or use larger units"
+        )
     scale = _SOLVER_RANGE * scaled.scale // top
     return Scaled([[value * scale // scaled.scale for value in row] for row in scaled.rows], scale, True)
 
@@ -116,7 +131,10 @@ def contiguous_vcg(requests: Requests) -> Allocation | mc.Unfinished:
     Among equally good schedules the order of the input decides, and everyone's value less payment is the same in all.
     """
     scaled, count = Scaled.of(requests.types), len(requests.agents)
-    states = min(math.prod(min(seats, count) + 1 for seats in requests.seats), (len(requests.seats) + 1) ** min(count, 20))
+    states = min(
+        math.prod(min(seats, count) + 1 for seats in requests.seats),
+        (len(requests.seats) + 1) ** min(count, 20),
+    )
     small = states * count <= _MOST_STATES
     scaled = scaled if small else _within_solver_range(scaled)
     try:

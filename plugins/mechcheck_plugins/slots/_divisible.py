@@ -59,7 +59,9 @@ def tiny_vcg(requests: Requests) -> Allocation:
         freed = [seats + (slot in own) for slot, seats in enumerate(free)]
         wanted = [0 if other == agent else count for other, count in enumerate(room)]
         payments.append(scaled.back(_improve(scaled.rows, wanted, others, freed)) if own else 0)
-    bundles = (tuple(sorted(slot for slot in own if row[slot])) for row, own in zip(scaled.rows, held, strict=True))
+    bundles = (
+        tuple(sorted(slot for slot in own if row[slot])) for row, own in zip(scaled.rows, held, strict=True)
+    )
     return Allocation(tuple(bundles), tuple(payments))
 
 
@@ -93,7 +95,9 @@ def _in_turn(requests: Requests, order: Iterable[int]) -> Allocation:
     for agent in order:
         row = requests.types[agent]
         open_slots = [slot for slot, value in enumerate(row) if value and free[slot]]
-        bundles[agent] = tuple(sorted(sorted(open_slots, key=row.__getitem__, reverse=True)[: requests.jobs[agent]]))
+        bundles[agent] = tuple(
+            sorted(sorted(open_slots, key=row.__getitem__, reverse=True)[: requests.jobs[agent]])
+        )
         for slot in bundles[agent]:
             free[slot] -= 1
     return Allocation(tuple(bundles), (0,) * len(bundles))

@@ -42,7 +42,11 @@ class SlotGraph:
         members = self.holds[node].nonzero()[0]
         if not len(members):
             self.costs[node] = self.never
-        elif changed is None or len(members) * len(self.costs) <= _WHOLE_ROW or changed.sum() * 4 > len(changed):
+        elif (
+            changed is None
+            or len(members) * len(self.costs) <= _WHOLE_ROW
+            or changed.sum() * 4 > len(changed)
+        ):
             self.costs[node] = (self.values[members, node][:, None] - self.targets.take(members, 0)).min(0)
         else:
             own = self.values[:, node][members]

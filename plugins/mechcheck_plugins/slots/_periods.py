@@ -45,7 +45,9 @@ def play_periods(allocate: Callable[[Requests], Allocation], requests: Requests)
             continue
         names, jobs = tuple(requests.agents[r] for r in today), tuple(requests.jobs[r] for r in today)
         types = tuple(rows[request] for request in today)
-        outcome = allocate(Requests(agents=names, options=requests.options, types=types, seats=requests.seats, jobs=jobs))
+        outcome = allocate(
+            Requests(agents=names, options=requests.options, types=types, seats=requests.seats, jobs=jobs)
+        )
         for request, bundle, payment in zip(today, outcome.bundles, outcome.payments, strict=True):
             attempts[request] += 1
             if bundle:

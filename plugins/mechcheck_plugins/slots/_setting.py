@@ -10,8 +10,26 @@ import attrs
 
 import mechcheck as mc
 from mechcheck.extend import (
-    Chart, Dice, Domain, Listed, Number, Numbers, Region, Reports, Size, Summary, Table, Tabular, Types, Vectors,
-    letters, people, show_number, spread, whole, without,
+    Chart,
+    Dice,
+    Domain,
+    Listed,
+    Number,
+    Numbers,
+    Region,
+    Reports,
+    Size,
+    Summary,
+    Table,
+    Tabular,
+    Types,
+    Vectors,
+    letters,
+    people,
+    show_number,
+    spread,
+    whole,
+    without,
 )
 from mechcheck_plugins._matrix import by_name, read_matrix
 from mechcheck_plugins._priced import MOST_VALUE, Allocation, Priced, decimal_total
@@ -23,7 +41,10 @@ _VALUES, _NOTHING = Numbers(0, None), Listed([0])
 
 
 def _long_job(requests: Requests) -> str | None:
-    return next((f"the length of {a} is {n}" for a, n in zip(requests.agents, requests.jobs, strict=True) if n != 1), None)
+    return next(
+        (f"the length of {a} is {n}" for a, n in zip(requests.agents, requests.jobs, strict=True) if n != 1),
+        None,
+    )
 
 
 def _tight_slot(requests: Requests) -> str | None:
@@ -42,11 +63,17 @@ def _capacity(value: Any, what: str) -> int:
 
 class Slots(Priced, Reports, Tabular):
     name = "slots"
-    description = "Each person wants up to `length` time slots, and slots have capacities. A payment is a delay."
+    description = (
+        "Each person wants up to `length` time slots, and slots have capacities. A payment is a delay."
+    )
     goal = "share out slots"
     sample = "name,09:00,10:00\nAna,51,50\nBo,50,\ncapacity,1,1\n"
-    parameters = MappingProxyType({"capacity": "one for all slots, or SLOT:N,SLOT:N", "length": "one for all, or NAME:N,NAME:N"})
-    file_parameters = MappingProxyType({"decay": "in a PrefLib file, the t-th choice is worth decay^(t-1) (default 0.65)"})
+    parameters = MappingProxyType(
+        {"capacity": "one for all slots, or SLOT:N,SLOT:N", "length": "one for all, or NAME:N,NAME:N"}
+    )
+    file_parameters = MappingProxyType(
+        {"decay": "in a PrefLib file, the t-th choice is worth decay^(t-1) (default 0.65)"}
+    )
     placeholders = MappingProxyType({"capacity": 4})
     domains = MappingProxyType(
         {
@@ -60,8 +87,14 @@ class Slots(Priced, Reports, Tabular):
     contiguous = False
 
     def build(
-        self, values: Any, capacity: Any, length: Any = None, period: Any = None, person: Any = None,
-        agents: Any = None, options: Any = None,
+        self,
+        values: Any,
+        capacity: Any,
+        length: Any = None,
+        period: Any = None,
+        person: Any = None,
+        agents: Any = None,
+        options: Any = None,
     ) -> Requests:
         names, slots, rows = read_matrix(values, agents, options, "value", MOST_VALUE, blank=0)
         jobs = (1,) * len(names)
@@ -74,7 +107,9 @@ class Slots(Priced, Reports, Tabular):
             seats=spread(capacity, slots, "capacity", _capacity),
             jobs=jobs,
             periods=None if period is None else spread(period, names, "period", whole),
-            people=None if period is None else spread(person or names, names, "person", lambda name, _: str(name)),
+            people=None
+            if period is None
+            else spread(person or names, names, "person", lambda name, _: str(name)),
         )
 
     def fields(self, instance: Requests) -> dict[str, Any]:
@@ -84,9 +119,13 @@ class Slots(Priced, Reports, Tabular):
 
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
         fields = read_requests(table, parameters)
-        for name, row, length in zip(fields["agents"], fields["values"], fields["length"] or (), strict=False):
+        for name, row, length in zip(
+            fields["agents"], fields["values"], fields["length"] or (), strict=False
+        ):
             if self.contiguous and fitting(row, length) != row:
-                table.warn(f"values for starts from which a job does not fit count as 0, first those of {name}")
+                table.warn(
+                    f"values for starts from which a job does not fit count as 0, first those of {name}"
+                )
                 break
         return fields
 
@@ -110,7 +149,11 @@ class Slots(Priced, Reports, Tabular):
         return self.overload(instance, outcome, instance.seats)
 
     def optimum(self, instance: Requests, among: frozenset[str]) -> Number | None:
-        return best_welfare(instance, self.contiguous) if among <= {"feasible", "individually-rational"} else None
+        return (
+            best_welfare(instance, self.contiguous)
+            if among <= {"feasible", "individually-rational"}
+            else None
+        )
 
     def play(self, function: Callable[[Any], Any], instance: Requests) -> Any:
         if instance.periods is None:
@@ -118,7 +161,11 @@ class Slots(Priced, Reports, Tabular):
         return play_periods(lambda requests: self.accept(requests, function(requests)), instance)
 
     def unjudged(self, instance: Requests) -> str | None:
-        return instance.periods and "claims speak of one period; leave out the period column to audit one" or None
+        return (
+            instance.periods
+            and "claims speak of one period; leave out the period column to audit one"
+            or None
+        )
 
     def document(self, instance: Requests, outcome: Allocation) -> dict[str, Any]:
         document = super().document(instance, outcome)
@@ -128,12 +175,20 @@ class Slots(Priced, Reports, Tabular):
         return document
 
     def show_type(self, instance: Requests, agent: int, type_: Any) -> str:
-        shown = (f"{slot}: {show_number(value)}" for slot, value in zip(instance.options, type_, strict=True) if value)
+        shown = (
+            f"{slot}: {show_number(value)}"
+            for slot, value in zip(instance.options, type_, strict=True)
+            if value
+        )
         return show_number(type_[0]) if len(type_) == 1 else "(" + (", ".join(shown) or "no slot") + ")"
 
     def show_facts(self, instance: Requests) -> str:
-        facts = "capacity " + ", ".join(f"{slot}: {n}" for slot, n in zip(instance.options, instance.seats, strict=True))
-        jobs = ", ".join(f"{name}: {n}" for name, n in zip(instance.agents, instance.jobs, strict=True) if n > 1)
+        facts = "capacity " + ", ".join(
+            f"{slot}: {n}" for slot, n in zip(instance.options, instance.seats, strict=True)
+        )
+        jobs = ", ".join(
+            f"{name}: {n}" for name, n in zip(instance.agents, instance.jobs, strict=True) if n > 1
+        )
         return facts + f"; length {jobs}" * bool(jobs)
 
     def _wished(self, row: Sequence[Number], length: int) -> Sequence[int]:
@@ -142,23 +197,49 @@ class Slots(Priced, Reports, Tabular):
         return [slot for slot in heapq.nlargest(length, range(len(row)), row.__getitem__) if row[slot]]
 
     def summarize(self, instance: Requests, outcome: Allocation) -> Summary:
-        loads = {"if all took their favourites": [0.0] * len(instance.options), "scheduled": [0.0] * len(instance.options)}
+        loads = {
+            "if all took their favourites": [0.0] * len(instance.options),
+            "scheduled": [0.0] * len(instance.options),
+        }
         days = len(set(instance.periods or [0]))
         for agent, bundle in enumerate(outcome.bundles):
-            for load, slots in zip(loads.values(), (self._wished(instance.types[agent], instance.jobs[agent]), bundle), strict=True):
+            for load, slots in zip(
+                loads.values(),
+                (self._wished(instance.types[agent], instance.jobs[agent]), bundle),
+                strict=True,
+            ):
                 for slot in slots:
                     load[slot] += 1 / days
         values, placed = self.values(instance, outcome), sum(map(bool, outcome.bundles))
         held = [" + ".join(instance.options[slot] for slot in bundle) for bundle in outcome.bundles]
-        columns: dict[str, Sequence[Any]] = {"name": instance.agents, "slots": held, "value": values, "pays": outcome.payments}
+        columns: dict[str, Sequence[Any]] = {
+            "name": instance.agents,
+            "slots": held,
+            "value": values,
+            "pays": outcome.payments,
+        }
         if isinstance(outcome, Timeline):
-            columns |= {"asked in": instance.periods or (), "served in": ["dropped" if p is None else p for p in outcome.served]}
+            columns |= {
+                "asked in": instance.periods or (),
+                "served in": ["dropped" if p is None else p for p in outcome.served],
+            }
         totals = f"Welfare {show_number(decimal_total(values))}; payments total {show_number(decimal_total(outcome.payments))}."
         chart = Chart("Load by slot", "slot", "people" + " a period" * (days > 1), instance.options, loads)
-        return Summary([f"{placed:,} of {len(held):,} placed. {totals}"], list(columns), list(zip(*columns.values(), strict=True)), chart)
+        return Summary(
+            [f"{placed:,} of {len(held):,} placed. {totals}"],
+            list(columns),
+            list(zip(*columns.values(), strict=True)),
+            chart,
+        )
 
     def _frame(self, seats: Sequence[int], jobs: Sequence[int]) -> Requests:
-        return Requests(agents=people(len(jobs)), options=letters(len(seats)), types=(), seats=tuple(seats), jobs=tuple(jobs))
+        return Requests(
+            agents=people(len(jobs)),
+            options=letters(len(seats)),
+            types=(),
+            seats=tuple(seats),
+            jobs=tuple(jobs),
+        )
 
     def frames(self, size: Mapping[str, int], region: Region) -> Iterator[Requests]:
         lengths = (1,) if "unit-lengths" in region.domains or size["options"] == 1 else (1, 2)
@@ -176,7 +257,9 @@ class Slots(Priced, Reports, Tabular):
         most_agents, most_slots = region.bounds.get("agents", 30), region.bounds.get("options", 6)
         # A crowd on few slots tests ratios above 20, and the algorithms for larger instances.
         crowd = dice.chance(0.1)
-        count = dice.integer(min(22, most_agents), most_agents) if crowd else dice.size(1, min(most_agents, 7))
+        count = (
+            dice.integer(min(22, most_agents), most_agents) if crowd else dice.size(1, min(most_agents, 7))
+        )
         slots = dice.size(1, min(most_slots, 3 if crowd else 5 if region.small else most_slots))
         if "one-capacity" in region.domains:
             seats = [dice.choice((3, 3, 4, 5, 8))] * slots
@@ -191,7 +274,11 @@ class Slots(Priced, Reports, Tabular):
 
     def _refitted(self, instance: Requests, **changes: Any) -> Requests:
         changed = attrs.evolve(instance, **changes)
-        return changed.with_types(tuple(map(fitting, changed.types, changed.jobs))) if self.contiguous else changed
+        return (
+            changed.with_types(tuple(map(fitting, changed.types, changed.jobs)))
+            if self.contiguous
+            else changed
+        )
 
     def without_agent(self, instance: Requests, agent: int) -> Requests | None:
         jobs, types = without(instance.jobs, agent), without(instance.types, agent)
@@ -199,13 +286,17 @@ class Slots(Priced, Reports, Tabular):
 
     def without_option(self, instance: Requests, option: int) -> Requests | None:
         seats, types = without(instance.seats, option), tuple(without(row, option) for row in instance.types)
-        return self._refitted(instance, options=letters(len(seats)), seats=seats, types=types) if seats else None
+        return (
+            self._refitted(instance, options=letters(len(seats)), seats=seats, types=types) if seats else None
+        )
 
     def simpler_facts(self, instance: Requests) -> Iterator[Requests]:
         yield attrs.evolve(instance, seats=tuple(max(1, n - 1) for n in instance.seats))
         for field, counts in (("seats", instance.seats), ("jobs", instance.jobs)):
             for place in (place for place, count in enumerate(counts) if count > 1):
-                yield self._refitted(instance, **{field: (*counts[:place], counts[place] - 1, *counts[place + 1 :])})
+                yield self._refitted(
+                    instance, **{field: (*counts[:place], counts[place] - 1, *counts[place + 1 :])}
+                )
 
 
 class ContiguousSlots(Slots):

@@ -1,0 +1,154 @@
+"""The votes that a domain allows."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from mechcheck.extend import Dice, Types
+from mechcheck_plugins.groups._votes import (
+    Cell,
+    Vote,
+    approving,
+    canonical,
+    cell_of,
+    is_approval,
+    level,
+    runs,
+)
+
+RISING, FALLING, PEAKED = "rising", "falling", "peaked"
+Form = frozenset[str]
+
+_MOST_RANKED = 6
+"""With more pairs of option and size than this, there are too many weak orders to list."""
+
+
+@functools.lru_cache(100_000)
+def has_form(cell: Cell, form: Form) -> bool:
+    rises = [after > before for (_, before), (_, after) in itertools.pairwise(cell)]
+    broken = {RISING: not all(rises), FALLING: any(rises), PEAKED: rises != sorted(rises, reverse=True)}
+    return not any(broken[each] for each in form)
+
+
+@functools.cache
+def _approval_cells(count: int, form: Form) -> list[Cell]:
+    if form:
+        spans = itertools.combinations_with_replacement(range(1, count + 1), 2)
+        cells = [approving([], count), *(approving([span], count) for span in spans)]
+    else:
+        cells = [cell_of(levels[::-1]) for levels in itertools.product((-1, 1), repeat=count)]
+    return [cell for cell in cells if has_form(cell, form)]
+
+
+@functools.cache
+def _ranked_votes(count: int, forms: tuple[Form, ...]) -> list[Vote]:
+    # Each size in turn joins a tier, or makes a new one. Doubling the levels leaves room between them.
+    orders: list[tuple[int, ...]] = [()]
+    for place in range(count * len(forms)):
+        longer = []
+        for order in orders:
+            for worth in range(2 * min([0, *order]) - 1, 2 * max([0, *order]) + 2):
+                grown = (*(2 * each for each in order), worth)
+                if has_form(cell_of(grown[place - place % count :]), forms[place // count]):
+                    levels = sorted({0, *grown})
+                    longer.append(tuple(levels.index(each) - levels.index(0) for each in grown))
+        orders = longer
+    votes = (
+        tuple(cell_of(order[start : start + count]) for start in range(0, len(order), count))
+        for order in orders
+    )
+    return sorted(votes, key=_complexity)
+
+
+def _complexity(vote: Vote) -> tuple[int, int]:
+    oddness = sum(worth not in (1, -1) for cell in vote for _, worth in cell)
+    return oddness, sum(
+        (last - first + 1) * (worth > 0) for cell in vote for first, last, worth in runs(cell)
+    ) + sum(map(len, vote))
+
+
+class Votes(Types):
+    def __init__(self, agents: int, forms: tuple[Form, ...], approval: bool) -> None:
+        self.agents, self.forms, self.approval = agents, forms, approval
+
+    @functools.cached_property
+    def count(self) -> int | None:  # type: ignore[override]
+        n = self.agents
+        if not self.approval:
+            return len(_ranked_votes(n, self.forms)) if n * len(self.forms) <= _MOST_RANKED else None
+        one_way = ({RISING, FALLING} & form for form in self.forms)
+        sizes = (
+            2 if len(ways) == 2 else n + 1 if ways else n * (n + 1) // 2 + 1 if form else 2 ** min(n, 99)
+            for ways, form in zip(one_way, self.forms, strict=True)
+        )
+        return math.prod(sizes) if n <= 99 else None
+
+    def __iter__(self) -> Iterator[Vote]:
+        if self.approval:
+            return itertools.product(*(_approval_cells(self.agents, form) for form in self.forms))
+        return iter(_ranked_votes(self.agents, self.forms))
+
+    def allows(self, type_: Any) -> bool:
+        fits = len(type_) == len(self.forms) and all(cell[-1][0] == self.agents for cell in type_)
+        return fits and all(map(has_form, type_, self.forms)) and (not self.approval or is_approval(type_))
+
+    def _cell(self, dice: Dice, form: Form, approval: bool) -> Cell:
+        count = self.agents
+        if dice.chance(dice.lasting("refusals", lambda: dice.choice((0.1, 0.3, 0.6)))):
+            return approving([], count)
+        if RISING in form and FALLING in form:
+            return ((count, 1 if approval else dice.integer(-1, 3)),)
+        # Groups are mostly much smaller than the crowd, so that is where the ends of a range matter.
+        reach = dice.lasting(
+            "reach", lambda: dice.choice((count, min(count, 2), min(count, 3), (count + 1) // 2))
+        )
+        if approval and (form or dice.chance(0.5)):
+            first, last = sorted(dice.integer(1, reach) for _ in range(2))
+            return approving(
+                [(1 if FALLING in form else first, count if RISING in form or dice.chance(0.1) else last)],
+                count,
+            )
+        ends = [*sorted(dice.sample(range(1, min(count, reach + 1)), dice.integer(0, 4))), count]
+        levels = [dice.choice((-1, 1)) if approval else dice.integer(-2, 3) for _ in ends]
+        if form:
+            peak = len(ends) if RISING in form else 0 if FALLING in form else dice.below(len(ends))
+            levels = sorted(levels[:peak]) + sorted(levels[peak:], reverse=True)
+        return tuple(zip(ends, levels, strict=True))
+
+    def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Vote:
+        if near and dice.chance(0.2):
+            return dice.choice(near)  # type: ignore[no-any-return]
+        approval = self.approval or dice.lasting("approval", lambda: dice.chance(0.4))
+        return canonical([self._cell(dice, form, approval) for form in self.forms])
+
+    def _edits(self, vote: Vote, options: Sequence[int]) -> Iterator[Vote]:
+        nothing, everything = approving([], self.agents), ((self.agents, 1),)
+        for option in options:
+            yield canonical([cell if place == option else nothing for place, cell in enumerate(vote)])
+            cell, changed = vote[option], [nothing, everything]
+            for place, (first, last, worth) in enumerate(itertools.islice(runs(cell), 6)):
+                changed += [
+                    (*cell[:place], (last, other), *cell[place + 1 :])
+                    for other in (-1, 1, level(cell, last + 1))
+                ]
+                if last < self.agents:
+                    changed.append((*cell[:place], *[(last - 1, worth)] * (last > first), *cell[place + 1 :]))
+                    changed.append(
+                        (
+                            *cell[:place],
+                            (last + 1, worth),
+                            *(run for run in cell[place + 1 :] if run[0] > last + 1),
+                        )
+                    )
+            yield from (canonical([*vote[:option], each, *vote[option + 1 :]]) for each in changed)
+
+    def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[Vote]:
+        edits = itertools.chain(self._edits(truth, dice.shuffled(range(len(truth)))), dice.sample(others, 3))
+        return filter(self.allows, edits)
+
+    def simpler(self, type_: Any) -> Iterator[Vote]:
+        plain = canonical([tuple((last, 1 if worth > 0 else -1) for last, worth in cell) for cell in type_])
+        candidates = [plain, *self._edits(type_, range(len(type_)))]
+        return (vote for vote in candidates if _complexity(vote) < _complexity(type_) and self.allows(vote))

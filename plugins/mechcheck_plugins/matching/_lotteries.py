@@ -1,0 +1,105 @@
+"""The matching rules that return a lottery."""
+
+import collections
+import math
+import random
+from fractions import Fraction
+from typing import Any
+
+import mechcheck as mc
+from mechcheck.extend import LargeLottery
+from mechcheck_plugins.matching._model import Market, Placed
+from mechcheck_plugins.matching._rounding import Shares, decompose, round_off
+from mechcheck_plugins.matching._rules import in_turn, strictly
+from mechcheck_plugins.matching._setting import MATCHING
+
+_MOST_STATES = 3000
+_MOST_LISTED_SHARES = 200
+_EXACT_PLACES = 40
+_TICKS = 10**12
+_WAITING = -1
+
+
+@mc.mechanism(
+    MATCHING,
+    domain="any",
+    cases=1000,
+    claims=[
+        strictly("truthful"),
+        strictly("envy-free", "an applicant's second choice can go to one who ranks it first"),
+    ],
+)
+def random_priority(market: Market) -> mc.Lottery | LargeLottery:
+    """In a uniformly random order, each takes her best free place, the earlier of equals.
+
+    Beyond about 7 applicants there are too many orders to give probabilities, and it gives only a draw.
+    """
+    count = len(market.agents)
+    lists = [market.choices(agent) for agent in range(count)]
+    orders: dict[tuple[Any, ...], int] = {(_WAITING,) * count: 1}
+    for turn in range(count):
+        if len(orders) * (count - turn) > _MOST_STATES or count > 10:
+            return LargeLottery(
+                lambda seed: tuple(in_turn(market, random.Random(seed).sample(range(count), count)))
+            )
+        before, orders = orders, collections.Counter()
+        for state, ways in before.items():
+            for agent in (agent for agent, held in enumerate(state) if held == _WAITING):
+                place = next((p for p in lists[agent] if state.count(p) < market.seats[p]), None)
+                orders[(*state[:agent], place, *state[agent + 1 :])] += ways
+    return mc.Lottery(
+        (Placed(state), Fraction(ways, math.factorial(count))) for state, ways in orders.items()
+    )
+
+
+def _eat(market: Market) -> tuple[Shares, int]:
+    """Exact shares; or, with many places, shares rounded down to a trillionth, since fractions grow without end."""
+    exactly = len(market.options) <= _EXACT_PLACES
+    end = 1 if exactly else _TICKS
+    lists = [iter(market.choices(agent)) for agent in range(len(market.agents))]
+    stock: list[Any] = [seats * end for seats in market.seats]
+    shares: list[dict[int | None, Any]] = [{} for _ in lists]
+    eaters: dict[int | None, list[tuple[int, Any]]] = collections.defaultdict(list)
+    hungry, now = list(range(len(lists))), 0
+    while now < end:
+        for agent in hungry:
+            eaters[next((place for place in lists[agent] if stock[place]), None)].append((agent, now))
+        lasts = {
+            p: Fraction(stock[p], len(at)) if exactly else stock[p] // len(at)
+            for p, at in eaters.items()
+            if p is not None
+        }
+        now += (step := min([end - now, *lasts.values()]))
+        hungry = []
+        for place in list(eaters):
+            if place is not None:
+                stock[place] = 0 if lasts[place] == step else stock[place] - step * len(eaters[place])
+            if now == end or (place is not None and not stock[place]):
+                for agent, since in eaters.pop(place):
+                    shares[agent][place] = now - since
+                    hungry.append(agent)
+    scale = math.lcm(*{part.denominator for own in shares for part in own.values()})
+    return [{place: int(part * scale) for place, part in own.items() if part} for own in shares], end * scale
+
+
+@mc.mechanism(
+    MATCHING,
+    domain="any",
+    cases=1000,
+    claims=[
+        strictly("envy-free"),
+        strictly("weakly-truthful"),
+        strictly(
+            "truthful", "starting on a contested second choice can raise her chance of getting one of the two"
+        ),
+    ],
+)
+def probabilistic_serial(market: Market) -> mc.Lottery | LargeLottery:
+    """All eat their best remaining place at one speed, the earlier of equals. What she eats is her chance of it."""
+    shares, unit = _eat(market)
+    if sum(map(len, shares)) <= _MOST_LISTED_SHARES:
+        return mc.Lottery(decompose(shares, unit))
+    marginals = tuple(
+        mc.Lottery({place: Fraction(part, unit) for place, part in own.items()}) for own in shares
+    )
+    return LargeLottery(lambda seed: tuple(round_off(shares, unit, random.Random(seed).randrange)), marginals)

@@ -1,0 +1,325 @@
+"""The setting `matching`."""
+
+import collections
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+import mechcheck as mc
+from mechcheck.extend import (
+    Chart,
+    Dice,
+    Moves,
+    Opening,
+    Outcomes,
+    Region,
+    Reports,
+    Shares,
+    Size,
+    Summary,
+    Table,
+    Tabular,
+    Types,
+    aligned,
+    letters,
+    people,
+    without,
+)
+from mechcheck_plugins import _ranked
+from mechcheck_plugins.matching._model import Market, Placed, build_market, market, read_market
+from mechcheck_plugins.matching._trades import improvement
+
+Outcome = tuple[int | None, ...]
+
+
+def _generated(
+    types: Sequence[Any], count: int, seats: Sequence[int], classes: Any, lottery: Any = None
+) -> Market:
+    return market(people(count), letters(len(seats)), types, seats, classes, lottery)
+
+
+def _tiers(classes: Sequence[int | None]) -> _ranked.Ranking:
+    ranked = sorted((rank, agent) for agent, rank in enumerate(classes) if rank is not None)
+    return tuple(
+        tuple(agent for _, agent in tier) for _, tier in itertools.groupby(ranked, lambda pair: pair[0])
+    )
+
+
+class Matching(Moves, Shares, Reports, Outcomes, Tabular):
+    name = "matching"
+    description = "Applicants rank places, which have capacities and may have priorities. Only applicants are strategic."
+    goal = "assign people to places by their rankings"
+    sample = "name,North,South\nAna,1,2\nBo,1,\nCy,2,1\ncapacity,1,2\n"
+    parameters = MappingProxyType({"capacity": "one for all places, or PLACE:N,PLACE:N (default 1)"})
+    file_parameters = MappingProxyType(
+        {
+            "priorities": "a table of each applicant's priority class at each place: 1 is best, and blank is unacceptable"
+        }
+    )
+    domains = MappingProxyType(_ranked.DOMAINS)
+    default_domain = ("strict",)
+    sizes = MappingProxyType(
+        {
+            "agents": Size(1, 3, 12, ("applicants", "students")),
+            "options": Size(1, 2, 6, ("places", "schools")),
+        }
+    )
+    listed_facts = "all strict priorities, with every capacity 1, or the first 2"
+    ordinal = True
+    stability = "nobody would rather be unmatched, or have a place that has a free seat or holds someone of lower priority"
+    starter = (
+        ("truthful", "pareto-efficient"),
+        "free, assignment = dict(instance.capacities), {}\nfor student, schools in instance.preferences.items():\n"
+        "    for school in schools:\n        if free[school] and student in instance.priorities[school]:\n"
+        "            assignment[student] = school\n            free[school] -= 1\n            break\nreturn assignment",
+    )
+
+    def build(
+        self,
+        preferences: Any,
+        priorities: Any = None,
+        capacity: Any = None,
+        lottery: Any = None,
+        places: Any = None,
+        capacities: Any = None,
+    ) -> Market:
+        if capacity is not None and capacities is not None:
+            raise mc.InputError("give capacity or capacities, not both")
+        return build_market(
+            preferences, priorities, capacity if capacities is None else capacities, lottery, places
+        )
+
+    def fields(self, instance: Market) -> dict[str, Any]:
+        agents, places = instance.agents, instance.options
+        fields: dict[str, Any] = {
+            "places": list(places),
+            "preferences": {
+                name: _ranked.written(own, places) for name, own in zip(agents, instance.types, strict=True)
+            },
+            "capacity": dict(zip(places, instance.seats, strict=True)),
+        }
+        if instance.classes is not None:
+            fields["priorities"] = {
+                p: _ranked.written(_tiers(own), agents)
+                for p, own in zip(places, instance.classes, strict=True)
+            }
+        return fields | (
+            {} if instance.lottery is None else {"lottery": dict(zip(agents, instance.lottery, strict=True))}
+        )
+
+    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        return read_market(table, parameters)
+
+    def suits(self, instance: Market) -> bool:
+        return len(instance.options) > 1
+
+    def accept(self, instance: Market, returned: Any) -> Outcome:
+        if isinstance(returned, Placed):
+            return tuple(returned)
+        if isinstance(returned, Mapping) and isinstance(returned.get("assignment"), Mapping):
+            returned = returned["assignment"]
+        outcome = []
+        for name, held in zip(
+            instance.agents, aligned(returned, instance.agents, "the assignment"), strict=True
+        ):
+            place = (held[0] if held else None) if isinstance(held, list | tuple) and len(held) < 2 else held
+            if place is not None and str(place) not in instance.option_index:
+                raise mc.InputError(f"{name} gets {place!r:.60}, which is not one of the places")
+            outcome.append(None if place is None else instance.option_index[str(place)])
+        return tuple(outcome)
+
+    def infeasibility(self, instance: Market, outcome: Outcome) -> str | None:
+        for agent, place in enumerate(outcome):
+            if place is not None and instance.standing[place][agent] is None:
+                return f"{instance.options[place]} does not accept {instance.agents[agent]}"
+        for place, load in collections.Counter(outcome).items():
+            if place is not None and load > instance.seats[place]:
+                return f"{instance.options[place]} gets {load}, but its capacity is {instance.seats[place]}"
+        return None
+
+    def _order_used(self, instance: Market) -> str:
+        order = "the order of the input" if instance.lottery is None else "the lottery numbers, lowest first"
+        return f"{'There are no priorities, so ties' if instance.classes is None else 'Ties in priority'} go by {order}."
+
+    def document(self, instance: Market, outcome: Outcome) -> dict[str, Any]:
+        pairs = zip(instance.agents, outcome, strict=True)
+        assignment = {name: [] if place is None else [instance.options[place]] for name, place in pairs}
+        return {"assignment": assignment, "order": [instance.agents[agent] for agent in instance.order()]}
+
+    def share(self, instance: Market, agent: int, outcome: Outcome) -> int | None:
+        return outcome[agent]
+
+    def worth(self, instance: Market, agent: int, type_: Any, share: int | None) -> int:
+        count = 0
+        for tier in type_:
+            if share in tier:
+                return -count
+            count += len(tier)
+        return -count - (share is not None)
+
+    def outside(self, instance: Market, agent: int, type_: Any) -> int:
+        return self.worth(instance, agent, type_, None)
+
+    def best_worth(self, instance: Market, agent: int, type_: Any) -> int:
+        return -_ranked.above(
+            type_,
+            next(
+                (
+                    p
+                    for p in _ranked.flat(type_)
+                    if instance.seats[p] and instance.standing[p][agent] is not None
+                ),
+                None,
+            ),
+        )
+
+    def swapped(self, instance: Market, agent: int, other: int, share: int | None) -> int | None:
+        """She could not hold a place that rejects her, and would turn down one that she does not list."""
+        fits = (
+            share is not None
+            and instance.standing[share][agent] is not None
+            and share in _ranked.flat(instance.types[agent])
+        )
+        return share if fits else None
+
+    def openings(self, instance: Market, outcome: Outcome, coalitions: bool) -> Iterator[Opening]:
+        holders = collections.defaultdict(list)
+        for agent, place in enumerate(outcome):
+            holders[place].append(agent)
+        for place, name in enumerate(instance.options):
+            classes = instance.classes[place] if instance.classes else (0,) * len(outcome)
+            acceptable = [(agent, rank) for agent, rank in enumerate(classes) if rank is not None]
+            if len(holders[place]) < instance.seats[place]:
+                yield Opening(
+                    place, f"have {name}, which has a free seat", eligible=[agent for agent, _ in acceptable]
+                )
+            elif holders[place]:
+                lowest, last = max((classes[agent] or 0, agent) for agent in holders[place])
+                story = f"have {name}, where her priority is above that of {instance.agents[last]}"
+                yield Opening(
+                    place, story, "displace", eligible=[agent for agent, rank in acceptable if rank < lowest]
+                )
+
+    def outcomes(self, instance: Market) -> Iterator[Outcome]:
+        open_to = [
+            [None, *(p for p, own in enumerate(instance.standing) if own[a] is not None)]
+            for a in range(len(instance.agents))
+        ]
+        pending: list[Outcome] = [()]
+        while pending:
+            if len(start := pending.pop()) == len(open_to):
+                yield start
+            else:
+                pending += [
+                    (*start, p)
+                    for p in open_to[len(start)][::-1]
+                    if p is None or start.count(p) < instance.seats[p]
+                ]
+
+    def improvements(self, instance: Market, outcome: Outcome) -> list[Outcome]:
+        return improvement(instance, outcome)
+
+    def show_share(self, instance: Market, agent: int, share: int | None) -> str:
+        return "nothing" if share is None else instance.options[share]
+
+    def show_outcome(self, instance: Market, outcome: Outcome) -> str:
+        return ", ".join(
+            f"{name}: {self.show_share(instance, a, outcome[a])}" for a, name in enumerate(instance.agents)
+        )
+
+    def show_type(self, instance: Market, agent: int, type_: Any) -> str:
+        return _ranked.shown(type_, instance.options)
+
+    def show_facts(self, instance: Market) -> str:
+        if len(instance.agents) > 20:
+            return f"{len(instance.agents):,} applicants, and {sum(instance.seats):,} seats at {len(instance.options):,} places"
+        facts = [
+            f"{name} has {seats} seat{'s' * (seats != 1)}"
+            + (
+                f" and ranks {_ranked.shown(_tiers(instance.classes[place]), instance.agents)}"
+                if instance.classes
+                else ""
+            )
+            for place, (name, seats) in enumerate(zip(instance.options, instance.seats, strict=True))
+        ]
+        drawn = [f"the lottery's order is {', '.join(instance.agents[a] for a in instance.order())}"] * bool(
+            instance.lottery
+        )
+        return "; ".join(facts + drawn)
+
+    def summarize(self, instance: Market, outcome: Outcome) -> Summary:
+        choices = [
+            None if p is None else _ranked.above(own, p) + 1
+            for own, p in zip(instance.types, outcome, strict=True)
+        ]
+        rows = [
+            [name, None if p is None else instance.options[p], c]
+            for name, p, c in zip(instance.agents, outcome, choices, strict=True)
+        ]
+        loads, wishes = (
+            collections.Counter(outcome),
+            collections.Counter(own[0][0] for own in instance.types if own),
+        )
+        places = range(len(instance.options))
+        series = {
+            "first choices": [float(wishes[p]) for p in places],
+            "placed": [float(loads[p]) for p in places],
+        }
+        lines = [
+            f"{len(rows) - loads[None]:,} of {len(rows):,} placed, {choices.count(1):,} at their first choice.",
+            self._order_used(instance),
+        ]
+        return Summary(
+            lines,
+            ["name", "place", "her choice"],
+            rows,
+            Chart("Applicants by place", "place", "people", instance.options, series),
+        )
+
+    def frames(self, size: Mapping[str, int], region: Region) -> Iterator[Market]:
+        count, places = size["agents"], size["options"]
+        for first in (1, 2) if count > 1 else (1,):
+            # Beyond 8 agents no budget reaches the end of the first list of priorities.
+            orders = list(itertools.islice(itertools.permutations(range(count)), 50_000))
+            for classes in itertools.product(orders, repeat=places):
+                yield _generated((), count, [first] + [1] * (places - 1), classes)
+
+    def reports(self, instance: Market, agent: int, region: Region) -> Types:
+        return _ranked.rankings(len(instance.options), region)
+
+    def generate(self, dice: Dice, region: Region) -> Market:
+        count, places = (dice.size(1, region.bounds.get(key, size.most)) for key, size in self.sizes.items())
+        seats = [dice.choice((1, 1, 1, 2, 0, 3)) for _ in range(places)] if dice.chance(0.6) else [1] * places
+        kind, classes = dice.below(10), list[Any]()
+        for _ in range(places):
+            own = dice.shuffled(range(count)) if kind < 7 else [dice.below(2) for _ in range(count)]
+            classes.append([None if kind in (6, 7) and dice.chance(0.25) else rank for rank in own])
+        lottery = dice.shuffled(range(count)) if dice.chance(0.2) else None
+        return _generated(
+            _ranked.drawn(count, places, dice, region), count, seats, None if kind == 9 else classes, lottery
+        )
+
+    def without_agent(self, instance: Market, agent: int) -> Market | None:
+        types, lottery = without(instance.types, agent), instance.lottery and without(instance.lottery, agent)
+        classes = instance.classes and [without(own, agent) for own in instance.classes]
+        return _generated(types, len(types), instance.seats, classes, lottery) if types else None
+
+    def without_option(self, instance: Market, option: int) -> Market | None:
+        types, seats = (
+            [_ranked.dropping(own, option) for own in instance.types],
+            without(instance.seats, option),
+        )
+        classes = instance.classes and without(instance.classes, option)
+        return _generated(types, len(types), seats, classes, instance.lottery) if seats else None
+
+    def simpler_facts(self, instance: Market) -> Iterator[Market]:
+        types, count, seats = instance.types, len(instance.agents), instance.seats
+        yield _generated(types, count, seats, None)
+        yield _generated(types, count, seats, instance.classes and instance.standing)
+        for place in (place for place, held in enumerate(seats) if held > 1):
+            fewer = (*seats[:place], seats[place] - 1, *seats[place + 1 :])
+            yield _generated(types, count, fewer, instance.classes, instance.lottery)
+
+
+MATCHING = Matching()

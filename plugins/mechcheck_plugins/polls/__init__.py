@@ -1,0 +1,28 @@
+"""Polls: Hooyeon Lee, "Group Scheduling and Assignment: Complexity and Algorithms", chapters 2 and 3."""
+
+from typing import Any
+
+import mechcheck as mc
+
+
+@mc.hookimpl
+def mechcheck_settings() -> list[Any]:
+    from mechcheck_plugins.polls._batched import BATCHED
+    from mechcheck_plugins.polls._inspection import INSPECTION
+
+    return [BATCHED, INSPECTION]
+
+
+@mc.hookimpl
+def mechcheck_mechanisms() -> list[Any]:
+    from mechcheck_plugins.polls import _mechanisms as rules
+
+    return [
+        rules.b_doodle,
+        rules.all_at_once,
+        rules.one_at_a_time,
+        rules.inspection_optimal,
+        rules.inspection_likeliest_first,
+        rules.inspection_cheapest_first,
+        rules.inspection_as_listed,
+    ]

@@ -1,0 +1,209 @@
+"""The setting `batched-poll`."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import attrs
+
+import mechcheck as mc
+from mechcheck.extend import Chart, Dice, Number, Summary, Table, amount, exact, listed, show_number
+from mechcheck_plugins._matrix import by_name, read_matrix
+from mechcheck_plugins.polls import _batching
+from mechcheck_plugins.polls._costs import Cost, read_cost
+from mechcheck_plugins.polls._model import Poll, PollSetting, read_chances
+from mechcheck_plugins.polls._oracle import cheapest_batching
+
+Batches = tuple[tuple[int, ...], ...]
+
+_COSTS = (
+    "linear:2",
+    "time-averse:2",
+    "inconvenience-averse:1.1",
+    "linear:0.3",
+    "linear:7",
+    "inconvenience-averse:2",
+)
+_THRESHOLDS = (1, Fraction(1, 2), Fraction(7, 10), Fraction(1, 3))
+
+
+@attrs.frozen(kw_only=True, slots=False)
+class BatchedPoll(Poll):
+    threshold: int | Fraction
+    cost: Cost
+
+    @property
+    def needed(self) -> int:
+        # Exactly: in floats, 0.28 × 25 is above 7.
+        return math.ceil(self.threshold * len(self.agents))
+
+    @cached_property
+    def chances(self) -> list[float]:
+        """For each option, the chance that enough people are free."""
+        return _batching.success_chances(self.as_array(), self.needed)
+
+    def likeliest_first(self) -> list[int]:
+        return sorted(range(len(self.options)), key=self.chances.__getitem__, reverse=True)
+
+
+def _sizes(sizes: tuple[int, ...]) -> str:
+    return ", ".join(map(str, sizes[:12])) + ", …" * (len(sizes) > 12)
+
+
+class Batched(PollSetting):
+    name = "batched-poll"
+    description = (
+        "Options are floated in batches, until one suits enough people. Rounds and options both cost."
+    )
+    goal = "plan a poll in rounds, before anyone has answered"
+    parameters = MappingProxyType(
+        {
+            "threshold": "the share of people who must be free (default 1)",
+            "cost": "linear:2 (the default), time-averse:2 or inconvenience-averse:1.1, with any number",
+        }
+    )
+    listed_facts = "thresholds 1 and 1/2, and one cost of each kind"
+
+    def build(
+        self,
+        probabilities: Any,
+        threshold: Any = 1,
+        cost: Any = "linear:2",
+        agents: Any = None,
+        options: Any = None,
+    ) -> BatchedPoll:
+        names, columns, rows = read_matrix(probabilities, agents, options, "probability", 1, blank=None)
+        percent = isinstance(threshold, str) and threshold.endswith("%")
+        share = Fraction(
+            exact(amount(threshold[:-1] if percent else threshold, "threshold")), 100 if percent else 1
+        )
+        if not 0 < share <= 1:
+            raise mc.InputError(
+                f"threshold is {threshold}, but it must be a share above 0 and at most 1, such as 0.7"
+            )
+        return BatchedPoll(
+            agents=names, options=columns, types=rows, threshold=share, cost=read_cost(cost, len(columns))
+        )
+
+    def fields(self, instance: BatchedPoll) -> dict[str, Any]:
+        decimal = float(instance.threshold)
+        threshold = decimal if exact(decimal) == instance.threshold else instance.threshold
+        return {"probabilities": by_name(instance), "threshold": threshold, "cost": instance.cost.document()}
+
+    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        sheet = table.people(columns=["cost"])
+        if sheet.column("cost", str) is not None:
+            table.warn("the column 'cost' is for inspection, and is ignored here")
+        return read_chances(table, sheet)
+
+    def accept(self, instance: BatchedPoll, returned: Any) -> Batches:
+        batches = listed(returned["batches"] if isinstance(returned, Mapping) else returned, "the batches")
+        return tuple(
+            tuple(instance.option_index[option] for option in listed(batch, "a batch")) for batch in batches
+        )
+
+    def infeasibility(self, instance: BatchedPoll, outcome: Batches) -> str | None:
+        if not all(outcome) or sorted(itertools.chain(*outcome)) != list(range(len(instance.options))):
+            return "the batches must hold each option once, and none may be empty"
+        return None
+
+    def _reach(self, instance: BatchedPoll, outcome: Batches) -> list[float]:
+        failures = (math.prod(1 - instance.chances[option] for option in batch) for batch in outcome[:-1])
+        return list(itertools.accumulate(failures, lambda going, failure: going * failure, initial=1.0))
+
+    def score(self, instance: BatchedPoll, outcome: Batches) -> float:
+        expected, weight = 0.0, 1.0
+        for batch in outcome:
+            expected += weight * instance.cost.first[len(batch) - 1]
+            if not (
+                weight := weight * (instance.cost.theta * math.prod(1 - instance.chances[o] for o in batch))
+            ):
+                break
+        return expected
+
+    def optimum(self, instance: BatchedPoll, among: frozenset[str]) -> Number | None:
+        if among - {"feasible"}:
+            return None
+        return cheapest_batching(instance.types, instance.threshold, instance.cost.first, instance.cost.theta)
+
+    def _frontier(self, instance: BatchedPoll) -> list[_batching.Point]:
+        return _batching.frontier(sorted(instance.chances, reverse=True))
+
+    def document(self, instance: BatchedPoll, outcome: Batches) -> dict[str, Any]:
+        keys = ("time", "inconvenience", "sizes")
+        return {
+            "batches": [[instance.options[option] for option in batch] for batch in outcome],
+            "expected_cost": self.score(instance, outcome),
+            "frontier": [
+                dict(zip(keys, (t, i, list(sizes)), strict=True)) for t, i, sizes in self._frontier(instance)
+            ],
+        }
+
+    def show_outcome(self, instance: BatchedPoll, outcome: Batches) -> str:
+        return ", then ".join(" + ".join(instance.options[option] for option in batch) for batch in outcome)
+
+    def show_facts(self, instance: BatchedPoll) -> str:
+        return f"{instance.needed} of {len(instance.agents)} must be free; cost {instance.cost.document()}"
+
+    def summarize(self, instance: BatchedPoll, outcome: Batches) -> Summary:
+        reach, sizes = self._reach(instance, outcome), tuple(map(len, outcome))
+        own = _batching.point([instance.chances[option] for batch in outcome for option in batch], sizes)
+        points = sorted([own, *(each for each in self._frontier(instance) if each[2] != sizes)])
+        chart = Chart(
+            "Time against inconvenience",
+            "expected rounds",
+            "expected options floated",
+            [f"this plan: batches of {_sizes(each[2])}" for each in points],
+            {"frontier": [each[1] for each in points]},
+            x=[each[0] for each in points],
+            marked=points.index(own),
+        )
+        lines = [
+            f"Batches of {_sizes(sizes)}; expected cost {self.score(instance, outcome):.6g} ({self.show_facts(instance)}).",
+            f"Expect {own[0]:.3g} rounds, and {own[1]:.3g} options floated.",
+        ]
+        rows = [
+            [
+                number,
+                instance.options[option],
+                *(float(f"{p:.4g}") for p in (instance.chances[option], going)),
+            ]
+            for number, (batch, going) in enumerate(zip(outcome, reach, strict=True), 1)
+            for option in batch
+        ]
+        return Summary(
+            lines, ["round", "option", "chance that it suits", "chance that it is floated"], rows, chart
+        )
+
+    def variants(self, poll: Poll, dice: Dice | None) -> list[BatchedPoll]:
+        chosen = (
+            [(dice.choice(_THRESHOLDS), dice.choice(_COSTS))]
+            if dice
+            else itertools.product(_THRESHOLDS[:2], _COSTS[:3])
+        )
+        return [
+            BatchedPoll(
+                agents=poll.agents,
+                options=poll.options,
+                types=poll.types,
+                threshold=share,
+                cost=read_cost(cost, len(poll.options)),
+            )
+            for share, cost in chosen
+        ]
+
+    def oracle_sizes(self, dice: Dice) -> tuple[int, int]:
+        return 5, 6
+
+    def without_option(self, instance: BatchedPoll, option: int) -> Any:
+        smaller = super().without_option(instance, option)
+        return smaller and attrs.evolve(
+            smaller, cost=attrs.evolve(instance.cost, first=instance.cost.first[:-1])
+        )
+
+
+BATCHED = Batched()

@@ -1,0 +1,75 @@
+"""The arithmetic of batched polls. `chances` holds each option's chance of success, in the order of asking."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+_EXACT_FRONTIER = 14
+_TIE = 1 - 1e-12
+
+Point = tuple[float, float, tuple[int, ...]]
+"""Expected rounds, expected options floated, and the sizes of the batches."""
+
+
+def success_chances(table: Any, needed: int) -> list[float]:
+    """For each column, the chance that at least `needed` of the rows are free (Lemma 1)."""
+    import numpy as np
+
+    # Count whichever is the shorter way: those free up to `needed`, or those absent up to what can be spared.
+    by_absence = len(table) - needed < needed
+    counts = np.zeros((len(table) - needed + 1 if by_absence else needed, table.shape[1]))
+    reached = np.zeros(table.shape[1])
+    counts[0] = 1
+    for seen, free in enumerate(table, 1):
+        rises, stays = (1 - free, free) if by_absence else (free, 1 - free)
+        live = counts[: seen + 1]
+        moving = live * rises
+        live *= stays
+        live[1:] += moving[:-1]
+        reached += moving[-1]
+    return np.minimum(1, counts.sum(0) if by_absence else reached).tolist()  # type: ignore[no-any-return]
+
+
+def best_sizes(chances: Sequence[float], first: Sequence[float], theta: float) -> tuple[int, ...]:
+    """Algorithm 1, in O(s²). Among equally good plans it keeps one batch, and otherwise the smallest first batch."""
+    import numpy as np
+
+    count, failing, costs = len(chances), 1 - np.array(chances), np.array(first)
+    best, choice = np.zeros(count + 1), [0] * count
+    with np.errstate(over="ignore"):
+        for start in reversed(range(count)):
+            totals = costs[: count - start] + np.cumprod(failing[start:]) * theta * best[start + 1 :]
+            least = totals.min()
+            size = count - start if totals[-1] * _TIE <= least else int((totals * _TIE <= least).argmax()) + 1
+            best[start], choice[start] = totals[size - 1], size
+    sizes = [choice[0]]
+    while (start := sum(sizes)) < count:
+        sizes.append(choice[start])
+    return tuple(sizes)
+
+
+def point(chances: Sequence[float], sizes: tuple[int, ...]) -> Point:
+    reached = list(itertools.accumulate(chances, lambda going, chance: going * (1 - chance), initial=1.0))
+    starts = [reached[start] for start in itertools.accumulate(sizes[:-1], initial=0)]
+    return sum(starts), sum(going * size for going, size in zip(starts, sizes, strict=True)), sizes
+
+
+def _undominated(points: list[Point]) -> list[Point]:
+    kept: list[Point] = []
+    for candidate in sorted(points, key=lambda each: (round(each[0], 12), each[1], len(each[2]))):
+        kept += [candidate] * (not kept or candidate[1] < kept[-1][1] * _TIE)
+    return kept
+
+
+def frontier(chances: Sequence[float]) -> list[Point]:
+    """The plans that no other beats in both time and inconvenience. For many options, the corners of their hull."""
+    count = len(chances)
+    if count > _EXACT_FRONTIER:
+        weights = (2 ** (step / 2) for step in range(-6, 2 * count.bit_length() + 4))
+        plans = {best_sizes(chances, [weight + size + 1 for size in range(count)], 1) for weight in weights}
+        return _undominated([point(chances, sizes) for sizes in {*plans, (count,), (1,) * count}])
+    tails: list[list[Point]] = [[(0, 0, ())]]
+    for start in reversed(range(count)):
+        plans = {(size, *rest) for size in range(1, count - start + 1) for _, _, rest in tails[-size]}
+        tails.append(_undominated([point(chances[start:], sizes) for sizes in plans]))
+    return tails[-1]
