@@ -19,6 +19,7 @@ from mechcheck._search import replay as replaying
 from mechcheck._search.driver import Interrupted, answer, audit_inquiry, claim_inquiries
 from mechcheck._search.questions import Options
 from mechcheck._targets import find_all, find_mechanism, find_property, surroundings
+from mechcheck._workers.pool import usual_jobs
 
 INTERRUPTED = 130
 
@@ -49,6 +50,8 @@ def check(
     inquiries = claim_inquiries(((each, claim) for each in mechanisms for claim in claims_of(each)), options)
     if not inquiries:
         raise InputError("there is no mechanism to check")
+    if not targets and options.jobs is None and options.cluster is None:
+        options = attrs.evolve(options, jobs=usual_jobs([inquiry.question for inquiry in inquiries]))
     results, interrupted = _gather(lambda: answer(inquiries, options, show_progress=True))
     ending = [report.tally(results)]
     if interrupted:

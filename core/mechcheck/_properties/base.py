@@ -126,10 +126,10 @@ class OutcomeProperty(Property):
         return self.assess(trial, case.instance, trial.run(case.instance))
 
     def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
-        for _ in range(1 if trial.fixed else 3):
+        for step in range(1 if trial.fixed else 4):
+            instance = neighbour(trial, instance, dice) if step else instance
             if self.judge(trial, Case(instance)):
                 return Case(instance)
-            instance = neighbour(trial, instance, dice)
         return None
 
 
@@ -139,10 +139,13 @@ def neighbour(trial: Trial, instance: Instance, dice: Dice) -> Instance:
         return instance
     agent = dice.below(len(instance.agents))
     types, truth = trial.reports(instance, agent), instance.types[agent]
-    probes = list(
-        itertools.islice(types.probes(truth, rivals(types, instance, agent, dice), dice), dice.size(2, 24))
+    near = [instance.types[other] for other in dice.sample(range(len(instance.agents)), 4)]
+    near = [report for report in near if not types.decidable or types.allows(report)]
+    # Probes aim better than draws, but they take many times longer to make.
+    probes = (
+        list(itertools.islice(types.probes(truth, near, dice), dice.size(2, 24))) if dice.chance(0.25) else []
     )
-    return instance.with_report(agent, dice.choice(probes) if probes else types.draw(dice, [truth]))
+    return instance.with_report(agent, dice.choice(probes) if probes else types.draw(dice, [truth, *near]))
 
 
 def rivals(types: Any, instance: Instance, agent: int, dice: Dice) -> list[Any]:

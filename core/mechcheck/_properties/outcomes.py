@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, cast
 
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import NoneExists
-from mechcheck._model.setting import Outcomes, Ranks, Reports, Setting, Shares, who
+from mechcheck._model.outcomes import Lottery, NoneExists
+from mechcheck._model.setting import Outcomes, Ranks, Region, Reports, Setting, Shares, who
 from mechcheck._model.space import Space
-from mechcheck._model.setting import Region
-from mechcheck._model.outcomes import Lottery
 from mechcheck._properties.base import Case, Finding, OutcomeProperty
 from mechcheck._properties.incentives import names, sentence
 from mechcheck._properties.scale import OUT, Scale

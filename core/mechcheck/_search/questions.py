@@ -25,7 +25,7 @@ from mechcheck._search.inquiry import Budget, Inquiry
 from mechcheck._targets import find_property, surroundings, target_of
 
 AUDIT_CASES, CHECK_CASES = 100_000, 30_000
-_AUDIT_FACTOR = _COSTLY_FACTOR = 10
+_AUDIT_FACTOR, _COSTLY_FACTOR, _SPOT_FACTOR = 10, 3, 10
 
 
 @attrs.frozen(kw_only=True)
@@ -152,11 +152,14 @@ def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool
     cases = AUDIT_CASES if thorough else CHECK_CASES
     if mechanism.cases is not None:
         cases = mechanism.cases * (_AUDIT_FACTOR if thorough else 1)
-    if property_of(mechanism, claim).costly:
-        cases = max(min(cases, 300), cases // _COSTLY_FACTOR)
+    wanted = property_of(mechanism, claim)
+    cases = max(
+        min(cases, 200),
+        cases // (_SPOT_FACTOR if wanted.spot_check else _COSTLY_FACTOR if wanted.costly else 1),
+    )
     return Budget(
         cases=options.cases or cases,
-        strict=options.cases is not None or property_of(mechanism, claim).spot_check,
+        strict=options.cases is not None or wanted.spot_check,
         seconds=options.seconds,
         statistics=auditing,
     )

@@ -55,6 +55,8 @@ class Numbers(Types):
         return (self.low is None or type_ >= self.low) and (self.high is None or type_ <= self.high)
 
     def _fit(self, value: Number) -> Number:
+        if type(value) is int and self.kind != "float" and self._low < value < self._high:
+            return value
         if self.low is not None and value <= self.low:
             value = self.low
         elif self.high is not None and value >= self.high:
@@ -174,7 +176,10 @@ class Numbers(Types):
 
     def simpler(self, type_: Any) -> Iterator[Number]:
         origin = self._origin
-        candidates: list[Number] = [origin, origin + 1, origin + 2, origin + 3]
+        if type_ == origin:
+            return
+        yield origin
+        candidates: list[Number] = [origin + 1, origin + 2, origin + 3]
         if abs(type_) < math.inf:
             if type_ != int(type_):
                 candidates += [math.floor(type_), math.ceil(type_)]
@@ -186,8 +191,10 @@ class Numbers(Types):
                 type_ - sign * (abs(distance) >> shift) for shift in range(1, abs(distance).bit_length())
             ]
         limit = self._complexity(type_)
-        return (
-            value for value in dict.fromkeys(map(self._fit, candidates)) if self._complexity(value) < limit
+        yield from (
+            v
+            for v in dict.fromkeys(map(self._fit, candidates))
+            if v != origin and self._complexity(v) < limit
         )
 
     def read(self, data: Any) -> Any:

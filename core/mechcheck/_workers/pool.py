@@ -165,3 +165,12 @@ def open_pool(
         pool = Pool(context, jobs or (1 if executor is None else os.cpu_count() or 2), executor)
         stack.callback(pool.close)
         yield pool
+
+
+def usual_jobs(context: Any) -> int:
+    """A worker for each core, up to four; or one, if the context cannot be sent to them."""
+    try:
+        pack(context)
+    except InputError:
+        return 1
+    return min(4, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)

@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 import mechcheck as mc
-from mechcheck.extend import Chart, Dice, Number, Summary, Table, amount, exact, listed, show_number
+from mechcheck.extend import Chart, Dice, Number, Summary, Table, amount, exact, listed
 from mechcheck_plugins._matrix import by_name, read_matrix
 from mechcheck_plugins.polls import _batching
 from mechcheck_plugins.polls._costs import Cost, read_cost

@@ -162,10 +162,8 @@ class Slots(Priced, Reports, Tabular):
 
     def unjudged(self, instance: Requests) -> str | None:
         return (
-            instance.periods
-            and "claims speak of one period; leave out the period column to audit one"
-            or None
-        )
+            instance.periods and "claims speak of one period; leave out the period column to audit one"
+        ) or None
 
     def document(self, instance: Requests, outcome: Allocation) -> dict[str, Any]:
         document = super().document(instance, outcome)
