@@ -33,9 +33,7 @@ class Contract(Property):
         if not isinstance(given, Instance):
             return freeze(_views(given)) != before
         fresh = instance.with_types(instance.types)
-        changed = (
-            freeze(value) != freeze(getattr(fresh, name, value)) for name, value in _views(given).items()
-        )
+        changed = (freeze(value) != freeze(getattr(fresh, name, value)) for name, value in _views(given).items())
         return any(changed) or freeze(trial.setting.fields(instance)) != fields
 
     def judge(self, trial: Trial, case: Case) -> Finding | None:
@@ -57,7 +55,5 @@ CONTRACT = Contract()
 
 def claims_of(mechanism: mc.Mechanism) -> list[Claim]:
     """The contract, feasibility where the setting can judge it, and what the author claims."""
-    unclaimed = mechanism.setting.constrains() and all(
-        claim.property != "feasible" for claim in mechanism.claims
-    )
+    unclaimed = mechanism.setting.constrains() and all(claim.property != "feasible" for claim in mechanism.claims)
     return [mc.claim(CONTRACT), *[mc.claim("feasible")] * unclaimed, *mechanism.claims]

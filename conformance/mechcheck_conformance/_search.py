@@ -69,12 +69,7 @@ class HypothesisSearch(Search):
         self._corpora: dict[Any, tuple[Any, list[list[int]]]] = {}
 
     def find(self, hunt: Hunt) -> None:
-        key = (
-            id(hunt.setting),
-            freeze(hunt.region.domains),
-            freeze(dict(hunt.region.bounds)),
-            hunt.region.small,
-        )
+        key = (id(hunt.setting), freeze(hunt.region.domains), freeze(dict(hunt.region.bounds)), hunt.region.small)
         key += (freeze(dict(hunt.region.parameters)), hunt.seed)  # type: ignore[assignment]
         if key not in self._corpora:
             self._corpora[key] = (hunt.setting, _scripts(hunt))

@@ -5,9 +5,7 @@ from typing import Any
 
 def pytest_addoption(parser: Any) -> None:
     group = parser.getgroup("mechcheck")
-    group.addoption(
-        "--mechcheck-cases", type=int, metavar="N", help="the budget of each claim test, in cases"
-    )
+    group.addoption("--mechcheck-cases", type=int, metavar="N", help="the budget of each claim test, in cases")
     group.addoption("--mechcheck-seed", type=int, metavar="N", help="the seed of the claim tests")
 
 

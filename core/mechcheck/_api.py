@@ -38,9 +38,7 @@ def audit(
     from mechcheck._targets import find_mechanism
 
     chosen = Options.of(options)
-    return answer(
-        [audit_inquiry(find_mechanism(mechanism), property, chosen, instance, agent=agent)], chosen
-    )[0]
+    return answer([audit_inquiry(find_mechanism(mechanism), property, chosen, instance, agent=agent)], chosen)[0]
 
 
 def load(mechanism: Mechanism | Setting | str, path: str | os.PathLike[str], /, **parameters: Any) -> Any:

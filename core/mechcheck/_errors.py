@@ -36,8 +36,7 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise InputError(
-            f"this needs the {extra!r} extra ({error}). "
-            f'In a clone of mechcheck, run: pip install ".[{extra}]"'
+            f'this needs the {extra!r} extra ({error}). In a clone of mechcheck, run: pip install ".[{extra}]"'
         ) from error
 
 

@@ -32,7 +32,7 @@ def as_number(value: Any) -> Number | None:
         if isinstance(value, numbers.Integral):
             return int(value)
         if isinstance(value, numbers.Rational):
-            return Fraction(value.numerator, value.denominator)
+            return Fraction(int(value.numerator), int(value.denominator))
         if getattr(value, "shape", None) == () and not isinstance(value, numbers.Real):
             return as_number(value.item())
         if not isinstance(value, numbers.Real):
@@ -49,9 +49,7 @@ def parse_number(text: str) -> Number | None:
             return int(text)
         value = float(text)
         digits = len(match[1].replace(".", "").strip("0"))
-        if digits == 0 or (
-            1e-300 < abs(value) < 1e300 and (digits <= _FAITHFUL_DIGITS or repr(value) == text)
-        ):
+        if digits == 0 or (1e-300 < abs(value) < 1e300 and (digits <= _FAITHFUL_DIGITS or repr(value) == text)):
             return int(value) if value.is_integer() and abs(value) < 1e15 else value
         return simplest(Fraction(text))
     return simplest(Fraction(text)) if _FRACTION.fullmatch(text) else None
@@ -84,6 +82,11 @@ def whole(value: Any, what: str, least: int = 0) -> int:
     if number != int(number) or number < least:
         raise InputError(f"{what} is {show_number(number)}, but it must be a whole number, {least} or more")
     return int(number)
+
+
+def absolute(value: Number) -> Number:
+    """`abs`, whose result mypy cannot type for a union."""
+    return -value if value < 0 else value
 
 
 def as_float(value: Number) -> float:

@@ -72,9 +72,7 @@ class Registry:
         matches = [(plugin, item) for plugin, item in offers if name in (item.name, f"{plugin}:{item.name}")]
         if len({id(item) for _, item in matches}) > 1:
             choices = " or ".join(f"{plugin}:{item.name}" for plugin, item in matches)
-            raise InputError(
-                f"several plugins have a {_KINDS[kind][0]} named {name!r}. Which one: {choices}?"
-            )
+            raise InputError(f"several plugins have a {_KINDS[kind][0]} named {name!r}. Which one: {choices}?")
         if not matches:
             raise unknown(_KINDS[kind][0], name, (item.name for _, item in offers))
         return matches[0][1]

@@ -36,9 +36,7 @@ def _execute(name: str, path: Path, code: bytes) -> ModuleType:
             exec(compile(code, str(path), "exec", dont_inherit=True), module.__dict__)
     except (Exception, SystemExit) as error:
         del sys.modules[name]
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
-        ]
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         place = f"{path.name}, line {lines[-1]}" if lines else path.name
         raise InputError(f"{place}: {error if isinstance(error, InputError) else describe(error)}") from error
     return module
@@ -69,9 +67,7 @@ def loaded_sources() -> list[Source]:
     for name, path in paths.items():
         if name.startswith(_PREFIX) and path.is_file():
             beside = [p for p in paths.values() if p.is_relative_to(path.parent) and not _is_installed(p)]
-            files = {
-                p.relative_to(path.parent).as_posix(): p.read_bytes() for p in {path, *beside} if p.is_file()
-            }
+            files = {p.relative_to(path.parent).as_posix(): p.read_bytes() for p in {path, *beside} if p.is_file()}
             sources.append(Source(name, str(path), files))
     return sources
 

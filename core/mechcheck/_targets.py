@@ -153,10 +153,10 @@ def target_of(mechanism: Mechanism) -> str:
     # A function that was decorated by a call may be defined in one module and named in another.
     files = [module for name, module in list(sys.modules.items()) if name.startswith("mechcheck_file_")]
     for module in [sys.modules.get(mechanism.__module__), *reversed(files)]:
-        if getattr(module, "__file__", None):
+        if file := getattr(module, "__file__", None):
             for name, member in _members(module, Mechanism).items():
                 if member is mechanism:
-                    return f"{os.path.abspath(module.__file__)}:{name}"  # type: ignore[union-attr, type-var]
+                    return f"{os.path.abspath(file)}:{name}"
     return ""
 
 

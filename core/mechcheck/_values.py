@@ -19,6 +19,10 @@ def _is_numpy(value: Any) -> bool:
     return numpy is not None and isinstance(value, numpy.ndarray | numpy.generic)
 
 
+def _overrides(kind: type, method: str) -> bool:
+    return getattr(kind, method) is not getattr(object, method)
+
+
 def _state(value: Any) -> dict[str, Any] | None:
     """The attributes of an ordinary object, or None for one that is only itself."""
     if isinstance(value, enum.Enum | type) or callable(value):
@@ -42,10 +46,7 @@ def freeze(value: Any) -> Hashable:
     if kind is list:
         return (list, *[item if type(item) in _ATOMS else freeze(item) for item in value])
     if kind is dict or isinstance(value, Mapping):
-        return (
-            dict,
-            frozenset([(key, item if type(item) in _ATOMS else freeze(item)) for key, item in value.items()]),
-        )
+        return (dict, frozenset([(key, item if type(item) in _ATOMS else freeze(item)) for key, item in value.items()]))
     if isinstance(value, Set):
         return frozenset(map(freeze, value))
     if _is_numpy(value):
@@ -54,7 +55,7 @@ def freeze(value: Any) -> Hashable:
         return tuple(map(freeze, value))
     if hasattr(value, "__frozen__"):
         return (kind.__name__, value.__frozen__())
-    if kind.__hash__ is not None and kind.__eq__ is not object.__eq__:
+    if kind.__hash__ is not None and _overrides(kind, "__eq__"):
         return value  # type: ignore[no-any-return]
     if hasattr(value, "to_dict"):
         return (kind.__name__, freeze(value.to_dict()))
@@ -62,9 +63,7 @@ def freeze(value: Any) -> Hashable:
         return (kind.__name__, freeze(state))
     if kind.__hash__ is not None:
         return value  # type: ignore[no-any-return]
-    return (
-        (kind.__name__, *map(freeze, value)) if hasattr(value, "__iter__") else (kind.__name__, repr(value))
-    )
+    return (kind.__name__, *map(freeze, value)) if hasattr(value, "__iter__") else (kind.__name__, repr(value))
 
 
 def is_immutable(value: Any) -> bool:
@@ -83,9 +82,7 @@ def numbers_in(value: Any, depth: int = 8) -> Iterator[Number]:
         yield from numbers_in(value.tolist(), depth - 1)
     elif isinstance(value, Mapping):
         yield from numbers_in(list(value.values()), depth)
-    elif isinstance(value, tuple | list | Set) or (
-        hasattr(value, "__frozen__") and hasattr(value, "__iter__")
-    ):
+    elif isinstance(value, tuple | list | Set) or (hasattr(value, "__frozen__") and hasattr(value, "__iter__")):
         for item in value:
             yield from numbers_in(item, depth - 1)
     elif (state := _state(value)) is not None:
@@ -112,7 +109,7 @@ def show_value(value: Any) -> str:
         return "{" + ", ".join(sorted(map(show_value, value))) + "}"
     if kind is dict:
         return "{" + ", ".join(f"{show_value(k)}: {show_value(v)}" for k, v in value.items()) + "}"
-    if kind.__repr__ is object.__repr__:
+    if not _overrides(kind, "__repr__"):
         state = _state(value) or {}
         return f"{kind.__name__}({', '.join(f'{k}={show_value(v)}' for k, v in state.items())})"
     return repr(value)

@@ -3,17 +3,7 @@
 from mechcheck._api import check_claims, explain, find_mechanisms
 from mechcheck._cli.suite import claims_command
 from mechcheck._files.table import Sheet, Table
-from mechcheck._model.fields import (
-    aligned,
-    by_agent,
-    labels,
-    letters,
-    listed,
-    option_names,
-    people,
-    spread,
-    without,
-)
+from mechcheck._model.fields import aligned, by_agent, labels, letters, listed, option_names, people, spread, without
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim
 from mechcheck._model.outcomes import LargeLottery

@@ -49,19 +49,13 @@ def _as_matrix(rows: Any, width: int, most: Number) -> Matrix | None:
 
     if not isinstance(rows, np.ndarray):
         plain = (isinstance(row, list | tuple | np.ndarray) and len(row) == width for row in rows)
-        if not all(plain) or not all(
-            set(map(type, row)) <= {int, float, np.float64, np.int64} for row in rows
-        ):
+        if not all(plain) or not all(set(map(type, row)) <= {int, float, np.float64, np.int64} for row in rows):
             return None
     array = np.array(rows)
     if array.dtype.kind not in "iuf" or array.shape != (len(rows), width):
         return None
     valid = array.min() >= 0 and array.max() <= min(most, 2**52)
-    return (
-        Matrix(array.astype(np.float64 if array.dtype.kind == "f" else np.int64, copy=False))
-        if valid
-        else None
-    )
+    return Matrix(array.astype(np.float64 if array.dtype.kind == "f" else np.int64, copy=False)) if valid else None
 
 
 def read_matrix(

@@ -43,12 +43,10 @@ class Scaled(NamedTuple):
     def of(cls, rows: Sequence[Sequence[Number]]) -> "Scaled":
         kinds = {type(value) for row in rows for value in row}
         if kinds <= {int}:
-            return cls(list(map(list, rows)), 1, False)
+            return cls([list(map(int, row)) for row in rows], 1, False)
         meant = [list(map(exact, row)) for row in rows]
         scale = math.lcm(*{value.denominator for row in meant for value in row})
-        return cls(
-            [[v.numerator * (scale // v.denominator) for v in row] for row in meant], scale, float in kinds
-        )
+        return cls([[v.numerator * (scale // v.denominator) for v in row] for row in meant], scale, float in kinds)
 
     def back(self, units: int) -> Number:
         if units % self.scale == 0:
@@ -75,12 +73,8 @@ class Priced(Shares, Objective):
                 f"{returned!r:.100} is not {{'assignment': {{name: [...]}}, 'payments': {{name: number}}}}"
             )
         bundles = []
-        for name, held in zip(
-            instance.agents, aligned(returned[0], instance.agents, "the assignment"), strict=True
-        ):
-            options = (
-                [] if held is None else [held] if isinstance(held, str) else listed(held, f"what {name} gets")
-            )
+        for name, held in zip(instance.agents, aligned(returned[0], instance.agents, "the assignment"), strict=True):
+            options = [] if held is None else [held] if isinstance(held, str) else listed(held, f"what {name} gets")
             for option in (option for option in options if str(option) not in instance.option_index):
                 raise mc.InputError(f"{name} gets {option!r}, which is none of the options")
             bundles.append(tuple(sorted(instance.option_index[str(option)] for option in options)))
@@ -91,9 +85,7 @@ class Priced(Shares, Objective):
         for name, bundle in zip(instance.agents, outcome.bundles, strict=True):
             if len(set(bundle)) < len(bundle):
                 return f"{name} gets one option twice"
-        for option, load in sorted(
-            collections.Counter(o for bundle in outcome.bundles for o in bundle).items()
-        ):
+        for option, load in sorted(collections.Counter(o for bundle in outcome.bundles for o in bundle).items()):
             if load > capacities[option]:
                 return f"{instance.options[option]} goes to {load}, but has room for {capacities[option]}"
         return None
@@ -106,10 +98,7 @@ class Priced(Shares, Objective):
 
     def values(self, instance: Any, outcome: Allocation) -> list[Number]:
         types = instance.types
-        return [
-            self.value(instance, a, types[a], bundle) if bundle else 0
-            for a, bundle in enumerate(outcome.bundles)
-        ]
+        return [self.value(instance, a, types[a], bundle) if bundle else 0 for a, bundle in enumerate(outcome.bundles)]
 
     def score(self, instance: Any, outcome: Allocation) -> Number:
         return decimal_total(self.values(instance, outcome))
@@ -118,8 +107,7 @@ class Priced(Shares, Objective):
         options = instance.options
         return {
             "assignment": {
-                name: [options[o] for o in held]
-                for name, held in zip(instance.agents, outcome.bundles, strict=True)
+                name: [options[o] for o in held] for name, held in zip(instance.agents, outcome.bundles, strict=True)
             },
             "payments": dict(zip(instance.agents, outcome.payments, strict=True)),
             "welfare": self.score(instance, outcome),
@@ -131,9 +119,5 @@ class Priced(Shares, Objective):
 
     def show_outcome(self, instance: Any, outcome: Allocation) -> str:
         shares = enumerate(zip(outcome.bundles, outcome.payments, strict=True))
-        told = (
-            f"{instance.agents[a]} gets {self.show_share(instance, a, share)}"
-            for a, share in shares
-            if any(share)
-        )
+        told = (f"{instance.agents[a]} gets {self.show_share(instance, a, share)}" for a, share in shares if any(share))
         return "; ".join(told) or "nobody gets anything"

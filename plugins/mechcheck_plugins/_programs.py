@@ -45,7 +45,7 @@ class Program:
 
     def solve(self, relaxed: bool = False, presolve: bool = True) -> Solution:
         import numpy as np
-        from scipy.optimize import LinearConstraint, milp
+        from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import csr_array
 
         if not self.gains:
@@ -63,7 +63,7 @@ class Program:
                 milp(
                     -np.array(self.gains, float),
                     integrality=whole,
-                    bounds=(0, 1),
+                    bounds=Bounds(0, 1),
                     constraints=limits,
                     options=options,
                 )

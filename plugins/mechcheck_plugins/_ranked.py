@@ -18,9 +18,7 @@ def named_tiers(given: Any, what: str) -> list[list[str]]:
                 tiers.setdefault(rank, []).append(str(name))
         return [tiers[rank] for rank in sorted(tiers)]
     items = listed(given, what)
-    return [
-        [str(item)] if isinstance(item, str | int) else list(map(str, listed(item, what))) for item in items
-    ]
+    return [[str(item)] if isinstance(item, str | int) else list(map(str, listed(item, what))) for item in items]
 
 
 def mentioned(rankings: Iterable[list[list[str]]]) -> list[str]:
@@ -37,9 +35,7 @@ def by_position(tiers: list[list[str]], singles: Mapping[str, tuple[int]], what:
     if len(set(names)) < len(names):
         raise mc.InputError(f"{what} names {next(name for name in names if names.count(name) > 1)!r} twice")
     return tuple(
-        singles[tier[0]] if len(tier) == 1 else tuple(sorted(singles[n][0] for n in tier))
-        for tier in tiers
-        if tier
+        singles[tier[0]] if len(tier) == 1 else tuple(sorted(singles[n][0] for n in tier)) for tier in tiers if tier
     )
 
 
@@ -85,10 +81,7 @@ def _gap(instance: Instance) -> str | None:
     return None
 
 
-DOMAINS = {
-    "strict": Domain("no ranking has a tie", _tie),
-    "complete": Domain("every ranking lists every option", _gap),
-}
+DOMAINS = {"strict": Domain("no ranking has a tie", _tie), "complete": Domain("every ranking lists every option", _gap)}
 
 
 def rankings(options: int, region: Region) -> Rankings:

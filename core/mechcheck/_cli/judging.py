@@ -60,9 +60,7 @@ def check(
         ending.append(Heading(f"The check fails, since a plugin is broken: {', '.join(broken)}", "bad"))
 
     def blocks(form: str) -> list[Block]:
-        body = report.suite_blocks(
-            results, delivery.replay, form != "terminal" or len(mechanisms) == 1, form == "html"
-        )
+        body = report.suite_blocks(results, delivery.replay, form != "terminal" or len(mechanisms) == 1, form == "html")
         return [*body, *ending] if form == "terminal" else [*ending, *body]
 
     delivery.deliver(results_document(results, broken_plugins=broken), blocks, report.claims_grid(results))
@@ -85,9 +83,7 @@ def audit(
     delivery = Delivery(as_json, outputs, forms, [target, file, *names, *options.set.values()])
     instance = None if file is None else read_file(mechanism, file, options.set)
     options = options if file is None else attrs.evolve(options, set={})
-    inquiries = [
-        audit_inquiry(mechanism, each, options, instance, agent=agent, file=file) for each in properties
-    ]
+    inquiries = [audit_inquiry(mechanism, each, options, instance, agent=agent, file=file) for each in properties]
     results, interrupted = _gather(lambda: answer(inquiries, options, show_progress=True))
     _deliver(delivery, results, delivery.replay)
     return INTERRUPTED if interrupted else _status(results)
@@ -100,9 +96,7 @@ def _deliver(delivery: Delivery, results: list[Result], replay: str) -> None:
 
     agents = next((result.agents for result in results if result.agents is not None), None)
     grid = report.claims_grid(results) if agents is None else report.regret_grid(agents)
-    delivery.deliver(
-        results_document(results), blocks, grid, None if agents is None else report.regret_chart(agents)
-    )
+    delivery.deliver(results_document(results), blocks, grid, None if agents is None else report.regret_chart(agents))
 
 
 def replay(file: Path, mechanism: str | None, as_json: bool, outputs: Sequence[Path], given: Any) -> int:

@@ -48,24 +48,15 @@ def _overview(entries: list[dict[str, Any]]) -> Grid:
         names = ("not " * (claim["expected"] == "refuted") + claim["property"] for claim in entry["claims"])
         return ", ".join(dict.fromkeys(names))
 
-    return Grid(
-        ["mechanism", "setting", "claims"],
-        [[e["name"], e["setting"], claims(e)] for e in entries],
-        whole=True,
-    )
+    return Grid(["mechanism", "setting", "claims"], [[e["name"], e["setting"], claims(e)] for e in entries], whole=True)
 
 
 def _catalogue(targets: Sequence[str]) -> Listing:
     entries = list(map(_entry, find_all(targets)))
     properties = {each.name: each.gloss for _, each in registry().offers("properties")}
-    blocks: list[Block] = [
-        _overview(entries),
-        Grid(["property", "means"], list(properties.items()), whole=True),
-    ]
+    blocks: list[Block] = [_overview(entries), Grid(["property", "means"], list(properties.items()), whole=True)]
     blocks.append(
-        Line(
-            "`mechcheck list NAME` describes a mechanism or a setting, and `mechcheck list FILE` suggests commands."
-        )
+        Line("`mechcheck list NAME` describes a mechanism or a setting, and `mechcheck list FILE` suggests commands.")
     )
     return {"mechanisms": entries, "properties": properties}, blocks
 
@@ -79,18 +70,14 @@ def _setting(setting: Setting) -> Listing:
         "description": setting.description,
         "parameters": {key.replace("_", "-"): help_ for key, help_ in parameters.items()},
         "domains": {name: domain.description for name, domain in setting.domains.items()},
-        "sizes": list(setting.sizes) + ["values"] * bool(setting.grid)
-        if isinstance(setting, Reports)
-        else [],
+        "sizes": list(setting.sizes) + ["values"] * bool(setting.grid) if isinstance(setting, Reports) else [],
         "sample": setting.sample if isinstance(setting, Tabular) else "",
     }
     blocks: list[Block] = [Heading(f"The setting {setting.name}"), Line(setting.description)]
     blocks += [Line(f"Keys of --size: {', '.join(document['sizes'])}.")] * bool(document["sizes"])
     for option, key in (("--set", "parameters"), ("--domain", "domains")):
         blocks += [Grid([option, "means"], list(document[key].items()), whole=True)] * bool(document[key])
-    blocks += [Line("A sample file:"), *map(Command, document["sample"].splitlines())] * bool(
-        document["sample"]
-    )
+    blocks += [Line("A sample file:"), *map(Command, document["sample"].splitlines())] * bool(document["sample"])
     return {"setting": document}, blocks
 
 
@@ -107,9 +94,7 @@ def _named(name: str) -> Listing:
         return {"mechanisms": entries, **document}, [*about, _overview(entries)]
     entry = _entry(found)
     blocks: list[Block] = [Heading(entry["name"])]
-    blocks += [
-        Line(" ".join(paragraph.split())) for paragraph in entry["description"].split("\n\n") if paragraph
-    ]
+    blocks += [Line(" ".join(paragraph.split())) for paragraph in entry["description"].split("\n\n") if paragraph]
     blocks += [Line(f"Source: {entry['source']}.")] * bool(entry["source"])
     blocks += [Line(f"Domain: {', '.join(entry['domain'])}.")] * bool(entry["domain"])
     rows = [
@@ -155,9 +140,7 @@ def _for_file(file: str, given: Mapping[str, Any]) -> Listing:
         flags = [word for key, value in parameters.items() for word in ("--set", f"{key}={value}")]
         advice = "".join(f" Put your own {key} in the command." for key in parameters.keys() - given.keys())
         fitting = [
-            m
-            for _, m in registry().offers("mechanisms")
-            if m.setting is setting and not m.refusal(loaded.instance)
+            m for _, m in registry().offers("mechanisms") if m.setting is setting and not m.refusal(loaded.instance)
         ]
         for mechanism in fitting[:1]:
             command = shlex.join(["mechcheck", "run", _entry(mechanism)["name"], file, *flags])

@@ -23,7 +23,7 @@ class _Commands(click.Group):
         return {command.name: command for _, command in registry().offers("commands")}
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands | self._plugged())
+        return list({**self.commands, **self._plugged()})
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if (command := self.commands.get(cmd_name) or self._plugged().get(cmd_name)) is None:
@@ -58,16 +58,9 @@ def list_(name: str | None, as_json: bool, outputs: Sequence[Path], **given: Any
 @click.argument("mechanism")
 @click.argument("file")
 @options("set", "seconds", "seed", "json", "output")
-@click.option(
-    "--save-instance", type=click.Path(path_type=Path), metavar="FILE.json", help="Save what was read."
-)
+@click.option("--save-instance", type=click.Path(path_type=Path), metavar="FILE.json", help="Save what was read.")
 def run(
-    mechanism: str,
-    file: str,
-    save_instance: Path | None,
-    as_json: bool,
-    outputs: Sequence[Path],
-    **given: Any,
+    mechanism: str, file: str, save_instance: Path | None, as_json: bool, outputs: Sequence[Path], **given: Any
 ) -> int:
     """Run a mechanism on a file."""
     from mechcheck._cli import running
@@ -105,9 +98,7 @@ def audit(
 
 @mechcheck.command()
 @click.argument("result", type=click.Path(path_type=Path), metavar="RESULT.json")
-@click.option(
-    "--mechanism", metavar="MECHANISM", help="Run it on this mechanism instead of the one that it names."
-)
+@click.option("--mechanism", metavar="MECHANISM", help="Run it on this mechanism instead of the one that it names.")
 @options("seconds", "json", "output")
 def replay(result: Path, mechanism: str | None, as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
     """Run a saved witness again.
@@ -123,9 +114,7 @@ def replay(result: Path, mechanism: str | None, as_json: bool, outputs: Sequence
 @click.argument("setting")
 @click.argument("properties", nargs=-1, required=True, metavar="PROPERTY...")
 @options("set", "size", "domain", "seconds", "seed", "json", "output")
-def prove(
-    setting: str, properties: Sequence[str], as_json: bool, outputs: Sequence[Path], **given: Any
-) -> int:
+def prove(setting: str, properties: Sequence[str], as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
     """Ask whether any mechanism has all these properties."""
     from mechcheck._cli import running
 
@@ -134,9 +123,7 @@ def prove(
 
 @mechcheck.command()
 @click.argument("name")
-@click.option(
-    "--setting", metavar="SETTING", help="An installed setting. By default the package defines its own."
-)
+@click.option("--setting", metavar="SETTING", help="An installed setting. By default the package defines its own.")
 def new(name: str, setting: str | None) -> int:
     """Write a working plugin package."""
     from mechcheck._cli import scaffold

@@ -72,11 +72,7 @@ class Delivery:
         return f"mechcheck replay {self.saved_json}" if self.saved_json else replay_line(shlex.join(typed()))
 
     def deliver(
-        self,
-        document: Any,
-        blocks: Callable[[str], list[Block]],
-        grid: Grid | None = None,
-        chart: Chart | None = None,
+        self, document: Any, blocks: Callable[[str], list[Block]], grid: Grid | None = None, chart: Chart | None = None
     ) -> None:
         """`blocks` takes the form: "terminal", or a file's extension."""
         renderers: dict[str, Callable[[], str | bytes | None]] = {
@@ -84,9 +80,9 @@ class Delivery:
             "md": lambda: markup.markdown(blocks("md")),
             "tex": lambda: markup.latex(blocks("tex")),
             "html": lambda: page.page(blocks("html")),
-            "csv": lambda: grid and markup.spreadsheet(grid),
-            "svg": lambda: chart and plot.image(chart, "svg"),
-            "png": lambda: chart and plot.image(chart, "png"),
+            "csv": lambda: None if grid is None else markup.spreadsheet(grid),
+            "svg": lambda: None if chart is None else plot.image(chart, "svg"),
+            "png": lambda: None if chart is None else plot.image(chart, "png"),
         }
         try:
             for path in self.paths:

@@ -43,10 +43,8 @@ def run(target: str, file: str, copy: Path | None, as_json: bool, outputs: Seque
         place = words.index(target, 2)
         words[place : place + 1] = done.instead.split()
     summary = done.summary
-    grid = summary and Grid(summary.columns, summary.rows)
-    delivery.deliver(
-        run_document(done), lambda _: run_blocks(done, shlex.join(words)), grid, summary and summary.chart
-    )
+    grid, chart = (None, None) if summary is None else (Grid(summary.columns, summary.rows), summary.chart)
+    delivery.deliver(run_document(done), lambda _: run_blocks(done, shlex.join(words)), grid, chart)
     verdicts = {result.verdict for result in done.results}
     return 1 if "refuted" in verdicts else 3 if done.status == "unfinished" or "error" in verdicts else 0
 

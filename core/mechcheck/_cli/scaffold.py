@@ -96,9 +96,7 @@ def _module_name(name: str) -> str:
         raise InputError(f"{name} exists already, and nothing is overwritten")
     offered = [each.name for kind in ("mechanisms", "settings") for _, each in registry().offers(kind)]
     if name in offered or module in ("mc", "utility") or importlib.util.find_spec(module) is not None:
-        raise InputError(
-            f"{name!r} is taken by an installed mechanism, setting or module; choose another name"
-        )
+        raise InputError(f"{name!r} is taken by an installed mechanism, setting or module; choose another name")
     return module
 
 

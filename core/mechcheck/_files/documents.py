@@ -54,9 +54,7 @@ def parse(text: str) -> dict[str, Any]:
         raise InputError("a JSON document must be an object, in braces")
     _check_nesting(document)
     if (version := document.get("format", FORMAT)) != FORMAT or version is True:
-        raise InputError(
-            f"its format is {version!r:.20}, and this version of mechcheck reads format {FORMAT}"
-        )
+        raise InputError(f"its format is {version!r:.20}, and this version of mechcheck reads format {FORMAT}")
     return document
 
 
@@ -70,11 +68,7 @@ def has_own_values(setting: Setting) -> bool:
 
 
 def instance_document(setting: Setting, instance: Instance) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
-        "setting": setting.name,
-        **to_exact(setting.fields(instance), has_own_values(setting)),
-    }
+    return {"format": FORMAT, "setting": setting.name, **to_exact(setting.fields(instance), has_own_values(setting))}
 
 
 def instance_fields(setting: Setting, document: dict[str, Any]) -> dict[str, Any]:

@@ -38,9 +38,7 @@ def _skip_titles(grid: Grid) -> int:
         later = next((other for other in rows[place + 1 :] if _starts_header(other[0])), None)
         apart = grid.numbers[place + 1] > grid.numbers[place] + 1
         above = later is not None and (apart or _width(row) < _width(later)) and not _starts_header(row[0])
-        above = above and not any(
-            map(_looks_like_data, [cell for cell in (later or [])[1:] if not cell.isdigit()])
-        )
+        above = above and not any(map(_looks_like_data, [cell for cell in (later or [])[1:] if not cell.isdigit()]))
         if not row[0] or not (_width(row) == 1 or above):
             return place
     return 0
@@ -64,10 +62,7 @@ def _labels(header: list[list[str]]) -> list[str]:
     width = max(map(_width, header))
     rows = [(row + [""] * width)[:width] for row in header]
     if len(rows) == 2 and fold(rows[0][0]) in words.FROM:
-        return [
-            "",
-            *(" – ".join(dict.fromkeys(filter(None, pair))) for pair in list(zip(*rows, strict=True))[1:]),
-        ]
+        return ["", *(" – ".join(dict.fromkeys(filter(None, pair))) for pair in list(zip(*rows, strict=True))[1:])]
     for place in range(2, width):
         # A merged cell is blank after its first column, until a row above it starts something new.
         for row in rows[:-1] if any(row[place] for row in rows) else ():
@@ -105,9 +100,7 @@ def _square(table: Table, grid: Grid, labels: list[str], raw_width: int) -> None
     for row, number in zip(grid.rows, grid.numbers, strict=True):
         shifted = len(row) > raw_width and any(row[p] and "@" not in row[p] for p in addresses)
         if shifted or any(row[width:]):
-            cure = f"put quotation marks round a cell that holds {grid.separator!r}, or " * bool(
-                grid.separator
-            )
+            cure = f"put quotation marks round a cell that holds {grid.separator!r}, or " * bool(grid.separator)
             raise InputError(
                 f"{grid.row_word} {number} ({row[0]}) has {max(_width(row), len(row) * shifted)} cells, "
                 f"but the header has {width}; {cure}give every column a label"
@@ -118,9 +111,7 @@ def _square(table: Table, grid: Grid, labels: list[str], raw_width: int) -> None
         row[width:] = []
         row += [""] * (width - len(row))
     if short:
-        table.warn(
-            f"{len(short)} lines are shorter than the header, first line {short[0]}; the rest is taken as blank"
-        )
+        table.warn(f"{len(short)} lines are shorter than the header, first line {short[0]}; the rest is taken as blank")
 
 
 def _columns(table: Table, grid: Grid, labels: list[str]) -> list[int]:
@@ -129,9 +120,7 @@ def _columns(table: Table, grid: Grid, labels: list[str]) -> list[int]:
     kept = [place for place, label in enumerate(labels) if not _is_clerical(label, cells[place])]
     if 0 not in kept:
         named = [place for place in kept if fold(labels[place]) in words.NAME]
-        addressed = [
-            place for place in range(len(labels)) if place not in kept and "@" in "".join(cells[place])
-        ]
+        addressed = [place for place in range(len(labels)) if place not in kept and "@" in "".join(cells[place])]
         first = (named or addressed or [0])[0]
         kept = [first, *(place for place in kept if place != first)]
     table.ignored += [f"the column {label!r}" for place, label in enumerate(labels) if place not in kept]
@@ -153,9 +142,7 @@ def interpret(grid: Grid, table: Table) -> Table:
     header = grid.rows[start : start + height]
     labels = _labels(header) if header else []
     if len(labels) < 2:
-        raise InputError(
-            "it has no table: that needs a header, a column of names, and at least one more column"
-        )
+        raise InputError("it has no table: that needs a header, a column of names, and at least one more column")
     if labels[0] and not _starts_header(labels[0]) and all(map(_looks_like_data, filter(None, labels[1:]))):
         raise InputError(
             f"{grid.row_word} {grid.numbers[start]} looks like a person ({labels[0]}), not like a header; "

@@ -10,9 +10,7 @@ from mechcheck._files.table import Table
 _NUMBER = r"\s*(\d{1,18})\s*"
 _TIER = re.compile(r"\s*(?:\{([\d,\s]*)\}|(\d+))\s*(?:,|$)", re.ASCII)
 _OLD_START = re.compile(r"\s*\d+[ \t]*[\r\n]+\s*[01],[^\r\n]*[\r\n]", re.ASCII)
-_NEW_HEADER = re.compile(
-    r"^# *(NUMBER ALTERNATIVES|ALTERNATIVE NAME \d+|DATA TYPE) *:", re.MULTILINE | re.IGNORECASE
-)
+_NEW_HEADER = re.compile(r"^# *(NUMBER ALTERNATIVES|ALTERNATIVE NAME \d+|DATA TYPE) *:", re.MULTILINE | re.IGNORECASE)
 _KINDS = ("soc", "soi", "toc", "toi", "cat")
 
 Lines = list[tuple[int, str]]
@@ -34,17 +32,13 @@ def _new_layout(lines: Lines) -> tuple[dict[int, str], int | None, Lines, str]:
     header = {" ".join(key.upper().split()): value.strip() for key, _, value in pairs}
     kind = header.get("DATA TYPE", "cat" if "NUMBER CATEGORIES" in header else "toi").lower()
     if kind not in _KINDS:
-        raise InputError(
-            f"its PrefLib data type is {kind[:20]!r}; those that can be read are {', '.join(_KINDS)}"
-        )
+        raise InputError(f"its PrefLib data type is {kind[:20]!r}; those that can be read are {', '.join(_KINDS)}")
     prefix = "ALTERNATIVE NAME "
     names = {_count(key[len(prefix) :], key): name for key, name in header.items() if key.startswith(prefix)}
     stated = _count(header.get("NUMBER ALTERNATIVES", str(len(names))), "NUMBER ALTERNATIVES")
     within(stated, MOST_COLUMNS, "alternatives")
     if names and len(names) != stated:
-        raise InputError(
-            f"its header counts {stated} alternatives and names {len(names)}; correct one of them"
-        )
+        raise InputError(f"its header counts {stated} alternatives and names {len(names)}; correct one of them")
     voters = _count(header["NUMBER VOTERS"], "NUMBER VOTERS") if "NUMBER VOTERS" in header else None
     orders = [(number, line) for number, line in lines if not line.startswith("#")]
     return names or {key: str(key) for key in range(1, stated + 1)}, voters, orders, kind
@@ -78,16 +72,12 @@ def _tiers(text: str, number: int) -> Iterator[list[int]]:
 def read_preflib(text: str, suffix: str, table: Table) -> Table:
     within(max(text.count("\n"), text.count("\r")), MOST_ROWS, "lines")
     lines = [(n, line.strip()) for n, line in enumerate(re.split(r"\r\n?|\n", text), 1) if line.strip()]
-    names, voters, orders, kind = (
-        _new_layout(lines) if lines[0][1].startswith("#") else _old_layout(lines, suffix)
-    )
+    names, voters, orders, kind = _new_layout(lines) if lines[0][1].startswith("#") else _old_layout(lines, suffix)
     counts = [_count(line.partition(":")[0], f"line {number}: the count") for number, line in orders]
     within(sum(counts), MOST_ROWS, "voters")
     within(max(sum(counts), len(counts)) * len(names), MOST_CELLS, "cells (voters times alternatives)")
     if voters is not None and voters != sum(counts):
-        raise InputError(
-            f"its header counts {voters:,} voters and its lines {sum(counts):,}; is the file cut short?"
-        )
+        raise InputError(f"its header counts {voters:,} voters and its lines {sum(counts):,}; is the file cut short?")
     places = {key: place for place, key in enumerate(sorted(names))}
     for count, (number, line) in zip(counts, orders, strict=True):
         row = [""] * len(places)
@@ -99,9 +89,7 @@ def read_preflib(text: str, suffix: str, table: Table) -> Table:
                     raise InputError(f"line {number} names the alternative {key}, {fault}")
                 row[places[key]] = str(rank)
         if kind in ("soc", "toc") and not all(row):
-            raise InputError(
-                f"line {number} leaves out an alternative, which a .{kind} file may not; is it cut short?"
-            )
+            raise InputError(f"line {number} leaves out an alternative, which a .{kind} file may not; is it cut short?")
         table.rows += [row] * count
         table.numbers += [number] * count
     table.labels = [names[key] or str(key) for key in places]

@@ -20,16 +20,12 @@ def _position(label: str) -> int:
 
 def _by_choices(sheet: Sheet, order: list[int]) -> Rankings:
     if sheet.row("capacity", str) is not None:
-        raise InputError(
-            "its columns are choices, so a capacity row fits no place; use --set capacity=NAME:N,…"
-        )
+        raise InputError("its columns are choices, so a capacity row fits no place; use --set capacity=NAME:N,…")
     spelling: dict[str, str] = {}
     rows = sheet.convert(lambda text: text and spelling.setdefault(fold(text), text))
     chosen = [[row[place] for place in order if row[place]] for row in rows]
     if twice := [name for name, row in zip(sheet.names, chosen, strict=True) if len(set(row)) < len(row)]:
-        sheet.table.warn(
-            f"{len(twice)} people name a choice twice, first {twice[0]}; its higher place counts"
-        )
+        sheet.table.warn(f"{len(twice)} people name a choice twice, first {twice[0]}; its higher place counts")
     sheet.extras.append(f"{len(spelling)} options named in them")
     return tuple(spelling.values()), [[[name] for name in dict.fromkeys(row)] for row in chosen]
 
@@ -48,18 +44,12 @@ def read_rankings(sheet: Sheet) -> Rankings:
 
     def rank(text: str) -> int | None:
         if text and not table.is_number(text):
-            raise InputError(
-                f"{text[:40]!r} is no rank; write 1 for the best, and leave blank what is unacceptable"
-            )
-        return (
-            whole(table.number(text), "the rank (1 is best, and blank is unacceptable)", 1) if text else None
-        )
+            raise InputError(f"{text[:40]!r} is no rank; write 1 for the best, and leave blank what is unacceptable")
+        return whole(table.number(text), "the rank (1 is best, and blank is unacceptable)", 1) if text else None
 
     def tiers(row: tuple[int | None, ...]) -> list[list[str]]:
         ranked = sorted((rank, place) for place, rank in enumerate(row) if rank is not None)
-        return [
-            [sheet.options[p] for _, p in tier] for _, tier in itertools.groupby(ranked, lambda pair: pair[0])
-        ]
+        return [[sheet.options[p] for _, p in tier] for _, tier in itertools.groupby(ranked, lambda pair: pair[0])]
 
     rows = sheet.convert(rank)
     known = {row: tiers(row) for row in set(rows)}

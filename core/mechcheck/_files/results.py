@@ -55,6 +55,4 @@ def read_results(path: Path) -> list[Result]:
     try:
         return converter.structure(document["results"], list[Result])
     except cattrs.BaseValidationError as error:
-        raise InputError(
-            f"{path}: its results are damaged: {'; '.join(cattrs.transform_error(error)[:3])}"
-        ) from error
+        raise InputError(f"{path}: its results are damaged: {'; '.join(cattrs.transform_error(error)[:3])}") from error

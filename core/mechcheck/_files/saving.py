@@ -17,9 +17,7 @@ def check_writable(path: Path, inputs: Iterable[str | os.PathLike[str]] = ()) ->
     try:
         if path.exists():
             if any(os.path.isfile(other) and path.samefile(other) for other in inputs):
-                raise InputError(
-                    f"{path} is an input, and an input is never overwritten; choose another name"
-                )
+                raise InputError(f"{path} is an input, and an input is never overwritten; choose another name")
             if not path.is_file() or not os.access(path, os.W_OK):
                 raise InputError(f"cannot write {path}: it is not a file that may be replaced")
         draft = _draft(path.resolve())

@@ -53,9 +53,7 @@ class Table:
     def cells(self) -> Iterator[str]:
         return (cell for row in self.rows for cell in row if cell)
 
-    def people(
-        self, columns: Iterable[str] = (), rows: Iterable[str] = (), repeats_with: str = ""
-    ) -> "Sheet":
+    def people(self, columns: Iterable[str] = (), rows: Iterable[str] = (), repeats_with: str = "") -> "Sheet":
         """The people and the options, apart from the optional columns and rows with these labels.
 
         Where the table has the column `repeats_with`, repeated names get no warning.
@@ -96,11 +94,7 @@ class Table:
         decimal = self._choices.get("decimal")
         if decimal is None and len(marks) == 1:
             plain = last == "." and self.separator in (",", "")
-            decimal = (
-                "."
-                if plain
-                else self._decimal_mark or ("." if last == "." and self.separator != ";" else None)
-            )
+            decimal = "." if plain else self._decimal_mark or ("." if last == "." and self.separator != ";" else None)
             if decimal is None:
                 raise InputError(
                     f"{text!r} could be {text.replace(last, '')} or {text.replace(last, '.')}; "
@@ -112,9 +106,7 @@ class Table:
         """The number in a cell, whatever its decimal mark."""
         number = parse_number(self._with_point(text.replace("−", "-")))
         if number is None:
-            raise InputError(
-                f"{text[:40]!r} is not a number" if text else "the cell is blank, but needs a number"
-            )
+            raise InputError(f"{text[:40]!r} is not a number" if text else "the cell is blank, but needs a number")
         return number
 
     def is_number(self, text: str) -> bool:
@@ -139,9 +131,7 @@ class Table:
         sheet = self._sheet or self.people()
         shown = ", ".join(sheet.options[:4]) + ", …" * (len(sheet.options) > 4)
         count, width = len(sheet.names), len(sheet.options)
-        parts = [
-            f"{count:,} {'person' if count == 1 else 'people'}, {width:,} column{'s' * (width != 1)} ({shown})"
-        ]
+        parts = [f"{count:,} {'person' if count == 1 else 'people'}, {width:,} column{'s' * (width != 1)} ({shown})"]
         parts += [f"with {', '.join(sheet.extras)}"] * bool(sheet.extras)
         parts += [*self.notes, *[f"ignored {', '.join(self.ignored)}"] * bool(self.ignored)]
         return "; ".join(parts)
@@ -155,9 +145,7 @@ class Sheet:
         self._columns = self._find(table.labels, set() if table.ranked else columns, "column")
         self._rows = self._find(table.names, rows | {"capacity", "minimum", "copies"}, "row")
         for name in self._rows.keys() - rows:
-            raise InputError(
-                f"this setting has no use for the row {name!r}; remove it, or choose another mechanism"
-            )
+            raise InputError(f"this setting has no use for the row {name!r}; remove it, or choose another mechanism")
         self._places = [place for place in range(len(table.labels)) if place not in self._columns.values()]
         special = set(self._rows.values())
         self._people = [place for place in range(len(table.names)) if place not in special]
@@ -165,9 +153,7 @@ class Sheet:
             raise InputError(f"it has a header, but no {'column of options' if self._people else 'people'}")
         names = [table.names[row] or f"{table.row_word} {table.numbers[row]}" for row in self._people]
         if blank := [name for name, row in zip(names, self._people, strict=True) if not table.names[row]]:
-            table.warn(
-                f"{len(blank)} people have no name, and are named by their place, such as {blank[0]!r}"
-            )
+            table.warn(f"{len(blank)} people have no name, and are named by their place, such as {blank[0]!r}")
         self.typed_names = tuple(names)
         self.names = self._told_apart(names, "" if repeats_with in self._columns else "name")
         self.options = self._told_apart([table.labels[place] for place in self._places], "column")
@@ -204,9 +190,7 @@ class Sheet:
         try:
             return function(table.rows[row][place])
         except InputError as error:
-            where = (
-                f"{table.row_word} {table.numbers[row]} ({table.names[row]}), column {table.labels[place]}"
-            )
+            where = f"{table.row_word} {table.numbers[row]} ({table.names[row]}), column {table.labels[place]}"
             raise InputError(f"{where}: {error}") from error
 
     def convert(self, function: Callable[[str], T]) -> list[tuple[T, ...]]:
@@ -222,9 +206,7 @@ class Sheet:
                 for place in self._places:
                     if cells[place] not in known:
                         known[cells[place]] = self._cell(row, place, function)
-            converted.append(
-                converted[-1] if cells is previous else tuple([known[cells[p]] for p in self._places])
-            )
+            converted.append(converted[-1] if cells is previous else tuple([known[cells[p]] for p in self._places]))
             previous = cells
         return converted
 

@@ -73,9 +73,7 @@ def _separator(text: str) -> str:
     """The one that most lines have, and then the one that gives most lines the same width."""
 
     def fit(separator: str) -> tuple[int, int]:
-        rows = csv.reader(
-            io.StringIO(text[:2_000_000], newline=""), delimiter=separator, skipinitialspace=True
-        )
+        rows = csv.reader(io.StringIO(text[:2_000_000], newline=""), delimiter=separator, skipinitialspace=True)
         try:
             widths = collections.Counter(len(row) for row in itertools.islice(rows, 200) if len(row) > 1)
         except csv.Error:
@@ -87,9 +85,7 @@ def _separator(text: str) -> str:
 
 
 def _rows(text: str, grid: Grid, skipped: int) -> Grid:
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=grid.separator, skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=grid.separator, skipinitialspace=True, strict=True)
     line = 1 + skipped
     try:
         for raw in reader:
@@ -101,11 +97,7 @@ def _rows(text: str, grid: Grid, skipped: int) -> Grid:
                 grid.numbers.append(line)
             line = reader.line_num + 1 + skipped
     except csv.Error as error:
-        cure = (
-            "close the quotation mark there, or double it"
-            if "limit" not in str(error)
-            else "shorten the cell"
-        )
+        cure = "close the quotation mark there, or double it" if "limit" not in str(error) else "shorten the cell"
         raise InputError(f"line {line} cannot be split into cells ({error}); {cure}") from error
     return grid
 

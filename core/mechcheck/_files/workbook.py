@@ -86,9 +86,7 @@ def _read(content: bytes, wanted: str | None) -> Grid:
                     grid.rows.append(row)
                     grid.numbers.append(number)
             if len(book.sheet_names) > 1:
-                grid.notes.append(
-                    f"sheet {name!r} of {len(book.sheet_names)} (--set sheet=NAME picks another)"
-                )
+                grid.notes.append(f"sheet {name!r} of {len(book.sheet_names)} (--set sheet=NAME picks another)")
             return grid
     raise InputError("the workbook is empty")
 

@@ -80,8 +80,8 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
         choices: Mapping[str, Any],
     ) -> None:
         self._agents, self._utility, self._outside, self._score = agents, utility, outside, score
-        self._types = types if _is_function(types) else _as_types(types)
-        self._outcomes = outcomes if outcomes is None or _is_function(outcomes) else Listed(outcomes)
+        self._types: Any = types if _is_function(types) else _as_types(types)
+        self._outcomes: Any = outcomes if outcomes is None or _is_function(outcomes) else Listed(outcomes)
         self._choices = {name: _as_types(values) for name, values in choices.items()}
         self._cache: dict[Hashable, Any] = {}
         self.minimize = minimize
@@ -105,9 +105,7 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
             return function
         names = self._cached(id(function), lambda: (function, _signature(function)))[1]
         takes_all = any(p.kind is p.VAR_KEYWORD for p in names.values())
-        return partial(
-            function, **{key: value for key, value in frame.parameters if takes_all or key in names}
-        )
+        return partial(function, **{key: value for key, value in frame.parameters if takes_all or key in names})
 
     def _first_argument(self, function: Callable[..., Any]) -> str | None:
         """The name of the function's first argument that is not a parameter of the setting."""
@@ -119,7 +117,7 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
 
         return self._cached(("first", id(function)), find)  # type: ignore[no-any-return]
 
-    def offers(self, protocol: type[Setting]) -> bool:
+    def offers(self, protocol: type) -> bool:
         return self._outcomes is not None if protocol is Outcomes else isinstance(self, protocol)
 
     def constrains(self) -> bool:
@@ -133,9 +131,7 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
             names = tuple(map(str, range(len(rows))))
         if len(rows) not in self._agents or len(names) != len(rows):
             first, last = self._agents[0], self._agents[-1]
-            raise InputError(
-                f"this setting has {first}{f' to {last}' * (last > first)} agents, not {len(rows)}"
-            )
+            raise InputError(f"this setting has {first}{f' to {last}' * (last > first)} agents, not {len(rows)}")
         for key in sorted(parameters.keys() - self._choices.keys()):
             raise unknown("parameter", key, self._choices)
         frame = Profile(agents=names, types=(), parameters=self._parameters(parameters, required=True))
@@ -144,9 +140,7 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
             allowed = self.reports(frame, agent, Region())
             read.append(allowed.read(row.item() if getattr(row, "shape", None) == () else row))
             if allowed.decidable and not allowed.allows(read[-1]):
-                raise InputError(
-                    f"the type of {names[agent]} is {show_value(row)}, which the setting does not allow"
-                )
+                raise InputError(f"the type of {names[agent]} is {show_value(row)}, which the setting does not allow")
         return frame.with_types(tuple(read))
 
     def _parameters(self, given: Mapping[str, Any], required: bool) -> tuple[tuple[str, Any], ...]:
@@ -204,29 +198,22 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
         return utility(agent, type_, share)  # type: ignore[no-any-return]
 
     def outside(self, instance: Profile, agent: int, type_: Any) -> Any:
-        return (
-            self._bound(self._outside, instance)(agent, type_) if callable(self._outside) else self._outside
-        )
+        return self._bound(self._outside, instance)(agent, type_) if callable(self._outside) else self._outside
 
     def score(self, instance: Profile, outcome: Any) -> Any:
         if self._score is not None:
             return self.apply(self._score, instance, outcome)
-        return total(
-            self.worth(instance, agent, type_, outcome) for agent, type_ in enumerate(instance.types)
-        )
+        return total(self.worth(instance, agent, type_, outcome) for agent, type_ in enumerate(instance.types))
 
     def _feasible(self, instance: Profile) -> Listed | None:
         if isinstance(self._outcomes, Listed):
             return self._outcomes
-        argument = self._first_argument(self._outcomes)
-        given = (
-            ()
-            if argument is None
-            else (len(instance.agents) if argument in _COUNT_NAMES else instance.types,)
-        )
+        function = self._outcomes
+        argument = self._first_argument(function)
+        given = () if argument is None else (len(instance.agents) if argument in _COUNT_NAMES else instance.types,)
 
         def make() -> Listed | None:
-            outcomes = list(itertools.islice(self._bound(self._outcomes, instance)(*given), MOST_LISTED + 1))
+            outcomes = list(itertools.islice(self._bound(function, instance)(*given), MOST_LISTED + 1))
             return Listed(outcomes) if outcomes else None
 
         return self._cached(("outcomes", freeze((instance.parameters, given))), make)  # type: ignore[no-any-return]
@@ -252,9 +239,7 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
         return Profile(agents=tuple(map(str, range(agents))), types=(), parameters=tuple(parameters))
 
     def lists_parameters(self, region: Region) -> bool:
-        return all(
-            allowed.count is not None or name in region.parameters for name, allowed in self._choices.items()
-        )
+        return all(allowed.count is not None or name in region.parameters for name, allowed in self._choices.items())
 
     def frames(self, size: Mapping[str, int], region: Region) -> Iterator[Profile]:
         if size["agents"] not in self._agents:
@@ -274,41 +259,35 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
     def reports(self, instance: Profile, agent: int, region: Region) -> Types:
         if isinstance(self._types, Types):
             return self._types
-        given = () if self._first_argument(self._types) is None else (agent,)
+        function = self._types
+        given = () if self._first_argument(function) is None else (agent,)
         key = ("types", given, freeze(instance.parameters))
-        return self._cached(key, lambda: _as_types(self._bound(self._types, instance)(*given)))  # type: ignore[no-any-return]
+        return self._cached(key, lambda: _as_types(self._bound(function, instance)(*given)))  # type: ignore[no-any-return]
 
     def generate(self, dice: Dice, region: Region) -> Profile:
         most = region.bounds.get("agents", self._agents[-1])
         counts = range(self._agents.start, min(self._agents.stop, most + 1), self._agents.step)
         fixed = dict(self._parameters(region.parameters, required=False))
         chosen = [
-            (name, fixed[name] if name in fixed else allowed.draw(dice))
-            for name, allowed in self._choices.items()
+            (name, fixed[name] if name in fixed else allowed.draw(dice)) for name, allowed in self._choices.items()
         ]
         frame = self._frame(counts[dice.size(0, len(counts) - 1)], chosen)
         types: list[Any] = []
         for agent in range(len(frame.agents)):
             allowed = self.reports(frame, agent, region)
-            near = (
-                types if allowed is self._types else [other for other in types[-8:] if allowed.allows(other)]
-            )
+            near = types if allowed is self._types else [other for other in types[-8:] if allowed.allows(other)]
             types.append(allowed.draw(dice, near))
         return frame.with_types(tuple(types))
 
     def without_agent(self, instance: Profile, agent: int) -> Profile | None:
         if len(instance.agents) - 1 not in self._agents:
             return None
-        return self._frame(len(instance.agents) - 1, instance.parameters).with_types(
-            without(instance.types, agent)
-        )
+        return self._frame(len(instance.agents) - 1, instance.parameters).with_types(without(instance.types, agent))
 
     def simpler_facts(self, instance: Profile) -> Iterator[Profile]:
         for name, value in instance.parameters:
             for simpler in self._choices[name].simpler(value):
-                yield attrs.evolve(
-                    instance, parameters=tuple((dict(instance.parameters) | {name: simpler}).items())
-                )
+                yield attrs.evolve(instance, parameters=tuple((dict(instance.parameters) | {name: simpler}).items()))
 
 
 def _loose(frozen: Any) -> Any:
@@ -343,9 +322,7 @@ def setting(
     }
     for key in sorted(choices.keys() & {"types", "agents", "format", "setting"}):
         raise InputError(f"{key!r} is a key of every instance, so a parameter needs another name")
-    made = CustomSetting(
-        counts, types, utility, outcomes, outside, maximize or minimize, minimize is not None, choices
-    )
+    made = CustomSetting(counts, types, utility, outcomes, outside, maximize or minimize, minimize is not None, choices)
     made.name = name
     return made
 

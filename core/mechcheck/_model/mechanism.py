@@ -88,9 +88,7 @@ class Mechanism:
 
     @property
     def domain(self) -> frozenset[str]:
-        return domain_names(
-            self.setting, self.setting.default_domain if self._domain is None else self._domain
-        )
+        return domain_names(self.setting, self.setting.default_domain if self._domain is None else self._domain)
 
     @property
     def description(self) -> str:

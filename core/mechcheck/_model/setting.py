@@ -120,9 +120,7 @@ class Setting(ABC):
         return ""
 
     def summarize(self, instance: Any, outcome: Any) -> Summary:
-        rows = [
-            [name, self.show_type(instance, i, instance.types[i])] for i, name in enumerate(instance.agents)
-        ]
+        rows = [[name, self.show_type(instance, i, instance.types[i])] for i, name in enumerate(instance.agents)]
         return Summary([f"Outcome: {self.show_outcome(instance, outcome)}"], ["name", "report"], rows)
 
     def play(self, function: Callable[[Any], Any], instance: Any) -> Any:
@@ -142,7 +140,7 @@ class Setting(ABC):
         """Whether any outcome can be infeasible."""
         return type(self).infeasibility is not Setting.infeasibility
 
-    def offers(self, protocol: type["Setting"]) -> bool:
+    def offers(self, protocol: type) -> bool:
         return isinstance(self, protocol)
 
     def unjudged(self, instance: Any) -> str | None:

@@ -21,7 +21,7 @@ from mechcheck._types.dice import Dice
 if TYPE_CHECKING:
     from mechcheck._properties.table import Table
 
-_LACKS: dict[type[Setting], str] = {
+_LACKS: dict[type, str] = {
     Ranks: "nobody is strategic there, and nobody has preferences over outcomes",
     Reports: "it does not say what agents may report",
     Shares: "agents have no shares that could be swapped",
@@ -56,7 +56,7 @@ class Property(ABC):
     name: str
     gloss: str = ""
     """What it means, in plain words."""
-    needs: tuple[type[Setting], ...] = ()
+    needs: tuple[type, ...] = ()
     costly: bool = False
     """Each case needs an oracle, so a search takes fewer."""
     spot_check: bool = False
@@ -104,9 +104,7 @@ class OutcomeProperty(Property):
 
     def examine(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
         """A lottery has the property if every draw has it."""
-        flaws = (
-            self.flaw(scale, instance, pure) for pure in draws(outcome) if not isinstance(pure, NoneExists)
-        )
+        flaws = (self.flaw(scale, instance, pure) for pure in draws(outcome) if not isinstance(pure, NoneExists))
         finding = next(filter(None, flaws), None)
         if finding is None and isinstance(outcome, LargeLottery):
             raise Undecided("the lottery has too many draws to list")
@@ -142,9 +140,7 @@ def neighbour(trial: Trial, instance: Instance, dice: Dice) -> Instance:
     near = [instance.types[other] for other in dice.sample(range(len(instance.agents)), 4)]
     near = [report for report in near if not types.decidable or types.allows(report)]
     # Probes aim better than draws, but they take many times longer to make.
-    probes = (
-        list(itertools.islice(types.probes(truth, near, dice), dice.size(2, 24))) if dice.chance(0.25) else []
-    )
+    probes = list(itertools.islice(types.probes(truth, near, dice), dice.size(2, 24))) if dice.chance(0.25) else []
     return instance.with_report(agent, dice.choice(probes) if probes else types.draw(dice, [truth, *near]))
 
 
@@ -187,9 +183,7 @@ class Checker(OutcomeProperty):
         reason = setting.apply(self.function, instance, outcome)
         if reason is not None and not isinstance(reason, str):
             # Reading True or False either way round could turn a violation into a pass.
-            raise MechanismError(
-                f"the checker {self.name} returned {reason!r}; it must return None or a reason"
-            )
+            raise MechanismError(f"the checker {self.name} returned {reason!r}; it must return None or a reason")
         return reason
 
 

@@ -42,19 +42,13 @@ def _lie(trial: Trial, case: Case, agent: int) -> str:
 
 
 def _only_members_lie(case: Case) -> bool:
-    if (
-        case.reported is None
-        or not case.agents
-        or case.reported.with_types(case.instance.types) != case.instance
-    ):
+    if case.reported is None or not case.agents or case.reported.with_types(case.instance.types) != case.instance:
         return False
     pairs = enumerate(zip(case.instance.types, case.reported.types, strict=True))
     return all(agent in case.agents or a is b or freeze(a) == freeze(b) for agent, (a, b) in pairs)
 
 
-def _changes(
-    trial: Trial, instance: Instance, agents: Sequence[int], honest: Any, other: Any
-) -> Iterator[Change]:
+def _changes(trial: Trial, instance: Instance, agents: Sequence[int], honest: Any, other: Any) -> Iterator[Change]:
     scale = trial.scale
     for agent in agents:
         now, then = scale.prospect(instance, agent, honest), scale.prospect(instance, agent, other)
@@ -101,9 +95,7 @@ class Truthful(Property):
                 truth, offer, gain = max(gains, key=lambda found: found[2])
                 trial.saw_gain(gain)
                 return Case(
-                    instance.with_report(agent, truth.report),
-                    instance.with_report(agent, offer.report),
-                    (agent,),
+                    instance.with_report(agent, truth.report), instance.with_report(agent, offer.report), (agent,)
                 )
         return None
 
@@ -170,9 +162,7 @@ class GroupTruthful(Property):
         bystanders = [] if self.everyone else [a for a in dice.sample(range(count), 4) if a not in members]
         coalitions = [members, *([*members, bystander] for bystander in bystanders)]
         for (truth, now), (reported, then) in itertools.product(tried[: 1 if trial.fixed else 8], offers):
-            if now is not then and not any(
-                change.down for change in _changes(trial, truth, members, now, then)
-            ):
+            if now is not then and not any(change.down for change in _changes(trial, truth, members, now, then)):
                 for coalition in coalitions:
                     if self._pays(_changes(trial, truth, coalition, now, then)):
                         return Case(truth, reported, tuple(sorted(coalition)))
@@ -228,15 +218,11 @@ class NonBossy(Property):
         agent = dice.below(len(instance.agents)) if trial.question.agent is None else trial.question.agent
         menu = Menu(trial, instance, agent, honest, dice)
         menu.probe(menu.truth.report, 12)
-        offers = list({freeze(offer.outcome): offer for offer in reversed(menu.offers.values())}.values())[
-            ::-1
-        ]
+        offers = list({freeze(offer.outcome): offer for offer in reversed(menu.offers.values())}.values())[::-1]
         for first, second in itertools.combinations(offers, 2):
             if not trial.fixed or first is menu.truth:
                 case = Case(
-                    instance.with_report(agent, first.report),
-                    instance.with_report(agent, second.report),
-                    (agent,),
+                    instance.with_report(agent, first.report), instance.with_report(agent, second.report), (agent,)
                 )
                 if self._bossed(trial, case, first.outcome, second.outcome) is not None:
                     return case
@@ -253,9 +239,7 @@ TRUTHFUL = Truthful("truthful", "nobody gains by misreporting", dominating=False
 WEAKLY_TRUTHFUL = Truthful(
     "weakly-truthful", "no misreport gives a lottery that is better whatever her utilities", dominating=True
 )
-GROUP_TRUTHFUL = GroupTruthful(
-    "group-truthful", "no coalition can misreport so that all its members gain", True
-)
+GROUP_TRUTHFUL = GroupTruthful("group-truthful", "no coalition can misreport so that all its members gain", True)
 STRONGLY_GROUP_TRUTHFUL = GroupTruthful(
     "strongly-group-truthful", "no coalition can misreport so that one member gains and none loses", False
 )

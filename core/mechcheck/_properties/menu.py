@@ -32,9 +32,7 @@ class Menu:
         key = freeze(report)
         if key not in self.offers:
             outcome = self.trial.run(self.instance.with_report(self.agent, report))
-            self.offers[key] = Offer(
-                report, outcome, self.trial.scale.prospect(self.instance, self.agent, outcome)
-            )
+            self.offers[key] = Offer(report, outcome, self.trial.scale.prospect(self.instance, self.agent, outcome))
         return self.offers[key]
 
     def probe(self, around: Any, count: int) -> None:
@@ -70,9 +68,7 @@ class Menu:
                 if (report := self.types.between(low.report, high.report)) is None:
                     break
                 middle = self.ask(report)
-                if self._same(middle, low, judges) or (
-                    not self._same(middle, high, judges) and self.dice.chance(0.5)
-                ):
+                if self._same(middle, low, judges) or (not self._same(middle, high, judges) and self.dice.chance(0.5)):
                     low = middle
                 else:
                     high = middle
@@ -80,9 +76,7 @@ class Menu:
 
     def distinct(self) -> list[Offer]:
         """One offer for each prospect."""
-        return list({freeze(offer.prospect): offer for offer in reversed(self.offers.values())}.values())[
-            ::-1
-        ]
+        return list({freeze(offer.prospect): offer for offer in reversed(self.offers.values())}.values())[::-1]
 
     def changes(self, truth: Offer, offers: list[Offer]) -> Iterator[tuple[Offer, Change]]:
         """The offers in which an agent whose type is `truth.report` wins something."""
@@ -90,12 +84,7 @@ class Menu:
         now = scale.value(self.instance, agent, type_, truth.prospect)
         for offer in offers:
             prospect = offer.prospect
-            if (
-                scale.by_dominance(truth.prospect, prospect)
-                or scale.value(self.instance, agent, type_, prospect) > now
-            ):
-                change = scale.compare(
-                    self.instance.with_report(agent, type_), agent, type_, truth.prospect, prospect
-                )
+            if scale.by_dominance(truth.prospect, prospect) or scale.value(self.instance, agent, type_, prospect) > now:
+                change = scale.compare(self.instance.with_report(agent, type_), agent, type_, truth.prospect, prospect)
                 if change.up:
                     yield offer, change

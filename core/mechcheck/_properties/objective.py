@@ -30,9 +30,7 @@ def score(scale: Scale, instance: Instance, outcome: Any) -> Number:
 def beats(scale: Scale, instance: Instance, first: Number, second: Number) -> bool:
     """Whether the first score is better by more than rounding."""
     high, low = (second, first) if cast(Objective, scale.setting).minimize else (first, second)
-    return high > low and exceeds(
-        high, low, 1000 * max(scale.unit, sum(map(magnitude, instance.types[:2000])))
-    )
+    return high > low and exceeds(high, low, 1000 * max(scale.unit, sum(map(magnitude, instance.types[:2000]))))
 
 
 class Optimal(OutcomeProperty):
@@ -85,9 +83,7 @@ class Optimal(OutcomeProperty):
         if (remark := self._shortfall(trial, instance, got, best)) is None:
             return None
         objective = cast(Objective, trial.setting).objective
-        return Finding(
-            f"The {objective} is {show_number(got)}, but {show_number(best)} is possible{how}.{remark}"
-        )
+        return Finding(f"The {objective} is {show_number(got)}, but {show_number(best)} is possible{how}.{remark}")
 
 
 class Approximate(Optimal):
@@ -106,11 +102,7 @@ class Approximate(Optimal):
         if exceeds(high, low, size):
             inexact = isinstance(high, float) or isinstance(low, float)
             seen = (
-                math.inf
-                if low <= 0
-                else as_float(high) / as_float(low)
-                if inexact
-                else simplest(Fraction(high) / low)
+                math.inf if low <= 0 else as_float(high) / as_float(low) if inexact else simplest(Fraction(high) / low)
             )
         trial.worst_ratio = max(seen, trial.worst_ratio or 1)
         if seen == 1 or not exceeds(high, ratio * low, size):

@@ -56,9 +56,7 @@ class IndividuallyRational(OutcomeProperty):
         if not (loss := scale.compare(instance, agent, type_, prospect, OUT).up):
             return None
         story = f"{sentence(who(instance, agent))} gets {scale.show(instance, agent, prospect)}, and would "
-        ending = (
-            "rather stay out." if scale.ranks.ordinal else f"gain {scale.show_gain(loss)} by staying out."
-        )
+        ending = "rather stay out." if scale.ranks.ordinal else f"gain {scale.show_gain(loss)} by staying out."
         return Finding(story + ending, (agent,), loss)
 
     def examine(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
@@ -94,9 +92,7 @@ class EnvyFree(OutcomeProperty):
             for other in sorted(holders.values()):
                 theirs = prospects[other]
                 if type(theirs) is Lottery:
-                    theirs = Lottery(
-                        (s if s is OUT else swapped(instance, agent, other, s), c) for s, c in theirs
-                    )
+                    theirs = Lottery((s if s is OUT else swapped(instance, agent, other, s), c) for s, c in theirs)
                 else:
                     theirs = swapped(instance, agent, other, theirs)
                 if envy := scale.compare(instance, agent, instance.types[agent], own, theirs).up:
@@ -139,6 +135,8 @@ class ParetoEfficient(OutcomeProperty):
         for other in scale.outcomes(instance) if candidates is None else candidates:
             if gainers := self._gainers(scale, instance, own, other):
                 shown = scale.setting.show_outcome(instance, other)
-                story = f"Another outcome is better for {names(instance, gainers[:8])} and worse for nobody: {shown:.300}."
+                story = (
+                    f"Another outcome is better for {names(instance, gainers[:8])} and worse for nobody: {shown:.300}."
+                )
                 return Finding(story, tuple(gainers[:8]))
         return None

@@ -12,6 +12,7 @@ from mechcheck._numbers import (
     RELATIVE_TOLERANCE,
     ROUNDING_TOLERANCE,
     Number,
+    absolute,
     as_float,
     as_number,
     exceeds,
@@ -88,9 +89,7 @@ class Scale:
         if type(prospect) is NoneExists:
             worth = self.ranks.outside(instance, agent, type_)
             if worth is None:
-                raise MechanismError(
-                    "the mechanism says that no outcome exists, but nobody can stay out here"
-                )
+                raise MechanismError("the mechanism says that no outcome exists, but nobody can stay out here")
         else:
             worth = self.ranks.worth(instance, agent, type_, prospect)
         if type(worth) is int:
@@ -106,11 +105,12 @@ class Scale:
         before, after = self.value(instance, agent, type_, now), self.value(instance, agent, type_, then)
         if before == after:
             return SAME
+        difference: Number
         if not isinstance(before, float) and not isinstance(after, float):
             difference = after - before
         else:
             difference = as_float(after) - as_float(before)
-            if self._is_noise(difference, max(abs(before), abs(after)), instance, type_, (now, then)):
+            if self._is_noise(difference, max(absolute(before), absolute(after)), instance, type_, (now, then)):
                 return SAME
         return Change(difference, 0) if difference > 0 else Change(0, -difference)
 
@@ -158,9 +158,7 @@ class Scale:
             return _chances([(self.show_outcome(instance, pure), chance) for pure, chance in outcome])
         if isinstance(outcome, LargeLottery):
             return "a lottery; one draw is " + self.setting.show_outcome(instance, outcome.draw(0))
-        return (
-            "none exists" if isinstance(outcome, NoneExists) else self.setting.show_outcome(instance, outcome)
-        )
+        return "none exists" if isinstance(outcome, NoneExists) else self.setting.show_outcome(instance, outcome)
 
     def show_gain(self, gain: Number, *prospects: Any) -> str:
         if self.by_dominance(*prospects):
@@ -187,6 +185,4 @@ def accept(setting: Setting, instance: Instance, returned: Any) -> Any:
     except InputError as error:
         raise MechanismError(f"the mechanism returned nonsense: {error}") from error
     except (TypeError, ValueError, AttributeError, LookupError) as error:
-        raise MechanismError(
-            f"the mechanism returned nonsense: {show_value(returned):.200} ({error})"
-        ) from error
+        raise MechanismError(f"the mechanism returned nonsense: {show_value(returned):.200} ({error})") from error

@@ -39,9 +39,7 @@ class Stability(OutcomeProperty):
         return takers
 
     def flaw(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
-        if basic := FEASIBLE.flaw(scale, instance, outcome) or INDIVIDUALLY_RATIONAL.examine(
-            scale, instance, outcome
-        ):
+        if basic := FEASIBLE.flaw(scale, instance, outcome) or INDIVIDUALLY_RATIONAL.examine(scale, instance, outcome):
             return basic
         shares = [scale.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
         for opening in cast(Moves, scale.setting).openings(instance, outcome, "found" in self.kinds):
@@ -49,8 +47,7 @@ class Stability(OutcomeProperty):
             if opening.kind in self.kinds and (takers := self._takers(scale, instance, shares, opening)):
                 consent = ", and nobody there objects" if self.consent and opening.hosts else ""
                 return Finding(
-                    f"{sentence(names(instance, takers))} would rather {opening.description}{consent}.",
-                    tuple(takers),
+                    f"{sentence(names(instance, takers))} would rather {opening.description}{consent}.", tuple(takers)
                 )
         return None
 
@@ -67,10 +64,7 @@ class Stable(Stability):
 
 NASH_STABLE = Stability("nash-stable", "nobody would rather stay out or move to another group", ("join",))
 INDIVIDUALLY_STABLE = Stability(
-    "individually-stable",
-    "nobody would rather stay out or move to a group that would have her",
-    ("join",),
-    True,
+    "individually-stable", "nobody would rather stay out or move to a group that would have her", ("join",), True
 )
 WEAK_CORE = Stability("weak-core", "no coalition can leave and make all its members better off", ("found",))
 STABLE = Stable("stable", "what the setting's field calls stable", ("join", "displace"))

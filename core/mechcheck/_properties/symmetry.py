@@ -33,9 +33,7 @@ def _standing(scale: Scale, instance: Instance, agent: int, outcome: Any) -> lis
     return [number for pair in sorted(worths) for number in pair]
 
 
-def mistreated(
-    scale: Scale, instance: Instance, pair: tuple[int, int], outcome: Any, other: Any
-) -> int | None:
+def mistreated(scale: Scale, instance: Instance, pair: tuple[int, int], outcome: Any, other: Any) -> int | None:
     """An agent whose utility does not follow her report when the pair exchange theirs."""
     swapped = exchanged(instance, *pair)
     size = 1e4 * max(scale.unit, sum(map(magnitude, instance.types[:2000])))

@@ -44,16 +44,14 @@ class View:
     def rises(self, truths: Array, now: Array, then: Array) -> Array:
         """Where `then` may exceed `now`. It never misses a rise; `Table.compare` has the last word."""
         if self.noise is None:
-            return (then > now).any(axis=-1)  # type: ignore[no-any-return]
-        slack = np.maximum(
-            RELATIVE_TOLERANCE * np.maximum(abs(now), abs(then)), self.noise[truths][..., None]
-        )
+            return np.asarray((then > now).any(axis=-1))
+        slack = np.maximum(RELATIVE_TOLERANCE * np.maximum(abs(now), abs(then)), self.noise[truths][..., None])
         return (then - now > slack).any(axis=-1)  # type: ignore[no-any-return]
 
     def falls(self, scale: float, now: Array, then: Array) -> Array:
         """Where `then` is surely below `now`."""
         if self.noise is None:
-            return (then < now).any(axis=-1)  # type: ignore[no-any-return]
+            return np.asarray((then < now).any(axis=-1))
         slack = RELATIVE_TOLERANCE * np.maximum(np.maximum(abs(now), abs(then)), scale)
         return (now - then > slack).any(axis=-1)  # type: ignore[no-any-return]
 
@@ -111,7 +109,7 @@ class Table:
         for agent in agents:
             steps = np.arange(self.counts[agent], dtype=offsets.dtype) * self.strides[agent]
             offsets = (offsets[:, None] + steps).reshape(-1)
-        return offsets
+        return np.asarray(offsets)
 
     def menus(self, agents: Sequence[int]) -> Iterator[Array]:
         """Blocks of profiles. Along a row, only the reports of these agents change."""
@@ -128,7 +126,7 @@ class Table:
             yield np.arange(start, min(len(self.ids), start + BLOCK))
 
     def type_at(self, agent: int, profiles: Array) -> Array:
-        return profiles // self.strides[agent] % self.counts[agent]
+        return np.asarray(profiles // self.strides[agent] % self.counts[agent])
 
     def representatives(self, agent: int) -> list[int]:
         """One profile for each pair of her type and her class of outcome."""
@@ -172,9 +170,7 @@ class Table:
         classes = inverse[held].astype(np.int32)
         return View(classes, [prospects[i] for i in first], worths[:, first], noise, are_ranks)
 
-    def _row(
-        self, agent: int, place: int, prospects: list[Any], held: list[int], levels: bool
-    ) -> tuple[Array, bool]:
+    def _row(self, agent: int, place: int, prospects: list[Any], held: list[int], levels: bool) -> tuple[Array, bool]:
         """What each prospect is worth to one type, and whether ranks stand in for the numbers."""
         PULSE.beat()
         scale, frame, type_ = self.trial.scale, self.frame, self.types[agent][place]
@@ -197,9 +193,7 @@ class Table:
         kinds = set(map(type, values))
         if kinds == {int} and max(map(abs, values)) < 1 << 29:
             return np.array(values, np.int64), False
-        if kinds == {float} or (
-            kinds == {int, float} and all(type(v) is float or abs(v) < 1 << 29 for v in values)
-        ):
+        if kinds == {float} or (kinds == {int, float} and all(type(v) is float or abs(v) < 1 << 29 for v in values)):
             return np.clip(np.array(values, np.float64), -1e300, 1e300), False
         order = {number: rank for rank, number in enumerate(sorted(set(values)))}
         return np.array([order[number] for number in values], np.int64), True
@@ -207,9 +201,7 @@ class Table:
     def _chances_of_at_least(self, agent: int, type_: Any, prospects: list[Any]) -> list[Any]:
         lotteries = [list(each) if type(each) is Lottery else [(each, 1)] for each in prospects]
         shares = {freeze(share): share for lottery in lotteries for share, _ in lottery}
-        worth = {
-            key: self.trial.scale.value(self.frame, agent, type_, share) for key, share in shares.items()
-        }
+        worth = {key: self.trial.scale.value(self.frame, agent, type_, share) for key, share in shares.items()}
         spreads = [[(worth[freeze(share)], chance) for share, chance in lottery] for lottery in lotteries]
         return [sum(c for w, c in spread if w >= level) for spread in spreads for level in worth.values()]
 

@@ -61,11 +61,7 @@ class Deviations:
             outcomes = self.table.ids[profiles]
             menus = self.joint[outcomes]
             first, inverse = distinct_rows(menus)
-            yield (
-                profiles[first],
-                np.c_[inverse, profiles[:, 0]],
-                self._hits(outcomes[first], _offers(menus[first])),
-            )
+            yield (profiles[first], np.c_[inverse, profiles[:, 0]], self._hits(outcomes[first], _offers(menus[first])))
 
     def _hits(self, outcomes: Array, offers: Array) -> Iterator[tuple[slice, slice, Array, Array]]:
         offered = np.take_along_axis(outcomes, offers, axis=1)
@@ -125,11 +121,7 @@ def single_gains(table: Table, dominating: bool) -> Case | None:
 def _real_gains(deviations: Deviations, truths: Array, lies: Array, known: dict[int, bool]) -> Array:
     """Which screened misreports really pay. The largest gain goes to the trial."""
     table, view, agent = deviations.table, deviations.views[0], deviations.members[0]
-    types, now, then = (
-        table.type_at(agent, truths),
-        view.classes[table.ids[truths]],
-        view.classes[table.ids[lies]],
-    )
+    types, now, then = (table.type_at(agent, truths), view.classes[table.ids[truths]], view.classes[table.ids[lies]])
     real = np.zeros(len(truths), bool)
     if not view.are_ranks and view.worths.shape[2] == 1:
         gains = view.worths[types, then, 0] - view.worths[types, now, 0]
@@ -165,9 +157,7 @@ def bossy_moves(table: Table, agent: int) -> Iterator[Case]:
         outcomes = table.ids[profiles]
         order = np.lexsort((joint[outcomes], own[outcomes]), axis=1)
         ordered = np.take_along_axis(outcomes, order, axis=1)
-        hits = (own[ordered[:, 1:]] == own[ordered[:, :-1]]) & (
-            joint[ordered[:, 1:]] != joint[ordered[:, :-1]]
-        )
+        hits = (own[ordered[:, 1:]] == own[ordered[:, :-1]]) & (joint[ordered[:, 1:]] != joint[ordered[:, :-1]])
         for row, place in np.argwhere(hits):
             if (pair := (int(ordered[row, place]), int(ordered[row, place + 1]))) not in seen:
                 seen.add(pair)
@@ -186,9 +176,7 @@ def exchanges(table: Table, first: int, second: int, places: Array) -> Iterator[
         one, two = table.type_at(first, profiles), table.type_at(second, profiles)
         valid = (places[one] >= 0) & (back[two] >= 0)
         profiles, one, two = profiles[valid], one[valid], two[valid]
-        swapped = (
-            profiles + (back[two] - one) * table.strides[first] + (places[one] - two) * table.strides[second]
-        )
+        swapped = profiles + (back[two] - one) * table.strides[first] + (places[one] - two) * table.strides[second]
         for agent in range(len(table.types)) if len(profiles) else ():
             heir = second if agent == first else first if agent == second else agent
             before = table.view(agent).classes[table.ids[profiles]]

@@ -29,9 +29,7 @@ class NotObviouslyManipulable(Property):
     tabled = True
     whole_space = True
 
-    def _extremes(
-        self, scale: Scale, instance: Instance, agent: int, prospects: list[Any]
-    ) -> tuple[Any, Any]:
+    def _extremes(self, scale: Scale, instance: Instance, agent: int, prospects: list[Any]) -> tuple[Any, Any]:
         if scale.ranks.ordinal:
             prospects = [share for prospect in prospects for share in draws(prospect)]
 
@@ -40,9 +38,7 @@ class NotObviouslyManipulable(Property):
 
         return min(prospects, key=worth), max(prospects, key=worth)
 
-    def _obvious(
-        self, scale: Scale, instance: Instance, agent: int, honest: list[Any], lying: list[Any]
-    ) -> Any:
+    def _obvious(self, scale: Scale, instance: Instance, agent: int, honest: list[Any], lying: list[Any]) -> Any:
         extremes = [self._extremes(scale, instance, agent, prospects) for prospects in (honest, lying)]
         for word, now, then in zip(("worst", "best"), *extremes, strict=True):
             if gain := scale.compare(instance, agent, instance.types[agent], now, then).up:
@@ -55,10 +51,7 @@ class NotObviouslyManipulable(Property):
         scale, instance, agent = trial.scale, case.instance, case.agents[0]
         truth, report = instance.types[agent], case.reported.types[agent]
         honest, lying = (
-            [
-                scale.prospect(instance, agent, trial.run(p))
-                for p in trial.profiles(instance, case.size, {agent: [own]})
-            ]
+            [scale.prospect(instance, agent, trial.run(p)) for p in trial.profiles(instance, case.size, {agent: [own]})]
             for own in (truth, report)
         )
         if not (found := self._obvious(scale, instance, agent, honest, lying)):
@@ -101,16 +94,9 @@ class NotObviouslyManipulable(Property):
         own, goal = (truth, now) if word == "worst" else (report, then)
         stride = table.strides[agent]
         bases = table.offsets([other for other in range(len(table.types)) if other != agent]).tolist()
-        shows = (
-            b for b in bases if freeze(goal) in map(freeze, draws(table.prospect(agent, b + own * stride)))
-        )
+        shows = (b for b in bases if freeze(goal) in map(freeze, draws(table.prospect(agent, b + own * stride))))
         base = next(shows, 0)
-        return Case(
-            table.instance(base + truth * stride),
-            table.instance(base + report * stride),
-            (agent,),
-            table.size,
-        )
+        return Case(table.instance(base + truth * stride), table.instance(base + report * stride), (agent,), table.size)
 
 
 def has_best(scale: Scale, instance: Instance, agent: int, prospect: Any, attainable: list[Any]) -> bool:
@@ -125,21 +111,13 @@ class NonDictatorial(Property):
     whole_space = True
 
     def objection(self, setting: Setting) -> str | None:
-        return super().objection(setting) or (
-            WITH_MONEY if isinstance(setting, Ranks) and setting.transfers else None
-        )
+        return super().objection(setting) or (WITH_MONEY if isinstance(setting, Ranks) and setting.transfers else None)
 
-    def _suspects(
-        self, trial: Trial, frame: Instance, size: Mapping[str, int], suspects: set[int]
-    ) -> set[int]:
+    def _suspects(self, trial: Trial, frame: Instance, size: Mapping[str, int], suspects: set[int]) -> set[int]:
         """Strike out those who miss their best in this frame. Returns those who ever have something at stake."""
         scale = trial.scale
         listed = trial.setting.offers(Outcomes)
-        reached = (
-            {}
-            if listed
-            else {freeze(o): o for p in trial.profiles(frame, size, {}) for o in draws(trial.run(p))}
-        )
+        reached = {} if listed else {freeze(o): o for p in trial.profiles(frame, size, {}) for o in draws(trial.run(p))}
         concerned = set()
         for instance in trial.profiles(frame, size, {}):
             outcome = trial.run(instance)

@@ -48,9 +48,7 @@ class Argument:
         self.favourites: dict[int, dict[int, set[int]]] = {}
         for agent in range(len(problem.frames[0].types)) if problem.demands.non_dictatorial else ():
             # Dictatorship speaks of all profiles: it follows only if each one that matters to her is in the proof.
-            stakes = {
-                p: f for p in range(len(problem.allowed)) if (f := problem.favourites(p, agent)) is not None
-            }
+            stakes = {p: f for p in range(len(problem.allowed)) if (f := problem.favourites(p, agent)) is not None}
             if stakes and stakes.keys() <= self.labels.keys():
                 self.favourites[agent] = stakes
 
@@ -61,9 +59,7 @@ class Argument:
 
     def _gains(self, agent: int, truth: Choice, lie: Choice) -> str | None:
         scale, instance = self.problem.scale, self.problem.instances[truth[0]]
-        now, then = (
-            scale.prospect(instance, agent, self.problem.outcome(*choice)) for choice in (truth, lie)
-        )
+        now, then = (scale.prospect(instance, agent, self.problem.outcome(*choice)) for choice in (truth, lie))
         if not scale.compare(instance, agent, instance.types[agent], now, then).up:
             return None
         return f"{who(instance, agent)} in profile {self.labels[truth[0]]} would gain by reporting as in {self.labels[lie[0]]}"
@@ -72,15 +68,11 @@ class Argument:
         problem = self.problem
         one, two = problem.instances[first], problem.instances[second]
         differing = [a for a in range(len(one.agents)) if freeze(one.types[a]) != freeze(two.types[a])]
-        candidates = (
-            itertools.combinations(differing or range(len(one.agents)), 2) if len(differing) <= 2 else ()
-        )
+        candidates = itertools.combinations(differing or range(len(one.agents)), 2) if len(differing) <= 2 else ()
         pairs = [p for p in candidates if problem.demands.anonymous and problem.scale.ranks.alike(one, *p)]
         pairs = [pair for pair in pairs if freeze(exchanged(one, *pair).types) == freeze(two.types)]
         liars = differing if len(differing) == 1 and problem.demands.truthful else []
-        for own, other in (
-            itertools.product(problem.allowed[first], problem.allowed[second]) if pairs or liars else ()
-        ):
+        for own, other in itertools.product(problem.allowed[first], problem.allowed[second]) if pairs or liars else ():
             here, there = (first, own), (second, other)
             reasons = [self._gains(agent, here, there) or self._gains(agent, there, here) for agent in liars]
             for pair in pairs:
@@ -98,11 +90,7 @@ class Argument:
             return f"{start}{reasons[choice[1]]}."
         if len(left) == 1:
             return f"{start}profile {label} gives {self._shown(other, left[0])}, so {reasons[left[0]]}."
-        return (
-            start
-            + "; ".join(f"if profile {label} gives {self._shown(other, o)}, {reasons[o]}" for o in left)
-            + "."
-        )
+        return start + "; ".join(f"if profile {label} gives {self._shown(other, o)}, {reasons[o]}" for o in left) + "."
 
     def _contradiction(self, left: dict[int, list[int]]) -> tuple[str, set[Choice]] | None:
         allowed = self.problem.allowed
@@ -112,14 +100,9 @@ class Argument:
         for agent, stakes in self.favourites.items():
             if all(set(left[profile]) <= best for profile, best in stakes.items()):
                 name = who(self.problem.instances[0], agent)
-                text = (
-                    f"Every profile now gives {name} her best outcome, so she is a dictator: a contradiction."
-                )
+                text = f"Every profile now gives {name} her best outcome, so she is a dictator: a contradiction."
                 return text, {
-                    (p, outcome)
-                    for p, best in stakes.items()
-                    for outcome in allowed[p]
-                    if outcome not in best
+                    (p, outcome) for p, best in stakes.items() for outcome in allowed[p] if outcome not in best
                 }
         return None
 
@@ -141,9 +124,7 @@ class Argument:
             if (found := next(doomed, None)) is None:
                 break
             choice, other = found
-            rests_on = {
-                (other, o) for o in self.problem.allowed[other] if o not in left[other] and other != choice[0]
-            }
+            rests_on = {(other, o) for o in self.problem.allowed[other] if o not in left[other] and other != choice[0]}
             made.append((Step(depth, self._removal(choice, other, left[other]), choice), rests_on))
             left[choice[0]] = [outcome for outcome in left[choice[0]] if outcome != choice[1]]
         steps, needed = ([Step(depth, end[0])], end[1]) if end else self._split(left, depth)
@@ -156,27 +137,19 @@ class Argument:
         if not (undecided := [profile for profile in left if len(left[profile]) > 1]):
             raise Satisfiable
         profile = min(
-            undecided,
-            key=lambda p: (len(left[p]), -sum(len(self.conflicts.get((p, o), ())) for o in left[p])),
+            undecided, key=lambda p: (len(left[p]), -sum(len(self.conflicts.get((p, o), ())) for o in left[p]))
         )
         steps: list[Step] = []
-        needed = {
-            (profile, outcome) for outcome in self.problem.allowed[profile] if outcome not in left[profile]
-        }
+        needed = {(profile, outcome) for outcome in self.problem.allowed[profile] if outcome not in left[profile]}
         for outcome in left[profile]:
             inner, rests_on = self._refute(left | {profile: [outcome]}, depth + 1)
             steps += [
-                Step(
-                    depth,
-                    f"Suppose that profile {self.labels[profile]} gives {self._shown(profile, outcome)}.",
-                ),
+                Step(depth, f"Suppose that profile {self.labels[profile]} gives {self._shown(profile, outcome)}."),
                 *inner,
             ]
             needed |= {choice for choice in rests_on if choice[0] != profile}
         return [*steps, Step(depth, f"So no outcome will do for profile {self.labels[profile]}.")], needed
 
     def steps(self) -> list[dict[str, Any]]:
-        steps, _ = self._refute(
-            {profile: list(self.problem.allowed[profile]) for profile in self.profiles}, 0
-        )
+        steps, _ = self._refute({profile: list(self.problem.allowed[profile]) for profile in self.profiles}, 0)
         return [{"depth": step.depth, "text": step.text} for step in steps]

@@ -50,9 +50,7 @@ class Formula:
         for menu in self.problem.menus(frame, agent):
             PULSE.beat()
             # One variable for "she can reach this result" keeps the formula linear in the profiles.
-            reach = {
-                result: next(self._fresh) for result in {results[o] for p in menu for o in self.gives[p]}
-            }
+            reach = {result: next(self._fresh) for result in {results[o] for p in menu for o in self.gives[p]}}
             signatures: dict[Signature, int] = {}
             for profile, above in zip(menu, better, strict=True):
                 for outcome, gives in self.gives[profile].items():
@@ -70,9 +68,7 @@ class Formula:
         for profile, image, pair in self.problem.exchanges(frame):
             PULSE.beat()
             for own, other in itertools.product(self.gives[profile], self.gives[image]):
-                if (profile != image or own == other) and self.problem.breaks_anonymity(
-                    profile, pair, own, other
-                ):
+                if (profile != image or own == other) and self.problem.breaks_anonymity(profile, pair, own, other):
                     self.solver.add_clause([-self.gives[profile][own], -self.gives[image][other]])
 
     def _no_dictator(self, agent: int) -> None:

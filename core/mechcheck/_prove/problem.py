@@ -63,29 +63,21 @@ class Problem:
             for profile in map(instance.with_types, itertools.product(*types)):
                 self.frame_of.append(frame)
                 self.instances.append(profile)
-                self.allowed.append(
-                    tuple(frame.number(o) for o, flaw in self.judged(profile) if flaw is None)
-                )
+                self.allowed.append(tuple(frame.number(o) for o, flaw in self.judged(profile) if flaw is None))
 
     def judged(self, instance: Instance) -> list[tuple[Any, str | None]]:
         """Each outcome, with the reason why it is not allowed, if there is one."""
         scale, outcomes = self.scale, list(self.scale.outcomes(instance))
 
         def flaws(properties: Sequence[OutcomeProperty]) -> list[str | None]:
-            findings = (
-                ((p, p.examine(scale, instance, outcome)) for p in properties) for outcome in outcomes
-            )
-            return [
-                next((f"It is not {p.name}: {f.reason}" for p, f in each if f), None) for each in findings
-            ]
+            findings = (((p, p.examine(scale, instance, outcome)) for p in properties) for outcome in outcomes)
+            return [next((f"It is not {p.name}: {f.reason}" for p, f in each if f), None) for each in findings]
 
         found = flaws(self.demands.pointwise)
         if all(found):
             found = flaws([each for each in self.demands.pointwise if not each.excused(scale, instance)])
         elif self.demands.optimal:
-            scores = {
-                i: score(scale, instance, outcome) for i, outcome in enumerate(outcomes) if not found[i]
-            }
+            scores = {i: score(scale, instance, outcome) for i, outcome in enumerate(outcomes) if not found[i]}
             best = (min if getattr(self.setting, "minimize", False) else max)(scores.values())
             for place in (place for place, own in scores.items() if beats(scale, instance, best, own)):
                 found[place] = "It is not optimal: another outcome that is allowed scores better."
@@ -98,9 +90,7 @@ class Problem:
         """The sets of profiles that differ in this agent's report alone."""
         stride, count = frame.stride(agent), len(frame.types[agent])
         for block in frame.profiles[:: stride * count]:
-            yield from (
-                range(first, block + stride * count, stride) for first in range(block, block + stride)
-            )
+            yield from (range(first, block + stride * count, stride) for first in range(block, block + stride))
 
     def preferences(self, frame: Frame, agent: int) -> tuple[list[int], list[list[list[int]]]]:
         """The agent's result in each outcome; and, by her type and result, the results that she prefers."""
@@ -109,10 +99,7 @@ class Problem:
         distinct = {freeze(prospect): prospect for prospect in prospects}
         keys, results = {key: place for place, key in enumerate(distinct)}, list(distinct.values())
         better = [
-            [
-                [k for k, then in enumerate(results) if scale.compare(own, agent, type_, now, then).up]
-                for now in results
-            ]
+            [[k for k, then in enumerate(results) if scale.compare(own, agent, type_, now, then).up] for now in results]
             for type_ in frame.types[agent]
             for own in [instance.with_report(agent, type_)]
         ]
@@ -125,18 +112,13 @@ class Problem:
             for profile in frame.profiles if self.scale.ranks.alike(frame.instance, *pair) else ():
                 types = exchanged(self.instances[profile], *pair).types
                 if all(freeze(types[agent]) in places[agent] for agent in pair):
-                    shifts = (
-                        (places[a][freeze(types[a])] - frame.place(profile, a)) * frame.stride(a)
-                        for a in pair
-                    )
+                    shifts = ((places[a][freeze(types[a])] - frame.place(profile, a)) * frame.stride(a) for a in pair)
                     if (image := profile + sum(shifts)) >= profile:
                         yield profile, image, pair
 
     def breaks_anonymity(self, profile: int, pair: tuple[int, int], own: int, other: int) -> bool:
         outcomes = self.frame_of[profile].outcomes
-        return (
-            mistreated(self.scale, self.instances[profile], pair, outcomes[own], outcomes[other]) is not None
-        )
+        return mistreated(self.scale, self.instances[profile], pair, outcomes[own], outcomes[other]) is not None
 
     def favourites(self, profile: int, agent: int) -> set[int] | None:
         """The allowed outcomes that are best for her; None if every outcome is, allowed or not."""
@@ -144,9 +126,5 @@ class Problem:
         attainable = [scale.prospect(instance, agent, outcome) for outcome in scale.outcomes(instance)]
         if all(has_best(scale, instance, agent, prospect, attainable) for prospect in attainable):
             return None
-        prospects = {
-            o: scale.prospect(instance, agent, self.outcome(profile, o)) for o in self.allowed[profile]
-        }
-        return {
-            number for number, own in prospects.items() if has_best(scale, instance, agent, own, attainable)
-        }
+        prospects = {o: scale.prospect(instance, agent, self.outcome(profile, o)) for o in self.allowed[profile]}
+        return {number for number, own in prospects.items() if has_best(scale, instance, agent, own, attainable)}

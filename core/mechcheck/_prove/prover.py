@@ -86,15 +86,12 @@ def _too_large(space: Space, size: dict[str, int]) -> InputError:
     fitting: dict[str, int] = {}
     refused: list[dict[str, int]] = []
     for smaller in (
-        space.sizes({key: min(bound, 6) for key, bound in space.largest().items()})[0]
-        or space.sizes(size)[0][:1]
+        space.sizes({key: min(bound, 6) for key, bound in space.largest().items()})[0] or space.sizes(size)[0][:1]
     ):
         if not any(all(smaller[key] >= bound for key, bound in other.items()) for other in refused):
             found = next((smaller | grid for grid in grids if _fitting(space, smaller | grid)), None)
             refused += [smaller] * (found is None)
-            fitting = (
-                found if found and min(smaller.values()) >= min(fitting.values(), default=0) else fitting
-            )
+            fitting = found if found and min(smaller.values()) >= min(fitting.values(), default=0) else fitting
     advice = " ".join(f"--size {key}={bound}" for key, bound in fitting.items())
     return InputError(
         f"{show_size(size)} has {amount} profiles. The prover takes {MOST_PROFILES:,}, and {MOST_PAIRS:,} pairs "
@@ -109,9 +106,7 @@ def _entry(problem: Problem, profile: int, label: int) -> dict[str, Any]:
         "profile": label,
         "instance": instance_document(setting, instance),
         "facts": setting.show_facts(instance),
-        "types": {
-            name: setting.show_type(instance, a, instance.types[a]) for a, name in enumerate(instance.agents)
-        },
+        "types": {name: setting.show_type(instance, a, instance.types[a]) for a, name in enumerate(instance.agents)},
         "allowed": [shown for shown, flaw in judged if flaw is None],
         "excluded": {shown: flaw for shown, flaw in judged if flaw is not None},
     }
@@ -161,9 +156,7 @@ def _space(setting: Setting, options: Options) -> Space:
             f"payments in {setting.name} have no finite list; give one with mechcheck.setting(outcomes=…)"
         )
     domains = domain_names(setting, options.domain or setting.default_domain)
-    region = Region(
-        domains, size_bounds(setting, options.size), checked_parameters(setting, options.set, False)
-    )
+    region = Region(domains, size_bounds(setting, options.size), checked_parameters(setting, options.set, False))
     if not setting.lists_parameters(region):
         raise InputError("a parameter has endless values; fix it with --set")
     return Space(setting, region)

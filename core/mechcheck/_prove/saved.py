@@ -35,15 +35,12 @@ def table_document(problem: Problem, choices: list[int]) -> list[dict[str, Any]]
     for frame in problem.frames:
         used = {choices[profile]: profile for profile in frame.profiles}
         places = {number: place for place, number in enumerate(used)}
-        rows = (
-            tuple(own[min(k, len(own) - 1)] for own in frame.types) for k in range(max(map(len, frame.types)))
-        )
+        rows = (tuple(own[min(k, len(own) - 1)] for own in frame.types) for k in range(max(map(len, frame.types))))
         frames.append(
             {
                 "types": [instance_document(problem.setting, frame.instance.with_types(row)) for row in rows],
                 "outcomes": [
-                    _written(problem.setting, problem.instances[p], frame.outcomes[o])
-                    for o, p in used.items()
+                    _written(problem.setting, problem.instances[p], frame.outcomes[o]) for o, p in used.items()
                 ],
                 "choices": [places[choices[profile]] for profile in frame.profiles],
             }
@@ -56,10 +53,8 @@ class _Frame:
         listing = [instance_from(setting, each) for each in document["types"]]
         self.instance, self.choices = listing[0], document["choices"]
         columns = zip(*(each.types for each in listing), strict=True)
-        self.places = [
-            {key: place for place, key in enumerate(dict.fromkeys(map(freeze, own)))} for own in columns
-        ]
-        self.outcomes = [
+        self.places = [{key: place for place, key in enumerate(dict.fromkeys(map(freeze, own)))} for own in columns]
+        self.outcomes: list[tuple[Any, str | None]] = [
             (setting.accept(self.instance, from_exact(each["outcome"])), None)
             if "outcome" in each
             else (None, each["shown"])
@@ -76,9 +71,7 @@ class _Lookup:
 
     def __init__(self, setting: Setting, frames: list[dict[str, Any]], size: str) -> None:
         self.setting, self.size = setting, size
-        self.frames = {
-            self._facts(frame.instance): frame for frame in (_Frame(setting, each) for each in frames)
-        }
+        self.frames = {self._facts(frame.instance): frame for frame in (_Frame(setting, each) for each in frames)}
 
     def _facts(self, instance: Instance) -> Any:
         names = [field.name for field in attrs.fields(type(instance)) if field.eq]
@@ -87,15 +80,13 @@ class _Lookup:
 
     def entry(self, instance: Instance) -> tuple[Any, str | None]:
         if (frame := self.frames.get(self._facts(instance))) is None:
-            raise InputError(
-                f"its table is for {self.size}, with other public facts or another size than these"
-            )
+            raise InputError(f"its table is for {self.size}, with other public facts or another size than these")
         profile = 0
         for name, places, type_ in zip(instance.agents, frame.places, instance.types, strict=True):
             if (place := places.get(freeze(type_))) is None:
                 raise InputError(f"its table has no entry for the type of {name}")
             profile = profile * len(places) + place
-        return frame.outcomes[frame.choices[profile]]
+        return frame.outcomes[int(frame.choices[profile])]
 
     def __call__(self, given: Any, **parameters: Any) -> Any:
         instance = given
@@ -106,28 +97,18 @@ class _Lookup:
         if shown is None:
             return self.setting.document(instance, outcome)
         outcomes = cast(Outcomes, self.setting).outcomes(instance)
-        return next(
-            itertools.dropwhile(lambda each: self.setting.show_outcome(instance, each) != shown, outcomes)
-        )
+        return next(itertools.dropwhile(lambda each: self.setting.show_outcome(instance, each) != shown, outcomes))
 
 
 class TableMechanism(Mechanism):
-    def __init__(
-        self, setting: Setting, properties: list[Property], document: dict[str, Any], path: str = ""
-    ) -> None:
+    def __init__(self, setting: Setting, properties: list[Property], document: dict[str, Any], path: str = "") -> None:
         self._lookup = _Lookup(setting, document["table"], show_size(document["size"]))
         among = tuple(
             each for each in properties if isinstance(each, OutcomeProperty) and not isinstance(each, Optimal)
         )
         claims = tuple(Claim(each, among if isinstance(each, Optimal) else ()) for each in properties)
         super().__init__(
-            self._lookup,
-            setting,
-            Path(path).stem or "table",
-            claims,
-            document["domain"],
-            "mechcheck prove",
-            None,
+            self._lookup, setting, Path(path).stem or "table", claims, document["domain"], "mechcheck prove", None
         )
         self.saved_at, self.size, self.parameters = path, dict(document["size"]), dict(document["parameters"])
 
@@ -143,9 +124,7 @@ def load_table(given: str) -> Mechanism:
     path = Path(given)
     document = read_document(path)
     if not document.get("table"):
-        raise InputError(
-            f"{path} holds no mechanism; `mechcheck prove … -o FILE.json` saves one where it is possible"
-        )
+        raise InputError(f"{path} holds no mechanism; `mechcheck prove … -o FILE.json` saves one where it is possible")
     try:
         setting = find_setting(relocated(document["setting"], path))
         properties = [find_property(relocated(name, path)) for name in document["checkers"]]

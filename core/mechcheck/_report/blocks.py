@@ -49,9 +49,7 @@ def visible(text: str) -> str:
     if text.isprintable():
         return text
     risky = ("Cc", "Cs", "Zl", "Zp")
-    return "".join(
-        ascii(c)[1:-1] if unicodedata.category(c) in risky or c in _DIRECTIONAL else c for c in text
-    )
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in risky or c in _DIRECTIONAL else c for c in text)
 
 
 def cell_text(cell: Any) -> str:

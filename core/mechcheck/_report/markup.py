@@ -63,10 +63,7 @@ def _tex_grid(grid: Grid) -> str:
         layout = "".join(wrapped)
 
     def line(row: list[str]) -> str:
-        return (
-            " & ".join(r"\raggedright " * ("p" in layout) + _tex_text(cell) for cell in row)
-            + r" \tabularnewline"
-        )
+        return " & ".join(r"\raggedright " * ("p" in layout) + _tex_text(cell) for cell in row) + r" \tabularnewline"
 
     # A tabular cannot break across pages, so a long one is cut into several.
     pages = [rows[start : start + _TEX_ROWS] for start in range(0, max(1, len(rows)), _TEX_ROWS)]
@@ -96,11 +93,7 @@ def _spreadsheet_cell(cell: Any) -> str:
     if isinstance(cell, str | Line):
         text = cell.text if isinstance(cell, Line) else cell
         # A leading apostrophe keeps a spreadsheet from running the text as a formula.
-        return (
-            "'" + text
-            if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-            else text
-        )
+        return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
     shown = cell_text(cell)
     return f"{float(cell):.15g}" if "/" in shown else shown
 

@@ -59,9 +59,7 @@ def _bars(chart: Chart, ticks: list[float]) -> list[str]:
                 _place(value, ticks, _BASE, _TOP),
             )
             size = f'x="{x:.1f}" y="{min(y, zero):.1f}" width="{bar:.2f}" height="{abs(zero - y):.1f}"'
-            parts.append(
-                f'<rect {size} fill="{colour}"><title>{_text(chart.labels[place])}: {value:g}</title></rect>'
-            )
+            parts.append(f'<rect {size} fill="{colour}"><title>{_text(chart.labels[place])}: {value:g}</title></rect>')
         if len(chart.series) > 1:
             left = _LEFT + 200 * order
             parts += [
@@ -72,30 +70,21 @@ def _bars(chart: Chart, ticks: list[float]) -> list[str]:
         x, label = _LEFT + slot * (place + 0.5), short_label(chart.labels[place])
         level = 7 * max(map(len, chart.labels)) < slot and len(label) == len(chart.labels[place])
         parts.append(
-            _label(
-                x,
-                _BASE + 16,
-                label,
-                *([] if level else ["end", f'transform="rotate(-40 {x:.1f} {_BASE + 16})"']),
-            )
+            _label(x, _BASE + 16, label, *([] if level else ["end", f'transform="rotate(-40 {x:.1f} {_BASE + 16})"']))
         )
     return parts
 
 
 def _curve(chart: Chart, xs: Sequence[float], ticks: list[float]) -> list[str]:
     across, ys = _ticks(xs), next(iter(chart.series.values()))
-    points = [
-        (_place(x, across, _LEFT, _RIGHT), _place(y, ticks, _BASE, _TOP)) for x, y in zip(xs, ys, strict=True)
-    ]
+    points = [(_place(x, across, _LEFT, _RIGHT), _place(y, ticks, _BASE, _TOP)) for x, y in zip(xs, ys, strict=True)]
     path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
     parts = [_label(_place(tick, across, _LEFT, _RIGHT), _BASE + 16, f"{tick:g}") for tick in across]
     parts.append(f'<polyline points="{path}" fill="none" stroke="{COLOURS[0]}" stroke-width="2"/>')
     parts += [f'<circle cx="{x:.1f}" cy="{y:.1f}" r="3" fill="{COLOURS[0]}"/>' for x, y in points]
     if chart.marked is not None:
         x, y = points[chart.marked]
-        parts.append(
-            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="8" fill="none" stroke="{COLOURS[1]}" stroke-width="3"/>'
-        )
+        parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="8" fill="none" stroke="{COLOURS[1]}" stroke-width="3"/>')
         parts.append(_label(x, y - 14, chart.labels[chart.marked][:50], "start" if x < _WIDTH / 2 else "end"))
     return parts
 
@@ -111,15 +100,14 @@ def _picture(chart: Chart) -> str:
     bottom = _BASE + (100 if "rotate" in parts[-1] else 40)
     parts.append(_label((_LEFT + _RIGHT) / 2, bottom, chart.x_title))
     parts.append(_label(-(_TOP + _BASE) / 2, 14, chart.y_title, more='transform="rotate(-90)"'))
-    return f'<svg viewBox="0 0 {_WIDTH} {bottom + 10}" role="img" aria-label="{_text(chart.title)}">{"".join(parts)}</svg>'
+    return (
+        f'<svg viewBox="0 0 {_WIDTH} {bottom + 10}" role="img" aria-label="{_text(chart.title)}">{"".join(parts)}</svg>'
+    )
 
 
 def _table(grid: Grid) -> str:
     head = "".join(f"<th>{_text(column)}</th>" for column in grid.columns)
-    rows = (
-        "".join(f'<td class="{cell_tone(c)}">{html.escape(cell_text(c))}</td>' for c in row)
-        for row in grid.rows
-    )
+    rows = ("".join(f'<td class="{cell_tone(c)}">{html.escape(cell_text(c))}</td>' for c in row) for row in grid.rows)
     body = "\n".join(f"<tr>{row}</tr>" for row in rows).replace(' class="plain"', "")
     return f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>'
 
@@ -140,7 +128,5 @@ def page(blocks: Iterable[Block]) -> str:
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width,initial-scale=1">\n'
         "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
-        f"<title>{_text(title)}</title><style>{_STYLE}</style></head><body>\n"
-        + "\n".join(parts)
-        + "\n</body></html>\n"
+        f"<title>{_text(title)}</title><style>{_STYLE}</style></head><body>\n" + "\n".join(parts) + "\n</body></html>\n"
     )

@@ -35,16 +35,7 @@ def image(chart: Chart, form: str) -> bytes:
             axes.plot(chart.x, values, "o-", color=COLOURS[0], markersize=4, label=name)
             if (marked := chart.marked) is not None:
                 label = visible(chart.labels[marked][:50])
-                axes.plot(
-                    chart.x[marked],
-                    values[marked],
-                    "o",
-                    ms=14,
-                    mfc="none",
-                    mec=COLOURS[1],
-                    mew=3,
-                    label=label,
-                )
+                axes.plot(chart.x[marked], values[marked], "o", ms=14, mfc="none", mec=COLOURS[1], mew=3, label=label)
         if len(chart.series) > 1 or chart.marked is not None:
             figure.legend(loc="outside lower center", ncols=3, frameon=False)
         buffer = io.BytesIO()

@@ -8,9 +8,7 @@ from mechcheck._report.blocks import Block, Command, Grid, Heading, Line
 def answer_blocks(answer: Answer, saved: str | None) -> list[Block]:
     wanted = ", ".join(answer.properties)
     where = show_size(answer.size) + f", in the domain {', '.join(answer.domain)}" * bool(answer.domain)
-    blocks: list[Block] = [
-        Heading(f"{answer.name}, {wanted}: {answer.answer}", "good" if answer.table else "known")
-    ]
+    blocks: list[Block] = [Heading(f"{answer.name}, {wanted}: {answer.answer}", "good" if answer.table else "known")]
     if answer.answer == "unknown":
         return [
             *blocks,
@@ -19,9 +17,7 @@ def answer_blocks(answer: Answer, saved: str | None) -> list[Block]:
     limit = Line("This holds for that size and domain only.", "quiet")
     if answer.answer == "possible":
         blocks.append(
-            Line(
-                f"A deterministic mechanism has all of these on the {answer.profiles:,} profiles of {where}."
-            )
+            Line(f"A deterministic mechanism has all of these on the {answer.profiles:,} profiles of {where}.")
         )
         blocks += [Line("An exhaustive audit of its table verified each of them."), limit]
         blocks.append(Grid([*answer.agents, "outcome"], answer.sample, whole=True))
@@ -33,25 +29,17 @@ def answer_blocks(answer: Answer, saved: str | None) -> list[Block]:
     blocks += [Line(f"No deterministic mechanism has all of these on {where}. The proof uses {used}."), limit]
     facts = any(entry["facts"] for entry in answer.proof)
     rows = [
-        [
-            entry["profile"],
-            *[entry["facts"]] * facts,
-            *entry["types"].values(),
-            " | ".join(entry["allowed"]) or "none",
-        ]
+        [entry["profile"], *[entry["facts"]] * facts, *entry["types"].values(), " | ".join(entry["allowed"]) or "none"]
         for entry in answer.proof
     ]
     blocks.append(
-        Grid(
-            ["profile", *["given"] * facts, *answer.agents, "outcomes allowed"], rows, whole=len(rows) <= 300
-        )
+        Grid(["profile", *["given"] * facts, *answer.agents, "outcomes allowed"], rows, whole=len(rows) <= 300)
     )
     if len(answer.proof) <= 3:
         for entry in answer.proof:
             excluded = list(entry["excluded"].items())
             blocks += [
-                Line(f"Profile {entry['profile']} cannot give {shown}. {why}", "quiet")
-                for shown, why in excluded[:8]
+                Line(f"Profile {entry['profile']} cannot give {shown}. {why}", "quiet") for shown, why in excluded[:8]
             ]
     if not answer.rechecked:
         return [

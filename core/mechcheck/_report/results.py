@@ -16,9 +16,7 @@ def verdict_line(result: Result) -> Line:
     tone: Tone = "bad" if not as_declared(result) else "known" if result.verdict == "refuted" else "good"
     if result.expected != "refuted" or result.verdict == "error":
         return Line(result.verdict, tone)
-    return Line(
-        result.verdict + (" (known)" if result.verdict == "refuted" else ", but declared false"), tone
-    )
+    return Line(result.verdict + (" (known)" if result.verdict == "refuted" else ", but declared false"), tone)
 
 
 def claim_name(result: Result) -> str:
@@ -53,14 +51,10 @@ def regret_grid(agents: dict[str, Regret], ordered: bool = False) -> Grid:
 
 
 def regret_chart(agents: dict[str, Regret]) -> Chart:
-    known = [
-        (name, min(1e300, as_float(each.regret))) for name, each in agents.items() if each.regret is not None
-    ]
+    known = [(name, min(1e300, as_float(each.regret))) for name, each in agents.items() if each.regret is not None]
     top = sorted(known, key=lambda pair: -pair[1])[:_MOST_BARS]
     title = "Regret by agent" + f": the largest {len(top)} of {len(known):,}" * (len(top) < len(known))
-    return Chart(
-        title, "agent", "largest gain found", [name for name, _ in top], {"regret": [gain for _, gain in top]}
-    )
+    return Chart(title, "agent", "largest gain found", [name for name, _ in top], {"regret": [gain for _, gain in top]})
 
 
 def _audit_command(result: Result) -> str:
@@ -77,9 +71,7 @@ def result_blocks(result: Result, replay: str | None = None) -> list[Block]:
     verdict = verdict_line(result)
     blocks: list[Block] = [Heading(f"{result.mechanism}, {claim_name(result)}: {verdict.text}", verdict.tone)]
     if result.meaning:
-        blocks.append(
-            Line(f"The claim{f' ({result.source})' * bool(result.source)}: {result.meaning}.", "quiet")
-        )
+        blocks.append(Line(f"The claim{f' ({result.source})' * bool(result.source)}: {result.meaning}.", "quiet"))
     blocks += [Line(f"Known to be false: {result.note.rstrip('.')}.", "quiet")] * bool(result.note)
     if result.error is not None:
         blocks.append(Line(result.error[:1].upper() + result.error[1:].rstrip(".") + "."))
@@ -126,28 +118,23 @@ def _matrices(results: Sequence[Result]) -> list[Block]:
 
 def _joined(lines: list[Line]) -> Line:
     tones = [line.tone for line in lines]
-    return Line(
-        " / ".join(line.text for line in lines), "bad" if "bad" in tones else tones[0] if tones else "plain"
-    )
+    return Line(" / ".join(line.text for line in lines), "bad" if "bad" in tones else tones[0] if tones else "plain")
 
 
 def tally(results: Sequence[Result]) -> Heading:
     if faults := sum(not as_declared(each) for each in results):
         return Heading(f"{faults} of {len(results)} claims are not as declared", "bad")
     return Heading(
-        f"All {len(results)} claims are as declared" if len(results) > 1 else "The claim is as declared",
-        "good",
+        f"All {len(results)} claims are as declared" if len(results) > 1 else "The claim is as declared", "good"
     )
 
 
-def suite_blocks(
-    results: Sequence[Result], replay: str, every_story: bool, matrices: bool = False
-) -> list[Block]:
+def suite_blocks(results: Sequence[Result], replay: str, every_story: bool, matrices: bool = False) -> list[Block]:
     told = [each for each in results if not as_declared(each)]
     told += [each for each in results if every_story and as_declared(each) and each.witness is not None]
     blocks: list[Block] = [*(_matrices(results) if matrices else [claims_grid(results)])]
     blocks += [block for each in told for block in result_blocks(each, replay)]
-    return [*blocks, *[Heading("What was searched"), claims_grid(results)] * matrices]
+    return [*blocks, Heading("What was searched"), claims_grid(results)] if matrices else blocks
 
 
 def audit_page(result: Result, replay: str) -> list[Block]:

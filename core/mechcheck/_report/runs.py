@@ -28,8 +28,7 @@ def _chances(probabilities: dict[str, Any]) -> Grid:
     if not all(isinstance(row, dict) for row in probabilities.values()):
         return Grid(["outcome", "chance"], list(probabilities.items()))
     shown = {
-        name: ", ".join(f"{share}: {show_number(p)}" for share, p in row.items())
-        for name, row in probabilities.items()
+        name: ", ".join(f"{share}: {show_number(p)}" for share, p in row.items()) for name, row in probabilities.items()
     }
     return Grid(["name", "chances"], list(shown.items()))
 
@@ -41,30 +40,17 @@ def run_blocks(run: Run, instead: str) -> list[Block]:
         blocks = [Heading(f"{run.mechanism}: none exists", "known"), *[Line(run.reason)] * bool(run.reason)]
         blocks += [Line("The next best thing:"), Command(instead)] * bool(run.instead)
     elif run.status == "unfinished":
-        found = (
-            "No answer was found, and one may exist."
-            if run.summary is None
-            else "This is the best found so far."
-        )
+        found = "No answer was found, and one may exist." if run.summary is None else "This is the best found so far."
         bound = "" if run.bound is None else f" The optimum is no better than {show_number(run.bound)}."
-        blocks = [
-            Heading(f"{run.mechanism}: out of time", "known"),
-            Line(f"{found}{bound} --seconds gives more time."),
-        ]
+        blocks = [Heading(f"{run.mechanism}: out of time", "known"), Line(f"{found}{bound} --seconds gives more time.")]
     elif run.reason:
         blocks.append(Line(f"One draw of a lottery, with {run.reason}."))
     blocks += [Line(run.about, "quiet")] * (bool(run.about) and run.status == "done")
     if (summary := run.summary) is not None:
-        blocks += [
-            *map(Line, summary.lines),
-            *filter(None, [summary.chart]),
-            Grid(summary.columns, summary.rows),
-        ]
+        blocks += [*map(Line, summary.lines), *filter(None, [summary.chart]), Grid(summary.columns, summary.rows)]
     blocks += [] if run.probabilities is None else [_chances(run.probabilities)]
     if held := [claim_name(each) for each in run.results if each.verdict == "verified"]:
         blocks.append(Line(f"Verified on this file: {', '.join(held)}.", "good"))
     if run.unchecked:
         blocks.append(Line(f"Not checked on this file: {', '.join(run.unchecked)}.", "quiet"))
-    return blocks + [
-        block for each in run.results if each.verdict != "verified" for block in result_blocks(each, "")
-    ]
+    return blocks + [block for each in run.results if each.verdict != "verified" for block in result_blocks(each, "")]

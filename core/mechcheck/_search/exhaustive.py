@@ -56,15 +56,13 @@ def _product(types: Sequence[Sequence[Any]], span: range) -> Iterator[tuple[Any,
     """A slice of `itertools.product`, reached without stepping through what comes before it."""
     if not span.start:
         return itertools.islice(itertools.product(*types), len(span))
-    rest, places = span.start, []
+    rest, places = span.start, list[int]()
     for own in reversed(types):
         rest, place = divmod(rest, len(own))
         places.insert(0, place)
     held = [[own[place]] for own, place in zip(types, places, strict=True)]
     runs = (
-        itertools.product(
-            *held[:agent], types[agent][places[agent] + (agent < len(types) - 1) :], *types[agent + 1 :]
-        )
+        itertools.product(*held[:agent], types[agent][places[agent] + (agent < len(types) - 1) :], *types[agent + 1 :])
         for agent in reversed(range(len(types)))
     )
     return itertools.islice(itertools.chain.from_iterable(runs), len(span))
@@ -134,9 +132,7 @@ def is_hopeless(elapsed: float, done: int, total: int, left: float) -> bool:
     return elapsed > 1 and elapsed * (total - done) > 1.5 * left * max(1, done)
 
 
-def _scan(
-    trial: Trial, report: Report, batch: Batch, frame: Instance, make: Callable[..., Filled]
-) -> Case | None:
+def _scan(trial: Trial, report: Report, batch: Batch, frame: Instance, make: Callable[..., Filled]) -> Case | None:
     import numpy as np
 
     from mechcheck._properties.table import Table, TooLarge

@@ -138,9 +138,7 @@ class Inquiry:
 
     def result(self) -> Result:
         cases, error = self.exhaustive_cases + self.sampled_cases, self.error
-        verdict: Verdict = (
-            "verified" if self.complete and self.finished and not self.undecided else "unrefuted"
-        )
+        verdict: Verdict = "verified" if self.complete and self.finished and not self.undecided else "unrefuted"
         if error is None and self.witness is None and not cases:
             error = f"no case was judged: {self._text()}"
         if error is not None or self.witness is not None:

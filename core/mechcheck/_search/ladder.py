@@ -57,9 +57,7 @@ class Ladder:
         if not self.rungs and self.listable:
             self.rungs = plan.small_sizes(self.space, cases * _EXHAUSTIVE_SHARE)
         if self.stated and self.whole is None and self.listable and not self.property.spot_check:
-            inquiry.remarks.append(
-                f"the whole space is too large to list (endless, or over {self.limit:,} profiles)"
-            )
+            inquiry.remarks.append(f"the whole space is too large to list (endless, or over {self.limit:,} profiles)")
         inquiry.complete = self._enumerate() and self.whole is not None
         if inquiry.complete and self.space.setting.listed_facts:
             inquiry.remarks.append(self.space.setting.listed_facts)
@@ -112,9 +110,7 @@ class Ladder:
     def _reports(self, rung: Rung, counting: bool) -> Iterator[Report]:
         inquiry = self.inquiry
         if self.property.tabled and inquiry.width > 1 and max(rung.counts) > BATCH:
-            reports: Iterable[Report] = (
-                self._share(rung, frame, counting) for frame in range(len(rung.counts))
-            )
+            reports: Iterable[Report] = (self._share(rung, frame, counting) for frame in range(len(rung.counts)))
         else:
             batches = rung.batches(split=not self.property.tabled)
             reports = inquiry.reports((search_batch, batch, counting) for batch in batches)

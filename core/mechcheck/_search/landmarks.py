@@ -19,9 +19,7 @@ def _parts(item: Any, home: str) -> list[Any]:
     if isinstance(item, FunctionType):
         package = (item.__module__ or "").partition(".")[0]
         foreign = (
-            package == "mechcheck"
-            or package in sys.stdlib_module_names
-            or "site-packages" in item.__code__.co_filename
+            package == "mechcheck" or package in sys.stdlib_module_names or "site-packages" in item.__code__.co_filename
         )
         if foreign and package != home:
             return []

@@ -33,9 +33,7 @@ def _search_agents(inquiry: Inquiry, cases: int, count: int) -> None:
     if hopeful is None:
         return
     content = Regret(regret=0, exact=True)
-    inquiry.agents = found = {
-        name: content if asked in (None, a) else Regret() for a, name in enumerate(names)
-    }
+    inquiry.agents = found = {name: content if asked in (None, a) else Regret() for a, name in enumerate(names)}
     found.update((names[agent], Regret()) for agent in hopeful)
     each = max(min(_FEWEST_PROBES, cases), cases // max(1, len(hopeful)))
     cells = count * max(1, len(inquiry.question.instance.options))
@@ -67,9 +65,7 @@ def _search_agents(inquiry: Inquiry, cases: int, count: int) -> None:
 def _remarks(inquiry: Inquiry, hopeful: list[Regret], agents: int) -> list[str]:
     unsearched = sum(value.regret is None for value in hopeful)
     every = "every misreport that could pay" if inquiry.complete else "misreports"
-    remarks = [
-        f"{every} of {len(hopeful) - unsearched:,} of {agents:,} agents ({inquiry.sampled_cases:,} tried)"
-    ]
+    remarks = [f"{every} of {len(hopeful) - unsearched:,} of {agents:,} agents ({inquiry.sampled_cases:,} tried)"]
     remarks += [f"{agents - len(hopeful):,} already have their best"] * (agents > len(hopeful))
     remarks += [f"{unsearched:,} not searched (raise --cases, or name one with --agent)"] * bool(unsearched)
     return [*remarks, "the given reports are taken as true"]

@@ -42,9 +42,7 @@ class Rung:
 
     def slices(self, frame: int, length: int) -> Iterator[Batch]:
         for first in range(0, self.counts[frame], length):
-            yield Batch(
-                self.size, range(frame, frame + 1), range(first, min(self.counts[frame], first + length))
-            )
+            yield Batch(self.size, range(frame, frame + 1), range(first, min(self.counts[frame], first + length)))
 
 
 def rung_within(space: Space, size: Mapping[str, int], limit: float, frame_cost: int = 0) -> Rung | None:
@@ -89,9 +87,7 @@ def small_sizes(space: Space, budget: float, grids: bool = True) -> list[Rung]:
     choices: list[tuple[dict[str, int], float]] = [(stated_grid(space), 1)]
     if grids and setting.bounded and setting.grid is not None:
         finest = space.region.bounds.get(VALUES, 64)
-        choices += [
-            ({VALUES: n}, 0.25 if n > setting.grid else 1) for n in (32, 16, 8, 4, 3, 2) if n < finest
-        ]
+        choices += [({VALUES: n}, 0.25 if n > setting.grid else 1) for n in (32, 16, 8, 4, 3, 2) if n < finest]
     rungs: list[Rung] = []
     too_large: list[dict[str, int]] = []
     for size in space.sizes(space.largest())[0]:

@@ -74,9 +74,7 @@ def domain_of(mechanism: Mechanism, claim: Claim) -> frozenset[str]:
 def refuse_outside_domain(mechanism: Mechanism, instance: Instance) -> None:
     setting = mechanism.setting
     if not isinstance(instance, Instance):
-        raise InputError(
-            f"{instance!r:.60} is no instance; make one with mechcheck.load or mechcheck.instance"
-        )
+        raise InputError(f"{instance!r:.60} is no instance; make one with mechcheck.load or mechcheck.instance")
     if fault := mechanism.refusal(instance):
         others = [each for _, each in registry().offers("mechanisms") if each.setting is setting]
         fitting = [each.name for each in others if not each.refusal(instance)]
@@ -110,17 +108,9 @@ def _of_one_outcome(mechanism: Mechanism, names: Any) -> tuple[OutcomeProperty, 
 
 
 def _promised(mechanism: Mechanism, domains: frozenset[str]) -> tuple[OutcomeProperty, ...]:
-    kept = [
-        claim for claim in mechanism.claims if not claim.refuted and domain_of(mechanism, claim) <= domains
-    ]
-    named = [
-        find_property(each, surroundings(mechanism))
-        for claim in kept
-        for each in (claim.property, *claim.among)
-    ]
-    usable = [
-        each for each in named if not isinstance(each, Optimal) and not each.objection(mechanism.setting)
-    ]
+    kept = [claim for claim in mechanism.claims if not claim.refuted and domain_of(mechanism, claim) <= domains]
+    named = [find_property(each, surroundings(mechanism)) for claim in kept for each in (claim.property, *claim.among)]
+    usable = [each for each in named if not isinstance(each, Optimal) and not each.objection(mechanism.setting)]
     return tuple(dict.fromkeys(each for each in usable if isinstance(each, OutcomeProperty)))
 
 
@@ -129,9 +119,7 @@ def _region(mechanism: Mechanism, claim: Claim, options: Options, instance: Inst
     domains = domain_of(mechanism, claim) | domain_names(setting, options.domain or ())
     if instance is not None:
         if options.size or options.set:
-            raise InputError(
-                "size and set shape generated instances; give parameters when you load or build this one"
-            )
+            raise InputError("size and set shape generated instances; give parameters when you load or build this one")
         refuse_outside_domain(mechanism, instance)
         if fault := outside_domain(setting, instance, domains) or setting.unjudged(instance):
             raise InputError(fault)
@@ -154,8 +142,7 @@ def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool
         cases = mechanism.cases * (_AUDIT_FACTOR if thorough else 1)
     wanted = property_of(mechanism, claim)
     cases = max(
-        min(cases, 200),
-        cases // (_SPOT_FACTOR if wanted.spot_check else _COSTLY_FACTOR if wanted.costly else 1),
+        min(cases, 200), cases // (_SPOT_FACTOR if wanted.spot_check else _COSTLY_FACTOR if wanted.costly else 1)
     )
     return Budget(
         cases=options.cases or cases,

@@ -37,16 +37,12 @@ def survey(trial: Trial, report: Report) -> None:
     agents = range(len(instance.agents)) if asked is None else [asked]
     room = {agent: _headroom(trial, agent, trial.scale.prospect(instance, agent, honest)) for agent in agents}
     report.cases = 1
-    report.data = sorted(
-        (agent for agent in agents if room[agent] != 0), key=lambda agent: -(room[agent] or 0)
-    )
+    report.data = sorted((agent for agent in agents if room[agent] != 0), key=lambda agent: -(room[agent] or 0))
 
 
 def _best(trial: Trial, menu: Menu) -> tuple[Offer, Number]:
     pays = cast(Truthful, trial.question.property).pays
-    gains = [
-        (offer, change.up) for offer, change in menu.changes(menu.truth, menu.distinct()) if pays(change)
-    ]
+    gains = [(offer, change.up) for offer, change in menu.changes(menu.truth, menu.distinct()) if pays(change)]
     return max(gains, key=lambda pair: pair[1], default=(menu.truth, 0))
 
 

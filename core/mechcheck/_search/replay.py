@@ -34,9 +34,7 @@ def _again(trial: Trial, report: Report, witness: Witness, was_error: bool) -> C
 
 def _search(inquiry: Inquiry, witness: Witness, was_error: bool) -> None:
     inquiry.run_one(_again, witness, was_error)
-    inquiry.remarks.append(
-        "the saved witness" + ("" if inquiry.settled else ", which no longer shows a violation")
-    )
+    inquiry.remarks.append("the saved witness" + ("" if inquiry.settled else ", which no longer shows a violation"))
 
 
 def _inquiry(result: Result, mechanism: Mechanism, path: Path, options: Options) -> Inquiry:
@@ -46,9 +44,7 @@ def _inquiry(result: Result, mechanism: Mechanism, path: Path, options: Options)
     ratio = witness.ratio or (ratios[0] if ratios and result.property == "approximate" else None)
     wanted = relocated(result.checker, path) or result.property
     claim = Claim(wanted, tuple(result.among), ratio, tuple(result.scope.domain), result.source)
-    instances = [
-        instance_from(setting, each) for each in (witness.instance, witness.reported) if each is not None
-    ]
+    instances = [instance_from(setting, each) for each in (witness.instance, witness.reported) if each is not None]
     inquiry = inquire(mechanism, claim, options, instance=None if witness.size else instances[0])
     domains = inquiry.question.region.domains
     for fault in filter(None, (outside_domain(setting, each, domains) for each in instances)):
@@ -67,9 +63,7 @@ def replay(path: Path, options: Options, mechanism: str | None = None) -> list[R
     inquiries, searches = [], []
     for result in saved:
         if not (target := mechanism or relocated(result.target, path)):
-            raise InputError(
-                f"{path} does not say where {result.mechanism} is defined; name it with --mechanism"
-            )
+            raise InputError(f"{path} does not say where {result.mechanism} is defined; name it with --mechanism")
         inquiries.append(_inquiry(result, find_mechanism(target), path, options))
         assert result.witness is not None
         searches.append(partial(_search, inquiries[-1], result.witness, result.verdict == "error"))

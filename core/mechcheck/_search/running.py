@@ -55,9 +55,7 @@ class Run:
 
 def _standard(setting: Setting, instance: Instance, returned: Any) -> Any:
     if isinstance(returned, Unfinished):
-        return attrs.evolve(
-            returned, best=None if returned.best is None else accept(setting, instance, returned.best)
-        )
+        return attrs.evolve(returned, best=None if returned.best is None else accept(setting, instance, returned.best))
     return accept(setting, instance, returned)
 
 
@@ -80,17 +78,14 @@ def outcome_of(mechanism: Mechanism, instance: Instance, seconds: float | None) 
     return answered if isinstance(answered, NoneExists) else written(answered)
 
 
-def _probabilities(
-    setting: Setting, instance: Instance, lottery: Lottery | LargeLottery
-) -> dict[str, Any] | None:
+def _probabilities(setting: Setting, instance: Instance, lottery: Lottery | LargeLottery) -> dict[str, Any] | None:
     if isinstance(lottery, LargeLottery) and lottery.marginals is None:
         return None
     if isinstance(setting, Ranks) and type(setting).share is not Ranks.share:
         scale = Scale(setting)
         return {
             name: {
-                scale.show(instance, agent, share): chance
-                for share, chance in scale.prospect(instance, agent, lottery)
+                scale.show(instance, agent, share): chance for share, chance in scale.prospect(instance, agent, lottery)
             }
             for agent, name in enumerate(instance.agents)
         }
@@ -102,10 +97,7 @@ def _probabilities(
 def _execute(context: tuple[Mechanism, Instance], seed: int) -> tuple[Run, Any]:
     (mechanism, instance), setting = context, context[0].setting
     run = Run(
-        mechanism=mechanism.name,
-        setting=setting.name,
-        status="done",
-        about=" ".join(mechanism.description.split()),
+        mechanism=mechanism.name, setting=setting.name, status="done", about=" ".join(mechanism.description.split())
     )
     try:
         returned = setting.play(mechanism.function, instance)
@@ -118,17 +110,13 @@ def _execute(context: tuple[Mechanism, Instance], seed: int) -> tuple[Run, Any]:
     PULSE.deadline = math.inf
     outcome = answered = _standard(setting, instance, returned)
     if isinstance(answered, NoneExists):
-        return attrs.evolve(
-            run, status="none-exists", reason=answered.reason, instead=answered.instead
-        ), answered
+        return attrs.evolve(run, status="none-exists", reason=answered.reason, instead=answered.instead), answered
     if isinstance(answered, Unfinished):
         run, outcome = attrs.evolve(run, status="unfinished", bound=answered.bound), answered.best
         if outcome is None:
             return run, answered
     if isinstance(outcome, Lottery | LargeLottery):
-        run = attrs.evolve(
-            run, probabilities=_probabilities(setting, instance, outcome), reason=f"seed {seed}"
-        )
+        run = attrs.evolve(run, probabilities=_probabilities(setting, instance, outcome), reason=f"seed {seed}")
         outcome = outcome.draw(seed)
     # Describing a large outcome takes time of its own, and that is no sign of a hang.
     PULSE.beat()
@@ -161,9 +149,7 @@ def _claims(mechanism: Mechanism, instance: Instance) -> list[Claim]:
         and not wanted.objection(setting)
         and not outside_domain(setting, instance, domain_of(mechanism, claim))
     ]
-    unclaimed = setting.constrains() and all(
-        property_of(mechanism, claim) is not FEASIBLE for claim in claims
-    )
+    unclaimed = setting.constrains() and all(property_of(mechanism, claim) is not FEASIBLE for claim in claims)
     return [Claim(FEASIBLE)] * unclaimed + claims
 
 
@@ -179,21 +165,14 @@ def run_supervised(mechanism: Mechanism, instance: Instance, options: Options, f
     if isinstance(reply, Casualty):
         if not reply.hung:
             raise MechanismError(reply.cause)
-        reply = (
-            Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished"),
-            Unfinished(),
-        )
+        reply = (Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished"), Unfinished())
     run, outcome = reply
     results: list[Result] = []
     small = len(instance.agents) * max(1, len(instance.options)) <= _MOST_CHECKED_CELLS
     if claims and small and run.status != "unfinished" and not mechanism.setting.unjudged(instance):
         inquiries = [inquire(mechanism, claim, Options(), instance=instance, file=file) for claim in claims]
         results = answer(inquiries, options, [partial(_check, inquiry, outcome) for inquiry in inquiries])
-        results = [
-            result
-            for result, inquiry in zip(results, inquiries, strict=True)
-            if result.cases or inquiry.error
-        ]
+        results = [result for result, inquiry in zip(results, inquiries, strict=True) if result.cases or inquiry.error]
     names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)
     unchecked = [name for name in names if all(result.property != name for result in results)]
     return attrs.evolve(run, results=results, unchecked=unchecked)  # type: ignore[no-any-return]

@@ -31,9 +31,7 @@ def case_of(trial: Trial, witness: Witness) -> Case:
     return Case(instance, reported, agents, witness.size)
 
 
-def _table(
-    trial: Trial, profiles: list[Instance], outcomes: list[Any], first: tuple[int, ...]
-) -> dict[str, Any]:
+def _table(trial: Trial, profiles: list[Instance], outcomes: list[Any], first: tuple[int, ...]) -> dict[str, Any]:
     """Who is what, reports what and gets what. In a large instance, those concerned and a few more."""
     setting, scale, instance = trial.setting, trial.scale, profiles[0]
     count = len(instance.agents)
@@ -42,9 +40,7 @@ def _table(
     for title, profile in zip(("true type", "reports"), profiles, strict=False):
         columns[title] = [_short(setting.show_type(instance, agent, profile.types[agent])) for agent in shown]
     if isinstance(setting, Ranks):
-        for when, outcome in zip(
-            (" (truth)", " (lie)") if len(outcomes) > 1 else ("",), outcomes, strict=False
-        ):
+        for when, outcome in zip((" (truth)", " (lie)") if len(outcomes) > 1 else ("",), outcomes, strict=False):
             prospects = {agent: scale.prospect(instance, agent, outcome) for agent in shown}
             if type(setting).share is not Ranks.share:
                 columns["gets" + when] = [_short(scale.show(instance, *pair)) for pair in prospects.items()]

@@ -16,6 +16,7 @@ from hypothesis.internal.conjecture.providers import PrimitiveProvider
 from hypothesis.strategies import SearchStrategy
 
 from mechcheck._errors import InputError
+from mechcheck._numbers import absolute
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import Listed, edits
@@ -104,7 +105,7 @@ class Drawn(Types):
         self.strategy = strategy
         self._choices: dict[Hashable, list[_Choice]] = {}
         dice = Dice.seeded("reach")
-        sizes = [abs(number) for _ in range(60) for number in numbers_in(self.draw(dice))]
+        sizes = [absolute(number) for _ in range(60) for number in numbers_in(self.draw(dice))]
         self.reach = float(min(max(sizes, default=1), 1))
 
     def __repr__(self) -> str:
@@ -116,7 +117,7 @@ class Drawn(Types):
         data = ConjectureData(random=None, provider=provider)
         with contextlib.suppress(StopTest, UnsatisfiedAssumption), BuildContext(data, wrapped_test=self.draw):
             value = data.draw(self.strategy)
-            if all(abs(number) < math.inf for number in numbers_in(value)):
+            if all(absolute(number) < math.inf for number in numbers_in(value)):
                 if len(self._choices) > _REMEMBERED:
                     self._choices = dict(list(self._choices.items())[_REMEMBERED // 2 :])
                 key = freeze(value)
@@ -128,9 +129,7 @@ class Drawn(Types):
     def _script(self, type_: Any) -> list[_Choice]:
         return self._choices.get(freeze(type_), [])
 
-    def _with(
-        self, choices: Sequence[_Choice], place: int, value: Any, dice: Dice | None = None
-    ) -> list[Any]:
+    def _with(self, choices: Sequence[_Choice], place: int, value: Any, dice: Dice | None = None) -> list[Any]:
         return self._build([value if i == place else choice.value for i, choice in enumerate(choices)], dice)
 
     def grid(self, values: int) -> Types:

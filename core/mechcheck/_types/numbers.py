@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, Literal
 
-from mechcheck._numbers import Number, as_float
+from mechcheck._numbers import Number, absolute, as_float
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 
@@ -20,10 +20,7 @@ class Numbers(Types):
     """
 
     def __init__(
-        self,
-        low: Number | None = 0,
-        high: Number | None = None,
-        kind: Literal["integer", "float", "money"] = "money",
+        self, low: Number | None = 0, high: Number | None = None, kind: Literal["integer", "float", "money"] = "money"
     ) -> None:
         self.low, self.high, self.kind = low, high, kind
         widest = _WIDEST[kind]
@@ -31,7 +28,7 @@ class Numbers(Types):
         self._high: Number = max(widest, 2 * (low or 0)) if high is None else high
         self._origin = self._fit(0)
         if low is not None and high is not None:
-            self.reach = as_float(max(abs(low), abs(high)))
+            self.reach = as_float(max(absolute(low), absolute(high)))
             if kind == "integer":
                 self.count = int(high - low) + 1
 
@@ -48,9 +45,7 @@ class Numbers(Types):
         return Listed(dict.fromkeys(self._fit(start + step * index) for index in range(values)))
 
     def allows(self, type_: Any) -> bool:
-        if isinstance(type_, bool) or not isinstance(
-            type_, int if self.kind == "integer" else int | float | Fraction
-        ):
+        if isinstance(type_, bool) or not isinstance(type_, int if self.kind == "integer" else int | float | Fraction):
             return False
         return (self.low is None or type_ >= self.low) and (self.high is None or type_ <= self.high)
 
@@ -66,8 +61,8 @@ class Numbers(Types):
         if self.kind == "integer":
             return int(value)
         if self.kind == "float":
-            return as_float(value) if abs(value) < math.inf else math.copysign(1e308, value)
-        return int(value) if abs(value) < 1e15 and value == int(value) else value
+            return as_float(value) if absolute(value) < math.inf else math.copysign(1e308, value)
+        return int(value) if absolute(value) < 1e15 and value == int(value) else value
 
     def _marks(self, dice: Dice) -> list[Number]:
         return [mark for mark in dice.landmarks if self._low <= mark <= self._high]
@@ -90,7 +85,7 @@ class Numbers(Types):
             marks = self._marks(dice)
             if marks and dice.chance(0.6):
                 start = self._fit(dice.choice(marks))
-                width = width if dice.chance(0.6) else max(width, abs(start))
+                width = width if dice.chance(0.6) else max(width, absolute(start))
                 start -= width // 2
             elif dice.chance(0.3):
                 start = self._high
@@ -104,11 +99,7 @@ class Numbers(Types):
         start = max(self._low, min(start, self._high - width))
         if self.kind == "integer" or (width >= 2 and dice.chance(0.7 if self.kind == "money" else 0.3)):
             return start, int(width), int(width)
-        return (
-            start,
-            width,
-            dice.choice((4, 10, 100, 1000, None) if self.kind == "float" else (4, 10, 100, 1000)),
-        )
+        return (start, width, dice.choice((4, 10, 100, 1000, None) if self.kind == "float" else (4, 10, 100, 1000)))
 
     def _part(self, width: Number, dice: Dice) -> Number:
         return dice.below(int(width) + 1) if self.kind != "float" else as_float(width) * dice.fraction()
@@ -117,9 +108,7 @@ class Numbers(Types):
         if self.kind == "integer":
             return dice.choice((1, 1, 1, 2, 3, 10))
         size = abs(as_float(value)) or min(1.0, self.reach or 1.0)
-        relative = 10.0 ** (
-            math.floor(math.log10(size) if size < math.inf else 0) - dice.choice((1, 2, 3, 6))
-        )
+        relative = 10.0 ** (math.floor(math.log10(size) if size < math.inf else 0) - dice.choice((1, 2, 3, 6)))
         return relative if size < 1 or dice.chance(0.5) else dice.choice((1, 1, 0.5, 0.01, 0.001))
 
     def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Number:
@@ -131,9 +120,7 @@ class Numbers(Types):
         if kind == 1 and (marks := self._marks(dice)):
             return self._fit(dice.choice(marks) + dice.choice((0, 0, 1, -1)))
         if kind == 2:
-            return self._fit(
-                dice.choice([self._origin, *(end for end in (self.low, self.high) if end is not None)])
-            )
+            return self._fit(dice.choice([self._origin, *(end for end in (self.low, self.high) if end is not None)]))
         if kind == 3 and dice.chance(0.5):
             start, width, steps = self._style(dice)
         else:
@@ -171,8 +158,8 @@ class Numbers(Types):
         return middle if low < middle < high else None
 
     def _complexity(self, value: Number) -> tuple[int, Number]:
-        whole = abs(value) < math.inf and value == int(value)
-        return 0 if whole else len(str(value)), abs(value - self._origin)
+        whole = absolute(value) < math.inf and value == int(value)
+        return 0 if whole else len(str(value)), absolute(value - self._origin)
 
     def simpler(self, type_: Any) -> Iterator[Number]:
         origin = self._origin
@@ -187,15 +174,9 @@ class Numbers(Types):
             distance = int(type_ - origin)
             sign = 1 if distance > 0 else -1
             candidates += [origin + sign * (abs(distance) // factor) for factor in (1000, 10)]
-            candidates += [
-                type_ - sign * (abs(distance) >> shift) for shift in range(1, abs(distance).bit_length())
-            ]
+            candidates += [type_ - sign * (abs(distance) >> shift) for shift in range(1, abs(distance).bit_length())]
         limit = self._complexity(type_)
-        yield from (
-            v
-            for v in dict.fromkeys(map(self._fit, candidates))
-            if v != origin and self._complexity(v) < limit
-        )
+        yield from (v for v in dict.fromkeys(map(self._fit, candidates)) if v != origin and self._complexity(v) < limit)
 
     def read(self, data: Any) -> Any:
         return as_float(data) if self.kind == "float" and type(data) in (int, Fraction) else data

@@ -21,9 +21,7 @@ class Vectors(Types):
 
     def __iter__(self) -> Iterator[Any]:
         if self.falling:
-            return (
-                row[::-1] for row in itertools.combinations_with_replacement(self.parts[0], len(self.parts))
-            )
+            return (row[::-1] for row in itertools.combinations_with_replacement(self.parts[0], len(self.parts)))
         return itertools.product(*self.parts)
 
     def grid(self, values: int) -> Types:
@@ -54,9 +52,7 @@ class Vectors(Types):
             close = [rival[place] for rival in rivals] + row[-1:]
             row.append(part.draw(dice, [item for item in close if part.allows(item)]))
         if dice.lasting("sparse", lambda: dice.chance(0.3)):
-            row = [
-                least if dice.chance(0.5) else item for item, least in zip(row, self._least(row), strict=True)
-            ]
+            row = [least if dice.chance(0.5) else item for item, least in zip(row, self._least(row), strict=True)]
         return self._tidy(row)
 
     def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[tuple[Any, ...]]:

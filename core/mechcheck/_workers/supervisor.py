@@ -25,10 +25,7 @@ from mechcheck._workers.worker import Task, receive, send, serve
 
 _LOADING_SECONDS = 120.0
 _TICK = 0.1
-_START = (
-    "import sys; sys.path[0] = sys.argv[2]; "
-    "from mechcheck._workers.worker import serve_spawned; serve_spawned()"
-)
+_START = "import sys; sys.path[0] = sys.argv[2]; from mechcheck._workers.worker import serve_spawned; serve_spawned()"
 
 
 @attrs.frozen
@@ -152,9 +149,7 @@ class Worker:
         self.close(grace=0.0 if cause else 0.5)
         status = self._status or 0
         how = f"signal {-status}" if status < 0 else f"exit status {status}"
-        return Casualty(
-            cause or f"the mechanism's process ended, with {how}", calls, overdue, hung=bool(cause)
-        )
+        return Casualty(cause or f"the mechanism's process ended, with {how}", calls, overdue, hung=bool(cause))
 
     def _forget_pulse_file(self) -> None:
         with contextlib.suppress(OSError):

@@ -39,10 +39,7 @@ def _next_bid(auction: Bids) -> Allocation:
         "individually-rational",
         "truthful",
         "group-truthful",
-        mc.claim(
-            "strongly-group-truthful",
-            refuted="the runner-up can lower the winner's price at no cost to herself",
-        ),
+        mc.claim("strongly-group-truthful", refuted="the runner-up can lower the winner's price at no cost to herself"),
     ],
 )
 def second_price(auction: Bids) -> Allocation:
@@ -58,9 +55,7 @@ def second_price(auction: Bids) -> Allocation:
         "optimal",
         "individually-rational",
         "truthful",
-        mc.claim(
-            "group-truthful", refuted="two winners can each drop the losing bid that sets the other's price"
-        ),
+        mc.claim("group-truthful", refuted="two winners can each drop the losing bid that sets the other's price"),
     ],
 )
 def vcg(auction: Bids) -> Allocation:
@@ -69,9 +64,7 @@ def vcg(auction: Bids) -> Allocation:
     def price(queue: Queue, agent: int, units: list[int]) -> Number:
         clicks = [*auction.clicks, *[0] * auction.demand]
         others = [(place, bid) for place, (bid, bidder) in enumerate(queue[: len(clicks)]) if bidder != agent]
-        return decimal_total(
-            [bid * (clicks[order] - clicks[place]) for order, (place, bid) in enumerate(others)]
-        )
+        return decimal_total([bid * (clicks[order] - clicks[place]) for order, (place, bid) in enumerate(others)])
 
     return _sell(auction, price)
 
@@ -80,17 +73,11 @@ def vcg(auction: Bids) -> Allocation:
     AUCTION,
     domain="any",
     cases=_CASES,
-    claims=[
-        "optimal",
-        "individually-rational",
-        mc.claim("truthful", refuted="a winner gains by shading her bid"),
-    ],
+    claims=["optimal", "individually-rational", mc.claim("truthful", refuted="a winner gains by shading her bid")],
 )
 def first_price(auction: Bids) -> Allocation:
     """The highest bids win, and are paid as they stand. A tie goes to the earlier bidder."""
-    return _sell(
-        auction, lambda queue, _, units: decimal_total([queue[u][0] * auction.clicks[u] for u in units])
-    )
+    return _sell(auction, lambda queue, _, units: decimal_total([queue[u][0] * auction.clicks[u] for u in units]))
 
 
 @mc.mechanism(

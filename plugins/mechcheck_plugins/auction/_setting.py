@@ -61,9 +61,7 @@ class Bids(Instance):
 
 def _bids(agents: Sequence[str], clicks: Sequence[Number], demand: int, types: Sequence[Any] = ()) -> Bids:
     options = ("item",) if len(clicks) == 1 else tuple(f"unit {number + 1}" for number in range(len(clicks)))
-    return Bids(
-        agents=tuple(agents), options=options, types=tuple(types), clicks=tuple(clicks), demand=demand
-    )
+    return Bids(agents=tuple(agents), options=options, types=tuple(types), clicks=tuple(clicks), demand=demand)
 
 
 def _several_bids(bids: Bids) -> str | None:
@@ -83,9 +81,7 @@ def _falling(given: Any, what: str, cure: str = "") -> tuple[Number, ...]:
     numbers = tuple(0 if item is None else amount(item, what) for item in items)
     for before, after in itertools.pairwise((MOST_VALUE, *numbers)):
         if after > before:
-            raise mc.InputError(
-                f"{what} rises to {show_number(after):.40}, above {show_number(before)}{cure}"
-            )
+            raise mc.InputError(f"{what} rises to {show_number(after):.40}, above {show_number(before)}{cure}")
     return numbers
 
 
@@ -108,9 +104,7 @@ class Auction(Priced, Reports, Tabular):
         }
     )
     default_domain = ("single-item",)
-    sizes = MappingProxyType(
-        {"agents": Size(1, 4, 40, ("bidders",)), "units": Size(1, 2, 4, ("options", "items"))}
-    )
+    sizes = MappingProxyType({"agents": Size(1, 4, 40, ("bidders",)), "units": Size(1, 2, 4, ("options", "items"))})
     listed_facts = "demand for one unit or two; identical units, or clicks that fall by one"
     grid = 4
     starter = (
@@ -173,20 +167,13 @@ class Auction(Priced, Reports, Tabular):
 
     def optimum(self, instance: Bids, among: frozenset[str]) -> Number | None:
         """Try every way to hand out the units, bidder by bidder."""
-        if (
-            among - {"feasible", "individually-rational"}
-            or len(instance.agents) * 3**instance.units > 100_000
-        ):
+        if among - {"feasible", "individually-rational"} or len(instance.agents) * 3**instance.units > 100_000:
             return None
         best: dict[frozenset[int], Number] = {frozenset(range(instance.units)): 0}
         for row in instance.types:
             for left, welfare in list(best.items()):
-                for units in (
-                    c for size in range(len(row)) for c in itertools.combinations(sorted(left), size + 1)
-                ):
-                    worth = welfare + total(
-                        row[order] * instance.clicks[unit] for order, unit in enumerate(units)
-                    )
+                for units in (c for size in range(len(row)) for c in itertools.combinations(sorted(left), size + 1)):
+                    worth = welfare + total(row[order] * instance.clicks[unit] for order, unit in enumerate(units))
                     best[left - set(units)] = max(best.get(left - set(units), 0), worth)
         return max(best.values())
 
@@ -247,11 +234,7 @@ class Auction(Priced, Reports, Tabular):
     def without_option(self, instance: Bids, option: int) -> Bids | None:
         clicks = without(instance.clicks, option)
         demand = min(instance.demand, len(clicks))
-        return (
-            _bids(instance.agents, clicks, demand, [row[:demand] for row in instance.types])
-            if clicks
-            else None
-        )
+        return _bids(instance.agents, clicks, demand, [row[:demand] for row in instance.types]) if clicks else None
 
     def simpler_facts(self, instance: Bids) -> Iterator[Bids]:
         for clicks in ((1,) * instance.units, tuple(range(instance.units, 0, -1))):

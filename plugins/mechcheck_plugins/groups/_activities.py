@@ -43,9 +43,7 @@ def _bounded(party: Party) -> str | None:
 
 
 def _not_unlimited(party: Party) -> str | None:
-    limited = (
-        None if is_unlimited(party, 0) else f"the number of copies of {party.options[0]} is {party.copies[0]}"
-    )
+    limited = None if is_unlimited(party, 0) else f"the number of copies of {party.options[0]} is {party.copies[0]}"
     return _second_activity(party) or limited or _bounded(party)
 
 
@@ -53,9 +51,7 @@ def _not_copyable(party: Party) -> str | None:
     for name, least in zip(party.options, party.minimum, strict=True):
         if least > 1:
             return f"the minimum of {name} is {least}"
-    limited = sorted(
-        (party.copies[a] or 0, name) for a, name in enumerate(party.options) if not is_unlimited(party, a)
-    )
+    limited = sorted((party.copies[a] or 0, name) for a, name in enumerate(party.options) if not is_unlimited(party, a))
     if len(limited) > 2 or (len(limited) == 2 and limited[0][0] > 1):
         return f"the copies of {', '.join(name for _, name in limited)} are all limited"
     return _bounded(party)
@@ -65,17 +61,14 @@ _LIMITS = {
     "single": Domain("there is one activity, with one copy", _not_single),
     "one-unlimited": Domain("there is one activity, with unlimited copies", _not_unlimited),
     "copyable": Domain(
-        "copies are unlimited, but for one activity with any number and one with one; no minimum",
-        _not_copyable,
+        "copies are unlimited, but for one activity with any number and one with one; no minimum", _not_copyable
     ),
 }
 
 
 class Activities(Gathering):
     name = "activities"
-    description = (
-        "People split into groups for activities, or stay out. Each cares which activity, and how many join."
-    )
+    description = "People split into groups for activities, or stay out. Each cares which activity, and how many join."
     goal = "form groups"
     sample = "name,bus,tennis\nAna,3+,<=2\nBo,3+,2\nCy,2..4,\ncopies,1,2\n"
     parameters = MappingProxyType(
@@ -118,15 +111,9 @@ class Activities(Gathering):
         if isinstance(returned, Groups):
             return returned
         if isinstance(returned, Mapping):
-            given = (
-                returned["groups"] if "groups" in returned and "groups" not in instance.option_index else None
-            )
-            returned = (
-                returned.items() if given is None and "unassigned" not in returned else returned["groups"]
-            )
-        pairs = [
-            (each["activity"], each["members"]) if isinstance(each, Mapping) else each for each in returned
-        ]
+            given = returned["groups"] if "groups" in returned and "groups" not in instance.option_index else None
+            returned = returned.items() if given is None and "unassigned" not in returned else returned["groups"]
+        pairs = [(each["activity"], each["members"]) if isinstance(each, Mapping) else each for each in returned]
         return Groups(group for group in groups_named(instance, pairs) if group[1])
 
     def _recognised(self, instance: Party) -> list[str]:
@@ -136,8 +123,7 @@ class Activities(Gathering):
         names = instance.agents
         return {
             "groups": [
-                {"activity": instance.options[a], "members": [names[m] for m in members]}
-                for a, members in outcome
+                {"activity": instance.options[a], "members": [names[m] for m in members]} for a, members in outcome
             ],
             "unassigned": [name for agent, name in enumerate(names) if agent not in outcome.shares],
             "perfect": outcome.placed == len(names),
@@ -166,12 +152,8 @@ class Activities(Gathering):
                 if size > 1 and not coalitions:
                     break
                 story = f"take up {name} " + ("alone" if size == 1 else "together")
-                for required in (
-                    [members for _, members in outcome if len(members) <= size] if at_bound else [()]
-                ):
-                    yield Opening(
-                        (activity, size), story, "found" if coalitions else "join", size, required=required
-                    )
+                for required in [members for _, members in outcome if len(members) <= size] if at_bound else [()]:
+                    yield Opening((activity, size), story, "found" if coalitions else "join", size, required=required)
 
     def outcomes(self, instance: Party) -> Iterator[Groups]:
         return map(Groups.of, _oracle.assignments(instance, lambda *_: True))
@@ -193,9 +175,7 @@ class Activities(Gathering):
     def frames(self, size: Mapping[str, int], region: Region) -> Iterator[Party]:
         options = size["options"]
         for copies in itertools.product((1, None), repeat=options):
-            for rising in itertools.product(
-                (False, True) if MIXED in region.domains else (False,), repeat=options
-            ):
+            for rising in itertools.product((False, True) if MIXED in region.domains else (False,), repeat=options):
                 yield plain_party(size["agents"], options, copies=copies, rising=rising)
 
     def limits(self, dice: Dice, count: int, region: Region) -> Party:
@@ -203,9 +183,7 @@ class Activities(Gathering):
         options = 1 if alone else dice.size(1, min(region.bounds.get("options", 4), 3 if region.small else 4))
         copies = tuple(dice.choice((1, 1, 1, 2, 2, 3, None, 0)) for _ in range(options))
         rising = tuple(MIXED in region.domains and dice.chance(0.5) for _ in range(options))
-        party = plain_party(
-            count, options, copies=copies, rising=rising, **self.random_sizes(dice, count, options)
-        )
+        party = plain_party(count, options, copies=copies, rising=rising, **self.random_sizes(dice, count, options))
         if "one-unlimited" in region.domains:
             return attrs.evolve(party, copies=(None,))
         if "copyable" in region.domains:

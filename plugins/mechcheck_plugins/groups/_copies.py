@@ -42,8 +42,7 @@ class _Tolerances:
 def _tolerances(party: Party, activity: int, taken: set[int]) -> list[int]:
     most = len(party.sizes(activity)) * (party.copies[activity] != 0)
     return [
-        min(own[0][1], most) if own and agent not in taken else 0
-        for agent, own in enumerate(party.spans(activity))
+        min(own[0][1], most) if own and agent not in taken else 0 for agent, own in enumerate(party.spans(activity))
     ]
 
 
@@ -53,7 +52,7 @@ def _best_simple_group(main: list[int], simple: list[int], copies: int) -> list[
     for tolerance in main:
         left.add(tolerance, 1)
     queue = sorted(range(count), key=main.__getitem__)
-    waiting, chosen, expiring = iter(queue), 0, collections.defaultdict(list)
+    waiting, chosen, expiring = iter(queue), 0, collections.defaultdict[int, list[int]](list)
     best, best_size = left.greedy_total(copies), 0
     unaided = best
     for size in range(1, count + 1):
@@ -79,9 +78,7 @@ def assign_copies(party: Party) -> Groups:
         alone = [agent for agent, tolerance in enumerate(_tolerances(party, activity, taken)) if tolerance]
         groups += [(activity, [agent]) for agent in alone]
         taken.update(alone)
-    limited = sorted(
-        (activity for activity in activities if not is_unlimited(party, activity)), key=party.most_groups
-    )
+    limited = sorted((activity for activity in activities if not is_unlimited(party, activity)), key=party.most_groups)
     if len(limited) == 2:
         simple, main = (_tolerances(party, activity, taken) for activity in limited)
         if group := _best_simple_group(main, simple, party.most_groups(limited[1])):

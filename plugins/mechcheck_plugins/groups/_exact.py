@@ -72,11 +72,9 @@ class _Model:
                 program.limit([(own, 1), (earlier, -1)], 0)
         members: Terms = []
         for agent, vote in enumerate(self.party.types):
-            by_level = collections.defaultdict(list)
+            by_level: dict[int, Terms] = collections.defaultdict(list)
             for first, last, level in _votes.runs(vote[activity]):
-                by_level[level if nash else min(level, 1)] += (
-                    self._within(column, first, last) if level > 0 else []
-                )
+                by_level[level if nash else min(level, 1)] += self._within(column, first, last) if level > 0 else []
             for level, welcome in by_level.items():
                 if welcome:
                     # Once the sizes are whole, a flow makes the seats whole, unless stability constrains them too.
@@ -98,22 +96,14 @@ class _Model:
             for column, activity in enumerate(self.columns):
                 for first, last, level in _votes.runs(vote[activity]):
                     if level > 0 and (
-                        tempting := self._within(
-                            column, first - 1, min(last, party.sizes(activity).stop - 1) - 1
-                        )
+                        tempting := self._within(column, first - 1, min(last, party.sizes(activity).stop - 1) - 1)
                     ):
                         program.limit(
-                            [
-                                *tempting,
-                                *((seat, -1) for c, held, seat in own if held >= level or c == column),
-                            ],
-                            0,
+                            [*tempting, *((seat, -1) for c, held, seat in own if held >= level or c == column)], 0
                         )
             for activity, column in last_columns.items():
                 if (level := _votes.level(vote[activity], 1)) > 0 and 1 in party.sizes(activity):
-                    exhausted: Terms = [(self.steps[column][0], 1)] * (
-                        formed[activity] == party.copies[activity]
-                    )
+                    exhausted: Terms = [(self.steps[column][0], 1)] * (formed[activity] == party.copies[activity])
                     content: Terms = [(seat, 1) for _, held, seat in own if held >= level]
                     program.limit(_times(-1, exhausted + content + at_bound), -1)
                     # One who is alone can move even at the bound, since her old group goes.
@@ -138,9 +128,7 @@ def _is_sound(party: Party, groups: Groups, nash: bool) -> bool:
     def worth(agent: int, share: Any) -> Any:
         return ACTIVITIES.worth(party, agent, party.types[agent], share)
 
-    if ACTIVITIES.infeasibility(party, groups) or any(
-        worth(*seated) <= 0 for seated in groups.shares.items()
-    ):
+    if ACTIVITIES.infeasibility(party, groups) or any(worth(*seated) <= 0 for seated in groups.shares.items()):
         return False
     everyone = range(len(party.agents))
     return not nash or not any(
@@ -165,9 +153,7 @@ def _by_program(filler: Filler, known: Groups | None, nash: bool) -> Groups | mc
     found = None if solution.values is None else model.groups(solution.values, nash)
     if solution.values is not None and (found is None or not _is_sound(filler.party, found, nash)):
         raise RuntimeError("the solver's assignment fails the definition")
-    best = max(
-        (each for each in (known, found) if each is not None), key=lambda groups: groups.placed, default=None
-    )
+    best = max((each for each in (known, found) if each is not None), key=lambda groups: groups.placed, default=None)
     if not solution.finished:
         bound = math.floor(min(bound, solution.bound + 1e-6))
         return best if best is not None and best.placed >= bound else mc.Unfinished(best, bound)
@@ -182,9 +168,7 @@ def _lies_in(party: Party, *domains: str) -> bool:
 
 
 @mc.mechanism(
-    ACTIVITIES,
-    cases=_CASES,
-    claims=[RATIONAL, LARGEST, manipulable("ties between assignments depend on the votes")],
+    ACTIVITIES, cases=_CASES, claims=[RATIONAL, LARGEST, manipulable("ties between assignments depend on the votes")]
 )
 def gasp_max(party: Party) -> Groups | mc.Unfinished | mc.NoneExists:
     """The most people placed, each in a group of a size that she accepts.

@@ -29,8 +29,7 @@ class Filler:
     def columns(self) -> list[int]:
         """An activity for each group that there could be."""
         most = (
-            min(self.party.most_groups(a), self.count // sizes[0]) if sizes else 0
-            for a, sizes in enumerate(self.sizes)
+            min(self.party.most_groups(a), self.count // sizes[0]) if sizes else 0 for a, sizes in enumerate(self.sizes)
         )
         return [activity for activity, copies in enumerate(most) for _ in range(copies)]
 
@@ -57,9 +56,7 @@ class Filler:
         return agents[(firsts <= size) & (size <= lasts)]
 
     def _by_paths(self, plan: Plan) -> list[list[int]]:
-        willing = [
-            [a for a, own in enumerate(self.spans[activity]) if accepts(own, size)] for activity, size in plan
-        ]
+        willing = [[a for a, own in enumerate(self.spans[activity]) if accepts(own, size)] for activity, size in plan]
         seats: dict[int, int] = {}
 
         def recruit(group: int, asked: set[int]) -> bool:
@@ -85,15 +82,11 @@ class Filler:
         # The nodes are the agents, the groups, the source and the sink.
         count, source = self.count, self.count + len(plan)
         willing = [self._willing(*group) for group in plan]
-        heads = np.concatenate([np.full(count, source + 1), *willing, np.arange(count, source)]).astype(
-            np.int32
-        )
+        heads = np.concatenate([np.full(count, source + 1), *willing, np.arange(count, source)]).astype(np.int32)
         starts = np.cumsum([0, *[1] * count, *map(len, willing), len(plan), 0]).astype(np.int32)
         room = np.ones(len(heads), np.int32)
         room[-len(plan) :] = [size for _, size in plan]
-        flow = maximum_flow(
-            csr_array((room, heads, starts), shape=(source + 2, source + 2)), source, source + 1
-        ).flow
+        flow = maximum_flow(csr_array((room, heads, starts), shape=(source + 2, source + 2)), source, source + 1).flow
         rows = (slice(*flow.indptr[node : node + 2]) for node in range(count, source))
         return [flow.indices[row][flow.data[row] > 0].tolist() for row in rows]
 
@@ -127,9 +120,7 @@ def enumerate_sizes(filler: Filler) -> tuple[Groups, bool]:
         and all(own[-1:] == own[:1] and own[0][1] == filler.count for own in spans if own)
         for a, spans in enumerate(filler.spans)
     ]
-    columns = [
-        a for place, a in enumerate(columns) if not (increasing[a] and place and columns[place - 1] == a)
-    ]
+    columns = [a for place, a in enumerate(columns) if not (increasing[a] and place and columns[place - 1] == a)]
     ahead = list(itertools.accumulate((filler.sizes[a][-1] for a in reversed(columns)), initial=0))[::-1]
     best: Plan = ()
     record = 0
@@ -159,9 +150,7 @@ def enumerate_sizes(filler: Filler) -> tuple[Groups, bool]:
 def anneal(filler: Filler, start: Groups, seconds: float) -> Groups:
     """Search the sizes by simulated annealing. A vector scores the seats that a flow fills, less those that it cannot."""
     dice, columns, bound = random.Random(0), filler.columns(), filler.bound()
-    formed = {
-        activity: [len(members) for used, members in start if used == activity] for activity in set(columns)
-    }
+    formed = {activity: [len(members) for used, members in start if used == activity] for activity in set(columns)}
     sizes = [formed[activity].pop() if formed[activity] else 0 for activity in columns]
     menus = [[0, *own] for own in filler.sizes]
     places = [{size: place for place, size in enumerate(menu)} for menu in menus]
@@ -184,9 +173,7 @@ def anneal(filler: Filler, start: Groups, seconds: float) -> Groups:
         if (value := seated - 2.0 * (sum(trial) - seated)) >= needed:
             sizes, score = trial, value
         whole = [
-            (activity, members)
-            for (activity, size), members in zip(plan, filled, strict=True)
-            if len(members) == size
+            (activity, members) for (activity, size), members in zip(plan, filled, strict=True) if len(members) == size
         ]
         if sum(len(members) for _, members in whole) > best.placed:
             best = Groups.of(whole)

@@ -16,9 +16,7 @@ class HedonicGame:
         self._party = party = instance
         if party.max_activities is not None:
             raise ValueError("a bound on the number of activities is no preference of any player")
-        copies = [
-            (name, copy) for a, name in enumerate(party.options) for copy in range(party.most_groups(a))
-        ]
+        copies = [(name, copy) for a, name in enumerate(party.options) for copy in range(party.most_groups(a))]
         self.players: list[Player] = [*party.agents, *copies]
 
     def utility(self, player: Player, coalition: Collection[Player]) -> float:
@@ -26,9 +24,7 @@ class HedonicGame:
         party, hosts = self._party, [each for each in coalition if isinstance(each, tuple)]
         if isinstance(player, tuple) or len(coalition) == 1:
             return 0
-        if len(hosts) != 1 or len(coalition) - 1 not in party.sizes(
-            activity := party.option_index[hosts[0][0]]
-        ):
+        if len(hosts) != 1 or len(coalition) - 1 not in party.sizes(activity := party.option_index[hosts[0][0]]):
             return -math.inf
         return level(party.types[party.agent_index[player]][activity], len(coalition) - 1) or -0.5
 

@@ -42,12 +42,13 @@ def stable_schedule(party: Party) -> Groups | mc.NoneExists:
     Ties go to the earlier option, and then to the earlier people.
     """
     found = (
-        (option, largest_stable_group(party.spans(option), party.sizes(option)))
-        for option in range(len(party.options))
+        (option, largest_stable_group(party.spans(option), party.sizes(option))) for option in range(len(party.options))
     )
     if stable := [(option, group) for option, group in found if group is not None]:
         return Groups.of([max(stable, key=lambda pair: len(pair[1]))])
-    reason = "At every option, whatever group is invited, someone in it would rather stay home or someone else would join."
+    reason = (
+        "At every option, whatever group is invited, someone in it would rather stay home or someone else would join."
+    )
     return mc.NoneExists(reason, instead="gasp-max --set max-activities=1")
 
 
@@ -67,10 +68,7 @@ def increasing_schedule(party: Party) -> Groups:
 
     Ties go to the earlier option, and then to the earlier people.
     """
-    groups = (
-        (option, largest_group(party.spans(option), party.sizes(option)))
-        for option in range(len(party.options))
-    )
+    groups = ((option, largest_group(party.spans(option), party.sizes(option))) for option in range(len(party.options)))
     return Groups.of([max(groups, key=lambda pair: len(pair[1]))])
 
 
@@ -96,9 +94,7 @@ def gasp_single(party: Party) -> Groups:
 
 def single_nash(party: Party) -> Groups | mc.NoneExists:
     if (members := largest_stable_group(party.spans(0), first_sizes(party))) is None:
-        reason = (
-            "Whatever the group, someone in it would rather leave, or someone outside it would rather join."
-        )
+        reason = "Whatever the group, someone in it would rather leave, or someone outside it would rather join."
         return mc.NoneExists(reason, instead="gasp-max")
     return one_group(party, members)
 

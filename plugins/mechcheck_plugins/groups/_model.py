@@ -44,30 +44,20 @@ class Party(Instance):
 
     @cached_property
     def votes(self) -> dict[str, Any]:
-        return {
-            name: _votes.written(vote, self.options)
-            for name, vote in zip(self.agents, self.types, strict=True)
-        }
+        return {name: _votes.written(vote, self.options) for name, vote in zip(self.agents, self.types, strict=True)}
 
     def approves(self, name: str, option: str, size: int) -> bool:
-        return (
-            size > 0 and _votes.level(self.types[self.agent_index[name]][self.option_index[option]], size) > 0
-        )
+        return size > 0 and _votes.level(self.types[self.agent_index[name]][self.option_index[option]], size) > 0
 
     def sizes(self, option: int) -> range:
         """The sizes that a group may have."""
         capacity = self.capacity[option]
         return range(
-            self.minimum[option],
-            min(len(self.agents), len(self.agents) if capacity is None else capacity) + 1,
+            self.minimum[option], min(len(self.agents), len(self.agents) if capacity is None else capacity) + 1
         )
 
     def most_groups(self, option: int) -> int:
-        return min(
-            limit
-            for limit in (self.copies[option], self.max_activities, len(self.agents))
-            if limit is not None
-        )
+        return min(limit for limit in (self.copies[option], self.max_activities, len(self.agents)) if limit is not None)
 
     def spans(self, option: int) -> list[Spans]:
         """The sizes that each agent approves."""
@@ -88,8 +78,7 @@ def _minimum(value: Any, what: str) -> int:
 
 def _is_ranked(row: Any) -> bool:
     return isinstance(row, list | tuple) and any(
-        isinstance(t, Mapping) or t == _votes.HOME or (isinstance(t, list | tuple) and _votes.HOME in t)
-        for t in row
+        isinstance(t, Mapping) or t == _votes.HOME or (isinstance(t, list | tuple) and _votes.HOME in t) for t in row
     )
 
 
@@ -110,7 +99,8 @@ def read_votes(given: Any, options: Any) -> tuple[tuple[str, ...], tuple[str, ..
     names, count = _option_names(options, rows), len(agents)
 
     @functools.cache
-    def cell(sizes: Any, _: type) -> Cell:
+    def cell(sizes: Any, is_answer: bool) -> Cell:
+        # Without the second argument, the cache would take True for the size 1.
         return _votes.approving(_votes.parse_sizes(sizes, count), count)
 
     def vote(name: str, row: Any) -> Vote:
@@ -119,7 +109,7 @@ def read_votes(given: Any, options: Any) -> tuple[tuple[str, ...], tuple[str, ..
                 return _votes.read_ranked(row, names, count)
             cells = aligned(row, names, "it")
             return tuple(
-                cell(c if c is None or isinstance(c, str | int | float) else tuple(c), type(c)) for c in cells
+                cell(c if c is None or isinstance(c, str | int | float) else tuple(c), c is True) for c in cells
             )
         except mc.InputError as error:
             raise mc.InputError(f"the vote of {name}: {error}") from error
@@ -151,9 +141,7 @@ def build_party(
 
 def read_party(table: Table, rows: Sequence[str]) -> dict[str, Any]:
     if table.ranked == "rankings":
-        raise mc.InputError(
-            "it holds rankings, which do not say what is acceptable; of PrefLib's files, use a .cat"
-        )
+        raise mc.InputError("it holds rankings, which do not say what is acceptable; of PrefLib's files, use a .cat")
     sheet = table.people(rows=rows)
     count, zero_or_one = len(sheet.names), sheet.texts == {"0", "1"}
     if sheet.texts == {"1"} and not table.ranked:
@@ -167,16 +155,8 @@ def read_party(table: Table, rows: Sequence[str]) -> dict[str, Any]:
 
     def limit(text: str) -> Any:
         return (
-            None
-            if not text
-            else "unlimited"
-            if text.lower() in _UNLIMITED
-            else whole(table.number(text), "the limit")
+            None if not text else "unlimited" if text.lower() in _UNLIMITED else whole(table.number(text), "the limit")
         )
 
     limits = {row: sheet.row(row, limit) for row in rows}
-    return {
-        "votes": dict(zip(sheet.names, sheet.convert(sizes), strict=True)),
-        "options": sheet.options,
-        **limits,
-    }
+    return {"votes": dict(zip(sheet.names, sheet.convert(sizes), strict=True)), "options": sheet.options, **limits}

@@ -12,8 +12,7 @@ def _levels(party: Party) -> list[list[list[int]]]:
     """By agent, option and size, with -1 for the sizes 0 and one more than everyone."""
     sizes = range(1, len(party.agents) + 1)
     return [
-        [[-1, *(next(w for last, w in cell if n <= last) for n in sizes), -1] for cell in vote]
-        for vote in party.types
+        [[-1, *(next(w for last, w in cell if n <= last) for n in sizes), -1] for cell in vote] for vote in party.types
     ]
 
 
@@ -39,8 +38,7 @@ def assignments(party: Party, willing: Callable[[int, int, int], bool]) -> Itera
                     others = [agent for agent in free[place + 1 :] if willing(agent, option, size)]
                     for rest in itertools.combinations(others, size - 1):
                         yield from extend(
-                            [*groups, (option, (first, *rest))],
-                            [a for a in free[place + 1 :] if a not in rest],
+                            [*groups, (option, (first, *rest))], [a for a in free[place + 1 :] if a not in rest]
                         )
 
     return extend([], list(range(len(party.agents))))
@@ -63,9 +61,7 @@ def most_placed(party: Party, stable: bool) -> int | None:
     if len(party.agents) > 8:
         return None
     levels, best = _levels(party), -1
-    for count, groups in enumerate(
-        assignments(party, lambda agent, option, size: levels[agent][option][size] > 0)
-    ):
+    for count, groups in enumerate(assignments(party, lambda agent, option, size: levels[agent][option][size] > 0)):
         placed = sum(len(members) for _, members in groups)
         if placed > best and (not stable or _is_nash_stable(party, levels, groups)):
             best = placed
@@ -79,9 +75,7 @@ def largest_attendance(party: Party, stable: bool) -> int | None:
         return None
     levels, everyone = _levels(party), set(range(len(party.agents)))
     for size, option in itertools.product(range(len(everyone), -1, -1), range(len(party.options))):
-        for invited in (
-            itertools.combinations(everyone, size) if not size or _allowed(party, option, size) else ()
-        ):
+        for invited in itertools.combinations(everyone, size) if not size or _allowed(party, option, size) else ():
             if all(levels[agent][option][size] > 0 for agent in invited):
                 knocking = any(levels[agent][option][size + 1] > 0 for agent in everyone - set(invited))
                 if not (stable and knocking and _allowed(party, option, size + 1)):

@@ -14,9 +14,7 @@ from mechcheck_plugins.groups._setting import Gathering, Shape, groups_named, pl
 from mechcheck_plugins.groups._shapes import FALLING, PEAKED, RISING
 
 _SHAPES = {
-    "single-peaked": Shape(
-        "at each option, more people are better up to some size, and worse after it", False, PEAKED
-    ),
+    "single-peaked": Shape("at each option, more people are better up to some size, and worse after it", False, PEAKED),
     "increasing": Shape("more people are never worse", False, RISING),
     "decreasing": Shape("more people are never better", False, FALLING),
     "simple": Shape("each size is approved or not, with no ranking", True),
@@ -27,9 +25,7 @@ _SHAPES = {
 
 class Schedule(Gathering):
     name = "schedule"
-    description = (
-        "One event is held at one option, with some people invited. Each cares when it is, and how many come."
-    )
+    description = "One event is held at one option, with some people invited. Each cares when it is, and how many come."
     goal = "pick a date"
     sample = "name,Fri,Sat\nAna,3+,2+\nBo,yes,no\nCy,2..4,yes\n"
     parameters = MappingProxyType(
@@ -40,7 +36,9 @@ class Schedule(Gathering):
     sizes = MappingProxyType({"agents": Size(1, 3, 14), "options": Size(1, 2, 4)})
     listed_facts = "no minimum and no capacity, unless --set gives them"
     objective = "attendance"
-    stability = "everyone invited prefers it to staying home, and nobody else wants to join, wherever such a schedule exists"
+    stability = (
+        "everyone invited prefers it to staying home, and nobody else wants to join, wherever such a schedule exists"
+    )
     stable_where_possible = True
 
     def build(self, votes: Any, minimum: Any = None, capacity: Any = None, options: Any = None) -> Party:
@@ -55,9 +53,7 @@ class Schedule(Gathering):
     def accept(self, instance: Party, returned: Any) -> Groups:
         if isinstance(returned, Groups):
             return returned
-        option, invited = (
-            (returned["option"], returned["invited"]) if isinstance(returned, Mapping) else returned
-        )
+        option, invited = (returned["option"], returned["invited"]) if isinstance(returned, Mapping) else returned
         return groups_named(instance, [(option, invited)])
 
     def document(self, instance: Party, outcome: Groups) -> dict[str, Any]:
@@ -75,8 +71,7 @@ class Schedule(Gathering):
         for option in range(len(instance.options)):
             for size in (0, *instance.sizes(option)):
                 yield from (
-                    Groups([(option, each)])
-                    for each in itertools.combinations(range(len(instance.agents)), size)
+                    Groups([(option, each)]) for each in itertools.combinations(range(len(instance.agents)), size)
                 )
 
     def optimum(self, instance: Party, among: frozenset[str]) -> int | None:
@@ -93,9 +88,7 @@ class Schedule(Gathering):
             "could come": willing,
             "invited": [float(len(invited) * (each == option)) for each in range(len(willing))],
         }
-        return attrs.evolve(
-            summary, chart=Chart("Attendance by option", "option", "people", instance.options, series)
-        )
+        return attrs.evolve(summary, chart=Chart("Attendance by option", "option", "people", instance.options, series))
 
     def frames(self, size: Mapping[str, int], region: Region) -> Iterator[Party]:
         yield plain_party(size["agents"], size["options"])

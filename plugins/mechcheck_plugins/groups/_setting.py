@@ -56,13 +56,13 @@ class Shape:
     def violation(self, party: Party) -> str | None:
         for option, form in enumerate(self.forms(party)):
             cells = {vote[option] for vote in party.types}
-            if odd := {
-                c for c in cells if not has_form(c, form) or (self.approval and not _votes.is_approval((c,)))
-            }:
+            if odd := {c for c in cells if not has_form(c, form) or (self.approval and not _votes.is_approval((c,)))}:
                 agent = next(agent for agent, vote in enumerate(party.types) if vote[option] in odd)
                 vote, name = party.types[agent], party.options[option]
                 sizes = _votes.show_sizes(_votes.approved(vote[option]), len(party.agents))
-                return f"the cell of {party.agents[agent]} for {name} is {sizes if _votes.is_approval(vote) else 'ranked'}"
+                return (
+                    f"the cell of {party.agents[agent]} for {name} is {sizes if _votes.is_approval(vote) else 'ranked'}"
+                )
         return None
 
     def domain(self) -> Domain:
@@ -71,20 +71,18 @@ class Shape:
 
 def plain_party(count: int, options: int, **limits: Any) -> Party:
     usual: dict[str, Any] = {"minimum": 1, "capacity": None, "copies": 1, "rising": False}
-    facts = {key: (value,) * options for key, value in usual.items()} | {"max_activities": None} | limits
+    facts: dict[str, Any] = (
+        {key: (value,) * options for key, value in usual.items()} | {"max_activities": None} | limits
+    )
     return Party(agents=people(count), options=letters(options), types=(), **facts)
 
 
 def groups_named(party: Party, groups: Sequence[tuple[Any, Any]]) -> Groups:
     named = [(option, listed(members, "a group's members")) for option, members in groups]
     for option, members in named:
-        for name in [option] * (option not in party.option_index) + [
-            m for m in members if m not in party.agent_index
-        ]:
+        for name in [option] * (option not in party.option_index) + [m for m in members if m not in party.agent_index]:
             raise mc.InputError(f"{name!r:.60} is not in the instance")
-    return Groups.of(
-        (party.option_index[option], map(party.agent_index.get, members)) for option, members in named
-    )
+    return Groups.of((party.option_index[option], map(party.agent_index.get, members)) for option, members in named)
 
 
 class Gathering(Moves, Shares, Reports, Objective, Outcomes, Tabular):
@@ -123,11 +121,7 @@ class Gathering(Moves, Shares, Reports, Objective, Outcomes, Tabular):
             if (copies := instance.copies[option]) is not None and used > copies:
                 return f"{instance.options[option]} has {used} groups, but {copies} copies"
         too_many = instance.max_activities is not None and len(outcome) > instance.max_activities
-        return (
-            f"there are {len(outcome)} groups, but max-activities is {instance.max_activities}"
-            if too_many
-            else None
-        )
+        return f"there are {len(outcome)} groups, but max-activities is {instance.max_activities}" if too_many else None
 
     def show_type(self, instance: Party, agent: int, type_: Any) -> str:
         return _votes.shown(type_, instance.options)
@@ -170,18 +164,13 @@ class Gathering(Moves, Shares, Reports, Objective, Outcomes, Tabular):
         rows = [[name, *places.get(agent, (None, None))] for agent, name in enumerate(instance.agents)]
         sizes = {"members": [float(len(members)) for _, members in outcome[:200]]}
         return Summary(
-            lines,
-            ["name", word, "group size"],
-            rows,
-            Chart("Group sizes", word, "people", names[:200], sizes),
+            lines, ["name", word, "group size"], rows, Chart("Group sizes", word, "people", names[:200], sizes)
         )
 
     def reports(self, instance: Party, agent: int, region: Region) -> Types:
         shapes = [self.shapes[name] for name in region.domains if name in self.shapes]
         columns = zip(
-            [frozenset[str]()] * len(instance.options),
-            *(shape.forms(instance) for shape in shapes),
-            strict=True,
+            [frozenset[str]()] * len(instance.options), *(shape.forms(instance) for shape in shapes), strict=True
         )
         forms = tuple(frozenset[str]().union(*column) for column in columns)
         return _cached_votes(len(instance.agents), forms, any(shape.approval for shape in shapes))
@@ -197,9 +186,7 @@ class Gathering(Moves, Shares, Reports, Objective, Outcomes, Tabular):
     def random_sizes(self, dice: Dice, count: int, options: int) -> dict[str, Any]:
         tight, strict = dice.chance(0.35), dice.chance(0.25)
         return {
-            "capacity": tuple(
-                dice.integer(0, count) if tight and dice.chance(0.7) else None for _ in range(options)
-            ),
+            "capacity": tuple(dice.integer(0, count) if tight and dice.chance(0.7) else None for _ in range(options)),
             "minimum": tuple(dice.integer(1, 3) if strict else 1 for _ in range(options)),
         }
 
@@ -213,14 +200,11 @@ class Gathering(Moves, Shares, Reports, Objective, Outcomes, Tabular):
         if not (count := len(instance.options) - 1):
             return None
         facts: Any = {
-            key: without(getattr(instance, key), option)
-            for key in ("minimum", "capacity", "copies", "rising")
+            key: without(getattr(instance, key), option) for key in ("minimum", "capacity", "copies", "rising")
         }
         types = tuple(_votes.canonical(without(vote, option)) for vote in instance.types)
         return attrs.evolve(instance, options=letters(count), types=types, **facts)
 
     def simpler_facts(self, instance: Party) -> Iterator[Party]:
         plain = plain_party(1, len(instance.options))
-        return (
-            attrs.evolve(instance, **{key: getattr(plain, key)}) for key in ("minimum", "capacity", "copies")
-        )
+        return (attrs.evolve(instance, **{key: getattr(plain, key)}) for key in ("minimum", "capacity", "copies"))

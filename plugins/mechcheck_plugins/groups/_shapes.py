@@ -7,16 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from mechcheck.extend import Dice, Types
-from mechcheck_plugins.groups._votes import (
-    Cell,
-    Vote,
-    approving,
-    canonical,
-    cell_of,
-    is_approval,
-    level,
-    runs,
-)
+from mechcheck_plugins.groups._votes import Cell, Vote, approving, canonical, cell_of, is_approval, level, runs
 
 RISING, FALLING, PEAKED = "rising", "falling", "peaked"
 Form = frozenset[str]
@@ -55,18 +46,15 @@ def _ranked_votes(count: int, forms: tuple[Form, ...]) -> list[Vote]:
                     levels = sorted({0, *grown})
                     longer.append(tuple(levels.index(each) - levels.index(0) for each in grown))
         orders = longer
-    votes = (
-        tuple(cell_of(order[start : start + count]) for start in range(0, len(order), count))
-        for order in orders
-    )
+    votes = (tuple(cell_of(order[start : start + count]) for start in range(0, len(order), count)) for order in orders)
     return sorted(votes, key=_complexity)
 
 
 def _complexity(vote: Vote) -> tuple[int, int]:
     oddness = sum(worth not in (1, -1) for cell in vote for _, worth in cell)
-    return oddness, sum(
-        (last - first + 1) * (worth > 0) for cell in vote for first, last, worth in runs(cell)
-    ) + sum(map(len, vote))
+    return oddness, sum((last - first + 1) * (worth > 0) for cell in vote for first, last, worth in runs(cell)) + sum(
+        map(len, vote)
+    )
 
 
 class Votes(Types):
@@ -101,14 +89,11 @@ class Votes(Types):
         if RISING in form and FALLING in form:
             return ((count, 1 if approval else dice.integer(-1, 3)),)
         # Groups are mostly much smaller than the crowd, so that is where the ends of a range matter.
-        reach = dice.lasting(
-            "reach", lambda: dice.choice((count, min(count, 2), min(count, 3), (count + 1) // 2))
-        )
+        reach = dice.lasting("reach", lambda: dice.choice((count, min(count, 2), min(count, 3), (count + 1) // 2)))
         if approval and (form or dice.chance(0.5)):
             first, last = sorted(dice.integer(1, reach) for _ in range(2))
             return approving(
-                [(1 if FALLING in form else first, count if RISING in form or dice.chance(0.1) else last)],
-                count,
+                [(1 if FALLING in form else first, count if RISING in form or dice.chance(0.1) else last)], count
             )
         ends = [*sorted(dice.sample(range(1, min(count, reach + 1)), dice.integer(0, 4))), count]
         levels = [dice.choice((-1, 1)) if approval else dice.integer(-2, 3) for _ in ends]
@@ -130,17 +115,12 @@ class Votes(Types):
             cell, changed = vote[option], [nothing, everything]
             for place, (first, last, worth) in enumerate(itertools.islice(runs(cell), 6)):
                 changed += [
-                    (*cell[:place], (last, other), *cell[place + 1 :])
-                    for other in (-1, 1, level(cell, last + 1))
+                    (*cell[:place], (last, other), *cell[place + 1 :]) for other in (-1, 1, level(cell, last + 1))
                 ]
                 if last < self.agents:
                     changed.append((*cell[:place], *[(last - 1, worth)] * (last > first), *cell[place + 1 :]))
                     changed.append(
-                        (
-                            *cell[:place],
-                            (last + 1, worth),
-                            *(run for run in cell[place + 1 :] if run[0] > last + 1),
-                        )
+                        (*cell[:place], (last + 1, worth), *(run for run in cell[place + 1 :] if run[0] > last + 1))
                     )
             yield from (canonical([*vote[:option], each, *vote[option + 1 :]]) for each in changed)
 

@@ -36,9 +36,7 @@ def largest_stable_group(spans: Sequence[Spans], sizes: range) -> list[int] | No
         open_door = size + 1 in sizes
         if counts[size] >= size and (not open_door or counts[size + 1] == both[size] <= size):
             members = [agent for agent, own in enumerate(spans) if accepts(own, size)]
-            return sorted(members, key=lambda agent: not (open_door and accepts(spans[agent], size + 1)))[
-                :size
-            ]
+            return sorted(members, key=lambda agent: not (open_door and accepts(spans[agent], size + 1)))[:size]
     return None
 
 

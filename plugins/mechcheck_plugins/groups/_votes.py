@@ -50,9 +50,7 @@ def cell_of(levels: Sequence[int]) -> Cell:
 
 @functools.lru_cache(200_000)
 def approved(cell: Cell) -> Spans:
-    return tuple(
-        (first, last) for first, last, good in runs(_merged((n, worth > 0) for n, worth in cell)) if good
-    )
+    return tuple((first, last) for first, last, good in runs(_merged((n, worth > 0) for n, worth in cell)) if good)
 
 
 def approving(spans: Iterable[tuple[int, int]], count: int) -> Cell:
@@ -68,17 +66,12 @@ def approving(spans: Iterable[tuple[int, int]], count: int) -> Cell:
 def canonical(cells: Sequence[Cell]) -> Vote:
     """The same order, with levels that count 1, 2, … up from home and -1, -2, … down from it."""
     levels = sorted({worth for cell in cells for _, worth in cell} | {0})
-    return tuple(
-        _merged((last, levels.index(worth) - levels.index(0)) for last, worth in cell) for cell in cells
-    )
+    return tuple(_merged((last, levels.index(worth) - levels.index(0)) for last, worth in cell) for cell in cells)
 
 
 def resized(vote: Vote, count: int) -> Vote:
     return canonical(
-        [
-            tuple((min(last, count), worth) for first, last, worth in runs(cell) if first <= count)
-            for cell in vote
-        ]
+        [tuple((min(last, count), worth) for first, last, worth in runs(cell) if first <= count) for cell in vote]
     )
 
 
@@ -91,13 +84,7 @@ def parse_sizes(given: Any, count: int) -> Spans:
     if given is None or isinstance(given, bool):
         return ((1, count),) * bool(given)
     text = (
-        (
-            given
-            if isinstance(given, str)
-            else ",".join(map(str, given))
-            if isinstance(given, Iterable)
-            else str(given)
-        )
+        (given if isinstance(given, str) else ",".join(map(str, given)) if isinstance(given, Iterable) else str(given))
         .strip()
         .lower()
     )
@@ -106,9 +93,7 @@ def parse_sizes(given: Any, count: int) -> Spans:
     if _DATE.fullmatch(text) or (
         len(text) == 5 and text.isdecimal() and count < int(text) and int(text) in _SPREADSHEET_DAYS
     ):
-        raise mc.InputError(
-            f"a spreadsheet has made the date {given!r:.40} of a range such as 3-8; write it as 3..8"
-        )
+        raise mc.InputError(f"a spreadsheet has made the date {given!r:.40} of a range such as 3-8; write it as 3..8")
     tidy = text.translate(str.maketrans({"–": "-", "—": "-", "−": "-", "≤": "<=", "≥": ">="}))
     spans = []
     for part in re.split(
@@ -120,15 +105,11 @@ def parse_sizes(given: Any, count: int) -> Spans:
         ).strip(",; "),
     ):
         if not (match := _PART.fullmatch(part)):
-            raise mc.InputError(
-                f"{given!r:.40} is no set of group sizes; write 3, 2..5, 4+, <=6, 2,4, any or no"
-            )
+            raise mc.InputError(f"{given!r:.40} is no set of group sizes; write 3, 2..5, 4+, <=6, 2,4, any or no")
         if match[4]:
             bound = int(match[5])
             spans.append(
-                {"<=": (1, bound), "<": (1, bound - 1), ">=": (bound, count), ">": (bound + 1, count)}[
-                    match[4]
-                ]
+                {"<=": (1, bound), "<": (1, bound - 1), ">=": (bound, count), ">": (bound + 1, count)}[match[4]]
             )
         elif match[2] and int(match[2]) < int(match[1]):
             raise mc.InputError(f"the range {part!r} runs backwards; write the smaller size first")
@@ -153,10 +134,7 @@ def show_sizes(spans: Spans, count: int) -> str:
 
 
 def _tier(vote: Vote, options: Sequence[str], worth: int) -> dict[str, str]:
-    spans = (
-        (tuple((first, last) for first, last, own in runs(cell) if own == worth), cell[-1][0])
-        for cell in vote
-    )
+    spans = ((tuple((first, last) for first, last, own in runs(cell) if own == worth), cell[-1][0]) for cell in vote)
     return {option: show_sizes(*pair) for option, pair in zip(options, spans, strict=True) if pair[0]}
 
 
@@ -192,9 +170,7 @@ def read_ranked(tiers: Sequence[Any], options: Sequence[str], count: int) -> Vot
                 f"the tier {part!r:.60} must be 'home', or sizes by option, as in {{'{options[0]}': '2..5'}}"
             )
         for option, sizes in part.items():
-            ranked[option] += [
-                (a, b, home - place) for a, b in approved(approving(parse_sizes(sizes, count), count))
-            ]
+            ranked[option] += [(a, b, home - place) for a, b in approved(approving(parse_sizes(sizes, count), count))]
     cells, bottom = [], -len(parts) - 1
     for option, spans in ranked.items():
         pairs, done = [], 0

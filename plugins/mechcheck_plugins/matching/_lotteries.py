@@ -39,17 +39,13 @@ def random_priority(market: Market) -> mc.Lottery | LargeLottery:
     orders: dict[tuple[Any, ...], int] = {(_WAITING,) * count: 1}
     for turn in range(count):
         if len(orders) * (count - turn) > _MOST_STATES or count > 10:
-            return LargeLottery(
-                lambda seed: tuple(in_turn(market, random.Random(seed).sample(range(count), count)))
-            )
+            return LargeLottery(lambda seed: tuple(in_turn(market, random.Random(seed).sample(range(count), count))))
         before, orders = orders, collections.Counter()
         for state, ways in before.items():
             for agent in (agent for agent, held in enumerate(state) if held == _WAITING):
                 place = next((p for p in lists[agent] if state.count(p) < market.seats[p]), None)
                 orders[(*state[:agent], place, *state[agent + 1 :])] += ways
-    return mc.Lottery(
-        (Placed(state), Fraction(ways, math.factorial(count))) for state, ways in orders.items()
-    )
+    return mc.Lottery((Placed(state), Fraction(ways, math.factorial(count))) for state, ways in orders.items())
 
 
 def _eat(market: Market) -> tuple[Shares, int]:
@@ -60,7 +56,8 @@ def _eat(market: Market) -> tuple[Shares, int]:
     stock: list[Any] = [seats * end for seats in market.seats]
     shares: list[dict[int | None, Any]] = [{} for _ in lists]
     eaters: dict[int | None, list[tuple[int, Any]]] = collections.defaultdict(list)
-    hungry, now = list(range(len(lists))), 0
+    hungry = list(range(len(lists)))
+    now: Any = 0
     while now < end:
         for agent in hungry:
             eaters[next((place for place in lists[agent] if stock[place]), None)].append((agent, now))
@@ -89,9 +86,7 @@ def _eat(market: Market) -> tuple[Shares, int]:
     claims=[
         strictly("envy-free"),
         strictly("weakly-truthful"),
-        strictly(
-            "truthful", "starting on a contested second choice can raise her chance of getting one of the two"
-        ),
+        strictly("truthful", "starting on a contested second choice can raise her chance of getting one of the two"),
     ],
 )
 def probabilistic_serial(market: Market) -> mc.Lottery | LargeLottery:
@@ -99,7 +94,5 @@ def probabilistic_serial(market: Market) -> mc.Lottery | LargeLottery:
     shares, unit = _eat(market)
     if sum(map(len, shares)) <= _MOST_LISTED_SHARES:
         return mc.Lottery(decompose(shares, unit))
-    marginals = tuple(
-        mc.Lottery({place: Fraction(part, unit) for place, part in own.items()}) for own in shares
-    )
+    marginals = tuple(mc.Lottery({place: Fraction(part, unit) for place, part in own.items()}) for own in shares)
     return LargeLottery(lambda seed: tuple(round_off(shares, unit, random.Random(seed).randrange)), marginals)

@@ -32,8 +32,7 @@ class Market(Instance):
         """Each applicant's places, best first. Ties are broken by position."""
         options = self.options
         return {
-            name: [options[p] for tier in own for p in tier]
-            for name, own in zip(self.agents, self.types, strict=True)
+            name: [options[p] for tier in own for p in tier] for name, own in zip(self.agents, self.types, strict=True)
         }
 
     @cached_property
@@ -47,10 +46,7 @@ class Market(Instance):
 
     def queue(self, place: int) -> list[int]:
         return [
-            agent
-            for _, agent in sorted(
-                (rank, a) for a, rank in enumerate(self.standing[place]) if rank is not None
-            )
+            agent for _, agent in sorted((rank, a) for a, rank in enumerate(self.standing[place]) if rank is not None)
         ]
 
     def order(self) -> list[int]:
@@ -59,12 +55,7 @@ class Market(Instance):
 
     def choices(self, agent: int) -> list[int]:
         """The places that she lists and that could take her, best first."""
-        return [
-            p
-            for tier in self.types[agent]
-            for p in tier
-            if self.seats[p] and self.standing[p][agent] is not None
-        ]
+        return [p for tier in self.types[agent] for p in tier if self.seats[p] and self.standing[p][agent] is not None]
 
 
 def dense(numbers: Sequence[Number | None]) -> tuple[Any, ...]:
@@ -87,8 +78,7 @@ def market(
     standing: list[Any] = [breaks] * len(options)
     if tiers is not None:
         standing = [
-            tuple(None if c is None else c * count + t for c, t in zip(own, breaks, strict=True))
-            for own in tiers
+            tuple(None if c is None else c * count + t for c, t in zip(own, breaks, strict=True)) for own in tiers
         ]
     return Market(
         agents=agents,
@@ -126,8 +116,7 @@ def build_market(preferences: Any, priorities: Any, capacity: Any, lottery: Any,
     tiers = [_ranked.named_tiers(row, f"the list of {name}") for name, row in zip(agents, rows, strict=True)]
     declared = next((each for each in (capacity, priorities) if isinstance(each, Mapping)), None)
     options = labels(
-        places if places is not None else _ranked.mentioned(tiers) if declared is None else list(declared),
-        "the places",
+        places if places is not None else _ranked.mentioned(tiers) if declared is None else list(declared), "the places"
     )
     if not agents or not options:
         raise mc.InputError(f"there are no {'places' if agents else 'applicants'}")
@@ -135,19 +124,14 @@ def build_market(preferences: Any, priorities: Any, capacity: Any, lottery: Any,
     return market(
         agents,
         options,
-        [
-            _ranked.by_position(own, singles, f"the list of {name}")
-            for name, own in zip(agents, tiers, strict=True)
-        ],
+        [_ranked.by_position(own, singles, f"the list of {name}") for name, own in zip(agents, tiers, strict=True)],
         spread(1 if capacity is None else capacity, options, "capacity", _capacity),
         None if priorities is None else _classes(priorities, agents, options),
         None if lottery is None else spread(lottery, agents, "lottery number", amount),
     )
 
 
-def _read_priorities(
-    table: Table, path: str, agents: Sequence[str], places: list[str]
-) -> dict[str, dict[str, Any]]:
+def _read_priorities(table: Table, path: str, agents: Sequence[str], places: list[str]) -> dict[str, dict[str, Any]]:
     other = table.beside(path)
     try:
         sheet = other.people()
@@ -171,10 +155,7 @@ def _read_priorities(
 def read_market(table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
     sheet = table.people(columns=["lottery"], rows=["capacity"])
     options, rankings = sheet.rankings()
-    places, capacity = (
-        list(options),
-        sheet.row("capacity", lambda text: whole(table.number(text), "the capacity")),
-    )
+    places, capacity = (list(options), sheet.row("capacity", lambda text: whole(table.number(text), "the capacity")))
     priorities = parameters.get("priorities")
     if priorities is not None and not isinstance(priorities, Mapping):
         priorities = _read_priorities(table, str(priorities), sheet.names, places)

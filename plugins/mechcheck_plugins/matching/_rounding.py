@@ -29,9 +29,7 @@ def _walk(partners: dict[int, dict[int, None]], start: int) -> list[int]:
 def round_off(shares: Shares, unit: int, below: Callable[[int], int]) -> Placed:
     """Dependent rounding: every share, and every place's total, goes to a whole number beside it."""
     # Applicants are the nodes from 0 up, "nothing" is -1, and place p is -2 - p.
-    amounts = {
-        (a, -1 if p is None else -2 - p): part for a, own in enumerate(shares) for p, part in own.items()
-    }
+    amounts = {(a, -1 if p is None else -2 - p): part for a, own in enumerate(shares) for p, part in own.items()}
     partners: dict[int, dict[int, None]] = collections.defaultdict(dict)
     for (agent, node), part in amounts.items():
         if part % unit:

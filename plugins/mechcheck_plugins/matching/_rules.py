@@ -123,16 +123,11 @@ def boston(market: Market) -> Placed:
 
     Ties in a list go to the earlier place, and ties in priority go by the lottery, or else to the earlier applicant.
     """
-    lists = [
-        own if sum(map(len, own)) == len(own) else [(p,) for tier in own for p in tier]
-        for own in market.types
-    ]
+    lists = [own if sum(map(len, own)) == len(own) else [(p,) for tier in own for p in tier] for own in market.types]
     free, placed = list(market.seats), list[int | None]([None] * len(lists))
     waiting: Iterable[int] = range(len(lists))
     for turn in range(len(free)):
-        if not (
-            waiting := [agent for agent in waiting if placed[agent] is None and turn < len(lists[agent])]
-        ):
+        if not (waiting := [agent for agent in waiting if placed[agent] is None and turn < len(lists[agent])]):
             break
         applying: dict[int, list[int]] = {}
         for agent in waiting:

@@ -33,41 +33,36 @@ from mechcheck_plugins.matching._trades import improvement
 Outcome = tuple[int | None, ...]
 
 
-def _generated(
-    types: Sequence[Any], count: int, seats: Sequence[int], classes: Any, lottery: Any = None
-) -> Market:
+def _generated(types: Sequence[Any], count: int, seats: Sequence[int], classes: Any, lottery: Any = None) -> Market:
     return market(people(count), letters(len(seats)), types, seats, classes, lottery)
 
 
 def _tiers(classes: Sequence[int | None]) -> _ranked.Ranking:
     ranked = sorted((rank, agent) for agent, rank in enumerate(classes) if rank is not None)
-    return tuple(
-        tuple(agent for _, agent in tier) for _, tier in itertools.groupby(ranked, lambda pair: pair[0])
-    )
+    return tuple(tuple(agent for _, agent in tier) for _, tier in itertools.groupby(ranked, lambda pair: pair[0]))
 
 
 class Matching(Moves, Shares, Reports, Outcomes, Tabular):
     name = "matching"
-    description = "Applicants rank places, which have capacities and may have priorities. Only applicants are strategic."
+    description = (
+        "Applicants rank places, which have capacities and may have priorities. Only applicants are strategic."
+    )
     goal = "assign people to places by their rankings"
     sample = "name,North,South\nAna,1,2\nBo,1,\nCy,2,1\ncapacity,1,2\n"
     parameters = MappingProxyType({"capacity": "one for all places, or PLACE:N,PLACE:N (default 1)"})
     file_parameters = MappingProxyType(
-        {
-            "priorities": "a table of each applicant's priority class at each place: 1 is best, and blank is unacceptable"
-        }
+        {"priorities": "a table of each applicant's priority class at each place: 1 is best, and blank is unacceptable"}
     )
     domains = MappingProxyType(_ranked.DOMAINS)
     default_domain = ("strict",)
     sizes = MappingProxyType(
-        {
-            "agents": Size(1, 3, 12, ("applicants", "students")),
-            "options": Size(1, 2, 6, ("places", "schools")),
-        }
+        {"agents": Size(1, 3, 12, ("applicants", "students")), "options": Size(1, 2, 6, ("places", "schools"))}
     )
     listed_facts = "all strict priorities, with every capacity 1, or the first 2"
     ordinal = True
-    stability = "nobody would rather be unmatched, or have a place that has a free seat or holds someone of lower priority"
+    stability = (
+        "nobody would rather be unmatched, or have a place that has a free seat or holds someone of lower priority"
+    )
     starter = (
         ("truthful", "pareto-efficient"),
         "free, assignment = dict(instance.capacities), {}\nfor student, schools in instance.preferences.items():\n"
@@ -86,9 +81,7 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
     ) -> Market:
         if capacity is not None and capacities is not None:
             raise mc.InputError("give capacity or capacities, not both")
-        return build_market(
-            preferences, priorities, capacity if capacities is None else capacities, lottery, places
-        )
+        return build_market(preferences, priorities, capacity if capacities is None else capacities, lottery, places)
 
     def fields(self, instance: Market) -> dict[str, Any]:
         agents, places = instance.agents, instance.options
@@ -101,8 +94,7 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
         }
         if instance.classes is not None:
             fields["priorities"] = {
-                p: _ranked.written(_tiers(own), agents)
-                for p, own in zip(places, instance.classes, strict=True)
+                p: _ranked.written(_tiers(own), agents) for p, own in zip(places, instance.classes, strict=True)
             }
         return fields | (
             {} if instance.lottery is None else {"lottery": dict(zip(agents, instance.lottery, strict=True))}
@@ -120,9 +112,7 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
         if isinstance(returned, Mapping) and isinstance(returned.get("assignment"), Mapping):
             returned = returned["assignment"]
         outcome = []
-        for name, held in zip(
-            instance.agents, aligned(returned, instance.agents, "the assignment"), strict=True
-        ):
+        for name, held in zip(instance.agents, aligned(returned, instance.agents, "the assignment"), strict=True):
             place = (held[0] if held else None) if isinstance(held, list | tuple) and len(held) < 2 else held
             if place is not None and str(place) not in instance.option_index:
                 raise mc.InputError(f"{name} gets {place!r:.60}, which is not one of the places")
@@ -140,7 +130,9 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
 
     def _order_used(self, instance: Market) -> str:
         order = "the order of the input" if instance.lottery is None else "the lottery numbers, lowest first"
-        return f"{'There are no priorities, so ties' if instance.classes is None else 'Ties in priority'} go by {order}."
+        return (
+            f"{'There are no priorities, so ties' if instance.classes is None else 'Ties in priority'} go by {order}."
+        )
 
     def document(self, instance: Market, outcome: Outcome) -> dict[str, Any]:
         pairs = zip(instance.agents, outcome, strict=True)
@@ -165,12 +157,7 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
         return -_ranked.above(
             type_,
             next(
-                (
-                    p
-                    for p in _ranked.flat(type_)
-                    if instance.seats[p] and instance.standing[p][agent] is not None
-                ),
-                None,
+                (p for p in _ranked.flat(type_) if instance.seats[p] and instance.standing[p][agent] is not None), None
             ),
         )
 
@@ -191,15 +178,11 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
             classes = instance.classes[place] if instance.classes else (0,) * len(outcome)
             acceptable = [(agent, rank) for agent, rank in enumerate(classes) if rank is not None]
             if len(holders[place]) < instance.seats[place]:
-                yield Opening(
-                    place, f"have {name}, which has a free seat", eligible=[agent for agent, _ in acceptable]
-                )
+                yield Opening(place, f"have {name}, which has a free seat", eligible=[agent for agent, _ in acceptable])
             elif holders[place]:
                 lowest, last = max((classes[agent] or 0, agent) for agent in holders[place])
                 story = f"have {name}, where her priority is above that of {instance.agents[last]}"
-                yield Opening(
-                    place, story, "displace", eligible=[agent for agent, rank in acceptable if rank < lowest]
-                )
+                yield Opening(place, story, "displace", eligible=[agent for agent, rank in acceptable if rank < lowest])
 
     def outcomes(self, instance: Market) -> Iterator[Outcome]:
         open_to = [
@@ -212,9 +195,7 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
                 yield start
             else:
                 pending += [
-                    (*start, p)
-                    for p in open_to[len(start)][::-1]
-                    if p is None or start.count(p) < instance.seats[p]
+                    (*start, p) for p in open_to[len(start)][::-1] if p is None or start.count(p) < instance.seats[p]
                 ]
 
     def improvements(self, instance: Market, outcome: Outcome) -> list[Outcome]:
@@ -250,22 +231,15 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
 
     def summarize(self, instance: Market, outcome: Outcome) -> Summary:
         choices = [
-            None if p is None else _ranked.above(own, p) + 1
-            for own, p in zip(instance.types, outcome, strict=True)
+            None if p is None else _ranked.above(own, p) + 1 for own, p in zip(instance.types, outcome, strict=True)
         ]
         rows = [
             [name, None if p is None else instance.options[p], c]
             for name, p, c in zip(instance.agents, outcome, choices, strict=True)
         ]
-        loads, wishes = (
-            collections.Counter(outcome),
-            collections.Counter(own[0][0] for own in instance.types if own),
-        )
+        loads, wishes = (collections.Counter(outcome), collections.Counter(own[0][0] for own in instance.types if own))
         places = range(len(instance.options))
-        series = {
-            "first choices": [float(wishes[p]) for p in places],
-            "placed": [float(loads[p]) for p in places],
-        }
+        series = {"first choices": [float(wishes[p]) for p in places], "placed": [float(loads[p]) for p in places]}
         lines = [
             f"{len(rows) - loads[None]:,} of {len(rows):,} placed, {choices.count(1):,} at their first choice.",
             self._order_used(instance),
@@ -306,10 +280,7 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
         return _generated(types, len(types), instance.seats, classes, lottery) if types else None
 
     def without_option(self, instance: Market, option: int) -> Market | None:
-        types, seats = (
-            [_ranked.dropping(own, option) for own in instance.types],
-            without(instance.seats, option),
-        )
+        types, seats = ([_ranked.dropping(own, option) for own in instance.types], without(instance.seats, option))
         classes = instance.classes and without(instance.classes, option)
         return _generated(types, len(types), seats, classes, instance.lottery) if seats else None
 

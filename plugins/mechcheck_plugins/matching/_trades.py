@@ -18,9 +18,9 @@ def improvement(market: Market, outcome: tuple[int | None, ...]) -> list[tuple[i
         source = _NOWHERE if held is None else held
         for tier in (*ranking, (_NOWHERE,)):
             for place in tier:
-                if place != source and (place == _NOWHERE or market.standing[place][agent] is not None):
-                    if source not in tier or (source, place) not in arcs:
-                        arcs[source, place] = agent, source not in tier
+                welcome = place == _NOWHERE or market.standing[place][agent] is not None
+                if place != source and welcome and (source not in tier or (source, place) not in arcs):
+                    arcs[source, place] = agent, source not in tier
             if source in tier:
                 break
     if not (glad := [arc for arc, (_, strict) in arcs.items() if strict]):
@@ -35,9 +35,7 @@ def improvement(market: Market, outcome: tuple[int | None, ...]) -> list[tuple[i
     arcs |= {(_VACANCY, place): (None, False) for place in (_NOWHERE, *places)}
     graph: Any = nx.DiGraph()
     graph.add_edges_from(arcs)
-    component = {
-        node: number for number, nodes in enumerate(nx.strongly_connected_components(graph)) for node in nodes
-    }
+    component = {node: number for number, nodes in enumerate(nx.strongly_connected_components(graph)) for node in nodes}
     for source, target in (arc for arc in glad if component[arc[0]] == component[arc[1]]):
         better = list(outcome)
         for arc in itertools.pairwise([source, *nx.shortest_path(graph, target, source)]):

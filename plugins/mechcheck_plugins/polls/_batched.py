@@ -20,15 +20,8 @@ from mechcheck_plugins.polls._oracle import cheapest_batching
 
 Batches = tuple[tuple[int, ...], ...]
 
-_COSTS = (
-    "linear:2",
-    "time-averse:2",
-    "inconvenience-averse:1.1",
-    "linear:0.3",
-    "linear:7",
-    "inconvenience-averse:2",
-)
-_THRESHOLDS = (1, Fraction(1, 2), Fraction(7, 10), Fraction(1, 3))
+_COSTS = ("linear:2", "time-averse:2", "inconvenience-averse:1.1", "linear:0.3", "linear:7", "inconvenience-averse:2")
+_THRESHOLDS: tuple[int | Fraction, ...] = (1, Fraction(1, 2), Fraction(7, 10), Fraction(1, 3))
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -56,9 +49,7 @@ def _sizes(sizes: tuple[int, ...]) -> str:
 
 class Batched(PollSetting):
     name = "batched-poll"
-    description = (
-        "Options are floated in batches, until one suits enough people. Rounds and options both cost."
-    )
+    description = "Options are floated in batches, until one suits enough people. Rounds and options both cost."
     goal = "plan a poll in rounds, before anyone has answered"
     parameters = MappingProxyType(
         {
@@ -69,22 +60,13 @@ class Batched(PollSetting):
     listed_facts = "thresholds 1 and 1/2, and one cost of each kind"
 
     def build(
-        self,
-        probabilities: Any,
-        threshold: Any = 1,
-        cost: Any = "linear:2",
-        agents: Any = None,
-        options: Any = None,
+        self, probabilities: Any, threshold: Any = 1, cost: Any = "linear:2", agents: Any = None, options: Any = None
     ) -> BatchedPoll:
         names, columns, rows = read_matrix(probabilities, agents, options, "probability", 1, blank=None)
         percent = isinstance(threshold, str) and threshold.endswith("%")
-        share = Fraction(
-            exact(amount(threshold[:-1] if percent else threshold, "threshold")), 100 if percent else 1
-        )
+        share = Fraction(exact(amount(threshold[:-1] if percent else threshold, "threshold")), 100 if percent else 1)
         if not 0 < share <= 1:
-            raise mc.InputError(
-                f"threshold is {threshold}, but it must be a share above 0 and at most 1, such as 0.7"
-            )
+            raise mc.InputError(f"threshold is {threshold}, but it must be a share above 0 and at most 1, such as 0.7")
         return BatchedPoll(
             agents=names, options=columns, types=rows, threshold=share, cost=read_cost(cost, len(columns))
         )
@@ -102,9 +84,7 @@ class Batched(PollSetting):
 
     def accept(self, instance: BatchedPoll, returned: Any) -> Batches:
         batches = listed(returned["batches"] if isinstance(returned, Mapping) else returned, "the batches")
-        return tuple(
-            tuple(instance.option_index[option] for option in listed(batch, "a batch")) for batch in batches
-        )
+        return tuple(tuple(instance.option_index[option] for option in listed(batch, "a batch")) for batch in batches)
 
     def infeasibility(self, instance: BatchedPoll, outcome: Batches) -> str | None:
         if not all(outcome) or sorted(itertools.chain(*outcome)) != list(range(len(instance.options))):
@@ -119,9 +99,7 @@ class Batched(PollSetting):
         expected, weight = 0.0, 1.0
         for batch in outcome:
             expected += weight * instance.cost.first[len(batch) - 1]
-            if not (
-                weight := weight * (instance.cost.theta * math.prod(1 - instance.chances[o] for o in batch))
-            ):
+            if not (weight := weight * (instance.cost.theta * math.prod(1 - instance.chances[o] for o in batch))):
                 break
         return expected
 
@@ -138,9 +116,7 @@ class Batched(PollSetting):
         return {
             "batches": [[instance.options[option] for option in batch] for batch in outcome],
             "expected_cost": self.score(instance, outcome),
-            "frontier": [
-                dict(zip(keys, (t, i, list(sizes)), strict=True)) for t, i, sizes in self._frontier(instance)
-            ],
+            "frontier": [dict(zip(keys, (t, i, list(sizes)), strict=True)) for t, i, sizes in self._frontier(instance)],
         }
 
     def show_outcome(self, instance: BatchedPoll, outcome: Batches) -> str:
@@ -167,17 +143,11 @@ class Batched(PollSetting):
             f"Expect {own[0]:.3g} rounds, and {own[1]:.3g} options floated.",
         ]
         rows = [
-            [
-                number,
-                instance.options[option],
-                *(float(f"{p:.4g}") for p in (instance.chances[option], going)),
-            ]
+            [number, instance.options[option], *(float(f"{p:.4g}") for p in (instance.chances[option], going))]
             for number, (batch, going) in enumerate(zip(outcome, reach, strict=True), 1)
             for option in batch
         ]
-        return Summary(
-            lines, ["round", "option", "chance that it suits", "chance that it is floated"], rows, chart
-        )
+        return Summary(lines, ["round", "option", "chance that it suits", "chance that it is floated"], rows, chart)
 
     def variants(self, poll: Poll, dice: Dice | None) -> list[BatchedPoll]:
         chosen = (
@@ -201,9 +171,7 @@ class Batched(PollSetting):
 
     def without_option(self, instance: BatchedPoll, option: int) -> Any:
         smaller = super().without_option(instance, option)
-        return smaller and attrs.evolve(
-            smaller, cost=attrs.evolve(instance.cost, first=instance.cost.first[:-1])
-        )
+        return smaller and attrs.evolve(smaller, cost=attrs.evolve(instance.cost, first=instance.cost.first[:-1]))
 
 
 BATCHED = Batched()

@@ -42,9 +42,7 @@ def _named(text: str, sizes: range) -> Cost:
     if kind == "linear":
         return Cost(tuple(value + size for size in sizes), 1.0, name)
     if value < 1:
-        raise mc.InputError(
-            f"the number in the cost {text!r} is {show_number(value)}, but it must be 1 or more"
-        )
+        raise mc.InputError(f"the number in the cost {text!r} is {show_number(value)}, but it must be 1 or more")
     if kind == "time-averse":
         return Cost(tuple(value * size for size in sizes), value, name)
     return Cost(tuple(power(value, size) for size in sizes), 1.0, name)
@@ -69,10 +67,5 @@ def read_cost(given: Any, options: int) -> Cost:
         or given.keys() != {"first", "theta"}
         or len(listed(given["first"], "first")) != options
     ):
-        raise mc.InputError(
-            "cost must be a name, a function, or {'first': [one for each size], 'theta': number}"
-        )
-    return Cost(
-        tuple(float(amount(each, "a cost")) for each in given["first"]),
-        float(amount(given["theta"], "theta")),
-    )
+        raise mc.InputError("cost must be a name, a function, or {'first': [one for each size], 'theta': number}")
+    return Cost(tuple(float(amount(each, "a cost")) for each in given["first"]), float(amount(given["theta"], "theta")))

@@ -27,34 +27,25 @@ class Inquest(Poll):
 
     def settled(self) -> int | None:
         """An option that is known to suit everyone."""
-        return next(
-            (option for option, column in enumerate(zip(*self.types, strict=True)) if min(column) == 1), None
-        )
+        return next((option for option, column in enumerate(zip(*self.types, strict=True)) if min(column) == 1), None)
 
     def unknowns(self) -> dict[int, list[tuple[int, float]]]:
         """For each option that may still be needed: those who have not answered, with their chances."""
         columns = enumerate(zip(*self.types, strict=True)) if self.settled() is None else ()
-        return {
-            o: [(a, float(p)) for a, p in enumerate(column) if p < 1]
-            for o, column in columns
-            if min(column) > 0
-        }
+        return {o: [(a, float(p)) for a, p in enumerate(column) if p < 1] for o, column in columns if min(column) > 0}
 
 
 def _pairs(poll: Poll, given: Any) -> Questions:
     if isinstance(given, str):
         pieces = [piece.strip() for piece in given.split(",")]
         cuts = [
-            next((n for n, c in enumerate(p) if c == ":" and p[:n] in poll.agent_index), p.find(":"))
-            for p in pieces
+            next((n for n, c in enumerate(p) if c == ":" and p[:n] in poll.agent_index), p.find(":")) for p in pieces
         ]
         given = [(piece[:cut], piece[cut + 1 :]) for piece, cut in zip(pieces, cuts, strict=True)]
     pairs = [listed(pair, "a question") for pair in listed(given, "the questions")]
     for pair in pairs:
         if len(pair) != 2 or pair[0] not in poll.agent_index or pair[1] not in poll.option_index:
-            raise mc.InputError(
-                f"the question {':'.join(map(str, pair))!r} does not name a person and an option"
-            )
+            raise mc.InputError(f"the question {':'.join(map(str, pair))!r} does not name a person and an option")
     if len({tuple(pair) for pair in pairs}) < len(pairs):
         raise mc.InputError("a question comes twice")
     return Questions((poll.agent_index[name], poll.option_index[option]) for name, option in pairs)
@@ -66,9 +57,7 @@ def _named(poll: Poll, questions: tuple[tuple[int, int], ...]) -> list[list[str]
 
 class Inspection(PollSetting):
     name = "inspection"
-    description = (
-        "People are asked one question at a time, until an option is known to suit all, or none can."
-    )
+    description = "People are asked one question at a time, until an option is known to suit all, or none can."
     goal = "find a date with the fewest questions"
     parameters = MappingProxyType(
         {
@@ -106,12 +95,8 @@ class Inspection(PollSetting):
 
     def infeasibility(self, instance: Inquest, outcome: Questions) -> str | None:
         asked = set(outcome)
-        missing = (
-            (a, o) for o, cells in instance.unknowns().items() for a, _ in cells if (a, o) not in asked
-        )
-        return next(
-            (f"{instance.agents[a]} is never asked about {instance.options[o]}" for a, o in missing), None
-        )
+        missing = ((a, o) for o, cells in instance.unknowns().items() for a, _ in cells if (a, o) not in asked)
+        return next((f"{instance.agents[a]} is never asked about {instance.options[o]}" for a, o in missing), None)
 
     def _reach(self, instance: Inquest, outcome: Questions) -> list[float]:
         """The chance that each question is put: its option is still alive, and no other has succeeded."""
@@ -128,8 +113,7 @@ class Inspection(PollSetting):
     def score(self, instance: Inquest, outcome: Questions) -> float:
         costs = list(map(float, instance.costs))
         return math.fsum(
-            costs[agent] * going
-            for (agent, _), going in zip(outcome, self._reach(instance, outcome), strict=True)
+            costs[agent] * going for (agent, _), going in zip(outcome, self._reach(instance, outcome), strict=True)
         )
 
     def optimum(self, instance: Inquest, among: frozenset[str]) -> Number | None:
@@ -139,10 +123,7 @@ class Inspection(PollSetting):
         return {"questions": _named(instance, outcome), "expected_cost": self.score(instance, outcome)}
 
     def show_outcome(self, instance: Inquest, outcome: Questions) -> str:
-        return (
-            ", then ".join(f"{name} about {option}" for name, option in _named(instance, outcome))
-            or "no question"
-        )
+        return ", then ".join(f"{name} about {option}" for name, option in _named(instance, outcome)) or "no question"
 
     def show_facts(self, instance: Inquest) -> str:
         return f"costs {', '.join(map(show_number, instance.costs))}" * (set(instance.costs) != {1})
@@ -165,9 +146,7 @@ class Inspection(PollSetting):
             [number, *pair, float(f"{going:.4g}")]
             for number, (pair, going) in enumerate(zip(named, reach, strict=True), 1)
         ]
-        chart = Chart(
-            "Questions by option", "option", "expected questions", instance.options, {"questions": expected}
-        )
+        chart = Chart("Questions by option", "option", "expected questions", instance.options, {"questions": expected})
         return Summary(lines, ["question", "name", "option", "chance that it is asked"], rows, chart)
 
     def variants(self, poll: Poll, dice: Dice | None) -> list[Inquest]:
@@ -175,14 +154,9 @@ class Inspection(PollSetting):
         choices: list[tuple[Number, ...]] = list(dict.fromkeys([(1,) * count, tuple(range(1, count + 1))]))
         if dice is not None:
             choices = (
-                [tuple(dice.choice((1, 2, 5, 0.5, 0, 20)) for _ in range(count))]
-                if dice.chance(0.6)
-                else choices[:1]
+                [tuple(dice.choice((1, 2, 5, 0.5, 0, 20)) for _ in range(count))] if dice.chance(0.6) else choices[:1]
             )
-        return [
-            Inquest(agents=poll.agents, options=poll.options, types=poll.types, costs=costs)
-            for costs in choices
-        ]
+        return [Inquest(agents=poll.agents, options=poll.options, types=poll.types, costs=costs) for costs in choices]
 
     def oracle_sizes(self, dice: Dice) -> tuple[int, int]:
         return dice.choice(((2, 3), (3, 2), (2, 4), (4, 2), (3, 3)))

@@ -18,9 +18,7 @@ def _batches(poll: BatchedPoll, sizes: Sequence[int]) -> list[list[str]]:
     return [list(itertools.islice(names, size)) for size in sizes]
 
 
-@mc.mechanism(
-    BATCHED, source=f"{_BOOK}, Algorithm 1", cases=_CASES, claims=[mc.claim("optimal", source="Theorem 2")]
-)
+@mc.mechanism(BATCHED, source=f"{_BOOK}, Algorithm 1", cases=_CASES, claims=[mc.claim("optimal", source="Theorem 2")])
 def b_doodle(poll: BatchedPoll) -> list[list[str]]:
     """The batches of least expected cost, with the likeliest options first.
 
@@ -57,18 +55,14 @@ def _option_by_option(poll: Inquest, key: Callable[[float, float], float]) -> Qu
     for option, cells in poll.unknowns().items():
         cells.sort(key=lambda cell: costs[cell[0]] / (1 - cell[1]) if cell[1] < 1 else math.inf)
         logs = list(itertools.accumulate((math.log(chance or 5e-324) for _, chance in cells), initial=0.0))
-        terms = [
-            math.log(costs[agent]) + log for (agent, _), log in zip(cells, logs, strict=False) if costs[agent]
-        ]
+        terms = [math.log(costs[agent]) + log for (agent, _), log in zip(cells, logs, strict=False) if costs[agent]]
         top = max(terms, default=-math.inf)
         expected = top + math.log(sum(math.exp(term - top) for term in terms) or 1)
         plans.append((key(expected, logs[-1]), option, cells))
     return Questions((agent, option) for _, option, cells in sorted(plans) for agent, _ in cells)
 
 
-@mc.mechanism(
-    INSPECTION, source=f"{_BOOK}, chapter 3", cases=_CASES, claims=[mc.claim("optimal", source="Theorem 5")]
-)
+@mc.mechanism(INSPECTION, source=f"{_BOOK}, chapter 3", cases=_CASES, claims=[mc.claim("optimal", source="Theorem 5")])
 def inspection_optimal(poll: Inquest) -> Questions:
     """The questions of least expected cost: option by option, and within an option the likeliest no first.
 

@@ -55,13 +55,9 @@ def read_chances(table: Table, sheet: Sheet) -> dict[str, Any]:
             return {"yes": 1, "no": 0, "maybe": 0.5}[answer]
         if not text:
             raise mc.InputError("the cell is blank; write a probability, or yes or no")
-        number = (
-            float(exact(table.number(text[:-1].strip())) / 100) if text.endswith("%") else table.number(text)
-        )
+        number = float(exact(table.number(text[:-1].strip())) / 100) if text.endswith("%") else table.number(text)
         if not 0 <= number <= 1:
-            raise mc.InputError(
-                f"{text[:40]} is no probability; write one from 0 to 1, or a percentage such as 80%"
-            )
+            raise mc.InputError(f"{text[:40]} is no probability; write one from 0 to 1, or a percentage such as 80%")
         return number
 
     return {"probabilities": sheet.convert(chance), "agents": sheet.names, "options": sheet.options}
@@ -86,14 +82,10 @@ class PollSetting(Reports, Objective, Tabular):
         return any(0 < chance < 1 and chance != 0.5 for row in instance.types for chance in row)
 
     def show_type(self, instance: Poll, agent: int, type_: Any) -> str:
-        return ", ".join(
-            f"{option}: {show_number(p)}" for option, p in zip(instance.options, type_, strict=True)
-        )
+        return ", ".join(f"{option}: {show_number(p)}" for option, p in zip(instance.options, type_, strict=True))
 
     def frames(self, size: Mapping[str, int], region: Region) -> Iterator[Poll]:
-        yield from self.variants(
-            Poll(agents=people(size["agents"]), options=letters(size["options"]), types=()), None
-        )
+        yield from self.variants(Poll(agents=people(size["agents"]), options=letters(size["options"]), types=()), None)
 
     def reports(self, instance: Poll, agent: int, region: Region) -> Types:
         return Vectors([_CHANCES] * len(instance.options))
@@ -101,17 +93,14 @@ class PollSetting(Reports, Objective, Tabular):
     def generate(self, dice: Dice, region: Region) -> Any:
         most = self.oracle_sizes(dice) if region.small else (8, 8)
         agents, options = (
-            dice.integer(1, min(n, region.bounds.get(key, n)))
-            for key, n in zip(self.sizes, most, strict=True)
+            dice.integer(1, min(n, region.bounds.get(key, n))) for key, n in zip(self.sizes, most, strict=True)
         )
         uncertain = dice.chance(0.5)
         rows: list[Any] = []
         for _ in range(agents):
             drawn = Vectors([_CHANCES] * options).draw(dice, rows)
             rows.append(tuple(dice.integer(1, 99) / 100 for _ in drawn) if uncertain else drawn)
-        return self.variants(Poll(agents=people(agents), options=letters(options), types=tuple(rows)), dice)[
-            0
-        ]
+        return self.variants(Poll(agents=people(agents), options=letters(options), types=tuple(rows)), dice)[0]
 
     def without_agent(self, instance: Any, agent: int) -> Any:
         types = without(instance.types, agent)

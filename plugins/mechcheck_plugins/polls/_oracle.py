@@ -11,15 +11,11 @@ from mechcheck.extend import Number
 Rows = Sequence[Sequence[Number]]
 
 
-def cheapest_batching(
-    rows: Rows, threshold: int | Fraction, first: Sequence[float], theta: float
-) -> float | None:
+def cheapest_batching(rows: Rows, threshold: int | Fraction, first: Sequence[float], theta: float) -> float | None:
     """Over all ordered partitions of the options."""
     if len(rows) > 10 or len(rows[0]) > 8:
         return None
-    too_few = [
-        free for free in itertools.product((0, 1), repeat=len(rows)) if sum(free) < threshold * len(rows)
-    ]
+    too_few = [free for free in itertools.product((0, 1), repeat=len(rows)) if sum(free) < threshold * len(rows)]
     failure = [
         sum(
             math.prod(float(p if is_free else 1 - p) for p, is_free in zip(column, free, strict=True))
@@ -32,8 +28,7 @@ def cheapest_batching(
     def cheapest(left: frozenset[int]) -> float:
         batches = (batch for size in range(len(left)) for batch in itertools.combinations(left, size + 1))
         costs = (
-            first[len(b) - 1] + math.prod(failure[o] for o in b) * theta * cheapest(left - set(b))
-            for b in batches
+            first[len(b) - 1] + math.prod(failure[o] for o in b) * theta * cheapest(left - set(b)) for b in batches
         )
         return min(costs, default=0.0)
 
@@ -45,9 +40,7 @@ def cheapest_inspection(rows: Rows, costs: Sequence[Number]) -> float | None:
     if len(rows) * len(rows[0]) > 12:
         return None
     possible = [option for option in range(len(rows[0])) if all(row[option] for row in rows)]
-    start = frozenset(
-        (agent, option) for option in possible for agent, row in enumerate(rows) if row[option] != 1
-    )
+    start = frozenset((agent, option) for option in possible for agent, row in enumerate(rows) if row[option] != 1)
     if {option for _, option in start} != set(possible):
         return 0.0
 

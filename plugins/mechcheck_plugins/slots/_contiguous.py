@@ -40,30 +40,19 @@ def by_states(requests: Requests, rows: list[list[int]]) -> tuple[Starts, list[i
                 reached[-1][left] = max(reached[-1].get(left, 0), welfare + value)
     ahead = [dict.fromkeys(reached[-1], 0)]
     for (row, length), states in zip(agents[::-1], reached[-2::-1], strict=True):
-        ahead.append(
-            {free: max(v + ahead[-1][left] for _, v, left in _steps(row, length, free)) for free in states}
-        )
+        ahead.append({free: max(v + ahead[-1][left] for _, v, left in _steps(row, length, free)) for free in states})
     ahead.reverse()
     starts, free = [], requests.seats
     for (row, length), later in zip(agents, ahead[1:], strict=True):
         start, _, free = max(_steps(row, length, free), key=lambda step: step[1] + later[step[2]])
         starts.append(start)
     pairs = zip(reached, ahead[1:], strict=False)
-    return starts, [
-        max(welfare + later[free] for free, welfare in earlier.items()) for earlier, later in pairs
-    ]
+    return starts, [max(welfare + later[free] for free, welfare in earlier.items()) for earlier, later in pairs]
 
 
-def _solve(
-    requests: Requests, rows: list[list[int]], seats: Sequence[int], absent: int | None = None
-) -> Starts:
+def _solve(requests: Requests, rows: list[list[int]], seats: Sequence[int], absent: int | None = None) -> Starts:
     program = Program()
-    chosen = {
-        (a, s): program.variable(v)
-        for a, row in enumerate(rows)
-        for s, v in enumerate(row)
-        if v and a != absent
-    }
+    chosen = {(a, s): program.variable(v) for a, row in enumerate(rows) for s, v in enumerate(row) if v and a != absent}
     users: list[list[int]] = [[] for _ in seats]
     for (agent, start), variable in chosen.items():
         for slot in range(start, start + requests.jobs[agent]):
@@ -78,9 +67,7 @@ def _solve(
     if not solution.finished or not seconds_left():
         raise _TimeIsUp
     taken = {agent: start for (agent, start), variable in chosen.items() if solution.values[variable] > 0.5}
-    if any(
-        sum(solution.values[variables] > 0.5) > room for variables, room in zip(users, seats, strict=True)
-    ):
+    if any(sum(solution.values[variables] > 0.5) > room for variables, room in zip(users, seats, strict=True)):
         raise RuntimeError("the solver's schedule exceeds a capacity")
     return list(map(taken.get, range(len(rows))))
 
@@ -132,8 +119,7 @@ def contiguous_vcg(requests: Requests) -> Allocation | mc.Unfinished:
     """
     scaled, count = Scaled.of(requests.types), len(requests.agents)
     states = min(
-        math.prod(min(seats, count) + 1 for seats in requests.seats),
-        (len(requests.seats) + 1) ** min(count, 20),
+        math.prod(min(seats, count) + 1 for seats in requests.seats), (len(requests.seats) + 1) ** min(count, 20)
     )
     small = states * count <= _MOST_STATES
     scaled = scaled if small else _within_solver_range(scaled)

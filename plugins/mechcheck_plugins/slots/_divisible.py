@@ -10,6 +10,7 @@ from mechcheck_plugins.slots._setting import SLOTS
 PAPER = 'Lall, Shakya and Nath, "Prior-free Strategic Multiagent Scheduling with focus on Social Distancing"'
 
 _TINY = 48
+_NO_SEAT = -1
 
 
 def _improve(rows: list[list[int]], room: list[int], held: list[set[int]], free: list[int]) -> int:
@@ -19,19 +20,21 @@ def _improve(rows: list[list[int]], room: list[int], held: list[set[int]], free:
     """
     slots, gained = range(len(free)), 0
     while any(free):
-        gain, last = [0] * len(free), dict[int, tuple[int, int | None]]()
+        gain, last = [0] * len(free), dict[int, tuple[int, int]]()
         changed = True
         while changed:
             changed = False
             for agent, (row, own) in enumerate(zip(rows, held, strict=True)):
-                start, leaves = (0, None) if room[agent] else (None, None)
+                if not (own or room[agent]):
+                    continue
+                start, leaves = 0, _NO_SEAT
                 for slot in own:
-                    if start is None or gain[slot] - row[slot] > start:
+                    if gain[slot] - row[slot] > start or (leaves == _NO_SEAT and not room[agent]):
                         start, leaves = gain[slot] - row[slot], slot
-                for slot in slots if start is not None else ():
+                for slot in slots:
                     if start + row[slot] > gain[slot] and slot not in own:
                         gain[slot], last[slot], changed = start + row[slot], (agent, leaves), True
-        seat: int | None = max((slot for slot in slots if free[slot]), key=gain.__getitem__)
+        seat = max((slot for slot in slots if free[slot]), key=gain.__getitem__)
         if not gain[seat]:
             break
         gained += gain[seat]
@@ -40,9 +43,9 @@ def _improve(rows: list[list[int]], room: list[int], held: list[set[int]], free:
             agent, leaves = last[seat]
             held[agent].add(seat)
             held[agent].discard(leaves)
-            room[agent] -= leaves is None
+            room[agent] -= leaves == _NO_SEAT
             seat = leaves
-        if seat is not None:
+        if seat != _NO_SEAT:
             free[seat] += 1
     return gained
 
@@ -59,9 +62,7 @@ def tiny_vcg(requests: Requests) -> Allocation:
         freed = [seats + (slot in own) for slot, seats in enumerate(free)]
         wanted = [0 if other == agent else count for other, count in enumerate(room)]
         payments.append(scaled.back(_improve(scaled.rows, wanted, others, freed)) if own else 0)
-    bundles = (
-        tuple(sorted(slot for slot in own if row[slot])) for row, own in zip(scaled.rows, held, strict=True)
-    )
+    bundles = (tuple(sorted(slot for slot in own if row[slot])) for row, own in zip(scaled.rows, held, strict=True))
     return Allocation(tuple(bundles), tuple(payments))
 
 
@@ -95,9 +96,7 @@ def _in_turn(requests: Requests, order: Iterable[int]) -> Allocation:
     for agent in order:
         row = requests.types[agent]
         open_slots = [slot for slot, value in enumerate(row) if value and free[slot]]
-        bundles[agent] = tuple(
-            sorted(sorted(open_slots, key=row.__getitem__, reverse=True)[: requests.jobs[agent]])
-        )
+        bundles[agent] = tuple(sorted(sorted(open_slots, key=row.__getitem__, reverse=True)[: requests.jobs[agent]]))
         for slot in bundles[agent]:
             free[slot] -= 1
     return Allocation(tuple(bundles), (0,) * len(bundles))

@@ -42,11 +42,7 @@ class SlotGraph:
         members = self.holds[node].nonzero()[0]
         if not len(members):
             self.costs[node] = self.never
-        elif (
-            changed is None
-            or len(members) * len(self.costs) <= _WHOLE_ROW
-            or changed.sum() * 4 > len(changed)
-        ):
+        elif changed is None or len(members) * len(self.costs) <= _WHOLE_ROW or changed.sum() * 4 > len(changed):
             self.costs[node] = (self.values[members, node][:, None] - self.targets.take(members, 0)).min(0)
         else:
             own = self.values[:, node][members]
@@ -74,7 +70,7 @@ class SlotGraph:
     def move(self, agents: Array, source: int, target: int) -> None:
         rows = self.values.take(agents, 0)
         before = rows if self.unit else self.targets.take(agents, 0)
-        stale = (rows[:, source, None] - before == self.costs[source]).any(0)
+        stale: Any = (rows[:, source, None] - before == self.costs[source]).any(0)
         self.place(agents, source, target)
         after = rows if self.unit else self.targets.take(agents, 0)
         stale[source] = False
@@ -85,7 +81,7 @@ class SlotGraph:
             # From her other slots, a mover can now reach the source, and no longer the target.
             ends = np.zeros(len(self.costs), bool)
             ends[source] = ends[target] = True
-            for node in self.holds[:, agents].any(1).nonzero()[0].tolist():
+            for node in np.flatnonzero(self.holds[:, agents].any(1)).tolist():
                 if node != target or node == self.out:
                     self.refresh(node, ends)
 

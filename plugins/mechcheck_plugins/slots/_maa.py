@@ -25,11 +25,7 @@ def bound(requests: Requests) -> float:
 def _menu(requests: Requests, agent: int, prices: Sequence[float]) -> dict[int, Number]:
     """The price of each start that she values."""
     length = requests.jobs[agent]
-    return {
-        start: sum(prices[start : start + length])
-        for start, value in enumerate(requests.types[agent])
-        if value
-    }
+    return {start: sum(prices[start : start + length]) for start, value in enumerate(requests.types[agent]) if value}
 
 
 def _choose(requests: Requests, agent: int, menu: dict[int, Number]) -> Purchase:

@@ -41,9 +41,7 @@ def _by_flow(requests: Requests, rows: list[list[int]]) -> int:
     for agent, (row, length) in enumerate(zip(rows, requests.jobs, strict=True)):
         network.add_node(agent, demand=-length)
         network.add_edge(agent, "end")
-        network.add_edges_from(
-            (agent, ("slot", s), {"capacity": 1, "weight": -v}) for s, v in enumerate(row) if v
-        )
+        network.add_edges_from((agent, ("slot", s), {"capacity": 1, "weight": -v}) for s, v in enumerate(row) if v)
     return -int(nx.network_simplex(network)[0])
 
 
@@ -55,17 +53,9 @@ def best_welfare(requests: Requests, contiguous: bool) -> Number | None:
     meant = [[exact(value) for value in row] for row in requests.types]
     unit = math.lcm(*(value.denominator for row in meant for value in row))
     rows = [[int(value * unit) for value in row] for row in meant]
-    steps = (
-        count
-        * math.prod(min(seats, count) + 1 for seats in requests.seats)
-        * (slots if contiguous else 2**slots)
-    )
+    steps = count * math.prod(min(seats, count) + 1 for seats in requests.seats) * (slots if contiguous else 2**slots)
     if contiguous and min(steps, (slots + 1) ** count) > _MOST_STEPS:
         return None
-    best = (
-        _by_trying_all(requests, rows, contiguous)
-        if contiguous or steps < 20_000
-        else _by_flow(requests, rows)
-    )
+    best = _by_trying_all(requests, rows, contiguous) if contiguous or steps < 20_000 else _by_flow(requests, rows)
     inexact = any(isinstance(value, float) for row in requests.types for value in row)
     return best / unit if inexact else Fraction(best, unit)

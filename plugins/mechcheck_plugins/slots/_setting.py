@@ -42,8 +42,7 @@ _VALUES, _NOTHING = Numbers(0, None), Listed([0])
 
 def _long_job(requests: Requests) -> str | None:
     return next(
-        (f"the length of {a} is {n}" for a, n in zip(requests.agents, requests.jobs, strict=True) if n != 1),
-        None,
+        (f"the length of {a} is {n}" for a, n in zip(requests.agents, requests.jobs, strict=True) if n != 1), None
     )
 
 
@@ -63,9 +62,7 @@ def _capacity(value: Any, what: str) -> int:
 
 class Slots(Priced, Reports, Tabular):
     name = "slots"
-    description = (
-        "Each person wants up to `length` time slots, and slots have capacities. A payment is a delay."
-    )
+    description = "Each person wants up to `length` time slots, and slots have capacities. A payment is a delay."
     goal = "share out slots"
     sample = "name,09:00,10:00\nAna,51,50\nBo,50,\ncapacity,1,1\n"
     parameters = MappingProxyType(
@@ -107,9 +104,7 @@ class Slots(Priced, Reports, Tabular):
             seats=spread(capacity, slots, "capacity", _capacity),
             jobs=jobs,
             periods=None if period is None else spread(period, names, "period", whole),
-            people=None
-            if period is None
-            else spread(person or names, names, "person", lambda name, _: str(name)),
+            people=None if period is None else spread(person or names, names, "person", lambda name, _: str(name)),
         )
 
     def fields(self, instance: Requests) -> dict[str, Any]:
@@ -119,13 +114,9 @@ class Slots(Priced, Reports, Tabular):
 
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
         fields = read_requests(table, parameters)
-        for name, row, length in zip(
-            fields["agents"], fields["values"], fields["length"] or (), strict=False
-        ):
+        for name, row, length in zip(fields["agents"], fields["values"], fields["length"] or (), strict=False):
             if self.contiguous and fitting(row, length) != row:
-                table.warn(
-                    f"values for starts from which a job does not fit count as 0, first those of {name}"
-                )
+                table.warn(f"values for starts from which a job does not fit count as 0, first those of {name}")
                 break
         return fields
 
@@ -149,11 +140,7 @@ class Slots(Priced, Reports, Tabular):
         return self.overload(instance, outcome, instance.seats)
 
     def optimum(self, instance: Requests, among: frozenset[str]) -> Number | None:
-        return (
-            best_welfare(instance, self.contiguous)
-            if among <= {"feasible", "individually-rational"}
-            else None
-        )
+        return best_welfare(instance, self.contiguous) if among <= {"feasible", "individually-rational"} else None
 
     def play(self, function: Callable[[Any], Any], instance: Requests) -> Any:
         if instance.periods is None:
@@ -161,9 +148,7 @@ class Slots(Priced, Reports, Tabular):
         return play_periods(lambda requests: self.accept(requests, function(requests)), instance)
 
     def unjudged(self, instance: Requests) -> str | None:
-        return (
-            instance.periods and "claims speak of one period; leave out the period column to audit one"
-        ) or None
+        return (instance.periods and "claims speak of one period; leave out the period column to audit one") or None
 
     def document(self, instance: Requests, outcome: Allocation) -> dict[str, Any]:
         document = super().document(instance, outcome)
@@ -173,20 +158,14 @@ class Slots(Priced, Reports, Tabular):
         return document
 
     def show_type(self, instance: Requests, agent: int, type_: Any) -> str:
-        shown = (
-            f"{slot}: {show_number(value)}"
-            for slot, value in zip(instance.options, type_, strict=True)
-            if value
-        )
+        shown = (f"{slot}: {show_number(value)}" for slot, value in zip(instance.options, type_, strict=True) if value)
         return show_number(type_[0]) if len(type_) == 1 else "(" + (", ".join(shown) or "no slot") + ")"
 
     def show_facts(self, instance: Requests) -> str:
         facts = "capacity " + ", ".join(
             f"{slot}: {n}" for slot, n in zip(instance.options, instance.seats, strict=True)
         )
-        jobs = ", ".join(
-            f"{name}: {n}" for name, n in zip(instance.agents, instance.jobs, strict=True) if n > 1
-        )
+        jobs = ", ".join(f"{name}: {n}" for name, n in zip(instance.agents, instance.jobs, strict=True) if n > 1)
         return facts + f"; length {jobs}" * bool(jobs)
 
     def _wished(self, row: Sequence[Number], length: int) -> Sequence[int]:
@@ -202,9 +181,7 @@ class Slots(Priced, Reports, Tabular):
         days = len(set(instance.periods or [0]))
         for agent, bundle in enumerate(outcome.bundles):
             for load, slots in zip(
-                loads.values(),
-                (self._wished(instance.types[agent], instance.jobs[agent]), bundle),
-                strict=True,
+                loads.values(), (self._wished(instance.types[agent], instance.jobs[agent]), bundle), strict=True
             ):
                 for slot in slots:
                     load[slot] += 1 / days
@@ -232,11 +209,7 @@ class Slots(Priced, Reports, Tabular):
 
     def _frame(self, seats: Sequence[int], jobs: Sequence[int]) -> Requests:
         return Requests(
-            agents=people(len(jobs)),
-            options=letters(len(seats)),
-            types=(),
-            seats=tuple(seats),
-            jobs=tuple(jobs),
+            agents=people(len(jobs)), options=letters(len(seats)), types=(), seats=tuple(seats), jobs=tuple(jobs)
         )
 
     def frames(self, size: Mapping[str, int], region: Region) -> Iterator[Requests]:
@@ -255,9 +228,7 @@ class Slots(Priced, Reports, Tabular):
         most_agents, most_slots = region.bounds.get("agents", 30), region.bounds.get("options", 6)
         # A crowd on few slots tests ratios above 20, and the algorithms for larger instances.
         crowd = dice.chance(0.1)
-        count = (
-            dice.integer(min(22, most_agents), most_agents) if crowd else dice.size(1, min(most_agents, 7))
-        )
+        count = dice.integer(min(22, most_agents), most_agents) if crowd else dice.size(1, min(most_agents, 7))
         slots = dice.size(1, min(most_slots, 3 if crowd else 5 if region.small else most_slots))
         if "one-capacity" in region.domains:
             seats = [dice.choice((3, 3, 4, 5, 8))] * slots
@@ -272,11 +243,7 @@ class Slots(Priced, Reports, Tabular):
 
     def _refitted(self, instance: Requests, **changes: Any) -> Requests:
         changed = attrs.evolve(instance, **changes)
-        return (
-            changed.with_types(tuple(map(fitting, changed.types, changed.jobs)))
-            if self.contiguous
-            else changed
-        )
+        return changed.with_types(tuple(map(fitting, changed.types, changed.jobs))) if self.contiguous else changed
 
     def without_agent(self, instance: Requests, agent: int) -> Requests | None:
         jobs, types = without(instance.jobs, agent), without(instance.types, agent)
@@ -284,17 +251,13 @@ class Slots(Priced, Reports, Tabular):
 
     def without_option(self, instance: Requests, option: int) -> Requests | None:
         seats, types = without(instance.seats, option), tuple(without(row, option) for row in instance.types)
-        return (
-            self._refitted(instance, options=letters(len(seats)), seats=seats, types=types) if seats else None
-        )
+        return self._refitted(instance, options=letters(len(seats)), seats=seats, types=types) if seats else None
 
     def simpler_facts(self, instance: Requests) -> Iterator[Requests]:
         yield attrs.evolve(instance, seats=tuple(max(1, n - 1) for n in instance.seats))
         for field, counts in (("seats", instance.seats), ("jobs", instance.jobs)):
             for place in (place for place, count in enumerate(counts) if count > 1):
-                yield self._refitted(
-                    instance, **{field: (*counts[:place], counts[place] - 1, *counts[place + 1 :])}
-                )
+                yield self._refitted(instance, **{field: (*counts[:place], counts[place] - 1, *counts[place + 1 :])})
 
 
 class ContiguousSlots(Slots):

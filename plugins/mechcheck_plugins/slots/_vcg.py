@@ -33,9 +33,7 @@ def _whole_numbers(rows: Any) -> tuple[Array, Scaled]:
         return values, Scaled([], 1, False)
     top = float(array.max())
     decimal = (10**digits for digits in range(15) if top * 10**digits < 1 << _BITS)
-    fitting = (
-        s for s in decimal if all((np.rint(part * s) / s == part).all() for part in (array[:4], array))
-    )
+    fitting = (s for s in decimal if all((np.rint(part * s) / s == part).all() for part in (array[:4], array)))
     scale = next(fitting, None) or 1 << min(1000, max(0, _BITS - int(np.frexp(top)[1])))
     step = max(1, 60_000 // array.shape[1])
     for start in range(0, len(array), step):
@@ -85,13 +83,7 @@ class _Balancer:
         plan = []
         for source, target in path:
             cost = self.prices[source] - self.prices[target]
-            stand_ins = (
-                0
-                if cost
-                else amount
-                if source == self.out
-                else int(self.empty[source]) * (target == self.out)
-            )
+            stand_ins = 0 if cost else amount if source == self.out else int(self.empty[source]) * (target == self.out)
             movers = self.graph.movers(source, target, cost)
             plan.append((source, target, stand_ins, movers))
             if not (amount := min(amount, stand_ins + len(movers))):
@@ -112,9 +104,7 @@ def _schedule(values: Array, lengths: Array, seats: Array, never: int) -> SlotGr
     prices = np.zeros(values.shape[1], values.dtype)
     if len(values) >= _SMALLEST_SAMPLED and seats.mean() >= _SAMPLE:
         # Every fourth agent, at a quarter of the capacity, gives prices that leave little to repair.
-        sample = _schedule(
-            values[::_SAMPLE].copy(), lengths[::_SAMPLE], (seats + _SAMPLE // 2) // _SAMPLE, never
-        )
+        sample = _schedule(values[::_SAMPLE].copy(), lengths[::_SAMPLE], (seats + _SAMPLE // 2) // _SAMPLE, never)
         prices[:-1] = -_refills(sample)[0][:-1]
     graph = SlotGraph(values, lengths, prices, never)
     _Balancer(graph, seats, prices).run()
@@ -198,9 +188,7 @@ def large_vcg(requests: Requests) -> Allocation:
     values, scaled = _whole_numbers(requests.types)
     count, slots = len(values), len(requests.options)
     lengths = (
-        np.array([min(length, slots) for length in requests.jobs])
-        if max(requests.jobs) > 1
-        else np.ones(count, int)
+        np.array([min(length, slots) for length in requests.jobs]) if max(requests.jobs) > 1 else np.ones(count, int)
     )
     never = 1 << 60 if values.dtype != object else (int(values.max()) + 1) * 64 * (slots + 1)
     graph = _schedule(values, lengths, np.array([min(seats, count) for seats in requests.seats]), never)
@@ -219,7 +207,5 @@ def large_vcg(requests: Requests) -> Allocation:
     bundles = list(map(tuple, lists))
     payments: list[Any] = [None if bundle else 0 for bundle in bundles]
     _share_refills(graph, bundles, [agent for agent in range(count) if bundles[agent]], 0, 0, set(), payments)
-    owed = (
-        _payment_alone(graph, a, bundles[a]) if known is None else known for a, known in enumerate(payments)
-    )
+    owed = (_payment_alone(graph, a, bundles[a]) if known is None else known for a, known in enumerate(payments))
     return Allocation(tuple(bundles), tuple(map(scaled.back, owed)))

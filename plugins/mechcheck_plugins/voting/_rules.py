@@ -8,9 +8,7 @@ import mechcheck as mc
 from mechcheck_plugins.voting._setting import VOTING, Election
 
 _STRICT = ("strict", "complete")
-_MANIPULABLE = mc.claim(
-    "truthful", domain=_STRICT, refuted="as Gibbard and Satterthwaite showed of every such rule"
-)
+_MANIPULABLE = mc.claim("truthful", domain=_STRICT, refuted="as Gibbard and Satterthwaite showed of every such rule")
 _CLAIMS = [mc.claim("pareto-efficient", domain=_STRICT), mc.claim("anonymous", domain=_STRICT), _MANIPULABLE]
 _CASES = 3000
 

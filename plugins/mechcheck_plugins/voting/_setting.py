@@ -41,8 +41,7 @@ class Election(Instance):
     def ballots(self) -> dict[str, list[Any]]:
         """Each voter's candidates, best first. Tied ones come as a list."""
         return {
-            name: _ranked.written(ranking, self.options)
-            for name, ranking in zip(self.agents, self.types, strict=True)
+            name: _ranked.written(ranking, self.options) for name, ranking in zip(self.agents, self.types, strict=True)
         }
 
 
@@ -56,9 +55,7 @@ class Voting(Ranks, Reports, Outcomes, Tabular):
     )
     domains = MappingProxyType(_ranked.DOMAINS)
     default_domain = ("strict", "complete")
-    sizes = MappingProxyType(
-        {"agents": Size(1, 3, 25, ("voters",)), "options": Size(1, 3, 6, ("candidates",))}
-    )
+    sizes = MappingProxyType({"agents": Size(1, 3, 25, ("voters",)), "options": Size(1, 3, 6, ("candidates",))})
     ordinal = True
     starter = (
         ("truthful", "pareto-efficient"),
@@ -75,19 +72,14 @@ class Voting(Ranks, Reports, Outcomes, Tabular):
             key: _ranked.named_tiers(voters[key][1], f"the ballot of {voters[key][0]}")
             for key in dict.fromkeys(map(id, rows))
         }
-        candidates = (
-            [name.strip() for name in candidates.split(",")] if isinstance(candidates, str) else candidates
-        )
+        candidates = [name.strip() for name in candidates.split(",")] if isinstance(candidates, str) else candidates
         if not (
-            options := labels(
-                _ranked.mentioned(tiers.values()) if candidates is None else candidates, "the candidates"
-            )
+            options := labels(_ranked.mentioned(tiers.values()) if candidates is None else candidates, "the candidates")
         ):
             raise mc.InputError("there are no candidates")
         singles = {name: (place,) for place, name in enumerate(options)}
         types = {
-            key: _ranked.by_position(each, singles, f"the ballot of {voters[key][0]}")
-            for key, each in tiers.items()
+            key: _ranked.by_position(each, singles, f"the ballot of {voters[key][0]}") for key, each in tiers.items()
         }
         return Election(agents=names, options=options, types=tuple(types[id(row)] for row in rows))
 
@@ -98,11 +90,7 @@ class Voting(Ranks, Reports, Outcomes, Tabular):
         sheet = table.people()
         options, rankings = sheet.rankings()
         ballots = dict(zip(sheet.names, rankings, strict=True))
-        return (
-            {"ballots": ballots}
-            if "candidates" in parameters
-            else {"ballots": ballots, "candidates": options}
-        )
+        return {"ballots": ballots} if "candidates" in parameters else {"ballots": ballots, "candidates": options}
 
     def suits(self, instance: Election) -> bool:
         return len(instance.options) > 1
@@ -135,17 +123,12 @@ class Voting(Ranks, Reports, Outcomes, Tabular):
         return _ranked.shown(type_, instance.options)
 
     def summarize(self, instance: Election, outcome: int) -> Summary:
-        firsts = collections.Counter(
-            ballot[0][0] for ballot in instance.types if ballot and len(ballot[0]) == 1
-        )
+        firsts = collections.Counter(ballot[0][0] for ballot in instance.types if ballot and len(ballot[0]) == 1)
         counts = ", ".join(f"{instance.options[place]} {count:,}" for place, count in firsts.most_common(8))
         lines = [f"Winner: {instance.options[outcome]}.", f"First choices: {counts or 'none'}."]
         if others := len(instance.agents) - firsts.total():
             lines.append(f"{others:,} ballots are empty, or tied at the top.")
-        told = {
-            b: (_ranked.shown(b, instance.options), _ranked.above(b, outcome) + 1)
-            for b in set(instance.types)
-        }
+        told = {b: (_ranked.shown(b, instance.options), _ranked.above(b, outcome) + 1) for b in set(instance.types)}
         rows = [[name, *told[ballot]] for name, ballot in zip(instance.agents, instance.types, strict=True)]
         series = {"ballots": [float(firsts[place]) for place in range(len(instance.options))]}
         chart = Chart("First choices", "candidate", "ballots", instance.options, series)
