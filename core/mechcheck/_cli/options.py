@@ -21,20 +21,33 @@ def _pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) ->
 
 
 _OPTIONS = {
-    "set": click.option("--set", multiple=True, metavar="KEY=VALUE", callback=_pairs, help="A parameter of the instance."),
-    "size": click.option("--size", multiple=True, metavar="KEY=N", callback=_pairs, help="A bound of the space, as in agents=3."),
+    "set": click.option(
+        "--set", multiple=True, metavar="KEY=VALUE", callback=_pairs, help="A parameter of the instance."
+    ),
+    "size": click.option(
+        "--size", multiple=True, metavar="KEY=N", callback=_pairs, help="A bound of the space, as in agents=3."
+    ),
     "domain": click.option("--domain", metavar="NAME", help="Stay in this domain of the setting."),
-    "cases": click.option("--cases", type=click.IntRange(min=1), metavar="N", help="The budget of each search, in cases."),
+    "cases": click.option(
+        "--cases", type=click.IntRange(min=1), metavar="N", help="The budget of each search, in cases."
+    ),
     "seconds": click.option("--seconds", type=float, metavar="N", help="A cap on the time."),
-    "seed": click.option("--seed", type=int, default=0, metavar="N", help="The seed of all that is random (default 0)."),
+    "seed": click.option(
+        "--seed", type=int, default=0, metavar="N", help="The seed of all that is random (default 0)."
+    ),
     "jobs": click.option("--jobs", type=click.IntRange(1, 1024), metavar="N", help="Spread the work over N processes."),
     "cluster": click.option("--cluster", metavar="ADDRESS", help="Send the work to a Dask scheduler."),
     "json": click.option("--json", "as_json", is_flag=True, help="Print JSON."),
     "output": click.option(
-        "-o", "--output", "outputs", multiple=True, type=click.Path(path_type=Path), metavar="FILE",
+        "-o",
+        "--output",
+        "outputs",
+        multiple=True,
+        type=click.Path(path_type=Path),
+        metavar="FILE",
         help="Save the result; the extension picks the form. May be repeated.",
     ),
-}  # fmt: skip
+}
 
 
 def options(*names: str) -> Callable[[F], F]:

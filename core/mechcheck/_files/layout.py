@@ -74,14 +74,15 @@ def _labels(header: list[list[str]]) -> list[str]:
 
 def _drop_totals(table: Table, rows: list[list[str]], numbers: list[int]) -> None:
     for place, row in enumerate(rows):
-        if len(row[0]) < 10 and fold(row[0]) in words.TOTAL and any(row[1:]):
-            if all(re.fullmatch(r"[\d:.,]*", cell) for cell in row[1:]):
-                is_poll = any(fold(cell) in words.ANSWERS for above in rows[:place] for cell in above[1:])
-                end = len(rows) if is_poll or ":" in "".join(row[1:]) else place + 1
-                after = " and what follows" * (end > place + 1)
-                table.ignored.append(f"the row {row[0]!r}{after}")
-                del rows[place:end], numbers[place:end]
-                return
+        named = len(row[0]) < 10 and fold(row[0]) in words.TOTAL
+        if named and any(row[1:]) and all(re.fullmatch(r"[\d:.,]*", cell) for cell in row[1:]):
+            is_poll = any(fold(cell) in words.ANSWERS for above in rows[:place] for cell in above[1:])
+            # Below a poll's counts come its comments; but a row of answers there is a person.
+            people = (n for n in range(place + 1, len(rows)) if any(map(_looks_like_data, rows[n][1:])))
+            end = next(people, len(rows)) if is_poll or ":" in "".join(row[1:]) else place + 1
+            table.ignored.append(f"the row {row[0]!r}" + f" and {end - place - 1} after it" * (end > place + 1))
+            del rows[place:end], numbers[place:end]
+            return
 
 
 def _is_clerical(label: str, cells: list[str]) -> bool:

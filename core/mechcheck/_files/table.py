@@ -163,9 +163,8 @@ class Sheet:
     def _find(labels: Sequence[str], wanted: set[str], what: str) -> dict[str, int]:
         found: dict[str, int] = {}
         for place, label in enumerate(labels):
-            if label[:1].isalpha() and (key := _key(label)) in wanted:
-                if found.setdefault(key, place) != place:
-                    raise InputError(f"the {what} {key!r} comes twice; keep one")
+            if label[:1].isalpha() and (key := _key(label)) in wanted and found.setdefault(key, place) != place:
+                raise InputError(f"the {what} {key!r} comes twice; keep one")
         return found
 
     def _told_apart(self, names: list[str], what: str) -> tuple[str, ...]:

@@ -58,9 +58,9 @@ def _refuse_faulty_cells(archive: zipfile.ZipFile, sheet: int) -> None:
         links = re.findall(rb'<(?:\w+:)?sheet [^>]*\w:id="([^"]+)"', archive.read("xl/workbook.xml"))
         for relation in re.findall(rb"<Relationship [^>]*>", archive.read("xl/_rels/workbook.xml.rels")):
             target = re.search(rb'Target="(?:/xl/)?([^"]+)"', relation)
-            if target and any(b'Id="%s"' % link in relation for link in links[sheet : sheet + 1]):
-                if fault := _FAULTY_XLSX_CELL.search(archive.read("xl/" + target[1].decode())):
-                    raise InputError(f"cell {fault[1].decode()} {cure}")
+            wanted = any(b'Id="%s"' % link in relation for link in links[sheet : sheet + 1])
+            if target and wanted and (fault := _FAULTY_XLSX_CELL.search(archive.read("xl/" + target[1].decode()))):
+                raise InputError(f"cell {fault[1].decode()} {cure}")
 
 
 def _read(content: bytes, wanted: str | None) -> Grid:

@@ -208,7 +208,8 @@ class NonBossy(Property):
         victim = self._bossed(trial, case, trial.run(case.instance), trial.run(case.reported))
         if victim is None:
             return None
-        story = f"{_lie(trial, case, case.agents[0])}. Nothing changes for her, but it does for {who(case.instance, victim)}."
+        lie = _lie(trial, case, case.agents[0])
+        story = f"{lie}. Nothing changes for her, but it does for {who(case.instance, victim)}."
         return Finding(story, (case.agents[0], victim))
 
     def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:

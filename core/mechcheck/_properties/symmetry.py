@@ -76,7 +76,8 @@ class Anonymous(Property):
             return scale.show(profile, holder, prospect) if scale.ranks.ordinal else f"a utility of {worth}"
 
         story = (
-            f"The type {trial.setting.show_type(instance, agent, instance.types[agent])} gets {gets(instance, agent, outcome)} "
+            f"The type {trial.setting.show_type(instance, agent, instance.types[agent])} "
+            f"gets {gets(instance, agent, outcome)} "
             f"as {who(instance, agent)}. When {names(instance, case.agents)} exchange reports, it gets "
             f"{gets(swapped, heir, other)} as {who(instance, heir)}."
         )

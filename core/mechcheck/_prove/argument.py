@@ -62,7 +62,8 @@ class Argument:
         now, then = (scale.prospect(instance, agent, self.problem.outcome(*choice)) for choice in (truth, lie))
         if not scale.compare(instance, agent, instance.types[agent], now, then).up:
             return None
-        return f"{who(instance, agent)} in profile {self.labels[truth[0]]} would gain by reporting as in {self.labels[lie[0]]}"
+        here, there = self.labels[truth[0]], self.labels[lie[0]]
+        return f"{who(instance, agent)} in profile {here} would gain by reporting as in profile {there}"
 
     def _relate(self, first: int, second: int) -> None:
         problem = self.problem

@@ -211,4 +211,4 @@ def prove(target: str, names: Sequence[str], options: Options) -> Answer:
             raise MechanismError(f"the prover failed: {reply.cause}")
         return blank
     left = Options(seconds=max(0.01, started + seconds - time.monotonic()))
-    return blank if reply.table and not _audited(reply, setting, properties, left) else reply  # type: ignore[no-any-return]
+    return blank if reply.table and not _audited(reply, setting, properties, left) else reply

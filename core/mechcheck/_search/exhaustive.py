@@ -106,7 +106,9 @@ def _fill(trial: Trial, frame: Instance, types: list[list[Any]], span: range) ->
         PULSE.beat()
         lap = time.monotonic()
         try:
-            for counts[CALLS], profile in enumerate(itertools.islice(profiles, block), counts[CALLS] + 1):
+            # The loop's own counter is the heartbeat, which makes it all but free.
+            calls = enumerate(itertools.islice(profiles, block), trial.calls + 1)
+            for counts[CALLS], profile in calls:
                 raw = function(profile)
                 try:
                     append(quick[raw])

@@ -41,9 +41,9 @@ class Ladder:
             self.rungs = self._complete_sizes()
 
     def _complete_sizes(self) -> list[Rung]:
-        if not self.stated and self.space.setting.grid is None:
-            if rungs := plan.small_sizes(self.space, self.inquiry.budget.cases, grids=False):
-                return rungs
+        all_types_listed = not self.stated and self.space.setting.grid is None
+        if all_types_listed and (rungs := plan.small_sizes(self.space, self.inquiry.budget.cases, grids=False)):
+            return rungs
         advice = f"--size {VALUES}=4" if self.space.setting.grid else "a smaller --size"
         raise InputError(
             f"{self.property.name} speaks of a whole space, and a sample cannot judge it. "

@@ -68,8 +68,8 @@ def _together(space: Space, case: Case) -> Iterator[Case]:
         changes: list[Callable[[Any], Any]] = [
             lambda n: type(n)(ranks.get(n, n)),
             lambda n: type(n)(round(n)) if abs(n) < math.inf else n,
-            *(lambda n, d=divisor: n // d if n > 0 else n for divisor in (1000, 10, 2)),  # type: ignore[misc]
-            *(lambda n, s=int(numbers[0]) >> k: n - s if n > 0 else n for k in range(6)),  # type: ignore[misc]
+            *(lambda n, d=divisor: n // d if n > 0 else n for divisor in (1000, 10, 2)),
+            *(lambda n, s=int(numbers[0]) >> k: n - s if n > 0 else n for k in range(6)),
         ]
         for change in changes:
             yield from _with_all(case, lambda type_, c=change: _mapped(type_, c))  # type: ignore[misc]

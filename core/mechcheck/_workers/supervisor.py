@@ -30,7 +30,7 @@ _START = "import sys; sys.path[0] = sys.argv[2]; from mechcheck._workers.worker 
 
 @attrs.frozen
 class Casualty:
-    """The worker was lost during this call of the mechanism. It was stopped if `hung`; if only `overdue`, nothing failed."""
+    """A worker lost during this call: by itself, or stopped as `hung`. If only `overdue`, nothing failed."""
 
     cause: str
     calls: int

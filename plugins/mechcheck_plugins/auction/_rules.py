@@ -43,7 +43,7 @@ def _next_bid(auction: Bids) -> Allocation:
     ],
 )
 def second_price(auction: Bids) -> Allocation:
-    """The highest bidder wins and pays the second-highest bid. A tie goes to the earlier bidder; a bid of 0 never wins."""
+    """The highest bidder wins and pays the second-highest bid. A tie goes to the earlier; a 0 never wins."""
     return _next_bid(auction)
 
 

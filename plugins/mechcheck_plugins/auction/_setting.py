@@ -160,7 +160,7 @@ class Auction(Priced, Reports, Tabular):
         return super().accept(instance, returned)
 
     def value(self, instance: Bids, agent: int, type_: Any, bundle: tuple[int, ...]) -> Number:
-        return sum(bid * instance.clicks[unit] for bid, unit in zip(type_, bundle, strict=False))  # type: ignore[no-any-return]
+        return sum(bid * instance.clicks[unit] for bid, unit in zip(type_, bundle, strict=False))
 
     def infeasibility(self, instance: Bids, outcome: Allocation) -> str | None:
         return self.overload(instance, outcome, [1] * instance.units)

@@ -1,4 +1,4 @@
-"""The most agents placed on any instance: by a polynomial case where one applies, and otherwise by an integer program."""
+"""The most agents placed on any instance: by a polynomial case where one applies, or else by an integer program."""
 
 import bisect
 import collections

@@ -148,7 +148,7 @@ def enumerate_sizes(filler: Filler) -> tuple[Groups, bool]:
 
 
 def anneal(filler: Filler, start: Groups, seconds: float) -> Groups:
-    """Search the sizes by simulated annealing. A vector scores the seats that a flow fills, less those that it cannot."""
+    """Simulated annealing of the sizes. A vector scores the seats that a flow fills, less those that it cannot."""
     dice, columns, bound = random.Random(0), filler.columns(), filler.bound()
     formed = {activity: [len(members) for used, members in start if used == activity] for activity in set(columns)}
     sizes = [formed[activity].pop() if formed[activity] else 0 for activity in columns]

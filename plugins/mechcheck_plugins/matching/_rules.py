@@ -1,4 +1,4 @@
-"""The deterministic matching rules. Ties in a list go to the earlier place; ties in priority, by the lottery or position."""
+"""The deterministic matching rules."""
 
 import heapq
 from collections.abc import Iterable

@@ -214,7 +214,7 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
 
     def show_facts(self, instance: Market) -> str:
         if len(instance.agents) > 20:
-            return f"{len(instance.agents):,} applicants, and {sum(instance.seats):,} seats at {len(instance.options):,} places"
+            return f"{len(instance.agents):,} applicants, and {sum(instance.seats):,} seats"
         facts = [
             f"{name} has {seats} seat{'s' * (seats != 1)}"
             + (

@@ -139,7 +139,8 @@ class Batched(PollSetting):
             marked=points.index(own),
         )
         lines = [
-            f"Batches of {_sizes(sizes)}; expected cost {self.score(instance, outcome):.6g} ({self.show_facts(instance)}).",
+            f"Batches of {_sizes(sizes)}; expected cost {self.score(instance, outcome):.6g} "
+            f"({self.show_facts(instance)}).",
             f"Expect {own[0]:.3g} rounds, and {own[1]:.3g} options floated.",
         ]
         rows = [

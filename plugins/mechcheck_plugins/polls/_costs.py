@@ -14,7 +14,7 @@ _KINDS = ("linear", "time-averse", "inconvenience-averse")
 
 @attrs.frozen
 class Cost:
-    """A θ-simple cost: a batch of b options costs `first[b - 1]` in round 1, and `theta` times more in each later one."""
+    """A θ-simple cost: a batch of b options costs `first[b - 1]` in round 1, and `theta` times that in the next."""
 
     first: tuple[float, ...]
     theta: float

@@ -50,7 +50,7 @@ def one_at_a_time(poll: BatchedPoll) -> list[list[str]]:
 
 
 def _option_by_option(poll: Inquest, key: Callable[[float, float], float]) -> Questions:
-    """`key` gets logarithms, since a product of many chances underflows: of an option's expected cost, and of its chance."""
+    """`key` gets an option's expected cost and its chance as logarithms, since a product of chances underflows."""
     costs, plans = list(map(float, poll.costs)), []
     for option, cells in poll.unknowns().items():
         cells.sort(key=lambda cell: costs[cell[0]] / (1 - cell[1]) if cell[1] < 1 else math.inf)
@@ -95,6 +95,6 @@ def inspection_cheapest_first(poll: Inquest) -> Questions:
 
 @mc.mechanism(INSPECTION, cases=_CASES, claims=[mc.claim("optimal", refuted="it ignores the probabilities")])
 def inspection_as_listed(poll: Inquest) -> Questions:
-    """The order that `order` gives, and then the rest column by column, from the top. It prices an order of your own."""
+    """The questions in `order`, and then the rest column by column. It prices an order of your own."""
     needed = dict.fromkeys((agent, option) for option, cells in poll.unknowns().items() for agent, _ in cells)
     return Questions(cell for cell in dict.fromkeys([*poll.order, *needed]) if cell in needed)

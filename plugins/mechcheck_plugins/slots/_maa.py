@@ -76,7 +76,7 @@ def _allocate(requests: Requests, repaired: bool) -> Allocation:
         mc.claim(
             "truthful",
             source="Theorem 7",
-            refuted="by bidding under the runner-up, the top bidder moves from the second price to the low posted price",
+            refuted="by bidding under the runner-up, the top bidder swaps the second price for the low posted one",
         ),
     ],
 )

@@ -126,7 +126,7 @@ class Slots(Priced, Reports, Tabular):
     def value(self, instance: Requests, agent: int, type_: Any, bundle: tuple[int, ...]) -> Number:
         if len(bundle) < 2 or self.contiguous:
             return type_[bundle[0]] if bundle and len(bundle) >= instance.jobs[agent] * self.contiguous else 0
-        return sum(sorted(type_[slot] for slot in bundle)[-instance.jobs[agent] :])  # type: ignore[no-any-return]
+        return sum(sorted(type_[slot] for slot in bundle)[-instance.jobs[agent] :])
 
     def alike(self, instance: Requests, first: int, second: int) -> bool:
         return instance.jobs[first] == instance.jobs[second]
@@ -198,7 +198,8 @@ class Slots(Priced, Reports, Tabular):
                 "asked in": instance.periods or (),
                 "served in": ["dropped" if p is None else p for p in outcome.served],
             }
-        totals = f"Welfare {show_number(decimal_total(values))}; payments total {show_number(decimal_total(outcome.payments))}."
+        welfare, paid = (show_number(decimal_total(each)) for each in (values, outcome.payments))
+        totals = f"Welfare {welfare}; payments total {paid}."
         chart = Chart("Load by slot", "slot", "people" + " a period" * (days > 1), instance.options, loads)
         return Summary(
             [f"{placed:,} of {len(held):,} placed. {totals}"],

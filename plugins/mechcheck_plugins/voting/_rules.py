@@ -27,7 +27,7 @@ def _first_choices(
 
 @mc.mechanism(VOTING, domain="any", cases=_CASES, claims=_CLAIMS)
 def plurality(election: Election) -> str:
-    """The most first choices win; a tie goes to the earlier candidate. A ballot that is tied at the top counts for nobody."""
+    """The most first choices win; a tie goes to the earlier candidate. A ballot tied at the top is left out."""
     votes = _first_choices(collections.Counter(election.types), range(len(election.options)))
     return election.options[max(votes, key=votes.__getitem__)]
 
@@ -73,7 +73,7 @@ def instant_runoff(election: Election) -> str:
     claims=[mc.claim(name, domain=_STRICT) for name in ("truthful", "anonymous", "pareto-efficient")],
 )
 def random_dictator(election: Election) -> mc.Lottery:
-    """A voter drawn at random gets her first choice, the earliest if several are tied. An empty ballot ties them all."""
+    """A voter drawn at random gets her first choice, the earliest of any tied. An empty ballot ties them all."""
     firsts = collections.Counter(ballot[0][0] if ballot else 0 for ballot in election.types)
     return mc.Lottery(
         {election.options[c]: Fraction(count, len(election.types)) for c, count in sorted(firsts.items())}
