@@ -120,6 +120,10 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
     def offers(self, protocol: type) -> bool:
         return self._outcomes is not None if protocol is Outcomes else isinstance(self, protocol)
 
+    def uses_hypothesis(self) -> bool:
+        """Whether Hypothesis builds each type, which takes far longer than most mechanisms do."""
+        return isinstance(self._types, Types) and not self._types.decidable
+
     def constrains(self) -> bool:
         return self._outcomes is not None
 

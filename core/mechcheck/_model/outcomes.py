@@ -22,13 +22,14 @@ class Lottery:
         merged: dict[Hashable, tuple[Any, Number]] = {}
         for outcome, given in chances.items() if isinstance(chances, Mapping) else chances:
             chance = as_number(given)
-            if chance is None or exceeds(0, chance, scale=1000):
+            if chance is None or (chance < 0 and exceeds(0, chance, scale=1000)):
                 raise InputError(f"the probability of {show_value(outcome)} is {given!r}")
-            for pure, share in outcome if type(outcome) is Lottery else [(outcome, 1)]:
+            nested = type(outcome) is Lottery
+            for pure, part in [(pure, chance * share) for pure, share in outcome] if nested else [(outcome, chance)]:
                 key = freeze(pure)
-                merged[key] = (pure, chance * share + (merged[key][1] if key in merged else 0))
+                merged[key] = (pure, part + merged[key][1] if key in merged else part)
         mass = total(chance for _, chance in merged.values())
-        if exceeds(mass, 1) or exceeds(1, mass):
+        if mass != 1 and (exceeds(mass, 1) or exceeds(1, mass)):
             raise InputError(f"a lottery's probabilities add up to {show_number(mass)}, not 1")
         self._chances = {key: pair for key, pair in merged.items() if pair[1] > 0}
 

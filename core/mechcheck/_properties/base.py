@@ -17,10 +17,12 @@ from mechcheck._numbers import Number
 from mechcheck._properties.scale import Scale, Undecided
 from mechcheck._properties.trial import Trial
 from mechcheck._types.dice import Dice
+from mechcheck._values import freeze
 
 if TYPE_CHECKING:
     from mechcheck._properties.table import Table
 
+_MOST_HALVINGS = 70
 _LACKS: dict[type, str] = {
     Ranks: "nobody is strategic there, and nobody has preferences over outcomes",
     Reports: "it does not say what agents may report",
@@ -124,10 +126,33 @@ class OutcomeProperty(Property):
         return self.assess(trial, case.instance, trial.run(case.instance))
 
     def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
+        if not trial.fixed and instance.agents and dice.chance(0.05):
+            return self._bisect(trial, instance, dice)
         for step in range(1 if trial.fixed else 4):
             instance = neighbour(trial, instance, dice) if step else instance
             if self.judge(trial, Case(instance)):
                 return Case(instance)
+        return None
+
+    def _bisect(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
+        """Close in on a report at which the outcome changes, judging each step. Off-by-ones live at such edges."""
+        agent = dice.below(len(instance.agents))
+        types, truth = trial.reports(instance, agent), instance.types[agent]
+        far = list(itertools.islice(types.probes(truth, [], dice), 2))
+        waiting = [dice.choice(far) if far else types.draw(dice), truth]
+        ends: list[tuple[Any, Any]] = []
+        limit = trial.calls + _MOST_HALVINGS
+        while waiting:
+            step = instance.with_report(agent, report := waiting.pop())
+            if self.assess(trial, step, outcome := trial.run(step)):
+                return Case(step)
+            key = freeze(outcome)
+            if len(ends) == 2:
+                del ends[0 if key == ends[0][1] else 1 if key == ends[1][1] else dice.below(2)]
+            ends.append((report, key))
+            if not waiting and ends[0][1] != ends[1][1] and trial.calls < limit:
+                middle = types.between(ends[0][0], ends[1][0])
+                waiting += [middle] * (middle is not None)
         return None
 
 

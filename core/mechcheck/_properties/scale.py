@@ -75,6 +75,8 @@ class Scale:
     def prospect(self, instance: Instance, agent: int, outcome: Any) -> Any:
         kind = type(outcome)
         if kind is Lottery:
+            if type(self.ranks).share is Ranks.share:
+                return outcome
             return Lottery((self.prospect(instance, agent, pure), chance) for pure, chance in outcome)
         if kind is LargeLottery:
             if outcome.marginals is None:

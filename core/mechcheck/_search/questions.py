@@ -11,6 +11,7 @@ import attrs
 
 from mechcheck._errors import InputError, NotApplicable, unknown
 from mechcheck._files.load import checked_parameters
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.result import Result, Scope
@@ -138,6 +139,8 @@ def _region(mechanism: Mechanism, claim: Claim, options: Options, instance: Inst
 def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool) -> Budget:
     thorough = auditing or bool(claim.refuted)
     cases = AUDIT_CASES if thorough else CHECK_CASES
+    if mechanism.cases is None and isinstance(mechanism.setting, CustomSetting) and mechanism.setting.uses_hypothesis():
+        cases //= _COSTLY_FACTOR
     if mechanism.cases is not None:
         cases = mechanism.cases * (_AUDIT_FACTOR if thorough else 1)
     wanted = property_of(mechanism, claim)
