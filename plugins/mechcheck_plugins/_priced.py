@@ -104,11 +104,11 @@ class Priced(Shares, Objective):
         return decimal_total(self.values(instance, outcome))
 
     def document(self, instance: Any, outcome: Allocation) -> dict[str, Any]:
-        options = instance.options
+        named = {held: [instance.options[option] for option in held] for held in set(outcome.bundles)}
         return {
-            "assignment": {
-                name: [options[o] for o in held] for name, held in zip(instance.agents, outcome.bundles, strict=True)
-            },
+            "assignment": dict(
+                zip(instance.agents, map(list.copy, map(named.__getitem__, outcome.bundles)), strict=True)
+            ),
             "payments": dict(zip(instance.agents, outcome.payments, strict=True)),
             "welfare": self.score(instance, outcome),
         }

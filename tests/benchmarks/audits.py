@@ -62,7 +62,7 @@ def mechaudit():
         world = peer.FiniteEnvironment(agents=dict.fromkeys(names, range(13)), outcomes=names, values=values)
         mechanism = peer.DirectMechanism.from_functions(
             environment=world,
-            allocation=lambda reports: {sale(reports)[0]: 1.0},
+            allocation=lambda reports: {name: float(name == sale(reports)[0]) for name in names},
             payments=lambda reports: {name: float(sale(reports)[1]) * (name == sale(reports)[0]) for name in names},
         )
         return peer.audit_mechanism(environment=world, mechanism=mechanism, requirements=[peer.DSIC()])
@@ -117,7 +117,9 @@ def district():
     students = [f"student {number}" for number in range(5000)]
     market = mc.instance(
         "matching",
-        preferences={name: sorted(schools, key=lambda s: dice.random() * (5 + schools.index(s)))[:5] for name in students},
+        preferences={
+            name: sorted(schools, key=lambda s: dice.random() * (5 + schools.index(s)))[:5] for name in students
+        },
         priorities={school: dice.sample(students, len(students)) for school in schools},
         capacity=dict.fromkeys(schools, 125),
     )

@@ -31,13 +31,17 @@ def linear_programs():
 
     def welfare(table):
         agents, slots = table.shape
-        limits = sparse.vstack([sparse.kron(sparse.eye(agents), np.ones(slots)), sparse.hstack([sparse.eye(slots)] * agents)])
+        limits = sparse.vstack(
+            [sparse.kron(sparse.eye(agents), np.ones(slots)), sparse.hstack([sparse.eye(slots)] * agents)]
+        )
         return -linprog(-table.ravel(), limits, [1] * agents + [28] * slots, bounds=(0, 1), method="highs").fun
 
     table = values("tied", 371, 14)
     slow, (best, *rest) = best_of(1, lambda: [welfare(table), *(welfare(np.delete(table, a, 0)) for a in range(371))])
     ours, outcome = best_of(20, lambda: imppress(table, 28))
-    assert np.isclose(outcome["welfare"], best) and np.isclose(sum(outcome["payments"].values()), sum(rest) - 370 * best)
+    assert np.isclose(outcome["welfare"], best) and np.isclose(
+        sum(outcome["payments"].values()), sum(rest) - 370 * best
+    )
     return f"371 × 14 takes {ours * 1000:.1f} ms against {slow:.1f} s: {slow / ours:.0f}× faster"
 
 
@@ -71,12 +75,15 @@ def large_allocation():
         pot = best_of(1, lambda table=table: by_transport(table, 900))
         flow = best_of(1, lambda table=table: by_min_cost_flow(table, 900, np.ones(100_000, int)))
         assert np.allclose([pot[1], flow[1]], outcome["welfare"])
-        lines.append(f"{kind} {ours:.2f} s, POT {pot[0]:.1f} s, OR-tools {flow[0]:.1f} s: {min(pot[0], flow[0]) / ours:.1f}×")
+        lines.append(
+            f"{kind} {ours:.2f} s, POT {pot[0]:.1f} s, OR-tools {flow[0]:.1f} s: {min(pot[0], flow[0]) / ours:.1f}×"
+        )
     return "; ".join(lines)
 
 
 def large_memory():
-    code = "import mechanisms as m; m.imppress(m.values('tied', 100_000, 100), 900); print(open('/proc/self/status').read())"
+    code = "import mechanisms as m; m.imppress(m.values('tied', 100_000, 100), 900)"
+    code += "; print(open('/proc/self/status').read())"
     status = subprocess.check_output([sys.executable, "-c", code], cwd=sys.path[0], text=True)
     return f"{int(status.partition('VmHWM:')[2].split()[0]) / 1e6:.2f} GB at 100,000 × 100"
 
@@ -112,7 +119,9 @@ def scaling():
         return lambda n: mc.instance(setting, votes(n, forms), **more)
 
     builders = {
-        "b-doodle": lambda n: mc.instance("batched-poll", np.random.default_rng(0).random((n // 100, n // 100)), threshold=0.5),
+        "b-doodle": lambda n: mc.instance(
+            "batched-poll", np.random.default_rng(0).random((n // 100, n // 100)), threshold=0.5
+        ),
         "inspection-optimal": poll("inspection"),
         "stable-schedule": party("schedule", ["range"] * 5),
         "increasing-schedule": party("schedule", ["up"] * 5),
@@ -122,7 +131,8 @@ def scaling():
         "gasp-copies": party("activities", ["down"] * 2, copies=[4, 1]),
         "gasp-nash": party("activities", ["down", "up"] * 2, copies=2),
         "gasp-weak-core": party("activities", ["range"] * 4, copies=2),
-        "gasp-flow": party("activities", ["range"] * 2),
+        # Its time is n to the power of the number of groups, times a flow, so it gets a hundredth of the agents.
+        "gasp-flow": lambda n: party("activities", ["range"] * 2)(n // 100),
     }
     lines = []
     for name, build in builders.items():
@@ -160,12 +170,17 @@ def gasp_max():
     for seed in range(2):
         dice = random.Random(seed)
         ranges = [
-            [(low := dice.randint(1, 80), low + dice.randint(10, 60)) if dice.random() < 0.15 else None for _ in range(20)]
+            [
+                (low := dice.randint(1, 80), low + dice.randint(10, 60)) if dice.random() < 0.15 else None
+                for _ in range(20)
+            ]
             for _ in range(1000)
         ]
         cells = [{str(place): span and "{}..{}".format(*span) for place, span in enumerate(row)} for row in ranges]
         peer = by_cp_sat(ranges, 1000, 10)
-        seconds, answer = best_of(1, lambda cells=cells: mc.run("gasp-max", mc.instance("activities", cells), seconds=10))
+        seconds, answer = best_of(
+            1, lambda cells=cells: mc.run("gasp-max", mc.instance("activities", cells), seconds=10)
+        )
         best, bound = (answer.best, answer.bound) if isinstance(answer, mc.Unfinished) else (answer, "optimal")
         lines.append(f"{1000 - len(best['unassigned'])} placed (bound {bound}) in {seconds:.1f} s against {peer}")
     return "; ".join(lines)

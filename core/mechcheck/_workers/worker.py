@@ -1,6 +1,7 @@
 """The process that runs users' code, and the messages that it exchanges with its supervisor."""
 
 import contextlib
+import functools
 import io
 import mmap
 import os
@@ -119,7 +120,7 @@ def serve(reading: int, writing: int, pulse_path: str, context: Any = None) -> N
             return task.function(held[-1], *task.arguments)
 
         while True:
-            send(outbox, _reply(lambda: perform(receive(inbox))))
+            send(outbox, _reply(functools.partial(perform, receive(inbox))))
     finally:
         _leave()
 

@@ -54,15 +54,12 @@ class Shape:
         return [frozenset(filter(None, [self.form]))] * len(party.options)
 
     def violation(self, party: Party) -> str | None:
-        for option, form in enumerate(self.forms(party)):
-            cells = {vote[option] for vote in party.types}
-            if odd := {c for c in cells if not has_form(c, form) or (self.approval and not _votes.is_approval((c,)))}:
-                agent = next(agent for agent, vote in enumerate(party.types) if vote[option] in odd)
-                vote, name = party.types[agent], party.options[option]
-                sizes = _votes.show_sizes(_votes.approved(vote[option]), len(party.agents))
-                return (
-                    f"the cell of {party.agents[agent]} for {name} is {sizes if _votes.is_approval(vote) else 'ranked'}"
-                )
+        forms = self.forms(party)
+        for name, vote in zip(party.agents, party.types, strict=True):
+            for option, cell, form in zip(party.options, vote, forms, strict=True):
+                if not has_form(cell, form) or (self.approval and any(worth * worth != 1 for _, worth in cell)):
+                    sizes = _votes.show_sizes(_votes.approved(cell), len(party.agents))
+                    return f"the cell of {name} for {option} is {sizes if _votes.is_approval(vote) else 'ranked'}"
         return None
 
     def domain(self) -> Domain:

@@ -16,11 +16,13 @@ _MOST_RANKED = 6
 """With more pairs of option and size than this, there are too many weak orders to list."""
 
 
-@functools.lru_cache(100_000)
 def has_form(cell: Cell, form: Form) -> bool:
-    rises = [after > before for (_, before), (_, after) in itertools.pairwise(cell)]
-    broken = {RISING: not all(rises), FALLING: any(rises), PEAKED: rises != sorted(rises, reverse=True)}
-    return not any(broken[each] for each in form)
+    before, fallen = cell[0][1], False
+    for _, worth in cell[1:] if form else ():
+        if (FALLING in form or fallen) if worth > before else RISING in form:
+            return False
+        before, fallen = worth, fallen or worth < before
+    return True
 
 
 @functools.cache

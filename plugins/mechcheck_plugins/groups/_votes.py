@@ -4,7 +4,6 @@ A vote holds a cell for each option. A cell is a tuple of runs (last size, level
 the number of agents. Staying home has level 0, and sizes with a level above it are approved.
 """
 
-import functools
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -49,9 +48,14 @@ def cell_of(levels: Sequence[int]) -> Cell:
     return _merged(enumerate(levels, 1))
 
 
-@functools.lru_cache(200_000)
 def approved(cell: Cell) -> Spans:
-    return tuple((first, last) for first, last, good in runs(_merged((n, worth > 0) for n, worth in cell)) if good)
+    spans: list[tuple[int, int]] = []
+    before = 0
+    for last, worth in cell:
+        if worth > 0:
+            spans.append((spans.pop()[0] if spans and spans[-1][1] == before else before + 1, last))
+        before = last
+    return tuple(spans)
 
 
 def approving(spans: Iterable[tuple[int, int]], count: int) -> Cell:

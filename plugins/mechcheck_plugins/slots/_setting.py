@@ -31,7 +31,7 @@ from mechcheck.extend import (
     whole,
     without,
 )
-from mechcheck_plugins._matrix import by_name, read_matrix
+from mechcheck_plugins._matrix import Matrix, by_name, read_matrix
 from mechcheck_plugins._priced import MOST_VALUE, Allocation, Priced, decimal_total
 from mechcheck_plugins.slots._model import Requests, fitting, read_requests
 from mechcheck_plugins.slots._oracle import best_welfare
@@ -127,6 +127,14 @@ class Slots(Priced, Reports, Tabular):
         if len(bundle) < 2 or self.contiguous:
             return type_[bundle[0]] if bundle and len(bundle) >= instance.jobs[agent] * self.contiguous else 0
         return sum(sorted(type_[slot] for slot in bundle)[-instance.jobs[agent] :])
+
+    def values(self, instance: Requests, outcome: Allocation) -> list[Number]:
+        if not isinstance(instance.types, Matrix) or max(map(len, outcome.bundles)) > 1:
+            return super().values(instance, outcome)
+        held = instance.types.array[
+            range(len(instance.agents)), [bundle[0] if bundle else 0 for bundle in outcome.bundles]
+        ]
+        return [value if bundle else 0 for value, bundle in zip(held.tolist(), outcome.bundles, strict=True)]
 
     def alike(self, instance: Requests, first: int, second: int) -> bool:
         return instance.jobs[first] == instance.jobs[second]

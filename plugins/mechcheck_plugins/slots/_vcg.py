@@ -9,10 +9,12 @@ from mechcheck_plugins._matrix import Matrix
 from mechcheck_plugins._priced import Allocation, Scaled
 from mechcheck_plugins.slots._graph import Array, SlotGraph, shortest_paths
 from mechcheck_plugins.slots._model import Requests
+from mechcheck_plugins.slots._warm_start import refined_prices
 
 _BITS = 48
 _SAMPLE = 4
 _SMALLEST_SAMPLED = 200
+_SMALLEST_REFINED = 3000
 
 Move = tuple[Array, int, int]
 
@@ -106,6 +108,8 @@ def _schedule(values: Array, lengths: Array, seats: Array, never: int) -> SlotGr
         # Every fourth agent, at a quarter of the capacity, gives prices that leave little to repair.
         sample = _schedule(values[::_SAMPLE].copy(), lengths[::_SAMPLE], (seats + _SAMPLE // 2) // _SAMPLE, never)
         prices[:-1] = -_refills(sample)[0][:-1]
+        if len(values) >= _SMALLEST_REFINED and lengths.max() == 1 and values.dtype != object:
+            prices = refined_prices(values, prices, seats)
     graph = SlotGraph(values, lengths, prices, never)
     _Balancer(graph, seats, prices).run()
     return graph
