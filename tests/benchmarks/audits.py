@@ -32,7 +32,9 @@ def bare_loop():
         for profile in itertools.product(range(16), repeat=5):
             second_price(profile)
 
-    bare, ours, tenfold = best_of(5, loop)[0], best_of(5, lambda: audit(5, 16))[0], best_of(2, lambda: audit(5, 25))[0]
+    # In turns, so that a busy spell of the machine slows both sides alike.
+    turns = [[best_of(1, work)[0] for work in (loop, lambda: audit(5, 16))] for _ in range(9)]
+    (bare, ours), tenfold = map(min, zip(*turns, strict=True)), best_of(2, lambda: audit(5, 25))[0]
     return (
         f"5 × 16 takes {ours:.2f} s, {ours / bare:.2f}× the loop's {bare:.2f} s; "
         f"{(25 / 16) ** 5:.1f}× the profiles take {tenfold / ours:.1f}× the time"

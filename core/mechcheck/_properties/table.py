@@ -21,6 +21,8 @@ Array = NDArray[Any]
 MOST_WORTHS = 30_000_000
 BLOCK = 1 << 17
 
+_MIXER = 0x2545F4914F6CDD1D
+
 
 class TooLarge(Exception):
     """The table cannot be compared within the limits of memory."""
@@ -63,7 +65,7 @@ def distinct_rows(rows: Array) -> tuple[Array, Array]:
     if flat.dtype.kind == "f":
         bits = bits ^ (bits >> 32)
     # Sorting hashes is many times quicker than sorting rows. The comparison below makes it exact.
-    hashes = bits @ np.random.default_rng(0).integers(1, 1 << 62, flat.shape[1])
+    hashes = bits @ np.full(flat.shape[1], _MIXER).cumprod()
     _, first, inverse = np.unique(hashes, return_index=True, return_inverse=True)
     if not np.array_equal(flat[first][inverse], flat):
         _, first, inverse = np.unique(flat, axis=0, return_index=True, return_inverse=True)

@@ -1,5 +1,6 @@
 """The order of a search over a space: small cases in full, then plugged searches, then generated cases."""
 
+import importlib
 import time
 from collections.abc import Iterable, Iterator
 from typing import cast
@@ -31,6 +32,9 @@ class Ladder:
     def __init__(self, inquiry: Inquiry) -> None:
         self.inquiry, self.property = inquiry, inquiry.question.property
         self.space = Space(cast(Reports, inquiry.question.mechanism.setting), inquiry.question.region)
+        if self.property.tabled:
+            # Loaded here once, and not again in the worker of every audit.
+            importlib.import_module("mechcheck._properties.table_scans")
         budget = inquiry.budget
         self.limit = budget.cases if budget.strict else max(MOST_PROFILES, budget.cases)
         self.stated = self.space.setting.bounded or bool(self.space.region.bounds)

@@ -1,6 +1,7 @@
 """The textbook voting rules. A tie for the win goes to the earlier candidate."""
 
 import collections
+import functools
 from collections.abc import Collection
 from fractions import Fraction
 
@@ -32,22 +33,24 @@ def plurality(election: Election) -> str:
     return election.options[max(votes, key=votes.__getitem__)]
 
 
+@functools.lru_cache(10_000)
+def _half_points(ballot: tuple[tuple[int, ...], ...], count: int) -> tuple[int, ...]:
+    points, below = [count - sum(map(len, ballot)) - 1] * count, count
+    for tier in ballot:
+        below -= len(tier)
+        for candidate in tier:
+            points[candidate] = 2 * below + len(tier) - 1
+    return tuple(points)
+
+
 @mc.mechanism(VOTING, domain="any", cases=_CASES, claims=_CLAIMS)
 def borda(election: Election) -> str:
     """A candidate scores a point for each one below her on a ballot, and half for each tied with her.
 
     Those left off a ballot are tied at its bottom. A tie for the win goes to the earlier candidate.
     """
-    # In half points, counted up from what being left off the ballot would score.
     count = len(election.options)
-    scores = [0] * count
-    for ballot in election.types:
-        below = count
-        unlisted = count - sum(map(len, ballot))
-        for tier in ballot:
-            below -= len(tier)
-            for candidate in tier:
-                scores[candidate] += 2 * below + len(tier) - unlisted
+    scores = list(map(sum, zip(*[_half_points(ballot, count) for ballot in election.types], strict=True)))
     return election.options[scores.index(max(scores))]
 
 

@@ -1,0 +1,77 @@
+import json
+import shlex
+import shutil
+import textwrap
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from mechcheck._cli.main import execute
+
+pytest_plugins = ["pytester"]
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+AUCTION = """
+import mechcheck as mc
+
+def utility(agent, value, outcome):
+    winner, price = outcome
+    return value - price if agent == winner else 0
+
+auction = mc.setting(agents=3, types=range(10), utility=utility)
+
+@mc.mechanism(auction, claims=["truthful", "individually-rational"])
+def pay_your_bid(bids):
+    return bids.index(max(bids)), max(bids)
+
+@mc.mechanism(auction, claims=["truthful", "individually-rational"])
+def second_price(bids):
+    return bids.index(max(bids)), sorted(bids)[-2]
+"""
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    @property
+    def result(self):
+        (only,) = self.json["results"]
+        return only
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Write a file in a fresh working directory, which also holds the cases and auction.py."""
+    shutil.copytree(Path(__file__).parent / "cases", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "auction.py").write_text(AUCTION)
+    monkeypatch.chdir(tmp_path)
+
+    def write(name, content):
+        data = content if isinstance(content, bytes) else textwrap.dedent(content).encode()
+        (tmp_path / name).write_bytes(data)
+        return name
+
+    return write
+
+
+@pytest.fixture
+def cli(write, capsys, monkeypatch):
+    monkeypatch.setenv("MECHCHECK_TRACEBACK", "1")
+
+    def run(line):
+        capsys.readouterr()
+        return Ran(execute(shlex.split(line)), *capsys.readouterr())
+
+    return run

@@ -1,0 +1,105 @@
+"""Small files whose right answers come from brute force or a linear program."""
+
+import pytest
+from pytest import approx
+
+
+def priced(outcome):
+    held = {
+        name: ("+".join(slots), outcome["payments"][name]) for name, slots in outcome["assignment"].items() if slots
+    }
+    return held, outcome["welfare"]
+
+
+@pytest.mark.parametrize(
+    ("line", "held", "welfare"),
+    [
+        ("imppress slots-swap.csv --set capacity=1", {"Ana": ("10:00", 0), "Bo": ("09:00", 1)}, 100),
+        ("imppress slots-swap.csv --set capacity=09:00:1,10:00:1", {"Ana": ("10:00", 0), "Bo": ("09:00", 1)}, 100),
+        ("imppress slots-decimals.csv", {"Ana": ("Y", 0), "Bo": ("X", 0.1)}, 1.5),
+        ("imppress slots-european.csv", {"Zoë": ("10h", 0), "Łukasz": ("9h", 0.1)}, 1.5),
+        ("imppress slots-cannot-come.csv", {"Ana": ("X", 3), "Cy": ("Z", 0)}, 7),
+        ("imppress slots-divisible.csv", {"Ana": ("X+Y", 7), "Cy": ("Y+Z", 3)}, 26),
+        ("imppress slots-huge.csv", {"Bo": ("X", 2**63)}, 2**63 + 1),
+        ("contiguous-vcg slots-contiguous.csv", {"Ana": ("A+B+C", 5), "Cy": ("D", 0)}, 14),
+        ("maa maa-top-bidder.csv", {"Ana": ("09:00", 9), "Bo": ("09:00", 10 / 12)}, 19),
+    ],
+)
+def test_slots(cli, line, held, welfare):
+    assert priced(cli(f"run {line} --json").json["outcome"]) == (held, welfare)
+
+
+@pytest.mark.parametrize(
+    ("line", "key", "start", "cost"),
+    [
+        ("b-doodle poll-six-options.csv --set cost=linear:3", "batches", ["Mon", "Tue", "Wed"], 7.23478),
+        ("b-doodle poll-threshold.csv --set threshold=0.28", "batches", ["Mon"], 3),
+        ("inspection-optimal poll-greedy-trap.csv", "questions", ["Ana", "Tue"], 2.40672),
+        ("inspection-likeliest-first poll-greedy-trap.csv", "questions", ["Ana", "Mon"], 2.42830),
+        ("inspection-optimal poll-part-answered.csv", "questions", ["Bo", "Mon"], 1.8),
+    ],
+)
+def test_polls(cli, line, key, start, cost):
+    outcome = cli(f"run {line} --json").json["outcome"]
+    assert (outcome[key][0], outcome["expected_cost"]) == (start, approx(cost, abs=5e-6))
+
+
+@pytest.mark.parametrize(("file", "sizes"), [("workshop", 6), ("copies", 4), ("no-nash", 1)])
+def test_activities(cli, file, sizes):
+    groups = cli(f"run gasp-max activities-{file}.csv --json").json["outcome"]["groups"]
+    assert sum(len(group["members"]) for group in groups) == sizes
+
+
+@pytest.mark.parametrize(
+    ("line", "outcome"),
+    [
+        ("increasing-schedule schedule-increasing.csv", {"option": "Fri", "invited": ["Ana", "Bo", "Cy", "Di"]}),
+        ("stable-schedule schedule-two-years.csv", {"option": "2027-04-01", "invited": ["Bo", "Cy"]}),
+    ],
+)
+def test_schedules(cli, line, outcome):
+    assert cli(f"run {line} --json").json["outcome"] == outcome
+
+
+@pytest.mark.parametrize("mechanism", ["gasp-max-nash", "stable-schedule"])
+def test_none_exists_is_an_answer_and_its_next_best_command_works(cli, mechanism):
+    ran = cli(f"run {mechanism} activities-no-nash.csv --json")
+    assert (ran.status, ran.json["status"], ran.json["outcome"]) == (0, "none-exists", None)
+    advice = next(
+        line for line in cli(f"run {mechanism} activities-no-nash.csv").out.splitlines() if "mechcheck run" in line
+    )
+    assert "1 of 2 placed" in cli(advice.replace("mechcheck", "")).out
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("imppress slots-nan.csv", ["Ana", "column Y", "NaN"]),
+        ("imppress slots-swap.csv", ["capacity"]),
+        ("imppress slots-swap.csv --set capacity=-1", ["capacity of 09:00", "negative"]),
+        ("imppress slots-swap.csv --set capacity=11:00:1", ["11:00"]),
+        ("maa slots-decimals.csv", ["capacity of X is 1", "contiguous-vcg"]),
+        ("gasp-max activities-excel-date.csv", ["Ana", "bus", "spreadsheet", "3..8"]),
+        ("gasp-nash activities-workshop.csv", ["Bo", "tennis", "gasp-max"]),
+        ("stable-schedule schedule-unquoted-comma.csv", ["line 3"]),
+        ("imppress missing.csv", ["missing.csv"]),
+    ],
+)
+def test_refusals_name_the_cause(cli, line, words):
+    ran = cli(f"run {line}")
+    assert (ran.status, ran.out) == (2, "")
+    assert [word for word in words if word not in ran.err] == []
+
+
+def test_the_audit_of_maa_finds_the_top_bidders_gain(cli):
+    result = cli("audit maa maa-top-bidder.csv --json").result
+    assert {name: each["regret"] for name, each in result["agents"].items()} == {"Ana": 8.25, "Bo": 0}
+    assert result["scope"]["kind"] == "file"
+
+
+def test_theorem_7_falls_with_two_agents_and_one_slot_and_replays(cli):
+    ran = cli("audit maa --json -o saved.json")
+    values = ran.result["witness"]["instance"]["values"]
+    assert (ran.status, [len(row) for row in values.values()]) == (1, [1, 1])
+    assert cli("replay saved.json").status == 1
+    assert cli("replay saved.json --mechanism maa-menu").status == 0
