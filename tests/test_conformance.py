@@ -24,9 +24,8 @@ def test_every_built_in_claim_is_as_declared(cli, setting):
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_a_sample_file_runs(cli, write, setting):
     listing = cli(f"list {setting} --json").json
-    ran = cli(
-        f"run {listing['mechanisms'][0]['name']} {write('sample.csv', listing['setting']['sample'])} -o out.csv -o out.html"
-    )
+    write("sample.csv", listing["setting"]["sample"])
+    ran = cli(f"run {listing['mechanisms'][0]['name']} sample.csv -o out.csv -o out.html")
     assert (ran.status, "warning" in ran.err) == (0, False)
 
 
@@ -108,8 +107,8 @@ def test_a_new_package_installs_and_passes_untouched(cli):
 
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_a_new_package_works_in_each_setting(cli, setting):
-    assert cli(f"new rule --setting {setting}").status == 0
-    assert cli("check rule/src/rule/__init__.py --cases 200").status == 0
+    assert cli(f"new starter --setting {setting}").status == 0
+    assert cli("check starter/src/starter/__init__.py --cases 200").status == 0
 
 
 @pytest.mark.parametrize("name", ["../up", "class", "json", "borda", "9lives"])

@@ -71,7 +71,8 @@ def save_workbook(name, rows):
         "Visits, week 12, draft\n\n" + CLEAN,
         CLEAN + "Total,0.5,1253\n",
         ",,\n,name,X,Y\n,Zoë,0.5,3\n,Bo,,1250\n,capacity,1,2",
-        "Timestamp,Email Address,Name,X,Y\n1/2/2026 9:00,z@example.org,Zoë,0.5,3\n1/2/2026 9:05,,Bo,,1250\n,,capacity,1,2",
+        "Timestamp,Email Address,Name,X,Y\n1/2/2026 9:00,z@example.org,Zoë,0.5,3\n"
+        "1/2/2026 9:05,,Bo,,1250\n,,capacity,1,2",
     ],
 )
 def test_an_ordinary_file_reads_as_a_clean_one(write, content):
@@ -106,7 +107,8 @@ def test_a_workbook_that_spans_a_vast_area_is_refused(write):
 
 
 POLLS = {
-    "framadate": ',"2026-05-04","2026-05-04",\n,"noon","night",\n"Ana","Yes","No",\n"Bo","Under reserve","Yes",\n"Cy","Unknown","Yes",\n',
+    "framadate": ',"2026-05-04","2026-05-04",\n,"noon","night",\n'
+    '"Ana","Yes","No",\n"Bo","Under reserve","Yes",\n"Cy","Unknown","Yes",\n',
     "framadate, one row": ",2026-05-04 noon,2026-05-04 night,\nAna,Oui,Non,\nBo,Si nécessaire,Oui,\nCy,Non,Oui,\n",
     "rallly": "Name,Email,Responded On,2026-05-04 noon,2026-05-04 night\nAna,a@example.org,1 May,Ja,Nein\n"
     "Bo,,2 May,Falls erforderlich,Ja\nCy,,2 May,Nein,Ja",
@@ -138,7 +140,7 @@ def test_poll_exports(cli, write, tool):
     assert "1 if-need-be" in ran.err
     assert cli(f"run stable-schedule {file} --json --set maybe=yes").json["outcome"]["invited"] == ["Ana", "Bo"]
     assert mc.load("inspection", file).types == ((1, 0), (0.5, 1), (0, 1))
-    assert list(cli(f"list {file} --json").json["goals"])[0] == "pick a date"
+    assert next(iter(cli(f"list {file} --json").json["goals"])) == "pick a date"
 
 
 HEADER = "# NUMBER ALTERNATIVES: 3\n# NUMBER VOTERS: 3\n" + "".join(
@@ -206,9 +208,8 @@ def test_nobody_is_dropped_and_labels_stay_as_typed(cli, write):
 
 
 def test_a_strangers_setting_reads_tables(cli, write):
-    result = cli(
-        f"audit auction.py:pay_your_bid {write('bids.csv', 'name;bid' + chr(10) + 'A;9' + chr(10) + 'B;4' + chr(10) + 'C;1')} --json"
-    ).result
+    write("bids.csv", "name;bid\nA;9\nB;4\nC;1")
+    result = cli("audit auction.py:pay_your_bid bids.csv --json").result
     assert result["agents"]["A"] == {"regret": 5, "misreport": "4", "exact": True, "tried": 9}
 
 

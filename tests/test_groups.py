@@ -135,9 +135,8 @@ def test_out_of_time_is_never_called_optimal_or_impossible(cli, write, mechanism
     dice = random.Random(0)
     rows = ([f"{(n := dice.randint(1, 60))}..{n + 25}" * (dice.random() < 0.2) for _ in range(15)] for _ in range(600))
     table = "\n".join(",".join([f"p{number}", *row]) for number, row in enumerate(rows))
-    ran = cli(
-        f"run {mechanism} {write('big.csv', 'name,' + ','.join('abcdefghijklmno') + chr(10) + table)} --seconds 2 --json"
-    )
+    write("big.csv", f"name,{','.join('abcdefghijklmno')}\n{table}")
+    ran = cli(f"run {mechanism} big.csv --seconds 2 --json")
     assert (ran.status, ran.json["status"]) == (3, "unfinished")
     if mechanism != "gasp-max-nash":
         assert 0 < 600 - len(ran.json["outcome"]["unassigned"]) <= ran.json["bound"]

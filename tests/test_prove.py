@@ -38,7 +38,8 @@ def test_a_saved_table_runs_on_other_names_and_is_audited(cli, write):
     assert cli("replay found.json").status == 1
     write("two.csv", "name,tea,milk,gin\nX,3,1,2\nY,2,1,3\n")
     assert cli("run table.json two.csv --json").json["outcome"] == {"winner": "milk"}
-    assert cli(f"run table.json {write('one.csv', 'name,tea,milk,gin' + chr(10) + 'X,3,1,2')}").status == 2
+    write("one.csv", "name,tea,milk,gin\nX,3,1,2\n")
+    assert cli("run table.json one.csv").status == 2
 
 
 @pytest.mark.parametrize("seed", range(12))

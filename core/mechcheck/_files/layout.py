@@ -25,7 +25,8 @@ def _starts_header(cell: str) -> bool:
 
 
 def _looks_like_data(cell: str) -> bool:
-    return fold(cell) in words.ANSWERS or bool(words.DATA.fullmatch(fold(cell)))
+    # Y and N may be answers, but they may as well be labels.
+    return fold(cell) in words.ANSWERS - {"y", "n"} or bool(words.DATA.fullmatch(fold(cell)))
 
 
 def _skip_titles(grid: Grid) -> int:

@@ -14,7 +14,7 @@ def fold(text: str) -> str:
 
 
 YES = _words("yes|y|ok|true|oui|ja|sí|si|sì|sim|vrai|wahr|✔|✓|✅")
-NO = _words("no|false|non|nein|nee|não|faux|falsch|unknown|inconnu|unbekannt|❌|✗|✘")
+NO = _words("no|n|false|non|nein|nee|não|faux|falsch|unknown|inconnu|unbekannt|❌|✗|✘")
 MAYBE = _words(
     "maybe|(ok)|(yes)|if need be|ifneedbe|if-need-be|if needed|under reserve|si nécessaire|sous réserve|peut-être|"
     "en cas de besoin|unter vorbehalt|wenn notwendig|falls erforderlich|vielleicht|❔|❓"

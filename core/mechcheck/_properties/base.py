@@ -205,7 +205,7 @@ class Checker(OutcomeProperty):
         return self.function(*args, **kwargs)
 
     def violation(self, setting: Any, instance: Any, outcome: Any) -> str | None:
-        reason = setting.apply(self.function, instance, outcome)
+        reason = setting.apply(self.function, instance, setting.document(instance, outcome))
         if reason is not None and not isinstance(reason, str):
             # Reading True or False either way round could turn a violation into a pass.
             raise MechanismError(f"the checker {self.name} returned {reason!r}; it must return None or a reason")

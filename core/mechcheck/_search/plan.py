@@ -49,7 +49,7 @@ def rung_within(space: Space, size: Mapping[str, int], limit: float, frame_cost:
     counts: list[int] = []
     for frame in space.frames(size):
         count = space.count(frame, size)
-        if count is None or (limit := limit - count - frame_cost) < 0 or len(counts) >= _MOST_FRAMES:
+        if count is None or count > limit or (limit := limit - count - frame_cost) < 0 or len(counts) >= _MOST_FRAMES:
             return None
         counts.append(count)
     return Rung(dict(size), counts)

@@ -1,0 +1,87 @@
+"""The pages' examples. A fence with a file's name writes that file; `console` and plain `python` fences run."""
+
+import importlib.util
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import mechcheck
+import mechcheck.extend
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# pip installs into the test's own folder, and builds with the backend that is here already.
+PIP = """pip() {
+    local offline="-q --no-deps --no-index --no-build-isolation"
+    case "$*" in
+        *pytest) ;;
+        install*) python -m pip install $offline --target site "${@: -1}" ;;
+        *) python -m pip "$@" $offline ;;
+    esac
+}
+"""
+
+
+def run_console(block, folder):
+    environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}", "PYTHONPATH": "site"}
+    for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+        command, *expected = step.splitlines()
+        if "socialchoicekit" in command and not importlib.util.find_spec("socialchoicekit"):
+            pytest.skip("the last example needs socialchoicekit")
+        ran = subprocess.run(["bash", "-c", PIP + command], cwd=folder, env=environment, capture_output=True, text=True)
+        assert ran.returncode == int(command.partition("# exits ")[2] or 0), ran.stdout + ran.stderr
+        assert [line for line in expected if line != "…" and line not in ran.stdout] == [], ran.stdout
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="the examples are shell commands")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if re.search("```(python|console)", page.read_text())], ids=lambda p: p.name
+)
+def test_the_examples_of_a_page(page, tmp_path):
+    shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
+    for kind, name, block in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
+        if name:
+            (tmp_path / name).write_text(block)
+        elif kind == "console":
+            run_console(block, tmp_path)
+        elif kind == "python":
+            subprocess.run([sys.executable, "-c", block], cwd=tmp_path, check=True)
+
+
+def test_every_public_name_is_documented():
+    text = " ".join(re.findall(r"`[^`\n]+`", "".join(page.read_text() for page in PAGES)))
+    assert [
+        name for name in (*mechcheck.__all__, *mechcheck.extend.__all__) if not re.search(rf"\b{name}\b", text)
+    ] == []
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text())]
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_readme_counts_the_mechanisms():
+    assert f"runs {len(mechcheck.extend.find_mechanisms())} built-in" in PAGES[0].read_text()
+
+
+PRINTED = {
+    "2.1": "3 4 5 8 15 / 5 11 22 90 >300 / 14 70 >300 >300 >300",
+    "2.2": ".270 .361 .486 .777 .986 / .502 .904 1 1 1 / .970 1 1 1 1",
+    "2.3": ".270 .215 .267 .201 .211 / .502 .434 .772 .628 .913 / .970 1 1 1 1",
+    "2.4": ".180 .104 .175 .088 .099 / .561 .457 .876 .726 .987 / 1 1 1 1 1",
+    "2.5": ".333 .299 .329 .294 .298 / .499 .450 .695 .592 .799 / .850 .887 .974 .976 .980",
+}
+
+
+def test_all_75_entries_of_the_dissertations_tables():
+    ran = subprocess.check_output([sys.executable, ROOT / "docs/examples/reproduce_polls.py"], text=True)
+    ours = [entry for row in re.findall(r"p = 0\.\d: (.*)", ran) for entry in row.split()]
+    theirs = " ".join(PRINTED.values()).replace("/", "").split()
+    assert len(theirs) == 75
+    assert [float(entry.replace(">", "-")) for entry in ours] == [float(entry.replace(">", "-")) for entry in theirs]
+    assert "the optimum is [3, 3]" in ran
