@@ -116,23 +116,47 @@ def _square(table: Table, grid: Grid, labels: list[str], raw_width: int) -> None
         table.warn(f"{len(short)} lines are shorter than the header, first line {short[0]}; the rest is taken as blank")
 
 
-def _columns(table: Table, grid: Grid, labels: list[str]) -> list[int]:
-    """The column of names, followed by those that hold data."""
+def _name_columns(labels: list[str], cells: list[list[str]], clerical: list[int]) -> list[int]:
+    """Those that name the people: one, or a first and a last name, or none where every column is a choice."""
+    folded = list(map(fold, labels))
+    halves = [place for place, label in enumerate(folded) if label in words.PART_OF_NAME]
+    wholes = [place for place, label in enumerate(folded) if label in words.FULL_NAME]
+    if halves and len(halves + wholes) == 2:
+        return sorted(halves + wholes)
+    if wholes and (labels[0] or 0 in wholes):
+        return wholes[:1]
+    if 0 not in clerical:
+        return [] if words.CHOICE.fullmatch(folded[0]) else [0]
+    named = [place for place, label in enumerate(folded) if label in words.NAME]
+    return (named or [place for place in clerical if "@" in "".join(cells[place])] or [0])[:1]
+
+
+def _columns(table: Table, grid: Grid, labels: list[str]) -> tuple[list[int], list[int]]:
+    """The columns of names, and those of data."""
     cells = [[row[place] for row in grid.rows[:200]] for place in range(len(labels))]
-    kept = [place for place, label in enumerate(labels) if not _is_clerical(label, cells[place])]
-    if 0 not in kept:
-        named = [place for place in kept if fold(labels[place]) in words.NAME]
-        addressed = [place for place in range(len(labels)) if place not in kept and "@" in "".join(cells[place])]
-        first = (named or addressed or [0])[0]
-        kept = [first, *(place for place in kept if place != first)]
-    table.ignored += [f"the column {label!r}" for place, label in enumerate(labels) if place not in kept]
-    for place in [place for place in kept[1:] if not labels[place]]:
+    clerical = [place for place, label in enumerate(labels) if _is_clerical(label, cells[place])]
+    naming = _name_columns(labels, cells, clerical)
+    given = [cell for cell in cells[0] if cell and fold(cell) not in words.SPECIAL_ROWS]
+    answers = all(map(_looks_like_data, given)) and not all(map(str.isdigit, given))
+    if naming == [0] and answers and not _starts_header(labels[0]):
+        raise InputError(f"its first column ({labels[0]}) holds answers; put a column of names before it")
+    skipped = [
+        p for p, label in enumerate(labels) if p not in naming and (p in clerical or fold(label) in words.NUMBERING)
+    ]
+    table.ignored += [f"the column {labels[place]!r}" for place in skipped]
+    kept = [place for place in range(len(labels)) if place not in naming and place not in skipped]
+    for place in [place for place in kept if not labels[place]]:
         if filled := next((n for row, n in zip(grid.rows, grid.numbers, strict=True) if row[place]), None):
             raise InputError(
                 f"column {place + 1} has no label, but {grid.row_word} {filled} has a cell there; label it"
             )
         kept.remove(place)
-    return kept
+    return naming, kept
+
+
+def _name(row: list[str], naming: list[int]) -> str:
+    name = " ".join(filter(None, (row[place] for place in naming))).replace("\xa0", " ")
+    return name or row[0] * (fold(row[0]) in words.SPECIAL_ROWS)
 
 
 def interpret(grid: Grid, table: Table) -> Table:
@@ -154,12 +178,12 @@ def interpret(grid: Grid, table: Table) -> Table:
     _drop_totals(table, grid.rows, grid.numbers)
     within(len(grid.rows) * len(labels), MOST_CELLS, "cells")
     _square(table, grid, labels, max(map(len, header)))
-    kept = _columns(table, grid, labels)
-    whole = kept == list(range(len(labels)))
-    table.labels = [labels[place] for place in kept[1:]]
-    table.names = [row[kept[0]] for row in grid.rows]
+    naming, kept = _columns(table, grid, labels)
+    whole = kept == list(range(1, len(labels)))
+    table.labels = [labels[place] for place in kept]
+    table.names = [_name(row, naming) if naming else str(number) for number, row in enumerate(grid.rows, 1)]
     for row in grid.rows:
-        row[:] = row[1:] if whole else [row[place] for place in kept[1:]]
+        row[:] = row[1:] if whole else [row[place] for place in kept]
     table.rows, table.numbers = grid.rows, grid.numbers
     table.row_word, table.separator = grid.row_word, grid.separator
     return table

@@ -1,6 +1,7 @@
 """Rankings from a table: by ranks, or by a column for each choice."""
 
 import itertools
+import unicodedata
 
 from mechcheck._errors import InputError
 from mechcheck._files import words
@@ -26,7 +27,13 @@ def _by_choices(sheet: Sheet, order: list[int]) -> Rankings:
     chosen = [[row[place] for place in order if row[place]] for row in rows]
     if twice := [name for name, row in zip(sheet.names, chosen, strict=True) if len(set(row)) < len(row)]:
         sheet.table.warn(f"{len(twice)} people name a choice twice, first {twice[0]}; its higher place counts")
-    sheet.extras.append(f"{len(spelling)} options named in them")
+    bare: dict[str, str] = {}
+    for key, name in spelling.items():
+        letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", key)))
+        if letters and bare.setdefault(letters, name) != name:
+            sheet.table.warn(f"{bare[letters]!r} and {name!r} are taken for different options")
+    shown = ", ".join(list(spelling.values())[:8]) + ", …" * (len(spelling) > 8)
+    sheet.extras.append(f"{len(spelling)} options named in them ({shown})")
     return tuple(spelling.values()), [[[name] for name in dict.fromkeys(row)] for row in chosen]
 
 

@@ -15,6 +15,8 @@ from mechcheck._numbers import Number, parse_number
 T = TypeVar("T")
 
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_DECIMAL = {mark: re.compile(rf"[+-]?[\d{other}]*\{mark}\d+") for mark, other in (".,", ",.")}
+_SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ \xa0\u202f'’]\d{3})+([.,]\d+)?")
 _OTHER_MARK = {".": ",", ",": "."}
 _MOST_REMEMBERED = 100_000
 _SYNONYMS = {"capacities": "capacity", "min": "minimum", "lengths": "length", "costs": "cost"}
@@ -72,17 +74,18 @@ class Table:
     @cached_property
     def _decimal_mark(self) -> str | None:
         """The mark that the file's unambiguous numbers use, if they agree."""
-        marks = set()
-        for cell in self.cells():
-            mark = re.fullmatch(r"[+-]?[\d.,]*?(?<![.,])([.,])\d+ ?%?", cell)
-            if mark and not _GROUPED[mark[1]].fullmatch(cell.rstrip(" %")):
-                marks.add(mark[1])
-                if len(marks) > 1:
-                    return None
-        return self._choices.get("decimal") or next(iter(marks), None)
+
+        def shows(mark: str) -> bool:
+            numbers = (cell.rstrip(" %") for cell in self.cells() if mark in cell)
+            return any(_DECIMAL[mark].fullmatch(each) and not _GROUPED[mark].fullmatch(each) for each in numbers)
+
+        marks = list(filter(shows, ".,"))
+        return marks[0] if len(marks) == 1 else None
 
     def _with_point(self, text: str) -> str:
         """The number with a decimal point, and without marks between its thousands."""
+        if _SPACED.fullmatch(text):
+            return re.sub(r"[^\d.+-]", "", text.replace(",", "."))
         marks = re.findall("[.,]", text)
         if not marks:
             return text
@@ -93,8 +96,7 @@ class Table:
             return f"{head.replace(other, '') if _GROUPED[other].fullmatch(head) else head}.{tail}"
         decimal = self._choices.get("decimal")
         if decimal is None and len(marks) == 1:
-            plain = last == "." and self.separator in (",", "")
-            decimal = "." if plain else self._decimal_mark or ("." if last == "." and self.separator != ";" else None)
+            decimal = self._decimal_mark or ("." if last == "." and self.separator != ";" else None)
             if decimal is None:
                 raise InputError(
                     f"{text!r} could be {text.replace(last, '')} or {text.replace(last, '.')}; "
@@ -104,6 +106,8 @@ class Table:
 
     def number(self, text: str) -> Number:
         """The number in a cell, whatever its decimal mark."""
+        if len(text) < 16 and text.isascii() and text.isdigit():
+            return int(text)
         number = parse_number(self._with_point(text.replace("−", "-")))
         if number is None:
             raise InputError(f"{text[:40]!r} is not a number" if text else "the cell is blank, but needs a number")
@@ -143,7 +147,7 @@ class Sheet:
     def __init__(self, table: Table, columns: set[str], rows: set[str], repeats_with: str) -> None:
         self.table = table
         self._columns = self._find(table.labels, set() if table.ranked else columns, "column")
-        self._rows = self._find(table.names, rows | {"capacity", "minimum", "copies"}, "row")
+        self._rows = self._find(table.names, rows | words.SPECIAL_ROWS, "row")
         for name in self._rows.keys() - rows:
             raise InputError(f"this setting has no use for the row {name!r}; remove it, or choose another mechanism")
         self._places = [place for place in range(len(table.labels)) if place not in self._columns.values()]

@@ -103,6 +103,9 @@ def _rows(text: str, grid: Grid, skipped: int) -> Grid:
 
 
 def split(text: str, notes: list[str]) -> Grid:
+    if text.startswith("```"):
+        # A table that was copied from a chat comes in a code fence.
+        text = re.sub(r"^```\w*(?=\s*$)", "", text, flags=re.MULTILINE)
     declared = re.match(r'"?sep=([^"\r\n])"?(\r\n?|\n)', text)
     text = text[declared.end() :] if declared else text
     separator = declared[1] if declared else _separator(text)

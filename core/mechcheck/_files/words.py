@@ -21,10 +21,19 @@ MAYBE = _words(
 )
 ANSWERS = YES | NO | MAYBE
 
-NAME = _words(
-    "name|names|full name|your name|first name|person|people|who|id|agent|participant|participants|student|"
-    "applicant|voter|ballot|bidder|visitor|customer|member|employee|player|user|guest|team|child|resident|"
-    "nom|prénom|naam|nombre|nome|teilnehmer|teilnehmende"
+FULL_NAME = _words("name|names|full name|your name|student name|nom|naam")
+PART_OF_NAME = _words("first name|given name|last name|surname|family name|prénom|vorname|nachname")
+NUMBERING = _words("id|#|no.|nr|nr.|student id|response id")
+SPECIAL_ROWS = _words("capacity|minimum|copies")
+NAME = (
+    FULL_NAME
+    | PART_OF_NAME
+    | NUMBERING
+    | _words(
+        "person|people|who|agent|participant|participants|student|"
+        "applicant|voter|ballot|bidder|visitor|customer|member|employee|player|user|guest|team|child|resident|"
+        "nombre|nome|teilnehmer|teilnehmende"
+    )
 )
 EMAIL = re.compile(r"(your |adresse )?(e-?mail|courriel|mail)([- ]?(address|adresse))?")
 TIMESTAMP = _words(

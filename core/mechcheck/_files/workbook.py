@@ -32,7 +32,9 @@ def _text(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         # A spreadsheet shows 15 digits; the rest are left over from its arithmetic.
-        return str(int(value)) if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}"
+        text = str(int(value)) if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}"
+        # With a fourth decimal, nobody can take the point for a mark between thousands.
+        return text + "0" * (text[-4:-3] == "." and abs(value) >= 1 and "e" not in text)
     if isinstance(value, datetime.datetime | datetime.time):
         return str(value).removesuffix(":00")
     return str(value)
@@ -76,7 +78,7 @@ def _read(content: bytes, wanted: str | None) -> Grid:
     visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
     for name in visible if wanted is None else [wanted]:
         sheet = book.get_sheet_by_name(name)
-        if sheet.end is not None:
+        if sheet.end is not None and (wanted is not None or min(sheet.height, sheet.width) > 1):
             within((sheet.end[0] + 1) * (sheet.end[1] + 1), MOST_CELLS, "cells")
             if archive:
                 _refuse_faulty_cells(archive, book.sheet_names.index(name))
@@ -88,7 +90,7 @@ def _read(content: bytes, wanted: str | None) -> Grid:
             if len(book.sheet_names) > 1:
                 grid.notes.append(f"sheet {name!r} of {len(book.sheet_names)} (--set sheet=NAME picks another)")
             return grid
-    raise InputError("the workbook is empty")
+    raise InputError("no sheet of the workbook holds a table")
 
 
 def read_workbook(content: bytes, sheet: str | None) -> Grid:

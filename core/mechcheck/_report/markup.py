@@ -18,7 +18,7 @@ _TEX_START = r"""% Compile this file as it is, or \input it into a paper.
 \expandafter\ifx\csname @nodocument\endcsname\relax \let\mechcheckend\relax \else
 \documentclass{article}\usepackage[T1]{fontenc}\begin{document}\def\mechcheckend{\end{document}}\fi
 """
-_TEX_ROWS = 14
+_TEX_LINES = 34
 _NOT_IN_PDFTEX = "ĦħĸĿŀŉŦŧſ"
 
 
@@ -66,7 +66,13 @@ def _tex_grid(grid: Grid) -> str:
         return " & ".join(r"\raggedright " * ("p" in layout) + _tex_text(cell) for cell in row) + r" \tabularnewline"
 
     # A tabular cannot break across pages, so a long one is cut into several.
-    pages = [rows[start : start + _TEX_ROWS] for start in range(0, max(1, len(rows)), _TEX_ROWS)]
+    pages: list[list[list[str]]] = [[]]
+    used = 0.0
+    for row in rows:
+        height = 1 + max(len(cell) * sum(weights) // (60 * weight) for cell, weight in zip(row, weights, strict=True))
+        used = height if used + height > _TEX_LINES and pages[-1] else used + height
+        pages += [[]] * (used == height and bool(pages[-1]))
+        pages[-1].append(row)
     opening = rf"\noindent{{\small\begin{{tabular}}{{{layout}}}"
     tables = (
         [opening, r"\hline", line(head), r"\hline", *map(line, page), r"\hline", r"\end{tabular}}\medskip"]

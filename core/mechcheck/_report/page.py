@@ -85,7 +85,8 @@ def _curve(chart: Chart, xs: Sequence[float], ticks: list[float]) -> list[str]:
     if chart.marked is not None:
         x, y = points[chart.marked]
         parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="8" fill="none" stroke="{COLOURS[1]}" stroke-width="3"/>')
-        parts.append(_label(x, y - 14, chart.labels[chart.marked][:50], "start" if x < _WIDTH / 2 else "end"))
+        parts.append(f'<circle cx="{_LEFT + 6}" cy="36" r="5" fill="none" stroke="{COLOURS[1]}" stroke-width="3"/>')
+        parts.append(_label(_LEFT + 18, 40, chart.labels[chart.marked][:80], "start"))
     return parts
 
 

@@ -58,6 +58,9 @@ def describe(trial: Trial, case: Case, finding: Finding) -> Witness:
     for profile, outcome in zip(profiles * 2, outcomes * 2, strict=True):
         trial.rerun(profile, outcome)
     shown = [_short(trial.scale.show_outcome(instance, outcome)) for outcome in outcomes]
+    if isinstance(trial.setting, Ranks) and type(trial.setting).share is not Ranks.share and "…" in "".join(shown):
+        # The table shows the shares that matter, and the start of a long list adds nothing.
+        shown = [""]
     # Exchanged reports are no lies, so what they are worth to the first holders is beside the point.
     judged = outcomes[:1] if finding.reported else outcomes
     return Witness(

@@ -78,7 +78,7 @@ class Inspection(PollSetting):
     def fields(self, instance: Inquest) -> dict[str, Any]:
         return {
             "probabilities": by_name(instance),
-            "cost": list(instance.costs),
+            "cost": dict(zip(instance.agents, instance.costs, strict=True)),
             "order": _named(instance, instance.order),
         }
 

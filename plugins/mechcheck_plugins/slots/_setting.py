@@ -108,9 +108,10 @@ class Slots(Priced, Reports, Tabular):
         )
 
     def fields(self, instance: Requests) -> dict[str, Any]:
-        rounds = {} if instance.periods is None else {"period": instance.periods, "person": instance.people}
+        columns = {"length": instance.jobs, "period": instance.periods, "person": instance.people}
+        by_agent = {key: dict(zip(instance.agents, own, strict=True)) for key, own in columns.items() if own}
         capacity = dict(zip(instance.options, instance.seats, strict=True))
-        return {"values": by_name(instance), "capacity": capacity, "length": list(instance.jobs), **rounds}
+        return {"options": list(instance.options), "values": by_name(instance), "capacity": capacity, **by_agent}
 
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
         fields = read_requests(table, parameters)
@@ -173,8 +174,9 @@ class Slots(Priced, Reports, Tabular):
         facts = "capacity " + ", ".join(
             f"{slot}: {n}" for slot, n in zip(instance.options, instance.seats, strict=True)
         )
-        jobs = ", ".join(f"{name}: {n}" for name, n in zip(instance.agents, instance.jobs, strict=True) if n > 1)
-        return facts + f"; length {jobs}" * bool(jobs)
+        facts = f"capacity {instance.seats[0]}" if len(set(instance.seats)) == 1 else facts
+        jobs = [f"{name}: {n}" for name, n in zip(instance.agents, instance.jobs, strict=True) if n > 1]
+        return facts + f"; length {', '.join(jobs)}" * (0 < len(jobs) <= 12)
 
     def _wished(self, row: Sequence[Number], length: int) -> Sequence[int]:
         if self.contiguous or length == 1:
