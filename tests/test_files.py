@@ -72,10 +72,13 @@ def save_workbook(name, rows):
         CLEAN.replace("1250", "1\xa0250"),
         CLEAN.replace("0.5", '"0,5"').replace("1250", "1.250"),
         "X,Y,name\n0.5,3,Zoë\n,1250,Bo\n1,2,capacity",
+        "name,ID,X,Y\nZoë,7,0.5,3\nBo,8,,1250\ncapacity,,1,2",
         "id,name,X,Y\n7,Zoë,0.5,3\n8,Bo,,1250\ncapacity,,1,2",
         "First name,Last name,X,Y\nZoë,,0.5,3\n,Bo,,1250\ncapacity,,1,2",
         "Visits, week 12, draft\n\n" + CLEAN,
         CLEAN + "Total,0.5,1253\n",
+        "name,X,Y,Total\nZoë,0.5,3,3.5\nBo,,1250,1250\nGrand total:,0.5,1253,1253.5\ncapacity,1,2,",
+        "Party\nOrganiser:,Jane\n\nWho?,X,Y,Any comments?\nZoë,$0.5,3,none\nBo,,1250,\ncapacity,1,2,",
         ",,\n,name,X,Y\n,Zoë,0.5,3\n,Bo,,1250\n,capacity,1,2",
         "Timestamp,Email Address,Name,X,Y\n1/2/2026 9:00,z@example.org,Zoë,0.5,3\n"
         "1/2/2026 9:05,,Bo,,1250\n,,capacity,1,2",
@@ -133,6 +136,7 @@ POLLS = {
         [],
         ["Comments"],
         ["Ana", "see you there"],
+        ["Bo", "ok"],
     ],
 }
 
@@ -143,7 +147,7 @@ def test_poll_exports(cli, write, tool):
     ran = cli(f"run stable-schedule {file} --json")
     assert ran.json["outcome"] == {"option": "2026-05-04 night", "invited": ["Bo", "Cy"]}
     assert "3 people, 2 columns" in ran.err
-    assert "1 if-need-be" in ran.err
+    assert "counts as no (1 in the file)" in ran.err
     assert cli(f"run stable-schedule {file} --json --set maybe=yes").json["outcome"]["invited"] == ["Ana", "Bo"]
     assert mc.load("inspection", file).types == ((1, 0), (0.5, 1), (0, 1))
     assert next(iter(cli(f"list {file} --json").json["goals"])) == "pick a date"
@@ -179,6 +183,12 @@ def test_the_first_category_is_approved(write):
         ("auction", 'name,bid\n"Ana,5\nBo,6\n', "line 2"),
         ("auction", 'name,bid\n"Ana,5\n"Bo,6\n', "line 2"),
         ("auction", "name,bid\n", "no people"),
+        ("auction", "name\tbid\nAna\t1.200\n", "--set decimal"),
+        ("slots", ",Mon,Tue\n,9,10\nAna,5,2\n", "second row of labels"),
+        ("schedule", "Name,Mon, 10:00,Tue, 10:00\nAna,Yes,No\n", "no line has that many"),
+        ("voting", "Name,Class,Vote\nAna,red,Pizza\n", "label the columns"),
+        ("voting", "Pizza,Sushi\n1,2\n2,1\n", "column of names"),
+        ("voting", "Ana,Pizza\nBo,Pizza\n", "looks like a person"),
         ("activities", "bus,hike\n4+,2\nyes,no\n", "column of names"),
         ("auction", "name,bid\nAna,3\ncapacity,2\n", "no use for the row"),
         ("auction", "name,,bid\nAna,3,4\n", "no label"),
@@ -204,6 +214,32 @@ def test_the_first_category_is_approved(write):
 def test_an_ambiguous_or_damaged_file_is_refused(write, setting, content, words):
     with pytest.raises(mc.InputError, match=words):
         mc.load(setting, write("input.csv", content))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "ID,Start time,Email,Name,Vote\n1,1/2/26 9:00,a@example.org,A,Tea\n2,1/2/26 9:01,,B,Gin\n3,1/2/26 9:02,,C,Gin",
+        "Timestamp,What is your name?,Drink\n1/2/26 9:00,A,Tea\n1/2/26 9:01,B,Gin\n1/2/26 9:02,C,Gin",
+        "Name,Rank them [Tea],Rank them [Gin]\nA,1st,2nd\nB,2nd,1st\nC,-,1st",
+        "Name,Second choice?,First choice?\nA,N/A,Tea\nB,Tea,Gin\nC,-,Gin",
+        "Name,Vote\n,Gin\n,Gin\nA,Tea",
+        "first,second\nTea,Gin\nGin,Tea\nGin,Tea",
+        "Pupil,first,second\n\nA,Tea,\nGuest,Gin,Tea\nC,Gin,",
+        "Name,first,second\nA,2026-03-08 09:00,Gin\nMin,Gin,\nSum,Gin,",
+        "Name,Mail,Gin,lottery\nA,1,2,1\nB,2,1,2\nC,2,1,3",
+    ],
+)
+def test_ballots_as_forms_collect_them(write, content):
+    election = mc.load("voting", write("form.csv", content))
+    assert (len(election.agents), len(election.options)) == (3, 2)
+    assert "Gin" in mc.run("plurality", election)["winner"]
+
+
+def test_ranks_are_not_taken_for_values_in_silence(cli, write):
+    write("ranks.csv", "Name,Art,Music\nAna,1,2\nBo,2,1\nCy,1,\n")
+    assert "imppress" not in cli("list ranks.csv").out
+    assert "look like ranks" in cli("run imppress ranks.csv --set capacity=1").err
 
 
 def test_nobody_is_dropped_and_labels_stay_as_typed(cli, write):

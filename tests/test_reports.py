@@ -43,7 +43,6 @@ def test_names_stay_text_in_markdown(cli, line):
     assert all(f"<td>{name}</td>" in html for name in ("&lt;b&gt;x", "[bold]", "50%_a", "a|b*c*", "$x^$\\"))
 
 
-@pytest.mark.filterwarnings("ignore:Glyph")
 def test_names_stay_text_in_pictures(cli, line):
     pytest.importorskip("matplotlib")
     cli(line + " -o out.svg -o out.png")

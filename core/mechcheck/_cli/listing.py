@@ -125,16 +125,16 @@ def _reading(setting: Setting, opened: Any, given: Mapping[str, Any]) -> tuple[L
 def _for_file(file: str, given: Mapping[str, Any]) -> Listing:
     opened = open_file(Path(file), given)
     goals: dict[str, list[dict[str, str]]] = {}
-    refusals, read = [], ""
+    refusals, read = dict[str, str](), ""
     for _, setting in registry().offers("settings"):
         if isinstance(opened, Table):
             opened.reset()
         try:
             loaded, parameters = _reading(setting, opened, given)
         except InputError as error:
-            refusals.append(f"as {setting.name}: {error}")
+            refusals.setdefault(str(error), setting.name)
             continue
-        if isinstance(opened, Table) and not setting.suits(loaded.instance):
+        if isinstance(opened, Table) and not setting.suits(opened.sheet, loaded.instance):
             continue
         read = read or loaded.summary
         flags = [word for key, value in parameters.items() for word in ("--set", f"{key}={value}")]
@@ -149,7 +149,8 @@ def _for_file(file: str, given: Mapping[str, Any]) -> Listing:
                 {"command": command, "does": does}
             )
     if not goals:
-        raise InputError(f"no setting suits {file}. " + ". ".join(refusals))
+        causes = [f" As {name}: {cause}." for cause, name in list(refusals.items())[:3]]
+        raise InputError(f"no setting suits {file}; `mechcheck list SETTING` shows a sample file." + "".join(causes))
     blocks: list[Block] = [Line(f"Read {file}: {read}.")]
     for goal, commands in goals.items():
         blocks.append(Heading(f"To {goal}"))

@@ -7,6 +7,7 @@ from typing import Any
 
 from mechcheck._api import save
 from mechcheck._cli.output import DOCUMENTS, PICTURES, TABLES, Delivery, say, typed, warn_of_broken_plugins
+from mechcheck._errors import InputError
 from mechcheck._files.load import load_instance
 from mechcheck._files.saving import check_writable
 from mechcheck._model.instance import Instance
@@ -34,6 +35,8 @@ def run(target: str, file: str, copy: Path | None, as_json: bool, outputs: Seque
     delivery = Delivery(as_json, outputs, forms, [target, file, *options.set.values()])
     if copy is not None:
         check_writable(copy, delivery.inputs)
+        if copy.resolve() in map(Path.resolve, outputs):
+            raise InputError(f"{copy} cannot hold both the instance and the result")
     instance = read_file(mechanism, file, options.set)
     if copy is not None:
         save(mechanism, instance, copy)

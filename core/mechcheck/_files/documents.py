@@ -72,8 +72,10 @@ def instance_document(setting: Setting, instance: Instance) -> dict[str, Any]:
 
 
 def instance_fields(setting: Setting, document: dict[str, Any]) -> dict[str, Any]:
-    if "results" in document and "setting" not in document:
-        raise InputError("it holds results, not an instance; run them again with `mechcheck replay`")
+    if "results" in document or "answer" in document:
+        raise InputError(
+            "it holds a result, not an instance; `run --save-instance` saves one, and `replay` takes witnesses"
+        )
     if (named := document.get("setting", setting.name)) != setting.name:
         raise InputError(f"it is an instance of {named!r:.40}, but the mechanism is for {setting.name!r}")
     return {key: from_exact(value) for key, value in document.items() if key not in ("format", "setting")}

@@ -1,150 +1,136 @@
-"""Finding the table in a grid: titles, the header, the people, and what is neither."""
+"""Sorting the rows and columns below a header: people, options, and what is neither."""
 
-import itertools
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from mechcheck._errors import InputError
 from mechcheck._files import words
+from mechcheck._files.header import filled_width, find_header
 from mechcheck._files.limits import MOST_CELLS, within
 from mechcheck._files.table import Table
 from mechcheck._files.text import Grid
-from mechcheck._files.words import fold
+from mechcheck._files.words import bare, fold, looks_like_data
 
-_LOOK_AHEAD = 10
+_SAMPLE = 200
 _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.\w+")
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*")
 
 
-def _width(row: Sequence[str]) -> int:
-    return next((place + 1 for place in reversed(range(len(row))) if row[place]), 0)
+def _adds_up(parts: Iterable[str], whole: str) -> bool:
+    try:
+        total = float(whole.replace(",", "."))
+        return math.isclose(sum(float(part.replace(",", ".")) for part in parts if part), total, rel_tol=1e-3)
+    except ValueError:
+        return False
 
 
-def _starts_header(cell: str) -> bool:
-    return fold(cell) in words.NAME | words.TIMESTAMP or bool(words.EMAIL.fullmatch(fold(cell)))
+def _is_sum(row: list[str], above: list[list[str]]) -> bool:
+    filled = [place for place in range(1, len(row)) if row[place]]
+    return bool(filled) and all(_adds_up((r[place] for r in above if place < len(r)), row[place]) for place in filled)
 
 
-def _looks_like_data(cell: str) -> bool:
-    # Y and N may be answers, but they may as well be labels.
-    return fold(cell) in words.ANSWERS - {"y", "n"} or bool(words.DATA.fullmatch(fold(cell)))
-
-
-def _skip_titles(grid: Grid) -> int:
-    rows = grid.rows[: _LOOK_AHEAD + 1]
-    firsts = [fold(row[0]) for row in rows]
-    for place, (first, second) in enumerate(itertools.pairwise(firsts)):
-        if first in words.FROM and second in words.TO:
-            return place
-    for place, row in enumerate(rows[:-1]):
-        later = next((other for other in rows[place + 1 :] if _starts_header(other[0])), None)
-        apart = grid.numbers[place + 1] > grid.numbers[place] + 1
-        above = later is not None and (apart or _width(row) < _width(later)) and not _starts_header(row[0])
-        above = above and not any(map(_looks_like_data, [cell for cell in (later or [])[1:] if not cell.isdigit()]))
-        if not row[0] or not (_width(row) == 1 or above):
-            return place
-    return 0
-
-
-def _header_height(rows: list[list[str]]) -> int:
-    if len(rows) > 1 and fold(rows[0][0]) in words.FROM and fold(rows[1][0]) in words.TO:
-        return 2
-    is_poll = any(fold(cell) in words.ANSWERS for row in rows[1:_LOOK_AHEAD] for cell in row[1:])
-    height = 1
-    for row in rows[1:4]:
-        below_labels = not row[0] or (_starts_header(row[0]) and not rows[height - 1][0])
-        answers = any(fold(cell) in words.ANSWERS if is_poll else _looks_like_data(cell) for cell in row[1:])
-        if not below_labels or answers or any(words.CHOICE.fullmatch(fold(cell)) for cell in rows[0]):
-            break
-        height += 1
-    return height
-
-
-def _labels(header: list[list[str]]) -> list[str]:
-    width = max(map(_width, header))
-    rows = [(row + [""] * width)[:width] for row in header]
-    if len(rows) == 2 and fold(rows[0][0]) in words.FROM:
-        return ["", *(" – ".join(dict.fromkeys(filter(None, pair))) for pair in list(zip(*rows, strict=True))[1:])]
-    for place in range(2, width):
-        # A merged cell is blank after its first column, until a row above it starts something new.
-        for row in rows[:-1] if any(row[place] for row in rows) else ():
-            if row[place]:
-                break
-            row[place] = row[place - 1]
-    return [" ".join(" ".join(parts).split()) for parts in zip(*rows, strict=True)]
-
-
-def _drop_totals(table: Table, rows: list[list[str]], numbers: list[int]) -> None:
+def _drop_totals(table: Table, grid: Grid) -> None:
+    rows = grid.rows
+    people = [row for row in rows[-5:] if bare(row[0]) not in words.SPECIAL_ROWS]
     for place, row in enumerate(rows):
-        named = len(row[0]) < 10 and fold(row[0]) in words.TOTAL
-        if named and any(row[1:]) and all(re.fullmatch(r"[\d:.,]*", cell) for cell in row[1:]):
-            is_poll = any(fold(cell) in words.ANSWERS for above in rows[:place] for cell in above[1:])
-            # Below a poll's counts come its comments; but a row of answers there is a person.
-            people = (n for n in range(place + 1, len(rows)) if any(map(_looks_like_data, rows[n][1:])))
-            end = next(people, len(rows)) if is_poll or ":" in "".join(row[1:]) else place + 1
-            table.ignored.append(f"the row {row[0]!r}" + f" and {end - place - 1} after it" * (end > place + 1))
-            del rows[place:end], numbers[place:end]
+        named = len(row[0]) < 20 and not row[0].isdigit() and words.TOTAL.search(fold(row[0]))
+        last = bool(people) and row is people[-1]
+        if not (named or last) or not any(row[1:]) or not all(re.fullmatch(r"[\d:.,% ]*", cell) for cell in row[1:]):
+            continue
+        above = [other for other in rows[:place] if bare(other[0]) not in words.SPECIAL_ROWS]
+        counts = any(fold(cell) in words.ANSWERS for other in above[:_SAMPLE] for cell in other[1:])
+        counts = counts or ":" in "".join(row[1:])
+        if named and (counts or _is_sum(row, above) or (last and "total" in fold(row[0]))):
+            # Below a poll's counts come its comments; but a row of answers before those is a person.
+            later = rows[place + 1 :] if counts else []
+            commented = bool(later) and words.REMARKS.search(fold(later[0][0]))
+            more = next(
+                (n for n, r in enumerate(later) if not commented and any(map(looks_like_data, r[1:]))), len(later)
+            )
+            table.ignored.append(f"the row {row[0]!r}" + f" and {more} after it" * bool(more))
+            del rows[place : place + more + 1], grid.numbers[place : place + more + 1]
             return
-
-
-def _is_clerical(label: str, cells: list[str]) -> bool:
-    name, filled = fold(label), [cell for cell in cells[:200] if cell]
-    if words.EMAIL.fullmatch(name) or name in words.TIMESTAMP:
-        return True
-    if name in words.REMARKS:
-        return not filled or not all(map(_looks_like_data, filled))
-    return bool(filled) and any(all(map(form.fullmatch, filled)) for form in (_ADDRESS, _MOMENT))
+        if last and len(above) > 2 and filled_width(row) > 2 and _is_sum(row, above):
+            table.warn(f"{row[0]!r} is read as a person, but is the sum of the rows above; if it is a total, remove it")
 
 
 def _square(table: Table, grid: Grid, labels: list[str], raw_width: int) -> None:
     """Give every row the header's width, and refuse one whose cells have shifted."""
     width, short = len(labels), []
-    addresses = [place for place, label in enumerate(labels) if place and words.EMAIL.fullmatch(fold(label))]
+    quoting = f"put quotation marks round a cell that holds {grid.separator!r}"
+    addresses = [place for place, label in enumerate(labels) if place and words.EMAIL.fullmatch(bare(label))]
     for row, number in zip(grid.rows, grid.numbers, strict=True):
         shifted = len(row) > raw_width and any(row[p] and "@" not in row[p] for p in addresses)
         if shifted or any(row[width:]):
-            cure = f"put quotation marks round a cell that holds {grid.separator!r}, or " * bool(grid.separator)
             raise InputError(
-                f"{grid.row_word} {number} ({row[0]}) has {max(_width(row), len(row) * shifted)} cells, "
-                f"but the header has {width}; {cure}give every column a label"
+                f"{grid.row_word} {number} ({row[0]}) has {max(filled_width(row), len(row) * shifted)} cells, "
+                f"but the header has {width}; {f'{quoting}, or ' * bool(grid.separator)}give every column a label"
             )
         if "\n" in row[0] and grid.separator and grid.separator in row[0]:
             raise InputError(f"line {number} opens a quotation that takes in the next line; close it")
         short += [number] * (len(row) < width)
         row[width:] = []
         row += [""] * (width - len(row))
+    if short and len(short) == len(grid.rows):
+        raise InputError(f"the header has {width} cells, and no line has that many; {quoting}, or remove spare labels")
     if short:
-        table.warn(f"{len(short)} lines are shorter than the header, first line {short[0]}; the rest is taken as blank")
+        table.warn(f"some lines are shorter than the header, first line {short[0]}; the rest of each is taken as blank")
+
+
+def _is_clerical(label: str, cells: list[str]) -> bool:
+    name, filled = bare(label), list(filter(None, cells))
+    if words.position(label) is not None:
+        return False
+    if words.EMAIL.fullmatch(name) or name in words.TIMESTAMP or words.REMARKS.search(name):
+        return not filled or not all(map(looks_like_data, filled)) or (name in words.TIMESTAMP and len(filled[0]) > 4)
+    return bool(filled) and any(all(map(form.fullmatch, filled)) for form in (_ADDRESS, _MOMENT))
 
 
 def _name_columns(labels: list[str], cells: list[list[str]], clerical: list[int]) -> list[int]:
     """Those that name the people: one, or a first and a last name, or none where every column is a choice."""
-    folded = list(map(fold, labels))
-    halves = [place for place, label in enumerate(folded) if label in words.PART_OF_NAME]
-    wholes = [place for place, label in enumerate(folded) if label in words.FULL_NAME]
+    halves = [place for place, label in enumerate(labels) if bare(label) in words.PART_OF_NAME]
+    wholes = [place for place, label in enumerate(labels) if words.is_full_name(label)]
     if halves and len(halves + wholes) == 2:
         return sorted(halves + wholes)
-    if wholes and (labels[0] or 0 in wholes):
+    if wholes and labels[0] and (bare(labels[0]) in words.NUMBERING or not words.names_people(labels[0])):
         return wholes[:1]
     if 0 not in clerical:
-        return [] if words.CHOICE.fullmatch(folded[0]) else [0]
-    named = [place for place, label in enumerate(folded) if label in words.NAME]
+        return [0] if words.position(labels[0]) is None else []
+    named = [place for place, label in enumerate(labels) if words.names_people(label)]
     return (named or [place for place in clerical if "@" in "".join(cells[place])] or [0])[:1]
+
+
+def _refuse_answers_as_names(label: str, rows: list[list[str]]) -> None:
+    given = [row[0] for row in rows if row[0] and bare(row[0]) not in words.SPECIAL_ROWS]
+    if label and given and not words.starts_header(label) and all(map(looks_like_data, given)):
+        ranks = all(sorted(row) == sorted(map(str, range(1, len(row) + 1))) for row in rows)
+        if ranks or not all(map(str.isdigit, given)) or len(set(given)) < len(given):
+            raise InputError(f"its first column ({label}) holds answers; put a column of names before it")
 
 
 def _columns(table: Table, grid: Grid, labels: list[str]) -> tuple[list[int], list[int]]:
     """The columns of names, and those of data."""
-    cells = [[row[place] for row in grid.rows[:200]] for place in range(len(labels))]
+    sample = grid.rows[:_SAMPLE]
+    cells = [[row[place] for row in sample] for place in range(len(labels))]
     clerical = [place for place, label in enumerate(labels) if _is_clerical(label, cells[place])]
     naming = _name_columns(labels, cells, clerical)
-    given = [cell for cell in cells[0] if cell and fold(cell) not in words.SPECIAL_ROWS]
-    answers = all(map(_looks_like_data, given)) and not all(map(str.isdigit, given))
-    if naming == [0] and answers and not _starts_header(labels[0]):
-        raise InputError(f"its first column ({labels[0]}) holds answers; put a column of names before it")
-    skipped = [
-        p for p, label in enumerate(labels) if p not in naming and (p in clerical or fold(label) in words.NUMBERING)
-    ]
-    table.ignored += [f"the column {labels[place]!r}" for place in skipped]
-    kept = [place for place in range(len(labels)) if place not in naming and place not in skipped]
+    if naming == [0]:
+        _refuse_answers_as_names(labels[0], sample)
+    others = [place for place in range(len(labels)) if place not in naming]
+    early = [place for place in others if place < min(naming, default=0)]
+    # After the names, "No" is an option.
+    counters = [p for p in others if bare(labels[p]) in words.NUMBERING and (p in early or bare(labels[p]) != "no")]
+    kept = [place for place in others if place not in clerical and place not in counters]
+    for place in [place for place in kept if place in early][:1]:
+        table.warn(
+            f"the column {labels[place]!r} stands before the names, and is read as data; if it is not, remove it"
+        )
+    if len(kept) > 1 and words.TOTAL.search(fold(labels[kept[-1]])):
+        terms = [place for place in kept[:-1] if bare(labels[place]) not in words.SPECIAL_COLUMNS]
+        summed = all(not row[kept[-1]] or _adds_up((row[p] for p in terms), row[kept[-1]]) for row in sample)
+        kept = kept[:-1] if summed or bare(labels[kept[-1]]) == "total" else kept
+    table.ignored += [f"the column {labels[place]!r}" for place in sorted(set(others) - set(kept))]
     for place in [place for place in kept if not labels[place]]:
         if filled := next((n for row, n in zip(grid.rows, grid.numbers, strict=True) if row[place]), None):
             raise InputError(
@@ -156,28 +142,19 @@ def _columns(table: Table, grid: Grid, labels: list[str]) -> tuple[list[int], li
 
 def _name(row: list[str], naming: list[int]) -> str:
     name = " ".join(filter(None, (row[place] for place in naming))).replace("\xa0", " ")
-    return name or row[0] * (fold(row[0]) in words.SPECIAL_ROWS)
+    return name or row[0] * (bare(row[0]) in words.SPECIAL_ROWS)
 
 
 def interpret(grid: Grid, table: Table) -> Table:
     margin = min((next(p for p, cell in enumerate(row) if cell) for row in grid.rows), default=0)
     grid.rows = [row[margin:] for row in grid.rows] if margin else grid.rows
-    start = _skip_titles(grid)
-    table.ignored += [f"the title {' '.join(filter(None, row))[:40]!r}" for row in grid.rows[:start]]
-    height = _header_height(grid.rows[start : start + _LOOK_AHEAD])
-    header = grid.rows[start : start + height]
-    labels = _labels(header) if header else []
-    if len(labels) < 2:
-        raise InputError("it has no table: that needs a header, a column of names, and at least one more column")
-    if labels[0] and not _starts_header(labels[0]) and all(map(_looks_like_data, filter(None, labels[1:]))):
-        raise InputError(
-            f"{grid.row_word} {grid.numbers[start]} looks like a person ({labels[0]}), not like a header; "
-            "put a row of labels above it, or, if it is the header, write 'name' in its first cell"
-        )
-    grid.rows, grid.numbers = grid.rows[start + height :], grid.numbers[start + height :]
-    _drop_totals(table, grid.rows, grid.numbers)
+    header, labels = find_header(grid)
+    table.ignored += [f"the title {' '.join(filter(None, row))[:40]!r}" for row in grid.rows[: header.start]]
+    raw_width = max(len(grid.rows[place]) for place in header)
+    grid.rows, grid.numbers = grid.rows[header.stop :], grid.numbers[header.stop :]
+    _drop_totals(table, grid)
     within(len(grid.rows) * len(labels), MOST_CELLS, "cells")
-    _square(table, grid, labels, max(map(len, header)))
+    _square(table, grid, labels, raw_width)
     naming, kept = _columns(table, grid, labels)
     whole = kept == list(range(1, len(labels)))
     table.labels = [labels[place] for place in kept]

@@ -18,12 +18,13 @@ _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark 
 _DECIMAL = {mark: re.compile(rf"[+-]?[\d{other}]*\{mark}\d+") for mark, other in (".,", ",.")}
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ \xa0\u202f'’]\d{3})+([.,]\d+)?")
 _OTHER_MARK = {".": ",", ",": "."}
+_CURRENCY = "$€£ \xa0"
 _MOST_REMEMBERED = 100_000
-_SYNONYMS = {"capacities": "capacity", "min": "minimum", "lengths": "length", "costs": "cost"}
+_SYNONYMS = {"capacities": "capacity", "lengths": "length", "costs": "cost", "lottery number": "lottery"}
 
 
 def _key(label: str) -> str:
-    name = fold(label).removesuffix(":")
+    name = words.bare(label)
     return _SYNONYMS.get(name, name)
 
 
@@ -96,7 +97,7 @@ class Table:
             return f"{head.replace(other, '') if _GROUPED[other].fullmatch(head) else head}.{tail}"
         decimal = self._choices.get("decimal")
         if decimal is None and len(marks) == 1:
-            decimal = self._decimal_mark or ("." if last == "." and self.separator != ";" else None)
+            decimal = self._decimal_mark or ("." if last == "." and self.separator in (",", "") else None)
             if decimal is None:
                 raise InputError(
                     f"{text!r} could be {text.replace(last, '')} or {text.replace(last, '.')}; "
@@ -108,13 +109,16 @@ class Table:
         """The number in a cell, whatever its decimal mark."""
         if len(text) < 16 and text.isascii() and text.isdigit():
             return int(text)
-        number = parse_number(self._with_point(text.replace("−", "-")))
+        number = parse_number(self._with_point(text.replace("−", "-").strip(_CURRENCY)))
         if number is None:
             raise InputError(f"{text[:40]!r} is not a number" if text else "the cell is blank, but needs a number")
         return number
 
     def is_number(self, text: str) -> bool:
-        return parse_number(re.sub("[.,]", "", text.replace("−", "-"))) is not None and text.count("..") == 0
+        return (
+            parse_number(re.sub("[.,]", "", text.replace("−", "-").strip(_CURRENCY))) is not None
+            and text.count("..") == 0
+        )
 
     def answer(self, text: str) -> Literal["yes", "no", "maybe"] | None:
         """A poll's answer, in any of its languages. "maybe" remains only where `--set maybe` is not given."""
@@ -128,11 +132,16 @@ class Table:
         answer = self.answer(text)
         if answer == "maybe" and not self.maybes:
             self.maybes = sum(fold(cell) in words.MAYBE for cell in self.cells())
-            self.warn(f"{self.maybes} if-need-be answers count as no; --set maybe=yes counts them as yes")
+            self.warn(f"if-need-be counts as no ({self.maybes} in the file); --set maybe=yes counts it as yes")
         return None if answer is None else answer == "yes"
 
+    @property
+    def sheet(self) -> "Sheet":
+        """The people and options as they were last set apart."""
+        return self._sheet or self.people()
+
     def summary(self) -> str:
-        sheet = self._sheet or self.people()
+        sheet = self.sheet
         shown = ", ".join(sheet.options[:4]) + ", …" * (len(sheet.options) > 4)
         count, width = len(sheet.names), len(sheet.options)
         parts = [f"{count:,} {'person' if count == 1 else 'people'}, {width:,} column{'s' * (width != 1)} ({shown})"]
@@ -146,18 +155,23 @@ class Sheet:
 
     def __init__(self, table: Table, columns: set[str], rows: set[str], repeats_with: str) -> None:
         self.table = table
-        self._columns = self._find(table.labels, set() if table.ranked else columns, "column")
+        special = self._find(table.labels, set() if table.ranked else columns | words.SPECIAL_COLUMNS, "column")
+        self._columns = {key: place for key, place in special.items() if key in columns}
+        for key in sorted(special.keys() - columns):
+            table.warn(f"the column {key!r} is for another setting, and is ignored here")
         self._rows = self._find(table.names, rows | words.SPECIAL_ROWS, "row")
         for name in self._rows.keys() - rows:
             raise InputError(f"this setting has no use for the row {name!r}; remove it, or choose another mechanism")
-        self._places = [place for place in range(len(table.labels)) if place not in self._columns.values()]
-        special = set(self._rows.values())
-        self._people = [place for place in range(len(table.names)) if place not in special]
+        self._places = [place for place in range(len(table.labels)) if place not in special.values()]
+        self._people = [place for place in range(len(table.names)) if place not in self._rows.values()]
+        for name, cells in zip(table.names[-5:], table.rows[-5:], strict=True):
+            if rows and words.bare(name) in words.LIKE_LIMITS and all(cell.isdigit() for cell in filter(None, cells)):
+                table.warn(f"{name!r} is read as a person; a row of limits is named {' or '.join(sorted(rows))}")
         if not self._people or not self._places:
             raise InputError(f"it has a header, but no {'column of options' if self._people else 'people'}")
         names = [table.names[row] or f"{table.row_word} {table.numbers[row]}" for row in self._people]
         if blank := [name for name, row in zip(names, self._people, strict=True) if not table.names[row]]:
-            table.warn(f"{len(blank)} people have no name, and are named by their place, such as {blank[0]!r}")
+            table.warn(f"a person without a name is named by her place, such as {blank[0]!r}")
         self.typed_names = tuple(names)
         self.names = self._told_apart(names, "" if repeats_with in self._columns else "name")
         self.options = self._told_apart([table.labels[place] for place in self._places], "column")
@@ -237,6 +251,18 @@ class Sheet:
     def is_poll(self) -> bool:
         """Whether every cell is blank, or an answer such as yes."""
         return bool(self.texts) and all(fold(text) in words.ANSWERS for text in self.texts)
+
+    @cached_property
+    def looks_ranked(self) -> bool:
+        """Whether the cells are names, or ranks that count 1, 2, 3, … in each row."""
+        if (
+            self.table.ranked
+            or all(map(words.position, self.options))
+            or not any(map(self.table.is_number, self.texts))
+        ):
+            return not self.is_poll
+        rows = ({self.table.rows[row][place] for place in self._places} - {""} for row in self._people[:200])
+        return len(self.texts) > 1 and all(row == set(map(str, range(1, len(row) + 1))) for row in rows)
 
     def rankings(self) -> tuple[tuple[str, ...], list[list[list[str]]]]:
         """The options, and each person's tiers of them: from cells that are ranks, or from a column for each choice."""

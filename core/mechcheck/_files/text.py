@@ -49,7 +49,6 @@ def _encoding(content: bytes) -> str:
 
 def decode(content: bytes, notes: list[str]) -> str:
     within(sum(map(content.count, (b",", b";", b"\t"))), 2 * MOST_CELLS, "separators")
-    within(max(content.count(b"\n"), content.count(b"\r")), MOST_CELLS, "lines")
     encoding = _encoding(content)
     try:
         text = content.decode(encoding)
@@ -92,7 +91,6 @@ def _rows(text: str, grid: Grid, skipped: int) -> Grid:
             row = [cell.strip(_PADDING) for cell in raw]
             if any(row):
                 within(len(row), MOST_COLUMNS, "columns")
-                within(len(grid.rows), MOST_ROWS, "rows")
                 grid.rows.append(row)
                 grid.numbers.append(line)
             line = reader.line_num + 1 + skipped
@@ -109,8 +107,8 @@ def split(text: str, notes: list[str]) -> Grid:
     declared = re.match(r'"?sep=([^"\r\n])"?(\r\n?|\n)', text)
     text = text[declared.end() :] if declared else text
     separator = declared[1] if declared else _separator(text)
+    within(max(text.count("\n"), text.count("\r")), MOST_ROWS, "lines")
     within(text.count(separator) + text.count("\n"), MOST_CELLS, "cells")
-    within(len(re.findall(r"[\r\n][^\r\n]", text[: 8 * MOST_ROWS])), MOST_ROWS, "rows")
     try:
         return _rows(text, Grid([], [], separator, notes), bool(declared))
     except InputError:

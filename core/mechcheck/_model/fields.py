@@ -76,8 +76,8 @@ def spread(given: Any, names: Sequence[str], what: str, convert: Callable[[Any, 
 
     `convert` gets the value, or None where there is none, and words that say whose it is.
     """
-    if isinstance(given, str) and ":" in given:
-        given = named_values(given, names, what)
+    if isinstance(given, str) and (":" in given or "=" in given):
+        given = named_values(given if ":" in given else given.replace("=", ":"), names, what)
     if isinstance(given, str) or not isinstance(given, Iterable):
         given = [given] * len(names)
     values = aligned(given, names, what)

@@ -16,7 +16,7 @@ from mechcheck._types.dice import Dice
 from mechcheck._values import show_value
 
 if TYPE_CHECKING:
-    from mechcheck._files.table import Table
+    from mechcheck._files.table import Sheet, Table
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 
@@ -298,7 +298,7 @@ class Tabular(Setting):
     placeholders: Mapping[str, Any] = _NOTHING
     """Values that `mechcheck list FILE` suggests for parameters that a file may lack."""
 
-    def suits(self, instance: Any) -> bool:
+    def suits(self, sheet: "Sheet", instance: Any) -> bool:
         """Whether `mechcheck list FILE` should suggest this setting for a table that it could read."""
         return True
 

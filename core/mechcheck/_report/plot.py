@@ -40,6 +40,6 @@ def image(chart: Chart, form: str) -> bytes:
             figure.legend(loc="outside lower center", ncols=3, frameon=False)
         buffer = io.BytesIO()
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore" if form == "svg" else "once", "Glyph .* missing")
+            warnings.filterwarnings("ignore", "Glyph .* missing")
             figure.savefig(buffer, format=form, dpi=150)
     return buffer.getvalue()

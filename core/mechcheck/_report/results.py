@@ -14,6 +14,8 @@ _MOST_BARS = 40
 
 def verdict_line(result: Result) -> Line:
     tone: Tone = "bad" if not as_declared(result) else "known" if result.verdict == "refuted" else "good"
+    if result.scope.kind == "file" and result.verdict in ("verified", "unrefuted"):
+        return Line(result.verdict + " here, though false in general" * (result.expected == "refuted"), "good")
     if result.expected != "refuted" or result.verdict == "error":
         return Line(result.verdict, tone)
     return Line(result.verdict + (" (known)" if result.verdict == "refuted" else ", but declared false"), tone)

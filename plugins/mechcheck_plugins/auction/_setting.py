@@ -18,6 +18,7 @@ from mechcheck.extend import (
     Numbers,
     Region,
     Reports,
+    Sheet,
     Size,
     Summary,
     Table,
@@ -148,6 +149,9 @@ class Auction(Priced, Reports, Tabular):
         sheet = table.people()
         rows = sheet.convert(lambda text: amount(table.number(text or "0"), "the bid"))
         return {"bids": dict(zip(sheet.names, rows, strict=True))}
+
+    def suits(self, sheet: Sheet, instance: Bids) -> bool:
+        return len(sheet.options) == 1 or any(word in sheet.options[0].lower() for word in ("bid", "unit"))
 
     def accept(self, instance: Bids, returned: Any) -> Allocation:
         """Also takes (winner, price), and None for no sale."""

@@ -21,6 +21,7 @@ from mechcheck.extend import (
     Region,
     Reports,
     Shares,
+    Sheet,
     Summary,
     Tabular,
     Types,
@@ -103,10 +104,12 @@ class Gathering(Moves, Shares, Reports, Objective, Outcomes, Tabular):
     def score(self, instance: Party, outcome: Groups) -> int:
         return outcome.placed
 
-    def suits(self, instance: Party) -> bool:
+    def suits(self, sheet: Sheet, instance: Party) -> bool:
         # Bare numbers in every cell are more likely values or ranks than group sizes.
         spans = {span for vote in instance.types for cell in vote for span in _votes.approved(cell)}
-        return any(first < last for first, last in spans) or (bool(spans) and len(instance.agents) < 3)
+        return any(first < last for first, last in spans) or (
+            bool(spans) and len(instance.agents) < 3 and not sheet.looks_ranked and len(sheet.texts) < 3
+        )
 
     def infeasibility(self, instance: Party, outcome: Groups) -> str | None:
         if len(outcome.shares) < outcome.placed:

@@ -110,7 +110,7 @@ def parse_sizes(given: Any, count: int) -> Spans:
         ).strip(",; "),
     ):
         if not (match := _PART.fullmatch(part)):
-            raise mc.InputError(f"{given!r:.40} is no set of group sizes; write 3, 2..5, 4+, <=6, 2,4, any or no")
+            raise mc.InputError(f"{given!r:.40} is no set of group sizes; write 3, 2..5, 4+, <=6, 2,4, yes or no")
         if match[4]:
             bound = int(match[5])
             spans.append(

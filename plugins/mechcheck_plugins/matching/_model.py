@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 import mechcheck as mc
-from mechcheck.extend import Instance, Number, Table, aligned, amount, by_agent, labels, spread, whole
+from mechcheck.extend import Instance, Number, Sheet, Table, aligned, amount, by_agent, labels, spread, whole
 from mechcheck_plugins import _ranked
 
 Classes = tuple[tuple[int | None, ...], ...]
@@ -131,54 +131,65 @@ def build_market(preferences: Any, priorities: Any, capacity: Any, lottery: Any,
     )
 
 
-def _read_priorities(table: Table, path: str, agents: Sequence[str], places: list[str]) -> dict[str, dict[str, Any]]:
+def _limits(sheet: Sheet) -> dict[str, Any]:
+    """The capacities and the lottery, where the sheet has them."""
+    capacity = sheet.row("capacity", lambda text: whole(sheet.table.number(text), "the capacity"))
+    lottery = sheet.column("lottery", lambda text: amount(sheet.table.number(text), "the lottery number"))
+    given = {"capacity": (sheet.options, capacity), "lottery": (sheet.names, lottery)}
+    return {key: dict(zip(names, values, strict=True)) for key, (names, values) in given.items() if values}
+
+
+def _respelled(names: Sequence[str], known: Sequence[str]) -> tuple[str, ...]:
+    spelling = {name.casefold(): name for name in known} | {name: name for name in known}
+    return tuple(spelling.get(name, spelling.get(name.casefold(), name)) for name in names)
+
+
+def _read_priorities(table: Table, path: str, agents: Sequence[str], places: list[str]) -> dict[str, Any]:
     other = table.beside(path)
     try:
-        sheet = other.people()
+        sheet = other.people(columns=["lottery"], rows=["capacity"])
+        sheet.names, sheet.options = _respelled(sheet.names, agents), _respelled(sheet.options, places)
         rows = sheet.convert(lambda text: amount(other.number(text), "the priority class") if text else None)
+        fields = _limits(sheet)
     except mc.InputError as error:
         raise mc.InputError(f"in the priorities {path}: {error}") from error
-    spelling = {place.casefold(): place for place in places} | {place: place for place in places}
-    columns = [spelling.get(option, spelling.get(option.casefold(), option)) for option in sheet.options]
-    for kind, wanted, given in (("row", agents, set(sheet.names)), ("column", places, set(columns))):
+    for kind, wanted, given in (("row", agents, set(sheet.names)), ("column", places, set(sheet.options))):
         for name in (name for name in wanted if name not in given):
             raise mc.InputError(f"the priorities {path} have no {kind} for {name}; add one")
     if strangers := sorted(set(sheet.names) - set(agents)):
-        table.warn(f"{len(strangers)} people in {path} did not apply, first {strangers[0]}")
-    places += [column for column in columns if column not in places]
-    by_name = dict(zip(sheet.names, rows, strict=True))
+        table.warn(f"some people in {path} did not apply, such as {strangers[0]}")
     if blanks := sum(row.count(None) for row in rows):
-        table.warn(f"{blanks:,} blank cells in {path} mean that the place does not accept that applicant")
-    return {column: {name: by_name[name][place] for name in agents} for place, column in enumerate(columns)}
+        table.warn(f"a blank cell in {path} means that the place does not accept that applicant ({blanks:,} in all)")
+    table.notes.append(f"priorities from {path} ({other.summary()})")
+    by_name = dict(zip(sheet.names, rows, strict=True))
+    if "lottery" in fields:
+        fields["lottery"] = {name: fields["lottery"][name] for name in agents}
+    return fields | {"priorities": {o: {a: by_name[a][p] for a in agents} for p, o in enumerate(sheet.options)}}
+
+
+def _named_places(capacity: Any, places: Sequence[str]) -> list[str]:
+    if isinstance(capacity, Mapping):
+        return list(capacity)
+    plain = not any(sign in place for place in places for sign in ",:")
+    return [piece.rpartition(":")[0].strip() for piece in str(capacity).split(",") if plain and ":" in piece]
 
 
 def read_market(table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
     sheet = table.people(columns=["lottery"], rows=["capacity"])
     options, rankings = sheet.rankings()
-    places, capacity = (list(options), sheet.row("capacity", lambda text: whole(table.number(text), "the capacity")))
-    priorities = parameters.get("priorities")
-    if priorities is not None and not isinstance(priorities, Mapping):
-        priorities = _read_priorities(table, str(priorities), sheet.names, places)
-    if (
-        options != sheet.options
-        and ":" in (text := str(parameters.get("capacity", "")))
-        and not set("{,:") & set("".join(places))
-    ):
+    places, fields = list(options), _limits(sheet)
+    if isinstance(priorities := parameters.get("priorities"), Mapping):
+        fields["priorities"] = priorities
+    elif priorities is not None:
+        for key, value in _read_priorities(table, str(priorities), sheet.names, places).items():
+            if fields.setdefault(key, value) != value:
+                raise mc.InputError(f"it and the priorities {priorities} give a different {key}; keep one")
+    if options != sheet.options or "capacity" not in fields:
         # Columns of choices do not show a place that nobody chose.
-        named = (
-            parameters["capacity"]
-            if isinstance(parameters["capacity"], Mapping)
-            else [p.rpartition(":")[0].strip() for p in text.split(",")]
-        )
-        for name in (name for name in named if name.casefold() not in map(str.casefold, places)):
+        declared = [*fields.get("priorities", ()), *_named_places(parameters.get("capacity"), places)]
+        for name in dict.fromkeys(name for name in _respelled(declared, places) if name not in places):
             table.warn(f"nobody lists the place {name!r}")
             places.append(name)
-    if capacity is None and "capacity" not in parameters:
+    if "capacity" not in fields and "capacity" not in parameters:
         table.warn("no capacity is given, so each place takes one applicant; --set capacity=N changes that")
-    return {
-        "preferences": dict(zip(sheet.names, rankings, strict=True)),
-        "priorities": priorities,
-        "capacity": capacity and dict(zip(options, capacity, strict=True)),
-        "lottery": sheet.column("lottery", lambda text: amount(table.number(text), "the lottery number")),
-        "places": places,
-    }
+    return {"preferences": dict(zip(sheet.names, rankings, strict=True)), "places": places, **fields}

@@ -16,6 +16,7 @@ from mechcheck.extend import (
     Region,
     Reports,
     Shares,
+    Sheet,
     Size,
     Summary,
     Table,
@@ -103,8 +104,8 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
         return read_market(table, parameters)
 
-    def suits(self, instance: Market) -> bool:
-        return len(instance.options) > 1
+    def suits(self, sheet: Sheet, instance: Market) -> bool:
+        return len(instance.options) > 1 and sheet.looks_ranked
 
     def accept(self, instance: Market, returned: Any) -> Outcome:
         if isinstance(returned, Placed):

@@ -77,10 +77,7 @@ class Batched(PollSetting):
         return {"probabilities": by_name(instance), "threshold": threshold, "cost": instance.cost.document()}
 
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        sheet = table.people(columns=["cost"])
-        if sheet.column("cost", str) is not None:
-            table.warn("the column 'cost' is for inspection, and is ignored here")
-        return read_chances(table, sheet)
+        return read_chances(table, table.people())
 
     def accept(self, instance: BatchedPoll, returned: Any) -> Batches:
         batches = listed(returned["batches"] if isinstance(returned, Mapping) else returned, "the batches")
@@ -141,7 +138,7 @@ class Batched(PollSetting):
         lines = [
             f"Batches of {_sizes(sizes)}; expected cost {self.score(instance, outcome):.6g} "
             f"({self.show_facts(instance)}).",
-            f"Expect {own[0]:.3g} rounds, and {own[1]:.3g} options floated.",
+            f"Expected rounds: {own[0]:.3g}. Expected options floated: {own[1]:.3g}.",
         ]
         rows = [
             [number, instance.options[option], *(float(f"{p:.4g}") for p in (instance.chances[option], going))]

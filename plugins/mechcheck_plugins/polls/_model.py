@@ -78,7 +78,7 @@ class PollSetting(Reports, Objective, Tabular):
     def oracle_sizes(self, dice: Dice) -> tuple[int, int]:
         """The most agents and options that the oracle handles quickly."""
 
-    def suits(self, instance: Poll) -> bool:
+    def suits(self, sheet: Sheet, instance: Poll) -> bool:
         return any(0 < chance < 1 and chance != 0.5 for row in instance.types for chance in row)
 
     def show_type(self, instance: Poll, agent: int, type_: Any) -> str:

@@ -62,6 +62,8 @@ def read_requests(table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]
     if not 0 < (decay := exact(amount(parameters.get("decay", 0.65), "decay"))) <= 1:
         raise mc.InputError(f"decay is {parameters['decay']}, but it must be above 0 and at most 1")
     is_poll = sheet.is_poll
+    if not table.ranked and sheet.looks_ranked:
+        table.warn("the cells look like ranks, but are read as values, where more is better; see deferred-acceptance")
 
     def value(text: str) -> Number:
         if table.ranked and text:

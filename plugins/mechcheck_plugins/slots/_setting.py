@@ -18,6 +18,7 @@ from mechcheck.extend import (
     Numbers,
     Region,
     Reports,
+    Sheet,
     Size,
     Summary,
     Table,
@@ -121,8 +122,9 @@ class Slots(Priced, Reports, Tabular):
                 break
         return fields
 
-    def suits(self, instance: Requests) -> bool:
-        return not self.contiguous or max(instance.jobs) > 1
+    def suits(self, sheet: Sheet, instance: Requests) -> bool:
+        ranks = sheet.looks_ranked and not sheet.table.ranked
+        return not ranks and (not self.contiguous or max(instance.jobs) > 1)
 
     def value(self, instance: Requests, agent: int, type_: Any, bundle: tuple[int, ...]) -> Number:
         if len(bundle) < 2 or self.contiguous:

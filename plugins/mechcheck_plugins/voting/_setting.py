@@ -17,6 +17,7 @@ from mechcheck.extend import (
     Ranks,
     Region,
     Reports,
+    Sheet,
     Size,
     Summary,
     Table,
@@ -92,8 +93,8 @@ class Voting(Ranks, Reports, Outcomes, Tabular):
         ballots = dict(zip(sheet.names, rankings, strict=True))
         return {"ballots": ballots} if "candidates" in parameters else {"ballots": ballots, "candidates": options}
 
-    def suits(self, instance: Election) -> bool:
-        return len(instance.options) > 1
+    def suits(self, sheet: Sheet, instance: Election) -> bool:
+        return len(instance.options) > 1 and sheet.looks_ranked
 
     def accept(self, instance: Election, returned: Any) -> int:
         winner = returned["winner"] if isinstance(returned, Mapping) else returned
@@ -127,7 +128,7 @@ class Voting(Ranks, Reports, Outcomes, Tabular):
         counts = ", ".join(f"{instance.options[place]} {count:,}" for place, count in firsts.most_common(8))
         lines = [f"Winner: {instance.options[outcome]}.", f"First choices: {counts or 'none'}."]
         if others := len(instance.agents) - firsts.total():
-            lines.append(f"{others:,} ballots are empty, or tied at the top.")
+            lines.append(f"Ballots that are empty, or tied at the top: {others:,}.")
         told = {b: (_ranked.shown(b, instance.options), _ranked.above(b, outcome) + 1) for b in set(instance.types)}
         rows = [[name, *told[ballot]] for name, ballot in zip(instance.agents, instance.types, strict=True)]
         series = {"ballots": [float(firsts[place]) for place in range(len(instance.options))]}

@@ -1,0 +1,60 @@
+"""The time and memory of reading files: python tests/benchmarks/files.py"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from timing import main
+
+READ = """
+import sys, time, mechcheck as mc
+started = time.perf_counter()
+try:
+    mc.load("slots", sys.argv[1], capacity=900)
+except mc.InputError as error:
+    assert "limit" in str(error) and sys.argv[2] == "refused"
+print(time.perf_counter() - started, int(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]) / 1e6)
+"""
+
+
+def measure(write, expected="read"):
+    with tempfile.TemporaryDirectory() as folder:
+        with Path(folder, "input").open("w") as file:
+            write(file)
+        return map(float, subprocess.check_output([sys.executable, "-c", READ, file.name, expected]).split())
+
+
+def growth():
+    def table(people):
+        def write(file):
+            values = np.c_[np.arange(people), np.random.default_rng(0).random((people, 100)) * 100]
+            header = "name," + ",".join(f"slot {number}" for number in range(100))
+            np.savetxt(file, values, ["%d", *["%.2f"] * 100], ",", header=header, comments="")
+
+        return write
+
+    (small, small_memory), (large, large_memory) = (measure(table(people)) for people in (10_000, 100_000))
+    return (
+        f"100,000 × 100 takes {large:.1f} s and {large_memory:.2f} GB: "
+        f"{large / small:.1f}× the time and {large_memory / small_memory:.1f}× the memory of a tenth of it"
+    )
+
+
+def refusals():
+    lines = {
+        "cells": ("name,a\n", "x" + ",1" * 999 + "\n", 60_000),
+        "bytes": ("name,a\n", "x" * 9999 + ",1\n", 51_000),
+        "rows": ("name,a\n", "a long enough name,1\n" * 1000, 6000),
+        "JSON": ('{"values": [', "[1]," * 1000, 60_000),
+    }
+    measured = {
+        limit: tuple(measure(lambda file, c=content: file.writelines([c[0], *[c[1]] * c[2]]), "refused"))
+        for limit, content in lines.items()
+    }
+    return "; ".join(f"{limit} {seconds:.1f} s, {memory:.2f} GB" for limit, (seconds, memory) in measured.items())
+
+
+if __name__ == "__main__":
+    main(growth, refusals)
