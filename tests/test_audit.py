@@ -192,3 +192,23 @@ def test_regret_on_a_file_is_exact_where_reports_can_be_listed():
     assert mc.audit("deferred-acceptance", instance=market).verdict == "verified"
     alone = mc.audit("boston", instance=market, agent="Cy")
     assert (alone.verdict, alone.agents["Bo"].regret) == ("verified", None)
+
+
+@pytest.mark.parametrize(
+    ("strategy", "count"),
+    [
+        (st.permutations("abc"), 6),
+        (st.tuples(st.integers(-2, 2), st.booleans()), 10),
+        (st.lists(st.booleans(), min_size=1, max_size=3), 14),
+        (st.integers(0, 9).filter(lambda n: n % 3), 6),
+        (st.none() | st.text("ab", max_size=2), 8),
+        (st.lists(st.booleans()), None),
+        (st.text("a"), None),
+        (st.tuples(st.floats(0, 1)), None),
+    ],
+    ids=str,
+)
+def test_a_strategy_is_verified_only_if_all_its_values_were_listed(strategy, count):
+    setting = mc.setting(agents=1, types=strategy, utility=lambda agent, type_, outcome: 0)
+    result = mc.audit(mc.mechanism(setting)(lambda types: None), cases=100)
+    assert (result.cases if result.verdict == "verified" else None) == count

@@ -14,6 +14,7 @@ Number: TypeAlias = int | float | Fraction
 
 RELATIVE_TOLERANCE = 1e-9
 ROUNDING_TOLERANCE = 1e-13
+MOST_SLACK = 1e-4
 
 _FAITHFUL_DIGITS = 15
 _LONGEST_NUMBER = 4000
@@ -96,6 +97,11 @@ def as_float(value: Number) -> float:
         return 1e308 if value > 0 else -1e308
 
 
+def tolerance(size: float) -> float:
+    """The noise in floats of this size. The slack for solvers is capped, lest it hide whole units."""
+    return max(min(RELATIVE_TOLERANCE * size, MOST_SLACK), ROUNDING_TOLERANCE * size)
+
+
 def exceeds(larger: Number, smaller: Number, scale: float = 0.0) -> bool:
     """Whether the first number is larger by more than rounding in sums of size `scale` explains."""
     if not larger > smaller:
@@ -105,7 +111,7 @@ def exceeds(larger: Number, smaller: Number, scale: float = 0.0) -> bool:
     high, low = as_float(larger), as_float(smaller)
     if math.isinf(high) or math.isinf(low):
         return True
-    return high - low > max(RELATIVE_TOLERANCE * max(abs(high), abs(low)), ROUNDING_TOLERANCE * scale)
+    return high - low > tolerance(max(abs(high), abs(low), scale))
 
 
 def total(values: Iterable[Number]) -> Number:

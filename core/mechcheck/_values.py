@@ -12,6 +12,7 @@ from mechcheck._errors import InputError
 from mechcheck._numbers import Number, as_float, show_number
 
 _ATOMS = frozenset({int, float, str, bool, type(None), Fraction, bytes, Decimal})
+_BARE = _ATOMS - {bool}
 
 
 def _is_numpy(value: Any) -> bool:
@@ -64,6 +65,37 @@ def freeze(value: Any) -> Hashable:
     if kind.__hash__ is not None:
         return value  # type: ignore[no-any-return]
     return (kind.__name__, *map(freeze, value)) if hasattr(value, "__iter__") else (kind.__name__, repr(value))
+
+
+def fingerprint(value: Any, depth: int = 12) -> Hashable:
+    """A hashable stand-in that is equal only for values that a utility function could not tell apart.
+
+    Equality is too coarse for that: False equals 0, a dict's order is ignored, and so is a named tuple's class.
+    """
+    kind = type(value)
+    if kind in _ATOMS:
+        return (bool, value) if kind is bool else value
+    if not depth:
+        return freeze(value)
+    if isinstance(value, tuple | list | Set) or (hasattr(value, "__iter__") and hasattr(value, "__frozen__")):
+        items = [item if type(item) in _BARE else fingerprint(item, depth - 1) for item in value]
+        return (kind.__name__, *items)
+    if isinstance(value, Mapping):
+        return (kind.__name__, *[fingerprint(item, depth - 1) for pair in value.items() for item in pair])
+    if _is_numpy(value):
+        return fingerprint(value.tolist(), depth)
+    opaque = hasattr(value, "__frozen__") or hasattr(value, "to_dict")
+    if not opaque and (state := _state(value)) is not None:
+        return (kind.__name__, fingerprint(state, min(depth - 1, 6)))
+    return (kind.__name__, freeze(value))
+
+
+def is_plain(value: Any) -> bool:
+    """Whether `marshal` writes it faithfully. It would write any array as mere bytes."""
+    kind = type(value)
+    if kind in (tuple, list, set, frozenset, dict):
+        return all(map(is_plain, value.items() if kind is dict else value))
+    return kind in (int, float, str, bool, type(None))
 
 
 def is_immutable(value: Any) -> bool:

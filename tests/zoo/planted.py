@@ -1,5 +1,6 @@
 """Bugs that hide: at thresholds, in ties and near ties, in rounding, at large values, and among many agents."""
 
+import collections
 import math
 from fractions import Fraction
 
@@ -169,3 +170,38 @@ def bulk_discount_on_the_built_in_setting(auction):
     winner = max(bids, key=bids.get)
     price = max((bid for name, bid in bids.items() if name != winner), default=0)
     return winner, price * 0.99 if len(bids) > 8 and bids[winner] > 5000 else price
+
+
+POSITIONS = mc.setting(agents=3, types=range(4), utility=lambda agent, value, order: value * -list(order).index(agent))
+Won, Lost = collections.namedtuple("Won", "price"), collections.namedtuple("Lost", "price")
+TAGGED = mc.setting(
+    agents=1, types=range(3), utility=lambda agent, value, out: isinstance(out, Won) * value - out.price
+)
+
+
+@known(POSITIONS, lacks="truthful")
+def ranking_is_the_order_of_a_dict(bids):
+    return dict.fromkeys(sorted(range(3), key=lambda agent: -bids[agent]))
+
+
+@known(TAGGED, has="individually-rational", lacks="truthful")
+def outcomes_that_differ_only_in_class(bids):
+    return Won(0) if bids[0] == 2 else Lost(0)
+
+
+@known(
+    mc.setting(agents=1, types=range(3), utility=lambda agent, value, out: value * (out is not False)), lacks="truthful"
+)
+def false_is_not_agent_zero(bids):
+    return 0 if bids[0] == 2 else False
+
+
+@known(sale(range(10**10, 10**10 + 8)), lacks="truthful")
+def whole_units_in_large_floats(bids):
+    return vickrey(bids)[0], float(max(bids))
+
+
+@known(sale(range(10**7), agents=range(2, 6)), lacks="truthful")
+def discount_at_thrice_the_price(bids):
+    winner, price = vickrey(bids)
+    return winner, price - (price > 100 and bids[winner] == 3 * price)

@@ -316,8 +316,12 @@ def setting(
     counts = range(agents, agents + 1) if isinstance(agents, int) else agents
     if not isinstance(counts, range) or not counts or counts.step < 0 or counts[0] < 1:
         raise InputError(f"agents must be a number or a rising range, from 1 up, not {agents!r}")
-    if not callable(utility):
-        raise InputError("utility must be a function of the agent, her type and the outcome")
+    arguments = _signature(utility).values()
+    positional = [p for p in arguments if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    if not callable(utility) or (0 < len(positional) < 3 and all(p.kind is not p.VAR_POSITIONAL for p in arguments)):
+        raise InputError("utility must be a function of three things, as in utility(agent, type, outcome)")
+    if isinstance(types, type) and not isinstance(types, Iterable):
+        raise InputError(f"types must be values, such as range(10), or a Hypothesis strategy, not {types.__name__}")
     if maximize is not None and minimize is not None:
         raise InputError("give maximize or minimize, not both")
     choices = {

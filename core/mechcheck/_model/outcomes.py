@@ -8,7 +8,7 @@ import attrs
 
 from mechcheck._errors import InputError
 from mechcheck._numbers import Number, as_number, exceeds, show_number, total
-from mechcheck._values import freeze, show_value
+from mechcheck._values import fingerprint, freeze, show_value
 
 
 class Lottery:
@@ -22,11 +22,11 @@ class Lottery:
         merged: dict[Hashable, tuple[Any, Number]] = {}
         for outcome, given in chances.items() if isinstance(chances, Mapping) else chances:
             chance = as_number(given)
-            if chance is None or (chance < 0 and exceeds(0, chance, scale=1000)):
+            if chance is None or (chance < 0 and exceeds(0, chance, scale=1)):
                 raise InputError(f"the probability of {show_value(outcome)} is {given!r}")
             nested = type(outcome) is Lottery
             for pure, part in [(pure, chance * share) for pure, share in outcome] if nested else [(outcome, chance)]:
-                key = freeze(pure)
+                key = fingerprint(pure)
                 merged[key] = (pure, part + merged[key][1] if key in merged else part)
         mass = total(chance for _, chance in merged.values())
         if mass != 1 and (exceeds(mass, 1) or exceeds(1, mass)):
@@ -37,7 +37,11 @@ class Lottery:
         return iter(self._chances.values())
 
     def __frozen__(self) -> Hashable:
-        return frozenset((key, chance) for key, (_, chance) in self._chances.items())
+        merged: dict[Hashable, Number] = {}
+        for outcome, chance in self:
+            key = freeze(outcome)
+            merged[key] = merged.get(key, 0) + chance
+        return frozenset(merged.items())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Lottery) and self.__frozen__() == other.__frozen__()

@@ -26,7 +26,7 @@ _MOST_HALVINGS = 70
 _LACKS: dict[type, str] = {
     Ranks: "nobody is strategic there, and nobody has preferences over outcomes",
     Reports: "it does not say what agents may report",
-    Shares: "agents have no shares that could be swapped",
+    Shares: "agents have no shares that could be swapped (write your own notion of envy with @mechcheck.checker)",
     Moves: "it does not say where an agent could move",
     Objective: "it has no objective",
     Outcomes: "it does not list its outcomes (mechcheck.setting takes them as outcomes=)",

@@ -11,7 +11,7 @@ from mechcheck._properties.menu import Menu
 from mechcheck._properties.scale import Change
 from mechcheck._properties.trial import Trial
 from mechcheck._types.dice import Dice
-from mechcheck._values import freeze
+from mechcheck._values import fingerprint, freeze
 
 if TYPE_CHECKING:
     from mechcheck._properties.table import Table
@@ -158,7 +158,7 @@ class GroupTruthful(Property):
                 reports[member] = dice.choice(own) if place is None else own[min(place, len(own) - 1)]
             reported = instance.with_types(tuple(reports))
             tried.append((reported, trial.run(reported)))
-        offers = list({freeze(outcome): (reported, outcome) for reported, outcome in tried}.values())
+        offers = list({fingerprint(outcome): (reported, outcome) for reported, outcome in tried}.values())
         bystanders = [] if self.everyone else [a for a in dice.sample(range(count), 4) if a not in members]
         coalitions = [members, *([*members, bystander] for bystander in bystanders)]
         for (truth, now), (reported, then) in itertools.product(tried[: 1 if trial.fixed else 8], offers):
@@ -187,7 +187,7 @@ class NonBossy(Property):
         """Whether some type of the agent cares which outcome it is."""
         scale, instance = trial.scale, case.instance
         now, then = scale.prospect(instance, agent, honest), scale.prospect(instance, agent, other)
-        if freeze(now) == freeze(then):
+        if fingerprint(now) == fingerprint(then):
             return False
         assert case.reported is not None
         types, dice = trial.reports(instance, agent), Dice.seeded("indifference")
@@ -219,7 +219,7 @@ class NonBossy(Property):
         agent = dice.below(len(instance.agents)) if trial.question.agent is None else trial.question.agent
         menu = Menu(trial, instance, agent, honest, dice)
         menu.probe(menu.truth.report, 12)
-        offers = list({freeze(offer.outcome): offer for offer in reversed(menu.offers.values())}.values())[::-1]
+        offers = list({fingerprint(offer.outcome): offer for offer in reversed(menu.offers.values())}.values())[::-1]
         for first, second in itertools.combinations(offers, 2):
             if not trial.fixed or first is menu.truth:
                 case = Case(

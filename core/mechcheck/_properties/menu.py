@@ -9,7 +9,7 @@ from mechcheck._properties.base import rivals
 from mechcheck._properties.scale import Change
 from mechcheck._properties.trial import Trial
 from mechcheck._types.dice import Dice
-from mechcheck._values import freeze
+from mechcheck._values import fingerprint
 
 _MOST_HALVINGS = 120
 
@@ -26,10 +26,10 @@ class Menu:
         self.types = trial.reports(instance, agent)
         self.rivals = rivals(self.types, instance, agent, dice)
         self.truth = Offer(instance.types[agent], honest, trial.scale.prospect(instance, agent, honest))
-        self.offers: dict[Hashable, Offer] = {freeze(self.truth.report): self.truth}
+        self.offers: dict[Hashable, Offer] = {fingerprint(self.truth.report): self.truth}
 
     def ask(self, report: Any) -> Offer:
-        key = freeze(report)
+        key = fingerprint(report)
         if key not in self.offers:
             outcome = self.trial.run(self.instance.with_report(self.agent, report))
             self.offers[key] = Offer(report, outcome, self.trial.scale.prospect(self.instance, self.agent, outcome))
@@ -76,7 +76,7 @@ class Menu:
 
     def distinct(self) -> list[Offer]:
         """One offer for each prospect."""
-        return list({freeze(offer.prospect): offer for offer in reversed(self.offers.values())}.values())[::-1]
+        return list({fingerprint(offer.prospect): offer for offer in reversed(self.offers.values())}.values())[::-1]
 
     def changes(self, truth: Offer, offers: list[Offer]) -> Iterator[tuple[Offer, Change]]:
         """The offers in which an agent whose type is `truth.report` wins something."""

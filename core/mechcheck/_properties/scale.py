@@ -9,7 +9,6 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
 from mechcheck._model.setting import Outcomes, Ranks, Setting
 from mechcheck._numbers import (
-    RELATIVE_TOLERANCE,
     ROUNDING_TOLERANCE,
     Number,
     absolute,
@@ -17,6 +16,7 @@ from mechcheck._numbers import (
     as_number,
     exceeds,
     show_number,
+    tolerance,
     total,
 )
 from mechcheck._values import magnitude, numbers_in, show_value
@@ -125,10 +125,10 @@ class Scale:
         gap = abs(difference)
         if gap == math.inf:
             return False
-        if gap <= RELATIVE_TOLERANCE * as_float(size):
+        if gap <= tolerance(as_float(size)):
             return True
         own = magnitude(type_)
-        if gap <= RELATIVE_TOLERANCE * own and gap <= RELATIVE_TOLERANCE * magnitude((type_, shares), True):
+        if gap <= tolerance(own) and gap <= tolerance(magnitude((type_, shares), True)):
             return True
         everyone = sum(map(magnitude, instance.types[:2000])) * max(1, len(instance.types) / 2000)
         inexact = any(isinstance(number, float) for number in numbers_in(type_))

@@ -36,7 +36,7 @@ def _standing(scale: Scale, instance: Instance, agent: int, outcome: Any) -> lis
 def mistreated(scale: Scale, instance: Instance, pair: tuple[int, int], outcome: Any, other: Any) -> int | None:
     """An agent whose utility does not follow her report when the pair exchange theirs."""
     swapped = exchanged(instance, *pair)
-    size = 1e4 * max(scale.unit, sum(map(magnitude, instance.types[:2000])))
+    size = max(scale.unit, sum(map(magnitude, instance.types[:2000])))
     for agent in dict.fromkeys([*pair, *range(len(instance.agents))]):
         heir = sum(pair) - agent if agent in pair else agent
         before, after = _standing(scale, instance, agent, outcome), _standing(scale, swapped, heir, other)

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery, NoneExists
-from mechcheck._numbers import RELATIVE_TOLERANCE, ROUNDING_TOLERANCE, as_float
+from mechcheck._numbers import MOST_SLACK, RELATIVE_TOLERANCE, ROUNDING_TOLERANCE, as_float
 from mechcheck._properties.scale import Change
 from mechcheck._properties.trial import Trial
-from mechcheck._values import freeze, magnitude
+from mechcheck._values import fingerprint, freeze, magnitude
 from mechcheck._workers.pulse import PULSE
 
 Array = NDArray[Any]
@@ -47,7 +47,9 @@ class View:
         """Where `then` may exceed `now`. It never misses a rise; `Table.compare` has the last word."""
         if self.noise is None:
             return np.asarray((then > now).any(axis=-1))
-        slack = np.maximum(RELATIVE_TOLERANCE * np.maximum(abs(now), abs(then)), self.noise[truths][..., None])
+        size = np.maximum(abs(now), abs(then))
+        slack = np.maximum(np.minimum(RELATIVE_TOLERANCE * size, MOST_SLACK), ROUNDING_TOLERANCE * size)
+        slack = np.maximum(slack, self.noise[truths][..., None])
         return (then - now > slack).any(axis=-1)  # type: ignore[no-any-return]
 
     def falls(self, scale: float, now: Array, then: Array) -> Array:
@@ -153,7 +155,7 @@ class Table:
         for outcome in self.outcomes:
             PULSE.beat()
             prospect = scale.prospect(self.frame, agent, outcome)
-            held.append(index.setdefault(freeze(prospect), len(index)))
+            held.append(index.setdefault(fingerprint(prospect), len(index)))
             if held[-1] == len(prospects):
                 prospects.append(prospect)
         if len(prospects) * self.counts[agent] > MOST_WORTHS:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mechcheck._numbers import tolerance
 from mechcheck._properties.base import Case
 from mechcheck._properties.scale import Change
 from mechcheck._properties.table import BLOCK, Array, Table, distinct_rows
@@ -148,7 +149,7 @@ def bossy_moves(table: Table, agent: int) -> Iterator[Case]:
     view = table.view(agent)
     own = view.classes
     if view.noise is not None:
-        grain = 1e-7 * (float(abs(view.worths).max()) or 1.0)
+        grain = 100 * tolerance(float(abs(view.worths).max()) or 1.0)
         own = distinct_rows(np.round(view.worths.swapaxes(0, 1) / grain + 0.123))[1][own]
     everyone = np.stack([table.view(other).classes for other in range(len(table.types))], axis=1)
     joint = distinct_rows(everyone)[1]

@@ -12,7 +12,7 @@ from mechcheck._properties.base import Case, Finding, Property
 from mechcheck._properties.incentives import sentence
 from mechcheck._properties.scale import Scale
 from mechcheck._properties.trial import Trial
-from mechcheck._values import freeze
+from mechcheck._values import fingerprint
 
 if TYPE_CHECKING:
     from mechcheck._properties.table import Table
@@ -94,7 +94,9 @@ class NotObviouslyManipulable(Property):
         own, goal = (truth, now) if word == "worst" else (report, then)
         stride = table.strides[agent]
         bases = table.offsets([other for other in range(len(table.types)) if other != agent]).tolist()
-        shows = (b for b in bases if freeze(goal) in map(freeze, draws(table.prospect(agent, b + own * stride))))
+        shows = (
+            b for b in bases if fingerprint(goal) in map(fingerprint, draws(table.prospect(agent, b + own * stride)))
+        )
         base = next(shows, 0)
         return Case(table.instance(base + truth * stride), table.instance(base + report * stride), (agent,), table.size)
 
@@ -117,7 +119,9 @@ class NonDictatorial(Property):
         """Strike out those who miss their best in this frame. Returns those who ever have something at stake."""
         scale = trial.scale
         listed = trial.setting.offers(Outcomes)
-        reached = {} if listed else {freeze(o): o for p in trial.profiles(frame, size, {}) for o in draws(trial.run(p))}
+        reached = (
+            {} if listed else {fingerprint(o): o for p in trial.profiles(frame, size, {}) for o in draws(trial.run(p))}
+        )
         concerned = set()
         for instance in trial.profiles(frame, size, {}):
             outcome = trial.run(instance)

@@ -14,7 +14,7 @@ from mechcheck._properties.objective import beats, score
 from mechcheck._properties.scale import Scale
 from mechcheck._properties.symmetry import exchanged, mistreated
 from mechcheck._properties.whole_space import has_best
-from mechcheck._values import freeze
+from mechcheck._values import fingerprint, freeze
 
 
 @attrs.frozen(kw_only=True)
@@ -43,7 +43,7 @@ class Frame:
         return (profile - self.profiles.start) // self.stride(agent) % len(self.types[agent])
 
     def number(self, outcome: Any) -> int:
-        number = self.numbers.setdefault(freeze(outcome), len(self.outcomes))
+        number = self.numbers.setdefault(fingerprint(outcome), len(self.outcomes))
         self.outcomes += [outcome] * (number == len(self.outcomes))
         return number
 
@@ -96,14 +96,14 @@ class Problem:
         """The agent's result in each outcome; and, by her type and result, the results that she prefers."""
         scale, instance = self.scale, frame.instance
         prospects = [scale.prospect(instance, agent, outcome) for outcome in frame.outcomes]
-        distinct = {freeze(prospect): prospect for prospect in prospects}
+        distinct = {fingerprint(prospect): prospect for prospect in prospects}
         keys, results = {key: place for place, key in enumerate(distinct)}, list(distinct.values())
         better = [
             [[k for k, then in enumerate(results) if scale.compare(own, agent, type_, now, then).up] for now in results]
             for type_ in frame.types[agent]
             for own in [instance.with_report(agent, type_)]
         ]
-        return [keys[freeze(prospect)] for prospect in prospects], better
+        return [keys[fingerprint(prospect)] for prospect in prospects], better
 
     def exchanges(self, frame: Frame) -> Iterator[tuple[int, int, tuple[int, int]]]:
         """Each profile with its image when two agents exchange reports, once."""

@@ -121,6 +121,7 @@ def _decide(space: Space, demands: Demands, blank: Answer, seed: int) -> Answer:
             [
                 *(setting.show_type(each, a, t) for a, t in enumerate(each.types)),
                 setting.show_outcome(each, problem.outcome(p, choices[p])),
+                setting.show_facts(each),
             ]
             for p, each in enumerate(problem.instances[:_SAMPLE])
         ]

@@ -6,7 +6,7 @@ from mechcheck._report.blocks import Block, Command, Grid, Heading, Line
 
 
 def answer_blocks(answer: Answer, saved: str | None) -> list[Block]:
-    wanted = ", ".join(answer.properties)
+    wanted, names = ", ".join(answer.properties), ["agent " * name.isdigit() + name for name in answer.agents]
     where = show_size(answer.size) + f", in the domain {', '.join(answer.domain)}" * bool(answer.domain)
     blocks: list[Block] = [Heading(f"{answer.name}, {wanted}: {answer.answer}", "good" if answer.table else "known")]
     if answer.answer == "unknown":
@@ -20,7 +20,8 @@ def answer_blocks(answer: Answer, saved: str | None) -> list[Block]:
             Line(f"A deterministic mechanism has all of these on the {answer.profiles:,} profiles of {where}.")
         )
         blocks += [Line("An exhaustive audit of its table verified each of them."), limit]
-        blocks.append(Grid([*answer.agents, "outcome"], answer.sample, whole=True))
+        width = len(names) + 1 + any(row[-1] for row in answer.sample)
+        blocks.append(Grid([*names, "outcome", "given"][:width], [row[:width] for row in answer.sample], whole=True))
         if len(answer.sample) < answer.profiles:
             blocks.append(Line(f"These are the first {len(answer.sample)} profiles.", "quiet"))
         usage = [Line("To use it:", "quiet"), Command(f"mechcheck audit {saved}")]
@@ -32,9 +33,7 @@ def answer_blocks(answer: Answer, saved: str | None) -> list[Block]:
         [entry["profile"], *[entry["facts"]] * facts, *entry["types"].values(), " | ".join(entry["allowed"]) or "none"]
         for entry in answer.proof
     ]
-    blocks.append(
-        Grid(["profile", *["given"] * facts, *answer.agents, "outcomes allowed"], rows, whole=len(rows) <= 300)
-    )
+    blocks.append(Grid(["profile", *["given"] * facts, *names, "outcomes allowed"], rows, whole=len(rows) <= 300))
     if len(answer.proof) <= 3:
         for entry in answer.proof:
             excluded = list(entry["excluded"].items())

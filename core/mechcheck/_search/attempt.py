@@ -17,6 +17,7 @@ from mechcheck._properties.scale import Undecided
 from mechcheck._properties.trial import Failure, Question, Trial, raised
 from mechcheck._search.shrink import shrink
 from mechcheck._search.witness import attach, confirm
+from mechcheck._values import show_value
 from mechcheck._workers.pulse import PULSE, OutOfTime
 
 _SHRINKING_SECONDS = 5.0
@@ -94,6 +95,10 @@ def _fail(trial: Trial, report: Report, error: BaseException) -> None:
             pass
         return False
 
+    if instance is not None and not isinstance(error, MechanismError):
+        # Often the mechanism is at fault after all, with an outcome that the utility was not written for.
+        with contextlib.suppress(Exception, OutOfTime):
+            causes[0] += f", where the mechanism returns {show_value(trial.call(instance)):.100}"
     if instance is not None:
         # A setting may be too broken to write its own instance, and the first cause matters more.
         with contextlib.suppress(Exception):

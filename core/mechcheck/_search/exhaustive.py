@@ -3,6 +3,7 @@
 import copy
 import functools
 import itertools
+import marshal
 import math
 import random
 import sys
@@ -18,7 +19,7 @@ from mechcheck._properties.base import Case
 from mechcheck._properties.scale import Undecided
 from mechcheck._properties.trial import Failure, Question, Trial, raised
 from mechcheck._search.attempt import Report
-from mechcheck._values import freeze, is_immutable
+from mechcheck._values import fingerprint, is_immutable, is_plain
 from mechcheck._workers.pulse import CALLS, PULSE, OutOfTime, seconds_left
 
 MOST_OUTCOMES = 2_000_000
@@ -87,18 +88,20 @@ def _fill(trial: Trial, frame: Instance, types: list[list[Any]], span: range) ->
     profiles = _product(types, span)
     if not all(is_immutable(type_) for own in {id(own): own for own in types}.values() for type_ in own):
         profiles = map(copy.deepcopy, profiles)
-    quick: dict[Any, int] = {}
+    # Plain data is looked up by its bytes, which tell False from 0 and cost little more than a hash.
+    quick: dict[bytes, int] = {}
+    dumps = marshal.dumps
     known: dict[Hashable, int] = {}
 
     def admit(raw: Any) -> int:
-        key = freeze(raw)
+        key = fingerprint(raw)
         if (place := known.get(key)) is None:
             if len(known) >= MOST_OUTCOMES:
                 raise Undecided(f"one table would hold more than {MOST_OUTCOMES:,} different outcomes")
             filled.outcomes.append(trial.accept(frame, raw))
             place = known[key] = len(known)
-            if is_immutable(raw):
-                quick[raw] = place
+        if is_plain(raw):
+            quick[dumps(raw, 2)] = place
         return place
 
     append, block, state, started = filled.ids.append, 16, _random_state(), time.monotonic()
@@ -111,8 +114,8 @@ def _fill(trial: Trial, frame: Instance, types: list[list[Any]], span: range) ->
             for counts[CALLS], profile in calls:
                 raw = function(profile)
                 try:
-                    append(quick[raw])
-                except (KeyError, TypeError):
+                    append(quick[dumps(raw, 2)])
+                except (KeyError, ValueError, BufferError):
                     append(admit(raw))
         except (OutOfTime, Undecided):
             raise
@@ -205,7 +208,7 @@ def scan_parts(trial: Trial, report: Report, batch: Batch, parts: list[bytes], c
             PULSE.beat()
             places = []
             for outcome in part.outcomes:
-                places.append(known.setdefault(freeze(outcome), len(known)))
+                places.append(known.setdefault(fingerprint(outcome), len(known)))
                 whole.outcomes += [outcome] * (places[-1] == len(whole.outcomes))
             whole.ids.extend(map(places.__getitem__, part.ids))
             whole.used_randomness |= part.used_randomness

@@ -50,7 +50,8 @@ class Ladder:
             return rungs
         advice = f"--size {VALUES}=4" if self.space.setting.grid else "a smaller --size"
         raise InputError(
-            f"{self.property.name} speaks of a whole space, and a sample cannot judge it. "
+            f"{self.inquiry.blank.mechanism}: {self.property.name} speaks of a whole space, "
+            "and a sample cannot judge it. "
             f"State one of at most {self.limit:,} profiles, as with {advice}"
         )
 

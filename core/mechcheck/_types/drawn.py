@@ -21,22 +21,29 @@ from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import Listed, edits
 from mechcheck._types.numbers import Numbers
-from mechcheck._values import freeze, numbers_in, show_value, to_exact
+from mechcheck._values import fingerprint, freeze, numbers_in, show_value, to_exact
 
 _REMEMBERED = 50_000
 _ATTEMPTS = 300
+_MOST_BRANCHES = 2000
 
 
 class _Choice(NamedTuple):
     value: Any
     numbers: Numbers | None = None
+    forced: bool = False
 
 
 class _Script(PrimitiveProvider):
     """Makes the choices in a script where they fit; and the others by the dice, or as simply as it can."""
 
-    def __init__(self, script: Sequence[Any], dice: Dice | None, near: Sequence[Sequence[_Choice]]) -> None:
+    def __init__(
+        self, script: Sequence[Any], dice: Dice | None, near: Sequence[Sequence[_Choice]], lowest: bool = False
+    ) -> None:
         super().__init__(None)
+        self.lowest = lowest
+        self.cut = False
+        """Some values of the strategy are out of this provider's reach."""
         self.script, self.dice, self.near = script, dice, near
         self.made: list[_Choice] = []
 
@@ -53,7 +60,7 @@ class _Script(PrimitiveProvider):
         if value is not None and numbers.allows(value):
             return value
         if self.dice is None:
-            return next(iter(numbers.grid(1)))
+            return numbers.low if self.lowest and numbers.count else next(iter(numbers.grid(1)))
         if kind is int and (numbers.count or 99) <= 12:
             return self.dice.integer(int(numbers.low or 0), int(numbers.high or 0))
         earlier = [choice.value for row in (*self.near, self.made) for choice in row]
@@ -63,7 +70,8 @@ class _Script(PrimitiveProvider):
         value = self._planned(bool) if 0 < p < 1 else p >= 1
         if value is None:
             value = self.dice is not None and self.dice.chance(p)
-        return bool(self._made(value))
+        self.made.append(_Choice(bool(value), forced=not 0 < p < 1))
+        return bool(value)
 
     def draw_integer(self, min_value: int | None = None, max_value: int | None = None, **_: Any) -> int:
         numbers = Numbers(min_value, max_value, "integer")
@@ -85,6 +93,7 @@ class _Script(PrimitiveProvider):
         return float(self._made(min(max(value, min_value), max_value), numbers))
 
     def _indices(self, alphabet: int, min_size: int, max_size: int) -> list[int]:
+        self.cut |= max_size > min_size + 6
         length = self.draw_integer(min_size, min(max_size, min_size + 6))
         return [self.draw_integer(0, alphabet - 1) for _ in range(length)]
 
@@ -107,13 +116,37 @@ class Drawn(Types):
         dice = Dice.seeded("reach")
         sizes = [absolute(number) for _ in range(60) for number in numbers_in(self.draw(dice))]
         self.reach = float(min(max(sizes, default=1), 1))
+        self._all = self._enumerated()
+        self.count = len(self._all) or None
+
+    def _enumerated(self) -> list[Any]:
+        """Every value, by walking the whole tree of choices; or none, if that is large."""
+        found: dict[Hashable, Any] = {}
+        script: list[Any] = []
+        for _ in range(_MOST_BRANCHES):
+            provider = _Script(script, None, [], lowest=True)
+            found |= {fingerprint(value): value for value in self._built_by(provider)}
+            made, widths = provider.made, [2 if each.numbers is None else each.numbers.count for each in provider.made]
+            if provider.cut or None in widths or math.prod(filter(None, widths)) > 100 * _MOST_BRANCHES:
+                return []
+            while made and (made[-1].forced or made[-1].value == (made[-1].numbers.high if made[-1].numbers else True)):
+                made = made[:-1]
+            if not made:
+                return list(found.values())
+            script = [*(each.value for each in made[:-1]), made[-1].value + 1 if made[-1].numbers else True]
+        return []
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._all)
 
     def __repr__(self) -> str:
         return repr(self.strategy)
 
     def _build(self, script: Sequence[Any], dice: Dice | None = None, near: Sequence[Any] = ()) -> list[Any]:
         """The value that the script gives, in a list; or an empty list if the strategy rejects it."""
-        provider = _Script(script, dice, [self._choices.get(freeze(other), []) for other in near])
+        return self._built_by(_Script(script, dice, [self._choices.get(freeze(other), []) for other in near]))
+
+    def _built_by(self, provider: _Script) -> list[Any]:
         data = ConjectureData(random=None, provider=provider)
         with contextlib.suppress(StopTest, UnsatisfiedAssumption), BuildContext(data, wrapped_test=self.draw):
             value = data.draw(self.strategy)
@@ -133,6 +166,8 @@ class Drawn(Types):
         return self._build([value if i == place else choice.value for i, choice in enumerate(choices)], dice)
 
     def grid(self, values: int) -> Types:
+        if self._all:
+            return Listed(self._all).grid(values)
         dice = Dice.seeded("grid")
         return Listed([*self._build([]), *(self.draw(dice) for _ in range(4 * values))]).grid(values)
 
@@ -159,7 +194,7 @@ class Drawn(Types):
             place: list(numbers.probes(value, [v for v in seen if type(v) is type(value)], dice))
             if numbers
             else [not value]
-            for place, (value, numbers) in enumerate(choices)
+            for place, (value, numbers, _) in enumerate(choices)
         }
         for depth in range(max(map(len, columns.values()), default=0)):
             for place in dice.shuffled([place for place, column in columns.items() if depth < len(column)]):
@@ -181,7 +216,7 @@ class Drawn(Types):
 
     def simpler(self, type_: Any) -> Iterator[Any]:
         choices = self._script(type_)
-        for place, (value, numbers) in enumerate(choices):
+        for place, (value, numbers, _) in enumerate(choices):
             for smaller in numbers.simpler(value) if numbers else [False] * value:
                 for built in self._with(choices, place, smaller):
                     if freeze(built) != freeze(type_) and len(self._script(built)) <= len(choices):

@@ -11,7 +11,7 @@ from mechcheck._errors import InputError
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.numbers import Numbers
-from mechcheck._values import freeze, magnitude, show_value, to_exact
+from mechcheck._values import fingerprint, freeze, magnitude, show_value, to_exact
 
 MOST_LISTED = 1_000_000
 
@@ -46,7 +46,7 @@ class Listed(Types):
                 types = sorted(types) if numeric else sorted(types, key=show_value)
             taken = list(itertools.islice(types, MOST_LISTED + 1))
             cut = len(taken) > MOST_LISTED
-            self._items = list({freeze(item): item for item in taken}.values())
+            self._items = list({fingerprint(item): item for item in taken}.values())
             self._length = len(self._items)
         if not self._length:
             raise InputError("there are no types to choose from")
@@ -60,7 +60,9 @@ class Listed(Types):
 
     @cached_property
     def _index(self) -> dict[Hashable, int]:
-        return {freeze(item): place for place, item in enumerate(self._items)}
+        """By fingerprint, and failing that by equality, as when a file gives a tuple for a named one."""
+        places = list(enumerate(self._items))
+        return {freeze(item): place for place, item in places} | {fingerprint(item): place for place, item in places}
 
     @cached_property
     def _rising(self) -> bool:
@@ -72,7 +74,8 @@ class Listed(Types):
     def _place(self, type_: Any) -> int | None:
         if isinstance(self._items, range):
             return self._items.index(type_) if type(type_) is int and type_ in self._items else None
-        return self._index.get(freeze(type_))
+        place = self._index.get(fingerprint(type_))
+        return self._index.get(freeze(type_)) if place is None else place
 
     def _known(self, types: Iterable[Any]) -> list[int]:
         return [place for place in map(self._place, types) if place is not None]

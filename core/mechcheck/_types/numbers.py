@@ -116,6 +116,9 @@ class Numbers(Types):
         ties = dice.lasting("ties", lambda: dice.choice((0, 3, 6, 12)))
         if near and kind >= 20 - ties:
             other = dice.choice(near)
+            if -1e100 < other < 1e100 and dice.chance(0.15):
+                factor = dice.choice((2, 3, 10, *(mark for mark in dice.landmarks[:8] if 0 < mark < 100)))
+                other = other * factor if absolute(other * factor) <= self._high else other // factor
             return self._fit(other + dice.choice((0, 0, 1, -1)) * self._nudge(other, dice))
         if kind == 1 and (marks := self._marks(dice)):
             return self._fit(dice.choice(marks) + dice.choice((0, 0, 1, -1)))

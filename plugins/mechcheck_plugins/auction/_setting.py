@@ -156,8 +156,14 @@ class Auction(Priced, Reports, Tabular):
     def accept(self, instance: Bids, returned: Any) -> Allocation:
         """Also takes (winner, price), and None for no sale."""
         returned = (None, 0) if returned is None else returned
-        if isinstance(returned, tuple | list) and len(returned) == 2 and isinstance(returned[0], str | None):
+        if (
+            isinstance(returned, tuple | list)
+            and len(returned) == 2
+            and not isinstance(returned[0], Mapping | tuple | list)
+        ):
             winner, price = returned
+            if winner is not None and not isinstance(winner, str):
+                raise mc.InputError(f"the winner is {winner!r}, but it must be a bidder's name")
             if winner is None and price:
                 raise mc.InputError(f"nobody wins, but the price is {price!r}")
             returned = ({}, {}) if winner is None else ({winner: instance.options[0]}, {winner: price})

@@ -121,7 +121,7 @@ def contiguous_vcg(requests: Requests) -> Allocation | mc.Unfinished:
     states = min(
         math.prod(min(seats, count) + 1 for seats in requests.seats), (len(requests.seats) + 1) ** min(count, 20)
     )
-    small = states * count <= _MOST_STATES
+    small = states * count <= _MOST_STATES or (count <= 7 and len(requests.seats) <= 8)
     scaled = scaled if small else _within_solver_range(scaled)
     try:
         starts, absences = (by_states if small else by_programs)(requests, scaled.rows)
