@@ -212,3 +212,10 @@ def test_a_strategy_is_verified_only_if_all_its_values_were_listed(strategy, cou
     setting = mc.setting(agents=1, types=strategy, utility=lambda agent, type_, outcome: 0)
     result = mc.audit(mc.mechanism(setting)(lambda types: None), cases=100)
     assert (result.cases if result.verdict == "verified" else None) == count
+
+
+@pytest.mark.parametrize("late", [False, [0], 0.0], ids=repr)
+def test_a_large_table_notices_one_late_outcome_of_another_kind(late):
+    setting = mc.setting(agents=2, types=range(100), utility=lambda agent, type_, out: -(out is False or out == [0]))
+    result = mc.audit(mc.mechanism(setting)(lambda types: late if types == (98, 97) else 0))
+    assert result.verdict == ("verified" if type(late) is float else "refuted")

@@ -12,7 +12,8 @@ from mechcheck._model.space import VALUES, Space, show_size
 from mechcheck._properties.incentives import Truthful
 from mechcheck._search import plan
 from mechcheck._search.attempt import Report
-from mechcheck._search.exhaustive import Batch, fill_part, is_hopeless, judge_whole, scan_parts, search_batch
+from mechcheck._search.exhaustive import Batch, fill_part, judge_whole, scan_parts, search_batch
+from mechcheck._search.filling import is_hopeless
 from mechcheck._search.inquiry import Inquiry
 from mechcheck._search.plan import BATCH, MOST_PROFILES, Rung
 from mechcheck._search.plugged import run_chunk, run_search
@@ -94,7 +95,7 @@ class Ladder:
         for rung in self.rungs:
             if not sampled and rung.total > _QUICK:
                 sampled = True
-                inquiry.run((run_chunk, -chunk, CHUNK) for chunk in range(1, 5))
+                inquiry.run((run_chunk, -chunk, CHUNK) for chunk in (1, 2))
                 if inquiry.settled:
                     return False
                 # These cases lie in the space that comes next, so they are not counted twice.

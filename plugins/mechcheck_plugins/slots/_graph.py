@@ -23,6 +23,7 @@ class SlotGraph:
         self.targets = values if self.unit else values.copy()
         """The values, but with a slot that she holds made impossible, since she cannot take it twice."""
         self.holds = np.zeros((nodes, count), bool)
+        self._members: dict[int, Array] = {}
         self.spare = lengths.copy()
         self.costs = np.full((nodes, nodes), never, values.dtype)
         for turn in range(int(lengths.max())):
@@ -37,25 +38,41 @@ class SlotGraph:
         for node in range(nodes):
             self.refresh(node)
 
+    def _members_of(self, node: int) -> Array:
+        if node not in self._members:
+            self._members[node] = self.holds[node].nonzero()[0]
+        return self._members[node]
+
+    def seat(self, agent: int, nodes: Array, present: bool) -> None:
+        """Take one agent out of these nodes, or put her back, and leave the arcs as they are."""
+        self.holds[nodes, agent] = present
+        for node in nodes.tolist():
+            self._members.pop(node, None)
+
     def refresh(self, node: int, changed: Array | None = None) -> None:
         """Work out a node's arcs again: all of them, or at least those that are marked as changed."""
-        members = self.holds[node].nonzero()[0]
+        members = self._members_of(node)
         if not len(members):
             self.costs[node] = self.never
         elif changed is None or len(members) * len(self.costs) <= _WHOLE_ROW or changed.sum() * 4 > len(changed):
             self.costs[node] = (self.values[members, node][:, None] - self.targets.take(members, 0)).min(0)
         else:
-            own = self.values[:, node][members]
             for column in changed.nonzero()[0].tolist():
-                self.costs[node, column] = (own - self.targets[:, column][members]).min()
+                self._refresh_arc(node, column)
+
+    def _refresh_arc(self, node: int, column: int) -> None:
+        members = self._members_of(node)
+        self.costs[node, column] = np.minimum.reduce(self.values[:, node][members] - self.targets[:, column][members])
 
     def movers(self, source: int, target: int, cost: Any) -> Array:
         """Those who can make this move at exactly this cost."""
-        members = self.holds[source].nonzero()[0]
+        members = self._members_of(source)
         return members[self.values[:, source][members] - self.targets[:, target][members] == cost]  # type: ignore[no-any-return]
 
     def place(self, agents: Any, source: int, target: int) -> None:
         """Move agents, and leave the arcs as they are."""
+        self._members.pop(source, None)
+        self._members.pop(target, None)
         if self.unit:
             self.holds[source, agents], self.holds[target, agents] = False, True
             return
@@ -79,11 +96,11 @@ class SlotGraph:
         np.minimum(self.costs[target], (rows[:, target, None] - after).min(0), out=self.costs[target])
         if not self.unit:
             # From her other slots, a mover can now reach the source, and no longer the target.
-            ends = np.zeros(len(self.costs), bool)
-            ends[source] = ends[target] = True
-            for node in np.flatnonzero(self.holds[:, agents].any(1)).tolist():
-                if node != target or node == self.out:
-                    self.refresh(node, ends)
+            for row, reached, held in zip(rows, before, self.holds[:, agents].T, strict=True):
+                for node in held.nonzero()[0].tolist():
+                    self.costs[node, source] = min(self.costs[node, source], row[node] - row[source])
+                    if target != self.out and row[node] - reached[target] == self.costs[node, target]:
+                        self._refresh_arc(node, target)
 
 
 def _best(values: Array, prices: Array) -> Array:

@@ -137,9 +137,9 @@ def _undo(graph: SlotGraph, moves: list[Move], costs: Array) -> None:
 
 def _payment_alone(graph: SlotGraph, agent: int, bundle: tuple[int, ...]) -> int:
     """Take her out, and refill her seats one by one."""
-    costs, own = graph.costs.copy(), graph.holds[:, agent].copy()
-    graph.holds[:, agent] = False
-    for node in own.nonzero()[0].tolist():
+    costs, own = graph.costs.copy(), graph.holds[:, agent].nonzero()[0]
+    graph.seat(agent, own, present=False)
+    for node in own.tolist():
         graph.refresh(node, graph.values[agent, node] - graph.targets[agent] == graph.costs[node])
     payment, made = 0, []
     for slot in bundle:
@@ -149,7 +149,7 @@ def _payment_alone(graph: SlotGraph, agent: int, bundle: tuple[int, ...]) -> int
             graph.move(*move)
             made.append(move)
     _undo(graph, made, costs)
-    graph.holds[:, agent] = own
+    graph.seat(agent, own, present=True)
     return payment
 
 
