@@ -107,6 +107,7 @@ def test_a_false_none_exists_is_refuted_and_unfinished_refutes_nothing():
         ("imppress", {"set": {"capasity": 1}}, "capacity"),
         ("imppress", {"property": "nash-stable"}, "does not apply"),
         ("imppress", {"cases": 0}, "cases"),
+        ("maa", {"set": {"capacity": 2}}, "capacity of A is 2"),
         ("borda", {"property": "individually-rational"}, "nobody can stay out"),
         ("borda", {"property": "approximate"}, "does not apply"),
         (planted.exact_tie_is_free, {"property": "not-obviously-manipulable"}, "whole space"),

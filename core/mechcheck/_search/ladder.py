@@ -17,6 +17,7 @@ from mechcheck._search.filling import is_hopeless
 from mechcheck._search.inquiry import Inquiry
 from mechcheck._search.plan import BATCH, MOST_PROFILES, Rung
 from mechcheck._search.plugged import run_chunk, run_search
+from mechcheck._types.dice import Dice
 
 CHUNK = 500
 
@@ -33,6 +34,9 @@ class Ladder:
     def __init__(self, inquiry: Inquiry) -> None:
         self.inquiry, self.property = inquiry, inquiry.question.property
         self.space = Space(cast(Reports, inquiry.question.mechanism.setting), inquiry.question.region)
+        if self.space.region.parameters:
+            # Parameters that no instance can take are bad input, and no failure of the mechanism.
+            self.space.generate(Dice.seeded(0))
         if self.property.tabled:
             # Loaded here once, and not again in the worker of every audit.
             importlib.import_module("mechcheck._properties.table_scans")
@@ -66,7 +70,7 @@ class Ladder:
             inquiry.remarks.append(f"the whole space is too large to list (endless, or over {self.limit:,} profiles)")
         inquiry.complete = self._enumerate() and self.whole is not None
         if inquiry.complete and self.space.setting.listed_facts:
-            inquiry.remarks.append(self.space.setting.listed_facts)
+            inquiry.remarks.append(f"with these facts, where the domain allows: {self.space.setting.listed_facts}")
         if inquiry.error is None and inquiry.witness is not None:
             self._count_manipulable()
         if inquiry.settled or inquiry.complete or self.property.whole_space:

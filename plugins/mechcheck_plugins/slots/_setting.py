@@ -80,7 +80,7 @@ class Slots(Priced, Reports, Tabular):
         }
     )
     sizes = MappingProxyType({"agents": Size(1, 3, 30), "options": Size(1, 2, 6, ("slots",))})
-    listed_facts = "lengths 1 and 2, and capacities 1 and 2 (3 in the domain one-capacity)"
+    listed_facts = "lengths 1 and 2, and capacities 1 and 2 (or 3, in one-capacity)"
     grid = 4
     contiguous = False
 
