@@ -56,7 +56,9 @@ def _tex_text(text: str) -> str:
 def _tex_grid(grid: Grid) -> str:
     head, *rows = [[cell_text(cell) for cell in row] for row in (grid.columns, *grid.rows)]
     longest = [max(map(len, column)) for column in zip(head, *rows, strict=True)]
-    weights = [min(length, 36) + 5 for length in longest]
+    # A column needs room for its longest word, which cannot wrap.
+    words = [max(map(len, " ".join(column).split()), default=0) for column in zip(head, *rows, strict=True)]
+    weights = [2 + word + min(length - word, 120) // 4 for length, word in zip(longest, words, strict=True)]
     layout = "l" * len(head)
     if sum(longest) + 3 * len(head) > 75:
         wrapped = (rf"p{{\dimexpr{weight / sum(weights):.3f}\linewidth-2\tabcolsep}}" for weight in weights)
@@ -69,11 +71,11 @@ def _tex_grid(grid: Grid) -> str:
     pages: list[list[list[str]]] = [[]]
     used = 0.0
     for row in rows:
-        height = 1 + max(len(cell) * sum(weights) // (60 * weight) for cell, weight in zip(row, weights, strict=True))
+        height = 1 + max(len(cell) * sum(weights) // (70 * weight) for cell, weight in zip(row, weights, strict=True))
         used = height if used + height > _TEX_LINES and pages[-1] else used + height
         pages += [[]] * (used == height and bool(pages[-1]))
         pages[-1].append(row)
-    opening = rf"\noindent{{\small\begin{{tabular}}{{{layout}}}"
+    opening = rf"\noindent{{\footnotesize\setlength{{\tabcolsep}}{{3pt}}\begin{{tabular}}{{{layout}}}"
     tables = (
         [opening, r"\hline", line(head), r"\hline", *map(line, page), r"\hline", r"\end{tabular}}\medskip"]
         for page in pages
