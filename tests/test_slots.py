@@ -102,3 +102,9 @@ def test_periods_enforce_delays_and_carry_over_the_unserved(cli, write):
 def test_a_bad_value_is_refused_with_its_cell(value, agents):
     with pytest.raises(mc.InputError, match="value of 2 for 1"):
         mc.instance("slots", [[1, 2], [value, 3], *[[1, 1]] * (agents - 2)], capacity=1)
+
+
+def test_adding_her_seats_is_not_the_same_as_removing_her_if_a_long_job_takes_them():
+    rows = [[4, 14], [77, 85], [50, 0], [60, 0]]
+    requests = mc.instance("contiguous-slots", rows, capacity=1, length=[1, 1, 2, 2])
+    assert _contiguous.by_programs(requests, rows) == ([1, 0, None, None], [85, 60, 91, 91])
