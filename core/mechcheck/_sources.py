@@ -12,7 +12,7 @@ import attrs
 
 from mechcheck._errors import InputError, describe
 
-_PREFIX = "mechcheck_file_"
+MODULE_PREFIX = "mechcheck_file_"
 
 
 @attrs.frozen
@@ -48,7 +48,7 @@ def load_file(given: str | Path) -> ModuleType:
         code = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {given}: {error.strerror}") from error
-    name = _PREFIX + hashlib.sha256(bytes(path) + code).hexdigest()[:16]
+    name = MODULE_PREFIX + hashlib.sha256(bytes(path) + code).hexdigest()[:16]
     return sys.modules.get(name) or _execute(name, path, code)
 
 
@@ -65,7 +65,7 @@ def loaded_sources() -> list[Source]:
     }
     sources = []
     for name, path in paths.items():
-        if name.startswith(_PREFIX) and path.is_file():
+        if name.startswith(MODULE_PREFIX) and path.is_file():
             beside = [p for p in paths.values() if p.is_relative_to(path.parent) and not _is_installed(p)]
             files = {p.relative_to(path.parent).as_posix(): p.read_bytes() for p in {path, *beside} if p.is_file()}
             sources.append(Source(name, str(path), files))

@@ -12,7 +12,7 @@ from mechcheck._model.setting import Setting
 from mechcheck._properties.base import Property
 from mechcheck._properties.builtin import ALIASES
 from mechcheck._registry import registry
-from mechcheck._sources import load_file
+from mechcheck._sources import MODULE_PREFIX, load_file
 
 T = TypeVar("T", Mechanism, Setting, Property)
 
@@ -151,7 +151,7 @@ def target_of(mechanism: Mechanism) -> str:
     if registered := registry().name_of("mechanisms", mechanism):
         return registered
     # A function that was decorated by a call may be defined in one module and named in another.
-    files = [module for name, module in list(sys.modules.items()) if name.startswith("mechcheck_file_")]
+    files = [module for name, module in list(sys.modules.items()) if name.startswith(MODULE_PREFIX)]
     for module in [sys.modules.get(mechanism.__module__), *reversed(files)]:
         if file := getattr(module, "__file__", None):
             for name, member in _members(module, Mechanism).items():

@@ -14,7 +14,6 @@ from mechcheck._properties.outcomes import FEASIBLE
 from mechcheck._properties.scale import Scale, Undecided, checked
 from mechcheck._properties.trial import Trial
 from mechcheck._types.dice import Dice
-from mechcheck._values import magnitude
 
 _CLIMB = 12
 
@@ -30,7 +29,7 @@ def score(scale: Scale, instance: Instance, outcome: Any) -> Number:
 def beats(scale: Scale, instance: Instance, first: Number, second: Number) -> bool:
     """Whether the first score is better by more than rounding."""
     high, low = (second, first) if cast(Objective, scale.setting).minimize else (first, second)
-    return high > low and exceeds(high, low, max(scale.unit, sum(map(magnitude, instance.types[:2000]))))
+    return high > low and exceeds(high, low, scale.size(instance))
 
 
 class Optimal(OutcomeProperty):
@@ -97,7 +96,7 @@ class Approximate(Optimal):
         if high <= 0 and low < 0:
             # Scores that are all negative are costs, or, if minimised, benefits.
             high, low = -low, -high
-        size = max(trial.scale.unit, sum(map(magnitude, instance.types[:2000])))
+        size = trial.scale.size(instance)
         seen: Number = 1
         if exceeds(high, low, size):
             inexact = isinstance(high, float) or isinstance(low, float)

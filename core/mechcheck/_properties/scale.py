@@ -56,12 +56,21 @@ def unit_of(instance: Instance) -> float:
     return min(1.0, max(map(magnitude, instance.types[:200]), default=1.0) or 1.0)
 
 
+def has_shares(setting: object) -> bool:
+    """Whether an agent's share is a part of the outcome, rather than the whole."""
+    return isinstance(setting, Ranks) and type(setting).share is not Ranks.share
+
+
 class Scale:
     """A *prospect* is an agent's share, a `Lottery` of shares, or `OUT`."""
 
     def __init__(self, setting: Setting, unit: float = 1.0, most_outcomes: int = 300_000) -> None:
         self.setting, self.unit, self.most_outcomes = setting, unit, most_outcomes
         self.ranks = cast(Ranks, setting)
+
+    def size(self, instance: Instance) -> float:
+        """The size of a sum over the agents, against which its rounding is judged."""
+        return max(self.unit, sum(map(magnitude, instance.types[:2000])))
 
     def outcomes(self, instance: Instance) -> Iterator[Any]:
         if not self.setting.offers(Outcomes):
@@ -75,7 +84,7 @@ class Scale:
     def prospect(self, instance: Instance, agent: int, outcome: Any) -> Any:
         kind = type(outcome)
         if kind is Lottery:
-            if type(self.ranks).share is Ranks.share:
+            if not has_shares(self.ranks):
                 return outcome
             return Lottery((self.prospect(instance, agent, pure), chance) for pure, chance in outcome)
         if kind is LargeLottery:

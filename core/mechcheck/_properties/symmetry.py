@@ -13,7 +13,7 @@ from mechcheck._properties.incentives import names
 from mechcheck._properties.scale import Scale
 from mechcheck._properties.trial import Trial
 from mechcheck._types.dice import Dice
-from mechcheck._values import freeze, magnitude
+from mechcheck._values import freeze
 
 if TYPE_CHECKING:
     from mechcheck._properties.table import Table
@@ -36,7 +36,7 @@ def _standing(scale: Scale, instance: Instance, agent: int, outcome: Any) -> lis
 def mistreated(scale: Scale, instance: Instance, pair: tuple[int, int], outcome: Any, other: Any) -> int | None:
     """An agent whose utility does not follow her report when the pair exchange theirs."""
     swapped = exchanged(instance, *pair)
-    size = max(scale.unit, sum(map(magnitude, instance.types[:2000])))
+    size = scale.size(instance)
     for agent in dict.fromkeys([*pair, *range(len(instance.agents))]):
         heir = sum(pair) - agent if agent in pair else agent
         before, after = _standing(scale, instance, agent, outcome), _standing(scale, swapped, heir, other)

@@ -64,7 +64,7 @@ def raised(error: BaseException, culprit: str = "the mechanism") -> str:
 class Trial:
     """One task's use of a mechanism. Every call is counted, timed and checked for nonsense."""
 
-    def __init__(self, question: Question, unit: float | None = None, most_outcomes: int = 300_000) -> None:
+    def __init__(self, question: Question, most_outcomes: int = 300_000) -> None:
         self._most_outcomes = most_outcomes
         self.question = question
         self.setting = question.mechanism.setting
@@ -74,7 +74,6 @@ class Trial:
         self.current: Instance | None = question.instance
         self.worst_ratio: Number | None = None
         self.largest_gain: Number | None = None
-        self._unit = unit
 
     @cached_property
     def space(self) -> Space:
@@ -83,7 +82,7 @@ class Trial:
     @cached_property
     def scale(self) -> Scale:
         given = self.question.instance
-        unit = self._unit or (self.space.unit() if given is None else unit_of(given))
+        unit = self.space.unit() if given is None else unit_of(given)
         return Scale(self.setting, unit, self._most_outcomes)
 
     @property

@@ -17,7 +17,7 @@ from mechcheck._model.setting import Ranks, Setting, Summary, outside_domain
 from mechcheck._numbers import Number
 from mechcheck._properties.base import Case, OutcomeProperty
 from mechcheck._properties.outcomes import FEASIBLE
-from mechcheck._properties.scale import Scale, accept
+from mechcheck._properties.scale import Scale, accept, has_shares
 from mechcheck._properties.trial import Trial, raised
 from mechcheck._search.attempt import Report
 from mechcheck._search.driver import answer
@@ -81,7 +81,7 @@ def outcome_of(mechanism: Mechanism, instance: Instance, seconds: float | None) 
 def _probabilities(setting: Setting, instance: Instance, lottery: Lottery | LargeLottery) -> dict[str, Any] | None:
     if isinstance(lottery, LargeLottery) and lottery.marginals is None:
         return None
-    if isinstance(setting, Ranks) and type(setting).share is not Ranks.share:
+    if isinstance(setting, Ranks) and has_shares(setting):
         scale = Scale(setting)
         return {
             name: {

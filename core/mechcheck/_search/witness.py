@@ -9,6 +9,7 @@ from mechcheck._model.result import Witness
 from mechcheck._model.setting import Ranks
 from mechcheck._numbers import as_number, show_number
 from mechcheck._properties.base import Case, Finding
+from mechcheck._properties.scale import has_shares
 from mechcheck._properties.trial import Failure, Trial
 from mechcheck._values import freeze
 
@@ -42,7 +43,7 @@ def _table(trial: Trial, profiles: list[Instance], outcomes: list[Any], first: t
     if isinstance(setting, Ranks):
         for when, outcome in zip((" (truth)", " (lie)") if len(outcomes) > 1 else ("",), outcomes, strict=False):
             prospects = {agent: scale.prospect(instance, agent, outcome) for agent in shown}
-            if type(setting).share is not Ranks.share:
+            if has_shares(setting):
                 columns["gets" + when] = [_short(scale.show(instance, *pair)) for pair in prospects.items()]
             if not setting.ordinal:
                 worths = (scale.value(instance, a, instance.types[a], held) for a, held in prospects.items())
@@ -58,7 +59,7 @@ def describe(trial: Trial, case: Case, finding: Finding) -> Witness:
     for profile, outcome in zip(profiles * 2, outcomes * 2, strict=True):
         trial.rerun(profile, outcome)
     shown = [_short(trial.scale.show_outcome(instance, outcome)) for outcome in outcomes]
-    if isinstance(trial.setting, Ranks) and type(trial.setting).share is not Ranks.share and "…" in "".join(shown):
+    if has_shares(trial.setting) and "…" in "".join(shown):
         # The table shows the shares that matter, and the start of a long list adds nothing.
         shown = [""]
     # Exchanged reports are no lies, so what they are worth to the first holders is beside the point.

@@ -9,6 +9,7 @@ import attrs
 import mechcheck as mc
 from mechcheck.extend import Instance, Number, Sheet, Table, aligned, amount, by_agent, labels, spread, whole
 from mechcheck_plugins import _ranked
+from mechcheck_plugins._capacity import read_capacity
 
 Classes = tuple[tuple[int | None, ...], ...]
 
@@ -91,12 +92,6 @@ def market(
     )
 
 
-def _capacity(value: Any, what: str) -> int:
-    if value is None:
-        raise mc.InputError(f"{what} is missing")
-    return whole(value, what)
-
-
 def _classes(priorities: Any, agents: tuple[str, ...], places: tuple[str, ...]) -> list[list[int | None]]:
     singles, classes = {name: (agent,) for agent, name in enumerate(agents)}, []
     for place, given in zip(places, aligned(priorities, places, "the priorities"), strict=True):
@@ -125,7 +120,7 @@ def build_market(preferences: Any, priorities: Any, capacity: Any, lottery: Any,
         agents,
         options,
         [_ranked.by_position(own, singles, f"the list of {name}") for name, own in zip(agents, tiers, strict=True)],
-        spread(1 if capacity is None else capacity, options, "capacity", _capacity),
+        spread(1 if capacity is None else capacity, options, "capacity", read_capacity),
         None if priorities is None else _classes(priorities, agents, options),
         None if lottery is None else spread(lottery, agents, "lottery number", amount),
     )

@@ -105,9 +105,14 @@ class SlotGraph:
 
 def _best(values: Array, prices: Array) -> Array:
     """Each row's best column at these prices, in blocks that stay in the cache."""
-    step = max(1, 60_000 // values.shape[1])
-    blocks = [(values[start : start + step] - prices).argmax(1) for start in range(0, len(values), step)]
+    blocks = [(values[rows] - prices).argmax(1) for rows in row_blocks(values)]
     return np.concatenate(blocks) if blocks else np.zeros(0, np.int64)
+
+
+def row_blocks(table: NDArray[Any]) -> list[slice]:
+    """A table's rows in small blocks, so that arithmetic on it makes no copy of the whole."""
+    step = max(1, 60_000 // table.shape[1])
+    return [slice(start, start + step) for start in range(0, len(table), step)]
 
 
 def shortest_paths(costs: Array, start: Array, sources: Array) -> tuple[Array, list[int]]:

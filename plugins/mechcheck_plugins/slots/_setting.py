@@ -8,7 +8,6 @@ from typing import Any
 
 import attrs
 
-import mechcheck as mc
 from mechcheck.extend import (
     Chart,
     Dice,
@@ -32,6 +31,7 @@ from mechcheck.extend import (
     whole,
     without,
 )
+from mechcheck_plugins._capacity import read_capacity
 from mechcheck_plugins._matrix import Matrix, by_name, read_matrix
 from mechcheck_plugins._priced import MOST_VALUE, Allocation, Priced, decimal_total
 from mechcheck_plugins.slots._model import Requests, fitting, read_requests
@@ -53,12 +53,6 @@ def _tight_slot(requests: Requests) -> str | None:
             other = f" and that of {requests.options[0]} is {requests.seats[0]}" * (seats >= 3)
             return f"the capacity of {slot} is {seats}{other}"
     return None
-
-
-def _capacity(value: Any, what: str) -> int:
-    if value is None:
-        raise mc.InputError(f"{what} is missing")
-    return whole(value, what)
 
 
 class Slots(Priced, Reports, Tabular):
@@ -102,7 +96,7 @@ class Slots(Priced, Reports, Tabular):
             agents=names,
             options=slots,
             types=tuple(map(fitting, rows, jobs)) if self.contiguous else rows,
-            seats=spread(capacity, slots, "capacity", _capacity),
+            seats=spread(capacity, slots, "capacity", read_capacity),
             jobs=jobs,
             periods=None if period is None else spread(period, names, "period", whole),
             people=None if period is None else spread(person or names, names, "person", lambda name, _: str(name)),

@@ -7,7 +7,7 @@ import numpy as np
 
 from mechcheck_plugins._matrix import Matrix
 from mechcheck_plugins._priced import Allocation, Scaled
-from mechcheck_plugins.slots._graph import Array, SlotGraph, shortest_paths
+from mechcheck_plugins.slots._graph import Array, SlotGraph, row_blocks, shortest_paths
 from mechcheck_plugins.slots._model import Requests
 from mechcheck_plugins.slots._warm_start import refined_prices
 
@@ -37,9 +37,8 @@ def _whole_numbers(rows: Any) -> tuple[Array, Scaled]:
     decimal = (10**digits for digits in range(15) if top * 10**digits < 1 << _BITS)
     fitting = (s for s in decimal if all((np.rint(part * s) / s == part).all() for part in (array[:4], array)))
     scale = next(fitting, None) or 1 << min(1000, max(0, _BITS - int(np.frexp(top)[1])))
-    step = max(1, 60_000 // array.shape[1])
-    for start in range(0, len(array), step):
-        values[start : start + step, :-1] = np.rint(array[start : start + step] * float(scale))
+    for rows in row_blocks(array):
+        values[rows, :-1] = np.rint(array[rows] * float(scale))
     return values, Scaled([], scale, True)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mechcheck_plugins.slots._graph import Array
+from mechcheck_plugins.slots._graph import Array, row_blocks
 
 _STEPS = 6
 _MARGINAL = 0.2
@@ -10,9 +10,9 @@ _MOST_NODES = 1000
 
 
 def _top_two(values: Array, prices: Array) -> tuple[Array, Array, Array]:
-    step, parts = max(1, 60_000 // values.shape[1]), []
-    for start in range(0, len(values), step):
-        block = values[start : start + step] - prices
+    parts = []
+    for span in row_blocks(values):
+        block = values[span] - prices
         rows, first = np.arange(len(block)), block.argmax(1)
         best = block[rows, first]
         block[rows, first] = -(1 << 60)
