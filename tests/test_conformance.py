@@ -6,22 +6,23 @@ from pathlib import Path
 import pytest
 
 from conftest import AUCTION
+from mechcheck._api.targets import find_setting
+from mechcheck._base.registry import registry
+from mechcheck._model.setting import SETTINGS
 from mechcheck._model.space import Space
-from mechcheck._registry import registry
-from mechcheck._targets import find_setting
 from mechcheck.extend import Dice, Region, find_mechanisms
 
-SETTINGS = [setting.name for _, setting in registry().offers("settings")]
+INSTALLED = [setting.name for setting in registry().offers(SETTINGS)]
 
 
-@pytest.mark.parametrize("setting", SETTINGS)
+@pytest.mark.parametrize("setting", INSTALLED)
 def test_every_built_in_claim_is_as_declared(cli, setting):
     ran = cli(f"check {setting}")
     assert ran.status == 0, ran.out
     assert all(mechanism.name in ran.out for mechanism in find_mechanisms(setting))
 
 
-@pytest.mark.parametrize("setting", SETTINGS)
+@pytest.mark.parametrize("setting", INSTALLED)
 def test_a_sample_file_runs(cli, write, setting):
     listing = cli(f"list {setting} --json").json
     write("sample.csv", listing["setting"]["sample"])
@@ -105,7 +106,7 @@ def test_a_new_package_installs_and_passes_untouched(cli):
     assert Path("my-rule/pyproject.toml").read_text() == before
 
 
-@pytest.mark.parametrize("setting", SETTINGS)
+@pytest.mark.parametrize("setting", INSTALLED)
 def test_a_new_package_works_in_each_setting(cli, setting):
     assert cli(f"new starter --setting {setting}").status == 0
     assert cli("check starter/src/starter/__init__.py --cases 200").status == 0

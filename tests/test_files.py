@@ -9,15 +9,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mechcheck as mc
+from mechcheck._base.registry import registry
+from mechcheck._model.setting import SETTINGS
 from mechcheck._model.space import Space
-from mechcheck._registry import registry
 from mechcheck.extend import Dice, Region
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 CLEAN = "name,X,Y\nZoë,0.5,3\nBo,,1250\ncapacity,1,2\n"
 ROWS = [["name", "X", "Y"], ["Zoë", 0.5, 3], ["Bo", None, 1250], ["capacity", 1, 2]]
-SETTINGS = [setting for _, setting in registry().offers("settings")]
+INSTALLED = registry().offers(SETTINGS)
 
 
 def save_workbook(name, rows):
@@ -264,7 +265,7 @@ def test_every_command_that_list_suggests_works(cli, file):
     assert [cli(command.removeprefix("mechcheck")).status for command in commands] == [0] * max(1, len(commands))
 
 
-@pytest.mark.parametrize("setting", SETTINGS, ids=lambda setting: setting.name)
+@pytest.mark.parametrize("setting", INSTALLED, ids=lambda setting: setting.name)
 def test_any_instance_written_as_json_reads_back_the_same(setting, tmp_path):
     space, dice = Space(setting, Region()), Dice.seeded(1)
     for _ in range(40):
@@ -296,7 +297,7 @@ def test_any_table_written_as_csv_reads_back_the_same(tmp_path_factory, rows, se
 
 @st.composite
 def damaged(draw):
-    setting = draw(st.sampled_from(SETTINGS))
+    setting = draw(st.sampled_from(INSTALLED))
     as_json = json.dumps(
         setting.fields(Space(setting, Region(bounds={"agents": 3})).generate(Dice.seeded(0))), default=str
     )
@@ -331,7 +332,7 @@ def test_any_bytes_give_an_instance_or_a_clear_error(tmp_path_factory, case):
 FORMAT_1 = Path(__file__).parent / "samples/format-1"
 
 
-@pytest.mark.parametrize("setting", SETTINGS, ids=lambda setting: setting.name)
+@pytest.mark.parametrize("setting", INSTALLED, ids=lambda setting: setting.name)
 def test_instances_of_format_1_open_whole(setting, tmp_path):
     sample = FORMAT_1 / f"{setting.name}.json"
     mc.save(setting, mc.load(setting, sample), tmp_path / "again.json")

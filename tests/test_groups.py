@@ -4,9 +4,9 @@ import random
 import pytest
 
 import mechcheck as mc
+from mechcheck._judge.preferences import Preferences
 from mechcheck._model.space import Space
 from mechcheck._properties import stability
-from mechcheck._properties.scale import Scale
 from mechcheck.extend import Dice, Region
 from mechcheck_plugins.groups import HedonicGame, _exact, _oracle
 from mechcheck_plugins.groups._activities import ACTIVITIES
@@ -72,7 +72,7 @@ def test_the_reduction_from_scheduling_on_unrelated_machines(seed):
 def test_the_stability_checkers_agree_with_the_hedonic_game():
     seen = set()
     for party in (party for party in parties(80, agents=4) if party.max_activities is None):
-        game, scale = HedonicGame(party), Scale(ACTIVITIES)
+        game, scale = HedonicGame(party), Preferences(ACTIVITIES)
         for outcome in itertools.islice(ACTIVITIES.outcomes(party), 30):
             partition = game.partition(ACTIVITIES.document(party, outcome))
             now = {player: game.utility(player, own) for own in partition for player in own}

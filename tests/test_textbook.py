@@ -6,9 +6,9 @@ from fractions import Fraction
 import pytest
 
 import mechcheck as mc
+from mechcheck._judge.preferences import Preferences
 from mechcheck._model.space import Space
 from mechcheck._properties.outcomes import ParetoEfficient
-from mechcheck._properties.scale import Scale
 from mechcheck.extend import Dice, Region, find_mechanisms
 from mechcheck_plugins.matching._setting import MATCHING
 
@@ -45,7 +45,7 @@ def test_borda_is_manipulable_in_7080_profiles():
 
 
 def test_trading_cycles_find_an_improvement_exactly_when_there_is_one():
-    scale, checker, seen = Scale(MATCHING), ParetoEfficient(), set()
+    scale, checker, seen = Preferences(MATCHING), ParetoEfficient(), set()
     for market in markets(80):
         worths = {
             o: [MATCHING.worth(market, a, t, o[a]) for a, t in enumerate(market.types)]

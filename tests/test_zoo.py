@@ -3,8 +3,8 @@ import json
 import pytest
 
 import mechcheck as mc
-from mechcheck._files.results import results_document
-from mechcheck._registry import registry
+from mechcheck._io.results import results_document
+from mechcheck._properties.lookup import installed_properties
 from mechcheck._search.questions import Options
 from mechcheck._search.replay import replay
 from zoo import ZOO
@@ -19,7 +19,7 @@ def test_the_zoo_is_large():
 
 def test_every_checker_has_a_broken_mechanism():
     tested_elsewhere = {"contract", "approximate"}
-    assert {each.name for _, each in registry().offers("properties")} - tested_elsewhere == {e.property for e in FLAWED}
+    assert {each.name for each in installed_properties()} - tested_elsewhere == {e.property for e in FLAWED}
 
 
 @pytest.mark.parametrize("entry", FLAWED, ids=str)

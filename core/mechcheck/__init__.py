@@ -1,13 +1,13 @@
 """Does this mechanism do what its author claims?"""
 
-from mechcheck._api import audit, instance, load, run, save
-from mechcheck._errors import InputError
-from mechcheck._hooks import hookimpl
+from mechcheck._api.functions import audit, instance, load, run, save
+from mechcheck._base.errors import InputError
+from mechcheck._base.hooks import hookimpl
+from mechcheck._judge.property import checker
 from mechcheck._model.custom import setting
 from mechcheck._model.mechanism import Mechanism, claim, mechanism
 from mechcheck._model.outcomes import Lottery, NoneExists, Unfinished
 from mechcheck._model.result import Result
-from mechcheck._properties.base import checker
 
 __all__ = [
     "InputError",

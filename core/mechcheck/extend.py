@@ -1,8 +1,11 @@
 """What an author of settings, properties and searches needs."""
 
-from mechcheck._api import check_claims, explain, find_mechanisms
+from mechcheck._api.functions import check_claims, explain, find_mechanisms
+from mechcheck._base.numbers import Number, amount, exact, show_number, total, whole
+from mechcheck._base.values import freeze
 from mechcheck._cli.suite import claims_command
-from mechcheck._files.table import Sheet, Table
+from mechcheck._judge.property import Case, Finding, OutcomeProperty, Property
+from mechcheck._judge.trial import Trial
 from mechcheck._model.fields import aligned, by_agent, labels, letters, listed, option_names, people, spread, without
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim
@@ -21,20 +24,17 @@ from mechcheck._model.setting import (
     Shares,
     Size,
     Summary,
-    Tabular,
 )
-from mechcheck._numbers import Number, amount, exact, show_number, total, whole
-from mechcheck._properties.base import Case, Finding, OutcomeProperty, Property
-from mechcheck._properties.trial import Trial
+from mechcheck._model.tabular import Tabular
 from mechcheck._search.plugged import Hunt, Search
+from mechcheck._tables.table import Sheet, Table
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import Listed
 from mechcheck._types.numbers import Numbers
 from mechcheck._types.rankings import Rankings
 from mechcheck._types.vectors import Vectors
-from mechcheck._values import freeze
-from mechcheck._workers.pulse import seconds_left
+from mechcheck._workers.heartbeat import seconds_left
 
 __all__ = [
     "Case",

@@ -6,19 +6,20 @@ from typing import Any
 
 import attrs
 
+from mechcheck._api.targets import find_all, find_mechanism
+from mechcheck._base.errors import InputError
 from mechcheck._cli.output import PICTURES, TABLES, Delivery, warn_of_broken_plugins
 from mechcheck._cli.running import read_file
-from mechcheck._errors import InputError
-from mechcheck._files.results import results_document
+from mechcheck._io.results import results_document
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.result import Result, as_declared
 from mechcheck._properties.incentives import Truthful
+from mechcheck._properties.lookup import find_property, surroundings
 from mechcheck._report import results as report
 from mechcheck._report.blocks import Block, Heading
 from mechcheck._search import replay as replaying
 from mechcheck._search.driver import Interrupted, answer, audit_inquiry, claim_inquiries
 from mechcheck._search.questions import Options
-from mechcheck._targets import find_all, find_mechanism, find_property, surroundings
 from mechcheck._workers.pool import usual_jobs
 
 INTERRUPTED = 130

@@ -5,17 +5,20 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from mechcheck._api.targets import find_all, find_either
+from mechcheck._base.errors import InputError
+from mechcheck._base.names import split_file
+from mechcheck._base.registry import registry
 from mechcheck._cli.output import DOCUMENTS, Delivery, warn_of_broken_plugins
-from mechcheck._errors import InputError
-from mechcheck._files.documents import FORMAT
-from mechcheck._files.load import READER_PARAMETERS, Loaded, interpret_file, open_file
-from mechcheck._files.table import Table
-from mechcheck._model.mechanism import Mechanism
-from mechcheck._model.setting import Reports, Setting, Tabular
-from mechcheck._registry import registry
-from mechcheck._report.blocks import Block, Command, Grid, Heading, Line
-from mechcheck._search.questions import domain_of, property_of
-from mechcheck._targets import find_all, find_either, find_property, split_file, surroundings
+from mechcheck._io.documents import FORMAT
+from mechcheck._io.load import READER_PARAMETERS, Loaded, interpret_file, open_file
+from mechcheck._model.mechanism import MECHANISMS, Mechanism
+from mechcheck._model.setting import SETTINGS, Reports, Setting
+from mechcheck._model.tabular import Tabular
+from mechcheck._properties.lookup import find_property, installed_properties, property_of, surroundings
+from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
+from mechcheck._search.questions import domain_of
+from mechcheck._tables.table import Table
 
 Listing = tuple[dict[str, Any], list[Block]]
 
@@ -34,7 +37,7 @@ def _entry(mechanism: Mechanism) -> dict[str, Any]:
         for claim in mechanism.claims
     ]
     return {
-        "name": registry().name_of("mechanisms", mechanism) or mechanism.name,
+        "name": registry().name_of(MECHANISMS, mechanism) or mechanism.name,
         "setting": mechanism.setting.name,
         "description": mechanism.description,
         "source": mechanism.source,
@@ -43,18 +46,20 @@ def _entry(mechanism: Mechanism) -> dict[str, Any]:
     }
 
 
-def _overview(entries: list[dict[str, Any]]) -> Grid:
+def _overview(entries: list[dict[str, Any]]) -> TableBlock:
     def claims(entry: dict[str, Any]) -> str:
         names = ("not " * (claim["expected"] == "refuted") + claim["property"] for claim in entry["claims"])
         return ", ".join(dict.fromkeys(names))
 
-    return Grid(["mechanism", "setting", "claims"], [[e["name"], e["setting"], claims(e)] for e in entries], whole=True)
+    return TableBlock(
+        ["mechanism", "setting", "claims"], [[e["name"], e["setting"], claims(e)] for e in entries], whole=True
+    )
 
 
 def _catalogue(targets: Sequence[str]) -> Listing:
     entries = list(map(_entry, find_all(targets)))
-    properties = {each.name: each.gloss for _, each in registry().offers("properties")}
-    blocks: list[Block] = [_overview(entries), Grid(["property", "means"], list(properties.items()), whole=True)]
+    properties = {each.name: each.gloss for each in installed_properties()}
+    blocks: list[Block] = [_overview(entries), TableBlock(["property", "means"], list(properties.items()), whole=True)]
     blocks.append(
         Line("`mechcheck list NAME` describes a mechanism or a setting, and `mechcheck list FILE` suggests commands.")
     )
@@ -76,7 +81,7 @@ def _setting(setting: Setting) -> Listing:
     blocks: list[Block] = [Heading(f"The setting {setting.name}"), Line(setting.description)]
     blocks += [Line(f"Keys of --size: {', '.join(document['sizes'])}.")] * bool(document["sizes"])
     for option, key in (("--set", "parameters"), ("--domain", "domains")):
-        blocks += [Grid([option, "means"], list(document[key].items()), whole=True)] * bool(document[key])
+        blocks += [TableBlock([option, "means"], list(document[key].items()), whole=True)] * bool(document[key])
     blocks += [Line("A sample file:"), *map(Command, document["sample"].splitlines())] * bool(document["sample"])
     return {"setting": document}, blocks
 
@@ -85,11 +90,7 @@ def _named(name: str) -> Listing:
     found = find_either(name)
     document, about = _setting(found.setting if isinstance(found, Mechanism) else found)
     if isinstance(found, Setting):
-        own = (
-            find_all([name])
-            if split_file(name)
-            else [m for _, m in registry().offers("mechanisms") if m.setting is found]
-        )
+        own = find_all([name]) if split_file(name) else [m for m in registry().offers(MECHANISMS) if m.setting is found]
         entries = list(map(_entry, own))
         return {"mechanisms": entries, **document}, [*about, _overview(entries)]
     entry = _entry(found)
@@ -107,7 +108,7 @@ def _named(name: str) -> Listing:
         ]
         for c in entry["claims"]
     ]
-    blocks.append(Grid(["claim", "expected", "domain", "source", "in words"], rows, whole=True))
+    blocks.append(TableBlock(["claim", "expected", "domain", "source", "in words"], rows, whole=True))
     return {"mechanisms": [entry], **document}, blocks + about
 
 
@@ -126,7 +127,7 @@ def _for_file(file: str, given: Mapping[str, Any]) -> Listing:
     opened = open_file(Path(file), given)
     goals: dict[str, list[dict[str, str]]] = {}
     refusals, read = dict[str, str](), ""
-    for _, setting in registry().offers("settings"):
+    for setting in registry().offers(SETTINGS):
         if isinstance(opened, Table):
             opened.reset()
         try:
@@ -134,14 +135,16 @@ def _for_file(file: str, given: Mapping[str, Any]) -> Listing:
         except InputError as error:
             refusals.setdefault(str(error), setting.name)
             continue
-        if isinstance(opened, Table) and not setting.suits(opened.sheet, loaded.instance):
+        if (
+            isinstance(opened, Table)
+            and isinstance(setting, Tabular)
+            and not setting.suits(opened.sheet, loaded.instance)
+        ):
             continue
         read = read or loaded.summary
         flags = [word for key, value in parameters.items() for word in ("--set", f"{key}={value}")]
         advice = "".join(f" Put your own {key} in the command." for key in parameters.keys() - given.keys())
-        fitting = [
-            m for _, m in registry().offers("mechanisms") if m.setting is setting and not m.refusal(loaded.instance)
-        ]
+        fitting = [m for m in registry().offers(MECHANISMS) if m.setting is setting and not m.refusal(loaded.instance)]
         for mechanism in fitting[:1]:
             command = shlex.join(["mechcheck", "run", _entry(mechanism)["name"], file, *flags])
             does = " ".join(mechanism.description.partition("\n\n")[0].split()) + advice

@@ -10,17 +10,19 @@ from typing import Any, NoReturn
 
 import click
 
+from mechcheck._base.errors import InputError, MechanismError, describe, unknown
+from mechcheck._base.registry import Kind, registry
 from mechcheck._cli.options import options
-from mechcheck._errors import InputError, MechanismError, describe, unknown
-from mechcheck._registry import registry
 from mechcheck._report.blocks import visible
+
+_COMMANDS: Kind[click.Command] = Kind("command", "mechcheck_commands", click.Command)
 
 
 class _Commands(click.Group):
     """The core's commands, and those of plugins."""
 
     def _plugged(self) -> dict[str, click.Command]:
-        return {command.name: command for _, command in registry().offers("commands")}
+        return {str(command.name): command for command in registry().offers(_COMMANDS)}
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list({**self.commands, **self._plugged()})

@@ -8,15 +8,18 @@ from typing import Any
 
 import click
 
-from mechcheck._errors import InputError, import_extra
-from mechcheck._files.documents import dumps
-from mechcheck._files.saving import check_writable, write_whole
-from mechcheck._model.setting import Chart
-from mechcheck._registry import registry
+from mechcheck._base.errors import InputError, import_extra
+from mechcheck._base.names import split_file
+from mechcheck._base.registry import Kind, registry
+from mechcheck._io.documents import dumps
+from mechcheck._io.saving import check_writable, write_whole
+from mechcheck._model.mechanism import MECHANISMS
+from mechcheck._model.setting import SETTINGS, Chart
+from mechcheck._properties.lookup import PROPERTIES
 from mechcheck._report import markup, page, plot
-from mechcheck._report.blocks import Block, Grid, visible
+from mechcheck._report.blocks import Block, TableBlock, visible
 from mechcheck._report.results import replay_line
-from mechcheck._targets import split_file
+from mechcheck._search.plugged import SEARCHES
 
 DOCUMENTS = ("json", "md", "tex", "html")
 TABLES = (*DOCUMENTS, "csv")
@@ -28,7 +31,8 @@ def say(text: str) -> None:
 
 
 def warn_of_broken_plugins() -> dict[str, str]:
-    for kind in ("settings", "mechanisms", "properties", "searches"):
+    kinds: list[Kind[Any]] = [SETTINGS, MECHANISMS, PROPERTIES, SEARCHES]
+    for kind in kinds:
         registry().offers(kind)
     for name, cause in registry().broken.items():
         say(f"warning: the plugin {name!r} is broken and was left out: {cause}")
@@ -72,7 +76,11 @@ class Delivery:
         return f"mechcheck replay {self.saved_json}" if self.saved_json else replay_line(shlex.join(typed()))
 
     def deliver(
-        self, document: Any, blocks: Callable[[str], list[Block]], grid: Grid | None = None, chart: Chart | None = None
+        self,
+        document: Any,
+        blocks: Callable[[str], list[Block]],
+        grid: TableBlock | None = None,
+        chart: Chart | None = None,
     ) -> None:
         """`blocks` takes the form: "terminal", or a file's extension."""
         renderers: dict[str, Callable[[], str | bytes | None]] = {

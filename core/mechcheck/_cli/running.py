@@ -5,19 +5,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from mechcheck._api import save
+from mechcheck._api.functions import save
+from mechcheck._api.targets import find_mechanism
+from mechcheck._base.errors import InputError
 from mechcheck._cli.output import DOCUMENTS, PICTURES, TABLES, Delivery, say, typed, warn_of_broken_plugins
-from mechcheck._errors import InputError
-from mechcheck._files.load import load_instance
-from mechcheck._files.saving import check_writable
+from mechcheck._io.load import load_instance
+from mechcheck._io.saving import check_writable
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.setting import Setting
-from mechcheck._report.blocks import Grid
+from mechcheck._report.blocks import TableBlock
 from mechcheck._report.runs import run_blocks, run_document
 from mechcheck._search.questions import Options
 from mechcheck._search.running import run_supervised
-from mechcheck._targets import find_mechanism
 
 
 def read_file(mechanism: Mechanism, file: str, parameters: Mapping[str, Any]) -> Instance:
@@ -46,15 +46,15 @@ def run(target: str, file: str, copy: Path | None, as_json: bool, outputs: Seque
         place = words.index(target, 2)
         words[place : place + 1] = done.instead.split()
     summary = done.summary
-    grid, chart = (None, None) if summary is None else (Grid(summary.columns, summary.rows), summary.chart)
+    grid, chart = (None, None) if summary is None else (TableBlock(summary.columns, summary.rows), summary.chart)
     delivery.deliver(run_document(done), lambda _: run_blocks(done, shlex.join(words)), grid, chart)
     verdicts = {result.verdict for result in done.results}
     return 1 if "refuted" in verdicts else 3 if done.status == "unfinished" or "error" in verdicts else 0
 
 
 def prove(target: str, properties: Sequence[str], as_json: bool, outputs: Sequence[Path], given: Any) -> int:
-    from mechcheck._prove import prover
     from mechcheck._report.proofs import answer_blocks
+    from mechcheck._synthesis import prover
 
     warn_of_broken_plugins()
     delivery = Delivery(as_json, outputs, DOCUMENTS, [target, *properties])

@@ -7,11 +7,12 @@ import shutil
 import textwrap
 from pathlib import Path
 
-from mechcheck._errors import InputError
-from mechcheck._model.setting import Setting
-from mechcheck._registry import registry
-from mechcheck._search.questions import property_of
-from mechcheck._targets import find_setting
+from mechcheck._api.targets import find_setting
+from mechcheck._base.errors import InputError
+from mechcheck._base.registry import registry
+from mechcheck._model.mechanism import MECHANISMS
+from mechcheck._model.setting import SETTINGS, Setting
+from mechcheck._properties.lookup import property_of
 
 _PROJECT = """\
 [build-system]
@@ -77,13 +78,13 @@ test_claims = claim_tests({module})
 def _starter(setting: Setting) -> dict[str, object]:
     if setting.starter is not None:
         return {"claims": list(setting.starter[0]), "body": setting.starter[1], "more": ""}
-    for _, model in registry().offers("mechanisms"):
+    for model in registry().offers(MECHANISMS):
         if model.setting is setting:
             plain = [c for c in model.claims if not (c.refuted or c.among or c.ratio or c.domain)]
             more = f", domain={sorted(model.domain)}" * bool(model.domain) + f", cases={model.cases}" * bool(
                 model.cases
             )
-            body = f'return mc.run("{registry().name_of("mechanisms", model)}", instance)'
+            body = f'return mc.run("{registry().name_of(MECHANISMS, model)}", instance)'
             return {"claims": [property_of(model, claim).name for claim in plain], "body": body, "more": more}
     raise InputError(f"the setting {setting.name} has no mechanism to start from")
 
@@ -94,7 +95,9 @@ def _module_name(name: str) -> str:
         raise InputError(f"{name!r} cannot name a package; use letters, digits and hyphens, as in my-rule")
     if Path(name).exists() or Path(name).is_symlink():
         raise InputError(f"{name} exists already, and nothing is overwritten")
-    offered = [each.name for kind in ("mechanisms", "settings") for _, each in registry().offers(kind)]
+    offered = [each.name for each in registry().offers(MECHANISMS)] + [
+        each.name for each in registry().offers(SETTINGS)
+    ]
     if name in offered or module in ("mc", "utility") or importlib.util.find_spec(module) is not None:
         raise InputError(f"{name!r} is taken by an installed mechanism, setting or module; choose another name")
     return module
@@ -104,7 +107,7 @@ def new(name: str, setting: str | None) -> list[str]:
     """Write the package, and return the commands to try next."""
     values: dict[str, object] = {"name": name, "module": _module_name(name), "setting": setting}
     if setting is not None:
-        if registry().name_of("settings", found := find_setting(setting)) is None:
+        if registry().name_of(SETTINGS, found := find_setting(setting)) is None:
             raise InputError(f"{setting} is not an installed setting; leave out --setting to define your own")
         values |= _starter(found)
         values["body"] = textwrap.indent(str(values["body"]).strip(), "    ")

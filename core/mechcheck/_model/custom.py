@@ -6,22 +6,21 @@ import itertools
 import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
-from mechcheck._errors import InputError, unknown
+from mechcheck._base.errors import InputError, unknown
+from mechcheck._base.numbers import Number, parse_number, total
+from mechcheck._base.values import freeze, is_immutable, numbers_in, show_value
 from mechcheck._model.fields import by_agent, labels, listed, without
 from mechcheck._model.instance import Instance
-from mechcheck._model.setting import Objective, Outcomes, Ranks, Region, Reports, Setting, Size, Tabular
-from mechcheck._numbers import Number, parse_number, total
+from mechcheck._model.setting import Objective, Outcomes, Ranks, Region, Reports, Setting, Size
+from mechcheck._model.tabular import Tabular
+from mechcheck._tables.table import Table
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import MOST_LISTED, Listed
-from mechcheck._values import freeze, is_immutable, numbers_in, show_value
-
-if TYPE_CHECKING:
-    from mechcheck._files.table import Table
 
 _COUNT_NAMES = ("agents", "n")
 
@@ -66,6 +65,7 @@ def _own(value: Any) -> Any:
 class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
     name = "custom"
     bounded = True
+    keeps_parameters = True
     grid = 4
 
     def __init__(
@@ -170,7 +170,7 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
         parameters = {name: self._choices[name].write(value) for name, value in instance.parameters}
         return {"agents": list(instance.agents), "types": types, **parameters}
 
-    def read(self, table: "Table", parameters: Mapping[str, Any]) -> dict[str, Any]:
+    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
         sheet = table.people()
         frame = Profile(agents=sheet.names, types=(), parameters=self._parameters(parameters, required=True))
         types = []

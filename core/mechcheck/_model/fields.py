@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from mechcheck._errors import InputError, unknown
+from mechcheck._base.errors import InputError, unknown
 
 T = TypeVar("T")
 

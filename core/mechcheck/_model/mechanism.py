@@ -6,24 +6,29 @@ import inspect
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
-from mechcheck._errors import InputError
-from mechcheck._model.setting import Setting, domain_names, outside_domain
-from mechcheck._numbers import Number, as_number
+from mechcheck._base.errors import InputError
+from mechcheck._base.names import file_name_of, find
+from mechcheck._base.numbers import Number, as_number
+from mechcheck._base.registry import Kind, registry
+from mechcheck._model.setting import SETTINGS, Setting, domain_names, outside_domain
 
-if TYPE_CHECKING:
-    from mechcheck._properties.base import Property
+
+class Claimable:
+    """What a claim can be about. `Property` is its one subclass."""
+
+    name: str
 
 
 @attrs.frozen
 class Claim:
     """A property that a mechanism is said to have. Make one with `mechcheck.claim`."""
 
-    property: "str | Property"
-    among: "tuple[str | Property, ...]" = ()
+    property: str | Claimable
+    among: tuple[str | Claimable, ...] = ()
     ratio: Number | Callable[..., Number] | None = None
     domain: str | tuple[str, ...] | None = None
     source: str = ""
@@ -35,9 +40,9 @@ def _several(items: Any) -> tuple[Any, ...]:
 
 
 def claim(
-    property: "str | Property",
+    property: str | Claimable,
     *,
-    among: "str | Property | Iterable[str | Property]" = (),
+    among: str | Claimable | Iterable[str | Claimable] = (),
     ratio: Number | Callable[..., Number] | None = None,
     domain: str | Iterable[str] | None = None,
     source: str = "",
@@ -81,9 +86,7 @@ class Mechanism:
     def setting(self) -> Setting:
         # A name is looked up late, so that a plugin can name a setting while plugins are still loading.
         if isinstance(self._setting, str):
-            from mechcheck._targets import find_setting
-
-            self._setting = find_setting(self._setting)
+            self._setting = find(SETTINGS, self._setting)
         return self._setting
 
     @property
@@ -112,6 +115,14 @@ class Mechanism:
         return super().__reduce_ex__(protocol)
 
 
+MECHANISMS: Kind[Mechanism] = Kind("mechanism", "mechcheck_mechanisms", Mechanism)
+
+
+def target_of(mechanism: Mechanism) -> str:
+    """What names a mechanism on a command line, or "" if nothing does."""
+    return mechanism.saved_at or registry().name_of(MECHANISMS, mechanism, lasting=True) or file_name_of(mechanism)
+
+
 def _imported(module: str, name: str) -> Any:
     return getattr(importlib.import_module(module), name)
 
@@ -119,7 +130,7 @@ def _imported(module: str, name: str) -> Any:
 def mechanism(
     setting: Setting | str,
     *,
-    claims: "Iterable[str | Claim | Property]" = (),
+    claims: Iterable[str | Claim | Claimable] = (),
     name: str | None = None,
     domain: str | Iterable[str] | None = None,
     source: str = "",

@@ -6,9 +6,9 @@ from typing import Any
 
 import attrs
 
-from mechcheck._errors import InputError
-from mechcheck._numbers import Number, as_number, exceeds, show_number, total
-from mechcheck._values import fingerprint, freeze, show_value
+from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import Number, as_number, exceeds, show_number, total
+from mechcheck._base.values import fingerprint, freeze, show_value
 
 
 class Lottery:

@@ -4,7 +4,7 @@ from typing import Any, Literal, NoReturn
 
 import attrs
 
-from mechcheck._numbers import Number
+from mechcheck._base.numbers import Number
 
 Verdict = Literal["refuted", "verified", "unrefuted", "error"]
 

@@ -4,19 +4,17 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import attrs
 
-from mechcheck._errors import InputError, unknown
+from mechcheck._base.errors import InputError, unknown
+from mechcheck._base.numbers import Number
+from mechcheck._base.registry import Kind
+from mechcheck._base.values import show_value
 from mechcheck._model.instance import Instance
-from mechcheck._numbers import Number
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
-from mechcheck._values import show_value
-
-if TYPE_CHECKING:
-    from mechcheck._files.table import Sheet, Table
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 
@@ -148,6 +146,9 @@ class Setting(ABC):
         return None
 
 
+SETTINGS: Kind[Setting] = Kind("setting", "mechcheck_settings", Setting)
+
+
 class Ranks(Setting):
     """What an outcome is worth to a true type."""
 
@@ -190,6 +191,8 @@ class Reports(Setting):
     """The public facts that `frames` covers, in words, for a result that calls a size verified."""
     bounded: bool = False
     """`sizes` spans the whole setting, so a search can finish it."""
+    keeps_parameters: bool = False
+    """`frames` and `generate` put the region's parameters in themselves. Otherwise `build` is asked to."""
 
     @abstractmethod
     def frames(self, size: Mapping[str, int], region: Region) -> Iterable[Any]:
@@ -283,28 +286,6 @@ class Outcomes(Setting):
     def improvements(self, instance: Any, outcome: Any) -> Iterable[Any] | None:
         """Outcomes that include a Pareto improvement if there is one; None to try them all."""
         return None
-
-
-class Tabular(Setting):
-    """Instances can be read from a table."""
-
-    goal: str = ""
-    """What an organiser does with this setting, such as "pick a date"."""
-    sample: str = ""
-    """A small CSV file."""
-    file_parameters: Mapping[str, str] = _NOTHING
-    """What `--set` may tell `read`, each with its help."""
-
-    placeholders: Mapping[str, Any] = _NOTHING
-    """Values that `mechcheck list FILE` suggests for parameters that a file may lack."""
-
-    def suits(self, sheet: "Sheet", instance: Any) -> bool:
-        """Whether `mechcheck list FILE` should suggest this setting for a table that it could read."""
-        return True
-
-    @abstractmethod
-    def read(self, table: "Table", parameters: Mapping[str, Any]) -> dict[str, Any]:
-        """The keywords for `build`. Those in `self.parameters` that the user set are added afterwards."""
 
 
 def build(setting: Setting, fields: Mapping[str, Any]) -> Instance:

@@ -5,13 +5,13 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from mechcheck._errors import InputError, unknown
+from mechcheck._base.errors import InputError, unknown
+from mechcheck._base.numbers import whole
+from mechcheck._base.values import freeze
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Region, Reports, build, outside_domain
-from mechcheck._numbers import whole
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
-from mechcheck._values import freeze
 
 VALUES = "values"
 """The size key that bounds how many values each number takes."""

@@ -1,10 +1,8 @@
 """The properties that core registers, through the same hook as any plugin."""
 
-from mechcheck._hooks import hookimpl
+from mechcheck._base.hooks import hookimpl
+from mechcheck._judge.property import Property
 from mechcheck._properties import incentives, objective, outcomes, stability, symmetry, whole_space
-from mechcheck._properties.base import Property
-
-ALIASES = {"strategyproof": "truthful", "strategy-proof": "truthful"}
 
 
 @hookimpl

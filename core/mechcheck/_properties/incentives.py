@@ -4,17 +4,17 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from mechcheck._base.values import fingerprint, freeze
+from mechcheck._judge.menu import Menu
+from mechcheck._judge.preferences import Comparison
+from mechcheck._judge.property import Case, Finding, Property, rivals
+from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Ranks, Reports, who
-from mechcheck._properties.base import Case, Finding, Property, rivals
-from mechcheck._properties.menu import Menu
-from mechcheck._properties.scale import Change
-from mechcheck._properties.trial import Trial
 from mechcheck._types.dice import Dice
-from mechcheck._values import fingerprint, freeze
 
 if TYPE_CHECKING:
-    from mechcheck._properties.table import Table
+    from mechcheck._methods.enumeration.table import OutcomeTable
 
 _MOST_COMPARED = 24
 
@@ -48,7 +48,7 @@ def _only_members_lie(case: Case) -> bool:
     return all(agent in case.agents or a is b or freeze(a) == freeze(b) for agent, (a, b) in pairs)
 
 
-def _changes(trial: Trial, instance: Instance, agents: Sequence[int], honest: Any, other: Any) -> Iterator[Change]:
+def _changes(trial: Trial, instance: Instance, agents: Sequence[int], honest: Any, other: Any) -> Iterator[Comparison]:
     scale = trial.scale
     for agent in agents:
         now, then = scale.prospect(instance, agent, honest), scale.prospect(instance, agent, other)
@@ -62,7 +62,7 @@ class Truthful(Property):
     def __init__(self, name: str, gloss: str, dominating: bool) -> None:
         self.name, self.gloss, self.dominating = name, gloss, dominating
 
-    def pays(self, change: Change) -> bool:
+    def pays(self, change: Comparison) -> bool:
         return change.gains if self.dominating else change.up > 0
 
     def judge(self, trial: Trial, case: Case) -> Finding | None:
@@ -99,8 +99,8 @@ class Truthful(Property):
                 )
         return None
 
-    def scan(self, table: "Table") -> Iterator[Case]:
-        from mechcheck._properties.table_scans import single_gains
+    def scan(self, table: "OutcomeTable") -> Iterator[Case]:
+        from mechcheck._methods.enumeration.deviations import single_gains
 
         return filter(None, [single_gains(table, self.dominating)])
 
@@ -112,7 +112,7 @@ class GroupTruthful(Property):
     def __init__(self, name: str, gloss: str, everyone: bool) -> None:
         self.name, self.gloss, self.everyone = name, gloss, everyone
 
-    def _pays(self, changes: Iterator[Change]) -> bool:
+    def _pays(self, changes: Iterator[Comparison]) -> bool:
         gained = False
         for change in changes:
             if change.down or (self.everyone and not change.gains):
@@ -168,8 +168,8 @@ class GroupTruthful(Property):
                         return Case(truth, reported, tuple(sorted(coalition)))
         return None
 
-    def scan(self, table: "Table") -> Iterator[Case]:
-        from mechcheck._properties.table_scans import Deviations
+    def scan(self, table: "OutcomeTable") -> Iterator[Case]:
+        from mechcheck._methods.enumeration.deviations import Deviations
 
         agents = range(len(table.types))
         for size in agents:
@@ -229,8 +229,8 @@ class NonBossy(Property):
                     return case
         return None
 
-    def scan(self, table: "Table") -> Iterator[Case]:
-        from mechcheck._properties.table_scans import bossy_moves
+    def scan(self, table: "OutcomeTable") -> Iterator[Case]:
+        from mechcheck._methods.enumeration.deviations import bossy_moves
 
         for agent in range(len(table.types)):
             yield from (case for case in bossy_moves(table, agent) if self.judge(table.trial, case))

@@ -4,21 +4,21 @@ import math
 from fractions import Fraction
 from typing import Any, cast
 
-from mechcheck._errors import MechanismError
+from mechcheck._base.errors import MechanismError
+from mechcheck._base.numbers import Number, as_float, exceeds, show_number, simplest, total
+from mechcheck._judge.preferences import Preferences, Undecided, checked
+from mechcheck._judge.property import Case, Finding, OutcomeProperty, having, neighbour, refute_none_exists
+from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
 from mechcheck._model.setting import Objective, Outcomes, Setting
-from mechcheck._numbers import Number, as_float, exceeds, show_number, simplest, total
-from mechcheck._properties.base import Case, Finding, OutcomeProperty, having, neighbour, refute_none_exists
 from mechcheck._properties.outcomes import FEASIBLE
-from mechcheck._properties.scale import Scale, Undecided, checked
-from mechcheck._properties.trial import Trial
 from mechcheck._types.dice import Dice
 
 _CLIMB = 12
 
 
-def score(scale: Scale, instance: Instance, outcome: Any) -> Number:
+def score(scale: Preferences, instance: Instance, outcome: Any) -> Number:
     if isinstance(outcome, Lottery):
         return total(chance * score(scale, instance, pure) for pure, chance in outcome)
     if isinstance(outcome, LargeLottery | NoneExists):
@@ -26,7 +26,7 @@ def score(scale: Scale, instance: Instance, outcome: Any) -> Number:
     return checked(cast(Objective, scale.setting).score(instance, outcome), "the objective")
 
 
-def beats(scale: Scale, instance: Instance, first: Number, second: Number) -> bool:
+def beats(scale: Preferences, instance: Instance, first: Number, second: Number) -> bool:
     """Whether the first score is better by more than rounding."""
     high, low = (second, first) if cast(Objective, scale.setting).minimize else (first, second)
     return high > low and exceeds(high, low, scale.size(instance))

@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, cast
 
+from mechcheck._base.values import freeze
+from mechcheck._judge.preferences import OUT, Preferences
+from mechcheck._judge.property import Case, Finding, OutcomeProperty
+from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery, NoneExists
 from mechcheck._model.setting import Outcomes, Ranks, Region, Reports, Setting, Shares, who
 from mechcheck._model.space import Space
-from mechcheck._properties.base import Case, Finding, OutcomeProperty
 from mechcheck._properties.incentives import names, sentence
-from mechcheck._properties.scale import OUT, Scale
-from mechcheck._properties.trial import Trial
 from mechcheck._properties.whole_space import WITH_MONEY
 from mechcheck._types.dice import Dice
-from mechcheck._values import freeze
-from mechcheck._workers.pulse import PULSE
+from mechcheck._workers.heartbeat import HEARTBEAT
 
 if TYPE_CHECKING:
-    from mechcheck._properties.table import Table
+    from mechcheck._methods.enumeration.table import OutcomeTable
 
 
 class Feasible(OutcomeProperty):
@@ -49,7 +49,7 @@ class IndividuallyRational(OutcomeProperty):
                 return "nobody can stay out there"
         return super().objection(setting)
 
-    def _regret(self, scale: Scale, instance: Instance, agent: int, outcome: Any) -> Finding | None:
+    def _regret(self, scale: Preferences, instance: Instance, agent: int, outcome: Any) -> Finding | None:
         type_, prospect = instance.types[agent], scale.prospect(instance, agent, outcome)
         if scale.ranks.outside(instance, agent, type_) is None:
             return None
@@ -59,17 +59,17 @@ class IndividuallyRational(OutcomeProperty):
         ending = "rather stay out." if scale.ranks.ordinal else f"gain {scale.show_gain(loss)} by staying out."
         return Finding(story + ending, (agent,), loss)
 
-    def examine(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
+    def examine(self, scale: Preferences, instance: Instance, outcome: Any) -> Finding | None:
         regrets = (self._regret(scale, instance, agent, outcome) for agent in range(len(instance.agents)))
         return next(filter(None, regrets), None)
 
     def assess(self, trial: Trial, instance: Instance, outcome: Any) -> Finding | None:
         return None if isinstance(outcome, NoneExists) else self.examine(trial.scale, instance, outcome)
 
-    def scan(self, table: "Table") -> Iterator[Case]:
+    def scan(self, table: "OutcomeTable") -> Iterator[Case]:
         for agent in range(len(table.types)):
             for profile in table.representatives(agent):
-                PULSE.beat()
+                HEARTBEAT.beat()
                 instance = table.instance(profile)
                 if self._regret(table.trial.scale, instance, agent, table.outcomes[table.ids[profile]]):
                     yield Case(instance)
@@ -83,12 +83,12 @@ class EnvyFree(OutcomeProperty):
     gloss = "nobody wants another's share"
     needs = (Shares,)
 
-    def examine(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
+    def examine(self, scale: Preferences, instance: Instance, outcome: Any) -> Finding | None:
         swapped = cast(Shares, scale.setting).swapped
         prospects = [scale.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
         holders = {freeze(prospect): other for other, prospect in reversed(list(enumerate(prospects)))}
         for agent, own in enumerate(prospects):
-            PULSE.beat()
+            HEARTBEAT.beat()
             for other in sorted(holders.values()):
                 theirs = prospects[other]
                 if type(theirs) is Lottery:
@@ -115,7 +115,7 @@ class ParetoEfficient(OutcomeProperty):
             return f"{WITH_MONEY}. With money, efficiency is `optimal`"
         return super().objection(setting)
 
-    def _gainers(self, scale: Scale, instance: Instance, own: list[Any], other: Any) -> list[int]:
+    def _gainers(self, scale: Preferences, instance: Instance, own: list[Any], other: Any) -> list[int]:
         gainers = []
         for agent, prospect in enumerate(own):
             change = scale.compare(
@@ -127,7 +127,7 @@ class ParetoEfficient(OutcomeProperty):
                 gainers.append(agent)
         return gainers
 
-    def flaw(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
+    def flaw(self, scale: Preferences, instance: Instance, outcome: Any) -> Finding | None:
         if infeasible := FEASIBLE.flaw(scale, instance, outcome):
             return infeasible
         own = [scale.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]

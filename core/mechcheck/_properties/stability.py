@@ -2,13 +2,13 @@
 
 from typing import Any, cast
 
+from mechcheck._judge.preferences import Preferences
+from mechcheck._judge.property import Finding, OutcomeProperty, having
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Moves, Opening, Setting
-from mechcheck._properties.base import Finding, OutcomeProperty, having
 from mechcheck._properties.incentives import names, sentence
 from mechcheck._properties.outcomes import FEASIBLE, INDIVIDUALLY_RATIONAL
-from mechcheck._properties.scale import Scale
-from mechcheck._workers.pulse import PULSE
+from mechcheck._workers.heartbeat import HEARTBEAT
 
 
 class Stability(OutcomeProperty):
@@ -24,7 +24,7 @@ class Stability(OutcomeProperty):
             return "groups cannot move together there"
         return super().objection(setting)
 
-    def _takers(self, scale: Scale, instance: Instance, shares: list[Any], opening: Opening) -> list[int]:
+    def _takers(self, scale: Preferences, instance: Instance, shares: list[Any], opening: Opening) -> list[int]:
         def change(agent: int) -> Any:
             return scale.compare(instance, agent, instance.types[agent], shares[agent], opening.share)
 
@@ -38,12 +38,12 @@ class Stability(OutcomeProperty):
             return []
         return takers
 
-    def flaw(self, scale: Scale, instance: Instance, outcome: Any) -> Finding | None:
+    def flaw(self, scale: Preferences, instance: Instance, outcome: Any) -> Finding | None:
         if basic := FEASIBLE.flaw(scale, instance, outcome) or INDIVIDUALLY_RATIONAL.examine(scale, instance, outcome):
             return basic
         shares = [scale.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
         for opening in cast(Moves, scale.setting).openings(instance, outcome, "found" in self.kinds):
-            PULSE.beat()
+            HEARTBEAT.beat()
             if opening.kind in self.kinds and (takers := self._takers(scale, instance, shares, opening)):
                 consent = ", and nobody there objects" if self.consent and opening.hosts else ""
                 return Finding(
@@ -56,7 +56,7 @@ class Stable(Stability):
     def meaning(self, setting: Setting) -> str:
         return setting.stability if isinstance(setting, Moves) else self.gloss
 
-    def excused(self, scale: Scale, instance: Instance) -> bool:
+    def excused(self, scale: Preferences, instance: Instance) -> bool:
         return cast(Moves, scale.setting).stable_where_possible and not any(
             True for _ in having(scale, instance, [self])
         )

@@ -4,26 +4,26 @@ import itertools
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
+from mechcheck._base.numbers import exceeds, show_number
+from mechcheck._base.values import freeze
+from mechcheck._judge.preferences import Preferences
+from mechcheck._judge.property import Case, Finding, Property
+from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery
 from mechcheck._model.setting import Ranks, Reports, who
-from mechcheck._numbers import exceeds, show_number
-from mechcheck._properties.base import Case, Finding, Property
 from mechcheck._properties.incentives import names
-from mechcheck._properties.scale import Scale
-from mechcheck._properties.trial import Trial
 from mechcheck._types.dice import Dice
-from mechcheck._values import freeze
 
 if TYPE_CHECKING:
-    from mechcheck._properties.table import Table
+    from mechcheck._methods.enumeration.table import OutcomeTable
 
 
 def exchanged(instance: Instance, first: int, second: int) -> Instance:
     return instance.with_report(first, instance.types[second]).with_report(second, instance.types[first])
 
 
-def _standing(scale: Scale, instance: Instance, agent: int, outcome: Any) -> list[Any]:
+def _standing(scale: Preferences, instance: Instance, agent: int, outcome: Any) -> list[Any]:
     """Her utility; or, where only order counts, each worth that she may get followed by its chance."""
     prospect, type_ = scale.prospect(instance, agent, outcome), instance.types[agent]
     if not scale.ranks.ordinal:
@@ -33,7 +33,7 @@ def _standing(scale: Scale, instance: Instance, agent: int, outcome: Any) -> lis
     return [number for pair in sorted(worths) for number in pair]
 
 
-def mistreated(scale: Scale, instance: Instance, pair: tuple[int, int], outcome: Any, other: Any) -> int | None:
+def mistreated(scale: Preferences, instance: Instance, pair: tuple[int, int], outcome: Any, other: Any) -> int | None:
     """An agent whose utility does not follow her report when the pair exchange theirs."""
     swapped = exchanged(instance, *pair)
     size = scale.size(instance)
@@ -93,10 +93,10 @@ class Anonymous(Property):
                 return case
         return None
 
-    def scan(self, table: "Table") -> Iterator[Case]:
+    def scan(self, table: "OutcomeTable") -> Iterator[Case]:
         import numpy as np
 
-        from mechcheck._properties.table_scans import exchanges
+        from mechcheck._methods.enumeration.deviations import exchanges
 
         scale = table.trial.scale
         places = [{freeze(type_): place for place, type_ in enumerate(own)} for own in table.types]

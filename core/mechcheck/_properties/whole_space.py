@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from mechcheck._base.numbers import Number
+from mechcheck._base.values import fingerprint
+from mechcheck._judge.preferences import Preferences
+from mechcheck._judge.property import Case, Finding, Property
+from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import draws
 from mechcheck._model.setting import Outcomes, Ranks, Reports, Setting, who
 from mechcheck._model.space import show_size
-from mechcheck._numbers import Number
-from mechcheck._properties.base import Case, Finding, Property
 from mechcheck._properties.incentives import sentence
-from mechcheck._properties.scale import Scale
-from mechcheck._properties.trial import Trial
-from mechcheck._values import fingerprint
 
 if TYPE_CHECKING:
-    from mechcheck._properties.table import Table
+    from mechcheck._methods.enumeration.table import OutcomeTable
 
 WITH_MONEY = "payments have no limit there, so any outcome could be bettered by handing out money"
 
@@ -29,7 +29,7 @@ class NotObviouslyManipulable(Property):
     tabled = True
     whole_space = True
 
-    def _extremes(self, scale: Scale, instance: Instance, agent: int, prospects: list[Any]) -> tuple[Any, Any]:
+    def _extremes(self, scale: Preferences, instance: Instance, agent: int, prospects: list[Any]) -> tuple[Any, Any]:
         if scale.ranks.ordinal:
             prospects = [share for prospect in prospects for share in draws(prospect)]
 
@@ -38,7 +38,7 @@ class NotObviouslyManipulable(Property):
 
         return min(prospects, key=worth), max(prospects, key=worth)
 
-    def _obvious(self, scale: Scale, instance: Instance, agent: int, honest: list[Any], lying: list[Any]) -> Any:
+    def _obvious(self, scale: Preferences, instance: Instance, agent: int, honest: list[Any], lying: list[Any]) -> Any:
         extremes = [self._extremes(scale, instance, agent, prospects) for prospects in (honest, lying)]
         for word, now, then in zip(("worst", "best"), *extremes, strict=True):
             if gain := scale.compare(instance, agent, instance.types[agent], now, then).up:
@@ -66,7 +66,7 @@ class NotObviouslyManipulable(Property):
         )
         return Finding(story, case.agents, gain)
 
-    def scan(self, table: "Table") -> Iterator[Case]:
+    def scan(self, table: "OutcomeTable") -> Iterator[Case]:
         import numpy as np
 
         scale = table.trial.scale
@@ -88,7 +88,7 @@ class NotObviouslyManipulable(Property):
                     if found := self._obvious(scale, instance, agent, ranges[truth], ranges[report]):
                         yield self._case(table, agent, truth, int(report), found)
 
-    def _case(self, table: "Table", agent: int, truth: int, report: int, found: Any) -> Case:
+    def _case(self, table: "OutcomeTable", agent: int, truth: int, report: int, found: Any) -> Case:
         """The profile that shows the point: the truth's worst case, or the lie's best."""
         word, now, then, _ = found
         own, goal = (truth, now) if word == "worst" else (report, then)
@@ -101,7 +101,7 @@ class NotObviouslyManipulable(Property):
         return Case(table.instance(base + truth * stride), table.instance(base + report * stride), (agent,), table.size)
 
 
-def has_best(scale: Scale, instance: Instance, agent: int, prospect: Any, attainable: list[Any]) -> bool:
+def has_best(scale: Preferences, instance: Instance, agent: int, prospect: Any, attainable: list[Any]) -> bool:
     type_ = instance.types[agent]
     return not any(scale.compare(instance, agent, type_, prospect, other).up for other in attainable)
 

@@ -7,8 +7,8 @@ from typing import Any, Literal, TypeAlias
 
 import attrs
 
+from mechcheck._base.numbers import show_number
 from mechcheck._model.setting import Chart
-from mechcheck._numbers import show_number
 
 Tone = Literal["plain", "good", "bad", "known", "quiet"]
 
@@ -33,7 +33,7 @@ class Command:
 
 
 @attrs.frozen
-class Grid:
+class TableBlock:
     """A cell is text, a number, None, or a `Line`. With `whole`, a terminal shows every row."""
 
     columns: Sequence[str]
@@ -41,7 +41,7 @@ class Grid:
     whole: bool = False
 
 
-Block: TypeAlias = Heading | Line | Command | Grid | Chart
+Block: TypeAlias = Heading | Line | Command | TableBlock | Chart
 
 
 def visible(text: str) -> str:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from mechcheck._report.blocks import Block, Command, Grid, Heading, Line, cell_text, visible
+from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock, cell_text, visible
 
 _TEX = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
@@ -35,7 +35,7 @@ def markdown(blocks: Iterable[Block]) -> str:
             parts.append("## " * isinstance(block, Heading) + _markdown_text(visible(block.text)))
         elif isinstance(block, Command):
             parts.append("    " + visible(block.text))
-        elif isinstance(block, Grid):
+        elif isinstance(block, TableBlock):
             rows = [[_markdown_text(cell_text(cell)) for cell in row] for row in (block.columns, *block.rows)]
             rows.insert(1, ["---"] * len(block.columns))
             parts.append("\n".join(f"| {' | '.join(row)} |" for row in rows))
@@ -53,7 +53,7 @@ def _tex_text(text: str) -> str:
     return "".join(map(_tex_sign, text.replace("--", "-\0-"))).replace("\0", "{}")
 
 
-def _tex_grid(grid: Grid) -> str:
+def _tex_grid(grid: TableBlock) -> str:
     head, *rows = [[cell_text(cell) for cell in row] for row in (grid.columns, *grid.rows)]
     longest = [max(map(len, column)) for column in zip(head, *rows, strict=True)]
     # A column needs room for its longest word, which cannot wrap.
@@ -92,7 +92,7 @@ def latex(blocks: Iterable[Block]) -> str:
             parts.append(rf"\noindent {_tex_text(visible(block.text))}\smallskip")
         elif isinstance(block, Command):
             parts.append(rf"{{\noindent\raggedright\small\texttt{{{_tex_text(visible(block.text))}}}\par}}")
-        elif isinstance(block, Grid):
+        elif isinstance(block, TableBlock):
             parts.append(_tex_grid(block))
     return _TEX_START + "\n" + "\n\n".join(parts) + "\n\n\\mechcheckend\n"
 
@@ -106,7 +106,7 @@ def _spreadsheet_cell(cell: Any) -> str:
     return f"{float(cell):.15g}" if "/" in shown else shown
 
 
-def spreadsheet(grid: Grid) -> bytes:
+def spreadsheet(grid: TableBlock) -> bytes:
     buffer = io.StringIO()
     csv.writer(buffer).writerows(map(_spreadsheet_cell, row) for row in (grid.columns, *grid.rows))
     # Excel takes UTF-8 for what it is only after a byte-order mark.

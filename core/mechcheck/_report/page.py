@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from mechcheck._model.setting import Chart
-from mechcheck._report.blocks import Block, Command, Grid, Heading, cell_text, cell_tone, visible
+from mechcheck._report.blocks import Block, Command, Heading, TableBlock, cell_text, cell_tone, visible
 
 COLOURS = ("#2b6cb0", "#dd8a2e", "#718096")
 
@@ -106,7 +106,7 @@ def _picture(chart: Chart) -> str:
     )
 
 
-def _table(grid: Grid) -> str:
+def _table(grid: TableBlock) -> str:
     head = "".join(f"<th>{_text(column)}</th>" for column in grid.columns)
     rows = ("".join(f'<td class="{cell_tone(c)}">{html.escape(cell_text(c))}</td>' for c in row) for row in grid.rows)
     body = "\n".join(f"<tr>{row}</tr>" for row in rows).replace(' class="plain"', "")
@@ -117,7 +117,7 @@ def page(blocks: Iterable[Block]) -> str:
     parts: list[str] = []
     title = "mechcheck"
     for block in blocks:
-        if isinstance(block, Chart | Grid):
+        if isinstance(block, Chart | TableBlock):
             parts.append(_picture(block) if isinstance(block, Chart) else _table(block))
         elif isinstance(block, Command):
             parts.append(f"<pre>{_text(block.text)}</pre>")

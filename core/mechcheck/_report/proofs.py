@@ -1,11 +1,11 @@
 """The prover's answer as blocks."""
 
 from mechcheck._model.space import show_size
-from mechcheck._prove.answer import Answer
-from mechcheck._report.blocks import Block, Command, Grid, Heading, Line
+from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
+from mechcheck._synthesis.result import ProofResult
 
 
-def answer_blocks(answer: Answer, saved: str | None) -> list[Block]:
+def answer_blocks(answer: ProofResult, saved: str | None) -> list[Block]:
     wanted, names = ", ".join(answer.properties), ["agent " * name.isdigit() + name for name in answer.agents]
     where = show_size(answer.size) + f", in the domain {', '.join(answer.domain)}" * bool(answer.domain)
     blocks: list[Block] = [Heading(f"{answer.name}, {wanted}: {answer.answer}", "good" if answer.table else "known")]
@@ -21,7 +21,9 @@ def answer_blocks(answer: Answer, saved: str | None) -> list[Block]:
         )
         blocks += [Line("An exhaustive audit of its table verified each of them."), limit]
         width = len(names) + 1 + any(row[-1] for row in answer.sample)
-        blocks.append(Grid([*names, "outcome", "given"][:width], [row[:width] for row in answer.sample], whole=True))
+        blocks.append(
+            TableBlock([*names, "outcome", "given"][:width], [row[:width] for row in answer.sample], whole=True)
+        )
         if len(answer.sample) < answer.profiles:
             blocks.append(Line(f"These are the first {len(answer.sample)} profiles.", "quiet"))
         usage = [Line("To use it:", "quiet"), Command(f"mechcheck audit {saved}")]
@@ -33,7 +35,7 @@ def answer_blocks(answer: Answer, saved: str | None) -> list[Block]:
         [entry["profile"], *[entry["facts"]] * facts, *entry["types"].values(), " | ".join(entry["allowed"]) or "none"]
         for entry in answer.proof
     ]
-    blocks.append(Grid(["profile", *["given"] * facts, *names, "outcomes allowed"], rows, whole=len(rows) <= 300))
+    blocks.append(TableBlock(["profile", *["given"] * facts, *names, "outcomes allowed"], rows, whole=len(rows) <= 300))
     if len(answer.proof) <= 3:
         for entry in answer.proof:
             excluded = list(entry["excluded"].items())

@@ -3,11 +3,11 @@
 import shlex
 from collections.abc import Sequence
 
+from mechcheck._base.numbers import as_float, show_number
 from mechcheck._model.result import Regret, Result, Witness, as_declared
 from mechcheck._model.setting import Chart
 from mechcheck._model.space import show_size
-from mechcheck._numbers import as_float, show_number
-from mechcheck._report.blocks import Block, Command, Grid, Heading, Line, Tone
+from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock, Tone
 
 _MOST_BARS = 40
 
@@ -33,7 +33,7 @@ def searched(result: Result) -> str:
 
 def _story(witness: Witness) -> list[Block]:
     blocks: list[Block] = [Line(f"Given: {witness.facts}.")] if witness.facts else []
-    blocks.append(Grid(witness.columns, witness.rows))
+    blocks.append(TableBlock(witness.columns, witness.rows))
     if witness.reported_outcome:
         blocks.append(Line(f"Outcome of the true types: {witness.outcome}"))
         return [*blocks, Line(f"Outcome of the reports:    {witness.reported_outcome}")]
@@ -44,12 +44,12 @@ def _certainty(regret: Regret) -> str:
     return "not searched" if regret.regret is None else "exact" if regret.exact else "lower bound"
 
 
-def regret_grid(agents: dict[str, Regret], ordered: bool = False) -> Grid:
+def regret_grid(agents: dict[str, Regret], ordered: bool = False) -> TableBlock:
     pairs = list(agents.items())
     if ordered:
         pairs.sort(key=lambda pair: (pair[1].regret is None, -(pair[1].regret or 0)))
     rows = [[name, each.regret, _certainty(each), each.misreport, each.tried] for name, each in pairs]
-    return Grid(["name", "regret", "is", "best report", "tried"], rows)
+    return TableBlock(["name", "regret", "is", "best report", "tried"], rows)
 
 
 def regret_chart(agents: dict[str, Regret]) -> Chart:
@@ -99,9 +99,9 @@ def result_blocks(result: Result, replay: str | None = None) -> list[Block]:
     return blocks
 
 
-def claims_grid(results: Sequence[Result]) -> Grid:
+def claims_grid(results: Sequence[Result]) -> TableBlock:
     rows = [[each.mechanism, claim_name(each), verdict_line(each), searched(each)] for each in results]
-    return Grid(["mechanism", "claim", "verdict", "searched"], rows, whole=True)
+    return TableBlock(["mechanism", "claim", "verdict", "searched"], rows, whole=True)
 
 
 def _matrices(results: Sequence[Result]) -> list[Block]:
@@ -114,7 +114,7 @@ def _matrices(results: Sequence[Result]) -> list[Block]:
                 cells.setdefault(each.mechanism, {}).setdefault(each.property, []).append(verdict_line(each))
         columns = list(dict.fromkeys(name for row in cells.values() for name in row))
         rows = [[name, *(_joined(row.get(column, [])) for column in columns)] for name, row in cells.items()]
-        blocks.append(Grid([setting, *columns], rows))
+        blocks.append(TableBlock([setting, *columns], rows))
     return blocks
 
 

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from mechcheck._files.documents import FORMAT
-from mechcheck._files.results import result_document
-from mechcheck._numbers import show_number
-from mechcheck._report.blocks import Block, Command, Grid, Heading, Line
+from mechcheck._base.numbers import show_number
+from mechcheck._base.values import to_plain
+from mechcheck._io.documents import FORMAT
+from mechcheck._io.results import result_document
+from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
 from mechcheck._report.results import claim_name, result_blocks
 from mechcheck._search.running import Run
-from mechcheck._values import to_plain
 
 
 def run_document(run: Run) -> dict[str, Any]:
@@ -24,13 +24,13 @@ def run_document(run: Run) -> dict[str, Any]:
     }
 
 
-def _chances(probabilities: dict[str, Any]) -> Grid:
+def _chances(probabilities: dict[str, Any]) -> TableBlock:
     if not all(isinstance(row, dict) for row in probabilities.values()):
-        return Grid(["outcome", "chance"], list(probabilities.items()))
+        return TableBlock(["outcome", "chance"], list(probabilities.items()))
     shown = {
         name: ", ".join(f"{share}: {show_number(p)}" for share, p in row.items()) for name, row in probabilities.items()
     }
-    return Grid(["name", "chances"], list(shown.items()))
+    return TableBlock(["name", "chances"], list(shown.items()))
 
 
 def run_blocks(run: Run, instead: str) -> list[Block]:
@@ -47,7 +47,7 @@ def run_blocks(run: Run, instead: str) -> list[Block]:
         blocks.append(Line(f"One draw of a lottery, with {run.reason}."))
     blocks += [Line(run.about, "quiet")] * (bool(run.about) and run.status == "done")
     if (summary := run.summary) is not None:
-        blocks += [*map(Line, summary.lines), *filter(None, [summary.chart]), Grid(summary.columns, summary.rows)]
+        blocks += [*map(Line, summary.lines), *filter(None, [summary.chart]), TableBlock(summary.columns, summary.rows)]
     blocks += [] if run.probabilities is None else [_chances(run.probabilities)]
     if held := [claim_name(each) for each in run.results if each.verdict == "verified"]:
         blocks.append(Line(f"Verified on this file: {', '.join(held)}.", "good"))

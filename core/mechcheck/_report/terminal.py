@@ -9,14 +9,14 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from mechcheck._report.blocks import Block, Command, Grid, Heading, Line, cell_text, cell_tone, visible
+from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock, cell_text, cell_tone, visible
 
 _MOST_ROWS = 40
 _UNWRAPPED = 400
 _STYLES = {"plain": "", "good": "green", "bad": "red", "known": "yellow", "quiet": "dim"}
 
 
-def _table(grid: Grid, console: Console) -> None:
+def _table(grid: TableBlock, console: Console) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column in grid.columns:
         table.add_column(Text(visible(column)), overflow="fold")
@@ -33,11 +33,11 @@ def _table(grid: Grid, console: Console) -> None:
 def _print(blocks: Iterable[Block], console: Console) -> None:
     previous = None
     for block in blocks:
-        if not isinstance(block, Heading | Line | Command | Grid):
+        if not isinstance(block, Heading | Line | Command | TableBlock):
             continue
-        if previous is not None and (isinstance(block, Heading | Grid) or isinstance(previous, Grid)):
+        if previous is not None and (isinstance(block, Heading | TableBlock) or isinstance(previous, TableBlock)):
             console.print()
-        if isinstance(block, Grid):
+        if isinstance(block, TableBlock):
             _table(block, console)
         elif isinstance(block, Command):
             console.print(Text("  " + visible(block.text), "cyan"), soft_wrap=True)

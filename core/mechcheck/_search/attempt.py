@@ -8,17 +8,18 @@ from typing import Any
 
 import attrs
 
-from mechcheck._errors import MechanismError
+from mechcheck._base.culprits import raised
+from mechcheck._base.errors import MechanismError
+from mechcheck._base.numbers import Number
+from mechcheck._base.values import show_value
+from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.property import Case
+from mechcheck._judge.trial import AuditSpec, Failure, Trial
 from mechcheck._model.result import Witness
 from mechcheck._model.setting import Reports
-from mechcheck._numbers import Number
-from mechcheck._properties.base import Case
-from mechcheck._properties.scale import Undecided
-from mechcheck._properties.trial import Failure, Question, Trial, raised
 from mechcheck._search.shrink import shrink
 from mechcheck._search.witness import attach, confirm
-from mechcheck._values import show_value
-from mechcheck._workers.pulse import PULSE, OutOfTime
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 
 _SHRINKING_SECONDS = 5.0
 _MOST_GENERATED_OUTCOMES = 3000
@@ -57,9 +58,9 @@ def _shrunk(trial: Trial, case: Case, fails: Callable[[Case], bool]) -> Case:
         or trial.question.property.whole_space
         or not isinstance(trial.setting, Reports)
     )
-    PULSE.deadline = max(PULSE.deadline, time.monotonic() + _SHRINKING_SECONDS)
+    HEARTBEAT.deadline = max(HEARTBEAT.deadline, time.monotonic() + _SHRINKING_SECONDS)
     case = case if fixed else shrink(trial.space, case, fails)
-    PULSE.deadline = math.inf
+    HEARTBEAT.deadline = math.inf
     return case
 
 
@@ -108,7 +109,7 @@ def _fail(trial: Trial, report: Report, error: BaseException) -> None:
     report.error = causes[-1]
 
 
-def attempt(questions: Sequence[Question], index: int, work: Work, *arguments: Any) -> Report:
+def attempt(questions: Sequence[AuditSpec], index: int, work: Work, *arguments: Any) -> Report:
     question, report = questions[index], Report()
     setting = question.mechanism.setting
     generated = question.instance is None and isinstance(setting, Reports) and not setting.bounded

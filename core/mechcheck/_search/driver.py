@@ -5,16 +5,16 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
-from mechcheck._errors import InputError
+from mechcheck._base.errors import InputError
+from mechcheck._judge.property import Property
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.result import Result
-from mechcheck._properties.base import Property
 from mechcheck._search.inquiry import Inquiry
 from mechcheck._search.ladder import Ladder
 from mechcheck._search.on_file import search_file
-from mechcheck._search.progress import progress
 from mechcheck._search.questions import Options, claim_about, inquire
 from mechcheck._workers.pool import Pool, open_pool
+from mechcheck._workers.progress import progress
 
 
 class Interrupted(KeyboardInterrupt):

@@ -8,14 +8,14 @@ from typing import Any
 
 import attrs
 
+from mechcheck._base.values import fingerprint
+from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.property import Case
+from mechcheck._judge.trial import AuditSpec, Trial
 from mechcheck._model.instance import Instance
-from mechcheck._properties.base import Case
-from mechcheck._properties.scale import Undecided
-from mechcheck._properties.trial import Question, Trial
 from mechcheck._search.attempt import Report
 from mechcheck._search.filling import Filled, fill, product_slice, random_state
-from mechcheck._values import fingerprint
-from mechcheck._workers.pulse import PULSE
+from mechcheck._workers.heartbeat import HEARTBEAT
 
 _MOST_RERUNS = 1000
 
@@ -29,7 +29,7 @@ class Batch:
     profiles: range | None = None
 
 
-_FRAMES: list[tuple[Question, Mapping[str, int], list[Instance]]] = []
+_FRAMES: list[tuple[AuditSpec, Mapping[str, int], list[Instance]]] = []
 
 
 def _frames(trial: Trial, batch: Batch) -> list[Instance]:
@@ -41,13 +41,13 @@ def _frames(trial: Trial, batch: Batch) -> list[Instance]:
 def _scan(trial: Trial, report: Report, batch: Batch, frame: Instance, make: Callable[..., Filled]) -> Case | None:
     import numpy as np
 
-    from mechcheck._properties.table import Table, TooLarge
+    from mechcheck._methods.enumeration.table import OutcomeTable, TooLarge
 
     types = trial.space.lists(frame, batch.size)
     count = math.prod(map(len, types))
     try:
         filled = make(types, range(count))
-        table = Table(trial, frame, batch.size, types, np.frombuffer(filled.ids, np.uint32), filled.outcomes)
+        table = OutcomeTable(trial, frame, batch.size, types, np.frombuffer(filled.ids, np.uint32), filled.outcomes)
         reruns = count if filled.used_randomness else min(_MOST_RERUNS, count // 50 + 1)
         for profile in range(count) if reruns == count else random.Random(count).sample(range(count), reruns):
             trial.rerun(table.instance(profile), filled.outcomes[filled.ids[profile]])
@@ -106,7 +106,7 @@ def scan_parts(trial: Trial, report: Report, batch: Batch, parts: list[bytes], c
         whole = Filled()
         known: dict[Hashable, int] = {}
         for part in map(pickle.loads, parts):
-            PULSE.beat()
+            HEARTBEAT.beat()
             places = []
             for outcome in part.outcomes:
                 places.append(known.setdefault(fingerprint(outcome), len(known)))

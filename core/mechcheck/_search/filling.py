@@ -13,11 +13,12 @@ from typing import Any
 
 import attrs
 
+from mechcheck._base.culprits import raised
+from mechcheck._base.values import fingerprint, is_immutable, is_plain
+from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.trial import Failure, Trial
 from mechcheck._model.instance import Instance
-from mechcheck._properties.scale import Undecided
-from mechcheck._properties.trial import Failure, Trial, raised
-from mechcheck._values import fingerprint, is_immutable, is_plain
-from mechcheck._workers.pulse import CALLS, PULSE, OutOfTime, seconds_left
+from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime, seconds_left
 
 MOST_OUTCOMES = 2_000_000
 
@@ -87,7 +88,7 @@ class _Outcomes(dict[Any, int]):
         return place
 
     def one_by_one(self, calls: Calls) -> list[int]:
-        counts, function, by_bytes, places = PULSE.counts, self.function, self._by_bytes, []
+        counts, function, by_bytes, places = HEARTBEAT.counts, self.function, self._by_bytes, []
         for counts[CALLS], profile in calls:
             raw = function(profile)
             try:
@@ -106,7 +107,7 @@ class _Outcomes(dict[Any, int]):
 
     def in_bulk(self, calls: Calls) -> list[int]:
         """For outcomes that are plain tuples and numbers. Their bytes show whether equality took False for 0."""
-        counts, function = PULSE.counts, self.function
+        counts, function = HEARTBEAT.counts, self.function
         raws = [function(profile) for counts[CALLS], profile in calls]
         try:
             # itemgetter is the quickest way to look up many keys, but it needs two of them to give a tuple.
@@ -126,14 +127,14 @@ def _fill(trial: Trial, frame: Instance, types: list[list[Any]], span: range, hu
         place = span.start + call - first_call
         return frame.with_types(next(product_slice(types, range(place, place + 1))))
 
-    if PULSE.trap is not None and 0 <= PULSE.trap - first_call < len(span):
-        raise Failure("", at(PULSE.trap))
+    if HEARTBEAT.trap is not None and 0 <= HEARTBEAT.trap - first_call < len(span):
+        raise Failure("", at(HEARTBEAT.trap))
     profiles, look_up = product_slice(types, span), outcomes.in_bulk if hurry else outcomes.one_by_one
     if not all(is_immutable(type_) for own in types for type_ in own):
         profiles = map(copy.deepcopy, profiles)
     block, state, started = 16, random_state(), time.monotonic()
     while len(ids) < len(span):
-        PULSE.beat()
+        HEARTBEAT.beat()
         lap = time.monotonic()
         try:
             ids.fromlist(look_up(enumerate(itertools.islice(profiles, block), trial.calls + 1)))
@@ -143,7 +144,7 @@ def _fill(trial: Trial, frame: Instance, types: list[list[Any]], span: range, hu
             failure.instance = at(trial.calls)
             raise
         except BaseException as error:
-            raise Failure(raised(error), at(trial.calls)) from error
+            raise Failure(raised(error, "the mechanism"), at(trial.calls)) from error
         now = time.monotonic()
         block = min(_LONGEST_BLOCK, block * 2) if now - lap < 0.02 else max(1, block // 2)
         if is_hopeless(now - started, len(ids), len(span), seconds_left()):
@@ -156,5 +157,5 @@ def fill(trial: Trial, frame: Instance, types: list[list[Any]], span: range) -> 
     try:
         return _fill(trial, frame, types, span, hurry=len(span) > _WORTH_HURRYING)
     except _NotPlain:
-        PULSE.counts[CALLS] = before
+        HEARTBEAT.counts[CALLS] = before
         return _fill(trial, frame, types, span, hurry=False)

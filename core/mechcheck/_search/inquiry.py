@@ -8,15 +8,15 @@ from typing import Any
 
 import attrs
 
-from mechcheck._errors import MechanismError
+from mechcheck._base.errors import MechanismError
+from mechcheck._base.numbers import Number
+from mechcheck._judge.trial import AuditSpec
 from mechcheck._model.result import Manipulability, Regret, Result, Scope, Verdict, Witness
 from mechcheck._model.space import show_size
-from mechcheck._numbers import Number
-from mechcheck._properties.trial import Question
 from mechcheck._search.attempt import Report, Work, attempt
 from mechcheck._search.plan import covers
 from mechcheck._workers.pool import Pool
-from mechcheck._workers.supervisor import Casualty
+from mechcheck._workers.supervisor import WorkerLost
 from mechcheck._workers.worker import Task
 
 USUAL_SECONDS = 300.0
@@ -36,7 +36,7 @@ class Budget:
 class Inquiry:
     """`blank` is the result before anything is known."""
 
-    def __init__(self, question: Question, budget: Budget, blank: Result) -> None:
+    def __init__(self, question: AuditSpec, budget: Budget, blank: Result) -> None:
         self.question, self.budget, self.blank = question, budget, blank
         self.started = self.finished = self.complete = self.cut_short = False
         self.exhaustive_cases = self.sampled_cases = self.undecided = 0
@@ -73,7 +73,7 @@ class Inquiry:
                 return
             yield Task(attempt, (self._index, *job), self.seconds_left, patience)
 
-    def _autopsy(self, task: Task, casualty: Casualty) -> Report:
+    def _autopsy(self, task: Task, casualty: WorkerLost) -> Report:
         """Run the task again as far as the fatal call, to learn its instance."""
         if casualty.overdue:
             return Report(timed_out=True)
@@ -87,7 +87,7 @@ class Inquiry:
         try:
             with contextlib.closing(self.pool.map(self._tasks(jobs), ahead)) as replies:
                 for task, reply in replies:
-                    yield self._autopsy(task, reply) if isinstance(reply, Casualty) else reply
+                    yield self._autopsy(task, reply) if isinstance(reply, WorkerLost) else reply
         except MechanismError as error:
             yield Report(error=str(error))
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import cast
 
-from mechcheck._errors import InputError
+from mechcheck._base.errors import InputError
 from mechcheck._model.result import Manipulability
 from mechcheck._model.setting import Reports
 from mechcheck._model.space import VALUES, Space, show_size
@@ -39,7 +39,7 @@ class Ladder:
             self.space.generate(Dice.seeded(0))
         if self.property.tabled:
             # Loaded here once, and not again in the worker of every audit.
-            importlib.import_module("mechcheck._properties.table_scans")
+            importlib.import_module("mechcheck._methods.enumeration.deviations")
         budget = inquiry.budget
         self.limit = budget.cases if budget.strict else max(MOST_PROFILES, budget.cases)
         self.stated = self.space.setting.bounded or bool(self.space.region.bounds)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from mechcheck._numbers import Number
+from mechcheck._base.numbers import Number
 
 _MOST = 60
 _MOST_VISITS = 3000

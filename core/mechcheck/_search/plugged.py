@@ -3,9 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
-from mechcheck._properties.base import Case
-from mechcheck._properties.scale import Undecided
-from mechcheck._properties.trial import Trial
+from mechcheck._base.registry import Kind
+from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.property import Case
+from mechcheck._judge.trial import Trial
 from mechcheck._search.attempt import Report
 from mechcheck._search.landmarks import landmarks
 from mechcheck._types.dice import Dice
@@ -57,6 +58,9 @@ class Search(ABC):
     @abstractmethod
     def find(self, hunt: Hunt) -> None:
         """Call `hunt.propose` with instances, until it returns False or there are no more."""
+
+
+SEARCHES: Kind[Search] = Kind("search", "mechcheck_searches", Search)
 
 
 def run_search(trial: Trial, report: Report, place: int, cases: int) -> Case | None:

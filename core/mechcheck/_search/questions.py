@@ -1,29 +1,28 @@
 """From a mechanism, a claim and the user's options to an inquiry."""
 
 import math
-import os
-import sys
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Any
 
 import attrs
 
-from mechcheck._errors import InputError, NotApplicable, unknown
-from mechcheck._files.load import checked_parameters
+from mechcheck._base.errors import InputError, NotApplicable, unknown
+from mechcheck._base.numbers import as_number, whole
+from mechcheck._base.registry import registry
+from mechcheck._io.load import checked_parameters
+from mechcheck._judge.property import OutcomeProperty, Property
+from mechcheck._judge.trial import AuditSpec
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
-from mechcheck._model.mechanism import Claim, Mechanism
+from mechcheck._model.mechanism import MECHANISMS, Claim, Mechanism, target_of
 from mechcheck._model.result import Result, Scope
 from mechcheck._model.setting import Region, Reports, Setting, domain_names, outside_domain
 from mechcheck._model.space import show_size, size_bounds
-from mechcheck._numbers import as_number, whole
-from mechcheck._properties.base import Checker, OutcomeProperty, Property
+from mechcheck._properties.lookup import find_property, property_of, surroundings, target_of_property
 from mechcheck._properties.objective import Approximate, Optimal
-from mechcheck._properties.trial import Question
-from mechcheck._registry import registry
 from mechcheck._search.inquiry import Budget, Inquiry
-from mechcheck._targets import find_property, surroundings, target_of
+from mechcheck._search.plugged import SEARCHES
 
 AUDIT_CASES, CHECK_CASES = 100_000, 30_000
 _AUDIT_FACTOR, _COSTLY_FACTOR, _SPOT_FACTOR = 10, 3, 10
@@ -64,10 +63,6 @@ def applicable(wanted: Property, setting: Setting) -> Property:
     return wanted
 
 
-def property_of(mechanism: Mechanism, claim: Claim) -> Property:
-    return find_property(claim.property, surroundings(mechanism))
-
-
 def domain_of(mechanism: Mechanism, claim: Claim) -> frozenset[str]:
     return mechanism.domain | domain_names(mechanism.setting, claim.domain or ())
 
@@ -77,7 +72,7 @@ def refuse_outside_domain(mechanism: Mechanism, instance: Instance) -> None:
     if not isinstance(instance, Instance):
         raise InputError(f"{instance!r:.60} is no instance; make one with mechcheck.load or mechcheck.instance")
     if fault := mechanism.refusal(instance):
-        others = [each for _, each in registry().offers("mechanisms") if each.setting is setting]
+        others = [each for each in registry().offers(MECHANISMS) if each.setting is setting]
         fitting = [each.name for each in others if not each.refusal(instance)]
         advice = f". This would serve: {' or '.join(fitting[:2])}" if fitting else ""
         raise InputError(f"{mechanism.name} cannot take this instance: {fault}{advice}")
@@ -155,14 +150,6 @@ def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool
     )
 
 
-def checker_target(wanted: Property) -> str:
-    module = sys.modules.get(wanted.__module__) if isinstance(wanted, Checker) else None
-    if module is None or not getattr(module, "__file__", None) or registry().name_of("properties", wanted):
-        return ""
-    names = [name for name, value in vars(module).items() if value is wanted]
-    return f"{os.path.abspath(str(module.__file__))}:{names[0]}" if names else ""
-
-
 def inquire(
     mechanism: Mechanism,
     claim: Claim,
@@ -192,7 +179,7 @@ def inquire(
     if agent is not None and instance is not None and str(agent) not in instance.agent_index:
         raise unknown("agent", agent, instance.agents)
     among = _of_one_outcome(mechanism, claim.among)
-    question = Question(
+    question = AuditSpec(
         mechanism=mechanism,
         property=wanted,
         region=region,
@@ -202,7 +189,7 @@ def inquire(
         instance=instance,
         agent=None if agent is None or instance is None else instance.agent_index[str(agent)],
         seed=options.seed,
-        searches=tuple(search for _, search in registry().offers("searches")),
+        searches=tuple(search for search in registry().offers(SEARCHES)),
     )
     scope = Scope(
         kind="space" if instance is None else "file",
@@ -225,6 +212,6 @@ def inquire(
         source=claim.source,
         note=claim.refuted if isinstance(claim.refuted, str) else "",
         among=[each.name for each in among],
-        checker=checker_target(wanted),
+        checker=target_of_property(wanted),
     )
     return Inquiry(question, _budget(mechanism, claim, options, auditing), blank)

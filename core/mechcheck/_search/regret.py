@@ -2,13 +2,13 @@
 
 from typing import Any, cast
 
+from mechcheck._base.numbers import Number, exceeds
+from mechcheck._judge.menu import Menu, Offer
+from mechcheck._judge.property import Case
+from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.result import Regret
-from mechcheck._numbers import Number, exceeds
-from mechcheck._properties.base import Case
 from mechcheck._properties.incentives import Truthful
-from mechcheck._properties.menu import Menu, Offer
-from mechcheck._properties.trial import Trial
 from mechcheck._search.attempt import Report
 from mechcheck._search.landmarks import landmarks
 from mechcheck._types.dice import Dice

@@ -5,20 +5,21 @@ from pathlib import Path
 
 import attrs
 
-from mechcheck._errors import InputError
-from mechcheck._files.documents import instance_from
-from mechcheck._files.results import read_results
+from mechcheck._api.targets import find_mechanism
+from mechcheck._base.errors import InputError
+from mechcheck._base.names import relocated
+from mechcheck._io.documents import instance_from
+from mechcheck._io.results import read_results
+from mechcheck._judge.property import Case
+from mechcheck._judge.trial import Trial
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.result import Result, Witness
 from mechcheck._model.setting import Region, outside_domain
-from mechcheck._properties.base import Case
-from mechcheck._properties.trial import Trial
 from mechcheck._search.attempt import Report
 from mechcheck._search.driver import answer
 from mechcheck._search.inquiry import Inquiry
 from mechcheck._search.questions import Options, inquire
 from mechcheck._search.witness import case_of
-from mechcheck._targets import find_mechanism, relocated
 from mechcheck._types.dice import Dice
 
 

@@ -8,25 +8,27 @@ from typing import Any, Literal
 
 import attrs
 
-from mechcheck._errors import InputError, MechanismError
+from mechcheck._base.culprits import raised
+from mechcheck._base.errors import InputError, MechanismError
+from mechcheck._base.numbers import Number
+from mechcheck._judge.preferences import Preferences, accept, has_shares
+from mechcheck._judge.property import Case, OutcomeProperty
+from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished
 from mechcheck._model.result import Result
 from mechcheck._model.setting import Ranks, Setting, Summary, outside_domain
-from mechcheck._numbers import Number
-from mechcheck._properties.base import Case, OutcomeProperty
+from mechcheck._properties.lookup import property_of
 from mechcheck._properties.outcomes import FEASIBLE
-from mechcheck._properties.scale import Scale, accept, has_shares
-from mechcheck._properties.trial import Trial, raised
 from mechcheck._search.attempt import Report
 from mechcheck._search.driver import answer
 from mechcheck._search.inquiry import Inquiry
-from mechcheck._search.progress import progress
-from mechcheck._search.questions import Options, domain_of, inquire, property_of, refuse_outside_domain
+from mechcheck._search.questions import Options, domain_of, inquire, refuse_outside_domain
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 from mechcheck._workers.pool import open_pool
-from mechcheck._workers.pulse import PULSE, OutOfTime
-from mechcheck._workers.supervisor import Casualty
+from mechcheck._workers.progress import progress
+from mechcheck._workers.supervisor import WorkerLost
 from mechcheck._workers.worker import Task
 
 USUAL_SECONDS = 120.0
@@ -62,12 +64,12 @@ def _standard(setting: Setting, instance: Instance, returned: Any) -> Any:
 def outcome_of(mechanism: Mechanism, instance: Instance, seconds: float | None) -> Any:
     """The answer in the form that `run` documents, from a call in this process."""
     refuse_outside_domain(mechanism, instance)
-    setting, earlier = mechanism.setting, PULSE.deadline
-    PULSE.deadline = earlier if seconds is None else time.monotonic() + seconds
+    setting, earlier = mechanism.setting, HEARTBEAT.deadline
+    HEARTBEAT.deadline = earlier if seconds is None else time.monotonic() + seconds
     try:
         answered = _standard(setting, instance, setting.play(mechanism.function, instance))
     finally:
-        PULSE.deadline = earlier
+        HEARTBEAT.deadline = earlier
     written = partial(setting.document, instance)
     if isinstance(answered, Lottery):
         return Lottery((written(outcome), chance) for outcome, chance in answered)
@@ -82,7 +84,7 @@ def _probabilities(setting: Setting, instance: Instance, lottery: Lottery | Larg
     if isinstance(lottery, LargeLottery) and lottery.marginals is None:
         return None
     if isinstance(setting, Ranks) and has_shares(setting):
-        scale = Scale(setting)
+        scale = Preferences(setting)
         return {
             name: {
                 scale.show(instance, agent, share): chance for share, chance in scale.prospect(instance, agent, lottery)
@@ -106,8 +108,8 @@ def _execute(context: tuple[Mechanism, Instance], seed: int) -> tuple[Run, Any]:
     except InputError:
         raise
     except BaseException as error:
-        raise MechanismError(raised(error)) from error
-    PULSE.deadline = math.inf
+        raise MechanismError(raised(error, "the mechanism")) from error
+    HEARTBEAT.deadline = math.inf
     outcome = answered = _standard(setting, instance, returned)
     if isinstance(answered, NoneExists):
         return attrs.evolve(run, status="none-exists", reason=answered.reason, instead=answered.instead), answered
@@ -119,16 +121,16 @@ def _execute(context: tuple[Mechanism, Instance], seed: int) -> tuple[Run, Any]:
         run = attrs.evolve(run, probabilities=_probabilities(setting, instance, outcome), reason=f"seed {seed}")
         outcome = outcome.draw(seed)
     # Describing a large outcome takes time of its own, and that is no sign of a hang.
-    PULSE.beat()
+    HEARTBEAT.beat()
     document = setting.document(instance, outcome)
-    PULSE.beat()
+    HEARTBEAT.beat()
     return attrs.evolve(run, outcome=document, summary=setting.summarize(instance, outcome)), answered
 
 
 def _assess(trial: Trial, report: Report, outcome: Any) -> Case | None:
     instance, wanted = trial.question.instance, trial.question.property
     assert instance is not None and isinstance(wanted, OutcomeProperty)
-    trial.scale.most_outcomes, PULSE.deadline = _MOST_OUTCOMES, time.monotonic() + _CLAIM_SECONDS
+    trial.scale.most_outcomes, HEARTBEAT.deadline = _MOST_OUTCOMES, time.monotonic() + _CLAIM_SECONDS
     finding = wanted.assess(trial, instance, outcome)
     report.cases = 1
     return Case(instance) if finding else None
@@ -162,7 +164,7 @@ def run_supervised(mechanism: Mechanism, instance: Instance, options: Options, f
         progress(lambda: f"{mechanism.name}: {time.monotonic() - started:.0f} s of at most {seconds:g}"),
     ):
         reply = pool.perform(Task(_execute, (options.seed,), seconds, seconds + _GRACE))
-    if isinstance(reply, Casualty):
+    if isinstance(reply, WorkerLost):
         if not reply.hung:
             raise MechanismError(reply.cause)
         reply = (Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished"), Unfinished())

@@ -5,11 +5,11 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from mechcheck._base.values import freeze, numbers_in
+from mechcheck._judge.property import Case
 from mechcheck._model.instance import Instance
 from mechcheck._model.space import Space
-from mechcheck._properties.base import Case
-from mechcheck._values import freeze, numbers_in
-from mechcheck._workers.pulse import PULSE, OutOfTime
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 
 _MOST_ATTEMPTS = 6000
 
@@ -103,7 +103,7 @@ class _Shrinker:
         return facts, case.reported and freeze(case.reported.types), case.agents
 
     def _takes(self, case: Case) -> bool:
-        PULSE.beat()
+        HEARTBEAT.beat()
         if len(self.seen) > _MOST_ATTEMPTS:
             raise OutOfTime
         if not all(self.space.holds(each) for each in (case.instance, case.reported) if each is not None):

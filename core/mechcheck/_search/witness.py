@@ -3,15 +3,15 @@
 import json
 from typing import Any
 
-from mechcheck._files.documents import instance_document, instance_from
+from mechcheck._base.numbers import as_number, show_number
+from mechcheck._base.values import freeze
+from mechcheck._io.documents import instance_document, instance_from
+from mechcheck._judge.preferences import has_shares
+from mechcheck._judge.property import Case, Finding
+from mechcheck._judge.trial import Failure, Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.result import Witness
 from mechcheck._model.setting import Ranks
-from mechcheck._numbers import as_number, show_number
-from mechcheck._properties.base import Case, Finding
-from mechcheck._properties.scale import has_shares
-from mechcheck._properties.trial import Failure, Trial
-from mechcheck._values import freeze
 
 _MOST_ROWS = 12
 _LONGEST_TEXT = 400

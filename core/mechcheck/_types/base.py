@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from mechcheck._base.values import to_exact
 from mechcheck._types.dice import Dice
-from mechcheck._values import to_exact
 
 
 class Types(ABC):

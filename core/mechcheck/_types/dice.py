@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from mechcheck._numbers import Number
+from mechcheck._base.numbers import Number
 
 T = TypeVar("T")
 

@@ -15,13 +15,13 @@ from hypothesis.internal.conjecture.data import ConjectureData
 from hypothesis.internal.conjecture.providers import PrimitiveProvider
 from hypothesis.strategies import SearchStrategy
 
-from mechcheck._errors import InputError
-from mechcheck._numbers import absolute
+from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import absolute
+from mechcheck._base.values import fingerprint, freeze, numbers_in, show_value, to_exact
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import Listed, edits
 from mechcheck._types.numbers import Numbers
-from mechcheck._values import fingerprint, freeze, numbers_in, show_value, to_exact
 
 _REMEMBERED = 50_000
 _ATTEMPTS = 300

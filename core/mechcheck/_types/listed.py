@@ -7,11 +7,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from mechcheck._errors import InputError
+from mechcheck._base.errors import InputError
+from mechcheck._base.values import fingerprint, freeze, magnitude, show_value, to_exact
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.numbers import Numbers
-from mechcheck._values import fingerprint, freeze, magnitude, show_value, to_exact
 
 MOST_LISTED = 1_000_000
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, Literal
 
-from mechcheck._numbers import Number, absolute, as_float
+from mechcheck._base.numbers import Number, absolute, as_float
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 

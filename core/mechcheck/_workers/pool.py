@@ -11,7 +11,7 @@ from typing import Any
 
 import cloudpickle
 
-from mechcheck._errors import InputError, MechanismError, describe, import_extra
+from mechcheck._base.errors import InputError, MechanismError, describe, import_extra
 from mechcheck._workers.supervisor import Worker, can_fork
 from mechcheck._workers.worker import Task, pack
 
@@ -19,7 +19,7 @@ _IDLE_SECONDS = 3.0
 _CLUSTER_PATIENCE = 60.0
 
 
-class Crew:
+class WorkerSet:
     """Workers with one context. Each task takes an idle one, or starts one."""
 
     def __init__(self, start: Callable[[], Worker]) -> None:
@@ -60,7 +60,7 @@ class Crew:
         self.dismiss_idle()
 
 
-_VISITORS: dict[tuple[int, bytes], tuple[Crew, threading.Timer]] = {}
+_VISITORS: dict[tuple[int, bytes], tuple[WorkerSet, threading.Timer]] = {}
 _VISITORS_LOCK = threading.Lock()
 
 
@@ -68,16 +68,16 @@ def perform_remotely(package: bytes, task: bytes) -> bytes:
     """What an executor runs. Its own process only supervises, so a mechanism cannot hang or kill it."""
     key = (os.getpid(), hashlib.sha256(package).digest())
 
-    def visit() -> Crew:
+    def visit() -> WorkerSet:
         with _VISITORS_LOCK:
-            crew, timer = _VISITORS.get(key) or (Crew(lambda: Worker(package=package)), None)
+            workers, timer = _VISITORS.get(key) or (WorkerSet(lambda: Worker(package=package)), None)
             if timer is not None:
                 timer.cancel()
-            timer = threading.Timer(_IDLE_SECONDS, crew.dismiss_idle)
+            timer = threading.Timer(_IDLE_SECONDS, workers.dismiss_idle)
             timer.daemon = True
             timer.start()
-            _VISITORS[key] = (crew, timer)
-        return crew
+            _VISITORS[key] = (workers, timer)
+        return workers
 
     try:
         # As bytes, since an executor's own pickler may not know the classes of a user's file.
@@ -91,18 +91,18 @@ class Pool:
         self.width = jobs
         self._remote = executor
         self._package = b"" if jobs == 1 and executor is None and can_fork() else pack(context)
-        self._crew = Crew(lambda: Worker(context, self._package))
+        self._workers = WorkerSet(lambda: Worker(context, self._package))
         self._threads = ThreadPoolExecutor(jobs) if jobs > 1 and executor is None else None
 
     @property
     def calls_in_flight(self) -> int:
-        return sum(worker.calls for worker in list(self._crew.busy))
+        return sum(worker.calls for worker in list(self._workers.busy))
 
     def _submit(self, task: Task) -> Future[Any]:
-        if self._crew.closed:
+        if self._workers.closed:
             raise CancelledError
         if self._threads is not None:
-            return self._threads.submit(self._crew.perform, task)
+            return self._threads.submit(self._workers.perform, task)
         assert self._remote is not None
         try:
             return self._remote.submit(perform_remotely, self._package, cloudpickle.dumps(task))
@@ -122,7 +122,7 @@ class Pool:
     def map(self, tasks: Iterable[Task], ahead: int = 0) -> Generator[tuple[Task, Any], None, None]:
         """Each task with its result, in order. Up to `ahead` later tasks run meanwhile."""
         if self._threads is None and self._remote is None:
-            yield from ((task, self._crew.perform(task)) for task in tasks)
+            yield from ((task, self._workers.perform(task)) for task in tasks)
             return
         window: collections.deque[tuple[Task, Future[Any]]] = collections.deque()
         waiting = iter(tasks)
@@ -142,7 +142,7 @@ class Pool:
         return next(self.map([task]))[1]
 
     def close(self) -> None:
-        self._crew.close()
+        self._workers.close()
         if self._threads is not None:
             self._threads.shutdown(cancel_futures=True)
 

@@ -1,4 +1,4 @@
-"""Starting a worker, watching its pulse, and ending it."""
+"""Starting a worker, watching its heartbeat, and ending it."""
 
 import contextlib
 import io
@@ -20,7 +20,7 @@ from typing import Any
 import attrs
 import cloudpickle
 
-from mechcheck._workers.pulse import CALLS
+from mechcheck._workers.heartbeat import CALLS
 from mechcheck._workers.worker import Task, receive, send, serve
 
 _LOADING_SECONDS = 120.0
@@ -29,13 +29,14 @@ _START = "import sys; sys.path[0] = sys.argv[2]; from mechcheck._workers.worker 
 
 
 @attrs.frozen
-class Casualty:
+class WorkerLost:
     """A worker lost during this call: by itself, or stopped as `hung`. If only `overdue`, nothing failed."""
 
     cause: str
     calls: int
     overdue: bool = False
     hung: bool = False
+    out_of_memory: bool = False
 
 
 def can_fork() -> bool:
@@ -52,7 +53,7 @@ class Worker:
         self._package: bytes | None = package
         self._replies: queue.SimpleQueue[bytearray | None] = queue.SimpleQueue()
         self._closing = threading.Lock()
-        handle, self._pulse_path = tempfile.mkstemp(prefix="mechcheck-")
+        handle, self._heartbeat_path = tempfile.mkstemp(prefix="mechcheck-")
         os.write(handle, bytes(16))
         self._counts = memoryview(mmap.mmap(handle, 16)).cast("q")
         os.close(handle)
@@ -63,14 +64,14 @@ class Worker:
             os.setsid()
             os.close(inbox)
             os.close(outbox)
-            serve(its_inbox, its_outbox, self._pulse_path, context)
+            serve(its_inbox, its_outbox, self._heartbeat_path, context)
         os.close(its_inbox)
         os.close(its_outbox)
         self._outbox = io.FileIO(outbox, "w")
         threading.Thread(target=self._listen, args=(io.FileIO(inbox, "r"),), daemon=True).start()
 
     def _spawn(self, inbox: int, outbox: int) -> "subprocess.Popen[bytes]":
-        command = [sys.executable, "-c", _START, self._pulse_path, str(Path(__file__).parents[2])]
+        command = [sys.executable, "-c", _START, self._heartbeat_path, str(Path(__file__).parents[2])]
         return subprocess.Popen(command, stdin=inbox, stdout=outbox, start_new_session=True)
 
     def _fork(self) -> int:
@@ -93,11 +94,11 @@ class Worker:
         return self._counts[CALLS]
 
     def perform(self, task: Task) -> Any:
-        """The task's result, or a `Casualty`."""
+        """The task's result, or a `WorkerLost`."""
         if self._package is not None:
             loaded = self._exchange(self._package, _LOADING_SECONDS, _LOADING_SECONDS)
             self._package = None
-            self._forget_pulse_file()
+            self._forget_heartbeat_file()
             if loaded is not None:
                 return attrs.evolve(loaded, cause=f"{loaded.cause}, while it was being loaded")
         # A task stops itself at its deadline, and then needs a little longer to shrink and confirm.
@@ -109,7 +110,7 @@ class Worker:
     def _exchange(self, message: bytes, patience: float, limit: float) -> Any:
         with contextlib.suppress(OSError, ValueError):
             send(self._outbox, message)
-        pulse, still, waited = self._counts.tolist(), 0.0, 0.0
+        heartbeat, still, waited = self._counts.tolist(), 0.0, 0.0
         while True:
             started = time.monotonic()
             try:
@@ -117,8 +118,8 @@ class Worker:
             except queue.Empty:
                 # Time in which this process was itself suspended says nothing about the worker.
                 step = min(time.monotonic() - started, 5 * _TICK)
-                still, waited = still + step if pulse == self._counts.tolist() else 0.0, waited + step
-                pulse = self._counts.tolist()
+                still, waited = still + step if heartbeat == self._counts.tolist() else 0.0, waited + step
+                heartbeat = self._counts.tolist()
                 if still >= patience:
                     return self._lose(f"the mechanism hung: it gave no answer in {patience:g} s")
                 if waited >= limit:
@@ -144,16 +145,16 @@ class Worker:
                 self._status = 0
         return self._status is not None
 
-    def _lose(self, cause: str, overdue: bool = False) -> Casualty:
+    def _lose(self, cause: str, overdue: bool = False) -> WorkerLost:
         calls = self.calls
         self.close(grace=0.0 if cause else 0.5)
         status = self._status or 0
         how = f"signal {-status}" if status < 0 else f"exit status {status}"
-        return Casualty(cause or f"the mechanism's process ended, with {how}", calls, overdue, hung=bool(cause))
+        return WorkerLost(cause or f"the mechanism's process ended, with {how}", calls, overdue, hung=bool(cause))
 
-    def _forget_pulse_file(self) -> None:
+    def _forget_heartbeat_file(self) -> None:
         with contextlib.suppress(OSError):
-            os.unlink(self._pulse_path)
+            os.unlink(self._heartbeat_path)
 
     def close(self, grace: float = 0.0) -> None:
         """End the worker, and every process that it started."""
@@ -172,4 +173,4 @@ class Worker:
                 with contextlib.suppress(OSError):
                     os.kill(self._pid, getattr(signal, "SIGKILL", signal.SIGTERM))
                 time.sleep(0.001)
-            self._forget_pulse_file()
+            self._forget_heartbeat_file()

@@ -16,14 +16,14 @@ from typing import Any, NoReturn
 import attrs
 import cloudpickle
 
-from mechcheck._errors import InputError, MechanismError, describe
-from mechcheck._sources import discard_copies, loaded_sources, restore
-from mechcheck._workers.pulse import CALLS, PULSE
+from mechcheck._base.errors import InputError, MechanismError, describe
+from mechcheck._base.sources import discard_copies, loaded_sources, restore
+from mechcheck._workers.heartbeat import CALLS, HEARTBEAT
 
 
 @attrs.frozen
 class Task:
-    """A call of `function(context, *arguments)`. `patience` is how long the pulse may stand still."""
+    """A call of `function(context, *arguments)`. `patience` is how long the heartbeat may stand still."""
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
@@ -32,6 +32,8 @@ class Task:
     trap: int | None = None
     grace: float | None = None
     """How long after its deadline the task is stopped by force."""
+    memory: int | None = None
+    """By how many bytes the worker may grow before it is stopped."""
 
 
 def send(pipe: io.FileIO, data: bytes) -> None:
@@ -97,7 +99,7 @@ def _reply(work: Callable[[], Any]) -> bytes:
         return pickle.dumps((False, MechanismError(cause)))
 
 
-def serve(reading: int, writing: int, pulse_path: str, context: Any = None) -> NoReturn:
+def serve(reading: int, writing: int, heartbeat_path: str, context: Any = None) -> NoReturn:
     """Answer tasks until the supervisor goes. The first message holds the context, unless it was inherited."""
     try:
         inbox, outbox = io.FileIO(reading, "r"), io.FileIO(writing, "w")
@@ -107,16 +109,16 @@ def serve(reading: int, writing: int, pulse_path: str, context: Any = None) -> N
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
         sys.stdout = sys.stderr
-        with open(pulse_path, "r+b") as file:
-            PULSE.counts = memoryview(mmap.mmap(file.fileno(), 16)).cast("q")
+        with open(heartbeat_path, "r+b") as file:
+            HEARTBEAT.counts = memoryview(mmap.mmap(file.fileno(), 16)).cast("q")
         held = [context]
         package = bytes(receive(inbox))
         send(outbox, _reply(lambda: held.append(_unpack(package)) if package else None))
 
         def perform(message: bytearray) -> Any:
             task: Task = pickle.loads(message)
-            PULSE.counts[CALLS] = 0
-            PULSE.deadline, PULSE.trap = time.monotonic() + task.seconds, task.trap
+            HEARTBEAT.counts[CALLS] = 0
+            HEARTBEAT.deadline, HEARTBEAT.trap = time.monotonic() + task.seconds, task.trap
             return task.function(held[-1], *task.arguments)
 
         while True:

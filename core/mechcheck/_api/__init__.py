@@ -1,0 +1,1 @@
+"""The public functions, from what a user names to a result."""

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, numbers, users' values, plugins and source files."""

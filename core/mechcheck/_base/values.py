@@ -1,0 +1,222 @@
+"""Users' arbitrary values: comparing them, measuring them, and writing them as JSON."""
+
+import enum
+import math
+import sys
+from collections.abc import Hashable, Iterator, Mapping, Set
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import Number, as_float, show_number
+
+_ATOMS = frozenset({int, float, str, bool, type(None), Fraction, bytes, Decimal})
+_BARE = _ATOMS - {bool}
+
+
+def _is_numpy(value: Any) -> bool:
+    numpy = sys.modules.get("numpy")
+    return numpy is not None and isinstance(value, numpy.ndarray | numpy.generic)
+
+
+def _overrides(kind: type, method: str) -> bool:
+    return getattr(kind, method) is not getattr(object, method)
+
+
+def _state(value: Any) -> dict[str, Any] | None:
+    """The attributes of an ordinary object, or None for one that is only itself."""
+    if isinstance(value, enum.Enum | type) or callable(value):
+        return None
+    state = dict(getattr(value, "__dict__", {}))
+    for kind in type(value).__mro__:
+        slots = kind.__dict__.get("__slots__", ())
+        for slot in [slots] if isinstance(slots, str) else slots:
+            if not slot.startswith("__") and hasattr(value, slot):
+                state[slot] = getattr(value, slot)
+    return state or None
+
+
+def freeze(value: Any) -> Hashable:
+    """A hashable stand-in, equal for values with equal contents."""
+    kind = type(value)
+    if kind in _ATOMS:
+        return value  # type: ignore[no-any-return]
+    if kind is tuple:
+        return tuple([item if type(item) in _ATOMS else freeze(item) for item in value])
+    if kind is list:
+        return (list, *[item if type(item) in _ATOMS else freeze(item) for item in value])
+    if kind is dict or isinstance(value, Mapping):
+        return (dict, frozenset([(key, item if type(item) in _ATOMS else freeze(item)) for key, item in value.items()]))
+    if isinstance(value, Set):
+        return frozenset(map(freeze, value))
+    if _is_numpy(value):
+        return freeze(value.tolist())
+    if isinstance(value, tuple | list):
+        return tuple(map(freeze, value))
+    if hasattr(value, "__frozen__"):
+        return (kind.__name__, value.__frozen__())
+    if kind.__hash__ is not None and _overrides(kind, "__eq__"):
+        return value  # type: ignore[no-any-return]
+    if hasattr(value, "to_dict"):
+        return (kind.__name__, freeze(value.to_dict()))
+    if (state := _state(value)) is not None:
+        return (kind.__name__, freeze(state))
+    if kind.__hash__ is not None:
+        return value  # type: ignore[no-any-return]
+    return (kind.__name__, *map(freeze, value)) if hasattr(value, "__iter__") else (kind.__name__, repr(value))
+
+
+def fingerprint(value: Any, depth: int = 12) -> Hashable:
+    """A hashable stand-in that is equal only for values that a utility function could not tell apart.
+
+    Equality is too coarse for that: False equals 0, a dict's order is ignored, and so is a named tuple's class.
+    """
+    kind = type(value)
+    if kind in _ATOMS:
+        return (bool, value) if kind is bool else value
+    if not depth:
+        return freeze(value)
+    if isinstance(value, tuple | list | Set) or (hasattr(value, "__iter__") and hasattr(value, "__frozen__")):
+        items = [item if type(item) in _BARE else fingerprint(item, depth - 1) for item in value]
+        return (kind.__name__, *items)
+    if isinstance(value, Mapping):
+        return (kind.__name__, *[fingerprint(item, depth - 1) for pair in value.items() for item in pair])
+    if _is_numpy(value):
+        return fingerprint(value.tolist(), depth)
+    opaque = hasattr(value, "__frozen__") or hasattr(value, "to_dict")
+    if not opaque and (state := _state(value)) is not None:
+        return (kind.__name__, fingerprint(state, min(depth - 1, 6)))
+    return (kind.__name__, freeze(value))
+
+
+def is_plain(value: Any) -> bool:
+    """Whether `marshal` writes it faithfully. It would write any array as mere bytes."""
+    kind = type(value)
+    if kind in (tuple, list, set, frozenset, dict):
+        return all(map(is_plain, value.items() if kind is dict else value))
+    return kind in (int, float, str, bool, type(None))
+
+
+def is_immutable(value: Any) -> bool:
+    if isinstance(value, tuple | frozenset):
+        return all(map(is_immutable, value))
+    return type(value) in _ATOMS or isinstance(value, enum.Enum) or getattr(value, "shape", None) == ()
+
+
+def numbers_in(value: Any, depth: int = 8) -> Iterator[Number]:
+    """Every number inside a value."""
+    if isinstance(value, int | float | Fraction):
+        yield value
+    elif depth == 0 or type(value) in _ATOMS:
+        return
+    elif _is_numpy(value):
+        yield from numbers_in(value.tolist(), depth - 1)
+    elif isinstance(value, Mapping):
+        yield from numbers_in(list(value.values()), depth)
+    elif isinstance(value, tuple | list | Set) or (hasattr(value, "__frozen__") and hasattr(value, "__iter__")):
+        for item in value:
+            yield from numbers_in(item, depth - 1)
+    elif (state := _state(value)) is not None:
+        yield from numbers_in(state, depth - 1)
+
+
+def magnitude(value: Any, floats_only: bool = False) -> float:
+    """The size of the largest finite number inside a value."""
+    sizes = (abs(as_float(n)) for n in numbers_in(value) if not floats_only or isinstance(n, float))
+    return max((size for size in sizes if size < math.inf), default=0.0)
+
+
+def show_value(value: Any) -> str:
+    """A value as its author would write it, the same in every process."""
+    if _is_numpy(value):
+        return show_value(value.tolist())
+    kind = type(value)
+    if kind is Fraction:
+        return show_number(value)
+    if kind in (tuple, list):
+        inside = ", ".join(map(show_value, value))
+        return f"[{inside}]" if kind is list else f"({inside}{',' * (len(value) == 1)})"
+    if isinstance(value, Set):
+        return "{" + ", ".join(sorted(map(show_value, value))) + "}"
+    if kind is dict:
+        return "{" + ", ".join(f"{show_value(k)}: {show_value(v)}" for k, v in value.items()) + "}"
+    if not _overrides(kind, "__repr__"):
+        state = _state(value) or {}
+        return f"{kind.__name__}({', '.join(f'{k}={show_value(v)}' for k, v in state.items())})"
+    return repr(value)
+
+
+def to_plain(value: Any) -> Any:
+    """JSON data in which every number is a JSON number. Fractions are rounded."""
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if _is_numpy(value):
+        return to_plain(value.tolist())
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    if isinstance(value, Fraction | Decimal):
+        fraction = Fraction(value)
+        return round(fraction) if fraction.denominator == 1 or abs(fraction) > 1e300 else float(fraction)
+    if isinstance(value, Mapping):
+        return {k if isinstance(k, str) else show_value(k): to_plain(v) for k, v in value.items()}
+    if isinstance(value, Set):
+        return [to_plain(item) for item in sorted(value, key=show_value)]
+    if isinstance(value, tuple | list):
+        return [to_plain(item) for item in value]
+    return show_value(value)
+
+
+def to_exact(value: Any, keep_tuples: bool = False) -> Any:
+    """JSON data that `from_exact` turns back into an equal value. TypeError if there is none."""
+    kind = type(value)
+    if value is None or kind in (str, int, bool):
+        return value
+    if kind is float:
+        return value if math.isfinite(value) else {"$float": str(value)}
+    if kind is Fraction:
+        return {"$fraction": str(value)}
+    if kind is Decimal:
+        return {"$decimal": str(value)}
+    if kind is bytes:
+        return {"$bytes": value.hex()}
+    if kind in (tuple, list):
+        items = [to_exact(item, keep_tuples) for item in value]
+        return {"$tuple": items} if keep_tuples and kind is tuple else items
+    if kind in (set, frozenset):
+        return {f"${kind.__name__}": [to_exact(item, True) for item in sorted(value, key=show_value)]}
+    if kind is dict:
+        if all(type(key) is str and not key.startswith("$") for key in value):
+            return {key: to_exact(item, keep_tuples) for key, item in value.items()}
+        return {"$dict": [[to_exact(key, True), to_exact(item, keep_tuples)] for key, item in value.items()]}
+    raise TypeError(f"a {kind.__name__} has no exact JSON form")
+
+
+def _read_fraction(text: str) -> Fraction:
+    # Fraction() would also take "1e999999999", and never finish.
+    return Fraction(*map(int, text.split("/")))
+
+
+_READERS: dict[str, Any] = {
+    "$float": float,
+    "$fraction": _read_fraction,
+    "$decimal": Decimal,
+    "$bytes": bytes.fromhex,
+    "$tuple": tuple,
+    "$set": set,
+    "$frozenset": frozenset,
+    "$dict": dict,
+}
+
+
+def from_exact(data: Any) -> Any:
+    if isinstance(data, list):
+        return [item if type(item) in _ATOMS else from_exact(item) for item in data]
+    if not isinstance(data, dict):
+        return data
+    if len(data) == 1 and (tag := next(iter(data))) in _READERS:
+        try:
+            return _READERS[tag](from_exact(data[tag]))
+        except (ValueError, TypeError, ArithmeticError, AttributeError) as error:
+            raise InputError(f"{data[tag]!r} is not a valid {tag[1:]}") from error
+    return {key: from_exact(item) for key, item in data.items()}

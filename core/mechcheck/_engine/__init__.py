@@ -1,0 +1,1 @@
+"""What all methods share: evidence, the verdict, handing out tasks, shrinking and confirming."""

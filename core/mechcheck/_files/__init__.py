@@ -1,1 +1,0 @@
-"""Reading instances, and saving files safely."""

@@ -1,0 +1,1 @@
+"""JSON documents, instances from files, and saving."""

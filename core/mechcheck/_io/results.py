@@ -1,0 +1,58 @@
+"""Results as JSON, and back."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import Number
+from mechcheck._base.values import from_exact, to_exact, to_plain
+from mechcheck._io.documents import FORMAT
+from mechcheck._io.load import read_document
+from mechcheck._model.result import Result
+
+
+def result_document(result: Result) -> dict[str, Any]:
+    document: dict[str, Any] = to_plain(attrs.asdict(attrs.evolve(result, witness=None)))
+    if result.agents is None:
+        del document["agents"]
+    if result.witness is not None:
+        document["witness"] = attrs.asdict(result.witness, recurse=False) | {
+            "gain": to_exact(result.witness.gain),
+            "ratio": to_exact(result.witness.ratio),
+        }
+    return document
+
+
+def results_document(results: list[Result], **more: Any) -> dict[str, Any]:
+    return {"format": FORMAT, "results": list(map(result_document, results)), **more}
+
+
+def _exactly(value: Any, kind: Any) -> Any:
+    if type(value) is not kind and not (kind is float and type(value) is int):
+        raise TypeError(f"{value!r:.30} is no {kind.__name__}")
+    return value
+
+
+def _number(value: Any, _: Any) -> Any:
+    number = float(value) if value in ("inf", "-inf") else from_exact(value)
+    return number if number is None or type(number) in (int, Fraction) else _exactly(number, float)
+
+
+def read_results(path: Path) -> list[Result]:
+    import cattrs
+
+    converter = cattrs.Converter(forbid_extra_keys=True)
+    # Left alone, cattrs would turn 2.7 into 2, and anything at all into text.
+    for kind in (int, float, str, bool):
+        converter.register_structure_hook(kind, _exactly)
+    converter.register_structure_hook_func(lambda kind: kind in (Number, Number | None), _number)
+    document = read_document(path)
+    if not isinstance(document.get("results"), list):
+        raise InputError(f"{path}: it holds no results; save some with `mechcheck audit … -o FILE.json`")
+    try:
+        return converter.structure(document["results"], list[Result])
+    except cattrs.BaseValidationError as error:
+        raise InputError(f"{path}: its results are damaged: {'; '.join(cattrs.transform_error(error)[:3])}") from error

@@ -1,0 +1,90 @@
+"""Exploring what one agent can get, while the others' reports stay put."""
+
+import itertools
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
+
+from mechcheck._base.values import fingerprint
+from mechcheck._judge.preferences import Comparison
+from mechcheck._judge.property import rivals
+from mechcheck._judge.trial import Trial
+from mechcheck._model.instance import Instance
+from mechcheck._types.dice import Dice
+
+_MOST_HALVINGS = 120
+
+
+class Offer(NamedTuple):
+    report: Any
+    outcome: Any
+    prospect: Any
+
+
+class Menu:
+    def __init__(self, trial: Trial, instance: Instance, agent: int, honest: Any, dice: Dice) -> None:
+        self.trial, self.instance, self.agent, self.dice = trial, instance, agent, dice
+        self.types = trial.reports(instance, agent)
+        self.rivals = rivals(self.types, instance, agent, dice)
+        self.truth = Offer(instance.types[agent], honest, trial.scale.prospect(instance, agent, honest))
+        self.offers: dict[Hashable, Offer] = {fingerprint(self.truth.report): self.truth}
+
+    def ask(self, report: Any) -> Offer:
+        key = fingerprint(report)
+        if key not in self.offers:
+            outcome = self.trial.run(self.instance.with_report(self.agent, report))
+            self.offers[key] = Offer(report, outcome, self.trial.scale.prospect(self.instance, self.agent, outcome))
+        return self.offers[key]
+
+    def probe(self, around: Any, count: int) -> None:
+        """Try up to `count` new reports: the promising ones near `around`, and a few at random."""
+        goal = len(self.offers) + count
+        planned = self.types.probes(around, self.rivals, self.dice)
+        near = [around, *self.rivals]
+        drawn = (self.types.draw(self.dice, near) for _ in range(count))
+        for report in itertools.chain(itertools.islice(planned, count - count // 6), drawn):
+            if len(self.offers) >= goal:
+                break
+            self.ask(report)
+
+    def _same(self, first: Offer, second: Offer, judges: tuple[Any, ...]) -> bool:
+        value, instance, agent = self.trial.scale.value, self.instance, self.agent
+        return all(
+            value(instance, agent, judge, first.prospect) == value(instance, agent, judge, second.prospect)
+            for judge in judges
+        )
+
+    def bisect(self, most: int = _MOST_HALVINGS) -> None:
+        """Close in on a report at which her share changes.
+
+        In a truthful mechanism the types on both sides of such an edge are indifferent, so a price that is
+        only slightly wrong shows there.
+        """
+        offers = list(self.offers.values())
+        for low, high in (self.dice.sample(offers, 2) for _ in range(6 if len(offers) > 1 else 0)):
+            judges = (low.report, high.report)
+            if self._same(low, high, judges):
+                continue
+            for _ in range(most):
+                if (report := self.types.between(low.report, high.report)) is None:
+                    break
+                middle = self.ask(report)
+                if self._same(middle, low, judges) or (not self._same(middle, high, judges) and self.dice.chance(0.5)):
+                    low = middle
+                else:
+                    high = middle
+            return
+
+    def distinct(self) -> list[Offer]:
+        """One offer for each prospect."""
+        return list({fingerprint(offer.prospect): offer for offer in reversed(self.offers.values())}.values())[::-1]
+
+    def changes(self, truth: Offer, offers: list[Offer]) -> Iterator[tuple[Offer, Comparison]]:
+        """The offers in which an agent whose type is `truth.report` wins something."""
+        scale, agent, type_ = self.trial.scale, self.agent, truth.report
+        now = scale.value(self.instance, agent, type_, truth.prospect)
+        for offer in offers:
+            prospect = offer.prospect
+            if scale.by_dominance(truth.prospect, prospect) or scale.value(self.instance, agent, type_, prospect) > now:
+                change = scale.compare(self.instance.with_report(agent, type_), agent, type_, truth.prospect, prospect)
+                if change.up:
+                    yield offer, change

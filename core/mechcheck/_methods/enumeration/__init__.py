@@ -1,0 +1,1 @@
+"""Judging every case of a size."""

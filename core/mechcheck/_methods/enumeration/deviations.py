@@ -1,0 +1,186 @@
+"""Finding gains in a table by look-up."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mechcheck._base.numbers import tolerance
+from mechcheck._judge.preferences import Comparison
+from mechcheck._judge.property import Case
+from mechcheck._methods.enumeration.table import BLOCK, Array, OutcomeTable, distinct_rows
+from mechcheck._workers.heartbeat import HEARTBEAT
+
+
+def _offers(menus: Array) -> Array:
+    """For each row, places that between them hold each of its distinct values."""
+    order = np.argsort(menus, axis=1, kind="stable")
+    ordered = np.take_along_axis(menus, order, axis=1)
+    repeated = np.zeros(menus.shape, bool)
+    repeated[:, 1:] = ordered[:, 1:] == ordered[:, :-1]
+    width = int((~repeated).sum(axis=1).max())
+    return np.take_along_axis(order, np.argsort(repeated, axis=1, kind="stable")[:, :width], axis=1)
+
+
+class Deviations:
+    """The joint misreports of one coalition that may pay.
+
+    With `dominating`, a member gains only if she loses at no level. With `everyone`, all must gain;
+    otherwise one must, and none may lose.
+    """
+
+    def __init__(self, table: OutcomeTable, members: Sequence[int], dominating: bool, everyone: bool) -> None:
+        self.table, self.members, self.dominating, self.everyone = table, members, dominating, everyone
+        self.views = [table.view(member) for member in members]
+        self.truths = [table.type_at(member, table.offsets(members)) for member in members]
+        self.joint = distinct_rows(np.stack([view.classes for view in self.views], axis=1))[1]
+        inexact = dominating and any(view.noise is not None for view in self.views)
+        self.size = table.largest_size() if inexact else 0.0
+
+    def pays(self, changes: Sequence[Comparison]) -> bool:
+        gains = [change.gains if self.dominating else change.up > 0 for change in changes]
+        return all(gains) if self.everyone else any(gains) and not any(change.down for change in changes)
+
+    def _screen(self, now: Array, then: Array, columns: slice) -> Array:
+        """By row, true profile and offer: whether the offer may pay. `now` and `then` hold outcomes."""
+        combined: Array | None = None
+        lost: Array | bool = False
+        for view, truths in zip(self.views, self.truths, strict=True):
+            types = truths[columns][None, :, None]
+            before = view.worths[types, view.classes[now][:, :, None]]
+            after = view.worths[types, view.classes[then][:, None, :]]
+            rises = view.rises(types, before, after)
+            combined = rises if combined is None else combined & rises if self.everyone else combined | rises
+            if self.dominating:
+                lost = lost | view.falls(self.size, before, after)
+        assert combined is not None
+        return combined & ~lost if self.dominating else combined
+
+    def blocks(self) -> Iterator[tuple[Array, Array, Iterator[tuple[slice, slice, Array, Array]]]]:
+        """Profiles; each row's place among the distinct rows; and the hits among those rows."""
+        for profiles in self.table.menus(self.members):
+            outcomes = self.table.ids[profiles]
+            menus = self.joint[outcomes]
+            first, inverse = distinct_rows(menus)
+            yield (profiles[first], np.c_[inverse, profiles[:, 0]], self._hits(outcomes[first], _offers(menus[first])))
+
+    def _hits(self, outcomes: Array, offers: Array) -> Iterator[tuple[slice, slice, Array, Array]]:
+        offered = np.take_along_axis(outcomes, offers, axis=1)
+        wide = max(1, BLOCK // offers.shape[1])
+        tall = max(1, wide // outcomes.shape[1])
+        for top, left in itertools.product(range(0, len(outcomes), tall), range(0, outcomes.shape[1], wide)):
+            HEARTBEAT.beat()
+            rows, columns = slice(top, top + tall), slice(left, left + wide)
+            hits = self._screen(outcomes[rows, columns], offered[rows], columns)
+            if hits.any():
+                yield rows, columns, offers[rows], hits
+
+    def confirmed(self, truth: int, lie: int) -> list[Comparison] | None:
+        changes = [self.table.compare(member, truth, lie) for member in self.members]
+        return changes if self.pays(changes) else None
+
+    def case(self, truth: int, lie: int) -> Case:
+        return Case(self.table.instance(truth), self.table.instance(lie), tuple(self.members))
+
+    def cases(self) -> Iterator[Case]:
+        for profiles, _, parts in self.blocks():
+            for rows, columns, offers, hits in parts:
+                for row, column, offer in np.argwhere(hits):
+                    truth, lie = profiles[rows, columns][row, column], profiles[rows][row, offers[row, offer]]
+                    if self.confirmed(truth, lie):
+                        yield self.case(truth, lie)
+
+
+def single_gains(table: OutcomeTable, dominating: bool) -> Case | None:
+    """The first manipulation by one agent. It also counts the manipulable profiles, and finds the largest gain."""
+    manipulable: Array | None = None
+    found: tuple[int, int, int] | None = None
+    for agent in range(len(table.types)):
+        deviations = Deviations(table, [agent], dominating, everyone=True)
+        steps = table.offsets([agent])
+        known: dict[int, bool] = {}
+        for profiles, placement, parts in deviations.blocks():
+            gainers = np.zeros(profiles.shape, bool)
+            for rows, columns, offers, hits in parts:
+                row, column, offer = np.nonzero(hits)
+                truths, lies = profiles[rows, columns][row, column], profiles[rows][row, offers[row, offer]]
+                real = _real_gains(deviations, truths, lies, known)
+                if real.any():
+                    gainers[rows, columns][row[real], column[real]] = True
+                    first = int(np.argmin(np.where(real, truths, len(table.ids))))
+                    candidate = (int(truths[first]), agent, int(lies[first]))
+                    found = min(found or candidate, candidate)
+            if gainers.any():
+                manipulable = np.zeros(len(table.ids), bool) if manipulable is None else manipulable
+                manipulable[(placement[:, 1:] + steps)[gainers[placement[:, 0]]]] = True
+    if found is None or manipulable is None:
+        return None
+    table.manipulable = int(manipulable.sum())
+    return Case(table.instance(found[0]), table.instance(found[2]), (found[1],))
+
+
+def _real_gains(deviations: Deviations, truths: Array, lies: Array, known: dict[int, bool]) -> Array:
+    """Which screened misreports really pay. The largest gain goes to the trial."""
+    table, view, agent = deviations.table, deviations.views[0], deviations.members[0]
+    types, now, then = (table.type_at(agent, truths), view.classes[table.ids[truths]], view.classes[table.ids[lies]])
+    real = np.zeros(len(truths), bool)
+    if not view.are_ranks and view.worths.shape[2] == 1:
+        gains = view.worths[types, then, 0] - view.worths[types, now, 0]
+        real = np.ones(len(truths), bool) if view.noise is None else gains > 1e-6 * table.largest_size()
+        best = int(np.argmax(gains))
+        if real[best] and (changes := deviations.confirmed(truths[best], lies[best])):
+            table.trial.saw_gain(changes[0].up)
+    doubtful = np.flatnonzero(~real)
+    classes = len(view.prospects)
+    keys = (types[doubtful] * classes + now[doubtful]) * classes + then[doubtful]
+    distinct, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    for key, place in zip(distinct.tolist(), doubtful[first], strict=True):
+        if key not in known:
+            changes = deviations.confirmed(truths[place], lies[place])
+            known[key] = changes is not None
+            if changes:
+                table.trial.saw_gain(changes[0].up)
+    real[doubtful] = np.array([known[key] for key in distinct.tolist()], bool)[inverse]
+    return real
+
+
+def bossy_moves(table: OutcomeTable, agent: int) -> Iterator[Case]:
+    """Pairs of her reports that seem to leave her share alone and change another's."""
+    view = table.view(agent)
+    own = view.classes
+    if view.noise is not None:
+        grain = 100 * tolerance(float(abs(view.worths).max()) or 1.0)
+        own = distinct_rows(np.round(view.worths.swapaxes(0, 1) / grain + 0.123))[1][own]
+    everyone = np.stack([table.view(other).classes for other in range(len(table.types))], axis=1)
+    joint = distinct_rows(everyone)[1]
+    seen: set[tuple[int, int]] = set()
+    for profiles in table.menus([agent]):
+        outcomes = table.ids[profiles]
+        order = np.lexsort((joint[outcomes], own[outcomes]), axis=1)
+        ordered = np.take_along_axis(outcomes, order, axis=1)
+        hits = (own[ordered[:, 1:]] == own[ordered[:, :-1]]) & (joint[ordered[:, 1:]] != joint[ordered[:, :-1]])
+        for row, place in np.argwhere(hits):
+            if (pair := (int(ordered[row, place]), int(ordered[row, place + 1]))) not in seen:
+                seen.add(pair)
+                truth, lie = sorted(profiles[row, order[row, place : place + 2]])
+                yield Case(table.instance(truth), table.instance(lie), (agent,))
+
+
+def exchanges(table: OutcomeTable, first: int, second: int, places: Array) -> Iterator[int]:
+    """One profile for each way in which exchanging two agents' reports can matter to someone.
+
+    `places` gives, for each type of the first agent, its place among the second's types, or -1.
+    """
+    back = np.full(table.counts[second], -1)
+    back[places[places >= 0]] = np.flatnonzero(places >= 0)
+    for profiles in table.blocks():
+        one, two = table.type_at(first, profiles), table.type_at(second, profiles)
+        valid = (places[one] >= 0) & (back[two] >= 0)
+        profiles, one, two = profiles[valid], one[valid], two[valid]
+        swapped = profiles + (back[two] - one) * table.strides[first] + (places[one] - two) * table.strides[second]
+        for agent in range(len(table.types)) if len(profiles) else ():
+            heir = second if agent == first else first if agent == second else agent
+            before = table.view(agent).classes[table.ids[profiles]]
+            after = table.view(heir).classes[table.ids[swapped]]
+            kinds = np.stack([table.type_at(agent, profiles), before, after], axis=1)
+            yield from profiles[np.sort(distinct_rows(kinds)[0])].tolist()

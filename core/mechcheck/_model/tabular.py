@@ -1,0 +1,31 @@
+"""The protocol of a setting whose instances can be read from a table."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any
+
+from mechcheck._model.setting import Setting
+from mechcheck._tables.table import Sheet, Table
+
+
+class Tabular(Setting):
+    """Instances can be read from a table."""
+
+    goal: str = ""
+    """What an organiser does with this setting, such as "pick a date"."""
+    sample: str = ""
+    """A small CSV file."""
+    file_parameters: Mapping[str, str] = MappingProxyType({})
+    """What `--set` may tell `read`, each with its help."""
+
+    placeholders: Mapping[str, Any] = MappingProxyType({})
+    """Values that `mechcheck list FILE` suggests for parameters that a file may lack."""
+
+    def suits(self, sheet: Sheet, instance: Any) -> bool:
+        """Whether `mechcheck list FILE` should suggest this setting for a table that it could read."""
+        return True
+
+    @abstractmethod
+    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """The keywords for `build`. Those in `self.parameters` that the user set are added afterwards."""

@@ -1,0 +1,75 @@
+"""From a property's name to the property."""
+
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+from mechcheck._base.errors import InputError, unknown
+from mechcheck._base.names import file_name_of, find, members, split_file
+from mechcheck._base.registry import CORE, Kind, Registry, registry
+from mechcheck._judge.property import Property
+from mechcheck._model.mechanism import Claim, Claimable, Mechanism
+from mechcheck._properties import builtin
+
+PROPERTIES: Kind[Property] = Kind("property", "mechcheck_properties", Property)
+
+_ALIASES = {"strategyproof": "truthful", "strategy-proof": "truthful"}
+
+
+def _registry() -> Registry:
+    if not registry().has(CORE):
+        registry().add(CORE, builtin)
+    return registry()
+
+
+def installed_properties() -> list[Property]:
+    """Ours, and those of every plugin."""
+    return _registry().offers(PROPERTIES)
+
+
+def find_property(given: Claimable | str, nearby: Iterable[Any] = ()) -> Property:
+    """`nearby` holds properties and modules whose names come before the installed ones."""
+    if isinstance(given, Property):
+        return given
+    if not isinstance(given, str):
+        raise InputError(f"{given!r} is not a property; decorate it with @mechcheck.checker")
+    if split_file(given):
+        return find(PROPERTIES, given)
+    name = given.strip().replace("_", "-")
+    local = {
+        each.name: each
+        for item in nearby
+        for each in ([item] if isinstance(item, Property) else members(item, PROPERTIES).values())
+    }
+    if name in local:
+        return local[name]
+    known = [each.name for each in installed_properties()]
+    name = _ALIASES.get(name.lower(), name)
+    if name.rpartition(":")[2] not in known:
+        raise unknown("property", given, [*known, *local, "strategyproof"])
+    return _registry().find(PROPERTIES, name)
+
+
+def surroundings(mechanism: Mechanism) -> list[Any]:
+    """Where the names of a mechanism's own checkers are looked up."""
+    claimed = [each for claim in mechanism.claims for each in (claim.property, *claim.among)]
+    module = sys.modules.get(mechanism.__module__)
+    return [*([module] if module else []), *(each for each in claimed if isinstance(each, Property))]
+
+
+def property_of(mechanism: Mechanism, claim: Claim) -> Property:
+    """The property that a claim about a mechanism names."""
+    return find_property(claim.property, surroundings(mechanism))
+
+
+def is_installed(wanted: Property) -> bool:
+    """Whether a plugin offers it, so that its name means the same to everyone."""
+    return _registry().name_of(PROPERTIES, wanted) is not None
+
+
+def target_of_property(wanted: Property) -> str:
+    """What names a property on a command line, or "" if its own name does or nothing does."""
+    name = _registry().name_of(PROPERTIES, wanted, lasting=True)
+    if name is None:
+        return file_name_of(wanted)
+    return "" if name == wanted.name else name

@@ -1,0 +1,99 @@
+"""PrefLib files, in both layouts, as tables of ranks."""
+
+import re
+from collections.abc import Iterator
+
+from mechcheck._base.errors import InputError
+from mechcheck._tables.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, within
+from mechcheck._tables.table import Table
+
+_NUMBER = r"\s*(\d{1,18})\s*"
+_TIER = re.compile(r"\s*(?:\{([\d,\s]*)\}|(\d+))\s*(?:,|$)", re.ASCII)
+_OLD_START = re.compile(r"\s*\d+[ \t]*[\r\n]+\s*[01],[^\r\n]*[\r\n]", re.ASCII)
+_NEW_HEADER = re.compile(r"^# *(NUMBER ALTERNATIVES|ALTERNATIVE NAME \d+|DATA TYPE) *:", re.MULTILINE | re.IGNORECASE)
+_KINDS = ("soc", "soi", "toc", "toi", "cat")
+
+Lines = list[tuple[int, str]]
+
+
+def is_preflib(text: str) -> bool:
+    start = text[:20_000].replace("\r", "\n")
+    return bool(_OLD_START.match(start) or (start.lstrip().startswith("#") and _NEW_HEADER.search(start)))
+
+
+def _count(text: str, what: str) -> int:
+    if not re.fullmatch(_NUMBER, text, re.ASCII):
+        raise InputError(f"{what} is {text.strip()[:30]!r}, which is no count")
+    return int(text)
+
+
+def _new_layout(lines: Lines) -> tuple[dict[int, str], int | None, Lines, str]:
+    pairs = (line[1:].partition(":") for _, line in lines if line.startswith("#"))
+    header = {" ".join(key.upper().split()): value.strip() for key, _, value in pairs}
+    kind = header.get("DATA TYPE", "cat" if "NUMBER CATEGORIES" in header else "toi").lower()
+    if kind not in _KINDS:
+        raise InputError(f"its PrefLib data type is {kind[:20]!r}; those that can be read are {', '.join(_KINDS)}")
+    prefix = "ALTERNATIVE NAME "
+    names = {_count(key[len(prefix) :], key): name for key, name in header.items() if key.startswith(prefix)}
+    stated = _count(header.get("NUMBER ALTERNATIVES", str(len(names))), "NUMBER ALTERNATIVES")
+    within(stated, MOST_COLUMNS, "alternatives")
+    if names and len(names) != stated:
+        raise InputError(f"its header counts {stated} alternatives and names {len(names)}; correct one of them")
+    voters = _count(header["NUMBER VOTERS"], "NUMBER VOTERS") if "NUMBER VOTERS" in header else None
+    orders = [(number, line) for number, line in lines if not line.startswith("#")]
+    return names or {key: str(key) for key in range(1, stated + 1)}, voters, orders, kind
+
+
+def _old_layout(lines: Lines, suffix: str) -> tuple[dict[int, str], int | None, Lines, str]:
+    stated = _count(lines[0][1], "the number of alternatives")
+    within(stated, MOST_COLUMNS, "alternatives")
+    if len(lines) < stated + 2:
+        raise InputError(f"it announces {stated} alternatives, but ends at line {lines[-1][0]}")
+    pairs = [(number, *line.partition(",")[::2]) for number, line in lines[1 : stated + 1]]
+    names = {_count(key, f"line {number}: the alternative"): name.strip() for number, key, name in pairs}
+    number, totals = lines[stated + 1]
+    if len(names) != stated or totals.count(",") != 2:
+        raise InputError(f"after {stated} different alternatives, line {number} must give three totals")
+    voters = _count(totals.split(",")[1], f"line {number}: the number of voters")
+    orders = [(number, line.replace(",", ":", 1)) for number, line in lines[stated + 2 :]]
+    return names, voters, orders, suffix if suffix in _KINDS else "toi"
+
+
+def _tiers(text: str, number: int) -> Iterator[list[int]]:
+    place = 0
+    while place < len(text):
+        if not (tier := _TIER.match(text, place)):
+            raise InputError(f"line {number} cannot be read from {text[place : place + 20]!r} on")
+        keys = tier[2] or tier[1].strip()
+        yield [_count(key, f"line {number}: an alternative") for key in keys.split(",")] if keys else []
+        place = tier.end()
+
+
+def read_preflib(text: str, suffix: str, table: Table) -> Table:
+    within(max(text.count("\n"), text.count("\r")), MOST_ROWS, "lines")
+    lines = [(n, line.strip()) for n, line in enumerate(re.split(r"\r\n?|\n", text), 1) if line.strip()]
+    names, voters, orders, kind = _new_layout(lines) if lines[0][1].startswith("#") else _old_layout(lines, suffix)
+    counts = [_count(line.partition(":")[0], f"line {number}: the count") for number, line in orders]
+    within(sum(counts), MOST_ROWS, "voters")
+    within(max(sum(counts), len(counts)) * len(names), MOST_CELLS, "cells (voters times alternatives)")
+    if voters is not None and voters != sum(counts):
+        raise InputError(f"its header counts {voters:,} voters and its lines {sum(counts):,}; is the file cut short?")
+    places = {key: place for place, key in enumerate(sorted(names))}
+    for count, (number, line) in zip(counts, orders, strict=True):
+        row = [""] * len(places)
+        tiers = list(_tiers(line.partition(":")[2].strip(), number))
+        for rank, tier in enumerate(tiers if kind == "cat" else filter(None, tiers), 1):
+            for key in tier:
+                if key not in places or row[places[key]]:
+                    fault = "twice" if key in places else "which the header does not list"
+                    raise InputError(f"line {number} names the alternative {key}, {fault}")
+                row[places[key]] = str(rank)
+        if kind in ("soc", "toc") and not all(row):
+            raise InputError(f"line {number} leaves out an alternative, which a .{kind} file may not; is it cut short?")
+        table.rows += [row] * count
+        table.numbers += [number] * count
+    table.labels = [names[key] or str(key) for key in places]
+    table.names = list(map(str, range(1, len(table.rows) + 1)))
+    table.ranked = "categories" if kind == "cat" else "rankings"
+    table.notes.append(f"PrefLib .{kind}")
+    return table

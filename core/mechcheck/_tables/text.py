@@ -1,0 +1,118 @@
+"""From bytes to text, and from delimited text to a grid."""
+
+import codecs
+import collections
+import csv
+import io
+import itertools
+import re
+
+import attrs
+
+from mechcheck._base.errors import InputError
+from mechcheck._tables.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, within
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SEPARATORS = "\t;,"
+_PADDING = " \t\r\n\xa0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
+
+
+@attrs.define
+class RawCells:
+    """The rows that are not empty, each with its number in the file."""
+
+    rows: list[list[str]]
+    numbers: list[int]
+    separator: str = ""
+    notes: list[str] = attrs.field(factory=list)
+
+    @property
+    def row_word(self) -> str:
+        return "line" if self.separator else "row"
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:2000]
+    if start.count(0) > len(start) // 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
+def decode(content: bytes, notes: list[str]) -> str:
+    within(sum(map(content.count, (b",", b";", b"\t"))), 2 * MOST_CELLS, "separators")
+    encoding = _encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        fault = InputError(f"line {line} is not valid {encoding.upper()} text; save the file as CSV in UTF-8")
+        # Sound UTF-8 elsewhere means damage or a mixture, which Windows-1252 would turn into wrong names.
+        if encoding != "utf-8" or re.search(rb"[\xc3-\xc5][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}", content):
+            raise fault from error
+        try:
+            text = content.decode("cp1252")
+        except UnicodeDecodeError:
+            raise fault from error
+        notes.append("as Windows-1252")
+    if "\0" in text:
+        raise InputError("it is neither text nor a workbook; save it as CSV or .xlsx")
+    return text
+
+
+def _separator(text: str) -> str:
+    """The one that most lines have, and then the one that gives most lines the same width."""
+
+    def fit(separator: str) -> tuple[int, int]:
+        rows = csv.reader(io.StringIO(text[:2_000_000], newline=""), delimiter=separator, skipinitialspace=True)
+        try:
+            widths = collections.Counter(len(row) for row in itertools.islice(rows, 200) if len(row) > 1)
+        except csv.Error:
+            return 0, 0
+        return widths.total(), max(widths.values(), default=0)
+
+    best = max(_SEPARATORS, key=fit)
+    return best if fit(best)[0] else ","
+
+
+def _rows(text: str, grid: RawCells, skipped: int) -> RawCells:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=grid.separator, skipinitialspace=True, strict=True)
+    line = 1 + skipped
+    try:
+        for raw in reader:
+            row = [cell.strip(_PADDING) for cell in raw]
+            if any(row):
+                within(len(row), MOST_COLUMNS, "columns")
+                grid.rows.append(row)
+                grid.numbers.append(line)
+            line = reader.line_num + 1 + skipped
+    except csv.Error as error:
+        cure = "close the quotation mark there, or double it" if "limit" not in str(error) else "shorten the cell"
+        raise InputError(f"line {line} cannot be split into cells ({error}); {cure}") from error
+    return grid
+
+
+def split(text: str, notes: list[str]) -> RawCells:
+    if text.startswith("```"):
+        # A table that was copied from a chat comes in a code fence.
+        text = re.sub(r"^```\w*(?=\s*$)", "", text, flags=re.MULTILINE)
+    declared = re.match(r'"?sep=([^"\r\n])"?(\r\n?|\n)', text)
+    text = text[declared.end() :] if declared else text
+    separator = declared[1] if declared else _separator(text)
+    within(max(text.count("\n"), text.count("\r")), MOST_ROWS, "lines")
+    within(text.count(separator) + text.count("\n"), MOST_CELLS, "cells")
+    try:
+        return _rows(text, RawCells([], [], separator, notes), bool(declared))
+    except InputError:
+        tidied = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|$)', '"', text)
+        if tidied == text:
+            raise
+        return _rows(tidied, RawCells([], [], separator, notes), bool(declared))

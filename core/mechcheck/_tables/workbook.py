@@ -1,0 +1,107 @@
+"""From a workbook to a grid. A small workbook can ask for any amount of memory, so a worker reads it."""
+
+import contextlib
+import datetime
+import io
+import re
+import sys
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from mechcheck._base.errors import InputError, MechanismError, unknown
+from mechcheck._tables.limits import MOST_CELLS, within
+from mechcheck._tables.text import RawCells
+
+_MOST_UNPACKED = 1_500_000_000
+_BASE_MEMORY = 1_000_000_000
+_SECONDS = 600.0
+_FAULTY_XLSX_CELL = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?:[^>]* t="e"|(?![^>]* t="str")[^>/]*><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)'
+)
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        # A spreadsheet shows 15 digits; the rest are left over from its arithmetic.
+        text = str(int(value)) if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}"
+        # With a fourth decimal, nobody can take the point for a mark between thousands.
+        return text + "0" * (text[-4:-3] == "." and abs(value) >= 1 and "e" not in text)
+    if isinstance(value, datetime.datetime | datetime.time):
+        return str(value).removesuffix(":00")
+    return str(value)
+
+
+def _limit_memory(unpacked: int) -> None:
+    if sys.platform == "linux":
+        import resource
+
+        used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+        with contextlib.suppress(ValueError):
+            resource.setrlimit(resource.RLIMIT_AS, (used + _BASE_MEMORY + 10 * unpacked,) * 2)
+
+
+def _refuse_faulty_cells(archive: zipfile.ZipFile, sheet: int) -> None:
+    """calamine gives a blank for an error such as #DIV/0!, and for a formula that was never calculated."""
+    cure = "holds an error or a formula without a value; correct it in a spreadsheet and save again"
+    if "content.xml" in archive.namelist():
+        tables = archive.read("content.xml").split(b"<table:table ")[sheet + 1 : sheet + 2]
+        if any(b'value-type="error"' in table for table in tables):
+            raise InputError(f"a cell {cure}")
+    elif "xl/workbook.xml" in archive.namelist():
+        links = re.findall(rb'<(?:\w+:)?sheet [^>]*\w:id="([^"]+)"', archive.read("xl/workbook.xml"))
+        for relation in re.findall(rb"<Relationship [^>]*>", archive.read("xl/_rels/workbook.xml.rels")):
+            target = re.search(rb'Target="(?:/xl/)?([^"]+)"', relation)
+            wanted = any(b'Id="%s"' % link in relation for link in links[sheet : sheet + 1])
+            if target and wanted and (fault := _FAULTY_XLSX_CELL.search(archive.read("xl/" + target[1].decode()))):
+                raise InputError(f"cell {fault[1].decode()} {cure}")
+
+
+def _read(content: bytes, wanted: str | None) -> RawCells:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
+    unpacked = sum(entry.file_size for entry in archive.infolist()) if archive else len(content)
+    within(unpacked, _MOST_UNPACKED, "bytes when unpacked")
+    _limit_memory(unpacked)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    if wanted is not None and wanted not in book.sheet_names:
+        raise unknown("sheet", wanted, book.sheet_names)
+    visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+    for name in visible if wanted is None else [wanted]:
+        sheet = book.get_sheet_by_name(name)
+        if sheet.end is not None and (wanted is not None or min(sheet.height, sheet.width) > 1):
+            within((sheet.end[0] + 1) * (sheet.end[1] + 1), MOST_CELLS, "cells")
+            if archive:
+                _refuse_faulty_cells(archive, book.sheet_names.index(name))
+            grid = RawCells([], [])
+            for number, values in enumerate(sheet.to_python(skip_empty_area=False), 1):
+                if any(row := [sys.intern(_text(value)) for value in values]):
+                    grid.rows.append(row)
+                    grid.numbers.append(number)
+            if len(book.sheet_names) > 1:
+                grid.notes.append(f"sheet {name!r} of {len(book.sheet_names)} (--set sheet=NAME picks another)")
+            return grid
+    raise InputError("no sheet of the workbook holds a table")
+
+
+def read_workbook(content: bytes, sheet: str | None) -> RawCells:
+    from mechcheck._workers.pool import open_pool
+    from mechcheck._workers.worker import Task
+
+    try:
+        with open_pool(content) as pool:
+            grid = pool.perform(Task(_read, (sheet,), _SECONDS, _SECONDS))
+    except MechanismError as error:
+        raise InputError(f"it is no workbook that can be read ({error}); save it as CSV") from error
+    if not isinstance(grid, RawCells):
+        raise InputError("the workbook is damaged, or its cells span too large an area; save it as CSV")
+    return grid
