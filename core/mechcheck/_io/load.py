@@ -59,7 +59,7 @@ def _open(path: Path, parameters: Mapping[str, Any]) -> Table | dict[str, Any]:
         if given not in _CHOICES[key]:
             raise InputError(f"{key} is {given!r}, but it must be {READER_PARAMETERS[key].partition(':')[0]}")
         choices[key] = _CHOICES[key][given]
-    content, table = read_bytes(path), Table(path, choices)
+    content, table = read_bytes(path), Table(path, choices, read_table)
     if is_workbook(content):
         grid = read_workbook(content, choices.get("sheet"))
         table.notes += grid.notes
@@ -120,7 +120,21 @@ def interpret_file(setting: Setting, opened: Table | dict[str, Any], given: Mapp
     return Loaded(documents.build_checked(setting, fields), opened.summary(), opened.warnings)
 
 
+def _own_form(setting: Setting, path: Path, given: Mapping[str, Any]) -> Loaded | None:
+    if not isinstance(setting, Tabular) or type(setting).read_text is Tabular.read_text:
+        return None
+    content, warnings = read_bytes(path), list[str]()
+    parameters = checked_parameters(setting, given, for_table=True)
+    fields = None if is_workbook(content) else setting.read_text(decode(content, []), parameters, warnings.append)
+    if fields is None:
+        return None
+    for key in (setting.parameters.keys() & parameters.keys()) - setting.file_parameters.keys():
+        fields[key] = parameters[key]
+    instance = documents.build_checked(setting, fields)
+    return Loaded(instance, f"{len(instance.agents):,} people, {len(instance.options):,} options", warnings)
+
+
 def load_instance(setting: Setting, path: Path, parameters: Mapping[str, Any]) -> Loaded:
     checked_parameters(setting, parameters, for_table=True)
     with _reading(path):
-        return interpret_file(setting, _open(path, parameters), parameters)
+        return _own_form(setting, path, parameters) or interpret_file(setting, _open(path, parameters), parameters)

@@ -1,8 +1,8 @@
 """The protocol of a setting whose instances can be read from a table."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
-from types import MappingProxyType
+from collections.abc import Callable, Mapping
+from types import Callable, MappingProxyType
 from typing import Any
 
 from mechcheck._model.setting import Setting
@@ -25,6 +25,10 @@ class Tabular(Setting):
     def suits(self, sheet: Sheet, instance: Any) -> bool:
         """Whether `mechcheck list FILE` should suggest this setting for a table that it could read."""
         return True
+
+    def read_text(self, text: str, parameters: Mapping[str, Any], warn: Callable[[str], None]) -> dict[str, Any] | None:
+        """The keywords for `build` from a text file in a form of this setting's own, or None for any other text."""
+        return None
 
     @abstractmethod
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:

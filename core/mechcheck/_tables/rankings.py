@@ -2,17 +2,17 @@
 
 import itertools
 import unicodedata
+from typing import Any
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import whole
 from mechcheck._tables import words
-from mechcheck._tables.table import Sheet
 from mechcheck._tables.words import fold
 
 Rankings = tuple[tuple[str, ...], list[list[list[str]]]]
 
 
-def _by_choices(sheet: Sheet, positions: list[int]) -> Rankings:
+def _by_choices(sheet: Any, positions: list[int]) -> Rankings:
     if sheet.row("capacity", str) is not None:
         raise InputError("its columns are choices, so a capacity row fits no place; use --set capacity=NAME:N,…")
     if len(set(positions)) < len(positions):
@@ -33,7 +33,7 @@ def _by_choices(sheet: Sheet, positions: list[int]) -> Rankings:
     return tuple(spelling.values()), [[[name] for name in dict.fromkeys(row)] for row in chosen]
 
 
-def read_rankings(sheet: Sheet) -> Rankings:
+def read_rankings(sheet: Any) -> Rankings:
     table = sheet.table
     positions = [position for label in sheet.options if (position := words.position(label)) is not None]
     if not table.ranked and len(positions) == len(sheet.options):

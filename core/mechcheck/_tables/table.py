@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeVar
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, parse_number
 from mechcheck._tables import words
+from mechcheck._tables.rankings import read_rankings
 from mechcheck._tables.words import fold
 
 T = TypeVar("T")
@@ -31,8 +32,9 @@ def _key(label: str) -> str:
 class Table:
     """`ranked` is set for a PrefLib file, whose cells are ranks or the numbers of categories."""
 
-    def __init__(self, path: Path, choices: Mapping[str, Any]) -> None:
+    def __init__(self, path: Path, choices: Mapping[str, Any], read_other: Callable[..., "Table"]) -> None:
         self.path = path
+        self._read_other = read_other
         self.labels: list[str] = []
         self.names: list[str] = []
         self.rows: list[list[str]] = []
@@ -66,9 +68,7 @@ class Table:
 
     def beside(self, path: str) -> "Table":
         """Another file, such as one that a parameter names."""
-        from mechcheck._io.load import read_table
-
-        other = read_table(Path(path), {key: value for key, value in self._choices.items() if key != "sheet"})
+        other = self._read_other(Path(path), {key: value for key, value in self._choices.items() if key != "sheet"})
         other.warnings = self.warnings
         return other
 
@@ -266,6 +266,4 @@ class Sheet:
 
     def rankings(self) -> tuple[tuple[str, ...], list[list[list[str]]]]:
         """The options, and each person's tiers of them: from cells that are ranks, or from a column for each choice."""
-        from mechcheck._tables.rankings import read_rankings
-
         return read_rankings(self)
