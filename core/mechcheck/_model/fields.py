@@ -62,8 +62,8 @@ def aligned(given: Any, names: Sequence[str], what: str, missing: Any = None) ->
     """One item for each name, from a mapping by name or from a list in the same order."""
     if isinstance(given, Mapping):
         by_name = {str(key): value for key, value in given.items()}
-        for key in sorted(by_name.keys() - set(names)):
-            raise InputError(f"{what}: {unknown('name', key, names)}")
+        if strange := by_name.keys() - set(names):
+            raise InputError(f"{what}: {unknown('name', min(strange), names)}")
         return [by_name.get(name, missing) for name in names]
     items = listed(given, what)
     if len(items) != len(names):
@@ -102,4 +102,5 @@ def named_values(text: str, names: Sequence[str], what: str) -> dict[str, str]:
 
 
 def without(items: Sequence[T], index: int) -> tuple[T, ...]:
+    """All the items but the one at `index`."""
     return tuple(item for place, item in enumerate(items) if place != index)

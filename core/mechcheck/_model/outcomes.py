@@ -24,8 +24,10 @@ class Lottery:
             chance = as_number(given)
             if chance is None or (chance < 0 and exceeds(0, chance, scale=1)):
                 raise InputError(f"the probability of {show_value(outcome)} is {given!r}")
-            nested = type(outcome) is Lottery
-            for pure, part in [(pure, chance * share) for pure, share in outcome] if nested else [(outcome, chance)]:
+            parts = [(outcome, chance)]
+            if type(outcome) is Lottery:
+                parts = [(pure, chance * share) for pure, share in outcome]
+            for pure, part in parts:
                 key = fingerprint(pure)
                 merged[key] = (pure, part + merged[key][1] if key in merged else part)
         mass = total(chance for _, chance in merged.values())
@@ -34,6 +36,7 @@ class Lottery:
         self._chances = {key: pair for key, pair in merged.items() if pair[1] > 0}
 
     def __iter__(self) -> Iterator[tuple[Any, Number]]:
+        """Each outcome that can occur, with its probability."""
         return iter(self._chances.values())
 
     def __frozen__(self) -> Hashable:
@@ -50,6 +53,7 @@ class Lottery:
         return f"Lottery({show_value(list(self))})"
 
     def draw(self, seed: int = 0) -> Any:
+        """One outcome, drawn at random. The same seed gives the same one."""
         outcomes, chances = zip(*self, strict=True)
         return random.Random(seed).choices(outcomes, [float(chance) for chance in chances])[0]
 

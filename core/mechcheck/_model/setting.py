@@ -4,17 +4,21 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Generic, Literal
 
 import attrs
+from typing_extensions import TypeVar
 
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.numbers import Number
 from mechcheck._base.registry import Kind
 from mechcheck._base.values import show_value
-from mechcheck._model.instance import Instance
+from mechcheck._model.instance import Instance, TypeT
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
+
+InstanceT = TypeVar("InstanceT", bound=Instance, default=Any)
+OutcomeT = TypeVar("OutcomeT", default=Any)
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 
@@ -73,8 +77,12 @@ class Summary:
     chart: Chart | None = None
 
 
-class Setting(ABC):
-    """A kind of problem."""
+class Setting(ABC, Generic[InstanceT, TypeT, OutcomeT]):
+    """A kind of problem.
+
+    For a type checker, it and each protocol take the classes of an instance, of one agent's type and of an outcome,
+    as in `Ranks[Election, Ranking, int]`. Those left out are `Any`.
+    """
 
     name: str
     description: str = ""
@@ -88,48 +96,52 @@ class Setting(ABC):
     """For `mechcheck new`: the claims of a short mechanism, and its body, which gets `instance`."""
 
     @abstractmethod
-    def build(self, *args: Any, **fields: Any) -> Any:
+    def build(self, *args: Any, **fields: Any) -> InstanceT:
         """The instance with these fields, given by name. Raises InputError."""
 
     @abstractmethod
-    def fields(self, instance: Any) -> dict[str, Any]:
+    def fields(self, instance: InstanceT) -> dict[str, Any]:
         """The keywords from which `build` makes this instance again."""
 
-    def accept(self, instance: Any, returned: Any) -> Any:
+    def accept(self, instance: InstanceT, returned: Any) -> OutcomeT:
         """A mechanism's answer in standard form, judged by public facts alone. Raises InputError for nonsense."""
-        return returned
+        outcome: OutcomeT = returned
+        return outcome
 
-    def infeasibility(self, instance: Any, outcome: Any) -> str | None:
+    def infeasibility(self, instance: InstanceT, outcome: OutcomeT) -> str | None:
         """Why the outcome cannot be carried out, if it cannot."""
         return None
 
-    def document(self, instance: Any, outcome: Any) -> Any:
+    def document(self, instance: InstanceT, outcome: OutcomeT) -> Any:
         """The outcome as `run` gives it to programs."""
         return outcome
 
-    def show_outcome(self, instance: Any, outcome: Any) -> str:
+    def show_outcome(self, instance: InstanceT, outcome: OutcomeT) -> str:
+        """The outcome in a few words, for a report."""
         return show_value(outcome)
 
-    def show_type(self, instance: Any, agent: int, type_: Any) -> str:
+    def show_type(self, instance: InstanceT, agent: int, type_: TypeT) -> str:
+        """One agent's type in a few words, for a report."""
         return show_value(type_)
 
-    def show_facts(self, instance: Any) -> str:
+    def show_facts(self, instance: InstanceT) -> str:
         """The public facts, in a line."""
         return ""
 
-    def summarize(self, instance: Any, outcome: Any) -> Summary:
+    def summarize(self, instance: InstanceT, outcome: OutcomeT) -> Summary:
+        """The outcome as `run` shows it to people."""
         rows = [[name, self.show_type(instance, i, instance.types[i])] for i, name in enumerate(instance.agents)]
         return Summary([f"Outcome: {self.show_outcome(instance, outcome)}"], ["name", "report"], rows)
 
-    def play(self, function: Callable[[Any], Any], instance: Any) -> Any:
+    def play(self, function: Callable[[Any], Any], instance: InstanceT) -> Any:
         """What `run` does with a mechanism. A setting whose files span several rounds calls it for each."""
         return self.apply(function, instance)
 
-    def apply(self, function: Callable[..., Any], instance: Any, *more: Any) -> Any:
+    def apply(self, function: Callable[..., Any], instance: InstanceT, *more: Any) -> Any:
         """Call a user's function on its own copy of what a mechanism gets."""
         return function(instance.with_types(instance.types), *more)
 
-    def on_reports(self, function: Callable[..., Any], frame: Any) -> Callable[[tuple[Any, ...]], Any]:
+    def on_reports(self, function: Callable[..., Any], frame: InstanceT) -> Callable[[tuple[Any, ...]], Any]:
         """The mechanism as a function of the reports alone, for the hot loop."""
         with_types = frame.with_types
         return lambda reports: function(with_types(reports))
@@ -139,9 +151,10 @@ class Setting(ABC):
         return type(self).infeasibility is not Setting.infeasibility
 
     def offers(self, protocol: type) -> bool:
+        """Whether the setting supplies the facts of a protocol, such as `Ranks`."""
         return isinstance(self, protocol)
 
-    def unjudged(self, instance: Any) -> str | None:
+    def unjudged(self, instance: InstanceT) -> str | None:
         """Why claims say nothing about this instance, if they do not."""
         return None
 
@@ -149,7 +162,7 @@ class Setting(ABC):
 SETTINGS: Kind[Setting] = Kind("setting", "mechcheck_settings", Setting)
 
 
-class Ranks(Setting):
+class Ranks(Setting[InstanceT, TypeT, OutcomeT]):
     """What an outcome is worth to a true type."""
 
     ordinal: bool = False
@@ -157,31 +170,32 @@ class Ranks(Setting):
     transfers: bool = False
     """Shares include payments, so nobody has a best share and outcomes cannot be listed."""
 
-    def share(self, instance: Any, agent: int, outcome: Any) -> Any:
+    def share(self, instance: InstanceT, agent: int, outcome: OutcomeT) -> Any:
         """The part of an outcome that this agent cares about. It may use public facts alone."""
         return outcome
 
     @abstractmethod
-    def worth(self, instance: Any, agent: int, type_: Any, share: Any) -> Number:
+    def worth(self, instance: InstanceT, agent: int, type_: TypeT, share: Any) -> Number:
         """What a share is worth to `type_`. It must not look at `instance.types`, which may be lies."""
 
-    def outside(self, instance: Any, agent: int, type_: Any) -> Number | None:
+    def outside(self, instance: InstanceT, agent: int, type_: TypeT) -> Number | None:
         """What staying out is worth, or None where nobody can."""
         return 0
 
-    def best_worth(self, instance: Any, agent: int, type_: Any) -> Number | None:
+    def best_worth(self, instance: InstanceT, agent: int, type_: TypeT) -> Number | None:
         """A worth that no share exceeds, if one is known."""
         return None
 
-    def alike(self, instance: Any, first: int, second: int) -> bool:
+    def alike(self, instance: InstanceT, first: int, second: int) -> bool:
         """Whether two agents' reports mean the same when exchanged."""
         return True
 
-    def show_share(self, instance: Any, agent: int, share: Any) -> str:
+    def show_share(self, instance: InstanceT, agent: int, share: Any) -> str:
+        """One agent's share in a few words, for a report."""
         return self.show_outcome(instance, share)
 
 
-class Reports(Setting):
+class Reports(Setting[InstanceT, TypeT, OutcomeT]):
     """The types that agents may report, and instances by size."""
 
     sizes: Mapping[str, Size] = _NOTHING
@@ -195,37 +209,38 @@ class Reports(Setting):
     """`frames` and `generate` put the region's parameters in themselves. Otherwise `build` is asked to."""
 
     @abstractmethod
-    def frames(self, size: Mapping[str, int], region: Region) -> Iterable[Any]:
+    def frames(self, size: Mapping[str, int], region: Region) -> Iterable[InstanceT]:
         """One instance for each choice of public facts at exactly this size. Its types are ignored."""
 
     @abstractmethod
-    def reports(self, instance: Any, agent: int, region: Region) -> Types:
+    def reports(self, instance: InstanceT, agent: int, region: Region) -> Types:
         """The types that the agent may have and report in this region."""
 
     @abstractmethod
-    def generate(self, dice: Dice, region: Region) -> Any:
+    def generate(self, dice: Dice, region: Region) -> InstanceT:
         """A random instance in the region, likely to be a hard one."""
 
     def lists_parameters(self, region: Region) -> bool:
         """False if `frames` gives only a sample of the public facts."""
         return True
 
-    def without_agent(self, instance: Any, agent: int) -> Any | None:
+    def without_agent(self, instance: InstanceT, agent: int) -> InstanceT | None:
         """For shrinking: the instance without one agent, if there is such an instance."""
         return None
 
-    def without_option(self, instance: Any, option: int) -> Any | None:
+    def without_option(self, instance: InstanceT, option: int) -> InstanceT | None:
+        """For shrinking: the instance without one option, if there is such an instance."""
         return None
 
-    def simpler_facts(self, instance: Any) -> Iterable[Any]:
+    def simpler_facts(self, instance: InstanceT) -> Iterable[InstanceT]:
         """For shrinking: instances with the same types and simpler public facts."""
         return ()
 
 
-class Shares(Ranks):
+class Shares(Ranks[InstanceT, TypeT, OutcomeT]):
     """One agent could be given another's share."""
 
-    def swapped(self, instance: Any, agent: int, other: int, share: Any) -> Any:
+    def swapped(self, instance: InstanceT, agent: int, other: int, share: Any) -> Any:
         """The other's share, as `agent` would hold it."""
         return share
 
@@ -247,7 +262,7 @@ class Opening:
     """Who must be among the movers."""
 
 
-class Moves(Ranks):
+class Moves(Ranks[InstanceT, TypeT, OutcomeT]):
     """Who may move where."""
 
     stability: str = "nobody would rather stay out, and nobody can move to a place that she prefers"
@@ -258,32 +273,33 @@ class Moves(Ranks):
     """Groups of agents can move together."""
 
     @abstractmethod
-    def openings(self, instance: Any, outcome: Any, coalitions: bool) -> Iterable[Opening]:
+    def openings(self, instance: InstanceT, outcome: OutcomeT, coalitions: bool) -> Iterable[Opening]:
         """The moves open to single agents, or those open to coalitions."""
 
 
-class Objective(Setting):
+class Objective(Setting[InstanceT, TypeT, OutcomeT]):
     """A score, and its direction."""
 
     objective: str = "score"
     minimize: bool = False
 
     @abstractmethod
-    def score(self, instance: Any, outcome: Any) -> Number: ...
+    def score(self, instance: InstanceT, outcome: OutcomeT) -> Number:
+        """The score of an outcome, taking `instance.types` as true."""
 
-    def optimum(self, instance: Any, among: frozenset[str]) -> Number | None:
+    def optimum(self, instance: InstanceT, among: frozenset[str]) -> Number | None:
         """The best score, from an oracle that is quicker than listing outcomes; None to list them."""
         return None
 
 
-class Outcomes(Setting):
+class Outcomes(Setting[InstanceT, TypeT, OutcomeT]):
     """Every feasible outcome."""
 
     @abstractmethod
-    def outcomes(self, instance: Any) -> Iterable[Any]:
+    def outcomes(self, instance: InstanceT) -> Iterable[OutcomeT]:
         """Each feasible outcome once, lazily."""
 
-    def improvements(self, instance: Any, outcome: Any) -> Iterable[Any] | None:
+    def improvements(self, instance: InstanceT, outcome: OutcomeT) -> Iterable[OutcomeT] | None:
         """Outcomes that include a Pareto improvement if there is one; None to try them all."""
         return None
 
@@ -292,9 +308,9 @@ def build(setting: Setting, fields: Mapping[str, Any]) -> Instance:
     """`setting.build`, with unknown and missing keys explained."""
     fields = {str(key).replace("-", "_"): value for key, value in fields.items()}
     known = inspect.signature(setting.build).parameters
-    if not any(p.kind is p.VAR_KEYWORD for p in known.values()):
-        for key in sorted(fields.keys() - known.keys()):
-            raise unknown(f"key of a {setting.name} instance", key, known)
+    takes_any_key = any(parameter.kind is parameter.VAR_KEYWORD for parameter in known.values())
+    if not takes_any_key and (strange := fields.keys() - known.keys()):
+        raise unknown(f"key of a {setting.name} instance", min(strange), known)
     for key, parameter in known.items():
         variable = parameter.kind in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL)
         if parameter.default is parameter.empty and key not in fields and not variable:
@@ -304,6 +320,7 @@ def build(setting: Setting, fields: Mapping[str, Any]) -> Instance:
 
 
 def outside_domain(setting: Setting, instance: Instance, domains: Iterable[str]) -> str | None:
+    """How the instance leaves one of these domains, if it does."""
     for name in sorted(domains):
         if fault := setting.domains[name].violation(instance):
             return f"{fault}, which is outside the domain {name!r} ({setting.domains[name].description})"
@@ -314,11 +331,12 @@ def domain_names(setting: Setting, names: str | Iterable[str]) -> frozenset[str]
     """Checked names. Several may be joined by commas, and "any" restricts nothing."""
     given = names.split(",") if isinstance(names, str) else names
     chosen = frozenset(name.strip() for name in given) - {"any"}
-    for name in sorted(chosen - setting.domains.keys()):
-        raise unknown(f"domain of {setting.name}", name, [*setting.domains, "any"])
+    if strange := chosen - setting.domains.keys():
+        raise unknown(f"domain of {setting.name}", min(strange), [*setting.domains, "any"])
     return chosen
 
 
 def who(instance: Instance, agent: int) -> str:
+    """An agent as a sentence names her."""
     name = instance.agents[agent]
     return f"agent {name}" if name.isdigit() else name
