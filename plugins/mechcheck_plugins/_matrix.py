@@ -5,12 +5,15 @@ from functools import cached_property
 from typing import Any
 
 import mechcheck as mc
-from mechcheck.extend import Number, aligned, amount, by_agent, labels, option_names, show_number
+from mechcheck.extend import Instance, Number, aligned, amount, by_agent, labels, option_names, show_number
+
+Row = tuple[Number, ...]
+"""One agent's numbers."""
 
 _LARGE = 2000
 
 
-class Matrix(Sequence[tuple[Number, ...]]):
+class Matrix(Sequence[Row]):
     """Rows that stay one numpy array for as long as nobody looks at them one by one."""
 
     def __init__(self, array: Any) -> None:
@@ -18,20 +21,17 @@ class Matrix(Sequence[tuple[Number, ...]]):
         array.flags.writeable = False
 
     @cached_property
-    def _rows(self) -> tuple[tuple[Number, ...], ...]:
+    def _rows(self) -> tuple[Row, ...]:
         return tuple(map(tuple, self.array.tolist()))
 
     def __len__(self) -> int:
         return len(self.array)
 
     def __getitem__(self, index: Any) -> Any:
-        return (
-            tuple(map(tuple, self.array[index].tolist()))
-            if isinstance(index, slice)
-            else tuple(self.array[index].tolist())
-        )
+        chosen = self.array[index].tolist()
+        return tuple(map(tuple, chosen)) if isinstance(index, slice) else tuple(chosen)
 
-    def __iter__(self) -> Iterator[tuple[Number, ...]]:
+    def __iter__(self) -> Iterator[Row]:
         return iter(self._rows)
 
     def __eq__(self, other: object) -> bool:
@@ -60,7 +60,7 @@ def _as_matrix(rows: Any, width: int, most: Number) -> Matrix | None:
 
 def read_matrix(
     given: Any, agents: Any, options: Any, what: str, most: Number, blank: Number | None
-) -> tuple[tuple[str, ...], tuple[str, ...], Sequence[tuple[Number, ...]]]:
+) -> tuple[tuple[str, ...], tuple[str, ...], Sequence[Row]]:
     """Agents, options and rows, from nested mappings, lists or an array. `blank` stands for None, if anything does."""
     rows: Any
     if getattr(given, "ndim", None) == 2 and not hasattr(given, "columns"):
@@ -95,6 +95,6 @@ def read_matrix(
     return names, columns, tuple(checked)
 
 
-def by_name(instance: Any) -> dict[str, dict[str, Number]]:
+def by_name(instance: Instance[Row]) -> dict[str, dict[str, Number]]:
     rows = zip(instance.agents, instance.types, strict=True)
     return {name: dict(zip(instance.options, row, strict=True)) for name, row in rows}

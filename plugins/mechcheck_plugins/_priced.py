@@ -5,12 +5,17 @@ import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import mechcheck as mc
-from mechcheck.extend import Number, Objective, Shares, aligned, amount, exact, listed, show_number, total
+from mechcheck.extend import Instance, Number, Objective, Shares, aligned, amount, exact, listed, show_number, total
+from mechcheck_plugins._matrix import Row
 
 MOST_VALUE = 1e150
+
+InstanceT = TypeVar("InstanceT", bound=Instance[Row])
+Purchase = tuple[tuple[int, ...], Number]
+"""One agent's options and her payment."""
 
 
 class Allocation(NamedTuple):
@@ -28,8 +33,9 @@ def decimal_total(values: Sequence[Number]) -> Number:
 
 
 def _payment(value: Any, name: str) -> Number:
-    refund = not isinstance(value, str) and value < 0
-    return (-1 if refund else 1) * amount(-value if refund else value, f"the payment of {name}")
+    what = f"the payment of {name}"
+    is_refund = not isinstance(value, str) and value < 0
+    return -amount(-value, what) if is_refund else amount(value, what)
 
 
 class Scaled(NamedTuple):
@@ -54,19 +60,19 @@ class Scaled(NamedTuple):
         return units / self.scale if self.inexact else Fraction(units, self.scale)
 
 
-class Priced(Shares, Objective):
+class Priced(Shares[InstanceT, Row, Allocation], Objective[InstanceT, Row, Allocation]):
     transfers = True
     objective = "welfare"
 
     @abstractmethod
-    def value(self, instance: Any, agent: int, type_: Any, bundle: tuple[int, ...]) -> Number: ...
+    def value(self, instance: InstanceT, agent: int, type_: Row, bundle: tuple[int, ...]) -> Number: ...
 
-    def accept(self, instance: Any, returned: Any) -> Allocation:
+    def accept(self, instance: InstanceT, returned: Any) -> Allocation:
         if isinstance(returned, Allocation):
             return returned
         if isinstance(returned, Mapping) and "assignment" in returned:
-            for key in sorted(returned.keys() - {"assignment", "payments", "welfare"}):
-                raise mc.InputError(f"it has the key {key!r}; the keys are 'assignment' and 'payments'")
+            if strange := returned.keys() - {"assignment", "payments", "welfare"}:
+                raise mc.InputError(f"it has the key {min(strange)!r}; the keys are 'assignment' and 'payments'")
             returned = (returned["assignment"], returned.get("payments", {}))
         if not isinstance(returned, tuple | list) or len(returned) != 2:
             raise mc.InputError(
@@ -75,13 +81,13 @@ class Priced(Shares, Objective):
         bundles = []
         for name, held in zip(instance.agents, aligned(returned[0], instance.agents, "the assignment"), strict=True):
             options = [] if held is None else [held] if isinstance(held, str) else listed(held, f"what {name} gets")
-            for option in (option for option in options if str(option) not in instance.option_index):
-                raise mc.InputError(f"{name} gets {option!r}, which is none of the options")
+            if strange_options := [option for option in options if str(option) not in instance.option_index]:
+                raise mc.InputError(f"{name} gets {strange_options[0]!r}, which is none of the options")
             bundles.append(tuple(sorted(instance.option_index[str(option)] for option in options)))
         payments = map(_payment, aligned(returned[1], instance.agents, "the payments", 0), instance.agents)
         return Allocation(tuple(bundles), tuple(payments))
 
-    def overload(self, instance: Any, outcome: Allocation, capacities: Sequence[int]) -> str | None:
+    def overload(self, instance: InstanceT, outcome: Allocation, capacities: Sequence[int]) -> str | None:
         for name, bundle in zip(instance.agents, outcome.bundles, strict=True):
             if len(set(bundle)) < len(bundle):
                 return f"{name} gets one option twice"
@@ -90,20 +96,20 @@ class Priced(Shares, Objective):
                 return f"{instance.options[option]} goes to {load}, but has room for {capacities[option]}"
         return None
 
-    def share(self, instance: Any, agent: int, outcome: Allocation) -> tuple[tuple[int, ...], Number]:
+    def share(self, instance: InstanceT, agent: int, outcome: Allocation) -> Purchase:
         return outcome.bundles[agent], outcome.payments[agent]
 
-    def worth(self, instance: Any, agent: int, type_: Any, share: Any) -> Number:
-        return self.value(instance, agent, type_, share[0]) - share[1]  # type: ignore[no-any-return]
+    def worth(self, instance: InstanceT, agent: int, type_: Row, share: Purchase) -> Number:
+        return self.value(instance, agent, type_, share[0]) - share[1]
 
-    def values(self, instance: Any, outcome: Allocation) -> list[Number]:
+    def values(self, instance: InstanceT, outcome: Allocation) -> list[Number]:
         types = instance.types
         return [self.value(instance, a, types[a], bundle) if bundle else 0 for a, bundle in enumerate(outcome.bundles)]
 
-    def score(self, instance: Any, outcome: Allocation) -> Number:
+    def score(self, instance: InstanceT, outcome: Allocation) -> Number:
         return decimal_total(self.values(instance, outcome))
 
-    def document(self, instance: Any, outcome: Allocation) -> dict[str, Any]:
+    def document(self, instance: InstanceT, outcome: Allocation) -> dict[str, Any]:
         named = {held: [instance.options[option] for option in held] for held in set(outcome.bundles)}
         return {
             "assignment": dict(
@@ -113,11 +119,11 @@ class Priced(Shares, Objective):
             "welfare": self.score(instance, outcome),
         }
 
-    def show_share(self, instance: Any, agent: int, share: Any) -> str:
+    def show_share(self, instance: InstanceT, agent: int, share: Purchase) -> str:
         held = " + ".join(instance.options[option] for option in share[0]) or "nothing"
         return f"{held}, paying {show_number(share[1])}" if share[0] or share[1] else held
 
-    def show_outcome(self, instance: Any, outcome: Allocation) -> str:
+    def show_outcome(self, instance: InstanceT, outcome: Allocation) -> str:
         shares = enumerate(zip(outcome.bundles, outcome.payments, strict=True))
         told = (f"{instance.agents[a]} gets {self.show_share(instance, a, share)}" for a, share in shares if any(share))
         return "; ".join(told) or "nobody gets anything"

@@ -56,7 +56,7 @@ class Program:
         )
         seconds, answers = seconds_left(), []
         options: Any = {"mip_rel_gap": 0, "presolve": presolve, "time_limit": min(1e9, 0.85 * seconds)}
-        whole = np.array(self.whole, int) * (not relaxed)
+        whole = np.zeros(len(self.whole), int) if relaxed else np.array(self.whole, int)
 
         def work() -> None:
             answers.append(

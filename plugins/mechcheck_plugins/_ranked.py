@@ -28,10 +28,9 @@ def mentioned(rankings: Iterable[list[list[str]]]) -> list[str]:
 def by_position(tiers: list[list[str]], singles: Mapping[str, tuple[int]], what: str) -> Ranking:
     """`singles` gives each name's tier of one, so that large instances share those."""
     names = [name for tier in tiers for name in tier]
-    for name in (name for name in names if name not in singles):
-        raise mc.InputError(
-            f"{what} names {name!r}, which is not among {', '.join(list(singles)[:8])}{', …' * (len(singles) > 8)}"
-        )
+    if strangers := [name for name in names if name not in singles]:
+        known = ", ".join(list(singles)[:8]) + (", …" if len(singles) > 8 else "")
+        raise mc.InputError(f"{what} names {strangers[0]!r}, which is not among {known}")
     if len(set(names)) < len(names):
         raise mc.InputError(f"{what} names {next(name for name in names if names.count(name) > 1)!r} twice")
     return tuple(
@@ -39,7 +38,7 @@ def by_position(tiers: list[list[str]], singles: Mapping[str, tuple[int]], what:
     )
 
 
-def written(ranking: Ranking, names: Sequence[str]) -> list[Any]:
+def written(ranking: Ranking, names: Sequence[str]) -> list[str | list[str]]:
     return [names[tier[0]] if len(tier) == 1 else [names[place] for place in tier] for tier in ranking]
 
 
@@ -66,7 +65,7 @@ def dropping(ranking: Ranking, option: int) -> Ranking:
     return tuple(filter(None, tiers))
 
 
-def _tie(instance: Instance) -> str | None:
+def _tie(instance: Instance[Ranking]) -> str | None:
     for name, ranking in zip(instance.agents, instance.types, strict=True):
         for tier in ranking:
             if len(tier) > 1:
@@ -74,7 +73,7 @@ def _tie(instance: Instance) -> str | None:
     return None
 
 
-def _gap(instance: Instance) -> str | None:
+def _gap(instance: Instance[Ranking]) -> str | None:
     for name, ranking in zip(instance.agents, instance.types, strict=True):
         if sum(map(len, ranking)) < len(instance.options):
             return f"{name} does not rank {next(o for p, o in enumerate(instance.options) if p not in flat(ranking))}"

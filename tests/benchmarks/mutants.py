@@ -41,7 +41,7 @@ MUTANTS = [
     ),
     ("gasp-max", "groups/_exact.py", "bisect.bisect_right(sizes, last)", "bisect.bisect_right(sizes, last - 1)"),
     ("gasp-max-nash", "groups/_exact.py", "self._within(column, first - 1,", "self._within(column, first,"),
-    ("second-price", "auction/_rules.py", "queue[units[0] + 1 : units[0] + 2]", "queue[units[0] + 2 : units[0] + 3]"),
+    ("second-price", "auction/_rules.py", "following = units[0] + 1", "following = units[0] + 2"),
     ("vcg", "auction/_rules.py", "queue[: len(clicks)]", "queue[: len(clicks) - 1]"),
     ("deferred-acceptance", "matching/_rules.py", "<= market.seats[place]", "< market.seats[place]"),
     ("top-trading-cycles", "matching/_rules.py", "not free[lists[agent][-1]]", "free[lists[agent][-1]] <= 1"),

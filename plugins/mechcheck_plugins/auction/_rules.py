@@ -26,7 +26,8 @@ def _sell(auction: Bids, price: Callable[[Queue, int, list[int]], Number]) -> Al
 
 def _next_bid(auction: Bids) -> Allocation:
     def price(queue: Queue, _: int, units: list[int]) -> Number:
-        return sum(bid * auction.clicks[units[0]] for bid, _ in queue[units[0] + 1 : units[0] + 2])
+        following = units[0] + 1
+        return queue[following][0] * auction.clicks[units[0]] if following < len(queue) else 0
 
     return _sell(auction, price)
 

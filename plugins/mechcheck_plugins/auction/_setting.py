@@ -18,11 +18,8 @@ from mechcheck.extend import (
     Numbers,
     Region,
     Reports,
-    Sheet,
     Size,
     Summary,
-    Table,
-    Tabular,
     Types,
     Vectors,
     amount,
@@ -34,14 +31,16 @@ from mechcheck.extend import (
     whole,
     without,
 )
+from mechcheck_plugins._matrix import Row
 from mechcheck_plugins._priced import MOST_VALUE, Allocation, Priced, decimal_total
+from mechcheck_plugins.auction._table import BidTable
 
 _VALUES = Numbers(0, None)
 _MOST_UNITS = 1_000_000
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class Bids(Instance):
+class Bids(Instance[Row]):
     """A type holds a bid for each further unit, falling. A unit is worth the bid times its `clicks`."""
 
     clicks: tuple[Number, ...]
@@ -60,7 +59,7 @@ class Bids(Instance):
         return dict(zip(self.agents, self.types, strict=True))
 
 
-def _bids(agents: Sequence[str], clicks: Sequence[Number], demand: int, types: Sequence[Any] = ()) -> Bids:
+def _bids(agents: Sequence[str], clicks: Sequence[Number], demand: int, types: Sequence[Row] = ()) -> Bids:
     options = ("item",) if len(clicks) == 1 else tuple(f"unit {number + 1}" for number in range(len(clicks)))
     return Bids(agents=tuple(agents), options=options, types=tuple(types), clicks=tuple(clicks), demand=demand)
 
@@ -86,11 +85,9 @@ def _falling(given: Any, what: str, cure: str = "") -> tuple[Number, ...]:
     return numbers
 
 
-class Auction(Priced, Reports, Tabular):
+class Auction(Priced[Bids], Reports[Bids, Row, Allocation], BidTable):
     name = "auction"
     description = "Bidders compete for one item, for identical units, or for positions that differ in clicks."
-    goal = "sell to the highest bidders"
-    sample = "name,bid\nAna,10\nBo,9\nCy,4\n"
     parameters = MappingProxyType(
         {
             "units": "how many are sold (default: one for each column of bids)",
@@ -122,11 +119,9 @@ class Auction(Priced, Reports, Tabular):
             raise mc.InputError("there are no bids")
         if (count := demand if units is None else whole(units, "units", 1)) > _MOST_UNITS:
             raise mc.InputError(f"units is {count}, and the limit is {_MOST_UNITS:,}")
-        weights = (
-            (1,) * count
-            if clicks is None
-            else _falling(clicks.split(",") if isinstance(clicks, str) else clicks, "clicks")
-        )
+        if isinstance(clicks, str):
+            clicks = clicks.split(",")
+        weights = (1,) * count if clicks is None else _falling(clicks, "clicks")
         if not weights or (units is not None and len(weights) != count):
             raise mc.InputError(f"units is {count}, but clicks has {len(weights)} entries")
         if demand > 1 and len(set(weights)) > 1:
@@ -138,20 +133,9 @@ class Auction(Priced, Reports, Tabular):
             name: list(row) if len(row) > 1 else row[0]
             for name, row in zip(instance.agents, instance.types, strict=True)
         }
-        return {
-            "bids": bids,
-            **({"clicks": list(instance.clicks)} if _positions(instance) else {"units": instance.units}),
-        }
-
-    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        if table.ranked:
-            raise mc.InputError("it holds rankings, and an auction needs bids")
-        sheet = table.people()
-        rows = sheet.convert(lambda text: amount(table.number(text or "0"), "the bid"))
-        return {"bids": dict(zip(sheet.names, rows, strict=True))}
-
-    def suits(self, sheet: Sheet, instance: Bids) -> bool:
-        return len(sheet.options) == 1 or any(word in sheet.options[0].lower() for word in ("bid", "unit"))
+        if _positions(instance):
+            return {"bids": bids, "clicks": list(instance.clicks)}
+        return {"bids": bids, "units": instance.units}
 
     def accept(self, instance: Bids, returned: Any) -> Allocation:
         """Also takes (winner, price), and None for no sale."""
@@ -169,7 +153,7 @@ class Auction(Priced, Reports, Tabular):
             returned = ({}, {}) if winner is None else ({winner: instance.options[0]}, {winner: price})
         return super().accept(instance, returned)
 
-    def value(self, instance: Bids, agent: int, type_: Any, bundle: tuple[int, ...]) -> Number:
+    def value(self, instance: Bids, agent: int, type_: Row, bundle: tuple[int, ...]) -> Number:
         return sum(bid * instance.clicks[unit] for bid, unit in zip(type_, bundle, strict=False))
 
     def infeasibility(self, instance: Bids, outcome: Allocation) -> str | None:
@@ -187,13 +171,13 @@ class Auction(Priced, Reports, Tabular):
                     best[left - set(units)] = max(best.get(left - set(units), 0), worth)
         return max(best.values())
 
-    def show_type(self, instance: Bids, agent: int, type_: Any) -> str:
+    def show_type(self, instance: Bids, agent: int, type_: Row) -> str:
         return " then ".join(map(show_number, type_))
 
     def show_facts(self, instance: Bids) -> str:
         if _positions(instance):
             return "clicks " + ", ".join(map(show_number, instance.clicks))
-        return f"{instance.units} units" * (instance.units > 1)
+        return f"{instance.units} units" if instance.units > 1 else ""
 
     def summarize(self, instance: Bids, outcome: Allocation) -> Summary:
         values = self.values(instance, outcome)
@@ -232,7 +216,7 @@ class Auction(Priced, Reports, Tabular):
         if demand == 1 < units and "identical-units" not in region.domains and dice.chance(0.6):
             clicks = sorted((dice.integer(1, 10) for _ in clicks), reverse=True)
         frame = _bids(people(dice.size(1, region.bounds.get("agents", 40))), clicks, demand)
-        types: list[Any] = []
+        types: list[Row] = []
         for agent in range(len(frame.agents)):
             types.append(self.reports(frame, agent, region).draw(dice, types))
         return frame.with_types(tuple(types))

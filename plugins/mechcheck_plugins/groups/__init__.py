@@ -4,16 +4,19 @@ Lee, "Algorithmic and Game-theoretic Approaches to Group Scheduling"; and Darman
 and Woeginger, "Group Activity Selection Problem".
 """
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import mechcheck as mc
 from mechcheck_plugins.groups._hedonic import HedonicGame
+
+if TYPE_CHECKING:
+    from mechcheck.extend import Setting
 
 __all__ = ["HedonicGame"]
 
 
 @mc.hookimpl
-def mechcheck_settings() -> list[Any]:
+def mechcheck_settings() -> "list[Setting]":
     from mechcheck_plugins.groups._activities import ACTIVITIES
     from mechcheck_plugins.groups._schedule import SCHEDULE
 
@@ -21,7 +24,7 @@ def mechcheck_settings() -> list[Any]:
 
 
 @mc.hookimpl
-def mechcheck_mechanisms() -> list[Any]:
+def mechcheck_mechanisms() -> list[mc.Mechanism]:
     from mechcheck_plugins.groups import _exact, _mechanisms
 
     return [

@@ -8,11 +8,12 @@ from typing import Any
 
 import attrs
 
-from mechcheck.extend import Dice, Domain, Opening, Region, Size, Summary, Table
+from mechcheck.extend import Dice, Domain, Opening, Region, Size, Summary
 from mechcheck_plugins.groups import _oracle
-from mechcheck_plugins.groups._model import Groups, Party, build_party, read_party
+from mechcheck_plugins.groups._model import Groups, Party, build_party
 from mechcheck_plugins.groups._setting import MIXED, Gathering, Shape, groups_named, plain_party
 from mechcheck_plugins.groups._shapes import FALLING, PEAKED, RISING
+from mechcheck_plugins.groups._table import ActivitiesTable
 
 _SHAPES = {
     "approval": Shape("each size is approved or not, with no ranking", True),
@@ -66,11 +67,9 @@ _LIMITS = {
 }
 
 
-class Activities(Gathering):
+class Activities(Gathering, ActivitiesTable):
     name = "activities"
     description = "People split into groups for activities, or stay out. Each cares which activity, and how many join."
-    goal = "form groups"
-    sample = "name,bus,tennis\nAna,3+,<=2\nBo,3+,2\nCy,2..4,\ncopies,1,2\n"
     parameters = MappingProxyType(
         {
             "minimum": "the smallest group: one for all, or ACTIVITY:N,ACTIVITY:N",
@@ -104,9 +103,6 @@ class Activities(Gathering):
             "increasing": list(itertools.compress(instance.options, instance.rising)),
         }
 
-    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        return read_party(table, ("minimum", "capacity", "copies"))
-
     def accept(self, instance: Party, returned: Any) -> Groups:
         if isinstance(returned, Groups):
             return returned
@@ -135,8 +131,8 @@ class Activities(Gathering):
 
     def openings(self, instance: Party, outcome: Groups, coalitions: bool) -> Iterator[Opening]:
         used, everyone = collections.Counter(activity for activity, _ in outcome), range(len(instance.agents))
-        for activity, members in () if coalitions else outcome:
-            if (size := len(members) + 1) in instance.sizes(activity):
+        for activity, members in outcome:
+            if not coalitions and (size := len(members) + 1) in instance.sizes(activity):
                 outsiders = sorted(set(everyone) - set(members))
                 yield Opening(
                     (activity, size),
@@ -148,7 +144,9 @@ class Activities(Gathering):
         at_bound = instance.max_activities is not None and len(outcome) >= instance.max_activities
         for activity, name in enumerate(instance.options):
             copies = instance.copies[activity]
-            for size in instance.sizes(activity) if copies is None or used[activity] < copies else ():
+            if copies is not None and used[activity] >= copies:
+                continue
+            for size in instance.sizes(activity):
                 if size > 1 and not coalitions:
                     break
                 story = f"take up {name} " + ("alone" if size == 1 else "together")
@@ -165,8 +163,9 @@ class Activities(Gathering):
 
     def summarize(self, instance: Party, outcome: Groups) -> Summary:
         count, kinds = len(instance.agents), self._recognised(instance)
+        groups = "1 group" if len(outcome) == 1 else f"{len(outcome):,} groups"
         lines = [
-            f"{outcome.placed:,} of {count:,} placed, in {len(outcome):,} group{'s' * (len(outcome) != 1)}"
+            f"{outcome.placed:,} of {count:,} placed, in {groups}"
             + (": a perfect assignment." if outcome.placed == count else "."),
             f"The votes lie in the domains: {', '.join(kinds)}." if kinds else "The votes are ranked.",
         ]

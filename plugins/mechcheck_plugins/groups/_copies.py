@@ -15,7 +15,8 @@ class _Tolerances:
         self._tree, self._total = [0] * (count + 1), 0
 
     def add(self, tolerance: int, change: int) -> None:
-        self._total += change * bool(tolerance)
+        if tolerance:
+            self._total += change
         while 0 < tolerance < len(self._tree):
             self._tree[tolerance] += change
             tolerance += tolerance & -tolerance
@@ -40,7 +41,7 @@ class _Tolerances:
 
 
 def _tolerances(party: Party, activity: int, taken: set[int]) -> list[int]:
-    most = len(party.sizes(activity)) * (party.copies[activity] != 0)
+    most = 0 if party.copies[activity] == 0 else len(party.sizes(activity))
     return [
         min(own[0][1], most) if own and agent not in taken else 0 for agent, own in enumerate(party.spans(activity))
     ]
@@ -84,7 +85,8 @@ def assign_copies(party: Party) -> Groups:
         if group := _best_simple_group(main, simple, party.most_groups(limited[1])):
             groups.append((limited[0], group))
             taken.update(group)
-    for activity in limited[-1:]:
+    if limited:
+        activity = limited[-1]
         formed = greedy_groups(party.spans(activity), party.sizes(activity), taken)
         groups += [(activity, group) for group in itertools.islice(formed, party.most_groups(activity))]
     return Groups.of(groups)

@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 import mechcheck as mc
-from mechcheck.extend import seconds_left
+from mechcheck.extend import Number, seconds_left
 from mechcheck_plugins._programs import Program
 from mechcheck_plugins.groups import _votes
 from mechcheck_plugins.groups._activities import ACTIVITIES
@@ -103,12 +103,13 @@ class _Model:
                         )
             for activity, column in last_columns.items():
                 if (level := _votes.level(vote[activity], 1)) > 0 and 1 in party.sizes(activity):
-                    exhausted: Terms = [(self.steps[column][0], 1)] * (formed[activity] == party.copies[activity])
+                    is_last_copy = formed[activity] == party.copies[activity]
+                    exhausted: Terms = [(self.steps[column][0], 1)] if is_last_copy else []
                     content: Terms = [(seat, 1) for _, held, seat in own if held >= level]
                     program.limit(_times(-1, exhausted + content + at_bound), -1)
                     # One who is alone can move even at the bound, since her old group goes.
-                    for other, held, seat in own if at_bound else ():
-                        if held < level:
+                    for other, held, seat in own:
+                        if at_bound and held < level:
                             program.limit([(seat, 1), *self._within(other, 1, 1), *_times(-1, exhausted)], 1)
 
     def groups(self, values: Any, nash: bool) -> Groups | None:
@@ -125,7 +126,7 @@ class _Model:
 
 
 def _is_sound(party: Party, groups: Groups, nash: bool) -> bool:
-    def worth(agent: int, share: Any) -> Any:
+    def worth(agent: int, share: tuple[int, int] | None) -> Number:
         return ACTIVITIES.worth(party, agent, party.types[agent], share)
 
     if ACTIVITIES.infeasibility(party, groups) or any(worth(*seated) <= 0 for seated in groups.shares.items()):

@@ -68,7 +68,9 @@ class Filler:
             return agent is not None
 
         for group, (_, size) in enumerate(plan):
-            all(recruit(group, set()) for _ in range(size))
+            for _ in range(size):
+                if not recruit(group, set()):
+                    break
         return [[agent for agent, seat in seats.items() if seat == group] for group in range(len(plan))]
 
     def fill(self, plan: Plan) -> list[list[int]]:
@@ -126,7 +128,9 @@ def enumerate_sizes(filler: Filler) -> tuple[Groups, bool]:
     record = 0
 
     def extensions(plan: Plan, start: int, placed: int) -> Iterator[tuple[Plan, int, int]]:
-        for place in range(start, len(columns) if len(plan) != party.max_activities else 0):
+        if len(plan) == party.max_activities:
+            return
+        for place in range(start, len(columns)):
             activity = columns[place]
             if place > start and columns[place - 1] == activity:
                 continue
@@ -142,7 +146,8 @@ def enumerate_sizes(filler: Filler) -> tuple[Groups, bool]:
         if (step := next(stack[-1], None)) is None:
             stack.pop()
             continue
-        best, record = (step[0], step[2]) if step[2] > record else (best, record)
+        if step[2] > record:
+            best, _, record = step
         stack.append(extensions(*step))
     return filler.groups(best) or Groups(), record == bound or seconds_left() > 0
 

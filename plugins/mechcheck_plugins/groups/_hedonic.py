@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mechcheck_plugins.groups._votes import level
+
+if TYPE_CHECKING:
+    from mechcheck_plugins.groups._model import Party
 
 Player = str | tuple[str, int]
 
@@ -12,7 +15,7 @@ Player = str | tuple[str, int]
 class HedonicGame:
     """The players are the agents, by name, and one (activity, copy) for each copy of an activity."""
 
-    def __init__(self, instance: Any) -> None:
+    def __init__(self, instance: "Party") -> None:
         self._party = party = instance
         if party.max_activities is not None:
             raise ValueError("a bound on the number of activities is no preference of any player")

@@ -3,9 +3,9 @@
 import itertools
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import mechcheck as mc
+from mechcheck.extend import Claim
 from mechcheck_plugins.groups._activities import ACTIVITIES
 from mechcheck_plugins.groups._copies import assign_copies
 from mechcheck_plugins.groups._flow import Filler, enumerate_sizes
@@ -22,7 +22,7 @@ LARGEST = mc.claim("optimal", among=RATIONAL)
 LARGEST_STABLE = mc.claim("optimal", among="nash-stable")
 
 
-def manipulable(reason: str) -> Any:
+def manipulable(reason: str) -> Claim:
     return mc.claim("truthful", refuted=reason)
 
 

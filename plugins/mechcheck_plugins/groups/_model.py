@@ -1,26 +1,26 @@
-"""A party of agents with votes, the limits on their groups, and building both from fields or a table."""
+"""A party of agents with votes, the limits on their groups, and building both from fields."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import attrs
 
 import mechcheck as mc
-from mechcheck.extend import Instance, Table, aligned, by_agent, labels, listed, spread, whole
+from mechcheck.extend import Instance, aligned, by_agent, labels, listed, spread, whole
 from mechcheck_plugins.groups import _votes
 from mechcheck_plugins.groups._shapes import RISING, has_form
 from mechcheck_plugins.groups._votes import Cell, Spans, Vote
 
-_UNLIMITED = ("unlimited", "inf", "infinite", "∞", "any")
+UNLIMITED = ("unlimited", "inf", "infinite", "∞", "any")
 
 
 class Groups(tuple[tuple[int, tuple[int, ...]], ...]):
     """Pairs of an option and its members, by position, in rising order."""
 
     @classmethod
-    def of(cls, groups: Any) -> "Groups":
+    def of(cls, groups: Iterable[tuple[int, Iterable[int]]]) -> "Groups":
         return cls(sorted((option, tuple(sorted(members))) for option, members in groups))
 
     @property
@@ -33,7 +33,7 @@ class Groups(tuple[tuple[int, tuple[int, ...]], ...]):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class Party(Instance):
+class Party(Instance[Vote]):
     """Limits go by option, and None is no limit. `rising` marks the options that `mixed` takes to be increasing."""
 
     minimum: tuple[int, ...]
@@ -65,7 +65,7 @@ class Party(Instance):
 
 
 def _limit(value: Any, what: str) -> int | None:
-    return None if value is None or str(value).strip().lower() in _UNLIMITED else whole(value, what)
+    return None if value is None or str(value).strip().lower() in UNLIMITED else whole(value, what)
 
 
 def _copies(value: Any, what: str) -> int | None:
@@ -137,26 +137,3 @@ def build_party(
         max_activities=_limit(most, "max-activities"),
         rising=rising,
     )
-
-
-def read_party(table: Table, rows: Sequence[str]) -> dict[str, Any]:
-    if table.ranked == "rankings":
-        raise mc.InputError("it holds rankings, which do not say what is acceptable; of PrefLib's files, use a .cat")
-    sheet = table.people(rows=rows)
-    count, zero_or_one = len(sheet.names), sheet.texts == {"0", "1"}
-    if sheet.texts == {"1"} and not table.ranked:
-        table.warn("every 1 is read as the group size 1, that is, alone; if it means yes, write yes")
-
-    def sizes(text: str) -> str:
-        answer = text == "1" if table.ranked or zero_or_one else table.approves(text)
-        if answer is None:
-            _votes.parse_sizes(text, count)
-        return text if answer is None else "any" if answer else ""
-
-    def limit(text: str) -> Any:
-        return (
-            None if not text else "unlimited" if text.lower() in _UNLIMITED else whole(table.number(text), "the limit")
-        )
-
-    limits = {row: sheet.row(row, limit) for row in rows}
-    return {"votes": dict(zip(sheet.names, sheet.convert(sizes), strict=True)), "options": sheet.options, **limits}

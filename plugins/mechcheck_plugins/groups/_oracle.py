@@ -31,8 +31,10 @@ def assignments(party: Party, willing: Callable[[int, int, int], bool]) -> Itera
 
     def extend(groups: Assignment, free: list[int]) -> Iterator[Assignment]:
         yield groups
+        if len(groups) == party.max_activities:
+            return
         options = [o for o in range(len(party.options)) if _has_copy(party, groups, o)]
-        for place, first in enumerate(free if len(groups) != party.max_activities else ()):
+        for place, first in enumerate(free):
             for option, size in itertools.product(options, range(1, len(free) - place + 1)):
                 if _allowed(party, option, size) and willing(first, option, size):
                     others = [agent for agent in free[place + 1 :] if willing(agent, option, size)]
@@ -75,7 +77,9 @@ def largest_attendance(party: Party, stable: bool) -> int | None:
         return None
     levels, everyone = _levels(party), set(range(len(party.agents)))
     for size, option in itertools.product(range(len(everyone), -1, -1), range(len(party.options))):
-        for invited in itertools.combinations(everyone, size) if not size or _allowed(party, option, size) else ():
+        if size and not _allowed(party, option, size):
+            continue
+        for invited in itertools.combinations(everyone, size):
             if all(levels[agent][option][size] > 0 for agent in invited):
                 knocking = any(levels[agent][option][size + 1] > 0 for agent in everyone - set(invited))
                 if not (stable and knocking and _allowed(party, option, size + 1)):

@@ -7,11 +7,12 @@ from typing import Any
 
 import attrs
 
-from mechcheck.extend import Chart, Dice, Opening, Region, Size, Summary, Table
+from mechcheck.extend import Chart, Dice, Opening, Region, Size, Summary
 from mechcheck_plugins.groups import _oracle
-from mechcheck_plugins.groups._model import Groups, Party, build_party, read_party
+from mechcheck_plugins.groups._model import Groups, Party, build_party
 from mechcheck_plugins.groups._setting import Gathering, Shape, groups_named, plain_party
 from mechcheck_plugins.groups._shapes import FALLING, PEAKED, RISING
+from mechcheck_plugins.groups._table import ScheduleTable
 
 _SHAPES = {
     "single-peaked": Shape("at each option, more people are better up to some size, and worse after it", False, PEAKED),
@@ -23,11 +24,9 @@ _SHAPES = {
 }
 
 
-class Schedule(Gathering):
+class Schedule(Gathering, ScheduleTable):
     name = "schedule"
     description = "One event is held at one option, with some people invited. Each cares when it is, and how many come."
-    goal = "pick a date"
-    sample = "name,Fri,Sat\nAna,3+,2+\nBo,yes,no\nCy,2..4,yes\n"
     parameters = MappingProxyType(
         {"minimum": "the fewest who may attend: one for all, or OPTION:N", "capacity": "the most, likewise"}
     )
@@ -46,9 +45,6 @@ class Schedule(Gathering):
 
     def fields(self, instance: Party) -> dict[str, Any]:
         return self.limit_fields(instance)
-
-    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        return read_party(table, ("minimum", "capacity"))
 
     def accept(self, instance: Party, returned: Any) -> Groups:
         if isinstance(returned, Groups):
@@ -86,7 +82,7 @@ class Schedule(Gathering):
         willing = [float(sum(map(bool, instance.spans(each)))) for each in range(len(instance.options))]
         series = {
             "could come": willing,
-            "invited": [float(len(invited) * (each == option)) for each in range(len(willing))],
+            "invited": [float(len(invited)) if each == option else 0.0 for each in range(len(willing))],
         }
         return attrs.evolve(summary, chart=Chart("Attendance by option", "option", "people", instance.options, series))
 

@@ -21,9 +21,7 @@ from mechcheck.extend import (
     Region,
     Reports,
     Shares,
-    Sheet,
     Summary,
-    Tabular,
     Types,
     letters,
     listed,
@@ -33,6 +31,7 @@ from mechcheck.extend import (
 from mechcheck_plugins.groups import _votes
 from mechcheck_plugins.groups._model import Groups, Party
 from mechcheck_plugins.groups._shapes import FALLING, RISING, Form, Votes, has_form
+from mechcheck_plugins.groups._votes import Vote
 
 MIXED = "mixed"
 
@@ -58,7 +57,7 @@ class Shape:
         forms = self.forms(party)
         for name, vote in zip(party.agents, party.types, strict=True):
             for option, cell, form in zip(party.options, vote, forms, strict=True):
-                if not has_form(cell, form) or (self.approval and any(worth * worth != 1 for _, worth in cell)):
+                if not has_form(cell, form) or (self.approval and any(worth not in (1, -1) for _, worth in cell)):
                     sizes = _votes.show_sizes(_votes.approved(cell), len(party.agents))
                     return f"the cell of {name} for {option} is {sizes if _votes.is_approval(vote) else 'ranked'}"
         return None
@@ -78,12 +77,22 @@ def plain_party(count: int, options: int, **limits: Any) -> Party:
 def groups_named(party: Party, groups: Sequence[tuple[Any, Any]]) -> Groups:
     named = [(option, listed(members, "a group's members")) for option, members in groups]
     for option, members in named:
-        for name in [option] * (option not in party.option_index) + [m for m in members if m not in party.agent_index]:
-            raise mc.InputError(f"{name!r:.60} is not in the instance")
-    return Groups.of((party.option_index[option], map(party.agent_index.get, members)) for option, members in named)
+        if option not in party.option_index:
+            raise mc.InputError(f"{option!r:.60} is not in the instance")
+        if strangers := [name for name in members if name not in party.agent_index]:
+            raise mc.InputError(f"{strangers[0]!r:.60} is not in the instance")
+    return Groups.of(
+        (party.option_index[option], [party.agent_index[name] for name in members]) for option, members in named
+    )
 
 
-class Gathering(Moves, Shares, Reports, Objective, Outcomes, Tabular):
+class Gathering(
+    Moves[Party, Vote, Groups],
+    Shares[Party, Vote, Groups],
+    Reports[Party, Vote, Groups],
+    Objective[Party, Vote, Groups],
+    Outcomes[Party, Vote, Groups],
+):
     objective = "number placed"
     ordinal = True
     shapes: Mapping[str, Shape]
@@ -95,21 +104,14 @@ class Gathering(Moves, Shares, Reports, Objective, Outcomes, Tabular):
     def share(self, instance: Party, agent: int, outcome: Groups) -> tuple[int, int] | None:
         return outcome.shares.get(agent)
 
-    def worth(self, instance: Party, agent: int, type_: Any, share: tuple[int, int] | None) -> Number:
+    def worth(self, instance: Party, agent: int, type_: Vote, share: tuple[int, int] | None) -> Number:
         return 0 if share is None else _votes.level(type_[share[0]], share[1]) or _TIED_WITH_HOME
 
-    def best_worth(self, instance: Party, agent: int, type_: Any) -> int:
+    def best_worth(self, instance: Party, agent: int, type_: Vote) -> int:
         return max(0, *(worth for cell in type_ for _, worth in cell))
 
     def score(self, instance: Party, outcome: Groups) -> int:
         return outcome.placed
-
-    def suits(self, sheet: Sheet, instance: Party) -> bool:
-        # Bare numbers in every cell are more likely values or ranks than group sizes.
-        spans = {span for vote in instance.types for cell in vote for span in _votes.approved(cell)}
-        return any(first < last for first, last in spans) or (
-            bool(spans) and len(instance.agents) < 3 and not sheet.looks_ranked and len(sheet.texts) < 3
-        )
 
     def infeasibility(self, instance: Party, outcome: Groups) -> str | None:
         if len(outcome.shares) < outcome.placed:
@@ -123,7 +125,7 @@ class Gathering(Moves, Shares, Reports, Objective, Outcomes, Tabular):
         too_many = instance.max_activities is not None and len(outcome) > instance.max_activities
         return f"there are {len(outcome)} groups, but max-activities is {instance.max_activities}" if too_many else None
 
-    def show_type(self, instance: Party, agent: int, type_: Any) -> str:
+    def show_type(self, instance: Party, agent: int, type_: Vote) -> str:
         return _votes.shown(type_, instance.options)
 
     def show_share(self, instance: Party, agent: int, share: tuple[int, int] | None) -> str:
@@ -159,7 +161,8 @@ class Gathering(Moves, Shares, Reports, Objective, Outcomes, Tabular):
         names, places = [], dict[int, tuple[str, int]]()
         for option, members in outcome:
             seen[option] += 1
-            names.append(instance.options[option] + f" {seen[option]}" * (instance.copies[option] != 1))
+            name = instance.options[option]
+            names.append(name if instance.copies[option] == 1 else f"{name} {seen[option]}")
             places.update(dict.fromkeys(members, (names[-1], len(members))))
         rows = [[name, *places.get(agent, (None, None))] for agent, name in enumerate(instance.agents)]
         sizes = {"members": [float(len(members)) for _, members in outcome[:200]]}
@@ -178,7 +181,7 @@ class Gathering(Moves, Shares, Reports, Objective, Outcomes, Tabular):
     def generate(self, dice: Dice, region: Region) -> Party:
         most = region.bounds.get("agents", self.sizes["agents"].most)
         frame = self.limits(dice, dice.size(1, min(most, 7) if region.small else most), region)
-        votes, types = self.reports(frame, 0, region), list[Any]()
+        votes, types = self.reports(frame, 0, region), list[Vote]()
         for _ in frame.agents:
             types.append(votes.draw(dice, types))
         return frame.with_types(tuple(types))

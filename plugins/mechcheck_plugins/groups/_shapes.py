@@ -4,7 +4,6 @@ import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from mechcheck.extend import Dice, Types
 from mechcheck_plugins.groups._votes import Cell, Vote, approving, canonical, cell_of, is_approval, level, runs
@@ -17,8 +16,10 @@ _MOST_RANKED = 6
 
 
 def has_form(cell: Cell, form: Form) -> bool:
+    if not form:
+        return True
     before, fallen = cell[0][1], False
-    for _, worth in cell[1:] if form else ():
+    for _, worth in cell[1:]:
         if (FALLING in form or fallen) if worth > before else RISING in form:
             return False
         before, fallen = worth, fallen or worth < before
@@ -33,6 +34,14 @@ def _approval_cells(count: int, form: Form) -> list[Cell]:
     else:
         cells = [cell_of(levels[::-1]) for levels in itertools.product((-1, 1), repeat=count)]
     return [cell for cell in cells if has_form(cell, form)]
+
+
+def _count_approval_cells(count: int, form: Form) -> int:
+    if RISING in form and FALLING in form:
+        return 2
+    if RISING in form or FALLING in form:
+        return count + 1
+    return count * (count + 1) // 2 + 1 if form else 1 << count
 
 
 @functools.cache
@@ -54,9 +63,8 @@ def _ranked_votes(count: int, forms: tuple[Form, ...]) -> list[Vote]:
 
 def _complexity(vote: Vote) -> tuple[int, int]:
     oddness = sum(worth not in (1, -1) for cell in vote for _, worth in cell)
-    return oddness, sum((last - first + 1) * (worth > 0) for cell in vote for first, last, worth in runs(cell)) + sum(
-        map(len, vote)
-    )
+    approvals = sum(last - first + 1 for cell in vote for first, last, worth in runs(cell) if worth > 0)
+    return oddness, approvals + sum(map(len, vote))
 
 
 class Votes(Types):
@@ -68,19 +76,14 @@ class Votes(Types):
         n = self.agents
         if not self.approval:
             return len(_ranked_votes(n, self.forms)) if n * len(self.forms) <= _MOST_RANKED else None
-        one_way = ({RISING, FALLING} & form for form in self.forms)
-        sizes = (
-            2 if len(ways) == 2 else n + 1 if ways else n * (n + 1) // 2 + 1 if form else 2 ** min(n, 99)
-            for ways, form in zip(one_way, self.forms, strict=True)
-        )
-        return math.prod(sizes) if n <= 99 else None
+        return math.prod(_count_approval_cells(n, form) for form in self.forms) if n <= 99 else None
 
     def __iter__(self) -> Iterator[Vote]:
         if self.approval:
             return itertools.product(*(_approval_cells(self.agents, form) for form in self.forms))
         return iter(_ranked_votes(self.agents, self.forms))
 
-    def allows(self, type_: Any) -> bool:
+    def allows(self, type_: Vote) -> bool:
         fits = len(type_) == len(self.forms) and all(cell[-1][0] == self.agents for cell in type_)
         return fits and all(map(has_form, type_, self.forms)) and (not self.approval or is_approval(type_))
 
@@ -104,9 +107,9 @@ class Votes(Types):
             levels = sorted(levels[:peak]) + sorted(levels[peak:], reverse=True)
         return tuple(zip(ends, levels, strict=True))
 
-    def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Vote:
+    def draw(self, dice: Dice, near: Sequence[Vote] = ()) -> Vote:
         if near and dice.chance(0.2):
-            return dice.choice(near)  # type: ignore[no-any-return]
+            return dice.choice(near)
         approval = self.approval or dice.lasting("approval", lambda: dice.chance(0.4))
         return canonical([self._cell(dice, form, approval) for form in self.forms])
 
@@ -120,17 +123,18 @@ class Votes(Types):
                     (*cell[:place], (last, other), *cell[place + 1 :]) for other in (-1, 1, level(cell, last + 1))
                 ]
                 if last < self.agents:
-                    changed.append((*cell[:place], *[(last - 1, worth)] * (last > first), *cell[place + 1 :]))
+                    shorter = [(last - 1, worth)] if last > first else []
+                    changed.append((*cell[:place], *shorter, *cell[place + 1 :]))
                     changed.append(
                         (*cell[:place], (last + 1, worth), *(run for run in cell[place + 1 :] if run[0] > last + 1))
                     )
             yield from (canonical([*vote[:option], each, *vote[option + 1 :]]) for each in changed)
 
-    def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[Vote]:
+    def probes(self, truth: Vote, others: Sequence[Vote], dice: Dice) -> Iterator[Vote]:
         edits = itertools.chain(self._edits(truth, dice.shuffled(range(len(truth)))), dice.sample(others, 3))
         return filter(self.allows, edits)
 
-    def simpler(self, type_: Any) -> Iterator[Vote]:
+    def simpler(self, type_: Vote) -> Iterator[Vote]:
         plain = canonical([tuple((last, 1 if worth > 0 else -1) for last, worth in cell) for cell in type_])
         candidates = [plain, *self._edits(type_, range(len(type_)))]
         return (vote for vote in candidates if _complexity(vote) < _complexity(type_) and self.allows(vote))

@@ -44,8 +44,8 @@ def greedy_groups(spans: Sequence[Spans], sizes: range, taken: set[int]) -> Iter
     """The largest group of agents not yet taken, again and again. The most tolerant go first, and join `taken`."""
     entering, leaving = collections.defaultdict(list), collections.defaultdict(list)
     for agent, own in enumerate(spans):
-        for first, last in own if agent not in taken else ():
-            if first < sizes.stop:
+        for first, last in own:
+            if agent not in taken and first < sizes.stop:
                 entering[min(last, sizes.stop - 1)].append((-last, agent))
                 leaving[first].append(agent)
     willing: dict[int, int] = {}

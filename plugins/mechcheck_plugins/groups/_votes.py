@@ -63,9 +63,13 @@ def approving(spans: Iterable[tuple[int, int]], count: int) -> Cell:
     for first, last in sorted(spans):
         first, last = max(first, done + 1), min(last, count)
         if first <= last:
-            pairs += [(first - 1, -1)] * (first > done + 1) + [(last, 1)]
+            if first > done + 1:
+                pairs.append((first - 1, -1))
+            pairs.append((last, 1))
             done = last
-    return _merged(pairs + [(count, -1)] * (done < count))
+    if done < count:
+        pairs.append((count, -1))
+    return _merged(pairs)
 
 
 def canonical(cells: Sequence[Cell]) -> Vote:
@@ -84,31 +88,34 @@ def is_approval(vote: Vote) -> bool:
     return all(worth in (1, -1) for cell in vote for _, worth in cell)
 
 
+def _parts(text: str) -> list[str]:
+    """The text split into single sizes and ranges, each without spaces."""
+    text = text.translate(str.maketrans({"–": "-", "—": "-", "−": "-", "≤": "<=", "≥": ">="}))
+
+    def closed_up(match: re.Match[str]) -> str:
+        sign = match[1] or ""
+        return f" {sign}" if sign.startswith(("<", ">")) else sign
+
+    text = re.sub(r"\s*(-|\.\.+|…|to|[<>]=?(?=\s*\d))\s*|\s+(?=\+)", closed_up, text)
+    return re.split(r"[,; ]+", text.strip(",; "))
+
+
 def parse_sizes(given: Any, count: int) -> Spans:
     """The sizes in text such as "2-5, 8+", in a list of numbers, or in True or False."""
     if given is None or isinstance(given, bool):
-        return ((1, count),) * bool(given)
-    text = (
-        (given if isinstance(given, str) else ",".join(map(str, given)) if isinstance(given, Iterable) else str(given))
-        .strip()
-        .lower()
-    )
-    if text in ("", "no", "none", "-", "–", "any", "all", "yes"):
-        return ((1, count),) * (text in ("any", "all", "yes"))
+        return ((1, count),) if given else ()
+    is_list = isinstance(given, Iterable) and not isinstance(given, str)
+    text = (",".join(map(str, given)) if is_list else str(given)).strip().lower()
+    if text in ("any", "all", "yes"):
+        return ((1, count),)
+    if text in ("", "no", "none", "-", "–"):
+        return ()
     if _DATE.fullmatch(text) or (
         len(text) == 5 and text.isdecimal() and count < int(text) and int(text) in _SPREADSHEET_DAYS
     ):
         raise mc.InputError(f"a spreadsheet has made the date {given!r:.40} of a range such as 3-8; write it as 3..8")
-    tidy = text.translate(str.maketrans({"–": "-", "—": "-", "−": "-", "≤": "<=", "≥": ">="}))
     spans = []
-    for part in re.split(
-        r"[,; ]+",
-        re.sub(
-            r"\s*(-|\.\.+|…|to|[<>]=?(?=\s*\d))\s*|\s+(?=\+)",
-            lambda m: " " * (m[0].strip()[:1] in ("<", ">")) + (m[1] or ""),
-            tidy,
-        ).strip(",; "),
-    ):
+    for part in _parts(text):
         if not (match := _PART.fullmatch(part)):
             raise mc.InputError(f"{given!r:.40} is no set of group sizes; write 3, 2..5, 4+, <=6, 2,4, yes or no")
         if match[4]:
@@ -127,13 +134,9 @@ def show_sizes(spans: Spans, count: int) -> str:
     def one(first: int, last: int) -> str:
         if first == last:
             return str(first)
-        return (
-            ("any" if first == 1 else f"{first}+")
-            if last == count
-            else f"<={last}"
-            if first == 1
-            else f"{first}..{last}"
-        )
+        if last == count:
+            return "any" if first == 1 else f"{first}+"
+        return f"<={last}" if first == 1 else f"{first}..{last}"
 
     return ",".join(itertools.starmap(one, spans))
 
@@ -182,7 +185,11 @@ def read_ranked(tiers: Sequence[Any], options: Sequence[str], count: int) -> Vot
         for first, last, worth in sorted(spans):
             if first <= done:
                 raise mc.InputError(f"it ranks {option} with {first} people twice")
-            pairs += [(first - 1, bottom)] * (first > done + 1) + [(last, worth)]
+            if first > done + 1:
+                pairs.append((first - 1, bottom))
+            pairs.append((last, worth))
             done = last
-        cells.append(tuple(pairs + [(count, bottom)] * (done < count)))
+        if done < count:
+            pairs.append((count, bottom))
+        cells.append(tuple(pairs))
     return canonical(cells)

@@ -1,19 +1,22 @@
 """Applicants and places: school choice, residencies, rooms and projects."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import mechcheck as mc
 
+if TYPE_CHECKING:
+    from mechcheck.extend import Setting
+
 
 @mc.hookimpl
-def mechcheck_settings() -> list[Any]:
+def mechcheck_settings() -> "list[Setting]":
     from mechcheck_plugins.matching._setting import MATCHING
 
     return [MATCHING]
 
 
 @mc.hookimpl
-def mechcheck_mechanisms() -> list[Any]:
+def mechcheck_mechanisms() -> list[mc.Mechanism]:
     from mechcheck_plugins.matching import _lotteries, _rules
 
     return [

@@ -36,7 +36,7 @@ def random_priority(market: Market) -> mc.Lottery | LargeLottery:
     """
     count = len(market.agents)
     lists = [market.choices(agent) for agent in range(count)]
-    orders: dict[tuple[Any, ...], int] = {(_WAITING,) * count: 1}
+    orders: dict[tuple[int | None, ...], int] = {(_WAITING,) * count: 1}
     for turn in range(count):
         if len(orders) * (count - turn) > _MOST_STATES or count > 10:
             return LargeLottery(lambda seed: tuple(in_turn(market, random.Random(seed).sample(range(count), count))))

@@ -1,4 +1,4 @@
-"""A market of applicants and places, and building one from fields or a table."""
+"""A market of applicants and places, and building one from fields."""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -7,9 +7,10 @@ from typing import Any
 import attrs
 
 import mechcheck as mc
-from mechcheck.extend import Instance, Number, Sheet, Table, aligned, amount, by_agent, labels, spread, whole
+from mechcheck.extend import Instance, Number, aligned, amount, by_agent, labels, spread
 from mechcheck_plugins import _ranked
 from mechcheck_plugins._capacity import read_capacity
+from mechcheck_plugins._ranked import Ranking
 
 Classes = tuple[tuple[int | None, ...], ...]
 
@@ -19,7 +20,7 @@ class Placed(tuple[int | None, ...]):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class Market(Instance):
+class Market(Instance[Ranking]):
     seats: tuple[int, ...]
     classes: Classes | None
     """For each place, each applicant's priority class from 0, or None where she is unacceptable."""
@@ -59,24 +60,31 @@ class Market(Instance):
         return [p for tier in self.types[agent] for p in tier if self.seats[p] and self.standing[p][agent] is not None]
 
 
-def dense(numbers: Sequence[Number | None]) -> tuple[Any, ...]:
+def _dense(numbers: Sequence[int | None]) -> tuple[int | None, ...]:
+    """The same order, counted from 0 with no gap."""
     ranks = {number: rank for rank, number in enumerate(sorted({n for n in numbers if n is not None}))}
     return tuple(None if number is None else ranks[number] for number in numbers)
+
+
+def _turns(lottery: Sequence[Number]) -> tuple[int, ...]:
+    """Each applicant's turn: the lowest number first, and the earlier of equals."""
+    order = sorted(range(len(lottery)), key=lottery.__getitem__)
+    return tuple(sorted(range(len(order)), key=order.__getitem__))
 
 
 def market(
     agents: tuple[str, ...],
     options: tuple[str, ...],
-    types: Sequence[Any],
+    types: Sequence[Ranking],
     seats: Sequence[int],
-    classes: Sequence[Sequence[Any]] | None,
+    classes: Sequence[Sequence[int | None]] | None,
     lottery: Sequence[Number] | None,
 ) -> Market:
     count = len(agents)
-    turns = dense([(number, agent) for agent, number in enumerate(lottery)]) if lottery else None  # type: ignore[misc]
-    tiers = None if classes is None else tuple(map(dense, classes))
+    turns = _turns(lottery) if lottery else None
+    tiers = None if classes is None else tuple(map(_dense, classes))
     breaks = turns or range(count)
-    standing: list[Any] = [breaks] * len(options)
+    standing: list[Sequence[int | None]] = [breaks] * len(options)
     if tiers is not None:
         standing = [
             tuple(None if c is None else c * count + t for c, t in zip(own, breaks, strict=True)) for own in tiers
@@ -110,9 +118,9 @@ def build_market(preferences: Any, priorities: Any, capacity: Any, lottery: Any,
     agents, rows = by_agent(preferences, "the preferences")
     tiers = [_ranked.named_tiers(row, f"the list of {name}") for name, row in zip(agents, rows, strict=True)]
     declared = next((each for each in (capacity, priorities) if isinstance(each, Mapping)), None)
-    options = labels(
-        places if places is not None else _ranked.mentioned(tiers) if declared is None else list(declared), "the places"
-    )
+    if places is None:
+        places = _ranked.mentioned(tiers) if declared is None else list(declared)
+    options = labels(places, "the places")
     if not agents or not options:
         raise mc.InputError(f"there are no {'places' if agents else 'applicants'}")
     singles = {name: (place,) for place, name in enumerate(options)}
@@ -124,67 +132,3 @@ def build_market(preferences: Any, priorities: Any, capacity: Any, lottery: Any,
         None if priorities is None else _classes(priorities, agents, options),
         None if lottery is None else spread(lottery, agents, "lottery number", amount),
     )
-
-
-def _limits(sheet: Sheet) -> dict[str, Any]:
-    """The capacities and the lottery, where the sheet has them."""
-    capacity = sheet.row("capacity", lambda text: whole(sheet.table.number(text), "the capacity"))
-    lottery = sheet.column("lottery", lambda text: amount(sheet.table.number(text), "the lottery number"))
-    given = {"capacity": (sheet.options, capacity), "lottery": (sheet.names, lottery)}
-    return {key: dict(zip(names, values, strict=True)) for key, (names, values) in given.items() if values}
-
-
-def _respelled(names: Sequence[str], known: Sequence[str]) -> tuple[str, ...]:
-    spelling = {name.casefold(): name for name in known} | {name: name for name in known}
-    return tuple(spelling.get(name, spelling.get(name.casefold(), name)) for name in names)
-
-
-def _read_priorities(table: Table, path: str, agents: Sequence[str], places: list[str]) -> dict[str, Any]:
-    other = table.beside(path)
-    try:
-        sheet = other.people(columns=["lottery"], rows=["capacity"])
-        sheet.names, sheet.options = _respelled(sheet.names, agents), _respelled(sheet.options, places)
-        rows = sheet.convert(lambda text: amount(other.number(text), "the priority class") if text else None)
-        fields = _limits(sheet)
-    except mc.InputError as error:
-        raise mc.InputError(f"in the priorities {path}: {error}") from error
-    for kind, wanted, given in (("row", agents, set(sheet.names)), ("column", places, set(sheet.options))):
-        for name in (name for name in wanted if name not in given):
-            raise mc.InputError(f"the priorities {path} have no {kind} for {name}; add one")
-    if strangers := sorted(set(sheet.names) - set(agents)):
-        table.warn(f"some people in {path} did not apply, such as {strangers[0]}")
-    if blanks := sum(row.count(None) for row in rows):
-        table.warn(f"a blank cell in {path} means that the place does not accept that applicant ({blanks:,} in all)")
-    table.notes.append(f"priorities from {path} ({other.summary()})")
-    by_name = dict(zip(sheet.names, rows, strict=True))
-    if "lottery" in fields:
-        fields["lottery"] = {name: fields["lottery"][name] for name in agents}
-    return fields | {"priorities": {o: {a: by_name[a][p] for a in agents} for p, o in enumerate(sheet.options)}}
-
-
-def _named_places(capacity: Any, places: Sequence[str]) -> list[str]:
-    if isinstance(capacity, Mapping):
-        return list(capacity)
-    plain = not any(sign in place for place in places for sign in ",:")
-    return [piece.rpartition(":")[0].strip() for piece in str(capacity).split(",") if plain and ":" in piece]
-
-
-def read_market(table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    sheet = table.people(columns=["lottery"], rows=["capacity"])
-    options, rankings = sheet.rankings()
-    places, fields = list(options), _limits(sheet)
-    if isinstance(priorities := parameters.get("priorities"), Mapping):
-        fields["priorities"] = priorities
-    elif priorities is not None:
-        for key, value in _read_priorities(table, str(priorities), sheet.names, places).items():
-            if fields.setdefault(key, value) != value:
-                raise mc.InputError(f"it and the priorities {priorities} give a different {key}; keep one")
-    if options != sheet.options or "capacity" not in fields:
-        # Columns of choices do not show a place that nobody chose.
-        declared = [*fields.get("priorities", ()), *_named_places(parameters.get("capacity"), places)]
-        for name in dict.fromkeys(name for name in _respelled(declared, places) if name not in places):
-            table.warn(f"nobody lists the place {name!r}")
-            places.append(name)
-    if "capacity" not in fields and "capacity" not in parameters:
-        table.warn("no capacity is given, so each place takes one applicant; --set capacity=N changes that")
-    return {"preferences": dict(zip(sheet.names, rankings, strict=True)), "places": places, **fields}

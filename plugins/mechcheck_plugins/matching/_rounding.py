@@ -1,6 +1,7 @@
 """Turning shares of places into whole matchings that have those shares on average."""
 
 import collections
+import itertools
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
@@ -37,7 +38,7 @@ def round_off(shares: Shares, unit: int, below: Callable[[int], int]) -> Placed:
     for agent in range(len(shares)):
         while partners[agent]:
             nodes = _walk(partners, agent)
-            edges = [(max(pair), min(pair)) for pair in zip(nodes, nodes[1:], strict=False)]  # noqa: RUF007
+            edges = [(max(pair), min(pair)) for pair in itertools.pairwise(nodes)]
             odd, even = [amounts[edge] for edge in edges[::2]], [amounts[edge] for edge in edges[1::2]]
             up, down = min([unit - max(odd), *even]), min([*odd, *(unit - part for part in even)])
             shift = up if below(up + down) < down else -down

@@ -2,16 +2,16 @@
 
 import heapq
 from collections.abc import Iterable
-from typing import Any
 
 import mechcheck as mc
+from mechcheck.extend import Claim
 from mechcheck_plugins.matching._model import Market, Placed
 from mechcheck_plugins.matching._setting import MATCHING
 
 _CASES = 4000
 
 
-def strictly(name: str, refuted: str = "") -> Any:
+def strictly(name: str, refuted: str = "") -> Claim:
     return mc.claim(name, domain="strict", refuted=refuted)
 
 

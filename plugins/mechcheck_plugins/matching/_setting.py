@@ -16,11 +16,8 @@ from mechcheck.extend import (
     Region,
     Reports,
     Shares,
-    Sheet,
     Size,
     Summary,
-    Table,
-    Tabular,
     Types,
     aligned,
     letters,
@@ -28,32 +25,41 @@ from mechcheck.extend import (
     without,
 )
 from mechcheck_plugins import _ranked
-from mechcheck_plugins.matching._model import Market, Placed, build_market, market, read_market
+from mechcheck_plugins._ranked import Ranking
+from mechcheck_plugins.matching._model import Market, Placed, build_market, market
+from mechcheck_plugins.matching._table import MarketTable
 from mechcheck_plugins.matching._trades import improvement
 
 Outcome = tuple[int | None, ...]
 
 
-def _generated(types: Sequence[Any], count: int, seats: Sequence[int], classes: Any, lottery: Any = None) -> Market:
+def _generated(
+    types: Sequence[Ranking],
+    count: int,
+    seats: Sequence[int],
+    classes: Sequence[Sequence[int | None]] | None,
+    lottery: Sequence[int] | None = None,
+) -> Market:
     return market(people(count), letters(len(seats)), types, seats, classes, lottery)
 
 
-def _tiers(classes: Sequence[int | None]) -> _ranked.Ranking:
+def _tiers(classes: Sequence[int | None]) -> Ranking:
     ranked = sorted((rank, agent) for agent, rank in enumerate(classes) if rank is not None)
     return tuple(tuple(agent for _, agent in tier) for _, tier in itertools.groupby(ranked, lambda pair: pair[0]))
 
 
-class Matching(Moves, Shares, Reports, Outcomes, Tabular):
+class Matching(
+    Moves[Market, Ranking, Outcome],
+    Shares[Market, Ranking, Outcome],
+    Reports[Market, Ranking, Outcome],
+    Outcomes[Market, Ranking, Outcome],
+    MarketTable,
+):
     name = "matching"
     description = (
         "Applicants rank places, which have capacities and may have priorities. Only applicants are strategic."
     )
-    goal = "assign people to places by their rankings"
-    sample = "name,North,South\nAna,1,2\nBo,1,\nCy,2,1\ncapacity,1,2\n"
     parameters = MappingProxyType({"capacity": "one for all places, or PLACE:N,PLACE:N (default 1)"})
-    file_parameters = MappingProxyType(
-        {"priorities": "a table of each applicant's priority class at each place: 1 is best, and blank is unacceptable"}
-    )
     domains = MappingProxyType(_ranked.DOMAINS)
     default_domain = ("strict",)
     sizes = MappingProxyType(
@@ -97,15 +103,9 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
             fields["priorities"] = {
                 p: _ranked.written(_tiers(own), agents) for p, own in zip(places, instance.classes, strict=True)
             }
-        return fields | (
-            {} if instance.lottery is None else {"lottery": dict(zip(agents, instance.lottery, strict=True))}
-        )
-
-    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        return read_market(table, parameters)
-
-    def suits(self, sheet: Sheet, instance: Market) -> bool:
-        return len(instance.options) > 1 and sheet.looks_ranked
+        if instance.lottery is not None:
+            fields["lottery"] = dict(zip(agents, instance.lottery, strict=True))
+        return fields
 
     def accept(self, instance: Market, returned: Any) -> Outcome:
         if isinstance(returned, Placed):
@@ -143,24 +143,20 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
     def share(self, instance: Market, agent: int, outcome: Outcome) -> int | None:
         return outcome[agent]
 
-    def worth(self, instance: Market, agent: int, type_: Any, share: int | None) -> int:
+    def worth(self, instance: Market, agent: int, type_: Ranking, share: int | None) -> int:
         count = 0
         for tier in type_:
             if share in tier:
                 return -count
             count += len(tier)
-        return -count - (share is not None)
+        return -count if share is None else -count - 1
 
-    def outside(self, instance: Market, agent: int, type_: Any) -> int:
+    def outside(self, instance: Market, agent: int, type_: Ranking) -> int:
         return self.worth(instance, agent, type_, None)
 
-    def best_worth(self, instance: Market, agent: int, type_: Any) -> int:
-        return -_ranked.above(
-            type_,
-            next(
-                (p for p in _ranked.flat(type_) if instance.seats[p] and instance.standing[p][agent] is not None), None
-            ),
-        )
+    def best_worth(self, instance: Market, agent: int, type_: Ranking) -> int:
+        possible = (p for p in _ranked.flat(type_) if instance.seats[p] and instance.standing[p][agent] is not None)
+        return -_ranked.above(type_, next(possible, None))
 
     def swapped(self, instance: Market, agent: int, other: int, share: int | None) -> int | None:
         """She could not hold a place that rejects her, and would turn down one that she does not list."""
@@ -210,25 +206,21 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
             f"{name}: {self.show_share(instance, a, outcome[a])}" for a, name in enumerate(instance.agents)
         )
 
-    def show_type(self, instance: Market, agent: int, type_: Any) -> str:
+    def show_type(self, instance: Market, agent: int, type_: Ranking) -> str:
         return _ranked.shown(type_, instance.options)
 
     def show_facts(self, instance: Market) -> str:
         if len(instance.agents) > 20:
             return f"{len(instance.agents):,} applicants, and {sum(instance.seats):,} seats"
-        facts = [
-            f"{name} has {seats} seat{'s' * (seats != 1)}"
-            + (
-                f" and ranks {_ranked.shown(_tiers(instance.classes[place]), instance.agents)}"
-                if instance.classes
-                else ""
-            )
-            for place, (name, seats) in enumerate(zip(instance.options, instance.seats, strict=True))
-        ]
-        drawn = [f"the lottery's order is {', '.join(instance.agents[a] for a in instance.order())}"] * bool(
-            instance.lottery
-        )
-        return "; ".join(facts + drawn)
+        facts = []
+        for place, (name, seats) in enumerate(zip(instance.options, instance.seats, strict=True)):
+            fact = f"{name} has 1 seat" if seats == 1 else f"{name} has {seats} seats"
+            if instance.classes:
+                fact += f" and ranks {_ranked.shown(_tiers(instance.classes[place]), instance.agents)}"
+            facts.append(fact)
+        if instance.lottery:
+            facts.append(f"the lottery's order is {', '.join(instance.agents[a] for a in instance.order())}")
+        return "; ".join(facts)
 
     def summarize(self, instance: Market, outcome: Outcome) -> Summary:
         choices = [
@@ -266,7 +258,7 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
     def generate(self, dice: Dice, region: Region) -> Market:
         count, places = (dice.size(1, region.bounds.get(key, size.most)) for key, size in self.sizes.items())
         seats = [dice.choice((1, 1, 1, 2, 0, 3)) for _ in range(places)] if dice.chance(0.6) else [1] * places
-        kind, classes = dice.below(10), list[Any]()
+        kind, classes = dice.below(10), list[list[int | None]]()
         for _ in range(places):
             own = dice.shuffled(range(count)) if kind < 7 else [dice.below(2) for _ in range(count)]
             classes.append([None if kind in (6, 7) and dice.chance(0.25) else rank for rank in own])
@@ -289,9 +281,10 @@ class Matching(Moves, Shares, Reports, Outcomes, Tabular):
         types, count, seats = instance.types, len(instance.agents), instance.seats
         yield _generated(types, count, seats, None)
         yield _generated(types, count, seats, instance.classes and instance.standing)
-        for place in (place for place, held in enumerate(seats) if held > 1):
-            fewer = (*seats[:place], seats[place] - 1, *seats[place + 1 :])
-            yield _generated(types, count, fewer, instance.classes, instance.lottery)
+        for place, held in enumerate(seats):
+            if held > 1:
+                fewer = (*seats[:place], held - 1, *seats[place + 1 :])
+                yield _generated(types, count, fewer, instance.classes, instance.lottery)
 
 
 MATCHING = Matching()

@@ -2,7 +2,6 @@
 
 import collections
 import itertools
-from typing import Any
 
 from mechcheck_plugins.matching._model import Market
 
@@ -33,13 +32,15 @@ def improvement(market: Market, outcome: tuple[int | None, ...]) -> list[tuple[i
         if place < 0 or loads[place] < market.seats[place]
     }
     arcs |= {(_VACANCY, place): (None, False) for place in (_NOWHERE, *places)}
-    graph: Any = nx.DiGraph()
+    graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_edges_from(arcs)
     component = {node: number for number, nodes in enumerate(nx.strongly_connected_components(graph)) for node in nodes}
-    for source, target in (arc for arc in glad if component[arc[0]] == component[arc[1]]):
-        better = list(outcome)
-        for arc in itertools.pairwise([source, *nx.shortest_path(graph, target, source)]):
-            if (mover := arcs[arc][0]) is not None:
-                better[mover] = None if arc[1] == _NOWHERE else arc[1]
-        return [tuple(better)]
-    return []
+    on_cycles = [arc for arc in glad if component[arc[0]] == component[arc[1]]]
+    if not on_cycles:
+        return []
+    source, target = on_cycles[0]
+    better = list(outcome)
+    for arc in itertools.pairwise([source, *nx.shortest_path(graph, target, source)]):
+        if (mover := arcs[arc][0]) is not None:
+            better[mover] = None if arc[1] == _NOWHERE else arc[1]
+    return [tuple(better)]

@@ -1,12 +1,15 @@
 """Polls: Hooyeon Lee, "Group Scheduling and Assignment: Complexity and Algorithms", chapters 2 and 3."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import mechcheck as mc
 
+if TYPE_CHECKING:
+    from mechcheck.extend import Setting
+
 
 @mc.hookimpl
-def mechcheck_settings() -> list[Any]:
+def mechcheck_settings() -> "list[Setting]":
     from mechcheck_plugins.polls._batched import BATCHED
     from mechcheck_plugins.polls._inspection import INSPECTION
 
@@ -14,7 +17,7 @@ def mechcheck_settings() -> list[Any]:
 
 
 @mc.hookimpl
-def mechcheck_mechanisms() -> list[Any]:
+def mechcheck_mechanisms() -> list[mc.Mechanism]:
     from mechcheck_plugins.polls import _mechanisms as rules
 
     return [

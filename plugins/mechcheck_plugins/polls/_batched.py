@@ -11,12 +11,13 @@ from typing import Any
 import attrs
 
 import mechcheck as mc
-from mechcheck.extend import Chart, Dice, Number, Summary, Table, amount, exact, listed
+from mechcheck.extend import Chart, Dice, Number, Summary, amount, exact, listed
 from mechcheck_plugins._matrix import by_name, read_matrix
 from mechcheck_plugins.polls import _batching
 from mechcheck_plugins.polls._costs import Cost, read_cost
-from mechcheck_plugins.polls._model import Poll, PollSetting, read_chances
+from mechcheck_plugins.polls._model import Poll, PollSetting
 from mechcheck_plugins.polls._oracle import cheapest_batching
+from mechcheck_plugins.polls._table import PollTable
 
 Batches = tuple[tuple[int, ...], ...]
 
@@ -44,10 +45,10 @@ class BatchedPoll(Poll):
 
 
 def _sizes(sizes: tuple[int, ...]) -> str:
-    return ", ".join(map(str, sizes[:12])) + ", …" * (len(sizes) > 12)
+    return ", ".join(map(str, sizes[:12])) + (", …" if len(sizes) > 12 else "")
 
 
-class Batched(PollSetting):
+class Batched(PollSetting[BatchedPoll, Batches], PollTable):
     name = "batched-poll"
     description = "Options are floated in batches, until one suits enough people. Rounds and options both cost."
     goal = "plan a poll in rounds, before anyone has answered"
@@ -75,9 +76,6 @@ class Batched(PollSetting):
         decimal = float(instance.threshold)
         threshold = decimal if exact(decimal) == instance.threshold else instance.threshold
         return {"probabilities": by_name(instance), "threshold": threshold, "cost": instance.cost.document()}
-
-    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        return read_chances(table, table.people())
 
     def accept(self, instance: BatchedPoll, returned: Any) -> Batches:
         batches = listed(returned["batches"] if isinstance(returned, Mapping) else returned, "the batches")
@@ -167,7 +165,7 @@ class Batched(PollSetting):
     def oracle_sizes(self, dice: Dice) -> tuple[int, int]:
         return 5, 6
 
-    def without_option(self, instance: BatchedPoll, option: int) -> Any:
+    def without_option(self, instance: BatchedPoll, option: int) -> BatchedPoll | None:
         smaller = super().without_option(instance, option)
         return smaller and attrs.evolve(smaller, cost=attrs.evolve(instance.cost, first=instance.cost.first[:-1]))
 

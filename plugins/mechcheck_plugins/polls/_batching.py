@@ -57,7 +57,8 @@ def point(chances: Sequence[float], sizes: tuple[int, ...]) -> Point:
 def _undominated(points: list[Point]) -> list[Point]:
     kept: list[Point] = []
     for candidate in sorted(points, key=lambda each: (round(each[0], 12), each[1], len(each[2]))):
-        kept += [candidate] * (not kept or candidate[1] < kept[-1][1] * _TIE)
+        if not kept or candidate[1] < kept[-1][1] * _TIE:
+            kept.append(candidate)
     return kept
 
 

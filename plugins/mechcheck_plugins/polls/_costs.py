@@ -20,7 +20,7 @@ class Cost:
     theta: float
     name: str = ""
 
-    def document(self) -> Any:
+    def document(self) -> str | dict[str, object]:
         return self.name or {"first": list(self.first), "theta": self.theta}
 
 

@@ -8,10 +8,11 @@ from typing import Any
 import attrs
 
 import mechcheck as mc
-from mechcheck.extend import Chart, Dice, Number, Summary, Table, amount, listed, show_number, spread, without
+from mechcheck.extend import Chart, Dice, Number, Summary, amount, listed, show_number, spread, without
 from mechcheck_plugins._matrix import by_name, read_matrix
-from mechcheck_plugins.polls._model import Poll, PollSetting, read_chances
+from mechcheck_plugins.polls._model import Poll, PollSetting
 from mechcheck_plugins.polls._oracle import cheapest_inspection
+from mechcheck_plugins.polls._table import InspectionTable
 
 
 class Questions(tuple[tuple[int, int], ...]):
@@ -31,7 +32,9 @@ class Inquest(Poll):
 
     def unknowns(self) -> dict[int, list[tuple[int, float]]]:
         """For each option that may still be needed: those who have not answered, with their chances."""
-        columns = enumerate(zip(*self.types, strict=True)) if self.settled() is None else ()
+        if self.settled() is not None:
+            return {}
+        columns = enumerate(zip(*self.types, strict=True))
         return {o: [(a, float(p)) for a, p in enumerate(column) if p < 1] for o, column in columns if min(column) > 0}
 
 
@@ -55,7 +58,7 @@ def _named(poll: Poll, questions: tuple[tuple[int, int], ...]) -> list[list[str]
     return [[poll.agents[agent], poll.options[option]] for agent, option in questions]
 
 
-class Inspection(PollSetting):
+class Inspection(PollSetting[Inquest, Questions], InspectionTable):
     name = "inspection"
     description = "People are asked one question at a time, until an option is known to suit all, or none can."
     goal = "find a date with the fewest questions"
@@ -82,12 +85,6 @@ class Inspection(PollSetting):
             "order": _named(instance, instance.order),
         }
 
-    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        sheet = table.people(columns=["cost"])
-        return read_chances(table, sheet) | {
-            "cost": sheet.column("cost", lambda text: amount(table.number(text), "the cost"))
-        }
-
     def accept(self, instance: Inquest, returned: Any) -> Questions:
         if isinstance(returned, Questions):
             return returned
@@ -107,7 +104,8 @@ class Inspection(PollSetting):
             reach.append(0.0 if chance is None else undecided * alive[option])
             if chance is not None:
                 alive[option] *= chance
-                undecided *= 1 if waiting[option] else 1 - alive[option]
+                if not waiting[option]:
+                    undecided *= 1 - alive[option]
         return reach
 
     def score(self, instance: Inquest, outcome: Questions) -> float:
@@ -126,7 +124,7 @@ class Inspection(PollSetting):
         return ", then ".join(f"{name} about {option}" for name, option in _named(instance, outcome)) or "no question"
 
     def show_facts(self, instance: Inquest) -> str:
-        return f"costs {', '.join(map(show_number, instance.costs))}" * (set(instance.costs) != {1})
+        return f"costs {', '.join(map(show_number, instance.costs))}" if set(instance.costs) != {1} else ""
 
     def summarize(self, instance: Inquest, outcome: Questions) -> Summary:
         reach, named = self._reach(instance, outcome), _named(instance, outcome)
@@ -161,11 +159,11 @@ class Inspection(PollSetting):
     def oracle_sizes(self, dice: Dice) -> tuple[int, int]:
         return dice.choice(((2, 3), (3, 2), (2, 4), (4, 2), (3, 3)))
 
-    def without_agent(self, instance: Inquest, agent: int) -> Any:
+    def without_agent(self, instance: Inquest, agent: int) -> Inquest | None:
         smaller = super().without_agent(instance, agent)
         return smaller and attrs.evolve(smaller, costs=without(instance.costs, agent), order=())
 
-    def without_option(self, instance: Inquest, option: int) -> Any:
+    def without_option(self, instance: Inquest, option: int) -> Inquest | None:
         return super().without_option(attrs.evolve(instance, order=()), option)
 
     def simpler_facts(self, instance: Inquest) -> list[Inquest]:

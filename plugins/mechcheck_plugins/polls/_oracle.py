@@ -50,11 +50,10 @@ def cheapest_inspection(rows: Rows, costs: Sequence[Number]) -> float | None:
             after_no = frozenset(cell for cell in open_cells if cell[1] != option)
             after_yes = open_cells - {(agent, option)}
             chance = float(rows[agent][option])
-            return (
-                float(costs[agent])
-                + (1 - chance) * cheapest(after_no)
-                + chance * (after_yes != after_no) * cheapest(after_yes)
-            )
+            expected = float(costs[agent]) + (1 - chance) * cheapest(after_no)
+            if after_yes == after_no:  # Her yes is the last that the option needs.
+                return expected
+            return expected + chance * cheapest(after_yes)
 
         return min(itertools.starmap(asking, open_cells), default=0.0)
 

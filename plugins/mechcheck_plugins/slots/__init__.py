@@ -1,19 +1,22 @@
 """Time slots: Lall, Shakya and Nath, "Prior-free Strategic Multiagent Scheduling with focus on Social Distancing"."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import mechcheck as mc
 
+if TYPE_CHECKING:
+    from mechcheck.extend import Setting
+
 
 @mc.hookimpl
-def mechcheck_settings() -> list[Any]:
+def mechcheck_settings() -> "list[Setting]":
     from mechcheck_plugins.slots._setting import CONTIGUOUS, SLOTS
 
     return [SLOTS, CONTIGUOUS]
 
 
 @mc.hookimpl
-def mechcheck_mechanisms() -> list[Any]:
+def mechcheck_mechanisms() -> list[mc.Mechanism]:
     from mechcheck_plugins.slots import _contiguous, _divisible, _maa
 
     return [

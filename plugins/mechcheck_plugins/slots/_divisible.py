@@ -43,7 +43,8 @@ def _improve(rows: list[list[int]], room: list[int], held: list[set[int]], free:
             agent, leaves = last[seat]
             held[agent].add(seat)
             held[agent].discard(leaves)
-            room[agent] -= leaves == _NO_SEAT
+            if leaves == _NO_SEAT:
+                room[agent] -= 1
             seat = leaves
         if seat != _NO_SEAT:
             free[seat] += 1

@@ -4,12 +4,10 @@ from collections.abc import Sequence
 
 import mechcheck as mc
 from mechcheck.extend import Number
-from mechcheck_plugins._priced import Allocation
+from mechcheck_plugins._priced import Allocation, Purchase
 from mechcheck_plugins.slots._divisible import PAPER
 from mechcheck_plugins.slots._model import Requests
 from mechcheck_plugins.slots._setting import CONTIGUOUS
-
-Purchase = tuple[tuple[int, ...], Number]
 
 
 def _growth(requests: Requests) -> float:

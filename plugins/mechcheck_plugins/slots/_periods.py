@@ -36,7 +36,8 @@ def play_periods(allocate: Callable[[Requests], Allocation], requests: Requests)
         now, asking = queue[0][0], {}
         while queue and queue[0][0] == now:
             _, first, request = heapq.heappop(queue)
-            allowed = max(free_from.get(people[request], now), now + (people[request] in asking))
+            earliest = now + 1 if people[request] in asking else now
+            allowed = max(free_from.get(people[request], now), earliest)
             if allowed > now:
                 heapq.heappush(queue, (allowed, first, request))
             else:

@@ -17,11 +17,8 @@ from mechcheck.extend import (
     Numbers,
     Region,
     Reports,
-    Sheet,
     Size,
     Summary,
-    Table,
-    Tabular,
     Types,
     Vectors,
     letters,
@@ -32,41 +29,37 @@ from mechcheck.extend import (
     without,
 )
 from mechcheck_plugins._capacity import read_capacity
-from mechcheck_plugins._matrix import Matrix, by_name, read_matrix
+from mechcheck_plugins._matrix import Matrix, Row, by_name, read_matrix
 from mechcheck_plugins._priced import MOST_VALUE, Allocation, Priced, decimal_total
-from mechcheck_plugins.slots._model import Requests, fitting, read_requests
+from mechcheck_plugins.slots._model import Requests, fitting
 from mechcheck_plugins.slots._oracle import best_welfare
 from mechcheck_plugins.slots._periods import Timeline, play_periods
+from mechcheck_plugins.slots._table import RequestTable
 
 _VALUES, _NOTHING = Numbers(0, None), Listed([0])
 
 
 def _long_job(requests: Requests) -> str | None:
-    return next(
-        (f"the length of {a} is {n}" for a, n in zip(requests.agents, requests.jobs, strict=True) if n != 1), None
-    )
+    for name, length in zip(requests.agents, requests.jobs, strict=True):
+        if length != 1:
+            return f"the length of {name} is {length}"
+    return None
 
 
 def _tight_slot(requests: Requests) -> str | None:
     for slot, seats in zip(requests.options, requests.seats, strict=True):
         if seats < 3 or seats != requests.seats[0]:
-            other = f" and that of {requests.options[0]} is {requests.seats[0]}" * (seats >= 3)
+            other = f" and that of {requests.options[0]} is {requests.seats[0]}" if seats >= 3 else ""
             return f"the capacity of {slot} is {seats}{other}"
     return None
 
 
-class Slots(Priced, Reports, Tabular):
+class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
     name = "slots"
     description = "Each person wants up to `length` time slots, and slots have capacities. A payment is a delay."
-    goal = "share out slots"
-    sample = "name,09:00,10:00\nAna,51,50\nBo,50,\ncapacity,1,1\n"
     parameters = MappingProxyType(
         {"capacity": "one for all slots, or SLOT:N,SLOT:N", "length": "one for all, or NAME:N,NAME:N"}
     )
-    file_parameters = MappingProxyType(
-        {"decay": "in a PrefLib file, the t-th choice is worth decay^(t-1) (default 0.65)"}
-    )
-    placeholders = MappingProxyType({"capacity": 4})
     domains = MappingProxyType(
         {
             "unit-lengths": Domain("every length is 1", _long_job),
@@ -108,21 +101,13 @@ class Slots(Priced, Reports, Tabular):
         capacity = dict(zip(instance.options, instance.seats, strict=True))
         return {"options": list(instance.options), "values": by_name(instance), "capacity": capacity, **by_agent}
 
-    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        fields = read_requests(table, parameters)
-        for name, row, length in zip(fields["agents"], fields["values"], fields["length"] or (), strict=False):
-            if self.contiguous and fitting(row, length) != row:
-                table.warn(f"values for starts from which a job does not fit count as 0, first those of {name}")
-                break
-        return fields
-
-    def suits(self, sheet: Sheet, instance: Requests) -> bool:
-        ranks = sheet.looks_ranked and not sheet.table.ranked
-        return not ranks and (not self.contiguous or max(instance.jobs) > 1)
-
-    def value(self, instance: Requests, agent: int, type_: Any, bundle: tuple[int, ...]) -> Number:
-        if len(bundle) < 2 or self.contiguous:
-            return type_[bundle[0]] if bundle and len(bundle) >= instance.jobs[agent] * self.contiguous else 0
+    def value(self, instance: Requests, agent: int, type_: Row, bundle: tuple[int, ...]) -> Number:
+        if not bundle:
+            return 0
+        if self.contiguous:
+            return type_[bundle[0]] if len(bundle) >= instance.jobs[agent] else 0
+        if len(bundle) == 1:
+            return type_[bundle[0]]
         return sum(sorted(type_[slot] for slot in bundle)[-instance.jobs[agent] :])
 
     def values(self, instance: Requests, outcome: Allocation) -> list[Number]:
@@ -153,7 +138,7 @@ class Slots(Priced, Reports, Tabular):
         return play_periods(lambda requests: self.accept(requests, function(requests)), instance)
 
     def unjudged(self, instance: Requests) -> str | None:
-        return (instance.periods and "claims speak of one period; leave out the period column to audit one") or None
+        return "claims speak of one period; leave out the period column to audit one" if instance.periods else None
 
     def document(self, instance: Requests, outcome: Allocation) -> dict[str, Any]:
         document = super().document(instance, outcome)
@@ -162,17 +147,15 @@ class Slots(Priced, Reports, Tabular):
             document["dropped"] = [name for name, period in document["periods"].items() if period is None]
         return document
 
-    def show_type(self, instance: Requests, agent: int, type_: Any) -> str:
+    def show_type(self, instance: Requests, agent: int, type_: Row) -> str:
         shown = (f"{slot}: {show_number(value)}" for slot, value in zip(instance.options, type_, strict=True) if value)
         return show_number(type_[0]) if len(type_) == 1 else "(" + (", ".join(shown) or "no slot") + ")"
 
     def show_facts(self, instance: Requests) -> str:
-        facts = "capacity " + ", ".join(
-            f"{slot}: {n}" for slot, n in zip(instance.options, instance.seats, strict=True)
-        )
-        facts = f"capacity {instance.seats[0]}" if len(set(instance.seats)) == 1 else facts
+        each = ", ".join(f"{slot}: {n}" for slot, n in zip(instance.options, instance.seats, strict=True))
+        facts = f"capacity {instance.seats[0] if len(set(instance.seats)) == 1 else each}"
         jobs = [f"{name}: {n}" for name, n in zip(instance.agents, instance.jobs, strict=True) if n > 1]
-        return facts + f"; length {', '.join(jobs)}" * (0 < len(jobs) <= 12)
+        return f"{facts}; length {', '.join(jobs)}" if 0 < len(jobs) <= 12 else facts
 
     def _wished(self, row: Sequence[Number], length: int) -> Sequence[int]:
         if self.contiguous or length == 1:
@@ -206,7 +189,7 @@ class Slots(Priced, Reports, Tabular):
             }
         welfare, paid = (show_number(decimal_total(each)) for each in (values, outcome.payments))
         totals = f"Welfare {welfare}; payments total {paid}."
-        chart = Chart("Load by slot", "slot", "people" + " a period" * (days > 1), instance.options, loads)
+        chart = Chart("Load by slot", "slot", "people a period" if days > 1 else "people", instance.options, loads)
         return Summary(
             [f"{placed:,} of {len(held):,} placed. {totals}"],
             list(columns),
@@ -243,7 +226,7 @@ class Slots(Priced, Reports, Tabular):
             seats = [dice.choice((1, 1, 2, 0, 3, 4 if crowd else 1)) for _ in range(slots)]
         longest = 1 if "unit-lengths" in region.domains or dice.chance(0.3) else min(3, slots)
         frame = self._frame(seats, [dice.integer(1, longest) for _ in range(count)])
-        types: list[Any] = []
+        types: list[Row] = []
         for agent in range(count):
             types.append(self.reports(frame, agent, region).draw(dice, types))
         return frame.with_types(tuple(types))

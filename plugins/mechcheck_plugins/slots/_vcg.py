@@ -1,11 +1,11 @@
 """IMPPreSS on large instances: the best schedule by shortest paths among the slots, and all payments at once."""
 
 import collections
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from mechcheck_plugins._matrix import Matrix
+from mechcheck_plugins._matrix import Matrix, Row
 from mechcheck_plugins._priced import Allocation, Scaled
 from mechcheck_plugins.slots._graph import Array, SlotGraph, row_blocks, shortest_paths
 from mechcheck_plugins.slots._model import Requests
@@ -19,7 +19,7 @@ _SMALLEST_REFINED = 3000
 Move = tuple[Array, int, int]
 
 
-def _whole_numbers(rows: Any) -> tuple[Array, Scaled]:
+def _whole_numbers(rows: Sequence[Row]) -> tuple[Array, Scaled]:
     """The values as whole numbers, with a column for out. Tied floats would make the search go round in circles."""
     kinds = set() if isinstance(rows, Matrix) else {type(value) for row in rows for value in row}
     array = rows.array if isinstance(rows, Matrix) else None
@@ -37,8 +37,8 @@ def _whole_numbers(rows: Any) -> tuple[Array, Scaled]:
     decimal = (10**digits for digits in range(15) if top * 10**digits < 1 << _BITS)
     fitting = (s for s in decimal if all((np.rint(part * s) / s == part).all() for part in (array[:4], array)))
     scale = next(fitting, None) or 1 << min(1000, max(0, _BITS - int(np.frexp(top)[1])))
-    for rows in row_blocks(array):
-        values[rows, :-1] = np.rint(array[rows] * float(scale))
+    for block in row_blocks(array):
+        values[block, :-1] = np.rint(array[block] * float(scale))
     return values, Scaled([], scale, True)
 
 
@@ -84,7 +84,11 @@ class _Balancer:
         plan = []
         for source, target in path:
             cost = self.prices[source] - self.prices[target]
-            stand_ins = 0 if cost else amount if source == self.out else int(self.empty[source]) * (target == self.out)
+            stand_ins = 0
+            if not cost and source == self.out:
+                stand_ins = amount
+            elif not cost and target == self.out:
+                stand_ins = int(self.empty[source])
             movers = self.graph.movers(source, target, cost)
             plan.append((source, target, stand_ins, movers))
             if not (amount := min(amount, stand_ins + len(movers))):
@@ -144,9 +148,10 @@ def _payment_alone(graph: SlotGraph, agent: int, bundle: tuple[int, ...]) -> int
     for slot in bundle:
         distance, before = _refills(graph)
         payment -= int(distance[slot])
-        for move in _chain(graph, before, slot) if slot != bundle[-1] else ():
-            graph.move(*move)
-            made.append(move)
+        if slot != bundle[-1]:
+            for move in _chain(graph, before, slot):
+                graph.move(*move)
+                made.append(move)
     _undo(graph, made, costs)
     graph.seat(agent, own, present=True)
     return payment
@@ -159,7 +164,7 @@ def _share_refills(
     depth: int,
     gained: int,
     moved: set[int],
-    payments: list[Any],
+    payments: list[int | None],
 ) -> None:
     """Refill seats once for all agents whose bundles start alike. That serves those whom the refills do not move."""
     distance, before = _refills(graph)
@@ -208,7 +213,7 @@ def large_vcg(requests: Requests) -> Allocation:
     for slot, agent in zip(held[wanted].tolist(), holders[wanted].tolist(), strict=True):
         lists[agent].append(slot)
     bundles = list(map(tuple, lists))
-    payments: list[Any] = [None if bundle else 0 for bundle in bundles]
+    payments: list[int | None] = [None if bundle else 0 for bundle in bundles]
     _share_refills(graph, bundles, [agent for agent in range(count) if bundles[agent]], 0, 0, set(), payments)
     owed = (_payment_alone(graph, a, bundles[a]) if known is None else known for a, known in enumerate(payments))
     return Allocation(tuple(bundles), tuple(map(scaled.back, owed)))

@@ -1,19 +1,22 @@
 """Elections with one winner."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import mechcheck as mc
 
+if TYPE_CHECKING:
+    from mechcheck.extend import Setting
+
 
 @mc.hookimpl
-def mechcheck_settings() -> list[Any]:
+def mechcheck_settings() -> "list[Setting]":
     from mechcheck_plugins.voting._setting import VOTING
 
     return [VOTING]
 
 
 @mc.hookimpl
-def mechcheck_mechanisms() -> list[Any]:
+def mechcheck_mechanisms() -> list[mc.Mechanism]:
     from mechcheck_plugins.voting import _rules
 
     return [_rules.instant_runoff, _rules.plurality, _rules.borda, _rules.random_dictator]

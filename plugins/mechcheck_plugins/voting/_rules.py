@@ -21,7 +21,8 @@ def _first_choices(
     for ballot, count in ballots.items():
         for tier in ballot:
             if top := [candidate for candidate in tier if candidate in votes]:
-                votes[top[0]] += count * (len(top) == 1)
+                if len(top) == 1:
+                    votes[top[0]] += count
                 break
     return votes
 

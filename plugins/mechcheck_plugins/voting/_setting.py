@@ -17,11 +17,8 @@ from mechcheck.extend import (
     Ranks,
     Region,
     Reports,
-    Sheet,
     Size,
     Summary,
-    Table,
-    Tabular,
     Types,
     by_agent,
     labels,
@@ -30,27 +27,29 @@ from mechcheck.extend import (
     without,
 )
 from mechcheck_plugins import _ranked
+from mechcheck_plugins._ranked import Ranking
+from mechcheck_plugins.voting._table import BallotTable
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class Election(Instance):
+class Election(Instance[Ranking]):
     @property
     def candidates(self) -> tuple[str, ...]:
         return self.options
 
     @cached_property
-    def ballots(self) -> dict[str, list[Any]]:
+    def ballots(self) -> dict[str, list[str | list[str]]]:
         """Each voter's candidates, best first. Tied ones come as a list."""
         return {
             name: _ranked.written(ranking, self.options) for name, ranking in zip(self.agents, self.types, strict=True)
         }
 
 
-class Voting(Ranks, Reports, Outcomes, Tabular):
+class Voting(
+    Ranks[Election, Ranking, int], Reports[Election, Ranking, int], Outcomes[Election, Ranking, int], BallotTable
+):
     name = "voting"
     description = "Voters rank candidates, and one wins. Candidates left off a ballot come last, equally."
-    goal = "elect one option"
-    sample = "name,first,second,third\nAna,tea,coffee,milk\nBo,coffee,milk,tea\nCy,tea,milk,coffee\n"
     parameters = MappingProxyType(
         {"candidates": "all the candidates, as A,B,C: it sets their order, and adds any on no ballot"}
     )
@@ -87,15 +86,6 @@ class Voting(Ranks, Reports, Outcomes, Tabular):
     def fields(self, instance: Election) -> dict[str, Any]:
         return {"candidates": list(instance.options), "ballots": instance.with_types(instance.types).ballots}
 
-    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        sheet = table.people()
-        options, rankings = sheet.rankings()
-        ballots = dict(zip(sheet.names, rankings, strict=True))
-        return {"ballots": ballots} if "candidates" in parameters else {"ballots": ballots, "candidates": options}
-
-    def suits(self, sheet: Sheet, instance: Election) -> bool:
-        return len(instance.options) > 1 and sheet.looks_ranked
-
     def accept(self, instance: Election, returned: Any) -> int:
         winner = returned["winner"] if isinstance(returned, Mapping) else returned
         if not isinstance(winner, str) or winner not in instance.option_index:
@@ -105,13 +95,13 @@ class Voting(Ranks, Reports, Outcomes, Tabular):
     def document(self, instance: Election, outcome: int) -> dict[str, str]:
         return {"winner": instance.options[outcome]}
 
-    def worth(self, instance: Election, agent: int, type_: Any, share: int) -> int:
+    def worth(self, instance: Election, agent: int, type_: Ranking, share: int) -> int:
         return -_ranked.above(type_, share)
 
-    def outside(self, instance: Election, agent: int, type_: Any) -> None:
+    def outside(self, instance: Election, agent: int, type_: Ranking) -> None:
         return None
 
-    def best_worth(self, instance: Election, agent: int, type_: Any) -> int:
+    def best_worth(self, instance: Election, agent: int, type_: Ranking) -> int:
         return 0
 
     def outcomes(self, instance: Election) -> range:
@@ -120,7 +110,7 @@ class Voting(Ranks, Reports, Outcomes, Tabular):
     def show_outcome(self, instance: Election, outcome: int) -> str:
         return instance.options[outcome]
 
-    def show_type(self, instance: Election, agent: int, type_: Any) -> str:
+    def show_type(self, instance: Election, agent: int, type_: Ranking) -> str:
         return _ranked.shown(type_, instance.options)
 
     def summarize(self, instance: Election, outcome: int) -> Summary:

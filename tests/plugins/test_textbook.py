@@ -77,7 +77,8 @@ def test_deferred_acceptance_gives_each_applicant_her_best_stable_place():
                 for school in wants[name][: place(name, held[name])]
                 if name in ranks[school]
             )
-            stable += [held] * (not blocked and all(school in (None, *wants[name]) for name, school in held.items()))
+            if not blocked and all(school in (None, *wants[name]) for name, school in held.items()):
+                stable.append(held)
         got = mc.run("deferred-acceptance", market)["assignment"]
         assert all(place(name, (got[name] or [None])[0]) == min(place(name, s[name]) for s in stable) for name in got)
 

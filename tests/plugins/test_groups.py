@@ -52,7 +52,7 @@ def test_flows_on_many_agents_agree_with_the_integer_program(seed):
 @pytest.mark.parametrize("solvable", [True, False])
 def test_the_reduction_from_exact_cover(solvable):
     sets = [(0, 1, 2), (2, 3, 4), (1, 5, 6), (6, 7, 8), (0, 4, 8), (3, 4, 5) if solvable else (3, 5, 8)]
-    votes = [{str(members): "3+" * (element in members) for members in sets} for element in range(9)]
+    votes = [{str(members): "3+" if element in members else "" for members in sets} for element in range(9)]
     covers = any(len(set().union(*chosen)) == 9 for chosen in itertools.combinations(sets, 3))
     assert mc.run("gasp-max", mc.instance("activities", votes))["perfect"] == covers == solvable
 
@@ -133,7 +133,12 @@ def test_cells_that_are_no_sizes_are_refused(cell):
 @pytest.mark.parametrize("mechanism", ["gasp-max", "gasp-max-nash", "gasp-flow"])
 def test_out_of_time_is_never_called_optimal_or_impossible(cli, write, mechanism):
     dice = random.Random(0)
-    rows = ([f"{(n := dice.randint(1, 60))}..{n + 25}" * (dice.random() < 0.2) for _ in range(15)] for _ in range(600))
+
+    def cell():
+        least = dice.randint(1, 60)
+        return f"{least}..{least + 25}" if dice.random() < 0.2 else ""
+
+    rows = ([cell() for _ in range(15)] for _ in range(600))
     table = "\n".join(",".join([f"p{number}", *row]) for number, row in enumerate(rows))
     write("big.csv", f"name,{','.join('abcdefghijklmno')}\n{table}")
     ran = cli(f"run {mechanism} big.csv --seconds 2 --json")

@@ -1,0 +1,57 @@
+"""Reading votes and limits from a table."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import mechcheck as mc
+from mechcheck.extend import Sheet, Table, Tabular, whole
+from mechcheck_plugins.groups import _votes
+from mechcheck_plugins.groups._model import UNLIMITED, Party
+
+
+def read_party(table: Table, rows: Sequence[str]) -> dict[str, Any]:
+    if table.ranked == "rankings":
+        raise mc.InputError("it holds rankings, which do not say what is acceptable; of PrefLib's files, use a .cat")
+    sheet = table.people(rows=rows)
+    count, zero_or_one = len(sheet.names), sheet.texts == {"0", "1"}
+    if sheet.texts == {"1"} and not table.ranked:
+        table.warn("every 1 is read as the group size 1, that is, alone; if it means yes, write yes")
+
+    def sizes(text: str) -> str:
+        answer = text == "1" if table.ranked or zero_or_one else table.approves(text)
+        if answer is None:
+            _votes.parse_sizes(text, count)
+        return text if answer is None else "any" if answer else ""
+
+    def limit(text: str) -> Any:
+        return (
+            None if not text else "unlimited" if text.lower() in UNLIMITED else whole(table.number(text), "the limit")
+        )
+
+    limits = {row: sheet.row(row, limit) for row in rows}
+    return {"votes": dict(zip(sheet.names, sheet.convert(sizes), strict=True)), "options": sheet.options, **limits}
+
+
+class VoteTable(Tabular):
+    def suits(self, sheet: Sheet, instance: Party) -> bool:
+        # Bare numbers in every cell are more likely values or ranks than group sizes.
+        spans = {span for vote in instance.types for cell in vote for span in _votes.approved(cell)}
+        return any(first < last for first, last in spans) or (
+            bool(spans) and len(instance.agents) < 3 and not sheet.looks_ranked and len(sheet.texts) < 3
+        )
+
+
+class ScheduleTable(VoteTable):
+    goal = "pick a date"
+    sample = "name,Fri,Sat\nAna,3+,2+\nBo,yes,no\nCy,2..4,yes\n"
+
+    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        return read_party(table, ("minimum", "capacity"))
+
+
+class ActivitiesTable(VoteTable):
+    goal = "form groups"
+    sample = "name,bus,tennis\nAna,3+,<=2\nBo,3+,2\nCy,2..4,\ncopies,1,2\n"
+
+    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        return read_party(table, ("minimum", "capacity", "copies"))
