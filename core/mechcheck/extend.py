@@ -4,6 +4,7 @@ from mechcheck._api.functions import check_claims, explain, find_mechanisms
 from mechcheck._base.numbers import Number, amount, exact, show_number, total, whole
 from mechcheck._base.values import freeze
 from mechcheck._cli.suite import claims_command
+from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, Finding, OutcomeProperty, Property
 from mechcheck._judge.trial import Trial
 from mechcheck._model.fields import aligned, by_agent, labels, letters, listed, option_names, people, spread, without
@@ -69,6 +70,7 @@ __all__ = [
     "Tabular",
     "Trial",
     "Types",
+    "Undecided",
     "Vectors",
     "aligned",
     "amount",
