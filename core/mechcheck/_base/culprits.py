@@ -6,7 +6,7 @@ nothing while all goes well.
 
 import os
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from mechcheck._base.errors import describe
@@ -15,6 +15,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__))
 _CULPRITS: dict[tuple[str, str], str] = {}
+_FOLLOWERS: list[Callable[[str, str, str], None]] = []
 
 
 class Frame(NamedTuple):
@@ -29,16 +30,26 @@ def calls_into(culprit: str) -> Callable[[F], F]:
     """Mark a function as the one that calls this part of users' code, such as "the utility"."""
 
     def mark(function: F) -> F:
-        _CULPRITS[function.__code__.co_filename, function.__code__.co_name] = culprit
+        file, name = function.__code__.co_filename, function.__code__.co_name
+        _CULPRITS[file, name] = culprit
+        for follower in _FOLLOWERS:
+            follower(file, name, culprit)
         return function
 
     return mark
 
 
-def culprit_of(stack: Sequence[Frame]) -> str:
-    """The part of users' code that a stack is in. The outermost frame comes first."""
-    marks = (_CULPRITS.get((frame.file, frame.function)) for frame in reversed(stack))
-    return next(filter(None, marks), "the setting")
+def follow_marks(follower: Callable[[str, str, str], None]) -> None:
+    """Tell `follower` the file, the function and the culprit of every mark, made or still to come."""
+    _FOLLOWERS.append(follower)
+    for (file, name), culprit in _CULPRITS.items():
+        follower(file, name, culprit)
+
+
+def culprit_of(stack: Sequence[Frame], marks: Mapping[tuple[str, str], str] = _CULPRITS) -> str:
+    """The part of users' code that a stack is in, outermost frame first. Another process's stack needs its marks."""
+    culprits = (marks.get((frame.file, frame.function)) for frame in reversed(stack))
+    return next(filter(None, culprits), "the setting")
 
 
 def place_of(stack: Sequence[Frame]) -> str:

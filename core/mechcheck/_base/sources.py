@@ -2,9 +2,12 @@
 
 import contextlib
 import hashlib
+import os
 import sys
 import tempfile
+import threading
 import traceback
+from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 
@@ -13,6 +16,12 @@ import attrs
 from mechcheck._base.errors import InputError, describe
 
 MODULE_PREFIX = "mechcheck_file_"
+
+_COPIES: list[tempfile.TemporaryDirectory[str]] = []
+_THREADS: set[threading.Thread] = set()
+"""Those that files started while they were loaded."""
+_CHOSEN_FOLDERS: dict[str, str] = {}
+"""Where a file changed the working directory to, by where it was loaded from."""
 
 
 @attrs.frozen
@@ -49,7 +58,34 @@ def load_file(given: str | Path) -> ModuleType:
     except OSError as error:
         raise InputError(f"cannot read {given}: {error.strerror}") from error
     name = MODULE_PREFIX + hashlib.sha256(bytes(path) + code).hexdigest()[:16]
-    return sys.modules.get(name) or _execute(name, path, code)
+    if name in sys.modules:
+        return sys.modules[name]
+    with _noting_side_effects():
+        return _execute(name, path, code)
+
+
+@contextlib.contextmanager
+def _noting_side_effects() -> Iterator[None]:
+    folder, threads = os.getcwd(), set(threading.enumerate())
+    try:
+        yield
+    finally:
+        _THREADS.update(set(threading.enumerate()) - threads)
+        if os.getcwd() != folder:
+            # The paths that the user gave mean what they meant before.
+            _CHOSEN_FOLDERS[folder] = os.getcwd()
+            os.chdir(folder)
+
+
+def enter_chosen_folder() -> None:
+    """In a forked worker: go where a file went when it was loaded, since its functions expect to be there."""
+    with contextlib.suppress(KeyError, OSError):
+        os.chdir(_CHOSEN_FOLDERS[os.getcwd()])
+
+
+def files_run_threads() -> bool:
+    """Whether a thread that a file started is still running. A forked worker would lack it."""
+    return any(thread.is_alive() for thread in _THREADS)
 
 
 def loaded_files() -> list[ModuleType]:
@@ -92,9 +128,6 @@ def restore(source: Source) -> None:
             copy.write_bytes(content)
         path = Path(folder.name, path.name)
     _execute(source.module, path, code)
-
-
-_COPIES: list[tempfile.TemporaryDirectory[str]] = []
 
 
 def discard_copies() -> None:

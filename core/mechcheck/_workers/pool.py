@@ -2,143 +2,108 @@
 
 import collections
 import contextlib
-import hashlib
 import os
-import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
+import time
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
-from typing import Any
+from typing import Any, NamedTuple
 
-import cloudpickle
+import attrs
 
-from mechcheck._base.errors import InputError, MechanismError, describe, import_extra
-from mechcheck._workers.supervisor import Worker, can_fork
+from mechcheck._base.errors import InputError
+from mechcheck._base.sources import files_run_threads
+from mechcheck._workers import hash_seed as hash_seeds
+from mechcheck._workers.process import can_fork
+from mechcheck._workers.remote import Remote, connect
+from mechcheck._workers.supervisor import Worker, WorkerSet
 from mechcheck._workers.worker import Task, pack
 
-_IDLE_SECONDS = 3.0
-_CLUSTER_PATIENCE = 60.0
+
+class _Submitted(NamedTuple):
+    task: Task
+    future: Future[Any]
+    when: float
 
 
-class WorkerSet:
-    """Workers with one context. Each task takes an idle one, or starts one."""
-
-    def __init__(self, start: Callable[[], Worker]) -> None:
-        self._start = start
-        self._lock = threading.Lock()
-        self._idle: list[Worker] = []
-        self.busy: set[Worker] = set()
-        self.closed = False
-
-    def perform(self, task: Task) -> Any:
-        with self._lock:
-            if self.closed:
-                raise CancelledError
-            worker = self._idle.pop() if self._idle else self._start()
-            self.busy.add(worker)
-        try:
-            return worker.perform(task)
-        except BaseException:
-            worker.close()
-            raise
-        finally:
-            with self._lock:
-                self.busy.discard(worker)
-                self._idle += [worker] * worker.alive
-
-    def dismiss_idle(self) -> None:
-        with self._lock:
-            idle, self._idle = self._idle, []
-        for worker in idle:
-            worker.close(grace=0.2)
-
-    def close(self) -> None:
-        with self._lock:
-            self.closed = True
-            busy = list(self.busy)
-        for worker in busy:
-            worker.close()
-        self.dismiss_idle()
-
-
-_VISITORS: dict[tuple[int, bytes], tuple[WorkerSet, threading.Timer]] = {}
-_VISITORS_LOCK = threading.Lock()
-
-
-def perform_remotely(package: bytes, task: bytes) -> bytes:
-    """What an executor runs. Its own process only supervises, so a mechanism cannot hang or kill it."""
-    key = (os.getpid(), hashlib.sha256(package).digest())
-
-    def visit() -> WorkerSet:
-        with _VISITORS_LOCK:
-            workers, timer = _VISITORS.get(key) or (WorkerSet(lambda: Worker(package=package)), None)
-            if timer is not None:
-                timer.cancel()
-            timer = threading.Timer(_IDLE_SECONDS, workers.dismiss_idle)
-            timer.daemon = True
-            timer.start()
-            _VISITORS[key] = (workers, timer)
-        return workers
-
-    try:
-        # As bytes, since an executor's own pickler may not know the classes of a user's file.
-        return cloudpickle.dumps(visit().perform(cloudpickle.loads(task)))  # type: ignore[no-any-return]
-    finally:
-        visit()
+def _package_unless_forked(context: Any, hash_seed: int | None) -> bytes:
+    """A lone worker is forked where that will do, which is quick and needs no pickling."""
+    if not can_fork():
+        return pack(context)
+    # A fork keeps this process's hash seed, and loses its threads.
+    if hash_seed not in (None, hash_seeds.current()) or files_run_threads():
+        with contextlib.suppress(InputError):
+            return pack(context)
+    return b""
 
 
 class Pool:
-    def __init__(self, context: Any, jobs: int = 1, executor: Executor | None = None) -> None:
+    """Workers that all hold one context, and share one hash seed."""
+
+    def __init__(self, context: Any, jobs: int = 1, remote: Remote | None = None, hash_seed: int | None = None) -> None:
         self.width = jobs
-        self._remote = executor
-        self._package = b"" if jobs == 1 and executor is None and can_fork() else pack(context)
-        self._workers = WorkerSet(lambda: Worker(context, self._package))
-        self._threads = ThreadPoolExecutor(jobs) if jobs > 1 and executor is None else None
+        self.interrupted = False
+        self._remote = remote
+        alone = jobs == 1 and remote is None
+        self._package = _package_unless_forked(context, hash_seed) if alone else pack(context)
+        self._spawning_seed = (hash_seeds.current() or 0) if hash_seed is None else hash_seed
+        self._workers = WorkerSet(lambda: Worker(context, self._package, self._spawning_seed))
+        self._threads = ThreadPoolExecutor(jobs) if jobs > 1 and remote is None else None
+
+    @property
+    def hash_seed(self) -> int | None:
+        """The workers' hash seed, if it is known."""
+        return self._spawning_seed if self._package else hash_seeds.current()
 
     @property
     def calls_in_flight(self) -> int:
         return sum(worker.calls for worker in list(self._workers.busy))
 
-    def _submit(self, task: Task) -> Future[Any]:
+    def interrupt(self) -> None:
+        """Bring the deadline of every task forward to now. It takes no lock, so a signal handler may call it."""
+        self.interrupted = True
+
+    def _perform_here(self, task: Task, submitted: float | None = None) -> Any:
+        if submitted is not None:
+            # Time spent in the queue is part of the task's time.
+            task = attrs.evolve(task, seconds=max(0.0, task.seconds - (time.monotonic() - submitted)))
+        return self._workers.perform(task, lambda: self.interrupted)
+
+    def _submit(self, task: Task) -> _Submitted:
         if self._workers.closed:
             raise CancelledError
-        if self._threads is not None:
-            return self._threads.submit(self._workers.perform, task)
-        assert self._remote is not None
-        try:
-            return self._remote.submit(perform_remotely, self._package, cloudpickle.dumps(task))
-        except Exception as error:
-            raise MechanismError(f"the executor took no more work ({describe(error)})") from error
+        now = time.monotonic()
+        if self._remote is not None:
+            return _Submitted(task, self._remote.submit(self._package, self._spawning_seed, task), now)
+        assert self._threads is not None
+        return _Submitted(task, self._threads.submit(self._perform_here, task, now), now)
 
-    def _result(self, future: Future[Any], task: Task) -> Any:
+    def _result(self, submitted: _Submitted) -> Any:
+        task, future, when = submitted
         if self._remote is None:
             return future.result()
-        try:
-            return cloudpickle.loads(future.result(task.seconds + 2 * task.patience + _CLUSTER_PATIENCE))
-        except (InputError, MechanismError):
-            raise
-        except Exception as error:
-            raise MechanismError(f"the executor lost a part of the work ({describe(error)})") from error
+        return self._remote.result(future, task, when, lambda: self.interrupted or self._workers.closed)
 
     def map(self, tasks: Iterable[Task], ahead: int = 0) -> Generator[tuple[Task, Any], None, None]:
-        """Each task with its result, in order. Up to `ahead` later tasks run meanwhile."""
+        """Each task with its result or a `WorkerLost`, in order. Up to `ahead` later tasks run meanwhile."""
         if self._threads is None and self._remote is None:
-            yield from ((task, self._workers.perform(task)) for task in tasks)
+            yield from ((task, self._perform_here(task)) for task in tasks)
             return
-        window: collections.deque[tuple[Task, Future[Any]]] = collections.deque()
+        window: collections.deque[_Submitted] = collections.deque()
         waiting = iter(tasks)
         try:
             while True:
                 while len(window) <= ahead and (task := next(waiting, None)) is not None:
-                    window.append((task, self._submit(task)))
+                    window.append(self._submit(task))
                 if not window:
                     return
-                task, future = window.popleft()
-                yield task, self._result(future, task)
+                oldest = window.popleft()
+                yield oldest.task, self._result(oldest)
         finally:
-            for _, future in window:
-                future.cancel()
+            for submitted in window:
+                submitted.future.cancel()
 
     def perform(self, task: Task) -> Any:
+        """The task's result, or a `WorkerLost`."""
         return next(self.map([task]))[1]
 
     def close(self) -> None:
@@ -149,20 +114,22 @@ class Pool:
 
 @contextlib.contextmanager
 def open_pool(
-    context: Any, jobs: int | None = None, cluster: str | None = None, executor: Executor | None = None
+    context: Any,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    executor: Executor | None = None,
+    hash_seed: int | None = None,
 ) -> Iterator[Pool]:
+    """A pool whose workers are all gone when the block ends."""
+    if cluster is not None and executor is not None:
+        raise InputError("give a cluster or an executor, not both")
     with contextlib.ExitStack() as stack:
+        remote = None
         if cluster is not None:
-            if executor is not None:
-                raise InputError("give a cluster or an executor, not both")
-            distributed = import_extra("distributed", "cluster")
-            try:
-                client = stack.enter_context(distributed.Client(cluster, timeout=10, set_as_default=False))
-                client.wait_for_workers(1, timeout=30)
-            except (OSError, ValueError) as error:
-                raise InputError(f"no Dask scheduler with workers answers at {cluster} ({error})") from error
-            executor, jobs = client.get_executor(pure=False), jobs or sum(client.nthreads().values())
-        pool = Pool(context, jobs or (1 if executor is None else os.cpu_count() or 2), executor)
+            remote = stack.enter_context(connect(cluster))
+        elif executor is not None:
+            remote = Remote(executor)
+        pool = Pool(context, jobs or (remote.width if remote else 1), remote, hash_seed)
         stack.callback(pool.close)
         yield pool
 

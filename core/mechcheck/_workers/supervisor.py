@@ -1,36 +1,34 @@
-"""Starting a worker, watching its heartbeat, and ending it."""
+"""Giving a worker its tasks, watching its heartbeat, and saying how it was lost."""
 
 import contextlib
 import io
-import mmap
-import multiprocessing
 import os
 import pickle
 import queue
-import signal
-import subprocess
-import sys
-import tempfile
 import threading
 import time
-import warnings
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from typing import Any, NoReturn
 
 import attrs
 import cloudpickle
 
-from mechcheck._workers.heartbeat import CALLS
-from mechcheck._workers.worker import Task, receive, send, serve
+from mechcheck._workers.heartbeat import BEATS, CALLS, INTERRUPT
+from mechcheck._workers.lifeline import Lifeline, open_standard_descriptors
+from mechcheck._workers.process import Process
+from mechcheck._workers.recorder import Recording, Whereabouts, how_it_ended
+from mechcheck._workers.watch import Stop, Watch
+from mechcheck._workers.worker import Task, receive, send, serve, unpack
 
+TICK = 0.1
 _LOADING_SECONDS = 120.0
-_TICK = 0.1
-_START = "import sys; sys.path[0] = sys.argv[2]; from mechcheck._workers.worker import serve_spawned; serve_spawned()"
+_UNKNOWN = Whereabouts("the mechanism", "", importing=False)
 
 
 @attrs.frozen
 class WorkerLost:
-    """A worker lost during this call: by itself, or stopped as `hung`. If only `overdue`, nothing failed."""
+    """A worker lost during this call: by itself, or stopped as `hung`. If also `overdue`, nothing failed."""
 
     cause: str
     calls: int
@@ -39,49 +37,49 @@ class WorkerLost:
     out_of_memory: bool = False
 
 
-def can_fork() -> bool:
-    chosen = multiprocessing.get_start_method(allow_none=True)
-    return sys.platform == "linux" and chosen in (None, "fork")
+def overdue(calls: int = 0) -> WorkerLost:
+    return WorkerLost("the time ran out", calls, overdue=True, hung=True)
+
+
+def _never() -> bool:
+    return False
+
+
+def _opened(reply: bytearray) -> Any:
+    succeeded, value = pickle.loads(reply)
+    if not succeeded:
+        raise value
+    return value
 
 
 class Worker:
-    """A forked worker inherits `context`. Given a `package`, the worker is spawned, and unpacks that."""
+    """A forked worker inherits `context`. Given a `package`, it is spawned under `hash_seed`, and unpacks that."""
 
-    def __init__(self, context: Any = None, package: bytes = b"") -> None:
+    def __init__(self, context: Any = None, package: bytes = b"", hash_seed: int = 0) -> None:
+        open_standard_descriptors()
         self.alive = True
-        self._status: int | None = None
-        self._package: bytes | None = package
+        self._package = package
         self._replies: queue.SimpleQueue[bytearray | None] = queue.SimpleQueue()
-        self._closing = threading.Lock()
-        handle, self._heartbeat_path = tempfile.mkstemp(prefix="mechcheck-")
-        os.write(handle, bytes(16))
-        self._counts = memoryview(mmap.mmap(handle, 16)).cast("q")
-        os.close(handle)
+        self._closing = threading.RLock()
+        self._recording, self._lifeline = Recording(), Lifeline()
         (its_inbox, outbox), (inbox, its_outbox) = os.pipe(), os.pipe()
-        self._process = self._spawn(its_inbox, its_outbox) if package else None
-        self._pid = self._process.pid if self._process else self._fork()
-        if self._pid == 0:
-            os.setsid()
+        parent = os.getpid()
+
+        def forked() -> NoReturn:
             os.close(inbox)
             os.close(outbox)
-            serve(its_inbox, its_outbox, self._heartbeat_path, context)
+            serve(its_inbox, its_outbox, self._recording.path, self._lifeline.far_end, parent, context)
+
+        if package:
+            self._process = Process.spawn(
+                its_inbox, its_outbox, self._lifeline.far_end, self._recording.path, hash_seed
+            )
+        else:
+            self._process = Process.fork(forked)
         os.close(its_inbox)
         os.close(its_outbox)
         self._outbox = io.FileIO(outbox, "w")
         threading.Thread(target=self._listen, args=(io.FileIO(inbox, "r"),), daemon=True).start()
-
-    def _spawn(self, inbox: int, outbox: int) -> "subprocess.Popen[bytes]":
-        command = [sys.executable, "-c", _START, self._heartbeat_path, str(Path(__file__).parents[2])]
-        return subprocess.Popen(command, stdin=inbox, stdout=outbox, start_new_session=True)
-
-    def _fork(self) -> int:
-        for stream in (sys.stdout, sys.stderr):
-            with contextlib.suppress(Exception):
-                stream.flush()
-        with warnings.catch_warnings():
-            # Python warns of any other thread, even numpy's idle ones. A worker that they hang is caught.
-            warnings.simplefilter("ignore", DeprecationWarning)
-            return os.fork()
 
     def _listen(self, inbox: io.FileIO) -> None:
         with inbox, contextlib.suppress(EOFError, OSError):
@@ -91,70 +89,80 @@ class Worker:
 
     @property
     def calls(self) -> int:
-        return self._counts[CALLS]
+        return self._recording.counts[CALLS]
 
-    def perform(self, task: Task) -> Any:
-        """The task's result, or a `WorkerLost`."""
-        if self._package is not None:
-            loaded = self._exchange(self._package, _LOADING_SECONDS, _LOADING_SECONDS)
-            self._package = None
-            self._forget_heartbeat_file()
-            if loaded is not None:
-                return attrs.evolve(loaded, cause=f"{loaded.cause}, while it was being loaded")
-        # A task stops itself at its deadline, and then needs a little longer to shrink and confirm.
-        limit = task.seconds + (task.grace or max(20.0, 2 * task.patience))
-        reply = self._exchange(cloudpickle.dumps(task), task.patience, limit)
-        self._counts[CALLS] = 0
+    def perform(self, task: Task, interrupted: Callable[[], bool] = _never) -> Any:
+        """The task's result, or a `WorkerLost`. `interrupted` is asked several times a second."""
+        if self._package:
+            package, self._package = self._package, b""
+            seconds = max(_LOADING_SECONDS, task.cap or 0)
+            lost = self._exchange(Task(unpack, (package,), seconds, seconds), interrupted)
+            if lost is not None:
+                return attrs.evolve(lost, cause=f"{lost.cause}, while it was being loaded")
+        reply = self._exchange(task, interrupted)
+        self._recording.counts[CALLS] = 0
         return reply
 
-    def _exchange(self, message: bytes, patience: float, limit: float) -> Any:
+    def _exchange(self, task: Task, interrupted: Callable[[], bool]) -> Any:
+        counts, watch = self._recording.counts, Watch(task)
+        counts[INTERRUPT] = 0
+        memory_before = 0 if task.memory is None else self._process.resident_bytes()
+        heartbeat = (counts[CALLS], counts[BEATS])
+        message = cloudpickle.dumps(task)
         with contextlib.suppress(OSError, ValueError):
             send(self._outbox, message)
-        heartbeat, still, waited = self._counts.tolist(), 0.0, 0.0
-        while True:
+        while not self._process.has_ended():
+            if interrupted() and not watch.interrupted:
+                counts[INTERRUPT] = 1
+                watch.interrupt()
             started = time.monotonic()
             try:
-                reply = self._replies.get(timeout=_TICK)
+                reply = self._replies.get(timeout=TICK)
             except queue.Empty:
-                # Time in which this process was itself suspended says nothing about the worker.
-                step = min(time.monotonic() - started, 5 * _TICK)
-                still, waited = still + step if heartbeat == self._counts.tolist() else 0.0, waited + step
-                heartbeat = self._counts.tolist()
-                if still >= patience:
-                    return self._lose(f"the mechanism hung: it gave no answer in {patience:g} s")
-                if waited >= limit:
-                    return self._lose("the time ran out", overdue=True)
-                if not self._ended():
-                    continue
-                reply = None
-            if reply is None:
-                return self._lose("")
-            succeeded, value = pickle.loads(reply)
-            if not succeeded:
-                raise value
-            return value
+                pass
+            else:
+                return self._crashed() if reply is None else _opened(reply)
+            # Time in which this process was itself suspended says nothing about the worker.
+            step = min(time.monotonic() - started, 5 * TICK)
+            earlier, heartbeat = heartbeat, (counts[CALLS], counts[BEATS])
+            if stop := watch.advance(step, heartbeat != earlier):
+                return self._stop(stop, watch.silence)
+            if task.memory is not None and self._process.resident_bytes() - memory_before > task.memory:
+                return self._stop_for_memory(task.memory)
+        return self._crashed()
 
-    def _ended(self) -> bool:
-        if self._process is not None:
-            self._status = self._process.poll()
-        elif self._status is None:
-            try:
-                pid, status = os.waitpid(self._pid, os.WNOHANG)
-                self._status = os.waitstatus_to_exitcode(status) if pid else None
-            except ChildProcessError:
-                self._status = 0
-        return self._status is not None
+    def _last_seen(self, grace: float = 0.0) -> Whereabouts:
+        """End the worker, and tell what it was running."""
+        with self._closing:
+            if not self.alive:
+                return _UNKNOWN
+            if not grace:
+                self._recording.ask_for_stack(self._process.pid)
+            self._process.end(grace)
+            found = self._recording.whereabouts(within="serve")
+            self.close()
+        return found or _UNKNOWN
 
-    def _lose(self, cause: str, overdue: bool = False) -> WorkerLost:
-        calls = self.calls
-        self.close(grace=0.0 if cause else 0.5)
-        status = self._status or 0
-        how = f"signal {-status}" if status < 0 else f"exit status {status}"
-        return WorkerLost(cause or f"the mechanism's process ended, with {how}", calls, overdue, hung=bool(cause))
+    def _stop(self, why: Stop, silence: float) -> WorkerLost:
+        if why is Stop.OVERDUE:
+            self.close()
+            return overdue(self.calls)
+        found = self._last_seen()
+        if why is Stop.SILENT_TO_THE_CAP and found.importing:
+            # Under a short cap, loading a library can take most of the time.
+            return overdue(self.calls)
+        cause = f"{found.culprit} hung{found.place}: it gave no answer in {silence:.0f} s. --seconds N waits longer"
+        return WorkerLost(cause, self.calls, hung=True)
 
-    def _forget_heartbeat_file(self) -> None:
-        with contextlib.suppress(OSError):
-            os.unlink(self._heartbeat_path)
+    def _stop_for_memory(self, limit: int) -> WorkerLost:
+        found = self._last_seen()
+        cause = f"{found.culprit} took more than {limit / 1e6:,.0f} MB of memory{found.place}"
+        return WorkerLost(cause, self.calls, out_of_memory=True)
+
+    def _crashed(self) -> WorkerLost:
+        found = self._last_seen(grace=0.5)
+        how = how_it_ended(self._process.status or 0)
+        return WorkerLost(f"{found.culprit}'s process ended, with {how}{found.place}", self.calls)
 
     def close(self, grace: float = 0.0) -> None:
         """End the worker, and every process that it started."""
@@ -163,14 +171,48 @@ class Worker:
                 return
             self.alive = False
             self._outbox.close()
-            patience_ends = time.monotonic() + grace
-            while not self._ended() and time.monotonic() < patience_ends:
-                time.sleep(0.002)
-            if hasattr(os, "killpg"):
-                with contextlib.suppress(OSError):
-                    os.killpg(self._pid, signal.SIGKILL)
-            while not self._ended():
-                with contextlib.suppress(OSError):
-                    os.kill(self._pid, getattr(signal, "SIGKILL", signal.SIGTERM))
-                time.sleep(0.001)
-            self._forget_heartbeat_file()
+            self._process.end(grace)
+            self._lifeline.close()
+            self._recording.close()
+
+
+class WorkerSet:
+    """Workers with one context. Each task takes an idle one, or starts one."""
+
+    def __init__(self, start: Callable[[], Worker]) -> None:
+        self._start = start
+        self._lock = threading.Lock()
+        self._idle: list[Worker] = []
+        self.busy: set[Worker] = set()
+        self.closed = False
+
+    def perform(self, task: Task, interrupted: Callable[[], bool] = _never) -> Any:
+        with self._lock:
+            if self.closed:
+                raise CancelledError
+            worker = self._idle.pop() if self._idle else self._start()
+            self.busy.add(worker)
+        try:
+            return worker.perform(task, interrupted)
+        except BaseException:
+            worker.close()
+            raise
+        finally:
+            with self._lock:
+                self.busy.discard(worker)
+                if worker.alive:
+                    self._idle.append(worker)
+
+    def dismiss_idle(self) -> None:
+        with self._lock:
+            idle, self._idle = self._idle, []
+        for worker in idle:
+            worker.close(grace=0.2)
+
+    def close(self) -> None:
+        with self._lock:
+            self.closed = True
+            busy = list(self.busy)
+        for worker in busy:
+            worker.close()
+        self.dismiss_idle()

@@ -1,15 +1,11 @@
 """The process that runs users' code, and the messages that it exchanges with its supervisor."""
 
 import contextlib
-import functools
 import io
-import mmap
 import os
 import pickle
 import signal
 import sys
-import threading
-import time
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -17,8 +13,14 @@ import attrs
 import cloudpickle
 
 from mechcheck._base.errors import InputError, MechanismError, describe
-from mechcheck._base.sources import discard_copies, loaded_sources, restore
-from mechcheck._workers.heartbeat import CALLS, HEARTBEAT
+from mechcheck._base.sources import discard_copies, enter_chosen_folder, loaded_sources, restore
+from mechcheck._workers.heartbeat import HEARTBEAT
+from mechcheck._workers.lifeline import end_group, hold
+from mechcheck._workers.recorder import Recorder
+
+_USUAL_GRACE = 20.0
+
+_context: Any = None
 
 
 @attrs.frozen
@@ -31,9 +33,15 @@ class Task:
     patience: float
     trap: int | None = None
     grace: float | None = None
-    """How long after its deadline the task is stopped by force."""
+    """How long after its deadline a task whose heartbeat still moves is stopped by force."""
     memory: int | None = None
     """By how many bytes the worker may grow before it is stopped."""
+    cap: float | None = None
+    """The whole time that the user allowed. With it, a task that is silent past its deadline gets no grace."""
+
+    @property
+    def seconds_of_grace(self) -> float:
+        return _USUAL_GRACE if self.grace is None else self.grace
 
 
 def send(pipe: io.FileIO, data: bytes) -> None:
@@ -66,7 +74,13 @@ def pack(context: Any) -> bytes:
         ) from error
 
 
-def _unpack(package: bytes) -> Any:
+def unpack(_: Any, package: bytes) -> None:
+    """The first task of a spawned worker: rebuild the context that `pack` packed."""
+    global _context
+    _context = unpacked(package)
+
+
+def unpacked(package: bytes) -> Any:
     path, sources, context = pickle.loads(package)
     sys.path[:] = dict.fromkeys([*path, *sys.path])
     for source in sources:
@@ -74,24 +88,12 @@ def _unpack(package: bytes) -> Any:
     return pickle.loads(context)
 
 
-def _leave() -> NoReturn:
-    discard_copies()
-    with contextlib.suppress(Exception):
-        sys.stderr.flush()
-    if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
-        os.killpg(0, signal.SIGKILL)
-    os._exit(0)
-
-
-def _follow(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.3)
-    _leave()
-
-
-def _reply(work: Callable[[], Any]) -> bytes:
+def _perform(message: bytearray) -> bytes:
+    """The pickled pair of whether the task succeeded, and its result or its error."""
     try:
-        return cloudpickle.dumps((True, work()))  # type: ignore[no-any-return]
+        task: Task = pickle.loads(message)
+        HEARTBEAT.begin(task.seconds, task.patience, task.trap)
+        return cloudpickle.dumps((True, task.function(_context, *task.arguments)))  # type: ignore[no-any-return]
     except InputError as error:
         return pickle.dumps((False, InputError(str(error))))
     except BaseException as error:
@@ -99,33 +101,29 @@ def _reply(work: Callable[[], Any]) -> bytes:
         return pickle.dumps((False, MechanismError(cause)))
 
 
-def serve(reading: int, writing: int, heartbeat_path: str, context: Any = None) -> NoReturn:
-    """Answer tasks until the supervisor goes. The first message holds the context, unless it was inherited."""
+def serve(reading: int, writing: int, recording: str, lifeline: int, parent: int, context: Any = None) -> NoReturn:
+    """Answer tasks until the supervisor goes."""
+    global _context
     try:
+        _context = context
         inbox, outbox = io.FileIO(reading, "r"), io.FileIO(writing, "w")
+        hold(lifeline, parent)
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        threading.Thread(target=_follow, args=(os.getppid(),), daemon=True).start()
         # Standard output is for results alone, so whatever a mechanism prints goes to standard error.
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
         sys.stdout = sys.stderr
-        with open(heartbeat_path, "r+b") as file:
-            HEARTBEAT.counts = memoryview(mmap.mmap(file.fileno(), 16)).cast("q")
-        held = [context]
-        package = bytes(receive(inbox))
-        send(outbox, _reply(lambda: held.append(_unpack(package)) if package else None))
-
-        def perform(message: bytearray) -> Any:
-            task: Task = pickle.loads(message)
-            HEARTBEAT.counts[CALLS] = 0
-            HEARTBEAT.deadline, HEARTBEAT.trap = time.monotonic() + task.seconds, task.trap
-            return task.function(held[-1], *task.arguments)
-
+        HEARTBEAT.counts = Recorder(recording).counts
+        enter_chosen_folder()
         while True:
-            send(outbox, _reply(functools.partial(perform, receive(inbox))))
+            send(outbox, _perform(receive(inbox)))
     finally:
-        _leave()
+        discard_copies()
+        with contextlib.suppress(Exception):
+            sys.stderr.flush()
+        end_group()
 
 
 def serve_spawned() -> NoReturn:
-    serve(os.dup(0), os.dup(1), sys.argv[1])
+    recording, lifeline, parent = sys.argv[1:]
+    serve(os.dup(0), os.dup(1), recording, int(lifeline), int(parent))

@@ -1,0 +1,120 @@
+"""A worker as the operating system sees it: starting it, measuring it, and ending it."""
+
+import contextlib
+import contextvars
+import mmap
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import NoReturn
+
+from mechcheck._workers import hash_seed
+
+_START = "import sys; sys.path[0] = sys.argv.pop(); from mechcheck._workers.worker import serve_spawned as s; s()"
+
+
+def can_fork() -> bool:
+    chosen = multiprocessing.get_start_method(allow_none=True)
+    return sys.platform == "linux" and chosen in (None, "fork")
+
+
+def _is_importing() -> bool:
+    return any(frame.f_code.co_filename.startswith("<frozen importlib") for frame, _ in traceback.walk_stack(None))
+
+
+def _fork(child: Callable[[], NoReturn]) -> int:
+    outcome: list[int | OSError] = []
+
+    def fork() -> None:
+        try:
+            outcome.append(os.fork())
+        except OSError as error:
+            outcome.append(error)
+        if outcome == [0]:
+            os.setsid()
+            child()
+
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(Exception):
+            stream.flush()
+    with warnings.catch_warnings():
+        # Python warns of any other thread, even numpy's idle ones. A worker that they hang is caught.
+        warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
+        if _is_importing():
+            # Only this thread could enter the half-imported module.
+            fork()
+        else:
+            # HiGHS and OpenMP tie their helper threads to the thread that first called them. Helpers do not
+            # survive a fork, so a copy of that thread would wait for them for ever. A new thread has none.
+            thread = threading.Thread(target=contextvars.copy_context().run, args=(fork,))
+            thread.start()
+            thread.join()
+    if isinstance(outcome[0], OSError):
+        raise outcome[0]
+    return outcome[0]
+
+
+class Process:
+    """A child that leads its own process group."""
+
+    def __init__(self, pid: int, spawned: "subprocess.Popen[bytes] | None" = None) -> None:
+        self.pid = pid
+        self.status: int | None = None
+        self._spawned = spawned
+
+    @classmethod
+    def fork(cls, child: Callable[[], NoReturn]) -> "Process":
+        return cls(_fork(child))
+
+    @classmethod
+    def spawn(cls, inbox: int, outbox: int, lifeline: int, recording: str, seed: int) -> "Process":
+        """A fresh Python that runs `serve_spawned`, with this hash seed."""
+        packages = str(Path(__file__).parents[2])
+        spawned = subprocess.Popen(
+            [sys.executable, "-c", _START, recording, str(lifeline), str(os.getpid()), packages],
+            stdin=inbox,
+            stdout=outbox,
+            pass_fds=[lifeline] if os.name == "posix" else [],
+            env=hash_seed.environment(seed),
+            start_new_session=True,
+        )
+        return cls(spawned.pid, spawned)
+
+    def has_ended(self) -> bool:
+        if self._spawned is not None:
+            self.status = self._spawned.poll()
+        elif self.status is None:
+            try:
+                pid, status = os.waitpid(self.pid, os.WNOHANG)
+                self.status = os.waitstatus_to_exitcode(status) if pid else None
+            except ChildProcessError:
+                self.status = 0
+        return self.status is not None
+
+    def resident_bytes(self) -> int:
+        """The memory in use, or 0 where the system does not tell."""
+        try:
+            return int(Path(f"/proc/{self.pid}/statm").read_bytes().split()[1]) * mmap.PAGESIZE
+        except (OSError, IndexError):
+            return 0
+
+    def end(self, grace: float = 0.0) -> None:
+        """Give it `grace` seconds to end by itself. Then kill it, and every process that it started."""
+        give_up = time.monotonic() + grace
+        while not self.has_ended() and time.monotonic() < give_up:
+            time.sleep(0.002)
+        if hasattr(os, "killpg"):
+            with contextlib.suppress(OSError):
+                os.killpg(self.pid, signal.SIGKILL)
+        while not self.has_ended():
+            with contextlib.suppress(OSError):
+                os.kill(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+            time.sleep(0.001)
