@@ -32,6 +32,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
+    """A module that an extra installs, or an error that says how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
@@ -41,5 +42,6 @@ def import_extra(module: str, extra: str) -> ModuleType:
 
 
 def describe(error: BaseException) -> str:
+    """An error's class and message, in a line."""
     text = str(error)
     return f"{type(error).__name__}: {text}" if text else type(error).__name__

@@ -1,10 +1,11 @@
 """Numbers: integers and fractions are exact, floats are not."""
 
+import itertools
 import math
 import numbers
 import re
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -16,10 +17,33 @@ RELATIVE_TOLERANCE = 1e-9
 ROUNDING_TOLERANCE = 1e-13
 MOST_SLACK = 1e-4
 
+MOST_DIGITS = 4300
+"""Python refuses to turn a longer integer into text, or back."""
+
+_TOO_LONG: int = 10**MOST_DIGITS
+_LARGEST_WHOLE = 10**300
+_SHORT_DIGITS = 4
 _FAITHFUL_DIGITS = 15
 _LONGEST_NUMBER = 4000
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _FRACTION = re.compile(r"[+-]?\d+/0*[1-9]\d*", re.ASCII)
+
+
+def is_too_long(value: Number | Decimal) -> bool:
+    """Whether a number would have over `MOST_DIGITS` digits, if it were written out."""
+    if isinstance(value, int):
+        return abs(value) >= _TOO_LONG
+    if isinstance(value, float):
+        return False
+    if isinstance(value, Decimal):
+        return value.is_finite() and max(value.adjusted(), -int(value.as_tuple().exponent)) >= MOST_DIGITS
+    return max(abs(value.numerator), value.denominator) >= _TOO_LONG
+
+
+def check_length(value: Number | Decimal, what: str = "a number") -> None:
+    """Refuse a number that is too long to write, and perhaps to compute with."""
+    if is_too_long(value):
+        raise InputError(f"{what} has more than {MOST_DIGITS:,} digits when written out, which is the limit")
 
 
 def as_number(value: Any) -> Number | None:
@@ -29,6 +53,7 @@ def as_number(value: Any) -> Number | None:
         return value  # type: ignore[no-any-return]
     if kind is not float:
         if isinstance(value, Decimal):
+            check_length(value)
             return Fraction(value) if value.is_finite() else None
         if isinstance(value, numbers.Integral):
             return int(value)
@@ -52,11 +77,13 @@ def parse_number(text: str) -> Number | None:
         digits = len(match[1].replace(".", "").strip("0"))
         if digits == 0 or (1e-300 < abs(value) < 1e300 and (digits <= _FAITHFUL_DIGITS or repr(value) == text)):
             return int(value) if value.is_integer() and abs(value) < 1e15 else value
-        return simplest(Fraction(text))
+        number = simplest(Fraction(text))
+        return None if is_too_long(number) else number
     return simplest(Fraction(text)) if _FRACTION.fullmatch(text) else None
 
 
 def simplest(value: Number) -> Number:
+    """A whole fraction as an integer, and any other number as it is."""
     return value.numerator if isinstance(value, Fraction) and value.denominator == 1 else value
 
 
@@ -72,14 +99,18 @@ def amount(value: Any, what: str) -> Number:
     number = parse_number(value.strip()) if isinstance(value, str) else as_number(value)
     if number is None or isinstance(value, bool) or number in (math.inf, -math.inf):
         raise InputError(f"{what} is {value!r}, which is not a finite number")
+    check_length(number, what)
     if number < 0:
         raise InputError(f"{what} is {show_number(number)}, but it cannot be negative")
     return number
 
 
 def whole(value: Any, what: str, least: int = 0) -> int:
-    """A whole number that is at least `least`, or an error that says `what` is wrong."""
+    """A whole number from `least` to 1e300, or an error that says `what` is wrong."""
     number = amount(value, what)
+    if number > _LARGEST_WHOLE:
+        # Counts meet floats in ratios and in solvers, so each must fit in one.
+        raise InputError(f"{what} is {_rounded(number, _SHORT_DIGITS)}, but it can be at most 1e300")
     if number != int(number) or number < least:
         raise InputError(f"{what} is {show_number(number)}, but it must be a whole number, {least} or more")
     return int(number)
@@ -91,6 +122,7 @@ def absolute(value: Number) -> Number:
 
 
 def as_float(value: Number) -> float:
+    """The nearest finite float, for a number that is finite."""
     try:
         return float(value)
     except OverflowError:
@@ -126,6 +158,8 @@ def show_number(value: Number) -> str:
     """A number for people. Exact numbers are shown in full."""
     if isinstance(value, float):
         return f"{value + 0.0:.12g}"
+    if is_too_long(value):
+        return _rounded(value, 12)
     if isinstance(value, Fraction) and value.denominator != 1:
         places = next((p for p in range(1, 41) if 10**p % value.denominator == 0), None)
         if places is not None:
@@ -133,3 +167,49 @@ def show_number(value: Number) -> str:
             return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
         return str(value) if value.denominator < 10**6 else f"{as_float(value):.12g}"
     return str(value)
+
+
+def _rounded(value: Number, digits: int) -> str:
+    """A finite number, to so many significant digits."""
+    top, bottom = exact(value).as_integer_ratio()
+    context = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    rounded = context.normalize(context.divide(Decimal(top), Decimal(bottom)))
+    return f"{rounded:f}" if -5 < rounded.adjusted() < 16 else f"{rounded:e}"
+
+
+def _shortened(value: Number, digits: int) -> str:
+    """At least so many significant digits, and as many decimal places."""
+    full = show_number(value)
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            return full
+    elif not is_too_long(value) and Fraction(full) == value:
+        return full
+    size = abs(as_float(value))
+    before_point = len(f"{size:.0f}") if 1 <= size < 1e16 else 0
+    # A float holds about 15 digits, and noise after them.
+    spare = min(_SHORT_DIGITS, max(0, _FAITHFUL_DIGITS - 1 - before_point))
+    return _rounded(value, before_point + spare + digits - _SHORT_DIGITS)
+
+
+def _differ(one: Number, other: Number) -> bool:
+    """Whether two numbers differ by more than the last digits of a float."""
+    if isinstance(one, float) or isinstance(other, float):
+        return not math.isclose(as_float(one), as_float(other), rel_tol=ROUNDING_TOLERANCE / 10)
+    return one != other
+
+
+def show_apart(*values: Number) -> list[str]:
+    """Short numbers for people, with as many more digits as it takes for different ones to look different.
+
+    Only 0 is shown as 0. To keep a ratio from looking like 1, give 1 as well.
+
+    >>> show_apart(11 / 12), show_apart(1, 1.0000002345)
+    (['0.9167'], ['1', '1.0000002'])
+    """
+    finite = sorted({value for value in values if absolute(value) < math.inf})
+    neighbours = [pair for pair in itertools.pairwise(finite) if _differ(*pair)]
+    for digits in (*range(_SHORT_DIGITS, 20), 40, 100, 1000):
+        if all(Fraction(_shortened(low, digits)) < Fraction(_shortened(high, digits)) for low, high in neighbours):
+            break
+    return [_shortened(value, digits) for value in values]

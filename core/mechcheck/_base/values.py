@@ -1,5 +1,6 @@
 """Users' arbitrary values: comparing them, measuring them, and writing them as JSON."""
 
+import dataclasses
 import enum
 import math
 import sys
@@ -9,15 +10,29 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import Number, as_float, show_number
+from mechcheck._base.numbers import Number, as_float, check_length, is_too_long, show_number
+from mechcheck._base.reprs import has_address, settled
 
 _ATOMS = frozenset({int, float, str, bool, type(None), Fraction, bytes, Decimal})
-_BARE = _ATOMS - {bool}
+_NEVER_NAN = _ATOMS - {float, Decimal}
+_BARE = _NEVER_NAN - {bool}
+_NAN = (float, "nan")
+"""Stands for NaN, which is not equal to itself."""
 
 
 def _is_numpy(value: Any) -> bool:
     numpy = sys.modules.get("numpy")
     return numpy is not None and isinstance(value, numpy.ndarray | numpy.generic)
+
+
+def _from_numpy(value: Any) -> Any:
+    plain = value.tolist()
+    # Python has no number as long as numpy's longest, so those come back unchanged.
+    return (complex if value.dtype.kind == "c" else float)(plain) if _is_numpy(plain) else plain
+
+
+def _is_pandas(value: Any) -> bool:
+    return type(value).__module__.partition(".")[0] == "pandas" and hasattr(value, "shape")
 
 
 def _overrides(kind: type, method: str) -> bool:
@@ -37,54 +52,90 @@ def _state(value: Any) -> dict[str, Any] | None:
     return state or None
 
 
+def _holds_nan(value: Any) -> bool:
+    return any(type(number) is not int and number != number for number in numbers_in(value))
+
+
 def freeze(value: Any) -> Hashable:
-    """A hashable stand-in, equal for values with equal contents."""
+    """A hashable stand-in, equal for values with equal contents. NaN counts as equal to itself."""
     kind = type(value)
-    if kind in _ATOMS:
+    if kind in _NEVER_NAN:
         return value  # type: ignore[no-any-return]
+    if kind is float:
+        return value if value == value else _NAN
+    # Searches freeze every outcome, so the commonest items are spared a call.
     if kind is tuple:
-        return tuple([item if type(item) in _ATOMS else freeze(item) for item in value])
+        return tuple([item if type(item) in _NEVER_NAN else freeze(item) for item in value])
     if kind is list:
-        return (list, *[item if type(item) in _ATOMS else freeze(item) for item in value])
+        return (list, *[item if type(item) in _NEVER_NAN else freeze(item) for item in value])
+    if kind is Decimal:
+        return _NAN if value.is_nan() else value
     if kind is dict or isinstance(value, Mapping):
-        return (dict, frozenset([(key, item if type(item) in _ATOMS else freeze(item)) for key, item in value.items()]))
+        return (dict, frozenset([(freeze(key), freeze(item)) for key, item in value.items()]))
+    if isinstance(value, tuple | list):
+        return tuple(map(freeze, value))
     if isinstance(value, Set):
         return frozenset(map(freeze, value))
     if _is_numpy(value):
-        return freeze(value.tolist())
-    if isinstance(value, tuple | list):
-        return tuple(map(freeze, value))
+        return freeze(_from_numpy(value))
+    return _freeze_object(value)
+
+
+def _freeze_object(value: Any) -> Hashable:
+    kind = type(value)
     if hasattr(value, "__frozen__"):
         return (kind.__name__, value.__frozen__())
-    if kind.__hash__ is not None and _overrides(kind, "__eq__"):
-        return value  # type: ignore[no-any-return]
+    if _is_pandas(value):
+        # `to_dict` would lose the rows of a repeated label.
+        labels = [list(axis) for axis in getattr(value, "axes", ())]
+        return (kind.__name__, freeze(labels), freeze(value.to_numpy(dtype=object)))
+    if _overrides(kind, "__eq__") and _is_hashable(value):
+        same = value == value
+        # The second is how pandas' missing value answers.
+        if same is False or same is value:
+            return (kind.__name__, show_value(value))
+        if not _holds_nan(value):
+            return value  # type: ignore[no-any-return]
     if hasattr(value, "to_dict"):
         return (kind.__name__, freeze(value.to_dict()))
     if (state := _state(value)) is not None:
         return (kind.__name__, freeze(state))
-    if kind.__hash__ is not None:
+    if _is_hashable(value):
         return value  # type: ignore[no-any-return]
     return (kind.__name__, *map(freeze, value)) if hasattr(value, "__iter__") else (kind.__name__, repr(value))
+
+
+def _is_hashable(value: Any) -> bool:
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True
 
 
 def fingerprint(value: Any, depth: int = 12) -> Hashable:
     """A hashable stand-in that is equal only for values that a utility function could not tell apart.
 
     Equality is too coarse for that: False equals 0, a dict's order is ignored, and so is a named tuple's class.
+    A set has no order, and NaN counts as equal to itself.
     """
     kind = type(value)
-    if kind in _ATOMS:
-        return (bool, value) if kind is bool else value
-    if not depth:
+    if kind in _BARE:
+        return value  # type: ignore[no-any-return]
+    if kind is bool:
+        return (bool, value)
+    if kind in _ATOMS or not depth:
         return freeze(value)
-    if isinstance(value, tuple | list | Set) or (hasattr(value, "__iter__") and hasattr(value, "__frozen__")):
+    if kind is not tuple and isinstance(value, Set):
+        return (kind.__name__, frozenset([fingerprint(item, depth - 1) for item in value]))
+    if isinstance(value, tuple | list) or (hasattr(value, "__iter__") and hasattr(value, "__frozen__")):
         items = [item if type(item) in _BARE else fingerprint(item, depth - 1) for item in value]
         return (kind.__name__, *items)
     if isinstance(value, Mapping):
         return (kind.__name__, *[fingerprint(item, depth - 1) for pair in value.items() for item in pair])
     if _is_numpy(value):
-        return fingerprint(value.tolist(), depth)
-    opaque = hasattr(value, "__frozen__") or hasattr(value, "to_dict")
+        return fingerprint(_from_numpy(value), depth)
+    opaque = hasattr(value, "__frozen__") or hasattr(value, "to_dict") or _is_pandas(value)
     if not opaque and (state := _state(value)) is not None:
         return (kind.__name__, fingerprint(state, min(depth - 1, 6)))
     return (kind.__name__, freeze(value))
@@ -99,6 +150,7 @@ def is_plain(value: Any) -> bool:
 
 
 def is_immutable(value: Any) -> bool:
+    """Whether nothing inside a value can be changed."""
     if isinstance(value, tuple | frozenset):
         return all(map(is_immutable, value))
     return type(value) in _ATOMS or isinstance(value, enum.Enum) or getattr(value, "shape", None) == ()
@@ -111,7 +163,7 @@ def numbers_in(value: Any, depth: int = 8) -> Iterator[Number]:
     elif depth == 0 or type(value) in _ATOMS:
         return
     elif _is_numpy(value):
-        yield from numbers_in(value.tolist(), depth - 1)
+        yield from numbers_in(_from_numpy(value), depth - 1)
     elif isinstance(value, Mapping):
         yield from numbers_in(list(value.values()), depth)
     elif isinstance(value, tuple | list | Set) or (hasattr(value, "__frozen__") and hasattr(value, "__iter__")):
@@ -130,31 +182,58 @@ def magnitude(value: Any, floats_only: bool = False) -> float:
 def show_value(value: Any) -> str:
     """A value as its author would write it, the same in every process."""
     if _is_numpy(value):
-        return show_value(value.tolist())
+        return show_value(_from_numpy(value))
     kind = type(value)
-    if kind is Fraction:
+    if kind in (int, Fraction):
         return show_number(value)
     if kind in (tuple, list):
         inside = ", ".join(map(show_value, value))
-        return f"[{inside}]" if kind is list else f"({inside}{',' * (len(value) == 1)})"
+        if kind is list:
+            return f"[{inside}]"
+        return f"({inside},)" if len(value) == 1 else f"({inside})"
     if isinstance(value, Set):
         return "{" + ", ".join(sorted(map(show_value, value))) + "}"
     if kind is dict:
         return "{" + ", ".join(f"{show_value(k)}: {show_value(v)}" for k, v in value.items()) + "}"
     if not _overrides(kind, "__repr__"):
-        state = _state(value) or {}
-        return f"{kind.__name__}({', '.join(f'{k}={show_value(v)}' for k, v in state.items())})"
-    return repr(value)
+        return _show_fields(kind, _state(value) or {})
+    text = repr(value)
+    if has_address(text) and (names := _field_names(value)):
+        # The fields' contents tell two such records apart, as their addresses did.
+        return _show_fields(kind, {name: getattr(value, name, None) for name in names})
+    return settled(text)
+
+
+def _show_fields(kind: type, fields: Mapping[str, Any]) -> str:
+    return f"{kind.__name__}({', '.join(f'{name}={show_value(item)}' for name, item in fields.items())})"
+
+
+def _field_names(value: Any) -> list[str]:
+    """The fields of a dataclass, an attrs class or a named tuple."""
+    if dataclasses.is_dataclass(value):
+        return [field.name for field in dataclasses.fields(value)]
+    if isinstance(value, tuple):
+        return list(getattr(value, "_fields", ()))
+    return [field.name for field in getattr(value, "__attrs_attrs__", ())]
+
+
+def is_shown_as(value: Any, text: Any) -> bool:
+    """Whether a saved text describes this value. Older files hold a bare `repr`, from another process."""
+    return isinstance(text, str) and settled(text) in (settled(show_value(value)), settled(repr(value)))
 
 
 def to_plain(value: Any) -> Any:
     """JSON data in which every number is a JSON number. Fractions are rounded."""
+    if type(value) in (int, Fraction, Decimal) and is_too_long(value):
+        return show_value(value)
     if value is None or type(value) in (str, int, bool):
         return value
     if _is_numpy(value):
-        return to_plain(value.tolist())
+        return to_plain(_from_numpy(value))
     if isinstance(value, float):
         return value if math.isfinite(value) else str(value)
+    if isinstance(value, Decimal) and not value.is_finite():
+        return str(value)
     if isinstance(value, Fraction | Decimal):
         fraction = Fraction(value)
         return round(fraction) if fraction.denominator == 1 or abs(fraction) > 1e300 else float(fraction)
@@ -170,6 +249,8 @@ def to_plain(value: Any) -> Any:
 def to_exact(value: Any, keep_tuples: bool = False) -> Any:
     """JSON data that `from_exact` turns back into an equal value. TypeError if there is none."""
     kind = type(value)
+    if kind in (int, Fraction, Decimal):
+        check_length(value)
     if value is None or kind in (str, int, bool):
         return value
     if kind is float:
@@ -197,10 +278,15 @@ def _read_fraction(text: str) -> Fraction:
     return Fraction(*map(int, text.split("/")))
 
 
+def _read_decimal(text: str) -> Decimal:
+    check_length(number := Decimal(text))
+    return number
+
+
 _READERS: dict[str, Any] = {
     "$float": float,
     "$fraction": _read_fraction,
-    "$decimal": Decimal,
+    "$decimal": _read_decimal,
     "$bytes": bytes.fromhex,
     "$tuple": tuple,
     "$set": set,
@@ -210,6 +296,7 @@ _READERS: dict[str, Any] = {
 
 
 def from_exact(data: Any) -> Any:
+    """The value that `to_exact` wrote."""
     if isinstance(data, list):
         return [item if type(item) in _ATOMS else from_exact(item) for item in data]
     if not isinstance(data, dict):
@@ -217,6 +304,8 @@ def from_exact(data: Any) -> Any:
     if len(data) == 1 and (tag := next(iter(data))) in _READERS:
         try:
             return _READERS[tag](from_exact(data[tag]))
+        except InputError:
+            raise
         except (ValueError, TypeError, ArithmeticError, AttributeError) as error:
-            raise InputError(f"{data[tag]!r} is not a valid {tag[1:]}") from error
+            raise InputError(f"{data[tag]!r:.60} is not a valid {tag[1:]}") from error
     return {key: from_exact(item) for key, item in data.items()}

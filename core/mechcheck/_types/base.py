@@ -12,7 +12,7 @@ class Types(ABC):
     """The types that one agent may report. Every method gives only types that are in the set."""
 
     count: int | None = None
-    """How many there are; None if they cannot be listed."""
+    """How many there are; None if they cannot be listed, or are far too many."""
     reach: float | None = None
     """The size of the largest number in any type, if it is known."""
     decidable: bool = True
@@ -22,12 +22,17 @@ class Types(ABC):
         """Every type, simplest first. Needed only where `count` is a number."""
         raise TypeError("these types cannot be listed")
 
+    def has_at_most(self, most: float) -> bool:
+        """Whether they can be listed, and are no more than this."""
+        return self.count is not None and self.count <= most
+
     def grid(self, values: int) -> "Types":
         """A small part, in which each number takes at most `values` values."""
         return self
 
     @abstractmethod
-    def allows(self, type_: Any) -> bool: ...
+    def allows(self, type_: Any) -> bool:
+        """Whether this is one of the types."""
 
     @abstractmethod
     def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Any:
@@ -51,4 +56,5 @@ class Types(ABC):
         return type_
 
     def read(self, data: Any) -> Any:
+        """The type that `write` saved. It raises InputError rather than give another."""
         return data

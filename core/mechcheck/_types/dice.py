@@ -24,20 +24,25 @@ class Dice:
 
     @classmethod
     def seeded(cls, seed: object, landmarks: Sequence[Number] = ()) -> "Dice":
+        """Dice that make the same choices in every process."""
         source = random.Random(str(seed))
         uniform, wide = source.random, source.randrange
         return cls(lambda n: int(uniform() * n) if n < 1 << 30 else wide(n), landmarks)
 
     def integer(self, low: int, high: int) -> int:
+        """A whole number from `low` to `high`, both included."""
         return low + self.below(high - low + 1)
 
     def chance(self, probability: float) -> bool:
+        """True with this probability, to the nearest thousandth."""
         return self.below(1000) >= 1000 * (1 - probability)
 
     def fraction(self) -> float:
+        """A float from 0 up to 1."""
         return self.below(1 << 53) / (1 << 53)
 
     def choice(self, items: Sequence[T]) -> T:
+        """One of the items."""
         return items[self.below(len(items))]
 
     def sample(self, items: Sequence[T], count: int) -> list[T]:
@@ -51,6 +56,7 @@ class Dice:
         return chosen
 
     def shuffled(self, items: Sequence[T]) -> list[T]:
+        """All the items, in random order."""
         return self.sample(items, len(items))
 
     def size(self, low: int, high: int) -> int:

@@ -6,6 +6,7 @@ gives ties, neighbours and midpoints that are always values of the strategy, wha
 
 import contextlib
 import math
+import re
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -17,10 +18,10 @@ from hypothesis.strategies import SearchStrategy
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import absolute
-from mechcheck._base.values import fingerprint, freeze, numbers_in, show_value, to_exact
+from mechcheck._base.values import fingerprint, freeze, is_shown_as, numbers_in, show_value, to_exact
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
-from mechcheck._types.listed import Listed, edits
+from mechcheck._types.listed import Listed, edits, only_one_shown_as
 from mechcheck._types.numbers import Numbers
 
 _REMEMBERED = 50_000
@@ -61,7 +62,7 @@ class _Script(PrimitiveProvider):
             return value
         if self.dice is None:
             return numbers.low if self.lowest and numbers.count else next(iter(numbers.grid(1)))
-        if kind is int and (numbers.count or 99) <= 12:
+        if numbers.has_at_most(12):
             return self.dice.integer(int(numbers.low or 0), int(numbers.high or 0))
         earlier = [choice.value for row in (*self.near, self.made) for choice in row]
         return numbers.draw(self.dice, [v for v in earlier if type(v) is kind and numbers.allows(v)])
@@ -85,8 +86,10 @@ class _Script(PrimitiveProvider):
         allow_nan: bool = True,
         smallest_nonzero_magnitude: float,
     ) -> float:
-        low, high = (None if abs(end) > 1e300 else end for end in (min_value, max_value))
-        numbers = Numbers(low, high, "float")
+        if math.inf in (min_value, -max_value):
+            # It is all that this branch of the strategy has, and the value that holds it is dropped.
+            return float(self._made(min_value, Numbers(None, None, "float")))
+        numbers = Numbers(min_value, max_value, "float")
         value = self._number(numbers, float)
         if 0 < abs(value) < smallest_nonzero_magnitude:
             value = math.copysign(smallest_nonzero_magnitude, value)
@@ -103,6 +106,22 @@ class _Script(PrimitiveProvider):
 
     def draw_bytes(self, min_size: int = 0, max_size: int = 10**10) -> bytes:
         return bytes(self._indices(256, min_size, max_size))
+
+
+def _next_script(made: Sequence[_Choice]) -> list[Any] | None:
+    """The next branch of the tree of choices: the last choice that can rise does so. None after the last branch."""
+    for place in reversed(range(len(made))):
+        value, numbers, forced = made[place]
+        if not forced and value != (numbers.high if numbers else True):
+            return [*(each.value for each in made[:place]), value + 1 if numbers else True]
+    return None
+
+
+def _listing_order(value: Any) -> Any:
+    """Short values first, then low ones. The order of the choices will not do: it may come from a set."""
+    shown = show_value(value)
+    words = re.findall(r"(-?\d+(?:\.\d+)?)|(\w+)", shown)
+    return len(words), [(word, float(number or 0)) for number, word in words], shown
 
 
 class Drawn(Types):
@@ -126,14 +145,12 @@ class Drawn(Types):
         for _ in range(_MOST_BRANCHES):
             provider = _Script(script, None, [], lowest=True)
             found |= {fingerprint(value): value for value in self._built_by(provider)}
-            made, widths = provider.made, [2 if each.numbers is None else each.numbers.count for each in provider.made]
+            widths = [2 if each.numbers is None else each.numbers.count for each in provider.made]
             if provider.cut or None in widths or math.prod(filter(None, widths)) > 100 * _MOST_BRANCHES:
                 return []
-            while made and (made[-1].forced or made[-1].value == (made[-1].numbers.high if made[-1].numbers else True)):
-                made = made[:-1]
-            if not made:
-                return list(found.values())
-            script = [*(each.value for each in made[:-1]), made[-1].value + 1 if made[-1].numbers else True]
+            if (following := _next_script(provider.made)) is None:
+                return sorted(found.values(), key=_listing_order)
+            script = following
         return []
 
     def __iter__(self) -> Iterator[Any]:
@@ -176,13 +193,13 @@ class Drawn(Types):
 
     def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Any:
         rivals = dice.sample(near, 3)
-        if rivals and dice.chance(0.15):
-            for value in self._build([choice.value for choice in self._script(rivals[0])], dice):
-                return value
+        script = [choice.value for choice in self._script(rivals[0])] if rivals and dice.chance(0.15) else None
+        if script is not None and (copies := self._build(script, dice)):
+            return copies[0]
         for attempt in range(_ATTEMPTS):
             # A filter may reject everything in this instance's mood.
-            for value in self._build([], Dice(dice.below, dice.landmarks) if attempt else dice, rivals):
-                return value
+            if built := self._build([], Dice(dice.below, dice.landmarks) if attempt else dice, rivals):
+                return built[0]
         raise InputError(f"the strategy {self.strategy!r:.80} gave no value in {_ATTEMPTS} attempts")
 
     def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[Any]:
@@ -217,7 +234,9 @@ class Drawn(Types):
     def simpler(self, type_: Any) -> Iterator[Any]:
         choices = self._script(type_)
         for place, (value, numbers, _) in enumerate(choices):
-            for smaller in numbers.simpler(value) if numbers else [False] * value:
+            if not numbers and not value:
+                continue
+            for smaller in numbers.simpler(value) if numbers else [False]:
                 for built in self._with(choices, place, smaller):
                     if freeze(built) != freeze(type_) and len(self._script(built)) <= len(choices):
                         yield built
@@ -231,9 +250,11 @@ class Drawn(Types):
 
     def read(self, data: Any) -> Any:
         if isinstance(data, dict) and data.keys() == {"choices", "shown"}:
-            for value in self._build(data["choices"]):
-                return value
-            raise InputError(f"the strategy no longer builds {data['shown']}")
+            # Another version of Hypothesis may build another value from the same choices.
+            built = self._build(data["choices"])
+            if built and is_shown_as(built[0], data["shown"]):
+                return built[0]
+            return only_one_shown_as(self._all, data["shown"])
         return data
 
 
@@ -247,8 +268,7 @@ def from_strategy(strategy: SearchStrategy[Any]) -> Types:
     if kind == "IntegersStrategy":
         return Numbers(plain.start, plain.end, "integer")
     if kind == "FloatStrategy" and plain.smallest_nonzero_magnitude < 1e-300:
-        low, high = (None if abs(end) > 1e300 else end for end in (plain.min_value, plain.max_value))
-        return Numbers(low, high, "float")
+        return Numbers(plain.min_value, plain.max_value, "float")
     if kind == "BooleansStrategy":
         return Listed([False, True])
     if kind == "SampledFromStrategy" and not plain._transformations:

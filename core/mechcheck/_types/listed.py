@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.values import fingerprint, freeze, magnitude, show_value, to_exact
+from mechcheck._base.values import fingerprint, freeze, is_shown_as, magnitude, show_value, to_exact
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.numbers import Numbers
@@ -65,7 +65,8 @@ class Listed(Types):
         return {freeze(item): place for place, item in places} | {fingerprint(item): place for place, item in places}
 
     @cached_property
-    def _rising(self) -> bool:
+    def is_rising(self) -> bool:
+        """Whether they are numbers, lowest first."""
         if isinstance(self._items, range):
             return self._items.step > 0
         numeric = all(isinstance(item, int | float | Fraction) for item in self._items)
@@ -85,7 +86,7 @@ class Listed(Types):
 
         def translate() -> Dice:
             items = self._items
-            if not self._rising:
+            if not self.is_rising:
                 return Dice(dice.below)
             if isinstance(items, range):
                 return Dice(dice.below, [int((mark - items.start) // items.step) for mark in dice.landmarks])
@@ -100,7 +101,7 @@ class Listed(Types):
         return self._place(type_) is not None
 
     def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Any:
-        if not self._rising and dice.chance(0.5):
+        if not self.is_rising and dice.chance(0.5):
             return self._items[dice.below(self._length)]
         places = self._known([dice.choice(near)]) if near else []
         return self._items[int(self._places.draw(self._by_place(dice), places))]
@@ -131,13 +132,28 @@ class Listed(Types):
 
     def read(self, data: Any) -> Any:
         if isinstance(data, dict) and data.keys() == {"listed", "shown"}:
-            place = data["listed"]
-            if type(place) is int and 0 <= place < self._length:
-                return self._items[place]
+            return self._shown_as(data["shown"], data["listed"])
         for form in (data, _as_tuples(data)):
             if (place := self._place(form)) is not None:
                 return self._items[place]
         return data
+
+    def _shown_as(self, shown: Any, place: Any) -> Any:
+        """The list may have changed since the place was saved, or may come in another order in each process."""
+        if type(place) is int and 0 <= place < self._length and is_shown_as(self._items[place], shown):
+            return self._items[place]
+        return only_one_shown_as(itertools.islice(self._items, MOST_LISTED), shown)
+
+
+def only_one_shown_as(types: Iterable[Any], shown: Any) -> Any:
+    """The type that a saved text describes, or an error if there is not exactly one."""
+    matches = [type_ for type_ in types if is_shown_as(type_, shown)]
+    if len(matches) != 1:
+        raise InputError(
+            f"the saved type {shown!s:.200} cannot be rebuilt: "
+            "the setting's types have changed since it was saved, or the library that builds them has"
+        )
+    return matches[0]
 
 
 def _as_tuples(data: Any) -> Any:

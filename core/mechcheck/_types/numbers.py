@@ -1,16 +1,20 @@
 """A range of numbers as a set of types."""
 
 import math
+import sys
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, Literal
 
+from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, absolute, as_float
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 
 _WIDEST = {"integer": 10**30, "float": 10**15, "money": 10**12}
 _NEAREST_OTHERS = 6
+_REMOTE = 1e300
+"""Sums of floats this large overflow, so a search goes there only where the range has no others."""
 
 
 class Numbers(Types):
@@ -22,10 +26,20 @@ class Numbers(Types):
     def __init__(
         self, low: Number | None = 0, high: Number | None = None, kind: Literal["integer", "float", "money"] = "money"
     ) -> None:
+        low, high = _inward(low, kind, 1), _inward(high, kind, -1)
+        if low is not None and high is not None and low > high:
+            raise InputError(f"there is no number from {low} to {high}")
         self.low, self.high, self.kind = low, high, kind
+        if kind == "float":
+            if low is not None and low < -_REMOTE and (high is None or high >= -_REMOTE):
+                low = None
+            if high is not None and high > _REMOTE and (low is None or low <= _REMOTE):
+                high = None
+        self._ends = low, high
+        """The ends that a search aims at."""
         widest = _WIDEST[kind]
-        self._low: Number = min(-widest, 2 * (high or 0)) if low is None else low
-        self._high: Number = max(widest, 2 * (low or 0)) if high is None else high
+        self._low: Number = self._within(min(-widest, 2 * (high or 0))) if low is None else low
+        self._high: Number = self._within(max(widest, 2 * (low or 0))) if high is None else high
         self._origin = self._fit(0)
         if low is not None and high is not None:
             self.reach = as_float(max(absolute(low), absolute(high)))
@@ -36,32 +50,47 @@ class Numbers(Types):
         return iter(range(int(self._low), int(self._high) + 1))
 
     def grid(self, values: int) -> Types:
-        from mechcheck._types.listed import Listed
-
-        if self.count is not None and self.count <= values:
+        """The numbers nearest to 0, in steps of 1; or in smaller steps, where the range is too short for those."""
+        if self.has_at_most(values):
             return self
-        start = max(self._low, min(self._origin, self._high - values + 1))
-        step = 1 if self.kind == "integer" else min(1, (self._high - self._low) / max(1, values - 1))
-        return Listed(dict.fromkeys(self._fit(start + step * index) for index in range(values)))
+        start = self._fit(max(self._low, min(self._origin, self._high - values + 1)))
+        if self.kind == "integer":
+            return Numbers(start, start + values - 1, "integer")
+        step = min(1, (self._high - self._low) / max(1, values - 1))
+        if self.kind == "float" or isinstance(start + step, float):
+            # Rounding would merge points that are closer than this.
+            size = max(abs(as_float(start)), abs(as_float(start + step * (values - 1))))
+            least = 4 * math.ulp(size) if self.kind == "float" else 1e-11 * size
+            if step <= least:
+                step = least or 1
+                start = max(self._low, min(start, self._high - step * (values - 1)))
+                values = int(min(values - 1, (self._high - start) / step)) + 1
+        return Steps(self, start, step, values)
 
     def allows(self, type_: Any) -> bool:
         if isinstance(type_, bool) or not isinstance(type_, int if self.kind == "integer" else int | float | Fraction):
             return False
-        return (self.low is None or type_ >= self.low) and (self.high is None or type_ <= self.high)
+        return (type_ == type_ if self.low is None else type_ >= self.low) and (self.high is None or type_ <= self.high)
+
+    def _within(self, value: Number) -> Number:
+        """The nearest finite number between the ends."""
+        if self.low is not None and value <= self.low:
+            return self.low
+        if self.high is not None and value >= self.high:
+            return self.high
+        return value if absolute(value) < math.inf else math.copysign(sys.float_info.max, value)
 
     def _fit(self, value: Number) -> Number:
+        """The nearest number of this kind between the ends."""
         if type(value) is int and self.kind != "float" and self._low < value < self._high:
             return value
-        if self.low is not None and value <= self.low:
-            value = self.low
-        elif self.high is not None and value >= self.high:
-            value = self.high
-        elif self.kind == "money" and isinstance(value, float):
-            value = float(f"{value:.13g}")
-        if self.kind == "integer":
-            return int(value)
         if self.kind == "float":
-            return as_float(value) if absolute(value) < math.inf else math.copysign(1e308, value)
+            return as_float(self._within(as_float(value)))
+        if self.kind == "integer":
+            return int(self._within(value))
+        if isinstance(value, float) and value not in self._ends:
+            value = float(f"{value:.13g}")
+        value = self._within(value)
         return int(value) if absolute(value) < 1e15 and value == int(value) else value
 
     def _marks(self, dice: Dice) -> list[Number]:
@@ -123,7 +152,7 @@ class Numbers(Types):
         if kind == 1 and (marks := self._marks(dice)):
             return self._fit(dice.choice(marks) + dice.choice((0, 0, 1, -1)))
         if kind == 2:
-            return self._fit(dice.choice([self._origin, *(end for end in (self.low, self.high) if end is not None)]))
+            return self._fit(dice.choice([self._origin, *(end for end in self._ends if end is not None)]))
         if kind == 3 and dice.chance(0.5):
             start, width, steps = self._style(dice)
         else:
@@ -137,8 +166,8 @@ class Numbers(Types):
         rivals = sorted(set(others))
         closest = sorted(rivals, key=lambda other: abs(other - truth))[:_NEAREST_OTHERS]
         top = max([truth, *rivals])
-        candidates: list[Number] = [self._origin if self.low is None else self.low]
-        candidates.append(2 * abs(top) + 1 if self.high is None else self.high)
+        low, high = self._ends
+        candidates: list[Number] = [self._origin if low is None else low, 2 * abs(top) + 1 if high is None else high]
         for other in dict.fromkeys([*rivals[:-3:-1], *closest, *rivals[:1]]):
             nudge = self._nudge(other, dice)
             candidates += [other + nudge, other - nudge, other]
@@ -183,3 +212,60 @@ class Numbers(Types):
 
     def read(self, data: Any) -> Any:
         return as_float(data) if self.kind == "float" and type(data) in (int, Fraction) else data
+
+
+def _inward(end: Number | None, kind: str, direction: int) -> Number | None:
+    """An end of a range, moved in this direction to the nearest number of its kind. An infinite one is None."""
+    if end is None or end == -direction * math.inf:
+        return None
+    if absolute(end) == math.inf or end != end:
+        raise InputError(f"a range of numbers cannot {'start' if direction > 0 else 'end'} at {end}")
+    if kind == "integer":
+        return math.ceil(end) if direction > 0 else math.floor(end)
+    if kind == "float" and (rounded := as_float(end)) != end:
+        is_outside = rounded < end if direction > 0 else rounded > end
+        return math.nextafter(rounded, direction * math.inf) if is_outside else rounded
+    return end
+
+
+class Steps(Types):
+    """Evenly spaced numbers of a range, lowest first. Each is made when it is asked for."""
+
+    count: int
+
+    def __init__(self, numbers: Numbers, start: Number, step: Number, count: int) -> None:
+        self._numbers, self._start, self._step, self.count = numbers, start, step, count
+        self._places = Numbers(0, count - 1, "integer")
+        self.reach = as_float(max(absolute(self._at(0)), absolute(self._at(count - 1))))
+
+    def _at(self, place: Number) -> Number:
+        return self._numbers._fit(self._start + self._step * place)
+
+    def _nearest(self, number: Number) -> int:
+        return round(self._places._within((number - self._start) / self._step))
+
+    def __iter__(self) -> Iterator[Number]:
+        return map(self._at, range(self.count))
+
+    def grid(self, values: int) -> Types:
+        return Steps(self._numbers, self._start, self._step, min(values, self.count))
+
+    def allows(self, type_: Any) -> bool:
+        is_near = self._numbers.allows(type_) and self._at(0) <= type_ <= self._at(self.count - 1)
+        return bool(is_near and self._at(self._nearest(type_)) == type_)
+
+    def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Number:
+        return self._at(self._places.draw(dice, list(map(self._nearest, near))))
+
+    def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[Number]:
+        return map(self._at, self._places.probes(self._nearest(truth), list(map(self._nearest, others)), dice))
+
+    def between(self, first: Any, second: Any) -> Number | None:
+        middle = self._places.between(self._nearest(first), self._nearest(second))
+        return None if middle is None else self._at(middle)
+
+    def simpler(self, type_: Any) -> Iterator[Number]:
+        return map(self._at, self._places.simpler(self._nearest(type_)))
+
+    def read(self, data: Any) -> Any:
+        return self._numbers.read(data)

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import edits
+from mechcheck._types.walk import walk
 
 Ranking: TypeAlias = tuple[tuple[int, ...], ...]
 
@@ -16,6 +17,7 @@ class Rankings(Types):
     """Rankings of the options 0 to `options` - 1: tuples of tiers, best first, each a sorted tuple.
 
     `ties` allows tiers of several options, and `partial` allows options to be left out.
+    Of more than 20 options, the rankings are too many to have a `count`.
     """
 
     def __init__(self, options: int, *, ties: bool = False, partial: bool = False) -> None:
@@ -31,12 +33,16 @@ class Rankings(Types):
         return range(self.options, -1 if self.partial else self.options - 1, -1)
 
     def _orders(self, items: tuple[int, ...]) -> Iterator[Ranking]:
-        if not items:
-            yield ()
-        for size in range(1, (len(items) if self.ties else min(1, len(items))) + 1):
-            for tier in itertools.combinations(items, size):
-                for rest in self._orders(tuple(item for item in items if item not in tier)):
-                    yield (tier, *rest)
+        if not self.ties:
+            return itertools.permutations([(item,) for item in items])
+
+        def next_tiers(start: Sequence[tuple[int, ...]]) -> Iterator[tuple[int, ...]] | None:
+            left = sorted(set(items).difference(*start))
+            if not left:
+                return None
+            return (tier for size in range(1, len(left) + 1) for tier in itertools.combinations(left, size))
+
+        return walk(next_tiers)
 
     def __iter__(self) -> Iterator[Ranking]:
         for length in reversed(self._lengths()):
@@ -55,7 +61,8 @@ class Rankings(Types):
     def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Ranking:
         if near and dice.chance(dice.lasting("agreement", lambda: dice.choice((0.0, 0.3, 0.7)))):
             model = [item for tier in dice.choice(near) for item in tier]
-            order = model + [item for item in dice.shuffled(range(self.options)) if item not in model]
+            ranked = set(model)
+            order = model + [item for item in dice.shuffled(range(self.options)) if item not in ranked]
             if len(order) > 1 and dice.chance(0.5):
                 place = dice.below(len(order) - 1)
                 order[place : place + 2] = order[place + 1], order[place]

@@ -1,12 +1,40 @@
 """Types that are tuples, with one set of types for each place."""
 
+import bisect
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from mechcheck._base.errors import InputError
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
+from mechcheck._types.listed import Listed
+from mechcheck._types.numbers import Numbers, Steps
+from mechcheck._types.walk import walk
+
+_MOST_COMPARED = 100_000
+_ATTEMPTS = 300
+
+
+def _lowest_first(part: Types) -> Iterable[Any]:
+    is_sorted = isinstance(part, Numbers | Steps) or (isinstance(part, Listed) and part.is_rising)
+    return part if is_sorted else sorted(part)
+
+
+def _count_falling(parts: Sequence[Types]) -> int:
+    """From the last place to the first, in how many ways a row can go on from each item."""
+    items = list(_lowest_first(parts[-1]))
+    ways = [1] * len(items)
+    for part in reversed(parts[:-1]):
+        later, running = items, [0, *itertools.accumulate(ways)]
+        items = list(_lowest_first(part))
+        ways = [running[bisect.bisect_right(later, item)] for item in items]
+    return sum(ways)
+
+
+def _is_falling(row: Sequence[Any]) -> bool:
+    return all(before >= after for before, after in itertools.pairwise(row))
 
 
 class Vectors(Types):
@@ -14,28 +42,59 @@ class Vectors(Types):
 
     def __init__(self, parts: Sequence[Types], falling: bool = False) -> None:
         self.parts, self.falling = parts, falling
-        counts = [part.count for part in parts]
-        if None not in counts:
-            sizes = [count or 0 for count in counts]
-            self.count = math.comb(sizes[0] + len(sizes) - 1, len(sizes)) if falling else math.prod(sizes)
+        self._mixed = falling and any(part is not parts[0] for part in parts)
+        """Sorting a row could move an item to a place that does not allow it."""
+        counts = [part.count for part in parts if part.count is not None]
+        if len(counts) < len(parts):
+            return
+        if not falling or not parts:
+            self.count = math.prod(counts)
+        elif not self._mixed:
+            self.count = math.comb(counts[0] + len(parts) - 1, len(parts))
+        elif max(counts) <= _MOST_COMPARED:
+            self.count = _count_falling(parts)
+            if not self.count:
+                raise InputError("there are no types to choose from: these parts make no falling row")
 
     def __iter__(self) -> Iterator[Any]:
-        if self.falling:
-            return (row[::-1] for row in itertools.combinations_with_replacement(self.parts[0], len(self.parts)))
-        return itertools.product(*self.parts)
+        parts = self.parts
+        if not self.falling:
+            return walk(lambda start: parts[len(start)] if len(start) < len(parts) else None)
+        columns = [_lowest_first(part) for part in reversed(parts)]
+
+        def not_lower(start: Sequence[Any]) -> Iterable[Any] | None:
+            if len(start) == len(columns):
+                return None
+            if not start:
+                return columns[0]
+            floor = start[-1]
+            return itertools.dropwhile(lambda item: item < floor, columns[len(start)])
+
+        return (row[::-1] for row in walk(not_lower))
 
     def grid(self, values: int) -> Types:
-        return Vectors([part.grid(values) for part in self.parts], self.falling)
+        grids = {id(part): part.grid(values) for part in self.parts}
+        try:
+            return Vectors([grids[id(part)] for part in self.parts], self.falling)
+        except InputError:
+            # The parts' own grids lie so far apart that no row of them falls.
+            dice = Dice.seeded("grid")
+            return Listed(self.draw(dice) for _ in range(min(values, _ATTEMPTS)))
 
     def allows(self, type_: Any) -> bool:
         return (
-            len(type_) == len(self.parts)
+            hasattr(type_, "__len__")
+            and len(type_) == len(self.parts)
             and all(part.allows(item) for part, item in zip(self.parts, type_, strict=True))
-            and self._tidy(type_) == tuple(type_)
+            and (not self.falling or _is_falling(type_))
         )
 
     def _tidy(self, items: Sequence[Any]) -> tuple[Any, ...]:
-        return tuple(sorted(items, reverse=True) if self.falling else items)
+        return tuple(sorted(items, reverse=True) if self.falling and not self._mixed else items)
+
+    def _kept(self, rows: Iterator[tuple[Any, ...]]) -> Iterator[tuple[Any, ...]]:
+        """The rows that are types, of some whose items are all in their parts."""
+        return filter(_is_falling, rows) if self._mixed else rows
 
     def _put(self, row: Sequence[Any], place: int, item: Any) -> tuple[Any, ...]:
         return self._tidy([*row[:place], item, *row[place + 1 :]])
@@ -47,6 +106,8 @@ class Vectors(Types):
         rivals = [row for row in dice.sample(near, 3) if len(row) == len(self.parts)]
         if rivals and dice.chance(0.1) and self.allows(rivals[0]):
             return tuple(rivals[0])
+        if self._mixed:
+            return self._draw_falling(dice)
         row: list[Any] = []
         for place, part in enumerate(self.parts):
             close = [rival[place] for rival in rivals] + row[-1:]
@@ -55,7 +116,29 @@ class Vectors(Types):
             row = [least if dice.chance(0.5) else item for item, least in zip(row, self._least(row), strict=True)]
         return self._tidy(row)
 
+    def _draw_falling(self, dice: Dice) -> tuple[Any, ...]:
+        """Where an item is above the one before it, the highest of its part's probes that is not takes its place."""
+        for _ in range(_ATTEMPTS):
+            fresh = Dice(dice.below, dice.landmarks)
+            row = [self.parts[0].draw(fresh)]
+            for part in self.parts[1:]:
+                near = [row[-1]] if part.allows(row[-1]) else []
+                item = part.draw(fresh, near)
+                if item > row[-1]:
+                    item = max(
+                        (low for low in (*near, *part.probes(item, near, fresh)) if low <= row[-1]), default=item
+                    )
+                row.append(item)
+            if _is_falling(row):
+                return tuple(row)
+        if self.count is None:
+            raise InputError(f"these parts gave no falling row in {_ATTEMPTS} attempts")
+        return tuple(next(iter(self)))
+
     def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[tuple[Any, ...]]:
+        return self._kept(self._probes(truth, others, dice))
+
+    def _probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[tuple[Any, ...]]:
         rivals = [row for row in others if len(row) == len(self.parts)]
         least = self._least(truth)
         columns = [
@@ -91,9 +174,13 @@ class Vectors(Types):
         middles = [part.between(a, b) for part, a, b in zip(self.parts, first, second, strict=True)]
         if all(middle is None for middle in middles):
             return None
-        return self._tidy([a if middle is None else middle for a, middle in zip(first, middles, strict=True)])
+        row = self._tidy([a if middle is None else middle for a, middle in zip(first, middles, strict=True)])
+        return next(self._kept(iter([row])), None)
 
     def simpler(self, type_: Any) -> Iterator[tuple[Any, ...]]:
+        return self._kept(self._simpler(type_))
+
+    def _simpler(self, type_: Any) -> Iterator[tuple[Any, ...]]:
         if (least := self._tidy(self._least(type_))) != tuple(type_):
             yield least
         for place, part in enumerate(self.parts):

@@ -1,0 +1,34 @@
+from dataclasses import dataclass
+
+import pytest
+
+import mechcheck as mc
+from mechcheck.extend import Listed
+
+
+@dataclass(frozen=True)
+class Wish:
+    items: frozenset
+
+
+WISHES = [Wish(frozenset(letters)) for letters in ("a", "ab", "abc")]
+
+
+def test_repeats_are_dropped_but_false_is_not_zero():
+    assert Listed([0, False, 0, {8, 0}, {0, 8}, float("nan"), float("nan")]).count == 4
+
+
+def test_a_range_is_never_listed():
+    types = Listed(range(10**30))
+    assert (types.count, types.allows(10**29), list(types.grid(2))) == (10**30, True, [0, 1])
+
+
+def test_a_saved_type_is_found_wherever_it_has_moved():
+    saved = Listed(WISHES).write(WISHES[0])
+    assert Listed(WISHES[::-1]).read(saved) == WISHES[0]
+    with pytest.raises(mc.InputError, match="cannot be rebuilt"):
+        Listed(WISHES[1:]).read(saved)
+
+
+def test_an_older_file_may_show_a_set_in_any_order():
+    assert Listed(WISHES).read({"listed": 1, "shown": "Wish(items=frozenset({'b', 'a'}))"}) == WISHES[1]
