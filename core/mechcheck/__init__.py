@@ -8,6 +8,7 @@ from mechcheck._model.custom import setting
 from mechcheck._model.mechanism import Mechanism, claim, mechanism
 from mechcheck._model.outcomes import Lottery, NoneExists, Unfinished
 from mechcheck._model.result import Result
+from mechcheck._types.ranges import integers, reals
 
 __all__ = [
     "InputError",
@@ -21,8 +22,10 @@ __all__ = [
     "claim",
     "hookimpl",
     "instance",
+    "integers",
     "load",
     "mechanism",
+    "reals",
     "run",
     "save",
     "setting",

@@ -1,0 +1,123 @@
+"""`mc.reals` and `mc.integers`: every number in a range, or every tuple of them."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import Number, as_float, as_number, show_number, whole
+from mechcheck._types.base import Types
+from mechcheck._types.numbers import Numbers
+from mechcheck._types.vectors import Vectors
+
+_LONGEST = 10_000
+_FARTHEST_END = 1e300
+
+
+class Integers(Numbers):
+    """Every integer from `low` to `high`."""
+
+    def __init__(self, low: int | None, high: int | None) -> None:
+        super().__init__(low, high, "integer")
+
+    def __repr__(self) -> str:
+        return f"integers({self.low}, {self.high})"
+
+
+class Reals(Numbers):
+    """Every real number from `low` to `high`. Each is a float, or a fraction if no float equals it."""
+
+    def __init__(self, low: Number | None, high: Number | None) -> None:
+        super().__init__(low, high, "float")
+
+    def __repr__(self) -> str:
+        return f"reals({self.low}, {self.high})"
+
+    def allows(self, type_: Any) -> bool:
+        return super().allows(type_) and -math.inf < type_ < math.inf
+
+    def _fit(self, value: Number) -> Number:
+        # The float nearest to an end such as 1/3 may lie outside the range.
+        rounded = super()._fit(value)
+        if self.low is not None and rounded < self.low:
+            return Fraction(self.low)
+        if self.high is not None and rounded > self.high:
+            return Fraction(self.high)
+        return rounded
+
+    def simpler(self, type_: Any) -> Iterator[Number]:
+        yield from super().simpler(type_)
+        if isinstance(type_, Fraction) and isinstance(rounded := self._fit(type_), float):
+            yield rounded
+
+    def read(self, data: Any) -> Any:
+        if type(data) is int:
+            return float(data) if as_float(data) == data else Fraction(data)
+        return data
+
+
+class Tuples(Vectors):
+    """Every tuple of `length` numbers from one range."""
+
+    def __init__(self, numbers: Numbers, length: int) -> None:
+        super().__init__([numbers] * length)
+
+    def allows(self, type_: Any) -> bool:
+        return isinstance(type_, tuple | list) and super().allows(type_)
+
+    def read(self, data: Any) -> Any:
+        return tuple(map(self.parts[0].read, data)) if isinstance(data, tuple | list) else data
+
+
+def is_range(types: object) -> bool:
+    """Whether `reals` or `integers` made these types."""
+    return isinstance(types, Reals | Integers | Tuples)
+
+
+def _end(given: Any, which: str, endless: float) -> Number | None:
+    number = None if isinstance(given, bool) else as_number(given)
+    if given is None or number == endless:
+        return None
+    if number is None or not -_FARTHEST_END <= number <= _FARTHEST_END:
+        raise InputError(f"{which} is {given!r:.60}, but it must be a number within ±1e300, or None for no bound")
+    return number
+
+
+def _ends(low: Any, high: Any) -> tuple[Number | None, Number | None]:
+    least, most = _end(low, "low", -math.inf), _end(high, "high", math.inf)
+    if least is not None and most is not None and least > most:
+        raise InputError(f"low is {show_number(least)}, which is above high, {show_number(most)}")
+    return least, most
+
+
+def _repeated(numbers: Numbers, length: int | None) -> Types:
+    if length is None:
+        return numbers
+    if (count := whole(length, "length", 1)) > _LONGEST:
+        raise InputError(f"length is {count:,}, and the limit is {_LONGEST:,}")
+    return Tuples(numbers, count)
+
+
+def reals(low: Number | None = None, high: Number | None = None, length: int | None = None) -> Types:
+    """Every real number from `low` to `high`, ends included; None is no bound. With `length`, a tuple of them.
+
+    A function gets them as floats, or as fractions where a counterexample needs one.
+
+    >>> reals(0, None).allows(2.5)
+    True
+    """
+    return _repeated(Reals(*_ends(low, high)), length)
+
+
+def integers(low: int | None = None, high: int | None = None, length: int | None = None) -> Types:
+    """Every integer from `low` to `high`, ends included; None is no bound. With `length`, a tuple of them.
+
+    >>> list(integers(0, 1, length=2))
+    [(0, 0), (0, 1), (1, 0), (1, 1)]
+    """
+    least, most = _ends(low, high)
+    for end in (least, most):
+        if end is not None and end != int(end):
+            raise InputError(f"the ends of a range of integers must be whole, and {show_number(end)} is not")
+    return _repeated(Integers(None if least is None else int(least), None if most is None else int(most)), length)
