@@ -85,7 +85,9 @@ class Numbers(Types):
         if type(value) is int and self.kind != "float" and self._low < value < self._high:
             return value
         if self.kind == "float":
-            return as_float(self._within(as_float(value)))
+            value = self._within(as_float(value))
+            # The float nearest to an end such as 1/3 may lie outside the range.
+            return rounded if (rounded := as_float(value)) == value else Fraction(value)
         if self.kind == "integer":
             return int(self._within(value))
         if isinstance(value, float) and value not in self._ends:
@@ -211,20 +213,18 @@ class Numbers(Types):
         yield from (v for v in dict.fromkeys(map(self._fit, candidates)) if v != origin and self._complexity(v) < limit)
 
     def read(self, data: Any) -> Any:
-        return as_float(data) if self.kind == "float" and type(data) in (int, Fraction) else data
+        is_float = self.kind == "float" and type(data) in (int, Fraction) and self.allows(as_float(data))
+        return as_float(data) if is_float else data
 
 
 def _inward(end: Number | None, kind: str, direction: int) -> Number | None:
-    """An end of a range, moved in this direction to the nearest number of its kind. An infinite one is None."""
+    """An end of a range, or None for an infinite one. That of integers moves in this direction to be whole."""
     if end is None or end == -direction * math.inf:
         return None
     if absolute(end) == math.inf or end != end:
         raise InputError(f"a range of numbers cannot {'start' if direction > 0 else 'end'} at {end}")
     if kind == "integer":
         return math.ceil(end) if direction > 0 else math.floor(end)
-    if kind == "float" and (rounded := as_float(end)) != end:
-        is_outside = rounded < end if direction > 0 else rounded > end
-        return math.nextafter(rounded, direction * math.inf) if is_outside else rounded
     return end
 
 

@@ -37,15 +37,6 @@ class Reals(Numbers):
     def allows(self, type_: Any) -> bool:
         return super().allows(type_) and -math.inf < type_ < math.inf
 
-    def _fit(self, value: Number) -> Number:
-        # The float nearest to an end such as 1/3 may lie outside the range.
-        rounded = super()._fit(value)
-        if self.low is not None and rounded < self.low:
-            return Fraction(self.low)
-        if self.high is not None and rounded > self.high:
-            return Fraction(self.high)
-        return rounded
-
     def simpler(self, type_: Any) -> Iterator[Number]:
         yield from super().simpler(type_)
         if isinstance(type_, Fraction) and isinstance(rounded := self._fit(type_), float):
