@@ -7,10 +7,13 @@ from mechcheck._cli.suite import claims_command
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, Finding, OutcomeProperty, Property
 from mechcheck._judge.trial import Trial
+from mechcheck._model.declared import Declared, Fact, TypeField
 from mechcheck._model.fields import aligned, by_agent, labels, letters, listed, option_names, people, spread, without
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim
+from mechcheck._model.number_field import NumberField
 from mechcheck._model.outcomes import LargeLottery
+from mechcheck._model.ranking_field import RankingField
 from mechcheck._model.setting import (
     Chart,
     Domain,
@@ -33,7 +36,7 @@ from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import Listed
 from mechcheck._types.numbers import Numbers
-from mechcheck._types.rankings import Rankings
+from mechcheck._types.rankings import Ranking, Rankings
 from mechcheck._types.vectors import Vectors
 from mechcheck._workers.heartbeat import seconds_left
 
@@ -41,8 +44,10 @@ __all__ = [
     "Case",
     "Chart",
     "Claim",
+    "Declared",
     "Dice",
     "Domain",
+    "Fact",
     "Finding",
     "Hunt",
     "Instance",
@@ -50,12 +55,15 @@ __all__ = [
     "Listed",
     "Moves",
     "Number",
+    "NumberField",
     "Numbers",
     "Objective",
     "Opening",
     "OutcomeProperty",
     "Outcomes",
     "Property",
+    "Ranking",
+    "RankingField",
     "Rankings",
     "Ranks",
     "Region",
@@ -69,6 +77,7 @@ __all__ = [
     "Table",
     "Tabular",
     "Trial",
+    "TypeField",
     "Types",
     "Undecided",
     "Vectors",

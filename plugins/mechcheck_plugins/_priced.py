@@ -9,10 +9,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import mechcheck as mc
 from mechcheck.extend import Instance, Number, Objective, Shares, aligned, amount, exact, listed, show_number, total
-from mechcheck_plugins._matrix import Row
 
 MOST_VALUE = 1e150
 
+Row = tuple[Number, ...]
+"""One agent's values."""
 InstanceT = TypeVar("InstanceT", bound=Instance[Row])
 Purchase = tuple[tuple[int, ...], Number]
 """One agent's options and her payment."""

@@ -31,8 +31,7 @@ from mechcheck.extend import (
     whole,
     without,
 )
-from mechcheck_plugins._matrix import Row
-from mechcheck_plugins._priced import MOST_VALUE, Allocation, Priced, decimal_total
+from mechcheck_plugins._priced import MOST_VALUE, Allocation, Priced, Row, decimal_total
 from mechcheck_plugins.auction._table import BidTable
 
 _VALUES = Numbers(0, None)

@@ -7,10 +7,10 @@ from typing import Any
 import attrs
 
 import mechcheck as mc
-from mechcheck.extend import Instance, Number, aligned, amount, by_agent, labels, spread
-from mechcheck_plugins import _ranked
+from mechcheck.extend import Instance, Number, Ranking, RankingField, aligned, amount, by_agent, labels, spread
 from mechcheck_plugins._capacity import read_capacity
-from mechcheck_plugins._ranked import Ranking
+
+LISTS = RankingField("preferences", "list")
 
 Classes = tuple[tuple[int | None, ...], ...]
 
@@ -101,13 +101,13 @@ def market(
 
 
 def _classes(priorities: Any, agents: tuple[str, ...], places: tuple[str, ...]) -> list[list[int | None]]:
-    singles, classes = {name: (agent,) for agent, name in enumerate(agents)}, []
+    positions, classes = {name: agent for agent, name in enumerate(agents)}, []
     for place, given in zip(places, aligned(priorities, places, "the priorities"), strict=True):
         if given is None:
             raise mc.InputError(f"the priorities of {place} are missing; an empty list accepts nobody")
         what = f"the priority list of {place}"
         own: list[int | None] = [None] * len(agents)
-        for rank, tier in enumerate(_ranked.by_position(_ranked.named_tiers(given, what), singles, what)):
+        for rank, tier in enumerate(LISTS.read(given, positions, what)):
             for agent in tier:
                 own[agent] = rank
         classes.append(own)
@@ -116,18 +116,17 @@ def _classes(priorities: Any, agents: tuple[str, ...], places: tuple[str, ...]) 
 
 def build_market(preferences: Any, priorities: Any, capacity: Any, lottery: Any, places: Any) -> Market:
     agents, rows = by_agent(preferences, "the preferences")
-    tiers = [_ranked.named_tiers(row, f"the list of {name}") for name, row in zip(agents, rows, strict=True)]
     declared = next((each for each in (capacity, priorities) if isinstance(each, Mapping)), None)
     if places is None:
-        places = _ranked.mentioned(tiers) if declared is None else list(declared)
+        places = LISTS.mentioned(rows) if declared is None else list(declared)
     options = labels(places, "the places")
     if not agents or not options:
         raise mc.InputError(f"there are no {'places' if agents else 'applicants'}")
-    singles = {name: (place,) for place, name in enumerate(options)}
+    positions = {name: place for place, name in enumerate(options)}
     return market(
         agents,
         options,
-        [_ranked.by_position(own, singles, f"the list of {name}") for name, own in zip(agents, tiers, strict=True)],
+        [LISTS.read(row, positions, f"the list of {name}") for name, row in zip(agents, rows, strict=True)],
         spread(1 if capacity is None else capacity, options, "capacity", read_capacity),
         None if priorities is None else _classes(priorities, agents, options),
         None if lottery is None else spread(lottery, agents, "lottery number", amount),

@@ -13,6 +13,7 @@ from mechcheck.extend import (
     Moves,
     Opening,
     Outcomes,
+    Ranking,
     Region,
     Reports,
     Shares,
@@ -24,9 +25,7 @@ from mechcheck.extend import (
     people,
     without,
 )
-from mechcheck_plugins import _ranked
-from mechcheck_plugins._ranked import Ranking
-from mechcheck_plugins.matching._model import Market, Placed, build_market, market
+from mechcheck_plugins.matching._model import LISTS, Market, Placed, build_market, market
 from mechcheck_plugins.matching._table import MarketTable
 from mechcheck_plugins.matching._trades import improvement
 
@@ -60,7 +59,7 @@ class Matching(
         "Applicants rank places, which have capacities and may have priorities. Only applicants are strategic."
     )
     parameters = MappingProxyType({"capacity": "one for all places, or PLACE:N,PLACE:N (default 1)"})
-    domains = MappingProxyType(_ranked.DOMAINS)
+    domains = LISTS.domains
     default_domain = ("strict",)
     sizes = MappingProxyType(
         {"agents": Size(1, 3, 12, ("applicants", "students")), "options": Size(1, 2, 6, ("places", "schools"))}
@@ -94,14 +93,12 @@ class Matching(
         agents, places = instance.agents, instance.options
         fields: dict[str, Any] = {
             "places": list(places),
-            "preferences": {
-                name: _ranked.written(own, places) for name, own in zip(agents, instance.types, strict=True)
-            },
+            "preferences": LISTS.write_all(instance),
             "capacity": dict(zip(places, instance.seats, strict=True)),
         }
         if instance.classes is not None:
             fields["priorities"] = {
-                p: _ranked.written(_tiers(own), agents) for p, own in zip(places, instance.classes, strict=True)
+                p: LISTS.write(_tiers(own), agents) for p, own in zip(places, instance.classes, strict=True)
             }
         if instance.lottery is not None:
             fields["lottery"] = dict(zip(agents, instance.lottery, strict=True))
@@ -155,15 +152,15 @@ class Matching(
         return self.worth(instance, agent, type_, None)
 
     def best_worth(self, instance: Market, agent: int, type_: Ranking) -> int:
-        possible = (p for p in _ranked.flat(type_) if instance.seats[p] and instance.standing[p][agent] is not None)
-        return -_ranked.above(type_, next(possible, None))
+        possible = (p for tier in type_ for p in tier if instance.seats[p] and instance.standing[p][agent] is not None)
+        return -LISTS.above(type_, next(possible, None))
 
     def swapped(self, instance: Market, agent: int, other: int, share: int | None) -> int | None:
         """She could not hold a place that rejects her, and would turn down one that she does not list."""
         fits = (
             share is not None
             and instance.standing[share][agent] is not None
-            and share in _ranked.flat(instance.types[agent])
+            and any(share in tier for tier in instance.types[agent])
         )
         return share if fits else None
 
@@ -207,7 +204,7 @@ class Matching(
         )
 
     def show_type(self, instance: Market, agent: int, type_: Ranking) -> str:
-        return _ranked.shown(type_, instance.options)
+        return LISTS.show(type_, instance.options)
 
     def show_facts(self, instance: Market) -> str:
         if len(instance.agents) > 20:
@@ -216,7 +213,7 @@ class Matching(
         for place, (name, seats) in enumerate(zip(instance.options, instance.seats, strict=True)):
             fact = f"{name} has 1 seat" if seats == 1 else f"{name} has {seats} seats"
             if instance.classes:
-                fact += f" and ranks {_ranked.shown(_tiers(instance.classes[place]), instance.agents)}"
+                fact += f" and ranks {LISTS.show(_tiers(instance.classes[place]), instance.agents)}"
             facts.append(fact)
         if instance.lottery:
             facts.append(f"the lottery's order is {', '.join(instance.agents[a] for a in instance.order())}")
@@ -224,7 +221,7 @@ class Matching(
 
     def summarize(self, instance: Market, outcome: Outcome) -> Summary:
         choices = [
-            None if p is None else _ranked.above(own, p) + 1 for own, p in zip(instance.types, outcome, strict=True)
+            None if p is None else LISTS.above(own, p) + 1 for own, p in zip(instance.types, outcome, strict=True)
         ]
         rows = [
             [name, None if p is None else instance.options[p], c]
@@ -253,7 +250,7 @@ class Matching(
                 yield _generated((), count, [first] + [1] * (places - 1), classes)
 
     def reports(self, instance: Market, agent: int, region: Region) -> Types:
-        return _ranked.rankings(len(instance.options), region)
+        return LISTS.allowed(len(instance.options), region)
 
     def generate(self, dice: Dice, region: Region) -> Market:
         count, places = (dice.size(1, region.bounds.get(key, size.most)) for key, size in self.sizes.items())
@@ -263,9 +260,10 @@ class Matching(
             own = dice.shuffled(range(count)) if kind < 7 else [dice.below(2) for _ in range(count)]
             classes.append([None if kind in (6, 7) and dice.chance(0.25) else rank for rank in own])
         lottery = dice.shuffled(range(count)) if dice.chance(0.2) else None
-        return _generated(
-            _ranked.drawn(count, places, dice, region), count, seats, None if kind == 9 else classes, lottery
-        )
+        allowed, types = LISTS.allowed(places, region), list[Ranking]()
+        for _ in range(count):
+            types.append(allowed.draw(dice, types))
+        return _generated(types, count, seats, None if kind == 9 else classes, lottery)
 
     def without_agent(self, instance: Market, agent: int) -> Market | None:
         types, lottery = without(instance.types, agent), instance.lottery and without(instance.lottery, agent)
@@ -273,7 +271,7 @@ class Matching(
         return _generated(types, len(types), instance.seats, classes, lottery) if types else None
 
     def without_option(self, instance: Market, option: int) -> Market | None:
-        types, seats = ([_ranked.dropping(own, option) for own in instance.types], without(instance.seats, option))
+        types, seats = ([LISTS.without_option(own, option) for own in instance.types], without(instance.seats, option))
         classes = instance.classes and without(instance.classes, option)
         return _generated(types, len(types), seats, classes, instance.lottery) if seats else None
 

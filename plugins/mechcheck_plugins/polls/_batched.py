@@ -12,10 +12,9 @@ import attrs
 
 import mechcheck as mc
 from mechcheck.extend import Chart, Dice, Number, Summary, amount, exact, listed
-from mechcheck_plugins._matrix import by_name, read_matrix
 from mechcheck_plugins.polls import _batching
 from mechcheck_plugins.polls._costs import Cost, read_cost
-from mechcheck_plugins.polls._model import Poll, PollSetting
+from mechcheck_plugins.polls._model import CHANCES, Poll, PollSetting
 from mechcheck_plugins.polls._oracle import cheapest_batching
 from mechcheck_plugins.polls._table import PollTable
 
@@ -63,7 +62,8 @@ class Batched(PollSetting[BatchedPoll, Batches], PollTable):
     def build(
         self, probabilities: Any, threshold: Any = 1, cost: Any = "linear:2", agents: Any = None, options: Any = None
     ) -> BatchedPoll:
-        names, columns, rows = read_matrix(probabilities, agents, options, "probability", 1, blank=None)
+        bare = CHANCES.read_all(probabilities, options, agents)
+        names, columns, rows = bare.agents, bare.options, bare.types
         percent = isinstance(threshold, str) and threshold.endswith("%")
         share = Fraction(exact(amount(threshold[:-1] if percent else threshold, "threshold")), 100 if percent else 1)
         if not 0 < share <= 1:
@@ -75,7 +75,7 @@ class Batched(PollSetting[BatchedPoll, Batches], PollTable):
     def fields(self, instance: BatchedPoll) -> dict[str, Any]:
         decimal = float(instance.threshold)
         threshold = decimal if exact(decimal) == instance.threshold else instance.threshold
-        return {"probabilities": by_name(instance), "threshold": threshold, "cost": instance.cost.document()}
+        return {"probabilities": CHANCES.write_all(instance), "threshold": threshold, "cost": instance.cost.document()}
 
     def accept(self, instance: BatchedPoll, returned: Any) -> Batches:
         batches = listed(returned["batches"] if isinstance(returned, Mapping) else returned, "the batches")

@@ -1,7 +1,7 @@
 """The setting `inspection`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import Any
 
@@ -9,8 +9,7 @@ import attrs
 
 import mechcheck as mc
 from mechcheck.extend import Chart, Dice, Number, Summary, amount, listed, show_number, spread, without
-from mechcheck_plugins._matrix import by_name, read_matrix
-from mechcheck_plugins.polls._model import Poll, PollSetting
+from mechcheck_plugins.polls._model import CHANCES, Poll, PollSetting
 from mechcheck_plugins.polls._oracle import cheapest_inspection
 from mechcheck_plugins.polls._table import InspectionTable
 
@@ -73,14 +72,15 @@ class Inspection(PollSetting[Inquest, Questions], InspectionTable):
     def build(
         self, probabilities: Any, cost: Any = None, order: Any = (), agents: Any = None, options: Any = None
     ) -> Inquest:
-        names, columns, rows = read_matrix(probabilities, agents, options, "probability", 1, blank=None)
+        bare = CHANCES.read_all(probabilities, options, agents)
+        names, columns, rows = bare.agents, bare.options, bare.types
         costs = spread(cost, names, "cost", lambda value, what: 1 if value is None else amount(value, what))
         poll = Inquest(agents=names, options=columns, types=rows, costs=costs)
         return attrs.evolve(poll, order=tuple(_pairs(poll, order)))
 
     def fields(self, instance: Inquest) -> dict[str, Any]:
         return {
-            "probabilities": by_name(instance),
+            "probabilities": CHANCES.write_all(instance),
             "cost": dict(zip(instance.agents, instance.costs, strict=True)),
             "order": _named(instance, instance.order),
         }
@@ -166,8 +166,8 @@ class Inspection(PollSetting[Inquest, Questions], InspectionTable):
     def without_option(self, instance: Inquest, option: int) -> Inquest | None:
         return super().without_option(attrs.evolve(instance, order=()), option)
 
-    def simpler_facts(self, instance: Inquest) -> list[Inquest]:
-        return [attrs.evolve(instance, costs=(1,) * len(instance.costs))]
+    def simpler_facts(self, instance: Inquest) -> Iterator[Inquest]:
+        yield attrs.evolve(instance, costs=(1,) * len(instance.costs))
 
 
 INSPECTION = Inspection()

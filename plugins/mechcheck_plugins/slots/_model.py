@@ -5,8 +5,10 @@ from functools import cached_property
 
 import attrs
 
-from mechcheck.extend import Instance, Number
-from mechcheck_plugins._matrix import Row, by_name
+from mechcheck.extend import Instance, Number, NumberField
+from mechcheck_plugins._priced import Row
+
+VALUES = NumberField("values", "value")
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -21,7 +23,7 @@ class Requests(Instance[Row]):
 
     @cached_property
     def values(self) -> dict[str, dict[str, Number]]:
-        return by_name(self)
+        return VALUES.write_all(self)
 
     @cached_property
     def capacities(self) -> dict[str, int]:

@@ -29,14 +29,13 @@ from mechcheck.extend import (
     without,
 )
 from mechcheck_plugins._capacity import read_capacity
-from mechcheck_plugins._matrix import Matrix, Row, by_name, read_matrix
-from mechcheck_plugins._priced import MOST_VALUE, Allocation, Priced, decimal_total
-from mechcheck_plugins.slots._model import Requests, fitting
+from mechcheck_plugins._priced import Allocation, Priced, Row, decimal_total
+from mechcheck_plugins.slots._model import VALUES, Requests, fitting
 from mechcheck_plugins.slots._oracle import best_welfare
 from mechcheck_plugins.slots._periods import Timeline, play_periods
 from mechcheck_plugins.slots._table import RequestTable
 
-_VALUES, _NOTHING = Numbers(0, None), Listed([0])
+_AMOUNTS, _NOTHING = Numbers(0, None), Listed([0])
 
 
 def _long_job(requests: Requests) -> str | None:
@@ -81,7 +80,8 @@ class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
         agents: Any = None,
         options: Any = None,
     ) -> Requests:
-        names, slots, rows = read_matrix(values, agents, options, "value", MOST_VALUE, blank=0)
+        bare = VALUES.read_all(values, options, agents)
+        names, slots, rows = bare.agents, bare.options, bare.types
         jobs = (1,) * len(names)
         if length is not None:
             jobs = spread(length, names, "length", lambda n, what: 1 if n is None else whole(n, what, 1))
@@ -99,7 +99,12 @@ class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
         columns = {"length": instance.jobs, "period": instance.periods, "person": instance.people}
         by_agent = {key: dict(zip(instance.agents, own, strict=True)) for key, own in columns.items() if own}
         capacity = dict(zip(instance.options, instance.seats, strict=True))
-        return {"options": list(instance.options), "values": by_name(instance), "capacity": capacity, **by_agent}
+        return {
+            "options": list(instance.options),
+            "values": VALUES.write_all(instance),
+            "capacity": capacity,
+            **by_agent,
+        }
 
     def value(self, instance: Requests, agent: int, type_: Row, bundle: tuple[int, ...]) -> Number:
         if not bundle:
@@ -111,11 +116,9 @@ class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
         return sum(sorted(type_[slot] for slot in bundle)[-instance.jobs[agent] :])
 
     def values(self, instance: Requests, outcome: Allocation) -> list[Number]:
-        if not isinstance(instance.types, Matrix) or max(map(len, outcome.bundles)) > 1:
+        if (array := VALUES.array(instance)) is None or max(map(len, outcome.bundles)) > 1:
             return super().values(instance, outcome)
-        held = instance.types.array[
-            range(len(instance.agents)), [bundle[0] if bundle else 0 for bundle in outcome.bundles]
-        ]
+        held = array[range(len(instance.agents)), [bundle[0] if bundle else 0 for bundle in outcome.bundles]]
         return [value if bundle else 0 for value, bundle in zip(held.tolist(), outcome.bundles, strict=True)]
 
     def alike(self, instance: Requests, first: int, second: int) -> bool:
@@ -212,7 +215,7 @@ class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
     def reports(self, instance: Requests, agent: int, region: Region) -> Types:
         slots = len(instance.options)
         starts = max(0, slots - instance.jobs[agent] + 1) if self.contiguous else slots
-        return Vectors([_VALUES] * starts + [_NOTHING] * (slots - starts))
+        return Vectors([_AMOUNTS] * starts + [_NOTHING] * (slots - starts))
 
     def generate(self, dice: Dice, region: Region) -> Requests:
         most_agents, most_slots = region.bounds.get("agents", 30), region.bounds.get("options", 6)

@@ -1,14 +1,12 @@
 """IMPPreSS on large instances: the best schedule by shortest paths among the slots, and all payments at once."""
 
 import collections
-from collections.abc import Sequence
 
 import numpy as np
 
-from mechcheck_plugins._matrix import Matrix, Row
 from mechcheck_plugins._priced import Allocation, Scaled
 from mechcheck_plugins.slots._graph import Array, SlotGraph, row_blocks, shortest_paths
-from mechcheck_plugins.slots._model import Requests
+from mechcheck_plugins.slots._model import VALUES, Requests
 from mechcheck_plugins.slots._warm_start import refined_prices
 
 _BITS = 48
@@ -19,10 +17,10 @@ _SMALLEST_REFINED = 3000
 Move = tuple[Array, int, int]
 
 
-def _whole_numbers(rows: Sequence[Row]) -> tuple[Array, Scaled]:
+def _whole_numbers(requests: Requests) -> tuple[Array, Scaled]:
     """The values as whole numbers, with a column for out. Tied floats would make the search go round in circles."""
-    kinds = set() if isinstance(rows, Matrix) else {type(value) for row in rows for value in row}
-    array = rows.array if isinstance(rows, Matrix) else None
+    rows, array = requests.types, VALUES.array(requests)
+    kinds = {type(value) for row in rows for value in row} if array is None else set()
     if array is None and kinds <= {int, float} and max(map(max, rows)) < 1 << _BITS:
         array = np.array(rows)
     if array is None:
@@ -193,7 +191,7 @@ def _share_refills(
 
 
 def large_vcg(requests: Requests) -> Allocation:
-    values, scaled = _whole_numbers(requests.types)
+    values, scaled = _whole_numbers(requests)
     count, slots = len(values), len(requests.options)
     lengths = (
         np.array([min(length, slots) for length in requests.jobs]) if max(requests.jobs) > 1 else np.ones(count, int)

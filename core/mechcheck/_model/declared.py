@@ -1,0 +1,268 @@
+"""A setting that declares its fields. How its instances are built, listed, drawn and shrunk follows from them."""
+
+import functools
+import inspect
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, Generic, Literal, cast
+
+import attrs
+
+from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import whole
+from mechcheck._base.values import show_value
+from mechcheck._model.fields import by_agent, labels, letters, option_names, people, spread, without
+from mechcheck._model.instance import Instance, TypeT
+from mechcheck._model.setting import Domain, InstanceT, OutcomeT, Region, Reports, Size, outside_domain
+from mechcheck._types.base import Types
+from mechcheck._types.dice import Dice
+
+_ATTEMPTS = 200
+
+
+class TypeField(ABC, Generic[TypeT]):
+    """The field that holds each agent's report on the options.
+
+    `key` is its keyword, such as "ballots", and `noun` is what messages call one entry, such as "ballot".
+    """
+
+    domains: Mapping[str, Domain] = MappingProxyType({})
+    """The restrictions that `allowed` keeps to."""
+
+    def __init__(self, key: str, noun: str) -> None:
+        self.key, self.noun = key, noun
+
+    @abstractmethod
+    def read(self, given: Any, options: Mapping[str, int], what: str) -> TypeT:
+        """One type, from what a user wrote. `options` gives each name's position. Raises InputError."""
+
+    @abstractmethod
+    def write(self, type_: TypeT, options: Sequence[str]) -> Any:
+        """Plain data from which `read` makes the type again."""
+
+    @abstractmethod
+    def allowed(self, options: int, region: Region) -> Types:
+        """The types over this many options."""
+
+    @abstractmethod
+    def without_option(self, type_: TypeT, option: int) -> TypeT:
+        """The type once an option is gone, and the later ones have moved up."""
+
+    def show(self, type_: TypeT, options: Sequence[str]) -> str:
+        """The type in a few words."""
+        return show_value(self.write(type_, options))
+
+    def mentioned(self, rows: Sequence[Any]) -> Sequence[str]:
+        """The options, where the user gives only these rows."""
+        return option_names(None, rows, f"the {self.key}")
+
+    def read_all(self, given: Any, options: Any = None) -> Instance[TypeT]:
+        """Agents, options and types, from a mapping by name or from a list."""
+        agents, rows = by_agent(given, f"the {self.key}")
+        if not agents:
+            raise InputError(f"there are no {self.key}")
+        # A count in a file repeats one object, which is then read only once.
+        distinct: dict[int, tuple[str, Any]] = {}
+        for name, row in zip(agents, rows, strict=True):
+            if id(row) not in distinct:
+                distinct[id(row)] = name, row
+        if options is None:
+            options = self.mentioned([row for _, row in distinct.values()])
+        if not (names := labels(options, "the options")):
+            raise InputError(f"the {self.key} name no option")
+        places = {name: place for place, name in enumerate(names)}
+        types = {key: self.read(row, places, f"the {self.noun} of {name}") for key, (name, row) in distinct.items()}
+        return Instance(agents=agents, options=names, types=tuple(types[id(row)] for row in rows))
+
+    def write_all(self, instance: Instance[TypeT]) -> dict[str, Any]:
+        """Each agent's type as `write` gives it, by her name."""
+        pairs = zip(instance.agents, instance.types, strict=True)
+        return {name: self.write(type_, instance.options) for name, type_ in pairs}
+
+
+@attrs.frozen
+class Fact:
+    """A public fact: a keyword of `build`, and the instance's attribute of the same name.
+
+    Searches try `values`, which come simplest first; the first is the default. `read(value, what)` checks what a user
+    gives. A fact `per` agent or option is a tuple in the instance.
+    """
+
+    key: str
+    values: Sequence[Any]
+    help: str = ""
+    per: Literal["agent", "option"] | None = None
+    read: Callable[[Any, str], Any] = whole
+
+    def _holders(self, instance: Instance) -> tuple[str, ...]:
+        return instance.agents if self.per == "agent" else instance.options
+
+    def _one(self, given: Any, what: str) -> Any:
+        return self.values[0] if given is None else self.read(given, what)
+
+    def _built(self, given: Any, instance: Instance) -> Any:
+        if self.per is None:
+            return self._one(given, self.key)
+        return spread(given, self._holders(instance), self.key, self._one)
+
+    def _written(self, instance: Instance) -> Any:
+        held = getattr(instance, self.key)
+        return held if self.per is None else dict(zip(self._holders(instance), held, strict=True))
+
+    def _drawn(self, dice: Dice, instance: Instance) -> Any:
+        if self.per is None:
+            return dice.choice(self.values)
+        return tuple(dice.choice(self.values) for _ in self._holders(instance))
+
+    def _listed(self, instance: Instance) -> Iterator[Any]:
+        if self.per is None:
+            return iter(self.values)
+        return itertools.product(self.values, repeat=len(self._holders(instance)))
+
+    def _simpler(self, held: Any) -> Iterator[Any]:
+        for place, own in enumerate([held] if self.per is None else held):
+            for value in self.values:
+                if value == own:
+                    break
+                yield value if self.per is None else (*held[:place], value, *held[place + 1 :])
+
+
+class Declared(Reports[InstanceT, TypeT, OutcomeT]):
+    """A setting of agents who report on options. Set `type_field`; with `facts`, set `instance_class` too.
+
+    Whatever a subclass sets or writes itself takes the place of what would follow.
+    """
+
+    type_field: TypeField[TypeT]
+    facts: Sequence[Fact] = ()
+    instance_class: type[Instance] = Instance
+    options_key: str = "options"
+    """The keyword that names the options."""
+    sizes: Mapping[str, Size] = MappingProxyType({"agents": Size(1, 3, 12), "options": Size(1, 3, 5)})
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if not {"type_field", "facts", "options_key"} & vars(cls).keys() or not hasattr(cls, "type_field"):
+            return
+        if "domains" not in vars(cls):
+            cls.domains = {**cls.type_field.domains, **cls.domains}
+        if "parameters" not in vars(cls):
+            cls.parameters = {**cls.parameters, **{fact.key: fact.help for fact in cls.facts}}
+        if "listed_facts" not in vars(cls) and "facts" in vars(cls):
+            cls.listed_facts = "; ".join(f"{f.key} {' or '.join(map(show_value, f.values))}" for f in cls.facts)
+        if inspect.unwrap(cls.build) is Declared.build:
+            keys = [cls.options_key, *(fact.key for fact in cls.facts)]
+            cls.build = _with_keywords(Declared.build, cls.type_field.key, keys)  # type: ignore[method-assign]
+
+    def _made(self, bare: Instance, facts: Mapping[str, Any]) -> InstanceT:
+        return cast(InstanceT, self.instance_class(agents=bare.agents, options=bare.options, types=bare.types, **facts))
+
+    def build(self, *args: Any, **fields: Any) -> InstanceT:
+        """The instance with these types, options and facts. Options may be given as text, as in "A,B,C"."""
+        options = fields.get(self.options_key)
+        if isinstance(options, str):
+            options = [name.strip() for name in options.split(",")]
+        bare = self.type_field.read_all(fields[self.type_field.key], options)
+        return self._made(bare, {fact.key: fact._built(fields.get(fact.key), bare) for fact in self.facts})
+
+    def fields(self, instance: InstanceT) -> dict[str, Any]:
+        """The options, the types and the facts."""
+        return {
+            self.options_key: list(instance.options),
+            self.type_field.key: self.type_field.write_all(instance),
+            **{fact.key: fact._written(instance) for fact in self.facts},
+        }
+
+    def show_type(self, instance: InstanceT, agent: int, type_: TypeT) -> str:
+        """The type as its field shows it."""
+        return self.type_field.show(type_, instance.options)
+
+    def show_facts(self, instance: InstanceT) -> str:
+        """Each fact with its value."""
+        return "; ".join(f"{fact.key} {show_value(fact._written(instance))}" for fact in self.facts)
+
+    def reports(self, instance: InstanceT, agent: int, region: Region) -> Types:
+        """The types that the field allows."""
+        return self.type_field.allowed(len(instance.options), region)
+
+    def frames(self, size: Mapping[str, int], region: Region) -> Iterator[InstanceT]:
+        """Every choice among the facts' values."""
+        bare = _bare(size["agents"], size["options"])
+
+        # Not `itertools.product`, which would first list a fact's choices for all the agents.
+        def extend(chosen: dict[str, Any]) -> Iterator[InstanceT]:
+            if len(chosen) == len(self.facts):
+                yield self._made(bare, chosen)
+                return
+            fact = self.facts[len(chosen)]
+            for value in fact._listed(bare):
+                yield from extend({**chosen, fact.key: value})
+
+        return extend({})
+
+    def generate(self, dice: Dice, region: Region) -> InstanceT:
+        """A random size, random facts, and types that often resemble each other."""
+        instance = self._draw(dice, region)
+        # A domain that the subclass adds is known only by its test.
+        added = region.domains - self.type_field.domains.keys()
+        for _ in range(_ATTEMPTS):
+            if not outside_domain(self, instance, added):
+                break
+            instance = self._draw(dice, region)
+        return instance
+
+    def _draw(self, dice: Dice, region: Region) -> InstanceT:
+        agents, options = (
+            dice.size(self.sizes[key].least, region.bounds.get(key, self.sizes[key].most))
+            for key in ("agents", "options")
+        )
+        bare = _bare(agents, options)
+        frame = self._made(bare, {fact.key: fact._drawn(dice, bare) for fact in self.facts})
+        types: list[TypeT] = []
+        for agent in range(agents):
+            types.append(self.reports(frame, agent, region).draw(dice, types))
+        return frame.with_types(tuple(types))
+
+    def _facts_without(self, instance: InstanceT, per: str, index: int) -> dict[str, Any]:
+        return {fact.key: without(getattr(instance, fact.key), index) for fact in self.facts if fact.per == per}
+
+    def without_agent(self, instance: InstanceT, agent: int) -> InstanceT | None:
+        """The others, named afresh."""
+        if len(instance.agents) <= self.sizes["agents"].least:
+            return None
+        types, facts = without(instance.types, agent), self._facts_without(instance, "agent", agent)
+        return attrs.evolve(instance, agents=people(len(types)), types=types, **facts)
+
+    def without_option(self, instance: InstanceT, option: int) -> InstanceT | None:
+        """The other options, named afresh."""
+        if len(instance.options) <= self.sizes["options"].least:
+            return None
+        types = tuple(self.type_field.without_option(type_, option) for type_ in instance.types)
+        facts = self._facts_without(instance, "option", option)
+        return attrs.evolve(instance, options=letters(len(instance.options) - 1), types=types, **facts)
+
+    def simpler_facts(self, instance: InstanceT) -> Iterator[InstanceT]:
+        """One fact changed to a value that comes earlier among its `values`."""
+        for fact in self.facts:
+            for value in fact._simpler(getattr(instance, fact.key)):
+                yield attrs.evolve(instance, **{fact.key: value})
+
+
+def _bare(agents: int, options: int) -> Instance:
+    return Instance(agents=people(agents), options=letters(options), types=())
+
+
+def _with_keywords(build: Callable[..., Any], required: str, optional: Sequence[str]) -> Callable[..., Any]:
+    """`build` under a signature of its own, from which help and messages learn an instance's keys."""
+    kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+    parameters = [inspect.Parameter(key, kind) for key in ("self", required)]
+    signature = inspect.Signature([*parameters, *(inspect.Parameter(key, kind, default=None) for key in optional)])
+
+    @functools.wraps(build)
+    def checked(*args: Any, **fields: Any) -> Any:
+        return build(**signature.bind(*args, **fields).arguments)
+
+    checked.__signature__ = signature  # type: ignore[attr-defined]
+    return checked

@@ -1,0 +1,101 @@
+"""Rankings as a field. A ranking is a tuple of tiers of positions, best first."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+from mechcheck._base.errors import InputError
+from mechcheck._model.declared import TypeField
+from mechcheck._model.fields import listed
+from mechcheck._model.instance import Instance
+from mechcheck._model.setting import Domain, Region
+from mechcheck._types.rankings import Ranking, Rankings
+
+
+@functools.cache
+def _alone(place: int) -> tuple[int]:
+    """A tier of one, which all the rankings of a large instance share."""
+    return (place,)
+
+
+def _named_tiers(given: Any, what: str) -> list[list[str]]:
+    if isinstance(given, Mapping):
+        tiers: dict[Any, list[str]] = {}
+        for name, rank in given.items():
+            if rank is not None:
+                tiers.setdefault(rank, []).append(str(name))
+        return [tiers[rank] for rank in sorted(tiers)]
+    items = listed(given, what)
+    return [[str(item)] if isinstance(item, str | int) else list(map(str, listed(item, what))) for item in items]
+
+
+def _tie(instance: Instance[Ranking]) -> str | None:
+    for name, ranking in zip(instance.agents, instance.types, strict=True):
+        for tier in ranking:
+            if len(tier) > 1:
+                return f"{name} ranks {instance.options[tier[0]]} and {instance.options[tier[1]]} equally"
+    return None
+
+
+def _gap(instance: Instance[Ranking]) -> str | None:
+    for name, ranking in zip(instance.agents, instance.types, strict=True):
+        if sum(map(len, ranking)) < len(instance.options):
+            missing = set(range(len(instance.options))).difference(*ranking)
+            return f"{name} does not rank {instance.options[min(missing)]}"
+    return None
+
+
+class RankingField(TypeField[Ranking]):
+    """Each agent ranks the options. She may tie some and leave some out, except in `strict` and `complete`."""
+
+    domains = MappingProxyType(
+        {"strict": Domain("no ranking has a tie", _tie), "complete": Domain("every ranking lists every option", _gap)}
+    )
+
+    def mentioned(self, rows: Sequence[Any]) -> list[str]:
+        """The names on any ranking, in the order in which they first come."""
+        tiers = (tier for row in rows for tier in _named_tiers(row, f"each {self.noun}"))
+        return list(dict.fromkeys(name for tier in tiers for name in tier))
+
+    def read(self, given: Any, options: Mapping[str, int], what: str) -> Ranking:
+        """From a list whose items are names or lists of tied names, or from a mapping of names to ranks."""
+        tiers = _named_tiers(given, what)
+        names = [name for tier in tiers for name in tier]
+        if strangers := [name for name in names if name not in options]:
+            known = ", ".join(list(options)[:8]) + (", …" if len(options) > 8 else "")
+            raise InputError(f"{what} names {strangers[0]!r}, which is not among {known}")
+        if len(set(names)) < len(names):
+            raise InputError(f"{what} names {next(name for name in names if names.count(name) > 1)!r} twice")
+        return tuple(
+            _alone(options[tier[0]]) if len(tier) == 1 else tuple(sorted(options[name] for name in tier))
+            for tier in tiers
+            if tier
+        )
+
+    def write(self, type_: Ranking, options: Sequence[str]) -> list[str | list[str]]:
+        """Names, best first. Tied ones come as a list."""
+        return [options[tier[0]] if len(tier) == 1 else [options[place] for place in tier] for tier in type_]
+
+    def show(self, type_: Ranking, options: Sequence[str]) -> str:
+        """As in "A > B = C"."""
+        return " > ".join(" = ".join(options[place] for place in tier) for tier in type_) or "(nothing)"
+
+    def allowed(self, options: int, region: Region) -> Rankings:
+        """The rankings that the region's domains allow."""
+        return Rankings(options, ties="strict" not in region.domains, partial="complete" not in region.domains)
+
+    def without_option(self, type_: Ranking, option: int) -> Ranking:
+        """The ranking of the other options."""
+        tiers = (tuple(place - 1 if place > option else place for place in tier if place != option) for tier in type_)
+        return tuple(filter(None, tiers))
+
+    @staticmethod
+    def above(ranking: Ranking, option: int | None) -> int:
+        """How many options are ranked above this one; all that are listed, if it is not."""
+        count = 0
+        for tier in ranking:
+            if option in tier:
+                break
+            count += len(tier)
+        return count
