@@ -1,8 +1,8 @@
-"""The conformance suite: the contract that every mechanism meets, and a test for each of its claims."""
+"""The conformance suite: the contracts of mechanisms and of settings, and a test for each of its claims."""
 
 from typing import Any
 
-__all__ = ["claim_tests"]
+__all__ = ["claim_tests", "setting_tests"]
 
 
 def claim_tests(*targets: Any, **options: Any) -> Any:
@@ -14,3 +14,13 @@ def claim_tests(*targets: Any, **options: Any) -> Any:
     from mechcheck_conformance._claim_tests import make_test
 
     return make_test(targets, options)
+
+
+def setting_tests(*settings: Any) -> Any:
+    """A pytest test for each clause of a setting's own contract: `test_setting = setting_tests(MY_SETTING)`.
+
+    A name, a mechanism or a .py file stands for its settings. With none, every installed setting is tested.
+    """
+    from mechcheck_conformance._setting_tests import make_test
+
+    return make_test(settings)
