@@ -15,6 +15,8 @@ def _views(given: Any) -> dict[str, Any]:
 
 
 class Contract(Property):
+    """A mechanism is a function of its input, and its witnesses can be saved."""
+
     name = "contract"
     gloss = "the same answer twice, the input unchanged, and an instance that survives JSON"
     costly = spot_check = True
@@ -55,5 +57,7 @@ CONTRACT = Contract()
 
 def claims_of(mechanism: mc.Mechanism) -> list[Claim]:
     """The contract, feasibility where the setting can judge it, and what the author claims."""
-    unclaimed = mechanism.setting.constrains() and all(claim.property != "feasible" for claim in mechanism.claims)
-    return [mc.claim(CONTRACT), *[mc.claim("feasible")] * unclaimed, *mechanism.claims]
+    claims = [mc.claim(CONTRACT)]
+    if mechanism.setting.constrains() and all(claim.property != "feasible" for claim in mechanism.claims):
+        claims.append(mc.claim("feasible"))
+    return [*claims, *mechanism.claims]

@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import os
 import random
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 from mechcheck.extend import Dice, Hunt, Search, freeze
@@ -14,16 +14,24 @@ _DRAWN = 60
 """Hypothesis makes the first choices, which fix an instance's shape. It is slow, so a seed fills in the rest."""
 
 
+class _UnknownVersion(Exception):
+    """Hypothesis lacks the internals that we reach into. They may change in any release."""
+
+
 @contextlib.contextmanager
 def _independent_of_surroundings() -> Iterator[None]:
     """Hypothesis mixes in constants from whatever modules are loaded, and so differs between workers."""
     from hypothesis import configuration
-    from hypothesis.internal.conjecture import providers
-    from hypothesis.internal.constants_ast import Constants
 
-    original = providers._get_local_constants
-    providers._get_local_constants = Constants
-    providers.CONSTANTS_CACHE.cache.clear()
+    try:
+        from hypothesis.internal.conjecture import providers
+        from hypothesis.internal.constants_ast import Constants
+
+        original, no_constants = providers._get_local_constants, Constants()
+        providers.CONSTANTS_CACHE.cache.clear()
+    except (ImportError, AttributeError, TypeError) as error:
+        raise _UnknownVersion from error
+    providers._get_local_constants = lambda: no_constants
     configuration.set_hypothesis_home_dir(os.devnull)
     try:
         yield
@@ -62,18 +70,32 @@ def _scripts(hunt: Hunt) -> list[list[int]]:
     return scripts
 
 
+def _dice_from(script: list[int]) -> Dice:
+    choices = itertools.chain(script, itertools.repeat(0))
+    return Dice(lambda count: next(choices) % count)
+
+
 class HypothesisSearch(Search):
+    """Proposes the instances that Hypothesis would try. They are made once for each setting, region and seed."""
+
     name = "hypothesis"
 
     def __init__(self) -> None:
-        self._corpora: dict[Any, tuple[Any, list[list[int]]]] = {}
+        self._corpora: dict[Hashable, tuple[Any, list[list[int]]]] = {}
+
+    def _corpus(self, hunt: Hunt) -> list[list[int]]:
+        region = hunt.region
+        key = freeze((id(hunt.setting), region.domains, region.bounds, region.small, region.parameters, hunt.seed))
+        if key not in self._corpora:
+            # The setting is kept, so that no other can get its id.
+            self._corpora[key] = (hunt.setting, _scripts(hunt))
+        return self._corpora[key][1]
 
     def find(self, hunt: Hunt) -> None:
-        key = (id(hunt.setting), freeze(hunt.region.domains), freeze(dict(hunt.region.bounds)), hunt.region.small)
-        key += (freeze(dict(hunt.region.parameters)), hunt.seed)  # type: ignore[assignment]
-        if key not in self._corpora:
-            self._corpora[key] = (hunt.setting, _scripts(hunt))
-        for script in self._corpora[key][1]:
-            choices = itertools.chain(script, itertools.repeat(0))
-            if not hunt.propose(hunt.generate(Dice(lambda count, made=choices: next(made) % count))):  # type: ignore[misc]
+        try:
+            scripts = self._corpus(hunt)
+        except _UnknownVersion:
+            return
+        for script in scripts:
+            if not hunt.propose(hunt.generate(_dice_from(script))):
                 return

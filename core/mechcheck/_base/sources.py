@@ -1,21 +1,29 @@
 """Users' Python files: loading them here, and carrying them to workers elsewhere."""
 
 import contextlib
+import contextvars
 import hashlib
+import importlib.util
 import os
 import sys
 import tempfile
 import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import attrs
 
 from mechcheck._base.errors import InputError, describe
 
 MODULE_PREFIX = "mechcheck_file_"
+
+Guard = Callable[[Path], contextlib.AbstractContextManager[None]]
+LOAD_GUARD: contextvars.ContextVar[Guard | None] = contextvars.ContextVar("LOAD_GUARD", default=None)
+"""What supervises `load_file`: a context manager around the running of a file's code."""
 
 _COPIES: list[tempfile.TemporaryDirectory[str]] = []
 _THREADS: set[threading.Thread] = set()
@@ -33,15 +41,64 @@ class Source:
     files: dict[str, bytes]
 
 
+class _Signpost(str):
+    """An entry of `sys.path` that tells processes of the user's own where a loaded file's module is.
+
+    `multiprocessing` pickles `sys.path` for a spawned process, and then names functions by their module.
+    Unpickling this entry makes that module importable there.
+    """
+
+    module: str
+
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        return importlib.util.spec_from_file_location(name, str(self)) if name == self.module else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _signpost, (str(self), self.module)
+
+
+def _signpost(path: str, module: str) -> _Signpost:
+    signpost = _Signpost(path)
+    signpost.module = module
+    if module not in sys.modules:
+        sys.meta_path.append(signpost)
+    return signpost
+
+
+def _flush_output() -> None:
+    with contextlib.suppress(Exception):
+        sys.stdout.flush()
+    with contextlib.suppress(Exception):
+        import ctypes
+
+        # C keeps buffers of its own.
+        ctypes.CDLL(None).fflush(None)
+
+
+@contextlib.contextmanager
+def _printing_to_standard_error() -> Iterator[None]:
+    """Standard output is for results alone, whether Python, C or another program would write to it."""
+    _flush_output()
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):
+            output = os.dup(1)
+            stack.callback(os.close, output)
+            stack.callback(os.dup2, output, 1)
+            os.dup2(2, 1)
+        stack.callback(_flush_output)
+        stack.enter_context(contextlib.redirect_stdout(sys.stderr))
+        yield
+
+
 def _execute(name: str, path: Path, code: bytes) -> ModuleType:
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
     if str(path.parent) not in sys.path:
         # Last, so that a file named like the library that it wraps does not hide that library.
         sys.path.append(str(path.parent))
+    sys.path.append(_signpost(str(path), name))
     try:
-        # Standard output is for results alone.
-        with contextlib.redirect_stdout(sys.stderr):
+        with _printing_to_standard_error():
             exec(compile(code, str(path), "exec", dont_inherit=True), module.__dict__)
     except (Exception, SystemExit) as error:
         del sys.modules[name]
@@ -52,6 +109,7 @@ def _execute(name: str, path: Path, code: bytes) -> ModuleType:
 
 
 def load_file(given: str | Path) -> ModuleType:
+    """A user's file as a module. It is run once, and again only if it has changed."""
     path = Path(given).resolve()
     try:
         code = path.read_bytes()
@@ -60,7 +118,8 @@ def load_file(given: str | Path) -> ModuleType:
     name = MODULE_PREFIX + hashlib.sha256(bytes(path) + code).hexdigest()[:16]
     if name in sys.modules:
         return sys.modules[name]
-    with _noting_side_effects():
+    guard = LOAD_GUARD.get()
+    with guard(path) if guard else contextlib.nullcontext(), _noting_side_effects():
         return _execute(name, path, code)
 
 
@@ -99,6 +158,7 @@ def _is_installed(path: Path) -> bool:
 
 
 def loaded_sources() -> list[Source]:
+    """What `restore` needs to load the same files in another process."""
     paths = {
         name: Path(file)
         for name, module in list(sys.modules.items())
@@ -131,5 +191,6 @@ def restore(source: Source) -> None:
 
 
 def discard_copies() -> None:
+    """Delete the copies that `restore` made."""
     while _COPIES:
         _COPIES.pop().cleanup()

@@ -1,10 +1,9 @@
 """The command line. Each command imports its work when it runs, so that `--help` stays quick."""
 
 import contextlib
-import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -12,6 +11,7 @@ import click
 
 from mechcheck._base.errors import InputError, MechanismError, describe, unknown
 from mechcheck._base.registry import Kind, registry
+from mechcheck._cli import launcher
 from mechcheck._cli.options import options
 from mechcheck._report.blocks import visible
 
@@ -35,6 +35,15 @@ class _Commands(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta["arguments"] = list(args)
         return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (BrokenPipeError, SystemExit) as error:
+            # click and rich answer a closed pipe with status 1, which here would mean "refuted".
+            if isinstance(error, BrokenPipeError) or isinstance(error.__context__, BrokenPipeError):
+                return _reader_has_gone()
+            raise
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -136,17 +145,27 @@ def new(name: str, setting: str | None) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    click.echo(f"error: {visible(message)}", err=True)
+    with contextlib.suppress(BrokenPipeError):
+        click.echo(f"error: {visible(message)}", err=True)
     return status
 
 
-def execute(arguments: Sequence[str] | None = None) -> int:
-    """Run a command line, and return its exit status."""
-    try:
-        status = mechcheck.main(arguments, "mechcheck", standalone_mode=False)
+def _reader_has_gone() -> int:
+    # Python would try again to write what is left, on its way out.
+    with contextlib.suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         sys.stdout.flush()
+    return 141
+
+
+def _status_of(command: Callable[[], Any]) -> int:
+    try:
+        status = command()
+        if sys.stdout is not None:
+            sys.stdout.flush()
     except click.ClickException as error:
-        error.show()
+        with contextlib.suppress(BrokenPipeError):
+            error.show()
         return 2
     except (click.Abort, KeyboardInterrupt):
         return _fail("interrupted", 130)
@@ -155,9 +174,7 @@ def execute(arguments: Sequence[str] | None = None) -> int:
     except MechanismError as error:
         return _fail(str(error), 3)
     except BrokenPipeError:
-        with contextlib.suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        return 141
+        return _reader_has_gone()
     except Exception as error:
         # Python's own status for a crash is 1, which here would mean "refuted".
         if os.environ.get("MECHCHECK_TRACEBACK"):
@@ -166,8 +183,13 @@ def execute(arguments: Sequence[str] | None = None) -> int:
     return status if isinstance(status, int) else 0
 
 
+def execute(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line in this process, and return its exit status."""
+    return _status_of(lambda: mechcheck.main(arguments, "mechcheck", standalone_mode=False))
+
+
 def main() -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    sys.exit(execute())
+    """The `mechcheck` program."""
+    if launcher.wants_watching(sys.argv[1:]):
+        sys.exit(_status_of(lambda: launcher.watch(sys.argv[1:])))
+    sys.exit(launcher.run_watched(execute))

@@ -99,6 +99,12 @@ class Process:
                 self.status = 0
         return self.status is not None
 
+    def ends_within(self, seconds: float) -> bool:
+        give_up = time.monotonic() + seconds
+        while not self.has_ended() and time.monotonic() < give_up:
+            time.sleep(min(0.02, seconds / 100))
+        return self.has_ended()
+
     def resident_bytes(self) -> int:
         """The memory in use, or 0 where the system does not tell."""
         try:
@@ -108,9 +114,7 @@ class Process:
 
     def end(self, grace: float = 0.0) -> None:
         """Give it `grace` seconds to end by itself. Then kill it, and every process that it started."""
-        give_up = time.monotonic() + grace
-        while not self.has_ended() and time.monotonic() < give_up:
-            time.sleep(0.002)
+        self.ends_within(grace)
         if hasattr(os, "killpg"):
             with contextlib.suppress(OSError):
                 os.killpg(self.pid, signal.SIGKILL)

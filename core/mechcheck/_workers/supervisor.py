@@ -35,6 +35,9 @@ class WorkerLost:
     overdue: bool = False
     hung: bool = False
     out_of_memory: bool = False
+    whereabouts: Whereabouts | None = None
+    ending: str = ""
+    """Its exit status or signal, if it ended by itself."""
 
 
 def overdue(calls: int = 0) -> WorkerLost:
@@ -152,17 +155,18 @@ class Worker:
             # Under a short cap, loading a library can take most of the time.
             return overdue(self.calls)
         cause = f"{found.culprit} hung{found.place}: it gave no answer in {silence:.0f} s. --seconds N waits longer"
-        return WorkerLost(cause, self.calls, hung=True)
+        return WorkerLost(cause, self.calls, hung=True, whereabouts=found)
 
     def _stop_for_memory(self, limit: int) -> WorkerLost:
         found = self._last_seen()
         cause = f"{found.culprit} took more than {limit / 1e6:,.0f} MB of memory{found.place}"
-        return WorkerLost(cause, self.calls, out_of_memory=True)
+        return WorkerLost(cause, self.calls, out_of_memory=True, whereabouts=found)
 
     def _crashed(self) -> WorkerLost:
         found = self._last_seen(grace=0.5)
         how = how_it_ended(self._process.status or 0)
-        return WorkerLost(f"{found.culprit}'s process ended, with {how}{found.place}", self.calls)
+        cause = f"{found.culprit}'s process ended, with {how}{found.place}"
+        return WorkerLost(cause, self.calls, whereabouts=found, ending=how)
 
     def close(self, grace: float = 0.0) -> None:
         """End the worker, and every process that it started."""

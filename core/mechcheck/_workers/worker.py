@@ -66,7 +66,7 @@ def receive(pipe: io.FileIO) -> bytearray:
 def pack(context: Any) -> bytes:
     """All that a fresh process needs to rebuild the context."""
     try:
-        return pickle.dumps((sys.path, loaded_sources(), cloudpickle.dumps(context)))
+        return pickle.dumps((list(map(str, sys.path)), loaded_sources(), cloudpickle.dumps(context)))
     except Exception as error:
         raise InputError(
             f"the mechanism cannot be sent to another process ({describe(error)}). "
@@ -77,15 +77,11 @@ def pack(context: Any) -> bytes:
 def unpack(_: Any, package: bytes) -> None:
     """The first task of a spawned worker: rebuild the context that `pack` packed."""
     global _context
-    _context = unpacked(package)
-
-
-def unpacked(package: bytes) -> Any:
     path, sources, context = pickle.loads(package)
     sys.path[:] = dict.fromkeys([*path, *sys.path])
     for source in sources:
         restore(source)
-    return pickle.loads(context)
+    _context = pickle.loads(context)
 
 
 def _perform(message: bytearray) -> bytes:
