@@ -27,6 +27,10 @@ class Heartbeat:
         self._last_beat = self._silent_since = 0.0
         self._seen = (0, 0)
 
+    def __reduce__(self) -> str:
+        # A function that is sent by value must find the heartbeat of the process that it arrives in.
+        return "HEARTBEAT"
+
     def begin(self, seconds: float, patience: float, trap: int | None) -> None:
         """Start the clock of a task."""
         self.counts[CALLS] = 0

@@ -65,8 +65,10 @@ def receive(pipe: io.FileIO) -> bytearray:
 
 def pack(context: Any) -> bytes:
     """All that a fresh process needs to rebuild the context."""
+    # The worker makes its own signposts to the files.
+    path = [entry for entry in sys.path if type(entry) is str]
     try:
-        return pickle.dumps((list(map(str, sys.path)), loaded_sources(), cloudpickle.dumps(context)))
+        return pickle.dumps((path, loaded_sources(), cloudpickle.dumps(context)))
     except Exception as error:
         raise InputError(
             f"the mechanism cannot be sent to another process ({describe(error)}). "
@@ -79,9 +81,17 @@ def unpack(_: Any, package: bytes) -> None:
     global _context
     path, sources, context = pickle.loads(package)
     sys.path[:] = dict.fromkeys([*path, *sys.path])
+    failure = None
     for source in sources:
-        restore(source)
-    _context = pickle.loads(context)
+        try:
+            restore(source)
+        except InputError as error:
+            failure = error
+    try:
+        _context = pickle.loads(context)
+    except ImportError as missing:
+        # A file that was loaded for some earlier audit does not matter. Only now is it clear that one does.
+        raise (failure or missing) from None
 
 
 def _perform(message: bytearray) -> bytes:

@@ -1,0 +1,144 @@
+import math
+import os
+import sys
+import threading
+import time
+
+import pytest
+
+from mechcheck._base.errors import InputError
+from mechcheck._base.sources import load_file
+from mechcheck._workers import hash_seed
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
+from mechcheck._workers.pool import open_pool
+from mechcheck._workers.worker import Task
+from processes import STUCK_IN_C, linux
+
+
+def perform(function, *, seconds=60, patience=60, context=None, **more):
+    with open_pool(context) as pool:
+        return pool.perform(Task(function, (), seconds, patience, **more))
+
+
+def marked(write, statement):
+    """A task whose mark is made in the worker, so that its supervisor has never seen it."""
+    source = f"""
+        import ctypes, os, re, time
+        from mechcheck._base.culprits import calls_into
+        @calls_into("the utility")
+        def work():
+            {statement}
+        """
+    path = write("größe.py", source)
+    return lambda _: load_file(path).work()
+
+
+@linux
+def test_a_hang_in_c_is_named_with_its_line(write):
+    lost = perform(marked(write, STUCK_IN_C), patience=1)
+    assert (lost.hung, lost.overdue) == (True, False)
+    assert lost.cause.startswith("the utility hung (größe.py, line 6; in match")
+    assert "--seconds" in lost.cause
+
+
+@linux
+@pytest.mark.parametrize(("statement", "how"), [("os._exit(0)", "exit status 0"), ("ctypes.string_at(0)", "signal 11")])
+def test_a_crash_is_named_with_its_line(write, statement, how):
+    lost = perform(marked(write, statement))
+    assert not lost.hung
+    assert lost.cause.startswith(f"the utility's process ended, with {how}")
+    assert "(größe.py, line 6" in lost.cause
+
+
+@linux
+def test_a_worker_that_outgrows_its_memory_is_stopped(write):
+    lost = perform(marked(write, "held = b'x' * 80_000_000; time.sleep(30)"), memory=40_000_000)
+    assert (lost.out_of_memory, lost.hung) == (True, False)
+    assert lost.cause == "the utility took more than 40 MB of memory (größe.py, line 6)"
+    assert perform(lambda _: time.sleep(0.25), memory=40_000_000) is None
+
+
+def test_a_slow_import_at_the_cap_is_no_hang(write, monkeypatch):
+    write("slow_library.py", "import time; time.sleep(30)")
+    monkeypatch.syspath_prepend(os.getcwd())
+    assert perform(lambda _: __import__("slow_library"), seconds=0.2, patience=math.inf, cap=0.2).overdue
+
+
+def test_an_interrupted_task_returns_what_it_covered():
+    def count(_):
+        try:
+            while True:
+                HEARTBEAT.beat()
+                time.sleep(0.01)
+        except OutOfTime:
+            return "covered"
+
+    with open_pool(None) as pool:
+        threading.Timer(0.2, pool.interrupt).start()
+        assert [pool.perform(Task(count, (), 60, 60)) for _ in range(2)] == ["covered"] * 2
+
+
+def test_workers_share_a_known_hash_seed():
+    task = Task(lambda _: (hash_seed.current(), hash("seed"), os.getpid()), (), 60, 60)
+    with open_pool(None, jobs=2) as pool:
+        seeds, hashes, pids = zip(*(reply for _, reply in pool.map([task] * 2, ahead=1)), strict=True)
+    assert (set(seeds), len(set(hashes)), len(set(pids))) == ({pool.hash_seed}, 1, 2)
+    with open_pool(None, hash_seed=4321) as pool:
+        seed, hashed, _ = pool.perform(task)
+    assert seed == pool.hash_seed == 4321
+    assert hashed != hashes[0]
+
+
+@linux
+def test_setting_the_variable_later_does_not_change_the_seed(monkeypatch):
+    before = hash_seed.current()
+    monkeypatch.setenv("PYTHONHASHSEED", "4321")
+    assert hash_seed.current.__wrapped__() == before
+
+
+@pytest.mark.filterwarnings("ignore:Unrecognized options")
+def test_a_solver_that_has_run_here_runs_in_a_forked_worker():
+    from scipy.optimize import LinearConstraint, milp
+
+    def solve(_):
+        weights = [[(7 * i + 3 * j * j) % 11 + 1 for j in range(12)] for i in range(3)]
+        limits = LinearConstraint(weights, ub=20)
+        gains = [-(5 * j % 13) - 1 for j in range(12)]
+        return milp(gains, integrality=1, bounds=(0, 1), constraints=limits, options={"threads": 4}).fun
+
+    def here_and_there(_):
+        return solve(None), perform(solve, patience=10)
+
+    # In a worker of its own, so that the solver's threads stay out of this process.
+    here, there = perform(here_and_there)
+    assert here == there < 0
+
+
+def test_work_can_be_started_while_a_module_is_imported(write, monkeypatch):
+    source = """
+        from mechcheck._workers.pool import open_pool
+        from mechcheck._workers.worker import Task
+        def name(_):
+            return __import__(__name__).__name__
+        with open_pool(None) as pool:
+            reply = pool.perform(Task(name, (), 10, 10))
+        """
+    write("eager_module.py", source)
+    monkeypatch.syspath_prepend(os.getcwd())
+    assert __import__("eager_module").reply == "eager_module"
+    del sys.modules["eager_module"]
+
+
+def test_a_file_that_cannot_be_loaded_again_stops_only_the_work_that_needs_it(write):
+    module = load_file(write("once.py", "import os\nos.mkdir('results')\ndef work(): pass"))
+    with open_pool(None, hash_seed=4321) as pool:
+        assert pool.perform(Task(str, (), 60, 60)) == "None"
+    with open_pool(module.work, hash_seed=4321) as pool, pytest.raises(InputError, match="line 2: FileExistsError"):
+        pool.perform(Task(str, (), 60, 60))
+
+
+def test_a_file_that_keeps_threads_gets_a_fresh_worker(write):
+    source = "from concurrent.futures import ThreadPoolExecutor\nthreads = ThreadPoolExecutor(1)\n"
+    module = load_file(write("threaded.py", source + "def work(_): return threads.submit(abs, -1).result()\nwork(0)"))
+    with module.threads:
+        assert perform(module.work, patience=10) == 1
