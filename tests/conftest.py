@@ -1,6 +1,7 @@
 import json
 import shlex
 import shutil
+import sys
 import textwrap
 from pathlib import Path
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+from mechcheck._base.sources import loaded_files
 from mechcheck._cli.main import execute
 
 pytest_plugins = ["pytester"]
@@ -63,7 +65,11 @@ def write(tmp_path, monkeypatch):
         (tmp_path / name).write_bytes(data)
         return name
 
-    return write
+    yield write
+    # Every worker that is spawned later would load them again.
+    for module in loaded_files():
+        if Path(module.__file__).is_relative_to(tmp_path):
+            del sys.modules[module.__name__]
 
 
 @pytest.fixture
