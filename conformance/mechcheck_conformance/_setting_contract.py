@@ -207,6 +207,11 @@ def _dominates(first: list[Number], second: list[Number]) -> bool:
     return bool(gains) and all(gains)
 
 
+def _surely_dominates(first: list[Number], second: list[Number]) -> bool:
+    """With no loss at all, since a setting that adds exactly is right to count one that looks like rounding."""
+    return _dominates(first, second) and all(mine >= theirs for mine, theirs in zip(first, second, strict=True))
+
+
 def improvements_agree_with_listing(samples: Samples) -> str | None:
     setting = samples.setting
     if not isinstance(setting, Ranks) or not isinstance(setting, Outcomes):
@@ -220,7 +225,7 @@ def improvements_agree_with_listing(samples: Samples) -> str | None:
             better = [other for other in proposed if _dominates(_worths(setting, instance, other), own)]
             if any(setting.infeasibility(instance, other) for other in better):
                 return f"improvements gives an infeasible outcome for {outcome!r:.100}, {_at(setting, instance)}"
-            if not better and any(_dominates(_worths(setting, instance, other), own) for other in outcomes):
+            if not better and any(_surely_dominates(_worths(setting, instance, other), own) for other in outcomes):
                 return f"improvements misses one for {outcome!r:.100}, {_at(setting, instance)}"
     return None
 

@@ -1,0 +1,41 @@
+"""What the axioms of `goods` and `committee` share."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any, Generic, TypeVar
+
+from mechcheck.extend import Finding, OutcomeProperty, Setting
+
+InstanceT = TypeVar("InstanceT")
+OutcomeT = TypeVar("OutcomeT")
+
+_MOST_NAMED = 8
+
+
+def some_names(names: Sequence[str], most: int = _MOST_NAMED) -> str:
+    """Names in running text. Of many, the first few."""
+    if len(names) > most:
+        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1:,} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+class Axiom(OutcomeProperty, Generic[InstanceT, OutcomeT]):
+    """A property of the outcomes of one setting.
+
+    An infeasible outcome lacks it. Otherwise a rule could be fair by giving out nothing, or by electing everyone.
+    """
+
+    home: type[Setting]
+
+    @abstractmethod
+    def breach(self, instance: InstanceT, outcome: OutcomeT) -> tuple[str, Sequence[int]] | None:
+        """Why a feasible outcome lacks the property, and who is concerned; or None."""
+
+    def objection(self, setting: Setting) -> str | None:
+        return None if isinstance(setting, self.home) else f"it belongs to the setting {self.home.name}"
+
+    def flaw(self, scale: Any, instance: Any, outcome: Any) -> Finding | None:
+        if fault := scale.setting.infeasibility(instance, outcome):
+            return Finding(f"The outcome is infeasible: {fault}.")
+        found = self.breach(instance, outcome)
+        return None if found is None else Finding(found[0], tuple(found[1][:_MOST_NAMED]))

@@ -1,0 +1,303 @@
+"""The setting `committee`."""
+
+import collections
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from types import MappingProxyType
+from typing import Any
+
+import attrs
+
+import mechcheck as mc
+from mechcheck.extend import (
+    Chart,
+    Declared,
+    Dice,
+    Domain,
+    Objective,
+    Outcomes,
+    Ranks,
+    Region,
+    Sheet,
+    Size,
+    Summary,
+    Table,
+    Tabular,
+    amount,
+    exact,
+    letters,
+    people,
+    show_number,
+    spread,
+    whole,
+    without,
+)
+from mechcheck_plugins._axiom import some_names
+from mechcheck_plugins.committee import _files, _profiles
+from mechcheck_plugins.committee._ballots import APPROVALS, Subset
+from mechcheck_plugins.committee._model import COMPLETIONS, Election, Money
+
+_MOST_MONEY = 10**150
+_MOST_SHOWN = 40
+
+
+def _money(value: Any, what: str) -> Money:
+    if value is None:
+        raise mc.InputError(f"{what} is missing")
+    if (number := exact(amount(value, what))) > _MOST_MONEY:
+        raise mc.InputError(f"{what} is too large; the limit is {_MOST_MONEY:.0e}")
+    return number
+
+
+def _for_seats(voters: Sequence[str], options: Sequence[str], seats: int) -> Election:
+    prices = (1,) * len(options)
+    return Election(agents=tuple(voters), options=tuple(options), types=(), prices=prices, budget=seats, seats=seats)
+
+
+def _for_budget(voters: Sequence[str], options: Sequence[str], prices: Iterable[Money], budget: Money) -> Election:
+    return Election(
+        agents=tuple(voters), options=tuple(options), types=(), prices=tuple(prices), budget=budget, seats=None
+    )
+
+
+def _has_costs(election: Election) -> str | None:
+    return "the options have costs" if election.seats is None else None
+
+
+def _has_seats(election: Election) -> str | None:
+    return None if election.seats is None else "the options compete for seats"
+
+
+def _kinds(region: Region) -> tuple[bool, bool]:
+    """Whether a region holds elections for seats, and whether it holds elections with costs."""
+    wants_costs = "costs" in region.domains or "costs" in region.parameters or "budget" in region.parameters
+    wants_seats = "seats" in region.domains or "seats" in region.parameters
+    if wants_costs and wants_seats:
+        raise mc.InputError("an election has seats, or costs and a budget, and never both; see --domain")
+    return not wants_costs, not wants_seats
+
+
+def _affordable(prices: Sequence[Money], budget: Money) -> Iterator[Subset]:
+    waiting: list[tuple[Subset, Money]] = [((), budget)]
+    while waiting:
+        chosen, left = waiting.pop()
+        yield chosen
+        later = range(chosen[-1] + 1 if chosen else 0, len(prices))
+        waiting += [((*chosen, each), left - prices[each]) for each in reversed(later) if prices[each] <= left]
+
+
+class Committee(
+    Ranks[Election, Subset, Subset],
+    Declared[Election, Subset, Subset],
+    Outcomes[Election, Subset, Subset],
+    Objective[Election, Subset, Subset],
+    Tabular,
+):
+    name = "committee"
+    description = "Voters approve options, and several win: as many as there are seats, or what a budget pays for."
+    goal = "elect a committee, or spend a budget"
+    sample = "name,bench,pond,trees\nAna,yes,yes,\nBo,yes,yes,\nCy,,,yes\ncost,30,60,30\nbudget,90,,\n"
+    parameters = MappingProxyType(
+        {
+            "seats": "how many options win",
+            "costs": "in place of seats: one for all options, or OPTION:N,OPTION:N",
+            "budget": "the most that the winners may cost",
+            "completion": "most-approved (the default) or none: how equal-shares spends what is left over",
+        }
+    )
+    type_field = APPROVALS
+    placeholders = MappingProxyType({"seats": 2})
+    domains = MappingProxyType(
+        {
+            "seats": Domain("a number of seats is to be filled", _has_costs),
+            "costs": Domain("options have costs, and there is a budget", _has_seats),
+        }
+    )
+    default_domain = ("seats",)
+    sizes = MappingProxyType(
+        {
+            "agents": Size(1, 3, 24, ("voters",)),
+            "options": Size(1, 3, 12, ("candidates", "projects")),
+            "seats": Size(1, 2, 12),
+        }
+    )
+    listed_facts = "seats; or costs of 1 and 2, and a whole budget of up to 2 for each seat"
+    objective = "welfare"
+    starter = (
+        ("truthful",),
+        "# The options with the most approvals win: truthful, but a majority takes every seat.\n"
+        "ballots = instance.approvals.values()\n"
+        "votes = {option: sum(option in ballot for ballot in ballots) for option in instance.options}\n"
+        "return sorted(votes, key=votes.get, reverse=True)[: instance.seats]",
+    )
+
+    def build(
+        self,
+        approvals: Any,
+        seats: Any = None,
+        costs: Any = None,
+        budget: Any = None,
+        options: Any = None,
+        completion: Any = None,
+    ) -> Election:
+        if options is None and isinstance(costs, Mapping):
+            options = list(costs)
+        given = APPROVALS.read_all(approvals, options)
+        if (completion := str(completion or COMPLETIONS[0]).lower()) not in COMPLETIONS:
+            raise mc.InputError(f"completion is {completion!r:.60}, but it must be {' or '.join(COMPLETIONS)}")
+        frame = self._frame(given.agents, given.options, seats, costs, budget)
+        return attrs.evolve(frame, types=given.types, completion=completion)
+
+    def _frame(self, voters: Sequence[str], options: Sequence[str], seats: Any, costs: Any, budget: Any) -> Election:
+        if seats is not None:
+            if costs is not None or budget is not None:
+                raise mc.InputError("give seats, or costs and a budget, but not both")
+            if (count := whole(seats, "seats", 1)) > len(options):
+                raise mc.InputError(f"seats is {count}, which is more than the number of options, {len(options)}")
+            return _for_seats(voters, options, count)
+        if costs is None and budget is None:
+            raise mc.InputError("say how many win, as with --set seats=2; or give costs and a budget")
+        if costs is None:
+            raise mc.InputError("a budget needs costs: add a row named cost, or give --set costs=OPTION:N,OPTION:N")
+        if budget is None:
+            raise mc.InputError("costs need a budget: add a row named budget, or give --set budget=N")
+        return _for_budget(voters, options, spread(costs, options, "cost", _money), _money(budget, "the budget"))
+
+    def fields(self, instance: Election) -> dict[str, Any]:
+        fields = super().fields(instance)
+        if instance.seats is None:
+            fields |= {"costs": dict(zip(instance.options, instance.prices, strict=True)), "budget": instance.budget}
+        else:
+            fields["seats"] = instance.seats
+        if instance.completion != COMPLETIONS[0]:
+            fields["completion"] = instance.completion
+        return fields
+
+    def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        return _files.read_table(table, parameters)
+
+    def read_text(self, text: str, parameters: Mapping[str, Any], warn: Callable[[str], None]) -> dict[str, Any] | None:
+        return _files.read_pabulib(text, parameters, warn)
+
+    def suits(self, sheet: Sheet, instance: Election) -> bool:
+        return len(instance.options) > 2 or instance.seats is None
+
+    def accept(self, instance: Election, returned: Any) -> Subset:
+        winners = returned["winners"] if isinstance(returned, Mapping) else returned
+        if winners is None:
+            raise mc.InputError("None is no list of winners")
+        return APPROVALS.read(winners, instance.option_index, "the list of winners")
+
+    def document(self, instance: Election, outcome: Subset) -> dict[str, Any]:
+        return {"winners": instance.named(outcome), "cost": instance.cost_of(outcome)}
+
+    def infeasibility(self, instance: Election, outcome: Subset) -> str | None:
+        cost = instance.cost_of(outcome)
+        if instance.seats is None:
+            over = cost > instance.budget
+            return (
+                f"the winners cost {show_number(cost)}, and the budget is {show_number(instance.budget)}"
+                if over
+                else None
+            )
+        if cost > instance.seats or (cost < instance.seats and instance.completion != "none"):
+            return f"the number of winners is {cost}, and the number of seats is {instance.seats}"
+        return None
+
+    def outcomes(self, instance: Election) -> Iterator[Subset]:
+        if instance.seats is None or instance.completion == "none":
+            return _affordable(instance.prices, instance.budget)
+        return itertools.combinations(range(len(instance.options)), instance.seats)
+
+    def worth(self, instance: Election, agent: int, type_: Subset, share: Subset) -> Money:
+        return instance.cost_of(set(type_).intersection(share))
+
+    def outside(self, instance: Election, agent: int, type_: Subset) -> None:
+        return None
+
+    def best_worth(self, instance: Election, agent: int, type_: Subset) -> Money:
+        return instance.cost_of(type_)
+
+    def score(self, instance: Election, outcome: Subset) -> Money:
+        return sum(instance.utilities(outcome))
+
+    def show_outcome(self, instance: Election, outcome: Subset) -> str:
+        return APPROVALS.show(outcome, instance.options)
+
+    def show_facts(self, instance: Election) -> str:
+        if instance.seats is not None:
+            return f"seats: {instance.seats}; options {some_names(instance.options, _MOST_SHOWN)}"
+        costs = some_names([f"{option}: {show_number(cost)}" for option, cost in instance.costs.items()], _MOST_SHOWN)
+        return f"budget {show_number(instance.budget)}; costs {costs}"
+
+    def summarize(self, instance: Election, outcome: Subset) -> Summary:
+        won, votes = set(outcome), list(map(len, instance.supporters()))
+        served = collections.Counter(len(won.intersection(ballot)) for ballot in instance.types)
+        lines = [f"Winners: {some_names(instance.named(outcome)) or 'none'}."]
+        if instance.seats is None:
+            spent, budget = show_number(instance.cost_of(outcome)), show_number(instance.budget)
+            lines.append(f"Projects funded: {len(outcome):,}, costing {spent} of a budget of {budget}.")
+        else:
+            harmonic = sum(Fraction(voters, place + 1) for count, voters in served.items() for place in range(count))
+            lines.append(f"Seats filled: {len(outcome):,} of {instance.seats:,}. PAV score: {float(harmonic):.10g}.")
+        lines.append(f"Voters who approve a winner: {len(instance.agents) - served[0]:,} of {len(instance.agents):,}.")
+        order = sorted(range(len(votes)), key=lambda option: (option not in won, -votes[option]))
+        rows = [[instance.options[o], "wins" if o in won else "loses", votes[o], instance.prices[o]] for o in order]
+        columns = ["option", "result", "approvals"] if instance.seats else ["project", "result", "approvals", "cost"]
+        shown = sorted(order[:_MOST_SHOWN], key=votes.__getitem__, reverse=True)
+        series = {
+            "wins": [float(votes[option] if option in won else 0) for option in shown],
+            "loses": [float(0 if option in won else votes[option]) for option in shown],
+        }
+        chart = Chart("Approvals", columns[0], "voters", instance.named(shown), series)
+        return Summary(lines, columns, [row[: len(columns)] for row in rows], chart)
+
+    def frames(self, size: Mapping[str, int], region: Region) -> Iterator[Election]:
+        voters, options = people(size["agents"]), letters(size["options"])
+        seats = whole(region.parameters.get("seats", size["seats"]), "seats", 1)
+        with_seats, with_costs = _kinds(region)
+        if with_seats and seats <= len(options):
+            yield _for_seats(voters, options, seats)
+        if with_costs and seats <= len(options):
+            for budget in (2 * seats - 1, 2 * seats):
+                for prices in itertools.product((1, 2), repeat=len(options)):
+                    yield _for_budget(voters, options, prices, budget)
+
+    def generate(self, dice: Dice, region: Region) -> Election:
+        most = [region.bounds.get(key, size.most) for key, size in self.sizes.items()]
+        voters, options, seats = _profiles.draw_size(dice, *most)
+        with_seats, with_costs = _kinds(region)
+        if with_seats and (not with_costs or dice.chance(0.4)):
+            frame = _for_seats(people(voters), letters(options), seats)
+        else:
+            prices = _profiles.draw_prices(dice, options)
+            budget = _profiles.draw_budget(dice, voters, prices, seats)
+            frame = _for_budget(people(voters), letters(options), prices, budget)
+        return frame.with_types(_profiles.draw_ballots(dice, voters, options, seats))
+
+    def without_option(self, instance: Election, option: int) -> Election | None:
+        prices = without(instance.prices, option)
+        if len(prices) < (instance.seats or 1):
+            return None
+        types = tuple(APPROVALS.without_option(ballot, option) for ballot in instance.types)
+        return attrs.evolve(instance, options=letters(len(prices)), prices=prices, types=types)
+
+    def simpler_facts(self, instance: Election) -> Iterator[Election]:
+        if instance.seats is not None:
+            yield from (attrs.evolve(instance, seats=seats, budget=seats) for seats in range(1, instance.seats))
+            return
+        for divisor in (10, 3, 2):
+            if instance.budget >= divisor:
+                prices = tuple(-(-price // divisor) for price in instance.prices)
+                yield attrs.evolve(instance, prices=prices, budget=instance.budget // divisor)
+        if instance.budget >= 2:
+            yield attrs.evolve(instance, budget=instance.budget - 1)
+        for option, price in enumerate(instance.prices):
+            for lower in (1, price // 2, price - 1):
+                if 1 <= lower < price:
+                    cheaper = (*instance.prices[:option], lower, *instance.prices[option + 1 :])
+                    yield attrs.evolve(instance, prices=cheaper)
+
+
+COMMITTEE = Committee()
