@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, wait
+from concurrent.futures import CancelledError, Executor, Future, wait
 from typing import Any
 
 import cloudpickle
@@ -83,6 +83,8 @@ class Remote:
                 return cloudpickle.loads(future.result())
         except (InputError, MechanismError):
             raise
+        except CancelledError as error:
+            raise MechanismError("the executor gave up the work, as it does when its scheduler is lost") from error
         except Exception as error:
             raise MechanismError(f"the executor lost a part of the work ({_in_a_line(error)})") from error
         finally:
