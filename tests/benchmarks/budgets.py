@@ -45,17 +45,17 @@ def equal_shares():
     return "100,000 × 150; " + "; ".join(told)
 
 
-def pabutools(voters=10_000):
+def pabutools():
     from pabutools.election import Cost_Sat
     from pabutools.election.pabulib import parse_pabulib_from_string
     from pabutools.rules import method_of_equal_shares
 
-    text = city(voters, 150, 8)
+    text = city(100_000, 150, 8)
     _, counting, winners = ours(text)
     instance, profile = parse_pabulib_from_string(text)
     theirs, funded = timed(lambda: method_of_equal_shares(instance, profile, sat_class=Cost_Sat))
     assert sorted(project.name for project in funded) == winners
-    return f"{voters:,} × 150 takes {counting:.2f} s against {theirs:.1f} s: {theirs / counting:.0f}× faster"
+    return f"100,000 × 150 takes {counting:.2f} s against {theirs:.1f} s: {theirs / counting:.0f}× faster"
 
 
 if __name__ == "__main__":

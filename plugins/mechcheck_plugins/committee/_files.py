@@ -14,7 +14,8 @@ from mechcheck.extend import Number, Table, amount
 Warn = Callable[[str], None]
 
 _MARKS = {"": False, "0": False, "-": False, "1": True, "x": True}
-_PABULIB = re.compile(r'[\s;]*"?meta"?[ \t;]*[\r\n]', re.IGNORECASE)
+_PABULIB = re.compile(r'(sep=.)?[\s;,]*"?meta"?[ \t;,]*[\r\n](?=[\s;,]*"?\w+"? *(?P<separator>[;,\t]))', re.IGNORECASE)
+"""The format has semicolons, but a spreadsheet may have saved it with others."""
 _SECTIONS = ("META", "PROJECTS", "VOTES")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
 
@@ -63,14 +64,14 @@ class _Row(NamedTuple):
     cells: list[str]
 
 
-def _sections(text: str) -> dict[str, list[_Row]]:
+def _sections(text: str, separator: str) -> dict[str, list[_Row]]:
     """The rows under each heading, without the empty ones."""
     sections: dict[str, list[_Row]] = {}
     rows: list[_Row] = []
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=";")
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator)
     try:
         for cells in reader:
-            if any("\n" in cell and ";" in cell for cell in cells):
+            if any("\n" in cell and separator in cell for cell in cells):
                 raise mc.InputError(
                     f"line {reader.line_num} ends a cell of several rows; is a quotation mark left open?"
                 )
@@ -102,7 +103,9 @@ def _columns(rows: Sequence[_Row], needed: Sequence[str], optional: Sequence[str
     places = [header.index(label) if label in header else len(header) for label in (*needed, *optional)]
     for line, cells in rows[1:]:
         if "".join(cells[len(header) :]).strip():
-            raise mc.InputError(f"line {line} has more cells than its header; put a text with a semicolon in quotes")
+            raise mc.InputError(
+                f"line {line} has more cells than its header; put quotation marks round a cell that holds the separator"
+            )
         yield _Row(line, [cells[place].strip() if place < len(cells) else "" for place in places])
 
 
@@ -162,9 +165,9 @@ def _approvals(rows: Sequence[_Row], projects: Mapping[str, str], warn: Warn) ->
 
 def read_pabulib(text: str, parameters: Mapping[str, Any], warn: Warn) -> dict[str, Any] | None:
     """The fields of a `.pb` file, or None for other text. A voter approves every project that she lists."""
-    if not _PABULIB.match(text):
+    if (start := _PABULIB.match(text)) is None:
         return None
-    sections = _sections(text)
+    sections = _sections(text, start["separator"])
     meta = _meta(sections["META"])
     projects, costs = _projects(sections["PROJECTS"])
     approvals = _approvals(sections["VOTES"], projects, warn)

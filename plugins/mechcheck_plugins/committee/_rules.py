@@ -35,7 +35,7 @@ def _filled_up(election: Election, supporters: Sequence[list[int]], chosen: Sequ
     claims=[
         mc.claim("truthful", domain="seats"),
         mc.claim("truthful", domain="costs", refuted="a voter can drop a project that crowds out a dearer one"),
-        mc.claim(JR, refuted="the largest group can take every seat"),
+        mc.claim(JR, domain="seats", refuted="the largest group can take every seat"),
     ],
 )
 def most_approved(election: Election) -> list[str]:

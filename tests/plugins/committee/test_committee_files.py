@@ -33,6 +33,8 @@ def test_the_small_budget(cli):
         BUDGET,
         BUDGET.replace("\n", "\r\n"),
         BUDGET.replace("\n", "\r"),
+        "sep=\t\n" + BUDGET.replace(";", "\t").replace("\t large", "; large"),
+        BUDGET.replace("1,2", '"1,2"').replace("70,5", "70.5").replace(";", ",").replace(", large", "; large"),
         "\ufeff\n" + BUDGET.replace("\n", ";;\n\n"),
         BUDGET.replace("META", "meta").replace("VOTES", " Votes ").replace("cost", "Cost").replace("1,2", " 2, 1,2"),
         BUDGET.replace("voter_id;vote\n7;1,2\n8;2\n9;", "vote;age;voter_id\n1,2;30;7\n2;;8\n;;9"),
