@@ -144,9 +144,9 @@ def new(name: str, setting: str | None) -> int:
     return 0
 
 
-def _fail(message: str, status: int) -> int:
+def _fail(message: str, status: int, notes: Sequence[str] = ()) -> int:
     with contextlib.suppress(BrokenPipeError):
-        click.echo(f"error: {visible(message)}", err=True)
+        click.echo("\n".join(map(visible, [f"error: {message}", *notes])), err=True)
     return status
 
 
@@ -170,7 +170,7 @@ def _status_of(command: Callable[[], Any]) -> int:
     except (click.Abort, KeyboardInterrupt):
         return _fail("interrupted", 130)
     except InputError as error:
-        return _fail(str(error), 2)
+        return _fail(str(error), 2, getattr(error, "__notes__", ()))
     except MechanismError as error:
         return _fail(str(error), 3)
     except BrokenPipeError:

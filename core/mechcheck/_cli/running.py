@@ -8,6 +8,7 @@ from typing import Any
 from mechcheck._api.functions import save
 from mechcheck._api.targets import find_mechanism
 from mechcheck._base.errors import InputError
+from mechcheck._cli.cures import with_commands
 from mechcheck._cli.output import DOCUMENTS, PICTURES, TABLES, Delivery, say, typed, warn_of_broken_plugins
 from mechcheck._io.load import load_instance
 from mechcheck._io.saving import check_writable
@@ -18,10 +19,14 @@ from mechcheck._report.blocks import TableBlock
 from mechcheck._report.runs import run_blocks, run_document
 from mechcheck._search.questions import Options
 from mechcheck._search.running import run_supervised
+from mechcheck._tables.cures import Unclear
 
 
 def read_file(mechanism: Mechanism, file: str, parameters: Mapping[str, Any]) -> Instance:
-    loaded = load_instance(mechanism.setting, Path(file), parameters)
+    try:
+        loaded = load_instance(mechanism.setting, Path(file), parameters)
+    except Unclear as error:
+        raise with_commands(error) from error
     say(f"Read {file}: {loaded.summary}.")
     for warning in loaded.warnings:
         say(f"warning: {warning}")

@@ -1,140 +1,191 @@
-"""From a file to an instance. A layout is recognised by its content."""
+"""From a file to an instance; or to a refusal, with the readings that have been tried and do work."""
 
 import contextlib
 import gc
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from mechcheck._base.errors import InputError, unknown
+from mechcheck._base.errors import InputError
 from mechcheck._io import documents
+from mechcheck._io.parameters import checked_parameters, files_among, keys_of, reader_keys
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Setting
 from mechcheck._model.tabular import Tabular
-from mechcheck._tables.layout import interpret
+from mechcheck._tables import words
+from mechcheck._tables.cures import Cure, Unclear, located
 from mechcheck._tables.limits import read_bytes
-from mechcheck._tables.preflib import is_preflib, read_preflib
-from mechcheck._tables.table import Table
-from mechcheck._tables.text import decode, split
-from mechcheck._tables.workbook import is_workbook, read_workbook
+from mechcheck._tables.per_option import read_per_option
+from mechcheck._tables.source import Source
+from mechcheck._tables.spelling import respelled
+from mechcheck._tables.table import Account, Table, account
+from mechcheck._tables.text import decode
 
-READER_PARAMETERS = {
-    "maybe": "yes or no: what a poll's if-need-be counts as",
-    "decimal": "comma or point: the decimal mark, where a number such as 1,234 leaves it open",
-    "sheet": "the sheet of a workbook (default: the first)",
-}
-_CHOICES: dict[str, dict[object, str]] = {
-    "maybe": {"yes": "yes", "no": "no", True: "yes", False: "no"},
-    "decimal": {"comma": ",", "point": ".", ",": ",", ".": "."},
-}
+__all__ = ["Loaded", "checked_parameters", "interpret", "load_instance", "read_document", "reading"]
+
+_MOST_CURES = 24
+_LONGEST_CURE = 3
 
 
 @attrs.frozen
 class Loaded:
+    """An instance, and what to tell the user of its reading. `account` and `suits` speak of a table."""
+
     instance: Instance
     summary: str
     warnings: list[str]
+    account: Account | None = None
+    suits: bool = True
 
 
 @contextlib.contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def reading(path: Path) -> Iterator[None]:
+    """Puts the file's name before any error."""
     # The collector would walk the growing rows again and again, and none of them is garbage.
     collecting = gc.isenabled()
     gc.disable()
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        raise located(str(path), error) from error
     finally:
         if collecting:
             gc.enable()
 
 
-def _open(path: Path, parameters: Mapping[str, Any]) -> Table | dict[str, Any]:
-    choices = {key: value for key, value in parameters.items() if key in READER_PARAMETERS}
-    for key in choices.keys() & _CHOICES.keys():
-        given = choices[key].lower() if isinstance(choices[key], str) else choices[key]
-        if given not in _CHOICES[key]:
-            raise InputError(f"{key} is {given!r}, but it must be {READER_PARAMETERS[key].partition(':')[0]}")
-        choices[key] = _CHOICES[key][given]
-    content, table = read_bytes(path), Table(path, choices, read_table)
-    if is_workbook(content):
-        grid = read_workbook(content, choices.get("sheet"))
-        table.notes += grid.notes
-        return interpret(grid, table)
-    text = decode(content, table.notes)
-    del content
-    if path.suffix.lower() == ".json" or text[:1000].lstrip().startswith("{"):
-        return documents.parse(text)
-    if is_preflib(text):
-        return read_preflib(text, path.suffix.lower()[1:], table)
-    return interpret(split(text, table.notes), table)
-
-
-def open_file(path: Path, parameters: Mapping[str, Any]) -> Table | dict[str, Any]:
-    with _reading(path):
-        return _open(path, parameters)
-
-
-def read_table(path: Path, parameters: Mapping[str, Any]) -> Table:
-    if not isinstance(table := open_file(path, parameters), Table):
-        raise InputError(f"{path}: it is JSON, but a table is needed here")
-    return table
-
-
 def read_document(path: Path) -> dict[str, Any]:
-    with _reading(path):
+    with reading(path):
         return documents.parse(decode(read_bytes(path), []))
 
 
-def checked_parameters(setting: Setting, given: Mapping[str, Any], for_table: bool) -> dict[str, Any]:
-    table_keys = [*READER_PARAMETERS, *setting.file_parameters] if isinstance(setting, Tabular) else []
-    known = {key.replace("_", "-"): key for key in [*setting.parameters, *table_keys]}
-    parameters = {}
-    for key, value in given.items():
-        if (name := known.get(key.replace("_", "-"))) is None:
-            raise unknown(f"parameter of {setting.name}", key, known)
-        if not for_table and name not in setting.parameters:
-            raise InputError(f"the parameter {key!r} says how to read a table, and there is none here")
-        parameters[name] = value
-    return parameters
+def _from_files(
+    setting: Setting, parameters: Mapping[str, Any], known: set[str], warnings: list[str]
+) -> dict[str, Any]:
+    """The values by option, for each parameter that names a table of those."""
+    found = {}
+    for key, path in files_among(setting, parameters).items():
+        assert isinstance(setting, Tabular)
+        try:
+            table = read_per_option(path, key, known, keys_of(setting, parameters).decimal)
+        except InputError as error:
+            raise located(f"in the {key} file {path}", error) from error
+        found[key] = table.values
+        for label in table.unused:
+            if other := words.declared(label, setting.unsupported):
+                warnings.append(f"the column {label!r} of {path} is left out: {setting.unsupported[other]}")
+            elif (other := words.declared(label, setting.option_parameters)) and other not in parameters:
+                warnings.append(f"the column {label!r} of {path} is left out; --set {other}={path} reads it")
+    return found
 
 
-def interpret_file(setting: Setting, opened: Table | dict[str, Any], given: Mapping[str, Any]) -> Loaded:
-    parameters = checked_parameters(setting, given, isinstance(opened, Table))
-    if not isinstance(opened, Table):
-        instance = documents.build_checked(setting, documents.instance_fields(setting, opened) | parameters)
-        options = f", {len(instance.options):,} options" * bool(instance.options)
-        return Loaded(instance, f"{len(instance.agents):,} people{options}; JSON", [])
+def _built(setting: Tabular, fields: dict[str, Any], parameters: Mapping[str, Any], warnings: list[str]) -> Instance:
+    # What the setting's reader takes in hand itself is left to it.
+    for key in sorted((setting.parameters.keys() & parameters.keys()) - setting.file_parameters.keys()):
+        if fields.get(key) is not None:
+            warnings.append(f"--set {key} replaces the {key} in the file")
+        fields[key] = parameters[key]
+    return documents.build_checked(setting, fields)
+
+
+def _plainly(instance: Instance, form: str, warnings: list[str]) -> Loaded:
+    options = f", {len(instance.options):,} options" if instance.options else ""
+    return Loaded(instance, f"{len(instance.agents):,} people{options}{form}", warnings)
+
+
+def _from_table(setting: Tabular, source: Source, parameters: dict[str, Any], listing: bool) -> Loaded:
+    table, files = Table(source, keys_of(setting, parameters)), files_among(setting, parameters)
+    by_option = _from_files(
+        setting, parameters, source.texts(parameters.get("sheet")) if files else set(), table.warnings
+    )
+    fields = setting.read(table, parameters | by_option)
+    table.notes += [f"{key} from {path}" for key, path in files.items()]
+    told = account(table)
+    for key, values in by_option.items():
+        parameters[key] = dict(zip(respelled(values, told.options), values.values(), strict=True))
+        if missing := [option for option in told.options if option not in parameters[key]]:
+            raise InputError(f"{files[key]} has no {key} for {missing[0]}; add a row for it")
+    if not listing:
+        # The cells may take as much memory as the instance will.
+        source.forget()
+        del table
+    instance = _built(setting, fields, parameters, told.warnings)
+    return Loaded(instance, told.summary, told.warnings, told, not listing or setting.suits(table.sheet, instance))
+
+
+def _read(setting: Setting, source: Source, given: Mapping[str, Any], listing: bool) -> Loaded:
+    warnings: list[str] = []
+    if isinstance(setting, Tabular) and source.text is not None:
+        parameters = checked_parameters(setting, given, for_table=True)
+        if (fields := setting.read_text(source.text, parameters, warnings.append)) is not None:
+            return _plainly(_built(setting, fields, parameters, warnings), "", warnings)
+    parameters = checked_parameters(setting, given, for_table=not source.is_json)
+    if source.is_json:
+        fields = documents.instance_fields(setting, documents.parse(source.text or ""))
+        fields |= parameters | _from_files(setting, parameters, set(), warnings)
+        return _plainly(documents.build_checked(setting, fields), "; JSON", warnings)
     if not isinstance(setting, Tabular):
         raise InputError(f"the setting {setting.name} reads no tables; give the instance as JSON")
-    fields = setting.read(opened, parameters)
-    for key in setting.parameters.keys() & parameters.keys():
-        # What the setting's reader takes in hand itself is left to it.
-        if key not in setting.file_parameters:
-            if fields.get(key) is not None:
-                opened.warn(f"--set {key} replaces the {key} in the file")
-            fields[key] = parameters[key]
-    return Loaded(documents.build_checked(setting, fields), opened.summary(), opened.warnings)
+    try:
+        return _from_table(setting, source, parameters, listing)
+    except Unclear as error:
+        spelling = reader_keys(setting)
+        cures = [_respelled(cure, spelling) for cure in error.cures]
+        # A cure that changes nothing has been tried already.
+        cures = [cure for cure in cures if any(given.get(key) != value for key, value in cure.keys.items())]
+        sure = next((cure for cure in cures if cure.sure), None)
+        if sure is None:
+            raise Unclear(error.cause, cures) from error
+    return _read(setting, source, {**given, **sure.keys}, listing)
 
 
-def _own_form(setting: Setting, path: Path, given: Mapping[str, Any]) -> Loaded | None:
-    if not isinstance(setting, Tabular) or type(setting).read_text is Tabular.read_text:
-        return None
-    content, warnings = read_bytes(path), list[str]()
-    parameters = checked_parameters(setting, given, for_table=True)
-    fields = None if is_workbook(content) else setting.read_text(decode(content, []), parameters, warnings.append)
-    if fields is None:
-        return None
-    for key in (setting.parameters.keys() & parameters.keys()) - setting.file_parameters.keys():
-        fields[key] = parameters[key]
-    instance = documents.build_checked(setting, fields)
-    return Loaded(instance, f"{len(instance.agents):,} people, {len(instance.options):,} options", warnings)
+def _respelled(cure: Cure, spelling: Mapping[str, str]) -> Cure:
+    if cure.of_the_setting:
+        return cure
+    return attrs.evolve(cure, keys={spelling.get(key, key): value for key, value in cure.keys.items()})
+
+
+def _working(
+    setting: Setting, source: Source, given: Mapping[str, Any], cures: Sequence[Cure], depth: int
+) -> list[Cure]:
+    """The cures under which the file does give an instance, each with the further keys that this takes."""
+    working = []
+    for cure in cures[:_MOST_CURES] if depth else ():
+        tried = {**given, **cure.keys}
+        try:
+            _read(setting, source, tried, listing=True)
+        except InputError as error:
+            for more in _working(setting, source, tried, _cures(setting, tried, error), depth - 1)[:3]:
+                meaning = f"{cure.meaning}, and {more.meaning[0].lower()}{more.meaning[1:]}"
+                working.append(Cure(meaning, {**cure.keys, **more.keys}))
+        else:
+            working.append(cure)
+    return working
+
+
+def _cures(setting: Setting, given: Mapping[str, Any], error: InputError) -> list[Cure]:
+    if isinstance(error, Unclear) and error.cures:
+        return error.cures
+    placeholders = setting.placeholders if isinstance(setting, Tabular) else {}
+    lacking = {key: str(value) for key, value in placeholders.items() if key not in given and key in str(error)}
+    return (
+        [Cure(f"With your own {' and '.join(lacking)} in place of this one", lacking, of_the_setting=True)]
+        if lacking
+        else []
+    )
+
+
+def interpret(setting: Setting, source: Source, given: Mapping[str, Any], listing: bool = False) -> Loaded:
+    """The setting's reading of a file. With `listing`, the source is kept for others, and `suits` is asked."""
+    try:
+        return _read(setting, source, given, listing)
+    except InputError as error:
+        cures = _working(setting, source, given, _cures(setting, given, error), _LONGEST_CURE)
+        raise Unclear(error.cause if isinstance(error, Unclear) else str(error), cures) from error
 
 
 def load_instance(setting: Setting, path: Path, parameters: Mapping[str, Any]) -> Loaded:
     checked_parameters(setting, parameters, for_table=True)
-    with _reading(path):
-        return _own_form(setting, path, parameters) or interpret_file(setting, _open(path, parameters), parameters)
+    with reading(path):
+        return interpret(setting, Source(path), parameters)

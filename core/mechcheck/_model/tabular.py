@@ -18,9 +18,12 @@ class Tabular(Setting):
     """A small CSV file."""
     file_parameters: Mapping[str, str] = MappingProxyType({})
     """What `--set` may tell `read`, each with its help."""
-
+    option_parameters: tuple[str, ...] = ()
+    """The `parameters` with a value for each option. `--set KEY=FILE` then reads them from a table, as a mapping."""
+    unsupported: Mapping[str, str] = MappingProxyType({})
+    """Keys that users may well try, each with a sentence that says it is not supported, and what comes nearest."""
     placeholders: Mapping[str, Any] = MappingProxyType({})
-    """Values that `mechcheck list FILE` suggests for parameters that a file may lack."""
+    """Values to suggest for parameters that a file may lack."""
 
     def suits(self, sheet: Sheet, instance: Any) -> bool:
         """Whether `mechcheck list FILE` should suggest this setting for a table that it could read."""

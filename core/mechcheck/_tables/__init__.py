@@ -1,1 +1,6 @@
-"""From the bytes of a file to a table. Nothing here knows a setting."""
+"""From the bytes of a file to a table. Nothing here knows a setting.
+
+`source` turns bytes into cells, `header` finds their labels, `rows` sets apart what is no person, `roles` says what
+each column is for, and a module of `layouts` reshapes what has no row for each person. `reading` runs those steps, and
+`table` is what a setting sees of the result.
+"""

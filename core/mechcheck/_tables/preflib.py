@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from mechcheck._base.errors import InputError
-from mechcheck._tables.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, within
-from mechcheck._tables.table import Table
+from mechcheck._tables.ballots import Ballots, numbered_lines
+from mechcheck._tables.limits import MOST_COLUMNS, within
 
 _NUMBER = r"\s*(\d{1,18})\s*"
 _TIER = re.compile(r"\s*(?:\{([\d,\s]*)\}|(\d+))\s*(?:,|$)", re.ASCII)
@@ -69,31 +69,16 @@ def _tiers(text: str, number: int) -> Iterator[list[int]]:
         place = tier.end()
 
 
-def read_preflib(text: str, suffix: str, table: Table) -> Table:
-    within(max(text.count("\n"), text.count("\r")), MOST_ROWS, "lines")
-    lines = [(n, line.strip()) for n, line in enumerate(re.split(r"\r\n?|\n", text), 1) if line.strip()]
+def read_preflib(text: str, suffix: str) -> Ballots:
+    lines = numbered_lines(text)
     names, voters, orders, kind = _new_layout(lines) if lines[0][1].startswith("#") else _old_layout(lines, suffix)
     counts = [_count(line.partition(":")[0], f"line {number}: the count") for number, line in orders]
-    within(sum(counts), MOST_ROWS, "voters")
-    within(max(sum(counts), len(counts)) * len(names), MOST_CELLS, "cells (voters times alternatives)")
+    ballots = Ballots(names, counts, f"PrefLib .{kind}", "categories" if kind == "cat" else "rankings")
     if voters is not None and voters != sum(counts):
         raise InputError(f"its header counts {voters:,} voters and its lines {sum(counts):,}; is the file cut short?")
-    places = {key: place for place, key in enumerate(sorted(names))}
     for count, (number, line) in zip(counts, orders, strict=True):
-        row = [""] * len(places)
         tiers = list(_tiers(line.partition(":")[2].strip(), number))
-        for rank, tier in enumerate(tiers if kind == "cat" else filter(None, tiers), 1):
-            for key in tier:
-                if key not in places or row[places[key]]:
-                    fault = "twice" if key in places else "which the header does not list"
-                    raise InputError(f"line {number} names the alternative {key}, {fault}")
-                row[places[key]] = str(rank)
+        row = ballots.add(tiers if kind == "cat" else filter(None, tiers), count, number)
         if kind in ("soc", "toc") and not all(row):
             raise InputError(f"line {number} leaves out an alternative, which a .{kind} file may not; is it cut short?")
-        table.rows += [row] * count
-        table.numbers += [number] * count
-    table.labels = [names[key] or str(key) for key in places]
-    table.names = list(map(str, range(1, len(table.rows) + 1)))
-    table.ranked = "categories" if kind == "cat" else "rankings"
-    table.notes.append(f"PrefLib .{kind}")
-    return table
+    return ballots

@@ -1,64 +1,173 @@
-"""Rankings from a table: by ranks, or by a column for each choice."""
+"""Rankings from a reading: by ranks, or by a column for each choice."""
 
 import itertools
-import unicodedata
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeVar
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import whole
-from mechcheck._tables import words
+from mechcheck._base.numbers import Number, whole
+from mechcheck._tables import ranks, words
+from mechcheck._tables.cures import Cure, Unclear
+from mechcheck._tables.frame import Row, picker, some
+from mechcheck._tables.numerals import Numerals, is_number
+from mechcheck._tables.reading import Reading
+from mechcheck._tables.spelling import Speller
 from mechcheck._tables.words import fold
 
-Rankings = tuple[tuple[str, ...], list[list[list[str]]]]
+T = TypeVar("T")
+Tiers = list[list[str]]
+
+_MOST_REMEMBERED = 50_000
+_OVERVOTE: list[str] = []
+_SCORES = Cure("If they are scores, and more is better", {"ranks": "scores"})
 
 
-def _by_choices(sheet: Any, positions: list[int]) -> Rankings:
-    if sheet.row("capacity", str) is not None:
-        raise InputError("its columns are choices, so a capacity row fits no place; use --set capacity=NAME:N,…")
-    if len(set(positions)) < len(positions):
-        raise InputError("two columns are for the same choice; keep one question's columns")
-    spelling: dict[str, str] = {}
-    rows = sheet.convert(lambda text: "" if fold(text) in words.NOTHING else spelling.setdefault(fold(text), text))
-    order = sorted(range(len(positions)), key=positions.__getitem__)
-    chosen = [[row[place] for place in order if row[place]] for row in rows]
-    if twice := [name for name, row in zip(sheet.names, chosen, strict=True) if len(set(row)) < len(row)]:
-        sheet.table.warn(f"a choice is named twice in a row, first by {twice[0]}; its higher place counts")
-    alike: dict[str, str] = {}
-    for key, name in spelling.items():
-        letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", key)))
-        if letters and alike.setdefault(letters, name) != name:
-            sheet.table.warn(f"{alike[letters]!r} and {name!r} are taken for different options")
-    shown = ", ".join(list(spelling.values())[:8]) + ", …" * (len(spelling) > 8)
-    sheet.extras.append(f"these options named in the cells: {shown}")
-    return tuple(spelling.values()), [[[name] for name in dict.fromkeys(row)] for row in chosen]
+def _each_once(function: Callable[[Row], T], rows: Iterable[Row]) -> list[T]:
+    """The function of each row. Equal rows share one result, which saves time and memory in a large vote."""
+    known: dict[Row, T] = {}
+    results = []
+    for row in rows:
+        if (result := known.get(row)) is None:
+            result = function(row)
+            if len(known) < _MOST_REMEMBERED:
+                known[row] = result
+        results.append(result)
+    return results
 
 
-def read_rankings(sheet: Any) -> Rankings:
-    table = sheet.table
-    positions = [position for label in sheet.options if (position := words.position(label)) is not None]
-    if not table.ranked and len(positions) == len(sheet.options):
-        return _by_choices(sheet, positions)
-    if sheet.texts and not any(table.is_number(text) or words.position(text) for text in sheet.texts):
-        if positions:
-            stray = next(label for label in sheet.options if words.position(label) is None)
-            raise InputError(f"the column {stray!r} is not a choice like the others; remove it or rename it")
-        if len(sheet.options) == 1 or all(map(str.isdecimal, sheet.options)):
-            return _by_choices(sheet, [int(label[:9]) if label.isdecimal() else 1 for label in sheet.options])
+def _meanings(reading: Reading, places: Sequence[int], function: Callable[[str], T]) -> dict[str, T]:
+    """What each distinct text in these columns stands for."""
+    texts = dict.fromkeys(itertools.chain.from_iterable(map(picker(places), reading.frame.rows)))
+    try:
+        return {text: function(text) for text in texts}
+    except InputError:
+        # Once more and slowly, for the error with its row and column.
+        reading.convert(reading.frame, places, function)
+        raise
 
-    def rank(text: str) -> int | None:
-        if fold(text) in words.NOTHING or not table.is_number(text):
-            if (position := words.position(text)) is not None or fold(text) in words.NOTHING:
-                return position
-            raise InputError(
-                f"{text[:40]!r} is no rank; write 1 for the best, "
-                "or label the columns first, second, … if cells are names"
+
+def by_choices(reading: Reading) -> tuple[tuple[str, ...], list[Tiers]]:
+    """The options that the cells name, and each person's tiers of them."""
+    frame, remarks = reading.frame, reading.remarks
+    speller = Speller(remarks.warnings)
+
+    def tier(text: str) -> list[str] | None:
+        if words.SPREADSHEET_ERROR.fullmatch(text):
+            raise InputError(f"{text} is a spreadsheet's error, and no option; correct it or leave it blank")
+        if fold(text) in words.OVERVOTE:
+            return _OVERVOTE
+        names = (name.strip() for name in text.split("|"))
+        return list(dict.fromkeys(speller.spell(name) for name in names if fold(name) not in words.NOTHING)) or None
+
+    tiers = _meanings(reading, reading.answers, tier)
+    plain = {text for text, names in tiers.items() if names == [text]}
+    cut, twice = set[int](), set[int]()
+
+    def ballot(row: Row) -> Tiers:
+        filled = list(filter(None, row))
+        if len(plain.intersection(filled)) == len(filled):
+            return list(map(tiers.__getitem__, filled))  # type: ignore[arg-type]
+        ranking: Tiers = []
+        seen: set[str] = set()
+        for names in map(tiers.__getitem__, filled):
+            if names is _OVERVOTE:
+                cut.add(id(ranking))
+                break
+            if names and not seen.isdisjoint(names):
+                twice.add(id(ranking))
+                names = [name for name in names if name not in seen]
+            if names:
+                ranking.append(names)
+                seen.update(names)
+        return ranking
+
+    ballots = _each_once(ballot, map(picker(_in_order(reading)), frame.rows))
+    if cut:
+        count = sum(id(each) in cut for each in ballots)
+        remarks.warnings.append(f"an overvote ends its ballot ({count:,} in the file); the choices before it count")
+    if twice:
+        row = next(number for number, each in enumerate(ballots) if id(each) in twice)
+        who = reading.name(frame, row) or f"{frame.row_word} {frame.numbers[row]}"
+        remarks.warnings.append(f"a choice is named twice in a row, first by {who}; its higher place counts")
+    remarks.notes.append(f"these options named in the cells: {some(speller.names, 8)}")
+    return speller.names, ballots
+
+
+def _in_order(reading: Reading) -> list[int]:
+    """The columns of choices, best first: by their labels if all say, or else from left to right."""
+
+    def position(place: int) -> int | None:
+        label = reading.frame.labels[place]
+        digits = label.rpartition("[")[2].rstrip("]")
+        return int(digits[:9]) if digits.isdecimal() else words.position(label)
+
+    positions = {place: number for place in reading.answers if (number := position(place)) is not None}
+    return sorted(positions, key=positions.__getitem__) if len(positions) == len(reading.answers) else reading.answers
+
+
+def _judge_numbers(reading: Reading, numbers: dict[str, Number | None]) -> None:
+    """Refuse zeros that could mean two things, and warn of numbers that are more like scores than ranks."""
+    frame, places = reading.frame, reading.answers
+    if 0 not in numbers.values():
+        if ranks.share(frame, places, ranks.is_weak) < 0.5 and not reading.remarks.doubts and any(numbers.values()):
+            reading.remarks.doubt(
+                "the numbers do not count 1, 2, 3, …, but are read as ranks, where 1 is best", _SCORES
             )
-        return whole(table.number(text), "the rank (1 is best, and blank is unacceptable)", 1)
+        return
+    zeros = {text for text, number in numbers.items() if number == 0}
+    rows = [row for row in map(picker(places), frame.rows) if any(row)]
+    one_each = all(sum(cell in zeros for cell in row) == 1 for row in rows)
+    if one_each or ranks.share(frame, places, ranks.is_strict) < ranks.MOSTLY:
+        cures = [
+            Cure("If 0 is unranked, and 1 is best", {"ranks": "from-1"}),
+            Cure("If 0 is best", {"ranks": "from-0"}),
+        ]
+        raise Unclear("its numbers include 0, and could be ranks or scores", [*cures, _SCORES])
+    reading.remarks.notes.append("0 for unranked")
 
-    def tiers(row: tuple[int | None, ...]) -> list[list[str]]:
-        ranked = sorted((rank, place) for place, rank in enumerate(row) if rank is not None)
-        return [[sheet.options[p] for _, p in tier] for _, tier in itertools.groupby(ranked, lambda pair: pair[0])]
 
-    rows = sheet.convert(rank)
-    known = {row: tiers(row) for row in set(rows)}
-    return sheet.options, [known[row] for row in rows]
+def by_ranks(reading: Reading, options: Sequence[str], numerals: Numerals, as_written: bool) -> list[Tiers]:
+    """Each person's tiers, from a number under each option. With `as_written`, they are known to be ranks."""
+    kind = reading.keys.ranks
+
+    def number(text: str) -> Number | None:
+        if fold(text) in words.NOTHING | words.OVERVOTE:
+            return None
+        if is_number(text):
+            if kind == "scores":
+                return numerals.read(text)
+            try:
+                return whole(numerals.read(text), "the rank (1 is best, and blank is unacceptable)")
+            except InputError as error:
+                raise Unclear(getattr(error, "cause", str(error)), [_SCORES]) from error
+        if (position := words.position(text)) is None:
+            raise InputError(f"{text[:40]!r} is no rank; write 1 for the best, and leave blank what is unacceptable")
+        return position
+
+    numbers = _meanings(reading, reading.answers, number)
+    if kind is None and not as_written:
+        _judge_numbers(reading, numbers)
+    if kind == "scores":
+        order = {text: -score for text, score in numbers.items() if score is not None}
+    else:
+        order = {text: rank for text, rank in numbers.items() if rank is not None and (rank or kind == "from-0")}
+    alone = [[option] for option in options]
+
+    def ballot(row: Row) -> Tiers:
+        ranked = sorted([(order[cell], place) for place, cell in enumerate(row) if cell in order])
+        if len(dict(ranked)) == len(ranked):
+            return [alone[place] for _, place in ranked]
+        return [[options[place] for _, place in tier] for _, tier in itertools.groupby(ranked, lambda pair: pair[0])]
+
+    return _each_once(ballot, map(picker(reading.answers), reading.frame.rows))
+
+
+def without_question(labels: Sequence[str]) -> list[str]:
+    """Oak and Elm, from "Chair [Oak]" and "Chair [Elm]"; other labels as they are."""
+    stem = words.question(labels[0])
+    if not stem or not all(words.question(label) == stem and label.startswith(stem) for label in labels):
+        return list(labels)
+    rests = [label[len(stem) :].strip() for label in labels]
+    if not all(rest[:1] in ("[", "-", ":") for rest in rests):
+        return list(labels)
+    return [rest[1:-1].strip() if rest.startswith("[") else rest[1:].strip() for rest in rests]

@@ -1,131 +1,114 @@
 """A file as labelled cells, which a setting then interprets."""
 
-import collections
-import re
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import Any, Literal, TypeVar
 
+import attrs
+
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import Number, parse_number
-from mechcheck._tables import words
-from mechcheck._tables.rankings import read_rankings
+from mechcheck._base.numbers import Number
+from mechcheck._tables import rankings, ranks, words
+from mechcheck._tables.ballots import Ballots, Ranked
+from mechcheck._tables.cures import Cure, Unclear, located
+from mechcheck._tables.frame import Wants, having, picker, some
+from mechcheck._tables.keys import Keys
+from mechcheck._tables.numerals import Numerals, is_number
+from mechcheck._tables.reading import Reading, read
+from mechcheck._tables.source import Source, file_and_sheet
+from mechcheck._tables.spelling import lookalikes, respelled, told_apart
 from mechcheck._tables.words import fold
 
 T = TypeVar("T")
 
-_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-_DECIMAL = {mark: re.compile(rf"[+-]?[\d{other}]*\{mark}\d+") for mark, other in (".,", ",.")}
-_SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ \xa0\u202f'’]\d{3})+([.,]\d+)?")
-_OTHER_MARK = {".": ",", ",": "."}
-_CURRENCY = "$€£ \xa0"
-_MOST_REMEMBERED = 100_000
-_SYNONYMS = {"capacities": "capacity", "lengths": "length", "costs": "cost", "lottery number": "lottery"}
-
-
-def _key(label: str) -> str:
-    name = words.bare(label)
-    return _SYNONYMS.get(name, name)
-
 
 class Table:
-    """`ranked` is set for a PrefLib file, whose cells are ranks or the numbers of categories."""
+    """A file as a setting's `read` gets it, whatever its form. `people` gives the cells.
 
-    def __init__(self, path: Path, choices: Mapping[str, Any], read_other: Callable[..., "Table"]) -> None:
-        self.path = path
-        self._read_other = read_other
-        self.labels: list[str] = []
-        self.names: list[str] = []
-        self.rows: list[list[str]] = []
-        self.numbers: list[int] = []
-        self.ranked: Literal["rankings", "categories"] | None = None
-        self.row_word, self.separator = "line", ""
-        self.notes: list[str] = []
+    `ranked` is set for a PrefLib or .blt file, whose cells are ranks or the numbers of categories; `seats` is how many
+    winners such a file asks for. What is added to `notes` and `ignored` is told in the line that says what was read.
+    """
+
+    def __init__(self, source: Source, keys: Keys) -> None:
+        self._source, self._keys, self._cells = source, keys, source.cells(keys.sheet)
+        cells = self._cells
+        self.path = source.path
+        self.ranked: Ranked | None = cells.ranked if isinstance(cells, Ballots) else None
+        self.seats = cells.seats if isinstance(cells, Ballots) else 1
+        self.row_word, self.separator = (
+            ("line", "") if isinstance(cells, Ballots) else (cells.row_word, cells.separator)
+        )
+        self.notes = [*source.notes, *cells.notes]
         self.ignored: list[str] = []
         self.warnings: list[str] = []
         self.maybes = 0
-        self._choices = choices
+        self._numerals = Numerals(keys.decimal, self.separator, self.cells)
         self._sheet: Sheet | None = None
+        self._others: list[Table] = []
 
-    def reset(self) -> None:
-        """Forget what one setting made of the table, before another reads it."""
-        self.warnings, self.maybes = [], 0
-
-    def warn(self, text: str) -> None:
-        self.warnings += [text] * (text not in self.warnings)
-
-    def cells(self) -> Iterator[str]:
-        return (cell for row in self.rows for cell in row if cell)
-
-    def people(self, columns: Iterable[str] = (), rows: Iterable[str] = (), repeats_with: str = "") -> "Sheet":
+    def people(
+        self, columns: Iterable[str] = (), rows: Iterable[str] = (), repeats_with: str = "", *, weighted: bool = False
+    ) -> "Sheet":
         """The people and the options, apart from the optional columns and rows with these labels.
 
-        Where the table has the column `repeats_with`, repeated names get no warning.
+        Where the table has the column `repeats_with`, repeated names get no warning. With `weighted`, a column such as
+        `count` that cannot be an answer makes its row stand for that many people.
         """
-        self._sheet = Sheet(self, set(columns), set(rows), repeats_with)
+        self._sheet = Sheet(self, Wants(tuple(columns), tuple(rows), weighted), repeats_with)
         return self._sheet
 
-    def beside(self, path: str) -> "Table":
-        """Another file, such as one that a parameter names."""
-        other = self._read_other(Path(path), {key: value for key, value in self._choices.items() if key != "sheet"})
+    @property
+    def sheet(self) -> "Sheet":
+        """The people and options as they were last set apart."""
+        return self._sheet or self.people()
+
+    def beside(self, path: str | os.PathLike[str], **keys: Any) -> "Table":
+        """Another table, such as one that a parameter names as FILE or FILE:SHEET. Keywords are `--set` keys for it."""
+        file, sheet = file_and_sheet(os.fspath(path))
+        own = attrs.evolve(Keys.of(keys), maybe=self._keys.maybe, decimal=self._keys.decimal, sheet=sheet)
+        try:
+            other = Table(Source(file), own)
+        except InputError as error:
+            raise located(str(file), error) from error
         other.warnings = self.warnings
+        self._others.append(other)
         return other
 
-    @cached_property
-    def _decimal_mark(self) -> str | None:
-        """The mark that the file's unambiguous numbers use, if they agree."""
+    def warn(self, text: str) -> None:
+        """Tell the user of a doubt. It stands beside every result that rests on this file."""
+        if text not in self.warnings:
+            self.warnings.append(text)
 
-        def shows(mark: str) -> bool:
-            numbers = (cell.rstrip(" %") for cell in self.cells() if mark in cell)
-            return any(_DECIMAL[mark].fullmatch(each) and not _GROUPED[mark].fullmatch(each) for each in numbers)
+    def unclear(self, cause: str, readings: Mapping[str, Mapping[str, str]]) -> InputError:
+        """The error to raise where `--set` must decide; the user gets a command for each reading that works.
 
-        marks = list(filter(shows, ".,"))
-        return marks[0] if len(marks) == 1 else None
-
-    def _with_point(self, text: str) -> str:
-        """The number with a decimal point, and without marks between its thousands."""
-        if _SPACED.fullmatch(text):
-            return re.sub(r"[^\d.+-]", "", text.replace(",", "."))
-        marks = re.findall("[.,]", text)
-        if not marks:
-            return text
-        last, grouped = marks[-1], _GROUPED[marks[-1]].fullmatch(text)
-        if not grouped:
-            head, _, tail = text.rpartition(last)
-            other = _OTHER_MARK[last]
-            return f"{head.replace(other, '') if _GROUPED[other].fullmatch(head) else head}.{tail}"
-        decimal = self._choices.get("decimal")
-        if decimal is None and len(marks) == 1:
-            decimal = self._decimal_mark or ("." if last == "." and self.separator in (",", "") else None)
-            if decimal is None:
-                raise InputError(
-                    f"{text!r} could be {text.replace(last, '')} or {text.replace(last, '.')}; "
-                    "say which mark is the decimal one, with --set decimal=comma or --set decimal=point"
-                )
-        return text.replace(last, "." if decimal == last and len(marks) == 1 else "")
+        `readings` maps words such as "If more is better" to the keys that ask for that reading.
+        """
+        cures = []
+        for meaning, keys in readings.items():
+            more = self._keys.ignoring([keys["ignore"]]) if "ignore" in keys else {}
+            cures.append(Cure(meaning, {**keys, **more}, of_the_setting=True))
+        return Unclear(cause, cures)
 
     def number(self, text: str) -> Number:
         """The number in a cell, whatever its decimal mark."""
-        if len(text) < 16 and text.isascii() and text.isdigit():
-            return int(text)
-        number = parse_number(self._with_point(text.replace("−", "-").strip(_CURRENCY)))
-        if number is None:
-            raise InputError(f"{text[:40]!r} is not a number" if text else "the cell is blank, but needs a number")
-        return number
+        return self._numerals.read(text)
 
     def is_number(self, text: str) -> bool:
-        return (
-            parse_number(re.sub("[.,]", "", text.replace("−", "-").strip(_CURRENCY))) is not None
-            and text.count("..") == 0
-        )
+        """Whether a cell holds a number."""
+        return is_number(text)
 
     def answer(self, text: str) -> Literal["yes", "no", "maybe"] | None:
         """A poll's answer, in any of its languages. "maybe" remains only where `--set maybe` is not given."""
         word = fold(text)
         if word in words.MAYBE:
-            return self._choices.get("maybe", "maybe")  # type: ignore[no-any-return]
-        return "yes" if word in words.YES else "no" if word in words.NO else None
+            word = self._keys.maybe or "maybe"
+        if word in words.YES:
+            return "yes"
+        if word in words.NO:
+            return "no"
+        return "maybe" if word == "maybe" else None
 
     def approves(self, text: str) -> bool | None:
         """A poll's answer as yes or no. If-need-be is no, with a warning, unless `--set maybe` decides it."""
@@ -135,117 +118,138 @@ class Table:
             self.warn(f"if-need-be counts as no ({self.maybes} in the file); --set maybe=yes counts it as yes")
         return None if answer is None else answer == "yes"
 
-    @property
-    def sheet(self) -> "Sheet":
-        """The people and options as they were last set apart."""
-        return self._sheet or self.people()
+    def cells(self) -> Iterator[str]:
+        """Every cell that is not blank, apart from names and what is ignored."""
+        reading = self.sheet._reading
+        pick = picker(having(reading.roles, "answer", "choice", "own"))
+        rows = (row for frame in (reading.frame, *reading.own_rows.values()) for row in frame.rows)
+        return (cell for row in rows for cell in pick(row) if cell)
 
     def summary(self) -> str:
+        """What was read, and what each column was taken for, in a line."""
         sheet = self.sheet
-        shown = ", ".join(sheet.options[:4]) + ", …" * (len(sheet.options) > 4)
-        count, width = len(sheet.names), len(sheet.options)
-        parts = [f"{count:,} {'person' if count == 1 else 'people'}, {width:,} column{'s' * (width != 1)} ({shown})"]
-        parts += [f"with {', '.join(sheet.extras)}"] * bool(sheet.extras)
-        parts += [*self.notes, *[f"ignored {', '.join(self.ignored)}"] * bool(self.ignored)]
+        reading, count, width = sheet._reading, len(sheet.names), len(sheet.options)
+        parts = [f"{count:,} {'person' if count == 1 else 'people'}"]
+        parts[0] += f", {width:,} {'column' if width == 1 else 'columns'} ({some(sheet.options)})"
+        if naming := [
+            repr(label) if label else "the first column" for label, role in reading.shown if role.kind == "name"
+        ]:
+            parts.append(f"names from {' and '.join(naming) if reading.layout != 'columns' else 'the header'}")
+        if sheet.extras:
+            parts.append(f"with {', '.join(sheet.extras)}")
+        parts += [*reading.remarks.notes, *self.notes]
+        unused = [f"the column {label!r:.50}" for label, role in reading.shown if role.kind == "ignored" and label]
+        if ignored := [*reading.remarks.ignored, *unused, *self.ignored]:
+            parts.append(f"ignored {some(ignored, 12)}")
         return "; ".join(parts)
+
+    def reset(self) -> None:
+        """Forget what was made of the table, before it is read in another way."""
+        self.warnings, self.maybes, self._sheet = [], 0, None
+
+    @cached_property
+    def _undeclared(self) -> Reading:
+        return read(self._cells, Wants(), self._keys)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The labels of the columns of answers, with none set apart."""
+        return [self._undeclared.frame.labels[place] for place in self._undeclared.answers]
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The name of each row, as typed, with none set apart."""
+        return self._undeclared.names()
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        """The cells, by `names` and `labels`."""
+        return list(map(list, map(picker(self._undeclared.answers), self._undeclared.frame.rows)))
+
+    @cached_property
+    def numbers(self) -> list[int]:
+        """Where in the file each of `rows` is."""
+        return list(self._undeclared.frame.numbers)
 
 
 class Sheet:
-    """The people of a table, by its options. A function given here raises InputError for a cell that it rejects."""
+    """The people of a table, by its options. A function given here raises InputError for a cell that it rejects.
 
-    def __init__(self, table: Table, columns: set[str], rows: set[str], repeats_with: str) -> None:
-        self.table = table
-        special = self._find(table.labels, set() if table.ranked else columns | words.SPECIAL_COLUMNS, "column")
-        self._columns = {key: place for key, place in special.items() if key in columns}
-        for key in sorted(special.keys() - columns):
-            table.warn(f"the column {key!r} is for another setting, and is ignored here")
-        self._rows = self._find(table.names, rows | words.SPECIAL_ROWS, "row")
-        for name in self._rows.keys() - rows:
-            raise InputError(f"this setting has no use for the row {name!r}; remove it, or choose another mechanism")
-        self._places = [place for place in range(len(table.labels)) if place not in special.values()]
-        self._people = [place for place in range(len(table.names)) if place not in self._rows.values()]
-        for name, cells in zip(table.names[-5:], table.rows[-5:], strict=True):
-            if rows and words.bare(name) in words.LIKE_LIMITS and all(cell.isdigit() for cell in filter(None, cells)):
-                table.warn(f"{name!r} is read as a person; a row of limits is named {' or '.join(sorted(rows))}")
-        if not self._people or not self._places:
-            raise InputError(f"it has a header, but no {'column of options' if self._people else 'people'}")
-        names = [table.names[row] or f"{table.row_word} {table.numbers[row]}" for row in self._people]
-        if blank := [name for name, row in zip(names, self._people, strict=True) if not table.names[row]]:
-            table.warn(f"a person without a name is named by her place, such as {blank[0]!r}")
+    `names` and `options` are distinct, `typed_names` may repeat, and `extras` lists the optional columns and rows that
+    the table has. `layout` is the file's: rows, columns, long or list.
+    """
+
+    def __init__(self, table: Table, wants: Wants, repeats_with: str) -> None:
+        self.table, self._wants, self._repeats_with = table, wants, repeats_with
+        self._adopt(read(table._cells, wants, table._keys))
+        frame, names = self._reading.frame, self._reading.names()
+        self._of_names: list[str] = []
+        if not all(names):
+            unnamed = f"{frame.row_word} {frame.numbers[names.index('')]}"
+            self._of_names.append(f"a person without a name is named by her place, such as {unnamed!r}")
+            names = [name or f"{frame.row_word} {number}" for name, number in zip(names, frame.numbers, strict=True)]
         self.typed_names = tuple(names)
-        self.names = self._told_apart(names, "" if repeats_with in self._columns else "name")
-        self.options = self._told_apart([table.labels[place] for place in self._places], "column")
-        self.extras = [*self._columns, *self._rows]
+        self.names, repeated = told_apart(self.typed_names)
+        if repeats_with not in self._columns and not having(self._reading.roles, "weight"):
+            self._of_names += _repeats("name", repeated)
 
-    @staticmethod
-    def _find(labels: Sequence[str], wanted: set[str], what: str) -> dict[str, int]:
-        found: dict[str, int] = {}
-        for place, label in enumerate(labels):
-            if label[:1].isalpha() and (key := _key(label)) in wanted and found.setdefault(key, place) != place:
-                raise InputError(f"the {what} {key!r} comes twice; keep one")
-        return found
-
-    def _told_apart(self, names: list[str], what: str) -> tuple[str, ...]:
-        taken = set(names)
-        if len(taken) == len(names):
-            return tuple(names)
-        seen: collections.Counter[str] = collections.Counter()
-        repeated = {}
-        for place, name in enumerate(names):
-            seen[name] += 1
-            if seen[name] > 1:
-                while f"{name} ({seen[name]})" in taken:
-                    seen[name] += 1
-                repeated[name] = names[place] = f"{name} ({seen[name]})"
-                taken.add(names[place])
-        for name, last in list(repeated.items())[: 5 if what else 0]:
-            self.table.warn(f"the {what} {name!r} is repeated; all are kept, the last as {last!r}")
-        return tuple(names)
-
-    def _cell(self, row: int, place: int, function: Callable[[str], T]) -> T:
-        table = self.table
-        try:
-            return function(table.rows[row][place])
-        except InputError as error:
-            where = f"{table.row_word} {table.numbers[row]} ({table.names[row]}), column {table.labels[place]}"
-            raise InputError(f"{where}: {error}") from error
+    def _adopt(self, reading: Reading) -> None:
+        if not reading.frame.rows or not reading.answers:
+            raise InputError(f"it has a header, but no {'column of options' if reading.frame.rows else 'people'}")
+        self._reading, self.layout = reading, reading.layout
+        self._columns = {reading.roles[place].detail: place for place in having(reading.roles, "own")}
+        labels = [reading.frame.labels[place] for place in reading.answers]
+        if reading.frame.bookkeeping or (reading.keys.columns and self._wants.ranked):
+            labels = rankings.without_question(labels)
+        self.options, repeated = told_apart(labels)
+        self._chosen = self.options
+        reading.remarks.warnings += [*_repeats("column", repeated), *lookalikes(labels)]
+        self.extras = [*self._columns, *reading.own_rows]
 
     def convert(self, function: Callable[[str], T]) -> list[tuple[T, ...]]:
         """Each person's cells. The function may be called only once for each distinct text."""
-        known: dict[str, T] = {}
-        converted: list[tuple[T, ...]] = []
-        previous = None
-        for row in self._people:
-            cells = self.table.rows[row]
-            if cells is not previous:
-                if len(known) > _MOST_REMEMBERED:
-                    known.clear()
-                for place in self._places:
-                    if cells[place] not in known:
-                        known[cells[place]] = self._cell(row, place, function)
-            converted.append(converted[-1] if cells is previous else tuple([known[cells[p]] for p in self._places]))
-            previous = cells
-        return converted
+        return self._reading.convert(self._reading.frame, self._reading.answers, function)
 
     def column(self, label: str, function: Callable[[str], T]) -> list[T] | None:
         """An optional column, by person."""
-        place = self._columns.get(label)
-        return None if place is None else [self._cell(row, place, function) for row in self._people]
+        if label not in self._columns:
+            return None
+        reading, place = self._reading, self._columns[label]
+        values = []
+        for number, row in enumerate(reading.frame.rows):
+            try:
+                values.append(function(row[place]))
+            except InputError as error:
+                raise located(reading.where(reading.frame, number, place), error) from error
+        return values
 
     def row(self, label: str, function: Callable[[str], T]) -> list[T] | None:
         """An optional row, by option."""
-        row = self._rows.get(label)
-        return None if row is None else [self._cell(row, place, function) for place in self._places]
+        frame = self._reading.own_rows.get(label)
+        return None if frame is None else list(self._reading.convert(frame, self._reading.answers, function)[0])
 
-    @cached_property
+    def rankings(self) -> tuple[tuple[str, ...], list[list[list[str]]]]:
+        """The options, and each person's tiers of them: from ranks, from a column for each choice, or from lists.
+
+        Columns that are no part of the rankings leave `options`, so call this before `row`.
+        """
+        table = self.table
+        if not self._wants.ranked:
+            self._wants = attrs.evolve(self._wants, ranked=True)
+            self._adopt(read(table._cells, self._wants, table._keys))
+        if having(self._reading.roles, "choice"):
+            self._chosen, tiers = rankings.by_choices(self._reading)
+            return self._chosen, tiers
+        return self.options, rankings.by_ranks(self._reading, self.options, table._numerals, bool(table.ranked))
+
+    def respell(self, names: Iterable[str], known: Sequence[str]) -> tuple[str, ...]:
+        """Each of the names as `known` spells it, if it is there in another case or form."""
+        return tuple(respelled(names, known))
+
+    @property
     def texts(self) -> set[str]:
         """The distinct cells that are not blank; in a large table of numbers, the first thousand or so."""
-        found: set[str] = set()
-        for row in self._people:
-            found.update(self.table.rows[row][place] for place in self._places)
-            if len(found) > 1000:
-                break
-        return found - {""}
+        return self._reading.texts
 
     @property
     def is_poll(self) -> bool:
@@ -255,15 +259,37 @@ class Sheet:
     @cached_property
     def looks_ranked(self) -> bool:
         """Whether the cells are names, or ranks that count 1, 2, 3, … in each row."""
-        if (
-            self.table.ranked
-            or all(map(words.position, self.options))
-            or not any(map(self.table.is_number, self.texts))
-        ):
+        reading = self._reading
+        if self.table.ranked or having(reading.roles, "choice") or all(map(words.position, self.options)):
             return not self.is_poll
-        rows = ({self.table.rows[row][place] for place in self._places} - {""} for row in self._people[:200])
-        return len(self.texts) > 1 and all(row == set(map(str, range(1, len(row) + 1))) for row in rows)
+        if not any(map(is_number, self.texts)):
+            return not self.is_poll
+        return len(self.texts - {"0"}) > 1 and ranks.share(reading.frame, reading.answers, ranks.is_strict) >= 0.9
 
-    def rankings(self) -> tuple[tuple[str, ...], list[list[list[str]]]]:
-        """The options, and each person's tiers of them: from cells that are ranks, or from a column for each choice."""
-        return read_rankings(self)
+
+def _repeats(what: str, repeated: Mapping[str, str]) -> list[str]:
+    pairs = list(repeated.items())[:5]
+    return [f"the {what} {name!r} is repeated; all are kept, the last as {last!r}" for name, last in pairs]
+
+
+@attrs.frozen
+class Account:
+    """What a setting made of a table, for the user. `doubts` are the other readings that the warnings offer."""
+
+    summary: str
+    warnings: list[str]
+    doubts: list[Cure]
+    roles: list[tuple[str, str]]
+    options: tuple[str, ...]
+
+
+def account(table: Table) -> Account:
+    sheet, warnings = table.sheet, []
+    for each in (table, *table._others):
+        if each._sheet is not None:
+            found = [*each._sheet._reading.remarks.warnings, *each._sheet._of_names]
+            # The keys that a doubt offers would apply to the main file.
+            warnings += found if each is table else [f"in {each.path}, {text.partition('. If')[0]}" for text in found]
+    roles = [(label, str(role)) for label, role in sheet._reading.shown]
+    warnings = list(dict.fromkeys([*warnings, *table.warnings]))
+    return Account(table.summary(), warnings, sheet._reading.remarks.doubts, roles, sheet._chosen)

@@ -10,6 +10,7 @@ import re
 import attrs
 
 from mechcheck._base.errors import InputError
+from mechcheck._tables.frame import Row
 from mechcheck._tables.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, within
 
 _MARKS = (
@@ -21,16 +22,24 @@ _MARKS = (
 )
 _SEPARATORS = "\t;,"
 _PADDING = " \t\r\n\xa0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
+_MOST_SHARED = 100_000
+
+FAULT = "\0"
+"""Starts the text of a workbook's cell that has no value, and is followed by the cell's address."""
 
 
 @attrs.define
 class RawCells:
     """The rows that are not empty, each with its number in the file."""
 
-    rows: list[list[str]]
+    rows: list[Row]
     numbers: list[int]
     separator: str = ""
     notes: list[str] = attrs.field(factory=list)
+    merged: list[tuple[range, range]] = attrs.field(factory=list)
+    """The numbers of the rows, and the places of the columns, of each merged cell."""
+    faulty: bool = False
+    """Whether any cell starts with `FAULT`."""
 
     @property
     def row_word(self) -> str:
@@ -84,23 +93,30 @@ def _separator(text: str) -> str:
 
 
 def _rows(text: str, grid: RawCells, skipped: int) -> RawCells:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=grid.separator, skipinitialspace=True, strict=True)
+    # A StringIO would take four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
+    reader = csv.reader(lines, delimiter=grid.separator, skipinitialspace=True, strict=True)
     line = 1 + skipped
+    # Most cells repeat others, and one string then serves them all.
+    shared: dict[str, str] = {}
+    padding = itertools.repeat(_PADDING)
     try:
         for raw in reader:
-            row = [cell.strip(_PADDING) for cell in raw]
+            row = tuple(map(str.strip, map(shared.setdefault, raw, raw), padding))
             if any(row):
-                within(len(row), MOST_COLUMNS, "columns")
                 grid.rows.append(row)
                 grid.numbers.append(line)
+            if len(shared) > _MOST_SHARED:
+                shared.clear()
             line = reader.line_num + 1 + skipped
     except csv.Error as error:
         cure = "close the quotation mark there, or double it" if "limit" not in str(error) else "shorten the cell"
         raise InputError(f"line {line} cannot be split into cells ({error}); {cure}") from error
+    within(max(map(len, grid.rows), default=0), MOST_COLUMNS, "columns")
     return grid
 
 
-def split(text: str, notes: list[str]) -> RawCells:
+def split(text: str) -> RawCells:
     if text.startswith("```"):
         # A table that was copied from a chat comes in a code fence.
         text = re.sub(r"^```\w*(?=\s*$)", "", text, flags=re.MULTILINE)
@@ -110,9 +126,9 @@ def split(text: str, notes: list[str]) -> RawCells:
     within(max(text.count("\n"), text.count("\r")), MOST_ROWS, "lines")
     within(text.count(separator) + text.count("\n"), MOST_CELLS, "cells")
     try:
-        return _rows(text, RawCells([], [], separator, notes), bool(declared))
+        return _rows(text, RawCells([], [], separator), bool(declared))
     except InputError:
         tidied = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|$)', '"', text)
         if tidied == text:
             raise
-        return _rows(tidied, RawCells([], [], separator, notes), bool(declared))
+        return _rows(tidied, RawCells([], [], separator), bool(declared))

@@ -1,7 +1,9 @@
-"""The words that mean something in a table, in the languages of the poll tools."""
+"""The words that mean something in a table, in the languages of the tools that export one."""
 
+import functools
 import re
 import unicodedata
+from collections.abc import Iterable
 
 
 def _words(text: str) -> frozenset[str]:
@@ -18,62 +20,177 @@ def bare(label: str) -> str:
     return fold(label).rstrip(" :?*.")
 
 
+def spaced(label: str) -> str:
+    """A bare label, with the words of StudentID or student_id apart."""
+    return bare(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", label))
+
+
+def essence(name: str) -> str:
+    """What is the same in names that differ only in case, in the width or form of letters, or by a last full stop."""
+    return fold(unicodedata.normalize("NFKC", name)).rstrip(". ") or name
+
+
+# Cells
+
 YES = _words("yes|y|ok|true|oui|ja|sí|si|sì|sim|vrai|wahr|✔|✓|✅")
-NO = _words("no|n|false|non|nein|nee|não|faux|falsch|unknown|inconnu|unbekannt|❌|✗|✘")
+NO = _words("no|n|false|non|nein|nee|nei|nej|não|faux|falsch|unknown|inconnu|unbekannt|❌|✗|✘")
 MAYBE = _words(
     "maybe|(ok)|(yes)|if need be|ifneedbe|if-need-be|if needed|under reserve|si nécessaire|sous réserve|peut-être|"
     "en cas de besoin|unter vorbehalt|wenn notwendig|falls erforderlich|vielleicht|❔|❓"
 )
 ANSWERS = YES | NO | MAYBE
-NOTHING = _words("|-|--|–|—|n/a|none|no preference")
+NOTHING = _words("|-|--|–|—|n/a|none|no preference|undervote|under vote|under-vote|skipped|unranked|not ranked")
+OVERVOTE = _words("overvote|over vote|over-vote")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|(DIV/0|VALUE|REF|NUM|NULL|SPILL|ERROR)!|NAME\?)")
+ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.\w+")
+MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*|\d{1,4}[./]\d\d?[./]\d{1,4},? \d\d?:\d\d:(?!00)\d\d.*")
+
+_DATA = re.compile(r"[<≤>≥=]*\s*-?\d[\d.,]*\s*(%|\+|(-|–|\.\.)\s*\d+)?|any")
+_PLAIN_ANSWERS = ANSWERS - {"y", "n"}
+_DAY = r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+_TIME = re.compile(
+    rf"{_DAY}|{_DAY}\W.*(\d|morning|noon|evening|night|[ap]m).*|(.*\W)?("
+    rf"\d\d?:\d[05](:00)?|\d\d? ?[ap]m|\d\d?h(\d[05])?|\d{{4}}-\d\d-\d\d|\d\d?/\d\d?|\d\d?\.\d\d?\.\d{{2,4}}|"
+    rf"{_MONTH} \d\d?|\d\d?\.? {_MONTH})( ?[ap]m)?(\W.*)?"
+)
+
+
+def looks_like_data(cell: str) -> bool:
+    """Whether it is something that a cell may hold, but a label rarely does. Y and N may well be labels."""
+    word = fold(cell)
+    return word in _PLAIN_ANSWERS or bool(_DATA.fullmatch(word))
+
+
+def is_time(text: str) -> bool:
+    """Whether it is a day or a time that someone might propose; 10:03:27 is the moment of a reply."""
+    stamped = re.search(r"\d:\d[1-46-9]|\d:\d\d:(?!00)", text)
+    return len(text) < 100 and not stamped and bool(_TIME.fullmatch(fold(text)))
+
+
+# Labels of columns
 
 PART_OF_NAME = _words("first name|given name|last name|surname|family name|prénom|vorname|nachname")
-FULL_NAME = re.compile(r"(\w+[ ']){0,5}(names?|nom|naam)( \(.*\))?")
-NUMBERING = _words("id|#|no|nr|student id|response id")
+_FULL_NAME = re.compile(r"(\w+[ ']){0,5}(names?|nom|naam)( \(.*\))?")
 _PERSON = _words(
     "person|people|who|agent|participant|participants|student|pupil|applicant|voter|ballot|bidder|visitor|customer|"
-    "member|employee|player|user|guest|team|child|resident|nombre|nome|teilnehmer|teilnehmende"
+    "member|employee|player|user|guest|team|child|resident|respondent|nombre|nome|teilnehmer|teilnehmende"
 )
+_COUNTED = "|".join([*sorted(_PERSON), "response|record|submission|row|serial|cvr|entry|matriculation"])
+_ID = re.compile(rf"id|#|no|nr|cast vote record|unnamed: 0|({_COUNTED}) ?(id|number|no|nr|#)")
 EMAIL = re.compile(r"(your |adresse )?(e-?mail|courriel|mail)([- ]?(address|adresse))?")
 TIMESTAMP = _words(
     "timestamp|time stamp|submitted|submitted at|submitted on|responded on|responded at|replied|created|created at|"
-    "start time|completion time|last modified time|horodateur|zeitstempel|répondu le|geantwortet am|beantwortet am"
+    "start time|completion time|last modified time|horodateur|zeitstempel|répondu le|geantwortet am|beantwortet am|"
+    "marca temporal|tijdstempel|date submitted|submission date"
 )
 REMARKS = re.compile(r"\b(comments?|notes?|remarks?|commentaires?|kommentare?)\b")
-TOTAL = re.compile(r"\b(count|totals?|sum|nombre|anzahl|summe|somme|gesamt|aantal|recuento|totale)\b")
+_ABOUT = re.compile(
+    r"(your |what is your |school |birth )?(year|age|grade|class|form|cohort|semester|gpa|gender|sex|department|major|"
+    r"precinct|ward|district|county|city|country|ballot (style|type)|batch|tabulator|zip|postcode|postal|phone|"
+    r"telephone|mobile|ip address|progress|duration|status|rank|index|number)( (id|number|code|name|group|level))?"
+)
+COUNT = re.compile(r"(number of |num |# ?)?(counts?|weights?|votes|voters|ballots|frequency|freq|multiplicity|anzahl)")
+ONLY_OPTIONS = _words("option|options|alternative|alternatives|slot|slots|time slot|timeslot|activity|activities")
+OPTION = ONLY_OPTIONS | _words(
+    "candidate|place|project|item|course|school|choice|time|date|day|good|session|topic|paper"
+)
+VALUE = _words(
+    "rank|ranking|value|score|rating|points|bid|preference|priority|answer|response|vote|available|availability|"
+    "probability|utility|sizes|position|order"
+)
 FROM_TO = {("from", "to"), ("von", "bis"), ("de", "à"), ("du", "au")}
-
-SPECIAL_ROWS = _words("capacity|minimum|copies")
-SPECIAL_COLUMNS = _words("length|period|cost|lottery")
-LIKE_LIMITS = _words("min|max|maximum|limit|seats|places")
 
 _ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]
 _NTH = rf"({'|'.join(_ORDINALS)}|\d{{1,4}}(?=st|nd|rd|th|\.|er|e))(?:st|nd|rd|th|\.|er|e)?"
-_CHOICE = "(?:choice|preference|pref|rank|pick|wish|choix|vœu|wahl|wunsch)"
-_POSITION = re.compile(rf"{_NTH}|.*?\b{_NTH} {_CHOICE}\b.*|.*?\b{_CHOICE}[ _#-]*(\d{{1,4}})\b.*")
-_DATA = re.compile(r"[<≤>≥=]*\s*-?\d[\d.,]*\s*(%|\+|(-|–|\.\.)\s*\d+)?|any")
+CHOICE = re.compile("(?:choice|preference|pref|rank|pick|wish|choix|vœu|wahl|wunsch)")
+_POSITIONS = [
+    re.compile(pattern)
+    for pattern in (
+        rf"^{_NTH}$",
+        rf"(?<![^\W_]){_NTH}[ _-]?{CHOICE.pattern}(?![^\W_])",
+        rf"(?<![^\W_]){CHOICE.pattern}[ _#-]*(\d{{1,4}})(?![^\W_])",
+        rf"(?:\[|\(| - |: ){_NTH}[\])]?$",
+    )
+]
+
+
+@functools.lru_cache(maxsize=4096)
+def _position(text: str) -> tuple[int, str] | None:
+    label = bare(text)
+    for pattern in _POSITIONS if len(text) <= 400 else ():
+        if match := pattern.search(label):
+            number = _ORDINALS.index(match[1]) + 1 if match[1] in _ORDINALS else int(match[1])
+            rest = re.sub(r"\(\d+\)$", "", f"{label[: match.start()]} {label[match.end() :]}")
+            return number, " ".join(re.findall(r"[^\W_]+", rest))
+    return None
 
 
 def position(text: str) -> int | None:
-    """The number in words such as "second", "3rd choice" or "Choice 1"."""
-    if len(text) > 200 or not (match := _POSITION.fullmatch(bare(text))):
-        return None
-    word = next(filter(None, match.groups()))
-    return _ORDINALS.index(word) + 1 if word in _ORDINALS else int(word)
+    """The number in words such as "second", "3rd choice", "Choice 1" or "Chair [First]"."""
+    found = _position(text)
+    return None if found is None else found[0]
+
+
+def question(label: str) -> str:
+    """The question that a column belongs to: "Chair" in "Chair [Oak]", "Chair - Oak" and "Chair choice 2"."""
+    if found := _position(label):
+        return found[1]
+    match = (
+        re.fullmatch(r"(.+?) ?\[.+\]|(.+) - .+|(.+?): .+|(Q\d+)_\d+", label, re.DOTALL) if len(label) < 999 else None
+    )
+    return next(filter(None, match.groups())) if match else ""
+
+
+def is_id(label: str) -> bool:
+    # A corner may name both sides, as in "student id \ project id".
+    return bool(_ID.fullmatch(spaced(label.partition("\\")[0])))
 
 
 def is_full_name(label: str) -> bool:
-    return bool(FULL_NAME.fullmatch(bare(label))) and bare(label) not in PART_OF_NAME and position(label) is None
+    return bool(_FULL_NAME.fullmatch(bare(label))) and bare(label) not in PART_OF_NAME and position(label) is None
 
 
 def names_people(label: str) -> bool:
-    return bare(label) in _PERSON | PART_OF_NAME | NUMBERING or is_full_name(label)
+    return bare(label.partition("\\")[0]) in _PERSON | PART_OF_NAME or is_id(label) or is_full_name(label)
 
 
 def starts_header(label: str) -> bool:
     return names_people(label) or bare(label) in TIMESTAMP or bool(EMAIL.fullmatch(bare(label)))
 
 
-def looks_like_data(cell: str) -> bool:
-    """Whether it is something that a cell may hold, but a label rarely does. Y and N may well be labels."""
-    return fold(cell) in ANSWERS - {"y", "n"} or bool(_DATA.fullmatch(fold(cell)))
+def is_about_a_person(label: str) -> bool:
+    """Whether forms ask for it beside their real question, as they do for a year or a precinct."""
+    return bool(_ABOUT.fullmatch(spaced(label)))
+
+
+def names_options(label: str) -> bool:
+    return re.sub(r" ?(id|name|code|number)$", "", spaced(label)) in OPTION
+
+
+def declared(label: str, keys: Iterable[str]) -> str | None:
+    """The key that a label spells, in the singular or the plural."""
+    name = bare(label)
+    return next((key for key in keys if name in (key, f"{key}s", f"{key[:-1]}ies", f"{key} number")), None)
+
+
+# Names of rows
+
+LIMITS = _words("min|max|maximum|limit|seats|places")
+_TOTAL = re.compile(r"\b(count|totals?|sum|nombre|anzahl|summe|somme|gesamt|aantal|recuento|totale)\b")
+_TOTALS = _words(
+    fold(
+        "antall|antal|summa|totalt|i alt|yhteensä|lukumäärä|totaal|som|suma|soma|somma|conteggio|contagem|razem|liczba|"
+        "celkem|součet|počet|spolu|összesen|összeg|toplam|ukupno|skupaj|kokku|kopā|iš viso|jumlah|tổng|tổng cộng|"
+        "σύνολο|итого|всего|сумма|разом|всього|общо|合計|合计|总计|總計|計|합계|총계|"
+        "المجموع|סך הכל|कुल|รวม|insgesamt|subtotal|σ"
+    )
+)
+MEANS = _words("average|avg|mean|moyenne|durchschnitt|mittelwert|promedio|media|gemiddelde")
+FOOTNOTE = re.compile(
+    r"(https?://|[#*]+ |(notes?|source|exported|generated|downloaded|last updated)\b[: ]).*", re.DOTALL
+)
+
+
+def names_a_total(label: str) -> bool:
+    return bool(_TOTAL.search(fold(label))) or bare(label) in _TOTALS

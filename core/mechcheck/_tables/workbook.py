@@ -3,22 +3,20 @@
 import contextlib
 import datetime
 import io
-import re
 import sys
 import zipfile
 from pathlib import Path
 from typing import Any
 
 from mechcheck._base.errors import InputError, MechanismError, unknown
+from mechcheck._tables.frame import padded
 from mechcheck._tables.limits import MOST_CELLS, within
-from mechcheck._tables.text import RawCells
+from mechcheck._tables.text import FAULT, RawCells
+from mechcheck._tables.workbook_xml import Hidden, address, inspect
 
 _MOST_UNPACKED = 1_500_000_000
 _BASE_MEMORY = 1_000_000_000
 _SECONDS = 600.0
-_FAULTY_XLSX_CELL = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?:[^>]* t="e"|(?![^>]* t="str")[^>/]*><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)'
-)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -49,20 +47,23 @@ def _limit_memory(unpacked: int) -> None:
             resource.setrlimit(resource.RLIMIT_AS, (used + _BASE_MEMORY + 10 * unpacked,) * 2)
 
 
-def _refuse_faulty_cells(archive: zipfile.ZipFile, sheet: int) -> None:
-    """calamine gives a blank for an error such as #DIV/0!, and for a formula that was never calculated."""
-    cure = "holds an error or a formula without a value; correct it in a spreadsheet and save again"
-    if "content.xml" in archive.namelist():
-        tables = archive.read("content.xml").split(b"<table:table ")[sheet + 1 : sheet + 2]
-        if any(b'value-type="error"' in table for table in tables):
-            raise InputError(f"a cell {cure}")
-    elif "xl/workbook.xml" in archive.namelist():
-        links = re.findall(rb'<(?:\w+:)?sheet [^>]*\w:id="([^"]+)"', archive.read("xl/workbook.xml"))
-        for relation in re.findall(rb"<Relationship [^>]*>", archive.read("xl/_rels/workbook.xml.rels")):
-            target = re.search(rb'Target="(?:/xl/)?([^"]+)"', relation)
-            wanted = any(b'Id="%s"' % link in relation for link in links[sheet : sheet + 1])
-            if target and wanted and (fault := _FAULTY_XLSX_CELL.search(archive.read("xl/" + target[1].decode()))):
-                raise InputError(f"cell {fault[1].decode()} {cure}")
+def _cells(sheet: Any, hidden: Hidden) -> RawCells:
+    values = sheet.to_python(skip_empty_area=False)
+    height = max([len(values), *(row + 1 for row, _ in hidden.faults)])
+    width = max([*map(len, values), *(column + 1 for _, column in hidden.faults)])
+    within(height * width, MOST_CELLS, "cells")
+    values += [[] for _ in range(height - len(values))]
+    for row, column in hidden.faults:
+        values[row] += [""] * (width - len(values[row]))
+        values[row][column] = FAULT + address(row, column)
+    grid = RawCells([], [], faulty=bool(hidden.faults))
+    for number, cells in enumerate(values, 1):
+        if any(texts := tuple([sys.intern(_text(value)) for value in cells])):
+            grid.rows.append(padded(texts, width))
+            grid.numbers.append(number)
+    corners = [*(sheet.merged_cell_ranges or ()), *hidden.merged]
+    grid.merged = [(range(top + 1, low + 2), range(left, right + 1)) for (top, left), (low, right) in corners]
+    return grid
 
 
 def _read(content: bytes, wanted: str | None) -> RawCells:
@@ -80,13 +81,7 @@ def _read(content: bytes, wanted: str | None) -> RawCells:
         sheet = book.get_sheet_by_name(name)
         if sheet.end is not None and (wanted is not None or min(sheet.height, sheet.width) > 1):
             within((sheet.end[0] + 1) * (sheet.end[1] + 1), MOST_CELLS, "cells")
-            if archive:
-                _refuse_faulty_cells(archive, book.sheet_names.index(name))
-            grid = RawCells([], [])
-            for number, values in enumerate(sheet.to_python(skip_empty_area=False), 1):
-                if any(row := [sys.intern(_text(value)) for value in values]):
-                    grid.rows.append(row)
-                    grid.numbers.append(number)
+            grid = _cells(sheet, inspect(archive, book.sheet_names.index(name)) if archive else Hidden())
             if len(book.sheet_names) > 1:
                 grid.notes.append(f"sheet {name!r} of {len(book.sheet_names)} (--set sheet=NAME picks another)")
             return grid

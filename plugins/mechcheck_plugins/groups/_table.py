@@ -5,6 +5,7 @@ from typing import Any
 
 import mechcheck as mc
 from mechcheck.extend import Sheet, Table, Tabular, whole
+from mechcheck_plugins import _sheets
 from mechcheck_plugins.groups import _votes
 from mechcheck_plugins.groups._model import UNLIMITED, Party
 
@@ -12,7 +13,7 @@ from mechcheck_plugins.groups._model import UNLIMITED, Party
 def read_party(table: Table, rows: Sequence[str]) -> dict[str, Any]:
     if table.ranked == "rankings":
         raise mc.InputError("it holds rankings, which do not say what is acceptable; of PrefLib's files, use a .cat")
-    sheet = table.people(rows=rows)
+    sheet = _sheets.people(table, rows=rows)
     count, zero_or_one = len(sheet.names), sheet.texts == {"0", "1"}
     if sheet.texts == {"1"} and not table.ranked:
         table.warn("every 1 is read as the group size 1, that is, alone; if it means yes, write yes")
@@ -24,9 +25,9 @@ def read_party(table: Table, rows: Sequence[str]) -> dict[str, Any]:
         return text if answer is None else "any" if answer else ""
 
     def limit(text: str) -> Any:
-        return (
-            None if not text else "unlimited" if text.lower() in UNLIMITED else whole(table.number(text), "the limit")
-        )
+        if text.lower() in UNLIMITED:
+            return "unlimited"
+        return whole(table.number(text), "the limit") if text else None
 
     limits = {row: sheet.row(row, limit) for row in rows}
     return {"votes": dict(zip(sheet.names, sheet.convert(sizes), strict=True)), "options": sheet.options, **limits}
@@ -44,14 +45,16 @@ class VoteTable(Tabular):
 class ScheduleTable(VoteTable):
     goal = "pick a date"
     sample = "name,Fri,Sat\nAna,3+,2+\nBo,yes,no\nCy,2..4,yes\n"
+    option_parameters = ("minimum", "capacity")
 
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        return read_party(table, ("minimum", "capacity"))
+        return read_party(table, self.option_parameters)
 
 
 class ActivitiesTable(VoteTable):
     goal = "form groups"
     sample = "name,bus,tennis\nAna,3+,<=2\nBo,3+,2\nCy,2..4,\ncopies,1,2\n"
+    option_parameters = ("minimum", "capacity", "copies")
 
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        return read_party(table, ("minimum", "capacity", "copies"))
+        return read_party(table, self.option_parameters)

@@ -22,6 +22,22 @@ _DATE = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}.*|\d{1,2}/\d{1,2}|0\d[-.]\d\d?\.?"
     r"|\d\d?[-. /]+[^\W\d]{3,9}\.?([- ]\d+)?|[^\W\d]{3,4}[-. ]\d+"
 )
+_PHRASES = [
+    (re.compile(pattern), signs)
+    for pattern, signs in (
+        (r"\s*\b(people|persons?)\b", ""),
+        (r"\bbetween (\d+) and (\d+)", r"\1..\2"),
+        (r"\b(?:from )?(\d+) (?:up )?to (\d+)", r"\1..\2"),
+        (r"(\d) (?:or (?:more|above|over)|and (?:up|above|over))\b", r"\1+"),
+        (r"(\d+) (?:or (?:fewer|less|under)|and under|at most)\b", r"<=\1"),
+        (r"\b(?:at least|no fewer than|no less than|min(?:imum|\.)?) ?(?=\d)", ">="),
+        (r"\b(?:at most|up to|no more than|max(?:imum|\.)?) ?(?=\d)", "<="),
+        (r"\b(?:more than|over) (?=\d)", ">"),
+        (r"\b(?:fewer than|less than|under) (?=\d)", "<"),
+        (r"^>=(\d+)(?:,| and| but)* <=(?=\d+$)", r"\1.."),
+        (r"\bexactly |(?<=[\d+]),? or (?=[\d<>])", " "),
+    )
+]
 _SPREADSHEET_DAYS = range(36_000, 60_000)
 
 
@@ -100,12 +116,22 @@ def _parts(text: str) -> list[str]:
     return re.split(r"[,; ]+", text.strip(",; "))
 
 
+def _in_signs(text: str) -> str:
+    """As in "3+" for "3 or more". Text that is in signs already stays as it is."""
+    if not re.search("[a-z]", text):
+        return text
+    text = " ".join(text.split())
+    for phrase, signs in _PHRASES:
+        text = phrase.sub(signs, text)
+    return text.strip()
+
+
 def parse_sizes(given: Any, count: int) -> Spans:
-    """The sizes in text such as "2-5, 8+", in a list of numbers, or in True or False."""
+    """The sizes in text such as "2-5, 8+" or "at most 6", in a list of numbers, or in True or False."""
     if given is None or isinstance(given, bool):
         return ((1, count),) if given else ()
     is_list = isinstance(given, Iterable) and not isinstance(given, str)
-    text = (",".join(map(str, given)) if is_list else str(given)).strip().lower()
+    text = _in_signs((",".join(map(str, given)) if is_list else str(given)).strip().lower())
     if text in ("any", "all", "yes"):
         return ((1, count),)
     if text in ("", "no", "none", "-", "–"):

@@ -5,6 +5,7 @@ from typing import Any
 
 import mechcheck as mc
 from mechcheck.extend import Instance, Number, Sheet, Table, Tabular, amount, exact
+from mechcheck_plugins import _sheets
 
 
 def read_chances(table: Table, sheet: Sheet) -> dict[str, Any]:
@@ -31,12 +32,12 @@ class PollTable(Tabular):
         return any(0 < chance < 1 and chance != 0.5 for row in instance.types for chance in row)
 
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        return read_chances(table, table.people())
+        return read_chances(table, _sheets.people(table))
 
 
 class InspectionTable(PollTable):
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        sheet = table.people(columns=["cost"])
+        sheet = _sheets.people(table, columns=["cost"])
         return read_chances(table, sheet) | {
             "cost": sheet.column("cost", lambda text: amount(table.number(text), "the cost"))
         }

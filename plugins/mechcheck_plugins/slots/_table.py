@@ -1,12 +1,14 @@
 """Reading requests from a table."""
 
 import collections
+import re
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any
 
 import mechcheck as mc
 from mechcheck.extend import Number, Sheet, Table, Tabular, amount, exact, whole
+from mechcheck_plugins import _sheets
 from mechcheck_plugins.slots._model import Requests, fitting
 
 _EXACT_RANKS = 12
@@ -25,7 +27,7 @@ def _people(sheet: Sheet, periods: list[int]) -> list[str]:
 
 
 def read_requests(table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    sheet = table.people(columns=("length", "period"), rows=("capacity",), repeats_with="period")
+    sheet = _sheets.people(table, columns=("length", "period"), rows=("capacity",), repeats_with="period")
     if "decay" in parameters and not table.ranked:
         raise mc.InputError("decay turns the ranks of a PrefLib file into values, and this file holds values")
     if not 0 < (decay := exact(amount(parameters.get("decay", 0.65), "decay"))) <= 1:
@@ -63,6 +65,7 @@ class RequestTable(Tabular):
     file_parameters = MappingProxyType(
         {"decay": "in a PrefLib file, the t-th choice is worth decay^(t-1) (default 0.65)"}
     )
+    option_parameters = ("capacity",)
     placeholders = MappingProxyType({"capacity": 4})
     contiguous: bool
 
@@ -76,4 +79,8 @@ class RequestTable(Tabular):
 
     def suits(self, sheet: Sheet, instance: Requests) -> bool:
         ranks = sheet.looks_ranked and not sheet.table.ranked
-        return not ranks and (not self.contiguous or max(instance.jobs) > 1)
+        bids = any(
+            re.search(r"\b(bid|price|quantity|capacity|count|weight|rank|choice)\b", each.lower())
+            for each in sheet.options
+        )
+        return not ranks and not bids and len(sheet.options) > 1 and (not self.contiguous or max(instance.jobs) > 1)

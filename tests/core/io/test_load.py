@@ -187,10 +187,8 @@ def test_the_first_category_is_approved(write):
         ("auction", "name\tbid\nAna\t1.200\n", "--set decimal"),
         ("slots", ",Mon,Tue\n,9,10\nAna,5,2\n", "second row of labels"),
         ("schedule", "Name,Mon, 10:00,Tue, 10:00\nAna,Yes,No\n", "no line has that many"),
-        ("voting", "Name,Class,Vote\nAna,red,Pizza\n", "label the columns"),
-        ("voting", "Pizza,Sushi\n1,2\n2,1\n", "column of names"),
+        ("voting", "Name,Colour,Vote\nAna,red,Pizza\n", "which choice or question"),
         ("voting", "Ana,Pizza\nBo,Pizza\n", "looks like a person"),
-        ("activities", "bus,hike\n4+,2\nyes,no\n", "column of names"),
         ("auction", "name,bid\nAna,3\ncapacity,2\n", "no use for the row"),
         ("auction", "name,,bid\nAna,3,4\n", "no label"),
         ("schedule", "Name,Email,Mon,Tue\nDoe, Jo,,Yes,\n", "line 2"),
@@ -228,7 +226,7 @@ def test_an_ambiguous_or_damaged_file_is_refused(write, setting, content, words)
         "first,second\nTea,Gin\nGin,Tea\nGin,Tea",
         "Pupil,first,second\n\nA,Tea,\nGuest,Gin,Tea\nC,Gin,",
         "Name,first,second\nA,2026-03-08 09:00,Gin\nMin,Gin,\nSum,Gin,",
-        "Name,Mail,Gin,lottery\nA,1,2,1\nB,2,1,2\nC,2,1,3",
+        "Name,Mail,Gin\nA,1,2\nB,2,1\nC,2,1",
     ],
 )
 def test_ballots_as_forms_collect_them(write, content):
@@ -329,7 +327,7 @@ def test_any_bytes_give_an_instance_or_a_clear_error(tmp_path_factory, case):
         assert str(error).startswith(f"{path}: ")
 
 
-FORMAT_1 = Path(__file__).parent / "samples/format-1"
+FORMAT_1 = Path(__file__).parents[2] / "samples/format-1"
 
 
 @pytest.mark.parametrize("setting", INSTALLED, ids=lambda setting: setting.name)

@@ -1,0 +1,121 @@
+"""What `list FILE` does: say what each column is taken for, and give the commands that suit the file."""
+
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from mechcheck._base.errors import InputError, unknown
+from mechcheck._base.registry import registry
+from mechcheck._io.load import Loaded, interpret, reading
+from mechcheck._io.parameters import table_parameters
+from mechcheck._model.mechanism import MECHANISMS
+from mechcheck._model.setting import SETTINGS, Setting
+from mechcheck._model.tabular import Tabular
+from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
+from mechcheck._tables.cures import Cure, Unclear
+from mechcheck._tables.source import Source
+
+
+@attrs.frozen
+class _Fit:
+    """A reading of the file that suits a setting. `cure` holds all its keys, and what the user must assume."""
+
+    setting: Setting
+    loaded: Loaded
+    cure: Cure
+    needs_a_choice: bool
+
+    @property
+    def doubt(self) -> tuple[bool, bool]:
+        """Lower is surer."""
+        return self.needs_a_choice, bool(self.loaded.account and self.loaded.account.doubts)
+
+
+def _known(setting: Setting) -> set[str]:
+    return {key.replace("_", "-") for key in [*setting.parameters, *table_parameters(setting)]}
+
+
+def _fits(setting: Setting, source: Source, given: Mapping[str, Any]) -> Iterator[_Fit]:
+    own = {key: value for key, value in given.items() if key.replace("_", "-") in _known(setting)}
+    try:
+        yield _Fit(setting, interpret(setting, source, own, listing=True), Cure("", own), False)
+    except Unclear as error:
+        if not error.cures:
+            raise
+        placeholders = setting.placeholders if isinstance(setting, Tabular) else {}
+        for cure in error.cures:
+            keys = {**own, **cure.keys}
+            loaded = interpret(setting, source, keys, listing=True)
+            yield _Fit(setting, loaded, Cure(cure.meaning, keys), not cure.keys.keys() <= placeholders.keys())
+
+
+def _surest(file: str, given: Mapping[str, Any]) -> list[_Fit]:
+    """The readings that suit their settings. One with a doubt is left out where another has none."""
+    settings = registry().offers(SETTINGS)
+    known = set[str]().union(*map(_known, settings))
+    if strays := [key for key in given if key.replace("_", "-") not in known]:
+        raise unknown("parameter", strays[0], known)
+    fits, refusals = list[_Fit](), dict[str, str]()
+    with reading(Path(file)):
+        source = Source(Path(file))
+        for setting in settings:
+            try:
+                fits += [fit for fit in _fits(setting, source, given) if fit.loaded.suits]
+            except InputError as error:
+                refusals.setdefault(str(error), setting.name)
+    if not fits:
+        causes = [f" As {name}: {cause}." for cause, name in list(refusals.items())[:3]]
+        raise InputError(f"no setting suits {file}; `mechcheck list SETTING` shows a sample file." + "".join(causes))
+    least = min(fit.doubt for fit in fits)
+    return [fit for fit in fits if fit.doubt == least]
+
+
+def _suggestion(fit: _Fit, file: str) -> dict[str, Any] | None:
+    offered = (each for each in registry().offers(MECHANISMS) if each.setting is fit.setting)
+    mechanism = next((each for each in offered if not each.refusal(fit.loaded.instance)), None)
+    if mechanism is None:
+        return None
+    name = registry().name_of(MECHANISMS, mechanism) or mechanism.name
+    does = " ".join(mechanism.description.partition("\n\n")[0].split())
+    return {
+        "command": shlex.join(["mechcheck", "run", name, file, *fit.cure.flags]),
+        "does": f"{does} {fit.cure.meaning}:" if fit.cure.meaning else does,
+        "warnings": fit.loaded.warnings,
+    }
+
+
+def _roles(fits: Sequence[_Fit]) -> list[Block]:
+    """A table of the columns for each way in which the readings take them."""
+    ways: dict[tuple[tuple[str, str], ...], list[str]] = {}
+    for fit in fits:
+        if fit.loaded.account is not None:
+            flags = shlex.join(fit.cure.flags) if fit.needs_a_choice else ""
+            ways.setdefault(tuple(fit.loaded.account.roles), []).append(f"{fit.setting.name} {flags}".strip())
+    return [
+        TableBlock(["column", "role" if len(ways) == 1 else f"role in {', '.join(readers)}"], roles, len(roles) <= 100)
+        for roles, readers in ways.items()
+    ]
+
+
+def suggest(file: str, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[Block]]:
+    """The listing as JSON and as blocks."""
+    fits = _surest(file, given)
+    goals: dict[str, list[dict[str, Any]]] = {}
+    for fit in fits:
+        if suggestion := _suggestion(fit, file):
+            goal = fit.setting.goal if isinstance(fit.setting, Tabular) else ""
+            goals.setdefault(goal or fit.setting.name, []).append(suggestion)
+    if not goals:
+        raise InputError(f"{file} can be read as {fits[0].setting.name}, but no installed mechanism takes it")
+    first = fits[0].loaded
+    blocks: list[Block] = [Line(f"Read {file}: {first.summary}."), *_roles(fits)]
+    for goal, suggestions in goals.items():
+        blocks.append(Heading(f"To {goal}"))
+        for each in suggestions:
+            blocks += [Line(each["does"]), Command(each["command"])]
+            blocks += [Line(f"Warning: {warning}.", "known") for warning in each["warnings"]]
+    columns = [{"label": label, "role": role} for label, role in first.account.roles] if first.account else []
+    return {"file": file, "columns": columns, "goals": goals}, blocks

@@ -1,0 +1,114 @@
+"""Cells under their labels, and what the steps of a reading know and say about them."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Literal
+
+import attrs
+
+from mechcheck._tables.cures import Cure
+
+Row = tuple[str, ...]
+
+_SAMPLED = 300
+
+
+@attrs.frozen(slots=False)
+class Frame:
+    """`numbers` gives each row's place in the file, which is a line or whatever `row_word` says."""
+
+    labels: Sequence[str]
+    rows: Sequence[Row]
+    numbers: Sequence[int]
+    row_word: str = "line"
+    column_word: str = "column"
+    bookkeeping: frozenset[int] = frozenset()
+    """The columns that the header itself marks as no questions."""
+    cell_numbers: Mapping[tuple[int, int], int] = attrs.field(factory=dict)
+    """Where a row was gathered from several lines: the line of each cell, by row and column."""
+
+    @cached_property
+    def sample(self) -> Sequence[Row]:
+        """Rows from all over the table: enough to tell what a column holds."""
+        return self.rows[:: max(1, len(self.rows) // _SAMPLED)]
+
+    def only(self, places: Sequence[int]) -> "Frame":
+        """The frame with just these rows."""
+        rows, numbers = self.rows, self.numbers
+        return attrs.evolve(self, rows=[rows[place] for place in places], numbers=[numbers[place] for place in places])
+
+    def filled(self, place: int) -> list[str]:
+        """A column's cells in the sample, without the blanks."""
+        return [row[place] for row in self.sample if row[place]]
+
+    def distinct(self, place: int) -> set[str]:
+        """Every text in a column."""
+        return set(map(operator.itemgetter(place), self.rows)) - {""}
+
+    def repeats(self, place: int) -> bool:
+        cells = [row[place] for row in self.rows[:5000] if row[place]]
+        return len(set(cells)) < len(cells)
+
+
+def picker(places: Sequence[int]) -> Callable[[Row], Row]:
+    """The function that takes these cells from a row."""
+    if len(places) == 1:
+        return operator.itemgetter(slice(places[0], places[0] + 1))
+    return operator.itemgetter(*places) if places else lambda row: ()
+
+
+def filled_width(row: Sequence[str]) -> int:
+    return next((place + 1 for place in reversed(range(len(row))) if row[place]), 0)
+
+
+def padded(row: Row, width: int) -> Row:
+    return row if len(row) == width else (row + ("",) * width)[:width]
+
+
+@attrs.frozen
+class Wants:
+    """What a setting declares: its own optional columns and rows, and what kind of answers it reads."""
+
+    columns: tuple[str, ...] = ()
+    rows: tuple[str, ...] = ()
+    weighted: bool = False
+    ranked: bool = False
+
+
+@attrs.frozen
+class Role:
+    """What a column is for. `detail` is the key of a setting's own column, or the reason why one is ignored."""
+
+    kind: Literal["name", "answer", "choice", "weight", "own", "ignored"]
+    detail: str = ""
+
+    def __str__(self) -> str:
+        if self.kind == "ignored":
+            return f"ignored: {self.detail}" if self.detail else "ignored"
+        return self.detail or self.kind
+
+
+NAME, ANSWER, CHOICE, WEIGHT = Role("name"), Role("answer"), Role("choice"), Role("weight")
+
+
+def having(roles: Sequence[Role], *kinds: str) -> list[int]:
+    return [place for place, role in enumerate(roles) if role.kind in kinds]
+
+
+@attrs.define
+class Remarks:
+    """What a reading tells the user. A doubt is a warning that another reading fits too."""
+
+    notes: list[str] = attrs.field(factory=list)
+    ignored: list[str] = attrs.field(factory=list)
+    warnings: list[str] = attrs.field(factory=list)
+    doubts: list[Cure] = attrs.field(factory=list)
+
+    def doubt(self, text: str, other: Cure) -> None:
+        self.warnings.append(f"{text}. {other}")
+        self.doubts.append(other)
+
+
+def some(names: Sequence[str], most: int = 4) -> str:
+    return ", ".join(names[:most]) + (", …" if len(names) > most else "")

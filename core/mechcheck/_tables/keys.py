@@ -1,0 +1,141 @@
+"""The `--set` keys that say how to read a table."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from mechcheck._base.errors import InputError, unknown
+from mechcheck._tables.words import fold
+
+HELP = {
+    "ignore": "A,B: columns or rows to leave out. A * matches anything, and #3 is the third column",
+    "columns": "A,B: only these columns are answers",
+    "name": "the column that names the people, or none",
+    "weight": "the column that says how many people a row stands for",
+    "keep": "A,B: rows that are people, though they look like totals or notes",
+    "header": "the line of the labels; 3-5 for several, or none",
+    "layout": "rows, columns or long: what stands for a person; or list, where one cell lists her options",
+    "ranks": "from-1 (0 is unranked), from-0 or scores (more is better): what the numbers in a ranking are",
+    "yes": "A,B: further words that mean yes",
+    "no": "A,B: further words that mean no",
+    "maybe": "yes or no: what a poll's if-need-be counts as",
+    "decimal": "comma or point: the decimal mark, where a number such as 1,234 leaves it open",
+    "sheet": "the sheet of a workbook (default: the first)",
+}
+_WORDS: dict[str, dict[str, str]] = {
+    "layout": {word: word for word in ("rows", "columns", "long", "list")},
+    "ranks": {word: word for word in ("from-1", "from-0", "scores")},
+    "maybe": {"yes": "yes", "no": "no", "true": "yes", "false": "no"},
+    "decimal": {"comma": ",", "point": ".", ",": ",", ".": "."},
+}
+
+
+@attrs.frozen(kw_only=True)
+class Keys:
+    """What the user has said of a table. `header` holds line numbers, and is empty where there is no header."""
+
+    ignore: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    name: tuple[str, ...] = ()
+    weight: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    yes: tuple[str, ...] = ()
+    no: tuple[str, ...] = ()
+    header: range | None = None
+    layout: str | None = None
+    ranks: str | None = None
+    maybe: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "Keys":
+        return cls(**{key: _parsed(key, value) for key, value in given.items() if value is not None})
+
+    def ignoring(self, labels: Iterable[str]) -> dict[str, str]:
+        """The key that leaves these out, with all that is left out already."""
+        return {"ignore": ",".join([*self.ignore, *labels])}
+
+
+def _parsed(key: str, value: Any) -> Any:
+    if key == "sheet":
+        return str(value)
+    if key == "header":
+        return _lines(str(value).strip().lower())
+    if key in _WORDS:
+        if (word := _WORDS[key].get(str(value).lower())) is None:
+            raise InputError(f"{key} is {value!r}, but it must be {HELP[key].partition(':')[0]}")
+        return word
+    return tuple(map(str, value)) if isinstance(value, list | tuple | set) else tuple(str(value).split(","))
+
+
+def _lines(text: str) -> range:
+    if text in ("none", "0"):
+        return range(0)
+    match = re.fullmatch(r"([1-9]\d{0,8})(?:(?:-|\.\.)(\d{1,9}))?", text)
+    if not match or not (lines := range(int(match[1]), int(match[2] or match[1]) + 1)):
+        raise InputError(f"header is {text!r}, but it must be a line's number, a range such as 3-5, or none")
+    return lines
+
+
+def _fits(parts: Sequence[str], label: str) -> bool:
+    """Whether the label is these parts with anything between them. A regular expression could take for ever."""
+    first, *middle, last = parts
+    if not label.startswith(first):
+        return False
+    place = len(first)
+    for part in middle:
+        if (place := label.find(part, place)) < 0:
+            return False
+        place += len(part)
+    return label[place:].endswith(last)
+
+
+def _matches(pattern: str, labels: Sequence[str]) -> dict[int, bool]:
+    wanted = fold(pattern)
+    same = [place for place, label in enumerate(labels) if label == pattern.strip()]
+    same = same or [place for place, label in enumerate(labels) if fold(label) == wanted]
+    if not same and re.fullmatch(r"#[1-9]\d{0,5}", wanted) and int(wanted[1:]) <= len(labels):
+        same = [int(wanted[1:]) - 1]
+    if same or "*" not in wanted:
+        return dict.fromkeys(same if wanted else (), True)
+    return {place: False for place, label in enumerate(labels) if _fits(wanted.split("*"), fold(label))}
+
+
+def find(pieces: Sequence[str], labels: Sequence[str]) -> tuple[dict[int, bool], list[str]]:
+    """The places that the pieces name, each with whether it was named in full; and the pieces that name nothing.
+
+    A label may hold commas itself, so the longest run of pieces that spells one is taken first.
+    """
+    found: dict[int, bool] = {}
+    strays, start = [], 0
+    while start < len(pieces):
+        for stop in range(min(len(pieces), start + 8), start, -1):
+            places = _matches(",".join(pieces[start:stop]), labels)
+            if places and (stop == start + 1 or all(places.values())):
+                found |= {place: exact or found.get(place, False) for place, exact in places.items()}
+                break
+        else:
+            strays.append(pieces[start])
+        start = stop
+    return found, [piece for piece in strays if piece.strip()]
+
+
+def select(key: str, pieces: Sequence[str], labels: Sequence[str]) -> dict[int, bool]:
+    """As `find`, where each piece must name a column."""
+    found, strays = find(pieces, labels)
+    if strays:
+        raise InputError(f"--set {key}: {unknown('column', strays[0].strip(), filter(None, labels))}")
+    return found
+
+
+def spelled(labels: Sequence[str], places: Iterable[int]) -> list[str]:
+    """Names for these columns that `find` takes back, and that can be typed."""
+
+    def typable(label: str) -> bool:
+        plain = label.isprintable() and not set(label) & set(",*") and label.lower() != "none"
+        return plain and 0 < len(label) <= 60 and labels.count(label) == 1
+
+    return [labels[place] if typable(labels[place]) else f"#{place + 1}" for place in places]

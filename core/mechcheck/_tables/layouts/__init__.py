@@ -1,0 +1,1 @@
+"""Tables that have no row for each person and column for each option. Each module knows one, and reshapes it."""

@@ -1,0 +1,123 @@
+"""A list in one cell, as forms give it: Oak;Elm;Ash; for a ranking, or Mon, Tue for the boxes ticked."""
+
+import itertools
+import re
+from collections.abc import Collection, Sequence
+
+import attrs
+
+from mechcheck._base.errors import InputError
+from mechcheck._tables import words
+from mechcheck._tables.cures import Cure, Unclear
+from mechcheck._tables.frame import ANSWER, CHOICE, Frame, Remarks, Role, having, padded, picker
+from mechcheck._tables.keys import Keys
+from mechcheck._tables.limits import MOST_CELLS, within
+from mechcheck._tables.spelling import Speller
+
+_SEPARATORS = ";>\n,"
+_DAY_AND_DATE = re.compile(
+    r"\b((?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|[a-z]{3,9}\.? \d\d?(?=, \d{4}\b)),(?= (?:[a-z]{3,9}\.? )?\d)",
+    re.IGNORECASE,
+)
+
+
+def _separator(cells: Collection[str]) -> str:
+    return next((mark for mark in _SEPARATORS if any(mark in cell for cell in cells)), "")
+
+
+def _split(cell: str, separator: str) -> list[str]:
+    if separator == ",":
+        # The commas in "Monday, March 3, 2025" and in "Oak (old, tall)" part nothing.
+        cell = _DAY_AND_DATE.sub("\\1\0", cell)
+        cell = re.sub(r"\([^()]*\)", lambda match: match[0].replace(",", "\0"), cell)
+    items = cell.split(separator) if separator else [cell]
+    return [item.strip().replace("\0", ",") for item in items if words.fold(item) not in words.NOTHING]
+
+
+def _lists(cells: Collection[str]) -> list[list[str]]:
+    separator = _separator(cells)
+    return [_split(cell, separator) for cell in cells]
+
+
+def _are_lists(lists: Sequence[list[str]]) -> bool:
+    """Whether some item comes both first and later, which the parts of names such as "Doe, Jo" do not."""
+    return bool({items[0] for items in lists if items} & {item for items in lists for item in items[1:]})
+
+
+def applies_to_ranking(frame: Frame, roles: Sequence[Role], keys: Keys, remarks: Remarks) -> bool:
+    """Whether a lone column of choices holds a ranking in each cell, and not one name."""
+    if keys.layout or len(places := having(roles, "choice")) != 1:
+        return keys.layout == "list"
+    cells, label = frame.distinct(places[0]), frame.labels[places[0]]
+    separator, lists = _separator(cells), _lists(cells)
+    as_list = Cure("If each cell is a ranking", {"layout": "list"})
+    if max(map(len, lists), default=0) < 2 and not any(cell.endswith(";") for cell in cells):
+        return False
+    if not _are_lists(lists) and separator in ",\n":
+        if max(map(len, lists)) > 2 or len({items[0] for items in lists if items}) < len(lists):
+            remarks.doubt(f"a cell such as {max(sorted(cells), key=len)!r:.50} is read as one name", as_list)
+        return False
+    pairs = {pair for items in lists[:1000] for pair in itertools.combinations(items[:30], 2)}
+    reordered = any((second, first) in pairs for first, second in pairs)
+    if reordered or separator == ">" or re.search("rank|order|prefer", label.lower()):
+        return True
+    raise Unclear(
+        f"the lists in the column {label!r} all keep one order, so they may be boxes ticked, which rank nothing",
+        [as_list, Cure("If each cell is one name", {"layout": "rows"})],
+    )
+
+
+def cure(frame: Frame, roles: Sequence[Role], keys: Keys) -> Cure | None:
+    """This layout, for a table whose cells fit no other. It is sure where one question's cells plainly hold lists."""
+    places = having(roles, "answer")
+    cells = {cell for place in places for cell in frame.filled(place)}
+    questions = {words.question(frame.labels[place]) for place in places}
+    if (
+        keys.layout
+        or not cells
+        or (len(places) > 1 and (len(questions) > 1 or "" in questions) and not _are_lists(_lists(cells)))
+    ):
+        return None
+    lists = _lists(cells)
+    if any(words.looks_like_data(item) for items in lists for item in items):
+        return None
+    one_question = len(places) == 1 or (len(questions) == 1 and "" not in questions)
+    plainly = _are_lists(lists) or all(cell.endswith(";") for cell in cells)
+    plainly = plainly or (max(map(len, lists)) > 1 and all(words.is_time(item) for items in lists for item in items))
+    return Cure("If a cell lists the options that she accepts", {"layout": "list"}, sure=one_question and plainly)
+
+
+def reshape(
+    frame: Frame, roles: Sequence[Role], speller: Speller, ranked: bool
+) -> tuple[Frame, list[Role], list[Role]]:
+    """A frame with a column for each choice or else each option, its roles, and the roles to show."""
+    places, kept = having(roles, "answer", "choice"), having(roles, "name", "own", "weight")
+    if not places or (ranked and len(places) > 1):
+        raise InputError("a ranking is listed in one column; --set columns=LABEL picks it")
+    separator = _separator(set().union(*map(frame.distinct, places)))
+
+    def items(cells: tuple[str, ...]) -> tuple[str, ...]:
+        if len(places) == 1:
+            return tuple(item if ranked else speller.spell(item) for item in _split(cells[0], separator))
+        # A grid of boxes has a column for each day, and lists the hours.
+        days = (frame.labels[place].rpartition("[")[2].rstrip("]") for place in places)
+        pairs = zip(days, cells, strict=True)
+        return tuple(speller.spell(f"{day} {item}") for day, cell in pairs for item in _split(cell, separator))
+
+    answers_of, facts_of = picker(places), picker(kept)
+    listed = {cells: items(cells) for cells in dict.fromkeys(map(answers_of, frame.rows))}
+    if ranked:
+        labels = [f"choice {number + 1}" for number in range(max(map(len, listed.values())))]
+    else:
+        labels = list(dict.fromkeys(item for own in listed.values() for item in own))
+    within(len(frame.rows) * len(labels), MOST_CELLS, "cells (people times options)")
+    spread = {
+        cells: padded(own, len(labels)) if ranked else tuple("yes" if label in own else "" for label in labels)
+        for cells, own in listed.items()
+    }
+    rows = [facts_of(row) + spread[answers_of(row)] for row in frame.rows]
+    wide = attrs.evolve(
+        frame, labels=[*(frame.labels[place] for place in kept), *labels], rows=rows, column_word="option"
+    )
+    shown = [Role("answer", "a list of options") if place in places else role for place, role in enumerate(roles)]
+    return wide, [*(roles[place] for place in kept), *[CHOICE if ranked else ANSWER] * len(labels)], shown

@@ -1,0 +1,221 @@
+"""The roles of columns where the answers are rankings: which are choices, which are ranks, and of which question."""
+
+import collections
+import itertools
+from collections.abc import Callable, Sequence
+
+from mechcheck._base.errors import InputError
+from mechcheck._tables import ranks, words
+from mechcheck._tables.cures import Cure, Unclear
+from mechcheck._tables.frame import CHOICE, some
+from mechcheck._tables.keys import find, spelled
+from mechcheck._tables.layouts import long
+from mechcheck._tables.roles import Columns, doubt_strangers
+from mechcheck._tables.words import bare, fold
+
+
+def _only(columns: Columns, places: Sequence[int], meaning: str) -> Cure:
+    """The cure that reads just these columns, by their common start where that names no other."""
+    letters = zip(*(columns.labels[place][:40] for place in places), strict=False)
+    start = "".join(each[0] for each in itertools.takewhile(lambda each: len(set(each)) == 1, letters))
+    pattern = start.partition(",")[0].rstrip(" [(-:") + "*"
+    short = len(places) > 1 and pattern.isprintable() and set(find([pattern], columns.labels)[0]) == set(places)
+    return Cure(meaning, {"columns": pattern if short else columns.spell(places)})
+
+
+def _refuse_races(columns: Columns, races: dict[str, list[int]]) -> None:
+    cures = [_only(columns, places, f"For {name or columns.labels[places[0]]!r:.70}") for name, places in races.items()]
+    raise Unclear(f"it holds {len(races)} races or questions, and one is read at a time", cures)
+
+
+def _by_question(columns: Columns, places: Sequence[int]) -> dict[str, list[int]]:
+    questions = collections.defaultdict(list)
+    for place in places:
+        questions[words.question(columns.labels[place])].append(place)
+    return questions
+
+
+def _labelled_choices(columns: Columns) -> list[int]:
+    """The columns whose labels say first, second and so on, where the cells can be the options chosen."""
+    frame, labels, answers = columns.frame, columns.labels, columns.answers
+    places = [place for place in answers if words.position(labels[place]) is not None]
+    if not places:
+        numbered = [place for place in answers if labels[place].rpartition("[")[2].rstrip("]").isdecimal()]
+        return numbered if any(ranks.holds_names(frame, place) for place in numbered) else []
+    plainly = all(words.CHOICE.search(fold(labels[place])) for place in places)
+    named = any(ranks.holds_names(frame, place) for place in places)
+    if places == answers and (plainly or named or not any(map(words.question, map(labels.__getitem__, places)))):
+        return places
+    if named:
+        return places
+    # Numbers under "First" and "Second" could be the ranks of two options with those names.
+    return places if (plainly or len(places) > 1) and ranks.share(frame, answers, ranks.is_weak) < 1 else []
+
+
+def _choices(columns: Columns, places: list[int]) -> None:
+    frame, labels = columns.frame, columns.labels
+    chosen = {fold(cell) for place in places for cell in frame.filled(place)} - words.NOTHING
+    positions = [words.position(labels[place]) for place in places if words.position(labels[place]) is not None]
+    if len(set(positions)) < len(positions):
+        if chosen <= {"0", "1", "x"} | words.ANSWERS:
+            raise InputError(
+                "a column of marks for each option at each rank is not supported; "
+                "export a column for each choice, or a rank for each option"
+            )
+        if len(races := _by_question(columns, places)) > 1:
+            _refuse_races(columns, races)
+        starts = [number for number, position in enumerate(positions) if position == positions[0]]
+        runs = (places[start:stop] for start, stop in itertools.pairwise([*starts, len(places)]))
+        _refuse_races(columns, {f"the columns from {run[0] + 1} on": run for run in runs})
+    for place in [place for place in columns.answers if place not in places]:
+        cells, label = {fold(cell) for cell in frame.filled(place)} - words.NOTHING, labels[place]
+        if columns.chosen.get(place):
+            places = sorted([*places, place])
+        elif cells and cells <= chosen and ranks.holds_names(frame, place) and not words.is_about_a_person(label):
+            raise Unclear(
+                f"the column {label!r} names options, but its label does not say which choice it is",
+                [
+                    columns.without(place),
+                    _only(columns, sorted([*places, place]), "To take the choices from left to right"),
+                ],
+            )
+        else:
+            if words.COUNT.fullmatch(words.spaced(label)):
+                as_weight = Cure("If it counts the people", {"weight": columns.spell([place])})
+                columns.remarks.doubt(f"the column {label!r} is left out", as_weight)
+            columns.ignore([place], "beside the choices")
+    columns.give(places, CHOICE)
+
+
+def _names_without_order(columns: Columns, named: list[int]) -> None:
+    """Columns of names whose labels give no order: one is a single choice, and several are separate questions."""
+    frame, labels = columns.frame, columns.labels
+    if columns.chosen and all(place in named or not frame.filled(place) for place in columns.answers):
+        columns.give(columns.answers, CHOICE)
+        return
+    if cure := long.cure(frame, columns.roles, columns.keys):
+        raise Unclear(f"the column {labels[named[0]]!r} holds names, and each of those is no rank", [cure])
+    facts = [place for place in columns.undecided if words.is_about_a_person(labels[place])]
+    if len(columns.answers) == len(facts) + 1 and set(named) - set(facts):
+        columns.ignore(facts, "about the person")
+    if len(columns.answers) == 1:
+        columns.give(columns.answers, CHOICE)
+        return
+    cures = [_only(columns, [place], f"For {labels[place]!r:.70} alone") for place in named if place not in facts]
+    options = [set(frame.filled(place)) for place in named]
+    if shared := [place for place, own in zip(named, options, strict=True) if sum(bool(own & o) for o in options) > 1]:
+        cures.insert(0, _only(columns, shared, "To take the choices from left to right"))
+    raise Unclear(
+        f"{frame.filled(named[0])[0]!r:.40} in the column {labels[named[0]]!r} is no rank, and the labels "
+        f"({some([labels[place] for place in columns.answers])}) do not say which choice or question each column is",
+        cures,
+    )
+
+
+def _strays(columns: Columns) -> None:
+    """A column of numbers that spoils rankings which are sound without it, as a year does."""
+    frame = columns.frame
+
+    def sound(places: Sequence[int], test: Callable[[Sequence[int]], bool] = ranks.is_strict) -> float:
+        return ranks.share(frame, places, test)
+
+    def beyond(place: int) -> bool:
+        given = ranks.ranks(frame.filled(place))
+        return bool(given) and not any(1 <= rank <= len(columns.answers) for rank in given)
+
+    open_ = [place for place in columns.answers if place not in columns.chosen]
+    facts = [place for place in open_ if words.is_about_a_person(columns.labels[place])]
+    rest = [place for place in columns.answers if place not in facts]
+    if facts and len(rest) > 1 and sound(rest, ranks.is_weak) >= ranks.MOSTLY and sound(rest) > sound(columns.answers):
+        columns.ignore(facts, "about the person")
+    if sound(columns.answers) >= ranks.MOSTLY or len(columns.answers) > 200:
+        return
+    open_ = [place for place in open_ if place in columns.answers]
+    far = [place for place in open_ if beyond(place) and not ranks.holds_names(frame, place)]
+    rest = [place for place in columns.answers if place not in far]
+    if far and len(rest) > 1 and sound(rest, ranks.is_weak) >= ranks.MOSTLY:
+        raise Unclear(
+            f"no number under {some([repr(columns.labels[place]) for place in far])} can be a rank "
+            f"among {len(columns.answers)} options",
+            [
+                columns.without(*far),
+                Cure("If they are ranks all the same", {"columns": columns.spell(columns.answers)}),
+            ],
+        )
+    odd = [place for place in open_ if len(open_) > 2 and sound(columns.beside(place)) == 1]
+    if len(odd) == 1 and len(frame.rows) > 1:
+        text = (
+            f"the column {columns.labels[odd[0]]!r} is read as an option, but the ranks have no tie or gap without it"
+        )
+        columns.remarks.doubt(text, columns.without(*odd))
+
+
+def _races(columns: Columns) -> None:
+    """The ranks start from 1 again in each race."""
+    frame, answers = columns.frame, columns.answers
+    if ranks.share(frame, answers, ranks.is_strict) >= ranks.MOSTLY:
+        return
+    races = _by_question(columns, answers)
+    ranked = {
+        name: places
+        for name, places in races.items()
+        if len(places) > 1 and ranks.share(frame, places, ranks.is_weak) >= ranks.MOSTLY
+    }
+    if len(ranked) > 1:
+        _refuse_races(columns, ranked)
+    for cut in range(2, min(len(answers) - 1, 50)) if not columns.chosen else ():
+        halves = answers[:cut], answers[cut:]
+        complete = all(len(frame.filled(place)) == len(frame.sample) for place in answers)
+        if complete and len(frame.rows) > 2 and all(ranks.share(frame, half, ranks.is_strict) == 1 for half in halves):
+            text = f"the ranks start again at {columns.labels[answers[cut]]!r}, and are read as ties in one ranking"
+            columns.remarks.doubt(text, _only(columns, halves[0], "If there are two races, for the first"))
+
+
+def _transposed(columns: Columns) -> None:
+    """Rankings that run down the columns."""
+    frame, answers = columns.frame, columns.answers
+    if columns.keys.layout or len(answers) < 2 or not 1 < len(frame.rows) <= 1000:
+        return
+    down = [ranks.ranks(row[place] for row in frame.rows) for place in answers[:1000]]
+    if (
+        not all(map(ranks.is_weak, down))
+        or max(map(len, down)) < 2
+        or ranks.share(frame, answers, ranks.is_strict) == 1
+    ):
+        return
+    text = "the ranks count 1, 2, 3, … down each column, and not along each row"
+    turned = Cure("If each column is a person", {"layout": "columns"})
+    if ranks.share(frame, answers, ranks.is_weak) < 1 and any(given[-1:] > [1] for given in down):
+        if all(map(ranks.is_strict, down)) or ranks.share(frame, answers, ranks.is_weak) < ranks.MOSTLY:
+            raise Unclear(text, [turned, Cure("If each row is a person", {"layout": "rows"})])
+    elif all(map(ranks.is_strict, down)):
+        columns.remarks.doubt(f"{text}; each row is read as a person", turned)
+
+
+def assign_ranked(columns: Columns) -> None:
+    """Mark the columns of choices, or else leave as answers those that hold the ranks of one question."""
+    frame = columns.frame
+    if choices := _labelled_choices(columns):
+        _choices(columns, choices)
+        return
+    named = [place for place in columns.answers if ranks.holds_names(frame, place)]
+    numeric = [place for place in columns.answers if place not in named]
+    if named and (len(numeric) < 2 or ranks.share(frame, numeric, ranks.is_weak) < ranks.MOSTLY):
+        _names_without_order(columns, named)
+    elif named:
+        cell, labels = frame.filled(named[0])[0], [columns.labels[place] for place in named]
+        sure = all(words.is_about_a_person(label) or words.names_people(label) for label in labels)
+        raise Unclear(
+            f"{cell!r:.40} in the column {labels[0]!r} is no rank",
+            [Cure(f"To leave out {some(labels)}", columns.keys.ignoring(spelled(columns.labels, named)), sure)],
+        )
+    else:
+        _transposed(columns)
+        _races(columns)
+        _strays(columns)
+        if not any(ranks.completes_rankings(frame, p, columns.beside(p)) for p in _odd_labels(columns)):
+            doubt_strangers(columns)
+
+
+def _odd_labels(columns: Columns) -> list[int]:
+    return [place for place in columns.answers if place == 0 or words.is_about_a_person(bare(columns.labels[place]))]

@@ -1,0 +1,60 @@
+"""Whether numbers look like ranks, and cells like the names of options: the evidence that roles rest on."""
+
+import functools
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+from mechcheck._tables import words
+from mechcheck._tables.frame import Frame, picker
+from mechcheck._tables.numerals import is_number
+from mechcheck._tables.words import fold
+
+_NO_RANK = -1
+MOSTLY = 0.75
+"""Real ballots have slips, so evidence may rest on this share of them."""
+
+
+@functools.lru_cache(maxsize=4096)
+def _rank(cell: str) -> int:
+    if fold(cell) in words.NOTHING | words.OVERVOTE:
+        return 0
+    if match := re.fullmatch(r"(\d{1,9})([.,]0+)?", cell):
+        return int(match[1])
+    return words.position(cell) or _NO_RANK
+
+
+def ranks(cells: Iterable[str]) -> list[int]:
+    """The ranks in these cells, in order, without blanks and zeros. Any other text is -1."""
+    return sorted(filter(None, map(_rank, cells)))
+
+
+def is_strict(given: Sequence[int]) -> bool:
+    return list(given) == list(range(1, len(given) + 1))
+
+
+def is_weak(given: Sequence[int]) -> bool:
+    """Whether they count from 1, perhaps with ties, as in 1, 1, 2 or 1, 1, 3."""
+    return all(1 <= rank <= place for place, rank in enumerate(given, 1))
+
+
+def share(frame: Frame, places: Sequence[int], test: Callable[[Sequence[int]], bool]) -> float:
+    """The share of the people with any rank in these columns whose ranks pass the test."""
+    rows = [row for row in map(ranks, map(picker(places), frame.sample)) if row]
+    return sum(map(test, rows)) / len(rows) if rows else 0
+
+
+def completes_rankings(frame: Frame, place: int, others: Sequence[int]) -> bool:
+    """Whether the ranks count 1, 2, 3, … with this column and not without, so that it is an option like the rest."""
+    if not frame.filled(place) or not others:
+        return False
+    return share(frame, [place, *others], is_strict) == 1 > share(frame, others, is_strict)
+
+
+def is_name(cell: str) -> bool:
+    return _rank(cell) == _NO_RANK and not is_number(cell)
+
+
+def holds_names(frame: Frame, place: int) -> bool:
+    """Whether a column's cells are mostly words, and not numbers or ranks."""
+    cells = [cell for cell in frame.filled(place) if _rank(cell)]
+    return 2 * sum(map(is_name, cells)) > len(cells)

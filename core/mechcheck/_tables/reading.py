@@ -1,0 +1,240 @@
+"""One reading of a file: its people, and the role of each column."""
+
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import TypeVar
+
+import attrs
+
+from mechcheck._base.errors import InputError
+from mechcheck._tables import ranks, words
+from mechcheck._tables.ballots import Ballots
+from mechcheck._tables.cures import Cure, located
+from mechcheck._tables.frame import ANSWER, Frame, Remarks, Role, Wants, having, picker, some
+from mechcheck._tables.header import split_header
+from mechcheck._tables.keys import Keys, select, spelled
+from mechcheck._tables.layouts import lists, long, transposed
+from mechcheck._tables.limits import MOST_CELLS, MOST_ROWS, within
+from mechcheck._tables.ranked_roles import assign_ranked
+from mechcheck._tables.roles import assign, doubt_strangers
+from mechcheck._tables.rows import set_apart, squared
+from mechcheck._tables.source import Cells
+from mechcheck._tables.spelling import Speller
+from mechcheck._tables.text import FAULT, RawCells
+from mechcheck._tables.words import fold
+
+T = TypeVar("T")
+
+_MOST_REMEMBERED = 100_000
+_LAYOUT_NOTES = {"columns": "a column for each person", "long": "a row for each answer", "list": "a list in each cell"}
+
+
+@attrs.frozen(slots=False)
+class Reading:
+    """`frame` has a row for each person, whatever the file's layout, and `roles` go with its columns."""
+
+    frame: Frame
+    roles: Sequence[Role]
+    keys: Keys
+    remarks: Remarks
+    shown: Sequence[tuple[str, Role]]
+    """The columns as the file has them, each with its role."""
+    own_rows: dict[str, Frame] = attrs.field(factory=dict)
+    layout: str = "rows"
+
+    @cached_property
+    def answers(self) -> list[int]:
+        return having(self.roles, "answer", "choice")
+
+    @cached_property
+    def texts(self) -> set[str]:
+        """The distinct answers that are not blank, up to a thousand or so."""
+        found: set[str] = set()
+        for cells in map(picker(self.answers), self.frame.rows):
+            found.update(cells)
+            if len(found) > 1000:
+                break
+        return found - {""}
+
+    def name(self, frame: Frame, row: int) -> str:
+        return " ".join(filter(None, picker(having(self.roles, "name"))(frame.rows[row])))
+
+    def names(self) -> list[str]:
+        """Each person's name as typed, which may be blank; or 1, 2, 3, … where no column has them."""
+        places = having(self.roles, "name")
+        if not places:
+            return list(map(str, range(1, len(self.frame.rows) + 1)))
+        if len(places) == 1:
+            return [row[places[0]].replace("\xa0", " ") for row in self.frame.rows]
+        return [" ".join(filter(None, parts)).replace("\xa0", " ") for parts in map(picker(places), self.frame.rows)]
+
+    def where(self, frame: Frame, row: int, place: int) -> str:
+        number, name = frame.cell_numbers.get((row, place), frame.numbers[row]), self.name(frame, row)
+        person = f" ({name})" if name and FAULT not in name else ""
+        return f"{frame.row_word} {number}{person}, {frame.column_word} {frame.labels[place]}"
+
+    def convert(self, frame: Frame, places: Sequence[int], function: Callable[[str], T]) -> list[tuple[T, ...]]:
+        """These cells of each row. The function is called about once for each distinct text."""
+        known, pick = _Memory(function), picker(places)
+        converted: list[tuple[T, ...]] = []
+        previous = None
+        for number, row in enumerate(frame.rows):
+            if len(known) > _MOST_REMEMBERED:
+                known.clear()
+            try:
+                # The people of a counted row share it, and so share the result.
+                converted.append(converted[-1] if row is previous else tuple(map(known.__getitem__, pick(row))))
+            except InputError as error:
+                place = next(place for place in places if row[place] not in known)
+                cures = self._cures(number, function) if frame is self.frame and place in self.answers else []
+                raise located(self.where(frame, number, place), error, cures) from error
+            previous = row
+        return converted
+
+    def _cures(self, row: int, function: Callable[[str], object]) -> list[Cure]:
+        """Other readings, for a table in whose given row the setting refused a cell."""
+
+        def refuses(text: str) -> bool:
+            try:
+                function(text)
+            except InputError:
+                return True
+            return False
+
+        frame, keys = self.frame, self.keys
+        if self.layout in ("long", "list"):
+            return []
+        cures = [long.cure(frame, self.roles, keys), None if refuses("yes") else lists.cure(frame, self.roles, keys)]
+        texts = {place: frame.filled(place) for place in self.answers[:500]}
+        refused = {place: list(filter(refuses, cells)) for place, cells in texts.items()}
+        alien = [place for place, cells in texts.items() if len(refused[place]) >= ranks.MOSTLY * len(cells) > 0]
+        marks = {fold(cell) for cells in refused.values() for cell in cells}
+        if len(marks) == 1 and not keys.yes and not refuses("yes") and marks <= {"x", "available", "v", "+", "●", "•"}:
+            cures.append(Cure(f"If {min(marks)!r} means yes", {"yes": min(marks)}))
+        elif alien and any(cells and place not in alien for place, cells in texts.items()):
+            cures.append(self._without(alien))
+        elif len(alien) > 1 and not refuses("yes") and not keys.columns:
+            one_each = zip(alien, spelled(frame.labels, alien), strict=True)
+            cures += [Cure(f"For {frame.labels[p]!r:.70} alone", {"columns": label}) for p, label in one_each]
+        cells = list(filter(None, picker(self.answers)(frame.rows[row])))
+        if row < 20 and self.layout == "rows" and not alien and len(cells) > 1 and all(map(refuses, cells)):
+            cures.append(Cure("If that row is the header", {"header": str(frame.numbers[row])}))
+            cures.append(
+                Cure(
+                    "To leave that row out",
+                    keys.ignoring([self.name(frame, row) or f"{frame.row_word} {frame.numbers[row]}"]),
+                )
+            )
+        return [cure for cure in cures if cure]
+
+    def _without(self, places: Sequence[int]) -> Cure:
+        frame = self.frame
+        labels = [frame.labels[place] for place in places]
+        in_words = all(ranks.holds_names(frame, place) for place in places)
+        naming = [frame.labels[place] for place in having(self.roles, "name")]
+        unnamed = not naming or words.is_id(naming[0]) or words.bare(naming[0]) in words.TIMESTAMP
+        sure = all(words.is_about_a_person(label) or words.names_people(label) for label in labels)
+        if (
+            unnamed
+            and in_words
+            and not sure
+            and len(places) == 1
+            and not frame.repeats(places[0])
+            and not self.keys.name
+        ):
+            return Cure(f"If {labels[0]!r} names the people", {"name": spelled(frame.labels, places)[0]})
+        return Cure(f"To leave out {some(labels)}", self.keys.ignoring(spelled(frame.labels, places)), sure)
+
+
+class _Memory(dict[str, T]):
+    def __init__(self, function: Callable[[str], T]) -> None:
+        self._function = function
+
+    def __missing__(self, text: str) -> T:
+        value = self[text] = self._function(text)
+        return value
+
+
+def _with_words(grid: RawCells, keys: Keys) -> RawCells:
+    """The cells with yes and no in place of the user's words for them."""
+    meanings = {fold(word): meaning for meaning, given in (("yes", keys.yes), ("no", keys.no)) for word in given}
+    if not meanings:
+        return grid
+    reword = _Memory(lambda text: meanings.get(fold(text), text)).__getitem__
+    return attrs.evolve(grid, rows=[grid.rows[0], *(tuple(map(reword, row)) for row in grid.rows[1:])])
+
+
+def _refuse_faults(reading: Reading, frames: Iterable[Frame]) -> None:
+    cure = "holds an error or a formula without a value; correct it in a spreadsheet and save again"
+    used = [place for place, role in enumerate(reading.roles) if role.kind != "ignored"]
+    for label in (reading.frame.labels[place] for place in used):
+        if FAULT in label:
+            raise InputError(f"cell {label.partition(FAULT)[2].split()[0]} {cure}")
+    for frame in frames:
+        for (number, row), place in itertools.product(enumerate(frame.rows), used):
+            if row[place].startswith(FAULT):
+                raise InputError(f"{reading.where(frame, number, place)}: cell {row[place][1:]} {cure}")
+
+
+def _count(text: str) -> int:
+    whole = text.replace(" ", "").removesuffix(".0")
+    if not (whole.isascii() and whole.isdigit() and len(whole) < 19):
+        raise InputError(f"{text[:40]!r} is no count of people; weights that are no whole numbers are not supported")
+    return int(whole)
+
+
+def _weighted(reading: Reading) -> Reading:
+    """Each row as many times as its weight says."""
+    if not (places := having(reading.roles, "weight")):
+        return reading
+    counts = [count for (count,) in reading.convert(reading.frame, places, _count)]
+    within(sum(counts), MOST_ROWS, "people")
+    within(sum(counts) * len(reading.answers), MOST_CELLS, "cells")
+    reading.remarks.notes.append(f"{len(counts):,} rows, counted by {reading.frame.labels[places[0]]!r}")
+    return attrs.evolve(reading, frame=reading.frame.only([row for row, n in enumerate(counts) for _ in range(n)]))
+
+
+def _of_ballots(ballots: Ballots, keys: Keys) -> Reading:
+    if keys.name or keys.weight or keys.keep or keys.layout or keys.header is not None:
+        raise InputError(
+            f"a {ballots.notes[0]} file has one layout; of the keys for columns, it takes ignore and columns"
+        )
+    labels = ballots.frame.labels
+    chosen = select("columns", keys.columns, labels) or range(len(labels))
+    ignored = select("ignore", keys.ignore, labels)
+    roles = [ANSWER if place in chosen and place not in ignored else Role("ignored") for place in range(len(labels))]
+    return Reading(ballots.frame, roles, keys, Remarks(), list(zip(labels, roles, strict=True)))
+
+
+def read(cells: Cells, wants: Wants, keys: Keys) -> Reading:
+    """The reading that the setting's declarations, the user's keys and the cells agree on. Raises InputError."""
+    if isinstance(cells, Ballots):
+        return _of_ballots(cells, keys)
+    remarks, layout = Remarks(), "rows"
+    frame = split_header(_with_words(cells, keys), keys, remarks)
+    if transposed.applies(frame, wants, keys, remarks):
+        frame, layout = transposed.reshape(squared(frame, cells.separator, remarks), wants), "columns"
+    frame, own_rows = set_apart(frame, wants, keys, cells.separator, remarks)
+    if not frame.rows:
+        raise InputError("it has a header, but no people")
+    columns = assign(frame, wants, keys, remarks)
+    is_long = long.applies(frame, columns.roles, keys)
+    if wants.ranked and not is_long and keys.layout != "list":
+        assign_ranked(columns)
+    elif not is_long:
+        doubt_strangers(columns)
+    labels, roles = frame.labels, columns.roles
+    shown = roles
+    if cells.faulty:
+        _refuse_faults(Reading(frame, roles, keys, remarks, ()), [frame, *own_rows.values()])
+    if is_long:
+        (frame, roles, shown), layout = long.reshape(frame, roles, Speller(remarks.warnings)), "long"
+    elif lists.applies_to_ranking(frame, roles, keys, remarks):
+        (frame, roles, shown), layout = lists.reshape(frame, roles, Speller(remarks.warnings), wants.ranked), "list"
+    if own_rows and (layout in ("long", "list") or having(roles, "choice")):
+        key = next(iter(own_rows))
+        raise InputError(f"its options are named in the cells, so a row {key!r} fits none; use --set {key}=NAME:N,…")
+    if layout in _LAYOUT_NOTES:
+        remarks.notes.append(_LAYOUT_NOTES[layout])
+    return _weighted(Reading(frame, roles, keys, remarks, list(zip(labels, shown, strict=True)), own_rows, layout))

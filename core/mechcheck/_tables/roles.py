@@ -1,0 +1,264 @@
+"""What each column is for. The user's word comes first, then the setting's, then labels that the cells bear out."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from mechcheck._base.errors import InputError
+from mechcheck._tables import ranks, words
+from mechcheck._tables.cures import Cure, Unclear
+from mechcheck._tables.frame import ANSWER, NAME, WEIGHT, Frame, Remarks, Role, Wants
+from mechcheck._tables.keys import Keys, find, select, spelled
+from mechcheck._tables.rows import adds_up
+from mechcheck._tables.words import bare, fold, looks_like_data
+
+_WHOLE = re.compile(r"\d{1,18}(\.0+)?")
+
+
+class Columns:
+    """The roles of a frame's columns, while they are being given. A column that gets no other role is an answer."""
+
+    def __init__(self, frame: Frame, keys: Keys, remarks: Remarks) -> None:
+        self.frame, self.keys, self.remarks, self.labels = frame, keys, remarks, frame.labels
+        self._roles: dict[int, Role] = {}
+        self.chosen = select("columns", keys.columns, frame.labels)
+        """The columns that --set columns names, each with whether it names it in full."""
+
+    @property
+    def roles(self) -> list[Role]:
+        return [self._roles.get(place, ANSWER) for place in range(len(self.labels))]
+
+    @property
+    def answers(self) -> list[int]:
+        return [place for place in range(len(self.labels)) if place not in self._roles]
+
+    @property
+    def undecided(self) -> list[int]:
+        return [place for place in self.answers if not self.chosen.get(place)]
+
+    def beside(self, place: int) -> list[int]:
+        return [other for other in self.answers if other != place]
+
+    def give(self, places: Iterable[int], role: Role) -> None:
+        self._roles.update(dict.fromkeys(places, role))
+
+    def ignore(self, places: Iterable[int], reason: str = "") -> None:
+        self.give(places, Role("ignored", reason))
+
+    def spell(self, places: Iterable[int]) -> str:
+        return ",".join(spelled(self.labels, places))
+
+    def without(self, *places: int) -> Cure:
+        return Cure("To leave it out", self.keys.ignoring(spelled(self.labels, places)))
+
+
+def _as_told(columns: Columns) -> None:
+    keys, labels = columns.keys, columns.labels
+    columns.ignore(find(keys.ignore, labels)[0])
+    if [fold(piece) for piece in keys.name] != ["none"]:
+        columns.give(select("name", keys.name, labels), NAME)
+    if len(weights := select("weight", keys.weight, labels)) > 1:
+        raise InputError(f"--set weight names {len(weights)} columns; name one")
+    columns.give(weights, WEIGHT)
+
+
+def _own(columns: Columns, wanted: Sequence[str]) -> None:
+    found: dict[str, int] = {}
+    for place in columns.undecided if wanted else ():
+        label = columns.labels[place]
+        if (key := words.declared(label, wanted)) and (place or not words.names_people(label)):
+            if found.setdefault(key, place) != place:
+                raise Unclear(f"the column {key!r} comes twice; keep one", [columns.without(place)])
+            columns.give([place], Role("own", key))
+
+
+def _clerical(frame: Frame, place: int) -> str:
+    """What a column holds, if that is the bookkeeping of a form."""
+    label, filled = frame.labels[place], frame.filled(place)
+    name = bare(label)
+    if place in frame.bookkeeping:
+        return "the survey's own record"
+    if words.REMARKS.search(name) and not words.position(label):
+        return "" if filled and all(map(looks_like_data, filled)) else "comments"
+    if words.position(label) is not None:
+        return ""
+    if words.EMAIL.fullmatch(name):
+        return "" if filled and all(map(looks_like_data, filled)) else "e-mail addresses"
+    if name in words.TIMESTAMP:
+        return "" if filled and all(map(looks_like_data, filled)) and len(filled[0]) <= 4 else "timestamps"
+    if filled and all(map(words.ADDRESS.fullmatch, filled)):
+        return "e-mail addresses"
+    return "timestamps" if filled and all(map(words.MOMENT.fullmatch, filled)) else ""
+
+
+def _is_count(frame: Frame, place: int) -> bool:
+    filled = frame.filled(place)
+    labelled = words.COUNT.fullmatch(words.spaced(frame.labels[place]))
+    return bool(labelled and filled) and not any(map(ranks.is_name, filled))
+
+
+def _first_holds_answers(columns: Columns, others: list[int]) -> bool:
+    """Whether the first column, whose label does not say, is one more column of answers."""
+    frame, label = columns.frame, columns.labels[0]
+    given = frame.filled(0)
+    if not label or not given:
+        return False
+    if not all(map(looks_like_data, given)):
+        # The options of the other columns, again and again, are no people.
+        elsewhere = {cell for place in others for cell in frame.filled(place)}
+        return frame.repeats(0) and set(given) <= elsewhere
+    ranked = ranks.share(frame, [0, *others], ranks.is_strict)
+    if ranked >= ranks.MOSTLY and (ranked == 1 or ranked > ranks.share(frame, others, ranks.is_strict)):
+        return True
+    stem = words.question(label)
+    alike = words.is_time(label) or (stem and any(words.question(columns.labels[p]) == stem for p in others))
+    if alike or any(map(ranks.is_name, given)):
+        return True
+    as_answers = Cure("If it holds answers", {"name": "none"})
+    if frame.repeats(0) or not all(map(_WHOLE.fullmatch, given)):
+        as_names = Cure("If it holds names", {"name": columns.spell([0])})
+        raise Unclear(f"its first column ({label}) could hold names or answers", [as_answers, as_names])
+    numbers = [int(float(cell)) for cell in given]
+    if max(numbers) < 1000 and numbers != sorted(numbers):
+        columns.remarks.doubt(f"the numbers in the first column ({label}) are read as names", as_answers)
+    return False
+
+
+def _names(columns: Columns, clerical: dict[int, str], wants: Wants) -> list[int]:
+    """The columns that name the people: one, or a first and a last name, or none."""
+    frame, labels = columns.frame, columns.labels
+    free = [place for place in columns.undecided if place not in frame.bookkeeping]
+    halves = [place for place in free if bare(labels[place]) in words.PART_OF_NAME]
+    if {"first", "last"} <= {bare(label) for label in labels} and "second" not in map(bare, labels):
+        halves = [
+            place for place in free if bare(labels[place]) in ("first", "last") and ranks.holds_names(frame, place)
+        ]
+    wholes = [place for place in free if words.is_full_name(labels[place])]
+    wholes = [place for place in wholes if not (words.names_options(labels[place]) and frame.repeats(place))]
+    if halves and len(halves + wholes) == 2:
+        return sorted(halves + wholes)
+    if wholes and labels[0] and (words.is_id(labels[0]) or not words.names_people(labels[0])):
+        return wholes[:1]
+    named = [place for place in free if words.names_people(labels[place])]
+    in_words = [place for place in named if ranks.holds_names(frame, place) and not words.is_id(labels[place])]
+    if 0 in named:
+        better = [place for place in in_words if not frame.repeats(place) and len(columns.answers) > 2]
+        return better[:1] if better and words.is_id(labels[0]) else [0]
+    others = [place for place in columns.beside(0) if place not in clerical and not _is_count(frame, place)]
+    if 0 in free and 0 not in clerical:
+        is_fact = words.is_about_a_person(labels[0]) and frame.repeats(0)
+        is_weight = wants.weighted and _is_count(frame, 0)
+        if in_words and all(map(looks_like_data, frame.filled(0))) and labels[0]:
+            return in_words[:1]
+        alone = not others and (wants.weighted or len(labels) == 1)
+        if not (alone or is_fact or is_weight or words.position(labels[0]) or _first_holds_answers(columns, others)):
+            return [0]
+    named = [place for place in named if bare(labels[place]) != "no" and not _is_count(frame, place)]
+    addresses = [place for place in clerical if "@" in "".join(frame.filled(place)) and place in free]
+    return (named or addresses or [place for place in free if place == 0 and place in clerical])[:1]
+
+
+def _ids(columns: Columns, naming: list[int]) -> None:
+    for place in columns.undecided:
+        label = columns.labels[place]
+        # After the names, "No" is an option.
+        if words.is_id(label) and (place < min(naming, default=0) or bare(label) != "no"):
+            others = columns.beside(place)
+            if not ranks.completes_rankings(columns.frame, place, others):
+                columns.ignore([place], "ids")
+
+
+def _total(columns: Columns) -> None:
+    for place in reversed(columns.undecided):
+        label, terms = columns.labels[place], columns.beside(place)
+        mean = bare(label) in words.MEANS
+        if not terms or not (mean or words.names_a_total(label)):
+            continue
+        # An average beside a total is no term of it.
+        terms = [term for term in terms if bare(columns.labels[term]) not in words.MEANS | {"total", "sum"}]
+        rows = [row for row in columns.frame.sample if row[place]]
+        summed = all(adds_up([row[term] for term in terms], row[place], mean) for row in rows)
+        last = place == columns.answers[-1]
+        sums = summed and (last or (rows and not _is_count(columns.frame, place)))
+        says_so = last and bare(label) == "total" and not ranks.completes_rankings(columns.frame, place, terms)
+        if sums or says_so:
+            columns.ignore([place], "totals")
+
+
+def _unlabelled(columns: Columns) -> None:
+    frame = columns.frame
+    for place in [place for place in columns.answers if not columns.labels[place]]:
+        filled = next((number for row, number in zip(frame.rows, frame.numbers, strict=True) if row[place]), None)
+        if filled is not None:
+            raise Unclear(
+                f"{frame.column_word} {place + 1} has no label, but {frame.row_word} {filled} has a cell there",
+                [columns.without(place)],
+            )
+        columns.ignore([place], "empty")
+
+
+def _weight(columns: Columns) -> None:
+    """A count is a weight where it cannot be one more answer."""
+    frame = columns.frame
+    counts = [place for place in columns.undecided if _is_count(frame, place)]
+    for place in counts if WEIGHT not in columns.roles else ():
+        others = [other for other in columns.beside(place) if other not in counts]
+        others = [other for other in others if other in columns.chosen or not columns.chosen]
+        if not others or ranks.completes_rankings(frame, place, others):
+            continue
+        numbers = ranks.ranks(frame.distinct(place))
+        texts = {fold(cell) for other in others for cell in frame.filled(other)}
+        ticks = texts <= words.ANSWERS | {"0", "1"} and numbers[-1:] > [1]
+        in_words = any(words.position(columns.labels[other]) or ranks.holds_names(frame, other) for other in others)
+        too_high = numbers[-1:] > [len(others)] and ranks.share(frame, [place, *others], ranks.is_strict) < 1
+        as_weight = Cure("If it counts the people", {"weight": columns.spell([place])})
+        if not (in_words or ticks or too_high or numbers[:1] == [-1] or columns.chosen):
+            columns.remarks.doubt(f"the column {columns.labels[place]!r} is read as an option", as_weight)
+        elif len(counts) > 1:
+            cures = [Cure(f"To count by {columns.labels[p]!r}", {"weight": columns.spell([p])}) for p in counts]
+            raise Unclear("several columns could say how many people a row stands for", cures)
+        else:
+            columns.give([place], WEIGHT)
+
+
+def doubt_strangers(columns: Columns) -> None:
+    """Warn of a column that is read as answers, but is unlike the others."""
+    frame, labels = columns.frame, columns.labels
+    if len(columns.answers) < 2:
+        return
+    first_name = next((place for place, role in enumerate(columns.roles) if role == NAME), 0)
+    answers = [place for place in columns.answers if place not in columns.chosen]
+    polled = [place for place in answers if all(fold(cell) in words.ANSWERS for cell in frame.filled(place))]
+    for place in answers:
+        if words.is_about_a_person(labels[place]):
+            reason = "is read as answers"
+        elif place == answers[0] < first_name:
+            reason = "stands before the names, and is read as answers"
+        elif len(polled) == len(answers) - 1 > 1 and place not in polled and _holds_large_numbers(frame, place):
+            reason = "holds numbers among columns of yes and no, and is read as answers"
+        else:
+            continue
+        columns.remarks.doubt(f"the column {labels[place]!r} {reason}", columns.without(place))
+
+
+def _holds_large_numbers(frame: Frame, place: int) -> bool:
+    return all(_WHOLE.fullmatch(cell) and float(cell) > len(frame.rows) for cell in frame.filled(place))
+
+
+def assign(frame: Frame, wants: Wants, keys: Keys, remarks: Remarks) -> Columns:
+    """The roles that hold whatever the answers are. `ranked_roles` goes on from here where they are rankings."""
+    columns = Columns(frame, keys, remarks)
+    _as_told(columns)
+    _own(columns, wants.columns)
+    clerical = {place: reason for place in columns.undecided if (reason := _clerical(frame, place))}
+    if not keys.name:
+        columns.give(_names(columns, clerical, wants), NAME)
+    for place in clerical.keys() & set(columns.answers):
+        columns.ignore([place], clerical[place])
+    _ids(columns, [place for place, role in enumerate(columns.roles) if role == NAME])
+    _total(columns)
+    if wants.weighted:
+        _weight(columns)
+    if columns.chosen:
+        columns.ignore([place for place in columns.answers if place not in columns.chosen], "not in --set columns")
+    _unlabelled(columns)
+    return columns

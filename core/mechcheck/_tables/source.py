@@ -1,0 +1,85 @@
+"""From the bytes of a file to its cells. The form is recognised by the content."""
+
+import re
+from pathlib import Path
+from typing import TypeAlias
+
+from mechcheck._base.errors import InputError
+from mechcheck._tables.ballots import Ballots
+from mechcheck._tables.blt import is_blt, read_blt
+from mechcheck._tables.limits import read_bytes
+from mechcheck._tables.preflib import is_preflib, read_preflib
+from mechcheck._tables.text import RawCells, decode, split
+from mechcheck._tables.workbook import is_workbook, read_workbook
+
+Cells: TypeAlias = RawCells | Ballots
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+
+
+class Source:
+    """A file that is read once, however many readings of it are tried. `text` is None for a workbook."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.notes = path, list[str]()
+        content = read_bytes(path)
+        self._workbook = content if is_workbook(content) else b""
+        self.text = None if self._workbook else decode(content, self.notes)
+        self._cells: dict[str | None, Cells] = {}
+
+    @property
+    def is_json(self) -> bool:
+        return self.text is not None and (self.path.suffix.lower() == ".json" or self.text[:1000].lstrip()[:1] == "{")
+
+    def cells(self, sheet: str | None) -> Cells:
+        if sheet not in self._cells:
+            self._cells[sheet] = self._read(sheet)
+        return self._cells[sheet]
+
+    def texts(self, sheet: str | None) -> set[str]:
+        """The texts in the first rows, labels included."""
+        cells = self.cells(sheet)
+        return set(cells.frame.labels) if isinstance(cells, Ballots) else set().union(*cells.rows[:1000])
+
+    def forget(self) -> None:
+        """Free the cells. They are made again if they are asked for."""
+        self._cells.clear()
+
+    def _read(self, sheet: str | None) -> Cells:
+        suffix = self.path.suffix.lower()[1:]
+        if self.text is None:
+            return _without_margin(read_workbook(self._workbook, sheet))
+        if self.is_json:
+            raise InputError("it is JSON, but a table is needed here")
+        if is_preflib(self.text):
+            return read_preflib(self.text, suffix)
+        if is_blt(self.text, suffix):
+            return read_blt(self.text)
+        return _without_margin(split(self.text))
+
+
+def _without_margin(grid: RawCells) -> RawCells:
+    if any(row[0] for row in grid.rows):
+        return grid
+    margin = min((next(place for place, cell in enumerate(row) if cell) for row in grid.rows), default=0)
+    grid.rows = [row[margin:] for row in grid.rows]
+    grid.merged = [(lines, range(max(0, span.start - margin), span.stop - margin)) for lines, span in grid.merged]
+    grid.merged = [(lines, span) for lines, span in grid.merged if span]
+    return grid
+
+
+def file_and_sheet(text: str) -> tuple[Path, str | None]:
+    """The parts of FILE or FILE:SHEET."""
+    match = re.fullmatch(r"(.+\.(?:xlsx|xlsm|xls|ods)):(.+)", text, re.IGNORECASE)
+    return (Path(match[1]), match[2]) if match else (Path(text), None)
+
+
+def names_a_file(text: str) -> bool:
+    """Whether a parameter's value is a file, and not a number or a list such as bus:40,car:4."""
+    path = file_and_sheet(text)[0]
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        return True
+    try:
+        return not text.isdigit() and path.is_file()
+    except (OSError, ValueError):
+        return False
