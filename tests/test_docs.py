@@ -29,6 +29,8 @@ PIP = """pip() {
 
 def run_console(block, folder):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}", "PYTHONPATH": "site"}
+    # The pages show how claims become tests. `check` judges the same claims at the full budget.
+    environment["PYTEST_ADDOPTS"] = "--mechcheck-cases 1000"
     for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
         command, *expected = step.splitlines()
         if "socialchoicekit" in command and not importlib.util.find_spec("socialchoicekit"):

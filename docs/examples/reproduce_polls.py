@@ -25,7 +25,10 @@ def efficiency(*arguments):
 
 def turning_point(people, chance):
     """The fewest options, up to 300, at which one round is not the best plan."""
-    low, high = 1, 301
+    low, high = 1, 2
+    # Most answers are small and large polls are slow, so double before halving.
+    while high <= 300 and not efficiency(people, chance, high) < 1 - 1e-12:
+        low, high = high, 301 if high == 300 else min(300, 2 * high)
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (low, middle) if efficiency(people, chance, middle) < 1 - 1e-12 else (middle, high)

@@ -22,32 +22,42 @@ class _TimeIsUp(Exception):
     pass
 
 
-def _steps(row: list[int], length: int, free: Free) -> Iterator[tuple[int | None, int, Free]]:
+def _capped(free: Free, waiting: int) -> Free:
+    """Seats beyond the number of agents still to come make no difference, so such states are one."""
+    return tuple([min(seats, waiting) for seats in free])
+
+
+def _steps(row: list[int], length: int, free: Free, waiting: int) -> Iterator[tuple[int | None, int, Free]]:
+    kept = _capped(free, waiting)
     for start, value in enumerate(row):
         if value and all(span := free[start : start + length]):
-            yield start, value, (*free[:start], *[seats - 1 for seats in span], *free[start + length :])
-    yield None, 0, free
+            yield start, value, (*kept[:start], *[seats - 1 for seats in span], *kept[start + length :])
+    yield None, 0, kept
 
 
 def by_states(requests: Requests, rows: list[list[int]]) -> tuple[Starts, list[int]]:
     """The best starts, and the best welfare without each agent, by dynamic programming over the free seats."""
-    agents = list(zip(rows, requests.jobs, strict=True))
-    reached = [{requests.seats: 0}]
-    for row, length in agents:
+    agents = list(zip(rows, requests.jobs, reversed(range(len(rows))), strict=True))
+    first = _capped(requests.seats, len(rows))
+    reached = [{first: 0}]
+    for row, length, waiting in agents:
         reached.append({})
         for free, welfare in reached[-2].items():
-            for _, value, left in _steps(row, length, free):
+            for _, value, left in _steps(row, length, free, waiting):
                 reached[-1][left] = max(reached[-1].get(left, 0), welfare + value)
     ahead = [dict.fromkeys(reached[-1], 0)]
-    for (row, length), states in zip(agents[::-1], reached[-2::-1], strict=True):
-        ahead.append({free: max(v + ahead[-1][left] for _, v, left in _steps(row, length, free)) for free in states})
+    for (row, length, waiting), states in zip(agents[::-1], reached[-2::-1], strict=True):
+        later = ahead[-1]
+        ahead.append(
+            {free: max(v + later[left] for _, v, left in _steps(row, length, free, waiting)) for free in states}
+        )
     ahead.reverse()
-    starts, free = [], requests.seats
-    for (row, length), later in zip(agents, ahead[1:], strict=True):
-        start, _, free = max(_steps(row, length, free), key=lambda step: step[1] + later[step[2]])
+    starts, absences, free = [], [], first
+    for (row, length, waiting), earlier, later in zip(agents, reached, ahead[1:], strict=False):
+        start, _, free = max(_steps(row, length, free, waiting), key=lambda step: step[1] + later[step[2]])
         starts.append(start)
-    pairs = zip(reached, ahead[1:], strict=False)
-    return starts, [max(welfare + later[free] for free, welfare in earlier.items()) for earlier, later in pairs]
+        absences.append(max(welfare + later[_capped(state, waiting)] for state, welfare in earlier.items()))
+    return starts, absences
 
 
 def _solve(requests: Requests, rows: list[list[int]], seats: Sequence[int], absent: int | None = None) -> Starts:
