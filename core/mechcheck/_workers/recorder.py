@@ -95,6 +95,7 @@ class Recorder:
     """The supervised side. From now on a crash, an abrupt exit or the supervisor's request leaves a stack."""
 
     def __init__(self, path: str) -> None:
+        self._pid, self._exit = os.getpid(), os._exit
         self._descriptor = os.open(path, os.O_RDWR | os.O_APPEND)
         self.counts = memoryview(mmap.mmap(self._descriptor, SHARED_BYTES)).cast("q")
         # Both sides have it open now, and with no name it cannot be left behind.
@@ -105,7 +106,6 @@ class Recorder:
         faulthandler.enable(self._descriptor)
         if _STACK_SIGNAL is not None:
             faulthandler.register(_STACK_SIGNAL, self._descriptor)
-        self._pid, self._exit = os.getpid(), os._exit
         os._exit = self._exit_with_stack
 
     def note(self, kind: str, value: Any) -> None:

@@ -6,6 +6,7 @@ import time
 
 import pytest
 
+from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError
 from mechcheck._base.sources import load_file
 from mechcheck._workers import hash_seed
@@ -48,6 +49,15 @@ def test_a_crash_is_named_with_its_line(write, statement, how):
     assert not lost.hung
     assert lost.cause.startswith(f"the utility's process ended, with {how}")
     assert "(größe.py, line 6" in lost.cause
+
+
+@calls_into("the checker")
+def exit_at_once(_):
+    os._exit(5)
+
+
+def test_a_mark_made_before_the_worker_started_counts_too():
+    assert perform(lambda _: exit_at_once(None)).cause.startswith("the checker's process ended, with exit status 5")
 
 
 @linux
