@@ -53,6 +53,11 @@ def test_equal_shares_is_exact_beyond_machine_numbers():
     assert mc.run("equal-shares", election)["winners"] == ["b"]
 
 
+def test_a_tie_that_arises_later_goes_to_the_earlier_option():
+    ballots, costs = [["b", "c"], ["b", "c"], ["b"], ["a", "c"]], {"a": 1, "b": 3, "c": 1}
+    assert mc.run("equal-shares", mc.instance("committee", ballots, costs=costs, budget=4))["winners"] == ["a", "b"]
+
+
 def test_lagrangian_bounds_change_no_answer(monkeypatch):
     monkeypatch.setattr(_pav, "_FEW_COMMITTEES", 0)
     # A poor start leaves the search itself to find the best.
