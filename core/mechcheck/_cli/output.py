@@ -1,5 +1,6 @@
 """Delivering a command's result: to the terminal, and to the files that -o names."""
 
+import functools
 import shlex
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -17,7 +18,7 @@ from mechcheck._model.mechanism import MECHANISMS
 from mechcheck._model.setting import SETTINGS, Chart
 from mechcheck._properties.lookup import PROPERTIES
 from mechcheck._report import markup, page, plot
-from mechcheck._report.blocks import Block, TableBlock, visible
+from mechcheck._report.blocks import Block, Line, TableBlock, visible
 from mechcheck._report.results import replay_line
 from mechcheck._search.plugged import SEARCHES
 
@@ -39,6 +40,13 @@ def warn_of_broken_plugins() -> dict[str, str]:
     return registry().broken
 
 
+def warn_of_reading(warnings: Sequence[str]) -> None:
+    """Say them now, and keep them to stand beside whatever this command delivers."""
+    click.get_current_context().meta["warnings"] = list(warnings)
+    for warning in warnings:
+        say(f"warning: {warning}")
+
+
 def typed() -> list[str]:
     """The words of this command line, without those that choose its output."""
     words, kept = iter(click.get_current_context().find_root().meta.get("arguments", [])), ["mechcheck"]
@@ -48,6 +56,15 @@ def typed() -> list[str]:
         elif word != "--json" and not word.startswith(("-o", "--output=")):
             kept.append(word)
     return kept
+
+
+def _beside_warnings(blocks: Callable[[str], list[Block]], document: Any, form: str) -> list[Block]:
+    """A terminal has shown the warnings once, and repeats them only after a claim that is called verified."""
+    verified = any(result["verdict"] == "verified" for result in document.get("results", ()))
+    if not document["warnings"] or (form == "terminal" and not verified):
+        return blocks(form)
+    lines = (f"Warning on the file's reading: {warning}." for warning in document["warnings"])
+    return [*blocks(form), *(Line(line, "known") for line in lines)]
 
 
 class Delivery:
@@ -83,6 +100,10 @@ class Delivery:
         chart: Chart | None = None,
     ) -> None:
         """`blocks` takes the form: "terminal", or a file's extension."""
+        warnings = click.get_current_context().meta.get("warnings")
+        if warnings is not None:
+            document = {**document, "warnings": warnings}
+            blocks = functools.partial(_beside_warnings, blocks, document)
         renderers: dict[str, Callable[[], str | bytes | None]] = {
             "json": lambda: dumps(document),
             "md": lambda: markup.markdown(blocks("md")),

@@ -9,7 +9,16 @@ from mechcheck._api.functions import save
 from mechcheck._api.targets import find_mechanism
 from mechcheck._base.errors import InputError
 from mechcheck._cli.cures import with_commands
-from mechcheck._cli.output import DOCUMENTS, PICTURES, TABLES, Delivery, say, typed, warn_of_broken_plugins
+from mechcheck._cli.output import (
+    DOCUMENTS,
+    PICTURES,
+    TABLES,
+    Delivery,
+    say,
+    typed,
+    warn_of_broken_plugins,
+    warn_of_reading,
+)
 from mechcheck._io.load import load_instance
 from mechcheck._io.saving import check_writable
 from mechcheck._model.instance import Instance
@@ -28,8 +37,7 @@ def read_file(mechanism: Mechanism, file: str, parameters: Mapping[str, Any]) ->
     except Unclear as error:
         raise with_commands(error) from error
     say(f"Read {file}: {loaded.summary}.")
-    for warning in loaded.warnings:
-        say(f"warning: {warning}")
+    warn_of_reading(loaded.warnings)
     return loaded.instance
 
 

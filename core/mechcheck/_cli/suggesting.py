@@ -1,5 +1,6 @@
 """What `list FILE` does: say what each column is taken for, and give the commands that suit the file."""
 
+import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -17,6 +18,8 @@ from mechcheck._model.tabular import Tabular
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
 from mechcheck._tables.cures import Cure, Unclear
 from mechcheck._tables.source import Source
+from mechcheck._tables.text import RawCells
+from mechcheck._tables.words import declared
 
 
 @attrs.frozen
@@ -52,6 +55,23 @@ def _fits(setting: Setting, source: Source, given: Mapping[str, Any]) -> Iterato
             yield _Fit(setting, loaded, Cure(cure.meaning, keys), not cure.keys.keys() <= placeholders.keys())
 
 
+def _parameter_in(source: Source, settings: Sequence[Setting]) -> str | None:
+    """The parameter that a narrow table gives for each option, if it has a column of that name."""
+    keys = {key for setting in settings if isinstance(setting, Tabular) for key in setting.option_parameters}
+    try:
+        cells = source.cells(None)
+    except InputError:
+        return None
+    labels = cells.rows[0] if isinstance(cells, RawCells) and cells.rows else ()
+    return next(filter(None, (declared(label, sorted(keys)) for label in labels)), None) if len(labels) < 6 else None
+
+
+def _progress(refusal: tuple[str, str]) -> int:
+    """The setting that read furthest is likely the one that was meant, so its refusal sorts first."""
+    line = re.match(r"(?:line|row) (\d+)", refusal[0])
+    return -int(line[1]) if line else 0
+
+
 def _surest(file: str, given: Mapping[str, Any]) -> list[_Fit]:
     """The readings that suit their settings. One with a doubt is left out where another has none."""
     settings = registry().offers(SETTINGS)
@@ -66,8 +86,13 @@ def _surest(file: str, given: Mapping[str, Any]) -> list[_Fit]:
                 fits += [fit for fit in _fits(setting, source, given) if fit.loaded.suits]
             except InputError as error:
                 refusals.setdefault(str(error), setting.name)
+    has_people = any(not fit.needs_a_choice and len(fit.loaded.instance.options) > 1 for fit in fits)
+    if not has_people and (key := _parameter_in(source, settings)):
+        raise InputError(
+            f"{file} gives each option's {key}; name it with `--set {key}={file}`, beside a file of people"
+        )
     if not fits:
-        causes = [f" As {name}: {cause}." for cause, name in list(refusals.items())[:3]]
+        causes = [f" As {name}: {cause}." for cause, name in sorted(refusals.items(), key=_progress)[:3]]
         raise InputError(f"no setting suits {file}; `mechcheck list SETTING` shows a sample file." + "".join(causes))
     least = min(fit.doubt for fit in fits)
     return [fit for fit in fits if fit.doubt == least]

@@ -111,4 +111,6 @@ class Remarks:
 
 
 def some(names: Sequence[str], most: int = 4) -> str:
-    return ", ".join(names[:most]) + (", …" if len(names) > most else "")
+    """The first few, each cut in the middle if it is long."""
+    short = (name if len(name) <= 70 else f"{name[:25]}…{name[-44:]}" for name in names[:most])
+    return ", ".join(short) + (", …" if len(names) > most else "")

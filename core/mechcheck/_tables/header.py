@@ -142,18 +142,16 @@ def _refuse_a_person(grid: RawCells, span: range, labels: list[str]) -> None:
     """A file without a header would lose its first person."""
     if not labels[0] or starts_header(labels[0]) or words.names_options(labels[0]) or words.position(labels[0]):
         return
-    below, place = grid.rows[span.stop : span.stop + 200], min(1, len(labels) - 1)
-    repeated = any(row[place : place + 1] == (labels[place],) for row in below)
-    if repeated or all(map(looks_like_data, filter(None, labels[place:]))):
-        line = grid.numbers[span.start]
-        nameless = any(labels[0] in row[1:] for row in below) or len(labels) == 1
-        raise Unclear(
-            f"{grid.row_word} {line} looks like a person ({labels[0]}), not like a header",
-            [
-                Cure("If there is no header", {"header": "none", "name": "none"} if nameless else {"header": "none"}),
-                Cure("If it is the header", {"header": str(line)}),
-            ],
-        )
+    below = grid.rows[span.stop : span.stop + 200]
+    answers = labels[1:] or labels
+    cells = {cell for row in below for cell in (row[1:] if labels[1:] else row)}
+    if answers[0] in cells or all(map(looks_like_data, filter(None, answers))):
+        line, firsts = grid.numbers[span.start], {row[0] for row in below}
+        nameless = not cells.isdisjoint([labels[0], *firsts]) or 2 * len(firsts) < len(below)
+        cures = [Cure("If there is no header", {"header": "none", "name": "none"} if nameless else {"header": "none"})]
+        if labels[0] not in firsts:
+            cures.append(Cure("If it is the header", {"header": str(line)}))
+        raise Unclear(f"{grid.row_word} {line} looks like a person ({labels[0]}), not like a header", cures)
 
 
 def _span(grid: RawCells, keys: Keys) -> range:
@@ -194,6 +192,8 @@ def split_header(grid: RawCells, keys: Keys, remarks: Remarks) -> Frame:
     within(len(grid.rows) * len(labels), MOST_CELLS, "cells")
     remarks.ignored += [f"the title {' '.join(filter(None, row))[:40]!r}" for row in grid.rows[: span.start]]
     rows, numbers = _unmerged(grid, span.stop), grid.numbers[span.stop :]
+    if not header:
+        rows = [padded(row, len(labels)) for row in rows]
     _refuse_shifted(grid, max(map(len, header), default=len(labels)), labels, span.stop)
     return Frame(labels, rows, numbers, grid.row_word, bookkeeping=_bookkeeping(header))
 

@@ -61,7 +61,7 @@ def read_per_option(path: str, key: str, known: set[str], decimal: str | None) -
     naming = max(others, key=lambda other: (len(frame.distinct(other) & known), not frame.repeats(other)))
     rows = list(zip(frame.rows, frame.numbers, strict=True))
     if rows and (last := frame.rows[-1])[naming] not in known:
-        is_total = words.names_a_total(last[naming]) or not last[naming]
+        is_total = words.may_name_a_total(last[naming]) or not last[naming]
         if is_total and adds_up([row[place] for row in frame.rows[:-1]], last[place]):
             rows.pop()
     numerals = Numerals(decimal, grid.separator, lambda: frame.distinct(place))

@@ -42,14 +42,15 @@ def _labelled_choices(columns: Columns) -> list[int]:
     if not places:
         numbered = [place for place in answers if labels[place].rpartition("[")[2].rstrip("]").isdecimal()]
         return numbered if any(ranks.holds_names(frame, place) for place in numbered) else []
+    if any(ranks.holds_names(frame, place) for place in places):
+        return places
     plainly = all(words.CHOICE.search(fold(labels[place])) for place in places)
-    named = any(ranks.holds_names(frame, place) for place in places)
-    if places == answers and (plainly or named or not any(map(words.question, map(labels.__getitem__, places)))):
-        return places
-    if named:
-        return places
+    rest = [place for place in answers if place not in places and not words.is_about_a_person(labels[place])]
+    if not rest:
+        return places if plainly or not any(words.question(labels[place]) for place in places) else []
     # Numbers under "First" and "Second" could be the ranks of two options with those names.
-    return places if (plainly or len(places) > 1) and ranks.share(frame, answers, ranks.is_weak) < 1 else []
+    as_ranks = ranks.share(frame, answers, ranks.is_weak) >= ranks.MOSTLY
+    return places if plainly or (len(places) > 1 and not as_ranks) else []
 
 
 def _choices(columns: Columns, places: list[int]) -> None:
@@ -126,7 +127,11 @@ def _strays(columns: Columns) -> None:
     open_ = [place for place in columns.answers if place not in columns.chosen]
     facts = [place for place in open_ if words.is_about_a_person(columns.labels[place])]
     rest = [place for place in columns.answers if place not in facts]
-    if facts and len(rest) > 1 and sound(rest, ranks.is_weak) >= ranks.MOSTLY and sound(rest) > sound(columns.answers):
+    tests = (ranks.is_strict, ranks.is_weak)
+    if facts and len(rest) > 1 and any(sound(rest, t) >= ranks.MOSTLY > sound(columns.answers, t) for t in tests):
+        if sound(columns.answers, ranks.is_weak) == 1:
+            as_option = Cure("If it is an option, tied with others", {"columns": columns.spell(columns.answers)})
+            columns.remarks.doubt(f"the column {columns.labels[facts[0]]!r} is left out", as_option)
         columns.ignore(facts, "about the person")
     if sound(columns.answers) >= ranks.MOSTLY or len(columns.answers) > 200:
         return
@@ -159,7 +164,7 @@ def _races(columns: Columns) -> None:
     ranked = {
         name: places
         for name, places in races.items()
-        if len(places) > 1 and ranks.share(frame, places, ranks.is_weak) >= ranks.MOSTLY
+        if len(places) > 1 and ranks.share(frame, places, ranks.is_strict) >= 0.5
     }
     if len(ranked) > 1:
         _refuse_races(columns, ranked)
@@ -176,20 +181,23 @@ def _transposed(columns: Columns) -> None:
     frame, answers = columns.frame, columns.answers
     if columns.keys.layout or len(answers) < 2 or not 1 < len(frame.rows) <= 1000:
         return
-    down = [ranks.ranks(row[place] for row in frame.rows) for place in answers[:1000]]
-    if (
-        not all(map(ranks.is_weak, down))
-        or max(map(len, down)) < 2
-        or ranks.share(frame, answers, ranks.is_strict) == 1
-    ):
+    down = [given for place in answers[:1000] if (given := ranks.ranks(row[place] for row in frame.rows))]
+    sound = sum(len(given) > 1 and ranks.is_strict(given) for given in down) / max(1, len(down))
+    across = ranks.share(frame, answers, ranks.is_strict)
+    if sound < 0.5 or sound <= across or sum(map(ranks.is_weak, down)) < ranks.MOSTLY * len(down):
         return
-    text = "the ranks count 1, 2, 3, … down each column, and not along each row"
+    text = "the ranks count 1, 2, 3, … down the columns, and not along the rows"
     turned = Cure("If each column is a person", {"layout": "columns"})
-    if ranks.share(frame, answers, ranks.is_weak) < 1 and any(given[-1:] > [1] for given in down):
-        if all(map(ranks.is_strict, down)) or ranks.share(frame, answers, ranks.is_weak) < ranks.MOSTLY:
-            raise Unclear(text, [turned, Cure("If each row is a person", {"layout": "rows"})])
-    elif all(map(ranks.is_strict, down)):
+    # In a small table with ties, that may be chance.
+    if (len(frame.rows) < 3 or len(down) < 5) and ranks.share(frame, answers, ranks.is_weak) == 1:
         columns.remarks.doubt(f"{text}; each row is read as a person", turned)
+    else:
+        raise Unclear(text, [turned, Cure("If each row is a person", {"layout": "rows"})])
+
+
+def _asks_for_one(label: str) -> bool:
+    """Under such a label, a number names an option."""
+    return words.names_options(label) or bare(label) in ("vote", "preference")
 
 
 def assign_ranked(columns: Columns) -> None:
@@ -200,7 +208,14 @@ def assign_ranked(columns: Columns) -> None:
         return
     named = [place for place in columns.answers if ranks.holds_names(frame, place)]
     numeric = [place for place in columns.answers if place not in named]
-    if named and (len(numeric) < 2 or ranks.share(frame, numeric, ranks.is_weak) < ranks.MOSTLY):
+    if (
+        len(numeric) == 1
+        and not named
+        and _asks_for_one(columns.labels[numeric[0]])
+        and len(frame.distinct(numeric[0])) > 1
+    ):
+        columns.give(numeric, CHOICE)
+    elif named and (len(numeric) < 2 or ranks.share(frame, numeric, ranks.is_weak) < ranks.MOSTLY):
         _names_without_order(columns, named)
     elif named:
         cell, labels = frame.filled(named[0])[0], [columns.labels[place] for place in named]

@@ -1,6 +1,7 @@
 """Whether numbers look like ranks, and cells like the names of options: the evidence that roles rest on."""
 
 import functools
+import itertools
 import re
 from collections.abc import Callable, Iterable, Sequence
 
@@ -34,7 +35,8 @@ def is_strict(given: Sequence[int]) -> bool:
 
 def is_weak(given: Sequence[int]) -> bool:
     """Whether they count from 1, perhaps with ties, as in 1, 1, 2 or 1, 1, 3."""
-    return all(1 <= rank <= place for place, rank in enumerate(given, 1))
+    steps = enumerate(itertools.pairwise([0, *given]), 1)
+    return all(rank > 0 and rank in (before, before + 1, place) for place, (before, rank) in steps)
 
 
 def share(frame: Frame, places: Sequence[int], test: Callable[[Sequence[int]], bool]) -> float:
@@ -58,3 +60,18 @@ def holds_names(frame: Frame, place: int) -> bool:
     """Whether a column's cells are mostly words, and not numbers or ranks."""
     cells = [cell for cell in frame.filled(place) if _rank(cell)]
     return 2 * sum(map(is_name, cells)) > len(cells)
+
+
+def look_ranked(frame: Frame, places: Sequence[int], texts: set[str]) -> bool:
+    """Whether these columns hold choices or rankings, perhaps of several races, or beside a count or a year."""
+    labels = {place: frame.labels[place] for place in places}
+    if all(map(words.position, labels.values())):
+        return True
+    if not any(map(is_number, texts)):
+        return not any(text[0] in "<>≤≥0123456789" and not words.position(text) for text in texts)
+    races: dict[str, list[int]] = {}
+    for place, label in labels.items():
+        if not (words.COUNT.fullmatch(words.spaced(label)) or words.is_about_a_person(label)):
+            races.setdefault(words.question(label), []).append(place)
+    sound = [share(frame, each, is_strict) >= 0.9 for each in races.values() if len(each) > 1]
+    return len(texts - {"0"}) > 1 and (share(frame, places, is_strict) >= 0.9 or (bool(sound) and all(sound)))

@@ -1,13 +1,16 @@
 """One reading of a file: its people, and the role of each column."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import TypeVar
 
 import attrs
 
 from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import amount, exact
 from mechcheck._tables import ranks, words
 from mechcheck._tables.ballots import Ballots
 from mechcheck._tables.cures import Cure, located
@@ -16,6 +19,7 @@ from mechcheck._tables.header import split_header
 from mechcheck._tables.keys import Keys, select, spelled
 from mechcheck._tables.layouts import lists, long, transposed
 from mechcheck._tables.limits import MOST_CELLS, MOST_ROWS, within
+from mechcheck._tables.numerals import Numerals
 from mechcheck._tables.ranked_roles import assign_ranked
 from mechcheck._tables.roles import assign, doubt_strangers
 from mechcheck._tables.rows import set_apart, squared
@@ -177,22 +181,23 @@ def _refuse_faults(reading: Reading, frames: Iterable[Frame]) -> None:
                 raise InputError(f"{reading.where(frame, number, place)}: cell {row[place][1:]} {cure}")
 
 
-def _count(text: str) -> int:
-    whole = text.replace(" ", "").removesuffix(".0")
-    if not (whole.isascii() and whole.isdigit() and len(whole) < 19):
-        raise InputError(f"{text[:40]!r} is no count of people; weights that are no whole numbers are not supported")
-    return int(whole)
-
-
-def _weighted(reading: Reading) -> Reading:
-    """Each row as many times as its weight says."""
+def _weighted(reading: Reading, separator: str) -> Reading:
+    """Each row as many times as its weight says. Fractions are all multiplied until they are whole."""
     if not (places := having(reading.roles, "weight")):
         return reading
-    counts = [count for (count,) in reading.convert(reading.frame, places, _count)]
+    frame, label = reading.frame, reading.frame.labels[places[0]]
+    numerals = Numerals(reading.keys.decimal, separator, lambda: frame.distinct(places[0]))
+    weights = reading.convert(frame, places, lambda text: exact(amount(numerals.read(text), "the weight")))
+    factor = math.lcm(*{Fraction(weight).denominator for (weight,) in set(weights)})
+    counts = [int(weight * factor) for (weight,) in weights]
+    if factor > 1 and sum(counts) > MOST_ROWS:
+        raise InputError(f"weights as fine as those under {label!r} are not supported; round them to fewer decimals")
+    if factor > 1:
+        reading.remarks.warnings.append(f"each weight is multiplied by {factor}, to make them whole numbers of people")
     within(sum(counts), MOST_ROWS, "people")
     within(sum(counts) * len(reading.answers), MOST_CELLS, "cells")
-    reading.remarks.notes.append(f"{len(counts):,} rows, counted by {reading.frame.labels[places[0]]!r}")
-    return attrs.evolve(reading, frame=reading.frame.only([row for row, n in enumerate(counts) for _ in range(n)]))
+    reading.remarks.notes.append(f"{len(counts):,} rows, counted by {label!r}")
+    return attrs.evolve(reading, frame=frame.only([row for row, count in enumerate(counts) for _ in range(count)]))
 
 
 def _of_ballots(ballots: Ballots, keys: Keys) -> Reading:
@@ -237,4 +242,6 @@ def read(cells: Cells, wants: Wants, keys: Keys) -> Reading:
         raise InputError(f"its options are named in the cells, so a row {key!r} fits none; use --set {key}=NAME:N,…")
     if layout in _LAYOUT_NOTES:
         remarks.notes.append(_LAYOUT_NOTES[layout])
-    return _weighted(Reading(frame, roles, keys, remarks, list(zip(labels, shown, strict=True)), own_rows, layout))
+    return _weighted(
+        Reading(frame, roles, keys, remarks, list(zip(labels, shown, strict=True)), own_rows, layout), cells.separator
+    )

@@ -107,18 +107,19 @@ def _first_holds_answers(columns: Columns, others: list[int]) -> bool:
         elsewhere = {cell for place in others for cell in frame.filled(place)}
         return frame.repeats(0) and set(given) <= elsewhere
     ranked = ranks.share(frame, [0, *others], ranks.is_strict)
-    if ranked >= ranks.MOSTLY and (ranked == 1 or ranked > ranks.share(frame, others, ranks.is_strict)):
+    completes = ranked >= ranks.MOSTLY and ranked > ranks.share(frame, others, ranks.is_strict)
+    if completes and (frame.repeats(0) or (len(given) > 1 and ranked == 1 and all(map(all, frame.sample)))):
         return True
     stem = words.question(label)
     alike = words.is_time(label) or (stem and any(words.question(columns.labels[p]) == stem for p in others))
     if alike or any(map(ranks.is_name, given)):
         return True
     as_answers = Cure("If it holds answers", {"name": "none"})
-    if frame.repeats(0) or not all(map(_WHOLE.fullmatch, given)):
+    if frame.repeats(0) or (completes and ranks.share(frame, others, bool)) or not all(map(_WHOLE.fullmatch, given)):
         as_names = Cure("If it holds names", {"name": columns.spell([0])})
         raise Unclear(f"its first column ({label}) could hold names or answers", [as_answers, as_names])
     numbers = [int(float(cell)) for cell in given]
-    if max(numbers) < 1000 and numbers != sorted(numbers):
+    if not words.starts_header(label) and max(numbers) < 1000 and numbers != sorted(numbers):
         columns.remarks.doubt(f"the numbers in the first column ({label}) are read as names", as_answers)
     return False
 
@@ -149,6 +150,9 @@ def _names(columns: Columns, clerical: dict[int, str], wants: Wants) -> list[int
         is_weight = wants.weighted and _is_count(frame, 0)
         if in_words and all(map(looks_like_data, frame.filled(0))) and labels[0]:
             return in_words[:1]
+        ids = [place for place in named if frame.filled(place) and not frame.repeats(place)]
+        if ids and len(frame.rows) > 2 and len(frame.distinct(0)) == 1:
+            return ids[:1]
         alone = not others and (wants.weighted or len(labels) == 1)
         if not (alone or is_fact or is_weight or words.position(labels[0]) or _first_holds_answers(columns, others)):
             return [0]
@@ -167,20 +171,21 @@ def _ids(columns: Columns, naming: list[int]) -> None:
                 columns.ignore([place], "ids")
 
 
-def _total(columns: Columns) -> None:
-    for place in reversed(columns.undecided):
-        label, terms = columns.labels[place], columns.beside(place)
-        mean = bare(label) in words.MEANS
-        if not terms or not (mean or words.names_a_total(label)):
-            continue
-        # An average beside a total is no term of it.
-        terms = [term for term in terms if bare(columns.labels[term]) not in words.MEANS | {"total", "sum"}]
-        rows = [row for row in columns.frame.sample if row[place]]
-        summed = all(adds_up([row[term] for term in terms], row[place], mean) for row in rows)
-        last = place == columns.answers[-1]
-        sums = summed and (last or (rows and not _is_count(columns.frame, place)))
-        says_so = last and bare(label) == "total" and not ranks.completes_rankings(columns.frame, place, terms)
-        if sums or says_so:
+def _totals(columns: Columns) -> None:
+    frame, labels = columns.frame, columns.labels
+    totals = [place for place in columns.undecided if words.may_name_a_total(labels[place])]
+    for place in reversed(totals):
+        terms = [term for term in columns.answers if term not in totals] or columns.beside(place)
+        rows = [row for row in frame.sample if row[place]]
+        mean = bare(labels[place]) in words.MEANS
+        summed = bool(terms) and all(adds_up([row[term] for term in terms], row[place], mean) for row in rows)
+        is_option = ranks.completes_rankings(frame, place, terms)
+        if terms and place == columns.answers[-1] and words.names_a_total(labels[place]):
+            is_total = summed or (bare(labels[place]) == "total" and not is_option)
+        else:
+            ranked = ranks.share(frame, columns.answers, ranks.is_weak) == 1
+            is_total = summed and min(len(rows), len(terms)) > 1 and not (ranked or _is_count(frame, place))
+        if is_total:
             columns.ignore([place], "totals")
 
 
@@ -227,7 +232,7 @@ def doubt_strangers(columns: Columns) -> None:
         return
     first_name = next((place for place, role in enumerate(columns.roles) if role == NAME), 0)
     answers = [place for place in columns.answers if place not in columns.chosen]
-    polled = [place for place in answers if all(fold(cell) in words.ANSWERS for cell in frame.filled(place))]
+    polled = [place for place in answers if all(fold(cell) in words.ANSWERS for cell in frame.filled(place) or [""])]
     for place in answers:
         if words.is_about_a_person(labels[place]):
             reason = "is read as answers"
@@ -241,7 +246,8 @@ def doubt_strangers(columns: Columns) -> None:
 
 
 def _holds_large_numbers(frame: Frame, place: int) -> bool:
-    return all(_WHOLE.fullmatch(cell) and float(cell) > len(frame.rows) for cell in frame.filled(place))
+    cells = frame.filled(place)
+    return len(cells) > 1 and all(_WHOLE.fullmatch(cell) and float(cell) > len(frame.rows) for cell in cells)
 
 
 def assign(frame: Frame, wants: Wants, keys: Keys, remarks: Remarks) -> Columns:
@@ -255,7 +261,7 @@ def assign(frame: Frame, wants: Wants, keys: Keys, remarks: Remarks) -> Columns:
     for place in clerical.keys() & set(columns.answers):
         columns.ignore([place], clerical[place])
     _ids(columns, [place for place, role in enumerate(columns.roles) if role == NAME])
-    _total(columns)
+    _totals(columns)
     if wants.weighted:
         _weight(columns)
     if columns.chosen:

@@ -122,23 +122,36 @@ class _Sorter:
         columns = self._columns(others, places)
         return bool(places and others) and all(adds_up(c, row[p], mean) for p, c in zip(places, columns, strict=True))
 
+    def _true_sums(self, row: Row, others: Sequence[int]) -> int:
+        """How many of a row's sums have more than one term."""
+        columns = self._columns(others, self._figures(row))
+        return sum(sum(_worth(cell, 1) != 0 for cell in column) > 1 for column in columns)
+
+    def _is_total(self, place: int) -> bool:
+        rows = self.frame.rows
+        row, title = rows[place], self._title(rows[place])
+        if len(title) >= 20 or not words.may_name_a_total(title) or not self._figures(row):
+            return False
+        above, below = self._remaining(range(place)), self._remaining(range(place + 1, len(rows)))
+        texts = {fold(cell) for other in above[:200] for cell in rows[other][1:]}
+        is_poll = not texts.isdisjoint(words.ANSWERS)
+        if words.names_a_total(title):
+            counts = is_poll or any(":" in cell for cell in row[1:])
+            return counts or self._sums(row, above or below) or (not below and "total" in fold(title))
+        people_below = (other for other in below if not words.may_name_a_total(self._title(rows[other])))
+        is_last = not any(any(map(words.looks_like_data, rows[other][1:])) for other in people_below)
+        if not is_last or not self._sums(row, above, bare(title) in words.MEANS):
+            return False
+        varied = any(len(set(column)) > 1 for column in self._columns(above, self._figures(row)))
+        return varied if bare(title) in words.MEANS else self._true_sums(row, above) > 0
+
     def drop_named_totals(self) -> None:
         rows = self.frame.rows
         everyone = range(len(rows))
-        ends = sorted({*everyone[:_ENDS], *everyone[-_ENDS:]} - self.kept)
-        for place in ends:
-            row, title = rows[place], self._title(rows[place])
-            mean = bare(title) in words.MEANS
-            if place in self.gone or len(title) >= 20 or not (mean or words.names_a_total(title)):
-                continue
-            above, below = self._remaining(everyone[:place]), self._remaining(everyone[place + 1 :])
-            if not self._figures(row):
-                continue
-            is_poll = any(fold(cell) in words.ANSWERS for other in above[:200] for cell in rows[other][1:])
-            if is_poll or any(":" in cell for cell in row[1:]):
-                self._drop(place, _comments(rows[place + 1 :]))
-            elif self._sums(row, above or below, mean) or (not below and "total" in fold(title)):
-                self._drop(place)
+        for place in sorted({*everyone[:_ENDS], *everyone[-_ENDS:]} - self.kept):
+            if place not in self.gone and self._is_total(place):
+                is_poll = any(fold(cell) in words.ANSWERS for row in rows[:place][:200] for cell in row[1:])
+                self._drop(place, _comments(rows[place + 1 :]) if is_poll else 0)
 
     def judge_last_row(self) -> None:
         """A total under a name that we do not know shows only by its sums, and those could be chance."""
@@ -151,9 +164,8 @@ class _Sorter:
             self._drop(last)
         if last in self.gone or len(above) + len(places) < 4 or not self._sums(row, above):
             return
-        columns = list(self._columns(above, places))
-        texts = {fold(cell) for column in columns for cell in column}
-        true_sums = sum(sum(_worth(cell, 1) != 0 for cell in column) > 1 for column in columns)
+        texts = {fold(cell) for column in self._columns(above, places) for cell in column}
+        true_sums = self._true_sums(row, above)
         ticks = texts <= words.ANSWERS | {"", "0", "1"} and len(places) > 1
         if not true_sums:
             return
@@ -172,7 +184,8 @@ class _Sorter:
     def doubt_limits(self, own: Sequence[str]) -> None:
         for place in self._remaining(range(len(self.frame.rows))[-5:]):
             row = self.frame.rows[place]
-            if bare(title := self._title(row)) in words.LIMITS and self._figures(row) and place not in self.kept:
+            title, figures = self._title(row), [row[column] for column in self._figures(row)]
+            if bare(title) in words.LIMITS and figures and all(map(str.isdigit, figures)) and place not in self.kept:
                 self.remarks.doubt(
                     f"{title!r} is read as a person; a row of limits is named {' or '.join(sorted(own))}",
                     Cure("To leave it out", self.keys.ignoring([title])),

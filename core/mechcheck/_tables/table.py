@@ -259,12 +259,10 @@ class Sheet:
     @cached_property
     def looks_ranked(self) -> bool:
         """Whether the cells are names, or ranks that count 1, 2, 3, … in each row."""
+        if self.is_poll:
+            return False
         reading = self._reading
-        if self.table.ranked or having(reading.roles, "choice") or all(map(words.position, self.options)):
-            return not self.is_poll
-        if not any(map(is_number, self.texts)):
-            return not self.is_poll
-        return len(self.texts - {"0"}) > 1 and ranks.share(reading.frame, reading.answers, ranks.is_strict) >= 0.9
+        return bool(self.table.ranked) or ranks.look_ranked(reading.frame, reading.answers, self.texts)
 
 
 def _repeats(what: str, repeated: Mapping[str, str]) -> list[str]:

@@ -70,7 +70,9 @@ def is_time(text: str) -> bool:
 
 # Labels of columns
 
-PART_OF_NAME = _words("first name|given name|last name|surname|family name|prénom|vorname|nachname")
+PART_OF_NAME = _words(
+    "first name|firstname|fname|lastname|lname|given name|last name|surname|family name|prénom|vorname|nachname"
+)
 _FULL_NAME = re.compile(r"(\w+[ ']){0,5}(names?|nom|naam)( \(.*\))?")
 _PERSON = _words(
     "person|people|who|agent|participant|participants|student|pupil|applicant|voter|ballot|bidder|visitor|customer|"
@@ -103,7 +105,7 @@ FROM_TO = {("from", "to"), ("von", "bis"), ("de", "à"), ("du", "au")}
 
 _ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]
 _NTH = rf"({'|'.join(_ORDINALS)}|\d{{1,4}}(?=st|nd|rd|th|\.|er|e))(?:st|nd|rd|th|\.|er|e)?"
-CHOICE = re.compile("(?:choice|preference|pref|rank|pick|wish|choix|vœu|wahl|wunsch)")
+CHOICE = re.compile("(?:choice|preference|pref|ranking|rank|pick|wish|choix|vœu|wahl|wunsch)")
 _POSITIONS = [
     re.compile(pattern)
     for pattern in (
@@ -186,11 +188,16 @@ _TOTALS = _words(
         "المجموع|סך הכל|कुल|รวม|insgesamt|subtotal|σ"
     )
 )
-MEANS = _words("average|avg|mean|moyenne|durchschnitt|mittelwert|promedio|media|gemiddelde")
+MEANS = _words("average|avg|mean|moyenne|durchschnitt|mittelwert|promedio|gemiddelde")
 FOOTNOTE = re.compile(
     r"(https?://|[#*]+ |(notes?|source|exported|generated|downloaded|last updated)\b[: ]).*", re.DOTALL
 )
 
 
 def names_a_total(label: str) -> bool:
-    return bool(_TOTAL.search(fold(label))) or bare(label) in _TOTALS
+    return bool(_TOTAL.search(fold(label)))
+
+
+def may_name_a_total(label: str) -> bool:
+    """As `names_a_total`, with averages and more languages, whose words may be names too."""
+    return names_a_total(label) or bare(label) in _TOTALS | MEANS

@@ -51,6 +51,7 @@ class BidTable(Tabular):
         return {"bids": dict(zip(sheet.names, rows, strict=True))}
 
     def suits(self, sheet: Sheet, instance: Instance) -> bool:
-        if len(sheet.options) == 1:
-            return not re.search("capacit|rank|score|count|seat|place", sheet.options[0].lower())
-        return any(word in sheet.options[0].lower() for word in ("bid", "unit"))
+        if re.search("bid|unit|price|offer", sheet.options[0].lower()):
+            return True
+        # Small numbers may as well be ranks or the sizes of groups.
+        return len(sheet.options) == 1 and max(bids[0] for bids in instance.types) > min(len(sheet.names), 10)

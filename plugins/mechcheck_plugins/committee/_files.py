@@ -36,7 +36,7 @@ def read_table(table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of a table with a row for each voter, and optional rows named cost, budget and seats."""
     if table.ranked == "rankings":
         raise mc.InputError("it holds rankings, and a committee is chosen by approvals")
-    sheet = table.people(rows=("cost", "budget", "seats"))
+    sheet = table.people(rows=("cost", "budget", "seats"), weighted=True)
 
     def approves(text: str) -> bool:
         if table.ranked:

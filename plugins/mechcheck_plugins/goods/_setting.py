@@ -30,6 +30,7 @@ from mechcheck.extend import (
     show_number,
     total,
 )
+from mechcheck_plugins import _sheets
 from mechcheck_plugins.goods._model import VALUES, Bundle, Division, Estate, Values, valuation
 from mechcheck_plugins.goods._nash import geometric_mean
 from mechcheck_plugins.goods._searches import pareto_improvements
@@ -91,7 +92,7 @@ class Goods(
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
         if table.ranked:
             raise mc.InputError("it holds rankings, and goods are divided by their values")
-        sheet = table.people()
+        sheet = _sheets.people(table)
         if sheet.looks_ranked:
             table.warn("the cells look like ranks, but are read as values, where more is better")
         is_poll = sheet.is_poll

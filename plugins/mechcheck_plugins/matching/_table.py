@@ -144,4 +144,5 @@ class MarketTable(Tabular):
         return read_market(table, parameters)
 
     def suits(self, sheet: Sheet, instance: Instance) -> bool:
-        return len(instance.options) > 1 and sheet.looks_ranked and sheet.table.path.suffix.lower() != ".blt"
+        is_vote = sheet.table.path.suffix.lower() == ".blt" or sheet.table.ranked == "categories"
+        return len(instance.options) > 1 and sheet.looks_ranked and not is_vote

@@ -12,6 +12,7 @@ from mechcheck_plugins import _sheets
 from mechcheck_plugins.slots._model import Requests, fitting
 
 _EXACT_RANKS = 12
+_OF_BIDS = re.compile(r"\b(bid|price|quantity)\b")
 
 
 def _people(sheet: Sheet, periods: list[int]) -> list[str]:
@@ -78,9 +79,9 @@ class RequestTable(Tabular):
         return fields
 
     def suits(self, sheet: Sheet, instance: Requests) -> bool:
-        ranks = sheet.looks_ranked and not sheet.table.ranked
-        bids = any(
-            re.search(r"\b(bid|price|quantity|capacity|count|weight|rank|choice)\b", each.lower())
-            for each in sheet.options
-        )
-        return not ranks and not bids and len(sheet.options) > 1 and (not self.contiguous or max(instance.jobs) > 1)
+        if self.contiguous and max(instance.jobs) == 1:
+            return False
+        if sheet.table.ranked:
+            return sheet.table.path.suffix.lower() != ".blt"
+        bids = len(sheet.options) == 1 or any(_OF_BIDS.search(option.lower()) for option in sheet.options)
+        return not sheet.looks_ranked and ("capacity" in sheet.extras or not bids)

@@ -44,6 +44,10 @@ def _are_lists(lists: Sequence[list[str]]) -> bool:
     return bool({items[0] for items in lists if items} & {item for items in lists for item in items[1:]})
 
 
+def _asks_for_order(label: str) -> bool:
+    return bool(re.search("rank|order|prefer", label.lower()))
+
+
 def applies_to_ranking(frame: Frame, roles: Sequence[Role], keys: Keys, remarks: Remarks) -> bool:
     """Whether a lone column of choices holds a ranking in each cell, and not one name."""
     if keys.layout or len(places := having(roles, "choice")) != 1:
@@ -59,7 +63,7 @@ def applies_to_ranking(frame: Frame, roles: Sequence[Role], keys: Keys, remarks:
         return False
     pairs = {pair for items in lists[:1000] for pair in itertools.combinations(items[:30], 2)}
     reordered = any((second, first) in pairs for first, second in pairs)
-    if reordered or separator == ">" or re.search("rank|order|prefer", label.lower()):
+    if reordered or separator == ">" or _asks_for_order(label):
         return True
     raise Unclear(
         f"the lists in the column {label!r} all keep one order, so they may be boxes ticked, which rank nothing",
@@ -84,7 +88,11 @@ def cure(frame: Frame, roles: Sequence[Role], keys: Keys) -> Cure | None:
     one_question = len(places) == 1 or (len(questions) == 1 and "" not in questions)
     plainly = _are_lists(lists) or all(cell.endswith(";") for cell in cells)
     plainly = plainly or (max(map(len, lists)) > 1 and all(words.is_time(item) for items in lists for item in items))
-    return Cure("If a cell lists the options that she accepts", {"layout": "list"}, sure=one_question and plainly)
+    # Where everyone lists everything, the order must be what matters.
+    is_ranking = len({frozenset(items) for items in lists}) == 1 < len(lists)
+    is_ranking = is_ranking or bool(re.search("rank|order", frame.labels[places[0]].lower()))
+    sure = one_question and plainly and not is_ranking
+    return Cure("If a cell lists the options that she accepts", {"layout": "list"}, sure)
 
 
 def reshape(

@@ -52,14 +52,12 @@ def cure(frame: Frame, roles: Sequence[Role], keys: Keys) -> Cure | None:
         or words.is_about_a_person(frame.labels[option])
     ):
         return None
-    if not _people_repeat(frame, roles):
-        return (
-            Cure(_MEANING, {"layout": "long"}) if words.spaced(frame.labels[value]) in words.VALUE - {"rank"} else None
-        )
     pairs = list(map(picker([*having(roles, "name"), option]), frame.rows[:5000]))
     people = {pair[:-1] for pair in pairs}
     # One name that comes twice among many may be two people.
-    return Cure(_MEANING, {"layout": "long"}, sure=len(set(pairs)) == len(pairs) >= 1.3 * len(people))
+    sure = len(set(pairs)) == len(pairs) >= 1.3 * len(people) and _people_repeat(frame, roles)
+    likely = _people_repeat(frame, roles) or words.spaced(frame.labels[value]) in words.VALUE - {"rank"}
+    return Cure(_MEANING, {"layout": "long"}, sure) if sure or (likely and frame.repeats(option)) else None
 
 
 def reshape(frame: Frame, roles: Sequence[Role], speller: Speller) -> tuple[Frame, list[Role], list[Role]]:

@@ -3,7 +3,7 @@
 from mechcheck._tables import ranks, words
 from mechcheck._tables.cures import Cure, Unclear
 from mechcheck._tables.frame import Frame, Remarks, Row, Wants, padded
-from mechcheck._tables.keys import Keys, spelled
+from mechcheck._tables.keys import Keys, find, spelled
 from mechcheck._tables.limits import MOST_COLUMNS, within
 from mechcheck._tables.words import bare, looks_like_data
 
@@ -17,7 +17,7 @@ def _options(frame: Frame, wants: Wants) -> list[Row]:
     def is_option(title: str) -> bool:
         own = words.declared(title, [*wants.columns, *wants.rows])
         return not (
-            own or words.names_a_total(title) or words.starts_header(title) or words.REMARKS.search(bare(title))
+            own or words.may_name_a_total(title) or words.starts_header(title) or words.REMARKS.search(bare(title))
         )
 
     return [padded(row, len(frame.labels)) for row in frame.sample if is_option(row[0])]
@@ -36,7 +36,7 @@ def _has_times_in_rows(frame: Frame, rows: list[Row]) -> bool:
     people = range(count, len(frame.labels))
     if not count or len(people) < 2 or bare(frame.labels[0]) in words.TIMESTAMP:
         return False
-    if any(words.is_time(frame.labels[place]) or words.names_people(frame.labels[place]) for place in people):
+    if any(test(frame.labels[place]) for place in people for test in (words.is_time, words.starts_header)):
         return False
     distinct = len({row[:count] for row in rows}) == len(rows)
     cells = {cell for row in rows for cell in row[count:] if len(cell) > 1}
@@ -49,7 +49,7 @@ def _has_times_in_rows(frame: Frame, rows: list[Row]) -> bool:
 
 def applies(frame: Frame, wants: Wants, keys: Keys, remarks: Remarks) -> bool:
     """Whether the people are in the columns. Where that is likely but not sure, it refuses or warns."""
-    if keys.layout or keys.name or keys.columns or len(frame.labels) < 2:
+    if keys.layout or keys.name or keys.columns or frame.bookkeeping or len(frame.labels) < 2:
         return keys.layout == "columns"
     rows, corner = _options(frame, wants), bare(frame.labels[0])
     if _has_times_in_rows(frame, rows):
@@ -57,19 +57,16 @@ def applies(frame: Frame, wants: Wants, keys: Keys, remarks: Remarks) -> bool:
     positions = [words.position(row[0]) for row in rows]
     if len(rows) > 1 and positions == list(range(1, len(rows) + 1)) and not any(map(words.position, frame.labels)):
         return not any(looks_like_data(cell) for row in rows for cell in row[1:])
-    if len(frame.labels) < 3 or any(map(words.names_people, frame.labels[1:])):
-        return False
+    ignored = find(keys.ignore, frame.labels)[0]
     own = [place for place, label in enumerate(frame.labels) if place and words.declared(label, wants.rows)]
-    own = [
-        place
-        for place in own
-        if frame.labels[place] not in keys.ignore and not words.declared(frame.labels[place], wants.columns)
-    ]
+    own = [place for place in own if place not in ignored and not words.declared(frame.labels[place], wants.columns)]
     if own and not any(words.declared(row[0], wants.rows) for row in frame.rows[-5:]):
         raise Unclear(
             f"{frame.labels[own[0]]!r} is a column, but it should be a row, with a number for each option",
             [_TURNED, Cure("To leave it out", keys.ignoring(spelled(frame.labels, own)))],
         )
+    if len(frame.labels) < 3 or any(map(words.names_people, frame.labels[1:])):
+        return False
     if corner in words.ONLY_OPTIONS:
         raise Unclear(
             f"its first column is labelled {frame.labels[0]!r}, where the people are expected", [_TURNED, _UPRIGHT]

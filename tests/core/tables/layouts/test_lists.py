@@ -1,0 +1,36 @@
+import pytest
+
+
+@pytest.mark.parametrize("cells", [("Oak;Elm;", "Elm;Oak;"), ("Oak > Elm", "Elm > Oak"), ('"Oak, Elm"', '"Elm, Oak"')])
+def test_a_ranking_in_one_cell(ballots, cells):
+    assert ballots("id,name,Trees / 1,A,{} / 2,B,{}".format(*cells)) == ["Oak>Elm", "Elm>Oak"]
+
+
+def test_a_name_with_a_comma_is_no_list(ballots):
+    assert ballots('name,Vote / A,"Oak, Jo" / B,"Elm, Al"') == ["Oak, Jo", "Elm, Al"]
+
+
+def test_ticked_boxes_are_no_ranking_unless_the_user_says(cures):
+    found = cures("instant-runoff", 'name,Days / A,"Mon, Tue" / B,Tue', "boxes ticked")
+    assert [each.ballots["A"] for each in found.values()] == [["Mon", "Tue"], ["Mon, Tue"]]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("Mon", "Tue"), ("Monday, March 3, 2025", "Tuesday, March 4, 2025"), ("Bus (9, sharp)", "Hike")],
+)
+def test_the_boxes_ticked(read, first, second):
+    party = read("schedule", f'name,Which? / A,"{first}, {second}" / B,"{second}" / C,').instance
+    assert party.votes == {"A": {first: "any", second: "any"}, "B": {second: "any"}, "C": {}}
+
+
+def test_a_grid_of_boxes(read):
+    party = read("schedule", 'name,When [Mon],When [Tue] / A,"9am, 10am", / B,10am,9am').instance
+    assert party.votes["B"] == {"Mon 10am": "any", "Tue 9am": "any"}
+
+
+def test_what_is_not_plainly_a_list_of_approvals_is_refused(cures):
+    assert list(cures("stable-schedule", "name,Day / A,Mon / B,Tue", "no set of group sizes")) == ["layout=list"]
+    assert list(cures("stable-schedule", "name,Trees / A,Oak;Elm; / B,Elm;Oak;", "no set of")) == ["layout=list"]
+    assert cures("stable-schedule", "name,Mon / A,yess / B,yes", "line 2 (A), column Mon") == {}
+    assert cures("stable-schedule", "name,Mon,Tue / A,x, / B,X,x", "line 2")["yes=x"].votes["A"] == {"Mon": "any"}
