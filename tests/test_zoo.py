@@ -1,12 +1,7 @@
-import json
-
 import pytest
 
 import mechcheck as mc
-from mechcheck._io.results import results_document
 from mechcheck._properties.lookup import installed_properties
-from mechcheck._search.questions import Options
-from mechcheck._search.replay import replay
 from zoo import ZOO
 
 SEEDS = range(5)
@@ -29,8 +24,8 @@ def test_a_flaw_is_found_and_replays(entry, tmp_path):
         assert result.verdict == "refuted", result.error
         if not result.scope.sampled_cases:
             break  # No seed was used.
-    (tmp_path / "saved.json").write_text(json.dumps(results_document([result])))
-    (again,) = replay(tmp_path / "saved.json", Options(), entry.mechanism)
+    result.save(tmp_path / "saved.json")
+    (again,) = mc.replay(tmp_path / "saved.json", entry.mechanism)
     assert (again.verdict, again.witness.reason) == ("refuted", result.witness.reason)
 
 

@@ -259,18 +259,27 @@ CHECKS: list[Check] = [
     best_worth_is_a_bound,
 ]
 
+_SPOILED: dict[Check, tuple[type, ...]] = {
+    worth_ignores_the_reports: (Ranks,),
+    outcomes_are_feasible: (Outcomes, Objective),
+    optimum_agrees_with_listing: (Objective,),
+    improvements_agree_with_listing: (Outcomes,),
+}
+"""A search guards itself against the other faults."""
+
 
 def name_of(check: Check) -> str:
     return check.__name__.replace("_", "-")
 
 
-def faults_of(setting: Setting) -> list[str]:
-    """The faults that a quick, seeded sample shows, each in a sentence."""
+def faults_of(setting: Setting) -> dict[str, tuple[type, ...]]:
+    """The faults that a quick, seeded sample shows, each in a sentence, with the protocols that it spoils."""
     samples = Samples(setting, max(2, _QUICK_INSTANCES // (1 + len(setting.domains))))
-    faults = []
+    faults: dict[str, tuple[type, ...]] = {}
     for check in CHECKS:
         try:
-            faults.append(check(samples))
+            if fault := check(samples):
+                faults[fault] = _SPOILED.get(check, ())
         except Exception as error:
-            faults.append(f"its code raised {type(error).__name__}: {error}")
-    return list(dict.fromkeys(filter(None, faults)))
+            faults[f"its code raised {type(error).__name__}: {error}"] = ()
+    return faults

@@ -6,6 +6,7 @@ import mechcheck as mc
 from mechcheck.extend import claims_command
 from mechcheck_conformance._contract import CONTRACT, claims_of
 from mechcheck_conformance._search import HypothesisSearch
+from mechcheck_conformance._setting_contract import faults_of
 
 _HELP = """Check the contract and every claim.
 
@@ -25,4 +26,4 @@ def mechcheck_searches() -> list[Any]:
 
 @mc.hookimpl
 def mechcheck_commands() -> list[Any]:
-    return [claims_command("check", _HELP, claims_of)]
+    return [claims_command("check", _HELP, claims_of, faults_of)]

@@ -1,13 +1,15 @@
 """Does this mechanism do what its author claims?"""
 
-from mechcheck._api.functions import audit, instance, load, run, save
+from mechcheck._api.functions import audit, check, instance, load, replay, run, save
+from mechcheck._api.results import Result
 from mechcheck._base.errors import InputError
 from mechcheck._base.hooks import hookimpl
-from mechcheck._judge.property import checker
+from mechcheck._judge.axiom import axiom
+from mechcheck._judge.outcome_property import checker
+from mechcheck._judge.skipping import assume
 from mechcheck._model.custom import setting
 from mechcheck._model.mechanism import Mechanism, claim, mechanism
 from mechcheck._model.outcomes import Lottery, NoneExists, Unfinished
-from mechcheck._model.result import Result
 from mechcheck._types.ranges import integers, reals
 
 __all__ = [
@@ -17,7 +19,10 @@ __all__ = [
     "NoneExists",
     "Result",
     "Unfinished",
+    "assume",
     "audit",
+    "axiom",
+    "check",
     "checker",
     "claim",
     "hookimpl",
@@ -26,6 +31,7 @@ __all__ = [
     "load",
     "mechanism",
     "reals",
+    "replay",
     "run",
     "save",
     "setting",

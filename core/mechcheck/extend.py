@@ -4,9 +4,11 @@ from mechcheck._api.functions import check_claims, explain, find_mechanisms
 from mechcheck._base.numbers import Number, amount, exact, show_number, total, whole
 from mechcheck._base.values import freeze
 from mechcheck._cli.suite import claims_command
+from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.preferences import Undecided
-from mechcheck._judge.property import Case, Finding, OutcomeProperty, Property
+from mechcheck._judge.property import Case, Finding, Property
 from mechcheck._judge.trial import Trial
+from mechcheck._methods.sampling.hunt import Hunt, Search
 from mechcheck._model.declared import Declared, Fact, TypeField
 from mechcheck._model.fields import aligned, by_agent, labels, letters, listed, option_names, people, spread, without
 from mechcheck._model.instance import Instance
@@ -30,7 +32,6 @@ from mechcheck._model.setting import (
     Summary,
 )
 from mechcheck._model.tabular import Tabular
-from mechcheck._search.plugged import Hunt, Search
 from mechcheck._tables.table import Sheet, Table
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice

@@ -118,8 +118,8 @@ def test_every_check_has_a_broken_setting():
     ],
 )
 def test_sound_settings_show_no_fault(options):
-    assert faults_of(Sound()) == []
-    assert faults_of(mc.setting(agents=range(2, 9, 3), utility=lambda _, own, site: -abs(own - site), **options)) == []
+    assert faults_of(Sound()) == {}
+    assert faults_of(mc.setting(agents=range(2, 9, 3), utility=lambda _, own, site: -abs(own - site), **options)) == {}
 
 
 def test_a_crash_is_a_fault_and_is_told_once():

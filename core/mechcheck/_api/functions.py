@@ -6,10 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from mechcheck._api.results import Result, Results
+from mechcheck._base.errors import InputError
 from mechcheck._judge.property import Property
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
-from mechcheck._model.result import Result
 from mechcheck._model.setting import Setting
 
 
@@ -20,25 +22,71 @@ def _setting_of(given: Setting | Mechanism | str) -> Setting:
     return found.setting if isinstance(found, Mechanism) else found
 
 
+def _as_instance(setting: Setting, given: Any) -> Any:
+    """An instance, from one of the forms that a witness has: its JSON, or what the function is called with."""
+    from mechcheck._io.documents import build_checked, instance_from
+
+    if isinstance(given, dict) and "format" in given:
+        return instance_from(setting, given)
+    if isinstance(setting, CustomSetting) and isinstance(given, tuple | list):
+        return build_checked(setting, {"types": given})
+    return given
+
+
 def audit(
     mechanism: Mechanism | str,
     property: str | Property | Claim = "truthful",
     *,
-    instance: Instance | None = None,
+    instance: Any = None,
     agent: str | int | None = None,
     **options: Any,
 ) -> Result:
     """Hunt for a violation of a property: over the mechanism's domain, or on one instance.
 
-    The options are the command line's: `set`, `size`, `domain`, `cases`, `seconds`, `seed`, `jobs` and
-    `cluster`; and `executor`, any `concurrent.futures.Executor`.
+    The options are the command line's: `set`, `size`, `domain`, `cases`, `seconds`, `seed`, `jobs`, `cluster`,
+    `method`, `epsilon`, `ratio`, `among` and `keep_going`; and `executor`, any `concurrent.futures.Executor`.
     """
+    from mechcheck._api.judging import judge_all
     from mechcheck._api.targets import find_mechanism
-    from mechcheck._search.driver import answer, audit_inquiry
-    from mechcheck._search.questions import Options
+    from mechcheck._audits.asking import ask_about
+    from mechcheck._audits.options import Options
+    from mechcheck._workers.imports import supervised_imports
 
     chosen = Options.of(options)
-    return answer([audit_inquiry(find_mechanism(mechanism), property, chosen, instance, agent=agent)], chosen)[0]
+    with supervised_imports(chosen.seconds):
+        found = find_mechanism(mechanism)
+        given = None if instance is None else _as_instance(found.setting, instance)
+        asked = ask_about(found, property, chosen, auditing=True, instance=given, agent=agent)
+    return judge_all([asked], chosen)[0]
+
+
+def check(*targets: Mechanism | Setting | str, properties: Any = (), **options: Any) -> Results:
+    """Judge the contract and every claim of some mechanisms, or else these `properties` of each.
+
+    A target is a mechanism, a setting or a .py file, and none means all. The options are those of `audit`.
+    """
+    from mechcheck._api import judging
+    from mechcheck._api.commands import COMMANDS, SuiteCommand
+    from mechcheck._audits.options import Options
+    from mechcheck._base.registry import registry
+
+    commands = (each for each in registry().offers(COMMANDS) if isinstance(each, SuiteCommand))
+    command = next((each for each in commands if each.name == "check"), None)
+    if command is None:
+        raise InputError("the conformance suite is not installed, or its plugin is broken")
+    asked = [properties] if isinstance(properties, str | Property | Claim) else list(properties or ())
+    return judging.check(targets, asked, command.claims_of, command.faults_of, Options.of(options))
+
+
+def replay(result: Any, mechanism: Mechanism | str | None = None, *, seconds: float | None = None) -> list[Result]:
+    """Judge again the witness of a result, of several, or of a saved file; with `mechanism`, on that one instead.
+
+    A saved file names the Python file to load, so replay only what you trust.
+    """
+    from mechcheck._api import judging
+    from mechcheck._audits.options import Options
+
+    return judging.replay(result, mechanism, Options.of({"seconds": seconds}), show_progress=False)
 
 
 def load(mechanism: Mechanism | Setting | str, path: str | os.PathLike[str], /, **parameters: Any) -> Any:
@@ -63,7 +111,6 @@ def instance(setting: Setting | Mechanism | str, /, *first: Any, **fields: Any) 
     """Build an instance from dicts or arrays. The keywords are the keys of the setting's JSON."""
     import inspect
 
-    from mechcheck._base.errors import InputError
     from mechcheck._io.documents import build_checked
 
     found = _setting_of(setting)
@@ -73,12 +120,16 @@ def instance(setting: Setting | Mechanism | str, /, *first: Any, **fields: Any) 
     return build_checked(found, dict(zip(keys, first, strict=False)) | fields)
 
 
-def run(mechanism: Mechanism | str, instance: Instance, *, seconds: float | None = None) -> Any:
-    """Run a mechanism in this process. The outcome has the keys that `mechcheck run --json` gives."""
-    from mechcheck._api.targets import find_mechanism
-    from mechcheck._search.running import outcome_of
+def run(mechanism: Mechanism | str, instance: Any, *, seconds: float | None = None) -> Any:
+    """Run a mechanism in this process. The outcome has the keys that `mechcheck run --json` gives.
 
-    return outcome_of(find_mechanism(mechanism), instance, seconds)
+    It takes an instance, or a witness's `instance` or `input`.
+    """
+    from mechcheck._api.targets import find_mechanism
+    from mechcheck._audits.running import outcome_of
+
+    found = find_mechanism(mechanism)
+    return outcome_of(found, _as_instance(found.setting, instance), seconds)
 
 
 def find_mechanisms(*targets: Mechanism | Setting | str) -> list[Mechanism]:
@@ -90,16 +141,14 @@ def find_mechanisms(*targets: Mechanism | Setting | str) -> list[Mechanism]:
 
 def check_claims(claims: Iterable[tuple[Mechanism, Claim]], **options: Any) -> list[Result]:
     """Judge claims as `mechcheck check` does. The options are those of `mechcheck.audit`."""
-    from mechcheck._search.driver import answer, claim_inquiries
-    from mechcheck._search.questions import Options
+    from mechcheck._api.judging import judge_all
+    from mechcheck._audits.asking import ask_claims
+    from mechcheck._audits.options import Options
 
     chosen = Options.of(options)
-    return answer(claim_inquiries(claims, chosen), chosen)
+    return judge_all(ask_claims(claims, chosen), chosen)
 
 
 def explain(result: Result) -> str:
     """A result as the terminal tells it."""
-    from mechcheck._report.results import result_blocks
-    from mechcheck._report.terminal import as_text
-
-    return as_text(result_blocks(result))
+    return f"{result}\n"

@@ -1,71 +1,61 @@
-"""What `check`, `audit` and `replay` do."""
+"""What the commands `check`, `audit` and `replay` add to the functions of those names: files, and an exit status."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from mechcheck._api.targets import find_all, find_mechanism
-from mechcheck._base.errors import InputError
-from mechcheck._cli.output import PICTURES, TABLES, Delivery, warn_of_broken_plugins
+from mechcheck._api import judging
+from mechcheck._api.commands import SuiteCommand
+from mechcheck._api.targets import find_mechanism
+from mechcheck._audits.asking import ask_about
+from mechcheck._audits.options import Options
+from mechcheck._cli.output import Delivery, warn_of_broken_plugins
 from mechcheck._cli.running import read_file
-from mechcheck._io.results import results_document
-from mechcheck._model.mechanism import Claim, Mechanism
-from mechcheck._model.result import Result, as_declared
-from mechcheck._properties.incentives import Truthful
+from mechcheck._engine.driver import Interrupted
+from mechcheck._methods.choice import gives_regrets
+from mechcheck._model.result import ResultData, Suite, as_declared
 from mechcheck._properties.lookup import find_property, surroundings
-from mechcheck._report import results as report
-from mechcheck._report.blocks import Block, Heading
-from mechcheck._search import replay as replaying
-from mechcheck._search.driver import Interrupted, answer, audit_inquiry, claim_inquiries
-from mechcheck._search.questions import Options
-from mechcheck._workers.pool import usual_jobs
+from mechcheck._report.forms import PICTURES, TABLES
+from mechcheck._report.results import audit_presentation
+from mechcheck._report.suites import suite_presentation
 
 INTERRUPTED = 130
 
 
-def _gather(work: Callable[[], list[Result]]) -> tuple[list[Result], bool]:
-    try:
-        return work(), False
-    except Interrupted as interruption:
-        if not interruption.results:
-            raise
-        return interruption.results, True
+def _covered(interruption: Interrupted) -> Sequence[ResultData]:
+    if not interruption.results:
+        raise interruption
+    return interruption.results
 
 
-def _status(results: Sequence[Result]) -> int:
+def _status(results: Sequence[ResultData]) -> int:
     verdicts = {result.verdict for result in results}
     return 1 if "refuted" in verdicts else 3 if "error" in verdicts else 0
 
 
 def check(
+    command: SuiteCommand,
     targets: Sequence[str],
-    claims_of: Callable[[Mechanism], Iterable[Claim]],
+    names: Sequence[str],
     as_json: bool,
     outputs: Sequence[Path],
-    given: Any,
+    given: dict[str, Any],
 ) -> int:
-    options, delivery = Options.of(given), Delivery(as_json, outputs, TABLES, targets)
-    broken, mechanisms = warn_of_broken_plugins(), find_all(targets)
-    inquiries = claim_inquiries(((each, claim) for each in mechanisms for claim in claims_of(each)), options)
-    if not inquiries:
-        raise InputError("there is no mechanism to check")
-    if not targets and options.jobs is None and options.cluster is None:
-        options = attrs.evolve(options, jobs=usual_jobs([inquiry.question for inquiry in inquiries]))
-    results, interrupted = _gather(lambda: answer(inquiries, options, show_progress=True))
-    ending = [report.tally(results)]
-    if interrupted:
-        ending = [Heading(f"Interrupted during claim {len(results)} of {len(inquiries)}", "bad")]
-    if broken:
-        ending.append(Heading(f"The check fails, since a plugin is broken: {', '.join(broken)}", "bad"))
-
-    def blocks(form: str) -> list[Block]:
-        body = report.suite_blocks(results, delivery.replay, form != "terminal" or len(mechanisms) == 1, form == "html")
-        return [*body, *ending] if form == "terminal" else [*ending, *body]
-
-    delivery.deliver(results_document(results, broken_plugins=broken), blocks, report.claims_grid(results))
-    return INTERRUPTED if interrupted else int(bool(broken) or not all(map(as_declared, results)))
+    tracebacks = given.pop("traceback")
+    options, delivery = Options.of(given), Delivery(as_json, outputs, TABLES, [*targets, *names])
+    broken = warn_of_broken_plugins()
+    results: Sequence[ResultData]
+    try:
+        results = checked = judging.check(targets, names, command.claims_of, command.faults_of, options, True)
+        suite = checked._suite
+    except Interrupted as interruption:
+        results, suite = _covered(interruption), Suite(of_claims=not names, broken_plugins=broken, interrupted=True)
+    delivery.present(suite_presentation(results, suite, delivery.replay, tracebacks))
+    if suite.interrupted:
+        return INTERRUPTED
+    return _status(results) if names else int(bool(broken) or not all(map(as_declared, results)))
 
 
 def audit(
@@ -75,34 +65,35 @@ def audit(
     agent: str | None,
     as_json: bool,
     outputs: Sequence[Path],
-    given: Any,
+    given: dict[str, Any],
 ) -> int:
     warn_of_broken_plugins()
+    tracebacks = given.pop("traceback")
     options, mechanism = Options.of(given), find_mechanism(target)
     properties = [find_property(name, surroundings(mechanism)) for name in names]
-    forms = PICTURES if file and any(isinstance(each, Truthful) for each in properties) else TABLES
+    forms = PICTURES if file and any(map(gives_regrets, properties)) else TABLES
     delivery = Delivery(as_json, outputs, forms, [target, file, *names, *options.set.values()])
-    instance = None if file is None else read_file(mechanism, file, options.set)
-    options = options if file is None else attrs.evolve(options, set={})
-    inquiries = [audit_inquiry(mechanism, each, options, instance, agent=agent, file=file) for each in properties]
-    results, interrupted = _gather(lambda: answer(inquiries, options, show_progress=True))
-    _deliver(delivery, results, delivery.replay)
-    return INTERRUPTED if interrupted else _status(results)
+    instance = None
+    if file is not None:
+        instance, options = read_file(mechanism, file, options.set), attrs.evolve(options, set={})
+    audits = [
+        ask_about(mechanism, each, options, auditing=True, instance=instance, agent=agent, file=file)
+        for each in properties
+    ]
+    results: Sequence[ResultData]
+    try:
+        results = judging.judge_all(audits, options, show_progress=True)
+        status = _status(results)
+    except Interrupted as interruption:
+        results, status = _covered(interruption), INTERRUPTED
+    delivery.present(audit_presentation(results, delivery.replay, tracebacks))
+    return status
 
 
-def _deliver(delivery: Delivery, results: list[Result], replay: str) -> None:
-    def blocks(form: str) -> list[Block]:
-        tell = report.audit_page if form == "html" else report.result_blocks
-        return [block for result in results for block in tell(result, replay)]
-
-    agents = next((result.agents for result in results if result.agents is not None), None)
-    grid = report.claims_grid(results) if agents is None else report.regret_grid(agents)
-    delivery.deliver(results_document(results), blocks, grid, None if agents is None else report.regret_chart(agents))
-
-
-def replay(file: Path, mechanism: str | None, as_json: bool, outputs: Sequence[Path], given: Any) -> int:
+def replay(file: Path, mechanism: str | None, as_json: bool, outputs: Sequence[Path], given: dict[str, Any]) -> int:
     warn_of_broken_plugins()
+    tracebacks = given.pop("traceback")
     delivery = Delivery(as_json, outputs, TABLES, [str(file), mechanism])
-    results = replaying.replay(file, Options.of(given), mechanism)
-    _deliver(delivery, results, "")
+    results = judging.replay(file, mechanism, Options.of(given), show_progress=True)
+    delivery.present(audit_presentation(results, "", tracebacks))
     return _status(results)

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from mechcheck._api.targets import find_all, find_either
+from mechcheck._audits.claims import domain_of
 from mechcheck._base.names import split_file
 from mechcheck._base.registry import registry
-from mechcheck._cli.output import DOCUMENTS, Delivery, warn_of_broken_plugins
+from mechcheck._cli.output import Delivery, warn_of_broken_plugins
 from mechcheck._cli.suggesting import suggest
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.parameters import table_parameters
@@ -16,7 +17,7 @@ from mechcheck._model.setting import Reports, Setting
 from mechcheck._model.tabular import Tabular
 from mechcheck._properties.lookup import find_property, installed_properties, property_of, surroundings
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
-from mechcheck._search.questions import domain_of
+from mechcheck._report.forms import DOCUMENTS, Presentation
 
 Listing = tuple[dict[str, Any], list[Block]]
 
@@ -128,5 +129,5 @@ def list_(name: str | None, as_json: bool, outputs: Sequence[Path], parameters: 
         document, blocks = suggest(name, parameters)
     else:
         document, blocks = _named(name)
-    delivery.deliver({"format": FORMAT, **document}, lambda _: blocks)
+    delivery.present(Presentation({"format": FORMAT, **document}, lambda _: blocks))
     return 0

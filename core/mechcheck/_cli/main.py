@@ -9,20 +9,19 @@ from typing import Any, NoReturn
 
 import click
 
+from mechcheck._api.commands import COMMANDS
 from mechcheck._base.errors import InputError, MechanismError, describe, unknown
-from mechcheck._base.registry import Kind, registry
+from mechcheck._base.registry import registry
 from mechcheck._cli import launcher
-from mechcheck._cli.options import options
+from mechcheck._cli.options import SEARCH_OPTIONS, options
 from mechcheck._report.blocks import visible
-
-_COMMANDS: Kind[click.Command] = Kind("command", "mechcheck_commands", click.Command)
 
 
 class _Commands(click.Group):
     """The core's commands, and those of plugins."""
 
     def _plugged(self) -> dict[str, click.Command]:
-        return {str(command.name): command for command in registry().offers(_COMMANDS)}
+        return {str(command.name): command for command in registry().offers(COMMANDS)}
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list({**self.commands, **self._plugged()})
@@ -91,7 +90,7 @@ def run(
     help="What to audit (default truthful). May be repeated.",
 )
 @click.option("--agent", metavar="NAME", help="Search only this person of the file.")
-@options()
+@options("ratio", "among", *SEARCH_OPTIONS)
 def audit(
     mechanism: str,
     file: str | None,
@@ -110,7 +109,7 @@ def audit(
 @mechcheck.command()
 @click.argument("result", type=click.Path(path_type=Path), metavar="RESULT.json")
 @click.option("--mechanism", metavar="MECHANISM", help="Run it on this mechanism instead of the one that it names.")
-@options("seconds", "json", "output")
+@options("seconds", "traceback", "json", "output")
 def replay(result: Path, mechanism: str | None, as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
     """Run a saved witness again.
 

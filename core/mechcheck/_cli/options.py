@@ -37,6 +37,16 @@ _OPTIONS = {
     ),
     "jobs": click.option("--jobs", type=click.IntRange(1, 1024), metavar="N", help="Spread the work over N processes."),
     "cluster": click.option("--cluster", metavar="ADDRESS", help="Send the work to a Dask scheduler."),
+    "method": click.option("--method", metavar="NAME", help="Use only this method: enumeration, sampling or symbolic."),
+    "epsilon": click.option("--epsilon", metavar="X", help="Gains of up to this much utility do not count."),
+    "keep-going": click.option(
+        "--keep-going", is_flag=True, help="Search on past inputs on which the mechanism raises."
+    ),
+    "traceback": click.option("--traceback", is_flag=True, help="Show the whole traceback of a crash."),
+    "ratio": click.option("--ratio", metavar="R", help="The ratio of an approximation."),
+    "among": click.option(
+        "--among", multiple=True, metavar="PROPERTY", help="Compare only with outcomes that have this. May be repeated."
+    ),
     "json": click.option("--json", "as_json", is_flag=True, help="Print JSON."),
     "output": click.option(
         "-o",
@@ -49,12 +59,18 @@ _OPTIONS = {
     ),
 }
 
+SEARCH_OPTIONS = (
+    *("set", "size", "domain", "cases", "seconds", "seed", "jobs", "cluster"),
+    *("method", "epsilon", "keep-going", "traceback", "json", "output"),
+)
+"""Those of every command that searches."""
+
 
 def options(*names: str) -> Callable[[F], F]:
-    """These shared options, or all of them."""
+    """These shared options."""
 
     def decorate(function: F) -> F:
-        for name in reversed(names or _OPTIONS):
+        for name in reversed(names):
             function = _OPTIONS[name](function)
         return function
 

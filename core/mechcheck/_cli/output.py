@@ -9,22 +9,17 @@ from typing import Any
 
 import click
 
-from mechcheck._base.errors import InputError, import_extra
 from mechcheck._base.names import split_file
 from mechcheck._base.registry import Kind, registry
 from mechcheck._io.documents import dumps
-from mechcheck._io.saving import check_writable, write_whole
+from mechcheck._io.saving import write_whole
+from mechcheck._methods.sampling.hunt import SEARCHES
 from mechcheck._model.mechanism import MECHANISMS
-from mechcheck._model.setting import SETTINGS, Chart
+from mechcheck._model.setting import SETTINGS
 from mechcheck._properties.lookup import PROPERTIES
-from mechcheck._report import markup, page, plot
-from mechcheck._report.blocks import Block, Line, TableBlock, visible
+from mechcheck._report.blocks import Block, Line, visible
+from mechcheck._report.forms import Presentation, form_of, refuse_unwritable, render
 from mechcheck._report.results import replay_line
-from mechcheck._search.plugged import SEARCHES
-
-DOCUMENTS = ("json", "md", "tex", "html")
-TABLES = (*DOCUMENTS, "csv")
-PICTURES = (*TABLES, "svg", "png")
 
 
 def say(text: str) -> None:
@@ -76,13 +71,7 @@ class Delivery:
         self.as_json, self.paths = as_json, paths
         self.inputs = [(split_file(each) or (each,))[0] for each in inputs if each]
         for path in paths:
-            if (form := path.suffix.lower()[1:]) not in forms:
-                raise InputError(
-                    f"cannot write {path}: this result can be saved as " + ", ".join(f".{f}" for f in forms)
-                )
-            if form in ("svg", "png"):
-                import_extra("matplotlib", "plot")
-            check_writable(path, self.inputs)
+            refuse_unwritable(path, forms, self.inputs)
 
     @property
     def saved_json(self) -> str | None:
@@ -92,37 +81,23 @@ class Delivery:
     def replay(self) -> str:
         return f"mechcheck replay {self.saved_json}" if self.saved_json else replay_line(shlex.join(typed()))
 
-    def deliver(
-        self,
-        document: Any,
-        blocks: Callable[[str], list[Block]],
-        grid: TableBlock | None = None,
-        chart: Chart | None = None,
-    ) -> None:
-        """`blocks` takes the form: "terminal", or a file's extension."""
+    def present(self, shown: Presentation) -> None:
+        """Save the answer and print it. It is printed even if it cannot be saved."""
         warnings = click.get_current_context().meta.get("warnings")
         if warnings is not None:
-            document = {**document, "warnings": warnings}
-            blocks = functools.partial(_beside_warnings, blocks, document)
-        renderers: dict[str, Callable[[], str | bytes | None]] = {
-            "json": lambda: dumps(document),
-            "md": lambda: markup.markdown(blocks("md")),
-            "tex": lambda: markup.latex(blocks("tex")),
-            "html": lambda: page.page(blocks("html")),
-            "csv": lambda: None if grid is None else markup.spreadsheet(grid),
-            "svg": lambda: None if chart is None else plot.image(chart, "svg"),
-            "png": lambda: None if chart is None else plot.image(chart, "png"),
-        }
+            document = {**shown.document, "warnings": warnings}
+            blocks = functools.partial(_beside_warnings, shown.blocks, document)
+            shown = Presentation(document, blocks, shown.table, shown.chart)
         try:
             for path in self.paths:
-                if content := renderers[path.suffix.lower()[1:]]():
+                if content := render(shown, form_of(path)):
                     write_whole(path, content)
                 else:
                     say(f"warning: {path} was not written, as there is nothing to put in it")
         finally:
             if self.as_json:
-                sys.stdout.write(dumps(document))
+                sys.stdout.write(dumps(shown.document))
             else:
                 from mechcheck._report.terminal import show
 
-                show(blocks("terminal"))
+                show(shown.blocks("terminal"))

@@ -7,27 +7,19 @@ from typing import Any
 
 from mechcheck._api.functions import save
 from mechcheck._api.targets import find_mechanism
+from mechcheck._audits.options import Options
+from mechcheck._audits.running import run_supervised
 from mechcheck._base.errors import InputError
 from mechcheck._cli.cures import with_commands
-from mechcheck._cli.output import (
-    DOCUMENTS,
-    PICTURES,
-    TABLES,
-    Delivery,
-    say,
-    typed,
-    warn_of_broken_plugins,
-    warn_of_reading,
-)
+from mechcheck._cli.output import Delivery, say, typed, warn_of_broken_plugins, warn_of_reading
 from mechcheck._io.load import load_instance
 from mechcheck._io.saving import check_writable
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.setting import Setting
 from mechcheck._report.blocks import TableBlock
+from mechcheck._report.forms import DOCUMENTS, PICTURES, TABLES, Presentation
 from mechcheck._report.runs import run_blocks, run_document
-from mechcheck._search.questions import Options
-from mechcheck._search.running import run_supervised
 from mechcheck._tables.cures import Unclear
 
 
@@ -60,7 +52,7 @@ def run(target: str, file: str, copy: Path | None, as_json: bool, outputs: Seque
         words[place : place + 1] = done.instead.split()
     summary = done.summary
     grid, chart = (None, None) if summary is None else (TableBlock(summary.columns, summary.rows), summary.chart)
-    delivery.deliver(run_document(done), lambda _: run_blocks(done, shlex.join(words)), grid, chart)
+    delivery.present(Presentation(run_document(done), lambda _: run_blocks(done, shlex.join(words)), grid, chart))
     verdicts = {result.verdict for result in done.results}
     return 1 if "refuted" in verdicts else 3 if done.status == "unfinished" or "error" in verdicts else 0
 
@@ -72,5 +64,5 @@ def prove(target: str, properties: Sequence[str], as_json: bool, outputs: Sequen
     warn_of_broken_plugins()
     delivery = Delivery(as_json, outputs, DOCUMENTS, [target, *properties])
     answer = prover.prove(target, properties, Options.of(given))
-    delivery.deliver(answer.document(), lambda _: answer_blocks(answer, delivery.saved_json))
+    delivery.present(Presentation(answer.document(), lambda _: answer_blocks(answer, delivery.saved_json)))
     return 3 if answer.answer == "unknown" else 0

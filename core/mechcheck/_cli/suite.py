@@ -1,24 +1,33 @@
 """A command that judges claims. It imports the rest only when it runs, so that `--help` stays quick."""
 
-from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from mechcheck._cli.options import options
-from mechcheck._model.mechanism import Claim, Mechanism
+from mechcheck._api.commands import ClaimsOf, FaultsOf, SuiteCommand
+from mechcheck._cli.options import SEARCH_OPTIONS, options
 
 
-def claims_command(name: str, help: str, claims_of: Callable[[Mechanism], Iterable[Claim]]) -> click.Command:
-    """A command that takes targets and the usual options, and judges `claims_of` each mechanism."""
+def claims_command(name: str, help: str, claims_of: ClaimsOf, faults_of: FaultsOf | None = None) -> click.Command:
+    """A command that takes targets and the usual options, and judges `claims_of` each mechanism.
 
-    @click.command(name, help=help)
+    `faults_of(setting)` maps each fault of a setting, in a sentence, to the protocols that it leaves untrustworthy.
+    The command warns of them all, and a verdict that rests on such a protocol is an error.
+    """
+
+    @click.command(name, cls=SuiteCommand, help=help)
     @click.argument("targets", nargs=-1, metavar="[TARGET]...")
-    @options()
-    def command(targets: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **given: Any) -> int:
+    @click.option(
+        "--property", "names", multiple=True, metavar="NAME", help="Judge this in place of the claims. May be repeated."
+    )
+    @options(*SEARCH_OPTIONS)
+    def command(
+        targets: tuple[str, ...], names: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **given: Any
+    ) -> int:
         from mechcheck._cli.judging import check
 
-        return check(targets, claims_of, as_json, outputs, given)
+        return check(command, targets, names, as_json, outputs, given)
 
+    command.claims_of, command.faults_of = claims_of, faults_of
     return command

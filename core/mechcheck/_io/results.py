@@ -1,5 +1,6 @@
 """Results as JSON, and back."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -11,22 +12,23 @@ from mechcheck._base.numbers import Number
 from mechcheck._base.values import from_exact, to_exact, to_plain
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.load import read_document
-from mechcheck._model.result import Result
+from mechcheck._model.result import ResultData
 
 
-def result_document(result: Result) -> dict[str, Any]:
+def result_document(result: ResultData) -> dict[str, Any]:
     document: dict[str, Any] = to_plain(attrs.asdict(attrs.evolve(result, witness=None)))
+    document["epsilon"] = to_exact(result.epsilon)
     if result.agents is None:
         del document["agents"]
     if result.witness is not None:
-        document["witness"] = attrs.asdict(result.witness, recurse=False) | {
+        document["witness"] = attrs.asdict(result.witness) | {
             "gain": to_exact(result.witness.gain),
             "ratio": to_exact(result.witness.ratio),
         }
     return document
 
 
-def results_document(results: list[Result], **more: Any) -> dict[str, Any]:
+def results_document(results: Sequence[ResultData], **more: Any) -> dict[str, Any]:
     return {"format": FORMAT, "results": list(map(result_document, results)), **more}
 
 
@@ -41,7 +43,7 @@ def _number(value: Any, _: Any) -> Any:
     return number if number is None or type(number) in (int, Fraction) else _exactly(number, float)
 
 
-def read_results(path: Path) -> list[Result]:
+def read_results(path: Path) -> list[ResultData]:
     import cattrs
 
     converter = cattrs.Converter(forbid_extra_keys=True)
@@ -53,6 +55,6 @@ def read_results(path: Path) -> list[Result]:
     if not isinstance(document.get("results"), list):
         raise InputError(f"{path}: it holds no results; save some with `mechcheck audit … -o FILE.json`")
     try:
-        return converter.structure(document["results"], list[Result])
+        return converter.structure(document["results"], list[ResultData])
     except cattrs.BaseValidationError as error:
         raise InputError(f"{path}: its results are damaged: {'; '.join(cattrs.transform_error(error)[:3])}") from error

@@ -5,8 +5,9 @@ from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
 from mechcheck._base.values import fingerprint
+from mechcheck._judge.nearby import rivals
 from mechcheck._judge.preferences import Comparison
-from mechcheck._judge.property import rivals
+from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._types.dice import Dice
@@ -15,24 +16,34 @@ _MOST_HALVINGS = 120
 
 
 class Offer(NamedTuple):
+    """A report, its outcome, and her prospect in that."""
+
     report: Any
     outcome: Any
     prospect: Any
 
 
 class Menu:
+    """The reports that an agent has tried, and what each got her."""
+
     def __init__(self, trial: Trial, instance: Instance, agent: int, honest: Any, dice: Dice) -> None:
         self.trial, self.instance, self.agent, self.dice = trial, instance, agent, dice
         self.types = trial.reports(instance, agent)
         self.rivals = rivals(self.types, instance, agent, dice)
-        self.truth = Offer(instance.types[agent], honest, trial.scale.prospect(instance, agent, honest))
+        self.truth = Offer(instance.types[agent], honest, trial.preferences.prospect(instance, agent, honest))
         self.offers: dict[Hashable, Offer] = {fingerprint(self.truth.report): self.truth}
 
-    def ask(self, report: Any) -> Offer:
+    def ask(self, report: Any) -> Offer | None:
+        """What a report gets her; None if it takes the profile out of the domain."""
         key = fingerprint(report)
         if key not in self.offers:
-            outcome = self.trial.run(self.instance.with_report(self.agent, report))
-            self.offers[key] = Offer(report, outcome, self.trial.scale.prospect(self.instance, self.agent, outcome))
+            try:
+                outcome = self.trial.run(self.instance.with_report(self.agent, report))
+            except Skipped:
+                return None
+            self.offers[key] = Offer(
+                report, outcome, self.trial.preferences.prospect(self.instance, self.agent, outcome)
+            )
         return self.offers[key]
 
     def probe(self, around: Any, count: int) -> None:
@@ -47,7 +58,7 @@ class Menu:
             self.ask(report)
 
     def _same(self, first: Offer, second: Offer, judges: tuple[Any, ...]) -> bool:
-        value, instance, agent = self.trial.scale.value, self.instance, self.agent
+        value, instance, agent = self.trial.preferences.value, self.instance, self.agent
         return all(
             value(instance, agent, judge, first.prospect) == value(instance, agent, judge, second.prospect)
             for judge in judges
@@ -65,9 +76,10 @@ class Menu:
             if self._same(low, high, judges):
                 continue
             for _ in range(most):
-                if (report := self.types.between(low.report, high.report)) is None:
+                report = self.types.between(low.report, high.report)
+                middle = None if report is None else self.ask(report)
+                if middle is None:
                     break
-                middle = self.ask(report)
                 if self._same(middle, low, judges) or (not self._same(middle, high, judges) and self.dice.chance(0.5)):
                     low = middle
                 else:
@@ -79,12 +91,13 @@ class Menu:
         return list({fingerprint(offer.prospect): offer for offer in reversed(self.offers.values())}.values())[::-1]
 
     def changes(self, truth: Offer, offers: list[Offer]) -> Iterator[tuple[Offer, Comparison]]:
-        """The offers in which an agent whose type is `truth.report` wins something."""
-        scale, agent, type_ = self.trial.scale, self.agent, truth.report
-        now = scale.value(self.instance, agent, type_, truth.prospect)
+        """The offers in which an agent whose type is `truth.report` wins something, however little."""
+        preferences, instance, agent, type_ = self.trial.preferences, self.instance, self.agent, truth.report
+        now = preferences.value(instance, agent, type_, truth.prospect)
         for offer in offers:
-            prospect = offer.prospect
-            if scale.by_dominance(truth.prospect, prospect) or scale.value(self.instance, agent, type_, prospect) > now:
-                change = scale.compare(self.instance.with_report(agent, type_), agent, type_, truth.prospect, prospect)
-                if change.up:
-                    yield offer, change
+            by_dominance = preferences.by_dominance(truth.prospect, offer.prospect)
+            if by_dominance or preferences.value(instance, agent, type_, offer.prospect) > now:
+                lies = (type_, offer.report)
+                comparison = preferences.compare(instance, agent, type_, truth.prospect, offer.prospect, lies)
+                if comparison.up:
+                    yield offer, comparison

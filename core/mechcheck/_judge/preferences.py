@@ -1,9 +1,12 @@
 """How outcomes compare for an agent: exactly, within rounding, by expectation or by stochastic dominance."""
 
+import decimal
 import math
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any, NamedTuple, cast
 
+from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.numbers import (
     ROUNDING_TOLERANCE,
@@ -12,15 +15,21 @@ from mechcheck._base.numbers import (
     as_float,
     as_number,
     exceeds,
-    show_number,
+    show_apart,
     tolerance,
     total,
 )
-from mechcheck._base.values import magnitude, numbers_in, show_value
+from mechcheck._base.values import magnitude, numbers_in, show_value, to_plain
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
 from mechcheck._model.setting import Outcomes, Ranks, Setting
 from mechcheck._workers.heartbeat import HEARTBEAT
+
+MOST_OUTCOMES = 300_000
+"""How many outcomes an oracle lists for one instance."""
+
+_MOST_MEASURED = 2000
+_DOUBTFUL_DIGITS = 4
 
 OUT = NoneExists()
 """The prospect of staying out."""
@@ -38,6 +47,7 @@ class Comparison(NamedTuple):
 
     @property
     def gains(self) -> bool:
+        """Whether she wins something and loses nothing."""
         return self.up > 0 and not self.down
 
 
@@ -45,9 +55,11 @@ SAME = Comparison(0, 0)
 
 
 def checked(value: Any, what: str) -> Number:
+    """A user's number as a plain one. NaN, and anything that is no number, is a failure."""
     number = as_number(value)
     if number is None:
-        raise MechanismError(f"{what} is {value!r}, which is not a number")
+        shown = "NaN" if show_value(value) == "nan" else repr(value)
+        raise MechanismError(f"{what} is {shown}, which is not a number")
     return number
 
 
@@ -64,15 +76,44 @@ def has_shares(setting: object) -> bool:
 class Preferences:
     """A *prospect* is an agent's share, a `Lottery` of shares, or `OUT`."""
 
-    def __init__(self, setting: Setting, unit: float = 1.0, most_outcomes: int = 300_000) -> None:
-        self.setting, self.unit, self.most_outcomes = setting, unit, most_outcomes
+    def __init__(
+        self, setting: Setting, unit: float = 1.0, most_outcomes: int = MOST_OUTCOMES, epsilon: Number = 0
+    ) -> None:
+        self.setting, self.unit, self.most_outcomes, self.epsilon = setting, unit, most_outcomes, epsilon
         self.ranks = cast(Ranks, setting)
+        self.uses_decimals = False
+        """A utility or a score has been a `Decimal`, whose arithmetic rounds, if only in the last of many digits."""
+        self._measured: tuple[Any, float] = (None, 0.0)
+
+    def number(self, value: Any, what: str) -> Number:
+        """A utility or a score as a plain number."""
+        if isinstance(value, Decimal):
+            self.uses_decimals = True
+        return checked(value, what)
+
+    def _sum_of_values(self, instance: Instance) -> float:
+        # It is kept for the last instance, or else judging a file would take time quadratic in its people.
+        if self._measured[0] is not instance.types:
+            count = len(instance.types)
+            measured = sum(magnitude(instance.types[agent]) for agent in range(min(count, _MOST_MEASURED)))
+            self._measured = (instance.types, measured * max(1, count / _MOST_MEASURED))
+        return self._measured[1]
 
     def size(self, instance: Instance) -> float:
         """The size of a sum over the agents, against which its rounding is judged."""
-        return max(self.unit, sum(map(magnitude, instance.types[:2000])))
+        return max(self.unit, self._sum_of_values(instance))
 
+    def exceeds(self, instance: Instance, larger: Number, smaller: Number) -> bool:
+        """Whether one score or utility of an instance is above another by more than rounding."""
+        if not larger > smaller:
+            return False
+        if isinstance(larger, float) or isinstance(smaller, float):
+            return exceeds(larger, smaller, self.size(instance))
+        return not self._is_decimal_noise(larger - smaller, (larger, smaller, instance.types))
+
+    @calls_into("the setting's outcomes")
     def outcomes(self, instance: Instance) -> Iterator[Any]:
+        """Every feasible outcome, unless there are too many."""
         if not self.setting.offers(Outcomes):
             raise Undecided("the setting does not list its outcomes")
         for count, outcome in enumerate(cast(Outcomes, self.setting).outcomes(instance)):
@@ -82,6 +123,7 @@ class Preferences:
             yield outcome
 
     def prospect(self, instance: Instance, agent: int, outcome: Any) -> Any:
+        """What an outcome holds for one agent."""
         kind = type(outcome)
         if kind is Lottery:
             if not has_shares(self.ranks):
@@ -93,6 +135,7 @@ class Preferences:
             return outcome.marginals[agent]
         return OUT if kind is NoneExists else self.ranks.share(instance, agent, outcome)
 
+    @calls_into("the utility")
     def value(self, instance: Instance, agent: int, type_: Any, prospect: Any) -> Number:
         """The worth of a prospect; for a lottery, its expectation."""
         if type(prospect) is Lottery:
@@ -103,46 +146,69 @@ class Preferences:
                 raise MechanismError("the mechanism says that no outcome exists, but nobody can stay out here")
         else:
             worth = self.ranks.worth(instance, agent, type_, prospect)
-        if type(worth) is int:
-            return worth
-        return checked(worth, "a utility")
+        return worth if type(worth) is int else self.number(worth, "a utility")
 
     def by_dominance(self, *prospects: Any) -> bool:
+        """Whether these prospects compare by stochastic dominance."""
         return self.ranks.ordinal and Lottery in map(type, prospects)
 
-    def compare(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any) -> Comparison:
+    def compare(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any, lies: Any = ()) -> Comparison:
+        """What a type wins and loses when one prospect gives way to another.
+
+        `lies` holds any reports, beyond the instance's types, that went into the two outcomes.
+        """
         if self.ranks.ordinal and (type(now) is Lottery or type(then) is Lottery):
             return self._dominance(instance, agent, type_, now, then)
         before, after = self.value(instance, agent, type_, now), self.value(instance, agent, type_, then)
         if before == after:
             return SAME
         difference: Number
-        if not isinstance(before, float) and not isinstance(after, float):
-            difference = after - before
-        else:
+        if isinstance(before, float) or isinstance(after, float):
             difference = as_float(after) - as_float(before)
-            if self._is_noise(difference, max(absolute(before), absolute(after)), instance, type_, (now, then)):
+            size = as_float(max(absolute(before), absolute(after)))
+            if self._is_float_noise(abs(difference), size, instance, type_, (now, then), lies):
+                return SAME
+        else:
+            difference = after - before
+            if self.uses_decimals and self._is_decimal_noise(difference, (before, after, type_, instance.types, lies)):
                 return SAME
         return Comparison(difference, 0) if difference > 0 else Comparison(0, -difference)
 
-    def _is_noise(self, difference: float, size: Number, instance: Instance, type_: Any, shares: Any) -> bool:
-        """Whether rounding explains a difference between two utilities of about this size.
+    def weigh(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any, lies: Any = ()) -> Comparison:
+        """As `compare`, but a gain of at most the claim's epsilon is none. A larger one is given in full."""
+        comparison = self.compare(instance, agent, type_, now, then, lies)
+        if self.epsilon and comparison.up and not self.is_above_epsilon(instance, comparison.up):
+            return SAME
+        return comparison
+
+    def is_above_epsilon(self, instance: Instance, gain: Number) -> bool:
+        """Whether a gain is large enough to count."""
+        return self.exceeds(instance, gain, self.epsilon) if self.epsilon else gain > 0
+
+    def _is_float_noise(self, gap: float, size: float, instance: Instance, type_: Any, shares: Any, lies: Any) -> bool:
+        """Whether rounding explains a gap between two utilities of about this size.
 
         A utility near 0 may be what is left of a large value less a large price, and a price may be what is
-        left of sums over all the agents. So each of those sizes sets a floor.
+        left of sums over all the reports, false ones too. So each of those sizes sets a floor.
         """
-        gap = abs(difference)
         if gap == math.inf:
             return False
-        if gap <= tolerance(as_float(size)):
+        if gap <= tolerance(size):
             return True
         own = magnitude(type_)
         if gap <= tolerance(own) and gap <= tolerance(magnitude((type_, shares), True)):
             return True
-        everyone = sum(map(magnitude, instance.types[:2000])) * max(1, len(instance.types) / 2000)
+        reports = self._sum_of_values(instance) + sum(map(magnitude, lies))
         inexact = any(isinstance(number, float) for number in numbers_in(type_))
-        floor = self.unit * (1000 if inexact else 1)
-        return gap <= ROUNDING_TOLERANCE * max(own, everyone, floor, magnitude(shares, True))
+        floor = self.unit * 1000 if inexact else self.unit
+        return gap <= ROUNDING_TOLERANCE * max(own, reports, floor, magnitude(shares, True))
+
+    def _is_decimal_noise(self, difference: Number, involved: Any) -> bool:
+        """Whether an exact difference lies in the last digits that `Decimal` keeps of the numbers involved."""
+        if not self.uses_decimals:
+            return False
+        precision = 10.0 ** (_DOUBTFUL_DIGITS - decimal.getcontext().prec)
+        return as_float(absolute(difference)) <= min(precision, ROUNDING_TOLERANCE) * magnitude(to_plain(involved))
 
     def _dominance(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any) -> Comparison:
         """The largest rise, and the largest fall, in the chance of getting at least some worth."""
@@ -160,11 +226,13 @@ class Preferences:
         return Comparison(up if exceeds(1 + up, 1) else 0, down if exceeds(1 + down, 1) else 0)
 
     def show(self, instance: Instance, agent: int, prospect: Any) -> str:
+        """A prospect for people."""
         if type(prospect) is Lottery:
             return _chances([(self.show(instance, agent, share), chance) for share, chance in prospect])
         return "nothing" if type(prospect) is NoneExists else self.ranks.show_share(instance, agent, prospect)
 
     def show_outcome(self, instance: Instance, outcome: Any) -> str:
+        """Any answer of a mechanism, for people."""
         if isinstance(outcome, Lottery):
             return _chances([(self.show_outcome(instance, pure), chance) for pure, chance in outcome])
         if isinstance(outcome, LargeLottery):
@@ -172,15 +240,19 @@ class Preferences:
         return "none exists" if isinstance(outcome, NoneExists) else self.setting.show_outcome(instance, outcome)
 
     def show_gain(self, gain: Number, *prospects: Any) -> str:
+        """A gain between these prospects, with its unit."""
+        shown = show_apart(gain, self.epsilon)[0]
         if self.by_dominance(*prospects):
-            return f"{show_number(gain)} in the chance of one of her better choices"
-        return show_number(gain) + (f" place{'s' * (gain != 1)} in her ranking" if self.ranks.ordinal else "")
+            return f"{shown} in the chance of one of her better choices"
+        if self.ranks.ordinal:
+            return f"{shown} {'place' if gain == 1 else 'places'} in her ranking"
+        return shown
 
 
 def _chances(shown: list[tuple[str, Number]]) -> str:
     if len(shown) == 1:
         return shown[0][0]
-    return "; ".join(f"{text} with chance {show_number(chance)}" for text, chance in sorted(shown))
+    return "; ".join(f"{text} with chance {show_apart(chance, 1)[0]}" for text, chance in sorted(shown))
 
 
 def accept(setting: Setting, instance: Instance, returned: Any) -> Any:

@@ -1,30 +1,23 @@
-"""What every property has in common."""
+"""What a property is: a definition, and a declaration of its kind."""
 
-import functools
-import inspect
-import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Literal, TypeAlias
 
 import attrs
 
-from mechcheck._base.errors import MechanismError
+from mechcheck._base.culprits import calls_into
 from mechcheck._base.numbers import Number
-from mechcheck._base.values import freeze
-from mechcheck._judge.preferences import Preferences, Undecided
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claimable
-from mechcheck._model.outcomes import LargeLottery, NoneExists, draws
 from mechcheck._model.setting import Moves, Objective, Outcomes, Ranks, Reports, Setting, Shares
 from mechcheck._types.dice import Dice
 
-if TYPE_CHECKING:
-    from mechcheck._methods.enumeration.table import OutcomeTable
+PropertyKind: TypeAlias = Literal["outcome", "related", "space"]
+Cost: TypeAlias = Literal["plain", "oracle", "spot-check"]
 
-_MOST_HALVINGS = 70
-_LACKS: dict[type, str] = {
+LACKS: dict[type, str] = {
     Ranks: "nobody is strategic there, and nobody has preferences over outcomes",
     Reports: "it does not say what agents may report",
     Shares: "agents have no shares that could be swapped (write your own notion of envy with @mechcheck.checker)",
@@ -32,6 +25,7 @@ _LACKS: dict[type, str] = {
     Objective: "it has no objective",
     Outcomes: "it does not list its outcomes (mechcheck.setting takes them as outcomes=)",
 }
+"""What to say of a setting that lacks a protocol."""
 
 
 @attrs.frozen
@@ -42,177 +36,130 @@ class Case:
     reported: Instance | None = None
     agents: tuple[int, ...] = ()
     size: Mapping[str, int] | None = None
+    """For a property of a whole space: the size of that space."""
 
 
 @attrs.frozen
 class Finding:
-    """Why a case refutes a property."""
+    """Why a case refutes a property: a sentence, the agents concerned, and what one of them gains."""
 
     reason: str
     agents: tuple[int, ...] = ()
     gain: Number | None = None
     reported: Instance | None = None
     """The instance to show beside the true one, where the case has none."""
+    beside: Mapping[str, Instance] = attrs.field(factory=dict)
+    """Instances to show in tables of their own, by title. The first is saved as the witness's `reported`."""
 
 
 class Property(Claimable, ABC):
+    """Something that a mechanism may be claimed to have. Set `name`, `gloss` and `kind`, and write `judge`."""
+
     name: str
     gloss: str = ""
     """What it means, in plain words."""
     needs: tuple[type, ...] = ()
+    """The protocols that a setting must offer."""
+    kind: PropertyKind | None = None
+    """What one case is about: one outcome, related instances, or a whole space. Without it, see `kind_of`."""
+    cost: Cost = "plain"
+    """A search takes fewer cases where each needs an oracle, and lists no large space for a spot check."""
+    calls_per_instance: int = 1
+    """About how many calls it takes to judge every case at one instance."""
+
+    about_reports: bool = False
+    """The second instance of a case is a misreport of the first."""
+    may_be_vacuous: bool = False
+    """It holds where no instance has a related one. Otherwise a search that compares nothing is an error."""
+    every_size: bool = False
+    """For a property of a whole space: each size is such a space, and not only the largest."""
+    takes_among: bool = False
+    takes_ratio: bool = False
+    needs_ratio: bool = False
+    takes_epsilon: bool = False
+    """These say which details a claim may have. They reach `judge` in `trial.question`."""
+
     costly: bool = False
-    """Each case needs an oracle, so a search takes fewer."""
     spot_check: bool = False
-    """The budget bounds the search even where the whole space could be listed."""
-    tabled: bool = False
-    """`scan` finds its violations in a table of outcomes."""
     whole_space: bool = False
-    """A sample can say nothing about it."""
+    tabled: bool = False
+    """These four are another way to give the cost and the kind, and to say that `scan` serves."""
 
     def objection(self, setting: Setting) -> str | None:
         """Why this property makes no sense in a setting, if it does not."""
-        missing = [need for need in self.needs if not setting.offers(need)]
-        return _LACKS.get(missing[0], f"it is no {missing[0].__name__}") if missing else None
+        for need in self.needs:
+            if not setting.offers(need):
+                return LACKS.get(need, f"it is no {need.__name__}")
+        return None
 
     def meaning(self, setting: Setting) -> str:
+        """What it means in this setting, in plain words."""
         return self.gloss
 
     @abstractmethod
     def judge(self, trial: Trial, case: Case) -> Finding | None:
         """Run the mechanism afresh, and say why the case is a violation, if it is one."""
 
+    def cases(self, trial: Trial, instance: Instance, types: Sequence[Sequence[Any]]) -> Iterator[Case]:
+        """Every case at an instance, where each agent's reports are those in `types`. Judging them all settles it."""
+        yield Case(instance)
+
     def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
         """Look for a violation at or near an instance."""
         return Case(instance) if self.judge(trial, Case(instance)) else None
 
     def is_pointwise(self) -> bool:
-        """Whether judging each instance by itself settles the property."""
-        return isinstance(self, OutcomeProperty) or type(self).hunt is Property.hunt
+        """For a property that declares no kind: whether judging each instance by itself settles it."""
+        return type(self).hunt is Property.hunt
 
-    def scan(self, table: "OutcomeTable") -> Iterator[Case]:
-        """The violations in a table."""
+    def scan(self, table: Any) -> Iterator[Case]:
+        """For a `tabled` property: the violations in the table of a frame's outcomes."""
         return iter(())
 
 
-class OutcomeProperty(Property):
-    """A property of one outcome. Set `name`, `gloss` and `needs`, and write `violation`."""
+def has_own_scan(wanted: Property) -> bool:
+    """Whether it has a scan that was written for its definition, and not for one that it has overridden."""
 
-    def violation(self, setting: Any, instance: Any, outcome: Any) -> str | None:
-        """Why a definite outcome lacks the property, if it does."""
-        raise NotImplementedError(f"{type(self).__name__} must define violation()")
+    def owner(method: str) -> type:
+        return next(kind for kind in type(wanted).__mro__ if method in vars(kind))
 
-    def flaw(self, scale: Preferences, instance: Instance, outcome: Any) -> Finding | None:
-        reason = self.violation(scale.setting, instance, outcome)
-        return None if reason is None else Finding(reason)
-
-    def examine(self, scale: Preferences, instance: Instance, outcome: Any) -> Finding | None:
-        """A lottery has the property if every draw has it."""
-        flaws = (self.flaw(scale, instance, pure) for pure in draws(outcome) if not isinstance(pure, NoneExists))
-        finding = next(filter(None, flaws), None)
-        if finding is None and isinstance(outcome, LargeLottery):
-            raise Undecided("the lottery has too many draws to list")
-        return finding
-
-    def excused(self, scale: Preferences, instance: Instance) -> bool:
-        """Whether nothing is asked of the outcome at this instance."""
-        return False
-
-    def assess(self, trial: Trial, instance: Instance, outcome: Any) -> Finding | None:
-        if isinstance(outcome, NoneExists):
-            return refute_none_exists(trial, instance, [self])
-        finding = self.examine(trial.scale, instance, outcome)
-        return None if finding is None or self.excused(trial.scale, instance) else finding
-
-    def judge(self, trial: Trial, case: Case) -> Finding | None:
-        return self.assess(trial, case.instance, trial.run(case.instance))
-
-    def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
-        if not trial.fixed and instance.agents and dice.chance(0.05):
-            return self._bisect(trial, instance, dice)
-        for step in range(1 if trial.fixed else 4):
-            instance = neighbour(trial, instance, dice) if step else instance
-            if self.judge(trial, Case(instance)):
-                return Case(instance)
-        return None
-
-    def _bisect(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
-        """Close in on a report at which the outcome changes, judging each step. Off-by-ones live at such edges."""
-        agent = dice.below(len(instance.agents))
-        types, truth = trial.reports(instance, agent), instance.types[agent]
-        far = list(itertools.islice(types.probes(truth, [], dice), 2))
-        waiting = [dice.choice(far) if far else types.draw(dice), truth]
-        ends: list[tuple[Any, Any]] = []
-        limit = trial.calls + _MOST_HALVINGS
-        while waiting:
-            step = instance.with_report(agent, report := waiting.pop())
-            if self.assess(trial, step, outcome := trial.run(step)):
-                return Case(step)
-            key = freeze(outcome)
-            if len(ends) == 2:
-                del ends[0 if key == ends[0][1] else 1 if key == ends[1][1] else dice.below(2)]
-            ends.append((report, key))
-            if not waiting and ends[0][1] != ends[1][1] and trial.calls < limit:
-                middle = types.between(ends[0][0], ends[1][0])
-                waiting += [middle] * (middle is not None)
-        return None
+    return wanted.tabled and owner("scan") is not Property and issubclass(owner("scan"), owner("judge"))
 
 
-def neighbour(trial: Trial, instance: Instance, dice: Dice) -> Instance:
-    """The instance with one agent's type moved to a place where something may happen."""
-    if not instance.agents:
-        return instance
-    agent = dice.below(len(instance.agents))
-    types, truth = trial.reports(instance, agent), instance.types[agent]
-    near = [instance.types[other] for other in dice.sample(range(len(instance.agents)), 4)]
-    near = [report for report in near if not types.decidable or types.allows(report)]
-    # Probes aim better than draws, but they take many times longer to make.
-    probes = list(itertools.islice(types.probes(truth, near, dice), dice.size(2, 24))) if dice.chance(0.25) else []
-    return instance.with_report(agent, dice.choice(probes) if probes else types.draw(dice, [truth, *near]))
+def kind_of(wanted: Property) -> PropertyKind | None:
+    """The kind that a property declares or implies. None means that no list of cases is known to settle it."""
+    if wanted.whole_space:
+        return "space"
+    if wanted.kind is not None:
+        return wanted.kind
+    return "outcome" if wanted.is_pointwise() or has_own_scan(wanted) else None
 
 
-def rivals(types: Any, instance: Instance, agent: int, dice: Dice) -> list[Any]:
-    """Other agents' reports that this agent could make too."""
-    count = len(instance.agents)
-    others = range(count) if count <= 200 else dice.sample(range(count), 200)
-    reports = (instance.types[other] for other in others if other != agent)
-    return [report for report in reports if not types.decidable or types.allows(report)]
+def cost_of(wanted: Property) -> Cost:
+    """The cost that a property declares, in either way."""
+    if wanted.spot_check:
+        return "spot-check"
+    return "oracle" if wanted.costly else wanted.cost
 
 
-def having(scale: Preferences, instance: Instance, wanted: Iterable[OutcomeProperty]) -> Iterator[Any]:
-    """The feasible outcomes that have all of these properties."""
-    properties = list(dict.fromkeys(wanted))
-    for outcome in scale.outcomes(instance):
-        if not any(each.examine(scale, instance, outcome) for each in properties):
-            yield outcome
+def is_judged_alone(wanted: Property) -> bool:
+    """Whether `judge(Case(instance))` settles the property at that instance."""
+    return (
+        kind_of(wanted) in ("outcome", "related")
+        and type(wanted).cases is Property.cases
+        and (not has_own_scan(wanted) or wanted.is_pointwise())
+    )
 
 
-def refute_none_exists(trial: Trial, instance: Instance, asked: Iterable[OutcomeProperty]) -> Finding | None:
-    for outcome in having(trial.scale, instance, [*asked, *trial.question.promised]):
-        shown = trial.setting.show_outcome(instance, outcome)
-        return Finding(f"The mechanism says that none exists, but there is one: {shown}.")
-    return None
+@calls_into("the property")
+def judge(trial: Trial, case: Case) -> Finding | None:
+    """What the trial's property finds wrong with a case."""
+    wanted: Property = trial.question.property
+    return wanted.judge(trial, case)
 
 
-class Checker(OutcomeProperty):
-    """A property made from a user's function. Calling it calls the function."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        functools.update_wrapper(self, function, updated=())
-        self.function = function
-        self.name = function.__name__.replace("_", "-")
-        self.gloss = inspect.cleandoc(function.__doc__ or "").partition("\n")[0].rstrip(".")
-
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        return self.function(*args, **kwargs)
-
-    def violation(self, setting: Any, instance: Any, outcome: Any) -> str | None:
-        reason = setting.apply(self.function, instance, setting.document(instance, outcome))
-        if reason is not None and not isinstance(reason, str):
-            # Reading True or False either way round could turn a violation into a pass.
-            raise MechanismError(f"the checker {self.name} returned {reason!r}; it must return None or a reason")
-        return reason
-
-
-def checker(function: Callable[..., Any]) -> Checker:
-    """Make a property of a function of the mechanism's input and the outcome, which returns None or a reason."""
-    return Checker(function)
+@calls_into("the property")
+def hunt(trial: Trial, instance: Instance, dice: Dice) -> Case | None:
+    """A violation of the trial's property, at or near an instance."""
+    wanted: Property = trial.question.property
+    return wanted.hunt(trial, instance, dice)

@@ -1,131 +1,224 @@
-"""A question about a mechanism, and the means of calling the mechanism to answer it."""
+"""The one place that calls a mechanism during a search."""
 
-import itertools
+import collections
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from functools import cached_property, partial
+from typing import Any, NoReturn, cast
 
-import attrs
-
-from mechcheck._base.culprits import raised
+from mechcheck._base.culprits import calls_into, raised, stack_of
 from mechcheck._base.errors import MechanismError
 from mechcheck._base.numbers import Number
 from mechcheck._base.values import freeze
 from mechcheck._io.documents import instance_document, instance_from, parse
-from mechcheck._judge.preferences import Preferences, Undecided, accept, unit_of
+from mechcheck._judge.preferences import MOST_OUTCOMES, Preferences, Undecided, accept, unit_of
+from mechcheck._judge.skipping import Crashed, OutsideScope, Skipped
+from mechcheck._judge.spec import AuditSpec
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.outcomes import Unfinished
-from mechcheck._model.setting import Region, Reports
+from mechcheck._model.profiles import ProfileIndex
+from mechcheck._model.setting import Reports
 from mechcheck._model.space import Space
 from mechcheck._types.base import Types
+from mechcheck._workers.hash_order import hash_dependence
 from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
 
-if TYPE_CHECKING:
-    from mechcheck._judge.property import OutcomeProperty, Property
-
-
-@attrs.frozen(kw_only=True)
-class AuditSpec:
-    mechanism: Mechanism
-    property: "Property"
-    region: Region
-    among: "tuple[OutcomeProperty, ...]" = ()
-    ratio: Number | Callable[..., Number] | None = None
-    promised: "tuple[OutcomeProperty, ...]" = ()
-    """The claims that an outcome must meet, so that "none exists" means none with all of these."""
-    instance: Instance | None = None
-    agent: int | None = None
-    seed: int = 0
-    searches: tuple[Any, ...] = ()
+_MOST_CRASHES = 20
 
 
 class Failure(MechanismError):
-    """The mechanism failed on this instance. Without a message, the supervisor knows the cause."""
+    """The mechanism failed on this instance."""
 
     def __init__(self, message: str, instance: Instance | None) -> None:
         super().__init__(message)
         self.instance = instance
 
+    @property
+    def signature(self) -> str:
+        """Equal for failures that are one crash: the same exception, from the same line."""
+        cause = self.__cause__ or self
+        places = [f"{frame.function}:{frame.line}" for frame in stack_of(cause)[-1:]]
+        return " ".join([type(cause).__name__, *places])
+
+
+class FatalCall(BaseException):
+    """The next call hung or killed an earlier worker. It is not made again; only its instance is wanted."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+
+
+def _outcome_elsewhere(mechanism: Mechanism, instance: Instance) -> Any:
+    returned = mechanism.setting.apply(mechanism.function, instance)
+    if isinstance(returned, Unfinished):
+        raise Undecided("the mechanism did not finish")
+    return accept(mechanism.setting, instance, returned)
+
 
 class Trial:
-    """One task's use of a mechanism. Every call is counted, timed and checked for nonsense."""
+    """A property's means of calling the mechanism. Every call is counted, kept in the domain, and checked.
 
-    def __init__(self, question: AuditSpec, most_outcomes: int = 300_000) -> None:
-        self._most_outcomes = most_outcomes
+    `setting` is the mechanism's, and `question.mechanism` the mechanism itself. Where there is no outcome to
+    give, as for an instance outside the domain, a call raises a `BaseException` that the search catches.
+    """
+
+    def __init__(self, question: AuditSpec, most_outcomes: int = MOST_OUTCOMES) -> None:
         self.question = question
         self.setting = question.mechanism.setting
         self.region = question.region
+        self.space = Space(cast(Reports, self.setting), self.region)
         self.fixed = question.instance is not None
         """The true types are given, so a search may change only reports."""
+        self.keep_going = question.keep_going
         self.current: Instance | None = question.instance
+        """The instance to show if something fails now."""
+        self.answered = 0
+        """The calls that gave an outcome."""
+        self.skipped = 0
+        """The calls that `mechcheck.assume` ended."""
+        self.left_out = 0
+        """The related instances that lay outside the setting or the domain."""
+        self.remarks: dict[str, None] = {}
+        """Phrases for the result's account of its scope, as an ordered set."""
+        self.crashes: dict[str, Failure] = {}
         self.worst_ratio: Number | None = None
+        self.worst_instance: Instance | None = None
         self.largest_gain: Number | None = None
+        self._most_outcomes = most_outcomes
+        self._applies: dict[int, bool] = {}
+        self._recent: collections.deque[tuple[Instance, Any]] = collections.deque(maxlen=4)
 
     @cached_property
-    def space(self) -> Space:
-        return Space(cast(Reports, self.setting), self.region)
-
-    @cached_property
-    def scale(self) -> Preferences:
+    def preferences(self) -> Preferences:
+        """How the agents compare outcomes."""
         given = self.question.instance
         unit = self.space.unit() if given is None else unit_of(given)
-        return Preferences(self.setting, unit, self._most_outcomes)
+        return Preferences(self.setting, unit, self._most_outcomes, self.question.epsilon)
+
+    @property
+    def scale(self) -> Preferences:
+        """Another name for `preferences`."""
+        return self.preferences
 
     @property
     def calls(self) -> int:
+        """How many calls this task has made."""
         return HEARTBEAT.counts[CALLS]
 
     def reports(self, instance: Instance, agent: int) -> Types:
-        return self.space.setting.reports(instance, agent, self.region)
+        """The types that an agent may have and report."""
+        return self.space.reports(instance, agent)
+
+    @calls_into("the mechanism")
+    def _invoke(self, function: Callable[..., Any], instance: Instance) -> Any:
+        return self.setting.apply(function, instance)
 
     def call(self, instance: Instance, function: Callable[..., Any] | None = None) -> Any:
-        """The mechanism's raw answer."""
+        """The raw answer of the mechanism, or of a function that stands in for it."""
         HEARTBEAT.beat()
         self.current = instance
+        if not self.space.admits(instance):
+            raise OutsideScope
         HEARTBEAT.counts[CALLS] += 1
         if HEARTBEAT.counts[CALLS] == HEARTBEAT.trap:
-            raise Failure("", instance)
+            raise FatalCall(instance)
         try:
-            return self.setting.apply(function or self.question.mechanism.function, instance)
+            returned = self._invoke(function or self.question.mechanism.function, instance)
         except OutOfTime:
             raise
+        except Skipped:
+            self.skipped += 1
+            raise
         except BaseException as error:
-            raise Failure(raised(error, "the mechanism"), instance) from error
+            self.fail(raised(error, "the mechanism"), instance, error)
+        self.answered += 1
+        return returned
+
+    def fail(self, message: str, instance: Instance, cause: BaseException) -> NoReturn:
+        """End the search with the mechanism's failure; or, if it is to keep going, note that and skip the case."""
+        failure = Failure(message, instance)
+        failure.__cause__ = cause
+        if not self.keep_going:
+            raise failure
+        if len(self.crashes) < _MOST_CRASHES:
+            self.crashes.setdefault(failure.signature, failure)
+        raise Crashed
 
     def accept(self, instance: Instance, returned: Any) -> Any:
+        """A raw answer in the setting's standard form."""
         if isinstance(returned, Unfinished):
             raise Undecided("the mechanism did not finish")
         try:
             return accept(self.setting, instance, returned)
         except MechanismError as error:
-            raise Failure(str(error), instance) from error
+            self.fail(str(error), instance, error)
 
     def run(self, instance: Instance) -> Any:
-        return self.accept(instance, self.call(instance))
+        """The outcome of a fresh call."""
+        outcome = self.accept(instance, self.call(instance))
+        self._recent.append((instance, outcome))
+        return outcome
+
+    def recall(self, instance: Instance) -> Any:
+        """The outcome of this very object, from one of the last few calls or else from a fresh one."""
+        for earlier, outcome in self._recent:
+            if earlier is instance:
+                return outcome
+        return self.run(instance)
 
     def rerun(self, instance: Instance, earlier: Any) -> None:
         """Fail unless the mechanism gives the same answer again."""
-        again = self.run(instance)
+        try:
+            again = self.run(instance)
+        except Skipped:
+            raise Failure("the mechanism changed its answer, from an outcome to none", instance) from None
         if freeze(again) != freeze(earlier):
-            first, second = (self.scale.show_outcome(instance, outcome) for outcome in (earlier, again))
+            first, second = (self.preferences.show_outcome(instance, outcome) for outcome in (earlier, again))
             raise Failure(
                 f"the mechanism changed its answer, from {first:.200} to {second:.200}. "
                 "A randomised mechanism must return a Lottery",
                 instance,
             )
 
+    def hash_dependence(self, instance: Instance, outcome: Any) -> str | None:
+        """If the outcome depends on Python's hash seed: two seeds and their outcomes, in words."""
+        show = partial(self.preferences.show_outcome, instance)
+        return hash_dependence(_outcome_elsewhere, self.question.mechanism, instance, outcome, show)
+
+    def run_each(
+        self, frame: Instance, size: Mapping[str, int], fixed: Mapping[int, Sequence[Any]]
+    ) -> Iterator[tuple[Instance, Any]]:
+        """Each profile of a frame that is in the domain, with its outcome. Some agents keep to the types given."""
+        for instance in self.profiles(frame, size, fixed):
+            try:
+                outcome = self.run(instance)
+            except Skipped:
+                continue
+            yield instance, outcome
+
+    def profiles(
+        self, frame: Instance, size: Mapping[str, int], fixed: Mapping[int, Sequence[Any]]
+    ) -> Iterator[Instance]:
+        """Each profile of a frame that is in the domain. Some agents keep to the types given."""
+        lists = [fixed.get(agent, types) for agent, types in enumerate(self.space.lists(frame, size))]
+        return filter(self.space.admits, map(frame.with_types, ProfileIndex(lists).profiles()))
+
+    def applies(self, other: Any) -> bool:
+        """Whether another property makes sense in the setting."""
+        if id(other) not in self._applies:
+            self._applies[id(other)] = other.objection(self.setting) is None
+        return self._applies[id(other)]
+
     def through_json(self, instance: Instance) -> Instance:
         """The instance, written as JSON and read back."""
         return instance_from(self.setting, parse(json.dumps(instance_document(self.setting, instance))))
 
     def saw_gain(self, gain: Number) -> None:
+        """Note a gain from a misreport. The result gives the largest."""
         self.largest_gain = max(gain, self.largest_gain or 0)
 
-    def profiles(
-        self, frame: Instance, size: Mapping[str, int], fixed: Mapping[int, Sequence[Any]]
-    ) -> Iterator[Instance]:
-        """Every profile of a frame, with some agents held to the types given."""
-        lists = [fixed.get(agent, types) for agent, types in enumerate(self.space.lists(frame, size))]
-        return map(frame.with_types, itertools.product(*lists))
+    def saw_ratio(self, ratio: Number, instance: Instance) -> None:
+        """Note how far an outcome is from the best. The result gives the worst ratio, with its instance."""
+        if self.worst_ratio is None or ratio > self.worst_ratio:
+            self.worst_ratio, self.worst_instance = ratio, instance

@@ -10,9 +10,10 @@ from typing import Any
 
 import attrs
 
+from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.numbers import Number, parse_number, total
-from mechcheck._base.values import freeze, is_immutable, numbers_in, show_value
+from mechcheck._base.values import freeze, is_immutable, show_value
 from mechcheck._model.fields import by_agent, labels, listed, without
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Objective, Outcomes, Ranks, Region, Reports, Setting, Size
@@ -135,9 +136,10 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
             names = tuple(map(str, range(len(rows))))
         if len(rows) not in self._agents or len(names) != len(rows):
             first, last = self._agents[0], self._agents[-1]
-            raise InputError(f"this setting has {first}{f' to {last}' * (last > first)} agents, not {len(rows)}")
-        for key in sorted(parameters.keys() - self._choices.keys()):
-            raise unknown("parameter", key, self._choices)
+            counts = f"{first} to {last}" if last > first else first
+            raise InputError(f"this setting has {counts} agents, not {len(rows)}")
+        if unknown_keys := parameters.keys() - self._choices.keys():
+            raise unknown("parameter", min(unknown_keys), self._choices)
         frame = Profile(agents=names, types=(), parameters=self._parameters(parameters, required=True))
         read = []
         for agent, row in enumerate(rows):
@@ -184,12 +186,20 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
     def apply(self, function: Callable[..., Any], instance: Profile, *more: Any) -> Any:
         return self._bound(function, instance)(_own(tuple(instance.types)), *more)
 
+    def with_input(self, instance: Any, types: Any) -> Profile | None:
+        """The instance in which the mechanism gets these types; None if the setting has no such number of agents."""
+        given = tuple(listed(types, "a related input"))
+        if len(given) not in self._agents:
+            return None
+        frame: Profile = (
+            instance if len(given) == len(instance.agents) else self._frame(len(given), instance.parameters)
+        )
+        return frame.with_types(given)
+
     def on_reports(self, function: Callable[..., Any], frame: Profile) -> Callable[[tuple[Any, ...]], Any]:
         return self._bound(function, frame)
 
     def accept(self, instance: Profile, returned: Any) -> Any:
-        if any(number != number for number in numbers_in(returned)):
-            raise InputError(f"{show_value(returned)} holds NaN")
         if isinstance(returned, Iterator):
             raise InputError("an iterator can be read only once; return a list or a tuple")
         return _own(returned)
@@ -204,11 +214,13 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
     def outside(self, instance: Profile, agent: int, type_: Any) -> Any:
         return self._bound(self._outside, instance)(agent, type_) if callable(self._outside) else self._outside
 
+    @calls_into("the objective")
     def score(self, instance: Profile, outcome: Any) -> Any:
         if self._score is not None:
             return self.apply(self._score, instance, outcome)
         return total(self.worth(instance, agent, type_, outcome) for agent, type_ in enumerate(instance.types))
 
+    @calls_into("the setting's outcomes")
     def _feasible(self, instance: Profile) -> Listed | None:
         if isinstance(self._outcomes, Listed):
             return self._outcomes
@@ -328,8 +340,8 @@ def setting(
         key: values if _is_strategy(values) or isinstance(values, range | set) else _choices(values, key)
         for key, values in (parameters or {}).items()
     }
-    for key in sorted(choices.keys() & {"types", "agents", "format", "setting"}):
-        raise InputError(f"{key!r} is a key of every instance, so a parameter needs another name")
+    if reserved := choices.keys() & {"types", "agents", "format", "setting"}:
+        raise InputError(f"{min(reserved)!r} is a key of every instance, so a parameter needs another name")
     made = CustomSetting(counts, types, utility, outcomes, outside, maximize or minimize, minimize is not None, choices)
     made.name = name
     return made

@@ -12,7 +12,7 @@ import attrs
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.names import file_name_of, find
-from mechcheck._base.numbers import Number, as_number
+from mechcheck._base.numbers import Number, amount, as_number
 from mechcheck._base.registry import Kind, registry
 from mechcheck._model.setting import SETTINGS, Setting, domain_names, outside_domain
 
@@ -33,6 +33,7 @@ class Claim:
     domain: str | tuple[str, ...] | None = None
     source: str = ""
     refuted: bool | str = False
+    epsilon: Number | None = None
 
 
 def _several(items: Any) -> tuple[Any, ...]:
@@ -47,12 +48,24 @@ def claim(
     domain: str | Iterable[str] | None = None,
     source: str = "",
     refuted: bool | str = False,
+    epsilon: Number | None = None,
 ) -> Claim:
-    """A claim with details. `refuted` is True, or the reason, for a claim that is known to be false."""
+    """A claim with details. `refuted` is True, or the reason, for a claim that is known to be false.
+
+    `among` limits the rivals of an optimum, and `ratio` is an approximation's. Gains of up to `epsilon` do not count.
+    """
     if ratio is not None and not callable(ratio) and not (as_number(ratio) or 0) >= 1:
         raise InputError(f"a ratio is 1 or more (2 means within a factor of two), not {ratio!r}")
     names = domain if domain is None or isinstance(domain, str) else tuple(domain)
-    return Claim(property, _several(among), ratio, names, source, refuted)
+    return Claim(
+        property,
+        _several(among),
+        ratio,
+        names,
+        source,
+        refuted,
+        None if epsilon is None else amount(epsilon, "epsilon"),
+    )
 
 
 class Mechanism:
@@ -84,6 +97,7 @@ class Mechanism:
 
     @property
     def setting(self) -> Setting:
+        """The kind of problem that it solves."""
         # A name is looked up late, so that a plugin can name a setting while plugins are still loading.
         if isinstance(self._setting, str):
             self._setting = find(SETTINGS, self._setting)
@@ -91,10 +105,12 @@ class Mechanism:
 
     @property
     def domain(self) -> frozenset[str]:
+        """The names of the setting's domains that its input keeps to."""
         return domain_names(self.setting, self.setting.default_domain if self._domain is None else self._domain)
 
     @property
     def description(self) -> str:
+        """The function's docstring."""
         return inspect.cleandoc(getattr(self.function, "__doc__", None) or "")
 
     def refusal(self, instance: Any) -> str | None:

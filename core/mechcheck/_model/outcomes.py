@@ -9,6 +9,7 @@ import attrs
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, as_number, exceeds, show_number, total
 from mechcheck._base.values import fingerprint, freeze, show_value
+from mechcheck._model.setting import Setting
 
 
 class Lottery:
@@ -94,3 +95,14 @@ def draws(outcome: Any) -> list[Any]:
     if isinstance(outcome, Lottery):
         return [pure for pure, _ in outcome]
     return [outcome.draw(0)] if isinstance(outcome, LargeLottery) else [outcome]
+
+
+def documented(setting: Setting, instance: Any, answer: Any) -> Any:
+    """An answer as programs get it: each definite outcome in it has the keys of its JSON."""
+    if isinstance(answer, Lottery):
+        return Lottery((documented(setting, instance, outcome), chance) for outcome, chance in answer)
+    if isinstance(answer, LargeLottery):
+        return LargeLottery(lambda seed: setting.document(instance, answer.draw(seed)), answer.marginals)
+    if isinstance(answer, Unfinished):
+        return attrs.evolve(answer, best=None if answer.best is None else setting.document(instance, answer.best))
+    return answer if isinstance(answer, NoneExists) else setting.document(instance, answer)

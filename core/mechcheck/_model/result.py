@@ -10,6 +10,19 @@ Verdict = Literal["refuted", "verified", "unrefuted", "error"]
 
 
 @attrs.frozen(kw_only=True)
+class Exhibit:
+    """An instance and its outcome: exactly, and as a table for people."""
+
+    title: str
+    instance: dict[str, Any]
+    facts: str = ""
+    outcome: str = ""
+    agent_count: int = 0
+    columns: list[str] = attrs.field(factory=list)
+    rows: list[list[str]] = attrs.field(factory=list)
+
+
+@attrs.frozen(kw_only=True)
 class Witness:
     """A counterexample. `instance` and `reported` are instance documents, with exact numbers."""
 
@@ -29,6 +42,13 @@ class Witness:
     reported_outcome: str = ""
     columns: list[str] = attrs.field(factory=list)
     rows: list[list[str]] = attrs.field(factory=list)
+    agent_count: int = 0
+    """Of a large file, `rows` holds only the agents concerned."""
+    others: list[Exhibit] = attrs.field(factory=list)
+    """The related instances of an axiom. The first is also in `reported`."""
+    hash_seed: int | None = None
+    """The PYTHONHASHSEED under which it was found, if that is known."""
+    traceback: str = ""
 
 
 @attrs.frozen(kw_only=True)
@@ -47,6 +67,9 @@ class Scope:
     undecided_cases: int = 0
     cut_short: bool = False
     seed: int = 0
+    skipped_cases: int = 0
+    method: str | None = None
+    """The method that settled it, or else the last; None on a file."""
 
 
 @attrs.frozen(kw_only=True)
@@ -70,8 +93,8 @@ class Manipulability:
 
 
 @attrs.frozen(kw_only=True)
-class Result:
-    """The verdict on one property of one mechanism."""
+class ResultData:
+    """The verdict on one property of one mechanism. `mechcheck.Result` adds the ways to show it."""
 
     mechanism: str
     property: str
@@ -95,13 +118,33 @@ class Result:
     manipulability: Manipulability | None = None
     largest_gain: Number | None = None
     worst_ratio: Number | None = None
+    worst_case: Exhibit | None = None
+    epsilon: Number = 0
+    crashes: list[Witness] = attrs.field(factory=list)
+    """Each distinct failure that the search was told to go past."""
+    among_checkers: list[str] = attrs.field(factory=list)
+    """As `checker`, for each of `among`."""
+    command: str = ""
+    """A command line that asks the same question, if one can."""
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a result is neither true nor false; compare its .verdict")
 
 
-def as_declared(result: Result) -> bool:
+def as_declared(result: ResultData) -> bool:
     """Whether the verdict is what the claim said."""
     if result.expected == "refuted":
         return result.verdict == "refuted"
     return result.verdict in ("verified", "unrefuted")
+
+
+@attrs.frozen(kw_only=True)
+class Suite:
+    """What `check` has to say, beside its results."""
+
+    of_claims: bool = True
+    """The mechanisms' own claims were judged, and not properties that the user named."""
+    not_applicable: list[dict[str, str]] = attrs.field(factory=list)
+    setting_faults: dict[str, list[str]] = attrs.field(factory=dict)
+    broken_plugins: dict[str, str] = attrs.field(factory=dict)
+    interrupted: bool = False

@@ -2,22 +2,28 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.numbers import whole
 from mechcheck._base.values import freeze
 from mechcheck._model.instance import Instance
-from mechcheck._model.setting import Region, Reports, build, outside_domain
+from mechcheck._model.profiles import ProfileIndex
+from mechcheck._model.setting import Region, Reports, build, outside_domain, who
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
+from mechcheck._workers.heartbeat import HEARTBEAT
 
 VALUES = "values"
 """The size key that bounds how many values each number takes."""
 
 _ATTEMPTS = 200
 _MOST_SIZES = 3000
+_LARGEST_BOUND = 1_000_000
+_MOST_SEARCHED = 100_000
+"""A frame with more profiles than this is kept without looking for one that is in the domain."""
 
 
 def size_bounds(setting: Reports, given: Mapping[str, Any]) -> dict[str, int]:
@@ -33,20 +39,50 @@ def size_bounds(setting: Reports, given: Mapping[str, Any]) -> dict[str, int]:
         bounds[keys[alias]] = bound = whole(value, f"the size {alias}", size.least if size else 1)
         if size and setting.bounded and bound > size.most:
             raise InputError(f"the size {alias} is {bound}, but this setting has at most {size.most}")
+        if size and bound > _LARGEST_BOUND:
+            raise InputError(f"the size {alias} is {bound:,}, but a search takes at most {_LARGEST_BOUND:,}")
     return bounds
 
 
 def show_size(size: Mapping[str, int]) -> str:
+    """A size for people, such as "3 agents × 1 option"."""
     return " × ".join(f"{n} {key.removesuffix('s') if n == 1 else key}" for key, n in size.items())
 
 
+def covers(larger: Mapping[str, int], smaller: Mapping[str, int]) -> bool:
+    """Whether one size is at least another. A size without a grid of values has all the values."""
+    return all(key in smaller and smaller[key] <= bound for key, bound in larger.items())
+
+
 class Space:
+    """A setting's instances within a region. A *frame* is one choice of public facts, whatever the types."""
+
     def __init__(self, setting: Reports, region: Region) -> None:
         self.setting, self.region = setting, region
+        self._builds_parameters = bool(region.parameters) and not setting.keeps_parameters
+        self.is_restricted = bool(region.domains) or self._builds_parameters
+        """Some profiles of the allowed types may lie outside it."""
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether the setting or the user has bounded the space, so that a search could finish it."""
+        return self.setting.bounded or bool(self.region.bounds)
 
     def largest(self) -> dict[str, int]:
-        """The size that was asked for, with the usual value for each key that was not."""
-        return {key: self.region.bounds.get(key, size.usual) for key, size in self.setting.sizes.items()}
+        """The size that was asked for. A key that was not follows a parameter of its name, or else the setting."""
+        largest = {}
+        for key, size in self.setting.sizes.items():
+            usual = size.most if self.setting.bounded else size.usual
+            if str(self.region.parameters.get(key)).isdecimal():
+                usual = int(self.region.parameters[key])
+            largest[key] = self.region.bounds.get(key, usual)
+        return largest
+
+    def grid(self) -> dict[str, int]:
+        """The grid of values that belongs to the stated space, if it has one."""
+        if VALUES in self.region.bounds:
+            return {VALUES: self.region.bounds[VALUES]}
+        return {} if self.setting.grid is None or self.setting.bounded else {VALUES: self.setting.grid}
 
     def sizes(self, most: Mapping[str, int]) -> tuple[list[dict[str, int]], bool]:
         """The sizes up to `most`, smallest first, and whether those are all of them."""
@@ -58,65 +94,126 @@ class Space:
         sizes = [dict(zip(self.setting.sizes, point, strict=True)) for point in points]
         return sizes, all(len(span) <= reach for span in spans)
 
-    def _tuned(self, instance: Instance) -> Instance:
-        if not self.region.parameters or self.setting.bounded:
+    def stated_sizes(self) -> list[dict[str, int]] | None:
+        """Every size of the stated space, with its grid; None if no space is stated, or it has too many sizes."""
+        if not self.is_stated:
+            return None
+        sizes, complete = self.sizes(self.largest())
+        return [size | self.grid() for size in sizes] if complete else None
+
+    def _with_parameters(self, instance: Instance) -> Instance:
+        if not self._builds_parameters:
             return instance
         return build(self.setting, {**self.setting.fields(instance), **self.region.parameters})
 
+    @calls_into("the setting's frames")
     def frames(self, size: Mapping[str, int]) -> Iterator[Instance]:
-        """Each choice of public facts, with everyone's first type."""
+        """Each choice of public facts that has a profile in the domain, with everyone's first type."""
         seen = set()
         for bare in self.setting.frames(size, self.region):
+            HEARTBEAT.beat()
             firsts = [next(iter(types if types.count else types.grid(1))) for types in self._types(bare, {})]
-            frame = self._tuned(bare.with_types(tuple(firsts)))
+            frame = self._with_parameters(bare.with_types(tuple(firsts)))
             if self.region.parameters:
-                if (key := freeze(self.setting.fields(frame))) in seen:
+                key = freeze(self.setting.fields(frame))
+                if key in seen:
                     continue
                 seen.add(key)
-            if not outside_domain(self.setting, frame, self.region.domains):
+            if self._may_be_inhabited(frame, size):
                 yield frame
 
+    def _may_be_inhabited(self, frame: Instance, size: Mapping[str, int]) -> bool:
+        # A domain may restrict the types jointly, so one profile that is outside says nothing of the others.
+        if self._in_domain(frame):
+            return True
+        count = self.count(frame, size)
+        if count is None or count > _MOST_SEARCHED:
+            return True
+        profiles = ProfileIndex(self.lists(frame, size)).profiles()
+        return any(map(self._in_domain, map(frame.with_types, profiles)))
+
+    @calls_into("the setting's types")
+    def reports(self, instance: Instance, agent: int) -> Types:
+        """The types that an agent may have and report."""
+        return self.setting.reports(instance, agent, self.region)
+
     def _types(self, frame: Instance, size: Mapping[str, int]) -> list[Types]:
-        allowed = [self.setting.reports(frame, agent, self.region) for agent in range(len(frame.agents))]
+        allowed = [self.reports(frame, agent) for agent in range(len(frame.agents))]
         return [types.grid(size[VALUES]) for types in allowed] if VALUES in size else allowed
 
     def count(self, frame: Instance, size: Mapping[str, int]) -> int | None:
+        """How many profiles a frame has, in the domain or not; None if they cannot be listed."""
         counts = [types.count for types in self._types(frame, size)]
         return None if None in counts else math.prod(count or 0 for count in counts)
 
-    def lists(self, frame: Instance, size: Mapping[str, int]) -> list[list[Any]]:
+    @calls_into("the setting's types")
+    def lists(self, frame: Instance, size: Mapping[str, int]) -> list[Sequence[Any]]:
+        """Each agent's types."""
         return [list(types) for types in self._types(frame, size)]
 
+    @calls_into("the generator")
     def generate(self, dice: Dice) -> Instance:
-        if self.region.exact:
-            frame = dice.choice(list(self.frames(self.region.bounds)))
-            return frame.with_types(tuple(map(dice.choice, self.lists(frame, self.region.bounds))))
+        """A random instance in the domain."""
         fault: str | None = None
         for _ in range(_ATTEMPTS):
             dice.mood.clear()
-            generated = self.setting.generate(dice, self.region)
+            generated = self._of_the_one_size(dice) if self.region.exact else self.setting.generate(dice, self.region)
             try:
-                instance = self._tuned(generated)
+                instance = self._with_parameters(generated)
             except InputError as error:
                 fault = str(error)
                 continue
-            if not (fault := outside_domain(self.setting, instance, self.region.domains)):
+            fault = outside_domain(self.setting, instance, self.region.domains)
+            if fault is None:
                 return instance
         raise InputError(f"no instance of {self.setting.name} fits what was asked: {fault}")
 
-    def holds(self, instance: Instance) -> bool:
-        """Whether an instance that a search edited still belongs here."""
-        allowed = self._types(instance, {})
-        if not all(types.allows(type_) for types, type_ in zip(allowed, instance.types, strict=True)):
+    def _of_the_one_size(self, dice: Dice) -> Instance:
+        frame = dice.choice(list(self.frames(self.region.bounds)))
+        return frame.with_types(tuple(map(dice.choice, self.lists(frame, self.region.bounds))))
+
+    @calls_into("the domain")
+    def _in_domain(self, instance: Instance) -> bool:
+        domains = self.setting.domains
+        return not any(domains[name].violation(instance) for name in self.region.domains)
+
+    def admits(self, instance: Instance) -> bool:
+        """Whether an instance is in the domain, and has the parameters."""
+        if self.region.domains and not self._in_domain(instance):
             return False
-        if self.region.parameters:
-            try:
-                fields = self.setting.fields(instance)
-                if build(self.setting, {**fields, **self.region.parameters}) != instance:
-                    return False
-            except InputError:
+        if not self._builds_parameters:
+            return True
+        try:
+            rebuilt = self._with_parameters(instance)
+        except InputError:
+            return False
+        return freeze(self.setting.fields(rebuilt)) == freeze(self.setting.fields(instance))
+
+    def has_room_for(self, instance: Instance) -> bool:
+        """Whether the setting has instances with this many agents and options, whatever size was asked for."""
+        for key, count in (("agents", len(instance.agents)), ("options", len(instance.options))):
+            size = self.setting.sizes.get(key)
+            if size is not None and (count < size.least or (self.setting.bounded and count > size.most)):
                 return False
-        return not outside_domain(self.setting, instance, self.region.domains)
+        return True
+
+    def type_fault(self, instance: Instance, agent: int) -> str | None:
+        """Why an agent's type is surely none that she may have, if it is not."""
+        types, type_ = self.reports(instance, agent), instance.types[agent]
+        if not types.decidable or types.allows(type_):
+            return None
+        shown = self.setting.show_type(instance, agent, type_)
+        return f"{who(instance, agent)} has the type {shown}, which the setting's `reports` does not allow"
+
+    def holds(self, instance: Instance, trusted: Sequence[Any] = ()) -> bool:
+        """Whether an instance that a search edited is known to belong here.
+
+        A strategy cannot tell whether it has a value that it did not draw, so the `trusted` types count as its own.
+        """
+        for types, type_ in zip(self._types(instance, {}), instance.types, strict=True):
+            if not types.allows(type_) and (types.decidable or freeze(type_) not in map(freeze, trusted)):
+                return False
+        return self.admits(instance)
 
     def unit(self) -> float:
         """1, or the size of the largest type where all are smaller."""

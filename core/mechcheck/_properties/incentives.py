@@ -1,31 +1,24 @@
 """Properties that compare the truth with a lie."""
 
+import contextlib
 import itertools
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from mechcheck._base.values import fingerprint, freeze
 from mechcheck._judge.menu import Menu
+from mechcheck._judge.nearby import rivals
 from mechcheck._judge.preferences import Comparison
-from mechcheck._judge.property import Case, Finding, Property, rivals
+from mechcheck._judge.property import Case, Finding, Property
+from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Ranks, Reports, who
+from mechcheck._properties.wording import sentence
 from mechcheck._types.dice import Dice
 
-if TYPE_CHECKING:
-    from mechcheck._methods.enumeration.table import OutcomeTable
-
 _MOST_COMPARED = 24
-
-
-def sentence(text: str) -> str:
-    return "A" + text[1:] if text.startswith("agent ") else text
-
-
-def names(instance: Instance, agents: Sequence[int]) -> str:
-    *most, last = [who(instance, agent) for agent in agents]
-    return f"{', '.join(most)} and {last}" if most else last
+_MOST_JUDGES = 1000
 
 
 def _lie(trial: Trial, case: Case, agent: int) -> str:
@@ -48,33 +41,59 @@ def _only_members_lie(case: Case) -> bool:
     return all(agent in case.agents or a is b or freeze(a) == freeze(b) for agent, (a, b) in pairs)
 
 
-def _changes(trial: Trial, instance: Instance, agents: Sequence[int], honest: Any, other: Any) -> Iterator[Comparison]:
-    scale = trial.scale
-    for agent in agents:
-        now, then = scale.prospect(instance, agent, honest), scale.prospect(instance, agent, other)
-        yield scale.compare(instance, agent, instance.types[agent], now, then)
+def _changes(trial: Trial, case: Case, honest: Any, other: Any) -> Iterator[Comparison]:
+    """What each agent of the case wins and loses, when the honest outcome gives way to the other."""
+    assert case.reported is not None
+    preferences, instance = trial.preferences, case.instance
+    lies = [case.reported.types[agent] for agent in case.agents]
+    for agent in case.agents:
+        now, then = preferences.prospect(instance, agent, honest), preferences.prospect(instance, agent, other)
+        yield preferences.weigh(instance, agent, instance.types[agent], now, then, lies)
 
 
-class Truthful(Property):
+class Misreporting(Property):
+    """A property that compares the outcome of the truth with that of a misreport."""
+
+    kind = "related"
     needs = (Ranks, Reports)
-    tabled = True
+    about_reports = True
+    may_be_vacuous = True
+    calls_per_instance = 20
+
+    def coalitions(self, agents: int) -> Iterator[tuple[int, ...]]:
+        """Who may misreport together."""
+        return ((agent,) for agent in range(agents))
+
+    def cases(self, trial: Trial, instance: Instance, types: Sequence[Sequence[Any]]) -> Iterator[Case]:
+        for members in self.coalitions(len(instance.agents)):
+            choices = [types[agent] if agent in members else [own] for agent, own in enumerate(instance.types)]
+            for reports in itertools.product(*choices):
+                if fingerprint(reports) != fingerprint(tuple(instance.types)):
+                    yield Case(instance, instance.with_types(reports), members)
+
+
+class Truthful(Misreporting):
+    """With `dominating`, a lottery is a gain only if it is worse at no level."""
+
+    takes_epsilon = True
 
     def __init__(self, name: str, gloss: str, dominating: bool) -> None:
         self.name, self.gloss, self.dominating = name, gloss, dominating
 
     def pays(self, change: Comparison) -> bool:
+        """Whether a misreport with this effect is a manipulation, epsilon aside."""
         return change.gains if self.dominating else change.up > 0
 
     def judge(self, trial: Trial, case: Case) -> Finding | None:
         if case.reported is None or len(case.agents) != 1 or not _only_members_lie(case):
             return None
-        scale, instance, agent = trial.scale, case.instance, case.agents[0]
-        now, then = (scale.prospect(instance, agent, trial.run(each)) for each in (instance, case.reported))
-        change = scale.compare(instance, agent, instance.types[agent], now, then)
+        preferences, instance, agent = trial.preferences, case.instance, case.agents[0]
+        outcomes = trial.run(instance), trial.run(case.reported)
+        (change,) = _changes(trial, case, *outcomes)
         if not self.pays(change):
             return None
-        story = f"{_lie(trial, case, agent)}, and gains {scale.show_gain(change.up, now, then)}."
-        return Finding(story, case.agents, change.up)
+        gain = preferences.show_gain(change.up, *(preferences.prospect(instance, agent, each) for each in outcomes))
+        return Finding(f"{_lie(trial, case, agent)}, and gains {gain}.", case.agents, change.up)
 
     def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
         honest = trial.run(instance)
@@ -93,26 +112,28 @@ class Truthful(Property):
             gains = [(t, o, c.up) for t in truths for o, c in menu.changes(t, offers) if self.pays(c)]
             if gains:
                 truth, offer, gain = max(gains, key=lambda found: found[2])
-                trial.saw_gain(gain)
-                return Case(
-                    instance.with_report(agent, truth.report), instance.with_report(agent, offer.report), (agent,)
-                )
+                honest_profile = instance.with_report(agent, truth.report)
+                case = Case(honest_profile, instance.with_report(agent, offer.report), (agent,))
+                if self.pays(next(_changes(trial, case, truth.outcome, offer.outcome))):
+                    trial.saw_gain(gain)
+                    return case
         return None
 
-    def scan(self, table: "OutcomeTable") -> Iterator[Case]:
-        from mechcheck._methods.enumeration.deviations import single_gains
 
-        return filter(None, [single_gains(table, self.dominating)])
+class GroupTruthful(Misreporting):
+    """With `everyone`, all the members must gain. Otherwise one must, and none may lose."""
 
-
-class GroupTruthful(Property):
-    needs = (Ranks, Reports)
-    tabled = True
+    takes_epsilon = True
 
     def __init__(self, name: str, gloss: str, everyone: bool) -> None:
         self.name, self.gloss, self.everyone = name, gloss, everyone
 
-    def _pays(self, changes: Iterator[Comparison]) -> bool:
+    def coalitions(self, agents: int) -> Iterator[tuple[int, ...]]:
+        for size in range(1, agents + 1):
+            yield from itertools.combinations(range(agents), size)
+
+    def pays(self, changes: Iterable[Comparison]) -> bool:
+        """Whether a joint misreport with these effects on its members is a manipulation."""
         gained = False
         for change in changes:
             if change.down or (self.everyone and not change.gains):
@@ -125,13 +146,13 @@ class GroupTruthful(Property):
             return None
         instance = case.instance
         honest, other = trial.run(instance), trial.run(case.reported)
-        changes = list(_changes(trial, instance, case.agents, honest, other))
-        if not self._pays(iter(changes)):
+        changes = list(_changes(trial, case, honest, other))
+        if not self.pays(changes):
             return None
         story = []
         for agent, change in zip(case.agents, changes, strict=True):
-            shares = [trial.scale.prospect(instance, agent, outcome) for outcome in (honest, other)]
-            effect = f"gains {trial.scale.show_gain(change.up, *shares)}" if change.up else "loses nothing"
+            shares = [trial.preferences.prospect(instance, agent, outcome) for outcome in (honest, other)]
+            effect = f"gains {trial.preferences.show_gain(change.up, *shares)}" if change.up else "loses nothing"
             story.append(f"{_lie(trial, case, agent)}, and {effect}.")
         return Finding(" ".join(story), case.agents, max(change.up for change in changes))
 
@@ -157,45 +178,42 @@ class GroupTruthful(Property):
             for member, own in zip(members, choices, strict=True):
                 reports[member] = dice.choice(own) if place is None else own[min(place, len(own) - 1)]
             reported = instance.with_types(tuple(reports))
-            tried.append((reported, trial.run(reported)))
+            with contextlib.suppress(Skipped):
+                tried.append((reported, trial.run(reported)))
         offers = list({fingerprint(outcome): (reported, outcome) for reported, outcome in tried}.values())
         bystanders = [] if self.everyone else [a for a in dice.sample(range(count), 4) if a not in members]
         coalitions = [members, *([*members, bystander] for bystander in bystanders)]
         for (truth, now), (reported, then) in itertools.product(tried[: 1 if trial.fixed else 8], offers):
-            if now is not then and not any(change.down for change in _changes(trial, truth, members, now, then)):
+            liars = Case(truth, reported, tuple(members))
+            if now is not then and not any(change.down for change in _changes(trial, liars, now, then)):
                 for coalition in coalitions:
-                    if self._pays(_changes(trial, truth, coalition, now, then)):
-                        return Case(truth, reported, tuple(sorted(coalition)))
+                    case = Case(truth, reported, tuple(sorted(coalition)))
+                    if self.pays(_changes(trial, case, now, then)):
+                        return case
         return None
 
-    def scan(self, table: "OutcomeTable") -> Iterator[Case]:
-        from mechcheck._methods.enumeration.deviations import Deviations
 
-        agents = range(len(table.types))
-        for size in agents:
-            for members in itertools.combinations(agents, size + 1):
-                yield from Deviations(table, members, dominating=True, everyone=self.everyone).cases()
-
-
-class NonBossy(Property):
+class NonBossy(Misreporting):
     name = "non-bossy"
     gloss = "nobody can change what another gets without changing what she gets herself"
-    needs = (Ranks, Reports)
-    tabled = True
 
     def _tells_apart(self, trial: Trial, case: Case, agent: int, honest: Any, other: Any) -> bool:
         """Whether some type of the agent cares which outcome it is."""
-        scale, instance = trial.scale, case.instance
-        now, then = scale.prospect(instance, agent, honest), scale.prospect(instance, agent, other)
+        preferences, instance = trial.preferences, case.instance
+        now, then = preferences.prospect(instance, agent, honest), preferences.prospect(instance, agent, other)
         if fingerprint(now) == fingerprint(then):
             return False
         assert case.reported is not None
         types, dice = trial.reports(instance, agent), Dice.seeded("indifference")
-        everyone = types if (types.count or 1001) <= 1000 else (types.draw(dice) for _ in range(60))
+        everyone = (
+            types if types.count is not None and types.count <= _MOST_JUDGES else (types.draw(dice) for _ in range(60))
+        )
         judges = itertools.chain([instance.types[agent], case.reported.types[agent]], everyone)
-        return any(any(scale.compare(instance.with_report(agent, t), agent, t, now, then)) for t in judges)
+        lies = [case.reported.types[case.agents[0]]]
+        return any(any(preferences.compare(instance, agent, judge, now, then, lies)) for judge in judges)
 
-    def _bossed(self, trial: Trial, case: Case, honest: Any, other: Any) -> int | None:
+    def bossed(self, trial: Trial, case: Case, honest: Any, other: Any) -> int | None:
+        """Someone to whom the two outcomes differ, if they are the same to the one who misreports."""
         boss = case.agents[0]
         if self._tells_apart(trial, case, boss, honest, other):
             return None
@@ -205,7 +223,7 @@ class NonBossy(Property):
     def judge(self, trial: Trial, case: Case) -> Finding | None:
         if case.reported is None or len(case.agents) != 1 or not _only_members_lie(case):
             return None
-        victim = self._bossed(trial, case, trial.run(case.instance), trial.run(case.reported))
+        victim = self.bossed(trial, case, trial.run(case.instance), trial.run(case.reported))
         if victim is None:
             return None
         lie = _lie(trial, case, case.agents[0])
@@ -225,15 +243,9 @@ class NonBossy(Property):
                 case = Case(
                     instance.with_report(agent, first.report), instance.with_report(agent, second.report), (agent,)
                 )
-                if self._bossed(trial, case, first.outcome, second.outcome) is not None:
+                if self.bossed(trial, case, first.outcome, second.outcome) is not None:
                     return case
         return None
-
-    def scan(self, table: "OutcomeTable") -> Iterator[Case]:
-        from mechcheck._methods.enumeration.deviations import bossy_moves
-
-        for agent in range(len(table.types)):
-            yield from (case for case in bossy_moves(table, agent) if self.judge(table.trial, case))
 
 
 TRUTHFUL = Truthful("truthful", "nobody gains by misreporting", dominating=False)

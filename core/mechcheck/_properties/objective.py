@@ -4,39 +4,45 @@ import math
 from fractions import Fraction
 from typing import Any, cast
 
+from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import MechanismError
-from mechcheck._base.numbers import Number, as_float, exceeds, show_number, simplest, total
+from mechcheck._base.numbers import Number, as_float, show_apart, show_number, simplest, total
+from mechcheck._judge.nearby import neighbour
+from mechcheck._judge.outcome_property import OutcomeProperty, having, refute_none_exists
 from mechcheck._judge.preferences import Preferences, Undecided, checked
-from mechcheck._judge.property import Case, Finding, OutcomeProperty, having, neighbour, refute_none_exists
+from mechcheck._judge.property import LACKS, Case, Finding
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
 from mechcheck._model.setting import Objective, Outcomes, Setting
-from mechcheck._properties.outcomes import FEASIBLE
+from mechcheck._properties.outcomes import require_feasible
 from mechcheck._types.dice import Dice
 
 _CLIMB = 12
 
 
-def score(scale: Preferences, instance: Instance, outcome: Any) -> Number:
+@calls_into("the objective")
+def score(preferences: Preferences, instance: Instance, outcome: Any) -> Number:
+    """The setting's score of an outcome; for a lottery, its expectation."""
     if isinstance(outcome, Lottery):
-        return total(chance * score(scale, instance, pure) for pure, chance in outcome)
+        return total(chance * score(preferences, instance, pure) for pure, chance in outcome)
     if isinstance(outcome, LargeLottery | NoneExists):
         raise Undecided("the lottery's expected score cannot be computed")
-    return checked(cast(Objective, scale.setting).score(instance, outcome), "the objective")
+    return preferences.number(cast(Objective, preferences.setting).score(instance, outcome), "the objective")
 
 
-def beats(scale: Preferences, instance: Instance, first: Number, second: Number) -> bool:
+def beats(preferences: Preferences, instance: Instance, first: Number, second: Number) -> bool:
     """Whether the first score is better by more than rounding."""
-    high, low = (second, first) if cast(Objective, scale.setting).minimize else (first, second)
-    return high > low and exceeds(high, low, scale.size(instance))
+    high, low = (second, first) if cast(Objective, preferences.setting).minimize else (first, second)
+    return preferences.exceeds(instance, high, low)
 
 
 class Optimal(OutcomeProperty):
     name = "optimal"
     gloss = "no outcome has a better score"
     needs = (Objective,)
-    costly = True
+    cost = "oracle"
+    takes_among = True
 
     def objection(self, setting: Setting) -> str | None:
         if (
@@ -44,50 +50,53 @@ class Optimal(OutcomeProperty):
             and type(setting).optimum is Objective.optimum
             and not setting.offers(Outcomes)
         ):
-            return "it does not list its outcomes (mechcheck.setting takes them as outcomes=)"
+            return LACKS[Outcomes]
         return super().objection(setting)
 
     def meaning(self, setting: Setting) -> str:
         return self.gloss.replace("score", cast(Objective, setting).objective)
 
+    @calls_into("the setting's oracle")
     def _best(self, trial: Trial, instance: Instance) -> tuple[Number, str] | None:
         """The best score, and words for an outcome that has it; None if no outcome qualifies."""
-        setting, scale, among = cast(Objective, trial.setting), trial.scale, trial.question.among
-        best = setting.optimum(instance, frozenset(each.name for each in among))
+        setting, preferences, among = cast(Objective, trial.setting), trial.preferences, trial.question.among
+        best = setting.optimum(instance, trial.question.among_names)
         if best is not None:
             return best, ""
-        scored = ((score(scale, instance, outcome), outcome) for outcome in having(scale, instance, among))
+        scored = ((score(preferences, instance, outcome), outcome) for outcome in having(preferences, instance, among))
         found = (min if setting.minimize else max)(scored, key=lambda pair: pair[0], default=None)
         return None if found is None else (found[0], f", by {setting.show_outcome(instance, found[1])}")
 
     def _shortfall(self, trial: Trial, instance: Instance, got: Number, best: Number) -> str | None:
-        return "" if beats(trial.scale, instance, best, got) else None
+        return "" if beats(trial.preferences, instance, best, got) else None
 
     def assess(self, trial: Trial, instance: Instance, outcome: Any) -> Finding | None:
-        scale, among = trial.scale, trial.question.among
+        preferences, among = trial.preferences, trial.question.among
         if isinstance(outcome, NoneExists):
             return refute_none_exists(trial, instance, among)
-        if infeasible := FEASIBLE.examine(scale, instance, outcome):
+        if infeasible := require_feasible(preferences, instance, outcome):
             return infeasible
         if (found := self._best(trial, instance)) is None:
             return None
         for each in among:
-            if outsider := each.examine(scale, instance, outcome):
+            if outsider := each.examine(preferences, instance, outcome):
                 return Finding(f"The outcome is not {each.name}. {outsider.reason}", outsider.agents)
-        got, (best, how) = score(scale, instance, outcome), found
-        if beats(scale, instance, got, best):
+        got, (best, how) = score(preferences, instance, outcome), found
+        if beats(preferences, instance, got, best):
             raise MechanismError(
                 f"the outcome scores {show_number(got)}, but the setting's oracle finds at best {show_number(best)}"
             )
         if (remark := self._shortfall(trial, instance, got, best)) is None:
             return None
         objective = cast(Objective, trial.setting).objective
-        return Finding(f"The {objective} is {show_number(got)}, but {show_number(best)} is possible{how}.{remark}")
+        reached, possible = show_apart(got, best)
+        return Finding(f"The {objective} is {reached}, but {possible} is possible{how}.{remark}")
 
 
 class Approximate(Optimal):
     name = "approximate"
     gloss = "the score is within the claimed ratio of the best"
+    takes_ratio = needs_ratio = True
 
     def _shortfall(self, trial: Trial, instance: Instance, got: Number, best: Number) -> str | None:
         setting, claimed = cast(Objective, trial.setting), trial.question.ratio
@@ -96,33 +105,41 @@ class Approximate(Optimal):
         if high <= 0 and low < 0:
             # Scores that are all negative are costs, or, if minimised, benefits.
             high, low = -low, -high
-        size = trial.scale.size(instance)
-        seen: Number = 1
-        if exceeds(high, low, size):
-            inexact = isinstance(high, float) or isinstance(low, float)
-            seen = (
-                math.inf if low <= 0 else as_float(high) / as_float(low) if inexact else simplest(Fraction(high) / low)
-            )
-        trial.worst_ratio = max(seen, trial.worst_ratio or 1)
-        if seen == 1 or not exceeds(high, ratio * low, size):
+        seen = _quotient(high, low) if trial.preferences.exceeds(instance, high, low) else 1
+        trial.saw_ratio(seen, instance)
+        if seen == 1 or not trial.preferences.exceeds(instance, high, ratio * low):
             return None
-        return f" That is a ratio of {show_number(seen)}, and the claim is {show_number(ratio)}."
+        found, claim = show_apart(seen, ratio)
+        return f" That is a ratio of {found}, and the claim is {claim}."
+
+    def _ratio_at(self, trial: Trial, instance: Instance) -> tuple[Number, Finding | None]:
+        """The ratio at one instance, and what is wrong there."""
+        record, record_instance = trial.worst_ratio, trial.worst_instance
+        trial.worst_ratio = None
+        try:
+            finding = self.judge(trial, Case(instance))
+            return trial.worst_ratio or 1, finding
+        finally:
+            seen, trial.worst_ratio, trial.worst_instance = trial.worst_ratio or 1, record, record_instance
+            trial.saw_ratio(seen, instance)
 
     def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
         """Climb towards worse ratios."""
-        record, height = trial.worst_ratio, 0.0
+        height: Number = 0
         candidate = instance
-        try:
-            for _ in range(1 if trial.fixed else _CLIMB):
-                trial.worst_ratio = None
-                finding = self.judge(trial, Case(candidate))
-                seen = trial.worst_ratio or 1
-                record = max(record or 1, seen)
-                if finding:
-                    return Case(candidate)
-                if seen >= height:
-                    instance, height = candidate, seen
-                candidate = neighbour(trial, instance, dice)
-        finally:
-            trial.worst_ratio = record
+        for _ in range(1 if trial.fixed else _CLIMB):
+            seen, finding = self._ratio_at(trial, candidate)
+            if finding:
+                return Case(candidate)
+            if seen >= height:
+                instance, height = candidate, seen
+            candidate = neighbour(trial, instance, dice)
         return None
+
+
+def _quotient(high: Number, low: Number) -> Number:
+    if low <= 0:
+        return math.inf
+    if isinstance(high, float) or isinstance(low, float):
+        return as_float(high) / as_float(low)
+    return simplest(Fraction(high) / low)

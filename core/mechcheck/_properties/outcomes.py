@@ -1,23 +1,23 @@
 """Feasibility, individual rationality, envy-freeness and Pareto efficiency."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
-from mechcheck._base.values import freeze
+from mechcheck._base.errors import MechanismError
+from mechcheck._base.values import fingerprint
+from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.preferences import OUT, Preferences
-from mechcheck._judge.property import Case, Finding, OutcomeProperty
+from mechcheck._judge.property import Finding
 from mechcheck._judge.trial import Trial
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery, NoneExists
 from mechcheck._model.setting import Outcomes, Ranks, Region, Reports, Setting, Shares, who
 from mechcheck._model.space import Space
-from mechcheck._properties.incentives import names, sentence
-from mechcheck._properties.whole_space import WITH_MONEY
+from mechcheck._properties.wording import WITH_MONEY, names, sentence
 from mechcheck._types.dice import Dice
 from mechcheck._workers.heartbeat import HEARTBEAT
 
-if TYPE_CHECKING:
-    from mechcheck._methods.enumeration.table import OutcomeTable
+_SAMPLES = 200
 
 
 class Feasible(OutcomeProperty):
@@ -35,44 +35,62 @@ class Feasible(OutcomeProperty):
 FEASIBLE = Feasible()
 
 
+def require_feasible(preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
+    """For a property that compares outcomes: why this one is not even feasible, if it is not."""
+    finding = FEASIBLE.examine(preferences, instance, outcome)
+    if finding is not None and isinstance(preferences.setting, CustomSetting):
+        # A user's list may simply lack the prices, and that says nothing against the mechanism's choice.
+        raise MechanismError(
+            f"the outcome {preferences.show_outcome(instance, outcome):.200} is not in the setting's list of outcomes, "
+            "so it cannot be compared with those (the property `feasible` judges that). If it holds a payment, "
+            "make the setting with value= in place of utility=, and list only the allocations"
+        )
+    return finding
+
+
+def _someone_can_stay_out(setting: Any) -> bool:
+    """Judged on a few instances of all sizes, since it may depend on the agent and on her type."""
+    space = Space(setting, Region())
+    anyone = False
+    for seed in range(_SAMPLES):
+        sample = space.generate(Dice.seeded(seed) if seed else Dice(lambda _: 0))
+        for agent, type_ in enumerate(sample.types):
+            if setting.outside(sample, agent, type_) is not None:
+                return True
+            anyone = True
+    return not anyone
+
+
 class IndividuallyRational(OutcomeProperty):
     name = "individually-rational"
     gloss = "nobody would rather stay out"
     needs = (Ranks,)
-    tabled = True
+    takes_epsilon = True
 
     def objection(self, setting: Setting) -> str | None:
-        if isinstance(setting, Ranks) and isinstance(setting, Reports):
-            sample = Space(setting, Region()).generate(Dice(lambda _: 0))
-            agents = list(enumerate(sample.types))
-            if agents and all(setting.outside(sample, agent, type_) is None for agent, type_ in agents):
-                return "nobody can stay out there"
+        if isinstance(setting, Ranks) and isinstance(setting, Reports) and not _someone_can_stay_out(setting):
+            return "nobody can stay out there"
         return super().objection(setting)
 
-    def _regret(self, scale: Preferences, instance: Instance, agent: int, outcome: Any) -> Finding | None:
-        type_, prospect = instance.types[agent], scale.prospect(instance, agent, outcome)
-        if scale.ranks.outside(instance, agent, type_) is None:
+    def regret(self, preferences: Preferences, instance: Instance, agent: int, outcome: Any) -> Finding | None:
+        """Why one agent would rather stay out, if she would."""
+        type_, prospect = instance.types[agent], preferences.prospect(instance, agent, outcome)
+        if preferences.ranks.outside(instance, agent, type_) is None:
             return None
-        if not (loss := scale.compare(instance, agent, type_, prospect, OUT).up):
+        if not (loss := preferences.weigh(instance, agent, type_, prospect, OUT).up):
             return None
-        story = f"{sentence(who(instance, agent))} gets {scale.show(instance, agent, prospect)}, and would "
-        ending = "rather stay out." if scale.ranks.ordinal else f"gain {scale.show_gain(loss)} by staying out."
+        story = f"{sentence(who(instance, agent))} gets {preferences.show(instance, agent, prospect)}, and would "
+        ending = (
+            "rather stay out." if preferences.ranks.ordinal else f"gain {preferences.show_gain(loss)} by staying out."
+        )
         return Finding(story + ending, (agent,), loss)
 
-    def examine(self, scale: Preferences, instance: Instance, outcome: Any) -> Finding | None:
-        regrets = (self._regret(scale, instance, agent, outcome) for agent in range(len(instance.agents)))
+    def examine(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
+        regrets = (self.regret(preferences, instance, agent, outcome) for agent in range(len(instance.agents)))
         return next(filter(None, regrets), None)
 
     def assess(self, trial: Trial, instance: Instance, outcome: Any) -> Finding | None:
-        return None if isinstance(outcome, NoneExists) else self.examine(trial.scale, instance, outcome)
-
-    def scan(self, table: "OutcomeTable") -> Iterator[Case]:
-        for agent in range(len(table.types)):
-            for profile in table.representatives(agent):
-                HEARTBEAT.beat()
-                instance = table.instance(profile)
-                if self._regret(table.trial.scale, instance, agent, table.outcomes[table.ids[profile]]):
-                    yield Case(instance)
+        return None if isinstance(outcome, NoneExists) else self.examine(trial.preferences, instance, outcome)
 
 
 INDIVIDUALLY_RATIONAL = IndividuallyRational()
@@ -82,24 +100,30 @@ class EnvyFree(OutcomeProperty):
     name = "envy-free"
     gloss = "nobody wants another's share"
     needs = (Shares,)
+    takes_epsilon = True
 
-    def examine(self, scale: Preferences, instance: Instance, outcome: Any) -> Finding | None:
-        swapped = cast(Shares, scale.setting).swapped
-        prospects = [scale.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
-        holders = {freeze(prospect): other for other, prospect in reversed(list(enumerate(prospects)))}
+    def examine(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
+        swapped = cast(Shares, preferences.setting).swapped
+        prospects = [preferences.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
+        holders = list(range(len(prospects)))
+        if type(preferences.setting).swapped is Shares.swapped:  # type: ignore[attr-defined]
+            # A share is then the same whoever holds it, so one holder of each will do, which makes a large file quick.
+            holders = sorted({fingerprint(prospects[other]): other for other in reversed(holders)}.values())
         for agent, own in enumerate(prospects):
             HEARTBEAT.beat()
-            for other in sorted(holders.values()):
+            for other in holders:
+                if other == agent:
+                    continue
                 theirs = prospects[other]
                 if type(theirs) is Lottery:
                     theirs = Lottery((s if s is OUT else swapped(instance, agent, other, s), c) for s, c in theirs)
                 else:
                     theirs = swapped(instance, agent, other, theirs)
-                if envy := scale.compare(instance, agent, instance.types[agent], own, theirs).up:
+                if envy := preferences.weigh(instance, agent, instance.types[agent], own, theirs).up:
                     story = (
-                        f"{sentence(who(instance, agent))} gets {scale.show(instance, agent, own)}, and envies "
-                        f"{who(instance, other)}, who gets {scale.show(instance, other, prospects[other])}: "
-                        f"she would gain {scale.show_gain(envy, own, theirs)}."
+                        f"{sentence(who(instance, agent))} gets {preferences.show(instance, agent, own)}, and envies "
+                        f"{who(instance, other)}, who gets {preferences.show(instance, other, prospects[other])}: "
+                        f"she would gain {preferences.show_gain(envy, own, theirs)}."
                     )
                     return Finding(story, (agent, other), envy)
         return None
@@ -115,11 +139,11 @@ class ParetoEfficient(OutcomeProperty):
             return f"{WITH_MONEY}. With money, efficiency is `optimal`"
         return super().objection(setting)
 
-    def _gainers(self, scale: Preferences, instance: Instance, own: list[Any], other: Any) -> list[int]:
+    def _gainers(self, preferences: Preferences, instance: Instance, own: list[Any], other: Any) -> list[int]:
         gainers = []
         for agent, prospect in enumerate(own):
-            change = scale.compare(
-                instance, agent, instance.types[agent], prospect, scale.prospect(instance, agent, other)
+            change = preferences.compare(
+                instance, agent, instance.types[agent], prospect, preferences.prospect(instance, agent, other)
             )
             if change.down:
                 return []
@@ -127,14 +151,14 @@ class ParetoEfficient(OutcomeProperty):
                 gainers.append(agent)
         return gainers
 
-    def flaw(self, scale: Preferences, instance: Instance, outcome: Any) -> Finding | None:
-        if infeasible := FEASIBLE.flaw(scale, instance, outcome):
+    def flaw(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
+        if infeasible := require_feasible(preferences, instance, outcome):
             return infeasible
-        own = [scale.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
-        candidates = cast(Outcomes, scale.setting).improvements(instance, outcome)
-        for other in scale.outcomes(instance) if candidates is None else candidates:
-            if gainers := self._gainers(scale, instance, own, other):
-                shown = scale.setting.show_outcome(instance, other)
+        own = [preferences.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
+        candidates = cast(Outcomes, preferences.setting).improvements(instance, outcome)
+        for other in preferences.outcomes(instance) if candidates is None else candidates:
+            if gainers := self._gainers(preferences, instance, own, other):
+                shown = preferences.setting.show_outcome(instance, other)
                 story = (
                     f"Another outcome is better for {names(instance, gainers[:8])} and worse for nobody: {shown:.300}."
                 )

@@ -2,12 +2,13 @@
 
 from typing import Any, cast
 
+from mechcheck._judge.outcome_property import OutcomeProperty, having
 from mechcheck._judge.preferences import Preferences
-from mechcheck._judge.property import Finding, OutcomeProperty, having
+from mechcheck._judge.property import Finding
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Moves, Opening, Setting
-from mechcheck._properties.incentives import names, sentence
 from mechcheck._properties.outcomes import FEASIBLE, INDIVIDUALLY_RATIONAL
+from mechcheck._properties.wording import names, sentence
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 
@@ -15,6 +16,7 @@ class Stability(OutcomeProperty):
     """Feasibility, individual rationality, and no taker for an opening of these kinds."""
 
     needs = (Moves,)
+    takes_epsilon = True
 
     def __init__(self, name: str, gloss: str, kinds: tuple[str, ...], consent: bool = False) -> None:
         self.name, self.gloss, self.kinds, self.consent = name, gloss, kinds, consent
@@ -24,9 +26,9 @@ class Stability(OutcomeProperty):
             return "groups cannot move together there"
         return super().objection(setting)
 
-    def _takers(self, scale: Preferences, instance: Instance, shares: list[Any], opening: Opening) -> list[int]:
+    def _takers(self, preferences: Preferences, instance: Instance, shares: list[Any], opening: Opening) -> list[int]:
         def change(agent: int) -> Any:
-            return scale.compare(instance, agent, instance.types[agent], shares[agent], opening.share)
+            return preferences.weigh(instance, agent, instance.types[agent], shares[agent], opening.share)
 
         if not all(change(agent).up for agent in opening.required):
             return []
@@ -38,13 +40,15 @@ class Stability(OutcomeProperty):
             return []
         return takers
 
-    def flaw(self, scale: Preferences, instance: Instance, outcome: Any) -> Finding | None:
-        if basic := FEASIBLE.flaw(scale, instance, outcome) or INDIVIDUALLY_RATIONAL.examine(scale, instance, outcome):
+    def flaw(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
+        if basic := FEASIBLE.flaw(preferences, instance, outcome) or INDIVIDUALLY_RATIONAL.examine(
+            preferences, instance, outcome
+        ):
             return basic
-        shares = [scale.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
-        for opening in cast(Moves, scale.setting).openings(instance, outcome, "found" in self.kinds):
+        shares = [preferences.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
+        for opening in cast(Moves, preferences.setting).openings(instance, outcome, "found" in self.kinds):
             HEARTBEAT.beat()
-            if opening.kind in self.kinds and (takers := self._takers(scale, instance, shares, opening)):
+            if opening.kind in self.kinds and (takers := self._takers(preferences, instance, shares, opening)):
                 consent = ", and nobody there objects" if self.consent and opening.hosts else ""
                 return Finding(
                     f"{sentence(names(instance, takers))} would rather {opening.description}{consent}.", tuple(takers)
@@ -56,9 +60,9 @@ class Stable(Stability):
     def meaning(self, setting: Setting) -> str:
         return setting.stability if isinstance(setting, Moves) else self.gloss
 
-    def excused(self, scale: Preferences, instance: Instance) -> bool:
-        return cast(Moves, scale.setting).stable_where_possible and not any(
-            True for _ in having(scale, instance, [self])
+    def excused(self, preferences: Preferences, instance: Instance) -> bool:
+        return cast(Moves, preferences.setting).stable_where_possible and not any(
+            True for _ in having(preferences, instance, [self])
         )
 
 

@@ -1,47 +1,45 @@
 """Anonymity."""
 
 import itertools
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-from mechcheck._base.numbers import exceeds, show_number
-from mechcheck._base.values import freeze
+from mechcheck._base.numbers import show_number
 from mechcheck._judge.preferences import Preferences
 from mechcheck._judge.property import Case, Finding, Property
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery
 from mechcheck._model.setting import Ranks, Reports, who
-from mechcheck._properties.incentives import names
+from mechcheck._properties.wording import names
 from mechcheck._types.dice import Dice
-
-if TYPE_CHECKING:
-    from mechcheck._methods.enumeration.table import OutcomeTable
 
 
 def exchanged(instance: Instance, first: int, second: int) -> Instance:
+    """The instance in which two agents have each other's types."""
     return instance.with_report(first, instance.types[second]).with_report(second, instance.types[first])
 
 
-def _standing(scale: Preferences, instance: Instance, agent: int, outcome: Any) -> list[Any]:
+def _standing(preferences: Preferences, instance: Instance, agent: int, outcome: Any) -> list[Any]:
     """Her utility; or, where only order counts, each worth that she may get followed by its chance."""
-    prospect, type_ = scale.prospect(instance, agent, outcome), instance.types[agent]
-    if not scale.ranks.ordinal:
-        return [scale.value(instance, agent, type_, prospect)]
+    prospect, type_ = preferences.prospect(instance, agent, outcome), instance.types[agent]
+    if not preferences.ranks.ordinal:
+        return [preferences.value(instance, agent, type_, prospect)]
     chances = prospect if type(prospect) is Lottery else [(prospect, 1)]
-    worths = Lottery((scale.value(instance, agent, type_, share), chance) for share, chance in chances)
+    worths = Lottery((preferences.value(instance, agent, type_, share), chance) for share, chance in chances)
     return [number for pair in sorted(worths) for number in pair]
 
 
-def mistreated(scale: Preferences, instance: Instance, pair: tuple[int, int], outcome: Any, other: Any) -> int | None:
+def mistreated(
+    preferences: Preferences, instance: Instance, pair: tuple[int, int], outcome: Any, other: Any
+) -> int | None:
     """An agent whose utility does not follow her report when the pair exchange theirs."""
     swapped = exchanged(instance, *pair)
-    size = scale.size(instance)
     for agent in dict.fromkeys([*pair, *range(len(instance.agents))]):
         heir = sum(pair) - agent if agent in pair else agent
-        before, after = _standing(scale, instance, agent, outcome), _standing(scale, swapped, heir, other)
+        before, after = _standing(preferences, instance, agent, outcome), _standing(preferences, swapped, heir, other)
         numbers = zip(before, after, strict=False)
-        if len(before) != len(after) or any(exceeds(a, b, size) or exceeds(b, a, size) for a, b in numbers):
+        if len(before) != len(after) or any(preferences.exceeds(instance, max(two), min(two)) for two in numbers):
             return agent
     return None
 
@@ -50,30 +48,35 @@ class Anonymous(Property):
     name = "anonymous"
     gloss = "permuting the reports permutes the utilities"
     needs = (Ranks, Reports)
-    tabled = True
+    kind = "related"
+    may_be_vacuous = True
+    calls_per_instance = 6
+
+    def cases(self, trial: Trial, instance: Instance, types: Sequence[Sequence[Any]]) -> Iterator[Case]:
+        return (Case(instance, agents=pair) for pair in itertools.combinations(range(len(instance.agents)), 2))
 
     def judge(self, trial: Trial, case: Case) -> Finding | None:
         if len(case.agents) != 2:
             return None
-        scale, instance, (first, second) = trial.scale, case.instance, case.agents
+        preferences, instance, (first, second) = trial.preferences, case.instance, case.agents
         for agent, other in ((first, second), (second, first)):
             types = trial.reports(instance, agent)
             shared = not types.decidable and repr(types) == repr(trial.reports(instance, other))
             if not (shared or types.allows(instance.types[other])):
                 return None
-        if not scale.ranks.alike(instance, first, second):
+        if not preferences.ranks.alike(instance, first, second):
             return None
         swapped = exchanged(instance, first, second)
         outcome, other = trial.run(instance), trial.run(swapped)
-        agent = mistreated(scale, instance, (first, second), outcome, other)  # type: ignore[assignment]
+        agent = mistreated(preferences, instance, (first, second), outcome, other)  # type: ignore[assignment]
         if agent is None:
             return None
         heir = first + second - agent if agent in case.agents else agent
 
         def gets(profile: Instance, holder: int, result: Any) -> str:
-            prospect = scale.prospect(profile, holder, result)
-            worth = show_number(scale.value(profile, holder, profile.types[holder], prospect))
-            return scale.show(profile, holder, prospect) if scale.ranks.ordinal else f"a utility of {worth}"
+            prospect = preferences.prospect(profile, holder, result)
+            worth = show_number(preferences.value(profile, holder, profile.types[holder], prospect))
+            return preferences.show(profile, holder, prospect) if preferences.ranks.ordinal else f"a utility of {worth}"
 
         story = (
             f"The type {trial.setting.show_type(instance, agent, instance.types[agent])} "
@@ -92,23 +95,3 @@ class Anonymous(Property):
             if self.judge(trial, case):
                 return case
         return None
-
-    def scan(self, table: "OutcomeTable") -> Iterator[Case]:
-        import numpy as np
-
-        from mechcheck._methods.enumeration.deviations import exchanges
-
-        scale = table.trial.scale
-        places = [{freeze(type_): place for place, type_ in enumerate(own)} for own in table.types]
-        for first, second in itertools.combinations(range(len(table.types)), 2):
-            if not scale.ranks.alike(table.frame, first, second):
-                continue
-            for profile in exchanges(
-                table, first, second, np.array([places[second].get(k, -1) for k in places[first]])
-            ):
-                instance = table.instance(profile)
-                types = exchanged(instance, first, second).types
-                swapped = sum(places[a][freeze(type_)] * table.strides[a] for a, type_ in enumerate(types))
-                outcome, other = table.outcomes[table.ids[profile]], table.outcomes[table.ids[swapped]]
-                if mistreated(scale, instance, (first, second), outcome, other) is not None:
-                    yield Case(instance, agents=(first, second))

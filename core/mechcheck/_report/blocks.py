@@ -39,6 +39,9 @@ class TableBlock:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     whole: bool = False
+    caption: str = ""
+    splits: bool = False
+    """Where it is too wide, it may be shown as several tables, each with the first column."""
 
 
 Block: TypeAlias = Heading | Line | Command | TableBlock | Chart
@@ -60,3 +63,21 @@ def cell_text(cell: Any) -> str:
 
 def cell_tone(cell: Any) -> Tone:
     return cell.tone if isinstance(cell, Line) else "plain"
+
+
+def split_to_fit(table: TableBlock, width: int) -> list[TableBlock]:
+    """The table; or, if it `splits`, as many tables as it takes to keep within so many characters."""
+    if not table.splits:
+        return [table]
+    columns = list(zip(table.columns, *table.rows, strict=True))
+    widths = [2 + max(len(cell_text(cell)) for cell in column) for column in columns]
+    groups = [[0]]
+    for place in range(1, len(columns)):
+        if len(groups[-1]) > 1 and sum(widths[each] for each in groups[-1]) + widths[place] > width:
+            groups.append([0])
+        groups[-1].append(place)
+    parts = []
+    for group in groups:
+        head, *rows = zip(*(columns[place] for place in group), strict=True)
+        parts.append(attrs.evolve(table, columns=head, rows=[row for row in rows if any(map(cell_text, row[1:]))]))
+    return parts

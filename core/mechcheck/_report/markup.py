@@ -3,10 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock, cell_text, visible
+from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock, cell_text, split_to_fit, visible
 
 _TEX = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
@@ -19,6 +19,9 @@ _TEX_START = r"""% Compile this file as it is, or \input it into a paper.
 \documentclass{article}\usepackage[T1]{fontenc}\begin{document}\def\mechcheckend{\end{document}}\fi
 """
 _TEX_LINES = 34
+_TEX_WIDTH = 75
+"""About how many characters fit on a line of a table."""
+_NUMBER = re.compile(r"-?[\d.,/e+-]+")
 _NOT_IN_PDFTEX = "ĦħĸĿŀŉŦŧſ"
 
 
@@ -31,11 +34,15 @@ def _markdown_text(text: str) -> str:
 def markdown(blocks: Iterable[Block]) -> str:
     parts = []
     for block in blocks:
-        if isinstance(block, Heading | Line):
-            parts.append("## " * isinstance(block, Heading) + _markdown_text(visible(block.text)))
+        if isinstance(block, Heading):
+            parts.append("## " + _markdown_text(visible(block.text)))
+        elif isinstance(block, Line):
+            parts.append(_markdown_text(visible(block.text)))
         elif isinstance(block, Command):
             parts.append("    " + visible(block.text))
         elif isinstance(block, TableBlock):
+            if block.caption:
+                parts.append(_markdown_text(visible(block.caption)))
             rows = [[_markdown_text(cell_text(cell)) for cell in row] for row in (block.columns, *block.rows)]
             rows.insert(1, ["---"] * len(block.columns))
             parts.append("\n".join(f"| {' | '.join(row)} |" for row in rows))
@@ -53,34 +60,53 @@ def _tex_text(text: str) -> str:
     return "".join(map(_tex_sign, text.replace("--", "-\0-"))).replace("\0", "{}")
 
 
-def _tex_grid(grid: TableBlock) -> str:
-    head, *rows = [[cell_text(cell) for cell in row] for row in (grid.columns, *grid.rows)]
-    longest = [max(map(len, column)) for column in zip(head, *rows, strict=True)]
+def _tex_layout(columns: Sequence[Sequence[str]]) -> tuple[list[str], list[int]]:
+    """For each column, with its head: its specification, and how many characters fit on one line of it."""
+    longest = [max(map(len, column)) for column in columns]
+    if sum(longest) + 3 * len(columns) <= _TEX_WIDTH:
+        are_numbers = [len(column) > 1 and all(map(_NUMBER.fullmatch, column[1:])) for column in columns]
+        return ["l", *("r" if numeric else "l" for numeric in are_numbers[1:])], [1 + each for each in longest]
     # A column needs room for its longest word, which cannot wrap.
-    words = [max(map(len, " ".join(column).split()), default=0) for column in zip(head, *rows, strict=True)]
+    words = [max(map(len, " ".join(column).split()), default=0) for column in columns]
     weights = [2 + word + min(length - word, 120) // 4 for length, word in zip(longest, words, strict=True)]
-    layout = "l" * len(head)
-    if sum(longest) + 3 * len(head) > 75:
-        wrapped = (rf"p{{\dimexpr{weight / sum(weights):.3f}\linewidth-2\tabcolsep}}" for weight in weights)
-        layout = "".join(wrapped)
+    shares = [weight / sum(weights) for weight in weights]
+    specifications = [rf"p{{\dimexpr{share - 0.0005:.3f}\linewidth-2\tabcolsep}}" for share in shares]
+    return specifications, [max(1, int(70 * share)) for share in shares]
+
+
+def _tex_pages(rows: list[list[str]], room: list[int]) -> list[list[list[str]]]:
+    """A tabular cannot break across pages, so a long one is cut into several."""
+    pages: list[list[list[str]]] = [[]]
+    used = 0
+    for row in rows:
+        height = 1 + max(len(cell) // fits for cell, fits in zip(row, room, strict=True))
+        if pages[-1] and used + height > _TEX_LINES:
+            pages.append([])
+            used = 0
+        pages[-1].append(row)
+        used += height
+    return pages
+
+
+def _tex_table(table: TableBlock) -> str:
+    head, *rows = [[cell_text(cell) for cell in row] for row in (table.columns, *table.rows)]
+    layout, room = _tex_layout(list(zip(head, *rows, strict=True)))
+    start = r"\raggedright " if layout[0].startswith("p") else ""
 
     def line(row: list[str]) -> str:
-        return " & ".join(r"\raggedright " * ("p" in layout) + _tex_text(cell) for cell in row) + r" \tabularnewline"
+        return " & ".join(start + _tex_text(cell) for cell in row) + r" \tabularnewline"
 
-    # A tabular cannot break across pages, so a long one is cut into several.
-    pages: list[list[list[str]]] = [[]]
-    used = 0.0
-    for row in rows:
-        height = 1 + max(len(cell) * sum(weights) // (70 * weight) for cell, weight in zip(row, weights, strict=True))
-        used = height if used + height > _TEX_LINES and pages[-1] else used + height
-        pages += [[]] * (used == height and bool(pages[-1]))
-        pages[-1].append(row)
-    opening = rf"\noindent{{\footnotesize\setlength{{\tabcolsep}}{{3pt}}\begin{{tabular}}{{{layout}}}"
-    tables = (
-        [opening, r"\hline", line(head), r"\hline", *map(line, page), r"\hline", r"\end{tabular}}\medskip"]
-        for page in pages
-    )
-    return "\n\n".join("\n".join(table) for table in tables)
+    opening = rf"{{\footnotesize\setlength{{\tabcolsep}}{{3pt}}\begin{{tabular}}{{{''.join(layout)}}}"
+    tabulars = [
+        "\n".join([opening, r"\hline", line(head), r"\hline", *map(line, page), r"\hline", r"\end{tabular}}"])
+        for page in _tex_pages(rows, room)
+    ]
+    caption = _tex_text(visible(table.caption))
+    if caption and len(tabulars) == 1:
+        return "\n".join(
+            [r"\begin{table}[!ht]\centering", rf"\caption{{{caption}}}\smallskip", *tabulars, r"\end{table}"]
+        )
+    return "\n\n".join(rf"\noindent {part}\medskip" for part in [caption, *tabulars] if part)
 
 
 def latex(blocks: Iterable[Block]) -> str:
@@ -93,7 +119,7 @@ def latex(blocks: Iterable[Block]) -> str:
         elif isinstance(block, Command):
             parts.append(rf"{{\noindent\raggedright\small\texttt{{{_tex_text(visible(block.text))}}}\par}}")
         elif isinstance(block, TableBlock):
-            parts.append(_tex_grid(block))
+            parts += map(_tex_table, split_to_fit(block, _TEX_WIDTH))
     return _TEX_START + "\n" + "\n\n".join(parts) + "\n\n\\mechcheckend\n"
 
 

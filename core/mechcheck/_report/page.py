@@ -9,16 +9,22 @@ from mechcheck._report.blocks import Block, Command, Heading, TableBlock, cell_t
 
 COLOURS = ("#2b6cb0", "#dd8a2e", "#718096")
 
-_STYLE = """
-body{font:16px/1.5 system-ui,sans-serif;max-width:70rem;margin:2rem auto;padding:0 1rem;color:#1a202c;background:#fff}
-h1{font-size:1.5rem}h2{font-size:1.15rem;margin-top:2.2rem}p{margin:.4rem 0}h1,h2,p{overflow-wrap:anywhere}
-.scroll{overflow-x:auto;margin:1rem 0}table{border-collapse:collapse;font-size:.9rem}
-th,td{padding:.3rem .7rem;border-bottom:1px solid #e2e8f0;text-align:left;vertical-align:top}th{background:#f1f5f9}
-pre{background:#f1f5f9;padding:.6rem;white-space:pre-wrap;overflow-wrap:anywhere}
-.good{color:#1c6b3c}.bad{color:#b42318}.known{color:#8a5a00}.quiet{color:#5a6675}
-td.good{background:#e8f6ed}td.bad{background:#fdecea}td.known{background:#fdf4dc}
-svg{max-width:48rem;width:100%;font-size:12px}
+_PAGE_STYLE = """
+body{font:16px/1.5 system-ui,sans-serif;max-width:70rem;margin:2rem auto;padding:0 1rem;background:#fff}
 """
+# Every rule is within one class, so that in a notebook it touches nothing else, and holds under a dark theme.
+_STYLE = """
+&{color:#1a202c;background:#fff;padding:.2rem .6rem}
+& h1{font-size:1.4rem;margin:.6rem 0}& h2{font-size:1.15rem;margin:2.2rem 0 .6rem}
+& p{margin:.4rem 0}& h1,& h2,& p{overflow-wrap:anywhere}
+& .scroll{overflow-x:auto;margin:.6rem 0 1rem}& table{border-collapse:collapse;font-size:.9rem;margin:0;color:inherit}
+& table th,& table td{padding:.3rem .7rem;border-bottom:1px solid #e2e8f0;text-align:left;vertical-align:top}
+& table th{background:#f1f5f9}& table td{background:#fff}
+& pre{background:#f1f5f9;color:inherit;margin:.4rem 0;padding:.6rem;white-space:pre-wrap;overflow-wrap:anywhere}
+& .good{color:#1c6b3c}& .bad{color:#b42318}& .known{color:#8a5a00}& .quiet{color:#5a6675}
+& td.good{background:#e8f6ed}& td.bad{background:#fdecea}& td.known{background:#fdf4dc}
+& svg{max-width:48rem;width:100%;font-size:12px}
+""".replace("&", "div.mechcheck")
 _WIDTH, _LEFT, _RIGHT, _TOP, _BASE = 760, 70, 740, 55, 300
 
 
@@ -110,24 +116,38 @@ def _table(grid: TableBlock) -> str:
     head = "".join(f"<th>{_text(column)}</th>" for column in grid.columns)
     rows = ("".join(f'<td class="{cell_tone(c)}">{html.escape(cell_text(c))}</td>' for c in row) for row in grid.rows)
     body = "\n".join(f"<tr>{row}</tr>" for row in rows).replace(' class="plain"', "")
-    return f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>'
+    caption = f"<p>{_text(grid.caption)}</p>" if grid.caption else ""
+    return f'{caption}<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>'
 
 
-def page(blocks: Iterable[Block]) -> str:
+def _body(blocks: Iterable[Block]) -> str:
     parts: list[str] = []
-    title = "mechcheck"
     for block in blocks:
-        if isinstance(block, Chart | TableBlock):
-            parts.append(_picture(block) if isinstance(block, Chart) else _table(block))
+        if isinstance(block, Chart):
+            parts.append(_picture(block))
+        elif isinstance(block, TableBlock):
+            parts.append(_table(block))
         elif isinstance(block, Command):
             parts.append(f"<pre>{_text(block.text)}</pre>")
         else:
             tag = "p" if not isinstance(block, Heading) else "h2" if parts else "h1"
-            title = block.text if tag == "h1" else title
             parts.append(f'<{tag} class="{block.tone}">{_text(block.text)}</{tag}>')
+    # The last two classes keep a notebook from reading a user's dollar signs as mathematics.
+    return '<div class="mechcheck tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"
+
+
+def fragment(blocks: Iterable[Block]) -> str:
+    """HTML for a notebook's cell."""
+    return f"<style>{_STYLE}</style>{_body(blocks)}"
+
+
+def page(blocks: Sequence[Block]) -> str:
+    """A whole page, which loads nothing."""
+    title = blocks[0].text if blocks and isinstance(blocks[0], Heading) else "mechcheck"
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width,initial-scale=1">\n'
         "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
-        f"<title>{_text(title)}</title><style>{_STYLE}</style></head><body>\n" + "\n".join(parts) + "\n</body></html>\n"
+        f"<title>{_text(title)}</title><style>{_PAGE_STYLE}{_STYLE}</style></head>"
+        f"<body>\n{_body(blocks)}\n</body></html>\n"
     )

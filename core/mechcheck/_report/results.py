@@ -1,50 +1,58 @@
-"""Results as blocks."""
+"""The result of an audit as blocks."""
 
-import shlex
 from collections.abc import Sequence
 
-from mechcheck._base.numbers import as_float, show_number
-from mechcheck._model.result import Regret, Result, Witness, as_declared
+import attrs
+
+from mechcheck._base.numbers import as_float, show_apart, show_number
+from mechcheck._io.results import results_document
+from mechcheck._model.result import Regret, ResultData, Witness, as_declared
 from mechcheck._model.setting import Chart
 from mechcheck._model.space import show_size
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock, Tone
+from mechcheck._report.forms import Presentation
+from mechcheck._report.witnesses import exhibit_blocks, witness_blocks
 
 _MOST_BARS = 40
 
 
-def verdict_line(result: Result) -> Line:
-    tone: Tone = "bad" if not as_declared(result) else "known" if result.verdict == "refuted" else "good"
+def verdict_line(result: ResultData) -> Line:
+    """The verdict, with how it stands to what was claimed."""
     if result.scope.kind == "file" and result.verdict in ("verified", "unrefuted"):
-        return Line(result.verdict + " here, though false in general" * (result.expected == "refuted"), "good")
+        aside = " here, though false in general" if result.expected == "refuted" else ""
+        return Line(result.verdict + aside, "good")
+    tone: Tone = "bad" if not as_declared(result) else "known" if result.verdict == "refuted" else "good"
     if result.expected != "refuted" or result.verdict == "error":
         return Line(result.verdict, tone)
     return Line(result.verdict + (" (known)" if result.verdict == "refuted" else ", but declared false"), tone)
 
 
-def claim_name(result: Result) -> str:
-    return result.property + f" among {', '.join(result.among)}" * bool(result.among)
+def claim_name(result: ResultData) -> str:
+    """The property, with the details of the claim."""
+    name = result.property
+    if result.among:
+        name += f" among {', '.join(result.among)}"
+    if result.epsilon:
+        name += f" up to {show_number(result.epsilon)}"
+    return name
 
 
-def searched(result: Result) -> str:
-    domain = f"{', '.join(result.scope.domain)}: " * bool(result.scope.domain)
-    ratio = "" if result.worst_ratio is None else f"; worst ratio seen {as_float(result.worst_ratio):.4g}"
-    return domain + result.scope.text + ratio
-
-
-def _story(witness: Witness) -> list[Block]:
-    blocks: list[Block] = [Line(f"Given: {witness.facts}.")] if witness.facts else []
-    blocks.append(TableBlock(witness.columns, witness.rows))
-    if witness.reported_outcome:
-        blocks.append(Line(f"Outcome of the true types: {witness.outcome}"))
-        return [*blocks, Line(f"Outcome of the reports:    {witness.reported_outcome}")]
-    return [*blocks, *[Line(f"Outcome: {witness.outcome}")] * bool(witness.outcome)]
+def searched(result: ResultData) -> str:
+    """What was searched, and where."""
+    text = result.scope.text
+    if result.scope.parameters:
+        text += "; with " + ", ".join(f"{key} = {value}" for key, value in result.scope.parameters.items())
+    if result.scope.domain:
+        text += f"; in the {'domain' if len(result.scope.domain) == 1 else 'domains'} {', '.join(result.scope.domain)}"
+    return text
 
 
 def _certainty(regret: Regret) -> str:
     return "not searched" if regret.regret is None else "exact" if regret.exact else "lower bound"
 
 
-def regret_grid(agents: dict[str, Regret], ordered: bool = False) -> TableBlock:
+def regret_table(agents: dict[str, Regret], ordered: bool = False) -> TableBlock:
+    """Each agent's regret: in the file's order, or the largest first."""
     pairs = list(agents.items())
     if ordered:
         pairs.sort(key=lambda pair: (pair[1].regret is None, -(pair[1].regret or 0)))
@@ -53,92 +61,139 @@ def regret_grid(agents: dict[str, Regret], ordered: bool = False) -> TableBlock:
 
 
 def regret_chart(agents: dict[str, Regret]) -> Chart:
+    """The largest regrets, as bars."""
     known = [(name, min(1e300, as_float(each.regret))) for name, each in agents.items() if each.regret is not None]
     top = sorted(known, key=lambda pair: -pair[1])[:_MOST_BARS]
-    title = "Regret by agent" + f": the largest {len(top)} of {len(known):,}" * (len(top) < len(known))
+    title = (
+        "Regret by agent" if len(top) == len(known) else f"Regret by agent: the largest {len(top)} of {len(known):,}"
+    )
     return Chart(title, "agent", "largest gain found", [name for name, _ in top], {"regret": [gain for _, gain in top]})
 
 
-def _audit_command(result: Result) -> str:
-    words = ["mechcheck", "audit", result.target, "--property", result.checker or result.property]
-    return shlex.join([*words, *["--seed", str(result.scope.seed)] * bool(result.scope.seed)])
-
-
 def replay_line(command: str) -> str:
+    """The commands that find a witness again, save it and replay it."""
     return f"{command} -o witness.json; mechcheck replay witness.json"
 
 
-def result_blocks(result: Result, replay: str | None = None) -> list[Block]:
-    """`replay` is the command that runs the witness again; by default, one that finds it again first."""
-    verdict = verdict_line(result)
-    blocks: list[Block] = [Heading(f"{result.mechanism}, {claim_name(result)}: {verdict.text}", verdict.tone)]
-    if result.meaning:
-        blocks.append(Line(f"The claim{f' ({result.source})' * bool(result.source)}: {result.meaning}.", "quiet"))
-    blocks += [Line(f"Known to be false: {result.note.rstrip('.')}.", "quiet")] * bool(result.note)
-    if result.error is not None:
-        blocks.append(Line(result.error[:1].upper() + result.error[1:].rstrip(".") + "."))
-    elif result.witness is not None:
-        blocks.append(Line(result.witness.reason))
-    blocks += [] if result.witness is None else _story(result.witness)
-    if (share := result.manipulability) is not None and share.manipulable:
-        counts = f"{share.manipulable:,} of the {share.profiles:,} profiles of {show_size(share.size)}"
-        blocks.append(Line(f"Someone gains in {counts} ({share.share:.1%})."))
-    if result.largest_gain is not None:
-        blocks.append(Line(f"The largest gain found is {show_number(result.largest_gain)}."))
-    if result.agents is not None:
-        gainers = sum(bool(each.regret) for each in result.agents.values())
-        blocks.append(Line(f"A gain was found for {gainers:,} of {len(result.agents):,} agents."))
-        blocks += [regret_chart(result.agents)] * bool(gainers) + [regret_grid(result.agents, ordered=True)]
-    blocks.append(Line(f"Searched: {searched(result)}.", "quiet"))
-    if result.verdict == "unrefuted":
-        blocks.append(Line("Nothing was found, which is no proof for what was not searched.", "quiet"))
-    if replay is None:
-        replay = replay_line(_audit_command(result)) if result.target else ""
-    if result.witness is not None and replay:
-        blocks += [Line("To replay it:", "quiet"), Command(replay)]
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:].rstrip(".") + "."
+
+
+def _failure_blocks(cause: str, witness: Witness | None, tracebacks: bool) -> list[Block]:
+    blocks: list[Block] = [Line(_sentence(cause))]
+    if witness is not None:
+        blocks += witness_blocks(witness, "The input")
+        if witness.traceback and tracebacks:
+            blocks += map(Command, witness.traceback.splitlines())
+        elif witness.traceback:
+            blocks.append(Line("--traceback, or result.witness.traceback, gives the whole traceback.", "quiet"))
     return blocks
 
 
-def claims_grid(results: Sequence[Result]) -> TableBlock:
+def _claim_blocks(result: ResultData) -> list[Block]:
+    blocks: list[Block] = []
+    if result.meaning:
+        source = f" ({result.source})" if result.source else ""
+        slack = f", where gains of up to {show_number(result.epsilon)} do not count" if result.epsilon else ""
+        blocks.append(Line(f"The claim{source}: {result.meaning}{slack}.", "quiet"))
+    if result.note:
+        blocks.append(Line(f"Known to be false: {result.note.rstrip('.')}.", "quiet"))
+    return blocks
+
+
+def _extent_blocks(result: ResultData) -> list[Block]:
+    """How common and how large the flaw is, or how near the claim came to failing."""
+    blocks: list[Block] = []
+    share, witness = result.manipulability, result.witness
+    if share is not None and share.manipulable:
+        counts = f"{share.manipulable:,} of the {share.profiles:,} profiles of {show_size(share.size)}"
+        blocks.append(Line(f"Someone gains in {counts} ({share.share:.1%})."))
+    if result.largest_gain is not None and witness is not None and result.largest_gain != witness.gain:
+        blocks.append(Line(f"The largest gain found is {show_apart(result.largest_gain, witness.gain or 0)[0]}."))
+    if result.worst_ratio is not None:
+        worst = f"The worst ratio seen is {show_apart(result.worst_ratio, 1)[0]}"
+        if result.worst_case is None:
+            blocks.append(Line(worst + "."))
+        elif witness is None or witness.instance != result.worst_case.instance:
+            blocks += exhibit_blocks(result.worst_case, worst)
+    if result.agents is not None:
+        gainers = sum(bool(each.regret) for each in result.agents.values())
+        blocks.append(Line(f"A gain was found for {gainers:,} of {len(result.agents):,} agents."))
+        if gainers:
+            blocks.append(regret_chart(result.agents))
+        blocks.append(regret_table(result.agents, ordered=True))
+    return blocks
+
+
+def _replay_blocks(result: ResultData, replay: str | None) -> list[Block]:
+    if result.witness is None or replay == "":
+        return []
+    if replay is None and not result.command:
+        return [Line("result.case holds it as objects, and mechcheck.replay(result) judges it again.", "quiet")]
+    return [Line("To replay it:", "quiet"), Command(replay or replay_line(result.command))]
+
+
+def result_blocks(
+    result: ResultData, replay: str | None = None, tracebacks: bool = False, also: Sequence[ResultData] = ()
+) -> list[Block]:
+    """The story of a result.
+
+    `replay` is the command that runs the witness again: by default one that finds it again first, and "" for none.
+    `also` holds other claims that ended in the same error.
+    """
+    verdict = verdict_line(result)
+    claims = ", ".join(dict.fromkeys(map(claim_name, [result, *also])))
+    blocks: list[Block] = [Heading(f"{result.mechanism}, {claims}: {verdict.text}", verdict.tone)]
+    if not also:
+        blocks += _claim_blocks(result)
+    if result.error is not None:
+        blocks += _failure_blocks(result.error, result.witness, tracebacks)
+    elif result.witness is not None:
+        title = f"A counterexample to {claim_name(result)} for {result.mechanism}"
+        blocks += [Line(result.witness.reason), *witness_blocks(result.witness, title)]
+    for crash in result.crashes:
+        if crash != result.witness:
+            blocks += _failure_blocks(f"on another input, {crash.reason}", crash, tracebacks)
+    blocks += _extent_blocks(result)
+    if not also:
+        blocks.append(Line(f"The search covered {searched(result)}.", "quiet"))
+    if result.verdict == "unrefuted":
+        blocks.append(Line("Nothing was found, which is no proof for what was not searched.", "quiet"))
+    return blocks + _replay_blocks(result, replay)
+
+
+def stories(results: Sequence[ResultData], replay: str | None, tracebacks: bool, form: str) -> list[Block]:
+    """The story of each result. A crash that ended several claims of a mechanism is told once."""
+    groups: dict[object, list[ResultData]] = {}
+    told: set[tuple[str, str]] = set()
+    for place, result in enumerate(results):
+        is_crash = result.error is not None and result.witness is not None
+        groups.setdefault((result.mechanism, result.error) if is_crash else place, []).append(result)
+    blocks = []
+    for first, *others in groups.values():
+        untold = [crash for crash in first.crashes if (first.mechanism, crash.reason) not in told]
+        told.update((first.mechanism, crash.reason) for crash in untold)
+        # A paper has no use for a command that names the files of one machine.
+        blocks += result_blocks(
+            attrs.evolve(first, crashes=untold), "" if form == "tex" else replay, tracebacks, others
+        )
+    return blocks
+
+
+def claims_table(results: Sequence[ResultData]) -> TableBlock:
+    """A row for each claim, with what was searched."""
     rows = [[each.mechanism, claim_name(each), verdict_line(each), searched(each)] for each in results]
     return TableBlock(["mechanism", "claim", "verdict", "searched"], rows, whole=True)
 
 
-def _matrices(results: Sequence[Result]) -> list[Block]:
-    """For each setting, mechanisms by properties."""
-    blocks: list[Block] = []
-    for setting in dict.fromkeys(each.setting for each in results):
-        cells: dict[str, dict[str, list[Line]]] = {}
-        for each in results:
-            if each.setting == setting:
-                cells.setdefault(each.mechanism, {}).setdefault(each.property, []).append(verdict_line(each))
-        columns = list(dict.fromkeys(name for row in cells.values() for name in row))
-        rows = [[name, *(_joined(row.get(column, [])) for column in columns)] for name, row in cells.items()]
-        blocks.append(TableBlock([setting, *columns], rows))
-    return blocks
-
-
-def _joined(lines: list[Line]) -> Line:
-    tones = [line.tone for line in lines]
-    return Line(" / ".join(line.text for line in lines), "bad" if "bad" in tones else tones[0] if tones else "plain")
-
-
-def tally(results: Sequence[Result]) -> Heading:
-    if faults := sum(not as_declared(each) for each in results):
-        return Heading(f"{faults} of {len(results)} claims are not as declared", "bad")
-    return Heading(
-        f"All {len(results)} claims are as declared" if len(results) > 1 else "The claim is as declared", "good"
+def audit_presentation(
+    results: Sequence[ResultData], replay: str | None = None, tracebacks: bool = False
+) -> Presentation:
+    """What `audit` and `replay` show and save."""
+    agents = next((result.agents for result in results if result.agents is not None), None)
+    return Presentation(
+        results_document(results),
+        lambda form: stories(results, replay, tracebacks, form),
+        claims_table(results) if agents is None else regret_table(agents),
+        None if agents is None else regret_chart(agents),
     )
-
-
-def suite_blocks(results: Sequence[Result], replay: str, every_story: bool, matrices: bool = False) -> list[Block]:
-    told = [each for each in results if not as_declared(each)]
-    told += [each for each in results if every_story and as_declared(each) and each.witness is not None]
-    blocks: list[Block] = [*(_matrices(results) if matrices else [claims_grid(results)])]
-    blocks += [block for each in told for block in result_blocks(each, replay)]
-    return [*blocks, Heading("What was searched"), claims_grid(results)] if matrices else blocks
-
-
-def audit_page(result: Result, replay: str) -> list[Block]:
-    heading, *rest = result_blocks(result, replay)
-    return [heading, *_matrices([result]), *rest]

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from mechcheck._audits.running import Run
 from mechcheck._base.numbers import show_number
 from mechcheck._base.values import to_plain
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.results import result_document
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
 from mechcheck._report.results import claim_name, result_blocks
-from mechcheck._search.running import Run
 
 
 def run_document(run: Run) -> dict[str, Any]:

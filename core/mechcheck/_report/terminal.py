@@ -2,21 +2,34 @@
 
 import io
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock, cell_text, cell_tone, visible
+from mechcheck._report.blocks import (
+    Block,
+    Command,
+    Heading,
+    Line,
+    TableBlock,
+    cell_text,
+    cell_tone,
+    split_to_fit,
+    visible,
+)
 
 _MOST_ROWS = 40
 _UNWRAPPED = 400
+_WIDEST_SPLIT = 160
 _STYLES = {"plain": "", "good": "green", "bad": "red", "known": "yellow", "quiet": "dim"}
 
 
 def _table(grid: TableBlock, console: Console) -> None:
+    if grid.caption:
+        console.print(Text(visible(grid.caption)), soft_wrap=True)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column in grid.columns:
         table.add_column(Text(visible(column)), overflow="fold")
@@ -30,9 +43,14 @@ def _table(grid: TableBlock, console: Console) -> None:
         console.print(Text(f"… and {more:,} more rows; -o FILE.csv saves them all.", "dim"), soft_wrap=True)
 
 
+def _fitted(blocks: Iterable[Block], width: int) -> Iterator[Block]:
+    for block in blocks:
+        yield from split_to_fit(block, width) if isinstance(block, TableBlock) else [block]
+
+
 def _print(blocks: Iterable[Block], console: Console) -> None:
     previous = None
-    for block in blocks:
+    for block in _fitted(blocks, min(console.width, _WIDEST_SPLIT)):
         if not isinstance(block, Heading | Line | Command | TableBlock):
             continue
         if previous is not None and (isinstance(block, Heading | TableBlock) or isinstance(previous, TableBlock)):
@@ -42,7 +60,7 @@ def _print(blocks: Iterable[Block], console: Console) -> None:
         elif isinstance(block, Command):
             console.print(Text("  " + visible(block.text), "cyan"), soft_wrap=True)
         else:
-            style = _STYLES[block.tone] + " bold" * isinstance(block, Heading)
+            style = _STYLES[block.tone] + (" bold" if isinstance(block, Heading) else "")
             console.print(Text(visible(block.text), style.strip()), soft_wrap=True)
         previous = block
 

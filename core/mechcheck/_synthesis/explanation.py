@@ -58,9 +58,9 @@ class Explanation:
         )
 
     def _gains(self, agent: int, truth: Choice, lie: Choice) -> str | None:
-        scale, instance = self.problem.scale, self.problem.instances[truth[0]]
-        now, then = (scale.prospect(instance, agent, self.problem.outcome(*choice)) for choice in (truth, lie))
-        if not scale.compare(instance, agent, instance.types[agent], now, then).up:
+        preferences, instance = self.problem.preferences, self.problem.instances[truth[0]]
+        now, then = (preferences.prospect(instance, agent, self.problem.outcome(*choice)) for choice in (truth, lie))
+        if not preferences.compare(instance, agent, instance.types[agent], now, then).up:
             return None
         here, there = self.labels[truth[0]], self.labels[lie[0]]
         return f"{who(instance, agent)} in profile {here} would gain by reporting as in profile {there}"
@@ -70,7 +70,7 @@ class Explanation:
         one, two = problem.instances[first], problem.instances[second]
         differing = [a for a in range(len(one.agents)) if freeze(one.types[a]) != freeze(two.types[a])]
         candidates = itertools.combinations(differing or range(len(one.agents)), 2) if len(differing) <= 2 else ()
-        pairs = [p for p in candidates if problem.axioms.anonymous and problem.scale.ranks.alike(one, *p)]
+        pairs = [p for p in candidates if problem.axioms.anonymous and problem.preferences.ranks.alike(one, *p)]
         pairs = [pair for pair in pairs if freeze(exchanged(one, *pair).types) == freeze(two.types)]
         liars = differing if len(differing) == 1 and problem.axioms.truthful else []
         for own, other in itertools.product(problem.allowed[first], problem.allowed[second]) if pairs or liars else ():

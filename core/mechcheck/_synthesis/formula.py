@@ -46,7 +46,7 @@ class Formula:
             self._no_dictator(agent)
 
     def _truthful(self, frame: Frame, agent: int) -> None:
-        add, (results, better) = self.solver.add_clause, self.problem.preferences(frame, agent)
+        add, (results, better) = self.solver.add_clause, self.problem.betterments(frame, agent)
         for menu in self.problem.menus(frame, agent):
             HEARTBEAT.beat()
             # One variable for "she can reach this result" keeps the formula linear in the profiles.

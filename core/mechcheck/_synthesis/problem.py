@@ -8,8 +8,8 @@ from typing import Any
 import attrs
 
 from mechcheck._base.values import fingerprint, freeze
+from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.preferences import Preferences
-from mechcheck._judge.property import OutcomeProperty
 from mechcheck._model.instance import Instance
 from mechcheck._model.space import Space
 from mechcheck._properties.objective import beats, score
@@ -31,7 +31,7 @@ class Frame:
     """Public facts, and the numbers of their profiles. Outcomes are numbered in order of appearance."""
 
     instance: Instance
-    types: list[list[Any]]
+    types: list[Sequence[Any]]
     profiles: range
     outcomes: list[Any] = attrs.field(factory=list)
     numbers: dict[Hashable, int] = attrs.field(factory=dict)
@@ -51,7 +51,7 @@ class Frame:
 class Problem:
     def __init__(self, space: Space, size: Mapping[str, int], axioms: Axioms) -> None:
         self.axioms, self.setting = axioms, space.setting
-        self.scale = Preferences(space.setting, space.unit())
+        self.preferences = Preferences(space.setting, space.unit())
         self.frames: list[Frame] = []
         self.frame_of: list[Frame] = []
         self.instances: list[Instance] = []
@@ -67,19 +67,19 @@ class Problem:
 
     def judged(self, instance: Instance) -> list[tuple[Any, str | None]]:
         """Each outcome, with the reason why it is not allowed, if there is one."""
-        scale, outcomes = self.scale, list(self.scale.outcomes(instance))
+        preferences, outcomes = self.preferences, list(self.preferences.outcomes(instance))
 
         def flaws(properties: Sequence[OutcomeProperty]) -> list[str | None]:
-            findings = (((p, p.examine(scale, instance, outcome)) for p in properties) for outcome in outcomes)
+            findings = (((p, p.examine(preferences, instance, outcome)) for p in properties) for outcome in outcomes)
             return [next((f"It is not {p.name}: {f.reason}" for p, f in each if f), None) for each in findings]
 
         found = flaws(self.axioms.pointwise)
         if all(found):
-            found = flaws([each for each in self.axioms.pointwise if not each.excused(scale, instance)])
+            found = flaws([each for each in self.axioms.pointwise if not each.excused(preferences, instance)])
         elif self.axioms.optimal:
-            scores = {i: score(scale, instance, outcome) for i, outcome in enumerate(outcomes) if not found[i]}
+            scores = {i: score(preferences, instance, outcome) for i, outcome in enumerate(outcomes) if not found[i]}
             best = (min if getattr(self.setting, "minimize", False) else max)(scores.values())
-            for place in (place for place, own in scores.items() if beats(scale, instance, best, own)):
+            for place in (place for place, own in scores.items() if beats(preferences, instance, best, own)):
                 found[place] = "It is not optimal: another outcome that is allowed scores better."
         return list(zip(outcomes, found, strict=True))
 
@@ -92,14 +92,17 @@ class Problem:
         for block in frame.profiles[:: stride * count]:
             yield from (range(first, block + stride * count, stride) for first in range(block, block + stride))
 
-    def preferences(self, frame: Frame, agent: int) -> tuple[list[int], list[list[list[int]]]]:
+    def betterments(self, frame: Frame, agent: int) -> tuple[list[int], list[list[list[int]]]]:
         """The agent's result in each outcome; and, by her type and result, the results that she prefers."""
-        scale, instance = self.scale, frame.instance
-        prospects = [scale.prospect(instance, agent, outcome) for outcome in frame.outcomes]
+        preferences, instance = self.preferences, frame.instance
+        prospects = [preferences.prospect(instance, agent, outcome) for outcome in frame.outcomes]
         distinct = {fingerprint(prospect): prospect for prospect in prospects}
         keys, results = {key: place for place, key in enumerate(distinct)}, list(distinct.values())
         better = [
-            [[k for k, then in enumerate(results) if scale.compare(own, agent, type_, now, then).up] for now in results]
+            [
+                [k for k, then in enumerate(results) if preferences.compare(own, agent, type_, now, then).up]
+                for now in results
+            ]
             for type_ in frame.types[agent]
             for own in [instance.with_report(agent, type_)]
         ]
@@ -109,7 +112,7 @@ class Problem:
         """Each profile with its image when two agents exchange reports, once."""
         places = [{freeze(type_): place for place, type_ in enumerate(own)} for own in frame.types]
         for pair in itertools.combinations(range(len(frame.types)), 2):
-            for profile in frame.profiles if self.scale.ranks.alike(frame.instance, *pair) else ():
+            for profile in frame.profiles if self.preferences.ranks.alike(frame.instance, *pair) else ():
                 types = exchanged(self.instances[profile], *pair).types
                 if all(freeze(types[agent]) in places[agent] for agent in pair):
                     shifts = ((places[a][freeze(types[a])] - frame.place(profile, a)) * frame.stride(a) for a in pair)
@@ -118,13 +121,13 @@ class Problem:
 
     def breaks_anonymity(self, profile: int, pair: tuple[int, int], own: int, other: int) -> bool:
         outcomes = self.frame_of[profile].outcomes
-        return mistreated(self.scale, self.instances[profile], pair, outcomes[own], outcomes[other]) is not None
+        return mistreated(self.preferences, self.instances[profile], pair, outcomes[own], outcomes[other]) is not None
 
     def favourites(self, profile: int, agent: int) -> set[int] | None:
         """The allowed outcomes that are best for her; None if every outcome is, allowed or not."""
-        scale, instance = self.scale, self.instances[profile]
-        attainable = [scale.prospect(instance, agent, outcome) for outcome in scale.outcomes(instance)]
-        if all(has_best(scale, instance, agent, prospect, attainable) for prospect in attainable):
+        preferences, instance = self.preferences, self.instances[profile]
+        attainable = [preferences.prospect(instance, agent, outcome) for outcome in preferences.outcomes(instance)]
+        if all(has_best(preferences, instance, agent, prospect, attainable) for prospect in attainable):
             return None
-        prospects = {o: scale.prospect(instance, agent, self.outcome(profile, o)) for o in self.allowed[profile]}
-        return {number for number, own in prospects.items() if has_best(scale, instance, agent, own, attainable)}
+        prospects = {o: preferences.prospect(instance, agent, self.outcome(profile, o)) for o in self.allowed[profile]}
+        return {number for number, own in prospects.items() if has_best(preferences, instance, agent, own, attainable)}

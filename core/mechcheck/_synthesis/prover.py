@@ -8,25 +8,26 @@ from typing import Any, cast
 
 import attrs
 
-from mechcheck._api.targets import find_setting
+from mechcheck._audits.asking import ask_claims
+from mechcheck._audits.options import Options
 from mechcheck._base.errors import InputError, MechanismError, NotApplicable, import_extra
-from mechcheck._base.names import split_file
+from mechcheck._base.names import find, split_file
 from mechcheck._base.sources import load_file
+from mechcheck._engine.dispatch import USUAL_SECONDS
+from mechcheck._engine.driver import results_of
 from mechcheck._io.documents import instance_document
 from mechcheck._io.load import checked_parameters
+from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.preferences import Undecided
-from mechcheck._judge.property import OutcomeProperty, Property
-from mechcheck._model.setting import Outcomes, Ranks, Region, Reports, Setting, domain_names
+from mechcheck._judge.property import Property
+from mechcheck._methods.enumeration.plan import plan_within
+from mechcheck._model.setting import SETTINGS, Outcomes, Ranks, Region, Reports, Setting, domain_names
 from mechcheck._model.space import VALUES, Space, show_size, size_bounds
 from mechcheck._properties.incentives import Truthful
 from mechcheck._properties.lookup import find_property, target_of_property
 from mechcheck._properties.objective import Approximate, Optimal
 from mechcheck._properties.symmetry import Anonymous
 from mechcheck._properties.whole_space import NonDictatorial
-from mechcheck._search import driver
-from mechcheck._search.inquiry import USUAL_SECONDS
-from mechcheck._search.plan import rung_within, stated_grid
-from mechcheck._search.questions import Options, applicable
 from mechcheck._synthesis.explanation import Explanation, Satisfiable, TooLong
 from mechcheck._synthesis.formula import Formula
 from mechcheck._synthesis.problem import Axioms, Problem
@@ -69,14 +70,20 @@ def _axioms(properties: Sequence[Property]) -> Axioms:
     )
 
 
+def applicable(wanted: Property, setting: Setting) -> Property:
+    if objection := wanted.objection(setting):
+        raise NotApplicable(f"{wanted.name} does not apply to the setting {setting.name}: {objection}")
+    return wanted
+
+
 def _fitting(space: Space, size: Mapping[str, int]) -> int | None:
     """The number of profiles, if the prover can take them."""
-    rung = rung_within(space, size, MOST_PROFILES)
-    if rung is None or not rung.counts:
-        return rung and 0  # type: ignore[return-value]
+    plan = plan_within(space, size, MOST_PROFILES)
+    if plan is None or not plan.counts:
+        return plan and 0  # type: ignore[return-value]
     outcomes = cast(Outcomes, space.setting).outcomes(next(space.frames(size)))
-    most = MOST_PAIRS // rung.total
-    return rung.total if sum(1 for _ in itertools.islice(outcomes, most + 1)) <= most else None
+    most = MOST_PAIRS // plan.total
+    return plan.total if sum(1 for _ in itertools.islice(outcomes, most + 1)) <= most else None
 
 
 def _too_large(space: Space, size: dict[str, int]) -> InputError:
@@ -84,7 +91,7 @@ def _too_large(space: Space, size: dict[str, int]) -> InputError:
     known = sum(count or 0 for count in counts)
     number = f"{known:,}" if known < 10**18 else f"about 10^{int(known.bit_length() * 0.30103)}"
     amount = "too many" if None in counts else "more than " * (len(counts) > 1000) + number
-    grids = [stated_grid(space), *({VALUES: n} for n in (8, 4, 3, 2) if space.setting.grid)]
+    grids = [space.grid(), *({VALUES: n} for n in (8, 4, 3, 2) if space.setting.grid)]
     fitting: dict[str, int] = {}
     refused: list[dict[str, int]] = []
     for smaller in (
@@ -168,8 +175,8 @@ def _space(setting: Setting, options: Options) -> Space:
 def _audited(answer: ProofResult, setting: Setting, properties: list[Property], options: Options) -> bool:
     """False if the time ran out."""
     mechanism = TableMechanism(setting, properties, answer.document())
-    inquiries = driver.claim_inquiries(((mechanism, claim) for claim in mechanism.claims), options)
-    results = driver.answer(inquiries, options, show_progress=True)
+    audits = ask_claims(((mechanism, claim) for claim in mechanism.claims), options)
+    results = results_of(audits, options.workers, show_progress=True)
     for result in results:
         if result.verdict != "verified" and not result.scope.cut_short:
             cause = result.witness.reason if result.witness else result.error or result.scope.text
@@ -179,11 +186,11 @@ def _audited(answer: ProofResult, setting: Setting, properties: list[Property], 
 
 def prove(target: str, names: Sequence[str], options: Options) -> ProofResult:
     import_extra("pysat.solvers", "prove")
-    setting, in_file = find_setting(target), split_file(target)
+    setting, in_file = find(SETTINGS, target), split_file(target)
     space = _space(setting, options)
     nearby = [load_file(in_file[0])] if in_file else []
     properties = list(dict.fromkeys(applicable(find_property(name, nearby), setting) for name in names))
-    axioms, size = _axioms(properties), space.largest() | stated_grid(space)
+    axioms, size = _axioms(properties), space.largest() | space.grid()
     if (profiles := _fitting(space, size)) is None:
         raise _too_large(space, size)
     if not profiles:

@@ -13,7 +13,8 @@ from mechcheck._base.names import find, relocated
 from mechcheck._base.values import freeze, from_exact, to_exact
 from mechcheck._io.documents import has_own_values, instance_document, instance_from
 from mechcheck._io.load import read_document
-from mechcheck._judge.property import OutcomeProperty, Property
+from mechcheck._judge.outcome_property import OutcomeProperty
+from mechcheck._judge.property import Property
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.setting import SETTINGS, Outcomes, Setting

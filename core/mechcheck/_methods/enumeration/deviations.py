@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mechcheck._base.numbers import tolerance
 from mechcheck._judge.preferences import Comparison
 from mechcheck._judge.property import Case
 from mechcheck._methods.enumeration.table import BLOCK, Array, OutcomeTable, distinct_rows
@@ -33,7 +32,9 @@ class Deviations:
         self.table, self.members, self.dominating, self.everyone = table, members, dominating, everyone
         self.views = [table.view(member) for member in members]
         self.truths = [table.type_at(member, table.offsets(members)) for member in members]
-        self.joint = distinct_rows(np.stack([view.classes for view in self.views], axis=1))[1]
+        self.joint = table.joint_classes(members)
+        # Ranks would take a decimal's rounding for a loss, and so hide a misreport that pays.
+        self.sees_losses = dominating and not table.trial.preferences.uses_decimals
         inexact = dominating and any(view.noise is not None for view in self.views)
         self.size = table.largest_size() if inexact else 0.0
 
@@ -51,10 +52,12 @@ class Deviations:
             after = view.worths[types, view.classes[then][:, None, :]]
             rises = view.rises(types, before, after)
             combined = rises if combined is None else combined & rises if self.everyone else combined | rises
-            if self.dominating:
+            if self.sees_losses:
                 lost = lost | view.falls(self.size, before, after)
         assert combined is not None
-        return combined & ~lost if self.dominating else combined
+        if self.table.has_gaps:
+            combined = combined & self.table.present(now)[:, :, None] & self.table.present(then)[:, None, :]
+        return combined & ~lost if self.sees_losses else combined
 
     def blocks(self) -> Iterator[tuple[Array, Array, Iterator[tuple[slice, slice, Array, Array]]]]:
         """Profiles; each row's place among the distinct rows; and the hits among those rows."""
@@ -76,7 +79,7 @@ class Deviations:
                 yield rows, columns, offers[rows], hits
 
     def confirmed(self, truth: int, lie: int) -> list[Comparison] | None:
-        changes = [self.table.compare(member, truth, lie) for member in self.members]
+        changes = self.table.weigh(self.members, truth, lie)
         return changes if self.pays(changes) else None
 
     def case(self, truth: int, lie: int) -> Case:
@@ -94,7 +97,8 @@ class Deviations:
 def single_gains(table: OutcomeTable, dominating: bool) -> Case | None:
     """The first manipulation by one agent. It also counts the manipulable profiles, and finds the largest gain."""
     manipulable: Array | None = None
-    found: tuple[int, int, int] | None = None
+    table.manipulable = 0
+    candidates: list[tuple[int, int, int]] = []
     for agent in range(len(table.types)):
         deviations = Deviations(table, [agent], dominating, everyone=True)
         steps = table.offsets([agent])
@@ -104,27 +108,30 @@ def single_gains(table: OutcomeTable, dominating: bool) -> Case | None:
             for rows, columns, offers, hits in parts:
                 row, column, offer = np.nonzero(hits)
                 truths, lies = profiles[rows, columns][row, column], profiles[rows][row, offers[row, offer]]
-                real = _real_gains(deviations, truths, lies, known)
+                real = _real_gains(deviations, truths, lies, known, candidates)
                 if real.any():
                     gainers[rows, columns][row[real], column[real]] = True
                     first = int(np.argmin(np.where(real, truths, len(table.ids))))
-                    candidate = (int(truths[first]), agent, int(lies[first]))
-                    found = min(found or candidate, candidate)
+                    if deviations.confirmed(truths[first], lies[first]):
+                        candidates.append((int(truths[first]), agent, int(lies[first])))
             if gainers.any():
                 manipulable = np.zeros(len(table.ids), bool) if manipulable is None else manipulable
                 manipulable[(placement[:, 1:] + steps)[gainers[placement[:, 0]]]] = True
-    if found is None or manipulable is None:
+    if not candidates or manipulable is None:
         return None
     table.manipulable = int(manipulable.sum())
-    return Case(table.instance(found[0]), table.instance(found[2]), (found[1],))
+    truth, agent, lie = min(candidates)
+    return Case(table.instance(truth), table.instance(lie), (agent,))
 
 
-def _real_gains(deviations: Deviations, truths: Array, lies: Array, known: dict[int, bool]) -> Array:
-    """Which screened misreports really pay. The largest gain goes to the trial."""
+def _real_gains(
+    deviations: Deviations, truths: Array, lies: Array, known: dict[int, bool], candidates: list[tuple[int, int, int]]
+) -> Array:
+    """Which screened misreports really pay. The largest gain goes to the trial, and confirmed ones to `candidates`."""
     table, view, agent = deviations.table, deviations.views[0], deviations.members[0]
     types, now, then = (table.type_at(agent, truths), view.classes[table.ids[truths]], view.classes[table.ids[lies]])
     real = np.zeros(len(truths), bool)
-    if not view.are_ranks and view.worths.shape[2] == 1:
+    if not view.are_ranks and view.worths.shape[2] == 1 and not table.trial.preferences.epsilon:
         gains = view.worths[types, then, 0] - view.worths[types, now, 0]
         real = np.ones(len(truths), bool) if view.noise is None else gains > 1e-6 * table.largest_size()
         best = int(np.argmax(gains))
@@ -140,47 +147,6 @@ def _real_gains(deviations: Deviations, truths: Array, lies: Array, known: dict[
             known[key] = changes is not None
             if changes:
                 table.trial.saw_gain(changes[0].up)
+                candidates.append((int(truths[place]), agent, int(lies[place])))
     real[doubtful] = np.array([known[key] for key in distinct.tolist()], bool)[inverse]
     return real
-
-
-def bossy_moves(table: OutcomeTable, agent: int) -> Iterator[Case]:
-    """Pairs of her reports that seem to leave her share alone and change another's."""
-    view = table.view(agent)
-    own = view.classes
-    if view.noise is not None:
-        grain = 100 * tolerance(float(abs(view.worths).max()) or 1.0)
-        own = distinct_rows(np.round(view.worths.swapaxes(0, 1) / grain + 0.123))[1][own]
-    everyone = np.stack([table.view(other).classes for other in range(len(table.types))], axis=1)
-    joint = distinct_rows(everyone)[1]
-    seen: set[tuple[int, int]] = set()
-    for profiles in table.menus([agent]):
-        outcomes = table.ids[profiles]
-        order = np.lexsort((joint[outcomes], own[outcomes]), axis=1)
-        ordered = np.take_along_axis(outcomes, order, axis=1)
-        hits = (own[ordered[:, 1:]] == own[ordered[:, :-1]]) & (joint[ordered[:, 1:]] != joint[ordered[:, :-1]])
-        for row, place in np.argwhere(hits):
-            if (pair := (int(ordered[row, place]), int(ordered[row, place + 1]))) not in seen:
-                seen.add(pair)
-                truth, lie = sorted(profiles[row, order[row, place : place + 2]])
-                yield Case(table.instance(truth), table.instance(lie), (agent,))
-
-
-def exchanges(table: OutcomeTable, first: int, second: int, places: Array) -> Iterator[int]:
-    """One profile for each way in which exchanging two agents' reports can matter to someone.
-
-    `places` gives, for each type of the first agent, its place among the second's types, or -1.
-    """
-    back = np.full(table.counts[second], -1)
-    back[places[places >= 0]] = np.flatnonzero(places >= 0)
-    for profiles in table.blocks():
-        one, two = table.type_at(first, profiles), table.type_at(second, profiles)
-        valid = (places[one] >= 0) & (back[two] >= 0)
-        profiles, one, two = profiles[valid], one[valid], two[valid]
-        swapped = profiles + (back[two] - one) * table.strides[first] + (places[one] - two) * table.strides[second]
-        for agent in range(len(table.types)) if len(profiles) else ():
-            heir = second if agent == first else first if agent == second else agent
-            before = table.view(agent).classes[table.ids[profiles]]
-            after = table.view(heir).classes[table.ids[swapped]]
-            kinds = np.stack([table.type_at(agent, profiles), before, after], axis=1)
-            yield from profiles[np.sort(distinct_rows(kinds)[0])].tolist()

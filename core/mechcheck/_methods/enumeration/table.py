@@ -1,6 +1,5 @@
 """The outcome of every profile of one frame, and what each outcome is worth to each type."""
 
-import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -8,12 +7,15 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from mechcheck._base.culprits import calls_into
 from mechcheck._base.numbers import MOST_SLACK, RELATIVE_TOLERANCE, ROUNDING_TOLERANCE, as_float
 from mechcheck._base.values import fingerprint, freeze, magnitude
-from mechcheck._judge.preferences import Comparison
+from mechcheck._judge.preferences import Comparison, Undecided
 from mechcheck._judge.trial import Trial
+from mechcheck._methods.enumeration.filling import Filled
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery, NoneExists
+from mechcheck._model.profiles import ProfileIndex
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 Array = NDArray[Any]
@@ -24,8 +26,8 @@ BLOCK = 1 << 17
 _MIXER = 0x2545F4914F6CDD1D
 
 
-class TooLarge(Exception):
-    """The table cannot be compared within the limits of memory."""
+class Unscannable(Exception):
+    """A fast scan would not be faithful to the definition here, so each case must be judged by itself."""
 
 
 @attrs.frozen(eq=False)
@@ -33,7 +35,7 @@ class UtilityMatrix:
     """One agent's view of the outcomes. Those that none of her types can tell apart form one class."""
 
     classes: Array
-    """The class of each outcome."""
+    """The class of each outcome; and last, any class, for a gap."""
     prospects: list[Any]
     """A prospect of each class."""
     worths: Array
@@ -44,7 +46,7 @@ class UtilityMatrix:
     """`worths` holds ranks, which stand in for numbers that numpy cannot hold."""
 
     def rises(self, truths: Array, now: Array, then: Array) -> Array:
-        """Where `then` may exceed `now`. It never misses a rise; `OutcomeTable.compare` has the last word."""
+        """Where `then` may exceed `now`. It never misses a rise; `OutcomeTable.weigh` has the last word."""
         if self.noise is None:
             return np.asarray((then > now).any(axis=-1))
         size = np.maximum(abs(now), abs(then))
@@ -52,11 +54,11 @@ class UtilityMatrix:
         slack = np.maximum(slack, self.noise[truths][..., None])
         return (then - now > slack).any(axis=-1)  # type: ignore[no-any-return]
 
-    def falls(self, scale: float, now: Array, then: Array) -> Array:
+    def falls(self, size: float, now: Array, then: Array) -> Array:
         """Where `then` is surely below `now`."""
         if self.noise is None:
             return np.asarray((then < now).any(axis=-1))
-        slack = RELATIVE_TOLERANCE * np.maximum(np.maximum(abs(now), abs(then)), scale)
+        slack = RELATIVE_TOLERANCE * np.maximum(np.maximum(abs(now), abs(then)), size)
         return (now - then > slack).any(axis=-1)  # type: ignore[no-any-return]
 
 
@@ -75,37 +77,57 @@ def distinct_rows(rows: Array) -> tuple[Array, Array]:
 
 
 class OutcomeTable:
-    """Profiles are numbered as `itertools.product` gives them."""
+    """`ids` holds the place in `outcomes` of each profile's outcome, or the place after the last where it has none."""
 
     def __init__(
-        self,
-        trial: Trial,
-        frame: Instance,
-        size: Mapping[str, int],
-        types: list[list[Any]],
-        ids: Array,
-        outcomes: list[Any],
+        self, trial: Trial, frame: Instance, size: Mapping[str, int], index: ProfileIndex, filled: Filled
     ) -> None:
-        self.trial, self.frame, self.size, self.types = trial, frame, size, types
-        self.ids, self.outcomes = ids, outcomes
-        self.counts = [len(own) for own in types]
-        self.strides = [math.prod(self.counts[agent + 1 :]) for agent in range(len(types))]
-        self.manipulable = 0
+        self.trial, self.frame, self.size, self.index = trial, frame, size, index
+        self.types, self.counts, self.strides = index.types, index.counts, index.strides
+        self.outcomes = filled.outcomes
+        self.ids: Array = np.frombuffer(filled.ids, np.uint32)
+        self.has_gaps = filled.judged < index.count
+        """Some profiles are outside the domain, were skipped, or were not reached in time."""
+        if self.has_gaps:
+            # A gap gets the place after the last outcome, so that it can index arrays like any other.
+            ids = np.full(index.count, len(self.outcomes), np.uint32)
+            np.minimum(self.ids, len(self.outcomes), out=ids[: len(self.ids)])
+            self.ids = ids
+        self.manipulable: int | None = None
+        """In how many profiles someone gains, if the scan counts that."""
         self._views: dict[int, UtilityMatrix] = {}
 
+    def present(self, ids: Array) -> Array:
+        """Which of these entries of `ids` are outcomes, and not gaps."""
+        return np.asarray(ids < len(self.outcomes))
+
+    def has_misreport(self) -> bool:
+        """Whether two profiles with outcomes differ in one report alone."""
+        present = self.present(self.ids)
+        menus = (present.reshape(-1, count, stride) for count, stride in zip(self.counts, self.strides, strict=True))
+        return any(each.sum(axis=1).max() > 1 for each in menus)
+
     def instance(self, profile: int) -> Instance:
-        self.trial.current = instance = profile_at(self.frame, self.types, profile)
+        """The instance of a profile. If anything fails next, it is the one shown."""
+        self.trial.current = instance = self.frame.with_types(self.index.profile(profile))
         return instance
 
-    def prospect(self, agent: int, profile: int) -> Any:
-        return self.trial.scale.prospect(self.frame, agent, self.outcomes[self.ids[profile]])
+    def outcome(self, profile: int) -> Any:
+        return self.outcomes[self.ids[profile]]
 
-    def compare(self, agent: int, truth: int, other: int) -> Comparison:
-        """What the agent wins and loses when the outcome of one profile gives way to that of another."""
+    def prospect(self, agent: int, profile: int) -> Any:
+        return self.trial.preferences.prospect(self.frame, agent, self.outcome(profile))
+
+    def weigh(self, members: Sequence[int], truth: int, lie: int) -> list[Comparison]:
+        """What each member wins and loses when the outcome of one profile gives way to that of another."""
         HEARTBEAT.beat()
-        instance = self.instance(truth)
-        now, then = self.prospect(agent, truth), self.prospect(agent, other)
-        return self.trial.scale.compare(instance, agent, instance.types[agent], now, then)
+        instance, reports = self.instance(truth), self.index.profile(lie)
+        lies = [reports[agent] for agent in members]
+        weigh = self.trial.preferences.weigh
+        return [
+            weigh(instance, agent, instance.types[agent], self.prospect(agent, truth), self.prospect(agent, lie), lies)
+            for agent in members
+        ]
 
     def offsets(self, agents: Sequence[int]) -> Array:
         """The profiles in which everyone else has her first type."""
@@ -125,12 +147,19 @@ class OutcomeTable:
             yield rest[start : start + step, None].astype(np.int64) + own
 
     def blocks(self) -> Iterator[Array]:
+        """The profiles that have outcomes, a block at a time."""
         for start in range(0, len(self.ids), BLOCK):
             HEARTBEAT.beat()
-            yield np.arange(start, min(len(self.ids), start + BLOCK))
+            profiles = np.arange(start, min(len(self.ids), start + BLOCK))
+            yield profiles[self.present(self.ids[profiles])] if self.has_gaps else profiles
 
     def type_at(self, agent: int, profiles: Array) -> Array:
-        return np.asarray(profiles // self.strides[agent] % self.counts[agent])
+        return self.index.place(profiles, agent)
+
+    def joint_classes(self, agents: Sequence[int]) -> Array:
+        """For each entry of `ids`: a number that is equal where none of these agents tells the outcomes apart."""
+        present = self.present(np.arange(len(self.outcomes) + 1))
+        return distinct_rows(np.stack([present, *(self.view(agent).classes for agent in agents)], axis=1))[1]
 
     def representatives(self, agent: int) -> list[int]:
         """One profile for each pair of her type and her class of outcome."""
@@ -143,47 +172,49 @@ class OutcomeTable:
         return sorted(found.values())
 
     def view(self, agent: int) -> UtilityMatrix:
+        """What each outcome is worth to each of the agent's types."""
         if agent not in self._views:
             self._views[agent] = self._view(agent)
         return self._views[agent]
 
     def _view(self, agent: int) -> UtilityMatrix:
-        scale = self.trial.scale
+        preferences = self.trial.preferences
         index: dict[Hashable, int] = {}
         prospects: list[Any] = []
         held = []
         for outcome in self.outcomes:
             HEARTBEAT.beat()
-            prospect = scale.prospect(self.frame, agent, outcome)
+            prospect = preferences.prospect(self.frame, agent, outcome)
             held.append(index.setdefault(fingerprint(prospect), len(index)))
             if held[-1] == len(prospects):
                 prospects.append(prospect)
         if len(prospects) * self.counts[agent] > MOST_WORTHS:
-            raise TooLarge
-        by_dominance = scale.by_dominance(*prospects)
+            raise Undecided("the table of utilities would not fit in memory")
+        by_dominance = preferences.by_dominance(*prospects)
         rows = [self._row(agent, place, prospects, held, by_dominance) for place in range(self.counts[agent])]
         inexact = any(row.dtype.kind == "f" for row, _ in rows)
         are_ranks = any(ranked for _, ranked in rows)
         worths = np.stack([row for row, _ in rows]).reshape(len(rows), len(prospects), -1)
         noise = None
         if inexact:
-            sizes = [1.0 if by_dominance else max(scale.unit, magnitude(own)) for own in self.types[agent]]
+            sizes = [1.0 if by_dominance else max(preferences.unit, magnitude(own)) for own in self.types[agent]]
             exact_rows = np.array([row.dtype.kind != "f" for row, _ in rows])
             noise = np.where(exact_rows, 0.0, ROUNDING_TOLERANCE * np.array(sizes))
         first, inverse = distinct_rows(worths.swapaxes(0, 1))
-        classes = inverse[held].astype(np.int32)
+        classes = inverse[[*held, 0]].astype(np.int32)
         return UtilityMatrix(classes, [prospects[i] for i in first], worths[:, first], noise, are_ranks)
 
+    @calls_into("the utility")
     def _row(self, agent: int, place: int, prospects: list[Any], held: list[int], levels: bool) -> tuple[Array, bool]:
         """What each prospect is worth to one type, and whether ranks stand in for the numbers."""
         HEARTBEAT.beat()
-        scale, frame, type_ = self.trial.scale, self.frame, self.types[agent][place]
+        preferences, frame, type_ = self.trial.preferences, self.frame, self.types[agent][place]
         values: list[Any] = []
         try:
             if levels:
                 values = self._chances_of_at_least(agent, type_, prospects)
             else:
-                worth, value = scale.ranks.worth, scale.value
+                worth, value = preferences.ranks.worth, preferences.value
                 for start in range(0, len(prospects), 4096):
                     HEARTBEAT.beat()
                     for prospect in prospects[start : start + 4096]:
@@ -205,19 +236,11 @@ class OutcomeTable:
     def _chances_of_at_least(self, agent: int, type_: Any, prospects: list[Any]) -> list[Any]:
         lotteries = [list(each) if type(each) is Lottery else [(each, 1)] for each in prospects]
         shares = {freeze(share): share for lottery in lotteries for share, _ in lottery}
-        worth = {key: self.trial.scale.value(self.frame, agent, type_, share) for key, share in shares.items()}
+        worth = {key: self.trial.preferences.value(self.frame, agent, type_, share) for key, share in shares.items()}
         spreads = [[(worth[freeze(share)], chance) for share, chance in lottery] for lottery in lotteries]
         return [sum(c for w, c in spread if w >= level) for spread in spreads for level in worth.values()]
 
     def largest_size(self) -> float:
         """A bound on every size that can widen the tolerance for floats."""
         everyone = sum(max(map(magnitude, own)) for own in self.types)
-        return as_float(max(everyone, self.trial.scale.unit, magnitude(self.outcomes, True)))
-
-
-def profile_at(frame: Instance, types: Sequence[Sequence[Any]], profile: int) -> Instance:
-    chosen = []
-    for own in reversed(types):
-        profile, place = divmod(int(profile), len(own))
-        chosen.append(own[place])
-    return frame.with_types(tuple(reversed(chosen)))
+        return as_float(max(everyone, self.trial.preferences.unit, magnitude(self.outcomes, True)))

@@ -3,28 +3,27 @@
 import math
 import time
 from collections.abc import Sequence
-from functools import partial
 from typing import Any, Literal
 
 import attrs
 
-from mechcheck._base.culprits import raised
+from mechcheck._audits.asking import ask
+from mechcheck._audits.claims import domain_of, refuse_outside_domain
+from mechcheck._audits.options import Options
+from mechcheck._base.culprits import calls_into, raised
 from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.numbers import Number
+from mechcheck._engine.driver import Workers, conduct
+from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.preferences import Preferences, accept, has_shares
-from mechcheck._judge.property import Case, OutcomeProperty
-from mechcheck._judge.trial import Trial
+from mechcheck._methods.one_instance import GivenOutcome
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
-from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished
-from mechcheck._model.result import Result
+from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished, documented
+from mechcheck._model.result import ResultData
 from mechcheck._model.setting import Ranks, Setting, Summary, outside_domain
 from mechcheck._properties.lookup import property_of
 from mechcheck._properties.outcomes import FEASIBLE
-from mechcheck._search.attempt import Report
-from mechcheck._search.driver import answer
-from mechcheck._search.inquiry import Inquiry
-from mechcheck._search.questions import Options, domain_of, inquire, refuse_outside_domain
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 from mechcheck._workers.pool import open_pool
 from mechcheck._workers.progress import progress
@@ -36,7 +35,6 @@ USUAL_SECONDS = 120.0
 _GRACE = 3.0
 _CLAIM_SECONDS = 3.0
 _MOST_CHECKED_CELLS = 200_000
-_MOST_OUTCOMES = 20_000
 
 
 @attrs.frozen(kw_only=True)
@@ -51,7 +49,7 @@ class Run:
     reason: str = ""
     instead: str = ""
     summary: Summary | None = None
-    results: Sequence[Result] = ()
+    results: Sequence[ResultData] = ()
     unchecked: Sequence[str] = ()
 
 
@@ -70,24 +68,18 @@ def outcome_of(mechanism: Mechanism, instance: Instance, seconds: float | None) 
         answered = _standard(setting, instance, setting.play(mechanism.function, instance))
     finally:
         HEARTBEAT.deadline = earlier
-    written = partial(setting.document, instance)
-    if isinstance(answered, Lottery):
-        return Lottery((written(outcome), chance) for outcome, chance in answered)
-    if isinstance(answered, LargeLottery):
-        return LargeLottery(lambda seed: written(answered.draw(seed)), answered.marginals)
-    if isinstance(answered, Unfinished):
-        return attrs.evolve(answered, best=None if answered.best is None else written(answered.best))
-    return answered if isinstance(answered, NoneExists) else written(answered)
+    return documented(setting, instance, answered)
 
 
 def _probabilities(setting: Setting, instance: Instance, lottery: Lottery | LargeLottery) -> dict[str, Any] | None:
     if isinstance(lottery, LargeLottery) and lottery.marginals is None:
         return None
     if isinstance(setting, Ranks) and has_shares(setting):
-        scale = Preferences(setting)
+        preferences = Preferences(setting)
         return {
             name: {
-                scale.show(instance, agent, share): chance for share, chance in scale.prospect(instance, agent, lottery)
+                preferences.show(instance, agent, share): chance
+                for share, chance in preferences.prospect(instance, agent, lottery)
             }
             for agent, name in enumerate(instance.agents)
         }
@@ -96,13 +88,18 @@ def _probabilities(setting: Setting, instance: Instance, lottery: Lottery | Larg
     return dict(Lottery((setting.show_outcome(instance, outcome), chance) for outcome, chance in lottery))
 
 
+@calls_into("the mechanism")
+def _play(mechanism: Mechanism, instance: Instance) -> Any:
+    return mechanism.setting.play(mechanism.function, instance)
+
+
 def _execute(context: tuple[Mechanism, Instance], seed: int) -> tuple[Run, Any]:
     (mechanism, instance), setting = context, context[0].setting
     run = Run(
         mechanism=mechanism.name, setting=setting.name, status="done", about=" ".join(mechanism.description.split())
     )
     try:
-        returned = setting.play(mechanism.function, instance)
+        returned = _play(mechanism, instance)
     except OutOfTime:
         returned = Unfinished()
     except InputError:
@@ -127,32 +124,29 @@ def _execute(context: tuple[Mechanism, Instance], seed: int) -> tuple[Run, Any]:
     return attrs.evolve(run, outcome=document, summary=setting.summarize(instance, outcome)), answered
 
 
-def _assess(trial: Trial, report: Report, outcome: Any) -> Case | None:
-    instance, wanted = trial.question.instance, trial.question.property
-    assert instance is not None and isinstance(wanted, OutcomeProperty)
-    trial.scale.most_outcomes, HEARTBEAT.deadline = _MOST_OUTCOMES, time.monotonic() + _CLAIM_SECONDS
-    finding = wanted.assess(trial, instance, outcome)
-    report.cases = 1
-    return Case(instance) if finding else None
-
-
-def _check(inquiry: Inquiry, outcome: Any) -> None:
-    inquiry.complete = bool(inquiry.run_one(_assess, outcome, exhaustive=True).cases)
-    inquiry.remarks.append("this outcome")
-
-
 def _claims(mechanism: Mechanism, instance: Instance) -> list[Claim]:
+    """Feasibility, and what is claimed of a single outcome on such an instance."""
     setting = mechanism.setting
     claims = [
         claim
         for claim in mechanism.claims
         if not claim.refuted
-        and isinstance(wanted := property_of(mechanism, claim), OutcomeProperty)
-        and not wanted.objection(setting)
+        and isinstance(property_of(mechanism, claim), OutcomeProperty)
+        and all(map(setting.offers, property_of(mechanism, claim).needs))
         and not outside_domain(setting, instance, domain_of(mechanism, claim))
     ]
-    unclaimed = setting.constrains() and all(property_of(mechanism, claim) is not FEASIBLE for claim in claims)
-    return [Claim(FEASIBLE)] * unclaimed + claims
+    if setting.constrains() and all(property_of(mechanism, claim) is not FEASIBLE for claim in claims):
+        return [Claim(FEASIBLE), *claims]
+    return claims
+
+
+def _check(mechanism: Mechanism, claims: list[Claim], instance: Instance, outcome: Any, file: str) -> list[ResultData]:
+    """The results of those claims that could be judged of this outcome in a few seconds."""
+    methods = (GivenOutcome(outcome, _CLAIM_SECONDS),)
+    asked = (ask(mechanism, claim, Options(), instance=instance, file=file) for claim in claims)
+    results = conduct([attrs.evolve(audit, methods=methods) for audit in asked], Workers(), excuse=True)
+    judged = [result for result in results if isinstance(result, ResultData)]
+    return [result for result in judged if result.cases or not (result.scope.cut_short or result.scope.undecided_cases)]
 
 
 def run_supervised(mechanism: Mechanism, instance: Instance, options: Options, file: str) -> Run:
@@ -169,12 +163,10 @@ def run_supervised(mechanism: Mechanism, instance: Instance, options: Options, f
             raise MechanismError(reply.cause)
         reply = (Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished"), Unfinished())
     run, outcome = reply
-    results: list[Result] = []
+    results: list[ResultData] = []
     small = len(instance.agents) * max(1, len(instance.options)) <= _MOST_CHECKED_CELLS
     if claims and small and run.status != "unfinished" and not mechanism.setting.unjudged(instance):
-        inquiries = [inquire(mechanism, claim, Options(), instance=instance, file=file) for claim in claims]
-        results = answer(inquiries, options, [partial(_check, inquiry, outcome) for inquiry in inquiries])
-        results = [result for result, inquiry in zip(results, inquiries, strict=True) if result.cases or inquiry.error]
+        results = _check(mechanism, claims, instance, outcome, file)
     names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)
     unchecked = [name for name in names if all(result.property != name for result in results)]
     return attrs.evolve(run, results=results, unchecked=unchecked)  # type: ignore[no-any-return]

@@ -1,0 +1,169 @@
+"""What `audit`, `check` and `replay` do, whether a program or the command line asks."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from mechcheck._api.commands import ClaimsOf, FaultsOf
+from mechcheck._api.results import Result, Results, live
+from mechcheck._api.targets import find_all, find_mechanism
+from mechcheck._audits.asking import ask, ask_about, ask_claims
+from mechcheck._audits.options import Options
+from mechcheck._audits.setting_faults import faults_of_settings, unless_spoiled
+from mechcheck._base.errors import InputError, NotApplicable
+from mechcheck._base.names import relocated
+from mechcheck._base.registry import registry
+from mechcheck._engine.driver import conduct, results_of
+from mechcheck._engine.method import Audit
+from mechcheck._engine.witness import case_of
+from mechcheck._io.results import read_results
+from mechcheck._methods.replay import Replay
+from mechcheck._model.mechanism import Claim, Mechanism
+from mechcheck._model.result import ResultData, Suite
+from mechcheck._model.setting import Region, outside_domain
+from mechcheck._properties.lookup import find_property, property_of, surroundings
+from mechcheck._workers import hash_seed
+from mechcheck._workers.imports import supervised_imports
+from mechcheck._workers.pool import usual_jobs
+
+
+def judge_all(audits: Sequence[Audit], options: Options, show_progress: bool = False) -> list[Result]:
+    """The result of each audit."""
+    results = results_of(audits, options.workers, show_progress)
+    return [live(data, audit.spec) for data, audit in zip(results, audits, strict=True)]
+
+
+def _inapplicable(mechanism: Mechanism, name: str, reason: object) -> dict[str, str]:
+    return {"mechanism": mechanism.name, "setting": mechanism.setting.name, "property": name, "reason": str(reason)}
+
+
+def _ask_properties(
+    mechanisms: Sequence[Mechanism], properties: Sequence[Any], options: Options
+) -> tuple[list[Audit], list[dict[str, str]]]:
+    audits, inapplicable = [], []
+    for mechanism in mechanisms:
+        for asked in properties:
+            try:
+                audits.append(ask_about(mechanism, asked, options))
+            except NotApplicable as error:
+                wanted = find_property(asked.property if isinstance(asked, Claim) else asked, surroundings(mechanism))
+                inapplicable.append(_inapplicable(mechanism, wanted.name, error))
+    return audits, inapplicable
+
+
+def check(
+    targets: Sequence[Any],
+    properties: Sequence[Any],
+    claims_of: ClaimsOf,
+    faults_of: FaultsOf | None,
+    options: Options,
+    show_progress: bool = False,
+) -> Results:
+    """Judge these properties of each target, or else `claims_of` each."""
+    with supervised_imports(options.seconds):
+        mechanisms = find_all(targets)
+        if properties:
+            audits, inapplicable = _ask_properties(mechanisms, properties, options)
+        else:
+            claims = ((mechanism, claim) for mechanism in mechanisms for claim in claims_of(mechanism))
+            audits, inapplicable = ask_claims(claims, options), []
+    if not audits and not inapplicable:
+        raise InputError("there is no mechanism to check")
+    if not targets and options.jobs is None and options.cluster is None and options.executor is None:
+        options = attrs.evolve(options, jobs=usual_jobs([audit.spec for audit in audits]))
+    settings = list(dict.fromkeys(mechanism.setting for mechanism in mechanisms))
+    faults = {} if faults_of is None else faults_of_settings(settings, faults_of, options.seconds)
+    results = []
+    for audit, data in zip(audits, conduct(audits, options.workers, show_progress, bool(properties)), strict=True):
+        if isinstance(data, ResultData):
+            results.append(live(unless_spoiled(data, audit.spec, faults), audit.spec))
+        else:
+            inapplicable.append(_inapplicable(audit.spec.mechanism, audit.blank.property, data))
+    suite = Suite(
+        of_claims=not properties,
+        not_applicable=inapplicable,
+        setting_faults={setting.name: list(found) for setting, found in faults.items() if found},
+        broken_plugins=dict(registry().broken),
+    )
+    return Results(results, suite)
+
+
+def _claim_of_witness(saved: ResultData, mechanism: Mechanism, path: Path) -> Claim:
+    assert saved.witness is not None
+    spec = saved._spec if isinstance(saved, Result) else None
+    if spec is not None:
+        return Claim(spec.property, spec.among, spec.ratio, tuple(saved.scope.domain), epsilon=saved.epsilon)
+    files = saved.among_checkers or [""] * len(saved.among)
+    among = tuple(relocated(file, path) or name for file, name in zip(files, saved.among, strict=False))
+    claim = Claim(relocated(saved.checker, path) or saved.property, among, domain=tuple(saved.scope.domain))
+    # A failure has no ratio of its own, and any will do to meet it again.
+    ratio = saved.witness.ratio or (1 if property_of(mechanism, claim).needs_ratio else None)
+    return attrs.evolve(claim, ratio=ratio, epsilon=saved.epsilon)
+
+
+def _ask_again(saved: ResultData, mechanism: Mechanism, path: Path, options: Options) -> Audit:
+    assert saved.witness is not None
+    witness, case = saved.witness, case_of(mechanism.setting, saved.witness)
+    claim = _claim_of_witness(saved, mechanism, path)
+    if witness.size is None and not saved.error:
+        audit = ask(mechanism, claim, options, instance=case.instance)
+    else:
+        audit = ask(mechanism, claim, options, instance=case.instance if saved.scope.kind == "file" else None)
+    domains = audit.spec.region.domains
+    for instance in filter(None, (case.instance, case.reported)):
+        if fault := outside_domain(mechanism.setting, instance, domains):
+            raise InputError(f"{path}: in the witness, {fault}")
+    region = Region(domains, parameters=saved.scope.parameters if witness.size else {})
+    scope = attrs.evolve(saved.scope, kind="file", file=str(path) if path.name else None)
+    return Audit(
+        spec=attrs.evolve(
+            audit.spec,
+            instance=case.instance,
+            region=region,
+            hash_seed=witness.hash_seed,
+            is_a_file=saved.scope.kind == "file",
+        ),
+        budget=audit.budget,
+        methods=(Replay(witness, was_error=saved.verdict == "error"),),
+        blank=attrs.evolve(
+            audit.blank, expected=saved.expected, source=saved.source, note=saved.note, scope=scope, command=""
+        ),
+    )
+
+
+def _mechanism_of(saved: ResultData, given: Mechanism | str | None, path: Path) -> Mechanism:
+    if given is not None:
+        return find_mechanism(given)
+    if isinstance(saved, Result) and saved._spec is not None:
+        return saved._spec.mechanism
+    if not saved.target:
+        raise InputError(f"{path} does not say where {saved.mechanism} is defined; name it with --mechanism")
+    return find_mechanism(relocated(saved.target, path))
+
+
+def replay(source: Any, mechanism: Mechanism | str | None, options: Options, show_progress: bool) -> list[Result]:
+    """Judge again each witness of a result, of several, or of a saved file."""
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        results = read_results(path)
+    else:
+        path, results = Path(), [source] if isinstance(source, ResultData) else list(source)
+    if not all(isinstance(each, ResultData) for each in results):
+        raise InputError("replay takes a result, a list of results, or the path of a saved one")
+    saved = [each for each in results if each.witness is not None and each.witness.instance]
+    if not saved:
+        raise InputError(f"{path if path.name else 'this result'} holds no witness: nothing in it was refuted")
+    with supervised_imports(options.seconds):
+        audits = [_ask_again(each, _mechanism_of(each, mechanism, path), path, options) for each in saved]
+    # A witness may depend on the order of a set, so each runs under the hash seed that found it.
+    seeds = [each.witness.hash_seed if each.witness else None for each in saved]
+    replayed: dict[int, Result] = {}
+    for seed in dict.fromkeys(seeds):
+        places = [place for place, own in enumerate(seeds) if own == seed]
+        workers = attrs.evolve(options.workers, hash_seed=None if seed == hash_seed.current() else seed)
+        for place, data in zip(places, results_of([audits[p] for p in places], workers, show_progress), strict=True):
+            replayed[place] = live(data, audits[place].spec)
+    return [replayed[place] for place in range(len(saved))]

@@ -1,0 +1,239 @@
+"""From a mechanism, a claim and the user's options to an audit. No user's code runs here but a file's domain."""
+
+import shlex
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+
+from mechcheck._audits.claims import claim_about, domain_of, refuse_outside_domain
+from mechcheck._audits.options import Options
+from mechcheck._base.errors import InputError, NotApplicable, unknown
+from mechcheck._base.numbers import exact
+from mechcheck._base.registry import registry
+from mechcheck._engine.dispatch import Budget
+from mechcheck._engine.method import Audit
+from mechcheck._io.load import checked_parameters
+from mechcheck._judge.outcome_property import sorts_outcomes
+from mechcheck._judge.property import Property, cost_of, is_judged_alone, kind_of
+from mechcheck._judge.spec import AuditSpec
+from mechcheck._methods.choice import methods_for
+from mechcheck._methods.sampling.hunt import SEARCHES
+from mechcheck._model.custom import CustomSetting
+from mechcheck._model.instance import Instance
+from mechcheck._model.mechanism import Claim, Claimable, Mechanism, target_of
+from mechcheck._model.result import ResultData, Scope
+from mechcheck._model.setting import Ranks, Region, Reports, Setting, domain_names, outside_domain
+from mechcheck._model.space import show_size, size_bounds
+from mechcheck._properties.lookup import (
+    find_property,
+    installed_properties,
+    is_installed,
+    property_of,
+    surroundings,
+    target_of_property,
+)
+from mechcheck._workers import hash_seed
+
+AUDIT_CASES, CHECK_CASES = 100_000, 30_000
+_AUDIT_FACTOR = 10
+_DIVISORS = {"plain": 1, "oracle": 3, "spot-check": 10}
+_FEWEST_CASES = 200
+
+
+def _refuse_missing_protocols(wanted: Property, setting: Setting) -> None:
+    """The quick part of an objection. The rest may run the setting's code, so a worker asks for it."""
+    if objection := Property.objection(wanted, setting):
+        raise NotApplicable(f"{wanted.name} does not apply to the setting {setting.name}: {objection}")
+
+
+def _refuse_unfit_details(wanted: Property, claim: Claim, setting: Setting) -> None:
+    if claim.ratio is None and wanted.needs_ratio:
+        raise NotApplicable(f"{wanted.name} needs a ratio: give --ratio 2, or mc.claim({wanted.name!r}, ratio=2)")
+    given = {"a ratio": claim.ratio is not None, "`among`": bool(claim.among), "an epsilon": bool(claim.epsilon)}
+    for (detail, is_given), flag in zip(given.items(), ("takes_ratio", "takes_among", "takes_epsilon"), strict=True):
+        if is_given and not getattr(wanted, flag):
+            takers = ", ".join(each.name for each in installed_properties() if getattr(each, flag))
+            raise InputError(f"{wanted.name} does not take {detail}; these do: {takers}")
+    if claim.epsilon and isinstance(setting, Ranks) and setting.ordinal:
+        raise InputError(f"epsilon is an amount of utility, and preferences in {setting.name} are only rankings")
+
+
+def _among(mechanism: Mechanism, claim: Claim) -> tuple[Property, ...]:
+    found = tuple(find_property(name, surroundings(mechanism)) for name in claim.among)
+    for each in found:
+        if not sorts_outcomes(each):
+            raise InputError(f"`among` takes properties of a single outcome, and {each.name} is not one")
+    return found
+
+
+def _name_for_oracles(wanted: Property) -> str:
+    """An oracle knows installed properties by name, and must not take a user's namesake for one."""
+    is_namesake = not is_installed(wanted) and any(each.name == wanted.name for each in installed_properties())
+    return f"{wanted.name} (not installed)" if is_namesake else wanted.name
+
+
+def _promised(mechanism: Mechanism, domains: frozenset[str]) -> tuple[Property, ...]:
+    kept = [claim for claim in mechanism.claims if not claim.refuted and domain_of(mechanism, claim) <= domains]
+    named = [find_property(each, surroundings(mechanism)) for claim in kept for each in (claim.property, *claim.among)]
+    return tuple(dict.fromkeys(filter(sorts_outcomes, named)))
+
+
+def _region(mechanism: Mechanism, claim: Claim, options: Options, instance: Instance | None) -> Region:
+    setting = mechanism.setting
+    domains = domain_of(mechanism, claim) | domain_names(setting, options.domain or ())
+    if instance is not None:
+        if options.size or options.set:
+            raise InputError("size and set shape generated instances; give parameters when you load or build this one")
+        refuse_outside_domain(mechanism, instance)
+        if fault := outside_domain(setting, instance, domains) or setting.unjudged(instance):
+            raise InputError(fault)
+        return Region(domains)
+    if not isinstance(setting, Reports):
+        raise NotApplicable(f"the setting {setting.name} generates no instances; give a file")
+    parameters = checked_parameters(setting, options.set, for_table=False)
+    bounds = size_bounds(setting, options.size)
+    if mechanism.size is None:
+        return Region(domains, bounds, parameters, small=cost_of(property_of(mechanism, claim)) != "plain")
+    if not bounds.items() <= mechanism.size.items():
+        raise InputError(f"{mechanism.name} is a table for {show_size(mechanism.size)} alone")
+    return Region(domains, mechanism.size, {**mechanism.parameters, **parameters}, exact=True)
+
+
+def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool) -> Budget:
+    thorough, setting = auditing or bool(claim.refuted), mechanism.setting
+    if mechanism.cases is not None:
+        cases = mechanism.cases * _AUDIT_FACTOR if thorough else mechanism.cases
+    else:
+        cases = AUDIT_CASES if thorough else CHECK_CASES
+        if isinstance(setting, CustomSetting) and setting.uses_hypothesis():
+            cases //= _DIVISORS["oracle"]
+    cost = cost_of(property_of(mechanism, claim))
+    return Budget(
+        cases=options.cases or max(min(cases, _FEWEST_CASES), cases // _DIVISORS[cost]),
+        strict=options.cases is not None or cost == "spot-check",
+        seconds=options.seconds,
+        statistics=auditing,
+    )
+
+
+def _agent_of(spec_property: Property, instance: Instance | None, agent: str | int | None) -> int | None:
+    if agent is None:
+        return None
+    if instance is None or is_judged_alone(spec_property):
+        raise InputError("--agent names a person of a file whose misreports are searched")
+    if str(agent) not in instance.agent_index:
+        raise unknown("agent", agent, instance.agents)
+    return instance.agent_index[str(agent)]
+
+
+def _name_on_command_line(wanted: Property) -> str:
+    return target_of_property(wanted) or (wanted.name if is_installed(wanted) else "")
+
+
+def _command(spec: AuditSpec, options: Options) -> str:
+    """The command line that asks the same question; "" where some part of the question has no name."""
+    target, names = target_of(spec.mechanism), list(map(_name_on_command_line, (spec.property, *spec.among)))
+    if not target or not all(names) or spec.instance is not None or callable(spec.ratio):
+        return ""
+    if not all(isinstance(value, str | int | float) for value in options.set.values()):
+        return ""
+    flags: list[tuple[str, Any]] = [("--property", names[0]), *(("--among", name) for name in names[1:])]
+    flags += [("--ratio", spec.ratio), ("--epsilon", spec.epsilon)]
+    flags += [("--set", f"{key}={value}") for key, value in options.set.items()]
+    flags += [("--size", f"{key}={value}") for key, value in options.size.items()]
+    narrowed = any(claim.domain for claim in spec.mechanism.claims) or spec.region.domains != spec.mechanism.domain
+    if narrowed:
+        flags.append(("--domain", ",".join(sorted(spec.region.domains)) or "any"))
+    flags += [("--method", options.method), ("--cases", options.cases), ("--seed", options.seed)]
+    words = [word for flag, value in flags if value for word in (flag, str(value))]
+    return shlex.join(["mechcheck", "audit", target, *words, *(["--keep-going"] if options.keep_going else [])])
+
+
+def ask(
+    mechanism: Mechanism,
+    claim: Claim,
+    options: Options,
+    *,
+    claimed: bool = True,
+    auditing: bool = False,
+    instance: Instance | None = None,
+    agent: str | int | None = None,
+    file: str | None = None,
+) -> Audit:
+    """The audit of one claim. `auditing` gives it the larger budget of `mechcheck audit`."""
+    setting, wanted = mechanism.setting, property_of(mechanism, claim)
+    if type(wanted).objection is Property.objection or wanted.needs_ratio:
+        _refuse_missing_protocols(wanted, setting)
+    _refuse_unfit_details(wanted, claim, setting)
+    if instance is not None and kind_of(wanted) == "space":
+        raise NotApplicable(
+            f"{wanted.name} speaks of a whole space, so one instance cannot judge it; leave out the file"
+        )
+    region, among = _region(mechanism, claim, options, instance), _among(mechanism, claim)
+    spec = AuditSpec(
+        mechanism=mechanism,
+        property=wanted,
+        region=region,
+        among=among,
+        among_names=frozenset(map(_name_for_oracles, among)),
+        ratio=claim.ratio,
+        epsilon=exact(claim.epsilon or 0),
+        promised=_promised(mechanism, region.domains),
+        instance=instance,
+        is_a_file=instance is not None,
+        agent=_agent_of(wanted, instance, agent),
+        seed=options.seed,
+        hash_seed=hash_seed.current(),
+        keep_going=options.keep_going,
+        searches=tuple(registry().offers(SEARCHES)),
+    )
+    expected = "refuted" if claim.refuted else "holds"
+    blank = ResultData(
+        mechanism=mechanism.name,
+        property=wanted.name,
+        verdict="error",
+        expected=expected if claimed else None,  # type: ignore[arg-type]
+        cases=0,
+        scope=Scope(
+            kind="space" if instance is None else "file",
+            text="",
+            domain=sorted(region.domains),
+            parameters={key: str(value) for key, value in region.parameters.items()},
+            file=file,
+            seed=options.seed,
+        ),
+        target=target_of(mechanism),
+        setting=setting.name,
+        meaning=wanted.meaning(setting) if all(map(setting.offers, wanted.needs)) else wanted.gloss,
+        source=claim.source,
+        note=claim.refuted if isinstance(claim.refuted, str) else "",
+        among=[each.name for each in among],
+        among_checkers=list(map(target_of_property, among)),
+        checker=target_of_property(wanted),
+        epsilon=claim.epsilon or 0,
+        command=_command(spec, options),
+    )
+    budget = _budget(mechanism, claim, options, auditing)
+    return Audit(spec=spec, budget=budget, methods=methods_for(spec, options.method), blank=blank)
+
+
+def ask_about(mechanism: Mechanism, asked: str | Claimable | Claim, options: Options, **more: Any) -> Audit:
+    """The audit of a property that the user named, as the mechanism's author claims it if she does."""
+    claim, claimed = claim_about(mechanism, asked, options, more.get("instance"))
+    if options.domain is not None and not isinstance(asked, Claim):
+        claim = attrs.evolve(claim, domain=None)
+    return ask(mechanism, claim, options, claimed=claimed, **more)
+
+
+def ask_claims(claims: Iterable[tuple[Mechanism, Claim]], options: Options) -> list[Audit]:
+    """The audits of a suite. An epsilon among the options goes to those claims that can take one."""
+    audits = []
+    for mechanism, claim in claims:
+        try:
+            if options.epsilon is not None and property_of(mechanism, claim).takes_epsilon:
+                claim = attrs.evolve(claim, epsilon=options.epsilon)
+            audits.append(ask(mechanism, claim, options))
+        except InputError as error:
+            raise InputError(f"{mechanism.name}: {error}") from error
+    return audits

@@ -1,0 +1,52 @@
+"""Faults of a setting itself, and the verdicts that they spoil."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeAlias
+
+import attrs
+
+from mechcheck._judge.spec import AuditSpec
+from mechcheck._model.result import ResultData
+from mechcheck._model.setting import Setting
+from mechcheck._workers.heartbeat import OutOfTime
+from mechcheck._workers.pool import open_pool
+from mechcheck._workers.supervisor import WorkerLost
+from mechcheck._workers.worker import Task
+
+Faults: TypeAlias = Mapping[str, tuple[type, ...]]
+"""Each fault in a sentence, with the protocols that it leaves untrustworthy."""
+
+_SECONDS = 10.0
+
+
+def _look(context: tuple[Sequence[Setting], Callable[[Setting], Faults]], place: int) -> Faults:
+    settings, faults_of = context
+    try:
+        return dict(faults_of(settings[place]))
+    except OutOfTime:
+        return {}
+
+
+def faults_of_settings(
+    settings: Sequence[Setting], faults_of: Callable[[Setting], Faults], cap: float | None
+) -> dict[Setting, Faults]:
+    """Look for each setting's faults, in a worker. A setting that is merely slow has none."""
+    seconds = min(_SECONDS, cap or _SECONDS)
+    found: dict[Setting, Faults] = {}
+    with open_pool((settings, faults_of)) as pool:
+        for place, setting in enumerate(settings):
+            reply = pool.perform(Task(_look, (place,), seconds, seconds, grace=0.5))
+            if isinstance(reply, WorkerLost):
+                reply = {} if reply.hung else {reply.cause: ()}
+            found[setting] = reply
+    return found
+
+
+def unless_spoiled(result: ResultData, spec: AuditSpec, faults: Mapping[Setting, Faults]) -> ResultData:
+    """The result; or an error, if its property rests on a protocol that the setting is known to break."""
+    needs = [need for wanted in (spec.property, *spec.among) for need in wanted.needs]
+    for fault, broken in faults.get(spec.mechanism.setting, {}).items():
+        if result.verdict != "error" and any(issubclass(need, broken) for need in needs):
+            error = f"the setting {result.setting} breaks its own contract: {fault}"
+            return attrs.evolve(result, verdict="error", error=error, witness=None, largest_gain=None)
+    return result

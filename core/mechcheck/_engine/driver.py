@@ -1,0 +1,188 @@
+"""Conducting audits, one or a whole suite: vet each, try its methods in turn, and sum up."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+
+import attrs
+
+from mechcheck._base.culprits import calls_into
+from mechcheck._base.errors import InputError, NotApplicable
+from mechcheck._engine.dispatch import Budget, Dispatcher
+from mechcheck._engine.evidence import Evidence, Part
+from mechcheck._engine.method import Audit, Method
+from mechcheck._engine.summary import result_of
+from mechcheck._engine.task import Refusal, Tally
+from mechcheck._engine.verdict import verdict
+from mechcheck._judge.property import kind_of
+from mechcheck._judge.trial import Trial
+from mechcheck._model.result import ResultData
+from mechcheck._types.dice import Dice
+from mechcheck._workers.pool import Pool, open_pool
+from mechcheck._workers.progress import progress
+
+
+@attrs.frozen(kw_only=True)
+class Workers:
+    """Where the tasks run."""
+
+    jobs: int | None = None
+    cluster: str | None = None
+    executor: Executor | None = None
+    hash_seed: int | None = None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what was covered until then."""
+
+    def __init__(self, results: list[ResultData]) -> None:
+        super().__init__()
+        self.results = results
+
+
+def _stated_scope(trial: Trial, methods: Sequence[Method]) -> Sequence[Part] | None:
+    """What `verified` would speak of. For a space, no method has a say in that."""
+    if trial.fixed:
+        return methods[0].scope(trial)
+    sizes, wanted = trial.space.stated_sizes(), trial.question.property
+    return sizes[-1:] if sizes and kind_of(wanted) == "space" and not wanted.every_size else sizes
+
+
+@calls_into("the property")
+def _vet(trial: Trial, tally: Tally, methods: Sequence[Method], budget: Budget) -> None:
+    """Leave the scope in the tally, or the reason why the question cannot be asked."""
+    try:
+        for wanted in (trial.question.property, *trial.question.among):
+            if objection := wanted.objection(trial.setting):
+                raise NotApplicable(f"{wanted.name} does not apply to the setting {trial.setting.name}: {objection}")
+        if not trial.fixed and trial.region.parameters:
+            _refuse_unfit_parameters(trial)
+        for method in methods:
+            method.vet(trial, budget)
+    except (Refusal, NotApplicable) as refusal:
+        tally.data = refusal
+    else:
+        tally.data = _stated_scope(trial, methods)
+
+
+def _refuse_unfit_parameters(trial: Trial) -> None:
+    try:
+        trial.space.generate(Dice.seeded(0))
+    except InputError as error:
+        raise Refusal(str(error)) from error
+
+
+class _Conduct:
+    """One audit under way."""
+
+    def __init__(self, audit: Audit, place: int) -> None:
+        self.audit, self.place = audit, place
+        self.evidence: list[Evidence] = []
+        self.scope: Sequence[Part] | None = None
+        self.refusal: InputError | None = None
+        self.started = self.finished = False
+
+    def _dispatcher(self, pool: Pool, width: int) -> Dispatcher:
+        return Dispatcher(self.audit.spec, self.audit.budget, pool, self.place, self.evidence, width)
+
+    def vet(self, pool: Pool) -> None:
+        methods = [method for method in self.audit.methods if method.objection(self.audit.spec) is None]
+        evidence = self._dispatcher(pool, 1).one(_vet, methods or self.audit.methods[:1], self.audit.budget)
+        self.evidence.append(attrs.evolve(evidence, data=None))
+        if isinstance(evidence.data, InputError):
+            self.refusal = evidence.data
+        else:
+            self.scope = evidence.data
+
+    def _is_over(self) -> bool:
+        settled = any(each.settles for each in self.evidence)
+        return settled or verdict(self.evidence, self.audit.spec.property, self.scope).verdict == "verified"
+
+    def run(self, pool: Pool, width: int) -> None:
+        if pool.interrupted or self.refusal is not None:
+            return
+        self.started = True
+        dispatcher, objections = self._dispatcher(pool, width), []
+        for method in self.audit.methods:
+            if self._is_over():
+                break
+            if objection := method.objection(self.audit.spec):
+                objections.append(Evidence(method=method.name, declined=True, remarks=(objection,)))
+                continue
+            for evidence in method.gather(dispatcher):
+                self.evidence.append(attrs.evolve(evidence, method=evidence.method or method.name, data=None))
+        if len(objections) == len(self.audit.methods):
+            self.evidence += objections
+        self.finished = not pool.interrupted
+
+    def result(self) -> ResultData:
+        return result_of(self.audit, self.evidence, self.scope, interrupted=not self.finished)
+
+
+def _status(conducts: Sequence[_Conduct], pool: Pool) -> str:
+    active = next((each for each in conducts if each.started and not each.finished), conducts[0])
+    cases = sum(each.listed + each.sampled for each in list(active.evidence)) + pool.calls_in_flight
+    line = f"{active.audit.blank.mechanism}, {active.audit.blank.property}: {cases:,} cases"
+    return f"[{sum(each.finished for each in conducts)}/{len(conducts)}] {line}" if len(conducts) > 1 else line
+
+
+@contextlib.contextmanager
+def _interruptible(pool: Pool) -> Iterator[None]:
+    """The first Ctrl-C ends the time of every task, so that each returns what it covered. A second ends all."""
+    is_ours = threading.current_thread() is threading.main_thread()
+    if not is_ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        pool.interrupt()
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _run_all(conducts: Sequence[_Conduct], pool: Pool, excuse: bool) -> None:
+    # A long suite gives each worker whole audits; a short one spreads each over all the workers.
+    side_by_side = 1 < pool.width <= len(conducts) // 4
+    threads = ThreadPoolExecutor(pool.width)
+    for_each = threads.map if side_by_side else map
+    try:
+        list(for_each(lambda each: each.vet(pool), conducts))
+        for each in conducts:
+            if each.refusal is not None and not (excuse and isinstance(each.refusal, NotApplicable)):
+                named = f"{each.audit.blank.mechanism}: " if len(conducts) > 1 else ""
+                raise InputError(f"{named}{each.refusal}")
+        list(for_each(lambda each: each.run(pool, 1 if side_by_side else pool.width), conducts))
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+
+
+def conduct(
+    audits: Sequence[Audit], workers: Workers, show_progress: bool = False, excuse: bool = False
+) -> list[ResultData | InputError]:
+    """The result of each audit. With `excuse`, a property that does not apply gives its error in place of one."""
+    conducts = [_Conduct(audit, place) for place, audit in enumerate(audits)]
+    specs = [audit.spec for audit in audits]
+    try:
+        with (
+            open_pool(specs, workers.jobs, workers.cluster, workers.executor, hash_seed=workers.hash_seed) as pool,
+            progress(lambda: _status(conducts, pool), show_progress),
+            _interruptible(pool),
+        ):
+            _run_all(conducts, pool, excuse)
+            if pool.interrupted:
+                raise KeyboardInterrupt
+    except KeyboardInterrupt:
+        raise Interrupted([each.result() for each in conducts if each.started]) from None
+    return [each.refusal or each.result() for each in conducts]
+
+
+def results_of(audits: Sequence[Audit], workers: Workers, show_progress: bool = False) -> list[ResultData]:
+    """The result of each audit. A question that cannot be asked raises `InputError` before any is begun."""
+    return [each for each in conduct(audits, workers, show_progress) if isinstance(each, ResultData)]

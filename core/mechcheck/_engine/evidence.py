@@ -1,0 +1,69 @@
+"""What a method found out. Evidence is frozen, and only `verdict` draws a conclusion from it."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import attrs
+
+from mechcheck._base.numbers import Number
+from mechcheck._judge.property import PropertyKind
+from mechcheck._model.result import Exhibit, Manipulability, Regret, Witness
+
+Part: TypeAlias = Mapping[str, int]
+"""A piece of a scope: a size of a space, `{"agent": n}` for one agent's reports on a file, or `GIVEN`."""
+
+GIVEN: Part = {"given": 1}
+"""The one instance of a file."""
+
+
+@attrs.frozen
+class Coverage:
+    """Of a part's `total` cases, those numbered `span` were judged, as cases of this `kind` of property."""
+
+    part: Part
+    kind: PropertyKind | None
+    span: range = range(1)
+    total: int = 1
+    listing: str = ""
+    """A digest of how the judging process numbers the cases. Spans add up only where it is the same."""
+    all_facts: bool = True
+    """False where the cases have only a sample of the public facts, so that they cannot make up a scope."""
+
+
+@attrs.frozen(kw_only=True)
+class Evidence:
+    """What one task found, or what a method has to say of itself."""
+
+    method: str | None = None
+    witness: Witness | None = None
+    """A confirmed violation; or, beside an error, the instance on which it arose."""
+    error: str | None = None
+    coverage: tuple[Coverage, ...] = ()
+    listed: int = 0
+    """Cases that were judged as part of a complete list."""
+    sampled: int = 0
+    undecided: int = 0
+    why_undecided: str = ""
+    skipped: int = 0
+    left_out: int = 0
+    compared: bool = False
+    """Some case had two instances with outcomes."""
+    crashes: Mapping[str, Witness] = attrs.field(factory=dict)
+    """The failures that the search went past, by signature."""
+    cut_short: bool = False
+    declined: bool = False
+    """The method cannot settle this claim, and a remark says why."""
+    remarks: tuple[str, ...] = ()
+    largest_gain: Number | None = None
+    worst_ratio: Number | None = None
+    worst_case: Exhibit | None = None
+    regrets: Mapping[str, Regret] | None = None
+    manipulable: int = 0
+    manipulability: Manipulability | None = None
+    data: Any = None
+    """For the method that set the task."""
+
+    @property
+    def settles(self) -> bool:
+        """Whether there is no point in searching on."""
+        return self.witness is not None or self.error is not None

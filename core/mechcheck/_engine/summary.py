@@ -1,0 +1,122 @@
+"""An audit's evidence, summed up as its result."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
+
+import attrs
+
+from mechcheck._engine.evidence import Evidence, Part
+from mechcheck._engine.method import Audit
+from mechcheck._engine.verdict import finished_parts, verdict
+from mechcheck._model.result import ResultData, Witness
+from mechcheck._model.setting import Reports
+from mechcheck._model.space import VALUES, covers, show_size
+
+T = TypeVar("T")
+
+_MOST_SIZES_NAMED = 3
+
+
+def _last(values: Iterable[T | None]) -> T | None:
+    return next((value for value in reversed(list(values)) if value is not None), None)
+
+
+def _largest_sizes(audit: Audit, evidence: Sequence[Evidence]) -> list[dict[str, int]]:
+    if audit.spec.instance is not None:
+        return []
+    sizes = [dict(coverage.part) for coverage in finished_parts(evidence, audit.spec.property) if coverage.total]
+    return [size for size in sizes if not any(other != size and covers(other, size) for other in sizes)]
+
+
+def _show_grid(size: Mapping[str, int]) -> str:
+    shown = show_size({key: bound for key, bound in size.items() if key != VALUES})
+    return f"{shown} × a grid of {show_size({VALUES: size[VALUES]})}" if VALUES in size else shown
+
+
+def _space_phrases(audit: Audit, evidence: Sequence[Evidence], is_whole: bool) -> list[str]:
+    """What was listed and what was sampled. A method that does neither describes itself in remarks."""
+    enumerated = [each for each in evidence if each.method == "enumeration"]
+    sizes, listed = _largest_sizes(audit, enumerated), sum(each.listed for each in enumerated)
+    setting, phrases = audit.spec.mechanism.setting, []
+    if sizes:
+        largest = " and ".join(map(_show_grid, sizes[-_MOST_SIZES_NAMED:]))
+        phrase = f"{'the whole space' if is_whole else 'every case'} up to {largest} ({listed:,} profiles)"
+        if isinstance(setting, Reports) and setting.listed_facts:
+            phrase += f", with these facts where the domain allows: {setting.listed_facts}"
+        phrases.append(phrase)
+    elif listed:
+        phrases.append(f"{listed:,} listed profiles")
+    if sampled := sum(each.sampled for each in evidence):
+        phrases.append(f"{sampled:,} generated cases")
+    return phrases
+
+
+def _gaps(evidence: Sequence[Evidence]) -> list[str]:
+    """What the search left aside."""
+    phrases = []
+    if undecided := sum(each.undecided for each in evidence):
+        phrases.append(f"{undecided:,} undecided, as {_last(each.why_undecided or None for each in evidence)}")
+    if skipped := sum(each.skipped for each in evidence):
+        phrases.append(f"{skipped:,} skipped by the mechanism's assumptions, and the verdict speaks only of the rest")
+    if left_out := sum(each.left_out for each in evidence):
+        phrases.append(f"{left_out:,} related instances left out, as outside the setting or the domain")
+    return phrases
+
+
+def _distinct_crashes(evidence: Sequence[Evidence]) -> list[Witness]:
+    firsts: dict[str, Witness] = {}
+    for each in evidence:
+        for signature, crash in each.crashes.items():
+            firsts.setdefault(signature, crash)
+    return list(firsts.values())
+
+
+def result_of(
+    audit: Audit, evidence: Sequence[Evidence], scope: Sequence[Part] | None, interrupted: bool = False
+) -> ResultData:
+    """The result of an audit, finished or not."""
+    judgement = verdict(evidence, audit.spec.property, scope)
+    settling = next((each for each in evidence if each.settles), None)
+    is_open = settling is None and judgement.verdict != "verified"
+    cut_short = is_open and (interrupted or any(each.cut_short for each in evidence))
+
+    phrases = _gaps(evidence)
+    if audit.blank.scope.kind == "space":
+        phrases = _space_phrases(audit, evidence, judgement.verdict == "verified") + phrases
+    if cut_short:
+        phrases.append("interrupted" if interrupted else f"cut short by the cap of {audit.budget.cap:g} s")
+    text = "; ".join(dict.fromkeys([*phrases, *(remark for each in evidence for remark in each.remarks)])) or "no case"
+
+    crashes = _distinct_crashes(evidence)
+    error, witness = judgement.error, None if settling is None else settling.witness
+    if settling is None and error is not None:
+        witness = crashes[0] if crashes else None
+        error = f"{error}: {text}" if error.startswith("no ") else error
+    listed, sampled = sum(each.listed for each in evidence), sum(each.sampled for each in evidence)
+    gains = [each.largest_gain for each in evidence if each.largest_gain]
+    worst = max(evidence, key=lambda each: each.worst_ratio or 0, default=Evidence())
+    regrets = _last(each.regrets for each in evidence)
+    return attrs.evolve(
+        audit.blank,
+        verdict=judgement.verdict,
+        cases=listed + sampled,
+        scope=attrs.evolve(
+            audit.blank.scope,
+            text=text,
+            method=settling.method if settling else _last(each.method for each in evidence),
+            exhaustive=_largest_sizes(audit, evidence),
+            exhaustive_cases=listed,
+            sampled_cases=sampled,
+            undecided_cases=sum(each.undecided for each in evidence),
+            skipped_cases=sum(each.skipped for each in evidence),
+            cut_short=cut_short,
+        ),
+        witness=witness,
+        error=error,
+        crashes=crashes,
+        agents=None if regrets is None else dict(regrets),
+        manipulability=_last(each.manipulability for each in evidence),
+        largest_gain=max(gains, default=None) if judgement.verdict == "refuted" else None,
+        worst_ratio=worst.worst_ratio,
+        worst_case=worst.worst_case,
+    )

@@ -1,0 +1,204 @@
+"""One task, inside a worker: find a case, shrink it, confirm it, and return frozen evidence."""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+import attrs
+
+from mechcheck._base.culprits import raised
+from mechcheck._base.errors import InputError, MechanismError, NotApplicable
+from mechcheck._base.values import show_value
+from mechcheck._engine.evidence import Coverage, Evidence
+from mechcheck._engine.shrink import shrink
+from mechcheck._engine.witness import confirm, failed_on, worst_case
+from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.property import Case, hunt, judge, kind_of
+from mechcheck._judge.skipping import Skipped, searching
+from mechcheck._judge.spec import AuditSpec
+from mechcheck._judge.trial import Failure, FatalCall, Trial
+from mechcheck._model.instance import Instance
+from mechcheck._model.result import Witness
+from mechcheck._model.setting import Reports
+from mechcheck._types.dice import Dice
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
+
+_SHRINKING_SECONDS = 2.0
+"""What shrinking may take, where less is left before the cap."""
+_MOST_GENERATED_OUTCOMES = 3000
+_HUNTS_FOR_A_SMALLER_CASE = 30
+
+
+class Refusal(InputError):
+    """The question cannot be asked. Any other `InputError` in a task is a failure of someone's code."""
+
+
+@attrs.define
+class Tally:
+    """A task's running account of its own work. It becomes the fields of `Evidence` that have these names."""
+
+    coverage: list[Coverage] = attrs.field(factory=list)
+    listed: int = 0
+    sampled: int = 0
+    undecided: int = 0
+    why_undecided: str = ""
+    compared: bool = False
+    cut_short: bool = False
+    manipulable: int = 0
+    data: Any = None
+
+    def undecide(self, cases: int, why: object) -> None:
+        """Count cases that can neither refute nor confirm."""
+        self.undecided += cases
+        self.why_undecided = str(why)
+
+
+Work = Callable[..., Case | None]
+"""Takes the trial, the tally and its own arguments. It returns a case that it holds to be a violation, or None."""
+
+
+def wind_up(seconds: float) -> None:
+    """Make sure of a little time in which to make use of what was found before the cap."""
+    HEARTBEAT.until_deadline()
+    HEARTBEAT.deadline = max(HEARTBEAT.deadline, time.monotonic() + seconds)
+
+
+def _shrunk(trial: Trial, case: Case, fails: Callable[[Case], bool]) -> Case:
+    fixed = trial.fixed or trial.region.exact or case.size is not None or not isinstance(trial.setting, Reports)
+    wind_up(_SHRINKING_SECONDS)
+    return case if fixed else shrink(trial.space, case, fails)
+
+
+def _smallest_violation(trial: Trial, case: Case) -> Case:
+    def fails(candidate: Case) -> bool:
+        with contextlib.suppress(Failure, Undecided, Skipped):
+            return judge(trial, candidate) is not None
+        return False
+
+    if case.reported is None or case.reported.with_types(case.instance.types) == case.instance:
+        return _shrunk(trial, case, fails)
+
+    # Only the property knows how these two instances are related, so it must find each smaller pair itself.
+    found = [case]
+
+    def has_violation(candidate: Case) -> bool:
+        dice = Dice.seeded("shrinking")
+        for _ in range(_HUNTS_FOR_A_SMALLER_CASE):
+            with contextlib.suppress(Failure, Undecided, Skipped):
+                pair = hunt(trial, candidate.instance, dice)
+                if pair is not None and pair.instance == candidate.instance and fails(pair):
+                    found.append(pair)
+                    return True
+        return False
+
+    _shrunk(trial, Case(case.instance), has_violation)
+    return found[-1]
+
+
+def _refute(trial: Trial, case: Case) -> Witness:
+    case = _smallest_violation(trial, case)
+    in_time = HEARTBEAT.until_deadline() > _SHRINKING_SECONDS
+    HEARTBEAT.deadline = math.inf
+    witness = confirm(trial, case, thoroughly=in_time)
+    if witness.gain is not None and trial.largest_gain is not None:
+        trial.saw_gain(witness.gain)
+    return witness
+
+
+def _smallest_crash(trial: Trial, failure: Failure) -> Failure:
+    """The same crash, on as small an instance as can be found."""
+    found = [failure]
+
+    def crashes(candidate: Case) -> bool:
+        try:
+            trial.run(candidate.instance)
+        except Failure as again:
+            if again.signature == failure.signature:
+                found.append(again)
+                return True
+        except (Undecided, Skipped):
+            pass
+        return False
+
+    if failure.instance is not None and failure.__cause__ is not None:
+        _shrunk(trial, Case(failure.instance), crashes)
+    return found[-1]
+
+
+def _account_of(trial: Trial, error: BaseException) -> tuple[str, Witness | None]:
+    """The cause of a failure, and the instance on which it arose."""
+    instance: Instance | None = trial.current
+    cause = str(error) if isinstance(error, MechanismError) else raised(error)
+    trial.keep_going = False
+    wind_up(_SHRINKING_SECONDS)
+    # A setting may be too broken to write its own instance, and the first cause matters more.
+    with contextlib.suppress(Exception, OutOfTime, Skipped):
+        if isinstance(error, Failure):
+            instance = error.instance
+            error = _smallest_crash(trial, error)
+            cause, instance = str(error), error.instance
+        elif instance is not None and not isinstance(error, MechanismError):
+            # Often the mechanism is at fault after all, with an outcome that the utility was not written for.
+            cause += f", where the mechanism returns {show_value(trial.call(instance)):.100}"
+    with contextlib.suppress(Exception):
+        return cause, None if instance is None else failed_on(trial, instance, cause, error)
+    return cause, None
+
+
+def _new_trial(spec: AuditSpec) -> Trial:
+    setting = spec.mechanism.setting
+    is_open = isinstance(setting, Reports) and not setting.bounded and not spec.region.bounds
+    trial = Trial(spec, _MOST_GENERATED_OUTCOMES) if is_open and spec.instance is None else Trial(spec)
+    # What is said of a whole space could be false of the part of it on which the mechanism does not crash.
+    trial.keep_going &= kind_of(spec.property) != "space"
+    return trial
+
+
+def run_task(
+    specs: Sequence[AuditSpec], place: int, known_crashes: Collection[str], work: Work, *arguments: Any
+) -> Evidence:
+    """Do one piece of work for the audit at this place."""
+    trial, tally = _new_trial(specs[place]), Tally()
+    witness = error = skipped = left_out = None
+    with searching():
+        try:
+            case = work(trial, tally, *arguments)
+            # What shrinking meets is no part of the search.
+            skipped, left_out = trial.skipped, trial.left_out
+            witness = None if case is None else _refute(trial, case)
+        except OutOfTime:
+            tally.cut_short = True
+        except Undecided as why:
+            tally.undecide(1, why)
+        except Skipped:
+            pass
+        except FatalCall as call:
+            error, witness = "a fatal call", failed_on(trial, call.instance, "")
+        except (Refusal, NotApplicable):
+            raise
+        except (Exception, SystemExit) as failure:
+            error, witness = _account_of(trial, failure)
+        skipped = trial.skipped if skipped is None else skipped
+        crashes = {}
+        for signature, crash in trial.crashes.items():
+            if signature not in known_crashes:
+                cause, shown = _account_of(trial, crash)
+                crashes[signature] = shown or Witness(reason=cause, instance={})
+        HEARTBEAT.deadline = math.inf
+        worst = worst_case(trial) if error is None else None
+    counts: dict[str, Any] = attrs.asdict(tally, recurse=False)
+    counts["coverage"] = tuple(tally.coverage)
+    return Evidence(
+        **counts,
+        witness=witness,
+        error=error,
+        skipped=skipped,
+        left_out=trial.left_out if left_out is None else left_out,
+        crashes=crashes,
+        remarks=tuple(trial.remarks),
+        largest_gain=trial.largest_gain,
+        worst_ratio=trial.worst_ratio,
+        worst_case=worst,
+    )

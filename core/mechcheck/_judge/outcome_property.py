@@ -1,0 +1,126 @@
+"""Properties of one outcome, and users' checkers."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from mechcheck._base.culprits import calls_into
+from mechcheck._base.errors import MechanismError
+from mechcheck._judge.nearby import neighbour, towards_an_edge
+from mechcheck._judge.preferences import Preferences, Undecided
+from mechcheck._judge.property import Case, Finding, Property
+from mechcheck._judge.trial import Trial
+from mechcheck._model.instance import Instance
+from mechcheck._model.outcomes import LargeLottery, NoneExists, draws
+from mechcheck._types.dice import Dice
+
+_STEPS = 4
+
+
+class OutcomeProperty(Property):
+    """A property of one outcome. Set `name`, `gloss` and `needs`, and write `violation`."""
+
+    kind = "outcome"
+
+    def violation(self, setting: Any, instance: Any, outcome: Any) -> str | None:
+        """Why a definite outcome lacks the property, if it does."""
+        raise NotImplementedError(f"{type(self).__name__} must define violation()")
+
+    def flaw(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
+        """As `violation`, for a property that compares utilities or names agents."""
+        reason = self.violation(preferences.setting, instance, outcome)
+        return None if reason is None else Finding(reason)
+
+    def examine(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
+        """As `flaw`, for an outcome that may be a lottery. By default every draw must have the property."""
+        for definite in draws(outcome):
+            if not isinstance(definite, NoneExists) and (finding := self.flaw(preferences, instance, definite)):
+                return finding
+        if isinstance(outcome, LargeLottery):
+            raise Undecided("the lottery has too many draws to list")
+        return None
+
+    def excused(self, preferences: Preferences, instance: Instance) -> bool:
+        """Whether nothing is asked of the outcome at this instance."""
+        return False
+
+    def assess(self, trial: Trial, instance: Instance, outcome: Any) -> Finding | None:
+        """Why the mechanism's answer is a violation, if it is one. The answer may be that none exists."""
+        if isinstance(outcome, NoneExists):
+            return refute_none_exists(trial, instance, [self])
+        finding = self.examine(trial.preferences, instance, outcome)
+        return None if finding is None or self.excused(trial.preferences, instance) else finding
+
+    def judge(self, trial: Trial, case: Case) -> Finding | None:
+        """Run the mechanism, and assess its answer."""
+        return self.assess(trial, case.instance, trial.run(case.instance))
+
+    def is_pointwise(self) -> bool:
+        """It always is."""
+        return True
+
+    def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
+        """Judge the instance and a few near it; or, now and then, those on the way to an edge."""
+        if not trial.fixed and instance.agents and dice.chance(0.05):
+            steps = towards_an_edge(trial, instance, dice)
+            return next((Case(step) for step, outcome in steps if self.assess(trial, step, outcome)), None)
+        for step in range(1 if trial.fixed else _STEPS):
+            if step:
+                instance = neighbour(trial, instance, dice)
+            if self.judge(trial, Case(instance)):
+                return Case(instance)
+        return None
+
+
+def sorts_outcomes(wanted: Property) -> bool:
+    """Whether `examine` can say of any outcome, with no details of a claim, if it has the property."""
+    return isinstance(wanted, OutcomeProperty) and not wanted.takes_among and not wanted.needs_ratio
+
+
+def having(preferences: Preferences, instance: Instance, wanted: Iterable[OutcomeProperty]) -> Iterator[Any]:
+    """The feasible outcomes that have all of these properties."""
+    properties = list(dict.fromkeys(wanted))
+    for outcome in preferences.outcomes(instance):
+        if not any(each.examine(preferences, instance, outcome) for each in properties):
+            yield outcome
+
+
+def refute_none_exists(trial: Trial, instance: Instance, asked: Iterable[OutcomeProperty]) -> Finding | None:
+    """An outcome with these properties and all that the mechanism promises, if there is one."""
+    promised = [each for each in trial.question.promised if trial.applies(each)]
+    outcomes = having(trial.preferences, instance, [*asked, *promised])
+    shown = next((trial.setting.show_outcome(instance, outcome) for outcome in outcomes), None)
+    return None if shown is None else Finding(f"The mechanism says that none exists, but there is one: {shown}.")
+
+
+class FromFunction:
+    """A property that a decorator made of a user's function. Calling it calls the function."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function, updated=())
+        self.function = function
+        self.name = function.__name__.replace("_", "-")
+        self.gloss = inspect.cleandoc(function.__doc__ or "").partition("\n")[0].rstrip(".")
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
+
+    def _reason(self, returned: Any) -> str | None:
+        if returned is not None and not isinstance(returned, str):
+            # Reading True or False either way round could turn a violation into a pass.
+            raise MechanismError(f"the checker {self.name} returned {returned!r}; it must return None or a reason")
+        return returned
+
+
+class Checker(FromFunction, OutcomeProperty):
+    """What `mechcheck.checker` makes."""
+
+    @calls_into("the checker")
+    def violation(self, setting: Any, instance: Any, outcome: Any) -> str | None:
+        return self._reason(setting.apply(self.function, instance, setting.document(instance, outcome)))
+
+
+def checker(function: Callable[..., Any]) -> Checker:
+    """Make a property of a function of the mechanism's input and the outcome, which returns None or a reason."""
+    return Checker(function)

@@ -1,0 +1,46 @@
+"""Inputs that a search leaves out."""
+
+import contextlib
+from collections.abc import Iterator
+
+from mechcheck._base.errors import InputError
+
+_searching = False
+
+
+class Skipped(BaseException):
+    """The mechanism gave no outcome for this input, and the search goes on without it.
+
+    It is no `Exception`, so that a mechanism's own error handling lets it pass.
+    """
+
+
+class OutsideScope(Skipped):
+    """The input is outside the domain or the parameters, so the mechanism was not asked."""
+
+
+class Crashed(Skipped):
+    """The mechanism raised, and the search was told to keep going."""
+
+
+@contextlib.contextmanager
+def searching() -> Iterator[None]:
+    """While this lasts, `assume` skips a case. At other times it refuses the input."""
+    global _searching
+    before, _searching = _searching, True
+    try:
+        yield
+    finally:
+        _searching = before
+
+
+def assume(condition: object) -> None:
+    """Inside a mechanism: unless the condition holds, this input is outside my domain.
+
+    A search skips the input, as a truth and as a lie, and counts it. Anywhere else, this raises `InputError`.
+    """
+    if condition:
+        return
+    if _searching:
+        raise Skipped
+    raise InputError("this input is outside the mechanism's domain: an assumption of mechcheck.assume does not hold")

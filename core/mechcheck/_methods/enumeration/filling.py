@@ -1,0 +1,197 @@
+"""The hot loop: one call of the mechanism for each profile of a frame."""
+
+import copy
+import itertools
+import marshal
+import time
+from array import array
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from operator import itemgetter
+from typing import Any
+
+import attrs
+
+from mechcheck._base.culprits import calls_into, raised
+from mechcheck._base.values import fingerprint, is_immutable, is_plain
+from mechcheck._engine.determinism import random_state
+from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.skipping import OutsideScope, Skipped
+from mechcheck._judge.trial import Failure, FatalCall, Trial
+from mechcheck._model.instance import Instance
+from mechcheck._model.profiles import ProfileIndex
+from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
+
+MOST_OUTCOMES = 2_000_000
+ABSENT = 0xFFFFFFFF
+"""In place of an outcome's number: the profile is outside the domain, or was skipped."""
+
+_WORTH_HURRYING = 5000
+_LONGEST_BLOCK = 4096
+_MARSHAL_VERSION = 2
+"""The last in which equal data gives equal bytes."""
+
+Calls = Iterator[tuple[int, tuple[Any, ...]]]
+
+
+@attrs.define
+class Filled:
+    """For each profile that was reached, the place of its outcome in `outcomes`."""
+
+    ids: "array[int]" = attrs.field(factory=lambda: array("I"))
+    outcomes: list[Any] = attrs.field(factory=list)
+    absent: int = 0
+    used_randomness: bool = False
+
+    @property
+    def judged(self) -> int:
+        """How many profiles have an outcome."""
+        return len(self.ids) - self.absent
+
+
+def joined(parts: Iterable[Filled]) -> Filled:
+    """Consecutive parts of one table, as one."""
+    whole = Filled()
+    known: dict[Hashable, int] = {}
+    for part in parts:
+        HEARTBEAT.beat()
+        places = {ABSENT: ABSENT}
+        for place, outcome in enumerate(part.outcomes):
+            places[place] = known.setdefault(fingerprint(outcome), len(known))
+            if places[place] == len(whole.outcomes):
+                whole.outcomes.append(outcome)
+        whole.ids.extend(map(places.__getitem__, part.ids))
+        whole.absent += part.absent
+        whole.used_randomness |= part.used_randomness
+    return whole
+
+
+def is_hopeless(elapsed: float, done: int, total: int, left: float) -> bool:
+    """Whether the rest plainly cannot be done in time, so that the time is better spent on a sample."""
+    return elapsed > 1 and elapsed * (total - done) > 1.5 * left * max(1, done)
+
+
+class _NotPlain(Exception):
+    """Something happened that only the careful loop can deal with."""
+
+
+class _Numbering(dict[Any, int]):
+    """Numbers the outcomes as they appear. In both loops, the loop's own counter is the heartbeat."""
+
+    def __init__(self, trial: Trial, frame: Instance) -> None:
+        self.trial, self.frame = trial, frame
+        self.accepted: list[Any] = []
+        self.absent = 0
+        self.function: Callable[..., Any] = trial.setting.on_reports(trial.question.mechanism.function, frame)
+        self._known: dict[Hashable, int] = {}
+        self._by_bytes: dict[bytes, int] = {}
+        self._raws: list[Any] = []
+
+    def _admit(self, raw: Any, instance: Instance) -> int:
+        key = fingerprint(raw)
+        if key not in self._known:
+            if len(self._known) >= MOST_OUTCOMES:
+                raise Undecided(f"one table would hold more than {MOST_OUTCOMES:,} different outcomes")
+            self.accepted.append(self.trial.accept(instance, raw))
+            self._known[key] = len(self._known)
+        return self._known[key]
+
+    @calls_into("the mechanism")
+    def _answer(self, profile: tuple[Any, ...], given: tuple[Any, ...]) -> Any:
+        trial = self.trial
+        if trial.space.is_restricted:
+            trial.current = instance = self.frame.with_types(profile)
+            if not trial.space.admits(instance):
+                raise OutsideScope
+        try:
+            return self.function(given)
+        except OutOfTime:
+            raise
+        except Skipped:
+            trial.skipped += 1
+            raise
+        except BaseException as error:
+            trial.fail(raised(error, "the mechanism"), self.frame.with_types(profile), error)
+
+    def carefully(self, calls: Calls, copying: bool) -> Iterator[int]:
+        """For any mechanism. With `copying`, it gets copies of the types, as it could change them."""
+        counts, by_bytes = HEARTBEAT.counts, self._by_bytes
+        for counts[CALLS], profile in calls:
+            try:
+                raw = self._answer(profile, copy.deepcopy(profile) if copying else profile)
+                try:
+                    place = by_bytes[marshal.dumps(raw, _MARSHAL_VERSION)]
+                except (KeyError, ValueError, BufferError):
+                    place = self._admit(raw, self.frame.with_types(profile))
+                    if is_plain(raw):
+                        by_bytes[marshal.dumps(raw, _MARSHAL_VERSION)] = place
+            except Skipped:
+                place = ABSENT
+                self.absent += 1
+            yield place
+
+    def __missing__(self, raw: Any) -> int:
+        if not is_plain(raw) or self._admit(raw, self.frame) != len(self._raws):
+            raise _NotPlain
+        self._raws.append(raw)
+        return self.setdefault(raw, len(self._raws) - 1)
+
+    @calls_into("the mechanism")
+    def in_bulk(self, calls: Calls, instance_of: Callable[[int], Instance]) -> tuple[int, ...]:
+        """For outcomes that are plain tuples and numbers. Their bytes show whether equality took False for 0."""
+        counts, function = HEARTBEAT.counts, self.function
+        try:
+            raws = [function(profile) for counts[CALLS], profile in calls]
+        except OutOfTime:
+            raise
+        except Skipped:
+            raise _NotPlain from None
+        except BaseException as error:
+            self.trial.fail(raised(error, "the mechanism"), instance_of(counts[CALLS]), error)
+        try:
+            # itemgetter is the quickest way to look up many keys, but it needs two of them to give a tuple.
+            places: tuple[int, ...] = itemgetter(*raws, raws[0])(self)
+            firsts = itemgetter(*places)(self._raws)
+            if marshal.dumps((*raws, raws[0]), _MARSHAL_VERSION) == marshal.dumps(firsts, _MARSHAL_VERSION):
+                return places[:-1]
+        except (TypeError, ValueError, Failure):
+            pass
+        raise _NotPlain
+
+
+def _fill(trial: Trial, frame: Instance, index: ProfileIndex, span: range, hurry: bool) -> Filled:
+    first_call = trial.calls + 1
+
+    def instance_of(call: int) -> Instance:
+        return frame.with_types(index.profile(span[call - first_call]))
+
+    if HEARTBEAT.trap is not None and 0 <= HEARTBEAT.trap - first_call < len(span):
+        raise FatalCall(instance_of(HEARTBEAT.trap))
+    numbering, ids, profiles = _Numbering(trial, frame), array("I"), index.profiles(span)
+    copying = not all(is_immutable(type_) for own in index.types for type_ in own)
+    block, state, started = 1, random_state(), time.monotonic()
+    try:
+        while len(ids) < len(span):
+            HEARTBEAT.beat()
+            lap = time.monotonic()
+            calls = enumerate(itertools.islice(profiles, block), trial.calls + 1)
+            ids.extend(
+                numbering.in_bulk(calls, instance_of) if hurry and not copying else numbering.carefully(calls, copying)
+            )
+            now = time.monotonic()
+            block = min(_LONGEST_BLOCK, block * 4) if now - lap < 0.02 else max(1, block // 2)
+            if is_hopeless(now - started, len(ids), len(span), HEARTBEAT.until_deadline()):
+                break
+    except OutOfTime:
+        pass
+    return Filled(ids, numbering.accepted, numbering.absent, random_state() != state)
+
+
+def fill(trial: Trial, frame: Instance, index: ProfileIndex, span: range) -> Filled:
+    """The outcomes of these profiles; of only the first ones, if there is no time for all."""
+    calls_before = trial.calls
+    if len(span) > _WORTH_HURRYING and not trial.space.is_restricted and not trial.keep_going:
+        try:
+            return _fill(trial, frame, index, span, hurry=True)
+        except _NotPlain:
+            HEARTBEAT.counts[CALLS] = calls_before
+    return _fill(trial, frame, index, span, hurry=False)

@@ -1,0 +1,223 @@
+"""The order of an enumeration: the stated space if it can be listed, and otherwise its small sizes."""
+
+import time
+from collections.abc import Iterator
+from typing import NamedTuple, cast
+
+import attrs
+
+from mechcheck._engine.dispatch import Budget, Dispatcher
+from mechcheck._engine.evidence import Evidence
+from mechcheck._engine.method import Method
+from mechcheck._engine.task import Refusal, Tally
+from mechcheck._judge.property import cost_of, kind_of
+from mechcheck._judge.spec import AuditSpec
+from mechcheck._judge.trial import Trial
+from mechcheck._methods.enumeration.filling import is_hopeless
+from mechcheck._methods.enumeration.plan import BATCH, MOST_PROFILES, Batch, SizePlan, small_sizes, whole_space
+from mechcheck._methods.enumeration.scans import scan_for
+from mechcheck._methods.enumeration.tasks import fill_part, judge_whole, scan_parts, search_batch
+from mechcheck._methods.sampling.hunt import run_chunk
+from mechcheck._methods.sampling.method import CHUNK, Sampling
+from mechcheck._model.result import Manipulability
+from mechcheck._model.setting import Reports
+from mechcheck._model.space import VALUES, show_size
+
+_SHARE_OF_SMALL_SIZES = 0.4
+_QUICK = 30_000
+"""Before a size with more profiles than this, a small sample may save the wait."""
+_COUNTING_SECONDS = 5.0
+_WINDING_UP_SECONDS = 1.0
+
+
+class _Plan(NamedTuple):
+    sizes: list[SizePlan]
+    is_whole: bool
+
+
+def _limit(budget: Budget) -> int:
+    return budget.cases if budget.strict else max(MOST_PROFILES, budget.cases)
+
+
+def _plan_whole_space_property(trial: Trial, budget: Budget) -> _Plan:
+    space, wanted = trial.space, trial.question.property
+    if (whole := whole_space(space, _limit(budget))) is not None:
+        return _Plan(whole, True)
+    all_types_listed = not space.is_stated and space.setting.grid is None
+    if all_types_listed and (sizes := small_sizes(space, budget.cases, grids=False)):
+        return _Plan(sizes, False)
+    advice = f"--size {VALUES}=4" if space.setting.grid else "a smaller --size"
+    raise Refusal(
+        f"{wanted.name} speaks of a whole space, and a sample cannot judge it. "
+        f"State one of at most {_limit(budget):,} profiles, as with {advice}"
+    )
+
+
+def _plan_whole(trial: Trial, tally: Tally, budget: Budget) -> None:
+    if kind_of(trial.question.property) == "space":
+        tally.data = _plan_whole_space_property(trial, budget)
+    elif (whole := whole_space(trial.space, _limit(budget))) is not None:
+        tally.data = _Plan(whole, True)
+
+
+def _plan_small(trial: Trial, tally: Tally, cases: float) -> None:
+    wanted = trial.question.property
+    calls = 1 if scan_for(wanted) else wanted.calls_per_instance
+    tally.data = _Plan(small_sizes(trial.space, cases / calls), False)
+
+
+class Enumeration(Method):
+    """Where it is alone, it takes no sample first, and its small sizes have the whole budget."""
+
+    name = "enumeration"
+
+    def objection(self, spec: AuditSpec) -> str | None:
+        if kind_of(spec.property) is None:
+            return f"{spec.property.name} declares no kind, so no list of cases is known to settle it"
+        return None
+
+    def vet(self, trial: Trial, budget: Budget) -> None:
+        if kind_of(trial.question.property) == "space":
+            _plan_whole_space_property(trial, budget)
+
+    def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
+        spec, budget = dispatcher.spec, dispatcher.budget
+        # Finding that a space is too large can itself be slow, so it gets only half of the time.
+        planning = dispatcher.one(_plan_whole, budget, seconds=dispatcher.seconds_left / 2 or None)
+        yield planning
+        if planning.data is None and not planning.settles:
+            share = 1 if self.alone else _SHARE_OF_SMALL_SIZES
+            planning = dispatcher.one(_plan_small, budget.cases * share, seconds=dispatcher.seconds_left / 2 or None)
+            yield planning
+        plan: _Plan | None = planning.data
+        if plan is not None:
+            if kind_of(spec.property) == "space" and scan_for(spec.property) is None:
+                yield from _judge_spaces(dispatcher, plan)
+            else:
+                yield from self._list(dispatcher, plan)
+        if not planning.settles and not (plan and plan.is_whole):
+            yield from self._why_not_whole(spec, budget)
+
+    def _why_not_whole(self, spec: AuditSpec, budget: Budget) -> Iterator[Evidence]:
+        is_stated = cast(Reports, spec.mechanism.setting).bounded or bool(spec.region.bounds)
+        if is_stated and cost_of(spec.property) != "spot-check":
+            remark = f"the whole space is too large to list (endless, or over {_limit(budget):,} profiles)"
+            yield Evidence(remarks=(remark,), declined=self.alone)
+        elif self.alone:
+            yield Evidence(remarks=("no --size states a space to list",), declined=True)
+
+    def _samples_first(self, spec: AuditSpec, plan: _Plan) -> bool:
+        """Whether generated cases are sure to lie in the space that is about to be listed."""
+        region, setting = spec.region, cast(Reports, spec.mechanism.setting)
+        within = plan.is_whole and setting.bounded and VALUES not in region.bounds and not region.exact
+        return within and not self.alone and Sampling().objection(spec) is None
+
+    def _list(self, dispatcher: Dispatcher, plan: _Plan) -> Iterator[Evidence]:
+        sample_first = self._samples_first(dispatcher.spec, plan)
+        scan = scan_for(dispatcher.spec.property)
+        largest = [each for each in plan.sizes if each.counts][-1:] if plan.is_whole else []
+        counted = largest[0] if largest and scan is not None and scan.counts_profiles else None
+        for size in plan.sizes:
+            gathered: list[Evidence] = []
+            if sample_first and size.total > _QUICK:
+                sample_first = False
+                gathered = list(_quick_sample(dispatcher))
+                yield from gathered
+            if not any(each.settles for each in gathered):
+                gathered = []
+                for evidence in _search(dispatcher, size, counting=False):
+                    gathered.append(evidence)
+                    yield evidence
+            if size is counted and (share := _manipulability(size, gathered)):
+                yield Evidence(manipulability=share)
+                counted = None
+            if any(each.settles or each.cut_short for each in gathered):
+                last = gathered[-1]
+                if last.witness and not last.error and counted and dispatcher.budget.statistics:
+                    yield _count_manipulable(dispatcher, counted)
+                return
+
+
+def _quick_sample(dispatcher: Dispatcher) -> Iterator[Evidence]:
+    sample = list(dispatcher.each((run_chunk, -chunk, CHUNK) for chunk in (1, 2)))
+    # Unless they settle it, these cases lie in the space that comes next, and must not be counted twice.
+    for evidence in sample if sample[-1].settles else ():
+        yield attrs.evolve(evidence, method=Sampling.name)
+
+
+def _judge_spaces(dispatcher: Dispatcher, plan: _Plan) -> Iterator[Evidence]:
+    every_size = dispatcher.spec.property.every_size
+    sizes = plan.sizes if every_size else [each for each in plan.sizes if each.counts][-1:]
+    yield from dispatcher.each((judge_whole, each.size) for each in sizes)
+    if not every_size:
+        yield Evidence(remarks=("judged at that size alone",))
+
+
+def _search(dispatcher: Dispatcher, size: SizePlan, counting: bool) -> Iterator[Evidence]:
+    """The evidence of one size, until it is settled, or plainly cannot be finished in time."""
+    has_table = scan_for(dispatcher.spec.property) is not None
+    if has_table and dispatcher.width > 1 and max(size.counts, default=0) > BATCH:
+        replies = (each for frame in range(len(size.counts)) for each in _share(dispatcher, size, frame, counting))
+    else:
+        batches = size.batches(split=not has_table)
+        replies = (each for each in dispatcher.each((search_batch, batch, counting) for batch in batches))
+    started, done = time.monotonic(), 0
+    for evidence in replies:
+        yield evidence
+        if evidence.settles or evidence.cut_short:
+            return
+        done += evidence.undecided + sum(len(coverage.span) for coverage in evidence.coverage)
+        if done and is_hopeless(time.monotonic() - started, done, size.total, dispatcher.seconds_left):
+            yield Evidence(cut_short=True)
+            return
+
+
+def _share(dispatcher: Dispatcher, size: SizePlan, frame: int, counting: bool) -> Iterator[Evidence]:
+    """One frame's table, filled by all the workers."""
+    count, whole = size.counts[frame], Batch(size.size, range(frame, frame + 1))
+    if count <= BATCH:
+        yield dispatcher.one(search_batch, whole, counting)
+        return
+    slices = list(size.slices(frame, max(CHUNK // 2, count // (16 * dispatcher.width))))
+    parts: list[bytes] = []
+    digests: set[str] = set()
+    # The first parts include the start of the workers, and say nothing of the pace.
+    started, warming_up = time.monotonic(), dispatcher.width
+    for evidence in dispatcher.each((fill_part, batch) for batch in slices):
+        if evidence.undecided:
+            yield attrs.evolve(evidence, undecided=count)
+            return
+        yield attrs.evolve(evidence, cut_short=False)
+        if evidence.data is not None:
+            parts.append(evidence.data)
+            digests.update(coverage.listing for coverage in evidence.coverage)
+        if len(parts) <= warming_up:
+            started = time.monotonic()
+        pace = (time.monotonic() - started, len(parts) - warming_up, len(slices) - warming_up)
+        if evidence.cut_short or is_hopeless(*pace, dispatcher.seconds_left):
+            break
+    if parts:
+        seconds = max(dispatcher.seconds_left, _WINDING_UP_SECONDS)
+        yield dispatcher.one(scan_parts, whole, parts, digests, counting, seconds=seconds)
+    else:
+        yield Evidence(cut_short=True)
+
+
+def _manipulability(size: SizePlan, gathered: list[Evidence]) -> Manipulability | None:
+    """The count of a size's manipulable profiles, if all were looked at."""
+    if sum(len(coverage.span) for each in gathered for coverage in each.coverage) < size.total:
+        return None
+    profiles, count = sum(each.listed for each in gathered), sum(each.manipulable for each in gathered)
+    return Manipulability(size=size.size, profiles=profiles, manipulable=count, share=count / max(1, profiles))
+
+
+def _count_manipulable(dispatcher: Dispatcher, size: SizePlan) -> Evidence:
+    """After a witness: how common the flaw is. None of this is counted as part of the search."""
+    if dispatcher.budget.seconds is None:
+        dispatcher.deadline = min(dispatcher.deadline, time.monotonic() + _COUNTING_SECONDS)
+    gathered = list(_search(dispatcher, size, counting=True))
+    if share := _manipulability(size, gathered):
+        return Evidence(manipulability=share, largest_gain=max(each.largest_gain or 0 for each in gathered))
+    if any(each.error for each in gathered):
+        return Evidence(remarks=(f"the mechanism also fails on a profile of {show_size(size.size)}",))
+    return Evidence(remarks=("the manipulable profiles were not counted: give more time with --seconds",))

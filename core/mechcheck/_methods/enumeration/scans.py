@@ -1,0 +1,198 @@
+"""Fast ways to find a property's violations in a table of outcomes.
+
+Each is registered for the exact class whose definition it implements. A subclass may define something else, so it
+gets none, and is judged case by case.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from mechcheck._base.numbers import tolerance
+from mechcheck._base.values import fingerprint, freeze
+from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.property import Case, Property, has_own_scan
+from mechcheck._methods.enumeration.deviations import Deviations, single_gains
+from mechcheck._methods.enumeration.table import Array, OutcomeTable, Unscannable, distinct_rows
+from mechcheck._model.outcomes import draws
+from mechcheck._properties.incentives import GroupTruthful, NonBossy, Truthful
+from mechcheck._properties.outcomes import IndividuallyRational
+from mechcheck._properties.symmetry import Anonymous, mistreated
+from mechcheck._properties.whole_space import NotObviouslyManipulable
+from mechcheck._workers.heartbeat import HEARTBEAT
+
+Violations = Callable[[Any, OutcomeTable], Iterator[Case]]
+F = TypeVar("F", bound=Violations)
+
+
+class Scan(NamedTuple):
+    """`violations` takes the property and the table."""
+
+    violations: Violations
+    counts_profiles: bool = False
+    """It sets the table's `manipulable`."""
+
+
+_SCANS: dict[type, Scan] = {}
+
+
+def scans(definition: type[Property], counts_profiles: bool = False) -> Callable[[F], F]:
+    """Register a function as the scan of one class of property."""
+
+    def register(violations: F) -> F:
+        _SCANS[definition] = Scan(violations, counts_profiles)
+        return violations
+
+    return register
+
+
+def scan_for(wanted: Property) -> Scan | None:
+    """The scan that implements this very property, if there is one."""
+    return Scan(_own_scan) if has_own_scan(wanted) else _SCANS.get(type(wanted))
+
+
+def _own_scan(wanted: Property, table: OutcomeTable) -> Iterator[Case]:
+    if table.has_gaps:
+        raise Undecided("the property's scan needs an outcome for every profile")
+    return wanted.scan(table)
+
+
+@scans(Truthful, counts_profiles=True)
+def _manipulations(wanted: Truthful, table: OutcomeTable) -> Iterator[Case]:
+    case = single_gains(table, wanted.dominating)
+    if case is not None:
+        yield case
+
+
+@scans(GroupTruthful)
+def _joint_manipulations(wanted: GroupTruthful, table: OutcomeTable) -> Iterator[Case]:
+    for members in wanted.coalitions(len(table.types)):
+        yield from Deviations(table, members, dominating=True, everyone=wanted.everyone).cases()
+
+
+@scans(IndividuallyRational)
+def _regrets(wanted: IndividuallyRational, table: OutcomeTable) -> Iterator[Case]:
+    for agent in range(len(table.types)):
+        for profile in table.representatives(agent):
+            HEARTBEAT.beat()
+            instance = table.instance(profile)
+            if wanted.regret(table.trial.preferences, instance, agent, table.outcome(profile)):
+                yield Case(instance)
+
+
+@scans(NonBossy)
+def _bossy_moves(wanted: NonBossy, table: OutcomeTable) -> Iterator[Case]:
+    for agent in range(len(table.types)):
+        for truth, lie in _quiet_moves(table, agent):
+            case = Case(table.instance(truth), table.instance(lie), (agent,))
+            if wanted.bossed(table.trial, case, table.outcome(truth), table.outcome(lie)) is not None:
+                yield case
+
+
+def _quiet_moves(table: OutcomeTable, agent: int) -> Iterator[tuple[int, int]]:
+    """For each two outcomes that her listed types cannot tell apart: a move of hers from one to the other."""
+    view = table.view(agent)
+    if table.trial.preferences.uses_decimals:
+        raise Unscannable
+    own = view.classes.copy()
+    if view.noise is not None:
+        grain = 100 * tolerance(float(abs(view.worths).max()) or 1.0)
+        own = distinct_rows(np.round(view.worths.swapaxes(0, 1) / grain + 0.123))[1][own]
+    own[len(table.outcomes)] = -1
+    seen: set[tuple[int, int]] = set()
+    for profiles in table.menus([agent]):
+        outcomes = table.ids[profiles]
+        ordered = np.take_along_axis(outcomes, np.lexsort((outcomes, own[outcomes]), axis=1), axis=1)
+        quiet = (own[ordered[:, 1:]] == own[ordered[:, :-1]]) & (ordered[:, 1:] != ordered[:, :-1])
+        rows = np.flatnonzero(quiet.any(axis=1))
+        for row in rows[np.sort(distinct_rows(ordered[rows])[0])] if len(rows) else ():
+            HEARTBEAT.beat()
+            reached = dict(zip(outcomes[row, ::-1].tolist(), profiles[row, ::-1].tolist(), strict=True))
+            for pair in itertools.combinations(sorted(reached), 2):
+                if own[pair[0]] == own[pair[1]] and pair not in seen:
+                    seen.add(pair)
+                    yield min(reached[each] for each in pair), max(reached[each] for each in pair)
+
+
+@scans(Anonymous)
+def _mistreatments(wanted: Anonymous, table: OutcomeTable) -> Iterator[Case]:
+    preferences = table.trial.preferences
+    for first, second in itertools.combinations(range(len(table.types)), 2):
+        if preferences.ranks.alike(table.frame, first, second):
+            for profile, image in _exchanges(table, first, second):
+                instance = table.instance(profile)
+                outcomes = table.outcome(profile), table.outcome(image)
+                if mistreated(preferences, instance, (first, second), *outcomes) is not None:
+                    yield Case(instance, agents=(first, second))
+
+
+def _places_among(table: OutcomeTable, agent: int, other: int) -> Array:
+    """For each type of one agent, its place among another's types, or -1."""
+    exact = {fingerprint(type_): place for place, type_ in enumerate(table.types[other])}
+    equal = table.index.places[other]
+    return np.array([exact.get(fingerprint(type_), equal.get(freeze(type_), -1)) for type_ in table.types[agent]])
+
+
+def _exchanges(table: OutcomeTable, first: int, second: int) -> Iterator[tuple[int, int]]:
+    """A profile and its image, for each way in which exchanging two agents' reports can matter to someone."""
+    forth, back = _places_among(table, first, second), _places_among(table, second, first)
+    for profiles in table.blocks():
+        one, two = table.type_at(first, profiles), table.type_at(second, profiles)
+        valid = (forth[one] >= 0) & (back[two] >= 0)
+        profiles, one, two = profiles[valid], one[valid], two[valid]
+        images = profiles + (back[two] - one) * table.strides[first] + (forth[one] - two) * table.strides[second]
+        present = table.present(table.ids[images])
+        profiles, images = profiles[present], images[present]
+        for agent in range(len(table.types)) if len(profiles) else ():
+            heir = {first: second, second: first}.get(agent, agent)
+            before = table.view(agent).classes[table.ids[profiles]]
+            after = table.view(heir).classes[table.ids[images]]
+            rows = np.sort(distinct_rows(np.stack([table.type_at(agent, profiles), before, after], axis=1))[0])
+            yield from zip(profiles[rows].tolist(), images[rows].tolist(), strict=True)
+
+
+@scans(NotObviouslyManipulable)
+def _obvious_manipulations(wanted: NotObviouslyManipulable, table: OutcomeTable) -> Iterator[Case]:
+    preferences = table.trial.preferences
+    for agent, own in enumerate(table.types):
+        view = table.view(agent)
+        reached = np.zeros((len(own), len(view.prospects)), bool)
+        for profiles in table.blocks():
+            reached[table.type_at(agent, profiles), view.classes[table.ids[profiles]]] = True
+        ranges = [[view.prospects[kind] for kind in np.flatnonzero(row)] for row in reached]
+        possible = reached.any(axis=1)
+        for truth in np.flatnonzero(possible).tolist():
+            instance = table.instance(truth * table.strides[agent])
+            promising = possible
+            if not preferences.by_dominance(*view.prospects):
+                worths = view.worths[truth, :, 0]
+                worst = np.where(reached, worths, worths.max()).min(axis=1)
+                best = np.where(reached, worths, worths.min()).max(axis=1)
+                promising = possible & ((worst > worst[truth]) | (best > best[truth]))
+            for report in np.flatnonzero(promising).tolist():
+                if found := wanted.obvious(preferences, instance, agent, ranges[truth], ranges[report]):
+                    yield _obvious_case(table, agent, truth, report, found)
+
+
+def _obvious_case(table: OutcomeTable, agent: int, truth: int, report: int, found: Any) -> Case:
+    """The profile that shows the point: the truth's worst case, or the lie's best."""
+    extreme, now, then, _ = found
+    shown, goal = (truth, now) if extreme == "worst" else (report, then)
+    stride = table.strides[agent]
+    others = table.offsets([other for other in range(len(table.types)) if other != agent])
+
+    def possible_with(own: int) -> list[int]:
+        bases: list[int] = others[table.present(table.ids[others + own * stride])].tolist()
+        return bases
+
+    def shows_goal(base: int) -> bool:
+        return fingerprint(goal) in map(fingerprint, draws(table.prospect(agent, base + shown * stride)))
+
+    base = next(filter(shows_goal, possible_with(shown)), possible_with(shown)[0])
+    # A domain may not allow the same others beside both reports.
+    honest, lying = (
+        (base if base in possible_with(own) else possible_with(own)[0]) + own * stride for own in (truth, report)
+    )
+    return Case(table.instance(honest), table.instance(lying), (agent,), table.size)

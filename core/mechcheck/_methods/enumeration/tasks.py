@@ -1,0 +1,192 @@
+"""Inside a worker: judging every case of some frames, and saying exactly which those were."""
+
+import pickle
+import random
+from collections.abc import Mapping
+
+import cloudpickle
+
+from mechcheck._engine.determinism import random_state
+from mechcheck._engine.evidence import Coverage
+from mechcheck._engine.task import Tally, wind_up
+from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.property import Case, PropertyKind, judge, kind_of
+from mechcheck._judge.skipping import Skipped
+from mechcheck._judge.spec import AuditSpec
+from mechcheck._judge.trial import Trial
+from mechcheck._methods.enumeration.filling import ABSENT, Filled, fill, joined
+from mechcheck._methods.enumeration.plan import Batch, Listing
+from mechcheck._methods.enumeration.scans import Scan, scan_for
+from mechcheck._methods.enumeration.table import OutcomeTable, Unscannable
+from mechcheck._model.instance import Instance
+from mechcheck._model.profiles import ProfileIndex
+
+_MOST_RERUNS = 1000
+_PROFILES_FOR_EACH_RERUN = 50
+_SECONDS_FOR_A_PARTIAL_TABLE = 1.0
+
+_last_listing: tuple[AuditSpec, Listing] | None = None
+
+
+def _listing(trial: Trial, size: Mapping[str, int]) -> Listing:
+    """The tasks of one size come one after another, so its listing is kept."""
+    global _last_listing
+    if _last_listing is None or _last_listing[0] is not trial.question or _last_listing[1].size != size:
+        _last_listing = (trial.question, Listing(trial.space, size))
+    return _last_listing[1]
+
+
+def _cover(tally: Tally, listing: Listing, kind: PropertyKind | None, frame: int, profiles: range) -> None:
+    start, stop = (listing.starts[frame] + end for end in (profiles.start, profiles.stop))
+    if tally.coverage and tally.coverage[-1].span.stop == start:
+        start = tally.coverage.pop().span.start
+    span = range(start, stop)
+    tally.coverage.append(Coverage(listing.size, kind, span, listing.starts[-1], listing.digest, listing.all_facts))
+
+
+def _rerun_some(trial: Trial, table: OutcomeTable, filled: Filled) -> None:
+    count = len(filled.ids)
+    few = min(_MOST_RERUNS, count // _PROFILES_FOR_EACH_RERUN + 1)
+    if count < table.index.count and not filled.used_randomness:
+        return
+    for profile in range(count) if filled.used_randomness else random.Random(count).sample(range(count), few):
+        if filled.ids[profile] != ABSENT:
+            trial.rerun(table.instance(profile), table.outcome(profile))
+
+
+def _scan(trial: Trial, tally: Tally, scan: Scan, listing: Listing, frame: int, filled: Filled) -> Case | None:
+    """Look for a violation in a frame's table. One that was cut short can show a violation, but covers nothing."""
+    wanted, instance = trial.question.property, listing.frames[frame]
+    index = listing.index(frame)
+    is_whole = len(filled.ids) == index.count
+    if not is_whole:
+        tally.cut_short = True
+        if kind_of(wanted) == "space":
+            return None
+        wind_up(_SECONDS_FOR_A_PARTIAL_TABLE)
+    case = None
+    if filled.judged:
+        table = OutcomeTable(trial, instance, listing.size, index, filled)
+        _rerun_some(trial, table, filled)
+        case = next(scan.violations(wanted, table), None)
+        tally.compared = tally.compared or table.has_misreport()
+        tally.manipulable += table.manipulable or 0
+    tally.listed += filled.judged
+    if is_whole:
+        _cover(tally, listing, kind_of(wanted), frame, range(index.count))
+    return case
+
+
+def _violation_at(trial: Trial, tally: Tally, instance: Instance, index: ProfileIndex) -> Case | None:
+    """Judge each case at one instance. It counts as listed if the mechanism gave some outcome."""
+    before = trial.answered
+    found = None
+    for case in trial.question.property.cases(trial, instance, index.types):
+        answered = trial.answered
+        try:
+            finding = judge(trial, case)
+        except Skipped:
+            continue
+        tally.compared |= trial.answered - answered > 1
+        if finding is not None:
+            found = case
+            break
+    if trial.answered == before:
+        trial.run(instance)
+    tally.listed += 1
+    return found
+
+
+def _judge_each(trial: Trial, tally: Tally, listing: Listing, frame: int, span: range | None) -> Case | None:
+    """By the property's own definition, with no table."""
+    index = listing.index(frame)
+    span, state = span or range(index.count), random_state()
+    for place, instance in enumerate(map(listing.frames[frame].with_types, index.profiles(span))):
+        skipped = trial.skipped
+        try:
+            case = _violation_at(trial, tally, instance, index)
+            if place % _PROFILES_FOR_EACH_RERUN in (0, 49) or (place % 5 == 0 and random_state() != state):
+                trial.rerun(instance, trial.run(instance))
+        except Undecided as why:
+            tally.undecide(1, why)
+            continue
+        except Skipped:
+            # Each profile counts once, however many cases it is part of.
+            trial.skipped = min(trial.skipped, skipped + 1)
+            continue
+        trial.skipped = skipped
+        if case is not None:
+            if place == len(span) - 1:
+                _cover(tally, listing, kind_of(trial.question.property), frame, span)
+            return case
+    _cover(tally, listing, kind_of(trial.question.property), frame, span)
+    return None
+
+
+def _search_frame(
+    trial: Trial, tally: Tally, listing: Listing, frame: int, batch: Batch, filled: Filled | None = None
+) -> Case | None:
+    scan = scan_for(trial.question.property)
+    if scan is None:
+        return _judge_each(trial, tally, listing, frame, batch.profiles)
+    try:
+        if filled is None:
+            index = listing.index(frame)
+            filled = fill(trial, listing.frames[frame], index, range(index.count))
+        return _scan(trial, tally, scan, listing, frame, filled)
+    except Unscannable:
+        return _judge_each(trial, tally, listing, frame, None)
+    except Undecided as why:
+        tally.undecide(listing.starts[frame + 1] - listing.starts[frame], why)
+        return None
+
+
+def search_batch(trial: Trial, tally: Tally, batch: Batch, counting: bool) -> Case | None:
+    """The first violation in a batch. When `counting`, go through all of it and return none."""
+    listing = _listing(trial, batch.size)
+    _cover(tally, listing, kind_of(trial.question.property), 0, range(0))
+    for frame in range(len(listing.frames))[batch.frames.start : batch.frames.stop]:
+        case = _search_frame(trial, tally, listing, frame, batch)
+        if case is not None and not counting:
+            return case
+        if tally.cut_short:
+            break
+    return None
+
+
+def fill_part(trial: Trial, tally: Tally, batch: Batch) -> None:
+    """A part of a table that several workers share. It covers nothing yet, but shows how this process lists."""
+    assert batch.profiles is not None
+    listing = _listing(trial, batch.size)
+    _cover(tally, listing, kind_of(trial.question.property), 0, range(0))
+    frame = batch.frames.start
+    filled = fill(trial, listing.frames[frame], listing.index(frame), batch.profiles)
+    tally.cut_short = len(filled.ids) < len(batch.profiles)
+    tally.data = cloudpickle.dumps(filled)
+
+
+def scan_parts(
+    trial: Trial, tally: Tally, batch: Batch, parts: list[bytes], digests: set[str], counting: bool
+) -> Case | None:
+    """Look through a table that several workers filled, unless they numbered its profiles differently."""
+    listing = _listing(trial, batch.size)
+    _cover(tally, listing, kind_of(trial.question.property), 0, range(0))
+    if digests != {listing.digest}:
+        return None
+    case = _search_frame(trial, tally, listing, batch.frames.start, batch, joined(map(pickle.loads, parts)))
+    return None if counting else case
+
+
+def judge_whole(trial: Trial, tally: Tally, size: Mapping[str, int]) -> Case | None:
+    """For a property that is a fact about all the profiles of one size together."""
+    listing = _listing(trial, size)
+    finding = None
+    if listing.frames:
+        admitted = (instance for frame in listing.frames for instance in trial.profiles(frame, size, {}))
+        first = next(admitted, None)
+        if first is not None:
+            case = Case(first, size=size)
+            finding = judge(trial, case)
+            tally.listed += 1 + sum(1 for _ in admitted)
+    _cover(tally, listing, "space", 0, range(listing.starts[-1]))
+    return case if finding else None

@@ -1,0 +1,88 @@
+"""Judging a property at one given instance."""
+
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from mechcheck._engine.dispatch import Dispatcher
+from mechcheck._engine.evidence import GIVEN, Coverage, Evidence, Part
+from mechcheck._engine.method import Method
+from mechcheck._engine.task import Tally
+from mechcheck._judge.property import Case, judge, kind_of
+from mechcheck._judge.trial import Trial
+from mechcheck._methods.sampling.method import chunks
+from mechcheck._model.instance import Instance
+from mechcheck._workers.heartbeat import HEARTBEAT
+
+_WORK = 15_000_000
+"""The usual budget in calls times agents, since a call takes longer with more agents."""
+_MOST_CHANGES = 5000
+_MOST_RIVALS_OF_A_RUN = 20_000
+
+
+def given(trial: Trial) -> Instance:
+    """The instance of an audit on a file."""
+    assert trial.question.instance is not None
+    return trial.question.instance
+
+
+def affordable_cases(dispatcher: Dispatcher) -> int:
+    """The budget on a file: the user's, or less than usual where the instance is large."""
+    budget, instance = dispatcher.budget, dispatcher.spec.instance
+    assert instance is not None
+    return budget.cases if budget.strict else min(budget.cases, max(50, _WORK // max(1, len(instance.agents))))
+
+
+def _judge_given(trial: Trial, tally: Tally) -> Case | None:
+    case = Case(given(trial))
+    trial.rerun(case.instance, trial.run(case.instance))
+    answered = trial.answered
+    finding = judge(trial, case)
+    tally.listed, tally.compared = 1, trial.answered - answered > 1
+    tally.coverage.append(Coverage(GIVEN, kind_of(trial.question.property)))
+    return case if finding else None
+
+
+class GivenInstance(Method):
+    """For a property that one call of `judge` settles at an instance."""
+
+    def scope(self, trial: Trial) -> list[Part]:
+        return [GIVEN]
+
+    def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
+        yield dispatcher.one(_judge_given)
+        yield Evidence(remarks=("the outcome on this instance",))
+
+
+class ChangedReports(Method):
+    """For any other property: a sample of cases that start from the instance."""
+
+    def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
+        cases = affordable_cases(dispatcher)
+        yield from dispatcher.each(chunks(cases if dispatcher.budget.strict else min(cases, _MOST_CHANGES)))
+        tried = sum(each.sampled for each in dispatcher.earlier)
+        yield Evidence(remarks=(f"{tried:,} changes of the reports in this instance",))
+
+
+def _assess(trial: Trial, tally: Tally, outcome: Any, seconds: float) -> Case | None:
+    trial.preferences.most_outcomes = _MOST_RIVALS_OF_A_RUN
+    HEARTBEAT.deadline = time.monotonic() + seconds
+    finding = trial.question.property.assess(trial, given(trial), outcome)
+    tally.listed = 1
+    tally.coverage.append(Coverage(GIVEN, "outcome"))
+    return Case(given(trial)) if finding else None
+
+
+class GivenOutcome(Method):
+    """For `run`: a property of one outcome, judged of the outcome in hand, within a few seconds."""
+
+    def __init__(self, outcome: Any, seconds: float) -> None:
+        super().__init__()
+        self.outcome, self.seconds = outcome, seconds
+
+    def scope(self, trial: Trial) -> list[Part]:
+        return [GIVEN]
+
+    def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
+        yield dispatcher.one(_assess, self.outcome, self.seconds)
+        yield Evidence(remarks=("this outcome",))

@@ -1,0 +1,190 @@
+"""What each agent of one instance could gain, if the others' reports stay as they are."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from mechcheck._base.numbers import Number, exceeds
+from mechcheck._engine.dispatch import Dispatcher
+from mechcheck._engine.evidence import Coverage, Evidence, Part
+from mechcheck._engine.method import Method
+from mechcheck._engine.task import Tally, wind_up
+from mechcheck._judge.menu import Menu, Offer
+from mechcheck._judge.property import Case
+from mechcheck._judge.trial import Trial
+from mechcheck._methods.one_instance import affordable_cases, given
+from mechcheck._methods.sampling.landmarks import landmarks
+from mechcheck._model.result import Regret
+from mechcheck._properties.incentives import Truthful
+from mechcheck._types.dice import Dice
+from mechcheck._workers.heartbeat import OutOfTime
+
+_FEWEST_PROBES, _MOST_PROBES = 8, 600
+_ROUNDS = 12
+_WINDING_UP_SECONDS = 1.0
+
+
+class _Found(NamedTuple):
+    regret: Regret
+    counts: bool
+    """It is above the claim's epsilon."""
+    report: Any
+    """Her best report, in a form that any process can read."""
+
+
+def _agents(trial: Trial) -> Sequence[int]:
+    asked = trial.question.agent
+    return range(len(given(trial).agents)) if asked is None else [asked]
+
+
+def _cover(tally: Tally, agent: int) -> None:
+    tally.coverage.append(Coverage({"agent": agent}, "related"))
+
+
+def _headroom(trial: Trial, agent: int, prospect: Any) -> Number | None:
+    """How far a prospect is from the best that she could get, if that is known."""
+    instance, preferences = given(trial), trial.preferences
+    best = preferences.ranks.best_worth(instance, agent, instance.types[agent])
+    if best is None:
+        return None
+    worth = preferences.value(instance, agent, instance.types[agent], prospect)
+    return best - worth if exceeds(best, worth) else 0
+
+
+def _survey(trial: Trial, tally: Tally) -> None:
+    """Cover those who have their best, and leave the rest in the tally, those with the most to gain first."""
+    instance = given(trial)
+    honest = trial.run(instance)
+    trial.rerun(instance, honest)
+    room = {a: _headroom(trial, a, trial.preferences.prospect(instance, a, honest)) for a in _agents(trial)}
+    for agent in room:
+        if room[agent] == 0:
+            _cover(tally, agent)
+    tally.data = sorted((agent for agent in room if room[agent] != 0), key=lambda agent: -(room[agent] or 0))
+    # The truth alone says nothing of those who might gain.
+    tally.listed = 0 if tally.data else 1
+
+
+def _best(trial: Trial, menu: Menu) -> tuple[Offer, Number]:
+    pays = trial.question.property.pays
+    gains = [(offer, change.up) for offer, change in menu.changes(menu.truth, menu.distinct()) if pays(change)]
+    return max(gains, key=lambda pair: pair[1], default=(menu.truth, 0))
+
+
+def _explore(trial: Trial, menu: Menu, probes: int, listable: int) -> bool:
+    """Fill a menu. True if every report was tried."""
+    if menu.types.count is not None and menu.types.count <= listable:
+        for type_ in menu.types:
+            menu.ask(type_)
+        return True
+    menu.probe(menu.truth.report, max(min(probes, _FEWEST_PROBES), probes // 2))
+    for _ in range(_ROUNDS):
+        left = probes + 1 - len(menu.offers)
+        best = _best(trial, menu)[0]
+        if left <= 0 or _headroom(trial, menu.agent, best.prospect) == 0:
+            break
+        menu.bisect(min(left // 3, 40))
+        menu.probe(best.report, max(1, left // 3))
+    return False
+
+
+def _regrets(trial: Trial, tally: Tally, agents: list[int], probes: int, listable: int) -> None:
+    """Leave in the tally each agent's regret and her best report, from all that was tried before the cap."""
+    instance, marks = given(trial), landmarks(trial.question.mechanism.function)
+    honest, tally.data = trial.run(instance), {}
+    for agent in agents:
+        menu = Menu(trial, instance, agent, honest, Dice.seeded((trial.question.seed, agent), marks))
+        try:
+            tried_all = _explore(trial, menu, probes, listable)
+        except OutOfTime:
+            tried_all, tally.cut_short = False, True
+            wind_up(_WINDING_UP_SECONDS)
+        offer, gain = _best(trial, menu)
+        tried = len(menu.offers) - 1
+        if gain:
+            # A regret is a finding in its own right, so it is confirmed as a witness is.
+            trial.rerun(instance.with_report(agent, offer.report), offer.outcome)
+        if tried or tried_all:
+            exact = tried_all or _headroom(trial, agent, offer.prospect) == 0
+            misreport = trial.setting.show_type(instance, agent, offer.report) if gain else None
+            counts = trial.preferences.is_above_epsilon(instance, gain)
+            regret = Regret(regret=gain, misreport=misreport, exact=exact, tried=tried)
+            tally.data[agent] = _Found(regret, counts, menu.types.write(offer.report) if counts else None)
+            tally.sampled += tried
+            tally.compared |= tried > 0
+            if exact and not counts:
+                _cover(tally, agent)
+        if tally.cut_short:
+            return
+
+
+def _misreport(trial: Trial, tally: Tally, agent: int, written: Any) -> Case:
+    instance = given(trial)
+    return Case(instance, instance.with_report(agent, trial.reports(instance, agent).read(written)), (agent,))
+
+
+class Regrets(Method):
+    """Truthfulness on a file, agent by agent."""
+
+    SERVES = (Truthful,)
+    """The exact classes whose definition it implements."""
+
+    def scope(self, trial: Trial) -> list[Part]:
+        return [{"agent": agent} for agent in _agents(trial)]
+
+    def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
+        assert dispatcher.spec.instance is not None
+        names, asked = dispatcher.spec.instance.agents, dispatcher.spec.agent
+        survey = dispatcher.one(_survey)
+        yield survey
+        hopeful: list[int] | None = survey.data
+        if hopeful is None:
+            return
+        content = Regret(regret=0, exact=True)
+        regrets = [content if asked in (None, agent) else Regret() for agent in range(len(names))]
+        for agent in hopeful:
+            regrets[agent] = Regret()
+        manipulations: dict[int, Any] = {}
+        for evidence in dispatcher.each(_jobs(dispatcher, hopeful)):
+            yield evidence
+            for agent, found in (evidence.data or {}).items():
+                regrets[agent] = found.regret
+                if found.counts:
+                    manipulations[agent] = found.report
+        searched = [regrets[agent] for agent in hopeful]
+        yield Evidence(
+            listed=int(any(each.regret is not None for each in searched)),
+            regrets=dict(zip(names, regrets, strict=True)),
+            remarks=_remarks(searched, len(names) if asked is None else 1),
+        )
+        if manipulations and not any(each.settles for each in dispatcher.earlier):
+            top = max(manipulations, key=lambda agent: regrets[agent].regret or 0)
+            seconds = max(dispatcher.seconds_left, _WINDING_UP_SECONDS)
+            cut_short = any(each.cut_short for each in dispatcher.earlier)
+            yield dispatcher.one(_misreport, top, manipulations[top], seconds=seconds)
+            remarks = ("the time cap cut the search short",) if cut_short else ()
+            yield Evidence(largest_gain=regrets[top].regret, remarks=remarks)
+
+
+def _jobs(dispatcher: Dispatcher, hopeful: list[int]) -> Iterator[Any]:
+    """Share the budget among as many of the hopeful as can each get a fair search."""
+    instance, cases = dispatcher.spec.instance, affordable_cases(dispatcher)
+    assert instance is not None
+    each = max(min(_FEWEST_PROBES, cases), cases // max(1, len(hopeful)))
+    cells = max(1, len(instance.agents)) * max(1, len(instance.options))
+    usual = _MOST_PROBES if dispatcher.spec.agent is not None else min(_MOST_PROBES, max(60, 40_000 // cells))
+    probes = each if dispatcher.budget.strict else min(each, usual)
+    chosen = hopeful[: max(1, cases // probes)]
+    step = max(1, 200 // probes)
+    return ((_regrets, chosen[start : start + step], probes, each) for start in range(0, len(chosen), step))
+
+
+def _remarks(hopeful: list[Regret], agents: int) -> tuple[str, ...]:
+    unsearched = sum(each.regret is None for each in hopeful)
+    which = "every misreport that could pay" if all(each.exact for each in hopeful) else "misreports"
+    tried = sum(each.tried for each in hopeful)
+    remarks = [f"{which} of {len(hopeful) - unsearched:,} of {agents:,} agents ({tried:,} tried)"]
+    if agents > len(hopeful):
+        remarks.append(f"{agents - len(hopeful):,} already have their best")
+    if unsearched:
+        remarks.append(f"{unsearched:,} not searched (raise --cases, or name one with --agent)")
+    return (*remarks, "the given reports are taken as true")

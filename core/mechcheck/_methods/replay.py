@@ -1,0 +1,39 @@
+"""Judging a saved witness again."""
+
+from collections.abc import Iterator
+
+from mechcheck._engine.dispatch import Dispatcher
+from mechcheck._engine.evidence import Evidence
+from mechcheck._engine.method import Method
+from mechcheck._engine.task import Tally
+from mechcheck._engine.witness import case_of
+from mechcheck._judge.property import Case, hunt, judge, kind_of
+from mechcheck._judge.trial import Trial
+from mechcheck._model.result import Witness
+from mechcheck._types.dice import Dice
+
+
+def _again(trial: Trial, tally: Tally, witness: Witness, was_error: bool) -> Case | None:
+    if not was_error:
+        trial.preferences.unit = witness.unit
+    case = case_of(trial.setting, witness)
+    trial.rerun(case.instance, trial.run(case.instance))
+    tally.sampled, tally.compared = 1, True
+    if not was_error:
+        return case if judge(trial, case) else None
+    # The failure may have been a utility's or a checker's, which only the property calls.
+    return None if kind_of(trial.question.property) == "space" else hunt(trial, case.instance, Dice.seeded(0))
+
+
+class Replay(Method):
+    """It can refute again, or fail again. It never verifies."""
+
+    def __init__(self, witness: Witness, was_error: bool) -> None:
+        super().__init__()
+        self.witness, self.was_error = witness, was_error
+
+    def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
+        evidence = dispatcher.one(_again, self.witness, self.was_error)
+        yield evidence
+        remark = "the saved witness" if evidence.settles else "the saved witness, which no longer shows a violation"
+        yield Evidence(remarks=(remark,))

@@ -1,0 +1,101 @@
+"""Hunting for a violation among generated instances, and the searches that plugins add."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from mechcheck._base.culprits import calls_into
+from mechcheck._base.registry import Kind
+from mechcheck._engine.task import Tally
+from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.property import Case, hunt
+from mechcheck._judge.skipping import Skipped
+from mechcheck._judge.trial import Trial
+from mechcheck._methods.sampling.landmarks import landmarks
+from mechcheck._types.dice import Dice
+from mechcheck._workers.heartbeat import OutOfTime
+
+_ROUNDS_BETWEEN_RERUNS = 5
+
+
+class Hunt:
+    """A search's view of one audit. The core judges, shrinks and confirms whatever the search proposes."""
+
+    def __init__(self, trial: Trial, tally: Tally, label: object, cases: int) -> None:
+        self.setting, self.region, self.seed = trial.space.setting, trial.region, trial.question.seed
+        self.dice = Dice.seeded((self.seed, label), landmarks(trial.question.mechanism.function))
+        self._trial, self._tally, self._left = trial, tally, cases
+        self._rounds = 0
+        self._case: Case | None = None
+
+    def generate(self, dice: Dice) -> Any:
+        """An instance of the region, made with these dice."""
+        return self._trial.space.generate(dice)
+
+    def propose(self, instance: Any) -> bool:
+        """Look for a violation at and near an instance. False means stop: one is found, or the budget is spent."""
+        if self._case is None and self._left > 0:
+            if self._trial.space.holds(instance):
+                self._case = self._examine(instance)
+            else:
+                self._left -= 1
+        return self._case is None and self._left > 0
+
+    def remark(self, text: str) -> None:
+        """Add a phrase to the result's account of what was searched."""
+        self._trial.remarks[text] = None
+
+    def _examine(self, instance: Any) -> Case | None:
+        trial, tally = self._trial, self._tally
+        self._rounds += 1
+        calls, answered, case = trial.calls, trial.answered, None
+        try:
+            if self._rounds % _ROUNDS_BETWEEN_RERUNS == 1:
+                trial.rerun(instance, trial.run(instance))
+                calls, answered = trial.calls, trial.answered
+            case = hunt(trial, instance, self.dice)
+        except Undecided as why:
+            tally.undecide(1, why)
+            answered = trial.answered
+        except Skipped:
+            pass
+        finally:
+            self._left -= max(1, trial.calls - calls)
+        tally.sampled += trial.answered - answered
+        tally.compared |= trial.answered - answered > 1
+        return case
+
+
+class Search(ABC):
+    """A source of instances, which a plugin offers. Set `name`, and write `find`."""
+
+    name: str
+
+    @abstractmethod
+    def find(self, hunt: Hunt) -> None:
+        """Call `hunt.propose` with instances, until it returns False or there are no more."""
+
+
+SEARCHES: Kind[Search] = Kind("search", "mechcheck_searches", Search)
+
+
+@calls_into("a plugin's search")
+def run_search(trial: Trial, tally: Tally, place: int, cases: int) -> Case | None:
+    """One of the searches that plugins offer."""
+    search: Search = trial.question.searches[place]
+    view = Hunt(trial, tally, search.name, cases)
+    search.find(view)
+    return view._case
+
+
+def run_chunk(trial: Trial, tally: Tally, chunk: int, cases: int) -> Case | None:
+    """A seeded chunk of generated instances. It goes on after a manipulation, to see how large gains get."""
+    view = Hunt(trial, tally, chunk, cases)
+    first = None
+    try:
+        while view._left > 0 and (first is None or trial.largest_gain is not None):
+            case = view._examine(trial.question.instance or view.generate(view.dice))
+            first = first or case
+    except OutOfTime:
+        if first is None:
+            raise
+    return first

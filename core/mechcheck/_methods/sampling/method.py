@@ -1,0 +1,44 @@
+"""The order of a sample: the searches of plugins, then seeded chunks of generated instances."""
+
+from collections.abc import Iterator
+
+from mechcheck._engine.dispatch import Dispatcher, Job
+from mechcheck._engine.evidence import Evidence
+from mechcheck._engine.method import Method
+from mechcheck._judge.property import kind_of
+from mechcheck._judge.spec import AuditSpec
+from mechcheck._methods.sampling.hunt import run_chunk, run_search
+
+CHUNK = 500
+
+_PLUGGED_SHARE = 0.15
+
+
+def chunks(cases: int) -> Iterator[Job]:
+    """Jobs that sample this many cases between them. Each has its own seed, so any worker may take it."""
+    cases = max(1, cases)
+    for number, start in enumerate(range(0, cases, CHUNK)):
+        yield run_chunk, number, min(CHUNK, cases - start)
+
+
+class Sampling(Method):
+    """It can refute, and never verifies."""
+
+    name = "sampling"
+
+    def objection(self, spec: AuditSpec) -> str | None:
+        if kind_of(spec.property) == "space":
+            return f"{spec.property.name} speaks of a whole space, and a sample cannot judge it"
+        return None
+
+    def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
+        cases = dispatcher.budget.cases
+        share = max(1, int(cases * _PLUGGED_SHARE))
+        for evidence in dispatcher.each((run_search, place, share) for place in range(len(dispatcher.spec.searches))):
+            yield evidence
+            if evidence.settles:
+                return
+        # Small sizes count against the budget. An attempt at a whole space, which may be far larger, does not.
+        listed = sum(each.listed for each in dispatcher.earlier)
+        spent = sum(each.sampled for each in dispatcher.earlier) + (listed if listed <= cases / 2 else 0)
+        yield from dispatcher.each(chunks(cases - spent))

@@ -1,0 +1,90 @@
+"""The results of `check` as blocks: what needs attention, and then mechanisms by properties."""
+
+from collections.abc import Sequence
+
+from mechcheck._io.results import results_document
+from mechcheck._model.result import ResultData, Suite, as_declared
+from mechcheck._report.blocks import Block, Heading, Line, TableBlock
+from mechcheck._report.forms import Presentation
+from mechcheck._report.results import claims_table, stories, verdict_line
+
+_NOT_APPLICABLE = Line("n/a", "quiet")
+
+
+def _cell(lines: list[Line]) -> Line:
+    """A property may be claimed more than once, in several domains."""
+    tones = [line.tone for line in lines] or ["plain"]
+    return Line(" / ".join(dict.fromkeys(line.text for line in lines)), "bad" if "bad" in tones else tones[0])
+
+
+def _matrices(results: Sequence[ResultData], suite: Suite) -> list[Block]:
+    """For each setting, its mechanisms by their properties."""
+    entries = [(each.setting, each.mechanism, each.property, verdict_line(each)) for each in results]
+    entries += [(e["setting"], e["mechanism"], e["property"], _NOT_APPLICABLE) for e in suite.not_applicable]
+    settings: dict[str, dict[str, dict[str, list[Line]]]] = {}
+    for setting, mechanism, name, line in entries:
+        # The same properties were asked of all, unless the mechanisms' own claims were judged.
+        rows = settings.setdefault(setting if suite.of_claims else "mechanism", {})
+        rows.setdefault(mechanism, {}).setdefault(name, []).append(line)
+    blocks: list[Block] = []
+    for corner, rows in settings.items():
+        columns = list(dict.fromkeys(name for row in rows.values() for name in row))
+        cells = [[name, *(_cell(row.get(column, [])) for column in columns)] for name, row in rows.items()]
+        blocks.append(TableBlock([corner, *columns], cells, whole=True, splits=True))
+    return blocks
+
+
+def _needs_attention(result: ResultData, suite: Suite) -> bool:
+    if suite.of_claims:
+        return not as_declared(result)
+    return result.verdict == "error" or (result.verdict == "refuted" and result.expected == "holds")
+
+
+def _tally(results: Sequence[ResultData], suite: Suite) -> Heading:
+    if suite.interrupted:
+        return Heading(f"Interrupted, after {len(results)} claims were begun", "bad")
+    if not suite.of_claims:
+        refuted = sum(result.verdict == "refuted" for result in results)
+        return Heading(f"{refuted} of {len(results)} are refuted")
+    if faults := sum(not as_declared(result) for result in results):
+        return Heading(f"{faults} of {len(results)} claims are not as declared", "bad")
+    return Heading(
+        f"All {len(results)} claims are as declared" if len(results) > 1 else "The claim is as declared", "good"
+    )
+
+
+def _warnings(suite: Suite) -> list[Block]:
+    blocks: list[Block] = [
+        Line(f"Warning: the setting {name} breaks its own contract: {fault}.", "known")
+        for name, faults in suite.setting_faults.items()
+        for fault in faults
+    ]
+    reasons = dict.fromkeys(entry["reason"] for entry in suite.not_applicable)
+    return blocks + [Line(f"n/a: {reason}.", "quiet") for reason in reasons]
+
+
+def suite_presentation(
+    results: Sequence[ResultData], suite: Suite, replay: str | None = None, tracebacks: bool = False
+) -> Presentation:
+    """What `check` shows and saves. A saved document also has every other witness, and what was searched."""
+    urgent = [result for result in results if _needs_attention(result, suite)]
+    others = [result for result in results if result.witness is not None and not _needs_attention(result, suite)]
+
+    def blocks(form: str) -> list[Block]:
+        ending, summary = [_tally(results, suite)], [*_matrices(results, suite), *_warnings(suite)]
+        if suite.broken_plugins and suite.of_claims:
+            ending.append(
+                Heading(f"The check fails, since a plugin is broken: {', '.join(suite.broken_plugins)}", "bad")
+            )
+        if form in ("terminal", "notebook"):
+            return [*stories(urgent, replay, tracebacks, form), *summary, *ending]
+        details = stories([*urgent, *others], replay, tracebacks, form)
+        return [*ending, *summary, *details, Heading("What was searched"), claims_table(results)]
+
+    document = results_document(
+        results,
+        broken_plugins=suite.broken_plugins,
+        setting_faults=suite.setting_faults,
+        not_applicable=suite.not_applicable,
+    )
+    return Presentation(document, blocks, claims_table(results))

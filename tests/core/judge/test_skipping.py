@@ -1,0 +1,70 @@
+"""Assumptions, and crashes that a search is told to go past."""
+
+import json
+
+import pytest
+
+import mechcheck as mc
+from zoo.entry import sale, vickrey
+
+
+def without_ties(bids):
+    try:
+        mc.assume(len(set(bids)) == len(bids))
+    except Exception:
+        return 0, -9
+    return vickrey(bids)
+
+
+@pytest.mark.parametrize("wanted", ["truthful", "individually-rational", "group-truthful", "anonymous"])
+def test_verified_speaks_of_the_rest_and_says_so(wanted):
+    result = mc.audit(mc.mechanism(sale(range(4)))(without_ties), wanted)
+    assert (result.verdict, result.cases, result.scope.skipped_cases) == ("verified", 24, 40)
+    assert "only of the rest" in result.scope.text
+
+
+def test_a_sample_skips_lies_too():
+    result = mc.audit(mc.mechanism(sale(range(10**6)))(without_ties), cases=1000)
+    assert (result.verdict, result.scope.skipped_cases > 0) == ("unrefuted", True)
+
+
+def test_a_skip_prevents_verified_for_a_whole_space():
+    assert mc.audit(mc.mechanism(sale(range(4)))(without_ties), "not-obviously-manipulable").verdict == "unrefuted"
+
+
+@pytest.mark.parametrize(
+    ("kept", "cause"), [(lambda bids: False, "no case was judged"), (lambda bids: len(set(bids)) == 1, "no misreport")]
+)
+def test_assuming_too_much_is_an_error(kept, cause):
+    result = mc.audit(mc.mechanism(sale(range(4)))(lambda bids: mc.assume(kept(bids)) or vickrey(bids)))
+    assert (result.verdict, cause in result.error) == ("error", True)
+
+
+def test_outside_a_search_an_assumption_refuses_the_input():
+    with pytest.raises(mc.InputError, match="outside the mechanism's domain"):
+        mc.run(mc.mechanism(sale(range(4)))(lambda bids: mc.assume(False)), (1, 1, 1))
+
+
+def fragile(price):
+    def rule(bids):
+        if 0 in bids:
+            json.loads("{")
+        return vickrey(bids)[0], price(bids) + 0 // (len(set(bids)) - 1)
+
+    return rule
+
+
+@pytest.mark.parametrize("types", [range(5), range(10**6)], ids=str)
+def test_keep_going_finds_the_flaw_behind_a_crash(types):
+    mechanism = mc.mechanism(sale(types))(fragile(max))
+    assert mc.audit(mechanism).verdict == "error"
+    assert mc.audit(mechanism, keep_going=True).verdict == "refuted"
+
+
+@pytest.mark.parametrize("types", [range(5), range(10**6)], ids=str)
+def test_each_crash_is_told_once_with_its_smallest_input(types):
+    result = mc.audit(mc.mechanism(sale(types))(fragile(lambda bids: sorted(bids)[-2])), keep_going=True, cases=2000)
+    assert (result.verdict, [each.instance["types"] for each in result.crashes]) == ("error", [[0, 0, 0], [1, 1, 1]])
+    assert (str(result).count("JSONDecodeError"), str(result).count("ZeroDivisionError")) == (1, 1)
+    assert "test_skipping.py, line" in result.error and "json/decoder.py, line" in result.error
+    assert "raw_decode" in result.witness.traceback

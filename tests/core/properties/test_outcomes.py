@@ -1,0 +1,49 @@
+import pytest
+
+import mechcheck as mc
+from mechcheck.extend import find_mechanisms
+from zoo.entry import sale, vickrey
+
+
+def test_those_who_can_stay_out_are_judged_though_the_first_cannot():
+    setting = sale(range(3), range(1, 4), outside=lambda agent, value: None if agent == 0 else 0)
+    charges = [
+        mc.mechanism(setting)(lambda bids, pick=pick: (pick(len(bids)), 9)) for pick in (lambda n: 0, lambda n: n - 1)
+    ]
+    assert [mc.audit(each, "individually-rational").verdict for each in charges] == ["verified", "refuted"]
+
+
+@pytest.mark.parametrize("wanted", ["optimal", "pareto-efficient"])
+def test_an_outcome_off_the_list_refutes_only_feasibility(wanted):
+    mechanism = mc.mechanism(sale(range(4), 2, outcomes=[(0, 0), (1, 0)]))(vickrey)
+    result = mc.audit(mechanism, wanted)
+    assert (result.verdict, "not in the setting's list" in result.error, "value=" in result.error) == (
+        "error",
+        True,
+        True,
+    )
+    assert mc.audit(mechanism, "feasible").verdict == "refuted"
+
+
+def test_an_oracle_does_not_take_a_users_checker_for_a_namesake():
+    def anything(party, outcome):
+        return None
+
+    verdicts = []
+    for anything.__name__ in ("stable", "harmless"):
+        claim = mc.claim("optimal", among=mc.checker(anything))
+        verdicts.append(mc.audit("gasp-max", claim, cases=300).verdict)
+    assert verdicts == ["refuted", "refuted"]
+
+
+def test_a_large_file_of_decimals_measures_its_values_once(monkeypatch):
+    from mechcheck._judge import preferences
+    from mechcheck._properties.outcomes import EnvyFree
+
+    values = [[round(37.4 + 0.1 * ((person * 7 + slot) % 13), 1) for slot in range(4)] for person in range(200)]
+    instance, measured = mc.instance("slots", values=values, capacity=30), []
+    setting = find_mechanisms("imppress")[0].setting
+    outcome = setting.accept(instance, find_mechanisms("imppress")[0](instance))
+    monkeypatch.setattr(preferences, "magnitude", lambda *given: measured.append(given) or 40.0)
+    assert EnvyFree().examine(preferences.Preferences(setting), instance, outcome) is None
+    assert len(measured) < 20 * len(values)
