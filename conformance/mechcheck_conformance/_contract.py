@@ -18,7 +18,7 @@ class Contract(Property):
     """A mechanism is a function of its input, and its witnesses can be saved."""
 
     name = "contract"
-    gloss = "the same answer twice, the input unchanged, and an instance that survives JSON"
+    gloss = "the same answer twice and under any hash seed, the input unchanged, and an instance that survives JSON"
     costly = spot_check = True
 
     def _alters_input(self, trial: Trial, instance: Instance) -> bool:
@@ -40,7 +40,8 @@ class Contract(Property):
 
     def judge(self, trial: Trial, case: Case) -> Finding | None:
         instance = case.instance
-        trial.rerun(instance, trial.run(instance))
+        outcome = trial.run(instance)
+        trial.rerun(instance, outcome)
         if self._alters_input(trial, instance):
             return Finding("The mechanism changes its input. It must work on a copy.")
         try:
@@ -49,6 +50,10 @@ class Contract(Property):
             return Finding(f"The instance does not survive JSON: {error}.")
         if freeze(_views(copy.with_types(copy.types))) != freeze(_views(instance.with_types(instance.types))):
             return Finding("The instance does not survive JSON: it is read back as another.")
+        if answers := trial.hash_dependence(instance, outcome):
+            return Finding(
+                f"The answer depends on Python's hash seed: it is {answers}. Sort a set before relying on its order."
+            )
         return None
 
 

@@ -95,6 +95,7 @@ class HypothesisSearch(Search):
         try:
             scripts = self._corpus(hunt)
         except _UnknownVersion:
+            hunt.remark("the Hypothesis search was left out, as it cannot be repeated with this version of Hypothesis")
             return
         for script in scripts:
             if not hunt.propose(hunt.generate(_dice_from(script))):

@@ -35,7 +35,7 @@ def test_a_failure_is_an_error_with_its_instance(cli, write, statement, cause, t
 
 def test_a_hang_is_an_error_with_its_instance(cli, write):
     result = cli(f"audit {with_flaw(write, 'time.sleep(100)')} --seconds 1 --json").result
-    assert "hung (flawed.py, line 22)" in result["error"]
+    assert "the mechanism hung (flawed.py, line 22)" in result["error"]
     assert result["witness"]["instance"]["types"] == [7, 3, 0]
 
 
