@@ -7,7 +7,7 @@ from mechcheck._base.hooks import hookimpl
 from mechcheck._judge.axiom import axiom
 from mechcheck._judge.outcome_property import checker
 from mechcheck._judge.skipping import assume
-from mechcheck._model.custom import setting
+from mechcheck._model.describing import setting
 from mechcheck._model.mechanism import Mechanism, claim, mechanism
 from mechcheck._model.outcomes import Lottery, NoneExists, Unfinished
 from mechcheck._types.ranges import integers, reals

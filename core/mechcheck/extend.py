@@ -15,6 +15,7 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim
 from mechcheck._model.number_field import NumberField
 from mechcheck._model.outcomes import LargeLottery
+from mechcheck._model.payments import Payments
 from mechcheck._model.ranking_field import RankingField
 from mechcheck._model.setting import (
     Chart,
@@ -62,6 +63,7 @@ __all__ = [
     "Opening",
     "OutcomeProperty",
     "Outcomes",
+    "Payments",
     "Property",
     "Ranking",
     "RankingField",

@@ -8,7 +8,19 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 import mechcheck as mc
-from mechcheck.extend import Instance, Number, Objective, Shares, aligned, amount, exact, listed, show_number, total
+from mechcheck.extend import (
+    Instance,
+    Number,
+    Objective,
+    Payments,
+    Shares,
+    aligned,
+    amount,
+    exact,
+    listed,
+    show_number,
+    total,
+)
 
 MOST_VALUE = 1e150
 
@@ -61,8 +73,9 @@ class Scaled(NamedTuple):
         return units / self.scale if self.inexact else Fraction(units, self.scale)
 
 
-class Priced(Shares[InstanceT, Row, Allocation], Objective[InstanceT, Row, Allocation]):
-    transfers = True
+class Priced(
+    Payments[InstanceT, Row, Allocation], Shares[InstanceT, Row, Allocation], Objective[InstanceT, Row, Allocation]
+):
     objective = "welfare"
 
     @abstractmethod
@@ -96,6 +109,12 @@ class Priced(Shares[InstanceT, Row, Allocation], Objective[InstanceT, Row, Alloc
             if load > capacities[option]:
                 return f"{instance.options[option]} goes to {load}, but has room for {capacities[option]}"
         return None
+
+    def payments(self, instance: InstanceT, outcome: Allocation) -> tuple[Number, ...]:
+        return outcome.payments
+
+    def with_payments(self, instance: InstanceT, outcome: Allocation, payments: Sequence[Number]) -> Allocation:
+        return Allocation(outcome.bundles, tuple(payments))
 
     def share(self, instance: InstanceT, agent: int, outcome: Allocation) -> Purchase:
         return outcome.bundles[agent], outcome.payments[agent]

@@ -15,6 +15,7 @@ from mechcheck._judge.property import Case, Finding, judge
 from mechcheck._judge.skipping import OutsideScope, Skipped
 from mechcheck._judge.trial import Failure, Trial
 from mechcheck._model.instance import Instance
+from mechcheck._model.money import MoneySetting
 from mechcheck._model.result import Exhibit, Witness
 from mechcheck._model.setting import Ranks, Reports, Setting
 
@@ -64,7 +65,10 @@ def _table(
             worths = ([preferences.value(instance, a, instance.types[a], each[a]) for each in prospects] for a in shown)
             utilities = [show_apart(*own) for own in worths]
         for place, when in enumerate((" (truth)", " (lie)") if len(outcomes) > 1 else [""] * len(outcomes)):
-            if has_shares(setting):
+            if isinstance(setting, MoneySetting):
+                # Everyone's share holds the same allocation, which is told beside the table.
+                columns["pays" + when] = [setting.show_payment(prospect) for prospect in prospects[place].values()]
+            elif has_shares(setting):
                 shares = prospects[place].items()
                 columns["gets" + when] = [_short(preferences.show(instance, *pair)) for pair in shares]
             if not setting.ordinal:
@@ -75,7 +79,8 @@ def _table(
 def _show_outcomes(trial: Trial, instance: Instance, outcomes: Sequence[Any]) -> list[str]:
     shown = [_short(trial.preferences.show_outcome(instance, outcome)) for outcome in outcomes]
     # The table shows the shares that matter, and the start of a long list adds nothing.
-    return [""] * len(shown) if has_shares(trial.setting) and "…" in "".join(shown) else shown
+    is_in_table = has_shares(trial.setting) and not isinstance(trial.setting, MoneySetting)
+    return [""] * len(shown) if is_in_table and "…" in "".join(shown) else shown
 
 
 def _exhibit(trial: Trial, title: str, instance: Instance, outcome: Any) -> Exhibit:

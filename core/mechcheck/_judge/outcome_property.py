@@ -13,6 +13,7 @@ from mechcheck._judge.property import Case, Finding, Property
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, NoneExists, draws
+from mechcheck._model.payments import Payments
 from mechcheck._types.dice import Dice
 
 _STEPS = 4
@@ -22,6 +23,8 @@ class OutcomeProperty(Property):
     """A property of one outcome. Set `name`, `gloss` and `needs`, and write `violation`."""
 
     kind = "outcome"
+    ignores_payments: bool = False
+    """Whether an outcome has it does not depend on who pays what."""
 
     def violation(self, setting: Any, instance: Any, outcome: Any) -> str | None:
         """Why a definite outcome lacks the property, if it does."""
@@ -84,6 +87,11 @@ def having(preferences: Preferences, instance: Instance, wanted: Iterable[Outcom
     for outcome in preferences.outcomes(instance):
         if not any(each.examine(preferences, instance, outcome) for each in properties):
             yield outcome
+    # With money each allocation was listed with one choice of payments, so those found need not be all.
+    if preferences.setting.offers(Payments):
+        names = [each.name for each in properties if not each.ignores_payments]
+        if names:
+            raise Undecided(f"the outcomes that are {' and '.join(names)} depend on payments, and cannot be listed")
 
 
 def refute_none_exists(trial: Trial, instance: Instance, asked: Iterable[OutcomeProperty]) -> Finding | None:

@@ -16,7 +16,8 @@ from mechcheck._base.numbers import Number, parse_number, total
 from mechcheck._base.values import freeze, is_immutable, show_value
 from mechcheck._model.fields import by_agent, labels, listed, without
 from mechcheck._model.instance import Instance
-from mechcheck._model.setting import Objective, Outcomes, Ranks, Region, Reports, Setting, Size
+from mechcheck._model.prior import Prior, Priors, is_function_of_agent, read_prior
+from mechcheck._model.setting import Moves, Objective, Opening, Outcomes, Region, Shares, Size
 from mechcheck._model.tabular import Tabular
 from mechcheck._tables.table import Table
 from mechcheck._types.base import Types
@@ -24,6 +25,7 @@ from mechcheck._types.dice import Dice
 from mechcheck._types.listed import MOST_LISTED, Listed
 
 _COUNT_NAMES = ("agents", "n")
+_MOST_PRIORS_CHECKED = 10
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -31,26 +33,28 @@ class Profile(Instance):
     parameters: tuple[tuple[str, Any], ...] = ()
 
 
-def _signature(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+def signature(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+    """A function's arguments by name; none, if it does not tell."""
     try:
         return inspect.signature(function).parameters
     except (TypeError, ValueError):
         return {}
 
 
-def _is_strategy(value: Any) -> bool:
+def is_strategy(value: Any) -> bool:
+    """Whether it is a Hypothesis strategy. Asking does not load Hypothesis."""
     strategies = sys.modules.get("hypothesis.strategies")
     return strategies is not None and isinstance(value, strategies.SearchStrategy)
 
 
 def _is_function(value: Any) -> bool:
-    return callable(value) and not isinstance(value, Iterable) and not _is_strategy(value)
+    return callable(value) and not isinstance(value, Iterable) and not is_strategy(value)
 
 
 def _as_types(given: Any) -> Types:
     if isinstance(given, Types):
         return given
-    if _is_strategy(given):
+    if is_strategy(given):
         from mechcheck._types.drawn import from_strategy
 
         return from_strategy(given)
@@ -63,11 +67,15 @@ def _own(value: Any) -> Any:
     return value if is_immutable(value) else copy.deepcopy(value)
 
 
-class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
+class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
+    """It inherits every protocol, and `offers` those for which it was given the facts."""
+
     name = "custom"
     bounded = True
     keeps_parameters = True
     grid = 4
+    plain_objective = "total utility"
+    """The score, unless the user gives one."""
 
     def __init__(
         self,
@@ -79,14 +87,18 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
         score: Callable[..., Any] | None,
         minimize: bool,
         choices: Mapping[str, Any],
+        swap: Callable[..., Any] | None = None,
+        moves: Callable[..., Any] | None = None,
+        prior: Any = None,
     ) -> None:
         self._agents, self._utility, self._outside, self._score = agents, utility, outside, score
+        self._swap, self._moves, self._prior = swap, moves, prior
         self._types: Any = types if _is_function(types) else _as_types(types)
         self._outcomes: Any = outcomes if outcomes is None or _is_function(outcomes) else Listed(outcomes)
         self._choices = {name: _as_types(values) for name, values in choices.items()}
         self._cache: dict[Hashable, Any] = {}
         self.minimize = minimize
-        self.objective = "total utility" if score is None else "cost" if minimize else "score"
+        self.objective = self.plain_objective if score is None else "cost" if minimize else "score"
         self.sizes = {"agents": Size(agents[0], agents[-1], agents[-1])}
         self.parameters = dict.fromkeys(choices, "a public parameter")
 
@@ -104,7 +116,7 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
         """The function, given the parameters that it names."""
         if not frame.parameters:
             return function
-        names = self._cached(id(function), lambda: (function, _signature(function)))[1]
+        names = self._cached(id(function), lambda: (function, signature(function)))[1]
         takes_all = any(p.kind is p.VAR_KEYWORD for p in names.values())
         return partial(function, **{key: value for key, value in frame.parameters if takes_all or key in names})
 
@@ -112,14 +124,15 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
         """The name of the function's first argument that is not a parameter of the setting."""
 
         def find() -> str | None:
-            arguments = _signature(function).values()
+            arguments = signature(function).values()
             free = (p for p in arguments if p.name not in self._choices and p.kind is not p.VAR_KEYWORD)
             return next((p.name for p in free if p.default is p.empty), None)
 
         return self._cached(("first", id(function)), find)  # type: ignore[no-any-return]
 
     def offers(self, protocol: type) -> bool:
-        return self._outcomes is not None if protocol is Outcomes else isinstance(self, protocol)
+        optional: dict[type, Any] = {Outcomes: self._outcomes, Shares: self._swap, Moves: self._moves}
+        return optional[protocol] is not None if protocol in optional else isinstance(self, protocol)
 
     def uses_hypothesis(self) -> bool:
         """Whether Hypothesis builds each type, which takes far longer than most mechanisms do."""
@@ -213,6 +226,39 @@ class CustomSetting(Reports, Ranks, Objective, Outcomes, Tabular):
 
     def outside(self, instance: Profile, agent: int, type_: Any) -> Any:
         return self._bound(self._outside, instance)(agent, type_) if callable(self._outside) else self._outside
+
+    @calls_into("the setting's swap")
+    def swapped(self, instance: Profile, agent: int, other: int, share: Any) -> Any:
+        assert self._swap is not None
+        return self._bound(self._swap, instance)(_own(share), agent, other)
+
+    @calls_into("the setting's moves")
+    def openings(self, instance: Profile, outcome: Any, coalitions: bool) -> Iterator[Opening]:
+        assert self._moves is not None
+        for agent in range(len(instance.agents)):
+            for given in self._bound(self._moves, instance)(_own(outcome), agent):
+                moved = self.accept(instance, given)
+                description = f"bring about {self.show_outcome(instance, moved)}"
+                yield Opening(self.share(instance, agent, moved), description, eligible=[agent])
+
+    @calls_into("the prior")
+    def prior(self, instance: Profile, agent: int) -> Prior | None:
+        if self._prior is None:
+            return None
+
+        def read() -> Prior:
+            given = self._bound(self._prior, instance)(agent) if is_function_of_agent(self._prior) else self._prior
+            return read_prior(given, self.reports(instance, agent, Region()))
+
+        prior: Prior = self._cached(("prior", agent, freeze(instance.parameters)), read)
+        return prior
+
+    def check_prior(self) -> None:
+        """Refuse a wrong prior at once, as far as the first choice of parameters and the first agents show."""
+        if self._prior is not None:
+            frame = next(self.frames({"agents": self._agents[0]}, Region()))
+            for agent in range(min(len(frame.agents), _MOST_PRIORS_CHECKED)):
+                self.prior(frame, agent)
 
     @calls_into("the objective")
     def score(self, instance: Profile, outcome: Any) -> Any:
@@ -310,42 +356,3 @@ def _loose(frozen: Any) -> Any:
     if isinstance(frozen, float):
         return round(frozen, 12) if abs(frozen) > 1e-3 else float(f"{frozen:.9g}")
     return tuple(_loose(item) for item in frozen if item is not list) if isinstance(frozen, tuple) else frozen
-
-
-def setting(
-    *,
-    agents: int | range,
-    types: Any,
-    utility: Callable[..., Any],
-    outcomes: Any = None,
-    outside: Any = 0,
-    maximize: Callable[..., Any] | None = None,
-    minimize: Callable[..., Any] | None = None,
-    parameters: Mapping[str, Any] | None = None,
-    name: str = "custom",
-) -> Setting:
-    """A setting from its agents, their types and `utility(agent, type, outcome)`."""
-    counts = range(agents, agents + 1) if isinstance(agents, int) else agents
-    if not isinstance(counts, range) or not counts or counts.step < 0 or counts[0] < 1:
-        raise InputError(f"agents must be a number or a rising range, from 1 up, not {agents!r}")
-    arguments = _signature(utility).values()
-    positional = [p for p in arguments if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
-    if not callable(utility) or (0 < len(positional) < 3 and all(p.kind is not p.VAR_POSITIONAL for p in arguments)):
-        raise InputError("utility must be a function of three things, as in utility(agent, type, outcome)")
-    if isinstance(types, type) and not isinstance(types, Iterable):
-        raise InputError(f"types must be values, such as range(10), or a Hypothesis strategy, not {types.__name__}")
-    if maximize is not None and minimize is not None:
-        raise InputError("give maximize or minimize, not both")
-    choices = {
-        key: values if _is_strategy(values) or isinstance(values, range | set) else _choices(values, key)
-        for key, values in (parameters or {}).items()
-    }
-    if reserved := choices.keys() & {"types", "agents", "format", "setting"}:
-        raise InputError(f"{min(reserved)!r} is a key of every instance, so a parameter needs another name")
-    made = CustomSetting(counts, types, utility, outcomes, outside, maximize or minimize, minimize is not None, choices)
-    made.name = name
-    return made
-
-
-def _choices(values: Any, key: str) -> list[Any]:
-    return listed(values, key) if isinstance(values, Iterable) and not isinstance(values, str) else [values]

@@ -2,7 +2,7 @@
 
 from mechcheck._base.hooks import hookimpl
 from mechcheck._judge.property import Property
-from mechcheck._properties import incentives, objective, outcomes, stability, symmetry, whole_space
+from mechcheck._properties import budget, incentives, objective, outcomes, stability, symmetry, whole_space
 
 
 @hookimpl
@@ -27,3 +27,9 @@ def mechcheck_properties() -> list[Property]:
         symmetry.Anonymous(),
         whole_space.NonDictatorial(),
     ]
+
+
+@hookimpl(specname="mechcheck_properties", trylast=True)
+def mechcheck_yielding_properties() -> list[Property]:
+    """A user's property of one of these names wins."""
+    return [budget.NO_DEFICIT, budget.BUDGET_BALANCED]

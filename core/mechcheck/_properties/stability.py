@@ -5,6 +5,7 @@ from typing import Any, cast
 from mechcheck._judge.outcome_property import OutcomeProperty, having
 from mechcheck._judge.preferences import Preferences
 from mechcheck._judge.property import Finding
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Moves, Opening, Setting
 from mechcheck._properties.outcomes import FEASIBLE, INDIVIDUALLY_RATIONAL
@@ -22,6 +23,8 @@ class Stability(OutcomeProperty):
         self.name, self.gloss, self.kinds, self.consent = name, gloss, kinds, consent
 
     def objection(self, setting: Setting) -> str | None:
+        if isinstance(setting, CustomSetting) and (self.consent or self.kinds != ("join",)):
+            return "mechcheck.setting knows only moves that need nobody's consent, which is `nash-stable`"
         if "found" in self.kinds and isinstance(setting, Moves) and not setting.coalitions:
             return "groups cannot move together there"
         return super().objection(setting)

@@ -1,0 +1,79 @@
+"""`mechcheck.setting`: checking its keywords, and making the setting that they describe."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from mechcheck._base.errors import InputError
+from mechcheck._model.custom import CustomSetting, is_strategy, signature
+from mechcheck._model.fields import listed
+from mechcheck._model.money import MoneySetting
+from mechcheck._model.setting import Setting
+from mechcheck._types.base import Types
+
+
+def setting(
+    *,
+    agents: int | range,
+    types: Any,
+    utility: Callable[..., Any] | None = None,
+    value: Callable[..., Any] | None = None,
+    outcomes: Any = None,
+    outside: Any = 0,
+    maximize: Callable[..., Any] | None = None,
+    minimize: Callable[..., Any] | None = None,
+    swap: Callable[..., Any] | None = None,
+    moves: Callable[..., Any] | None = None,
+    prior: Any = None,
+    parameters: Mapping[str, Any] | None = None,
+    name: str = "custom",
+) -> Setting:
+    """A setting from its agents, their types and `utility(agent, type, outcome)`.
+
+    With `value(agent, type, allocation)` in its place, the setting has money, and a mechanism returns
+    `(allocation, payments)`. `swap(outcome, agent, other)` exchanges two shares, `moves(outcome, agent)` yields the
+    outcomes that an agent can bring about alone, and `prior` says how likely each type is.
+    """
+    counts = range(agents, agents + 1) if isinstance(agents, int) else agents
+    if not isinstance(counts, range) or not counts or counts.step < 0 or counts[0] < 1:
+        raise InputError(f"agents must be a number or a rising range, from 1 up, not {agents!r}")
+    if utility is not None and value is not None:
+        raise InputError("give utility, or value for a setting with money, but not both")
+    worth = _checked(utility, "utility", "agent, type, outcome") if value is None else value
+    for function, keyword, arguments in (
+        (value, "value", "agent, type, allocation"),
+        (swap, "swap", "outcome, agent, other"),
+        (moves, "moves", "outcome, agent"),
+    ):
+        if function is not None:
+            _checked(function, keyword, arguments)
+    if isinstance(types, type) and not isinstance(types, Iterable):
+        raise InputError(f"types must be values, such as range(10), or a Hypothesis strategy, not {types.__name__}")
+    if maximize is not None and minimize is not None:
+        raise InputError("give maximize or minimize, not both")
+    choices = {key: _choices(values, key) for key, values in (parameters or {}).items()}
+    if reserved := choices.keys() & {"types", "agents", "format", "setting"}:
+        raise InputError(f"{min(reserved)!r} is a key of every instance, so a parameter needs another name")
+    kind = CustomSetting if value is None else MoneySetting
+    score = maximize or minimize
+    made = kind(counts, types, worth, outcomes, outside, score, minimize is not None, choices, swap, moves, prior)
+    made.name = name
+    made.check_prior()
+    return made
+
+
+def _checked(function: Any, keyword: str, arguments: str) -> Callable[..., Any]:
+    """The function, if it can take these arguments."""
+    wanted, taken = len(arguments.split(",")), signature(function).values()
+    positional = [p for p in taken if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    is_short = 0 < len(positional) < wanted and all(p.kind is not p.VAR_POSITIONAL for p in taken)
+    if not callable(function) or is_short:
+        count = {2: "two", 3: "three"}[wanted]
+        raise InputError(f"{keyword} must be a function of {count} things, as in {keyword}({arguments})")
+    checked: Callable[..., Any] = function
+    return checked
+
+
+def _choices(values: Any, key: str) -> Any:
+    if is_strategy(values) or isinstance(values, range | set | Types):
+        return values
+    return listed(values, key) if isinstance(values, Iterable) and not isinstance(values, str) else [values]

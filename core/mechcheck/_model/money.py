@@ -1,0 +1,132 @@
+"""A setting with money, made from a few functions."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence, Set
+from decimal import Decimal, getcontext
+from typing import Any, TypeAlias
+
+from mechcheck._base.culprits import calls_into
+from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import Number, as_number, show_apart, show_number, total
+from mechcheck._base.values import show_value
+from mechcheck._model.custom import CustomSetting, Profile
+from mechcheck._model.outcomes import Lottery
+from mechcheck._model.payments import Payments
+from mechcheck._model.setting import Summary
+
+Deal: TypeAlias = tuple[Any, tuple[Number, ...]]
+"""An allocation, and what each agent pays."""
+
+_DOUBTFUL_DIGITS = 4
+
+
+class _Unpriced(tuple[Any, tuple[Number, ...]]):
+    """A listed allocation as an outcome. Nobody pays, and a report says nothing of that."""
+
+
+def split(instance: Profile, returned: Any) -> tuple[Any, Sequence[Any]]:
+    """The allocation in a mechanism's answer, and one payment for each agent, as they were given."""
+    if not isinstance(returned, tuple | list) or len(returned) != 2:
+        raise InputError(f"with value=, an outcome is (allocation, payments), not {show_value(returned):.100}")
+    allocation, payments = returned
+    count = len(instance.agents)
+    if not isinstance(payments, tuple | list):
+        if isinstance(payments, Mapping) and payments.keys() == set(range(count)):
+            payments = [payments[agent] for agent in range(count)]
+        elif isinstance(payments, Mapping | Set | str) or not hasattr(payments, "__len__"):
+            raise InputError(f"the payments are {show_value(payments):.100}; give a list with one for each agent")
+    if len(payments) != count:
+        raise InputError(f"it has {len(payments)} payments for {count} agents; give one for each, and 0 for none")
+    return allocation, payments
+
+
+def _plain(given: Any) -> Number | None:
+    """A plain number. A `Decimal` that fills its precision has been rounded, and so counts as a float."""
+    if isinstance(given, Decimal) and len(given.as_tuple().digits) >= getcontext().prec - _DOUBTFUL_DIGITS:
+        return float(given)
+    return as_number(given)
+
+
+def _payment(given: Any) -> Number:
+    number = _plain(given)
+    if number is None or number in (math.inf, -math.inf):
+        raise InputError(f"a payment is {show_value(given):.100}, which is not a finite number")
+    return number
+
+
+class MoneySetting(CustomSetting, Payments):
+    """An outcome is a `Deal`. An agent's share is the allocation and her own payment."""
+
+    plain_objective = "total value"
+
+    def value(self, instance: Profile, agent: int, type_: Any, allocation: Any) -> Number:
+        """What an allocation is worth to a type, before she pays."""
+        return super().worth(instance, agent, type_, allocation)
+
+    def allocations(self, instance: Profile) -> Iterator[Any]:
+        """Every feasible allocation."""
+        return super().outcomes(instance)
+
+    def accept(self, instance: Profile, returned: Any) -> Any:
+        allocation, given = split(instance, returned)
+        payments = tuple(payment if type(payment) is int else _payment(payment) for payment in given)
+        if isinstance(allocation, Lottery):
+            return Lottery((self.accept(instance, (drawn, payments)), chance) for drawn, chance in allocation)
+        return super().accept(instance, allocation), payments
+
+    def payments(self, instance: Profile, outcome: Deal) -> Sequence[Number]:
+        return outcome[1]
+
+    def with_payments(self, instance: Profile, outcome: Deal, payments: Sequence[Number]) -> Deal:
+        return outcome[0], tuple(payments)
+
+    def share(self, instance: Profile, agent: int, outcome: Deal) -> tuple[Any, Number]:
+        return outcome[0], outcome[1][agent]
+
+    def worth(self, instance: Profile, agent: int, type_: Any, share: tuple[Any, Number]) -> Number:
+        value = self.value(instance, agent, type_, share[0])
+        # A Decimal cannot be mixed with a fraction or a float, and numpy's small integers overflow.
+        number = value if type(value) is int else _plain(value)
+        return (value if number is None else number) - share[1]
+
+    def swapped(self, instance: Profile, agent: int, other: int, share: tuple[Any, Number]) -> tuple[Any, Number]:
+        return super().swapped(instance, agent, other, share[0]), share[1]
+
+    @calls_into("the objective")
+    def score(self, instance: Profile, outcome: Deal) -> Any:
+        if self._score is not None:
+            return self.apply(self._score, instance, outcome[0])
+        return total(self.value(instance, agent, type_, outcome[0]) for agent, type_ in enumerate(instance.types))
+
+    def outcomes(self, instance: Profile) -> Iterator[Deal]:
+        """Each feasible allocation, with no payments."""
+        nothing = (0,) * len(instance.agents)
+        return (_Unpriced((allocation, nothing)) for allocation in self.allocations(instance))
+
+    def infeasibility(self, instance: Profile, outcome: Deal) -> str | None:
+        return super().infeasibility(instance, outcome[0])
+
+    def show_outcome(self, instance: Profile, outcome: Deal) -> str:
+        allocation = f"allocation {show_value(outcome[0])}"
+        if isinstance(outcome, _Unpriced):
+            return allocation
+        return f"{allocation} with payments ({', '.join(map(show_number, outcome[1]))})"
+
+    def show_share(self, instance: Profile, agent: int, share: tuple[Any, Number]) -> str:
+        return f"allocation {show_value(share[0])}, paying {show_number(share[1])}"
+
+    def show_payment(self, prospect: Any) -> str:
+        """The payment in a share, or the mean of those in a lottery of shares."""
+        chances = list(prospect) if isinstance(prospect, Lottery) else [(prospect, 1)]
+        paid = [(share[1] if isinstance(share, tuple) else 0, chance) for share, chance in chances]
+        mean = show_apart(total(payment * chance for payment, chance in paid))[0]
+        return f"{mean} on average" if len({payment for payment, _ in paid}) > 1 else show_number(paid[0][0])
+
+    def summarize(self, instance: Profile, outcome: Deal) -> Summary:
+        allocation, payments = outcome
+        rows = [
+            [name, show_value(type_), payment]
+            for name, type_, payment in zip(instance.agents, instance.types, payments, strict=True)
+        ]
+        lines = [f"Allocation: {show_value(allocation)}", f"Payments total {show_number(total(payments))}."]
+        return Summary(lines, ["name", "report", "pays"], rows)

@@ -1,0 +1,223 @@
+"""Priors: how likely each type of one agent is. Agents' types are independent."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import RELATIVE_TOLERANCE, as_number, show_number
+from mechcheck._base.values import freeze, show_value
+from mechcheck._model.instance import Instance
+from mechcheck._model.setting import Reports
+from mechcheck._model.space import VALUES, Space
+from mechcheck._types.base import Types
+from mechcheck._types.listed import MOST_LISTED
+from mechcheck._types.numbers import Numbers
+from mechcheck._types.vectors import Vectors
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+_COMPUTED_ERROR = Fraction(1, 10**14)
+"""The relative error of a probability that scipy has computed."""
+
+
+class Prior(ABC):
+    """The distribution of one agent's type."""
+
+    chances: Sequence[tuple[Any, Fraction]] | None = None
+    """Each type of positive probability, with that probability; None if they cannot be listed."""
+
+    @abstractmethod
+    def draw(self, random: "Generator", count: int) -> list[Any]:
+        """Some independent types."""
+
+
+class FinitePrior(Prior):
+    """Listed types, with exact probabilities that add up to 1."""
+
+    chances: Sequence[tuple[Any, Fraction]]
+
+    def __init__(self, chances: Sequence[tuple[Any, Fraction]]) -> None:
+        self.chances = chances
+
+    @cached_property
+    def _weights(self) -> list[float]:
+        return [float(chance) for _, chance in self.chances]
+
+    def draw(self, random: "Generator", count: int) -> list[Any]:
+        places = random.choice(len(self.chances), count, p=self._weights)
+        return [self.chances[place][0] for place in places.tolist()]
+
+
+class NumberPrior(Prior):
+    """Each number of a type is drawn by itself: from a distribution, or for None evenly from its range."""
+
+    def __init__(self, types: Types, distributions: Sequence[Any]) -> None:
+        self.types, self.distributions = types, distributions
+
+    def draw(self, random: "Generator", count: int) -> list[Any]:
+        columns = []
+        for numbers, distribution in zip(ranges_of(self.types) or (), self.distributions, strict=True):
+            low, high = _ends(numbers)
+            if distribution is not None:
+                drawn = distribution.rvs(size=count, random_state=random)
+            elif _is_whole(numbers):
+                drawn = random.integers(int(low), int(high), count, endpoint=True)
+            else:
+                drawn = random.uniform(low, high, count)
+            columns.append(drawn.astype(int if _is_whole(numbers) else float).tolist())
+        return list(zip(*columns, strict=True)) if isinstance(self.types, Vectors) else columns[0]
+
+
+class Priors(Reports):
+    """A setting that may say how likely each type is."""
+
+    @abstractmethod
+    def prior(self, instance: Any, agent: int) -> Prior | None:
+        """The distribution of an agent's type; None for the uniform one."""
+
+
+def prior_of(space: Space, frame: Instance, agent: int, size: Mapping[str, int]) -> Prior | None:
+    """An agent's prior: the stated one, or else the uniform one. None if that has no meaning.
+
+    A setting that can state a prior has the same at every size. In any other, the size's grid of values counts.
+    """
+    types = space.reports(frame, agent)
+    if isinstance(space.setting, Priors):
+        return space.setting.prior(frame, agent) or uniform(types)
+    return uniform(types.grid(size[VALUES]) if VALUES in size else types)
+
+
+def uniform(types: Types) -> Prior | None:
+    """The prior under which all types are equally likely, if there is one."""
+    if types.count is not None and types.count <= MOST_LISTED:
+        chance = Fraction(1, types.count)
+        return FinitePrior([(type_, chance) for type_ in types])
+    ranges = ranges_of(types)
+    if ranges is None or any(math.isinf(end) for numbers in ranges for end in _ends(numbers)):
+        return None
+    return NumberPrior(types, [None] * len(ranges))
+
+
+def ranges_of(types: Types) -> list[Numbers] | None:
+    """The range of each number of a type, if the types are all the combinations of those."""
+    if isinstance(types, Numbers):
+        return [types]
+    if isinstance(types, Vectors) and not types.falling and all(isinstance(part, Numbers) for part in types.parts):
+        return list(types.parts)  # type: ignore[arg-type]
+    return None
+
+
+def _ends(numbers: Numbers) -> tuple[float, float]:
+    low, high = numbers.low, numbers.high
+    return -math.inf if low is None else float(low), math.inf if high is None else float(high)
+
+
+def _is_whole(numbers: Numbers) -> bool:
+    return numbers.kind == "integer"
+
+
+def _is_distribution(given: Any) -> bool:
+    # The family, such as `scipy.stats.uniform`, has these methods too, but is called to freeze it.
+    return hasattr(given, "rvs") and hasattr(given, "support") and not callable(given)
+
+
+def is_function_of_agent(given: Any) -> bool:
+    """Whether `prior=` was given a function, and not a family of distributions."""
+    return callable(given) and not hasattr(given, "rvs")
+
+
+def read_prior(given: Any, types: Types) -> Prior:
+    """The prior over these types that a mapping or scipy's distributions describe."""
+    if isinstance(given, Mapping):
+        return _from_mapping(given, types)
+    several = isinstance(given, tuple | list)
+    if not all(map(_is_distribution, given if several else [given])):
+        raise InputError(
+            "a prior is a mapping from type to probability, or a frozen distribution such as "
+            f"scipy.stats.uniform(0, 1), or a function from the agent's index to either; not {given!r:.80}"
+        )
+    ranges = ranges_of(types)
+    if ranges is not None and not types.has_at_most(MOST_LISTED):
+        distributions = _one_each(given, len(ranges))
+        for numbers, distribution in zip(ranges, distributions, strict=True):
+            _require_within(distribution, numbers)
+        return NumberPrior(types, distributions)
+    if not types.has_at_most(MOST_LISTED):
+        raise InputError("a distribution as the prior needs types that are listed, or mc.reals or mc.integers")
+    return _normalised([(type_, _mass(given, type_)) for type_ in types], inexact=True)
+
+
+def _one_each(given: Any, length: int) -> list[Any]:
+    if not isinstance(given, tuple | list):
+        return [given] * length
+    if len(given) != length:
+        raise InputError(f"the prior has {len(given)} distributions, but a type has {length} numbers")
+    return list(given)
+
+
+def _require_within(distribution: Any, numbers: Numbers) -> None:
+    if _is_whole(numbers) and not hasattr(distribution, "pmf"):
+        raise InputError("the prior is a continuous distribution, but the types are integers")
+    (least, most), (low, high) = distribution.support(), _ends(numbers)
+    if not (low <= least and most <= high):
+        raise InputError(f"the prior runs from {least:g} to {most:g}, but the types only from {low:g} to {high:g}")
+
+
+def _mass(given: Any, type_: Any) -> Fraction:
+    """The probability of a listed type, under a discrete distribution for each of its numbers."""
+    numbers = type_ if isinstance(type_, tuple | list) else (type_,)
+    mass = Fraction(1)
+    for number, distribution in zip(numbers, _one_each(given, len(numbers)), strict=True):
+        if not hasattr(distribution, "pmf"):
+            raise InputError("the prior is a continuous distribution, but the types are listed; use mc.reals")
+        if as_number(number) is None:
+            raise InputError(f"the prior is a distribution of numbers, but one type is {show_value(type_)}")
+        computed = Fraction(float(distribution.pmf(float(number))))
+        mass *= _simplest_between(computed * (1 - _COMPUTED_ERROR), computed * (1 + _COMPUTED_ERROR))
+    return mass
+
+
+def _from_mapping(given: Mapping[Any, Any], types: Types) -> Prior:
+    chances = {}
+    for key, value in given.items():
+        type_, chance = types.read(key), as_number(value)
+        if types.decidable and not types.allows(type_):
+            raise InputError(f"the prior has the type {show_value(key)}, which the setting does not allow")
+        if chance is None or not 0 <= chance < math.inf:
+            raise InputError(f"in the prior, the probability of {show_value(key)} is {value!r}")
+        chances[freeze(type_)] = (type_, simplest_fraction(chance) if isinstance(chance, float) else Fraction(chance))
+    inexact = any(isinstance(as_number(value), float) for value in given.values())
+    return _normalised(list(chances.values()), inexact)
+
+
+def _normalised(chances: Sequence[tuple[Any, Fraction]], inexact: bool) -> Prior:
+    """Floats that were computed, such as 1 - 0.7, may miss a total of 1 by their rounding, and by no more."""
+    mass = sum((chance for _, chance in chances), Fraction(0))
+    if abs(mass - 1) > (RELATIVE_TOLERANCE if inexact else 0):
+        raise InputError(f"the prior's probabilities of the setting's types add up to {show_number(mass)}, not 1")
+    return FinitePrior([(type_, chance / mass) for type_, chance in chances if chance])
+
+
+def simplest_fraction(value: float) -> Fraction:
+    """The simplest fraction that rounds to a float of 0 or more.
+
+    >>> simplest_fraction(1 / 3), simplest_fraction(0.15)
+    (Fraction(1, 3), Fraction(3, 20))
+    """
+    if value == 0:
+        return Fraction(0)
+    below, above = (Fraction(math.nextafter(value, end)) for end in (0, math.inf))
+    return _simplest_between((below + Fraction(value)) / 2, (Fraction(value) + above) / 2)
+
+
+def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction of least denominator in a closed interval, by continued fractions."""
+    if math.ceil(low) <= high:
+        return Fraction(math.ceil(low))
+    whole = math.floor(low)
+    return whole + 1 / _simplest_between(1 / (high - whole), 1 / (low - whole))

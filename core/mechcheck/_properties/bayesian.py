@@ -1,0 +1,163 @@
+"""Properties of what an agent expects, when she knows her own type and only the prior of the others'."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from mechcheck._base.errors import NotApplicable
+from mechcheck._base.numbers import Number, show_apart, show_number, total
+from mechcheck._base.values import freeze
+from mechcheck._judge.preferences import OUT
+from mechcheck._judge.property import Case, Finding, Property
+from mechcheck._judge.trial import Trial
+from mechcheck._model.instance import Instance
+from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
+from mechcheck._model.payments import Payments
+from mechcheck._model.prior import prior_of
+from mechcheck._model.setting import Ranks, Reports, Setting, who
+from mechcheck._properties.outcomes import INDIVIDUALLY_RATIONAL
+from mechcheck._properties.wording import sentence
+
+_MOST_TERMS = 8
+
+
+def finite_prior(trial: Trial, frame: Instance, agent: int, size: Mapping[str, int]) -> Sequence[tuple[Any, Fraction]]:
+    """An agent's types of positive probability, with those probabilities."""
+    prior = prior_of(trial.space, frame, agent, size)
+    if prior is None or prior.chances is None:
+        raise NotApplicable(
+            f"{trial.question.property.name} needs a finite prior: list the types, or give prior= as a mapping"
+        )
+    return prior.chances
+
+
+def _beliefs(trial: Trial, instance: Instance, agent: int, size: Mapping[str, int]) -> Iterator[tuple[Any, Fraction]]:
+    """Each profile in which the agent keeps her report, with its probability."""
+    priors = [
+        [(own, Fraction(1))] if other == agent else finite_prior(trial, instance, other, size)
+        for other, own in enumerate(instance.types)
+    ]
+    for drawn in itertools.product(*priors):
+        types, chances = zip(*drawn, strict=True)
+        yield instance.with_types(types), Fraction(math.prod(chances))
+
+
+class _Expectation:
+    """What one report holds for an agent. A profile without an outcome raises `Skipped`, so nothing is concluded."""
+
+    def __init__(self, trial: Trial, reported: Instance, agent: int, size: Mapping[str, int]) -> None:
+        self.preferences, self.frame, self.agent = trial.preferences, reported, agent
+        self.outcomes = [(trial.run(profile), chance) for profile, chance in _beliefs(trial, reported, agent, size)]
+        self.prospect = Lottery(
+            (self.preferences.prospect(reported, agent, outcome), chance) for outcome, chance in self.outcomes
+        )
+
+    def utility(self, type_: Any) -> Number:
+        return self.preferences.value(self.frame, self.agent, type_, self.prospect)
+
+    def _payment(self, outcome: Any) -> Number | None:
+        setting = self.preferences.setting
+        if isinstance(outcome, Lottery):
+            return self._mean_payment(list(outcome))
+        if not isinstance(setting, Payments) or isinstance(outcome, NoneExists | LargeLottery):
+            return None
+        return setting.payments(self.frame, outcome)[self.agent]
+
+    def _mean_payment(self, outcomes: Sequence[tuple[Any, Number]]) -> Number | None:
+        terms = []
+        for outcome, chance in outcomes:
+            if (payment := self._payment(outcome)) is None:
+                return None
+            terms.append(chance * payment)
+        return total(terms)
+
+    def show(self, type_: Any, utility: str) -> str:
+        """The expectation, and what it is made of."""
+        if self.preferences.ranks.ordinal:
+            return f"({self.preferences.show(self.frame, self.agent, self.prospect)})"
+        worths = Lottery(
+            (self.preferences.value(self.frame, self.agent, type_, share), chance) for share, chance in self.prospect
+        )
+        terms = [f"{show_apart(worth)[0]} with chance {show_number(chance)}" for worth, chance in sorted(worths)]
+        details = [", ".join(terms)] if 1 < len(terms) <= _MOST_TERMS else []
+        if (payment := self._mean_payment(self.outcomes)) is not None:
+            value, paid = show_apart(self.utility(type_) + payment, payment)
+            details.append(f"a value of {value} less a payment of {paid}")
+        return f"a utility of {utility}" + (f" ({'; '.join(details)})" if details else "")
+
+
+class _Interim(Property):
+    """A case is one agent's type at one size. The others' types in it only serve as an example."""
+
+    needs = (Ranks, Reports)
+    kind = "space"
+    every_size = True
+    takes_epsilon = True
+
+    def _is_possible(self, trial: Trial, case: Case, size: Mapping[str, int]) -> bool:
+        """Whether the agent of the case can have her type, and not merely report it."""
+        (agent,) = case.agents
+        possible = (freeze(type_) for type_, _ in finite_prior(trial, case.instance, agent, size))
+        return freeze(case.instance.types[agent]) in possible
+
+    def _opening(self, trial: Trial, instance: Instance, agent: int) -> str:
+        truth = trial.setting.show_type(instance, agent, instance.types[agent])
+        return f"{sentence(who(instance, agent))}'s true type is {truth}. Over the others' types, she expects"
+
+
+class BayesianTruthful(_Interim):
+    name = "bayesian-truthful"
+    gloss = "nobody expects to gain by misreporting, if the others tell the truth"
+    about_reports = True
+
+    def judge(self, trial: Trial, case: Case) -> Finding | None:
+        if case.reported is None or case.size is None or len(case.agents) != 1:
+            return None
+        if not self._is_possible(trial, case, case.size):
+            return None
+        preferences, instance, agent = trial.preferences, case.instance, case.agents[0]
+        truth, report = instance.types[agent], case.reported.types[agent]
+        honest = _Expectation(trial, instance, agent, case.size)
+        lying = _Expectation(trial, instance.with_report(agent, report), agent, case.size)
+        gain = preferences.weigh(instance, agent, truth, honest.prospect, lying.prospect, [report]).up
+        if not gain:
+            return None
+        now, then = show_apart(honest.utility(truth), lying.utility(truth))
+        story = (
+            f"{self._opening(trial, instance, agent)} {honest.show(truth, now)} if she tells the truth, and "
+            f"{lying.show(truth, then)} if she reports {trial.setting.show_type(instance, agent, report)}: "
+            f"a gain of {preferences.show_gain(gain, honest.prospect)}. The table is one of those profiles."
+        )
+        return Finding(story, case.agents, gain)
+
+
+class InterimRational(_Interim):
+    name = "interim-rational"
+    gloss = "nobody who knows only her own type would rather stay out"
+
+    def objection(self, setting: Setting) -> str | None:
+        return super().objection(setting) or INDIVIDUALLY_RATIONAL.objection(setting)
+
+    def judge(self, trial: Trial, case: Case) -> Finding | None:
+        if case.size is None or len(case.agents) != 1 or not self._is_possible(trial, case, case.size):
+            return None
+        preferences, instance, agent = trial.preferences, case.instance, case.agents[0]
+        truth = instance.types[agent]
+        if preferences.ranks.outside(instance, agent, truth) is None:
+            return None
+        honest = _Expectation(trial, instance, agent, case.size)
+        loss = preferences.weigh(instance, agent, truth, honest.prospect, OUT).up
+        if not loss:
+            return None
+        now = show_apart(honest.utility(truth), preferences.value(instance, agent, truth, OUT))[0]
+        story = (
+            f"{self._opening(trial, instance, agent)} {honest.show(truth, now)}, and would gain "
+            f"{preferences.show_gain(loss, honest.prospect)} by staying out. The table is one of those profiles."
+        )
+        return Finding(story, case.agents, loss)
+
+
+BAYESIAN_TRUTHFUL = BayesianTruthful()
+INTERIM_RATIONAL = InterimRational()
