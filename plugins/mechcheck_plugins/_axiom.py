@@ -34,8 +34,8 @@ class Axiom(OutcomeProperty, Generic[InstanceT, OutcomeT]):
     def objection(self, setting: Setting) -> str | None:
         return None if isinstance(setting, self.home) else f"it belongs to the setting {self.home.name}"
 
-    def flaw(self, scale: Any, instance: Any, outcome: Any) -> Finding | None:
-        if fault := scale.setting.infeasibility(instance, outcome):
+    def flaw(self, preferences: Any, instance: Any, outcome: Any) -> Finding | None:
+        if fault := preferences.setting.infeasibility(instance, outcome):
             return Finding(f"The outcome is infeasible: {fault}.")
         found = self.breach(instance, outcome)
         return None if found is None else Finding(found[0], tuple(found[1][:_MOST_NAMED]))

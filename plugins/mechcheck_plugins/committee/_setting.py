@@ -254,12 +254,13 @@ class Committee(
         return Summary(lines, columns, [row[: len(columns)] for row in rows], chart)
 
     def frames(self, size: Mapping[str, int], region: Region) -> Iterator[Election]:
-        voters, options = people(size["agents"]), letters(size["options"])
-        seats = whole(region.parameters.get("seats", size["seats"]), "seats", 1)
+        voters, options, seats = people(size["agents"]), letters(size["options"]), size["seats"]
+        if seats > len(options) or seats != whole(region.parameters.get("seats", seats), "seats", 1):
+            return
         with_seats, with_costs = _kinds(region)
-        if with_seats and seats <= len(options):
+        if with_seats:
             yield _for_seats(voters, options, seats)
-        if with_costs and seats <= len(options):
+        if with_costs:
             for budget in (2 * seats - 1, 2 * seats):
                 for prices in itertools.product((1, 2), repeat=len(options)):
                     yield _for_budget(voters, options, prices, budget)

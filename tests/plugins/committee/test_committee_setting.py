@@ -54,3 +54,10 @@ def test_a_function_gets_costs_only_if_it_asks():
 def test_no_rule_is_both_representative_and_truthful(cli):
     proof = cli("prove committee jr truthful --size voters=3 --size options=4 --size seats=3 --json").json
     assert (proof["answer"], proof["profiles"]) == ("impossible", 16**3)
+
+
+def test_seats_may_be_set_as_a_parameter(cli):
+    proof = cli("prove committee ejr --size voters=1 --size options=4 --set seats=3 --json").json
+    assert (proof["answer"], proof["size"]["seats"]) == ("possible", 3)
+    result = cli("audit pav --property ejr --size voters=1 --size options=4 --set seats=3 --json").result
+    assert (result["verdict"], result["cases"]) == ("verified", 2**3 + 2**4)

@@ -76,6 +76,17 @@ def fixed(bundles):
     return mc.mechanism("goods", name="fixed")(lambda estate: bundles)
 
 
+@pytest.mark.parametrize(
+    ("ratio", "verdict"),
+    [(None, "refuted"), (1.3, "refuted"), (Fraction(4, 3), "verified"), (4 / 3, "verified"), (lambda _: 2, "verified")],
+)
+def test_three_quarters_of_a_maximin_share(ratio, verdict):
+    estate = mc.instance("goods", {"Ana": {"a": 3, "b": 1, "c": 4}, "Bo": {"c": 1}})
+    result = mc.audit(fixed({"Ana": "a", "Bo": ["b", "c"]}), mc.claim("maximin-share", ratio=ratio), instance=estate)
+    assert result.verdict == verdict
+    assert verdict == "verified" or "Her maximin share is 4" in result.witness.reason
+
+
 def test_what_floats_lose_is_no_unfairness_but_integers_are_exact():
     def verdict(large, small):
         estate = mc.instance("goods", {"Ana": {"a": large, "b": large, "c": small}, "Bo": {}})
