@@ -173,6 +173,23 @@ def numbers_in(value: Any, depth: int = 8) -> Iterator[Number]:
         yield from numbers_in(state, depth - 1)
 
 
+def leaves(value: Any, depth: int = 8) -> Iterator[Any]:
+    """The innermost parts of a value, in order. A set has no order, so it is one part."""
+    if type(value) in _ATOMS or depth == 0:
+        yield value
+    elif _is_numpy(value):
+        yield from leaves(_from_numpy(value), depth)
+    elif isinstance(value, Mapping):
+        yield from leaves(list(value.items()), depth)
+    elif isinstance(value, tuple | list) or (hasattr(value, "__frozen__") and hasattr(value, "__iter__")):
+        for item in value:
+            yield from leaves(item, depth - 1)
+    elif not _is_pandas(value) and (state := _state(value)) is not None:
+        yield from leaves(list(state.values()), depth)
+    else:
+        yield value
+
+
 def magnitude(value: Any, floats_only: bool = False) -> float:
     """The size of the largest finite number inside a value."""
     sizes = (abs(as_float(n)) for n in numbers_in(value) if not floats_only or isinstance(n, float))

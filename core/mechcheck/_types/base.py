@@ -1,11 +1,21 @@
 """The interface of a set of types."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
 from mechcheck._base.values import to_exact
 from mechcheck._types.dice import Dice
+
+
+def _renumbered(value: Any, change: Callable[[Any], Any]) -> Any:
+    kind = type(value)
+    if kind in (int, float, Fraction):
+        return change(value)
+    if kind in (tuple, list):
+        return kind(_renumbered(item, change) for item in value)
+    return {key: _renumbered(item, change) for key, item in value.items()} if kind is dict else value
 
 
 class Types(ABC):
@@ -49,6 +59,14 @@ class Types(ABC):
     def simpler(self, type_: Any) -> Iterable[Any]:
         """Strictly simpler types, the simplest first."""
         return ()
+
+    def matching(self, wanted: Any, like: Any) -> Any | None:
+        """The type that equals `wanted`, a rearrangement of the type `like`, if one is known."""
+        return None
+
+    def renumbered(self, type_: Any, change: Callable[[Any], Any]) -> Any:
+        """A type with each of its numbers changed. The result alone may be no type, so ask `allows`."""
+        return _renumbered(type_, change)
 
     def write(self, type_: Any) -> Any:
         """Data from which `read` recovers the type."""

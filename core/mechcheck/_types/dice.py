@@ -14,12 +14,13 @@ class Dice:
     """Every choice comes from `below(n)`, a whole number from 0 to n - 1, where 0 is the simplest choice.
 
     `landmarks` are numbers worth trying. `mood` holds choices that last for one instance, so that its
-    agents' types resemble each other.
+    agents' types resemble each other. With `dense`, sizes are a little above the smallest, and lists are full.
     """
 
-    def __init__(self, below: Callable[[int], int], landmarks: Sequence[Number] = ()) -> None:
+    def __init__(self, below: Callable[[int], int], landmarks: Sequence[Number] = (), dense: bool = False) -> None:
         self.below = below
         self.landmarks = landmarks
+        self.dense = dense
         self.mood: dict[object, object] = {}
 
     @classmethod
@@ -63,7 +64,12 @@ class Dice:
         """Mostly small, but of every order of magnitude up to `high`, and sometimes `high` itself."""
         if high <= low:
             return high
+        if self.dense:
+            return min(high, low + (self.choice((2, 2, 3, 3, 4)) if self.chance(0.85) else self.integer(5, 14)))
         kind = self.below(20)
+        if kind == 17 and (marks := [mark for mark in self.landmarks if low + 4 < mark <= high + 3]):
+            # A size may be an index among those allowed, and so a little less than the number in the code.
+            return min(high, int(self.choice(marks)) + self.integer(-3, 1))
         if kind < 13:
             return self.integer(low, min(high, low + 4))
         if kind < 18:

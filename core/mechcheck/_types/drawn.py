@@ -4,22 +4,25 @@ A strategy builds its value from a sequence of primitive choices. Editing that s
 gives ties, neighbours and midpoints that are always values of the strategy, whatever it maps or filters.
 """
 
+import collections
 import contextlib
 import math
 import re
-from collections.abc import Hashable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
 
 from hypothesis.control import BuildContext
 from hypothesis.errors import StopTest, UnsatisfiedAssumption
 from hypothesis.internal.conjecture.data import ConjectureData
-from hypothesis.internal.conjecture.providers import PrimitiveProvider
 from hypothesis.strategies import SearchStrategy
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import absolute
-from mechcheck._base.values import fingerprint, freeze, is_shown_as, numbers_in, show_value, to_exact
+from mechcheck._base.numbers import Number, absolute, as_float, as_number, exact
+from mechcheck._base.values import fingerprint, freeze, is_shown_as, leaves, numbers_in, show_value, to_exact
 from mechcheck._types.base import Types
+from mechcheck._types.choices import Choice, Script, next_script
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import Listed, edits, only_one_shown_as
 from mechcheck._types.numbers import Numbers
@@ -27,94 +30,27 @@ from mechcheck._types.numbers import Numbers
 _REMEMBERED = 50_000
 _ATTEMPTS = 300
 _MOST_BRANCHES = 2000
+_FEW = 12
+"""A choice among no more than this picks an item or a length, and is no amount."""
+_MOST_SCALES = 4
 
 
-class _Choice(NamedTuple):
-    value: Any
-    numbers: Numbers | None = None
-    forced: bool = False
+def _is_amount(choice: Choice) -> bool:
+    return choice.numbers is not None and not choice.numbers.has_at_most(_FEW)
 
 
-class _Script(PrimitiveProvider):
-    """Makes the choices in a script where they fit; and the others by the dice, or as simply as it can."""
-
-    def __init__(
-        self, script: Sequence[Any], dice: Dice | None, near: Sequence[Sequence[_Choice]], lowest: bool = False
-    ) -> None:
-        super().__init__(None)
-        self.lowest = lowest
-        self.cut = False
-        """Some values of the strategy are out of this provider's reach."""
-        self.script, self.dice, self.near = script, dice, near
-        self.made: list[_Choice] = []
-
-    def _planned(self, kind: type) -> Any:
-        place = len(self.made)
-        return self.script[place] if place < len(self.script) and type(self.script[place]) is kind else None
-
-    def _made(self, value: Any, numbers: Numbers | None = None) -> Any:
-        self.made.append(_Choice(value, numbers))
-        return value
-
-    def _number(self, numbers: Numbers, kind: type) -> Any:
-        value = self._planned(kind)
-        if value is not None and numbers.allows(value):
-            return value
-        if self.dice is None:
-            return numbers.low if self.lowest and numbers.count else next(iter(numbers.grid(1)))
-        if numbers.has_at_most(12):
-            return self.dice.integer(int(numbers.low or 0), int(numbers.high or 0))
-        earlier = [choice.value for row in (*self.near, self.made) for choice in row]
-        return numbers.draw(self.dice, [v for v in earlier if type(v) is kind and numbers.allows(v)])
-
-    def draw_boolean(self, p: float = 0.5) -> bool:
-        value = self._planned(bool) if 0 < p < 1 else p >= 1
-        if value is None:
-            value = self.dice is not None and self.dice.chance(p)
-        self.made.append(_Choice(bool(value), forced=not 0 < p < 1))
-        return bool(value)
-
-    def draw_integer(self, min_value: int | None = None, max_value: int | None = None, **_: Any) -> int:
-        numbers = Numbers(min_value, max_value, "integer")
-        return int(self._made(self._number(numbers, int), numbers))
-
-    def draw_float(
-        self,
-        *,
-        min_value: float = -math.inf,
-        max_value: float = math.inf,
-        allow_nan: bool = True,
-        smallest_nonzero_magnitude: float,
-    ) -> float:
-        if math.inf in (min_value, -max_value):
-            # It is all that this branch of the strategy has, and the value that holds it is dropped.
-            return float(self._made(min_value, Numbers(None, None, "float")))
-        numbers = Numbers(min_value, max_value, "float")
-        value = self._number(numbers, float)
-        if 0 < abs(value) < smallest_nonzero_magnitude:
-            value = math.copysign(smallest_nonzero_magnitude, value)
-        return float(self._made(min(max(value, min_value), max_value), numbers))
-
-    def _indices(self, alphabet: int, min_size: int, max_size: int) -> list[int]:
-        self.cut |= max_size > min_size + 6
-        length = self.draw_integer(min_size, min(max_size, min_size + 6))
-        return [self.draw_integer(0, alphabet - 1) for _ in range(length)]
-
-    def draw_string(self, intervals: Any, *, min_size: int = 0, max_size: int = 10**10) -> str:
-        indices = self._indices(len(intervals), min_size, max_size) if len(intervals) else []
-        return "".join(map(intervals.char_in_shrink_order, indices))
-
-    def draw_bytes(self, min_size: int = 0, max_size: int = 10**10) -> bytes:
-        return bytes(self._indices(256, min_size, max_size))
+def _changed_numbers(before: Any, after: Any) -> Iterator[tuple[int | Fraction, int | Fraction]]:
+    for one, other in zip(map(as_number, leaves(before)), map(as_number, leaves(after)), strict=False):
+        if one is not None and other is not None and one != other:
+            yield exact(one), exact(other)
 
 
-def _next_script(made: Sequence[_Choice]) -> list[Any] | None:
-    """The next branch of the tree of choices: the last choice that can rise does so. None after the last branch."""
-    for place in reversed(range(len(made))):
-        value, numbers, forced = made[place]
-        if not forced and value != (numbers.high if numbers else True):
-            return [*(each.value for each in made[:place]), value + 1 if numbers else True]
-    return None
+def _shared_start(value: Any, wanted: Sequence[Any]) -> int:
+    """How many items two rows start with in common."""
+    if type(value) is not type(wanted):
+        return 0
+    pairs = enumerate(zip(value, wanted, strict=False))
+    return next((place for place, (a, b) in pairs if freeze(a) != freeze(b)), min(len(value), len(wanted)))
 
 
 def _listing_order(value: Any) -> Any:
@@ -131,11 +67,13 @@ class Drawn(Types):
 
     def __init__(self, strategy: SearchStrategy[Any]) -> None:
         self.strategy = strategy
-        self._choices: dict[Hashable, list[_Choice]] = {}
+        self._choices: dict[Hashable, list[Choice]] = {}
         dice = Dice.seeded("reach")
         sizes = [absolute(number) for _ in range(60) for number in numbers_in(self.draw(dice))]
         self.reach = float(min(max(sizes, default=1), 1))
         self._all = self._enumerated()
+        self._listed = {freeze(value): self._script(value) for value in self._all}
+        """Their first choices. Those in `_choices` depend on what a process has drawn, and a result must not."""
         self.count = len(self._all) or None
 
     def _enumerated(self) -> list[Any]:
@@ -143,12 +81,12 @@ class Drawn(Types):
         found: dict[Hashable, Any] = {}
         script: list[Any] = []
         for _ in range(_MOST_BRANCHES):
-            provider = _Script(script, None, [], lowest=True)
+            provider = Script(script, None, [], lowest=True)
             found |= {fingerprint(value): value for value in self._built_by(provider)}
             widths = [2 if each.numbers is None else each.numbers.count for each in provider.made]
             if provider.cut or None in widths or math.prod(filter(None, widths)) > 100 * _MOST_BRANCHES:
                 return []
-            if (following := _next_script(provider.made)) is None:
+            if (following := next_script(provider.made)) is None:
                 return sorted(found.values(), key=_listing_order)
             script = following
         return []
@@ -161,9 +99,9 @@ class Drawn(Types):
 
     def _build(self, script: Sequence[Any], dice: Dice | None = None, near: Sequence[Any] = ()) -> list[Any]:
         """The value that the script gives, in a list; or an empty list if the strategy rejects it."""
-        return self._built_by(_Script(script, dice, [self._choices.get(freeze(other), []) for other in near]))
+        return self._built_by(Script(script, dice, [self._choices.get(freeze(other), []) for other in near]))
 
-    def _built_by(self, provider: _Script) -> list[Any]:
+    def _built_by(self, provider: Script) -> list[Any]:
         data = ConjectureData(random=None, provider=provider)
         with contextlib.suppress(StopTest, UnsatisfiedAssumption), BuildContext(data, wrapped_test=self.draw):
             value = data.draw(self.strategy)
@@ -176,11 +114,40 @@ class Drawn(Types):
                 return [value]
         return []
 
-    def _script(self, type_: Any) -> list[_Choice]:
+    def _script(self, type_: Any) -> list[Choice]:
         return self._choices.get(freeze(type_), [])
 
-    def _with(self, choices: Sequence[_Choice], place: int, value: Any, dice: Dice | None = None) -> list[Any]:
+    def _with(self, choices: Sequence[Choice], place: int, value: Any, dice: Dice | None = None) -> list[Any]:
         return self._build([value if i == place else choice.value for i, choice in enumerate(choices)], dice)
+
+    @cached_property
+    def _scales(self) -> list[tuple[Fraction, Fraction]]:
+        """The slopes and offsets with which choices become numbers, as cents become a price. Trials reveal them."""
+        dice, seen = Dice.seeded("scales"), collections.Counter[tuple[Fraction, Fraction]]()
+        for _ in range(12):
+            choices = self._script(type_ := self._draw(dice, ()))
+            amounts = [place for place, choice in enumerate(choices) if _is_amount(choice)]
+            for place in dice.sample(amounts, 4):
+                old = choices[place].value
+                new = old + 1 if isinstance(old, int) else old / 2
+                for moved in self._with(choices, place, new):
+                    for before, after in _changed_numbers(type_, moved) if new != old else ():
+                        slope = Fraction(f"{as_float((after - before) / Fraction(new - old)):.6g}") or Fraction(1)
+                        seen[slope, Fraction(f"{as_float(before - slope * exact(old)):.6f}")] += 1
+        repeated = [scale for scale, count in seen.most_common(_MOST_SCALES) if count > 1]
+        return [(slope, offset) for slope, offset in repeated if slope != 1 or offset]
+
+    def _in_choices(self, dice: Dice) -> Dice:
+        """The same dice, with the choices that would give each landmark as landmarks too."""
+        if not dice.landmarks or not self._scales:
+            return dice
+
+        def translate() -> Dice:
+            quotients = [(exact(mark) - offset) / slope for slope, offset in self._scales for mark in dice.landmarks]
+            marks: list[Number] = [int(each) if each.denominator == 1 else as_float(each) for each in quotients]
+            return Dice(dice.below, [*marks, *dice.landmarks], dice.dense)
+
+        return dice.lasting(id(self), translate)
 
     def grid(self, values: int) -> Types:
         if self._all:
@@ -192,6 +159,9 @@ class Drawn(Types):
         return freeze(type_) in self._choices
 
     def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Any:
+        return self._draw(self._in_choices(dice), near)
+
+    def _draw(self, dice: Dice, near: Sequence[Any]) -> Any:
         rivals = dice.sample(near, 3)
         script = [choice.value for choice in self._script(rivals[0])] if rivals and dice.chance(0.15) else None
         if script is not None and (copies := self._build(script, dice)):
@@ -203,7 +173,12 @@ class Drawn(Types):
         raise InputError(f"the strategy {self.strategy!r:.80} gave no value in {_ATTEMPTS} attempts")
 
     def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[Any]:
-        choices = self._script(truth)
+        dice, choices = self._in_choices(dice), self._script(truth)
+        if self._all and isinstance(truth, tuple | list) and dice.chance(0.5):
+            # An edit of the choices may scramble a ranking, where an edit of the ranking itself is a telling lie.
+            for edited in edits(truth, dice):
+                if (known := self._known(list(edited) if isinstance(truth, list) else edited)) is not None:
+                    yield known
         values = [choice.value for choice in choices]
         scripts = [self._script(other) for other in dice.sample(others, 6)]
         seen = [choice.value for script in scripts for choice in script]
@@ -240,6 +215,31 @@ class Drawn(Types):
                 for built in self._with(choices, place, smaller):
                     if freeze(built) != freeze(type_) and len(self._script(built)) <= len(choices):
                         yield built
+
+    def _known(self, wanted: Any) -> Any | None:
+        """The listed value that equals this, built afresh."""
+        choices = self._listed.get(freeze(wanted))
+        return None if choices is None else next(iter(self._build([choice.value for choice in choices])), None)
+
+    def matching(self, wanted: Any, like: Any) -> Any | None:
+        """Each small choice in turn is set so that the value starts as much like the wanted one as it can."""
+        if self._all or len(self._script(like)) > _FEW:
+            return self._known(wanted)
+        best = like
+        for place in range(len(self._script(like))):
+            choices = self._script(best)
+            numbers = choices[place].numbers if place < len(choices) else None
+            start = _shared_start(best, wanted)
+            if start <= place and numbers is not None and numbers.has_at_most(_FEW):
+                built = (value for number in numbers for value in self._with(choices, place, number))
+                best = next((value for value in built if _shared_start(value, wanted) > start), best)
+        return best if freeze(best) == freeze(wanted) else None
+
+    def renumbered(self, type_: Any, change: Callable[[Any], Any]) -> Any:
+        """The numbers that change are the choices, so the result is always a value of the strategy."""
+        script = [change(each.value) if _is_amount(each) else each.value for each in self._script(type_)]
+        built = self._build(script) if self.allows(type_) else []
+        return built[0] if built else type_
 
     def write(self, type_: Any) -> Any:
         try:

@@ -3,17 +3,22 @@
 import bisect
 import itertools
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import Number, as_number, exact
 from mechcheck._base.values import fingerprint, freeze, is_shown_as, magnitude, show_value, to_exact
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.numbers import Numbers
+from mechcheck._types.relations import related
 
 MOST_LISTED = 1_000_000
+
+_FEW = 24
 
 
 def edits(items: Sequence[Any], dice: Dice) -> Iterator[tuple[Any, ...]]:
@@ -69,7 +74,7 @@ class Listed(Types):
         """Whether they are numbers, lowest first."""
         if isinstance(self._items, range):
             return self._items.step > 0
-        numeric = all(isinstance(item, int | float | Fraction) for item in self._items)
+        numeric = all(isinstance(item, int | float | Fraction | Decimal) and item == item for item in self._items)
         return numeric and all(a < b for a, b in itertools.pairwise(self._items))
 
     def _place(self, type_: Any) -> int | None:
@@ -81,18 +86,30 @@ class Listed(Types):
     def _known(self, types: Iterable[Any]) -> list[int]:
         return [place for place in map(self._place, types) if place is not None]
 
+    def _nearest(self, number: Number) -> int:
+        """Among rising numbers, the place of one that equals this or lies next to it; or a place beyond the ends."""
+        items = self._items
+        if isinstance(items, range):
+            return (int(number) - items.start) // items.step
+        return bisect.bisect_left(items, number if isinstance(items[0], float) else exact(number))
+
     def _by_place(self, dice: Dice) -> Dice:
         """The same dice, with each landmark turned into the place of the nearest type."""
+        marks = dice.landmarks if self.is_rising else ()
+        return dice.lasting(id(self), lambda: Dice(dice.below, list(map(self._nearest, marks))))
 
-        def translate() -> Dice:
-            items = self._items
-            if not self.is_rising:
-                return Dice(dice.below)
-            if isinstance(items, range):
-                return Dice(dice.below, [int((mark - items.start) // items.step) for mark in dice.landmarks])
-            return Dice(dice.below, [bisect.bisect_left(items, mark) for mark in dice.landmarks])
+    def _related(self, others: Sequence[Any], dice: Dice) -> Any:
+        numbers = [as_number(other) or 0 for other in others]
+        return self._items[max(0, min(self._nearest(related(numbers, dice)), self._length - 1))]
 
-        return dice.lasting(id(self), translate)
+    def _edited(self, row: Sequence[Any], others: Sequence[Any], dice: Dice) -> Iterator[Any]:
+        """The types that are a row rearranged, or with one item from another row."""
+        rows = list(edits(row, dice))
+        for other in dice.sample([other for other in others if isinstance(other, tuple | list)], 2):
+            for place in dice.sample(range(min(len(row), len(other))), 4):
+                rows.append((*row[:place], other[place], *row[place + 1 :]))
+        places = self._known(map(list, rows) if isinstance(row, list) else rows)
+        return (self._items[place] for place in places)
 
     def grid(self, values: int) -> Types:
         return self if self._length <= values else Listed(self._items[:values])
@@ -101,17 +118,20 @@ class Listed(Types):
         return self._place(type_) is not None
 
     def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Any:
-        if not self.is_rising and dice.chance(0.5):
+        if self.is_rising:
+            if near and self._length > _FEW and dice.chance(0.1):
+                return self._related(near, dice)
+        elif dice.chance(0.5):
             return self._items[dice.below(self._length)]
         places = self._known([dice.choice(near)]) if near else []
         return self._items[int(self._places.draw(self._by_place(dice), places))]
 
     def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[Any]:
-        if self._length <= 24:
+        if self._length <= _FEW:
             yield from self._items
             return
         if isinstance(truth, tuple | list):
-            yield from (self._items[p] for p in self._known(map(type(truth), edits(truth, dice))))
+            yield from self._edited(truth, others, dice)
         for place in self._places.probes(self._place(truth) or 0, self._known(others), self._by_place(dice)):
             yield self._items[int(place)]
 
@@ -122,6 +142,10 @@ class Listed(Types):
 
     def simpler(self, type_: Any) -> Iterator[Any]:
         return (self._items[int(place)] for place in self._places.simpler(self._place(type_) or 0))
+
+    def matching(self, wanted: Any, like: Any) -> Any | None:
+        place = self._place(wanted)
+        return None if place is None else self._items[place]
 
     def write(self, type_: Any) -> Any:
         try:

@@ -10,6 +10,7 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, absolute, as_float
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
+from mechcheck._types.relations import related
 
 _WIDEST = {"integer": 10**30, "float": 10**15, "money": 10**12}
 _NEAREST_OTHERS = 6
@@ -142,6 +143,14 @@ class Numbers(Types):
         relative = 10.0 ** (math.floor(math.log10(size) if size < math.inf else 0) - dice.choice((1, 2, 3, 6)))
         return relative if size < 1 or dice.chance(0.5) else dice.choice((1, 1, 0.5, 0.01, 0.001))
 
+    def _related(self, others: Sequence[Number], dice: Dice) -> Number:
+        number = related(others, dice)
+        return number if self._low <= number <= self._high else others[0]
+
+    def _at_or_beside(self, number: Number, dice: Dice) -> Number:
+        number = self._fit(number)
+        return number if dice.chance(0.6) else self._fit(number + dice.choice((1, -1)) * self._nudge(number, dice))
+
     def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Number:
         kind = dice.below(20)
         ties = dice.lasting("ties", lambda: dice.choice((0, 3, 6, 12)))
@@ -151,8 +160,10 @@ class Numbers(Types):
                 factor = dice.choice((2, 3, 10, *(mark for mark in dice.landmarks[:8] if 0 < mark < 100)))
                 other = other * factor if absolute(other * factor) <= self._high else other // factor
             return self._fit(other + dice.choice((0, 0, 1, -1)) * self._nudge(other, dice))
+        if near and kind in (4, 5):
+            return self._at_or_beside(self._related(near, dice), dice)
         if kind == 1 and (marks := self._marks(dice)):
-            return self._fit(dice.choice(marks) + dice.choice((0, 0, 1, -1)))
+            return self._at_or_beside(dice.choice(marks), dice)
         if kind == 2:
             return self._fit(dice.choice([self._origin, *(end for end in self._ends if end is not None)]))
         if kind == 3 and dice.chance(0.5):
@@ -176,9 +187,13 @@ class Numbers(Types):
         nudge = self._nudge(truth, dice)
         half = truth // 2 if self.kind == "integer" or abs(truth) > 1e300 else truth / 2
         candidates += [truth - nudge, truth + nudge, half, truth * 2, self._origin + self._nudge(0, dice)]
+        pointed: list[Number] = [self._related(others, dice), self._related(others, dice)] if others else []
         for mark in dice.sample(self._marks(dice), 4):
             nudge = self._nudge(mark, dice)
-            candidates += [mark, mark + nudge, mark - nudge]
+            pointed += [mark, mark + nudge, mark - nudge]
+        # A short search takes only the first few, so these sometimes come straight after the ends.
+        place = 2 if dice.chance(0.3) else len(candidates)
+        candidates[place:place] = pointed
         return (value for value in dict.fromkeys(map(self._fit, candidates)) if value != truth)
 
     def between(self, first: Any, second: Any) -> Number | None:

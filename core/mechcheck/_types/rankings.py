@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 from mechcheck._types.base import Types
@@ -11,6 +11,8 @@ from mechcheck._types.listed import edits
 from mechcheck._types.walk import walk
 
 Ranking: TypeAlias = tuple[tuple[int, ...], ...]
+
+_MOST_SWAPPED = 40
 
 
 class Rankings(Types):
@@ -68,7 +70,7 @@ class Rankings(Types):
                 order[place : place + 2] = order[place + 1], order[place]
         else:
             order = dice.shuffled(range(self.options))
-        if self.partial and dice.chance(dice.lasting("cuts", lambda: dice.choice((0.0, 0.3, 0.9)))):
+        if self.partial and not dice.dense and dice.chance(dice.lasting("cuts", lambda: dice.choice((0.0, 0.3, 0.9)))):
             order = order[: dice.integer(0, self.options)]
         merging = dice.lasting("merging", lambda: dice.choice((0.0, 0.2, 0.6))) if self.ties else 0.0
         tiers: list[list[int]] = []
@@ -94,6 +96,26 @@ class Rankings(Types):
             candidates += [((item,), *truth), (*truth, (item,))]
         candidates += dice.sample(others, 3)
         return (ranking for ranking in dict.fromkeys(candidates) if ranking != truth and self.allows(ranking))
+
+    def matching(self, wanted: Any, like: Any) -> Ranking | None:
+        return wanted if self.allows(wanted) else None
+
+    def between(self, first: Any, second: Any) -> Ranking | None:
+        """The first ranking after half of the swaps of neighbouring tiers that lead to the second."""
+        if len(first) > _MOST_SWAPPED or sorted(first) != sorted(second):
+            return None
+        goal = {tier: place for place, tier in enumerate(second)}
+        tiers, path = list(first), []
+        for end in range(1, len(tiers)):
+            for place in range(end, 0, -1):
+                if goal[tiers[place - 1]] > goal[tiers[place]]:
+                    tiers[place - 1], tiers[place] = tiers[place], tiers[place - 1]
+                    path.append(tuple(tiers))
+        return path[len(path) // 2 - 1] if len(path) > 1 else None
+
+    def renumbered(self, type_: Any, change: Callable[[Any], Any]) -> Any:
+        """Its numbers only name the options."""
+        return type_
 
     def simpler(self, type_: Any) -> Iterator[Ranking]:
         for place, tier in enumerate(type_):

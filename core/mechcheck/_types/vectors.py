@@ -110,9 +110,10 @@ class Vectors(Types):
             return self._draw_falling(dice)
         row: list[Any] = []
         for place, part in enumerate(self.parts):
-            close = [rival[place] for rival in rivals] + row[-1:]
+            # Her own earlier items alone, as when a bundle is worth the sum of its parts.
+            close = row[-3:] if row and dice.chance(0.2) else [rival[place] for rival in rivals] + row[-1:]
             row.append(part.draw(dice, [item for item in close if part.allows(item)]))
-        if dice.lasting("sparse", lambda: dice.chance(0.3)):
+        if not dice.dense and dice.lasting("sparse", lambda: dice.chance(0.3)):
             row = [least if dice.chance(0.5) else item for item, least in zip(row, self._least(row), strict=True)]
         return self._tidy(row)
 
@@ -176,6 +177,10 @@ class Vectors(Types):
             return None
         row = self._tidy([a if middle is None else middle for a, middle in zip(first, middles, strict=True)])
         return next(self._kept(iter([row])), None)
+
+    def matching(self, wanted: Any, like: Any) -> tuple[Any, ...] | None:
+        is_uniform = all(part is self.parts[0] for part in self.parts)
+        return wanted if is_uniform and self.allows(wanted) else None
 
     def simpler(self, type_: Any) -> Iterator[tuple[Any, ...]]:
         return self._kept(self._simpler(type_))
