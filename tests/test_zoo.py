@@ -14,7 +14,8 @@ def test_the_zoo_is_large():
 
 def test_every_checker_has_a_broken_mechanism():
     tested_elsewhere = {"contract", "approximate"}
-    assert {each.name for each in installed_properties()} - tested_elsewhere == {e.property for e in FLAWED}
+    broken = {entry.property for entry in FLAWED if isinstance(entry.property, str)}
+    assert {each.name for each in installed_properties()} - tested_elsewhere == broken
 
 
 @pytest.mark.parametrize("entry", FLAWED, ids=str)
@@ -31,8 +32,5 @@ def test_a_flaw_is_found_and_replays(entry, tmp_path):
 
 @pytest.mark.parametrize("entry", [entry for entry in ZOO if entry.holds], ids=str)
 def test_a_sound_claim_raises_no_alarm(entry):
-    for seed in SEEDS:
-        result = mc.audit(entry.mechanism, entry.property, seed=seed, cases=1000)
-        assert result.verdict in ("verified", "unrefuted"), result.witness
-        if result.verdict == "verified":
-            break
+    result = mc.audit(entry.mechanism, entry.property, cases=5000)
+    assert result.verdict in ("verified", "unrefuted"), result.witness or result.error

@@ -5,11 +5,11 @@ import mechcheck as mc
 
 class Entry(NamedTuple):
     mechanism: mc.Mechanism
-    property: str
+    property: object
     holds: bool
 
     def __str__(self):
-        return f"{self.mechanism.name}-{self.property}"
+        return f"{self.mechanism.name}-{getattr(self.property, 'name', self.property)}"
 
 
 ZOO = []

@@ -57,6 +57,22 @@ class Menu:
                 break
             self.ask(report)
 
+    def keep_her_share(self, count: int) -> None:
+        """Try up to `count` reports, each a step from the last that left her share as it is.
+
+        Such lies cost her nothing, so they can stray far from the truth, and change what the others get.
+        """
+        key = fingerprint(self.truth.prospect)
+        here = self.dice.choice([offer for offer in self.offers.values() if fingerprint(offer.prospect) == key])
+        steps: list[Any] = []
+        for _ in range(count):
+            steps = steps or self.dice.sample(
+                list(itertools.islice(self.types.probes(here.report, [], self.dice), 24)), 3
+            )
+            offer = self.ask(steps.pop()) if steps else None
+            if offer is not None and fingerprint(offer.prospect) == key:
+                here, steps = offer, []
+
     def _same(self, first: Offer, second: Offer, judges: tuple[Any, ...]) -> bool:
         value, instance, agent = self.trial.preferences.value, self.instance, self.agent
         return all(

@@ -7,7 +7,7 @@ from typing import Any
 
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import MechanismError
-from mechcheck._judge.nearby import neighbour, towards_an_edge
+from mechcheck._judge.nearby import neighbour
 from mechcheck._judge.preferences import Preferences, Undecided
 from mechcheck._judge.property import Case, Finding, Property
 from mechcheck._judge.trial import Trial
@@ -64,10 +64,7 @@ class OutcomeProperty(Property):
         return True
 
     def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
-        """Judge the instance and a few near it; or, now and then, those on the way to an edge."""
-        if not trial.fixed and instance.agents and dice.chance(0.05):
-            steps = towards_an_edge(trial, instance, dice)
-            return next((Case(step) for step, outcome in steps if self.assess(trial, step, outcome)), None)
+        """Judge the instance and a few near it."""
         for step in range(1 if trial.fixed else _STEPS):
             if step:
                 instance = neighbour(trial, instance, dice)

@@ -167,6 +167,12 @@ class GroupTruthful(Misreporting):
         choices = []
         for member in members:
             types, truth = trial.reports(instance, member), instance.types[member]
+            if not self.everyone and len(members) <= 2 and dice.chance(0.25):
+                # A member need not gain, and may help the others with a lie that keeps her own share.
+                menu = Menu(trial, instance, member, honest, dice)
+                menu.keep_her_share(8)
+                choices.append([offer.report for offer in menu.offers.values()])
+                continue
             near = rivals(types, instance, member, dice)
             probes = list(itertools.islice(types.probes(truth, near, dice), 24))
             choices.append([truth, *probes, types.draw(dice, [truth, *near])])
@@ -237,6 +243,8 @@ class NonBossy(Misreporting):
         agent = dice.below(len(instance.agents)) if trial.question.agent is None else trial.question.agent
         menu = Menu(trial, instance, agent, honest, dice)
         menu.probe(menu.truth.report, 12)
+        if dice.chance(0.3):
+            menu.keep_her_share(8)
         offers = list({fingerprint(offer.outcome): offer for offer in reversed(menu.offers.values())}.values())[::-1]
         for first, second in itertools.combinations(offers, 2):
             if not trial.fixed or first is menu.truth:

@@ -25,8 +25,9 @@ def _standing(preferences: Preferences, instance: Instance, agent: int, outcome:
     prospect, type_ = preferences.prospect(instance, agent, outcome), instance.types[agent]
     if not preferences.ranks.ordinal:
         return [preferences.value(instance, agent, type_, prospect)]
-    chances = prospect if type(prospect) is Lottery else [(prospect, 1)]
-    worths = Lottery((preferences.value(instance, agent, type_, share), chance) for share, chance in chances)
+    if type(prospect) is not Lottery:
+        return [preferences.value(instance, agent, type_, prospect), 1]
+    worths = Lottery((preferences.value(instance, agent, type_, share), chance) for share, chance in prospect)
     return [number for pair in sorted(worths) for number in pair]
 
 

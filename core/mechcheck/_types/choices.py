@@ -1,5 +1,6 @@
 """The primitive choices from which a Hypothesis strategy builds a value."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -8,6 +9,9 @@ from hypothesis.internal.conjecture.providers import PrimitiveProvider
 
 from mechcheck._types.dice import Dice
 from mechcheck._types.numbers import Numbers
+
+# A strategy asks for the same few ranges again and again.
+_range = functools.lru_cache(maxsize=1000)(Numbers)
 
 
 class Choice(NamedTuple):
@@ -68,7 +72,7 @@ class Script(PrimitiveProvider):
         return bool(value)
 
     def draw_integer(self, min_value: int | None = None, max_value: int | None = None, **_: Any) -> int:
-        numbers = Numbers(min_value, max_value, "integer")
+        numbers = _range(min_value, max_value, "integer")
         return int(self._made(self._number(numbers, int), numbers))
 
     def draw_float(
@@ -82,7 +86,7 @@ class Script(PrimitiveProvider):
         if math.inf in (min_value, -max_value):
             # It is all that this branch of the strategy has, and the value that holds it is dropped.
             return float(self._made(min_value, Numbers(None, None, "float")))
-        numbers = Numbers(min_value, max_value, "float")
+        numbers = _range(min_value, max_value, "float")
         value = self._number(numbers, float)
         if 0 < abs(value) < smallest_nonzero_magnitude:
             value = math.copysign(smallest_nonzero_magnitude, value)

@@ -65,7 +65,7 @@ class Dice:
         if high <= low:
             return high
         if self.dense:
-            return min(high, low + (self.choice((2, 2, 3, 3, 4)) if self.chance(0.85) else self.integer(5, 14)))
+            return min(high, low + (self.choice((2, 2, 3, 3, 4)) if self.chance(0.9) else self.integer(5, 14)))
         kind = self.below(20)
         if kind == 17 and (marks := [mark for mark in self.landmarks if low + 4 < mark <= high + 3]):
             # A size may be an index among those allowed, and so a little less than the number in the code.

@@ -72,8 +72,7 @@ class Drawn(Types):
         sizes = [absolute(number) for _ in range(60) for number in numbers_in(self.draw(dice))]
         self.reach = float(min(max(sizes, default=1), 1))
         self._all = self._enumerated()
-        self._listed = {freeze(value): self._script(value) for value in self._all}
-        """Their first choices. Those in `_choices` depend on what a process has drawn, and a result must not."""
+        self._listed = {freeze(value): (value, self._script(value)) for value in self._all}
         self.count = len(self._all) or None
 
     def _enumerated(self) -> list[Any]:
@@ -217,9 +216,12 @@ class Drawn(Types):
                         yield built
 
     def _known(self, wanted: Any) -> Any | None:
-        """The listed value that equals this, built afresh."""
-        choices = self._listed.get(freeze(wanted))
-        return None if choices is None else next(iter(self._build([choice.value for choice in choices])), None)
+        """The listed value that equals this, if there is one."""
+        if (key := freeze(wanted)) not in self._listed:
+            return None
+        # Its latest choices depend on what this process has drawn, and a result must not.
+        value, self._choices[key] = self._listed[key]
+        return value
 
     def matching(self, wanted: Any, like: Any) -> Any | None:
         """Each small choice in turn is set so that the value starts as much like the wanted one as it can."""

@@ -1,5 +1,6 @@
 """Types that rank options."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -15,6 +16,15 @@ Ranking: TypeAlias = tuple[tuple[int, ...], ...]
 _MOST_SWAPPED = 40
 
 
+@functools.cache
+def _count(options: int, ties: bool, partial: bool) -> int:
+    orders = [1]
+    for size in range(1, options + 1):
+        firsts = range(1, size + 1) if ties else [1]
+        orders.append(sum(math.comb(size, first) * orders[size - first] for first in firsts))
+    return sum(math.comb(options, size) * orders[size] for size in range(options + 1)) if partial else orders[-1]
+
+
 class Rankings(Types):
     """Rankings of the options 0 to `options` - 1: tuples of tiers, best first, each a sorted tuple.
 
@@ -25,11 +35,7 @@ class Rankings(Types):
     def __init__(self, options: int, *, ties: bool = False, partial: bool = False) -> None:
         self.options, self.ties, self.partial = options, ties, partial
         if options <= 20:
-            orders = [1]
-            for size in range(1, options + 1):
-                firsts = range(1, size + 1) if ties else [1]
-                orders.append(sum(math.comb(size, first) * orders[size - first] for first in firsts))
-            self.count = sum(math.comb(options, size) * orders[size] for size in self._lengths())
+            self.count = _count(options, ties, partial)
 
     def _lengths(self) -> range:
         return range(self.options, -1 if self.partial else self.options - 1, -1)

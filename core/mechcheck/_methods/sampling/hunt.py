@@ -10,11 +10,21 @@ from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, hunt
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
-from mechcheck._methods.sampling.landmarks import landmarks
+from mechcheck._methods.sampling.edges import either_side_of_an_edge
+from mechcheck._methods.sampling.landmarks import derived, landmarks_of
+from mechcheck._methods.sampling.shapes import reshaped
 from mechcheck._types.dice import Dice
 from mechcheck._workers.heartbeat import OutOfTime
 
 _ROUNDS_BETWEEN_RERUNS = 5
+_DENSE_SHARE = 0.25
+_SHAPED_SHARE = {True: 0.4, False: 0.1}
+"""Among dense instances, and among the others."""
+_DERIVED_SHARE = 0.25
+_EDGE_SHARE = 0.2
+"""Of the calls. The other shares are of the instances."""
+_WALK = 20
+"""About how many calls it takes to reach an edge."""
 
 
 class Hunt:
@@ -22,9 +32,11 @@ class Hunt:
 
     def __init__(self, trial: Trial, tally: Tally, label: object, cases: int) -> None:
         self.setting, self.region, self.seed = trial.space.setting, trial.region, trial.question.seed
-        self.dice = Dice.seeded((self.seed, label), landmarks(trial.question.mechanism.function))
-        self._trial, self._tally, self._left = trial, tally, cases
-        self._rounds = 0
+        self._landmarks = landmarks_of(trial.question)
+        self._derived = derived(self._landmarks)
+        self.dice = Dice.seeded((self.seed, label), self._landmarks)
+        self._trial, self._tally, self._cases, self._left = trial, tally, cases, cases
+        self._rounds = self._edge_calls = 0
         self._case: Case | None = None
 
     def generate(self, dice: Dice) -> Any:
@@ -44,6 +56,28 @@ class Hunt:
         """Add a phrase to the result's account of what was searched."""
         self._trial.remarks[text] = None
 
+    def _fresh(self) -> Any:
+        """The next generated instance. Small sizes were listed in full, so many lie just above those."""
+        dice = self.dice
+        is_derived = dice.chance(_DERIVED_SHARE)
+        dice.landmarks = dice.sample(self._derived, 4) if is_derived else self._landmarks
+        dice.dense = dice.chance(_DENSE_SHARE)
+        instance = self.generate(dice)
+        is_shaped = dice.chance(_SHAPED_SHARE[dice.dense])
+        dice.dense = False
+        return reshaped(self._trial.space, instance, dice) if is_shaped and not self.region.exact else instance
+
+    def _at_an_edge(self, instance: Any) -> Case | None:
+        """Hunt on both sides of an edge, if edges have not had their share of the calls yet."""
+        trial, calls = self._trial, self._trial.calls
+        if trial.fixed or self._edge_calls + _WALK > _EDGE_SHARE * (self._cases - self._left):
+            return None
+        try:
+            sides = either_side_of_an_edge(trial, instance, self.dice)
+            return next(filter(None, (hunt(trial, side, self.dice) for side in sides)), None)
+        finally:
+            self._edge_calls += trial.calls - calls
+
     def _examine(self, instance: Any) -> Case | None:
         trial, tally = self._trial, self._tally
         self._rounds += 1
@@ -52,7 +86,7 @@ class Hunt:
             if self._rounds % _ROUNDS_BETWEEN_RERUNS == 1:
                 trial.rerun(instance, trial.run(instance))
                 calls, answered = trial.calls, trial.answered
-            case = hunt(trial, instance, self.dice)
+            case = hunt(trial, instance, self.dice) or self._at_an_edge(instance)
         except Undecided as why:
             tally.undecide(1, why)
             answered = trial.answered
@@ -93,7 +127,7 @@ def run_chunk(trial: Trial, tally: Tally, chunk: int, cases: int) -> Case | None
     first = None
     try:
         while view._left > 0 and (first is None or trial.largest_gain is not None):
-            case = view._examine(trial.question.instance or view.generate(view.dice))
+            case = view._examine(trial.question.instance or view._fresh())
             first = first or case
     except OutOfTime:
         if first is None:

@@ -1,4 +1,4 @@
-"""The order of a sample: the searches of plugins, then seeded chunks of generated instances."""
+"""The order of a sample: a few seeded chunks of generated instances, the searches of plugins, and more chunks."""
 
 from collections.abc import Iterator
 
@@ -12,6 +12,9 @@ from mechcheck._methods.sampling.hunt import run_chunk, run_search
 CHUNK = 500
 
 _PLUGGED_SHARE = 0.15
+_EARLY_SHARE = 0.1
+_EARLY_CHUNKS = range(-3, -9, -1)
+"""Their seeds. Enumeration samples with -1 and -2."""
 
 
 def chunks(cases: int) -> Iterator[Job]:
@@ -34,7 +37,9 @@ class Sampling(Method):
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
         cases = dispatcher.budget.cases
         share = max(1, int(cases * _PLUGGED_SHARE))
-        for evidence in dispatcher.each((run_search, place, share) for place in range(len(dispatcher.spec.searches))):
+        early: list[Job] = [(run_chunk, number, CHUNK) for number in _EARLY_CHUNKS[: int(cases * _EARLY_SHARE / CHUNK)]]
+        plugged: list[Job] = [(run_search, place, share) for place in range(len(dispatcher.spec.searches))]
+        for evidence in dispatcher.each([*early, *plugged]):
             yield evidence
             if evidence.settles:
                 return
