@@ -1,5 +1,7 @@
 """The time and memory of reading files: python tests/benchmarks/files.py"""
 
+import os
+import random
 import subprocess
 import sys
 import tempfile
@@ -56,5 +58,29 @@ def refusals():
     return "; ".join(f"{limit} {seconds:.1f} s, {memory:.2f} GB" for limit, (seconds, memory) in measured.items())
 
 
+def ballots():
+    """Beside another install, such as the first release's, if MECHCHECK_BESIDE names its `mechcheck` program."""
+
+    def run(program, path):
+        process = subprocess.Popen(
+            [*program, "run", "instant-runoff", path], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        assert status == 0
+        return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e3
+
+    draws, candidates = random.Random(0), [f"Candidate {letter}" for letter in "ABCDE"]
+    with tempfile.TemporaryDirectory() as folder:
+        with Path(folder, "ballots.csv").open("w") as file:
+            file.write("name,first,second,third,fourth,fifth\n")
+            file.writelines(f"v{number},{','.join(draws.sample(candidates, 5))}\n" for number in range(300_000))
+        seconds, memory = min(run([sys.executable, "-m", "mechcheck"], file.name) for _ in range(3))
+        told = f"300,000 ballots of 5 choices take {seconds:.1f} s and {memory:.0f} MB"
+        if other := os.environ.get("MECHCHECK_BESIDE"):
+            its_seconds, its_memory = min(run([other], file.name) for _ in range(3))
+            told += f": {seconds / its_seconds:.2f}× the time and {memory / its_memory:.2f}× the memory of {other}"
+    return told
+
+
 if __name__ == "__main__":
-    main(growth, refusals)
+    main(growth, refusals, ballots)

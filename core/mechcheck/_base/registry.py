@@ -93,6 +93,10 @@ class Registry:
         """Everything of one kind, plugin by plugin."""
         return [offer.item for offer in self._collect(kind)]
 
+    def by_precedence(self, kind: Kind[T]) -> list[T]:
+        """As `offers`, with those last whose hooks are marked `trylast`."""
+        return [offer.item for offer in sorted(self._collect(kind), key=lambda offer: offer.yields)]
+
     def _named(self, kind: Kind[T], name: str) -> list[_Offer]:
         matches = [offer for offer in self._collect(kind) if name in (offer.item.name, offer.full_name)]
         return [offer for offer in matches if not offer.yields] or matches
@@ -108,7 +112,7 @@ class Registry:
         item: T = matches[0].item
         return item
 
-    def name_of(self, kind: Kind[T], wanted: object, lasting: bool = False) -> str | None:
+    def name_of(self, kind: Kind[T], wanted: Any, lasting: bool = False) -> str | None:
         """The shortest name that finds this item, or None if no plugin offers it.
 
         A `lasting` name, for a saved file, finds it even after a namesake has been installed.

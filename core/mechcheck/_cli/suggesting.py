@@ -74,7 +74,7 @@ def _progress(refusal: tuple[str, str]) -> int:
 
 def _surest(file: str, given: Mapping[str, Any]) -> list[_Fit]:
     """The readings that suit their settings. One with a doubt is left out where another has none."""
-    settings = registry().offers(SETTINGS)
+    settings = registry().by_precedence(SETTINGS)
     known = set[str]().union(*map(_known, settings))
     if strays := [key for key in given if key.replace("_", "-") not in known]:
         raise unknown("parameter", strays[0], known)

@@ -31,8 +31,12 @@ def listed(value: Any, what: str) -> list[Any]:
 
 def labels(names: Iterable[Any], what: str) -> tuple[str, ...]:
     """Distinct names, as text."""
+    given = listed(names, what)
+    # The names of a large file are sound, and this finds that out quickly.
+    if set(map(type, given)) == {str} and len(set(given)) == len(given):
+        return tuple(given)
     seen: dict[str, None] = {}
-    for name in listed(names, what):
+    for name in given:
         if isinstance(name, bool) or not isinstance(name, str | int):
             raise InputError(f"{what} must be named by text, not {name!r:.60}")
         if str(name) in seen:

@@ -1,7 +1,7 @@
 """Rankings as a field. A ranking is a tuple of tiers of positions, best first."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
@@ -30,8 +30,28 @@ def _named_tiers(given: Any, what: str) -> list[list[str]]:
     return [[str(item)] if isinstance(item, str | int) else list(map(str, listed(item, what))) for item in items]
 
 
-def _tie(instance: Instance[Ranking]) -> str | None:
+def _strict(given: Any, options: Mapping[str, int]) -> Ranking | None:
+    """A sound ranking whose tiers are lists of one name, as a table gives most; else None. It is a quick way only."""
+    if type(given) is not list or set(map(type, given)) != {list}:
+        return None
+    try:
+        places = [options[name] for (name,) in given]
+    except (KeyError, TypeError, ValueError):
+        return None
+    return tuple(map(_alone, places)) if len(set(places)) == len(places) else None
+
+
+def _distinct(instance: Instance[Ranking]) -> Iterator[tuple[str, Ranking]]:
+    """Each ranking with its agent, without those that many agents share as one object."""
+    seen = set()
     for name, ranking in zip(instance.agents, instance.types, strict=True):
+        if id(ranking) not in seen:
+            seen.add(id(ranking))
+            yield name, ranking
+
+
+def _tie(instance: Instance[Ranking]) -> str | None:
+    for name, ranking in _distinct(instance):
         for tier in ranking:
             if len(tier) > 1:
                 return f"{name} ranks {instance.options[tier[0]]} and {instance.options[tier[1]]} equally"
@@ -39,7 +59,7 @@ def _tie(instance: Instance[Ranking]) -> str | None:
 
 
 def _gap(instance: Instance[Ranking]) -> str | None:
-    for name, ranking in zip(instance.agents, instance.types, strict=True):
+    for name, ranking in _distinct(instance):
         if sum(map(len, ranking)) < len(instance.options):
             missing = set(range(len(instance.options))).difference(*ranking)
             return f"{name} does not rank {instance.options[min(missing)]}"
@@ -60,6 +80,8 @@ class RankingField(TypeField[Ranking]):
 
     def read(self, given: Any, options: Mapping[str, int], what: str) -> Ranking:
         """From a list whose items are names or lists of tied names, or from a mapping of names to ranks."""
+        if (strict := _strict(given, options)) is not None:
+            return strict
         tiers = _named_tiers(given, what)
         names = [name for tier in tiers for name in tier]
         if strangers := [name for name in names if name not in options]:

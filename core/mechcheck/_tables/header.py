@@ -25,6 +25,11 @@ def _has_data(row: Row) -> bool:
     return any(map(looks_like_data, row[1:]))
 
 
+def _is_units(row: Row) -> bool:
+    """A row of signs such as $ or %, which some tools put below the labels."""
+    return all(re.fullmatch(r"[-–—$€£%()\[\] ]*", cell) for cell in row)
+
+
 def _is_from_to(rows: Sequence[Row]) -> bool:
     return tuple(bare(row[0]) for row in rows[:2]) in words.FROM_TO and not any(map(_has_answers, rows[:2]))
 
@@ -61,7 +66,8 @@ def _below_notes(grid: RawCells, first: int) -> int:
         if starts_header(rows[first][0]):
             found = wider and plainly
         elif starts_header(row[0]):
-            found = wider or apart or plainly
+            grouped = len(above) == 1 and not all(above[0][: filled_width(row)]) and not _has_data(row)
+            found = wider or apart or plainly or grouped
         else:
             over_data = not _has_data(row) and _has_data(rows[place + 1]) and (apart or bool(row[0]))
             found = wider and (over_data or sum(words.position(cell) is not None for cell in row) > 1)
@@ -98,7 +104,12 @@ def _height(grid: RawCells, start: int) -> int:
         upper = rows[height - 1]
         merged = not all(upper[1 : filled_width(row)]) or len(upper) < filled_width(row)
         below_labels = (not row[0] and (not upper[0] or merged or is_poll)) or (starts_header(row[0]) and not upper[0])
-        if not below_labels or _has_answers(row) or any(map(words.position, upper)):
+        if not below_labels or _is_units(row) or _has_answers(row) or any(map(words.position, upper)):
+            break
+        if any(words.is_full_name(label) and cell for label, cell in zip(upper, row, strict=False)):
+            break
+        sizes = any(looks_like_data(cell) and not cell.isdigit() for cell in row[1:])
+        if not row[0] and starts_header(upper[0]) and sizes and not merged:
             break
         if not is_poll and not row[0] and _has_data(row):
             if upper[0]:
@@ -140,7 +151,9 @@ def _bookkeeping(header: Sequence[Row]) -> frozenset[int]:
 
 def _refuse_a_person(grid: RawCells, span: range, labels: list[str]) -> None:
     """A file without a header would lose its first person."""
-    if not labels[0] or starts_header(labels[0]) or words.names_options(labels[0]) or words.position(labels[0]):
+    if not labels[0] or starts_header(labels[0]) or any(map(words.is_full_name, labels)):
+        return
+    if words.names_options(labels[0]) or words.position(labels[0]):
         return
     below = grid.rows[span.stop : span.stop + 200]
     answers = labels[1:] or labels
@@ -191,7 +204,11 @@ def split_header(grid: RawCells, keys: Keys, remarks: Remarks) -> Frame:
         _refuse_a_person(grid, span, labels)
     within(len(grid.rows) * len(labels), MOST_CELLS, "cells")
     remarks.ignored += [f"the title {' '.join(filter(None, row))[:40]!r}" for row in grid.rows[: span.start]]
-    rows, numbers = _unmerged(grid, span.stop), grid.numbers[span.stop :]
+    body = span.stop
+    if header and body < len(grid.rows) and _is_units(grid.rows[body]):
+        remarks.ignored.append(f"the signs in {grid.row_word} {grid.numbers[body]}")
+        body += 1
+    rows, numbers = _unmerged(grid, body), grid.numbers[body:]
     if not header:
         rows = [padded(row, len(labels)) for row in rows]
     _refuse_shifted(grid, max(map(len, header), default=len(labels)), labels, span.stop)

@@ -13,10 +13,15 @@ _DECIMAL = {mark: re.compile(rf"[+-]?[\d{other}]*\{mark}\d+") for mark, other in
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}([ \xa0\u202f'’]\d{3})+([.,]\d+)?")
 _OTHER_MARK = {".": ",", ",": "."}
 _CURRENCY = "$€£ \xa0"
+_PLAIN = str.maketrans("０１２３４５６７８９．，−－", "0123456789.,--")
+
+
+def _plain(text: str) -> str:
+    return (text if text.isascii() else text.translate(_PLAIN)).strip(_CURRENCY)
 
 
 def is_number(text: str) -> bool:
-    return parse_number(re.sub("[.,]", "", text.replace("−", "-").strip(_CURRENCY))) is not None and ".." not in text
+    return parse_number(re.sub("[.,]", "", _plain(text))) is not None and ".." not in text
 
 
 class Numerals:
@@ -61,7 +66,7 @@ class Numerals:
     def read(self, text: str) -> Number:
         if len(text) < 16 and text.isascii() and text.isdigit():
             return int(text)
-        number = parse_number(self._with_point(text.replace("−", "-").strip(_CURRENCY)))
+        number = parse_number(self._with_point(_plain(text)))
         if number is None:
             raise InputError(f"{text[:40]!r} is not a number" if text else "the cell is blank, but needs a number")
         return number

@@ -188,11 +188,11 @@ def _transposed(columns: Columns) -> None:
         return
     text = "the ranks count 1, 2, 3, … down the columns, and not along the rows"
     turned = Cure("If each column is a person", {"layout": "columns"})
-    # In a small table with ties, that may be chance.
-    if (len(frame.rows) < 3 or len(down) < 5) and ranks.share(frame, answers, ranks.is_weak) == 1:
-        columns.remarks.doubt(f"{text}; each row is read as a person", turned)
-    else:
+    # In a small table with ties or gaps, that may be chance.
+    is_large = len(frame.rows) > 2 and len(down) > 3 and not across
+    if is_large or ranks.share(frame, answers, ranks.is_weak) < 0.5:
         raise Unclear(text, [turned, Cure("If each row is a person", {"layout": "rows"})])
+    columns.remarks.doubt(f"{text}; each row is read as a person", turned)
 
 
 def _asks_for_one(label: str) -> bool:

@@ -12,7 +12,7 @@ from mechcheck._tables.frame import Row, picker, some
 from mechcheck._tables.numerals import Numerals, is_number
 from mechcheck._tables.reading import Reading
 from mechcheck._tables.spelling import Speller
-from mechcheck._tables.words import fold
+from mechcheck._tables.words import essence
 
 T = TypeVar("T")
 Tiers = list[list[str]]
@@ -54,10 +54,10 @@ def by_choices(reading: Reading) -> tuple[tuple[str, ...], list[Tiers]]:
     def tier(text: str) -> list[str] | None:
         if words.SPREADSHEET_ERROR.fullmatch(text):
             raise InputError(f"{text} is a spreadsheet's error, and no option; correct it or leave it blank")
-        if fold(text) in words.OVERVOTE:
+        if essence(text) in words.OVERVOTE:
             return _OVERVOTE
         names = (name.strip() for name in text.split("|"))
-        return list(dict.fromkeys(speller.spell(name) for name in names if fold(name) not in words.NOTHING)) or None
+        return list(dict.fromkeys(speller.spell(name) for name in names if essence(name) not in words.NOTHING)) or None
 
     tiers = _meanings(reading, reading.answers, tier)
     plain = {text for text, names in tiers.items() if names == [text]}
@@ -131,7 +131,7 @@ def by_ranks(reading: Reading, options: Sequence[str], numerals: Numerals, as_wr
     kind = reading.keys.ranks
 
     def number(text: str) -> Number | None:
-        if fold(text) in words.NOTHING | words.OVERVOTE:
+        if essence(text) in words.NOTHING | words.OVERVOTE:
             return None
         if is_number(text):
             if kind == "scores":
@@ -168,6 +168,6 @@ def without_question(labels: Sequence[str]) -> list[str]:
     if not stem or not all(words.question(label) == stem and label.startswith(stem) for label in labels):
         return list(labels)
     rests = [label[len(stem) :].strip() for label in labels]
-    if not all(rest[:1] in ("[", "-", ":") for rest in rests):
+    if not all(rest[:1] in ("[", "-", "–", "—", ":") for rest in rests):
         return list(labels)
     return [rest[1:-1].strip() if rest.startswith("[") else rest[1:].strip() for rest in rests]

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from mechcheck._tables import words
 from mechcheck._tables.frame import Frame, picker
 from mechcheck._tables.numerals import is_number
-from mechcheck._tables.words import fold
+from mechcheck._tables.words import essence
 
 _NO_RANK = -1
 MOSTLY = 0.75
@@ -17,10 +17,10 @@ MOSTLY = 0.75
 
 @functools.lru_cache(maxsize=4096)
 def _rank(cell: str) -> int:
-    if fold(cell) in words.NOTHING | words.OVERVOTE:
+    if essence(cell) in words.NOTHING | words.OVERVOTE:
         return 0
-    if match := re.fullmatch(r"(\d{1,9})([.,]0+)?", cell):
-        return int(match[1])
+    if re.fullmatch(r"\d{1,9}([.,]0+)?|\d(\.\d+)?[eE]\+0\d", cell):
+        return int(float(cell.replace(",", ".")))
     return words.position(cell) or _NO_RANK
 
 

@@ -219,7 +219,7 @@ def read(cells: Cells, wants: Wants, keys: Keys) -> Reading:
     remarks, layout = Remarks(), "rows"
     frame = split_header(_with_words(cells, keys), keys, remarks)
     if transposed.applies(frame, wants, keys, remarks):
-        frame, layout = transposed.reshape(squared(frame, cells.separator, remarks), wants), "columns"
+        frame, layout = transposed.reshape(squared(frame, cells.separator, remarks), wants, remarks), "columns"
     frame, own_rows = set_apart(frame, wants, keys, cells.separator, remarks)
     if not frame.rows:
         raise InputError("it has a header, but no people")

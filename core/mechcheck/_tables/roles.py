@@ -145,6 +145,7 @@ def _names(columns: Columns, clerical: dict[int, str], wants: Wants) -> list[int
         better = [place for place in in_words if not frame.repeats(place) and len(columns.answers) > 2]
         return better[:1] if better and words.is_id(labels[0]) else [0]
     others = [place for place in columns.beside(0) if place not in clerical and not _is_count(frame, place)]
+    others = [place for place in others if place not in named]
     if 0 in free and 0 not in clerical:
         is_fact = words.is_about_a_person(labels[0]) and frame.repeats(0)
         is_weight = wants.weighted and _is_count(frame, 0)

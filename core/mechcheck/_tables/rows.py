@@ -1,5 +1,6 @@
 """Which rows are people. The others are a setting's own rows, totals, notes, or what the user leaves out."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -95,11 +96,11 @@ class _Sorter:
                 if row[0] == labels[0] and row[: len(labels)] == labels:
                     self._drop(place)
 
-    def _remaining(self, places: Sequence[int]) -> list[int]:
-        return [place for place in places if place not in self.gone]
+    def remaining(self, places: Sequence[int]) -> list[int]:
+        return list(itertools.filterfalse(self.gone.__contains__, places))
 
     def drop_footnotes(self) -> None:
-        for place in reversed(self._remaining(range(len(self.frame.rows))[-_ENDS:])):
+        for place in reversed(self.remaining(range(len(self.frame.rows))[-_ENDS:])):
             row = self.frame.rows[place]
             if filled_width(row) > 1 or len(self.frame.labels) == 1 or place in self.kept:
                 return
@@ -132,7 +133,7 @@ class _Sorter:
         row, title = rows[place], self._title(rows[place])
         if len(title) >= 20 or not words.may_name_a_total(title) or not self._figures(row):
             return False
-        above, below = self._remaining(range(place)), self._remaining(range(place + 1, len(rows)))
+        above, below = self.remaining(range(place)), self.remaining(range(place + 1, len(rows)))
         texts = {fold(cell) for other in above[:200] for cell in rows[other][1:]}
         is_poll = not texts.isdisjoint(words.ANSWERS)
         if words.names_a_total(title):
@@ -155,12 +156,14 @@ class _Sorter:
 
     def judge_last_row(self) -> None:
         """A total under a name that we do not know shows only by its sums, and those could be chance."""
-        *above, last = self._remaining(range(len(self.frame.rows))) or [0]
-        if len(above) < 2 or last in self.kept:
+        everyone = range(len(self.frame.rows))
+        ends = self.remaining(everyone[-_ENDS:])
+        if len(ends) < 3 or (last := ends[-1]) in self.kept or not self._figures(self.frame.rows[last]):
             return
+        above = self.remaining(everyone[:last])
         row, name = self.frame.rows[last], self._called(last)
         places = self._figures(row)
-        if places and all(re.fullmatch(r"\d+:\d+:\d+", row[place]) for place in places):
+        if all(re.fullmatch(r"\d+:\d+:\d+", row[place]) for place in places):
             self._drop(last)
         if last in self.gone or len(above) + len(places) < 4 or not self._sums(row, above):
             return
@@ -182,7 +185,7 @@ class _Sorter:
             )
 
     def doubt_limits(self, own: Sequence[str]) -> None:
-        for place in self._remaining(range(len(self.frame.rows))[-5:]):
+        for place in self.remaining(range(len(self.frame.rows))[-5:]):
             row = self.frame.rows[place]
             title, figures = self._title(row), [row[column] for column in self._figures(row)]
             if bare(title) in words.LIMITS and figures and all(map(str.isdigit, figures)) and place not in self.kept:
@@ -239,7 +242,9 @@ def set_apart(
         sorter.judge_last_row()
     if wants.rows:
         sorter.doubt_limits(wants.rows)
-    people = [place for place in range(len(frame.rows)) if place not in sorter.gone]
+    if not sorter.gone:
+        return squared(frame, separator, remarks), {}
+    people = sorter.remaining(range(len(frame.rows)))
     whole = squared(frame.only([*people, *own.values()]), separator, remarks)
     if not own:
         return whole, {}

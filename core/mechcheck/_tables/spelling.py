@@ -38,8 +38,8 @@ def lookalikes(labels: Iterable[str]) -> list[str]:
 
 def respelled(names: Iterable[str], known: Sequence[str]) -> list[str]:
     """Each name as `known` spells it, where it is among those."""
-    exact, spelling = set(known), {essence(name).removesuffix(".0"): name for name in known}
-    return [name if name in exact else spelling.get(essence(name).removesuffix(".0"), name) for name in names]
+    exact, spelling = set(known), {essence(name): name for name in known}
+    return [name if name in exact else spelling.get(essence(name), name) for name in names]
 
 
 def told_apart(names: Sequence[str]) -> tuple[tuple[str, ...], dict[str, str]]:

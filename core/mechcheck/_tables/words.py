@@ -27,7 +27,8 @@ def spaced(label: str) -> str:
 
 def essence(name: str) -> str:
     """What is the same in names that differ only in case, in the width or form of letters, or by a last full stop."""
-    return fold(unicodedata.normalize("NFKC", name)).rstrip(". ") or name
+    plain = fold(unicodedata.normalize("NFKC", name)).rstrip(". ")
+    return plain.removesuffix(".0") if plain[:-2].isdigit() else plain or name
 
 
 # Cells
@@ -112,7 +113,7 @@ _POSITIONS = [
         rf"^{_NTH}$",
         rf"(?<![^\W_]){_NTH}[ _-]?{CHOICE.pattern}(?![^\W_])",
         rf"(?<![^\W_]){CHOICE.pattern}[ _#-]*(\d{{1,4}})(?![^\W_])",
-        rf"(?:\[|\(| - |: ){_NTH}[\])]?$",
+        rf"(?:\[|\(| [-–—] |: ){_NTH}[\])]?$",
     )
 ]
 
@@ -139,7 +140,9 @@ def question(label: str) -> str:
     if found := _position(label):
         return found[1]
     match = (
-        re.fullmatch(r"(.+?) ?\[.+\]|(.+) - .+|(.+?): .+|(Q\d+)_\d+", label, re.DOTALL) if len(label) < 999 else None
+        re.fullmatch(r"(.+?) ?\[.+\]|(.+) [-–—] .+|(.+?): .+|(Q\d+)_\d+", label, re.DOTALL)
+        if len(label) < 999
+        else None
     )
     return next(filter(None, match.groups())) if match else ""
 

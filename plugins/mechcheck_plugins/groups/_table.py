@@ -10,15 +10,22 @@ from mechcheck_plugins.groups import _votes
 from mechcheck_plugins.groups._model import UNLIMITED, Party
 
 
+def _whole(text: str) -> str:
+    """3 for 3.0, as programs write it."""
+    return text.removesuffix(".0") if text[:-2].isdigit() else text
+
+
 def read_party(table: Table, rows: Sequence[str]) -> dict[str, Any]:
     if table.ranked == "rankings":
         raise mc.InputError("it holds rankings, which do not say what is acceptable; of PrefLib's files, use a .cat")
     sheet = _sheets.people(table, rows=rows)
-    count, zero_or_one = len(sheet.names), sheet.texts == {"0", "1"}
-    if sheet.texts == {"1"} and not table.ranked:
+    texts = set(map(_whole, sheet.texts))
+    count, zero_or_one = len(sheet.names), texts == {"0", "1"}
+    if texts == {"1"} and not table.ranked:
         table.warn("every 1 is read as the group size 1, that is, alone; if it means yes, write yes")
 
-    def sizes(text: str) -> str:
+    def sizes(typed: str) -> str:
+        text = _whole(typed)
         answer = text == "1" if table.ranked or zero_or_one else table.approves(text)
         if answer is None:
             _votes.parse_sizes(text, count)

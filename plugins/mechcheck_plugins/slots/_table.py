@@ -45,12 +45,13 @@ def read_requests(table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]
         number = table.number(text)
         return number if number >= 0 else amount(number, "the value")
 
+    values = sheet.convert(value)
     periods = sheet.column("period", lambda text: whole(table.number(text), "the period"))
     capacity = sheet.row("capacity", lambda text: whole(table.number(text), "the capacity"))
     if capacity is None and "capacity" not in parameters:
         raise mc.InputError("the capacity is missing: add a row named capacity, or give --set capacity=N")
     return {
-        "values": sheet.convert(value),
+        "values": values,
         "agents": sheet.names,
         "options": sheet.options,
         "capacity": capacity,

@@ -74,10 +74,10 @@ def reshape(frame: Frame, roles: Sequence[Role], speller: Speller) -> tuple[Fram
     options: dict[str, int] = {}
     firsts, cells, lines = list[int](), dict[tuple[int, int], str](), dict[tuple[int, int], int]()
     for place, (row, number) in enumerate(zip(frame.rows, frame.numbers, strict=True)):
-        where = f"{frame.row_word} {number} ({' '.join(name_of(row))})"
+        where = f"{frame.row_word} {number} ({' '.join(name_of(row)) or 'no name'})"
         if not any(name_of(row)) or (not row[option] and value and row[value[0]]):
             raise InputError(f"{where} lacks its person or its option; fill it in")
-        person = people.setdefault(tuple(map(words.fold, name_of(row))), len(people))
+        person = people.setdefault(tuple(map(words.essence, name_of(row))), len(people))
         if person == len(firsts):
             firsts.append(place)
         for fact in having(roles, "own", "weight"):

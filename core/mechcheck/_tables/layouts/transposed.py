@@ -2,7 +2,7 @@
 
 from mechcheck._tables import ranks, words
 from mechcheck._tables.cures import Cure, Unclear
-from mechcheck._tables.frame import Frame, Remarks, Row, Wants, padded
+from mechcheck._tables.frame import Frame, Remarks, Row, Wants, padded, picker
 from mechcheck._tables.keys import Keys, find, spelled
 from mechcheck._tables.limits import MOST_COLUMNS, within
 from mechcheck._tables.words import bare, looks_like_data
@@ -31,18 +31,22 @@ def _time_columns(frame: Frame, rows: list[Row]) -> int:
     return count
 
 
+def _people(frame: Frame, first: int) -> list[int]:
+    return [place for place in range(first, len(frame.labels)) if not words.REMARKS.search(bare(frame.labels[place]))]
+
+
 def _has_times_in_rows(frame: Frame, rows: list[Row]) -> bool:
     count = _time_columns(frame, rows)
-    people = range(count, len(frame.labels))
+    people = _people(frame, count)
     if not count or len(people) < 2 or bare(frame.labels[0]) in words.TIMESTAMP:
         return False
     if any(test(frame.labels[place]) for place in people for test in (words.is_time, words.starts_header)):
         return False
     distinct = len({row[:count] for row in rows}) == len(rows)
-    cells = {cell for row in rows for cell in row[count:] if len(cell) > 1}
+    cells = {cell for row in map(picker(people), rows) for cell in row if len(cell) > 1}
     answers = all(looks_like_data(cell) or words.fold(cell) in words.ANSWERS for cell in cells)
     # Ballots may be marked with the day on which they were cast.
-    given = [ranks.ranks(row[count:]) for row in rows]
+    given = [ranks.ranks(row) for row in map(picker(people), rows)]
     ballots = all(map(ranks.is_strict, given)) and max(map(len, given)) > 1
     return distinct and answers and not ballots
 
@@ -80,11 +84,13 @@ def applies(frame: Frame, wants: Wants, keys: Keys, remarks: Remarks) -> bool:
     return False
 
 
-def reshape(frame: Frame, wants: Wants) -> Frame:
+def reshape(frame: Frame, wants: Wants, remarks: Remarks) -> Frame:
     """The frame turned over. A day and a time in columns of their own become one label."""
     within(len(frame.rows), MOST_COLUMNS, "options")
     count = max(1, _time_columns(frame, _options(frame, wants)))
-    labels = ["name", *(" ".join(filter(None, row[:count])) for row in frame.rows)]
+    labels = ["name", *(" ".join(" ".join(row[:count]).split()) for row in frame.rows)]
     rows = list(zip(frame.labels, *frame.rows, strict=True))
-    places = [place for place in range(count, len(rows)) if any(rows[place])]
+    places = [place for place in _people(frame, count) if any(rows[place])]
+    unused = (label for place, label in enumerate(frame.labels) if place >= count and place not in places)
+    remarks.ignored += [f"the column {label!r}" for label in unused if label]
     return Frame(labels, [rows[place] for place in places], [place + 1 for place in places], "column", frame.row_word)
