@@ -96,17 +96,13 @@ class _Conduct:
         else:
             self.scope = evidence.data
 
-    def _is_over(self) -> bool:
-        settled = any(each.settles for each in self.evidence)
-        return settled or verdict(self.evidence, self.audit.spec.property, self.scope).verdict == "verified"
-
     def run(self, pool: Pool, width: int) -> None:
         if pool.interrupted or self.refusal is not None:
             return
         self.started = True
         dispatcher, objections = self._dispatcher(pool, width), []
         for method in self.audit.methods:
-            if self._is_over():
+            if verdict(self.evidence, self.audit.spec.property, self.scope).is_final:
                 break
             if objection := method.objection(self.audit.spec):
                 objections.append(Evidence(method=method.name, declined=True, remarks=(objection,)))

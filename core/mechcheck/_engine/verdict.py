@@ -19,6 +19,8 @@ class Judgement(NamedTuple):
 
     verdict: Verdict
     error: str | None = None
+    is_final: bool = False
+    """No further evidence could change it."""
 
 
 def _by_part(evidence: Iterable[Evidence], kind: PropertyKind | None) -> list[list[Coverage]]:
@@ -77,17 +79,19 @@ def verdict(evidence: Sequence[Evidence], wanted: Property, scope: Sequence[Part
     """What the evidence shows of a property. `scope` holds the parts that `verified` would speak of, if any."""
     for each in evidence:
         if each.error is not None:
-            return Judgement("error", each.error)
+            return Judgement("error", each.error, is_final=True)
         if each.witness is not None:
-            return Judgement("refuted")
+            return Judgement("refuted", is_final=True)
     crashes = [crash for each in evidence for crash in each.crashes.values()]
     if crashes:
-        return Judgement("error", crashes[0].reason)
+        return Judgement("error", crashes[0].reason, is_final=_covers_scope(evidence, wanted, scope))
     if not all(map(_agree, _by_part(evidence, kind_of(wanted)))):
-        return Judgement("error", _DIFFERENT_LISTS)
+        return Judgement("error", _DIFFERENT_LISTS, is_final=True)
     if emptiness := _nothing_judged(evidence, wanted):
         # The method that the user named cannot settle it, which is no failure of anything.
         declined = bool(evidence) and evidence[-1].declined
         return Judgement("unrefuted") if declined else Judgement("error", emptiness)
     has_holes = any(each.undecided or (each.skipped and kind_of(wanted) == "space") for each in evidence)
-    return Judgement("verified" if _covers_scope(evidence, wanted, scope) and not has_holes else "unrefuted")
+    if has_holes or not _covers_scope(evidence, wanted, scope):
+        return Judgement("unrefuted")
+    return Judgement("verified", is_final=True)

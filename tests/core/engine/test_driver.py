@@ -1,5 +1,6 @@
 """What an audit may rest on: one list of types, the domain, the parameters, the time."""
 
+import itertools
 import os
 import time
 from fractions import Fraction
@@ -12,7 +13,7 @@ from mechcheck.extend import Case, Domain, Finding, Instance, Listed, Property, 
 from zoo.entry import sale, vickrey
 
 WISHES = """
-import os, random
+import os, random, time
 import mechcheck as mc
 from hypothesis import strategies as st
 
@@ -20,23 +21,23 @@ wishes = mc.setting(agents=3, types={types}, outcomes=list("abcd"), utility=lamb
 
 @mc.mechanism(wishes)
 def approval(wanted):
+    time.sleep({wait})
     if all(set(each) == {{"d"}} for each in wanted):
         return "a"
     return max("abcd", key=lambda option: sum(option in each for each in wanted))
 """
-SUBSETS = "a b c d ab ac ad bc bd cd abc abd acd bcd abcd".split()
+SUBSETS = ["".join(each) for size in range(1, 5) for each in itertools.combinations("abcd", size)]
 
 
-@pytest.mark.parametrize("types", ["st.frozensets(st.sampled_from('abcd'))", f"list({set(SUBSETS)})"])
+@pytest.mark.parametrize("types", ["st.frozensets(st.sampled_from('abcd'))", f"list(set({SUBSETS}))"])
 def test_workers_share_one_list_of_types(write, types):
-    path = write("wishes.py", WISHES.format(types=types))
+    path = write("wishes.py", WISHES.format(types=types, wait=0))
     assert mc.audit(path, "pareto-efficient", jobs=2, cases=20000).verdict == "refuted"
 
 
 @pytest.mark.parametrize("wanted", ["feasible", "individually-rational"])
 def test_workers_that_list_the_types_differently_never_verify(write, wanted):
-    path = write("wishes.py", WISHES.format(types=f"random.Random(os.getpid()).sample({SUBSETS}, 15)"))
-    write(path, open(path).read().replace("    if all(", "    __import__('time').sleep(0.0005)\n    if all("))  # noqa: SIM115
+    path = write("wishes.py", WISHES.format(types=f"random.Random(os.getpid()).sample({SUBSETS}, 15)", wait=0.0005))
     result = mc.audit(path, wanted, jobs=2)
     assert (result.verdict, "listed the setting's types" in result.error) == ("error", True)
 

@@ -17,6 +17,7 @@ from mechcheck._engine.determinism import random_state
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.skipping import OutsideScope, Skipped
 from mechcheck._judge.trial import Failure, FatalCall, Trial
+from mechcheck._methods.enumeration.pace import Pace
 from mechcheck._model.instance import Instance
 from mechcheck._model.profiles import ProfileIndex
 from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
@@ -63,11 +64,6 @@ def joined(parts: Iterable[Filled]) -> Filled:
         whole.absent += part.absent
         whole.used_randomness |= part.used_randomness
     return whole
-
-
-def is_hopeless(elapsed: float, done: int, total: int, left: float) -> bool:
-    """Whether the rest plainly cannot be done in time, so that the time is better spent on a sample."""
-    return elapsed > 1 and elapsed * (total - done) > 1.5 * left * max(1, done)
 
 
 class _NotPlain(Exception):
@@ -168,7 +164,7 @@ def _fill(trial: Trial, frame: Instance, index: ProfileIndex, span: range, hurry
         raise FatalCall(instance_of(HEARTBEAT.trap))
     numbering, ids, profiles = _Numbering(trial, frame), array("I"), index.profiles(span)
     copying = not all(is_immutable(type_) for own in index.types for type_ in own)
-    block, state, started = 1, random_state(), time.monotonic()
+    block, state, pace = 1, random_state(), Pace(len(span))
     try:
         while len(ids) < len(span):
             HEARTBEAT.beat()
@@ -177,9 +173,8 @@ def _fill(trial: Trial, frame: Instance, index: ProfileIndex, span: range, hurry
             ids.extend(
                 numbering.in_bulk(calls, instance_of) if hurry and not copying else numbering.carefully(calls, copying)
             )
-            now = time.monotonic()
-            block = min(_LONGEST_BLOCK, block * 4) if now - lap < 0.02 else max(1, block // 2)
-            if is_hopeless(now - started, len(ids), len(span), HEARTBEAT.until_deadline()):
+            block = min(_LONGEST_BLOCK, block * 4) if time.monotonic() - lap < 0.02 else max(1, block // 2)
+            if pace.is_hopeless(len(ids), HEARTBEAT.until_deadline()):
                 break
     except OutOfTime:
         pass

@@ -13,7 +13,7 @@ from mechcheck._engine.task import Refusal, Tally
 from mechcheck._judge.property import cost_of, kind_of
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import Trial
-from mechcheck._methods.enumeration.filling import is_hopeless
+from mechcheck._methods.enumeration.pace import Pace
 from mechcheck._methods.enumeration.plan import BATCH, MOST_PROFILES, Batch, SizePlan, small_sizes, whole_space
 from mechcheck._methods.enumeration.scans import scan_for
 from mechcheck._methods.enumeration.tasks import fill_part, judge_whole, scan_parts, search_batch
@@ -161,13 +161,13 @@ def _search(dispatcher: Dispatcher, size: SizePlan, counting: bool) -> Iterator[
     else:
         batches = size.batches(split=not has_table)
         replies = (each for each in dispatcher.each((search_batch, batch, counting) for batch in batches))
-    started, done = time.monotonic(), 0
+    pace, done = Pace(size.total, dispatcher.width), 0
     for evidence in replies:
         yield evidence
         if evidence.settles or evidence.cut_short:
             return
         done += evidence.undecided + sum(len(coverage.span) for coverage in evidence.coverage)
-        if done and is_hopeless(time.monotonic() - started, done, size.total, dispatcher.seconds_left):
+        if evidence.listed and pace.is_hopeless(done, dispatcher.seconds_left):
             yield Evidence(cut_short=True)
             return
 
@@ -181,8 +181,7 @@ def _share(dispatcher: Dispatcher, size: SizePlan, frame: int, counting: bool) -
     slices = list(size.slices(frame, max(CHUNK // 2, count // (16 * dispatcher.width))))
     parts: list[bytes] = []
     digests: set[str] = set()
-    # The first parts include the start of the workers, and say nothing of the pace.
-    started, warming_up = time.monotonic(), dispatcher.width
+    pace = Pace(len(slices), dispatcher.width)
     for evidence in dispatcher.each((fill_part, batch) for batch in slices):
         if evidence.undecided:
             yield attrs.evolve(evidence, undecided=count)
@@ -191,10 +190,7 @@ def _share(dispatcher: Dispatcher, size: SizePlan, frame: int, counting: bool) -
         if evidence.data is not None:
             parts.append(evidence.data)
             digests.update(coverage.listing for coverage in evidence.coverage)
-        if len(parts) <= warming_up:
-            started = time.monotonic()
-        pace = (time.monotonic() - started, len(parts) - warming_up, len(slices) - warming_up)
-        if evidence.cut_short or is_hopeless(*pace, dispatcher.seconds_left):
+        if evidence.cut_short or pace.is_hopeless(len(parts), dispatcher.seconds_left):
             break
     if parts:
         seconds = max(dispatcher.seconds_left, _WINDING_UP_SECONDS)

@@ -158,8 +158,8 @@ class OutcomeTable:
 
     def joint_classes(self, agents: Sequence[int]) -> Array:
         """For each entry of `ids`: a number that is equal where none of these agents tells the outcomes apart."""
-        present = self.present(np.arange(len(self.outcomes) + 1))
-        return distinct_rows(np.stack([present, *(self.view(agent).classes for agent in agents)], axis=1))[1]
+        classes = np.stack([self.view(agent).classes[:-1] for agent in agents], axis=1)
+        return np.append(distinct_rows(classes)[1], -1)
 
     def representatives(self, agent: int) -> list[int]:
         """One profile for each pair of her type and her class of outcome."""
