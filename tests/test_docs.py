@@ -42,17 +42,38 @@ def run_console(block, folder):
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="the examples are shell commands")
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if re.search("```(python|console)", page.read_text())], ids=lambda p: p.name
+    "page", [page for page in PAGES if re.search("```(python\n|console)", page.read_text())], ids=lambda p: p.name
 )
 def test_the_examples_of_a_page(page, tmp_path):
     shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
     for kind, name, block in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
+        if name == "cell":
+            continue
         if name:
             (tmp_path / name).write_text(block)
         elif kind == "console":
             run_console(block, tmp_path)
         elif kind == "python":
             subprocess.run([sys.executable, "-c", block], cwd=tmp_path, check=True)
+
+
+def test_the_notebook_runs_in_a_kernel_shows_tables_and_writes_no_file(tmp_path, monkeypatch):
+    from jupyter_client.manager import start_new_kernel
+
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    (folder := tmp_path / "work").mkdir()
+    cells = re.findall(r"^```python cell\n(.*?)^```", (ROOT / "docs/notebook.md").read_text(), re.MULTILINE | re.DOTALL)
+    manager, client = start_new_kernel(cwd=str(folder), startup_timeout=120)
+    messages = []
+    try:
+        replies = [client.execute_interactive(cell, output_hook=messages.append, timeout=200) for cell in cells]
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+    assert [reply["content"].get("evalue") for reply in replies] == [None] * len(cells)
+    shown = [message["content"]["data"] for message in messages if message["msg_type"] == "execute_result"]
+    assert [("<table>" in each["text/html"], each["text/plain"].count("\n")) for each in shown] == [(True, 0)] * 5
+    assert list(folder.iterdir()) == []
 
 
 def test_every_public_name_is_documented():

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from mechcheck._base.numbers import show_apart
 from mechcheck._io.results import results_document
 from mechcheck._model.result import ResultData, Suite, as_declared
 from mechcheck._report.blocks import Block, Heading, Line, TableBlock
@@ -9,6 +10,13 @@ from mechcheck._report.forms import Presentation
 from mechcheck._report.results import claims_table, stories, verdict_line
 
 _NOT_APPLICABLE = Line("n/a", "quiet")
+
+
+def _brief(result: ResultData) -> Line:
+    line = verdict_line(result)
+    if result.worst_ratio is None or result.witness is not None:
+        return line
+    return Line(f"{line.text} (worst {show_apart(result.worst_ratio, 1)[0]})", line.tone)
 
 
 def _cell(lines: list[Line]) -> Line:
@@ -19,7 +27,7 @@ def _cell(lines: list[Line]) -> Line:
 
 def _matrices(results: Sequence[ResultData], suite: Suite) -> list[Block]:
     """For each setting, its mechanisms by their properties."""
-    entries = [(each.setting, each.mechanism, each.property, verdict_line(each)) for each in results]
+    entries = [(each.setting, each.mechanism, each.property, _brief(each)) for each in results]
     entries += [(e["setting"], e["mechanism"], e["property"], _NOT_APPLICABLE) for e in suite.not_applicable]
     settings: dict[str, dict[str, dict[str, list[Line]]]] = {}
     for setting, mechanism, name, line in entries:

@@ -179,7 +179,7 @@ def failing(*_):
     [
         ({"utility": lambda *_: failing()}, "truthful", "the utility"),
         ({"types": lambda agent: failing()}, "truthful", "the setting's types"),
-        ({"types": lambda agent: os._exit(3)}, "individually-rational", "the setting's types"),
+        ({"types": lambda agent: os._exit(3)}, "individually-rational", "the generator"),
         ({"outcomes": lambda n: failing()}, "optimal", "the setting's outcomes"),
         ({}, mc.checker(failing), "the checker"),
     ],
