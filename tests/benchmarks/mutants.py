@@ -47,6 +47,10 @@ MUTANTS = [
     ("top-trading-cycles", "matching/_rules.py", "not free[lists[agent][-1]]", "free[lists[agent][-1]] <= 1"),
     ("boston", "matching/_rules.py", "for turn in range(len(free))", "for turn in range(len(free) - 1)"),
     ("probabilistic-serial", "matching/_lotteries.py", "= now - since", "= now - since / 2"),
+    ("copeland", "voting/_rules.py", "2 * sum(margin > 0 for margin in row)", "2 * sum(margin > 1 for margin in row)"),
+    ("minimax", "voting/_rules.py", "[min(without(row, candidate), default=0)", "[min(row[1:], default=0)"),
+    ("schulze", "voting/_pairwise.py", "max(0, margin) for", "max(0, margin - 1) for"),
+    ("schulze", "voting/_pairwise.py", "max(known, min(first, second))", "max(known, min(first, second) + 1)"),
 ]
 
 

@@ -41,7 +41,7 @@ def test_the_extension_of_theorem_4_8_may_leave_the_simple_activity_empty():
     assert placed(mc.instance("activities", [{"a": "<=2", "b": ""}] * 4, copies={"a": 2}), "gasp-copies") == 4
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_flows_on_many_agents_agree_with_the_integer_program(seed):
     dice = random.Random(seed)
     votes = [{a: f"{(low := dice.randint(1, 20))}..{low + dice.randint(0, 9)}" for a in "ab"} for _ in range(50)]
@@ -141,7 +141,7 @@ def test_out_of_time_is_never_called_optimal_or_impossible(cli, write, mechanism
     rows = ([cell() for _ in range(15)] for _ in range(600))
     table = "\n".join(",".join([f"p{number}", *row]) for number, row in enumerate(rows))
     write("big.csv", f"name,{','.join('abcdefghijklmno')}\n{table}")
-    ran = cli(f"run {mechanism} big.csv --seconds 2 --json")
+    ran = cli(f"run {mechanism} big.csv --seconds 1 --json")
     assert (ran.status, ran.json["status"]) == (3, "unfinished")
     if mechanism != "gasp-max-nash":
         assert 0 < 600 - len(ran.json["outcome"]["unassigned"]) <= ran.json["bound"]

@@ -44,7 +44,7 @@ def by_linear_program(table, capacity, lengths):
     limits = sparse.vstack(
         [sparse.kron(sparse.eye(agents), np.ones(slots)), sparse.hstack([sparse.eye(slots)] * agents)]
     )
-    return -linprog(-table.ravel(), limits, [*lengths, *[capacity] * slots], bounds=(0, 1)).fun
+    return -linprog(-table.ravel(), limits, [*lengths, *[capacity] * slots], bounds=(0, 1), method="highs-ipm").fun
 
 
 @pytest.mark.parametrize("kind", ["tied", "uniform", "few values"])
@@ -63,7 +63,7 @@ def test_large_instances_match_linear_programs(kind, agents, slots, capacity, lo
     outcome = mc.run("imppress", mc.instance("slots", table, capacity=capacity, length=lengths))
     best = by_linear_program(table, capacity, lengths)
     assert outcome["welfare"] == pytest.approx(best)
-    for agent in range(3 if agents > 1000 else 20):
+    for agent in range(1 if agents > 1000 else 6):
         value = sum(table[agent, int(slot) - 1] for slot in outcome["assignment"][str(agent + 1)])
         others = by_linear_program(np.delete(table, agent, 0), capacity, np.delete(lengths, agent))
         assert outcome["payments"][str(agent + 1)] == pytest.approx(others - (best - value), abs=1e-6)

@@ -121,7 +121,8 @@ def _execute(context: tuple[Mechanism, Instance], seed: int) -> tuple[Run, Any]:
     HEARTBEAT.beat()
     document = setting.document(instance, outcome)
     HEARTBEAT.beat()
-    return attrs.evolve(run, outcome=document, summary=setting.summarize(instance, outcome)), answered
+    summarize = mechanism.summarize or setting.summarize
+    return attrs.evolve(run, outcome=document, summary=summarize(instance, outcome)), answered
 
 
 def _claims(mechanism: Mechanism, instance: Instance) -> list[Claim]:

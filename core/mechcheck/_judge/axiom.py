@@ -34,53 +34,66 @@ class Axiom(FromFunction, Property):
     def _argument(self, setting: Setting, instance: Instance) -> Any:
         return setting.apply(lambda given: given, instance)
 
+    def _member(self, setting: Setting, instance: Instance, given: Any) -> Instance | None:
+        other = setting.with_input(instance, given) if isinstance(setting, CustomSetting) else given
+        if other is not None and type(other) is not type(instance):
+            raise MechanismError(
+                f"the related function of {self.name} gave {given!r:.60}, which is no instance of "
+                f"{setting.name}; build one with mechcheck.instance"
+            )
+        return other
+
     @calls_into("the axiom's related function")
-    def related_to(self, space: Space, instance: Instance) -> Iterator[Instance | None]:
-        """The related instances, with None for each that lies outside the setting or the domain."""
-        setting = space.setting
+    def groups(self, setting: Setting, instance: Instance) -> Iterator[tuple[Instance, ...] | None]:
+        """The instances to judge together with this one, mostly one at a time. None stands for what is no instance."""
         for given in setting.apply(self.related, instance) or ():
-            other = setting.with_input(instance, given) if isinstance(setting, CustomSetting) else given
-            if other is not None and type(other) is not type(instance):
-                raise MechanismError(
-                    f"the related function of {self.name} gave {given!r:.60}, which is no instance of "
-                    f"{setting.name}; build one with mechcheck.instance"
-                )
-            belongs = other is not None and space.has_room_for(other) and space.holds(other, instance.types)
-            yield other if belongs else None
+            are_several = type(given) is tuple and len(given) > 1 and isinstance(given[0], Instance)
+            members = [self._member(setting, instance, each) for each in (given if are_several else [given])]
+            group = tuple(member for member in members if member is not None)
+            yield group if len(group) == len(members) else None
+
+    def related_to(self, space: Space, instance: Instance) -> Iterator[tuple[Instance, ...] | None]:
+        """As `groups`, with None too for each that reaches outside the setting or the domain."""
+        for group in self.groups(space.setting, instance):
+            belongs = group and all(space.has_room_for(each) and space.holds(each, instance.types) for each in group)
+            yield group if belongs else None
 
     @calls_into("the axiom")
-    def violation(self, setting: Setting, first: tuple[Instance, Any], second: tuple[Instance, Any]) -> str | None:
-        """Why two related instances, each with its outcome, break the axiom, if they do."""
-        (instance, outcome), (other, other_outcome) = first, second
-        returned = setting.apply(
-            self.function,
-            instance,
-            documented(setting, instance, outcome),
-            self._argument(setting, other),
-            documented(setting, other, other_outcome),
-        )
-        return self._reason(returned)
+    def violation(self, setting: Setting, first: tuple[Instance, Any], *others: tuple[Instance, Any]) -> str | None:
+        """Why related instances, each with its outcome, break the axiom, if they do."""
+        instance, outcome = first
+        inputs = tuple(self._argument(setting, other) for other, _ in others)
+        outcomes = tuple(documented(setting, *pair) for pair in others)
+        related = (inputs, outcomes) if len(others) > 1 else (inputs[0], outcomes[0])
+        return self._reason(setting.apply(self.function, instance, documented(setting, instance, outcome), *related))
 
     def judge(self, trial: Trial, case: Case) -> Finding | None:
         first = (case.instance, trial.run(case.instance))
-        for other in self.related_to(trial.space, case.instance):
-            if other is None:
+        for group in self.related_to(trial.space, case.instance):
+            if group is None:
                 trial.left_out += 1
                 continue
             try:
-                second = (other, trial.run(other))
+                others = [(other, trial.run(other)) for other in group]
             except Skipped:
                 continue
-            reason = self.violation(trial.setting, first, second)
+            reason = self.violation(trial.setting, first, *others)
             if reason is not None:
-                return Finding(reason, beside={"The related instance": other})
+                return Finding(reason, beside=_titled(group))
         return None
+
+
+def _titled(group: tuple[Instance, ...]) -> dict[str, Instance]:
+    if len(group) == 1:
+        return {"The related instance": group[0]}
+    return {f"Related instance {number}": other for number, other in enumerate(group, 1)}
 
 
 def axiom(*, related: Callable[..., Iterable[Any]]) -> Callable[[Callable[..., Any]], Axiom]:
     """Make a property of a function of an input, its outcome, a related input and its outcome.
 
     `related` gets what the mechanism gets, and yields more of those. The function returns None or a reason.
+    Where `related` yields a tuple of instances, the function gets that tuple and a tuple of their outcomes.
     """
     if not callable(related):
         raise InputError("related must be a function that yields inputs, as in @mc.axiom(related=one_stays_home)")

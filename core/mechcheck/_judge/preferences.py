@@ -2,7 +2,7 @@
 
 import decimal
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple, cast
 
@@ -21,7 +21,7 @@ from mechcheck._base.numbers import (
 )
 from mechcheck._base.values import magnitude, numbers_in, show_value, to_plain
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
+from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, draws, is_tie, tie
 from mechcheck._model.setting import Outcomes, Ranks, Setting
 from mechcheck._workers.heartbeat import HEARTBEAT
 
@@ -73,14 +73,29 @@ def has_shares(setting: object) -> bool:
     return isinstance(setting, Ranks) and type(setting).share is not Ranks.share
 
 
+def may_tie(setting: object) -> bool:
+    """Whether a mechanism may leave a tie unbroken."""
+    return isinstance(setting, Ranks) and type(setting).tied is not Ranks.tied
+
+
+def tied(setting: Ranks, instance: Instance, outcome: Any) -> Sequence[Any]:
+    """The two or more outcomes that a tie leaves open; none, if this is no tie."""
+    if type(outcome) in (Lottery, LargeLottery, NoneExists):
+        return ()
+    outcomes = setting.tied(instance, outcome) or ()
+    return outcomes if len(outcomes) > 1 else ()
+
+
 class Preferences:
-    """A *prospect* is an agent's share, a `Lottery` of shares, or `OUT`."""
+    """A *prospect* is an agent's share, a `Lottery` of shares, a `tie` of shares, or `OUT`."""
 
     def __init__(
         self, setting: Setting, unit: float = 1.0, most_outcomes: int = MOST_OUTCOMES, epsilon: Number = 0
     ) -> None:
         self.setting, self.unit, self.most_outcomes, self.epsilon = setting, unit, most_outcomes, epsilon
         self.ranks = cast(Ranks, setting)
+        self._may_tie = may_tie(setting)
+        self._seen: set[str] = set()
         self.uses_decimals = False
         """A utility or a score has been a `Decimal`, whose arithmetic rounds, if only in the last of many digits."""
         self._measured: tuple[Any, float] = (None, 0.0)
@@ -122,9 +137,25 @@ class Preferences:
             HEARTBEAT.beat()
             yield outcome
 
+    def _tie_in(self, instance: Instance, outcome: Any) -> Sequence[Any]:
+        """The outcomes that an answer ties, provided that they can be compared with the other answers."""
+        if type(outcome) is Lottery:
+            self._seen.add("lottery")
+            if any(tied(self.ranks, instance, draw) for draw, _ in outcome):
+                raise Undecided("a lottery over ties cannot be compared")
+        if outcomes := tied(self.ranks, instance, outcome):
+            self._seen.add("tie")
+            if not self.ranks.ordinal:
+                raise Undecided("ties can be compared only in an ordinal setting")
+        if len(self._seen) > 1:
+            raise Undecided("a tie cannot be compared with a lottery")
+        return outcomes
+
     def prospect(self, instance: Instance, agent: int, outcome: Any) -> Any:
         """What an outcome holds for one agent."""
         kind = type(outcome)
+        if self._may_tie and (outcomes := self._tie_in(instance, outcome)):
+            return tie([self.ranks.share(instance, agent, each) for each in outcomes])
         if kind is Lottery:
             if not has_shares(self.ranks):
                 return outcome
@@ -158,6 +189,8 @@ class Preferences:
         `lies` holds any reports, beyond the instance's types, that went into the two outcomes.
         """
         if self.ranks.ordinal and (type(now) is Lottery or type(then) is Lottery):
+            if is_tie(now) or is_tie(then):
+                return self._kelly(instance, agent, type_, now, then)
             return self._dominance(instance, agent, type_, now, then)
         before, after = self.value(instance, agent, type_, now), self.value(instance, agent, type_, then)
         if before == after:
@@ -210,6 +243,18 @@ class Preferences:
         precision = 10.0 ** (_DOUBTFUL_DIGITS - decimal.getcontext().prec)
         return as_float(absolute(difference)) <= min(precision, ROUNDING_TOLERANCE) * magnitude(to_plain(involved))
 
+    def _kelly(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any) -> Comparison:
+        """Kelly's extension: a gain if all of the new are at least as good as all of the old, and one is better.
+
+        Where neither tie is better in that way, she may lose by the change, and does not gain.
+        """
+        if now == then:
+            return SAME
+        old, new = ([self.value(instance, agent, type_, share) for share in draws(each)] for each in (now, then))
+        if min(new) >= max(old):
+            return Comparison(max(new) - min(old), 0)
+        return Comparison(0, max(old) - min(new))
+
     def _dominance(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any) -> Comparison:
         """The largest rise, and the largest fall, in the chance of getting at least some worth."""
         shift: dict[Number, Number] = {}
@@ -227,6 +272,8 @@ class Preferences:
 
     def show(self, instance: Instance, agent: int, prospect: Any) -> str:
         """A prospect for people."""
+        if is_tie(prospect):
+            return "a tie of " + " and ".join(self.show(instance, agent, share) for share in draws(prospect))
         if type(prospect) is Lottery:
             return _chances([(self.show(instance, agent, share), chance) for share, chance in prospect])
         return "nothing" if type(prospect) is NoneExists else self.ranks.show_share(instance, agent, prospect)
@@ -241,6 +288,8 @@ class Preferences:
 
     def show_gain(self, gain: Number, *prospects: Any) -> str:
         """A gain between these prospects, with its unit."""
+        if any(map(is_tie, prospects)):
+            return f"up to {self.show_gain(gain)}, and cannot lose, however the ties are broken"
         shown = show_apart(gain, self.epsilon)[0]
         if self.by_dominance(*prospects):
             return f"{shown} in the chance of one of her better choices"

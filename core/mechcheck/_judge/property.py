@@ -67,6 +67,10 @@ class Property(Claimable, ABC):
     calls_per_instance: int = 1
     """About how many calls it takes to judge every case at one instance."""
 
+    for_ties: str = "the property is read for sets of tied outcomes"
+    for_lotteries: str = ""
+    """What a result says of how it was read, once the mechanism has left a tie unbroken, or returned a lottery."""
+
     about_reports: bool = False
     """The second instance of a case is a misreport of the first."""
     may_be_vacuous: bool = False
@@ -89,7 +93,8 @@ class Property(Claimable, ABC):
         """Why this property makes no sense in a setting, if it does not."""
         for need in self.needs:
             if not setting.offers(need):
-                return LACKS.get(need, f"it is no {need.__name__}")
+                home = getattr(need, "name", None)
+                return LACKS.get(need, f"it belongs to the setting {home}" if home else f"it is no {need.__name__}")
         return None
 
     def meaning(self, setting: Setting) -> str:

@@ -11,14 +11,14 @@ from mechcheck._base.errors import MechanismError
 from mechcheck._base.numbers import Number
 from mechcheck._base.values import freeze
 from mechcheck._io.documents import instance_document, instance_from, parse
-from mechcheck._judge.preferences import MOST_OUTCOMES, Preferences, Undecided, accept, unit_of
+from mechcheck._judge.preferences import MOST_OUTCOMES, Preferences, Undecided, accept, may_tie, tied, unit_of
 from mechcheck._judge.skipping import Crashed, OutsideScope, Skipped
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
-from mechcheck._model.outcomes import Unfinished
+from mechcheck._model.outcomes import Lottery, Unfinished
 from mechcheck._model.profiles import ProfileIndex
-from mechcheck._model.setting import Reports
+from mechcheck._model.setting import Ranks, Reports
 from mechcheck._model.space import Space
 from mechcheck._types.base import Types
 from mechcheck._workers.hash_order import hash_dependence
@@ -86,6 +86,7 @@ class Trial:
         self.worst_instance: Instance | None = None
         self.largest_gain: Number | None = None
         self._most_outcomes = most_outcomes
+        self._may_tie = may_tie(self.setting)
         self._applies: dict[int, bool] = {}
         self._recent: collections.deque[tuple[Instance, Any]] = collections.deque(maxlen=4)
 
@@ -150,9 +151,18 @@ class Trial:
         if isinstance(returned, Unfinished):
             raise Undecided("the mechanism did not finish")
         try:
-            return accept(self.setting, instance, returned)
+            outcome = accept(self.setting, instance, returned)
         except MechanismError as error:
             self.fail(str(error), instance, error)
+        if type(outcome) is Lottery:
+            self._note(self.question.property.for_lotteries)
+        elif self._may_tie and tied(cast(Ranks, self.setting), instance, outcome):
+            self._note(self.question.property.for_ties)
+        return outcome
+
+    def _note(self, reading: str) -> None:
+        if reading:
+            self.remarks[reading] = None
 
     def run(self, instance: Instance) -> Any:
         """The outcome of a fresh call."""

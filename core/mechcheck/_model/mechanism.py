@@ -14,7 +14,7 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.names import file_name_of, find
 from mechcheck._base.numbers import Number, amount, as_number
 from mechcheck._base.registry import Kind, registry
-from mechcheck._model.setting import SETTINGS, Setting, domain_names, outside_domain
+from mechcheck._model.setting import SETTINGS, Setting, Summary, domain_names, outside_domain
 
 
 class Claimable:
@@ -75,6 +75,8 @@ class Mechanism:
     size: Mapping[str, int] | None = None
     """For a table from the prover: the one size that it serves, with these parameters."""
     parameters: Mapping[str, Any] = MappingProxyType({})
+    summarize: Callable[[Any, Any], Summary] | None = None
+    """Takes the place of the setting's `summarize`, where `run` should show how the outcome was reached."""
 
     def __init__(
         self,

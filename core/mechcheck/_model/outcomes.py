@@ -1,7 +1,8 @@
 """Answers other than one definite outcome."""
 
 import random
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import attrs
@@ -18,6 +19,8 @@ class Lottery:
     >>> Lottery([("a", 0.25), ("b", 0.5), ("a", 0.25)])
     Lottery([('a', 0.5), ('b', 0.5)])
     """
+
+    _is_tie = False
 
     def __init__(self, chances: Mapping[Any, Any] | Iterable[tuple[Any, Any]]) -> None:
         merged: dict[Hashable, tuple[Any, Number]] = {}
@@ -88,6 +91,21 @@ class Unfinished:
 
     best: Any = None
     bound: Number | None = None
+
+
+def tie(shares: Sequence[Any]) -> Lottery:
+    """The prospect of an unbroken tie, held as an even lottery so that tables can screen it like any other.
+
+    That loses no gain: where one tie is better than another, the even lottery over it dominates.
+    """
+    lottery = Lottery((share, Fraction(1, len(shares))) for share in shares)
+    lottery._is_tie = True
+    return lottery
+
+
+def is_tie(prospect: Any) -> bool:
+    """Whether `tie` made it."""
+    return type(prospect) is Lottery and prospect._is_tie
 
 
 def draws(outcome: Any) -> list[Any]:

@@ -75,6 +75,8 @@ class Summary:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     chart: Chart | None = None
+    details: Mapping[str, Any] = attrs.field(factory=dict)
+    """What `run --json` gives beside the outcome, such as how it was reached."""
 
 
 class Setting(ABC, Generic[InstanceT, TypeT, OutcomeT]):
@@ -177,6 +179,10 @@ class Ranks(Setting[InstanceT, TypeT, OutcomeT]):
     @abstractmethod
     def worth(self, instance: InstanceT, agent: int, type_: TypeT, share: Any) -> Number:
         """What a share is worth to `type_`. It must not look at `instance.types`, which may be lies."""
+
+    def tied(self, instance: InstanceT, outcome: OutcomeT) -> Sequence[OutcomeT] | None:
+        """Where a mechanism may leave a tie unbroken: the outcomes that this one leaves open. It needs `ordinal`."""
+        return None
 
     def outside(self, instance: InstanceT, agent: int, type_: TypeT) -> Number | None:
         """What staying out is worth, or None where nobody can."""

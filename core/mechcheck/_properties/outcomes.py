@@ -5,7 +5,7 @@ from typing import Any, cast
 from mechcheck._base.errors import MechanismError
 from mechcheck._base.values import fingerprint
 from mechcheck._judge.outcome_property import OutcomeProperty
-from mechcheck._judge.preferences import OUT, Preferences
+from mechcheck._judge.preferences import OUT, Preferences, tied
 from mechcheck._judge.property import Finding
 from mechcheck._judge.trial import Trial
 from mechcheck._model.custom import CustomSetting
@@ -133,6 +133,8 @@ class ParetoEfficient(OutcomeProperty):
     name = "pareto-efficient"
     gloss = "no other outcome is better for someone and worse for nobody"
     needs = (Ranks, Outcomes)
+    for_ties = "of tied outcomes, none may be dominated"
+    for_lotteries = "a lottery is judged ex post, draw by draw"
 
     def objection(self, setting: Setting) -> str | None:
         if isinstance(setting, Ranks) and setting.transfers:
@@ -152,6 +154,15 @@ class ParetoEfficient(OutcomeProperty):
         return gainers
 
     def flaw(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
+        if not (outcomes := tied(preferences.ranks, instance, outcome)):
+            return self._improvement(preferences, instance, outcome)
+        for each in outcomes:
+            if finding := self._improvement(preferences, instance, each):
+                shown = preferences.setting.show_outcome(instance, each)
+                return Finding(f"The tie includes {shown}. {finding.reason}", finding.agents)
+        return None
+
+    def _improvement(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
         if infeasible := require_feasible(preferences, instance, outcome):
             return infeasible
         own = [preferences.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]

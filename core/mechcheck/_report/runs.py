@@ -16,9 +16,11 @@ def run_document(run: Run) -> dict[str, Any]:
     optional = {"probabilities": run.probabilities, "bound": run.bound}
     if run.status == "none-exists":
         optional |= {"reason": run.reason, "instead": run.instead or None}  # type: ignore[dict-item]
+    details = {} if run.summary is None else run.summary.details
     return {
         **document,
         "outcome": to_plain(run.outcome),
+        **{key: to_plain(value) for key, value in details.items() if key not in (*document, "outcome")},
         **{key: to_plain(value) for key, value in optional.items() if value is not None},
         "results": list(map(result_document, run.results)),
     }
@@ -37,15 +39,19 @@ def run_blocks(run: Run, instead: str) -> list[Block]:
     """`instead` is the command that gives the next best thing."""
     blocks: list[Block] = [Heading(run.mechanism)]
     if run.status == "none-exists":
-        blocks = [Heading(f"{run.mechanism}: none exists", "known"), *[Line(run.reason)] * bool(run.reason)]
-        blocks += [Line("The next best thing:"), Command(instead)] * bool(run.instead)
+        blocks = [Heading(f"{run.mechanism}: none exists", "known")]
+        if run.reason:
+            blocks.append(Line(run.reason))
+        if run.instead:
+            blocks += [Line("The next best thing:"), Command(instead)]
     elif run.status == "unfinished":
         found = "No answer was found, and one may exist." if run.summary is None else "This is the best found so far."
         bound = "" if run.bound is None else f" The optimum is no better than {show_number(run.bound)}."
         blocks = [Heading(f"{run.mechanism}: out of time", "known"), Line(f"{found}{bound} --seconds gives more time.")]
     elif run.reason:
         blocks.append(Line(f"One draw of a lottery, with {run.reason}."))
-    blocks += [Line(run.about, "quiet")] * (bool(run.about) and run.status == "done")
+    if run.about and run.status == "done":
+        blocks.append(Line(run.about, "quiet"))
     if (summary := run.summary) is not None:
         blocks += [*map(Line, summary.lines), *filter(None, [summary.chart]), TableBlock(summary.columns, summary.rows)]
     blocks += [] if run.probabilities is None else [_chances(run.probabilities)]

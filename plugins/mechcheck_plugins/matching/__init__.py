@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import mechcheck as mc
 
 if TYPE_CHECKING:
-    from mechcheck.extend import Setting
+    from mechcheck.extend import Property, Setting
 
 
 @mc.hookimpl
@@ -27,3 +27,10 @@ def mechcheck_mechanisms() -> list[mc.Mechanism]:
         _lotteries.random_priority,
         _lotteries.probabilistic_serial,
     ]
+
+
+@mc.hookimpl(trylast=True)
+def mechcheck_properties() -> "list[Property]":
+    from mechcheck_plugins.matching._efficiency import ORDINALLY_EFFICIENT
+
+    return [ORDINALLY_EFFICIENT]

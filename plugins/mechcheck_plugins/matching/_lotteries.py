@@ -8,6 +8,7 @@ from typing import Any
 
 import mechcheck as mc
 from mechcheck.extend import LargeLottery
+from mechcheck_plugins.matching._efficiency import ORDINALLY_EFFICIENT
 from mechcheck_plugins.matching._model import Market, Placed
 from mechcheck_plugins.matching._rounding import Shares, decompose, round_off
 from mechcheck_plugins.matching._rules import in_turn, strictly
@@ -27,6 +28,7 @@ _WAITING = -1
     claims=[
         strictly("truthful"),
         strictly("envy-free", "an applicant's second choice can go to one who ranks it first"),
+        strictly(ORDINALLY_EFFICIENT, "two applicants can each hold a chance of the place that the other prefers"),
     ],
 )
 def random_priority(market: Market) -> mc.Lottery | LargeLottery:
@@ -85,6 +87,7 @@ def _eat(market: Market) -> tuple[Shares, int]:
     cases=1000,
     claims=[
         strictly("envy-free"),
+        strictly(ORDINALLY_EFFICIENT),
         strictly("weakly-truthful"),
         strictly("truthful", "starting on a contested second choice can raise her chance of getting one of the two"),
     ],

@@ -4,15 +4,15 @@ import heapq
 from collections.abc import Iterable
 
 import mechcheck as mc
-from mechcheck.extend import Claim
+from mechcheck.extend import Claim, Property
 from mechcheck_plugins.matching._model import Market, Placed
 from mechcheck_plugins.matching._setting import MATCHING
 
 _CASES = 4000
 
 
-def strictly(name: str, refuted: str = "") -> Claim:
-    return mc.claim(name, domain="strict", refuted=refuted)
+def strictly(wanted: str | Property, refuted: str = "") -> Claim:
+    return mc.claim(wanted, domain="strict", refuted=refuted)
 
 
 @mc.mechanism(

@@ -10,6 +10,7 @@ import mechcheck as mc
 from mechcheck.extend import (
     Chart,
     Dice,
+    Domain,
     Moves,
     Opening,
     Outcomes,
@@ -47,6 +48,22 @@ def _tiers(classes: Sequence[int | None]) -> Ranking:
     return tuple(tuple(agent for _, agent in tier) for _, tier in itertools.groupby(ranked, lambda pair: pair[0]))
 
 
+def _rejection(market: Market) -> str | None:
+    for name, classes in zip(market.options, market.classes or (), strict=False):
+        if None in classes:
+            return f"{name} does not accept {market.agents[classes.index(None)]}"
+    return None
+
+
+def _priority(market: Market) -> str | None:
+    return None if market.classes is None else "the places have priorities"
+
+
+def _shortage(market: Market) -> str | None:
+    seats, applicants = sum(market.seats), len(market.agents)
+    return f"the seats number {seats:,} and the applicants {applicants:,}" if seats < applicants else None
+
+
 class Matching(
     Moves[Market, Ranking, Outcome],
     Shares[Market, Ranking, Outcome],
@@ -59,12 +76,21 @@ class Matching(
         "Applicants rank places, which have capacities and may have priorities. Only applicants are strategic."
     )
     parameters = MappingProxyType({"capacity": "one for all places, or PLACE:N,PLACE:N (default 1)"})
-    domains = LISTS.domains
+    domains = MappingProxyType(
+        {
+            **LISTS.domains,
+            "complete-priorities": Domain("every place accepts every applicant", _rejection),
+            "no-priorities": Domain("the places have no priorities", _priority),
+            "enough-seats": Domain("there are at least as many seats as applicants", _shortage),
+        }
+    )
     default_domain = ("strict",)
     sizes = MappingProxyType(
         {"agents": Size(1, 3, 12, ("applicants", "students")), "options": Size(1, 2, 6, ("places", "schools"))}
     )
-    listed_facts = "all strict priorities, with every capacity 1, or the first 2"
+    listed_facts = (
+        "all strict priorities, with every capacity 1, or the first 2, or else as no-priorities and enough-seats ask"
+    )
     ordinal = True
     stability = (
         "nobody would rather be unmatched, or have a place that has a free seat or holds someone of lower priority"
@@ -243,11 +269,16 @@ class Matching(
 
     def frames(self, size: Mapping[str, int], region: Region) -> Iterator[Market]:
         count, places = size["agents"], size["options"]
-        for first in (1, 2) if count > 1 else (1,):
+        least = max(1, count - places + 1) if "enough-seats" in region.domains else 1
+        for first in sorted({least, max(least, min(2, count))}):
+            seats = [first] + [1] * (places - 1)
+            if "no-priorities" in region.domains:
+                yield _generated((), count, seats, None)
+                continue
             # Beyond 8 agents no budget reaches the end of the first list of priorities.
             orders = list(itertools.islice(itertools.permutations(range(count)), 50_000))
             for classes in itertools.product(orders, repeat=places):
-                yield _generated((), count, [first] + [1] * (places - 1), classes)
+                yield _generated((), count, seats, classes)
 
     def reports(self, instance: Market, agent: int, region: Region) -> Types:
         return LISTS.allowed(len(instance.options), region)
@@ -255,15 +286,20 @@ class Matching(
     def generate(self, dice: Dice, region: Region) -> Market:
         count, places = (dice.size(1, region.bounds.get(key, size.most)) for key, size in self.sizes.items())
         seats = [dice.choice((1, 1, 1, 2, 0, 3)) for _ in range(places)] if dice.chance(0.6) else [1] * places
+        while "enough-seats" in region.domains and sum(seats) < count:
+            seats[dice.below(places)] += 1
         kind, classes = dice.below(10), list[list[int | None]]()
+        rejects = kind in (6, 7) and "complete-priorities" not in region.domains
         for _ in range(places):
             own = dice.shuffled(range(count)) if kind < 7 else [dice.below(2) for _ in range(count)]
-            classes.append([None if kind in (6, 7) and dice.chance(0.25) else rank for rank in own])
+            classes.append([None if rejects and dice.chance(0.25) else rank for rank in own])
         lottery = dice.shuffled(range(count)) if dice.chance(0.2) else None
         allowed, types = LISTS.allowed(places, region), list[Ranking]()
         for _ in range(count):
             types.append(allowed.draw(dice, types))
-        return _generated(types, count, seats, None if kind == 9 else classes, lottery)
+        return _generated(
+            types, count, seats, None if kind == 9 or "no-priorities" in region.domains else classes, lottery
+        )
 
     def without_agent(self, instance: Market, agent: int) -> Market | None:
         types, lottery = without(instance.types, agent), instance.lottery and without(instance.lottery, agent)
