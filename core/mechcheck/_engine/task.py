@@ -180,6 +180,9 @@ def run_task(
             raise
         except (Exception, SystemExit) as failure:
             error, witness = _account_of(trial, failure)
+        if trial.has_sampled_rivals and witness is None:
+            tally.coverage.clear()
+            trial.remarks["each outcome was held against only a few others of its range"] = None
         skipped = trial.skipped if skipped is None else skipped
         crashes = {}
         for signature, crash in trial.crashes.items():

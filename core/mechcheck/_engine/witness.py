@@ -7,7 +7,7 @@ from typing import Any
 
 from mechcheck._base.errors import MechanismError
 from mechcheck._base.numbers import as_number, show_apart
-from mechcheck._base.values import freeze
+from mechcheck._base.values import freeze, to_exact
 from mechcheck._engine.determinism import random_state
 from mechcheck._io.documents import instance_document, instance_from
 from mechcheck._judge.preferences import Undecided, has_shares
@@ -126,6 +126,7 @@ def _describe(trial: Trial, case: Case, finding: Finding, reruns: int) -> Witnes
         reported=others[0].instance if others else _saved(trial, reported),
         agents=[instance.agents[agent] for agent in case.agents or finding.agents],
         gain=finding.gain,
+        rival=to_exact(finding.rival),
         ratio=as_number(trial.setting.apply(ratio, instance) if callable(ratio) else ratio),
         size=None if case.size is None else dict(case.size),
         unit=trial.preferences.unit,

@@ -78,10 +78,12 @@ def sorts_outcomes(wanted: Property) -> bool:
     return isinstance(wanted, OutcomeProperty) and not wanted.takes_among and not wanted.needs_ratio
 
 
-def having(preferences: Preferences, instance: Instance, wanted: Iterable[OutcomeProperty]) -> Iterator[Any]:
-    """The feasible outcomes that have all of these properties."""
+def having(
+    preferences: Preferences, instance: Instance, wanted: Iterable[OutcomeProperty], among: Iterable[Any] | None = None
+) -> Iterator[Any]:
+    """The feasible outcomes, or those of `among`, that have all of these properties."""
     properties = list(dict.fromkeys(wanted))
-    for outcome in preferences.outcomes(instance):
+    for outcome in preferences.outcomes(instance) if among is None else among:
         if not any(each.examine(preferences, instance, outcome) for each in properties):
             yield outcome
     # With money each allocation was listed with one choice of payments, so those found need not be all.

@@ -20,6 +20,7 @@ from mechcheck._base.numbers import (
     total,
 )
 from mechcheck._base.values import magnitude, numbers_in, show_value, to_plain
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, draws, is_tie, tie
 from mechcheck._model.setting import Outcomes, Ranks, Setting
@@ -98,6 +99,10 @@ class Preferences:
         self._seen: set[str] = set()
         self.uses_decimals = False
         """A utility or a score has been a `Decimal`, whose arithmetic rounds, if only in the last of many digits."""
+        self.known_rivals: list[Any] = []
+        """Outcomes that a witness or a solver has named as better ones."""
+        self.has_sampled_rivals = False
+        """The outcomes are a range, of which only some were compared."""
         self._measured: tuple[Any, float] = (None, 0.0)
 
     def number(self, value: Any, what: str) -> Number:
@@ -131,6 +136,8 @@ class Preferences:
         """Every feasible outcome, unless there are too many."""
         if not self.setting.offers(Outcomes):
             raise Undecided("the setting does not list its outcomes")
+        if isinstance(self.setting, CustomSetting) and self.setting.outcome_range(instance) is not None:
+            raise Undecided("the outcomes are too many numbers to list")
         for count, outcome in enumerate(cast(Outcomes, self.setting).outcomes(instance)):
             if count >= self.most_outcomes:
                 raise Undecided(f"there are more than {self.most_outcomes:,} outcomes to compare")

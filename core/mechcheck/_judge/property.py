@@ -50,6 +50,8 @@ class Finding:
     """The instance to show beside the true one, where the case has none."""
     beside: Mapping[str, Instance] = attrs.field(factory=dict)
     """Instances to show in tables of their own, by title. The first is saved as the witness's `reported`."""
+    rival: Any = None
+    """A better outcome, where the outcomes are a range that cannot be listed."""
 
 
 class Property(Claimable, ABC):

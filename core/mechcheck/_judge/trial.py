@@ -103,6 +103,11 @@ class Trial:
         return self.preferences
 
     @property
+    def has_sampled_rivals(self) -> bool:
+        """Whether some case was held against only a few of the outcomes, and so not judged in full."""
+        return "preferences" in vars(self) and self.preferences.has_sampled_rivals
+
+    @property
     def calls(self) -> int:
         """How many calls this task has made."""
         return HEARTBEAT.counts[CALLS]

@@ -8,8 +8,9 @@ from mechcheck._methods.enumeration.method import Enumeration
 from mechcheck._methods.one_instance import ChangedReports, GivenInstance
 from mechcheck._methods.regret import Regrets
 from mechcheck._methods.sampling.method import Sampling
+from mechcheck._methods.symbolic.method import Symbolic, SymbolicHint
 
-_FOR_A_SPACE: tuple[type[Method], ...] = (Enumeration, Sampling)
+_FOR_A_SPACE: tuple[type[Method], ...] = (Symbolic, Enumeration, Sampling, SymbolicHint)
 """In the order in which they are tried."""
 
 
@@ -31,5 +32,5 @@ def methods_for(spec: AuditSpec, name: str | None = None) -> tuple[Method, ...]:
         return tuple(method for method in methods if method.by_default(spec))
     named = tuple(method for method in methods if method.name == name)
     if not named:
-        raise unknown("method", name, (str(method.name) for method in methods))
+        raise unknown("method", name, (method.name for method in methods if method.name))
     return named

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from mechcheck._base.values import from_exact
 from mechcheck._engine.dispatch import Dispatcher
 from mechcheck._engine.evidence import Evidence
 from mechcheck._engine.method import Method
@@ -16,6 +17,8 @@ from mechcheck._types.dice import Dice
 def _again(trial: Trial, tally: Tally, witness: Witness, was_error: bool) -> Case | None:
     if not was_error:
         trial.preferences.unit = witness.unit
+    if witness.rival is not None:
+        trial.preferences.known_rivals = [from_exact(witness.rival)]
     case = case_of(trial.setting, witness)
     trial.rerun(case.instance, trial.run(case.instance))
     tally.sampled, tally.compared = 1, True

@@ -23,6 +23,7 @@ from mechcheck._tables.table import Table
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import MOST_LISTED, Listed
+from mechcheck._types.ranges import is_in_range, is_range, is_vast_range
 
 _COUNT_NAMES = ("agents", "n")
 _MOST_PRIORS_CHECKED = 10
@@ -94,8 +95,9 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         self._agents, self._utility, self._outside, self._score = agents, utility, outside, score
         self._swap, self._moves, self._prior = swap, moves, prior
         self._types: Any = types if _is_function(types) else _as_types(types)
-        self._outcomes: Any = outcomes if outcomes is None or _is_function(outcomes) else Listed(outcomes)
-        self._choices = {name: _as_types(values) for name, values in choices.items()}
+        is_ready = outcomes is None or _is_function(outcomes) or is_range(outcomes)
+        self._outcomes: Any = outcomes if is_ready else Listed(outcomes)
+        self.choices = {name: _as_types(values) for name, values in choices.items()}
         self._cache: dict[Hashable, Any] = {}
         self.minimize = minimize
         self.objective = self.plain_objective if score is None else "cost" if minimize else "score"
@@ -125,7 +127,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
 
         def find() -> str | None:
             arguments = signature(function).values()
-            free = (p for p in arguments if p.name not in self._choices and p.kind is not p.VAR_KEYWORD)
+            free = (p for p in arguments if p.name not in self.choices and p.kind is not p.VAR_KEYWORD)
             return next((p.name for p in free if p.default is p.empty), None)
 
         return self._cached(("first", id(function)), find)  # type: ignore[no-any-return]
@@ -151,8 +153,8 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
             first, last = self._agents[0], self._agents[-1]
             counts = f"{first} to {last}" if last > first else first
             raise InputError(f"this setting has {counts} agents, not {len(rows)}")
-        if unknown_keys := parameters.keys() - self._choices.keys():
-            raise unknown("parameter", min(unknown_keys), self._choices)
+        if unknown_keys := parameters.keys() - self.choices.keys():
+            raise unknown("parameter", min(unknown_keys), self.choices)
         frame = Profile(agents=names, types=(), parameters=self._parameters(parameters, required=True))
         read = []
         for agent, row in enumerate(rows):
@@ -164,7 +166,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
 
     def _parameters(self, given: Mapping[str, Any], required: bool) -> tuple[tuple[str, Any], ...]:
         chosen = []
-        for name, allowed in self._choices.items():
+        for name, allowed in self.choices.items():
             if name in given:
                 value = given[name]
                 if isinstance(value, str) and not allowed.allows(value):
@@ -182,7 +184,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
 
     def fields(self, instance: Profile) -> dict[str, Any]:
         types = [self.reports(instance, i, Region()).write(type_) for i, type_ in enumerate(instance.types)]
-        parameters = {name: self._choices[name].write(value) for name, value in instance.parameters}
+        parameters = {name: self.choices[name].write(value) for name, value in instance.parameters}
         return {"agents": list(instance.agents), "types": types, **parameters}
 
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
@@ -266,30 +268,55 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
             return self.apply(self._score, instance, outcome)
         return total(self.worth(instance, agent, type_, outcome) for agent, type_ in enumerate(instance.types))
 
-    @calls_into("the setting's outcomes")
-    def _feasible(self, instance: Profile) -> Listed | None:
-        if isinstance(self._outcomes, Listed):
-            return self._outcomes
-        function = self._outcomes
-        argument = self._first_argument(function)
-        given = () if argument is None else (len(instance.agents) if argument in _COUNT_NAMES else instance.types,)
+    def _arguments_of_outcomes(self, instance: Profile) -> tuple[Any, ...]:
+        argument = self._first_argument(self._outcomes)
+        return () if argument is None else (len(instance.agents) if argument in _COUNT_NAMES else instance.types,)
 
-        def make() -> Listed | None:
-            outcomes = list(itertools.islice(self._bound(function, instance)(*given), MOST_LISTED + 1))
+    def given_outcomes(self, instance: Profile) -> Any:
+        """What `outcomes=` gives for this instance, afresh."""
+        if isinstance(self._outcomes, Types):
+            return self._outcomes
+        return self._bound(self._outcomes, instance)(*self._arguments_of_outcomes(instance))
+
+    @calls_into("the setting's outcomes")
+    def _feasible(self, instance: Profile) -> Types | None:
+        if isinstance(self._outcomes, Types):
+            return self._outcomes
+
+        def make() -> Any:
+            if is_range(given := self.given_outcomes(instance)):
+                return given
+            outcomes = list(itertools.islice(given, MOST_LISTED + 1))
             return Listed(outcomes) if outcomes else None
 
-        return self._cached(("outcomes", freeze((instance.parameters, given))), make)  # type: ignore[no-any-return]
+        key = freeze((instance.parameters, self._arguments_of_outcomes(instance)))
+        return self._cached(("outcomes", key), make)  # type: ignore[no-any-return]
+
+    def outcome_range(self, instance: Any) -> Types | None:
+        """The outcomes, if they are a range with too many numbers to list."""
+        feasible = None if self._outcomes is None else self._feasible(instance)
+        return feasible if is_vast_range(feasible) else None
+
+    def listed_part(self, outcome: Any) -> Any:
+        """The part of an outcome that `outcomes=` speaks of."""
+        return outcome
+
+    def outcome_with(self, instance: Any, part: Any) -> Any:
+        """An outcome that has this as its listed part."""
+        return part
 
     def outcomes(self, instance: Profile) -> Iterator[Any]:
         feasible = self._feasible(instance)
-        if feasible is not None and feasible.count is None:
-            raise InputError(f"a setting lists at most {MOST_LISTED:,} outcomes")
+        if feasible is not None and not feasible.has_at_most(MOST_LISTED):
+            raise InputError(f"the outcomes must be listed here, and a setting lists at most {MOST_LISTED:,}")
         return iter(feasible or ())
 
     def infeasibility(self, instance: Profile, outcome: Any) -> str | None:
         if self._outcomes is None:
             return None
         feasible = self._feasible(instance)
+        if feasible is not None and is_range(feasible):
+            return None if is_in_range(feasible, outcome) else f"{show_value(outcome)} is not in {feasible!r}"
         if feasible is not None and feasible.allows(outcome):
             return None
         # A list and a tuple with the same items are the same outcome to anyone who reads them.
@@ -301,7 +328,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         return Profile(agents=tuple(map(str, range(agents))), types=(), parameters=tuple(parameters))
 
     def lists_parameters(self, region: Region) -> bool:
-        return all(allowed.count is not None or name in region.parameters for name, allowed in self._choices.items())
+        return all(allowed.count is not None or name in region.parameters for name, allowed in self.choices.items())
 
     def frames(self, size: Mapping[str, int], region: Region) -> Iterator[Profile]:
         if size["agents"] not in self._agents:
@@ -309,10 +336,10 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         fixed = dict(self._parameters(region.parameters, required=False))
 
         def extend(chosen: tuple[tuple[str, Any], ...]) -> Iterator[Profile]:
-            if len(chosen) == len(self._choices):
+            if len(chosen) == len(self.choices):
                 yield self._frame(size["agents"], chosen)
                 return
-            name, allowed = list(self._choices.items())[len(chosen)]
+            name, allowed = list(self.choices.items())[len(chosen)]
             for value in [fixed[name]] if name in fixed else allowed if allowed.count else allowed.grid(3):
                 yield from extend((*chosen, (name, value)))
 
@@ -326,12 +353,18 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         key = ("types", given, freeze(instance.parameters))
         return self._cached(key, lambda: _as_types(self._bound(function, instance)(*given)))  # type: ignore[no-any-return]
 
+    def parameters_of_types(self, frame: Profile) -> set[str]:
+        """The parameters on which the types depend."""
+        return (
+            set() if isinstance(self._types, Types) else set(getattr(self._bound(self._types, frame), "keywords", ()))
+        )
+
     def generate(self, dice: Dice, region: Region) -> Profile:
         most = region.bounds.get("agents", self._agents[-1])
         counts = range(self._agents.start, min(self._agents.stop, most + 1), self._agents.step)
         fixed = dict(self._parameters(region.parameters, required=False))
         chosen = [
-            (name, fixed[name] if name in fixed else allowed.draw(dice)) for name, allowed in self._choices.items()
+            (name, fixed[name] if name in fixed else allowed.draw(dice)) for name, allowed in self.choices.items()
         ]
         frame = self._frame(counts[dice.size(0, len(counts) - 1)], chosen)
         types: list[Any] = []
@@ -348,7 +381,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
 
     def simpler_facts(self, instance: Profile) -> Iterator[Profile]:
         for name, value in instance.parameters:
-            for simpler in self._choices[name].simpler(value):
+            for simpler in self.choices[name].simpler(value):
                 yield attrs.evolve(instance, parameters=tuple((dict(instance.parameters) | {name: simpler}).items()))
 
 

@@ -100,8 +100,13 @@ class MoneySetting(CustomSetting, Payments):
 
     def outcomes(self, instance: Profile) -> Iterator[Deal]:
         """Each feasible allocation, with no payments."""
-        nothing = (0,) * len(instance.agents)
-        return (_Unpriced((allocation, nothing)) for allocation in self.allocations(instance))
+        return (self.outcome_with(instance, allocation) for allocation in self.allocations(instance))
+
+    def listed_part(self, outcome: Deal) -> Any:
+        return outcome[0]
+
+    def outcome_with(self, instance: Profile, part: Any) -> Deal:
+        return _Unpriced((part, (0,) * len(instance.agents)))
 
     def infeasibility(self, instance: Profile, outcome: Deal) -> str | None:
         return super().infeasibility(instance, outcome[0])

@@ -49,6 +49,8 @@ class Witness:
     hash_seed: int | None = None
     """The PYTHONHASHSEED under which it was found, if that is known."""
     traceback: str = ""
+    rival: Any = None
+    """A better outcome, with exact numbers, where the outcomes are a range that cannot be listed."""
 
 
 @attrs.frozen(kw_only=True)

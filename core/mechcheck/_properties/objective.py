@@ -11,6 +11,7 @@ from mechcheck._judge.nearby import neighbour
 from mechcheck._judge.outcome_property import OutcomeProperty, having, refute_none_exists
 from mechcheck._judge.preferences import Preferences, Undecided, checked
 from mechcheck._judge.property import LACKS, Case, Finding
+from mechcheck._judge.rivals import rival_to_save, rivals
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
@@ -57,15 +58,16 @@ class Optimal(OutcomeProperty):
         return self.gloss.replace("score", cast(Objective, setting).objective)
 
     @calls_into("the setting's oracle")
-    def _best(self, trial: Trial, instance: Instance) -> tuple[Number, str] | None:
-        """The best score, and words for an outcome that has it; None if no outcome qualifies."""
+    def _best(self, trial: Trial, instance: Instance, outcome: Any) -> tuple[Number, list[Any]] | None:
+        """The best score, and a list with an outcome that has it if one is known; None if no outcome qualifies."""
         setting, preferences, among = cast(Objective, trial.setting), trial.preferences, trial.question.among
         best = setting.optimum(instance, trial.question.among_names)
         if best is not None:
-            return best, ""
-        scored = ((score(preferences, instance, outcome), outcome) for outcome in having(preferences, instance, among))
-        found = (min if setting.minimize else max)(scored, key=lambda pair: pair[0], default=None)
-        return None if found is None else (found[0], f", by {setting.show_outcome(instance, found[1])}")
+            return best, []
+        sign = -1 if setting.minimize else 1
+        others = rivals(preferences, instance, outcome, lambda other: sign * score(preferences, instance, other))
+        scored = ((score(preferences, instance, each), [each]) for each in having(preferences, instance, among, others))
+        return (min if setting.minimize else max)(scored, key=lambda pair: pair[0], default=None)
 
     def _shortfall(self, trial: Trial, instance: Instance, got: Number, best: Number) -> str | None:
         return "" if beats(trial.preferences, instance, best, got) else None
@@ -76,12 +78,12 @@ class Optimal(OutcomeProperty):
             return refute_none_exists(trial, instance, among)
         if infeasible := require_feasible(preferences, instance, outcome):
             return infeasible
-        if (found := self._best(trial, instance)) is None:
+        if (found := self._best(trial, instance, outcome)) is None:
             return None
         for each in among:
             if outsider := each.examine(preferences, instance, outcome):
                 return Finding(f"The outcome is not {each.name}. {outsider.reason}", outsider.agents)
-        got, (best, how) = score(preferences, instance, outcome), found
+        got, (best, holders) = score(preferences, instance, outcome), found
         if beats(preferences, instance, got, best):
             raise MechanismError(
                 f"the outcome scores {show_number(got)}, but the setting's oracle finds at best {show_number(best)}"
@@ -90,7 +92,9 @@ class Optimal(OutcomeProperty):
             return None
         objective = cast(Objective, trial.setting).objective
         reached, possible = show_apart(got, best)
-        return Finding(f"The {objective} is {reached}, but {possible} is possible{how}.{remark}")
+        how = f", by {trial.setting.show_outcome(instance, holders[0])}" if holders else ""
+        rival = rival_to_save(preferences, instance, holders[0]) if holders else None
+        return Finding(f"The {objective} is {reached}, but {possible} is possible{how}.{remark}", rival=rival)
 
 
 class Approximate(Optimal):
@@ -105,7 +109,7 @@ class Approximate(Optimal):
         if high <= 0 and low < 0:
             # Scores that are all negative are costs, or, if minimised, benefits.
             high, low = -low, -high
-        seen = _quotient(high, low) if trial.preferences.exceeds(instance, high, low) else 1
+        seen = quotient(high, low) if trial.preferences.exceeds(instance, high, low) else 1
         trial.saw_ratio(seen, instance)
         if seen == 1 or not trial.preferences.exceeds(instance, high, ratio * low):
             return None
@@ -137,7 +141,8 @@ class Approximate(Optimal):
         return None
 
 
-def _quotient(high: Number, low: Number) -> Number:
+def quotient(high: Number, low: Number) -> Number:
+    """The ratio of two scores, of which the first is the higher."""
     if low <= 0:
         return math.inf
     if isinstance(high, float) or isinstance(low, float):

@@ -7,6 +7,7 @@ from mechcheck._base.values import fingerprint
 from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.preferences import OUT, Preferences, tied
 from mechcheck._judge.property import Finding
+from mechcheck._judge.rivals import rival_to_save, rivals
 from mechcheck._judge.trial import Trial
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
@@ -167,11 +168,11 @@ class ParetoEfficient(OutcomeProperty):
             return infeasible
         own = [preferences.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
         candidates = cast(Outcomes, preferences.setting).improvements(instance, outcome)
-        for other in preferences.outcomes(instance) if candidates is None else candidates:
+        for other in rivals(preferences, instance, outcome) if candidates is None else candidates:
             if gainers := self._gainers(preferences, instance, own, other):
                 shown = preferences.setting.show_outcome(instance, other)
                 story = (
                     f"Another outcome is better for {names(instance, gainers[:8])} and worse for nobody: {shown:.300}."
                 )
-                return Finding(story, tuple(gainers[:8]))
+                return Finding(story, tuple(gainers[:8]), rival=rival_to_save(preferences, instance, other))
         return None

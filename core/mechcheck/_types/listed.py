@@ -60,6 +60,11 @@ class Listed(Types):
         ends = [self._items[0], self._items[-1]]
         self.reach = magnitude(ends if isinstance(types, range) else [*self._items[:1000], *ends])
 
+    @property
+    def span(self) -> range | None:
+        """The `range` that gave them, if one did."""
+        return self._items if isinstance(self._items, range) else None
+
     def __iter__(self) -> Iterator[Any]:
         return iter(self._items)
 

@@ -6,12 +6,13 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import Number, as_float, as_number, show_number, whole
+from mechcheck._base.numbers import Number, as_float, as_number, exceeds, show_number, whole
 from mechcheck._types.base import Types
 from mechcheck._types.numbers import Numbers
 from mechcheck._types.vectors import Vectors
 
 _LONGEST = 10_000
+_MOST_COMPARED = 1000
 _FARTHEST_END = 1e300
 
 
@@ -54,6 +55,9 @@ class Tuples(Vectors):
     def __init__(self, numbers: Numbers, length: int) -> None:
         super().__init__([numbers] * length)
 
+    def __repr__(self) -> str:
+        return f"{repr(self.parts[0]).removesuffix(')')}, length={len(self.parts)})"
+
     def allows(self, type_: Any) -> bool:
         return isinstance(type_, tuple | list) and super().allows(type_)
 
@@ -64,6 +68,25 @@ class Tuples(Vectors):
 def is_range(types: object) -> bool:
     """Whether `reals` or `integers` made these types."""
     return isinstance(types, Reals | Integers | Tuples)
+
+
+def is_vast_range(types: Any) -> bool:
+    """Whether they are a range with too many numbers to compare each with an outcome."""
+    return is_range(types) and not types.has_at_most(_MOST_COMPARED)
+
+
+def is_in_range(types: Types, outcome: Any) -> bool:
+    """Whether a computed outcome lies in a range. Any class of number will do, and a float may miss by rounding."""
+    if isinstance(types, Vectors):
+        parts = outcome.tolist() if hasattr(outcome, "tolist") else outcome
+        fits = isinstance(parts, tuple | list) and len(parts) == len(types.parts)
+        return fits and all(map(is_in_range, types.parts, parts))
+    assert isinstance(types, Numbers)
+    number = as_number(outcome)
+    if number is None or not -math.inf < number < math.inf or (types.kind == "integer" and number != int(number)):
+        return False
+    is_too_low = types.low is not None and exceeds(types.low, number, types.reach or 1)
+    return not is_too_low and not (types.high is not None and exceeds(number, types.high, types.reach or 1))
 
 
 def _end(given: Any, which: str, endless: float) -> Number | None:

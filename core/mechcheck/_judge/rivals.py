@@ -1,0 +1,84 @@
+"""The outcomes to hold against a mechanism's, where they are a range of numbers that cannot be listed."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterable
+from typing import Any, cast
+
+from mechcheck._base.numbers import Number
+from mechcheck._judge.preferences import Preferences, Undecided
+from mechcheck._model.custom import CustomSetting
+from mechcheck._model.instance import Instance
+from mechcheck._model.outcomes import NoneExists, draws
+from mechcheck._types.base import Types
+from mechcheck._types.dice import Dice
+
+Merit = Callable[[Any], Number]
+"""Higher for a better outcome."""
+
+_MOST_NEARBY = 8
+_PROBES = 6
+_HALVINGS = 8
+
+
+def outcome_range(preferences: Preferences, instance: Instance) -> Types | None:
+    """The outcomes, if they are too many numbers to list."""
+    setting = preferences.setting
+    return setting.outcome_range(instance) if isinstance(setting, CustomSetting) else None
+
+
+def rivals(preferences: Preferences, instance: Instance, outcome: Any, merit: Merit | None = None) -> Iterable[Any]:
+    """Every feasible outcome; or, of a range, the mechanism's own and some that might beat them."""
+    numbers = outcome_range(preferences, instance)
+    if numbers is None:
+        return preferences.outcomes(instance)
+    setting = cast(CustomSetting, preferences.setting)
+    own = [each for each in draws(outcome) if not isinstance(each, NoneExists)]
+    if not own:
+        raise Undecided("the outcomes are too many numbers to list")
+    as_outcome = functools.partial(setting.outcome_with, instance)
+    merit_of_number = None if merit is None else lambda number: merit(as_outcome(number))
+    numbers_to_try = promising(preferences, numbers, instance, setting.listed_part(own[0]), merit_of_number)
+    return [*own, *map(as_outcome, numbers_to_try)]
+
+
+def rival_to_save(preferences: Preferences, instance: Instance, outcome: Any) -> Any:
+    """What a witness keeps of a better outcome. None where listing would find it again."""
+    if outcome_range(preferences, instance) is None:
+        return None
+    return cast(CustomSetting, preferences.setting).listed_part(outcome)
+
+
+def promising(preferences: Preferences, numbers: Types, instance: Instance, own: Any, merit: Merit | None) -> list[Any]:
+    """Numbers near the types and between them, and then closer and closer to the best. The same ones each time."""
+    preferences.has_sampled_rivals = True
+    nearby = [numbers.read(type_) for type_ in instance.types if numbers.allows(type_)]
+    marks = sorted({*nearby[:_MOST_NEARBY], min(nearby), max(nearby)}) if nearby else []
+    start = numbers.read(own)
+    if not numbers.allows(start):
+        start = next(iter(numbers.grid(1)))
+    found = [numbers.read(rival) for rival in preferences.known_rivals if numbers.allows(rival)] + marks
+    found += itertools.islice(numbers.probes(start, marks, Dice.seeded("rivals")), _PROBES)
+    middles = (
+        numbers.between(*pair) for pair in [*zip(marks[:1], marks[-1:], strict=True), *itertools.pairwise(marks)]
+    )
+    found += [middle for middle in middles if middle is not None]
+    if merit is not None and found:
+        best = max([start, *found], key=merit)
+        for far in (min(found), max(found)):
+            best = _closer(numbers, best, far, merit)
+        found.append(best)
+    return found
+
+
+def _closer(numbers: Types, best: Any, far: Any, merit: Merit) -> Any:
+    """Halve the way from the best outcome to another, and keep whichever end is better."""
+    height = merit(best)
+    for _ in range(_HALVINGS):
+        if (middle := numbers.between(best, far)) is None:
+            break
+        if (reached := merit(middle)) > height:
+            best, far, height = middle, best, reached
+        else:
+            far = middle
+    return best

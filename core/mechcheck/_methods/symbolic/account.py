@@ -1,0 +1,62 @@
+"""What a proof has covered, and the sentence that says so."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import attrs
+
+from mechcheck._model.space import show_size
+
+
+@attrs.frozen
+class Account:
+    """The proof of one size, or of several."""
+
+    values: tuple[str, ...] = ()
+    """What the reports range over, as in "real values from 0 up"."""
+    parameters: tuple[str, ...] = ()
+    paths: int = 0
+    uses_tolerance: bool = False
+    may_round: bool = False
+    """The reports are integers or floats, and the running code computes floats from them, which may round."""
+
+    def __add__(self, other: "Account") -> "Account":
+        return Account(
+            _union(self.values, other.values),
+            _union(self.parameters, other.parameters),
+            self.paths + other.paths,
+            self.uses_tolerance or other.uses_tolerance,
+            self.may_round or other.may_round,
+        )
+
+    def sentence(self, sizes: Sequence[Mapping[str, int]], facts: str) -> str:
+        """As in "proved for all real values from 0 up, 2 to 5 agents, in exact arithmetic; 442 paths"."""
+        clauses = [f"proved for all {' and '.join(self.values) or 'values'}", *self.parameters, _show_sizes(sizes)]
+        clauses.append("in exact arithmetic")
+        if self.uses_tolerance:
+            clauses.append("up to a tolerance of 1e-13 of the values for the rounding of float constants")
+        if self.may_round:
+            clauses.append("but the code computes with floats, and their rounding is not covered")
+        if facts:
+            clauses.append(f"with these facts where the domain allows: {facts}")
+        return f"{', '.join(clauses)}; {self.paths:,} {'path' if self.paths == 1 else 'paths'}"
+
+
+def _union(first: Iterable[str], second: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys([*first, *second]))
+
+
+def _show_sizes(sizes: Sequence[Mapping[str, int]]) -> str:
+    if len(sizes) == 1:
+        return show_size(sizes[0])
+    if len(sizes[0]) == 1:
+        (key,) = sizes[0]
+        *earlier, last = counts = [size[key] for size in sizes]
+        if counts == list(range(counts[0], last + 1)):
+            return f"{counts[0]} to {last} {key}"
+        return f"{', '.join(map(str, earlier))} and {last} {key}"
+    largest = [size for size in sizes if not any(other != size and _is_within(size, other) for other in sizes)]
+    return "up to " + " and ".join(map(show_size, largest))
+
+
+def _is_within(size: Mapping[str, int], other: Mapping[str, int]) -> bool:
+    return all(count <= other[key] for key, count in size.items())

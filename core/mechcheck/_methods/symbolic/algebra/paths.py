@@ -1,0 +1,227 @@
+"""Every path through a piece of code, depth first. Each is reached by running the code again from its start."""
+
+from collections.abc import Callable, Generator
+from typing import Generic, NoReturn, TypeVar
+
+import attrs
+
+from mechcheck._methods.symbolic.algebra.points import Point
+from mechcheck._methods.symbolic.algebra.solver import Solver
+from mechcheck._methods.symbolic.algebra.terms import (
+    ABOVE,
+    ANY_SIGN,
+    EQUAL,
+    Atoms,
+    Condition,
+    Polynomial,
+    Sign,
+    Term,
+    Variable,
+    all_of,
+    compared,
+    constant,
+    has_sign,
+    negation,
+)
+from mechcheck._methods.symbolic.refusal import Refusal
+
+T = TypeVar("T")
+
+MOST_VALUES = 64
+"""An integer with no more possible values than this may be tried at each."""
+GUESS = "guess "
+"""Starts the name of a variable that stands for something that the reports do not settle."""
+
+_MOST_STEPS = 300
+
+
+@attrs.define
+class _Step:
+    """A question that the solver has answered on this path."""
+
+    condition: Condition
+    holds: bool
+    forks: bool = False
+    other_way: Point | None = None
+    """A point on the branch that is still to be explored."""
+    values: tuple[int, ...] = ()
+
+
+@attrs.define
+class _Run:
+    """How far the code has come along a path, and what it knows by now."""
+
+    signs: dict[Polynomial, int] = attrs.field(factory=dict)
+    name: str = ""
+    guesses: int = 0
+    steps: list[_Step] = attrs.field(factory=list)
+    position: int = 0
+
+
+@attrs.frozen
+class Leaf(Generic[T]):
+    """The end of a path: the branch taken at each fork, and what the code returned."""
+
+    forks: tuple[tuple[Condition, bool], ...]
+    value: T
+
+    @property
+    def condition(self) -> Condition:
+        return all_of(condition if holds else negation(condition) for condition, holds in self.forks)
+
+
+class Paths:
+    """The state of an exploration. A branch is left out only where the solver proves that nothing reaches it."""
+
+    def __init__(self) -> None:
+        self.atoms = Atoms()
+        self.solver = Solver(self.atoms)
+        self.point = Point(self.atoms, lambda _: 0)
+        """A point on the current path."""
+        self.makes_floats = False
+        """The user's arithmetic on a report may have given a float."""
+        self.is_in_users_code: Callable[[], bool] = lambda: True
+        self.rounds = False
+        """A float would arise even if all reports were exact."""
+        self.has_rounded_constants = False
+        """A float such as 0.1 took part, whose binary value is not the one written."""
+        self._run = _Run()
+        self._is_running = False
+        self._stopped: BaseException | None = None
+
+    def restrict(self, condition: Condition) -> None:
+        """From now on, explore only where this holds."""
+        self.solver.push(condition)
+        if (point := self.solver.find()) is None:
+            raise Refusal("There are no values to prove anything of")
+        self.point = point
+
+    def explore(self, code: Callable[[], T], name: str = "") -> Generator[Leaf[T], None, None]:
+        """The leaves of the code. While one is held, the solver is on its path, and more code can be explored there.
+
+        Code of different names makes its guesses independently.
+        """
+        around, point_around = self._run, self.point
+        steps: list[_Step] = []
+        try:
+            while True:
+                self._run = _Run(dict(around.signs), name, around.guesses, steps)
+                value = self._follow(code)
+                yield Leaf(tuple((step.condition, step.holds) for step in steps if step.forks), value)
+                if not self._turn_back(steps):
+                    return
+        finally:
+            for step in steps:
+                if step.forks:
+                    self.solver.pop()
+            self._run, self.point = around, point_around
+
+    def _follow(self, code: Callable[[], T]) -> T:
+        self._is_running, self._stopped = True, None
+        try:
+            value = code()
+        finally:
+            self._is_running = False
+        if self._stopped is None and self._run.position != len(self._run.steps):
+            raise Refusal("took another course when it ran again")
+        return value
+
+    def _turn_back(self, steps: list[_Step]) -> bool:
+        """Go to the last fork that has a branch left, and take that. False if there is none."""
+        while steps and steps[-1].other_way is None:
+            if steps.pop().forks:
+                self.solver.pop()
+        if not steps:
+            return False
+        step = steps[-1]
+        assert step.other_way is not None
+        self.point, step.other_way, step.holds = step.other_way, None, not step.holds
+        self.solver.pop()
+        self.solver.push(step.condition if step.holds else negation(step.condition))
+        return True
+
+    def stop(self, reason: BaseException) -> NoReturn:
+        """Raise what ends the run, and remember it: some C functions swallow whatever their arguments raise."""
+        self._stopped = self._stopped or reason
+        raise reason
+
+    def raise_if_stopped(self) -> None:
+        if self._stopped is not None:
+            raise self._stopped
+
+    def decide(self, condition: Condition) -> bool:
+        """Whether the condition holds on this path. If it may or may not, the path forks."""
+        if isinstance(condition, bool):
+            return condition
+        if not isinstance(condition, Sign):
+            return self._step(condition, self._branch).holds
+        possible = self._run.signs.get(condition.polynomial, ANY_SIGN)
+        if not possible & condition.allowed or not possible & ~condition.allowed:
+            return bool(possible & condition.allowed)
+        holds = self._step(condition, self._branch).holds
+        self._run.signs[condition.polynomial] = possible & (condition.allowed if holds else ~condition.allowed)
+        return holds
+
+    def guess(self) -> bool:
+        """Fork both ways, on something that the reports do not settle."""
+        self._run.guesses += 1
+        coin = Variable(f"{GUESS}{self._run.guesses} {self._run.name}", False)
+        return self.decide(has_sign(self.atoms.term(coin), ABOVE))
+
+    @property
+    def has_guessed(self) -> bool:
+        return self._run.guesses > 0
+
+    def integer(self, term: Term, use: str) -> int:
+        """The value of a whole term that has only a few. The path forks on each."""
+
+        def list_values(condition: Condition) -> _Step:
+            values: list[int] = []
+            others = []
+            while (point := self.solver.find(*others)) is not None:
+                if len(values) == MOST_VALUES:
+                    raise Refusal(f"{use}, and it can take more than {MOST_VALUES} values")
+                values.append(int(point.value(term)))
+                others.append(self.solver.writer.condition(negation(compared(term, constant(values[-1]), EQUAL))))
+            return _Step(condition, True, values=tuple(sorted(values)))
+
+        values = self._step(has_sign(term, EQUAL), list_values).values
+        found = next((value for value in values if self.decide(compared(term, constant(value), EQUAL))), None)
+        return self.stop(Refusal(use)) if found is None else found
+
+    def _step(self, condition: Condition, ask: Callable[[Condition], _Step]) -> _Step:
+        """The next step of the path: as it was on the last run, or else a new one."""
+        run = self._run
+        try:
+            if not self._is_running:
+                raise Refusal("The setting looks at a parameter or a report outside the functions that can be followed")
+            if run.position == len(run.steps):
+                if run.position == _MOST_STEPS:
+                    raise Refusal(
+                        f"makes over {_MOST_STEPS} comparisons in a row, as in a loop whose length depends on a value"
+                    )
+                run.steps.append(ask(condition))
+            step = run.steps[run.position]
+            if step.condition != condition:
+                raise Refusal("took another course when it ran again")
+        except BaseException as reason:
+            self.stop(reason)
+        run.position += 1
+        return step
+
+    def _branch(self, condition: Condition) -> _Step:
+        """Follow the current point, and ask the solver about the other branch."""
+        writer = self.solver.writer
+        holds = self.point.holds(condition)
+        taken = condition if holds else negation(condition)
+        other_way = self.solver.find(writer.condition(negation(taken)))
+        if other_way is None:
+            return _Step(condition, holds)
+        if self.solver.has_irrationals:
+            # The point is then approximate, and may be just off the branch that it suggests.
+            point = self.solver.find(writer.condition(taken))
+            self.point = point or other_way
+            if point is None:
+                return _Step(condition, not holds)
+        self.solver.push(taken)
+        return _Step(condition, holds, True, other_way)

@@ -1,0 +1,122 @@
+"""z3, held to a budget of its own steps, so that the load on the machine changes no answer."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import z3
+
+from mechcheck._methods.symbolic.algebra.formulas import Formula, Writer
+from mechcheck._methods.symbolic.algebra.points import Exact, Point
+from mechcheck._methods.symbolic.algebra.terms import Atoms, Condition, Variable
+from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
+
+_QUICK_STEPS = 300_000
+_THOROUGH_STEPS = 40_000_000
+_ALL_STEPS = 120_000_000
+_DIGITS_OF_IRRATIONALS = 30
+_SECONDS_BETWEEN_BEATS = 0.2
+
+
+class Solver:
+    """A stack of conditions, and whether they can hold together with more."""
+
+    def __init__(self, atoms: Atoms) -> None:
+        self.atoms = atoms
+        # A context of its own, since what z3 has seen before changes the steps that it takes.
+        self.context = z3.Context()
+        self.writer = Writer(atoms, self.context)
+        self._stack = self._new_solver(z3.SimpleSolver, _QUICK_STEPS)
+        self._is_solving = self._met_irrationals = False
+
+    @property
+    def has_irrationals(self) -> bool:
+        """Whether a point may be only approximate."""
+        return self._met_irrationals or bool(self.writer.definitions)
+
+    def _new_solver(self, kind: Any, steps: int) -> Any:
+        solver = kind(ctx=self.context)
+        solver.set(rlimit=steps, ctrl_c=False)
+        return solver
+
+    @contextmanager
+    def watched(self) -> Iterator[None]:
+        """Show the supervisor that a long solve is no hang, and end it at the time cap."""
+        done = threading.Event()
+
+        def watch() -> None:
+            while not done.wait(_SECONDS_BETWEEN_BEATS):
+                try:
+                    if self._is_solving:
+                        HEARTBEAT.beat()
+                except OutOfTime:
+                    self.context.interrupt()
+
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            done.set()
+            watcher.join()
+
+    def push(self, condition: Condition) -> None:
+        self._stack.push()
+        self._assert(self.writer.condition(condition))
+
+    def pop(self) -> None:
+        self._stack.pop()
+
+    def _assert(self, formula: Formula) -> None:
+        # Solver.add spends longer on checking its argument than z3 does on most of our questions.
+        z3.Z3_solver_assert(self.context.ref(), self._stack.solver, formula.as_ast())
+
+    def find(self, *formulas: Formula) -> Point | None:
+        """A point that meets the stack and the formulas, or None if there is none. Refuses if z3 cannot tell."""
+        answer, point = self._ask(formulas)
+        if answer == z3.unknown:
+            # A solver that is used once may simplify first, and has a complete method for polynomials.
+            fresh = self._new_solver(z3.Solver, _THOROUGH_STEPS)
+            fresh.add(*self._stack.assertions(), *formulas, *self.writer.definitions)
+            answer, point = self._check(fresh)
+            if answer == z3.unknown or fresh.statistics().get_key_value("rlimit count") > _ALL_STEPS:
+                raise Refusal("The solver could not decide a question within its budget")
+        return point
+
+    def find_quickly(self, *formulas: Formula) -> Point | None:
+        """Such a point, if one is easily found. None proves nothing."""
+        return self._ask(formulas)[1]
+
+    def _ask(self, formulas: tuple[Formula, ...]) -> tuple[Any, Point | None]:
+        self._stack.push()
+        try:
+            for formula in (*formulas, *self.writer.definitions):
+                self._assert(formula)
+            return self._check(self._stack)
+        finally:
+            self._stack.pop()
+
+    def _check(self, solver: Any) -> tuple[Any, Point | None]:
+        self._is_solving = True
+        try:
+            answer = solver.check()
+        finally:
+            self._is_solving = False
+        HEARTBEAT.beat()
+        if answer != z3.sat:
+            return answer, None
+        model = solver.model()
+
+        def read(variable: Variable) -> Exact:
+            value = model.eval(self.writer.variable(variable), model_completion=True)
+            if variable.is_integer:
+                return int(value.as_long())
+            if isinstance(value, z3.AlgebraicNumRef):
+                self._met_irrationals = True
+                value = value.approx(_DIGITS_OF_IRRATIONALS)
+            return Fraction(value.as_string())
+
+        return answer, Point(self.atoms, read)

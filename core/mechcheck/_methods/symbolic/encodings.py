@@ -1,0 +1,213 @@
+"""How each property is put to the solver. An encoding returns only if the property holds on the whole frame."""
+
+import contextlib
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from mechcheck._judge.property import Case
+from mechcheck._methods.symbolic.algebra import terms
+from mechcheck._methods.symbolic.algebra.paths import GUESS, Leaf
+from mechcheck._methods.symbolic.algebra.points import Point
+from mechcheck._methods.symbolic.algebra.symbols import FRACTION, Symbol, is_number, lift
+from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Atoms, Condition, Renaming, Term, Variable
+from mechcheck._methods.symbolic.proof import SKIPPED, Fill, Proof, Suspicion
+from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unknowns import each_unknown
+from mechcheck._model.outcomes import Lottery
+
+_MOST_DOUBTS = 8
+"""After so many paths that are neither proved nor refuted, the rest are left unseen."""
+_ZERO = terms.constant(0)
+
+
+def prove_of_each_outcome(proof: Proof) -> None:
+    """Explore the property's own definition at each of the mechanism's leaves."""
+    trial, instance = proof.trial, proof.instance(proof.reports, proof.symbol)
+    wanted = trial.question.property
+
+    def suspicions(leaf: Leaf[Any]) -> Iterator[Suspicion]:
+        def assess() -> Any:
+            return proof.machine.call(wanted.assess, [trial, instance, leaf.value])
+
+        with contextlib.closing(proof.explore(assess, wanted, trial, instance, leaf.value)) as ends:
+            for end in ends:
+                if end.value is not None:
+                    refusal = end.value if isinstance(end.value, Refusal) else None
+                    condition = terms.all_of([leaf.condition, end.condition])
+                    yield Suspicion(condition, proof.paths.point, proof.honest_case, refusal)
+
+    doubts = []
+    for leaf in proof.outcomes():
+        if leaf.value is not SKIPPED and (doubt := proof.settle(functools.partial(suspicions, leaf))) is not None:
+            doubts.append(doubt)
+            if len(doubts) == _MOST_DOUBTS:
+                break
+    if doubts:
+        raise doubts[0]
+
+
+class _Utility(NamedTuple):
+    """`infinity` is 1 or -1 where the utility is infinite, and otherwise 0."""
+
+    finite: Term
+    infinity: Term = _ZERO
+
+
+def _nested(atoms: Atoms, leaves: Sequence[Leaf[Any]], values: Sequence[Term], depth: int = 0) -> Term:
+    """One if-then-else term that has each leaf's value on its path. A fork that makes no difference is dropped."""
+    if len(set(values)) == 1:
+        return values[0]
+    condition, holds = leaves[0].forks[depth]
+    split = sum(leaf.forks[depth][1] == holds for leaf in leaves)
+    first = _nested(atoms, leaves[:split], values[:split], depth + 1)
+    second = _nested(atoms, leaves[split:], values[split:], depth + 1)
+    return atoms.choice(condition, *((first, second) if holds else (second, first)))
+
+
+def _nested_utility(atoms: Atoms, leaves: Sequence[Leaf[Any]], utilities: Sequence[_Utility]) -> _Utility:
+    return _Utility(*(_nested(atoms, leaves, values) for values in zip(*utilities, strict=True)))
+
+
+class Misreports:
+    """Each agent's utility as one term, over everyone's true types and reports. Its copies compare two profiles."""
+
+    def __init__(self, proof: Proof) -> None:
+        self.proof, self.atoms = proof, proof.paths.atoms
+        self.agents = range(len(proof.reports))
+        self.truths = proof.declare_profile("type")
+        self._true_instance = proof.instance(self.truths, proof.symbol)
+        leaves, rows = [], []
+        for leaf in proof.outcomes():
+            leaves.append(Leaf(leaf.forks, leaf.value is not SKIPPED))
+            rows.append([self._utility(leaf, agent) if leaves[-1].value else _Utility(_ZERO) for agent in self.agents])
+        self._utilities = [_nested_utility(self.atoms, leaves, column) for column in zip(*rows, strict=True)]
+        answers = _nested(self.atoms, leaves, [terms.constant(int(leaf.value)) for leaf in leaves])
+        self._is_answered = terms.has_sign(answers, ABOVE)
+        self._honest = self._renaming(self.agents, f"{GUESS}under the truth ")
+
+    def _utility(self, leaf: Leaf[Any], agent: int) -> _Utility:
+        proof, instance = self.proof, self._true_instance
+        preferences, call = proof.trial.preferences, proof.machine.call
+
+        def value() -> _Utility:
+            prospect = call(preferences.prospect, [instance, agent, leaf.value])
+            if preferences.ranks.ordinal and type(prospect) is Lottery:
+                raise Refusal("Lotteries over rankings compare by stochastic dominance, which is not modelled")
+            worth = call(preferences.value, [instance, agent, instance.types[agent], prospect])
+            if is_number(worth):
+                return _Utility(lift(proof.paths, worth).term)
+            if not math.isinf(worth):
+                raise Refusal("A utility is not a number")
+            return _Utility(_ZERO, terms.constant(1 if worth > 0 else -1))
+
+        ends = []
+        explored = proof.explore(value, preferences, instance, leaf.value, name=f"utility {agent}")
+        with contextlib.closing(explored):
+            for end in explored:
+                if isinstance(end.value, Refusal):
+                    condition = terms.all_of([leaf.condition, end.condition])
+                    case = functools.partial(self.case, [agent])
+                    proof.try_out(Suspicion(condition, proof.paths.point, case, end.value))
+                    raise end.value
+                ends.append(end)
+        return _nested_utility(self.atoms, ends, [end.value for end in ends])  # type: ignore[misc]
+
+    def _pairs(self, agent: int) -> list[tuple[Variable, Variable]]:
+        """Each number of her report, with that of her true type."""
+        pairs = zip(each_unknown(self.proof.reports[agent]), each_unknown(self.truths[agent]), strict=True)
+        return [(report.variable, truth.variable) for report, truth in pairs]
+
+    def _renaming(self, honest: Sequence[int], guesses: str = "") -> Renaming:
+        """These agents report their true types. Each call of the mechanism makes its own guesses."""
+        truths = dict(pair for agent in honest for pair in self._pairs(agent))
+
+        def rename(variable: Variable) -> Variable:
+            if variable.name.startswith(GUESS):
+                return Variable(guesses + variable.name, False)
+            return truths.get(variable, variable)
+
+        return Renaming(self.atoms, rename)
+
+    def lying(self, liars: Sequence[int]) -> Renaming:
+        return self._renaming([agent for agent in self.agents if agent not in liars])
+
+    def is_honest(self, agent: int) -> Condition:
+        term = self.atoms.term
+        return terms.all_of(terms.compared(term(report), term(truth), EQUAL) for report, truth in self._pairs(agent))
+
+    def both_answered(self, lie: Renaming) -> Condition:
+        return terms.all_of([self._honest.condition(self._is_answered), lie.condition(self._is_answered)])
+
+    def gains(self, agent: int, lie: Renaming) -> Condition:
+        return self._prefers(agent, lie, self._honest, self.proof.trial.preferences.epsilon)
+
+    def loses(self, agent: int, lie: Renaming) -> Condition:
+        return self._prefers(agent, self._honest, lie, 0)
+
+    def _prefers(self, agent: int, better: Renaming, worse: Renaming, epsilon: Any) -> Condition:
+        proof, (finite, infinity) = self.proof, self._utilities[agent]
+        high = Symbol(proof.paths, better.term(finite), FRACTION)
+        low = Symbol(proof.paths, terms.plus(worse.term(finite), lift(proof.paths, epsilon).term), FRACTION)
+        ranks = better.term(infinity), worse.term(infinity)
+        both_finite = [terms.has_sign(rank, EQUAL) for rank in ranks]
+        is_higher = proof.margin.exceeds(proof.machine, self._true_instance.types, high, low)
+        return terms.any_of([terms.compared(*ranks, ABOVE), terms.all_of([*both_finite, is_higher])])
+
+    def case(self, liars: Sequence[int], fill: Fill, _: Point) -> Case:
+        reports = tuple(self.proof.reports[a] if a in liars else self.truths[a] for a in self.agents)
+        return Case(self.proof.instance(self.truths, fill), self.proof.instance(reports, fill), tuple(liars))
+
+    def find(self, lie: Renaming, condition: Condition) -> Iterator[tuple[Condition, Point]]:
+        """A point at which both profiles have outcomes and the condition holds, if there is one."""
+        solver, whole = self.proof.paths.solver, terms.all_of([self.both_answered(lie), condition])
+        if (point := solver.find(solver.writer.condition(whole))) is not None:
+            yield whole, point
+
+    def note_comparison(self, liars: Sequence[int]) -> None:
+        """Where assumptions leave no misreport at all, nothing has been proved."""
+        lies = terms.negation(terms.all_of(map(self.is_honest, liars)))
+        self.proof.has_compared = self.proof.has_compared or any(self.find(self.lying(liars), lies))
+
+
+def prove_truthful(proof: Proof) -> None:
+    """One question for each agent."""
+    misreports = Misreports(proof)
+
+    def suspicions(agent: int, lie: Renaming) -> Iterator[Suspicion]:
+        for condition, point in misreports.find(lie, misreports.gains(agent, lie)):
+            yield Suspicion(condition, point, functools.partial(misreports.case, [agent]))
+
+    doubts = []
+    for agent in misreports.agents:
+        doubts.append(proof.settle(functools.partial(suspicions, agent, misreports.lying([agent]))))
+        misreports.note_comparison([agent])
+    if doubt := next(filter(None, doubts), None):
+        raise doubt
+
+
+def prove_group_truthful(proof: Proof) -> None:
+    """One question for all coalitions: someone gains, and whoever lies is content."""
+    misreports = Misreports(proof)
+    agents, lie = misreports.agents, misreports.lying(misreports.agents)
+
+    def is_content(agent: int) -> Condition:
+        if proof.trial.question.property.everyone:
+            return misreports.gains(agent, lie)
+        return terms.negation(misreports.loses(agent, lie))
+
+    def suspicions() -> Iterator[Suspicion]:
+        gains = [misreports.gains(agent, lie) for agent in agents]
+        willing = [terms.any_of([misreports.is_honest(agent), is_content(agent)]) for agent in agents]
+
+        def case(fill: Fill, point: Point) -> Case:
+            members = [a for a in agents if point.holds(gains[a]) or not point.holds(misreports.is_honest(a))]
+            return misreports.case(members, fill, point)
+
+        for condition, point in misreports.find(lie, terms.all_of([terms.any_of(gains), *willing])):
+            yield Suspicion(condition, point, case)
+
+    if doubt := proof.settle(suspicions):
+        raise doubt
+    misreports.note_comparison(agents)

@@ -1,0 +1,184 @@
+"""What may enter a run, and what a run may change.
+
+Everything that a run did not make itself enters through `admit`: globals, closures, defaults, attributes, arguments.
+Only values of known kinds pass, and from then on they are read-only, so no call can leave a trace for the next.
+"""
+
+import collections
+import enum
+import functools
+import gc
+import operator
+import sys
+import types
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import Any
+
+from mechcheck._methods.symbolic.algebra.symbols import Symbol
+from mechcheck._methods.symbolic.interpreter.classes import Classes, name_of, require_known_metaclass
+from mechcheck._methods.symbolic.refusal import Refusal
+
+SCALARS = frozenset({int, bool, float, Fraction, str, type(None), range})
+DICTS = frozenset({dict, collections.Counter, collections.defaultdict})
+MUTABLE = frozenset({list, set, collections.deque, *DICTS})
+UNBOUND_METHODS = (types.MethodDescriptorType, types.WrapperDescriptorType)
+BOUND_METHODS = (types.BuiltinMethodType, types.MethodWrapperType)
+GETTERS = (operator.itemgetter, operator.attrgetter)
+
+_SEALED = frozenset(
+    {
+        Symbol,
+        object,
+        type(...),
+        type(NotImplemented),
+        types.FunctionType,
+        types.GenericAlias,
+        *SCALARS,
+        *UNBOUND_METHODS,
+    }
+)
+"""Nothing can be taken out of these, except by a read that is checked in its turn."""
+
+_CURES = {
+    "functools._lru_cache_wrapper": "remove the cache",
+    "collections.defaultdict": "reading one can change it, so use a dict",
+    "random": "a randomised mechanism returns an mc.Lottery",
+    "numpy": "use lists and Python's own functions",
+    "decimal": "use Fraction",
+}
+
+
+def cure_for(name: str) -> str:
+    return _CURES.get(name) or _CURES.get(name.lstrip("_").partition(".")[0], "")
+
+
+def _contents(container: Any) -> list[Any]:
+    return [*container, *container.values()] if type(container) in DICTS else list(container)
+
+
+class Boundary:
+    def __init__(self, classes: Classes) -> None:
+        self._classes = classes
+        self._admitted: dict[int, Any] = {}
+        self._snapshots: list[tuple[Any, list[Any]]] = []
+        self._globals: dict[tuple[int, str], tuple[dict[str, Any], Any]] = {}
+        self._made: dict[int, Any] = {}
+        self.caches: dict[int, dict[Any, Any]] = {}
+        """For this run: the cached properties of each admitted object."""
+
+    def begin_run(self) -> None:
+        self._made, self.caches = {}, {}
+
+    def made(self, value: Any) -> Any:
+        """Note an object, a cell or a function that this run made. Containers need no note: they are not admitted."""
+        self._made[id(value)] = value
+        return value
+
+    def is_own(self, value: Any) -> bool:
+        return id(value) in self._made
+
+    def part_of(self, holder: Any, value: Any) -> Any:
+        """A value that was read from an object, a cell or a function."""
+        return value if id(holder) in self._made else self.admit(value)
+
+    def global_value(self, namespace: dict[str, Any], name: str) -> Any:
+        value = namespace[name]
+        if (id(namespace), name) not in self._globals:
+            self._globals[id(namespace), name] = namespace, value
+        return self.admit(value)
+
+    def admit(self, value: Any) -> Any:
+        if type(value) not in _SEALED and id(value) not in self._admitted:
+            self._admitted[id(value)] = value
+            try:
+                for part in self._parts(value):
+                    self.admit(part)
+            except BaseException:
+                del self._admitted[id(value)]
+                raise
+        return value
+
+    def _parts(self, value: Any) -> Iterable[Any]:
+        """What C code could take out of the value. Refuses a value of an unknown kind."""
+        kind = type(value)
+        if kind in (tuple, frozenset):
+            return value  # type: ignore[no-any-return]
+        if kind in MUTABLE and kind is not collections.defaultdict and value is not sys.modules:
+            self._snapshots.append((value, _contents(value)))
+            return self._snapshots[-1][1]
+        if kind is types.MappingProxyType:
+            return gc.get_referents(value)
+        if kind is slice:
+            return value.start, value.stop, value.step
+        if kind is types.MethodType:
+            return value.__func__, value.__self__
+        if kind in BOUND_METHODS:
+            return [value.__self__]
+        if kind is functools.partial:
+            return value.func, value.args, value.keywords
+        if kind in GETTERS:
+            return value.__reduce__()[1]  # type: ignore[no-any-return]
+        if kind is types.UnionType:
+            return value.__args__  # type: ignore[no-any-return]
+        if kind is types.ModuleType or kind.__module__ == "typing":
+            return ()
+        if issubclass(kind, type):
+            require_known_metaclass(value)
+            return [member.value for member in value] if issubclass(value, enum.Enum) else ()
+        if not self._classes.accepts(kind):
+            raise Refusal(f"uses a {name_of(kind)} from outside the call", cure_for(name_of(kind)))
+        if "keys" in getattr(value, "__dict__", ()):
+            raise Refusal(f"uses a {name_of(kind)}, which has `keys` and is no dict")
+        return tuple.__iter__(value) if issubclass(kind, tuple) else ()
+
+    def require_own(self, container: Any) -> None:
+        """Call this before changing a container."""
+        if id(container) in self._admitted and type(container) in MUTABLE:
+            raise outliving(f"a {type(container).__name__}")
+
+    def require_unchanged(self) -> None:
+        """A last check that all that was read is as it was, whatever else has run meanwhile."""
+        for (_, name), (namespace, value) in self._globals.items():
+            if namespace.get(name, Refusal) is not value:
+                raise Refusal(f"The global {name} changed during the proof")
+        for container, before in self._snapshots:
+            after = _contents(container)
+            if len(after) != len(before) or any(map(operator.is_not, before, after)):
+                raise Refusal(f"A {type(container).__name__} that the code reads changed during the proof")
+
+
+def outliving(what: str) -> Refusal:
+    return Refusal(f"changes {what} that outlives the call", "make it, or a copy of it, inside the function")
+
+
+def _all_leaves(value: Any, is_fine: Callable[[Any], bool], containers: tuple[type, ...]) -> bool:
+    if type(value) in containers:
+        return all(_all_leaves(part, is_fine, containers) for part in _contents(value))
+    return is_fine(value)
+
+
+def _has_fixed_hash(value: Any) -> bool:
+    return type(value) in (int, bool, Fraction, Symbol) or (type(value) is float and value == value)
+
+
+def has_fixed_hash(value: Any) -> bool:
+    """Whether its hash is the same in every process."""
+    return _all_leaves(value, _has_fixed_hash, (tuple, frozenset))
+
+
+def require_fixed_order(value: Any) -> None:
+    """Call this before going through a value."""
+    if type(value) in (set, frozenset) and len(value) > 1 and not all(map(has_fixed_hash, value)):
+        raise Refusal("goes through a set whose order differs from one process to the next", "sort it first")
+
+
+def require_fixed_text(value: Any) -> None:
+    """Call this before showing a value. A symbol refuses that itself."""
+    if not _all_leaves(value, lambda leaf: type(leaf) in SCALARS or type(leaf) is Symbol, (tuple, list, dict)):
+        raise Refusal("turns an object into text")
+
+
+def is_plain_data(value: Any) -> bool:
+    """Whether it holds no symbol and no object, so that our own helpers can look into it natively."""
+    return _all_leaves(value, lambda leaf: type(leaf) in SCALARS, (tuple, list, dict, set, frozenset))

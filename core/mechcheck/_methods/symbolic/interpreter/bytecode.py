@@ -1,0 +1,236 @@
+"""Decoding a function's bytecode into the instructions that are allowed. Any other refuses when it is reached."""
+
+import dis
+import inspect
+import operator
+import platform
+import sys
+import types
+from collections.abc import Callable
+from typing import Any
+
+from mechcheck._methods.symbolic.interpreter import instructions as do
+from mechcheck._methods.symbolic.interpreter import operators
+from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Handler, Program
+from mechcheck._methods.symbolic.refusal import Refusal
+
+VERSIONS = ((3, 11), (3, 12), (3, 13))
+"""The versions of CPython whose bytecode is modelled."""
+
+Part = tuple[do.Instruction, Any]
+
+_VERSION = sys.version_info[:2]
+_ASYNCHRONOUS = inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR | inspect.CO_ITERABLE_COROUTINE
+_CONVERSIONS = (None, str, repr, ascii)
+_PUSH_EMPTY: Part = (do.push, EMPTY)
+_MAKE_SLICE: Part = (do.building(lambda ends: slice(*ends)), 2)
+_IS_NONE = do.jumping_if(lambda value: value is None)
+_IS_NOT_NONE = do.jumping_if(lambda value: value is not None)
+_TO_TUPLE = do.applying(tuple, 1)
+
+_WITH_NUMBER: dict[str, do.Instruction] = {
+    # These get the instruction's own number.
+    **dict.fromkeys(("LOAD_FAST", "LOAD_FAST_CHECK", "LOAD_CLOSURE"), do.load_local),
+    "LOAD_FAST_AND_CLEAR": do.set_local_aside,
+    "STORE_FAST": do.store_local,
+    "DELETE_FAST": do.delete_local,
+    "MAKE_CELL": do.make_cell,
+    "COPY_FREE_VARS": do.copy_closure,
+    "LOAD_DEREF": do.load_cell,
+    "STORE_DEREF": do.store_cell,
+    "POP_TOP": do.dropping(1),
+    "END_FOR": do.dropping(2 if _VERSION == (3, 12) else 1),
+    "END_SEND": do.applying(lambda _, result: result, 2),
+    "COPY": do.copy,
+    "SWAP": do.swap,
+    "UNARY_NOT": do.negate,
+    "UNARY_NEGATIVE": do.applying(operator.neg, 1),
+    "UNARY_POSITIVE": do.applying(operator.pos, 1),
+    "UNARY_INVERT": do.applying(operator.invert, 1),
+    "TO_BOOL": do.applying(bool, 1),
+    "STORE_SUBSCR": do.store_item,
+    "DELETE_SUBSCR": do.delete_item,
+    "BUILD_TUPLE": do.building(tuple),
+    "BUILD_LIST": do.building(list),
+    "BUILD_SET": do.building(set),
+    "BUILD_STRING": do.building("".join),
+    "BUILD_SLICE": _MAKE_SLICE[0],
+    "LIST_TO_TUPLE": _TO_TUPLE,
+    "LIST_APPEND": do.adding(list.append),
+    "LIST_EXTEND": do.adding(lambda items, more: items.extend(operators.iterate(more))),
+    "SET_ADD": do.adding(set.add),
+    "SET_UPDATE": do.adding(set.update),
+    "MAP_ADD": do.adding(dict.__setitem__, 2),
+    "DICT_UPDATE": do.adding(do.update),
+    "DICT_MERGE": do.adding(do.merge_keywords),
+    "UNPACK_SEQUENCE": do.unpack,
+    "UNPACK_EX": do.unpack_with_rest,
+    **dict.fromkeys(("GET_ITER", "GET_YIELD_FROM_ITER"), do.applying(operators.iterate, 1)),
+    "YIELD_VALUE": do.yield_value,
+    "RETURN_VALUE": do.return_value,
+    "CALL": do.call,
+    "CALL_FUNCTION_EX": do.call_unpacked,
+    "MAKE_FUNCTION": do.make_function,
+    "SET_FUNCTION_ATTRIBUTE": do.set_function_part,
+    "RAISE_VARARGS": do.raise_error,
+    "RERAISE": do.raise_again,
+    "PUSH_EXC_INFO": do.begin_handling,
+    "POP_EXCEPT": do.end_handling,
+    "CHECK_EXC_MATCH": do.match_error,
+}
+
+_WITH_TARGET: dict[str, do.Instruction] = {
+    # These get the place of the instruction to which they jump.
+    **dict.fromkeys(("JUMP_FORWARD", "JUMP_BACKWARD", "JUMP_BACKWARD_NO_INTERRUPT"), do.jump),
+    **{
+        f"POP_JUMP_{direction}IF_{test}": instruction
+        for direction in ("", "FORWARD_", "BACKWARD_")
+        for test, instruction in (
+            ("TRUE", do.jumping_if(bool)),
+            ("FALSE", do.jumping_if(operator.not_)),
+            ("NONE", _IS_NONE),
+            ("NOT_NONE", _IS_NOT_NONE),
+        )
+    },
+    "JUMP_IF_TRUE_OR_POP": do.jumping_if(bool, keeps=True),
+    "JUMP_IF_FALSE_OR_POP": do.jumping_if(operator.not_, keeps=True),
+    "FOR_ITER": do.next_item,
+    "SEND": do.next_delegated_item,
+}
+
+
+def _if(condition: Any, *parts: Part) -> list[Part]:
+    return list(parts) if condition else []
+
+
+def _nothing(_: Any) -> list[Part]:
+    return []
+
+
+def _pairs(values: list[Any]) -> dict[Any, Any]:
+    return dict(zip(values[::2], values[1::2], strict=True))
+
+
+def _keyed(values: list[Any]) -> dict[Any, Any]:
+    return dict(zip(values[-1], values[:-1], strict=True))
+
+
+_INTRINSICS: dict[str, list[Part]] = {
+    "INTRINSIC_LIST_TO_TUPLE": [(_TO_TUPLE, None)],
+    "INTRINSIC_UNARY_POSITIVE": [(_WITH_NUMBER["UNARY_POSITIVE"], None)],
+    # The Python generator that drives the frame turns StopIteration into RuntimeError by itself.
+    "INTRINSIC_STOPITERATION_ERROR": [],
+}
+
+_COMPOSED: dict[str, Callable[[Any], list[Part] | None]] = {
+    # These are put together from what `dis` says of the instruction.
+    "NOP": _nothing,
+    "RESUME": _nothing,
+    "PRECALL": _nothing,
+    "EXTENDED_ARG": _nothing,
+    "PUSH_NULL": lambda _: [_PUSH_EMPTY],
+    "RETURN_GENERATOR": lambda _: [(do.push, None)],
+    "LOAD_ASSERTION_ERROR": lambda _: [(do.push, AssertionError)],
+    "LOAD_CONST": lambda each: [(do.push, each.argval)],
+    "RETURN_CONST": lambda each: [(do.push, each.argval), (do.return_value, None)],
+    "LOAD_FAST_LOAD_FAST": lambda each: [(do.load_local, each.arg >> 4), (do.load_local, each.arg & 15)],
+    "STORE_FAST_LOAD_FAST": lambda each: [(do.store_local, each.arg >> 4), (do.load_local, each.arg & 15)],
+    "STORE_FAST_STORE_FAST": lambda each: [(do.store_local, each.arg >> 4), (do.store_local, each.arg & 15)],
+    "LOAD_GLOBAL": lambda each: [*_if(each.arg & 1, _PUSH_EMPTY), (do.load_global, each.argval)],
+    "LOAD_METHOD": lambda each: [(do.load_attribute, each.argval), _PUSH_EMPTY],
+    "LOAD_ATTR": lambda each: [
+        (do.load_attribute, each.argval),
+        *_if(_VERSION > (3, 11) and each.arg & 1, _PUSH_EMPTY),
+    ],
+    "LOAD_SUPER_ATTR": lambda each: [
+        (do.call_super, bool(each.arg & 2)),
+        (do.load_attribute, each.argval),
+        *_if(each.arg & 1, _PUSH_EMPTY),
+    ],
+    "STORE_ATTR": lambda each: [(do.store_attribute, each.argval)],
+    "IMPORT_NAME": lambda each: [(do.import_module, each.argval)],
+    "IMPORT_FROM": lambda each: [(do.copy, 1), (do.load_attribute, each.argval)],
+    "BINARY_OP": lambda each: [(do.binary, operators.BINARY[each.argrepr])],
+    "BINARY_SUBSCR": lambda _: [(do.binary, operators.get_item)],
+    "BINARY_SLICE": lambda _: [_MAKE_SLICE, (do.binary, operators.get_item)],
+    "STORE_SLICE": lambda _: [_MAKE_SLICE, (do.store_item, None)],
+    "COMPARE_OP": lambda each: [
+        (do.compare, operators.COMPARISONS[each.argval]),
+        *_if(each.argrepr.startswith("bool"), (_WITH_NUMBER["TO_BOOL"], None)),
+    ],
+    "IS_OP": lambda each: [(do.binary, operators.is_same), *_if(each.arg, (do.negate, None))],
+    "CONTAINS_OP": lambda each: [(do.swap, 2), (do.binary, operators.contains), *_if(each.arg, (do.negate, None))],
+    "BUILD_MAP": lambda each: [(do.building(_pairs), 2 * each.arg)],
+    "BUILD_CONST_KEY_MAP": lambda each: [(do.building(_keyed), each.arg + 1)],
+    "KW_NAMES": lambda each: [(do.name_keywords, each.argval)],
+    "CALL_KW": lambda each: [(do.name_keywords, None), (do.call, each.arg)],
+    "CALL_INTRINSIC_1": lambda each: _INTRINSICS.get(each.argrepr),
+    "FORMAT_VALUE": lambda each: [(do.format_value, (_CONVERSIONS[each.arg & 3], bool(each.arg & 4)))],
+    "CONVERT_VALUE": lambda each: [(do.format_value, (_CONVERSIONS[each.arg], False))],
+    "FORMAT_SIMPLE": lambda _: [(do.format_value, (None, False))],
+    "FORMAT_WITH_SPEC": lambda _: [(do.format_value, (None, True))],
+}
+
+_IN_WORDS = {
+    "BEFORE_WITH": "has a `with` statement",
+    "LOAD_BUILD_CLASS": "defines a class inside a function",
+    "DELETE_ATTR": "deletes an attribute",
+    **dict.fromkeys(("MATCH_CLASS", "MATCH_MAPPING", "MATCH_SEQUENCE"), "has a `match` statement"),
+}
+
+
+def unknown_interpreter() -> str | None:
+    """Why no bytecode can be followed here, if none can."""
+    if platform.python_implementation() == "CPython" and sys.version_info[:2] in VERSIONS:
+        return None
+    first, last = (".".join(map(str, version)) for version in (VERSIONS[0], VERSIONS[-1]))
+    return f"it follows the bytecode of CPython {first} to {last}, and this is another Python"
+
+
+def _decoded(each: dis.Instruction, places: dict[int, int]) -> Part:
+    if each.opname in _WITH_NUMBER:
+        return _WITH_NUMBER[each.opname], each.arg
+    if each.opname in _WITH_TARGET:
+        return _WITH_TARGET[each.opname], places[each.argval]
+    parts = _COMPOSED[each.opname](each) if each.opname in _COMPOSED else None
+    if parts is None:
+        return do.refuse, _IN_WORDS.get(each.opname, f"uses Python's instruction {each.opname}")
+    return parts[0] if len(parts) == 1 else (do.several, parts)
+
+
+def _is_plain(constant: Any) -> bool:
+    if type(constant) in (tuple, frozenset):
+        return all(map(_is_plain, constant))
+    return type(constant) in (int, bool, float, str, type(None), type(...), types.CodeType)
+
+
+def decode(code: types.CodeType) -> Program:
+    if code.co_flags & _ASYNCHRONOUS:
+        raise Refusal(f"calls {code.co_name}, which is asynchronous")
+    bytecode = dis.Bytecode(code)
+    listed = list(bytecode)
+    places = {each.offset: place for place, each in enumerate(listed)}
+    instructions: list[Part] = []
+    for each in listed:
+        if each.opname == "KW_NAMES":
+            each = each._replace(argval=code.co_consts[each.arg or 0])
+        if each.opcode in dis.hasconst and not _is_plain(each.argval):
+            instructions.append((do.refuse, f"uses the constant {each.argrepr}"))
+        else:
+            instructions.append(_decoded(each, places))
+    lines = [(each.positions and each.positions.lineno) or code.co_firstlineno for each in listed]
+    for place, each in enumerate(listed):
+        if each.opname in ("STORE_GLOBAL", "DELETE_GLOBAL"):
+            # Even on a path that skips it: an earlier call may have set the flag that makes this one skip it.
+            instructions[0], lines[0] = (do.refuse, f"assigns to the global {each.argval}"), lines[place]
+    handlers: list[Handler | None] = [None] * len(listed)
+    for entry in bytecode.exception_entries:  # type: ignore[attr-defined]
+        target = listed[places[entry.target]]
+        is_implicit = target.argrepr == "INTRINSIC_STOPITERATION_ERROR" or (
+            target.opname == "CLEANUP_THROW" and not any(each.opname == "PUSH_EXC_INFO" for each in listed)
+        )
+        for place, each in enumerate(listed):
+            if entry.start <= each.offset < entry.end:
+                handlers[place] = Handler(places[entry.target], entry.depth, entry.lasti, is_implicit)
+    variables = len({*code.co_varnames, *code.co_cellvars}) + len(code.co_freevars)
+    return Program(instructions, lines, handlers, variables)

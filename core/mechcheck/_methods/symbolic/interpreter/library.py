@@ -1,0 +1,275 @@
+"""The C functions and methods that may be called. Each runs natively, or has a model here."""
+
+import bisect
+import collections
+import copy
+import functools
+import heapq
+import itertools
+import math
+import operator
+import statistics
+import types
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from mechcheck._methods.symbolic.algebra import ordering
+from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW
+from mechcheck._methods.symbolic.interpreter import attributes, conversions, operators
+from mechcheck._methods.symbolic.interpreter.boundary import has_fixed_hash, require_fixed_order
+from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter, Model
+from mechcheck._methods.symbolic.refusal import Refusal
+
+
+def _native(function: Any, *callbacks: int | str, in_any_order: bool = False, changes_first: bool = False) -> Model:
+    """A function that touches numbers only through their operators. `callbacks` are the arguments that it calls."""
+
+    def model(machine: Interpreter, /, *given: Any, **keywords: Any) -> Any:
+        arguments = list(given)
+        if not in_any_order:
+            for value in (*arguments, *keywords.values()):
+                require_fixed_order(value)
+        if changes_first:
+            if not arguments or type(arguments[0]) is not list:
+                raise TypeError(f"{function.__name__} needs a list first")
+            machine.boundary.require_own(arguments[0])
+        for place in callbacks:
+            if isinstance(place, str) and place in keywords:
+                keywords[place] = machine.callback(keywords[place])
+            elif isinstance(place, int) and place < len(arguments):
+                arguments[place] = machine.callback(arguments[place])
+        return function(*arguments, **keywords)
+
+    return model
+
+
+def _comparable(items: Any, key: Any) -> Any:
+    """Text has one order, and no ties, whatever the order of its set."""
+    if key is None and type(items) in (set, frozenset) and all(type(item) is str for item in items):
+        return items
+    return operators.iterate(items)
+
+
+def _extreme(side: int) -> Model:
+    def model(machine: Interpreter, /, *arguments: Any, key: Any = None, default: Any = EMPTY) -> Any:
+        if not arguments or (len(arguments) > 1 and default is not EMPTY):
+            raise TypeError("the arguments do not fit max() or min()")
+        items = arguments if len(arguments) > 1 else _comparable(arguments[0], key)
+        found = ordering.extreme(machine.paths, items, machine.callback(key), side)
+        if not found and default is EMPTY:
+            raise ValueError("there is nothing to compare")
+        return found[0] if found else default
+
+    return model
+
+
+def _sorted(machine: Interpreter, items: Any, /, *, key: Any = None, reverse: Any = False) -> list[Any]:
+    if type(reverse) not in (bool, int):
+        raise TypeError("reverse must be True or False")
+    return ordering.ordered(machine.paths, list(_comparable(items, key)), machine.callback(key), bool(reverse))
+
+
+def _sort(machine: Interpreter, items: list[Any], /, **keywords: Any) -> None:
+    # Python empties a list while it sorts it, and a key can see that.
+    before = items.copy()
+    items.clear()
+    try:
+        after = _sorted(machine, before, **keywords)
+    except Exception as error:
+        raise Refusal("fails while it sorts a list") from error
+    if items:
+        raise Refusal("changes a list while it sorts it")
+    items += after
+
+
+def _index(_: Interpreter, items: list[Any], /, *arguments: Any) -> int:
+    # A list's own method would show the missing item in its error.
+    return tuple(items).index(*arguments)
+
+
+def _first_few(reverse: bool) -> Model:
+    def model(machine: Interpreter, n: int, iterable: Any, key: Any = None) -> list[Any]:
+        if type(n) is not int or n < 1:
+            raise Refusal("takes a number of items from a heap that is not a plain positive one")
+        items = list(operators.iterate(iterable))
+        ordering.require_one_shape(keys := items if key is None else [machine.call(key, [item]) for item in items])
+        if key is None:
+            return ordering.ordered(machine.paths, items, None, reverse)[:n]
+        left = list(range(len(items)))
+        taken: list[Any] = []
+        while left and len(taken) < n:
+            (best,) = ordering.extreme(machine.paths, left, keys.__getitem__, ABOVE if reverse else BELOW)
+            left.remove(best)
+            taken.append(items[best])
+        return taken
+
+    return model
+
+
+def _starmap(machine: Interpreter, function: Any, rows: Any, /) -> Any:
+    return map(lambda row: machine.call(function, list(operators.iterate(row))), operators.iterate(rows))  # noqa: C417
+
+
+def _flatten(_: Interpreter, rows: Any, /) -> Any:
+    return itertools.chain.from_iterable(map(operators.iterate, operators.iterate(rows)))
+
+
+def _getattr(machine: Interpreter, holder: Any, name: str, default: Any = EMPTY, /) -> Any:
+    if type(name) is not str:
+        raise TypeError("an attribute's name is text")
+    try:
+        return attributes.read(machine, holder, name)
+    except AttributeError:
+        if default is EMPTY:
+            raise
+        return default
+
+
+def _hasattr(machine: Interpreter, holder: Any, name: str, /) -> bool:
+    absent = object()
+    return _getattr(machine, holder, name, absent) is not absent
+
+
+def _super(machine: Interpreter, *arguments: Any) -> Any:
+    if not arguments:
+        frame = machine.frames[-1]
+        code = frame.function.__code__
+        if "__class__" not in code.co_freevars or not code.co_argcount or not frame.function.__closure__:
+            raise Refusal("calls super() outside a method")
+        first = frame.variables[0]
+        first = first.cell_contents if type(first) is types.CellType else first
+        arguments = frame.function.__closure__[code.co_freevars.index("__class__")].cell_contents, first
+    return super(*arguments)
+
+
+def _hash(machine: Interpreter, value: Any, /) -> int:
+    if not has_fixed_hash(value) and machine.frames[-1].function.__code__.co_name != "__hash__":
+        raise Refusal("uses a hash that differs from one process to the next")
+    return hash(value)
+
+
+def _comparison_key(machine: Interpreter, compare: Any, /) -> Any:
+    make = functools.cmp_to_key(machine.callback(compare))
+    return functools.partial(_call_natively, make)
+
+
+def _call_natively(function: Callable[[Any], Any], value: Any) -> Any:
+    return function(value)
+
+
+def _each(names: str, module: Any, *callbacks: int | str, **options: bool) -> dict[Any, Model]:
+    functions = [getattr(module, name) for name in names.split()]
+    return {function: _native(function, *callbacks, **options) for function in functions}
+
+
+_ARITHMETIC = {"add": "+", "sub": "-", "mul": "*", "truediv": "/", "floordiv": "//", "mod": "%", "pow": "**"}
+
+FUNCTIONS: dict[Any, Model] = {
+    **{each: _native(each, in_any_order=True) for each in (len, bool, set, frozenset, any, all, callable)},
+    **{each: _native(each) for each in (abs, chr, dict, divmod, enumerate, issubclass, list, next, object, ord)},
+    **{each: _native(each) for each in (range, reversed, round, slice, sum, tuple, zip, functools.partial)},
+    **{each: _native(each, 0) for each in (map, filter, functools.reduce, collections.defaultdict)},
+    **_each("Counter deque", collections),
+    **_each("ceil comb exp factorial floor gcd isqrt lcm log log10 log2 perm prod trunc", math),
+    **_each("lt le eq ne ge gt neg pos abs not_ truth index itemgetter attrgetter", operator),
+    **_each("chain combinations combinations_with_replacement compress count cycle islice", itertools),
+    **_each("pairwise permutations product repeat zip_longest", itertools),
+    **_each("dropwhile filterfalse takewhile", itertools, 0),
+    **_each("accumulate groupby", itertools, 1, "func", "key"),
+    **_each("heapify heappop heappush heappushpop heapreplace", heapq, changes_first=True),
+    **_each("bisect_left bisect_right", bisect, "key"),
+    **_each("insort_left insort_right", bisect, "key", changes_first=True),
+    **{getattr(operator, name): operators.BINARY[sign] for name, sign in _ARITHMETIC.items()},
+    **conversions.MODELS,
+    operator.or_: operators.BINARY["|"],
+    operator.and_: operators.BINARY["&"],
+    operator.getitem: operators.get_item,
+    operator.contains: operators.contains,
+    pow: operators.BINARY["**"],
+    iter: lambda _, value, /: operators.iterate(value),
+    max: _extreme(ABOVE),
+    min: _extreme(BELOW),
+    sorted: _sorted,
+    heapq.nlargest: _first_few(reverse=True),
+    heapq.nsmallest: _first_few(reverse=False),
+    itertools.starmap: _starmap,
+    itertools.chain.from_iterable: _flatten,
+    dict.fromkeys: _native(dict.fromkeys),
+    functools.cmp_to_key: _comparison_key,
+    _call_natively: _native(_call_natively, in_any_order=True),
+    getattr: _getattr,
+    hasattr: _hasattr,
+    setattr: attributes.store,
+    super: _super,
+    hash: _hash,
+    object.__new__: attributes.allocate,
+    # This is how attrs fills a frozen class with slots.
+    object.__setattr__.__get__: lambda _, holder, /: functools.partial(object.__setattr__, holder),
+    tuple.__new__: attributes.allocate_tuple,
+    copy.copy: conversions.shallow_copy,
+    copy.deepcopy: conversions.deep_copy,
+    statistics.mean: conversions.mean,
+}
+
+_SEQUENCE = "count index __len__ __contains__"
+_MAPPING = "get keys values items copy __len__ __contains__"
+_SET = "union intersection difference symmetric_difference issubset issuperset isdisjoint copy __len__ __contains__"
+_READING: dict[type, str] = {
+    list: f"{_SEQUENCE} copy",
+    tuple: _SEQUENCE,
+    range: _SEQUENCE,
+    collections.deque: "count copy",
+    collections.Counter: "most_common total elements",
+    dict: _MAPPING,
+    types.MappingProxyType: _MAPPING,
+    set: _SET,
+    frozenset: _SET,
+    str: "count endswith find index isdigit join lower partition removeprefix removesuffix replace split startswith "
+    "strip title upper",
+    int: "bit_count bit_length",
+    float: "is_integer",
+    Fraction: "limit_denominator",
+}
+_CHANGING: dict[type, str] = {
+    list: "append clear extend insert pop remove reverse sort",
+    collections.deque: "append appendleft clear extend extendleft pop popleft rotate",
+    collections.Counter: "subtract",
+    dict: "clear pop popitem setdefault update",
+    set: "add clear difference_update discard intersection_update pop remove symmetric_difference_update update",
+}
+_MODELLED: dict[tuple[type, str], Model] = {
+    (list, "sort"): _sort,
+    (list, "index"): _index,
+    **{(kind, "__getitem__"): operators.get_item for kind in (list, tuple, dict, range, str)},
+    (object, "__setattr__"): attributes.store_plainly,
+    (object, "__init__"): lambda _, made, /: None,
+}
+
+
+def _pairs(table: Mapping[type, str]) -> frozenset[tuple[type, str]]:
+    return frozenset((kind, name) for kind, names in table.items() for name in names.split())
+
+
+_READERS, _CHANGERS = _pairs(_READING), _pairs(_CHANGING)
+_ALLOWED = _READERS | _CHANGERS | _MODELLED.keys()
+
+
+def call_method(
+    machine: Interpreter, method: Any, holder: Any, arguments: Sequence[Any], keywords: Mapping[str, Any]
+) -> Any:
+    """Call a method of a built-in class, which is bound to `holder`."""
+    name = method.__name__
+    key = next(((kind, name) for kind in type(holder).__mro__ if (kind, name) in _ALLOWED), None)
+    if key is None or getattr(method, "__objclass__", key[0]) not in (key[0], *key[0].__mro__):
+        raise Refusal(f"calls {type(holder).__name__}.{name}")
+    if key in _CHANGERS:
+        machine.boundary.require_own(holder)
+    if key in _MODELLED:
+        return _MODELLED[key](machine, holder, *arguments, **keywords)
+    if key == (set, "pop"):
+        require_fixed_order(holder)
+    if key[0] not in (set, frozenset) and name.startswith(("extend", "update", "join", "subtract")):
+        for value in arguments:
+            require_fixed_order(value)
+    return method(*arguments, **keywords)

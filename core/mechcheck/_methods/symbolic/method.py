@@ -1,0 +1,123 @@
+"""The order of a proof: each size of the stated space, smallest first, until one cannot be proved."""
+
+import importlib.util
+import time
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple, cast
+
+from mechcheck._base.errors import InputError, import_extra
+from mechcheck._engine.dispatch import Budget, Dispatcher
+from mechcheck._engine.evidence import Evidence
+from mechcheck._engine.method import Method
+from mechcheck._engine.task import Refusal, Tally
+from mechcheck._judge.property import Case
+from mechcheck._judge.spec import AuditSpec
+from mechcheck._judge.trial import Trial
+from mechcheck._methods.symbolic.account import Account
+from mechcheck._methods.symbolic.reach import are_numbers, question_of, some_types
+from mechcheck._model.setting import Reports
+from mechcheck._model.space import show_size
+from mechcheck._types.ranges import is_range
+
+MOST_PATHS = 20_000
+
+
+class _Plan(NamedTuple):
+    sizes: list[dict[str, int]]
+    obstacle: str | None = None
+
+
+def _obstacle(trial: Trial) -> str | None:
+    """Why no proof can even be begun, if none can."""
+    if question_of(trial.question.property) is None:
+        return f"the symbolic method has no encoding of {trial.question.property.name}"
+    try:
+        import_extra("z3", "prove")
+    except InputError as error:
+        return str(error)
+    from mechcheck._methods.symbolic.interpreter.bytecode import unknown_interpreter
+
+    return unknown_interpreter()
+
+
+def _plan(trial: Trial, tally: Tally, is_named: bool) -> None:
+    if is_named or any(map(is_range, some_types(trial))):
+        tally.data = _Plan(trial.space.sizes(trial.space.largest())[0], _obstacle(trial))
+
+
+def _prove(trial: Trial, tally: Tally, size: Mapping[str, int], most_paths: int) -> Case | None:
+    # Only now, since it loads z3.
+    from mechcheck._methods.symbolic.sizes import prove_size
+
+    return prove_size(trial, tally, size, most_paths)
+
+
+class Symbolic(Method):
+    """Unless it is named, it serves only types from `reals` and `integers`, and leaves half of the time to the rest."""
+
+    name = "symbolic"
+
+    def vet(self, trial: Trial, budget: Budget) -> None:
+        if self.alone:
+            try:
+                import_extra("z3", "prove")
+            except InputError as error:
+                raise Refusal(str(error)) from error
+
+    def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
+        planning = dispatcher.one(_plan, self.alone)
+        plan: _Plan | None = planning.data
+        if plan is None:
+            if self.alone or planning.settles:
+                yield planning
+        elif plan.obstacle is not None:
+            yield Evidence(remarks=(f"not proved: {plan.obstacle}",), declined=True)
+        else:
+            yield from self._prove_sizes(dispatcher, plan.sizes)
+
+    def _prove_sizes(self, dispatcher: Dispatcher, sizes: list[dict[str, int]]) -> Iterator[Evidence]:
+        spec, budget = dispatcher.spec, dispatcher.budget
+        most_paths = budget.cases if budget.strict else MOST_PATHS
+        deadline = time.monotonic() + dispatcher.seconds_left / (1 if self.alone else 2)
+        account = Account()
+        proved: list[dict[str, int]] = []
+        remarks: list[str] = []
+        for size in sizes:
+            seconds = min(dispatcher.seconds_left, deadline - time.monotonic())
+            evidence = Evidence(cut_short=True)
+            if seconds > 0:
+                evidence = dispatcher.one(_prove, size, most_paths - account.paths, seconds=seconds)
+            yield evidence
+            if evidence.settles:
+                return
+            if not isinstance(evidence.data, Account):
+                reason = evidence.data or evidence.why_undecided or "its time ran out"
+                remarks.append(f"not proved{f' for {show_size(size)}' if proved else ''}: {reason}")
+                break
+            account += evidence.data
+            if evidence.data.paths:
+                proved.append(size)
+        setting = cast(Reports, spec.mechanism.setting)
+        if not remarks and not setting.bounded and not spec.region.bounds:
+            remarks.append("to have that verified, state it with --size")
+        if proved:
+            remarks.insert(0, account.sentence(proved, setting.listed_facts))
+        yield Evidence(remarks=tuple(remarks), declined=not account.paths or account.may_round or len(remarks) > 1)
+
+
+def _could_serve(trial: Trial, tally: Tally) -> None:
+    types = some_types(trial)
+    tally.data = are_numbers(types) and not any(map(is_range, types))
+
+
+class SymbolicHint(Method):
+    """Comes last, when nothing has settled the claim, and names the flag if a proof could be tried."""
+
+    def by_default(self, spec: AuditSpec) -> bool:
+        return question_of(spec.property) is not None and not spec.region.exact
+
+    def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
+        has_judged = any(each.listed or each.sampled for each in dispatcher.earlier)
+        if has_judged and dispatcher.one(_could_serve).data:
+            extra = "" if importlib.util.find_spec("z3") else ", with the 'prove' extra,"
+            yield Evidence(remarks=(f"--method symbolic{extra} would try to prove it for all values",))

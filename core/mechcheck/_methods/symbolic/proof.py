@@ -1,0 +1,272 @@
+"""The proof for one frame: the mechanism's paths, and the trial of any point that looks like a violation."""
+
+import contextlib
+from collections.abc import Callable, Generator, Iterator, Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeVar
+
+import attrs
+
+from mechcheck._base.numbers import ROUNDING_TOLERANCE
+from mechcheck._base.values import magnitude
+from mechcheck._judge import rivals
+from mechcheck._judge.preferences import Undecided, accept
+from mechcheck._judge.property import Case, judge
+from mechcheck._judge.skipping import Crashed, OutsideScope, Skipped
+from mechcheck._judge.trial import Failure, Trial
+from mechcheck._methods.symbolic import witnesses
+from mechcheck._methods.symbolic.agreement import Agreement, symbols_in
+from mechcheck._methods.symbolic.algebra import terms
+from mechcheck._methods.symbolic.algebra.paths import Leaf, Paths
+from mechcheck._methods.symbolic.algebra.points import Point
+from mechcheck._methods.symbolic.algebra.symbols import Symbol
+from mechcheck._methods.symbolic.algebra.terms import ABOVE, Condition
+from mechcheck._methods.symbolic.interpreter.machine import Machine
+from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.stand_ins import Margin, stand_ins
+from mechcheck._methods.symbolic.unknowns import Unknown, each_unknown, filled, unknowns_of
+from mechcheck._model.instance import Instance
+from mechcheck._model.outcomes import LargeLottery, Unfinished
+from mechcheck._types.base import Types
+
+T = TypeVar("T")
+
+SKIPPED = object()
+"""The outcome of a path that an assumption ended, or that is outside the domain."""
+_OUTSIDE = object()
+
+_TOLERANCE = Fraction(repr(ROUNDING_TOLERANCE))
+_PLAIN_TO_SEE = Fraction(1, 10**7)
+"""A margin that the tolerance for floats does not swallow."""
+
+Fill = Callable[[Unknown], Any]
+
+
+class Refuted(Exception):
+    """The real code violates the property in this case."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+
+
+class Suspicion(NamedTuple):
+    """Where, on the solver's current path, the property may fail; and the case that a point there stands for."""
+
+    condition: Condition
+    point: Point
+    case: Callable[[Fill, Point], Case]
+    refusal: Refusal | None = None
+    """Why the code could not be followed there, if that is the ground."""
+
+
+class Proof:
+    """`open_parameters` are those of the frame that are unknowns too."""
+
+    def __init__(self, trial: Trial, frame: Instance, open_parameters: Mapping[str, Types], most_paths: int) -> None:
+        self.trial, self.frame = trial, frame
+        self.paths = Paths()
+        self.margin = Margin(trial.preferences.unit)
+        self.machine = Machine(self.paths, stand_ins(self.margin, self._any_outcome))
+        self.unknowns: list[Unknown] = []
+        self.words: dict[str, tuple[str, ...]] = {}
+        """The values that each unknown type takes, by its name."""
+        self.answered = self.skipped = 0
+        self.has_compared = self.uses_tolerance = False
+        self._most_paths = most_paths
+        self._parameters = {name: self.declare(types, f"parameter {name}") for name, types in open_parameters.items()}
+        self.reports = self.declare_profile("report")
+        self._outcome_range = rivals.outcome_range(trial.preferences, frame)
+        self._rival = None if self._outcome_range is None else self.declare(self._outcome_range, "rival")
+
+    def _any_outcome(self, outcomes: Types) -> Any:
+        """One unknown stands for them all: a property fails against the best rival just if it fails against some."""
+        if outcomes is not self._outcome_range:
+            raise Refusal("The range of outcomes depends on the instance")
+        return filled(self._rival, self.symbol)
+
+    def declare(self, types: Types, name: str) -> Any:
+        """The shape of an unknown type from this set."""
+        shape, condition, words = unknowns_of(types, name, self.paths.atoms)
+        self.paths.restrict(condition)
+        self.unknowns += each_unknown(shape)
+        self.words[name] = words
+        return shape
+
+    def declare_profile(self, name: str) -> tuple[Any, ...]:
+        agents = range(len(self.frame.agents))
+        return tuple(self.declare(self.trial.reports(self.frame, agent), f"{name} {agent}") for agent in agents)
+
+    def symbol(self, unknown: Unknown) -> Symbol:
+        return Symbol(self.paths, self.paths.atoms.term(unknown.variable), unknown.kinds)
+
+    def instance(self, profile: tuple[Any, ...], fill: Fill) -> Instance:
+        """The instance with these shapes as its types, and `fill(unknown)` for each unknown."""
+        frame: Any = self.frame
+        if self._parameters:
+            parameters = dict(frame.parameters) | {
+                name: filled(shape, fill) for name, shape in self._parameters.items()
+            }
+            frame = attrs.evolve(frame, parameters=tuple(parameters.items()))
+        return frame.with_types(filled(profile, fill))  # type: ignore[no-any-return]
+
+    @contextlib.contextmanager
+    def under_way(self) -> Iterator[None]:
+        try:
+            with self.paths.solver.watched():
+                yield
+            self.machine.boundary.require_unchanged()
+        except RecursionError:
+            raise Refusal("The formula is nested too deeply") from None
+        finally:
+            self.machine.classes.restore()
+
+    def explore(self, code: Callable[[], T], *given: Any, name: str = "") -> Generator[Leaf[T | Refusal], None, None]:
+        """The leaves of some of our code, which reads what is `given`. A path that cannot be followed has a refusal."""
+
+        def admitted() -> T:
+            for value in given:
+                self.machine.boundary.admit(value)
+            return code()
+
+        def run() -> T | Refusal:
+            try:
+                return self.machine.run(admitted)
+            except Refusal as refusal:
+                return refusal
+            except Skipped:
+                return Refusal("mechcheck.assume is called outside the mechanism")
+
+        return self.paths.explore(run, name)
+
+    def outcomes(self) -> Iterator[Leaf[Any]]:
+        """Each path of the mechanism, with its outcome. Each is first checked against a real call."""
+        instance = self.instance(self.reports, self.symbol)
+        function, setting = self.trial.question.mechanism.function, self.trial.setting
+        domains = [setting.domains[name].violation for name in sorted(self.trial.region.domains)]
+
+        def outcome() -> Any:
+            if any(self.machine.call(violation, [instance]) for violation in domains):
+                return _OUTSIDE
+            try:
+                returned = self.machine.call(setting.apply, [function, instance])
+            except Skipped:
+                return SKIPPED
+            if isinstance(returned, Unfinished | LargeLottery):
+                raise Refusal(f"The mechanism returns {type(returned).__name__}, which leaves the outcome open")
+            return self.machine.call(accept, [setting, instance, returned])
+
+        with contextlib.closing(self.explore(outcome, setting, function, instance, *domains)) as leaves:
+            for leaf in leaves:
+                if isinstance(leaf.value, Refusal):
+                    self.try_out(Suspicion(leaf.condition, self.paths.point, self.honest_case, leaf.value))
+                    raise leaf.value
+                if self.answered + self.skipped >= self._most_paths:
+                    raise Refusal(f"There are more than {self._most_paths:,} paths")
+                if leaf.value is _OUTSIDE:
+                    yield Leaf(leaf.forks, SKIPPED)
+                    continue
+                self._check_against_real_call(leaf)
+                if leaf.value is SKIPPED:
+                    self.skipped += 1
+                else:
+                    self.answered += 1
+                yield leaf
+
+    def honest_case(self, fill: Fill, _: Point) -> Case:
+        return Case(self.instance(self.reports, fill))
+
+    def _fill(self, point: Point, exactly: bool) -> Fill:
+        return lambda unknown: witnesses.number_at(self.paths, point, unknown, exactly)
+
+    def _check_against_real_call(self, leaf: Leaf[Any]) -> None:
+        # After a guess, no point says which way the real call will go.
+        if self.paths.has_guessed or self._agrees(leaf.value, self.paths.point):
+            return
+        if self.paths.rounds or self.paths.solver.has_irrationals:
+            inside = [terms.has_sign(symbol.term, ABOVE) for symbol in symbols_in(leaf.value)]
+            point, is_clear = witnesses.inner_point(self.paths, self.paths.point, [leaf.condition, *inside])
+            if self._agrees(leaf.value, point) or not is_clear:
+                return
+        raise Refusal("A real call of the mechanism gave another outcome than its symbolic run")
+
+    def _agrees(self, outcome: Any, point: Point) -> bool:
+        instance = self.instance(self.reports, self._fill(point, exactly=True))
+        try:
+            real = self._outcome_at(instance)
+        except OutsideScope:
+            return True
+        except Failure as failure:
+            self.try_out(Suspicion(True, point, self.honest_case))
+            raise Refusal(f"On fractions, {failure}") from None
+        if outcome is SKIPPED or real is SKIPPED:
+            return outcome is real
+        return Agreement(point, max(magnitude(instance.types), self.trial.preferences.unit)).holds(outcome, real)
+
+    def _outcome_at(self, instance: Instance) -> Any:
+        try:
+            return self.trial.run(instance)
+        except Crashed:
+            raise Refusal("The mechanism raises on some inputs") from None
+        except OutsideScope:
+            raise
+        except Skipped:
+            return SKIPPED
+
+    def try_out(self, suspicion: Suspicion) -> None:
+        """Judge real cases like the suspected one. Raises `Refuted`, or the code's own failure, if one shows."""
+        for point in self._points_like(suspicion):
+            if self._violation_at(point, suspicion) is not None:
+                rounder = witnesses.round_point(self.paths, point, suspicion.condition, self.unknowns)
+                if case := self._violation_at(rounder, suspicion) or self._violation_at(point, suspicion):
+                    raise Refuted(case)
+
+    def _points_like(self, suspicion: Suspicion) -> Iterator[Point]:
+        yield suspicion.point
+        yield witnesses.inner_point(self.paths, suspicion.point, [suspicion.condition])[0]
+
+    def _violation_at(self, point: Point, suspicion: Suspicion) -> Case | None:
+        """The case at a point, if it is a violation: in floats if they will do, and otherwise in fractions."""
+        for exactly in (False, True):
+            fill = self._fill(point, exactly)
+            case = suspicion.case(fill, point)
+            self.trial.preferences.known_rivals = [] if self._rival is None else [filled(self._rival, fill)]
+            profiles = [case.instance] if case.reported is None else [case.instance, case.reported]
+            if all(map(self.trial.space.holds, profiles)) and self._violates(case, exactly, suspicion.refusal):
+                return case
+        return None
+
+    def _violates(self, case: Case, in_fractions: bool, refusal: Refusal | None) -> bool:
+        # Code that was written for floats may fail on any fraction, and that says nothing of this case.
+        foreseen = None if refusal is None or self.paths.has_guessed else refusal.raised
+        keep_going = self.trial.keep_going
+        self.trial.keep_going &= not in_fractions
+        try:
+            return judge(self.trial, case) is not None
+        except (Skipped, Undecided):
+            return False
+        except Exception as error:
+            if in_fractions and (keep_going or type(error.__cause__ or error) is not foreseen):
+                return False
+            raise
+        finally:
+            self.trial.keep_going = keep_going
+
+    def settle(self, find: Callable[[], Iterator[Suspicion]]) -> Refusal | None:
+        """None if nothing is suspect; else why it is left in doubt. `find` asks at the margin that is set here."""
+        doubt = self._first_doubt(find, _TOLERANCE if self.uses_tolerance else Fraction(0))
+        if doubt is None:
+            return None
+        self._first_doubt(find, _PLAIN_TO_SEE)
+        # Constants such as 0.9 and 0.2 are off in their last bit, which can make a gain of 1e-17 out of none.
+        if self.paths.has_rounded_constants and self._first_doubt(find, _TOLERANCE) is None:
+            self.uses_tolerance = True
+            return None
+        return doubt
+
+    def _first_doubt(self, find: Callable[[], Iterator[Suspicion]], margin: Fraction) -> Refusal | None:
+        self.margin.share = margin
+        with contextlib.closing(find()) as suspicions:  # type: ignore[type-var]
+            for suspicion in suspicions:
+                self.try_out(suspicion)
+                return suspicion.refusal or Refusal("The solver found a violation that real calls do not show")
+        return None

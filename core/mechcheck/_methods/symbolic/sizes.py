@@ -1,0 +1,108 @@
+"""In a worker: the proof of one size, frame by frame."""
+
+from collections.abc import Iterator, Mapping
+from typing import cast
+
+import attrs
+
+from mechcheck._engine.evidence import Coverage
+from mechcheck._engine.task import Tally
+from mechcheck._judge.property import Case, kind_of
+from mechcheck._judge.trial import Trial
+from mechcheck._methods.symbolic import encodings
+from mechcheck._methods.symbolic.account import Account
+from mechcheck._methods.symbolic.proof import Proof, Refuted
+from mechcheck._methods.symbolic.reach import Question, question_of
+from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unknowns import each_unknown
+from mechcheck._model.custom import CustomSetting, Profile
+from mechcheck._model.instance import Instance
+from mechcheck._model.space import Space, show_size
+from mechcheck._types.base import Types
+
+_ENCODINGS = {
+    Question.OF_EACH_OUTCOME: encodings.prove_of_each_outcome,
+    Question.OF_ONE_LIAR: encodings.prove_truthful,
+    Question.OF_A_COALITION: encodings.prove_group_truthful,
+}
+_MOST_LISTED_PARAMETERS = 64
+"""A parameter with more values than this is an unknown."""
+
+
+def _open_parameters(trial: Trial) -> dict[str, Types]:
+    setting = trial.setting
+    if not isinstance(setting, CustomSetting):
+        if not trial.space.setting.lists_parameters(trial.region):
+            raise Refusal("The setting lists only a sample of its public facts")
+        return {}
+    return {
+        name: values
+        for name, values in setting.choices.items()
+        if name not in trial.region.parameters and not values.has_at_most(_MOST_LISTED_PARAMETERS)
+    }
+
+
+def _frames(trial: Trial, size: Mapping[str, int], unknown: Mapping[str, Types]) -> Iterator[Instance]:
+    """Each choice of the public facts that are not unknowns."""
+    if not unknown:
+        yield from trial.space.frames(size)
+        return
+    assert isinstance(trial.setting, CustomSetting)
+    samples = {name: next(iter(values.grid(1))) for name, values in unknown.items()}
+    region = attrs.evolve(trial.region, parameters={**trial.region.parameters, **samples})
+    for frame in Space(trial.setting, region).frames(size):
+        if named := unknown.keys() & trial.setting.parameters_of_types(cast(Profile, frame)):
+            raise Refusal(f"The types depend on the parameter {min(named)}", f"fix it with --set {min(named)}=VALUE")
+        yield frame
+
+
+def _account_of(proof: Proof) -> Account:
+    values = [words for name, each in proof.words.items() if name.startswith("report") for words in each]
+    parameters = [
+        f"all {' and '.join(dict.fromkeys(each))} for {name.removeprefix('parameter ')}"
+        for name, each in proof.words.items()
+        if name.startswith("parameter ")
+    ]
+    reports = list(each_unknown(proof.reports))
+    has_floats = proof.paths.makes_floats or any(float in unknown.kinds for unknown in reports)
+    return Account(
+        tuple(dict.fromkeys(values)),
+        tuple(parameters),
+        proof.answered + proof.skipped,
+        proof.uses_tolerance,
+        has_floats and not any(unknown.is_real for unknown in reports),
+    )
+
+
+def prove_size(trial: Trial, tally: Tally, size: Mapping[str, int], most_paths: int) -> Case | None:
+    """Leave the account of the proof in the tally, or the reason why there is none; or return a violation."""
+    wanted, account, frames, skipped = trial.question.property, Account(), 0, 0
+    question = question_of(wanted)
+    assert question is not None
+    try:
+        unknown = _open_parameters(trial)
+        for frame in _frames(trial, size, unknown):
+            proof = Proof(trial, frame, unknown, most_paths - account.paths)
+            try:
+                with proof.under_way():
+                    _ENCODINGS[question](proof)
+            finally:
+                tally.listed += proof.answered
+            tally.compared |= proof.has_compared
+            account, frames = account + _account_of(proof), frames + 1
+            skipped += proof.skipped
+    except Refuted as refuted:
+        tally.listed, trial.skipped = max(1, tally.listed), 0
+        trial.remarks[f"the solver found it among all values, with {show_size(size)}"] = None
+        return refuted.case
+    except Refusal as refusal:
+        # Paths of an unfinished proof are no cases that were judged.
+        tally.listed, tally.data, trial.skipped = 0, str(refusal), 0
+        return None
+    finally:
+        # Only the real calls that tried out a suspicion made do with some of the rivals.
+        trial.preferences.has_sampled_rivals = False
+    tally.data, trial.skipped = account, skipped
+    if not account.may_round:
+        tally.coverage.append(Coverage(size, kind_of(wanted), range(frames), frames))
+    return None

@@ -1,0 +1,145 @@
+"""A set of types as unknown numbers, and the condition that they lie in it. This much needs no solver."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import attrs
+
+from mechcheck._base.numbers import Number, show_number
+from mechcheck._methods.symbolic.algebra import terms
+from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Atoms, Condition, Term, Variable
+from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._types.base import Types
+from mechcheck._types.listed import Listed
+from mechcheck._types.numbers import Numbers
+from mechcheck._types.ranges import Integers, Reals, Tuples
+from mechcheck._types.vectors import Vectors
+
+_MOST_LISTED = 500
+_NOT_NUMBERS = "The types are not numbers or tuples of numbers, given by a range or a short list"
+
+
+@attrs.frozen
+class Unknown:
+    """One number of a type. `kinds` are the classes that it may have when the real function gets it."""
+
+    variable: Variable
+    kinds: frozenset[type]
+
+    @property
+    def is_real(self) -> bool:
+        """Whether it stands for a real number, and not for a particular `int` or `float`."""
+        return self.kinds >= {float, Fraction}
+
+
+class Unknowns(NamedTuple):
+    """Any type of a set. `shape` is an `Unknown`, a number, or a tuple of shapes."""
+
+    shape: Any
+    condition: Condition
+    words: tuple[str, ...]
+    """The values that each of its unknowns takes."""
+
+
+def each_unknown(shape: Any) -> Iterator[Unknown]:
+    if isinstance(shape, Unknown):
+        yield shape
+    elif type(shape) is tuple:
+        for part in shape:
+            yield from each_unknown(part)
+
+
+def filled(shape: Any, fill: Any) -> Any:
+    """The shape, with `fill(unknown)` for each unknown."""
+    if type(shape) is tuple:
+        return tuple(filled(part, fill) for part in shape)
+    return fill(shape) if isinstance(shape, Unknown) else shape
+
+
+def unknowns_of(types: Types, name: str, atoms: Atoms) -> Unknowns:
+    """By exact class, since a subclass may allow other types than its fields say."""
+    if type(types) in (Numbers, Reals, Integers):
+        assert isinstance(types, Numbers)
+        return _range(types, name, atoms)
+    if type(types) in (Vectors, Tuples):
+        assert isinstance(types, Vectors)
+        return _vector(types, name, atoms)
+    if type(types) is Listed:
+        return _listed(types, name, atoms)
+    raise Refusal(_NOT_NUMBERS)
+
+
+def _term(shape: Any, atoms: Atoms) -> Term:
+    return atoms.term(shape.variable) if isinstance(shape, Unknown) else terms.constant(shape)
+
+
+def is_between(term: Term, low: Number | None, high: Number | None) -> Condition:
+    is_high_enough = low is None or terms.compared(term, terms.constant(low), ABOVE | EQUAL)
+    return terms.all_of([is_high_enough, high is None or terms.compared(terms.constant(high), term, ABOVE | EQUAL)])
+
+
+def _between(unknown: Unknown, low: Number | None, high: Number | None, noun: str, atoms: Atoms) -> Unknowns:
+    low, high = (None if end in (-math.inf, math.inf) else end for end in (low, high))
+    condition = is_between(_term(unknown, atoms), low, high)
+    if low is not None:
+        noun += f" from {show_number(low)} " + ("up" if high is None else f"to {show_number(high)}")
+    elif high is not None:
+        noun += f" up to {show_number(high)}"
+    return Unknowns(unknown, condition, (noun,))
+
+
+def _range(numbers: Numbers, name: str, atoms: Atoms) -> Unknowns:
+    kinds: set[type] = {"integer": {int}, "float": {float}, "money": {int, Fraction, float}}[numbers.kind]  # type: ignore[assignment]
+    if isinstance(numbers, Reals):
+        kinds = {float, Fraction}
+    unknown = Unknown(Variable(name, numbers.kind == "integer"), frozenset(kinds))
+    return _between(unknown, numbers.low, numbers.high, "integers" if kinds == {int} else "real values", atoms)
+
+
+def _vector(vectors: Vectors, name: str, atoms: Atoms) -> Unknowns:
+    parts = [unknowns_of(part, f"{name}.{place}", atoms) for place, part in enumerate(vectors.parts)]
+    shape, conditions = tuple(part.shape for part in parts), [part.condition for part in parts]
+    if vectors.falling:
+        if tuple in map(type, shape):
+            raise Refusal(_NOT_NUMBERS)
+        items = [_term(item, atoms) for item in shape]
+        conditions += [terms.compared(earlier, later, ABOVE | EQUAL) for earlier, later in itertools.pairwise(items)]
+    return Unknowns(shape, terms.all_of(conditions), tuple(words for part in parts for words in part.words))
+
+
+def _listed(listed: Listed, name: str, atoms: Atoms) -> Unknowns:
+    if (span := listed.span) is not None and listed.count != 1:
+        unknown, step = Unknown(Variable(name, True), frozenset({int})), abs(span.step)
+        noun = "integers" if step == 1 else f"integers, in steps of {step},"
+        whole = _between(unknown, min(span[0], span[-1]), max(span[0], span[-1]), noun, atoms)
+        offset = terms.minus(_term(unknown, atoms), terms.constant(span.start))
+        steps = terms.times(offset, terms.constant(Fraction(1, step)))
+        return whole._replace(
+            condition=terms.all_of([whole.condition, terms.compared(steps, atoms.floor(steps), EQUAL)])
+        )
+    if listed.count is None or listed.count > _MOST_LISTED:
+        raise Refusal(_NOT_NUMBERS)
+    shape = _common_shape(list(listed), name)
+    condition = terms.any_of(_equal(shape, type_, atoms) for type_ in listed)
+    return Unknowns(shape, condition, ("listed values",) if any(each_unknown(shape)) else ())
+
+
+def _common_shape(values: list[Any], name: str) -> Any:
+    kinds = frozenset(map(type, values))
+    if kinds == {tuple} and len(set(map(len, values))) == 1:
+        columns = enumerate(zip(*values, strict=True))
+        return tuple(_common_shape(list(column), f"{name}.{place}") for place, column in columns)
+    if not kinds <= {int, float} and not kinds <= {int, Fraction}:
+        raise Refusal(_NOT_NUMBERS)
+    if not all(-math.inf < value < math.inf for value in values):
+        raise Refusal(_NOT_NUMBERS)
+    return values[0] if len(values) == 1 else Unknown(Variable(name, kinds == {int}), kinds)
+
+
+def _equal(shape: Any, value: Any, atoms: Atoms) -> Condition:
+    if type(shape) is tuple:
+        return terms.all_of(_equal(part, item, atoms) for part, item in zip(shape, value, strict=True))
+    return terms.compared(_term(shape, atoms), terms.constant(value), EQUAL)
