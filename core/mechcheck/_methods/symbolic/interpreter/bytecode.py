@@ -122,7 +122,7 @@ _INTRINSICS: dict[str, list[Part]] = {
     "INTRINSIC_STOPITERATION_ERROR": [],
 }
 
-_COMPOSED: dict[str, Callable[[Any], list[Part] | None]] = {
+_COMPOSED: dict[str, Callable[[Any], Any]] = {
     # These are put together from what `dis` says of the instruction.
     "NOP": _nothing,
     "RESUME": _nothing,
@@ -192,7 +192,7 @@ def _decoded(each: dis.Instruction, places: dict[int, int]) -> Part:
         return _WITH_NUMBER[each.opname], each.arg
     if each.opname in _WITH_TARGET:
         return _WITH_TARGET[each.opname], places[each.argval]
-    parts = _COMPOSED[each.opname](each) if each.opname in _COMPOSED else None
+    parts: list[Part] | None = _COMPOSED[each.opname](each) if each.opname in _COMPOSED else None
     if parts is None:
         return do.refuse, _IN_WORDS.get(each.opname, f"uses Python's instruction {each.opname}")
     return parts[0] if len(parts) == 1 else (do.several, parts)
