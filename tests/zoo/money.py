@@ -15,13 +15,13 @@ SALE = mc.setting(
 )
 
 
-@known(SALE, has="truthful optimal no-deficit envy-free", lacks="budget-balanced")
+@known(SALE, has="truthful optimal no-deficit envy-free bayesian-truthful", lacks="budget-balanced")
 def vickrey_with_money(bids):
     winner = bids.index(max(bids))
     return winner, [min(bids) if agent == winner else 0 for agent in range(2)]
 
 
-@known(SALE, has="budget-balanced no-deficit optimal", lacks="truthful")
+@known(SALE, has="budget-balanced no-deficit optimal", lacks="truthful bayesian-truthful")
 def price_goes_to_the_loser(bids):
     winner, price = bids.index(max(bids)), Fraction(min(bids), 2)
     return winner, [price if agent == winner else -price for agent in range(2)]
@@ -31,3 +31,19 @@ def price_goes_to_the_loser(bids):
 def rebate_of_half_the_other_bid(bids):
     winner, payments = vickrey_with_money(bids)
     return winner, [payments[agent] - Fraction(bids[1 - agent], 2) for agent in range(2)]
+
+
+@known(SALE, has="bayesian-truthful interim-rational", lacks="truthful individually-rational")
+def pays_what_vickrey_would_on_average(bids):
+    def expected(agent):
+        others = {1: Fraction(1, 2), 2: Fraction(1, 4), 3: Fraction(1, 8), 4: Fraction(1, 8)}
+        profiles = {other: (bids[0], other) if agent == 0 else (other, bids[1]) for other in others}
+        return sum(chance * vickrey_with_money(profiles[other])[1][agent] for other, chance in others.items())
+
+    return bids.index(max(bids)), [expected(0), expected(1)]
+
+
+@known(SALE, has="bayesian-truthful", lacks="interim-rational envy-free")
+def entry_fee_for_the_second_bidder(bids):
+    winner, payments = vickrey_with_money(bids)
+    return winner, [payments[0], payments[1] + Fraction(1, 100)]

@@ -15,8 +15,10 @@ from mechcheck._base.values import fingerprint, freeze
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, Property, has_own_scan
 from mechcheck._methods.enumeration.deviations import Deviations, single_gains
+from mechcheck._methods.enumeration.interim import expected_gains, expected_losses
 from mechcheck._methods.enumeration.table import Array, OutcomeTable, Unscannable, distinct_rows
 from mechcheck._model.outcomes import draws
+from mechcheck._properties.bayesian import BayesianTruthful, InterimRational
 from mechcheck._properties.incentives import GroupTruthful, NonBossy, Truthful
 from mechcheck._properties.outcomes import IndividuallyRational
 from mechcheck._properties.symmetry import Anonymous, mistreated
@@ -80,6 +82,16 @@ def _regrets(wanted: IndividuallyRational, table: OutcomeTable) -> Iterator[Case
             instance = table.instance(profile)
             if wanted.regret(table.trial.preferences, instance, agent, table.outcome(profile)):
                 yield Case(instance)
+
+
+@scans(BayesianTruthful)
+def _expected_manipulations(wanted: BayesianTruthful, table: OutcomeTable) -> Iterator[Case]:
+    return expected_gains(table)
+
+
+@scans(InterimRational)
+def _expected_regrets(wanted: InterimRational, table: OutcomeTable) -> Iterator[Case]:
+    return expected_losses(table)
 
 
 @scans(NonBossy)
