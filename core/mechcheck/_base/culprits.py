@@ -4,6 +4,7 @@ The functions that call users' code are marked, and the answer is read off the s
 nothing while all goes well.
 """
 
+import itertools
 import os
 import traceback
 from collections.abc import Callable, Mapping, Sequence
@@ -13,7 +14,9 @@ from mechcheck._base.errors import describe
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_PACKAGE = os.path.dirname(os.path.dirname(__file__))
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_LIBRARIES = (f"{os.sep}site-packages{os.sep}", f"{os.sep}dist-packages{os.sep}", os.path.dirname(os.__file__) + os.sep)
+_COMPILED = (".pyx", ".pxd", ".pxi", ".c", ".cpp")
 _CULPRITS: dict[tuple[str, str], str] = {}
 _FOLLOWERS: list[Callable[[str, str, str], None]] = []
 
@@ -52,18 +55,36 @@ def culprit_of(stack: Sequence[Frame], marks: Mapping[tuple[str, str], str] = _C
     return next(filter(None, culprits), "the setting")
 
 
+def _is_installed(frame: Frame) -> bool:
+    """Whether a frame is a library's. Compiled code names its source without saying where that was installed."""
+    return frame.file.endswith(_COMPILED) or any(folder in frame.file for folder in _LIBRARIES)
+
+
+def _short_path(frame: Frame) -> str:
+    """A library's file from its package on, and any other by its name."""
+    for folder in _LIBRARIES:
+        if folder in frame.file:
+            return frame.file.rpartition(folder)[2]
+    return os.path.basename(frame.file)
+
+
+def _wrapper_of(stack: Sequence[Frame], own: Frame) -> Frame:
+    """The last line reached in the first of the user's files on the way from our code to `own`."""
+    callers = itertools.takewhile(lambda frame: not frame.file.startswith(_PACKAGE), stack[stack.index(own) :: -1])
+    inside_out = [frame for frame in callers if not _is_installed(frame) and not frame.file.startswith("<")] or [own]
+    return next(frame for frame in inside_out if frame.file == inside_out[-1].file)
+
+
 def place_of(stack: Sequence[Frame]) -> str:
-    """In brackets: the last line of the user's own code, and the innermost line, if a library has that."""
-    outside = [frame for frame in stack if not frame.file.startswith((_PACKAGE + os.sep, "<frozen"))]
+    """In brackets: the wrapper's line, the last line of the user's own code and the innermost line, each once."""
+    stack = [frame for frame in stack if not frame.file.startswith("<frozen")]
+    outside = [frame for frame in stack if not frame.file.startswith(_PACKAGE)]
     if not outside:
         return ""
-    libraries = (os.path.dirname(os.__file__) + os.sep, os.sep + "site-packages" + os.sep)
-    own = [frame for frame in outside if not any(part in frame.file for part in libraries)] or outside
-    place = f"{os.path.basename(own[-1].file)}, line {own[-1].line}"
-    if (innermost := outside[-1]) != own[-1]:
-        path = innermost.file.rpartition(libraries[1])[2].removeprefix(libraries[0])
-        place += f"; in {innermost.function}, at {path}, line {innermost.line}"
-    return f" ({place})"
+    own = next((frame for frame in reversed(outside) if not _is_installed(frame)), outside[-1])
+    first, *deeper = dict.fromkeys([_wrapper_of(stack, own), own, outside[-1]])
+    places = [f"in {frame.function}, at {_short_path(frame)}, line {frame.line}" for frame in deeper]
+    return f" ({'; '.join([f'{os.path.basename(first.file)}, line {first.line}', *places])})"
 
 
 def stack_of(error: BaseException) -> list[Frame]:

@@ -1,5 +1,6 @@
 """The result of an audit as blocks."""
 
+import re
 from collections.abc import Sequence
 
 import attrs
@@ -155,24 +156,35 @@ def result_blocks(
         if crash != result.witness:
             blocks += _failure_blocks(f"on another input, {crash.reason}", crash, tracebacks)
     blocks += _extent_blocks(result)
-    if not also:
+    if not also and not (result.error or "").endswith(f": {result.scope.text}"):
         blocks.append(Line(f"The search covered {searched(result)}.", "quiet"))
     if result.verdict == "unrefuted":
         blocks.append(Line("Nothing was found, which is no proof for what was not searched.", "quiet"))
     return blocks + _replay_blocks(result, replay)
 
 
+def _crash_key(mechanism: str, cause: str, witness: Witness) -> tuple[str, ...]:
+    """Equal for one crash, though its message may name the input: the same exception, from the same line."""
+    found = re.findall(r"^  File (.*)\n(?:    .*\n)*([\w.]+)", witness.traceback, re.MULTILINE)
+    return (mechanism, *found[-1]) if found else (mechanism, cause)
+
+
 def stories(results: Sequence[ResultData], replay: str | None, tracebacks: bool, form: str) -> list[Block]:
-    """The story of each result. A crash that ended several claims of a mechanism is told once."""
+    """The story of each result. A crash is told once: with the claims that it ended, or else where it was first met."""
     groups: dict[object, list[ResultData]] = {}
-    told: set[tuple[str, str]] = set()
     for place, result in enumerate(results):
-        is_crash = result.error is not None and result.witness is not None
-        groups.setdefault((result.mechanism, result.error) if is_crash else place, []).append(result)
+        if result.error is not None and result.witness is not None:
+            groups.setdefault(_crash_key(result.mechanism, result.error, result.witness), []).append(result)
+        else:
+            groups[place] = [result]
+    told = set(groups)
     blocks = []
     for first, *others in groups.values():
-        untold = [crash for crash in first.crashes if (first.mechanism, crash.reason) not in told]
-        told.update((first.mechanism, crash.reason) for crash in untold)
+        untold = []
+        for crash in (crash for result in (first, *others) for crash in result.crashes):
+            if (key := _crash_key(first.mechanism, crash.reason, crash)) not in told:
+                told.add(key)
+                untold.append(crash)
         # A paper has no use for a command that names the files of one machine.
         blocks += result_blocks(
             attrs.evolve(first, crashes=untold), "" if form == "tex" else replay, tracebacks, others

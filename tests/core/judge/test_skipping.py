@@ -5,6 +5,7 @@ import json
 import pytest
 
 import mechcheck as mc
+from mechcheck._report.results import stories
 from zoo.entry import sale, vickrey
 
 
@@ -36,8 +37,8 @@ def test_a_skip_prevents_verified_for_a_whole_space():
     ("kept", "cause"), [(lambda bids: False, "no case was judged"), (lambda bids: len(set(bids)) == 1, "no misreport")]
 )
 def test_assuming_too_much_is_an_error(kept, cause):
-    result = mc.audit(mc.mechanism(sale(range(4)))(lambda bids: mc.assume(kept(bids)) or vickrey(bids)))
-    assert (result.verdict, cause in result.error) == ("error", True)
+    result = mc.audit(mc.mechanism(sale(range(4)))(lambda bids: mc.assume(kept(bids)) or vickrey(bids)), cases=3000)
+    assert (result.verdict, cause in result.error, str(result).count("skipped")) == ("error", True, 1)
 
 
 def test_outside_a_search_an_assumption_refuses_the_input():
@@ -68,3 +69,22 @@ def test_each_crash_is_told_once_with_its_smallest_input(types):
     assert (str(result).count("JSONDecodeError"), str(result).count("ZeroDivisionError")) == (1, 1)
     assert "test_skipping.py, line" in result.error and "json/decoder.py, line" in result.error
     assert "raw_decode" in result.witness.traceback
+
+
+def test_a_crash_that_ends_one_claim_is_not_told_again_beside_a_counterexample():
+    claims = ["truthful", "individually-rational"]
+    results = mc.check(mc.mechanism(sale(range(5)))(fragile(max)), properties=claims, keep_going=True)
+    assert {result.verdict for result in results} == {"error", "refuted"}
+    assert (str(results).count("JSONDecodeError"), str(results).count("ZeroDivisionError")) == (1, 1)
+
+
+def test_a_crash_is_one_crash_though_its_message_names_the_input():
+    rules = [mc.mechanism(sale(types), name="lookup")(lambda bids: {}[bids]) for types in (range(2), range(1, 3))]
+    results = [mc.audit(rule) for rule in rules]
+    assert results[0].error != results[1].error
+    assert repr(stories(results, "", False, "terminal")).count("KeyError") == 1
+
+
+def test_a_search_that_ends_at_its_first_input_says_so():
+    result = mc.audit(mc.mechanism(sale(range(10**6)))(lambda bids: 1 / 0))
+    assert "The search covered the input shown; " in str(result)

@@ -67,6 +67,13 @@ class Hunt:
         dice.dense = False
         return reshaped(self._trial.space, instance, dice) if is_shaped and not self.region.exact else instance
 
+    def _hunt(self, instance: Any) -> Case | None:
+        """Hunt at one instance. Only answers within one hunt are compared: the walk to an edge judges nothing."""
+        trial, answered = self._trial, self._trial.answered
+        case = hunt(trial, instance, self.dice)
+        self._tally.compared |= trial.answered - answered > 1
+        return case
+
     def _at_an_edge(self, instance: Any) -> Case | None:
         """Hunt on both sides of an edge, if edges have not had their share of the calls yet."""
         trial, calls = self._trial, self._trial.calls
@@ -74,7 +81,7 @@ class Hunt:
             return None
         try:
             sides = either_side_of_an_edge(trial, instance, self.dice)
-            return next(filter(None, (hunt(trial, side, self.dice) for side in sides)), None)
+            return next(filter(None, map(self._hunt, sides)), None)
         finally:
             self._edge_calls += trial.calls - calls
 
@@ -86,7 +93,7 @@ class Hunt:
             if self._rounds % _ROUNDS_BETWEEN_RERUNS == 1:
                 trial.rerun(instance, trial.run(instance))
                 calls, answered = trial.calls, trial.answered
-            case = hunt(trial, instance, self.dice) or self._at_an_edge(instance)
+            case = self._hunt(instance) or self._at_an_edge(instance)
         except Undecided as why:
             tally.undecide(1, why)
             answered = trial.answered
@@ -95,7 +102,6 @@ class Hunt:
         finally:
             self._left -= max(1, trial.calls - calls)
         tally.sampled += trial.answered - answered
-        tally.compared |= trial.answered - answered > 1
         return case
 
 

@@ -27,8 +27,19 @@ COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 _NAMES = {
-    "+": "add", "-": "sub", "*": "mul", "/": "truediv", "//": "floordiv", "%": "mod", "**": "pow",
-    "&": "and", "|": "or", "^": "xor", "<<": "lshift", ">>": "rshift", "@": "matmul",
+    "+": "add",
+    "-": "sub",
+    "*": "mul",
+    "/": "truediv",
+    "//": "floordiv",
+    "%": "mod",
+    "**": "pow",
+    "&": "and",
+    "|": "or",
+    "^": "xor",
+    "<<": "lshift",
+    ">>": "rshift",
+    "@": "matmul",
 }
 _NUMBERS = (int, bool, float, Fraction, Symbol)
 _WITHOUT_IDENTITY = frozenset({*SCALARS, Symbol, complex, tuple, frozenset, slice}) - {bool, type(None)}

@@ -1,0 +1,34 @@
+"""Where a crash is said to be."""
+
+import json
+
+import pytest
+
+from mechcheck._base import culprits
+from mechcheck._base.culprits import Frame, place_of
+
+CALLER = [Frame("/home/ana/main.py", 1, "<module>"), Frame(culprits.__file__, 2, "call")]
+WRAPPER = [Frame("/home/ana/wrap.py", 3, "<lambda>"), Frame("/home/ana/wrap.py", 4, "solve")]
+CLONED = Frame("/home/ana/clone/rules.py", 5, "elect")
+INSTALLED = Frame("/env/lib/site-packages/lib/main.py", 6, "count")
+
+
+@pytest.mark.parametrize(
+    ("deeper", "told"),
+    [
+        ([], ""),
+        ([Frame(culprits.__file__, 7, "assume")], ""),
+        ([INSTALLED], "; in count, at lib/main.py, line 6"),
+        ([Frame("/usr/lib/python3/dist-packages/lib/main.py", 6, "count")], "; in count, at lib/main.py, line 6"),
+        ([INSTALLED, Frame(json.__file__, 7, "loads")], "; in loads, at json/__init__.py, line 7"),
+        ([INSTALLED, Frame("scipy/_matching.pyx", 7, "match")], "; in match, at _matching.pyx, line 7"),
+        ([CLONED], "; in elect, at rules.py, line 5"),
+        ([CLONED, INSTALLED], "; in elect, at rules.py, line 5; in count, at lib/main.py, line 6"),
+    ],
+)
+def test_the_wrappers_line_is_told_wherever_the_library_is(deeper, told):
+    assert place_of([*CALLER, *WRAPPER, *deeper]) == f" (wrap.py, line 4{told})"
+
+
+def test_an_installed_mechanism_has_its_own_line():
+    assert place_of([CALLER[1], INSTALLED]) == " (main.py, line 6)"
