@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mechcheck._api.results import Result, Results
 from mechcheck._base.errors import InputError
@@ -13,6 +13,9 @@ from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.setting import Setting
+
+if TYPE_CHECKING:
+    from mechcheck._api.proofs import Proof
 
 
 def _setting_of(given: Setting | Mechanism | str) -> Setting:
@@ -87,6 +90,17 @@ def replay(result: Any, mechanism: Mechanism | str | None = None, *, seconds: fl
     from mechcheck._audits.options import Options
 
     return judging.replay(result, mechanism, Options.of({"seconds": seconds}), show_progress=False)
+
+
+def prove(setting: Setting | Mechanism | str, *properties: str | Property | Claim, **options: Any) -> "Proof":
+    """Ask whether any mechanism of a setting has all these properties. One that does is the answer's `.mechanism`.
+
+    The options are the command line's: `set`, `size`, `domain`, `lotteries`, `ratio`, `allocation_of`, `seconds`,
+    `seed`, `jobs` and `cluster`; and `executor`.
+    """
+    from mechcheck._api import proofs
+
+    return proofs.prove(setting, properties, None, options)
 
 
 def load(mechanism: Mechanism | Setting | str, path: str | os.PathLike[str], /, **parameters: Any) -> Any:

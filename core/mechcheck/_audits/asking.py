@@ -24,7 +24,7 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Claimable, Mechanism, target_of
 from mechcheck._model.result import ResultData, Scope
 from mechcheck._model.setting import Ranks, Region, Reports, Setting, domain_names, outside_domain
-from mechcheck._model.space import show_size, size_bounds
+from mechcheck._model.space import covers, show_size, size_bounds
 from mechcheck._properties.lookup import (
     find_property,
     installed_properties,
@@ -95,9 +95,12 @@ def _region(mechanism: Mechanism, claim: Claim, options: Options, instance: Inst
     bounds = size_bounds(setting, options.size)
     if mechanism.size is None:
         return Region(domains, bounds, parameters, small=cost_of(property_of(mechanism, claim)) != "plain")
-    if not bounds.items() <= mechanism.size.items():
-        raise InputError(f"{mechanism.name} is a table for {show_size(mechanism.size)} alone")
-    return Region(domains, mechanism.size, {**mechanism.parameters, **parameters}, exact=True)
+    size = {**mechanism.size, **bounds}
+    if size != mechanism.size and size not in mechanism.smaller_sizes:
+        which = "and some smaller sizes" if mechanism.smaller_sizes else "alone"
+        raise InputError(f"{mechanism.name} is a table for {show_size(mechanism.size)} {which}")
+    smaller = tuple(each for each in mechanism.smaller_sizes if each != size and covers(size, each))
+    return Region(domains, size, {**mechanism.parameters, **parameters}, exact=True, smaller=smaller)
 
 
 def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool) -> Budget:

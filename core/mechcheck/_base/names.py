@@ -87,6 +87,18 @@ def file_name_of(wanted: object) -> str:
     return "" if vars(wanted) else _variable_of(type(wanted), modules)
 
 
+def module_name_of(wanted: object) -> str:
+    """As `file_name_of`, for an object that does not know its module, as a setting made from functions does not."""
+    return file_name_of(wanted) or _variable_of(
+        wanted, [each for each in sys.modules.copy().values() if _is_plain(each)]
+    )
+
+
+def _is_plain(module: object) -> bool:
+    """Whether a look at its variables is harmless. A lazy module would load itself."""
+    return type(module) is ModuleType and "__file__" in vars(module)
+
+
 def relocated(target: str, saved: Path) -> str:
     """A file that has moved is looked for beside the result that names it, and then here."""
     file, name = split_file(target) or (target, "")

@@ -13,8 +13,11 @@ from mechcheck._api.commands import COMMANDS
 from mechcheck._base.errors import InputError, MechanismError, describe, unknown
 from mechcheck._base.registry import registry
 from mechcheck._cli import launcher
-from mechcheck._cli.options import SEARCH_OPTIONS, options
+from mechcheck._cli.options import PROVER_OPTIONS, SEARCH_OPTIONS, options
 from mechcheck._report.blocks import visible
+
+_RESERVED = ("list", "run", "audit", "replay", "prove", "new")
+"""Any other command of ours gives way to a plugin's of the same name, which may be older."""
 
 
 class _Commands(click.Group):
@@ -27,7 +30,9 @@ class _Commands(click.Group):
         return list({**self.commands, **self._plugged()})
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        if (command := self.commands.get(cmd_name) or self._plugged().get(cmd_name)) is None:
+        if cmd_name in _RESERVED:
+            return self.commands[cmd_name]
+        if (command := self._plugged().get(cmd_name) or self.commands.get(cmd_name)) is None:
             raise unknown("command", cmd_name, self.list_commands(ctx))
         return command
 
@@ -123,12 +128,12 @@ def replay(result: Path, mechanism: str | None, as_json: bool, outputs: Sequence
 @mechcheck.command()
 @click.argument("setting")
 @click.argument("properties", nargs=-1, required=True, metavar="PROPERTY...")
-@options("set", "size", "domain", "seconds", "seed", "json", "output")
+@options(*PROVER_OPTIONS)
 def prove(setting: str, properties: Sequence[str], as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
     """Ask whether any mechanism has all these properties."""
-    from mechcheck._cli import running
+    from mechcheck._cli import proving
 
-    return running.prove(setting, properties, as_json, outputs, given)
+    return proving.prove(setting, properties, None, as_json, outputs, given)
 
 
 @mechcheck.command()

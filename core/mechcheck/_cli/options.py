@@ -64,6 +64,7 @@ SEARCH_OPTIONS = (
     *("method", "epsilon", "keep-going", "traceback", "json", "output"),
 )
 """Those of every command that searches."""
+PROVER_OPTIONS = ("ratio", "set", "size", "domain", "seconds", "seed", "jobs", "cluster", "json", "output")
 
 
 def options(*names: str) -> Callable[[F], F]:

@@ -1,4 +1,4 @@
-"""What `run` and `prove` do."""
+"""What `run` does."""
 
 import shlex
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,7 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.setting import Setting
 from mechcheck._report.blocks import TableBlock
-from mechcheck._report.forms import DOCUMENTS, PICTURES, TABLES, Presentation
+from mechcheck._report.forms import PICTURES, TABLES, Presentation
 from mechcheck._report.runs import run_blocks, run_document
 from mechcheck._tables.cures import Unclear
 
@@ -55,14 +55,3 @@ def run(target: str, file: str, copy: Path | None, as_json: bool, outputs: Seque
     delivery.present(Presentation(run_document(done), lambda _: run_blocks(done, shlex.join(words)), grid, chart))
     verdicts = {result.verdict for result in done.results}
     return 1 if "refuted" in verdicts else 3 if done.status == "unfinished" or "error" in verdicts else 0
-
-
-def prove(target: str, properties: Sequence[str], as_json: bool, outputs: Sequence[Path], given: Any) -> int:
-    from mechcheck._report.proofs import answer_blocks
-    from mechcheck._synthesis import prover
-
-    warn_of_broken_plugins()
-    delivery = Delivery(as_json, outputs, DOCUMENTS, [target, *properties])
-    answer = prover.prove(target, properties, Options.of(given))
-    delivery.present(Presentation(answer.document(), lambda _: answer_blocks(answer, delivery.saved_json)))
-    return 3 if answer.answer == "unknown" else 0

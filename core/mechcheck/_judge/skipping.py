@@ -34,6 +34,11 @@ def searching() -> Iterator[None]:
         _searching = before
 
 
+def is_searching() -> bool:
+    """Whether something is there to catch `Skipped`."""
+    return _searching
+
+
 def assume(condition: object) -> None:
     """Inside a mechanism: unless the condition holds, this input is outside my domain.
 

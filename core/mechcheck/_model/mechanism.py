@@ -75,6 +75,8 @@ class Mechanism:
     size: Mapping[str, int] | None = None
     """For a table from the prover: the one size that it serves, with these parameters."""
     parameters: Mapping[str, Any] = MappingProxyType({})
+    smaller_sizes: tuple[Mapping[str, int], ...] = ()
+    """The other sizes that such a table serves, since an axiom relates them to the first."""
     summarize: Callable[[Any, Any], Summary] | None = None
     """Takes the place of the setting's `summarize`, where `run` should show how the outcome was reached."""
 

@@ -51,7 +51,8 @@ class Region:
     small: bool = False
     """An oracle will judge the instances, so generate only those that it can handle."""
     exact: bool = False
-    """Only the size `bounds` itself belongs."""
+    """Only the size `bounds` itself belongs, and any that are listed as `smaller`."""
+    smaller: Sequence[Mapping[str, int]] = ()
 
 
 @attrs.frozen
@@ -229,6 +230,13 @@ class Reports(Setting[InstanceT, TypeT, OutcomeT]):
     def lists_parameters(self, region: Region) -> bool:
         """False if `frames` gives only a sample of the public facts."""
         return True
+
+    def multisets_suffice(self, region: Region, properties: Sequence[Any]) -> bool:
+        """For the prover: whether an anonymous mechanism must give all orders of a profile the very same outcome.
+
+        The `properties`, which are those that core does not know, must then ignore that order too.
+        """
+        return False
 
     def without_agent(self, instance: InstanceT, agent: int) -> InstanceT | None:
         """For shrinking: the instance without one agent, if there is such an instance."""

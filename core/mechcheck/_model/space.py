@@ -87,7 +87,7 @@ class Space:
     def sizes(self, most: Mapping[str, int]) -> tuple[list[dict[str, int]], bool]:
         """The sizes up to `most`, smallest first, and whether those are all of them."""
         if self.region.exact:
-            return [self.largest()], True
+            return [*map(dict, self.region.smaller), self.largest()], True
         spans = [range(size.least, most[key] + 1) for key, size in self.setting.sizes.items()]
         reach = int(_MOST_SIZES ** (1 / max(1, len(spans))))
         points = sorted(itertools.product(*(span[:reach] for span in spans)), key=lambda p: (sum(p), p[::-1]))

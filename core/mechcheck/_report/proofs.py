@@ -1,52 +1,130 @@
-"""The prover's answer as blocks."""
+"""The answer of `prove` or `design` as blocks."""
 
+from mechcheck._base.numbers import show_apart
 from mechcheck._model.space import show_size
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
+from mechcheck._report.forms import Presentation
 from mechcheck._synthesis.result import ProofResult
+from mechcheck._synthesis.wording import show_exact
+
+_ROWS_ON_A_SCREEN = 24
+_MOST_WHOLE_ROWS = 300
+_MOST_PROFILES_EXPLAINED = 3
+_MOST_EXCLUSIONS = 8
+_MOST_ALLOWED = 6
+
+_GOALS = {"revenue": "expected revenue", "welfare": "expected welfare", "ratio": "worst-case ratio"}
 
 
-def answer_blocks(answer: ProofResult, saved: str | None) -> list[Block]:
-    wanted, names = ", ".join(answer.properties), ["agent " * name.isdigit() + name for name in answer.agents]
-    where = show_size(answer.size) + f", in the domain {', '.join(answer.domain)}" * bool(answer.domain)
-    blocks: list[Block] = [Heading(f"{answer.name}, {wanted}: {answer.answer}", "good" if answer.table else "known")]
-    if answer.answer == "unknown":
-        return [
-            *blocks,
-            Line(f"The time ran out on the {answer.profiles:,} profiles of {where}; --seconds gives more."),
-        ]
-    limit = Line("This holds for that size and domain only.", "quiet")
-    if answer.answer == "possible":
-        blocks.append(
-            Line(f"A deterministic mechanism has all of these on the {answer.profiles:,} profiles of {where}.")
-        )
-        blocks += [Line("An exhaustive audit of its table verified each of them."), limit]
-        width = len(names) + 1 + any(row[-1] for row in answer.sample)
-        blocks.append(
-            TableBlock([*names, "outcome", "given"][:width], [row[:width] for row in answer.sample], whole=True)
-        )
-        if len(answer.sample) < answer.profiles:
-            blocks.append(Line(f"These are the first {len(answer.sample)} profiles.", "quiet"))
-        usage = [Line("To use it:", "quiet"), Command(f"mechcheck audit {saved}")]
-        return blocks + (usage if saved else [Line("-o FILE.json saves it, for run and audit.", "quiet")])  # type: ignore[operator]
-    used = f"{len(answer.proof):,} of its {answer.profiles:,} profiles"
-    blocks += [Line(f"No deterministic mechanism has all of these on {where}. The proof uses {used}."), limit]
-    facts = any(entry["facts"] for entry in answer.proof)
-    rows = [
-        [entry["profile"], *[entry["facts"]] * facts, *entry["types"].values(), " | ".join(entry["allowed"]) or "none"]
-        for entry in answer.proof
+def _where(answer: ProofResult) -> str:
+    where = show_size(answer.size)
+    if len(answer.sizes) > 1:
+        where += f" and {len(answer.sizes) - 1} smaller {'size' if len(answer.sizes) == 2 else 'sizes'}"
+    return f"{where}, in the domain {', '.join(answer.domain)}" if answer.domain else where
+
+
+def _profiles(answer: ProofResult) -> str:
+    noun = "multiset" if answer.multisets else "profile"
+    return f"{answer.profiles:,} {noun}{'' if answer.profiles == 1 else 's'}"
+
+
+def _kind(answer: ProofResult) -> str:
+    if answer.allocation_of is not None:
+        return f"mechanism with the allocation of {answer.allocation_of}"
+    return "mechanism with lotteries" if answer.lotteries else "deterministic mechanism"
+
+
+def _value(answer: ProofResult) -> str:
+    assert answer.exact_value is not None
+    exact, rounded = show_exact(answer.exact_value), show_apart(float(answer.exact_value))[0]
+    return exact if exact == rounded else f"{exact} ({rounded})"
+
+
+def _grounds(answer: ProofResult) -> list[Block]:
+    lines: list[Block] = [Line("This holds for that size and domain only. It rests on:", "quiet")]
+    return lines + [Line(f"· {ground}", "quiet") for ground in answer.rests_on]
+
+
+def _mechanism(answer: ProofResult, form: str, saved: str | None) -> list[Block]:
+    assert answer.menu is not None
+    rows = answer.menu["rows"][: _ROWS_ON_A_SCREEN if form in ("terminal", "notebook") else None]
+    blocks: list[Block] = [TableBlock(answer.menu["columns"], rows, whole=True)]
+    if more := len(answer.menu["rows"]) + answer.menu["left_out"] - len(rows):
+        blocks.append(Line(f"These are the first {len(rows)} rows of {len(rows) + more:,}.", "quiet"))
+    if saved:
+        blocks += [Line("To use it:", "quiet"), Command(f"mechcheck audit {saved}")]
+    elif saved is not None and form == "terminal":
+        blocks.append(Line("-o FILE.json saves it, for run and audit.", "quiet"))
+    return blocks
+
+
+def _possible(answer: ProofResult) -> list[Block]:
+    scope = f"the {_profiles(answer)} of {_where(answer)}"
+    audited = "An exhaustive audit of its table verified each of them."
+    if answer.goal is None:
+        return [Line(f"A {_kind(answer)} has all of these on {scope}."), Line(audited)]
+    return [
+        Line(f"The best {_GOALS[answer.goal]} is {_value(answer)}, for a {_kind(answer)} that has these on {scope}."),
+        Line(f"{audited} An exact bound shows that no other does better."),
     ]
-    blocks.append(TableBlock(["profile", *["given"] * facts, *names, "outcomes allowed"], rows, whole=len(rows) <= 300))
-    if len(answer.proof) <= 3:
+
+
+def _unknown(answer: ProofResult) -> list[Block]:
+    scope = f"the {_profiles(answer)} of {_where(answer)}" if answer.profiles else _where(answer)
+    blocks: list[Block] = [Line(f"There is no answer on {scope}: {answer.reason}.")]
+    if answer.goal is not None and answer.exact_value is not None:
+        blocks.append(Line(f"The best {_GOALS[answer.goal]} so far is {_value(answer)}. Its table is not audited."))
+    if answer.bound is not None:
+        blocks.append(Line(f"No mechanism does better than {show_apart(answer.bound, answer.value or 0)[0]}."))
+    return blocks
+
+
+def _allowed(allowed: list[str], listed: int, short: bool) -> str:
+    if short and len(allowed) > _MOST_ALLOWED:
+        return "all" if len(allowed) == listed else f"{len(allowed)} of {listed}"
+    return " | ".join(allowed) or "none"
+
+
+def _proof_table(answer: ProofResult) -> TableBlock:
+    width = max((len(entry["types"]) for entry in answer.proof), default=0)
+    names = [f"agent {name}" if name.isdigit() else name for name in answer.agents[:width]]
+    has_facts = any(entry["facts"] for entry in answer.proof)
+    rows = []
+    for entry in answer.proof:
+        facts, types = [entry["facts"]] if has_facts else [], list(entry["types"].values())
+        allowed = _allowed(entry["allowed"], len(entry["allowed"]) + len(entry["excluded"]), answer.lotteries)
+        rows.append([entry["profile"], *facts, *types, *[""] * (width - len(types)), allowed])
+    columns = ["profile", *(["given"] if has_facts else []), *names, "outcomes allowed"]
+    return TableBlock(columns, rows, whole=len(rows) <= _MOST_WHOLE_ROWS)
+
+
+def _proof(answer: ProofResult) -> list[Block]:
+    blocks: list[Block] = [_proof_table(answer)]
+    if len(answer.proof) <= _MOST_PROFILES_EXPLAINED:
         for entry in answer.proof:
-            excluded = list(entry["excluded"].items())
-            blocks += [
-                Line(f"Profile {entry['profile']} cannot give {shown}. {why}", "quiet") for shown, why in excluded[:8]
-            ]
+            for shown, why in list(entry["excluded"].items())[:_MOST_EXCLUSIONS]:
+                blocks.append(Line(f"Profile {entry['profile']} cannot give {shown}. {why}", "quiet"))
     if not answer.rechecked:
-        return [
-            *blocks,
-            Line("The SAT solver found no way to choose among these; the steps are too many to write out."),
-        ]
+        return [*blocks, Line("An exact solver found no way to choose among these; the steps are too many to show.")]
     blocks.append(Heading("Proof"))
-    blocks += [Line(f"{'· ' * step['depth']}{step['text']}") for step in answer.steps]
-    return [*blocks, Line("These steps were found and checked without the SAT solver.", "quiet")]
+    blocks += [Line("· " * step["depth"] + step["text"]) for step in answer.steps]
+    return [*blocks, Line("These steps were checked exactly, without the solver.", "quiet")]
+
+
+def _blocks(answer: ProofResult, form: str, saved: str | None) -> list[Block]:
+    title = ", ".join([answer.name, *answer.properties])
+    blocks: list[Block] = [Heading(f"{title}: {answer.answer}", "good" if answer.answer == "possible" else "known")]
+    if answer.answer == "impossible":
+        wanted = "all of these and a finite ratio" if answer.goal == "ratio" else "all of these"
+        used = f"The proof uses {len(answer.proof):,} of its {_profiles(answer)}."
+        blocks.append(Line(f"No {_kind(answer)} has {wanted} on {_where(answer)}. {used}"))
+        return blocks + _grounds(answer) + _proof(answer)
+    blocks += _possible(answer) if answer.answer == "possible" else _unknown(answer)
+    if answer.menu is not None:
+        blocks += _grounds(answer) + _mechanism(answer, form, saved)
+    return blocks
+
+
+def proof_presentation(answer: ProofResult, saved: str | None = None) -> Presentation:
+    """On the command line, `saved` is the JSON file that it is written to, or "" if there is none."""
+    return Presentation(answer.document(), lambda form: _blocks(answer, form, saved))

@@ -10,11 +10,16 @@ import itertools
 import random
 from typing import Any
 
-from mechcheck._synthesis.problem import Frame, Problem
-from mechcheck._workers.heartbeat import HEARTBEAT, seconds_left
+from mechcheck._base.culprits import calls_into
+from mechcheck._synthesis.frames import Frame
+from mechcheck._synthesis.problem import Problem
+from mechcheck._synthesis.question import SOLVER, Encoding
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime, seconds_left
 
 _RESTART_WORK = 100_000
 _MOST_RESTARTS = 60
+_CONFLICTS_PER_STINT = 10_000
+_SECONDS_TO_EXPLAIN = 10
 
 Signature = tuple[tuple[int, tuple[int, ...]], ...]
 """The results that a profile allows an agent, each with those that she would prefer to it."""
@@ -38,21 +43,27 @@ class Formula:
         for profile, gives in enumerate(self.gives):
             self.solver.add_clause([-(profile + 1), *gives.values()])
         for frame in problem.frames:
-            for agent in range(len(frame.types)) if problem.axioms.truthful else ():
-                self._truthful(frame, agent)
-            if problem.axioms.anonymous:
+            if problem.question.asks(Encoding.TRUTHFUL):
+                for agent in frame.distinct_agents:
+                    self._truthful(frame, agent)
+            if problem.question.asks(Encoding.ANONYMOUS):
                 self._anonymous(frame)
-        for agent in range(len(problem.frames[0].types)) if problem.axioms.non_dictatorial else ():
-            self._no_dictator(agent)
+        for choices in problem.breaches:
+            self.solver.add_clause([-self.gives[profile][outcome] for profile, outcome in choices])
+        if problem.question.asks(Encoding.NON_DICTATORIAL):
+            for agent in problem.frames[0].distinct_agents:
+                self._no_dictator(agent)
 
     def _truthful(self, frame: Frame, agent: int) -> None:
         add, (results, better) = self.solver.add_clause, self.problem.betterments(frame, agent)
-        for menu in self.problem.menus(frame, agent):
+        for menu in frame.menus(agent):
             HEARTBEAT.beat()
             # One variable for "she can reach this result" keeps the formula linear in the profiles.
-            reach = {result: next(self._fresh) for result in {results[o] for p in menu for o in self.gives[p]}}
+            reachable = {results[outcome] for profile in menu.values() for outcome in self.gives[profile]}
+            reach = {result: next(self._fresh) for result in reachable}
             signatures: dict[Signature, int] = {}
-            for profile, above in zip(menu, better, strict=True):
+            for report, profile in menu.items():
+                above = better[report]
                 for outcome, gives in self.gives[profile].items():
                     add([-gives, reach[results[outcome]]])
                     for preferred in above[results[outcome]]:
@@ -66,7 +77,6 @@ class Formula:
 
     def _anonymous(self, frame: Frame) -> None:
         for profile, image, pair in self.problem.exchanges(frame):
-            HEARTBEAT.beat()
             for own, other in itertools.product(self.gives[profile], self.gives[image]):
                 if (profile != image or own == other) and self.problem.breaks_anonymity(profile, pair, own, other):
                     self.solver.add_clause([-self.gives[profile][own], -self.gives[image][other]])
@@ -74,21 +84,33 @@ class Formula:
     def _no_dictator(self, agent: int) -> None:
         """Somewhere she misses her best. Any profile that is left free can be that place."""
         misses = []
-        for profile, gives in enumerate(self.gives):
-            if (favourites := self.problem.favourites(profile, agent)) is not None:
-                misses.append(next(self._fresh))
-                for outcome in favourites:
-                    self.solver.add_clause([-misses[-1], -gives[outcome]])
+        for profile, favourites in self.problem.favourites(agent).items():
+            misses.append(next(self._fresh))
+            for outcome in favourites:
+                self.solver.add_clause([-misses[-1], -self.gives[profile][outcome]])
         if misses:
             self.solver.add_clause(misses)
 
+    @calls_into(SOLVER)
+    def _is_satisfiable(self, selectors: list[int]) -> bool:
+        # The solver cannot be interrupted, so it works in stints, between which the time can run out.
+        verdict = None
+        while verdict is None:
+            HEARTBEAT.beat()
+            self.solver.conf_budget(_CONFLICTS_PER_STINT)
+            verdict = self.solver.solve_limited(selectors)
+        return bool(verdict)
+
     def core(self, profiles: list[int]) -> list[int] | None:
         """Some of these profiles that no mechanism can serve together, or None if one serves them all."""
-        HEARTBEAT.beat()
-        if self.solver.solve([profile + 1 for profile in profiles]):
+        if self._is_satisfiable([profile + 1 for profile in profiles]):
             return None
         blamed = set(self.solver.get_core() or ())
         return [profile for profile in profiles if profile + 1 in blamed]
+
+    def contradiction(self) -> list[int] | None:
+        """As `core`, of all the profiles."""
+        return self.pair or self.core(list(range(len(self.gives))))
 
     def choices(self) -> list[int]:
         """After `core` found none: an outcome for each profile."""
@@ -110,10 +132,13 @@ class Formula:
         empty = [profile for profile, allowed in enumerate(self.problem.allowed) if not allowed]
         best, everything = self._minimal(empty[:1] or self.pair or core), list(range(len(self.gives)))
         shuffle = random.Random(seed).shuffle
+        least_possible = 2 if self.problem.question.asks(Encoding.ANONYMOUS, Encoding.AXIOM) else 3
         for _ in range(min(_MOST_RESTARTS, _RESTART_WORK // len(everything))):
-            least_possible = 2 if self.problem.axioms.anonymous else 3
-            if len(best) <= least_possible or len(best) == len(everything) or seconds_left() < 10:
+            if len(best) <= least_possible or len(best) == len(everything) or seconds_left() < _SECONDS_TO_EXPLAIN:
                 break
             shuffle(everything)
-            best = min(best, self._minimal(self.core(everything) or best), key=len)
+            try:
+                best = min(best, self._minimal(self.core(everything) or best), key=len)
+            except OutOfTime:
+                break
         return best

@@ -1,133 +1,197 @@
-"""The profiles, the outcomes that each allows, and the ties between profiles. All by the checkers' definitions."""
+"""The profiles, the outcomes that each allows, and the ties between profiles. All by the properties' definitions."""
 
+import copy
 import itertools
-import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
 
-import attrs
-
-from mechcheck._base.values import fingerprint, freeze
-from mechcheck._judge.outcome_property import OutcomeProperty
+from mechcheck._base.errors import InputError
+from mechcheck._base.values import fingerprint
+from mechcheck._judge.axiom import Axiom
 from mechcheck._judge.preferences import Preferences
 from mechcheck._model.instance import Instance
-from mechcheck._model.space import Space
-from mechcheck._properties.objective import beats, score
+from mechcheck._model.space import show_size
 from mechcheck._properties.symmetry import exchanged, mistreated
 from mechcheck._properties.whole_space import has_best
+from mechcheck._synthesis.frames import Frame, facts_of, index_of
+from mechcheck._synthesis.planning import MOST_PROFILES, count_within_limits
+from mechcheck._synthesis.question import Question
+from mechcheck._synthesis.sieve import Sieve
+from mechcheck._workers.heartbeat import HEARTBEAT
+
+Choice: TypeAlias = tuple[int, int]
+"""A profile and an outcome."""
 
 
-@attrs.frozen(kw_only=True)
-class Axioms:
-    pointwise: tuple[OutcomeProperty, ...]
-    optimal: bool
-    truthful: bool
-    anonymous: bool
-    non_dictatorial: bool
+class Breach(NamedTuple):
+    """Choices, at different profiles, that an axiom does not allow together."""
 
-
-@attrs.define
-class Frame:
-    """Public facts, and the numbers of their profiles. Outcomes are numbered in order of appearance."""
-
-    instance: Instance
-    types: list[Sequence[Any]]
-    profiles: range
-    outcomes: list[Any] = attrs.field(factory=list)
-    numbers: dict[Hashable, int] = attrs.field(factory=dict)
-
-    def stride(self, agent: int) -> int:
-        return math.prod(map(len, self.types[agent + 1 :]))
-
-    def place(self, profile: int, agent: int) -> int:
-        return (profile - self.profiles.start) // self.stride(agent) % len(self.types[agent])
-
-    def number(self, outcome: Any) -> int:
-        number = self.numbers.setdefault(fingerprint(outcome), len(self.outcomes))
-        self.outcomes += [outcome] * (number == len(self.outcomes))
-        return number
+    choices: tuple[Choice, ...]
+    axiom: Axiom
+    reason: str
 
 
 class Problem:
-    def __init__(self, space: Space, size: Mapping[str, int], axioms: Axioms) -> None:
-        self.axioms, self.setting = axioms, space.setting
-        self.preferences = Preferences(space.setting, space.unit())
+    """Profiles outside the domain have no number, so nothing constrains them and nobody can report them."""
+
+    def __init__(self, question: Question, multisets: bool, frames: Iterable[Instance] | None = None) -> None:
+        self.question, self.multisets, self.setting = question, multisets, question.setting
+        self.preferences = Preferences(question.setting, question.space.unit())
+        self.sieve = Sieve(question, self.preferences)
         self.frames: list[Frame] = []
         self.frame_of: list[Frame] = []
         self.instances: list[Instance] = []
         self.allowed: list[tuple[int, ...]] = []
-        for instance in space.frames(size):
-            types, first = space.lists(instance, size), len(self.instances)
-            frame = Frame(instance, types, range(first, first + math.prod(map(len, types))))
+        self._by_facts: dict[Hashable, Frame] = {}
+        self._add(question.size, question.space.frames(question.size) if frames is None else frames)
+        self.largest = range(len(self.instances))
+        """The profiles of the size that was asked for. Those of smaller sizes follow."""
+        self._has_related: set[Axiom] = set()
+        self.breaches = self._all_breaches()
+
+    def _add(self, size: Mapping[str, int], frames: Iterable[Instance]) -> None:
+        space = self.question.space
+        for facts in frames:
+            frame = Frame(facts, size, index_of(space.lists(facts, size), self.multisets))
             self.frames.append(frame)
-            for profile in map(instance.with_types, itertools.product(*types)):
+            self._by_facts[facts_of(facts)] = frame
+            for instance in map(facts.with_types, frame.index.profiles()):
+                HEARTBEAT.beat()
+                judged = self.sieve.judged(instance) if space.admits(instance) else None
+                if judged is None:
+                    frame.numbers.append(None)
+                    continue
+                frame.numbers.append(len(self.instances))
                 self.frame_of.append(frame)
-                self.instances.append(profile)
-                self.allowed.append(tuple(frame.number(o) for o, flaw in self.judged(profile) if flaw is None))
+                self.instances.append(instance)
+                self.allowed.append(tuple(frame.outcome_number(each) for each, flaw in judged if flaw is None))
 
-    def judged(self, instance: Instance) -> list[tuple[Any, str | None]]:
-        """Each outcome, with the reason why it is not allowed, if there is one."""
-        preferences, outcomes = self.preferences, list(self.preferences.outcomes(instance))
+    @property
+    def sizes(self) -> list[dict[str, int]]:
+        """Smallest first."""
+        distinct = {tuple(frame.size.values()): dict(frame.size) for frame in self.frames}
+        return [distinct[key] for key in sorted(distinct)]
 
-        def flaws(properties: Sequence[OutcomeProperty]) -> list[str | None]:
-            findings = (((p, p.examine(preferences, instance, outcome)) for p in properties) for outcome in outcomes)
-            return [next((f"It is not {p.name}: {f.reason}" for p, f in each if f), None) for each in findings]
-
-        found = flaws(self.axioms.pointwise)
-        if all(found):
-            found = flaws([each for each in self.axioms.pointwise if not each.excused(preferences, instance)])
-        elif self.axioms.optimal:
-            scores = {i: score(preferences, instance, outcome) for i, outcome in enumerate(outcomes) if not found[i]}
-            best = (min if getattr(self.setting, "minimize", False) else max)(scores.values())
-            for place in (place for place, own in scores.items() if beats(preferences, instance, best, own)):
-                found[place] = "It is not optimal: another outcome that is allowed scores better."
-        return list(zip(outcomes, found, strict=True))
+    def narrowed(self, allowed: list[tuple[int, ...]]) -> "Problem":
+        """The same problem, in which the profiles allow fewer outcomes."""
+        narrower = copy.copy(self)
+        narrower.allowed = allowed
+        narrower.breaches = {
+            choices: axiom
+            for choices, axiom in self.breaches.items()
+            if all(outcome in allowed[profile] for profile, outcome in choices)
+        }
+        return narrower
 
     def outcome(self, profile: int, number: int) -> Any:
         return self.frame_of[profile].outcomes[number]
 
-    def menus(self, frame: Frame, agent: int) -> Iterator[range]:
-        """The sets of profiles that differ in this agent's report alone."""
-        stride, count = frame.stride(agent), len(frame.types[agent])
-        for block in frame.profiles[:: stride * count]:
-            yield from (range(first, block + stride * count, stride) for first in range(block, block + stride))
+    def shown(self, profile: int, number: int) -> str:
+        """An outcome for people."""
+        return self.preferences.show_outcome(self.instances[profile], self.outcome(profile, number))
+
+    @cached_property
+    def _smaller_sizes(self) -> dict[Hashable, dict[str, int]]:
+        """The size that has each frame."""
+        space = self.question.space
+        sizes = (size | space.grid() for size in space.sizes(space.largest())[0])
+        return {facts_of(frame): size for size in sizes for frame in space.frames(size)}
+
+    def _profile_of(self, instance: Instance) -> int | None:
+        """The number of a related instance, whose size joins the problem if need be; None if it lies beyond."""
+        facts = facts_of(instance)
+        if facts not in self._by_facts:
+            size = self._smaller_sizes.get(facts)
+            if size is None:
+                return None
+            count = count_within_limits(self.question, size, self.multisets)
+            if count is None or len(self.instances) + count > MOST_PROFILES:
+                raise InputError(
+                    f"with the smaller sizes that the axioms need, there are more than {MOST_PROFILES:,} profiles. "
+                    f"Try {show_size(size)}"
+                )
+            self._add(size, (each for each in self.question.space.frames(size) if facts_of(each) not in self._by_facts))
+        return self._by_facts[facts].profile_of(instance.types)
+
+    def breaches_at(self, profile: int) -> Iterator[Breach]:
+        """What the axioms forbid, where this profile is the first instance."""
+        instance = self.instances[profile]
+        for axiom in self.question.axioms:
+            for group in axiom.groups(self.setting, instance):
+                HEARTBEAT.beat()
+                numbers = [self._profile_of(other) for other in group or ()]
+                related = [number for number in numbers if number is not None]
+                if group and len(related) == len(group):
+                    self._has_related.add(axiom)
+                    yield from self._breaches_among(axiom, [instance, *group], [profile, *related])
+
+    def _breaches_among(self, axiom: Axiom, instances: Sequence[Instance], profiles: Sequence[int]) -> Iterator[Breach]:
+        distinct = list(dict.fromkeys(profiles))
+        for numbers in itertools.product(*(self.allowed[profile] for profile in distinct)):
+            chosen = dict(zip(distinct, numbers, strict=True))
+            outcomes = (self.outcome(profile, chosen[profile]) for profile in profiles)
+            reason = axiom.violation(self.setting, *zip(instances, outcomes, strict=True))
+            if reason is not None:
+                yield Breach(tuple(chosen.items()), axiom, reason)
+
+    def _all_breaches(self) -> dict[tuple[Choice, ...], Axiom]:
+        breaches = {}
+        profile = 0
+        # The list of profiles grows as related instances bring in smaller sizes.
+        while self.question.axioms and profile < len(self.instances):
+            for breach in self.breaches_at(profile):
+                breaches[tuple(sorted(breach.choices))] = breach.axiom
+            profile += 1
+        for axiom in self.question.axioms:
+            if axiom not in self._has_related and not axiom.may_be_vacuous:
+                raise InputError(
+                    f"{axiom.name} relates no two instances within {show_size(self.question.size)} and this domain, "
+                    "so it would ask nothing"
+                )
+        return breaches
 
     def betterments(self, frame: Frame, agent: int) -> tuple[list[int], list[list[list[int]]]]:
         """The agent's result in each outcome; and, by her type and result, the results that she prefers."""
         preferences, instance = self.preferences, frame.instance
         prospects = [preferences.prospect(instance, agent, outcome) for outcome in frame.outcomes]
         distinct = {fingerprint(prospect): prospect for prospect in prospects}
-        keys, results = {key: place for place, key in enumerate(distinct)}, list(distinct.values())
-        better = [
-            [
-                [k for k, then in enumerate(results) if preferences.compare(own, agent, type_, now, then).up]
-                for now in results
-            ]
-            for type_ in frame.types[agent]
-            for own in [instance.with_report(agent, type_)]
-        ]
-        return [keys[fingerprint(prospect)] for prospect in prospects], better
+        places, results = {key: place for place, key in enumerate(distinct)}, list(distinct.values())
+        better = []
+        for type_ in frame.index.types[agent]:
+            HEARTBEAT.beat()
+            own = instance.with_report(agent, type_)
+            better.append(
+                [
+                    [k for k, then in enumerate(results) if preferences.compare(own, agent, type_, now, then).up]
+                    for now in results
+                ]
+            )
+        return [places[fingerprint(prospect)] for prospect in prospects], better
 
     def exchanges(self, frame: Frame) -> Iterator[tuple[int, int, tuple[int, int]]]:
-        """Each profile with its image when two agents exchange reports, once."""
-        places = [{freeze(type_): place for place, type_ in enumerate(own)} for own in frame.types]
-        for pair in itertools.combinations(range(len(frame.types)), 2):
-            for profile in frame.profiles if self.preferences.ranks.alike(frame.instance, *pair) else ():
-                types = exchanged(self.instances[profile], *pair).types
-                if all(freeze(types[agent]) in places[agent] for agent in pair):
-                    shifts = ((places[a][freeze(types[a])] - frame.place(profile, a)) * frame.stride(a) for a in pair)
-                    if (image := profile + sum(shifts)) >= profile:
-                        yield profile, image, pair
+        """Each profile with its image when two agents exchange reports, once. A multiset is its own only order."""
+        for pair in itertools.combinations(frame.distinct_agents, 2):
+            if not self.preferences.ranks.alike(frame.instance, *pair):
+                continue
+            for profile in frame.profiles:
+                HEARTBEAT.beat()
+                image = frame.profile_of(exchanged(self.instances[profile], *pair).types)
+                if image is not None and image >= profile:
+                    yield profile, image, pair
 
     def breaks_anonymity(self, profile: int, pair: tuple[int, int], own: int, other: int) -> bool:
         outcomes = self.frame_of[profile].outcomes
         return mistreated(self.preferences, self.instances[profile], pair, outcomes[own], outcomes[other]) is not None
 
-    def favourites(self, profile: int, agent: int) -> set[int] | None:
-        """The allowed outcomes that are best for her; None if every outcome is, allowed or not."""
-        preferences, instance = self.preferences, self.instances[profile]
-        attainable = [preferences.prospect(instance, agent, outcome) for outcome in preferences.outcomes(instance)]
-        if all(has_best(preferences, instance, agent, prospect, attainable) for prospect in attainable):
-            return None
-        prospects = {o: preferences.prospect(instance, agent, self.outcome(profile, o)) for o in self.allowed[profile]}
-        return {number for number, own in prospects.items() if has_best(preferences, instance, agent, own, attainable)}
+    def favourites(self, agent: int) -> dict[int, set[int]]:
+        """For each profile of the largest size in which she has something at stake: her best allowed outcomes."""
+        preferences, found = self.preferences, {}
+        for profile in self.largest:
+            instance = self.instances[profile]
+            attainable = [preferences.prospect(instance, agent, outcome) for outcome in preferences.outcomes(instance)]
+            if all(has_best(preferences, instance, agent, prospect, attainable) for prospect in attainable):
+                continue
+            own = {o: preferences.prospect(instance, agent, self.outcome(profile, o)) for o in self.allowed[profile]}
+            found[profile] = {o for o in own if has_best(preferences, instance, agent, own[o], attainable)}
+        return found

@@ -1,137 +1,236 @@
 """A mechanism that is a table: writing it, and reading it back."""
 
-import itertools
-import math
 import os
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
-from typing import Any, cast
-
-import attrs
+from typing import Any, NamedTuple, cast
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.names import find, relocated
+from mechcheck._base.registry import CORE
 from mechcheck._base.values import freeze, from_exact, to_exact
 from mechcheck._io.documents import has_own_values, instance_document, instance_from
 from mechcheck._io.load import read_document
-from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.property import Property
+from mechcheck._judge.skipping import OutsideScope, is_searching
+from mechcheck._model.custom import CustomSetting, Profile
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
+from mechcheck._model.outcomes import Lottery
+from mechcheck._model.payments import Payments
 from mechcheck._model.setting import SETTINGS, Outcomes, Setting
-from mechcheck._model.space import show_size
+from mechcheck._model.space import VALUES, show_size
 from mechcheck._properties.lookup import find_property
-from mechcheck._properties.objective import Optimal
+from mechcheck._synthesis.frames import Frame, facts_of, index_of
 from mechcheck._synthesis.problem import Problem
+from mechcheck._synthesis.question import Encoding, encoding_of
+from mechcheck._synthesis.sieve import Exact
 
 
-def _written(setting: Setting, instance: Instance, outcome: Any) -> dict[str, Any]:
+class Entry(NamedTuple):
+    """What a mechanism does at one profile."""
+
+    chances: tuple[tuple[int, Exact], ...]
+    """The number of each outcome that it may give, with the chance of that."""
+    payments: tuple[Exact, ...] = ()
+    """The same in every draw; none without money."""
+
+
+def certainly(outcomes: Sequence[int]) -> list[Entry]:
+    """The entries that give these outcomes, with no chance and no money."""
+    return [Entry(((outcome, 1),)) for outcome in outcomes]
+
+
+def allocation_of(frame: Frame, entry: Entry) -> Any:
+    """An entry's outcome or lottery, before anyone pays."""
+    if len(entry.chances) == 1:
+        return frame.outcomes[entry.chances[0][0]]
+    return Lottery((frame.outcomes[number], chance) for number, chance in entry.chances)
+
+
+def _priced(setting: Setting, instance: Instance, outcome: Any, payments: Sequence[Exact]) -> Any:
+    return cast(Payments, setting).with_payments(instance, outcome, payments) if payments else outcome
+
+
+def _written(setting: Setting, instance: Instance, outcome: Any, payments: Sequence[Exact]) -> dict[str, Any]:
+    if isinstance(outcome, Lottery):
+        draws = [
+            {"chance": to_exact(chance), **_written(setting, instance, pure, payments)} for pure, chance in outcome
+        ]
+        return {"lottery": draws}
     try:
-        return {"outcome": to_exact(setting.document(instance, outcome), has_own_values(setting))}
+        documented = setting.document(instance, _priced(setting, instance, outcome, payments))
+        return {"outcome": to_exact(documented, has_own_values(setting))}
     except TypeError:
-        return {"shown": setting.show_outcome(instance, outcome)}
+        shown = {"shown": setting.show_outcome(instance, outcome)}
+        return {**shown, "payments": to_exact(payments)} if payments else shown
 
 
-def table_document(problem: Problem, choices: list[int]) -> list[dict[str, Any]]:
+def table_document(problem: Problem, entries: Sequence[Entry]) -> list[dict[str, Any]]:
     """For each frame: instances that list the agents' types, the outcomes used, and one of those for each profile."""
-    frames = []
+    setting, frames = problem.setting, []
     for frame in problem.frames:
-        used = {choices[profile]: profile for profile in frame.profiles}
-        places = {number: place for place, number in enumerate(used)}
-        rows = (tuple(own[min(k, len(own) - 1)] for own in frame.types) for k in range(max(map(len, frame.types))))
+        used = {entries[profile]: problem.instances[profile] for profile in frame.profiles}
+        places = {entry: place for place, entry in enumerate(used)}
+        lists = frame.index.types
+        rows = (tuple(own[min(k, len(own) - 1)] for own in lists) for k in range(max(map(len, lists))))
         frames.append(
             {
-                "types": [instance_document(problem.setting, frame.instance.with_types(row)) for row in rows],
+                "types": [instance_document(setting, frame.instance.with_types(row)) for row in rows],
                 "outcomes": [
-                    _written(problem.setting, problem.instances[p], frame.outcomes[o]) for o, p in used.items()
+                    _written(setting, instance, allocation_of(frame, entry), entry.payments)
+                    for entry, instance in used.items()
                 ],
-                "choices": [places[choices[profile]] for profile in frame.profiles],
+                "choices": [None if profile is None else places[entries[profile]] for profile in frame.numbers],
             }
         )
     return frames
 
 
-class _Frame:
-    def __init__(self, setting: Setting, document: dict[str, Any]) -> None:
+class _SavedFrame:
+    def __init__(self, setting: Setting, document: dict[str, Any], multisets: bool) -> None:
+        self.setting = setting
         listing = [instance_from(setting, each) for each in document["types"]]
         self.instance, self.choices = listing[0], document["choices"]
         columns = zip(*(each.types for each in listing), strict=True)
-        self.places = [{key: place for place, key in enumerate(dict.fromkeys(map(freeze, own)))} for own in columns]
-        self.outcomes: list[tuple[Any, str | None]] = [
-            (setting.accept(self.instance, from_exact(each["outcome"])), None)
-            if "outcome" in each
-            else (None, each["shown"])
-            for each in document["outcomes"]
-        ]
-        if len(self.choices) != math.prod(map(len, self.places)) or not set(self.choices) <= set(
-            range(len(self.outcomes))
-        ):
+        self.index = index_of([list({freeze(type_): type_ for type_ in own}.values()) for own in columns], multisets)
+        self.draws = [list(map(self._read, each.get("lottery", [each]))) for each in document["outcomes"]]
+        """For each outcome: what was written of each of its draws."""
+        if len(self.choices) != self.index.count or not set(self.choices) <= {None, *range(len(self.draws))}:
             raise ValueError("its choices do not match its profiles and outcomes")
+        for draws in self.draws:
+            Lottery(enumerate(draw["chance"] for draw in draws))
+
+    def _read(self, written: dict[str, Any]) -> dict[str, Any]:
+        draw = {"chance": 1} | {key: from_exact(value) for key, value in written.items()}
+        if "outcome" in draw:
+            draw["outcome"] = self.setting.accept(self.instance, draw["outcome"])
+        elif "shown" not in draw:
+            raise ValueError("an entry has no outcome")
+        return draw
+
+    def _outcome(self, instance: Instance, draw: dict[str, Any]) -> Any:
+        if "outcome" in draw:
+            return draw["outcome"]
+        for outcome in cast(Outcomes, self.setting).outcomes(instance):
+            if self.setting.show_outcome(instance, outcome) == draw["shown"]:
+                return _priced(self.setting, instance, outcome, draw.get("payments", ()))
+        raise InputError(f"its table gives {draw['shown']}, which the setting does not list")
+
+    def answer(self, instance: Instance, choice: int) -> Any:
+        """What the mechanism returns."""
+        draws = self.draws[choice]
+        outcomes = [self.setting.document(instance, self._outcome(instance, draw)) for draw in draws]
+        if len(draws) == 1:
+            return outcomes[0]
+        return Lottery(zip(outcomes, (draw["chance"] for draw in draws), strict=True))
+
+
+class _Beyond(InputError):
+    """The table does not claim to serve this instance."""
 
 
 class _Lookup:
-    """Agents and options are matched by position, so any names will do."""
+    """The table as a function. It is read on first use, since that runs the setting's code."""
 
-    def __init__(self, setting: Setting, frames: list[dict[str, Any]], size: str) -> None:
-        self.setting, self.size = setting, size
-        self.frames = {self._facts(frame.instance): frame for frame in (_Frame(setting, each) for each in frames)}
+    def __init__(self, setting: Setting, document: Mapping[str, Any]) -> None:
+        self.setting, self.table, self.size = setting, document["table"], document["size"]
+        self.multisets = document.get("multisets", False)
 
-    def _facts(self, instance: Instance) -> Any:
-        names = [field.name for field in attrs.fields(type(instance)) if field.eq]
-        facts = [getattr(instance, name) for name in names if name not in ("agents", "options", "types")]
-        return len(instance.types), len(instance.options), freeze(facts)
+    @cached_property
+    def frames(self) -> dict[Hashable, _SavedFrame]:
+        frames = (_SavedFrame(self.setting, each, self.multisets) for each in self.table)
+        return {facts_of(frame.instance): frame for frame in frames}
 
-    def entry(self, instance: Instance) -> tuple[Any, str | None]:
-        if (frame := self.frames.get(self._facts(instance))) is None:
-            raise InputError(f"its table is for {self.size}, with other public facts or another size than these")
-        profile = 0
-        for name, places, type_ in zip(instance.agents, frame.places, instance.types, strict=True):
-            if (place := places.get(freeze(type_))) is None:
-                raise InputError(f"its table has no entry for the type of {name}")
-            profile = profile * len(places) + place
-        return frame.outcomes[int(frame.choices[profile])]
+    def find(self, instance: Instance) -> tuple[_SavedFrame, int]:
+        frame = self.frames.get(facts_of(instance))
+        if frame is None:
+            raise _Beyond(
+                f"its table is for {show_size(self.size)}, with other public facts or another size than these"
+            )
+        profile = frame.index.number(instance.types)
+        if profile is None:
+            owners = zip(instance.agents, instance.types, frame.index.places, strict=True)
+            name = next(name for name, type_, places in owners if freeze(type_) not in places)
+            # A table on a grid of values has no entry between them. Any other has one for every type.
+            raise (_Beyond if VALUES in self.size else InputError)(f"its table has no entry for the type of {name}")
+        if frame.choices[profile] is None:
+            raise _Beyond("this profile is outside the domain of its table")
+        return frame, int(frame.choices[profile])
+
+    def _instance_of(self, types: Any, parameters: Mapping[str, Any]) -> Instance:
+        names = cast(CustomSetting, self.setting).parameters
+        given = tuple((name, parameters[name]) for name in names if name in parameters)
+        return Profile(agents=tuple(map(str, range(len(types)))), types=tuple(types), parameters=given)
 
     def __call__(self, given: Any, **parameters: Any) -> Any:
-        instance = given
-        if not isinstance(given, Instance):
-            first = next(iter(self.frames.values())).instance
-            instance = attrs.evolve(first, types=given, parameters=tuple(parameters.items()))  # type: ignore[call-arg]
-        outcome, shown = self.entry(instance)
-        if shown is None:
-            return self.setting.document(instance, outcome)
-        outcomes = cast(Outcomes, self.setting).outcomes(instance)
-        return next(itertools.dropwhile(lambda each: self.setting.show_outcome(instance, each) != shown, outcomes))
+        instance = given if isinstance(given, Instance) else self._instance_of(given, parameters)
+        try:
+            frame, choice = self.find(instance)
+        except _Beyond:
+            # An axiom may relate an instance of the table to one beyond it, and the prover dropped that pair.
+            if is_searching():
+                raise OutsideScope from None
+            raise
+        return frame.answer(instance, choice)
+
+
+def _claims(setting: Setting, properties: Sequence[Property], document: Mapping[str, Any]) -> tuple[Claim, ...]:
+    encodings = {each: encoding_of(each, setting, document.get("lotteries", False)) for each in properties}
+    filters = tuple(each for each, encoding in encodings.items() if encoding is Encoding.FILTER)
+    claims = []
+    for each, encoding in encodings.items():
+        if encoding is Encoding.APPROXIMATE:
+            claims.append(Claim(each, ratio=from_exact(document["exact_ratio"])))
+        else:
+            claims.append(Claim(each, filters if encoding is Encoding.OPTIMAL else ()))
+    if document.get("goal") == "ratio" and document["exact_value"] is not None:
+        claims.append(Claim(find_property(f"{CORE}:approximate"), ratio=from_exact(document["exact_value"])))
+    return tuple(claims)
 
 
 class TableMechanism(Mechanism):
-    def __init__(self, setting: Setting, properties: list[Property], document: dict[str, Any], path: str = "") -> None:
-        self._lookup = _Lookup(setting, document["table"], show_size(document["size"]))
-        among = tuple(
-            each for each in properties if isinstance(each, OutcomeProperty) and not isinstance(each, Optimal)
-        )
-        claims = tuple(Claim(each, among if isinstance(each, Optimal) else ()) for each in properties)
-        super().__init__(
-            self._lookup, setting, Path(path).stem or "table", claims, document["domain"], "mechcheck prove", None
-        )
+    """A mechanism that the prover found. It claims what was asked of it."""
+
+    def __init__(
+        self, setting: Setting, properties: Sequence[Property], document: Mapping[str, Any], path: str = ""
+    ) -> None:
+        self.lookup = _Lookup(setting, document)
+        name, source = Path(path).stem or "table", "mechcheck design" if document.get("goal") else "mechcheck prove"
+        claims = _claims(setting, properties, document)
+        super().__init__(self.lookup, setting, name, claims, document["domain"], source, None)
         self.saved_at, self.size, self.parameters = path, dict(document["size"]), dict(document["parameters"])
+        self.smaller_sizes = tuple(dict(size) for size in document.get("sizes", ()) if size != self.size)
+
+    @property
+    def description(self) -> str:
+        return f"A table for {show_size(self.lookup.size)}."
 
     def refusal(self, instance: Instance) -> str | None:
         try:
-            self._lookup.entry(instance)
+            self.lookup.find(instance)
         except InputError as error:
             return str(error)
         return None
 
 
 def load_table(given: str) -> Mechanism:
+    """The mechanism in a file that `prove` or `design` saved."""
     path = Path(given)
     document = read_document(path)
     if not document.get("table"):
         raise InputError(f"{path} holds no mechanism; `mechcheck prove … -o FILE.json` saves one where it is possible")
+    if document.get("setting") == "":
+        raise InputError(f"{path} does not say where its setting is defined, as that was in no file. Put it in one")
     try:
         setting = find(SETTINGS, relocated(document["setting"], path))
         properties = [find_property(relocated(name, path)) for name in document["checkers"]]
-        return TableMechanism(setting, properties, document, os.path.abspath(path))
+        mechanism = TableMechanism(setting, properties, document, os.path.abspath(path))
+        # Reading it now finds any damage, which a search would blame on the mechanism.
+        _ = mechanism.lookup.frames
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except (TypeError, ValueError, LookupError, AttributeError) as error:
         raise InputError(f"{path}: its table is damaged ({error!r})") from error
+    return mechanism

@@ -1,0 +1,92 @@
+"""From a question to its answer as plain data. It runs users' code, so a worker does it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import cast
+
+import attrs
+
+from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import as_float
+from mechcheck._model.space import show_size
+from mechcheck._synthesis.discrete import solve_discrete
+from mechcheck._synthesis.menu import menu_document, menu_rows
+from mechcheck._synthesis.problem import Problem
+from mechcheck._synthesis.question import Question
+from mechcheck._synthesis.result import ProofResult
+from mechcheck._synthesis.saved import table_document
+from mechcheck._synthesis.solution import Solution
+from mechcheck._synthesis.wording import grounds, proof_entries, shortfall_of
+from mechcheck._workers.heartbeat import HEARTBEAT
+
+
+def _solutions(question: Question, multisets: bool) -> Iterator[Solution]:
+    """One for each part of the question that no property ties to the rest."""
+    parts = [[frame] for frame in question.space.frames(question.size)] if question.has_separate_frames else [None]
+    for frames in parts:
+        problem = Problem(question, multisets, frames)
+        if problem.instances:
+            yield solve_discrete(problem)
+
+
+def _overall(question: Question, parts: Sequence[Fraction | None]) -> Fraction | None:
+    """A value for the whole question, from one for each part: the worst ratio, or else the mean."""
+    if None in parts:
+        return None
+    known = cast(Sequence[Fraction], parts)
+    return max(known) if question.goal == "ratio" else sum(known, Fraction(0)) / len(known)
+
+
+def _with_mechanism(result: ProofResult, solutions: Sequence[Solution]) -> ProofResult:
+    first = solutions[0].problem
+    found = [(each.problem, each.entries or ()) for each in solutions]
+    value = _overall(first.question, [each.value for each in solutions])
+    return attrs.evolve(
+        result,
+        table=[frame for problem, entries in found for frame in table_document(problem, entries)],
+        menu=menu_document(first, [menu_rows(problem, entries) for problem, entries in found]),
+        value=None if value is None else as_float(value),
+        exact_value=value,
+    )
+
+
+def _with_grounds(blank: ProofResult, problems: Sequence[Problem]) -> ProofResult:
+    first, question = problems[0], problems[0].question
+    frames = sum(1 for _ in question.space.frames(question.size))
+    shortfall = next(filter(None, map(shortfall_of, problems)), None)
+    is_whole = len(problems) == frames or not question.has_separate_frames
+    return attrs.evolve(
+        blank,
+        profiles=sum(len(problem.instances) for problem in problems) if is_whole else blank.profiles,
+        sizes=first.sizes,
+        rests_on=grounds(first, frames, shortfall),
+        below_optimum=shortfall is not None,
+    )
+
+
+def answer(question: Question, blank: ProofResult) -> ProofResult:
+    """The answer, whose table has yet to be audited."""
+    solutions = []
+    for solution in _solutions(question, blank.multisets):
+        solutions.append(solution)
+        if solution.answer == "impossible":
+            break
+    if not solutions:
+        raise InputError(f"{show_size(question.size)} has no profile in this domain")
+    # What was found is worth writing down, if the supervisor's grace allows.
+    HEARTBEAT.deadline = math.inf
+    last, result = solutions[-1], _with_grounds(blank, [each.problem for each in solutions])
+    if last.answer == "impossible":
+        proof = proof_entries(last.problem, last.profiles)
+        return attrs.evolve(
+            result, answer="impossible", proof=proof, steps=last.steps, rechecked=bool(last.steps), certified=True
+        )
+    if all(each.entries is not None for each in solutions):
+        result = _with_mechanism(result, solutions)
+    bound = _overall(question, [each.bound for each in solutions])
+    result = attrs.evolve(result, bound=None if bound is None else as_float(bound))
+    unsettled = next((each for each in solutions if each.answer == "unknown"), None)
+    if unsettled is None:
+        return attrs.evolve(result, answer="possible")
+    return attrs.evolve(result, reason=unsettled.reason or blank.reason)

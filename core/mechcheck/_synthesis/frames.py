@@ -1,0 +1,100 @@
+"""The profiles of one choice of public facts, and how an instance finds its place among them."""
+
+import functools
+import itertools
+import math
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, cast
+
+import attrs
+
+from mechcheck._base.values import fingerprint, freeze
+from mechcheck._model.instance import Instance
+from mechcheck._model.profiles import ProfileIndex
+
+
+class MultisetIndex:
+    """As `ProfileIndex`, for agents who share one list of types, with one number for all orders of a profile."""
+
+    def __init__(self, types: Sequence[Sequence[Any]]) -> None:
+        self.types = types
+        self.places = ProfileIndex(types).places
+        self.count = math.comb(len(types[0]) + len(types) - 1, len(types))
+
+    def _multisets(self, length: int) -> Iterator[tuple[int, ...]]:
+        return itertools.combinations_with_replacement(range(len(self.types[0])), length)
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[int, ...], int]:
+        return {places: number for number, places in enumerate(self._multisets(len(self.types)))}
+
+    def profiles(self) -> Iterator[tuple[Any, ...]]:
+        """One profile for each multiset, in the order of the list."""
+        return itertools.combinations_with_replacement(self.types[0], len(self.types))
+
+    def number(self, profile: Sequence[Any]) -> int | None:
+        """The number of a profile, or None if one of its types is not listed."""
+        return self._numbers.get(tuple(sorted(self.places[0].get(freeze(type_), -1) for type_ in profile)))
+
+    def menus(self, agent: int) -> Iterator[list[int]]:
+        """For each multiset of the others' types, the profile that each type of one more agent makes."""
+        for others in self._multisets(len(self.types) - 1):
+            yield [self._numbers[tuple(sorted((*others, place)))] for place in range(len(self.types[0]))]
+
+
+def index_of(types: Sequence[Sequence[Any]], multisets: bool) -> ProfileIndex | MultisetIndex:
+    """The numbering of the profiles of these lists of types."""
+    return MultisetIndex(types) if multisets else ProfileIndex(types)
+
+
+@functools.cache
+def _fact_names(kind: type) -> list[str]:
+    fields = attrs.fields(kind)
+    return [field.name for field in fields if field.eq and field.name not in ("agents", "options", "types")]
+
+
+def facts_of(instance: Instance) -> Hashable:
+    """Equal for instances of one frame. Agents and options are matched by position, so any names will do."""
+    facts = tuple(getattr(instance, name) for name in _fact_names(cast(type, type(instance))))
+    return len(instance.types), len(instance.options), freeze(facts)
+
+
+@attrs.define(eq=False)
+class Frame:
+    """Public facts, with their profiles and outcomes. Outcomes are numbered in order of appearance."""
+
+    instance: Instance
+    size: Mapping[str, int]
+    index: ProfileIndex | MultisetIndex
+    numbers: list[int | None] = attrs.field(factory=list)
+    """For each profile of the index: its number in the problem, or None if it is outside the domain."""
+    outcomes: list[Any] = attrs.field(factory=list)
+    _outcome_numbers: dict[Hashable, int] = attrs.field(factory=dict, init=False)
+
+    @property
+    def profiles(self) -> list[int]:
+        """Those in the domain."""
+        return [number for number in self.numbers if number is not None]
+
+    @property
+    def distinct_agents(self) -> range:
+        """Those whose misreports must be considered. On multisets, one stands for all."""
+        return range(1 if isinstance(self.index, MultisetIndex) else len(self.index.types))
+
+    def profile_of(self, types: Sequence[Any]) -> int | None:
+        """The number of the profile with these types, if the problem has it."""
+        place = self.index.number(types)
+        return None if place is None else self.numbers[place]
+
+    def menus(self, agent: int) -> Iterator[dict[int, int]]:
+        """The profiles that differ in this agent's report alone, by the place of that report in her list."""
+        for menu in self.index.menus(agent):
+            numbers = (self.numbers[place] for place in menu)
+            yield {report: profile for report, profile in enumerate(numbers) if profile is not None}
+
+    def outcome_number(self, outcome: Any) -> int:
+        number = self._outcome_numbers.setdefault(fingerprint(outcome), len(self.outcomes))
+        if number == len(self.outcomes):
+            self.outcomes.append(outcome)
+        return number

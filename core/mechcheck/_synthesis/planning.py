@@ -1,0 +1,183 @@
+"""Whether a question can be asked, and whether it is small enough. It runs users' code, so a worker does it."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, cast
+
+from mechcheck._base.culprits import calls_into
+from mechcheck._base.errors import InputError, NotApplicable
+from mechcheck._model.instance import Instance
+from mechcheck._model.setting import Outcomes, Ranks
+from mechcheck._model.space import VALUES, covers, show_size
+from mechcheck._synthesis.question import Encoding, Question
+from mechcheck._workers.heartbeat import HEARTBEAT
+
+MOST_PROFILES = 200_000
+MOST_PAIRS = 3_000_000
+"""Profiles times outcomes, in a formula."""
+MOST_TERMS = 3_000_000
+"""In the inequalities of one linear program."""
+
+_MOST_COUNTED_FRAMES = 1000
+_MOST_COUNTED_DIGITS = 18
+_LARGEST_ADVISED = 6
+_ADVISED_GRIDS = (32, 16, 8, 4, 3, 2)
+
+
+class Plan(NamedTuple):
+    """The largest size, as the prover will take it."""
+
+    profiles: int
+    """With those outside the domain."""
+    agents: list[str]
+    multisets: bool
+
+
+def _type_counts(question: Question, frame: Instance, size: Mapping[str, int]) -> list[int] | None:
+    """How many types each agent has; None if they cannot be listed."""
+    counts = []
+    for agent in range(len(frame.agents)):
+        HEARTBEAT.beat()
+        types = question.space.reports(frame, agent)
+        count = types.grid(size[VALUES]).count if VALUES in size else types.count
+        if count is None:
+            return None
+        counts.append(count)
+    return counts
+
+
+def _digits(counts: Sequence[int]) -> float:
+    """The logarithm of a number of profiles, which may itself be too long to compute."""
+    return sum(math.log10(count) for count in counts if count)
+
+
+def _profile_count(counts: Sequence[int], multisets: bool) -> float:
+    if multisets:
+        return math.comb(counts[0] + len(counts) - 1, len(counts)) if counts[0] <= MOST_PROFILES else math.inf
+    return math.prod(counts) if _digits(counts) < _MOST_COUNTED_DIGITS else math.inf
+
+
+@calls_into("the setting's outcomes")
+def _outcome_count(question: Question, frame: Instance, most: int) -> int:
+    """How many outcomes a profile has to choose from, counting no further than just past `most`."""
+    if question.allocation_of is not None:
+        return 1
+    return sum(1 for _ in itertools.islice(cast(Outcomes, question.setting).outcomes(frame), most + 1))
+
+
+def _has_room(question: Question, frame: Instance, counts: Sequence[int], profiles: int) -> bool:
+    """Whether the formula, or the frame's linear program, will be within its limit."""
+    if not question.is_linear:
+        most = MOST_PAIRS // profiles
+        return _outcome_count(question, frame, most) <= most
+    rows = len(counts)
+    if question.compares_reports:
+        rows += sum(counts)
+    if question.asks(Encoding.ENVY_FREE, Encoding.ANONYMOUS):
+        rows += len(counts) ** 2
+    if cast(Ranks, question.setting).ordinal:
+        rows *= max(1, len(frame.options) - 1)
+    # An inequality compares two profiles, in each of which it has a term for each outcome and for a payment.
+    most = MOST_TERMS // (2 * rows * profiles) - 1
+    return most > 0 and _outcome_count(question, frame, most) <= most
+
+
+def count_within_limits(question: Question, size: Mapping[str, int], multisets: bool) -> int | None:
+    """The number of profiles of a size, if the prover can take them."""
+    total = largest = 0
+    first = None
+    for frame in question.space.frames(size):
+        counts = _type_counts(question, frame, size)
+        count = math.inf if counts is None else _profile_count(counts, multisets)
+        if counts is None or total + count > MOST_PROFILES:
+            return None
+        total, largest = total + int(count), max(largest, int(count))
+        first = first or (frame, counts)
+    if first is None or not total:
+        return 0
+    together = largest if question.has_separate_frames else total
+    return total if _has_room(question, *first, together) else None
+
+
+def _amount(question: Question, size: Mapping[str, int]) -> str:
+    """How many profiles a size has, in words."""
+    total = 0
+    for place, frame in enumerate(question.space.frames(size)):
+        if place == _MOST_COUNTED_FRAMES:
+            return f"more than {total:,}"
+        counts = _type_counts(question, frame, size)
+        if counts is None:
+            return "too many"
+        if _digits(counts) >= _MOST_COUNTED_DIGITS:
+            return f"about 10^{int(_digits(counts))}"
+        total += math.prod(counts)
+    return f"{total:,}"
+
+
+def _smaller_sizes(question: Question) -> Iterator[dict[str, int]]:
+    space = question.space
+    modest = {key: min(bound, _LARGEST_ADVISED) for key, bound in space.largest().items()}
+    yield from space.sizes(modest)[0] or space.sizes(space.largest())[0][:1]
+
+
+def _size_that_fits(question: Question) -> dict[str, int]:
+    """A large one, with no dimension much smaller than the others; empty if none fits."""
+    grids = [question.space.grid()]
+    if question.space.setting.grid:
+        finest = question.size.get(VALUES, math.inf)
+        grids += [{VALUES: values} for values in _ADVISED_GRIDS if values < finest]
+    fitting: dict[str, int] = {}
+    narrowest, refused = 0, list[dict[str, int]]()
+    for size in _smaller_sizes(question):
+        if any(covers(size, other) for other in refused):
+            continue
+        tries = (size | grid for grid in grids)
+        found = next((each for each in tries if count_within_limits(question, each, question.allows_multisets)), None)
+        if found is None:
+            refused.append(size)
+        elif min(size.values(), default=0) >= narrowest:
+            fitting, narrowest = found, min(size.values(), default=0)
+    return fitting
+
+
+def too_large(question: Question) -> InputError:
+    """The refusal of a question beyond the limits, with a size that is within them."""
+    if question.is_linear:
+        limit = f"{MOST_TERMS:,} terms in the inequalities of a linear program"
+    else:
+        limit = f"{MOST_PAIRS:,} pairs of a profile and an outcome"
+    flags = " ".join(f"--size {key}={bound}" for key, bound in _size_that_fits(question).items())
+    advice = f"This would fit: {flags}" if flags else "Try a narrower --domain"
+    return InputError(
+        f"{show_size(question.size)} has {_amount(question, question.size)} profiles. "
+        f"The prover takes {MOST_PROFILES:,}, and {limit}. {advice}"
+    )
+
+
+@calls_into("the property")
+def _refuse_inapplicable(question: Question) -> None:
+    for wanted in question.properties:
+        if objection := wanted.objection(question.setting):
+            raise NotApplicable(f"{wanted.name} does not apply to the setting {question.setting.name}: {objection}")
+
+
+def plan(question: Question) -> Plan:
+    """Raises InputError for a question that cannot be asked."""
+    _refuse_inapplicable(question)
+    space, size = question.space, question.size
+    if not space.setting.lists_parameters(space.region):
+        raise InputError("a parameter has endless values; fix it with --set")
+    # A table of ordered profiles is simpler to use, so multisets serve only where they are needed.
+    multisets = bool(question.axioms) and question.allows_multisets
+    profiles = count_within_limits(question, size, multisets)
+    if profiles is None and not multisets and question.allows_multisets:
+        multisets, profiles = True, count_within_limits(question, size, multisets=True)
+    if profiles is None:
+        raise too_large(question)
+    if not profiles:
+        raise InputError(f"{show_size(size)} has no profile in this domain")
+    agents = list(next(space.frames(size)).agents)
+    if question.asks(Encoding.NON_DICTATORIAL) and len(agents) < 2:
+        raise InputError("non-dictatorial needs two agents or more")
+    return Plan(profiles, agents, multisets)

@@ -1,0 +1,133 @@
+"""What an answer rests on, in words."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any, cast
+
+from mechcheck._base.numbers import Number, show_apart, show_number
+from mechcheck._base.values import fingerprint, freeze
+from mechcheck._io.documents import instance_document
+from mechcheck._model.setting import Objective, who
+from mechcheck._model.space import VALUES
+from mechcheck._synthesis.problem import Problem
+from mechcheck._synthesis.question import Encoding
+
+_MOST_LISTED = 10
+_LONGEST_LIST = 160
+_LARGEST_DENOMINATOR = 10**9
+
+
+def show_exact(number: Number) -> str:
+    """A number in full, with a fraction as a fraction."""
+    if isinstance(number, Fraction) and number.denominator < _LARGEST_DENOMINATOR:
+        return str(number)
+    return show_number(number)
+
+
+def _some(shown: Iterable[str], count: int) -> str:
+    """All of a short list; of a long one, the start and the length."""
+    items = list(itertools.islice(shown, _MOST_LISTED))
+    while len(items) > 2 and sum(map(len, items)) > _LONGEST_LIST:
+        items.pop()
+    return " | ".join(items) + (f" | … ({count:,} in all)" if count > len(items) else "")
+
+
+def _types(problem: Problem) -> str:
+    frame = problem.frames[0]
+    instance, lists = frame.instance, frame.index.types
+
+    def listed(agent: int) -> str:
+        return _some((problem.setting.show_type(instance, agent, type_) for type_ in lists[agent]), len(lists[agent]))
+
+    label = "Types, on a grid of values" if VALUES in frame.size else "Types"
+    if len({freeze(list(own)) for own in lists}) == 1:
+        return f"{label}: {listed(0)}."
+    return f"{label}: " + "; ".join(f"for {who(instance, a)}, {listed(a)}" for a in range(len(lists))) + "."
+
+
+def _outcomes(problem: Problem) -> str:
+    question = problem.question
+    money = " Payments are any real numbers." if question.has_money else ""
+    if question.allocation_of is not None:
+        return f"Outcomes: the allocation is that of {question.allocation_of.name}.{money}"
+    first = problem.instances[0]
+    outcomes = list(problem.preferences.outcomes(first))
+    listed = _some((problem.setting.show_outcome(first, each) for each in outcomes), len(outcomes))
+    last = list(problem.preferences.outcomes(problem.instances[problem.largest[-1]]))
+    where = "" if fingerprint(last) == fingerprint(outcomes) else ", at the first profile"
+    return f"Outcomes{where}: {listed}.{money}"
+
+
+def _chance(problem: Problem) -> str:
+    if not problem.question.lotteries:
+        if problem.question.allocation_of is not None:
+            return "Payments do not depend on chance."
+        return "Mechanisms are deterministic; --lotteries allows chance."
+    how = "stochastic dominance" if problem.preferences.ranks.ordinal else "expected utility"
+    return f"Mechanisms may draw lotteries, which agents compare by {how}."
+
+
+def _optimal(problem: Problem) -> str:
+    question = problem.question
+    meaning = f"optimal means the best {cast(Objective, problem.setting).objective} among"
+    if question.filters:
+        return f"{meaning} the outcomes that are {' and '.join(each.name for each in question.filters)}."
+    return f"{meaning} all the outcomes."
+
+
+def shortfall_of(problem: Problem) -> str | None:
+    """Where `optimal` asks for less than the true optimum, if it does."""
+    if problem.sieve.shortfall is None:
+        return None
+    instance, allowed, best = problem.sieve.shortfall
+    types = ", ".join(problem.setting.show_type(instance, agent, own) for agent, own in enumerate(instance.types))
+    facts = problem.setting.show_facts(instance)
+    reached, possible = show_apart(allowed, best)
+    return (
+        f"That is below the true optimum: with the types {types}{f' ({facts})' if facts else ''}, "
+        f"it is {reached}, and {possible} is possible."
+    )
+
+
+def grounds(problem: Problem, frames: int, shortfall: str | None) -> list[str]:
+    """The sentences of `rests_on`. `frames` counts the choices of public facts at the largest size."""
+    question, setting = problem.question, problem.question.space.setting
+    found = [_types(problem), _outcomes(problem)]
+    if frames > 1:
+        which = f" ({setting.listed_facts})" if setting.listed_facts else ""
+        found.append(f"Public facts: {frames:,} choices{which}; --set can fix them.")
+    elif facts := setting.show_facts(problem.frames[0].instance):
+        found.append(f"Public facts: {facts}.")
+    found.append(_chance(problem))
+    if question.asks(Encoding.OPTIMAL):
+        found.append(" ".join(filter(None, [_optimal(problem), shortfall])))
+    if question.ratio is not None or question.goal == "ratio":
+        found.append(f"A ratio is to the best {cast(Objective, setting).objective} of all the outcomes.")
+    if problem.multisets:
+        found.append("By anonymity, each profile stands for all the orders of its types.")
+    return found
+
+
+def proof_entries(problem: Problem, profiles: Sequence[int]) -> list[dict[str, Any]]:
+    """The profiles of a proof, numbered from 1, with what each may give."""
+    setting, entries = problem.setting, []
+    for label, profile in enumerate(profiles, 1):
+        instance = problem.instances[profile]
+        shown = []
+        for outcome, flaw in problem.sieve.judged(instance) or ():
+            if flaw is None and problem.frame_of[profile].outcome_number(outcome) not in problem.allowed[profile]:
+                flaw = "Its ratio to the best score is infinite."
+            shown.append((problem.preferences.show_outcome(instance, outcome), flaw))
+        types = {name: setting.show_type(instance, a, instance.types[a]) for a, name in enumerate(instance.agents)}
+        entries.append(
+            {
+                "profile": label,
+                "instance": instance_document(setting, instance),
+                "facts": setting.show_facts(instance),
+                "types": types,
+                "allowed": [text for text, flaw in shown if flaw is None],
+                "excluded": {text: flaw for text, flaw in shown if flaw is not None},
+            }
+        )
+    return entries
