@@ -143,6 +143,11 @@ class Priced(
         held = " + ".join(instance.options[option] for option in share[0]) or "nothing"
         return f"{held}, paying {show_number(share[1])}" if share[0] or share[1] else held
 
+    def show_allocation(self, instance: InstanceT, outcome: Allocation) -> str:
+        held = (" + ".join(instance.options[option] for option in bundle) for bundle in outcome.bundles)
+        told = (f"{name} gets {own}" for name, own in zip(instance.agents, held, strict=True) if own)
+        return "; ".join(told) or "nobody gets anything"
+
     def show_outcome(self, instance: InstanceT, outcome: Allocation) -> str:
         shares = enumerate(zip(outcome.bundles, outcome.payments, strict=True))
         told = (f"{instance.agents[a]} gets {self.show_share(instance, a, share)}" for a, share in shares if any(share))

@@ -103,6 +103,19 @@ def prove(setting: Setting | Mechanism | str, *properties: str | Property | Clai
     return proofs.prove(setting, properties, None, options)
 
 
+def design(
+    setting: Setting | Mechanism | str, *properties: str | Property | Claim, goal: str, **options: Any
+) -> "Proof":
+    """Find the best mechanism with these properties. It is the answer's `.mechanism`, and reaches its `.exact_value`.
+
+    `goal` is "revenue" or "welfare", in expectation under the prior, or the worst-case "ratio". The options are
+    those of `prove`.
+    """
+    from mechcheck._api import proofs
+
+    return proofs.prove(setting, properties, str(goal), options)
+
+
 def load(mechanism: Mechanism | Setting | str, path: str | os.PathLike[str], /, **parameters: Any) -> Any:
     """Read an instance for a mechanism or a setting. The keywords are those of `--set`."""
     from mechcheck._io.load import load_instance

@@ -7,11 +7,12 @@ import re
 from collections.abc import Iterable
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 from mechcheck._base.errors import InputError
 
 Number: TypeAlias = int | float | Fraction
+Exact: TypeAlias = int | Fraction
 
 RELATIVE_TOLERANCE = 1e-9
 ROUNDING_TOLERANCE = 1e-13
@@ -22,6 +23,7 @@ MOST_DIGITS = 4300
 
 _TOO_LONG: int = 10**MOST_DIGITS
 _LARGEST_WHOLE = 10**300
+_LARGEST_SHOWN_DENOMINATOR = 10**9
 _SHORT_DIGITS = 4
 _FAITHFUL_DIGITS = 15
 _LONGEST_NUMBER = 4000
@@ -82,9 +84,21 @@ def parse_number(text: str) -> Number | None:
     return simplest(Fraction(text)) if _FRACTION.fullmatch(text) else None
 
 
+@overload
+def simplest(value: Exact) -> Exact: ...
+@overload
+def simplest(value: Number) -> Number: ...
 def simplest(value: Number) -> Number:
     """A whole fraction as an integer, and any other number as it is."""
     return value.numerator if isinstance(value, Fraction) and value.denominator == 1 else value
+
+
+def simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction of least denominator in a closed interval, by continued fractions."""
+    if math.ceil(low) <= high:
+        return Fraction(math.ceil(low))
+    floor = math.floor(low)
+    return floor + 1 / simplest_between(1 / (high - floor), 1 / (low - floor))
 
 
 def exact(value: Number) -> int | Fraction:
@@ -167,6 +181,13 @@ def show_number(value: Number) -> str:
             return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
         return str(value) if value.denominator < 10**6 else f"{as_float(value):.12g}"
     return str(value)
+
+
+def show_exact(value: Number) -> str:
+    """A number in full, with a fraction as a fraction unless it is very long."""
+    if isinstance(value, Fraction) and value.denominator < _LARGEST_SHOWN_DENOMINATOR and not is_too_long(value):
+        return str(value)
+    return show_number(value)
 
 
 def _rounded(value: Number, digits: int) -> str:

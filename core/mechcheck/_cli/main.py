@@ -137,6 +137,20 @@ def prove(setting: str, properties: Sequence[str], as_json: bool, outputs: Seque
 
 
 @mechcheck.command()
+@click.argument("setting")
+@click.argument("properties", nargs=-1, metavar="PROPERTY...")
+@click.option("--goal", required=True, metavar="revenue|welfare|ratio", help="What to make best.")
+@options(*PROVER_OPTIONS)
+def design(
+    setting: str, properties: Sequence[str], goal: str, as_json: bool, outputs: Sequence[Path], **given: Any
+) -> int:
+    """Find the best mechanism that has these properties."""
+    from mechcheck._cli import proving
+
+    return proving.prove(setting, properties, goal, as_json, outputs, given)
+
+
+@mechcheck.command()
 @click.argument("name")
 @click.option("--setting", metavar="SETTING", help="An installed setting. By default the package defines its own.")
 def new(name: str, setting: str | None) -> int:

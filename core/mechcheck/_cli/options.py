@@ -47,6 +47,10 @@ _OPTIONS = {
     "among": click.option(
         "--among", multiple=True, metavar="PROPERTY", help="Compare only with outcomes that have this. May be repeated."
     ),
+    "lotteries": click.option("--lotteries", is_flag=True, help="Let the mechanism draw its outcome by chance."),
+    "allocation-of": click.option(
+        "--allocation-of", metavar="MECHANISM", help="Keep this mechanism's allocation, and choose only the payments."
+    ),
     "json": click.option("--json", "as_json", is_flag=True, help="Print JSON."),
     "output": click.option(
         "-o",
@@ -64,7 +68,20 @@ SEARCH_OPTIONS = (
     *("method", "epsilon", "keep-going", "traceback", "json", "output"),
 )
 """Those of every command that searches."""
-PROVER_OPTIONS = ("ratio", "set", "size", "domain", "seconds", "seed", "jobs", "cluster", "json", "output")
+PROVER_OPTIONS = (
+    "lotteries",
+    "ratio",
+    "allocation-of",
+    "set",
+    "size",
+    "domain",
+    "seconds",
+    "seed",
+    "jobs",
+    "cluster",
+    "json",
+    "output",
+)
 
 
 def options(*names: str) -> Callable[[F], F]:

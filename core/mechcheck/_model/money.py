@@ -111,8 +111,11 @@ class MoneySetting(CustomSetting, Payments):
     def infeasibility(self, instance: Profile, outcome: Deal) -> str | None:
         return super().infeasibility(instance, outcome[0])
 
+    def show_allocation(self, instance: Profile, outcome: Deal) -> str:
+        return f"allocation {show_value(outcome[0])}"
+
     def show_outcome(self, instance: Profile, outcome: Deal) -> str:
-        allocation = f"allocation {show_value(outcome[0])}"
+        allocation = self.show_allocation(instance, outcome)
         if isinstance(outcome, _Unpriced):
             return allocation
         return f"{allocation} with payments ({', '.join(map(show_number, outcome[1]))})"

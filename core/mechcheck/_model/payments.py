@@ -20,3 +20,7 @@ class Payments(Ranks[InstanceT, TypeT, OutcomeT]):
     @abstractmethod
     def with_payments(self, instance: InstanceT, outcome: OutcomeT, payments: Sequence[Number]) -> OutcomeT:
         """The same allocation with other payments. Its score must be the same."""
+
+    def show_allocation(self, instance: InstanceT, outcome: OutcomeT) -> str:
+        """The outcome in a few words, with nothing of who pays what."""
+        return self.show_outcome(instance, outcome)

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import RELATIVE_TOLERANCE, as_number, show_number
+from mechcheck._base.numbers import RELATIVE_TOLERANCE, as_number, show_number, simplest_between
 from mechcheck._base.values import freeze, show_value
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Reports
@@ -178,7 +178,7 @@ def _mass(given: Any, type_: Any) -> Fraction:
         if as_number(number) is None:
             raise InputError(f"the prior is a distribution of numbers, but one type is {show_value(type_)}")
         computed = Fraction(float(distribution.pmf(float(number))))
-        mass *= _simplest_between(computed * (1 - _COMPUTED_ERROR), computed * (1 + _COMPUTED_ERROR))
+        mass *= simplest_between(computed * (1 - _COMPUTED_ERROR), computed * (1 + _COMPUTED_ERROR))
     return mass
 
 
@@ -212,12 +212,4 @@ def simplest_fraction(value: float) -> Fraction:
     if value == 0:
         return Fraction(0)
     below, above = (Fraction(math.nextafter(value, end)) for end in (0, math.inf))
-    return _simplest_between((below + Fraction(value)) / 2, (Fraction(value) + above) / 2)
-
-
-def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
-    """The fraction of least denominator in a closed interval, by continued fractions."""
-    if math.ceil(low) <= high:
-        return Fraction(math.ceil(low))
-    whole = math.floor(low)
-    return whole + 1 / _simplest_between(1 / (high - whole), 1 / (low - whole))
+    return simplest_between((below + Fraction(value)) / 2, (Fraction(value) + above) / 2)

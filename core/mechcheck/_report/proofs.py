@@ -1,11 +1,10 @@
 """The answer of `prove` or `design` as blocks."""
 
-from mechcheck._base.numbers import show_apart
+from mechcheck._base.numbers import show_apart, show_exact
 from mechcheck._model.space import show_size
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
 from mechcheck._report.forms import Presentation
 from mechcheck._synthesis.result import ProofResult
-from mechcheck._synthesis.wording import show_exact
 
 _ROWS_ON_A_SCREEN = 24
 _MOST_WHOLE_ROWS = 300
@@ -88,7 +87,9 @@ def _allowed(allowed: list[str], listed: int, short: bool) -> str:
 def _proof_table(answer: ProofResult) -> TableBlock:
     width = max((len(entry["types"]) for entry in answer.proof), default=0)
     names = [f"agent {name}" if name.isdigit() else name for name in answer.agents[:width]]
-    has_facts = any(entry["facts"] for entry in answer.proof)
+    has_facts = any(
+        entry["facts"] and f"Public facts: {entry['facts']}." not in answer.rests_on for entry in answer.proof
+    )
     rows = []
     for entry in answer.proof:
         facts, types = [entry["facts"]] if has_facts else [], list(entry["types"].values())
@@ -104,10 +105,12 @@ def _proof(answer: ProofResult) -> list[Block]:
         for entry in answer.proof:
             for shown, why in list(entry["excluded"].items())[:_MOST_EXCLUSIONS]:
                 blocks.append(Line(f"Profile {entry['profile']} cannot give {shown}. {why}", "quiet"))
-    if not answer.rechecked:
-        return [*blocks, Line("An exact solver found no way to choose among these; the steps are too many to show.")]
+    if not answer.steps:
+        return [*blocks, Line("An exact check shows that no choice will do here; the steps are too many to show.")]
     blocks.append(Heading("Proof"))
     blocks += [Line("· " * step["depth"] + step["text"]) for step in answer.steps]
+    if not answer.rechecked:
+        return [*blocks, Line("An exact solver found that these cannot all hold.")]
     return [*blocks, Line("These steps were checked exactly, without the solver.", "quiet")]
 
 

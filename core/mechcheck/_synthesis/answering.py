@@ -23,11 +23,17 @@ from mechcheck._workers.heartbeat import HEARTBEAT
 
 def _solutions(question: Question, multisets: bool) -> Iterator[Solution]:
     """One for each part of the question that no property ties to the rest."""
+    solve = solve_discrete
+    if question.is_linear:
+        # scipy takes a while to load, and a formula does not need it.
+        from mechcheck._synthesis.linear.solving import solve_linear
+
+        solve = solve_linear
     parts = [[frame] for frame in question.space.frames(question.size)] if question.has_separate_frames else [None]
     for frames in parts:
         problem = Problem(question, multisets, frames)
         if problem.instances:
-            yield solve_discrete(problem)
+            yield solve(problem)
 
 
 def _overall(question: Question, parts: Sequence[Fraction | None]) -> Fraction | None:
@@ -67,7 +73,7 @@ def _with_grounds(blank: ProofResult, problems: Sequence[Problem]) -> ProofResul
 
 def answer(question: Question, blank: ProofResult) -> ProofResult:
     """The answer, whose table has yet to be audited."""
-    solutions = []
+    question, solutions = question.at(blank.size), []
     for solution in _solutions(question, blank.multisets):
         solutions.append(solution)
         if solution.answer == "impossible":
@@ -80,7 +86,7 @@ def answer(question: Question, blank: ProofResult) -> ProofResult:
     if last.answer == "impossible":
         proof = proof_entries(last.problem, last.profiles)
         return attrs.evolve(
-            result, answer="impossible", proof=proof, steps=last.steps, rechecked=bool(last.steps), certified=True
+            result, answer="impossible", proof=proof, steps=last.steps, rechecked=last.rechecked, certified=True
         )
     if all(each.entries is not None for each in solutions):
         result = _with_mechanism(result, solutions)

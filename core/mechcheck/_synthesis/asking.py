@@ -26,6 +26,8 @@ def _refuse_unfit_setting(setting: Setting, allocation_of: Mechanism | None) -> 
         )
     if setting.transfers and not setting.offers(Payments):
         raise NotApplicable(f"outcomes in {setting.name} hold payments, but it lacks the protocol Payments")
+    if setting.transfers and setting.ordinal:
+        raise NotApplicable(f"payments need utilities, and preferences in {setting.name} are only rankings")
     if allocation_of is None:
         if not setting.offers(Outcomes):
             other_way = ". Or fix an allocation, with --allocation-of MECHANISM" if setting.transfers else ""
@@ -47,8 +49,15 @@ def _refuse_unfit_goal(question: Question) -> None:
         raise NotApplicable(f"the goal {goal} does not apply to the setting {setting.name}: {LACKS[Objective]}")
     if goal is not None and question.lotteries and question.asks(Encoding.NON_DICTATORIAL):
         raise InputError("with --lotteries, any small chance meets non-dictatorial, so there may be no best mechanism")
+    if goal == "revenue" and not question.asks(Encoding.RATIONAL, Encoding.INTERIM_RATIONAL, Encoding.BUDGET):
+        raise InputError(
+            "the revenue has no limit unless agents can refuse: add individually-rational or interim-rational"
+        )
+    if question.lotteries and question.allocation_of is not None:
+        raise InputError("--allocation-of fixes the allocation, so --lotteries has nothing to choose")
     needs_optimum = goal == "ratio" or question.asks(Encoding.OPTIMAL, Encoding.APPROXIMATE)
-    if needs_optimum and not setting.offers(Outcomes):
+    has_oracle = isinstance(setting, Objective) and type(setting).optimum is not Objective.optimum
+    if needs_optimum and not (setting.offers(Outcomes) or has_oracle):
         raise NotApplicable(f"the prover cannot find the best outcome in {setting.name}: {LACKS[Outcomes]}")
 
 
@@ -80,11 +89,17 @@ def ask(
         domains = domain_names(setting, options.domain or setting.default_domain)
     else:
         domains = allocation_of.domain | domain_names(setting, options.domain or ())
-    bounds = size_bounds(cast(Reports, setting), options.size)
+    bounds, parameters = (
+        size_bounds(cast(Reports, setting), options.size),
+        checked_parameters(setting, options.set, False),
+    )
+    if allocation_of is not None:
+        # A saved table serves only its own size and parameters.
+        bounds, parameters = {**(allocation_of.size or {}), **bounds}, {**allocation_of.parameters, **parameters}
     question = Question(
         setting=setting,
         properties=list(dict.fromkeys(properties)),
-        region=Region(domains, bounds, checked_parameters(setting, options.set, False)),
+        region=Region(domains, bounds, parameters),
         lotteries=lotteries,
         ratio=options.ratio,
         allocation_of=allocation_of,

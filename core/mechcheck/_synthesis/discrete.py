@@ -24,7 +24,7 @@ def _refutation(formula: Formula, core: list[int]) -> Solution:
         steps = []
     except Satisfiable:
         raise MechanismError("the SAT solver's proof failed its independent check") from None
-    return Solution(problem, "impossible", profiles=profiles, steps=steps)
+    return Solution(problem, "impossible", profiles=profiles, steps=steps, rechecked=bool(steps))
 
 
 def _decide(problem: Problem) -> Solution:

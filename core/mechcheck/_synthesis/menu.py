@@ -4,13 +4,12 @@ import collections
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
+from mechcheck._base.numbers import show_exact
 from mechcheck._base.values import freeze
-from mechcheck._model.outcomes import Lottery
 from mechcheck._model.setting import who
 from mechcheck._synthesis.frames import Frame
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.saved import Entry, allocation_of
-from mechcheck._synthesis.wording import show_exact
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 MOST_ROWS = 200
@@ -48,14 +47,22 @@ def _types_cell(problem: Problem, frame: Frame, agent: int, places: Sequence[int
 
 
 def _outcome_cell(problem: Problem, profile: int, entry: Entry) -> str:
-    outcome = allocation_of(problem.frame_of[profile], entry)
-    draws = list(outcome) if isinstance(outcome, Lottery) else [(outcome, 1)]
-    shown = [(problem.setting.show_outcome(problem.instances[profile], pure), chance) for pure, chance in draws]
-    return "; ".join(text if chance == 1 else f"{text} with chance {show_exact(chance)}" for text, chance in shown)
+    return problem.show(problem.instances[profile], allocation_of(problem.frame_of[profile], entry))
+
+
+def _multiset_rows(problem: Problem, entries: Sequence[Entry]) -> list[list[str]]:
+    rows = []
+    for profile, instance in enumerate(problem.instances[:MOST_ROWS]):
+        counts = collections.Counter(problem.setting.show_type(instance, 0, type_) for type_ in instance.types)
+        types = "; ".join(f"{count} × {shown}" for shown, count in counts.items())
+        rows.append([problem.setting.show_facts(instance), types, _outcome_cell(problem, profile, entries[profile])])
+    return rows
 
 
 def menu_rows(problem: Problem, entries: Sequence[Entry]) -> tuple[list[list[str]], int]:
     """The first rows, and how many there are. A row has the facts, the types, the outcome and any payments."""
+    if problem.multisets:
+        return _multiset_rows(problem, entries), len(entries)
     width, rows, count = len(problem.frames[0].instance.agents), list[list[str]](), 0
     for frame in problem.frames:
         boxes = _boxes(problem, frame, entries)
@@ -72,10 +79,11 @@ def menu_document(problem: Problem, parts: Sequence[tuple[list[list[str]], int]]
     """The rows of some problems, of which this is the first, under their headings."""
     instance = problem.frames[0].instance
     names = [who(instance, agent) for agent in range(len(instance.agents))]
-    columns = ["given", *names, "outcome"]
+    columns = ["given", *(["types"] if problem.multisets else names), "outcome"]
     if problem.question.has_money:
         columns += ["price"] if len(names) == 1 else [f"{name} pays" for name in names]
     rows = [row for own, _ in parts for row in own][:MOST_ROWS]
-    first = 0 if any(row[0] for row in rows) else 1
+    # Facts that never change are among the grounds of the answer.
+    first = 0 if len({row[0] for own, _ in parts for row in own}) > 1 else 1
     left_out = sum(count for _, count in parts) - len(rows)
     return {"columns": columns[first:], "rows": [row[first:] for row in rows], "left_out": left_out}

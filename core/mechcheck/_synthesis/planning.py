@@ -28,6 +28,7 @@ _ADVISED_GRIDS = (32, 16, 8, 4, 3, 2)
 class Plan(NamedTuple):
     """The largest size, as the prover will take it."""
 
+    size: dict[str, int]
     profiles: int
     """With those outside the domain."""
     agents: list[str]
@@ -162,14 +163,27 @@ def _refuse_inapplicable(question: Question) -> None:
             raise NotApplicable(f"{wanted.name} does not apply to the setting {question.setting.name}: {objection}")
 
 
+def _inhabited_size(question: Question) -> dict[str, int]:
+    """The size asked for. If the domain has no instance of it, a key that the user left out is made smaller."""
+    space, size = question.space, question.size
+    open_keys = [key for key in space.setting.sizes if key not in question.region.bounds]
+    smaller = (
+        size | {key: n} for key in open_keys for n in range(size[key] - 1, space.setting.sizes[key].least - 1, -1)
+    )
+    if not open_keys or not question.has_money or next(space.frames(size), None) is not None:
+        return size
+    return next((each for each in smaller if next(space.frames(each), None) is not None), size)
+
+
 def plan(question: Question) -> Plan:
     """Raises InputError for a question that cannot be asked."""
     _refuse_inapplicable(question)
+    question = question.at(_inhabited_size(question))
     space, size = question.space, question.size
     if not space.setting.lists_parameters(space.region):
         raise InputError("a parameter has endless values; fix it with --set")
     # A table of ordered profiles is simpler to use, so multisets serve only where they are needed.
-    multisets = bool(question.axioms) and question.allows_multisets
+    multisets = (bool(question.axioms) or question.is_linear) and question.allows_multisets
     profiles = count_within_limits(question, size, multisets)
     if profiles is None and not multisets and question.allows_multisets:
         multisets, profiles = True, count_within_limits(question, size, multisets=True)
@@ -180,4 +194,4 @@ def plan(question: Question) -> Plan:
     agents = list(next(space.frames(size)).agents)
     if question.asks(Encoding.NON_DICTATORIAL) and len(agents) < 2:
         raise InputError("non-dictatorial needs two agents or more")
-    return Plan(profiles, agents, multisets)
+    return Plan(size, profiles, agents, multisets)

@@ -4,13 +4,16 @@ import copy
 import itertools
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import show_exact
 from mechcheck._base.values import fingerprint
 from mechcheck._judge.axiom import Axiom
 from mechcheck._judge.preferences import Preferences
 from mechcheck._model.instance import Instance
+from mechcheck._model.outcomes import Lottery
+from mechcheck._model.payments import Payments
 from mechcheck._model.space import show_size
 from mechcheck._properties.symmetry import exchanged, mistreated
 from mechcheck._properties.whole_space import has_best
@@ -88,8 +91,19 @@ class Problem:
         return self.frame_of[profile].outcomes[number]
 
     def shown(self, profile: int, number: int) -> str:
-        """An outcome for people."""
-        return self.preferences.show_outcome(self.instances[profile], self.outcome(profile, number))
+        """A numbered outcome for people."""
+        return self.show(self.instances[profile], self.outcome(profile, number))
+
+    def show(self, instance: Instance, outcome: Any) -> str:
+        """An outcome or a lottery for people, before anyone pays."""
+        if isinstance(outcome, Lottery):
+            shown = [(self.show(instance, pure), chance) for pure, chance in outcome]
+            return "; ".join(
+                text if chance == 1 else f"{text} with chance {show_exact(chance)}" for text, chance in shown
+            )
+        if self.question.has_money:
+            return cast(Payments, self.setting).show_allocation(instance, outcome)
+        return self.setting.show_outcome(instance, outcome)
 
     @cached_property
     def _smaller_sizes(self) -> dict[Hashable, dict[str, int]]:

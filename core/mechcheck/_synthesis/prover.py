@@ -121,7 +121,7 @@ class _Supervisor:
         options = self.options
         with open_pool(self.question, 1, options.cluster, options.executor) as pool:
             planned = self._perform(pool, max(self.cap, _LEAST_TO_PLAN), plan)
-            self.result = attrs.evolve(self.result, **planned._asdict())
+            self.result = attrs.evolve(self.result, sizes=[planned.size], **planned._asdict())
             self.result = self._perform(pool, self.seconds_left(), answer, self.result)
             if self.result.answer == "possible" and self.result.multisets:
                 self._perform(pool, self.seconds_left(), _audit_multisets, self.result)

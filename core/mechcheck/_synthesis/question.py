@@ -1,7 +1,7 @@
 """What `prove` and `design` ask, and what each property means to them."""
 
 import enum
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Literal, TypeAlias, cast
 
@@ -15,6 +15,8 @@ from mechcheck._judge.property import Property
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.setting import Ranks, Region, Reports, Setting
 from mechcheck._model.space import Space
+from mechcheck._properties.bayesian import BayesianTruthful, InterimRational
+from mechcheck._properties.budget import Budget
 from mechcheck._properties.incentives import Truthful
 from mechcheck._properties.objective import Approximate, Optimal
 from mechcheck._properties.outcomes import EnvyFree, Feasible, IndividuallyRational, ParetoEfficient
@@ -42,6 +44,9 @@ class Encoding(enum.Enum):
     NON_DICTATORIAL = enum.auto()
     RATIONAL = enum.auto()
     ENVY_FREE = enum.auto()
+    BUDGET = enum.auto()
+    BAYESIAN_TRUTHFUL = enum.auto()
+    INTERIM_RATIONAL = enum.auto()
 
 
 # By exact class, since a subclass may define something else.
@@ -55,6 +60,9 @@ _ENCODINGS: dict[type, Encoding] = {
     NonDictatorial: Encoding.NON_DICTATORIAL,
     IndividuallyRational: Encoding.RATIONAL,
     EnvyFree: Encoding.ENVY_FREE,
+    Budget: Encoding.BUDGET,
+    BayesianTruthful: Encoding.BAYESIAN_TRUTHFUL,
+    InterimRational: Encoding.INTERIM_RATIONAL,
 }
 
 
@@ -73,7 +81,7 @@ def _general_encoding(wanted: Property, has_money: bool, lotteries: bool) -> Enc
             f"the prover cannot encode {wanted.name}. It takes properties of a single outcome, axioms, optimal, "
             "approximate, truthful, bayesian-truthful, interim-rational, anonymous and non-dictatorial"
         )
-    if has_money:
+    if has_money and not getattr(wanted, "ignores_payments", False):
         raise InputError(f"with money, the prover cannot encode {wanted.name}, which could read an unknown payment")
     if lotteries and not is_by_draw:
         raise InputError(f"with --lotteries, the prover cannot encode {wanted.name}, which judges a lottery whole")
@@ -111,6 +119,10 @@ class Question:
     def space(self) -> Space:
         return Space(cast(Reports, self.setting), self.region)
 
+    def at(self, size: Mapping[str, int]) -> "Question":
+        """The same question at another size."""
+        return attrs.evolve(self, region=attrs.evolve(self.region, bounds=size))
+
     @property
     def size(self) -> dict[str, int]:
         return self.space.largest() | self.space.grid()
@@ -138,11 +150,19 @@ class Question:
     @property
     def is_linear(self) -> bool:
         """Whether it takes a linear program, and not a SAT formula."""
-        return self.has_money or self.lotteries or self.goal == "welfare"
+        return self.has_money or self.lotteries or self.uses_prior
+
+    @property
+    def is_interim(self) -> bool:
+        return self.asks(Encoding.BAYESIAN_TRUTHFUL, Encoding.INTERIM_RATIONAL)
+
+    @property
+    def uses_prior(self) -> bool:
+        return self.goal in ("revenue", "welfare") or self.is_interim
 
     @property
     def compares_reports(self) -> bool:
-        return self.asks(Encoding.TRUTHFUL)
+        return self.asks(Encoding.TRUTHFUL, Encoding.BAYESIAN_TRUTHFUL)
 
     @property
     def has_separate_frames(self) -> bool:
@@ -152,7 +172,9 @@ class Question:
     @property
     def allows_multisets(self) -> bool:
         """Whether one profile can stand for all its permutations."""
-        if not self.asks(Encoding.ANONYMOUS) or self.asks(Encoding.NON_DICTATORIAL) or self.goal == "welfare":
+        if not self.asks(Encoding.ANONYMOUS) or self.asks(Encoding.NON_DICTATORIAL) or self.uses_prior:
+            return False
+        if self.has_money:
             return False
         others = [each for each in self.properties if type(each) not in _ENCODINGS]
         return cast(Reports, self.setting).multisets_suffice(self.region, others)

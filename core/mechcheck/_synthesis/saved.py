@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.names import find, relocated
+from mechcheck._base.numbers import Exact
 from mechcheck._base.registry import CORE
 from mechcheck._base.values import freeze, from_exact, to_exact
 from mechcheck._io.documents import has_own_values, instance_document, instance_from
@@ -25,7 +26,6 @@ from mechcheck._properties.lookup import find_property
 from mechcheck._synthesis.frames import Frame, facts_of, index_of
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.question import Encoding, encoding_of
-from mechcheck._synthesis.sieve import Exact
 
 
 class Entry(NamedTuple):

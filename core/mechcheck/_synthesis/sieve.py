@@ -1,23 +1,35 @@
 """Which outcomes a profile may give, by the properties that can tell from one outcome."""
 
+import functools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias, cast
+from typing import Any, NamedTuple, cast
 
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import Number, show_apart, simplest
+from mechcheck._base.numbers import Exact, Number, exact, show_apart, simplest
 from mechcheck._judge.outcome_property import OutcomeProperty
-from mechcheck._judge.preferences import Preferences
+from mechcheck._judge.preferences import Preferences, accept
+from mechcheck._judge.skipping import Skipped
 from mechcheck._model.instance import Instance
-from mechcheck._model.setting import Objective
+from mechcheck._model.mechanism import Mechanism
+from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished
+from mechcheck._model.payments import Payments
+from mechcheck._model.setting import Objective, Outcomes
 from mechcheck._properties.objective import beats, score
 from mechcheck._synthesis.question import Encoding, Question
 
-Exact: TypeAlias = int | Fraction
-
 _FLOAT_NOISE = 1e-13
+_LARGEST_SIMPLE_DENOMINATOR = 10**6
+
+
+@functools.lru_cache(10_000)
+def _simple_fraction(number: float) -> Fraction:
+    limit = 1000
+    while abs((near := Fraction(number).limit_denominator(limit)) - number) > _FLOAT_NOISE * abs(number):
+        limit *= 1000
+    return near
 
 
 class Shortfall(NamedTuple):
@@ -34,6 +46,12 @@ class Sieve:
         self.shortfall: Shortfall | None = None
         """The first that `optimal` has met."""
         self.saw_floats = False
+        self.saw_rough_floats = False
+        """Some float was no simple fraction, so numbers that were meant to be equal may not be."""
+
+    @property
+    def claimed_ratio(self) -> Fraction:
+        return Fraction(exact(self.question.ratio or 1))
 
     def exact(self, number: Number) -> Exact:
         """A float counts as a simple fraction within its rounding, so that 0.1 + 0.2 equals 0.3."""
@@ -44,10 +62,10 @@ class Sieve:
         if number.is_integer():
             return int(number)
         self.saw_floats = True
-        limit = 1000
-        while abs((near := Fraction(number).limit_denominator(limit)) - number) > _FLOAT_NOISE * abs(number):
-            limit *= 1000
-        return cast(Exact, simplest(near))
+        near = _simple_fraction(number)
+        if near.denominator > _LARGEST_SIMPLE_DENOMINATOR:
+            self.saw_rough_floats = True
+        return simplest(near)
 
     def merit(self, instance: Instance, outcome: Any) -> Exact:
         """The score, negated where less is better."""
@@ -55,7 +73,10 @@ class Sieve:
         return -own if cast(Objective, self.question.setting).minimize else own
 
     def best_merit(self, instance: Instance) -> Exact:
-        """That of the best listed outcome, allowed or not."""
+        """That of the best outcome, allowed or not."""
+        setting = cast(Objective, self.question.setting)
+        if not setting.offers(Outcomes) and (best := setting.optimum(instance, frozenset())) is not None:
+            return -self.exact(best) if setting.minimize else self.exact(best)
         return max((self.merit(instance, outcome) for outcome in self.preferences.outcomes(instance)), default=0)
 
     def ratio(self, instance: Instance, outcome: Any, best: Exact) -> Number:
@@ -90,19 +111,45 @@ class Sieve:
                 flaws[place] = "It is not optimal: another outcome that is allowed scores better."
 
     def _strike_distant(self, instance: Instance, outcomes: Sequence[Any], flaws: list[str | None]) -> None:
-        best, claimed = self.best_merit(instance), self.exact(self.question.ratio or 1)
+        best, claimed = self.best_merit(instance), self.claimed_ratio
         for place, outcome in enumerate(outcomes):
             if flaws[place] is None and (ratio := self.ratio(instance, outcome, best)) > claimed:
                 found, limit = show_apart(ratio, claimed)
                 flaws[place] = f"Its score is not within {limit} of the best: the ratio is {found}."
 
+    @calls_into("the mechanism")
+    def _answer(self, mechanism: Mechanism, instance: Instance) -> Any:
+        return accept(mechanism.setting, instance, mechanism.setting.apply(mechanism.function, instance))
+
+    def _unpriced(self, instance: Instance, outcome: Any) -> Any:
+        if type(outcome) is Lottery:
+            return Lottery((self._unpriced(instance, pure), chance) for pure, chance in outcome)
+        if isinstance(outcome, NoneExists | LargeLottery | Unfinished):
+            raise InputError("--allocation-of needs an allocation at every profile, or a Lottery of allocations")
+        return cast(Payments, self.question.setting).with_payments(instance, outcome, [0] * len(instance.agents))
+
+    def _candidates(self, instance: Instance) -> list[Any]:
+        """The outcomes to choose from. With money, nobody pays in them."""
+        mechanism = self.question.allocation_of
+        if mechanism is None:
+            outcomes = list(self.preferences.outcomes(instance))
+        else:
+            outcomes = [self._answer(mechanism, instance)]
+        return [self._unpriced(instance, each) for each in outcomes] if self.question.has_money else outcomes
+
     @calls_into("the property")
     def judged(self, instance: Instance) -> list[tuple[Any, str | None]] | None:
-        """Each outcome, with the reason why it is not allowed, if there is one."""
+        """Each outcome, with the reason why it is not allowed, if there is one. None if the profile is left out."""
         question = self.question
-        outcomes = list(self.preferences.outcomes(instance))
+        try:
+            outcomes = self._candidates(instance)
+        except Skipped:
+            return None
         flaws = [self._flaw(question.filters, instance, outcome) for outcome in outcomes]
-        if question.asks(Encoding.OPTIMAL) and not all(flaws):
+        if question.asks(Encoding.OPTIMAL) and question.allocation_of is not None:
+            if not flaws[0] and self.ratio(instance, outcomes[0], self.best_merit(instance)) > 1:
+                flaws[0] = "It is not optimal: another allocation scores better."
+        elif question.asks(Encoding.OPTIMAL) and not all(flaws):
             self._strike_suboptimal(instance, outcomes, flaws)
         elif any(flaws):
             binding = [each for each in question.filters if not each.excused(self.preferences, instance)]

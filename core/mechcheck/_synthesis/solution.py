@@ -23,5 +23,7 @@ class Solution:
     profiles: Sequence[int] = ()
     """Those that a proof of impossibility uses."""
     steps: list[dict[str, Any]] = attrs.field(factory=list)
+    rechecked: bool = False
+    """The steps were checked without the solver."""
     reason: str = ""
     """Why the answer is unknown, if not for want of time."""

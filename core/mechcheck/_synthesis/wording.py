@@ -2,12 +2,12 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from typing import Any, cast
 
-from mechcheck._base.numbers import Number, show_apart, show_number
+from mechcheck._base.numbers import show_apart, show_exact
 from mechcheck._base.values import fingerprint, freeze
 from mechcheck._io.documents import instance_document
+from mechcheck._model.prior import prior_of
 from mechcheck._model.setting import Objective, who
 from mechcheck._model.space import VALUES
 from mechcheck._synthesis.problem import Problem
@@ -15,14 +15,6 @@ from mechcheck._synthesis.question import Encoding
 
 _MOST_LISTED = 10
 _LONGEST_LIST = 160
-_LARGEST_DENOMINATOR = 10**9
-
-
-def show_exact(number: Number) -> str:
-    """A number in full, with a fraction as a fraction."""
-    if isinstance(number, Fraction) and number.denominator < _LARGEST_DENOMINATOR:
-        return str(number)
-    return show_number(number)
 
 
 def _some(shown: Iterable[str], count: int) -> str:
@@ -53,7 +45,7 @@ def _outcomes(problem: Problem) -> str:
         return f"Outcomes: the allocation is that of {question.allocation_of.name}.{money}"
     first = problem.instances[0]
     outcomes = list(problem.preferences.outcomes(first))
-    listed = _some((problem.setting.show_outcome(first, each) for each in outcomes), len(outcomes))
+    listed = _some((problem.show(first, each) for each in outcomes), len(outcomes))
     last = list(problem.preferences.outcomes(problem.instances[problem.largest[-1]]))
     where = "" if fingerprint(last) == fingerprint(outcomes) else ", at the first profile"
     return f"Outcomes{where}: {listed}.{money}"
@@ -68,12 +60,31 @@ def _chance(problem: Problem) -> str:
     return f"Mechanisms may draw lotteries, which agents compare by {how}."
 
 
+def _prior(problem: Problem, frames: int) -> str:
+    frame, question = problem.frames[0], problem.question
+    described = []
+    for agent, types in enumerate(frame.index.types):
+        prior = prior_of(question.space, frame.instance, agent, frame.size)
+        chances = () if prior is None else prior.chances or ()
+        shown = (f"{problem.setting.show_type(frame.instance, agent, t)} has {show_exact(c)}" for t, c in chances)
+        is_uniform = len(chances) == len(types) and len({chance for _, chance in chances}) == 1
+        described.append("uniform" if is_uniform else _some(shown, len(chances)))
+    each = [f"for {who(frame.instance, agent)}, {text}" for agent, text in enumerate(described)]
+    text = f"Prior: {described[0] if len(set(described)) == 1 else '; '.join(each)}."
+    if question.goal in ("revenue", "welfare"):
+        if None in frame.numbers:
+            text += " The value is expected given that the profile lies in the domain."
+        if frames > 1:
+            text += " The value is the mean over the choices of public facts."
+    return text
+
+
 def _optimal(problem: Problem) -> str:
     question = problem.question
     meaning = f"optimal means the best {cast(Objective, problem.setting).objective} among"
     if question.filters:
         return f"{meaning} the outcomes that are {' and '.join(each.name for each in question.filters)}."
-    return f"{meaning} all the outcomes."
+    return f"{meaning} all the {'allocations' if question.has_money else 'outcomes'}."
 
 
 def shortfall_of(problem: Problem) -> str | None:
@@ -102,8 +113,15 @@ def grounds(problem: Problem, frames: int, shortfall: str | None) -> list[str]:
     found.append(_chance(problem))
     if question.asks(Encoding.OPTIMAL):
         found.append(" ".join(filter(None, [_optimal(problem), shortfall])))
+    if question.goal == "welfare":
+        objective = cast(Objective, setting)
+        found.append(f"Welfare is the {objective.objective}, and {'less' if objective.minimize else 'more'} is better.")
     if question.ratio is not None or question.goal == "ratio":
         found.append(f"A ratio is to the best {cast(Objective, setting).objective} of all the outcomes.")
+    if question.uses_prior:
+        found.append(_prior(problem, frames))
+    if problem.sieve.saw_floats:
+        found.append("Each float counts as the simplest fraction within its rounding.")
     if problem.multisets:
         found.append("By anonymity, each profile stands for all the orders of its types.")
     return found
@@ -118,7 +136,7 @@ def proof_entries(problem: Problem, profiles: Sequence[int]) -> list[dict[str, A
         for outcome, flaw in problem.sieve.judged(instance) or ():
             if flaw is None and problem.frame_of[profile].outcome_number(outcome) not in problem.allowed[profile]:
                 flaw = "Its ratio to the best score is infinite."
-            shown.append((problem.preferences.show_outcome(instance, outcome), flaw))
+            shown.append((problem.show(instance, outcome), flaw))
         types = {name: setting.show_type(instance, a, instance.types[a]) for a, name in enumerate(instance.agents)}
         entries.append(
             {

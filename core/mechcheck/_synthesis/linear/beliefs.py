@@ -1,0 +1,59 @@
+"""How likely each profile of a frame is."""
+
+import math
+from fractions import Fraction
+
+from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import Exact
+from mechcheck._base.values import freeze
+from mechcheck._model.prior import prior_of
+from mechcheck._model.profiles import ProfileIndex
+from mechcheck._synthesis.frames import Frame
+from mechcheck._synthesis.problem import Problem
+
+
+def _probabilities(problem: Problem, frame: Frame, agent: int) -> list[Fraction]:
+    prior = prior_of(problem.question.space, frame.instance, agent, frame.size)
+    if prior is None or prior.chances is None:
+        raise InputError("an expectation needs a finite prior: list the types, or give prior= as a mapping")
+    probabilities = [Fraction(0)] * len(frame.index.types[agent])
+    for type_, chance in prior.chances:
+        place = frame.index.places[agent].get(freeze(type_))
+        if place is None:
+            shown = problem.setting.show_type(frame.instance, agent, type_)
+            raise InputError(f"an expectation is over the whole prior, but this --size leaves out the type {shown}")
+        probabilities[place] += chance
+    return probabilities
+
+
+class Beliefs:
+    def __init__(self, problem: Problem, frame: Frame) -> None:
+        assert isinstance(frame.index, ProfileIndex)
+        self.frame, self.index = frame, frame.index
+        self.of_types = [_probabilities(problem, frame, agent) for agent in range(len(frame.index.types))]
+
+    def _probability(self, number: int, but: int | None = None) -> Exact:
+        priors = enumerate(self.of_types)
+        return math.prod(own[self.index.place(number, agent)] for agent, own in priors if agent != but)
+
+    def of_profiles(self) -> list[tuple[int, Exact]]:
+        """Each profile that can occur, with its probability, given that it lies in the domain."""
+        numbered = ((profile, number) for number, profile in enumerate(self.frame.numbers) if profile is not None)
+        weighted = [(profile, weight) for profile, number in numbered if (weight := self._probability(number))]
+        if not weighted:
+            raise InputError("under the prior, no profile in this domain can occur")
+        mass = Fraction(sum(weight for _, weight in weighted))
+        return [(profile, weight / mass) for profile, weight in weighted]
+
+    def after_each_report(self, agent: int) -> list[list[tuple[int, Exact]]]:
+        """For each of an agent's reports: the profiles that the others' types can make, with their probabilities."""
+        mixtures: list[list[tuple[int, Exact]]] = [[] for _ in self.of_types[agent]]
+        for menu in self.index.menus(agent):
+            if weight := self._probability(menu[0], but=agent):
+                for mixture, number in zip(mixtures, menu, strict=True):
+                    if (profile := self.frame.numbers[number]) is None:
+                        raise InputError(
+                            "an expectation needs every profile of the prior, and this domain leaves some out"
+                        )
+                    mixture.append((profile, weight))
+        return mixtures

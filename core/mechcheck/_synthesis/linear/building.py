@@ -1,0 +1,113 @@
+"""A problem's whole program: the inequalities of its properties, and its goal."""
+
+import collections
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import cast
+
+from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import Exact
+from mechcheck._model.setting import Objective, who
+from mechcheck._synthesis.linear.beliefs import Beliefs
+from mechcheck._synthesis.linear.inequalities import Inequalities, merit_of, within_ratio
+from mechcheck._synthesis.linear.program import Inequality, Point, Program, Sum, Why
+from mechcheck._synthesis.linear.unknowns import Unknowns
+from mechcheck._synthesis.problem import Problem
+from mechcheck._synthesis.question import Encoding
+from mechcheck._workers.heartbeat import HEARTBEAT
+
+_ONE = Sum({}, 1)
+
+
+class Built:
+    """The program of a problem in which every profile allows some outcome."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.question, self.unknowns = problem, problem.question, Unknowns(problem)
+        self._extra = Sum({self.unknowns.extra: 1})
+        self.extra_name = ""
+        """What the last unknown stands for, if it is used."""
+        self.must_be_positive = False
+        """The objective is a margin, and a mechanism counts only if that is above 0."""
+        free = range(self.unknowns.payments.start, self.unknowns.extra + 1)
+        self.program = Program(self.unknowns.chances, free, whole=not self.question.lotteries)
+        for frame in problem.frames:
+            for wanted, encoding in self.question.encodings.items():
+                self.program.rows += Inequalities(self.unknowns, frame).of(wanted, encoding)
+        self.program.rows += self._axioms()
+        if self.question.asks(Encoding.NON_DICTATORIAL):
+            self._no_dictator()
+        if self.question.goal == "ratio":
+            self._least_ratio()
+        elif self.question.goal is not None:
+            self._expectation()
+
+    def _axioms(self) -> Iterator[Inequality]:
+        for choices, axiom in self.problem.breaches.items():
+            chosen = Sum({self.unknowns.chance(*choice): 1 for choice in choices})
+            why = Why(f"{axiom.name}: these outcomes do not go together")
+            yield Inequality(Sum({}, len(choices) - 1), chosen, why)
+
+    def _no_dictator(self) -> None:
+        """With lotteries, any chance at all of missing her best will do."""
+        least = _ONE
+        if self.question.lotteries:
+            least, self.extra_name, self.must_be_positive = self._extra, "margin", True
+            self.program.objective = self._extra
+            self.program.rows.append(Inequality(_ONE, self._extra, Why("the margin need not exceed 1")))
+        for agent in self.problem.frames[0].distinct_agents:
+            stakes, misses = self.problem.favourites(agent), dict[int, Exact]()
+            for profile, best in stakes.items():
+                missed = (int(outcome not in best) for outcome in self.problem.allowed[profile])
+                misses |= self.unknowns.over_outcomes(profile, missed)
+            if stakes:
+                name = who(self.problem.instances[0], agent)
+                why = Why(f"non-dictatorial: somewhere, {name} misses her best outcome")
+                self.program.rows.append(Inequality(Sum(misses), least, why))
+
+    def _least_ratio(self) -> None:
+        """For costs the unknown is the ratio. For benefits it is the ratio's inverse, which keeps all linear."""
+        bests = [self.problem.sieve.best_merit(instance) for instance in self.problem.instances]
+        if min(bests) < 0 < max(bests):
+            raise InputError("the best score is above 0 at some profiles and below at others, so no one ratio fits")
+        if min(bests) < 0:
+            self.extra_name, self.program.objective = "ratio", Sum({self.unknowns.extra: -1})
+            self.program.rows.append(Inequality(self._extra, _ONE, Why("a ratio is 1 or more")))
+        else:
+            self.extra_name, self.program.objective, self.must_be_positive = "1/ratio", self._extra, True
+            self.program.rows.append(Inequality(_ONE, self._extra, Why("a ratio is 1 or more")))
+        for profile, best in enumerate(bests):
+            self.program.rows.append(within_ratio(merit_of(self.unknowns, profile), best, self._extra, profile, "goal"))
+
+    def _expectation(self) -> None:
+        """Each choice of public facts, at the size that was asked for, counts the same."""
+        frames = [frame for frame in self.problem.frames if frame.size == self.question.size and frame.profiles]
+        terms: dict[int, Exact] = collections.defaultdict(int)
+        for frame in frames:
+            for profile, chance in Beliefs(self.problem, frame).of_profiles():
+                HEARTBEAT.beat()
+                if self.question.goal == "revenue":
+                    own = {self.unknowns.payment(profile, agent): 1 for agent in range(self.unknowns.payers)}
+                else:
+                    own = cast(dict[int, int], merit_of(self.unknowns, profile).terms)
+                for unknown, factor in own.items():
+                    terms[unknown] += Fraction(chance * factor, len(frames))
+        self.program.objective = Sum(dict(terms))
+
+    def in_goal_terms(self, objective: Exact | None) -> Fraction | None:
+        """A value of the objective as the revenue, the welfare or the ratio."""
+        goal = self.question.goal
+        if objective is None or goal is None:
+            return None
+        if goal == "ratio" and self.must_be_positive:
+            return 1 / Fraction(objective) if objective > 0 else None
+        is_cost = goal == "ratio" or (goal == "welfare" and cast(Objective, self.question.setting).minimize)
+        return Fraction(-objective if is_cost else objective)
+
+    def constant_points(self) -> Iterator[Point]:
+        """The mechanisms that always give one outcome, and charge nothing."""
+        for outcome in sorted(set.intersection(*map(set, self.problem.allowed))):
+            point = [0] * self.program.width
+            for profile in range(len(self.problem.allowed)):
+                point[self.unknowns.chance(profile, outcome)] = 1
+            yield point

@@ -1,0 +1,112 @@
+"""z3, for what floats leave open: the gap between lotteries and whole choices, or numbers too fine to recover."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from mechcheck._base.culprits import calls_into
+from mechcheck._base.errors import import_extra
+from mechcheck._base.numbers import Exact
+from mechcheck._synthesis.linear.program import Point, Program, Sum
+from mechcheck._synthesis.question import SOLVER
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime, seconds_left
+
+_LONGEST_MILLISECONDS = 2**31
+_MOST_ROWS_MINIMISED = 300
+
+
+class Unbounded(Exception):
+    """The objective has no greatest value."""
+
+
+class ExactSolver:
+    """Raises InputError if z3 is not installed."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.z3: Any = import_extra("z3", "prove")
+        self.context = self.z3.Context()
+        self._unknowns = [self.z3.Real(f"x{unknown}", self.context) for unknown in range(program.width)]
+
+    def _number(self, value: Exact) -> Any:
+        return self.z3.RealVal(str(value), self.context)
+
+    def _sum(self, terms: Iterable[tuple[int, Exact]], constant: Exact) -> Any:
+        HEARTBEAT.beat()
+        products = [self._number(factor) * self._unknowns[unknown] for unknown, factor in terms]
+        return self.z3.Sum(self._number(constant), *products)
+
+    def _inequalities(self) -> list[Any]:
+        return [self._sum(row.terms(), row.constant) >= 0 for row in self.program.rows]
+
+    def _chances(self) -> list[Any]:
+        chances = self._unknowns[: self.program.free.start]
+        facts = [self._sum(((each, 1) for each in group), -1) == 0 for group in self.program.groups]
+        facts += [each >= 0 for each in chances]
+        if self.program.whole:
+            facts += [self.z3.Or(each <= 0, each >= 1) for each in chances]
+            facts += [self.z3.Or([chances[each] >= 1 for each in group]) for group in self.program.groups]
+        return facts
+
+    @calls_into(SOLVER)
+    def _is_satisfiable(self, solver: Any, *assumptions: Any) -> bool:
+        HEARTBEAT.beat()
+        solver.set(timeout=math.ceil(min(_LONGEST_MILLISECONDS, 1000 * seconds_left() + 1)))
+        verdict = solver.check(*assumptions)
+        if verdict == self.z3.unknown:
+            raise OutOfTime
+        return bool(verdict == self.z3.sat)
+
+    def _point(self, solver: Any) -> Point:
+        model = solver.model()
+        return [Fraction(model.eval(each, model_completion=True).as_fraction()) for each in self._unknowns]
+
+    def _above(self, objective: Sum, value: Exact | None) -> list[Any]:
+        return [] if value is None else [self._sum(objective.terms.items(), objective.constant - value) > 0]
+
+    def better_than(self, value: Exact | None) -> Point | None:
+        """A point whose objective is above this value, or any point for None. None if there is no such point."""
+        objective, rows = self.program.objective, self._inequalities()
+        solver = self.z3.SimpleSolver(ctx=self.context)
+        solver.add(*self._chances(), *rows, *self._above(objective, value))
+        if not self._is_satisfiable(solver):
+            return None
+        point = self._point(solver)
+        if not objective.terms:
+            return point
+        # Climb as far as these choices allow, or else each next point might be better by ever less.
+        climber = self.z3.Optimize(ctx=self.context)
+        if self.program.whole:
+            chosen = zip(self._unknowns[: self.program.free.start], point, strict=False)
+            climber.add(*rows, *(unknown == self._number(chance) for unknown, chance in chosen))
+        else:
+            climber.add(*rows, *self._chances())
+        height = climber.maximize(self._sum(objective.terms.items(), 0))
+        if not self._is_satisfiable(climber):
+            return point
+        if height.upper_values()[0].as_string() != "0":
+            raise Unbounded
+        return max(point, self._point(climber), key=objective.at)
+
+    def clashing(self, value: Exact | None) -> Sequence[int]:
+        """Where `better_than` found no point: few inequalities that are to blame."""
+        solver = self.z3.SimpleSolver(ctx=self.context)
+        marks = [self.z3.Bool(f"row{place}", self.context) for place in range(len(self.program.rows))]
+        solver.add(*self._chances(), *self._above(self.program.objective, value))
+        solver.add(*map(self.z3.Implies, marks, self._inequalities()))
+
+        def core(places: Sequence[int]) -> list[int] | None:
+            if self._is_satisfiable(solver, *(marks[place] for place in places)):
+                return None
+            return sorted(int(str(mark).removeprefix("row")) for mark in solver.unsat_core())
+
+        blamed: Sequence[int] = range(len(marks))
+        try:
+            blamed = core(blamed) or []
+            for place in list(blamed) if len(blamed) <= _MOST_ROWS_MINIMISED else ():
+                if place in blamed and (fewer := core([each for each in blamed if each != place])) is not None:
+                    blamed = fewer
+        except OutOfTime:
+            pass
+        return blamed

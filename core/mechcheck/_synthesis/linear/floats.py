@@ -1,0 +1,184 @@
+"""HiGHS's proposals. Nothing that comes from here is believed until it has been checked exactly."""
+
+import math
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+
+from mechcheck._base.culprits import calls_into
+from mechcheck._base.numbers import Exact, as_float
+from mechcheck._synthesis.linear.program import Program, Sum
+from mechcheck._synthesis.question import SOLVER
+from mechcheck._workers.heartbeat import HEARTBEAT, seconds_left
+
+Floats: TypeAlias = NDArray[np.float64]
+
+NOISE = 1e-9
+"""In the scaled program, a number this small is taken for 0."""
+
+_SECONDS_PER_BEAT = 0.05
+_LONGEST_SOLVE = 1e8
+_SHARE_FOR_WHOLE = 0.6
+_REWEIGHTINGS = 3
+_MOST_ROWS_REWEIGHTED = 20_000
+
+
+class Estimate(NamedTuple):
+    """A solution of the scaled program."""
+
+    status: Literal["solved", "infeasible", "unbounded", "failed"]
+    point: Floats | None = None
+    weights: Floats | None = None
+    """For each inequality."""
+
+
+@calls_into(SOLVER)
+def _solved(solve: Callable[[], Any]) -> Any:
+    """HiGHS may overrun its time limit, and hangs on a thread that used it before a fork. A new thread cures both."""
+    results: list[Any] = []
+
+    def work() -> None:
+        try:
+            results.append(solve())
+        except Exception as error:
+            results.append(error)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(_SECONDS_PER_BEAT)
+        HEARTBEAT.beat()
+    if isinstance(results[0], Exception):
+        raise results[0]
+    return results[0]
+
+
+def _linear(costs: Floats, **constraints: Any) -> Any:
+    options = {"primal_feasibility_tolerance": NOISE, "dual_feasibility_tolerance": NOISE}
+    solve: Any = linprog
+    return _solved(lambda: solve(costs, method="highs-ds", options=options, **constraints))
+
+
+def _matrix(rows: Iterable[Iterable[tuple[int, Exact]]], width: int) -> Any:
+    starts, columns, factors = [0], [], []
+    for terms in rows:
+        HEARTBEAT.beat()
+        for unknown, factor in terms:
+            columns.append(unknown)
+            factors.append(as_float(factor))
+        starts.append(len(columns))
+    matrix = sparse.csr_array((np.array(factors, float), np.array(columns, int), starts), (len(starts) - 1, width))
+    matrix.sum_duplicates()
+    return matrix
+
+
+def _largest(matrix: Any) -> Floats:
+    """The largest magnitude in each row."""
+    largest: Floats = abs(matrix).max(axis=1).toarray().ravel() if all(matrix.shape) else np.zeros(matrix.shape[0])
+    return largest
+
+
+def _power_of_two(sizes: Any) -> Any:
+    """Scaling by these rounds nothing."""
+    return np.exp2(np.round(np.log2(np.where(sizes > 0, sizes, 1))))
+
+
+class Scaled:
+    """A program in floats, as `matrix @ point + constants >= 0`, with all its numbers near 1.
+
+    An unknown here is the true one over its `unit`, and a weight is the true one over its `weight_unit`.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self.program, chances = program, program.free.start
+        matrix = _matrix((row.terms() for row in program.rows), program.width)
+        constants = np.array([as_float(row.constant) for row in program.rows], float)
+        # Payments are of the size of the values beside them.
+        of_chances, of_payments = _largest(matrix[:, :chances]), _largest(matrix[:, chances:-1])
+        both = (of_chances > 0) & (of_payments > 0)
+        self.units = np.ones(program.width)
+        if both.any():
+            self.units[chances:-1] = _power_of_two(np.median(of_chances[both] / of_payments[both]))
+        matrix = matrix @ sparse.diags_array(self.units)
+        row_sizes = _power_of_two(_largest(matrix))
+        self.matrix, self.constants = (sparse.diags_array(1 / row_sizes) @ matrix).tocsr(), constants / row_sizes
+        gains = self.floats_of(program.objective)
+        sizes = abs(gains[gains != 0])
+        gain_size = _power_of_two(math.sqrt(sizes.min()) * math.sqrt(sizes.max())) if len(sizes) else 1.0
+        self.gains: Floats = gains / gain_size
+        self.weight_units: Floats = gain_size / row_sizes
+        self.groups = _matrix((((each, 1) for each in group) for group in program.groups), program.width)
+
+    def floats_of(self, objective: Sum) -> Floats:
+        gains: Floats = _matrix([objective.terms.items()], self.program.width).toarray()[0] * self.units
+        return gains
+
+    def slacks(self, point: Floats) -> Floats:
+        slacks: Floats = self.matrix @ point + self.constants
+        return slacks
+
+    def relaxed(self, chosen: Floats | None = None) -> Estimate:
+        """The best point with any chances, or with those `chosen`. With no objective, the least money moves."""
+        chances, width = self.program.free.start, self.program.width
+        matrix, groups, costs = self.matrix, self.groups, -self.gains
+        bounds = np.tile([-np.inf, np.inf], (width, 1))
+        bounds[:chances] = (0, np.inf) if chosen is None else np.round(chosen[:chances, None])
+        if not self.program.objective.terms:
+            # Each payment is split into what is paid and what is received, so that both can cost.
+            paid = width - chances
+            matrix, groups = (sparse.hstack([each, -each[:, chances:]]) for each in (matrix, groups))
+            costs = np.concatenate([np.zeros(chances), np.ones(2 * paid)])
+            bounds = np.vstack([bounds[:chances], np.tile([0, np.inf], (2 * paid, 1))])
+        ones = np.ones(groups.shape[0])
+        result = _linear(costs, A_ub=-matrix, b_ub=self.constants, A_eq=groups, b_eq=ones, bounds=bounds)
+        if result.status != 0:
+            return Estimate("infeasible" if result.status == 2 else "unbounded" if result.status == 3 else "failed")
+        point = result.x[:width].copy()
+        if len(result.x) > width:
+            point[chances:] -= result.x[width:]
+        return Estimate("solved", point, -result.ineqlin.marginals)
+
+    def whole(self) -> Estimate:
+        """The best point with whole chances that is found in time."""
+        is_chance = np.arange(self.program.width) < self.program.free.start
+        constraints = [LinearConstraint(self.groups, 1, 1), LinearConstraint(self.matrix, -self.constants, np.inf)]
+        bounds = Bounds(np.where(is_chance, 0, -np.inf), np.where(is_chance, 1, np.inf))
+        options: Any = {"mip_rel_gap": 0, "time_limit": min(_LONGEST_SOLVE, _SHARE_FOR_WHOLE * seconds_left())}
+        integrality = is_chance.astype(int)
+        result = _solved(
+            lambda: milp(-self.gains, integrality=integrality, bounds=bounds, constraints=constraints, options=options)
+        )
+        if result.x is None:
+            return Estimate("infeasible" if result.status == 2 else "failed")
+        return Estimate("solved", result.x)
+
+    def contradiction(self) -> Floats | None:
+        """Weights on few inequalities, under which they add up to a contradiction (Farkas's lemma).
+
+        The further unknowns are the most that each group can add. A vertex has no inequality to spare, and making
+        the light ones dearer leads to a vertex with fewer.
+        """
+        chances, count, groups = self.program.free.start, len(self.constants), len(self.program.groups)
+        columns = sparse.hstack([self.matrix.T, -self.groups.T]).tocsr()
+        total = sparse.csr_array(np.concatenate([self.constants, np.ones(groups)])[None, :])
+        constraints = {
+            "A_ub": sparse.vstack([columns[:chances], total]),
+            "b_ub": np.append(np.zeros(chances), -1),
+            "A_eq": columns[chances:],
+            "b_eq": np.zeros(len(self.program.free)),
+            "bounds": [(0, None)] * count + [(None, None)] * groups,
+        }
+        found: list[Floats] = []
+        costs = np.ones(count)
+        for _ in range(1 + (_REWEIGHTINGS if count <= _MOST_ROWS_REWEIGHTED else 0)):
+            result = _linear(np.append(costs, np.zeros(groups)), **constraints)
+            if result.status != 0 or not count:
+                break
+            found.append(result.x[:count])
+            costs = 1 / (0.1 + found[-1] / max(NOISE, found[-1].max()))
+        return min(found, key=lambda weights: np.count_nonzero(weights > NOISE), default=None)

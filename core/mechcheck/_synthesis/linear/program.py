@@ -1,0 +1,126 @@
+"""A linear program in exact numbers, and the two checks on which every answer rests. No solver is used here."""
+
+import collections
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+import attrs
+
+from mechcheck._base.numbers import Exact
+from mechcheck._workers.heartbeat import HEARTBEAT
+
+Point: TypeAlias = Sequence[Exact]
+"""A value for each unknown."""
+Weights: TypeAlias = Mapping[int, Exact]
+"""A multiplier for some of the inequalities, by their places."""
+
+_ROWS_PER_BEAT = 500
+
+
+class Sum(NamedTuple):
+    """Multiples of unknowns, and a constant."""
+
+    terms: Mapping[int, Exact]
+    constant: Exact = 0
+    holder: int | None = None
+    """The agent whose share it is about, if it is about one."""
+
+    def at(self, point: Point) -> Exact:
+        total = self.constant
+        for unknown, factor in self.terms.items():
+            if value := point[unknown]:
+                total += factor * value
+        return total
+
+
+ZERO = Sum({})
+
+
+class Why:
+    """What an inequality says: a sentence in parts, among which a number stands for a profile."""
+
+    __slots__ = ("parts",)
+
+    def __init__(self, *parts: str | int) -> None:
+        self.parts = parts
+
+    @property
+    def profiles(self) -> list[int]:
+        return [part for part in self.parts if isinstance(part, int)]
+
+    def text(self, labels: Mapping[int, int]) -> str:
+        return "".join(f"profile {labels[part]}" if isinstance(part, int) else part for part in self.parts)
+
+
+class Inequality(NamedTuple):
+    """The left side is at least the right."""
+
+    left: Sum
+    right: Sum
+    why: Why
+
+    def terms(self) -> Iterator[tuple[int, Exact]]:
+        """Those of the left side less the right. An unknown may come twice."""
+        yield from self.left.terms.items()
+        for unknown, factor in self.right.terms.items():
+            yield unknown, -factor
+
+    @property
+    def constant(self) -> Exact:
+        return self.left.constant - self.right.constant
+
+
+@attrs.define(eq=False)
+class Program:
+    """Maximise the objective. The unknowns of a group are chances that add up to 1, and all others are free."""
+
+    groups: Sequence[range]
+    free: range
+    whole: bool
+    """Each chance is 0 or 1."""
+    rows: list[Inequality] = attrs.field(factory=list)
+    objective: Sum = ZERO
+
+    @property
+    def width(self) -> int:
+        """The number of unknowns. The free ones come last."""
+        return self.free.stop
+
+    def is_whole(self, point: Point) -> bool:
+        """Whether the point leaves nothing to chance."""
+        return all(point[unknown] in (0, 1) for unknown in range(self.free.start))
+
+    def admits(self, point: Point) -> bool:
+        """Whether a point meets every constraint, that of being whole aside."""
+        for group in self.groups:
+            if sum(point[each] for each in group) != 1 or any(point[each] < 0 for each in group):
+                return False
+        for place, row in enumerate(self.rows):
+            if not place % _ROWS_PER_BEAT:
+                HEARTBEAT.beat()
+            if row.left.at(point) < row.right.at(point):
+                return False
+        return True
+
+    def combined(self, weights: Weights, objective: Sum = ZERO) -> Sum:
+        """The objective, plus each inequality's left side less its right, times its weight."""
+        terms: dict[int, Exact] = collections.defaultdict(int, objective.terms)
+        constant = objective.constant
+        for place, weight in weights.items():
+            HEARTBEAT.beat()
+            row = self.rows[place]
+            constant += weight * row.constant
+            for unknown, factor in row.terms():
+                terms[unknown] += weight * factor
+        return Sum({unknown: factor for unknown, factor in terms.items() if factor}, constant)
+
+    def bound(self, weights: Weights, objective: Sum = ZERO) -> Exact | None:
+        """What the weights show that the objective cannot exceed; None if they show nothing.
+
+        Each inequality adds something that is at least 0. If the free unknowns then cancel, the sum is at most
+        what each group's best choice gives. With no objective, a bound below 0 is a contradiction.
+        """
+        terms, constant, _ = self.combined(weights, objective)
+        if any(weight < 0 for weight in weights.values()) or any(unknown in self.free for unknown in terms):
+            return None
+        return constant + sum(max(terms.get(each, 0) for each in group) for group in self.groups)

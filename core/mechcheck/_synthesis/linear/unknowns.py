@@ -1,0 +1,139 @@
+"""The unknowns of a problem, and what its profiles hold for an agent in terms of them."""
+
+import bisect
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias, cast
+
+from mechcheck._base.numbers import Exact, simplest
+from mechcheck._judge.preferences import OUT
+from mechcheck._model.outcomes import Lottery
+from mechcheck._model.setting import Shares
+from mechcheck._synthesis.frames import Frame
+from mechcheck._synthesis.linear.program import Point, Sum
+from mechcheck._synthesis.problem import Problem
+from mechcheck._synthesis.saved import Entry
+
+Mixture: TypeAlias = Iterable[tuple[int, Exact]]
+"""Profiles, each with its probability."""
+
+
+class Unknowns:
+    """A chance for each allowed outcome of each profile; then any payments; then one for a goal to use.
+
+    A payment is the same in every draw. That loses nothing, since only its mean matters to the one who pays.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._starts = [0, *itertools.accumulate(map(len, problem.allowed))]
+        self.chances = [range(*ends) for ends in itertools.pairwise(self._starts)]
+        self.payers = len(problem.frames[0].instance.agents) if problem.question.has_money else 0
+        self.payments = range(self._starts[-1], self._starts[-1] + self.payers * len(self.chances))
+        self.extra = self.payments.stop
+        self._worths: dict[tuple[Frame, int, int], dict[int, Exact]] = {}
+
+    def payment(self, profile: int, agent: int) -> int:
+        return self.payments.start + profile * self.payers + agent
+
+    def chance(self, profile: int, outcome: int) -> int:
+        return self.chances[profile][self.problem.allowed[profile].index(outcome)]
+
+    def owner(self, unknown: int) -> tuple[int, int]:
+        """The profile of a chance, with its outcome; or that of a payment, with its agent."""
+        if unknown in self.payments:
+            return divmod(unknown - self.payments.start, self.payers)
+        profile = bisect.bisect_right(self._starts, unknown) - 1
+        return profile, self.problem.allowed[profile][unknown - self._starts[profile]]
+
+    def over_outcomes(self, profile: int, factors: Iterable[Exact]) -> dict[int, Exact]:
+        """The expectation of a number that is given for each allowed outcome."""
+        return {unknown: factor for unknown, factor in zip(self.chances[profile], factors, strict=True) if factor}
+
+    def _worths_of(self, profile: int, agent: int, place: int) -> list[Exact]:
+        """Of each allowed outcome, before payment, to the type at this place of the agent's list."""
+        problem, frame = self.problem, self.problem.frame_of[profile]
+        known = self._worths.setdefault((frame, agent, place), {})
+        for outcome in problem.allowed[profile]:
+            if outcome not in known:
+                type_ = frame.index.types[agent][place]
+                own = frame.instance.with_report(agent, type_)
+                prospect = problem.preferences.prospect(own, agent, frame.outcomes[outcome])
+                known[outcome] = problem.sieve.exact(problem.preferences.value(own, agent, type_, prospect))
+        return [known[outcome] for outcome in problem.allowed[profile]]
+
+    def stake(self, mixture: Mixture, agent: int, place: int) -> "Stake":
+        """What some profiles hold for the type at this place of the agent's list."""
+        return Stake(self, agent, [(each, weight, self._worths_of(each, agent, place)) for each, weight in mixture])
+
+    def coveted(self, profile: int, agent: int, other: int) -> "Stake":
+        """What another's share would be worth to an agent."""
+        problem, instance = self.problem, self.problem.instances[profile]
+        preferences, swapped = problem.preferences, cast(Shares, problem.setting).swapped
+
+        def as_hers(theirs: Any) -> Any:
+            if type(theirs) is Lottery:
+                return Lottery((as_hers(share), chance) for share, chance in theirs)
+            return swapped(instance, agent, other, theirs)
+
+        shares = (preferences.prospect(instance, other, problem.outcome(profile, o)) for o in problem.allowed[profile])
+        worths = [preferences.value(instance, agent, instance.types[agent], as_hers(share)) for share in shares]
+        return Stake(self, other, [(profile, 1, list(map(problem.sieve.exact, worths)))])
+
+    def outside(self, frame: Frame, agent: int, place: int) -> "Stake | None":
+        """What staying out holds for a type, if she can."""
+        preferences, type_ = self.problem.preferences, frame.index.types[agent][place]
+        own = frame.instance.with_report(agent, type_)
+        if preferences.ranks.outside(own, agent, type_) is None:
+            return None
+        return Stake(self, agent, [], self.problem.sieve.exact(preferences.value(own, agent, type_, OUT)))
+
+    def entries(self, point: Point) -> list[Entry]:
+        """The mechanism that a point stands for."""
+        entries = []
+        for profile, (allowed, chances) in enumerate(zip(self.problem.allowed, self.chances, strict=True)):
+            drawn = tuple((o, simplest(point[each])) for o, each in zip(allowed, chances, strict=True) if point[each])
+            paid = tuple(simplest(point[self.payment(profile, agent)]) for agent in range(self.payers))
+            entries.append(Entry(drawn, paid))
+        return entries
+
+    def profiles_in(self, terms: Mapping[int, Exact]) -> set[int]:
+        return {self.owner(unknown)[0] for unknown in terms if unknown != self.extra}
+
+
+class Stake:
+    """Profiles, each with its probability and the worth of each allowed outcome. Or else one `certain` worth."""
+
+    def __init__(
+        self,
+        unknowns: Unknowns,
+        holder: int,
+        parts: Sequence[tuple[int, Exact, Sequence[Exact]]],
+        certain: Exact | None = None,
+    ) -> None:
+        self.unknowns, self.holder, self.parts, self.certain = unknowns, holder, parts, certain
+        self._expected: Sum | None = None
+
+    def levels(self) -> set[Exact]:
+        """The worths that can occur."""
+        if self.certain is not None:
+            return {self.certain}
+        return {worth for _, _, worths in self.parts for worth in worths}
+
+    def expected(self) -> Sum:
+        """The expected utility."""
+        if self._expected is None:
+            terms: dict[int, Exact] = {}
+            for profile, weight, worths in self.parts:
+                terms |= self.unknowns.over_outcomes(profile, worths if weight == 1 else (weight * w for w in worths))
+                if self.unknowns.payers:
+                    terms[self.unknowns.payment(profile, self.holder)] = -weight
+            self._expected = Sum(terms, self.certain or 0, self.holder)
+        return self._expected
+
+    def at_least(self, level: Exact) -> Sum:
+        """The chance of getting this much worth or more."""
+        terms: dict[int, Exact] = {}
+        for profile, weight, worths in self.parts:
+            terms |= self.unknowns.over_outcomes(profile, (weight if worth >= level else 0 for worth in worths))
+        return Sum(terms, int(self.certain is not None and self.certain >= level), self.holder)
