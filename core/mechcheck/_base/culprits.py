@@ -68,11 +68,12 @@ def _short_path(frame: Frame) -> str:
     return os.path.basename(frame.file)
 
 
-def _wrapper_of(stack: Sequence[Frame], own: Frame) -> Frame:
-    """The last line reached in the first of the user's files on the way from our code to `own`."""
-    callers = itertools.takewhile(lambda frame: not frame.file.startswith(_PACKAGE), stack[stack.index(own) :: -1])
-    inside_out = [frame for frame in callers if not _is_installed(frame) and not frame.file.startswith("<")] or [own]
-    return next(frame for frame in inside_out if frame.file == inside_out[-1].file)
+def _users_frames(stack: Sequence[Frame], last: Frame) -> list[Frame]:
+    """The user's frames on the way from our code to `last`, the innermost first."""
+    callers = itertools.takewhile(lambda frame: not frame.file.startswith(_PACKAGE), stack[stack.index(last) :: -1])
+    own = [frame for frame in callers if not _is_installed(frame)]
+    # Code without a file may be the user's, typed at a prompt, but beside real files a library has generated it.
+    return [frame for frame in own if not frame.file.startswith("<")] or own or [last]
 
 
 def place_of(stack: Sequence[Frame]) -> str:
@@ -81,8 +82,9 @@ def place_of(stack: Sequence[Frame]) -> str:
     outside = [frame for frame in stack if not frame.file.startswith(_PACKAGE)]
     if not outside:
         return ""
-    own = next((frame for frame in reversed(outside) if not _is_installed(frame)), outside[-1])
-    first, *deeper = dict.fromkeys([_wrapper_of(stack, own), own, outside[-1]])
+    own = _users_frames(stack, next((frame for frame in reversed(outside) if not _is_installed(frame)), outside[-1]))
+    wrapper = next(frame for frame in own if frame.file == own[-1].file)
+    first, *deeper = dict.fromkeys([wrapper, own[0], outside[-1]])
     places = [f"in {frame.function}, at {_short_path(frame)}, line {frame.line}" for frame in deeper]
     return f" ({'; '.join([f'{os.path.basename(first.file)}, line {first.line}', *places])})"
 

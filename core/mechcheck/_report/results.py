@@ -166,7 +166,8 @@ def result_blocks(
 def _crash_key(mechanism: str, cause: str, witness: Witness) -> tuple[str, ...]:
     """Equal for one crash, though its message may name the input: the same exception, from the same line."""
     found = re.findall(r"^  File (.*)\n(?:    .*\n)*([\w.]+)", witness.traceback, re.MULTILINE)
-    return (mechanism, *found[-1]) if found else (mechanism, cause)
+    # A hang has no traceback, and is stopped at another line each time.
+    return (mechanism, *found[-1]) if found else (mechanism, re.sub(r" \([^()]*, line \d+.*", "", cause))
 
 
 def stories(results: Sequence[ResultData], replay: str | None, tracebacks: bool, form: str) -> list[Block]:

@@ -68,3 +68,8 @@ def draw_budget(dice: Dice, voters: int, prices: Sequence[int], seats: int) -> i
     """Often just what `seats` of the options cost, or a whole amount for each voter."""
     budget = sum(dice.sample(prices, seats))
     return max(1, dice.choice((budget, budget - 1, budget + 1, voters * (budget // voters), dice.below(budget + 1))))
+
+
+def draw_denominator(dice: Dice) -> int:
+    """Into how many coins a unit of money divides. Code that assumes whole amounts fails only on fractions."""
+    return dice.choice((2, 4, 10, 100)) if dice.chance(0.2) else 1

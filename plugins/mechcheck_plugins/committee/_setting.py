@@ -2,6 +2,7 @@
 
 import collections
 import itertools
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from types import MappingProxyType
@@ -59,6 +60,27 @@ def _for_budget(voters: Sequence[str], options: Sequence[str], prices: Iterable[
     return Election(
         agents=tuple(voters), options=tuple(options), types=(), prices=tuple(prices), budget=budget, seats=None
     )
+
+
+def _scaled(election: Election, factor: Money) -> Election:
+    scaled = (money * factor for money in (*election.prices, election.budget))
+    *prices, budget = (int(money) if money.denominator == 1 else money for money in scaled)
+    return attrs.evolve(election, prices=tuple(prices), budget=budget)
+
+
+def _cheaper(election: Election) -> Iterator[Election]:
+    """Elections with smaller costs or a smaller budget, where all are whole numbers."""
+    for divisor in (10, 3, 2):
+        if election.budget >= divisor:
+            prices = tuple(-(-price // divisor) for price in election.prices)
+            yield attrs.evolve(election, prices=prices, budget=election.budget // divisor)
+    if election.budget >= 2:
+        yield attrs.evolve(election, budget=election.budget - 1)
+    for option, price in enumerate(election.prices):
+        for lower in (1, price // 2, price - 1):
+            if 1 <= lower < price:
+                cheaper = (*election.prices[:option], lower, *election.prices[option + 1 :])
+                yield attrs.evolve(election, prices=cheaper)
 
 
 def _has_costs(election: Election) -> str | None:
@@ -275,6 +297,7 @@ class Committee(
             prices = _profiles.draw_prices(dice, options)
             budget = _profiles.draw_budget(dice, voters, prices, seats)
             frame = _for_budget(people(voters), letters(options), prices, budget)
+            frame = _scaled(frame, Fraction(1, _profiles.draw_denominator(dice)))
         return frame.with_types(_profiles.draw_ballots(dice, voters, options, seats))
 
     def without_option(self, instance: Election, option: int) -> Election | None:
@@ -288,17 +311,10 @@ class Committee(
         if instance.seats is not None:
             yield from (attrs.evolve(instance, seats=seats, budget=seats) for seats in range(1, instance.seats))
             return
-        for divisor in (10, 3, 2):
-            if instance.budget >= divisor:
-                prices = tuple(-(-price // divisor) for price in instance.prices)
-                yield attrs.evolve(instance, prices=prices, budget=instance.budget // divisor)
-        if instance.budget >= 2:
-            yield attrs.evolve(instance, budget=instance.budget - 1)
-        for option, price in enumerate(instance.prices):
-            for lower in (1, price // 2, price - 1):
-                if 1 <= lower < price:
-                    cheaper = (*instance.prices[:option], lower, *instance.prices[option + 1 :])
-                    yield attrs.evolve(instance, prices=cheaper)
+        denominator = math.lcm(*(money.denominator for money in (*instance.prices, instance.budget)))
+        in_coins = _scaled(instance, denominator)
+        yield from (_scaled(in_coins, Fraction(1, smaller)) for smaller in (1, 2, 4, 10) if smaller < denominator)
+        yield from (_scaled(cheaper, Fraction(1, denominator)) for cheaper in _cheaper(in_coins))
 
 
 COMMITTEE = Committee()

@@ -22,6 +22,10 @@ INSTALLED = Frame("/env/lib/site-packages/lib/main.py", 6, "count")
         ([Frame("/usr/lib/python3/dist-packages/lib/main.py", 6, "count")], "; in count, at lib/main.py, line 6"),
         ([INSTALLED, Frame(json.__file__, 7, "loads")], "; in loads, at json/__init__.py, line 7"),
         ([INSTALLED, Frame("scipy/_matching.pyx", 7, "match")], "; in match, at _matching.pyx, line 7"),
+        (
+            [INSTALLED, Frame("<generated>", 7, "argmap"), INSTALLED._replace(line=8)],
+            "; in count, at lib/main.py, line 8",
+        ),
         ([CLONED], "; in elect, at rules.py, line 5"),
         ([CLONED, INSTALLED], "; in elect, at rules.py, line 5; in count, at lib/main.py, line 6"),
     ],
@@ -32,3 +36,7 @@ def test_the_wrappers_line_is_told_wherever_the_library_is(deeper, told):
 
 def test_an_installed_mechanism_has_its_own_line():
     assert place_of([CALLER[1], INSTALLED]) == " (main.py, line 6)"
+
+
+def test_code_typed_at_a_prompt_is_the_users():
+    assert place_of([*CALLER, Frame("<stdin>", 3, "rule"), INSTALLED]).startswith(" (<stdin>, line 3; in count")

@@ -2,6 +2,7 @@
 
 import json
 
+import attrs
 import pytest
 
 import mechcheck as mc
@@ -83,6 +84,13 @@ def test_a_crash_is_one_crash_though_its_message_names_the_input():
     results = [mc.audit(rule) for rule in rules]
     assert results[0].error != results[1].error
     assert repr(stories(results, "", False, "terminal")).count("KeyError") == 1
+
+
+def test_a_hang_is_told_once_wherever_it_was_stopped():
+    crash = mc.audit(mc.mechanism(sale(range(2)))(lambda bids: 1 / 0))
+    hang = attrs.evolve(crash, witness=attrs.evolve(crash.witness, traceback=""))
+    results = [attrs.evolve(hang, error=f"the mechanism hung (rule.py, line {n}): no answer in {n} s") for n in (3, 4)]
+    assert repr(stories(results, "", False, "terminal")).count("hung") == 1
 
 
 def test_a_search_that_ends_at_its_first_input_says_so():

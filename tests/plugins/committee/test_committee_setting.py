@@ -61,3 +61,14 @@ def test_seats_may_be_set_as_a_parameter(cli):
     assert (proof["answer"], proof["size"]["seats"]) == ("possible", 3)
     result = cli("audit pav --property ejr --size voters=1 --size options=4 --set seats=3 --json").result
     assert (result["verdict"], result["cases"]) == ("verified", 2**3 + 2**4)
+
+
+def test_a_rule_that_takes_costs_for_whole_numbers_is_caught_with_a_simple_fraction():
+    @mc.mechanism("committee", domain="costs")
+    def rounds_down(vote):
+        return vote.options[:1] if int(vote.prices[0]) <= vote.budget else []
+
+    vote = mc.audit(rounds_down, "feasible", cases=3000).case.input
+    assert len(vote.options) == 1
+    assert vote.budget < vote.prices[0] <= 2
+    assert vote.prices[0].denominator in (2, 4)
