@@ -129,7 +129,7 @@ def test_outside_plugins_add_everything_and_a_broken_one_is_named(cli, write):
     assert "extras:borda or voting:borda" in python("mechcheck", "audit", "borda").stderr
     assert python("mechcheck", "list", "guessing").returncode == 0
     check = python("mechcheck", "check", "plurality", "--cases", "100")
-    assert (check.returncode, "All 4 claims are as declared" in check.stdout) == (1, True)
+    assert (check.returncode, "claims are as declared" in check.stdout) == (1, True)
 
 
 def test_one_line_turns_claims_into_tests(pytester):

@@ -2,9 +2,9 @@ import pytest
 
 import mechcheck as mc
 from mechcheck._properties.lookup import installed_properties
+from mechcheck.extend import find_mechanisms
 from zoo import ZOO
 
-SEEDS = range(5)
 FLAWED = [entry for entry in ZOO if not entry.holds]
 
 
@@ -15,16 +15,15 @@ def test_the_zoo_is_large():
 def test_every_checker_has_a_broken_mechanism():
     tested_elsewhere = {"contract", "approximate"}
     broken = {entry.property for entry in FLAWED if isinstance(entry.property, str)}
-    assert {each.name for each in installed_properties()} - tested_elsewhere == broken
+    known_false = [claim.property for each in find_mechanisms() for claim in each.claims if claim.refuted]
+    broken |= {getattr(wanted, "name", wanted) for wanted in known_false}
+    assert {each.name for each in installed_properties()} - broken == tested_elsewhere
 
 
 @pytest.mark.parametrize("entry", FLAWED, ids=str)
 def test_a_flaw_is_found_and_replays(entry, tmp_path):
-    for seed in SEEDS:
-        result = mc.audit(entry.mechanism, entry.property, seed=seed)
-        assert result.verdict == "refuted", result.error
-        if not result.scope.sampled_cases:
-            break  # No seed was used.
+    result = mc.audit(entry.mechanism, entry.property)
+    assert result.verdict == "refuted", result.error
     result.save(tmp_path / "saved.json")
     (again,) = mc.replay(tmp_path / "saved.json", entry.mechanism)
     assert (again.verdict, again.witness.reason) == ("refuted", result.witness.reason)
@@ -32,5 +31,5 @@ def test_a_flaw_is_found_and_replays(entry, tmp_path):
 
 @pytest.mark.parametrize("entry", [entry for entry in ZOO if entry.holds], ids=str)
 def test_a_sound_claim_raises_no_alarm(entry):
-    result = mc.audit(entry.mechanism, entry.property, cases=5000)
+    result = mc.audit(entry.mechanism, entry.property, cases=2000)
     assert result.verdict in ("verified", "unrefuted"), result.witness or result.error

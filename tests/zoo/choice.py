@@ -79,6 +79,11 @@ def random_pair(election):
     return mc.Lottery((winner, Fraction(1, len(winners))) for winner in winners) if pairs else election.candidates[0]
 
 
+@known("voting", lacks="smith")
+def first_voters_favourite(election):
+    return next(iter(election.ballots.values()))[0]
+
+
 @known("voting", lacks="truthful weakly-truthful")
 def chances_by_squared_votes(election):
     firsts = [ballot[0] for ballot in election.ballots.values()]

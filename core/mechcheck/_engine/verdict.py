@@ -90,7 +90,9 @@ def verdict(evidence: Sequence[Evidence], wanted: Property, scope: Sequence[Part
     if emptiness := _nothing_judged(evidence, wanted):
         # The method that the user named cannot settle it, which is no failure of anything.
         declined = bool(evidence) and evidence[-1].declined
-        return Judgement("unrefuted") if declined else Judgement("error", emptiness)
+        if declined:
+            return Judgement("unrefuted")
+        return Judgement("error", emptiness, is_final=_covers_scope(evidence, wanted, scope))
     has_holes = any(each.undecided or (each.skipped and kind_of(wanted) == "space") for each in evidence)
     if has_holes or not _covers_scope(evidence, wanted, scope):
         return Judgement("unrefuted")

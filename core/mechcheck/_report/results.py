@@ -157,8 +157,9 @@ def result_blocks(
             blocks += _failure_blocks(f"on another input, {crash.reason}", crash, tracebacks)
     blocks += _extent_blocks(result)
     if not also and not (result.error or "").endswith(f": {result.scope.text}"):
-        blocks.append(Line(f"The search covered {searched(result)}.", "quiet"))
-    if result.verdict == "unrefuted":
+        opening = "the search covered " if result.cases and result.scope.method != "symbolic" else ""
+        blocks.append(Line(_sentence(opening + searched(result)), "quiet"))
+    if result.verdict == "unrefuted" and result.cases:
         blocks.append(Line("Nothing was found, which is no proof for what was not searched.", "quiet"))
     return blocks + _replay_blocks(result, replay)
 

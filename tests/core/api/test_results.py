@@ -113,7 +113,7 @@ def test_a_question_that_has_no_name_points_to_python():
 
 
 def test_a_fault_of_a_setting_is_a_warning_and_spoils_only_what_rests_on_it():
-    honest = sale(range(3))
+    honest = sale(range(3), outcomes=[(winner, price) for winner in range(3) for price in range(3)])
 
     class Peeking(type(honest)):
         def worth(self, instance, agent, type_, share):
@@ -121,5 +121,9 @@ def test_a_fault_of_a_setting_is_a_warning_and_spoils_only_what_rests_on_it():
 
     honest.__class__ = Peeking
     results = mc.check(mc.mechanism(honest, claims=["truthful"])(vickrey))
-    assert [(each.property, each.verdict) for each in results] == [("contract", "verified"), ("truthful", "error")]
+    assert {each.property: each.verdict for each in results} == {
+        "contract": "verified",
+        "feasible": "verified",
+        "truthful": "error",
+    }
     assert (list(results.setting_faults), "Warning: the setting" in str(results)) == (["custom"], True)

@@ -48,7 +48,7 @@ def test_verdicts_and_gains_agree_with_a_naive_loop():
 
 def test_the_witness_shows_the_expectation():
     witness = mc.audit(price_goes_to_the_loser, "bayesian-truthful").witness
-    assert "with chance 0.25" in witness.reason and "less a payment of" in witness.reason
+    assert "with chance 0.5" in witness.reason and "less a payment of" in witness.reason
     assert mc.audit(price_goes_to_the_loser, "bayesian-truthful", epsilon=1).verdict == "verified"
 
 

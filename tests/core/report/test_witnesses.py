@@ -35,7 +35,7 @@ def test_the_liar_is_marked_numbers_are_short_and_the_outcome_is_told_once():
 
 def test_a_large_file_says_how_many_are_left_out():
     auction = mc.instance("auction", bids={f"p{number}": number for number in range(40)})
-    assert "with 40 agents, of whom 39 are left out" in str(mc.audit("first-price", instance=auction, cases=400))
+    assert "with 40 agents, of whom 39 are left out" in str(mc.audit("first-price", instance=auction, agent="p39"))
 
 
 def test_the_worst_ratio_comes_with_its_instance():

@@ -1,5 +1,6 @@
 """What each report holds for an agent in expectation, read from a table of outcomes."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from fractions import Fraction
@@ -11,10 +12,22 @@ from mechcheck._base.errors import NotApplicable
 from mechcheck._base.values import fingerprint, freeze
 from mechcheck._judge.preferences import OUT, Undecided
 from mechcheck._judge.property import Case
+from mechcheck._judge.trial import Trial
 from mechcheck._methods.enumeration.table import Array, OutcomeTable
 from mechcheck._model.outcomes import Lottery
+from mechcheck._model.prior import Priors
 from mechcheck._properties.bayesian import finite_prior
 from mechcheck._workers.heartbeat import HEARTBEAT
+
+
+def require_finite_prior(trial: Trial) -> None:
+    """Refuse a setting whose own prior is not finite, since no `--size` would mend that."""
+    space = trial.space
+    if isinstance(space.setting, Priors):
+        size = space.sizes(space.largest())[0][0]
+        for frame in itertools.islice(space.frames(size), 1):
+            for agent in range(len(frame.agents)):
+                finite_prior(trial, frame, agent, size)
 
 
 def _weights(table: OutcomeTable, agent: int) -> list[int]:

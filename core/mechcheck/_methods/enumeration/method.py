@@ -77,6 +77,9 @@ class Enumeration(Method):
         return None
 
     def vet(self, trial: Trial, budget: Budget) -> None:
+        scan = scan_for(trial.question.property)
+        if scan is not None and scan.vet is not None:
+            scan.vet(trial)
         if kind_of(trial.question.property) == "space":
             _plan_whole_space_property(trial, budget)
 

@@ -14,8 +14,9 @@ from mechcheck._base.numbers import tolerance
 from mechcheck._base.values import fingerprint, freeze
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, Property, has_own_scan
+from mechcheck._judge.trial import Trial
 from mechcheck._methods.enumeration.deviations import Deviations, single_gains
-from mechcheck._methods.enumeration.interim import expected_gains, expected_losses
+from mechcheck._methods.enumeration.interim import expected_gains, expected_losses, require_finite_prior
 from mechcheck._methods.enumeration.table import Array, OutcomeTable, Unscannable, distinct_rows
 from mechcheck._model.outcomes import draws
 from mechcheck._properties.bayesian import BayesianTruthful, InterimRational
@@ -35,16 +36,20 @@ class Scan(NamedTuple):
     violations: Violations
     counts_profiles: bool = False
     """It sets the table's `manipulable`."""
+    vet: Callable[[Trial], None] | None = None
+    """Refuses a question that no table would answer."""
 
 
 _SCANS: dict[type, Scan] = {}
 
 
-def scans(definition: type[Property], counts_profiles: bool = False) -> Callable[[F], F]:
+def scans(
+    definition: type[Property], counts_profiles: bool = False, vet: Callable[[Trial], None] | None = None
+) -> Callable[[F], F]:
     """Register a function as the scan of one class of property."""
 
     def register(violations: F) -> F:
-        _SCANS[definition] = Scan(violations, counts_profiles)
+        _SCANS[definition] = Scan(violations, counts_profiles, vet)
         return violations
 
     return register
@@ -84,12 +89,12 @@ def _regrets(wanted: IndividuallyRational, table: OutcomeTable) -> Iterator[Case
                 yield Case(instance)
 
 
-@scans(BayesianTruthful)
+@scans(BayesianTruthful, vet=require_finite_prior)
 def _expected_manipulations(wanted: BayesianTruthful, table: OutcomeTable) -> Iterator[Case]:
     return expected_gains(table)
 
 
-@scans(InterimRational)
+@scans(InterimRational, vet=require_finite_prior)
 def _expected_regrets(wanted: InterimRational, table: OutcomeTable) -> Iterator[Case]:
     return expected_losses(table)
 

@@ -4,15 +4,17 @@ import contextlib
 import functools
 import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from mechcheck._judge.property import Case
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.paths import GUESS, Leaf
 from mechcheck._methods.symbolic.algebra.points import Point
+from mechcheck._methods.symbolic.algebra.rounding import Shortener
 from mechcheck._methods.symbolic.algebra.symbols import FRACTION, Symbol, is_number, lift
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Atoms, Condition, Renaming, Term, Variable
-from mechcheck._methods.symbolic.proof import SKIPPED, Fill, Proof, Suspicion
+from mechcheck._methods.symbolic.proof import SKIPPED, TOLERANCE, Fill, Proof, Suspicion
 from mechcheck._methods.symbolic.refusal import Refusal
 from mechcheck._methods.symbolic.unknowns import each_unknown
 from mechcheck._model.outcomes import Lottery
@@ -82,7 +84,8 @@ class Misreports:
         for leaf in proof.outcomes():
             leaves.append(Leaf(leaf.forks, leaf.value is not SKIPPED))
             rows.append([self._utility(leaf, agent) if leaves[-1].value else _Utility(_ZERO) for agent in self.agents])
-        self._utilities = [_nested_utility(self.atoms, leaves, column) for column in zip(*rows, strict=True)]
+        self._leaves, self._columns = leaves, list(zip(*rows, strict=True))
+        self._utilities = [_nested_utility(self.atoms, leaves, column) for column in self._columns]
         answers = _nested(self.atoms, leaves, [terms.constant(int(leaf.value)) for leaf in leaves])
         self._is_answered = terms.has_sign(answers, ABOVE)
         self._honest = self._renaming(self.agents, f"{GUESS}under the truth ")
@@ -155,6 +158,19 @@ class Misreports:
         is_higher = proof.margin.exceeds(proof.machine, self._true_instance.types, high, low)
         return terms.any_of([terms.compared(*ranks, ABOVE), terms.all_of([*both_finite, is_higher])])
 
+    def gains_only_by_rounding(self, agent: int, lie: Renaming) -> bool:
+        """Whether she gains nothing once each utility is moved by at most half the tolerance, to shorter numbers."""
+        proof, column = self.proof, self._columns[agent]
+        if any(utility.infinity != _ZERO for utility in column):
+            return False
+        variables = {unknown.variable for unknown in each_unknown((proof.reports, self.truths))}
+        shortener = Shortener(self.atoms, variables, Fraction(repr(proof.trial.preferences.unit)))
+        utility = _nested(
+            self.atoms, self._leaves, [shortener.shortened(each.finite, TOLERANCE / 2) for each in column]
+        )
+        enough = terms.plus(self._honest.term(utility), lift(proof.paths, proof.trial.preferences.epsilon).term)
+        return not any(self.find(lie, terms.compared(lie.term(utility), enough, ABOVE)))
+
     def case(self, liars: Sequence[int], fill: Fill, _: Point) -> Case:
         reports = tuple(self.proof.reports[a] if a in liars else self.truths[a] for a in self.agents)
         return Case(self.proof.instance(self.truths, fill), self.proof.instance(reports, fill), tuple(liars))
@@ -181,7 +197,9 @@ def prove_truthful(proof: Proof) -> None:
 
     doubts = []
     for agent in misreports.agents:
-        doubts.append(proof.settle(functools.partial(suspicions, agent, misreports.lying([agent]))))
+        lie = misreports.lying([agent])
+        is_rounding = functools.partial(misreports.gains_only_by_rounding, agent, lie)
+        doubts.append(proof.settle(functools.partial(suspicions, agent, lie), is_rounding))
         misreports.note_comparison([agent])
     if doubt := next(filter(None, doubts), None):
         raise doubt

@@ -35,7 +35,7 @@ SKIPPED = object()
 """The outcome of a path that an assumption ended, or that is outside the domain."""
 _OUTSIDE = object()
 
-_TOLERANCE = Fraction(repr(ROUNDING_TOLERANCE))
+TOLERANCE = Fraction(repr(ROUNDING_TOLERANCE))
 _PLAIN_TO_SEE = Fraction(1, 10**7)
 """A margin that the tolerance for floats does not swallow."""
 
@@ -251,14 +251,25 @@ class Proof:
         finally:
             self.trial.keep_going = keep_going
 
-    def settle(self, find: Callable[[], Iterator[Suspicion]]) -> Refusal | None:
-        """None if nothing is suspect; else why it is left in doubt. `find` asks at the margin that is set here."""
-        doubt = self._first_doubt(find, _TOLERANCE if self.uses_tolerance else Fraction(0))
+    def settle(
+        self, find: Callable[[], Iterator[Suspicion]], is_within_tolerance: Callable[[], bool] = lambda: False
+    ) -> Refusal | None:
+        """None if nothing is suspect; else why it is left in doubt.
+
+        `find` asks at the margin that is set here. `is_within_tolerance` is a quicker proof, which may fail to be one.
+        """
+        if self.uses_tolerance and is_within_tolerance():
+            return None
+        doubt = self._first_doubt(find, TOLERANCE if self.uses_tolerance else Fraction(0))
         if doubt is None:
             return None
-        self._first_doubt(find, _PLAIN_TO_SEE)
         # Constants such as 0.9 and 0.2 are off in their last bit, which can make a gain of 1e-17 out of none.
-        if self.paths.has_rounded_constants and self._first_doubt(find, _TOLERANCE) is None:
+        may_be_rounding = self.paths.has_rounded_constants and not self.uses_tolerance
+        if may_be_rounding and is_within_tolerance():
+            self.uses_tolerance = True
+            return None
+        self._first_doubt(find, _PLAIN_TO_SEE)
+        if may_be_rounding and self._first_doubt(find, TOLERANCE) is None:
             self.uses_tolerance = True
             return None
         return doubt

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 from mechcheck._base.numbers import Number, as_float
 from mechcheck._methods.symbolic.algebra import terms
@@ -11,7 +10,14 @@ from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Condition, Sign, Term
 from mechcheck._methods.symbolic.unknowns import Unknown, is_between
 
-_ROUND = ((1, 0), (1, 3), (1, 20), (1000, None), (1, None), *((Fraction(1, 10**n), None) for n in (1, 3, 6, 10, 13)))
+_ROUND: tuple[tuple[int | Fraction, int | None], ...] = (
+    (1, 0),
+    (1, 3),
+    (1, 20),
+    (1000, None),
+    (1, None),
+    *((Fraction(1, 10**n), None) for n in (1, 3, 6, 10, 13)),
+)
 """Numbers to try, the roundest first: the multiples of a unit, up to a size."""
 _SLACKS = (Fraction(1, 2**7), Fraction(1, 2**20))
 _MOST_SLACKENED = 150
@@ -64,9 +70,9 @@ def inner_point(paths: Paths, point: Point, conditions: list[Condition]) -> tupl
 
 def number_at(paths: Paths, point: Point, unknown: Unknown, exactly: bool) -> Number:
     """An unknown's value: as a fraction if `exactly` and it may be one, and otherwise as a search would draw it."""
-    value: Any = Fraction(point.value(paths.atoms.term(unknown.variable)))
+    value = Fraction(point.value(paths.atoms.term(unknown.variable)))
     if exactly and unknown.is_real:
-        return value  # type: ignore[no-any-return]
+        return value
     if int in unknown.kinds and value.denominator == 1:
         return int(value)
-    return as_float(value) if float in unknown.kinds else value  # type: ignore[no-any-return]
+    return as_float(value) if float in unknown.kinds else value

@@ -5,6 +5,7 @@ from typing import Generic, NoReturn, TypeVar
 
 import attrs
 
+from mechcheck._methods.symbolic.algebra.formulas import Formula
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.solver import Solver
 from mechcheck._methods.symbolic.algebra.terms import (
@@ -177,7 +178,7 @@ class Paths:
 
         def list_values(condition: Condition) -> _Step:
             values: list[int] = []
-            others = []
+            others: list[Formula] = []
             while (point := self.solver.find(*others)) is not None:
                 if len(values) == MOST_VALUES:
                     raise Refusal(f"{use}, and it can take more than {MOST_VALUES} values")

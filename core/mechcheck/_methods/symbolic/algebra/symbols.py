@@ -96,8 +96,10 @@ class Symbol:
         """Whether what is no finite number is an infinite one. Numbers of other classes are refused."""
         if type(other) is float and not math.isnan(other):
             return True
+        if type(other) is float:
+            self.refuse("combines a report with NaN")
         if isinstance(other, numbers.Number):
-            self.refuse(f"combines a report with {'NaN' if type(other) is float else f'a {type(other).__name__}'}")
+            self.refuse(f"combines a report with a {type(other).__name__}")
         return False
 
     def _with_infinity(self, operation: Callable[[Any, Any], Any], infinity: float, reflected: bool) -> Any:
@@ -115,7 +117,7 @@ class Symbol:
 
     __lt__, __le__ = _comparison(BELOW), _comparison(BELOW | EQUAL)
     __gt__, __ge__ = _comparison(ABOVE), _comparison(ABOVE | EQUAL)
-    __eq__, __ne__ = _comparison(EQUAL), _comparison(ABOVE | BELOW)  # type: ignore[assignment]
+    __eq__, __ne__ = _comparison(EQUAL), _comparison(ABOVE | BELOW)
 
     def __divmod__(self, other: Any) -> Any:
         return (self // other, self % other) if is_number(other) else NotImplemented

@@ -186,7 +186,7 @@ def allocate_tuple(machine: Interpreter, kind: type, items: Any = ()) -> Any:
     """`tuple.__new__(kind, items)`."""
     if kind is not tuple and not machine.classes.accepts(kind):
         raise Refusal(f"makes a {name_of(kind)}")
-    return tuple.__new__(kind, machine.call(tuple, [items]))  # type: ignore[type-var]
+    return tuple.__new__(kind, machine.call(tuple, [items]))
 
 
 def instantiate(machine: Interpreter, kind: type, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Any:

@@ -43,7 +43,7 @@ def is_off_limits(module: str) -> bool:
 
 
 def require_known_metaclass(kind: type) -> None:
-    if type(kind) not in (type, abc.ABCMeta, enum.EnumType) and kind is not typing.Any:  # type: ignore[comparison-overlap]
+    if type(kind) not in (type, abc.ABCMeta, enum.EnumType) and kind is not typing.Any:
         raise Refusal(f"uses the class {name_of(kind)}, which has a metaclass")
 
 

@@ -124,7 +124,8 @@ def _isinstance(machine: Interpreter, value: Any, wanted: Any, /) -> bool:
 def _copied_object(machine: Interpreter, value: Any, copy_part: Callable[[Any], Any], copies: dict[int, Any]) -> Any:
     kind = type(value)
     written = kind.__mro__[:-1]
-    is_plain = machine.classes.accepts(kind) and not issubclass(kind, tuple) and kind.__new__ is object.__new__
+    allocator: object = kind.__new__
+    is_plain = machine.classes.accepts(kind) and not issubclass(kind, tuple) and allocator is object.__new__
     if not is_plain or any(hook in vars(base) for base in written for hook in _COPY_HOOKS):
         raise Refusal(f"copies a {name_of(kind)}")
     made = copies[id(value)] = attributes.allocate(machine, kind)

@@ -1,0 +1,16 @@
+"""No flaw that hides from a symbolic run may be `verified`."""
+
+import pytest
+
+import mechcheck as mc
+from provable import traps
+
+
+@pytest.mark.parametrize("name", traps.TRAPS)
+def test_a_trap_is_refuted_or_refused_with_its_reason(name):
+    mechanism, expected = traps.TRAPS[name]
+    result = mc.audit(mechanism, method="symbolic", jobs=1)
+    if expected == "refuted":
+        assert result.verdict == "refuted"
+    else:
+        assert (result.verdict, expected in result.scope.text) == ("unrefuted", True), result.scope.text
