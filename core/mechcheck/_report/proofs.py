@@ -103,6 +103,8 @@ def _proof(answer: ProofResult) -> list[Block]:
     blocks: list[Block] = [_proof_table(answer)]
     if len(answer.proof) <= _MOST_PROFILES_EXPLAINED:
         for entry in answer.proof:
+            if entry["allowed"] and len(entry["excluded"]) > _MOST_EXCLUSIONS:
+                continue
             for shown, why in list(entry["excluded"].items())[:_MOST_EXCLUSIONS]:
                 blocks.append(Line(f"Profile {entry['profile']} cannot give {shown}. {why}", "quiet"))
     if not answer.steps:

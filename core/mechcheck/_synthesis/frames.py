@@ -35,7 +35,14 @@ class MultisetIndex:
 
     def number(self, profile: Sequence[Any]) -> int | None:
         """The number of a profile, or None if one of its types is not listed."""
-        return self._numbers.get(tuple(sorted(self.places[0].get(freeze(type_), -1) for type_ in profile)))
+        return self._numbers.get(tuple(sorted(map(self._place, profile))))
+
+    def _place(self, type_: Any) -> int:
+        try:
+            # Most types are their own frozen form, and an axiom looks up millions.
+            return self.places[0][type_]
+        except (KeyError, TypeError):
+            return self.places[0].get(freeze(type_), -1)
 
     def menus(self, agent: int) -> Iterator[list[int]]:
         """For each multiset of the others' types, the profile that each type of one more agent makes."""

@@ -132,11 +132,15 @@ class Problem:
         """What the axioms forbid, where this profile is the first instance."""
         instance = self.instances[profile]
         for axiom in self.question.axioms:
+            seen = set()
             for group in axiom.groups(self.setting, instance):
                 HEARTBEAT.beat()
                 numbers = [self._profile_of(other) for other in group or ()]
-                related = [number for number in numbers if number is not None]
-                if group and len(related) == len(group):
+                related = tuple(number for number in numbers if number is not None)
+                if group and len(related) == len(group) and related not in seen:
+                    if self.multisets:
+                        # Many orders of one multiset are related, and the axiom says the same of each.
+                        seen.add(related)
                     self._has_related.add(axiom)
                     yield from self._breaches_among(axiom, [instance, *group], [profile, *related])
 

@@ -1,6 +1,5 @@
 """Supervising the prover: plan, solve and audit, each in a worker and all within the cap."""
 
-import itertools
 import math
 import time
 from collections.abc import Callable
@@ -8,19 +7,17 @@ from typing import Any
 
 import attrs
 
-from mechcheck._audits.asking import ask, ask_claims
+from mechcheck._audits.asking import ask_claims
 from mechcheck._audits.options import Options
 from mechcheck._base.culprits import raised
 from mechcheck._base.errors import InputError, MechanismError, import_extra
 from mechcheck._engine.dispatch import MOST_GROWTH, USUAL_SECONDS
 from mechcheck._engine.driver import results_of
 from mechcheck._judge.preferences import Undecided
-from mechcheck._judge.property import judge
 from mechcheck._judge.skipping import searching
-from mechcheck._judge.trial import Trial
 from mechcheck._synthesis.answering import answer
 from mechcheck._synthesis.asking import blank_answer
-from mechcheck._synthesis.frames import MultisetIndex
+from mechcheck._synthesis.multiset_audit import first_flaw
 from mechcheck._synthesis.planning import plan
 from mechcheck._synthesis.question import SOLVER, Question
 from mechcheck._synthesis.result import ProofResult
@@ -55,22 +52,6 @@ def _in_worker(question: Question, work: Callable[..., Any], *arguments: Any) ->
         raise
     except (Exception, SystemExit) as error:
         raise MechanismError(raised(error)) from error
-
-
-def _audit_multisets(question: Question, result: ProofResult) -> bool:
-    """Judge every case at one order of each multiset. The table gives all the orders the same outcome."""
-    mechanism = TableMechanism(question.setting, question.properties, result.document())
-    for claim in mechanism.claims:
-        trial = Trial(ask(mechanism, claim, Options()).spec)
-        for size in result.sizes:
-            for frame in trial.space.frames(size):
-                lists = trial.space.lists(frame, size)
-                instances = filter(trial.space.admits, map(frame.with_types, MultisetIndex(lists).profiles()))
-                cases = (trial.question.property.cases(trial, instance, lists) for instance in instances)
-                for case in itertools.chain.from_iterable(cases):
-                    if finding := judge(trial, case):
-                        raise _failed_audit(trial.question.property.name, finding.reason)
-    return True
 
 
 def _failed_audit(name: str, cause: object) -> MechanismError:
@@ -124,7 +105,9 @@ class _Supervisor:
             self.result = attrs.evolve(self.result, sizes=[planned.size], **planned._asdict())
             self.result = self._perform(pool, self.seconds_left(), answer, self.result)
             if self.result.answer == "possible" and self.result.multisets:
-                self._perform(pool, self.seconds_left(), _audit_multisets, self.result)
+                flaw = self._perform(pool, self.seconds_left(), first_flaw, self.result)
+                if flaw:
+                    raise _failed_audit(*flaw)
         if self.result.answer == "possible" and not self.result.multisets:
             self._audit()
 

@@ -24,6 +24,7 @@ NOISE = 1e-9
 _SECONDS_PER_BEAT = 0.05
 _LONGEST_SOLVE = 1e8
 _SHARE_FOR_WHOLE = 0.6
+_COST_OF_SUBSIDY = 1000
 _REWEIGHTINGS = 3
 _MOST_ROWS_REWEIGHTED = 20_000
 
@@ -129,10 +130,10 @@ class Scaled:
         bounds = np.tile([-np.inf, np.inf], (width, 1))
         bounds[:chances] = (0, np.inf) if chosen is None else np.round(chosen[:chances, None])
         if not self.program.objective.terms:
-            # Each payment is split into what is paid and what is received, so that both can cost.
+            # Each payment is split into what is paid and what is received, so that both can cost, the second more.
             paid = width - chances
             matrix, groups = (sparse.hstack([each, -each[:, chances:]]) for each in (matrix, groups))
-            costs = np.concatenate([np.zeros(chances), np.ones(2 * paid)])
+            costs = np.concatenate([np.zeros(chances), np.ones(paid), np.full(paid, _COST_OF_SUBSIDY)])
             bounds = np.vstack([bounds[:chances], np.tile([0, np.inf], (2 * paid, 1))])
         ones = np.ones(groups.shape[0])
         result = _linear(costs, A_ub=-matrix, b_ub=self.constants, A_eq=groups, b_eq=ones, bounds=bounds)

@@ -81,9 +81,9 @@ class Reading:
         steps = []
         for number, place in enumerate(self.places, 1):
             row = self.built.program.rows[place]
-            weight = "" if weights is None or weights[place] == 1 else f", times {show_exact(weights[place])}"
-            steps.append((0, f"({number}){weight}, {row.why.text(self.labels)}."))
-            steps.append((1, f"{self._side(row.left)} ≥ {self._side(row.right)}"))
+            weight = "" if weights is None or weights[place] == 1 else f"  [times {show_exact(weights[place])}]"
+            steps.append((0, f"({number}) {row.why.text(self.labels)}."))
+            steps.append((1, f"{self._side(row.left)} ≥ {self._side(row.right)}{weight}"))
         return steps
 
     def _conclusion(self, weights: Weights) -> str:
