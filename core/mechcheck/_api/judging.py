@@ -1,6 +1,8 @@
 """What `audit`, `check` and `replay` do, whether a program or the command line asks."""
 
+import math
 import os
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -22,6 +24,7 @@ from mechcheck._engine.witness import case_of
 from mechcheck._io.results import read_results
 from mechcheck._methods.replay import Replay
 from mechcheck._model.mechanism import Claim, Mechanism
+from mechcheck._model.payments import Payments
 from mechcheck._model.result import ResultData, Suite
 from mechcheck._model.setting import Region, outside_domain
 from mechcheck._properties.lookup import find_property, property_of, surroundings
@@ -30,10 +33,24 @@ from mechcheck._workers.imports import supervised_imports
 from mechcheck._workers.pool import usual_jobs
 
 
+def _deadline(audits: Sequence[Audit], options: Options) -> float:
+    return time.monotonic() + len(audits) * (options.seconds or math.inf)
+
+
+def _with_repair(result: ResultData, audit: Audit, options: Options, deadline: float) -> ResultData:
+    """Advice gets only the time that the searches left."""
+    if result.verdict != "refuted" or not audit.spec.mechanism.setting.offers(Payments):
+        return result
+    from mechcheck._synthesis.repair import repair_of
+
+    return attrs.evolve(result, repair=repair_of(result, audit.spec, options, deadline - time.monotonic()))
+
+
 def judge_all(audits: Sequence[Audit], options: Options, show_progress: bool = False) -> list[Result]:
     """The result of each audit."""
-    results = results_of(audits, options.workers, show_progress)
-    return [live(data, audit.spec) for data, audit in zip(results, audits, strict=True)]
+    deadline = _deadline(audits, options)
+    results = zip(results_of(audits, options.workers, show_progress), audits, strict=True)
+    return [live(_with_repair(data, audit, options, deadline), audit.spec) for data, audit in results]
 
 
 def _inapplicable(mechanism: Mechanism, name: str, reason: object) -> dict[str, str]:
@@ -76,10 +93,13 @@ def check(
         options = attrs.evolve(options, jobs=usual_jobs([audit.spec for audit in audits]))
     settings = list(dict.fromkeys(mechanism.setting for mechanism in mechanisms))
     faults = {} if faults_of is None else faults_of_settings(settings, faults_of, options.seconds)
-    results = []
+    results, deadline = [], _deadline(audits, options)
     for audit, data in zip(audits, conduct(audits, options.workers, show_progress, bool(properties)), strict=True):
         if isinstance(data, ResultData):
-            results.append(live(unless_spoiled(data, audit.spec, faults), audit.spec))
+            result = unless_spoiled(data, audit.spec, faults)
+            if result.expected != "refuted":
+                result = _with_repair(result, audit, options, deadline)
+            results.append(live(result, audit.spec))
         else:
             inapplicable.append(_inapplicable(audit.spec.mechanism, audit.blank.property, data))
     suite = Suite(

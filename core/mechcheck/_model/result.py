@@ -95,6 +95,18 @@ class Manipulability:
 
 
 @attrs.frozen(kw_only=True)
+class Repair:
+    """Whether other payments would make the same allocation truthful."""
+
+    possible: bool
+    reason: str
+    command: str = ""
+    """A command line that gives those payments, if one can."""
+    cycle: list[dict[str, Any]] = attrs.field(factory=list)
+    """Or else instances that differ in one agent's type. She gains in total if each reports as in the next."""
+
+
+@attrs.frozen(kw_only=True)
 class ResultData:
     """The verdict on one property of one mechanism. `mechcheck.Result` adds the ways to show it."""
 
@@ -128,6 +140,7 @@ class ResultData:
     """As `checker`, for each of `among`."""
     command: str = ""
     """A command line that asks the same question, if one can."""
+    repair: Repair | None = None
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a result is neither true nor false; compare its .verdict")

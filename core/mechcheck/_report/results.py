@@ -156,6 +156,10 @@ def result_blocks(
         if crash != result.witness:
             blocks += _failure_blocks(f"on another input, {crash.reason}", crash, tracebacks)
     blocks += _extent_blocks(result)
+    if result.repair is not None:
+        blocks.append(Line(result.repair.reason))
+        if result.repair.command:
+            blocks.append(Command(result.repair.command))
     if not also and not (result.error or "").endswith(f": {result.scope.text}"):
         opening = "the search covered " if result.cases and result.scope.method != "symbolic" else ""
         blocks.append(Line(_sentence(opening + searched(result)), "quiet"))

@@ -55,7 +55,7 @@ def first_flaw(question: Question, result: ProofResult) -> tuple[str, ...]:
     for claim in mechanism.claims:
         trial = Trial(ask(mechanism, claim, Options()).spec)
         wanted = trial.question.property
-        for size, frame in ((size, frame) for size in result.sizes for frame in trial.space.frames(size)):
+        for size, frame in ((each, frame) for each in result.sizes for frame in trial.space.frames(each)):
             lists = trial.space.lists(frame, size)
             for instance in filter(trial.space.admits, map(frame.with_types, MultisetIndex(lists).profiles())):
                 if isinstance(wanted, Axiom):

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
@@ -54,6 +54,11 @@ def _in_worker(question: Question, work: Callable[..., Any], *arguments: Any) ->
         raise MechanismError(raised(error)) from error
 
 
+def task_of(work: Callable[..., Any], arguments: Sequence[Any], seconds: float) -> Task:
+    """A supervised call of `work(question, *arguments)`. A solver may be silent for all of its time."""
+    return Task(_in_worker, (work, *arguments), seconds, math.inf, grace=_GRACE, memory=MOST_GROWTH, cap=seconds)
+
+
 def _failed_audit(name: str, cause: object) -> MechanismError:
     return MechanismError(f"the solver's table failed its audit for {name}: {cause}")
 
@@ -73,8 +78,7 @@ class _Supervisor:
         return f"{self.result.profiles:,} profiles: {time.monotonic() - self.started:.0f} s of at most {self.cap:g}"
 
     def _perform(self, pool: Pool, seconds: float, work: Callable[..., Any], *arguments: Any) -> Any:
-        task = Task(_in_worker, (work, *arguments), seconds, math.inf, grace=_GRACE, memory=MOST_GROWTH, cap=seconds)
-        reply = pool.perform(task)
+        reply = pool.perform(task_of(work, arguments, seconds))
         if reply is None:
             raise _Stopped
         if not isinstance(reply, WorkerLost):

@@ -50,7 +50,7 @@ class Unknowns:
         """The expectation of a number that is given for each allowed outcome."""
         return {unknown: factor for unknown, factor in zip(self.chances[profile], factors, strict=True) if factor}
 
-    def _worths_of(self, profile: int, agent: int, place: int) -> list[Exact]:
+    def worths(self, profile: int, agent: int, place: int) -> list[Exact]:
         """Of each allowed outcome, before payment, to the type at this place of the agent's list."""
         problem, frame = self.problem, self.problem.frame_of[profile]
         known = self._worths.setdefault((frame, agent, place), {})
@@ -64,7 +64,7 @@ class Unknowns:
 
     def stake(self, mixture: Mixture, agent: int, place: int) -> "Stake":
         """What some profiles hold for the type at this place of the agent's list."""
-        return Stake(self, agent, [(each, weight, self._worths_of(each, agent, place)) for each, weight in mixture])
+        return Stake(self, agent, [(each, weight, self.worths(each, agent, place)) for each, weight in mixture])
 
     def coveted(self, profile: int, agent: int, other: int) -> "Stake":
         """What another's share would be worth to an agent."""
