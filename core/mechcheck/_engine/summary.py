@@ -40,7 +40,8 @@ def _space_phrases(audit: Audit, evidence: Sequence[Evidence], is_whole: bool) -
     setting, phrases = audit.spec.mechanism.setting, []
     if sizes:
         largest = " and ".join(map(_show_grid, sizes[-_MOST_SIZES_NAMED:]))
-        phrase = f"{'the whole space' if is_whole else 'every case'} up to {largest} ({listed:,} profiles)"
+        count = "1 profile" if listed == 1 else f"{listed:,} profiles"
+        phrase = f"{'the whole space' if is_whole else 'every case'} up to {largest} ({count})"
         if isinstance(setting, Reports) and setting.listed_facts:
             phrase += f", with these facts where the domain allows: {setting.listed_facts}"
         phrases.append(phrase)

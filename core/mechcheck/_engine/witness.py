@@ -192,7 +192,13 @@ def _users_traceback(error: BaseException | None) -> str:
         return ""
     report = traceback.TracebackException.from_exception(error)
     ours = __file__.rpartition("_engine")[0]
-    report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(ours)]
+    link: traceback.TracebackException | None = report
+    while link is not None:
+        link.stack[:] = [frame for frame in link.stack if not frame.filename.startswith(ours)]
+        # A crash is shrunk while we handle its first occurrence, which is no part of the user's story.
+        if link.__context__ and any(frame.filename.startswith(ours) for frame in link.__context__.stack[:1]):
+            link.__suppress_context__ = True
+        link = link.__cause__ or link.__context__
     return "".join(report.format())
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mechcheck._base.numbers import show_apart
+from mechcheck._base.numbers import show_apart, show_number
 from mechcheck._io.results import results_document
 from mechcheck._model.result import ResultData, Suite, as_declared
 from mechcheck._report.blocks import Block, Heading, Line, TableBlock
@@ -13,10 +13,15 @@ _NOT_APPLICABLE = Line("n/a", "quiet")
 
 
 def _brief(result: ResultData) -> Line:
-    line = verdict_line(result)
-    if result.worst_ratio is None or result.witness is not None:
-        return line
-    return Line(f"{line.text} (worst {show_apart(result.worst_ratio, 1)[0]})", line.tone)
+    """The verdict, with what qualifies it: a claim that holds is told nowhere else."""
+    line, asides = verdict_line(result), []
+    if result.epsilon:
+        asides.append(f"up to {show_number(result.epsilon)}")
+    if result.witness is None and result.scope.skipped_cases:
+        asides.append(f"{result.scope.skipped_cases:,} skipped")
+    if result.witness is None and result.worst_ratio is not None:
+        asides.append(f"worst {show_apart(result.worst_ratio, 1)[0]}")
+    return Line(f"{line.text} ({'; '.join(asides)})", line.tone) if asides else line
 
 
 def _cell(lines: list[Line]) -> Line:

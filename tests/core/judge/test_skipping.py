@@ -25,6 +25,11 @@ def test_verified_speaks_of_the_rest_and_says_so(wanted):
     assert "only of the rest" in result.scope.text
 
 
+def test_the_table_of_a_check_says_what_a_verdict_leaves_out():
+    results = mc.check(mc.mechanism(sale(range(4)))(without_ties), properties=["truthful"], epsilon=0.5)
+    assert "verified (up to 0.5; 40 skipped)" in str(results)
+
+
 def test_a_sample_skips_lies_too():
     result = mc.audit(mc.mechanism(sale(range(10**6)))(without_ties), cases=1000)
     assert (result.verdict, result.scope.skipped_cases > 0) == ("unrefuted", True)
@@ -84,6 +89,18 @@ def test_a_crash_is_one_crash_though_its_message_names_the_input():
     results = [mc.audit(rule) for rule in rules]
     assert results[0].error != results[1].error
     assert repr(stories(results, "", False, "terminal")).count("KeyError") == 1
+
+
+def test_a_traceback_has_the_users_chain_of_exceptions_and_none_of_ours():
+    def rule(bids):
+        try:
+            return json.loads("{") if sum(bids) > 1000 else vickrey(bids)
+        except ValueError:
+            return 1 / 0
+
+    told = mc.audit(mc.mechanism(sale(range(10**6)))(rule)).witness.traceback
+    assert (told.count("\nZeroDivisionError"), told.count("\njson.decoder.JSONDecodeError")) == (1, 1)
+    assert "trial.py" not in told
 
 
 def test_a_hang_is_told_once_wherever_it_was_stopped():
