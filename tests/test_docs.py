@@ -88,6 +88,11 @@ def test_links_lead_somewhere():
     assert [link for page, link in links if not (page.parent / link).exists()] == []
 
 
+def test_the_wrappers_are_as_short_as_the_findings_say():
+    lengths = [len(path.read_text().splitlines()) for path in (ROOT / "docs/examples").glob("wrap_*.py")]
+    assert max(lengths) <= 15
+
+
 def test_the_readme_counts_the_mechanisms():
     assert f"runs {len(mechcheck.extend.find_mechanisms())} built-in" in PAGES[0].read_text()
 
