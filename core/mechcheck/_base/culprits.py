@@ -10,7 +10,7 @@ import traceback
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from mechcheck._base.errors import describe
+from mechcheck._base.errors import Nonsense, describe
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -97,6 +97,8 @@ def stack_of(error: BaseException) -> list[Frame]:
 
 def raised(error: BaseException, culprit: str | None = None) -> str:
     """An exception of users' code in a line: whose it is, what it says, and where it comes from."""
+    if isinstance(error, Nonsense):
+        return str(error)
     stack = stack_of(error)
     culprit = culprit or culprit_of(stack)
     if isinstance(error, SystemExit):

@@ -18,6 +18,10 @@ class MechanismError(RuntimeError):
     """A mechanism or a solver failed, or returned nonsense."""
 
 
+class Nonsense(MechanismError):
+    """A wrapper of ours refuses what a user's function takes or returns. The message is the whole story."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that nothing has, with the nearest names that something does have."""
     names = sorted(set(known))

@@ -160,6 +160,7 @@ def confirm(trial: Trial, case: Case, thoroughly: bool = True) -> Witness:
     Its calls are then repeated, to tell a flaw from chance; out of time, only if random numbers were drawn.
     """
     _require_allowed_types(trial, case)
+    trial.foreseen.clear()
     saved = Witness(
         reason="",
         instance=_saved(trial, case.instance),
@@ -179,8 +180,7 @@ def confirm(trial: Trial, case: Case, thoroughly: bool = True) -> Witness:
     if freeze(trial.setting.fields(fresh.instance)) != freeze(trial.setting.fields(case.instance)):
         raise Failure("the instance of a violation does not survive JSON", case.instance)
     raise Failure(
-        "the mechanism changed its answer: a violation was gone when it ran again. "
-        "A randomised mechanism must return a Lottery",
+        f"the mechanism changed its answer: a violation was gone when it ran again. {trial._rule_of_answers}",
         case.instance,
     )
 

@@ -20,7 +20,7 @@ from mechcheck._base.numbers import (
     total,
 )
 from mechcheck._base.values import magnitude, numbers_in, show_value, to_plain
-from mechcheck._model.custom import CustomSetting
+from mechcheck._model.custom import CustomSetting, is_batched
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, draws, is_tie, tie
 from mechcheck._model.setting import Outcomes, Ranks, Setting
@@ -105,6 +105,11 @@ class Preferences:
         """The outcomes are a range, of which only some were compared."""
         self._measured: tuple[Any, float] = (None, 0.0)
 
+    @property
+    def rounding(self) -> float:
+        """The relative error of a batched setting's floats, where they are shorter than Python's; otherwise 0."""
+        return self.setting.rounding if is_batched(self.setting) else 0.0
+
     def number(self, value: Any, what: str) -> Number:
         """A utility or a score as a plain number."""
         if isinstance(value, Decimal):
@@ -128,7 +133,11 @@ class Preferences:
         if not larger > smaller:
             return False
         if isinstance(larger, float) or isinstance(smaller, float):
-            return exceeds(larger, smaller, self.size(instance))
+            size = self.size(instance)
+            if not exceeds(larger, smaller, size):
+                return False
+            high, low = as_float(larger), as_float(smaller)
+            return high - low > self.rounding * magnitude((size, high, low)) if self.rounding else True
         return not self._is_decimal_noise(larger - smaller, (larger, smaller, instance.types))
 
     @calls_into("the setting's outcomes")
@@ -239,6 +248,8 @@ class Preferences:
         if gap <= tolerance(own) and gap <= tolerance(magnitude((type_, shares), True)):
             return True
         reports = self._sum_of_values(instance) + sum(map(magnitude, lies))
+        if self.rounding and gap <= self.rounding * max(size, own, reports, self.unit, magnitude(shares, True)):
+            return True
         inexact = any(isinstance(number, float) for number in numbers_in(type_))
         floor = self.unit * 1000 if inexact else self.unit
         return gap <= ROUNDING_TOLERANCE * max(own, reports, floor, magnitude(shares, True))

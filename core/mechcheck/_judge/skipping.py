@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
+from typing import Any
 
 from mechcheck._base.errors import InputError
 
@@ -39,12 +40,13 @@ def is_searching() -> bool:
     return _searching
 
 
-def assume(condition: object) -> None:
+def assume(condition: Any) -> None:
     """Inside a mechanism: unless the condition holds, this input is outside my domain.
 
     A search skips the input, as a truth and as a lie, and counts it. Anywhere else, this raises `InputError`.
     """
-    if condition:
+    # A batched mechanism has a condition for each profile. Its batch is split until those that fail are alone.
+    if condition.all() if getattr(condition, "ndim", 0) else condition:
         return
     if _searching:
         raise Skipped

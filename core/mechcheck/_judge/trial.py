@@ -2,7 +2,7 @@
 
 import collections
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, NoReturn, cast
 
@@ -14,6 +14,7 @@ from mechcheck._io.documents import instance_document, instance_from, parse
 from mechcheck._judge.preferences import MOST_OUTCOMES, Preferences, Undecided, accept, may_tie, tied, unit_of
 from mechcheck._judge.skipping import Crashed, OutsideScope, Skipped
 from mechcheck._judge.spec import AuditSpec
+from mechcheck._model.custom import Profile, is_batched
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.outcomes import Lottery, Unfinished
@@ -25,6 +26,8 @@ from mechcheck._workers.hash_order import hash_dependence
 from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
 
 _MOST_CRASHES = 20
+
+NEIGHBOURS = "A row of a batch may depend neither on its neighbours nor on chance"
 
 
 class Failure(MechanismError):
@@ -47,6 +50,11 @@ class FatalCall(BaseException):
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
+
+
+def key_of(instance: Instance) -> tuple[Hashable, Hashable]:
+    """The parameters and the profile of an instance of a batched setting."""
+    return freeze(cast(Profile, instance).parameters), freeze(tuple(instance.types))
 
 
 def _outcome_elsewhere(mechanism: Mechanism, instance: Instance) -> Any:
@@ -85,6 +93,10 @@ class Trial:
         self.worst_ratio: Number | None = None
         self.worst_instance: Instance | None = None
         self.largest_gain: Number | None = None
+        self.foreseen: dict[Hashable, Any] = {}
+        """Answers that a batch has given ahead of their calls, by `key_of` the instance. Each serves once."""
+        if is_batched(self.setting):
+            self.setting.rounding = 0.0
         self._most_outcomes = most_outcomes
         self._may_tie = may_tie(self.setting)
         self._applies: dict[int, bool] = {}
@@ -129,6 +141,9 @@ class Trial:
         HEARTBEAT.counts[CALLS] += 1
         if HEARTBEAT.counts[CALLS] == HEARTBEAT.trap:
             raise FatalCall(instance)
+        if self.foreseen and function is None and (key := key_of(instance)) in self.foreseen:
+            self.answered += 1
+            return self.foreseen.pop(key)
         try:
             returned = self._invoke(function or self.question.mechanism.function, instance)
         except OutOfTime:
@@ -188,13 +203,18 @@ class Trial:
             again = self.run(instance)
         except Skipped:
             raise Failure("the mechanism changed its answer, from an outcome to none", instance) from None
-        if freeze(again) != freeze(earlier):
-            first, second = (self.preferences.show_outcome(instance, outcome) for outcome in (earlier, again))
-            raise Failure(
-                f"the mechanism changed its answer, from {first:.200} to {second:.200}. "
-                "A randomised mechanism must return a Lottery",
-                instance,
-            )
+        if freeze(again) == freeze(earlier):
+            return
+        if is_batched(self.setting) and self.setting.is_same_outcome(cast(Profile, instance), again, earlier):
+            return
+        first, second = (self.preferences.show_outcome(instance, outcome) for outcome in (earlier, again))
+        message = f"the mechanism changed its answer, from {first:.200} to {second:.200}. {self._rule_of_answers}"
+        raise Failure(message, instance)
+
+    @property
+    def _rule_of_answers(self) -> str:
+        """What to tell the author of a mechanism that changes its answer."""
+        return NEIGHBOURS if self.question.mechanism.batched else "A randomised mechanism must return a Lottery"
 
     def hash_dependence(self, instance: Instance, outcome: Any) -> str | None:
         """If the outcome depends on Python's hash seed: two seeds and their outcomes, in words."""

@@ -3,22 +3,28 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from mechcheck._base.numbers import Number, exceeds
 from mechcheck._engine.dispatch import Dispatcher
 from mechcheck._engine.evidence import Coverage, Evidence, Part
 from mechcheck._engine.method import Method
 from mechcheck._engine.task import Tally, wind_up
+from mechcheck._judge.batches import in_batches
 from mechcheck._judge.menu import Menu, Offer
 from mechcheck._judge.property import Case
 from mechcheck._judge.trial import Trial
+from mechcheck._methods.misreports.proposals import Utilities, box_of
 from mechcheck._methods.one_instance import affordable_cases, given
 from mechcheck._methods.sampling.landmarks import landmarks
+from mechcheck._model.instance import Instance
 from mechcheck._model.result import Regret
 from mechcheck._properties.incentives import Truthful
 from mechcheck._types.dice import Dice
 from mechcheck._workers.heartbeat import OutOfTime
 
 _FEWEST_PROBES, _MOST_PROBES = 8, 600
+_MOST_IN_BATCHES = 4000
 _ROUNDS = 12
 _WINDING_UP_SECONDS = 1.0
 
@@ -40,9 +46,9 @@ def _cover(tally: Tally, agent: int) -> None:
     tally.coverage.append(Coverage({"agent": agent}, "related"))
 
 
-def _headroom(trial: Trial, agent: int, prospect: Any) -> Number | None:
+def _headroom(trial: Trial, instance: Instance, agent: int, prospect: Any) -> Number | None:
     """How far a prospect is from the best that she could get, if that is known."""
-    instance, preferences = given(trial), trial.preferences
+    preferences = trial.preferences
     best = preferences.ranks.best_worth(instance, agent, instance.types[agent])
     if best is None:
         return None
@@ -55,7 +61,7 @@ def _survey(trial: Trial, tally: Tally) -> None:
     instance = given(trial)
     honest = trial.run(instance)
     trial.rerun(instance, honest)
-    room = {a: _headroom(trial, a, trial.preferences.prospect(instance, a, honest)) for a in _agents(trial)}
+    room = {a: _headroom(trial, instance, a, trial.preferences.prospect(instance, a, honest)) for a in _agents(trial)}
     for agent in room:
         if room[agent] == 0:
             _cover(tally, agent)
@@ -64,47 +70,63 @@ def _survey(trial: Trial, tally: Tally) -> None:
     tally.listed = 0 if tally.data else 1
 
 
-def _best(trial: Trial, menu: Menu) -> tuple[Offer, Number]:
+def best_offer(trial: Trial, menu: Menu) -> tuple[Offer, Number]:
+    """The offer that pays most, and what she gains by it; or else the truth."""
     pays = trial.question.property.pays
     gains = [(offer, change.up) for offer, change in menu.changes(menu.truth, menu.distinct()) if pays(change)]
     return max(gains, key=lambda pair: pair[1], default=(menu.truth, 0))
 
 
-def _explore(trial: Trial, menu: Menu, probes: int, listable: int) -> bool:
+def explore(trial: Trial, menu: Menu, probes: int, listable: int) -> bool:
     """Fill a menu. True if every report was tried."""
     if menu.types.count is not None and menu.types.count <= listable:
-        for type_ in menu.types:
-            menu.ask(type_)
+        for reported in in_batches(trial, (menu.instance.with_report(menu.agent, type_) for type_ in menu.types)):
+            menu.ask(reported.types[menu.agent])
         return True
     menu.probe(menu.truth.report, max(min(probes, _FEWEST_PROBES), probes // 2))
     for _ in range(_ROUNDS):
         left = probes + 1 - len(menu.offers)
-        best = _best(trial, menu)[0]
-        if left <= 0 or _headroom(trial, menu.agent, best.prospect) == 0:
+        best = best_offer(trial, menu)[0]
+        if left <= 0 or _headroom(trial, menu.instance, menu.agent, best.prospect) == 0:
             break
         menu.bisect(min(left // 3, 40))
         menu.probe(best.report, max(1, left // 3))
     return False
 
 
+def _search_in_batches(trial: Trial, menu: Menu, calls: int) -> int:
+    """Put on the menu the best report of a search over all her types. Returns how many that tried."""
+    utilities, dice = Utilities(trial, [menu.instance], menu.agent), menu.dice
+    calls = min(calls, _MOST_IN_BATCHES)
+    if (box := box_of(trial, menu.types)) is not None:
+        (report,) = utilities.best_in(box, calls, np.random.default_rng(dice.below(1 << 30)))
+    else:
+        (report,) = utilities.best_of([[menu.types.draw(dice, menu.rivals) for _ in range(calls)]])
+    menu.ask(report)
+    return utilities.tried
+
+
 def _regrets(trial: Trial, tally: Tally, agents: list[int], probes: int, listable: int) -> None:
     """Leave in the tally each agent's regret and her best report, from all that was tried before the cap."""
-    instance, marks = given(trial), landmarks(trial.question.mechanism.function)
+    instance, marks = given(trial), landmarks(trial.question.mechanism._given)
     honest, tally.data = trial.run(instance), {}
     for agent in agents:
         menu = Menu(trial, instance, agent, honest, Dice.seeded((trial.question.seed, agent), marks))
+        in_arrays = 0
         try:
-            tried_all = _explore(trial, menu, probes, listable)
+            if trial.question.mechanism.batched and not menu.types.has_at_most(listable):
+                in_arrays = _search_in_batches(trial, menu, listable)
+            tried_all = explore(trial, menu, probes, listable)
         except OutOfTime:
             tried_all, tally.cut_short = False, True
             wind_up(_WINDING_UP_SECONDS)
-        offer, gain = _best(trial, menu)
-        tried = len(menu.offers) - 1
+        offer, gain = best_offer(trial, menu)
+        tried = len(menu.offers) - 1 + in_arrays
         if gain:
             # A regret is a finding in its own right, so it is confirmed as a witness is.
             trial.rerun(instance.with_report(agent, offer.report), offer.outcome)
         if tried or tried_all:
-            exact = tried_all or _headroom(trial, agent, offer.prospect) == 0
+            exact = tried_all or _headroom(trial, instance, agent, offer.prospect) == 0
             misreport = trial.setting.show_type(instance, agent, offer.report) if gain else None
             counts = trial.preferences.is_above_epsilon(instance, gain)
             regret = Regret(regret=gain, misreport=misreport, exact=exact, tried=tried)

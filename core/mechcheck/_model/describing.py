@@ -26,12 +26,16 @@ def setting(
     prior: Any = None,
     parameters: Mapping[str, Any] | None = None,
     name: str = "custom",
+    batched: bool = False,
 ) -> Setting:
     """A setting from its agents, their types and `utility(agent, type, outcome)`.
 
     With `value(agent, type, allocation)` in its place, the setting has money, and a mechanism returns
     `(allocation, payments)`. `swap(outcome, agent, other)` exchanges two shares, `moves(outcome, agent)` yields the
     outcomes that an agent can bring about alone, and `prior` says how likely each type is.
+
+    With `batched`, a mechanism gets an array of profiles and returns arrays with a row for each, and `utility` or
+    `value` gets an array of types and those rows.
     """
     counts = range(agents, agents + 1) if isinstance(agents, int) else agents
     if not isinstance(counts, range) or not counts or counts.step < 0 or counts[0] < 1:
@@ -53,12 +57,21 @@ def setting(
     choices = {key: _choices(values, key) for key, values in (parameters or {}).items()}
     if reserved := choices.keys() & {"types", "agents", "format", "setting"}:
         raise InputError(f"{min(reserved)!r} is a key of every instance, so a parameter needs another name")
-    kind = CustomSetting if value is None else MoneySetting
+    kind = _class_of(has_money=value is not None, batched=batched)
     score = maximize or minimize
     made = kind(counts, types, worth, outcomes, outside, score, minimize is not None, choices, swap, moves, prior)
     made.name = name
-    made.check_prior()
+    made.check()
     return made
+
+
+def _class_of(has_money: bool, batched: bool) -> type[CustomSetting]:
+    if not batched:
+        return MoneySetting if has_money else CustomSetting
+    # Only now, since it loads numpy.
+    from mechcheck._model.batched import BatchedMoneySetting, BatchedSetting
+
+    return BatchedMoneySetting if has_money else BatchedSetting
 
 
 def _checked(function: Any, keyword: str, arguments: str) -> Callable[..., Any]:

@@ -6,7 +6,7 @@ import inspect
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
-from typing import Any
+from typing import Any, cast
 
 import attrs
 
@@ -14,6 +14,7 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.names import file_name_of, find
 from mechcheck._base.numbers import Number, amount, as_number
 from mechcheck._base.registry import Kind, registry
+from mechcheck._model.custom import CustomSetting, is_batched
 from mechcheck._model.setting import SETTINGS, Setting, Summary, domain_names, outside_domain
 
 
@@ -89,15 +90,29 @@ class Mechanism:
         domain: str | Iterable[str] | None,
         source: str,
         cases: int | None,
+        batched: bool | None = False,
     ) -> None:
         functools.update_wrapper(self, function, updated=())
-        self.function = function
+        self._given = function
+        self._batched = batched
         self.name = name
         self.claims = claims
         self.source = source
         self.cases = cases
         self._setting = setting
         self._domain = domain
+
+    @functools.cached_property
+    def batched(self) -> bool:
+        """Whether its author's function takes an array of profiles."""
+        if self._batched and not is_batched(self.setting):
+            raise InputError(f"{self.name} is batched, so its setting must be made with batched=True as well")
+        return self._batched is not False and is_batched(self.setting)
+
+    @functools.cached_property
+    def function(self) -> Callable[..., Any]:
+        """It as a function of one input. A batched mechanism gets that as a batch of one."""
+        return cast(CustomSetting, self.setting).one_at_a_time(self._given) if self.batched else self._given
 
     @property
     def setting(self) -> Setting:
@@ -115,14 +130,14 @@ class Mechanism:
     @property
     def description(self) -> str:
         """The function's docstring."""
-        return inspect.cleandoc(getattr(self.function, "__doc__", None) or "")
+        return inspect.cleandoc(getattr(self._given, "__doc__", None) or "")
 
     def refusal(self, instance: Any) -> str | None:
         """Why it cannot take this instance, if it cannot."""
         return outside_domain(self.setting, instance, self.domain)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        return self.function(*args, **kwargs)
+        return self._given(*args, **kwargs)
 
     def __repr__(self) -> str:
         return f"<mechanism {self.name}>"
@@ -155,15 +170,21 @@ def mechanism(
     domain: str | Iterable[str] | None = None,
     source: str = "",
     cases: int | None = None,
+    batched: bool | None = None,
 ) -> Callable[[Callable[..., Any]], Mechanism]:
-    """Make a function a mechanism of a setting. `cases` is the budget of each claim in `check`."""
+    """Make a function a mechanism of a setting. `cases` is the budget of each claim in `check`.
+
+    In a batched setting, `batched=False` says that this function takes one profile at a time.
+    """
+    if batched and isinstance(setting, Setting) and not is_batched(setting):
+        raise InputError("a batched mechanism needs a setting that was made with batched=True")
     if not isinstance(setting, Setting | str):
         raise InputError("mechanism() takes a setting or its name first, as in @mc.mechanism('auction')")
     declared = tuple(each if isinstance(each, Claim) else Claim(each) for each in _several(claims))
 
     def decorate(function: Callable[..., Any]) -> Mechanism:
-        plain = function.function if isinstance(function, Mechanism) else function
+        plain = function._given if isinstance(function, Mechanism) else function
         own_name = name or getattr(function, "__name__", "mechanism").replace("_", "-")
-        return Mechanism(plain, setting, own_name, declared, domain, source, cases)
+        return Mechanism(plain, setting, own_name, declared, domain, source, cases, batched)
 
     return decorate

@@ -7,6 +7,7 @@ import numpy as np
 
 from mechcheck._judge.preferences import Comparison
 from mechcheck._judge.property import Case
+from mechcheck._methods.enumeration.masks import surely_cannot_gain
 from mechcheck._methods.enumeration.table import BLOCK, Array, OutcomeTable, distinct_rows
 from mechcheck._workers.heartbeat import HEARTBEAT
 
@@ -100,6 +101,8 @@ def single_gains(table: OutcomeTable, dominating: bool) -> Case | None:
     table.manipulable = 0
     candidates: list[tuple[int, int, int]] = []
     for agent in range(len(table.types)):
+        if surely_cannot_gain(table, agent):
+            continue
         deviations = Deviations(table, [agent], dominating, everyone=True)
         steps = table.offsets([agent])
         known: dict[int, bool] = {}
@@ -133,7 +136,8 @@ def _real_gains(
     real = np.zeros(len(truths), bool)
     if not view.are_ranks and view.worths.shape[2] == 1 and not table.trial.preferences.epsilon:
         gains = view.worths[types, then, 0] - view.worths[types, now, 0]
-        real = np.ones(len(truths), bool) if view.noise is None else gains > 1e-6 * table.largest_size()
+        surely = max(1e-6, 2 * view.rounding)
+        real = np.ones(len(truths), bool) if view.noise is None else gains > surely * table.largest_size()
         best = int(np.argmax(gains))
         if real[best] and (changes := deviations.confirmed(truths[best], lies[best])):
             table.trial.saw_gain(changes[0].up)

@@ -10,6 +10,7 @@ from operator import itemgetter
 from typing import Any
 
 import attrs
+import numpy as np
 
 from mechcheck._base.culprits import calls_into, raised
 from mechcheck._base.values import fingerprint, is_immutable, is_plain
@@ -55,12 +56,13 @@ def joined(parts: Iterable[Filled]) -> Filled:
     known: dict[Hashable, int] = {}
     for part in parts:
         HEARTBEAT.beat()
-        places = {ABSENT: ABSENT}
-        for place, outcome in enumerate(part.outcomes):
-            places[place] = known.setdefault(fingerprint(outcome), len(known))
-            if places[place] == len(whole.outcomes):
+        places = []
+        for outcome in part.outcomes:
+            places.append(known.setdefault(fingerprint(outcome), len(known)))
+            if places[-1] == len(whole.outcomes):
                 whole.outcomes.append(outcome)
-        whole.ids.extend(map(places.__getitem__, part.ids))
+        ids = np.minimum(np.frombuffer(part.ids, np.uint32), len(places))
+        whole.ids.frombytes(np.array([*places, ABSENT], np.uint32).take(ids).tobytes())
         whole.absent += part.absent
         whole.used_randomness |= part.used_randomness
     return whole
@@ -70,7 +72,7 @@ class _NotPlain(Exception):
     """Something happened that only the careful loop can deal with."""
 
 
-class _Numbering(dict[Any, int]):
+class Numbering(dict[Any, int]):
     """Numbers the outcomes as they appear. In both loops, the loop's own counter is the heartbeat."""
 
     def __init__(self, trial: Trial, frame: Instance) -> None:
@@ -82,7 +84,8 @@ class _Numbering(dict[Any, int]):
         self._by_bytes: dict[bytes, int] = {}
         self._raws: list[Any] = []
 
-    def _admit(self, raw: Any, instance: Instance) -> int:
+    def admit(self, raw: Any, instance: Instance) -> int:
+        """The number of an answer."""
         key = fingerprint(raw)
         if key not in self._known:
             if len(self._known) >= MOST_OUTCOMES:
@@ -117,7 +120,7 @@ class _Numbering(dict[Any, int]):
                 try:
                     place = by_bytes[marshal.dumps(raw, _MARSHAL_VERSION)]
                 except (KeyError, ValueError, BufferError):
-                    place = self._admit(raw, self.frame.with_types(profile))
+                    place = self.admit(raw, self.frame.with_types(profile))
                     if is_plain(raw):
                         by_bytes[marshal.dumps(raw, _MARSHAL_VERSION)] = place
             except Skipped:
@@ -126,7 +129,7 @@ class _Numbering(dict[Any, int]):
             yield place
 
     def __missing__(self, raw: Any) -> int:
-        if not is_plain(raw) or self._admit(raw, self.frame) != len(self._raws):
+        if not is_plain(raw) or self.admit(raw, self.frame) != len(self._raws):
             raise _NotPlain
         self._raws.append(raw)
         return self.setdefault(raw, len(self._raws) - 1)
@@ -162,7 +165,7 @@ def _fill(trial: Trial, frame: Instance, index: ProfileIndex, span: range, hurry
 
     if HEARTBEAT.trap is not None and 0 <= HEARTBEAT.trap - first_call < len(span):
         raise FatalCall(instance_of(HEARTBEAT.trap))
-    numbering, ids, profiles = _Numbering(trial, frame), array("I"), index.profiles(span)
+    numbering, ids, profiles = Numbering(trial, frame), array("I"), index.profiles(span)
     copying = not all(is_immutable(type_) for own in index.types for type_ in own)
     block, state, pace = 1, random_state(), Pace(len(span))
     try:

@@ -14,7 +14,15 @@ from mechcheck._judge.property import cost_of, kind_of
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.enumeration.pace import Pace
-from mechcheck._methods.enumeration.plan import BATCH, MOST_PROFILES, Batch, SizePlan, small_sizes, whole_space
+from mechcheck._methods.enumeration.plan import (
+    BATCH,
+    MOST_BATCHED_PROFILES,
+    MOST_PROFILES,
+    Batch,
+    SizePlan,
+    small_sizes,
+    whole_space,
+)
 from mechcheck._methods.enumeration.scans import scan_for
 from mechcheck._methods.enumeration.tasks import fill_part, judge_whole, scan_parts, search_batch
 from mechcheck._methods.sampling.hunt import run_chunk
@@ -35,13 +43,14 @@ class _Plan(NamedTuple):
     is_whole: bool
 
 
-def _limit(budget: Budget) -> int:
-    return budget.cases if budget.strict else max(MOST_PROFILES, budget.cases)
+def _limit(spec: AuditSpec, budget: Budget) -> int:
+    in_arrays = spec.mechanism.batched and scan_for(spec.property) is not None
+    return budget.cases if budget.strict else max(MOST_BATCHED_PROFILES if in_arrays else MOST_PROFILES, budget.cases)
 
 
 def _plan_whole_space_property(trial: Trial, budget: Budget) -> _Plan:
     space, wanted = trial.space, trial.question.property
-    if (whole := whole_space(space, _limit(budget))) is not None:
+    if (whole := whole_space(space, _limit(trial.question, budget))) is not None:
         return _Plan(whole, True)
     all_types_listed = not space.is_stated and space.setting.grid is None
     if all_types_listed and (sizes := small_sizes(space, budget.cases, grids=False)):
@@ -49,14 +58,14 @@ def _plan_whole_space_property(trial: Trial, budget: Budget) -> _Plan:
     advice = f"--size {VALUES}=4" if space.setting.grid else "a smaller --size"
     raise Refusal(
         f"{wanted.name} speaks of a whole space, and a sample cannot judge it. "
-        f"State one of at most {_limit(budget):,} profiles, as with {advice}"
+        f"State one of at most {_limit(trial.question, budget):,} profiles, as with {advice}"
     )
 
 
 def _plan_whole(trial: Trial, tally: Tally, budget: Budget) -> None:
     if kind_of(trial.question.property) == "space":
         tally.data = _plan_whole_space_property(trial, budget)
-    elif (whole := whole_space(trial.space, _limit(budget))) is not None:
+    elif (whole := whole_space(trial.space, _limit(trial.question, budget))) is not None:
         tally.data = _Plan(whole, True)
 
 
@@ -104,7 +113,7 @@ class Enumeration(Method):
     def _why_not_whole(self, spec: AuditSpec, budget: Budget) -> Iterator[Evidence]:
         is_stated = cast(Reports, spec.mechanism.setting).bounded or bool(spec.region.bounds)
         if is_stated and cost_of(spec.property) != "spot-check":
-            remark = f"the whole space is too large to list (endless, or over {_limit(budget):,} profiles)"
+            remark = f"the whole space is too large to list (endless, or over {_limit(spec, budget):,} profiles)"
             yield Evidence(remarks=(remark,), declined=self.alone)
         elif self.alone:
             yield Evidence(remarks=("no --size states a space to list",), declined=True)
@@ -113,7 +122,7 @@ class Enumeration(Method):
         """Whether generated cases are sure to lie in the space that is about to be listed."""
         region, setting = spec.region, cast(Reports, spec.mechanism.setting)
         within = plan.is_whole and setting.bounded and VALUES not in region.bounds and not region.exact
-        return within and not self.alone and Sampling().objection(spec) is None
+        return within and not self.alone and not spec.mechanism.batched and Sampling().objection(spec) is None
 
     def _list(self, dispatcher: Dispatcher, plan: _Plan) -> Iterator[Evidence]:
         sample_first = self._samples_first(dispatcher.spec, plan)

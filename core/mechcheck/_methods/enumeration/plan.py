@@ -13,6 +13,8 @@ from mechcheck._model.profiles import ProfileIndex
 from mechcheck._model.space import VALUES, Space, covers
 
 MOST_PROFILES = 10_000_000
+MOST_BATCHED_PROFILES = 150_000_000
+"""A table takes four bytes for each."""
 BATCH = 2000
 """A task takes about this many profiles. Only a frame with more is ever shared between tasks."""
 

@@ -111,7 +111,7 @@ def _bossy_moves(wanted: NonBossy, table: OutcomeTable) -> Iterator[Case]:
 def _quiet_moves(table: OutcomeTable, agent: int) -> Iterator[tuple[int, int]]:
     """For each two outcomes that her listed types cannot tell apart: a move of hers from one to the other."""
     view = table.view(agent)
-    if table.trial.preferences.uses_decimals:
+    if table.trial.preferences.uses_decimals or view.rounding:
         raise Unscannable
     own = view.classes.copy()
     if view.noise is not None:

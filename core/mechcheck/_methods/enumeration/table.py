@@ -1,7 +1,7 @@
 """The outcome of every profile of one frame, and what each outcome is worth to each type."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.numbers import MOST_SLACK, RELATIVE_TOLERANCE, ROUNDING_TOLERANCE, as_float
 from mechcheck._base.values import fingerprint, freeze, magnitude
+from mechcheck._judge import batches
 from mechcheck._judge.preferences import Comparison, Undecided
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.enumeration.filling import Filled
+from mechcheck._model.batched import BatchedSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery, NoneExists
 from mechcheck._model.profiles import ProfileIndex
@@ -44,6 +46,8 @@ class UtilityMatrix:
     """For floats, a gap for each type that is surely noise. None where `worths` compare exactly."""
     are_ranks: bool
     """`worths` holds ranks, which stand in for numbers that numpy cannot hold."""
+    rounding: float = 0.0
+    """As in `Preferences`."""
 
     def rises(self, truths: Array, now: Array, then: Array) -> Array:
         """Where `then` may exceed `now`. It never misses a rise; `OutcomeTable.weigh` has the last word."""
@@ -58,7 +62,7 @@ class UtilityMatrix:
         """Where `then` is surely below `now`."""
         if self.noise is None:
             return np.asarray((then < now).any(axis=-1))
-        slack = RELATIVE_TOLERANCE * np.maximum(np.maximum(abs(now), abs(then)), size)
+        slack = max(RELATIVE_TOLERANCE, 2 * self.rounding) * np.maximum(np.maximum(abs(now), abs(then)), size)
         return (now - then > slack).any(axis=-1)  # type: ignore[no-any-return]
 
 
@@ -103,6 +107,8 @@ class OutcomeTable:
 
     def has_misreport(self) -> bool:
         """Whether two profiles with outcomes differ in one report alone."""
+        if not self.has_gaps:
+            return max(self.counts, default=0) > 1
         present = self.present(self.ids)
         menus = (present.reshape(-1, count, stride) for count, stride in zip(self.counts, self.strides, strict=True))
         return any(each.sum(axis=1).max() > 1 for each in menus)
@@ -191,7 +197,9 @@ class OutcomeTable:
         if len(prospects) * self.counts[agent] > MOST_WORTHS:
             raise Undecided("the table of utilities would not fit in memory")
         by_dominance = preferences.by_dominance(*prospects)
-        rows = [self._row(agent, place, prospects, held, by_dominance) for place in range(self.counts[agent])]
+        rows = self._rows_in_batches(agent, prospects) or [
+            self._row(agent, place, prospects, held, by_dominance) for place in range(self.counts[agent])
+        ]
         inexact = any(row.dtype.kind == "f" for row, _ in rows)
         are_ranks = any(ranked for _, ranked in rows)
         worths = np.stack([row for row, _ in rows]).reshape(len(rows), len(prospects), -1)
@@ -199,10 +207,25 @@ class OutcomeTable:
         if inexact:
             sizes = [1.0 if by_dominance else max(preferences.unit, magnitude(own)) for own in self.types[agent]]
             exact_rows = np.array([row.dtype.kind != "f" for row, _ in rows])
-            noise = np.where(exact_rows, 0.0, ROUNDING_TOLERANCE * np.array(sizes))
+            noise = np.where(exact_rows, 0.0, max(ROUNDING_TOLERANCE, preferences.rounding) * np.array(sizes))
         first, inverse = distinct_rows(worths.swapaxes(0, 1))
         classes = inverse[[*held, 0]].astype(np.int32)
-        return UtilityMatrix(classes, [prospects[i] for i in first], worths[:, first], noise, are_ranks)
+        distinct = [prospects[place] for place in first]
+        return UtilityMatrix(classes, distinct, worths[:, first], noise, are_ranks, preferences.rounding)
+
+    def _rows_in_batches(self, agent: int, prospects: list[Any]) -> list[tuple[Array, bool]] | None:
+        """Every `_row`, with one call of a batched utility for each; None if they must be found one by one."""
+        if not self.trial.question.mechanism.batched:
+            return None
+        setting = cast(BatchedSetting, self.trial.setting)
+        shares, rows = setting.stacked(prospects), []
+        for type_ in setting.types_array(self.types[agent]):
+            HEARTBEAT.beat()
+            row = batches.worths(self.trial, self.frame, agent, np.repeat([type_], len(prospects), axis=0), shares)
+            if row is None or (row.dtype.kind == "i" and abs(row).max() >= 1 << 29):
+                return None
+            rows.append((np.clip(row, -1e300, 1e300) if row.dtype.kind == "f" else row, False))
+        return rows
 
     @calls_into("the utility")
     def _row(self, agent: int, place: int, prospects: list[Any], held: list[int], levels: bool) -> tuple[Array, bool]:

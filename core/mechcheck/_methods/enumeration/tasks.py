@@ -2,6 +2,7 @@
 
 import pickle
 import random
+import zlib
 from collections.abc import Mapping
 
 import cloudpickle
@@ -9,11 +10,13 @@ import cloudpickle
 from mechcheck._engine.determinism import random_state
 from mechcheck._engine.evidence import Coverage
 from mechcheck._engine.task import Tally, wind_up
+from mechcheck._judge.batches import in_batches
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, PropertyKind, judge, kind_of
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import Trial
+from mechcheck._methods.enumeration.batched import fill_in_batches
 from mechcheck._methods.enumeration.filling import ABSENT, Filled, fill, joined
 from mechcheck._methods.enumeration.plan import Batch, Listing
 from mechcheck._methods.enumeration.scans import Scan, scan_for
@@ -22,6 +25,7 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.profiles import ProfileIndex
 
 _MOST_RERUNS = 1000
+_MOST_RERUNS_OF_BATCHES = 100
 _PROFILES_FOR_EACH_RERUN = 50
 _SECONDS_FOR_A_PARTIAL_TABLE = 1.0
 
@@ -44,9 +48,18 @@ def _cover(tally: Tally, listing: Listing, kind: PropertyKind | None, frame: int
     tally.coverage.append(Coverage(listing.size, kind, span, listing.starts[-1], listing.digest, listing.all_facts))
 
 
-def _rerun_some(trial: Trial, table: OutcomeTable, filled: Filled) -> None:
+def fill_table(trial: Trial, frame: Instance, index: ProfileIndex, span: range) -> Filled:
+    """The outcomes of these profiles, in the way that suits the mechanism."""
+    return (fill_in_batches if trial.question.mechanism.batched else fill)(trial, frame, index, span)
+
+
+def rerun_some(trial: Trial, table: OutcomeTable, filled: Filled) -> None:
+    """Fail unless some profiles of a table have the same outcomes again."""
     count = len(filled.ids)
     few = min(_MOST_RERUNS, count // _PROFILES_FOR_EACH_RERUN + 1)
+    if trial.question.mechanism.batched:
+        # Each batch has had some of its rows checked already.
+        few = min(few, _MOST_RERUNS_OF_BATCHES)
     if count < table.index.count and not filled.used_randomness:
         return
     for profile in range(count) if filled.used_randomness else random.Random(count).sample(range(count), few):
@@ -67,7 +80,7 @@ def _scan(trial: Trial, tally: Tally, scan: Scan, listing: Listing, frame: int, 
     case = None
     if filled.judged:
         table = OutcomeTable(trial, instance, listing.size, index, filled)
-        _rerun_some(trial, table, filled)
+        rerun_some(trial, table, filled)
         case = next(scan.violations(wanted, table), None)
         tally.compared = tally.compared or table.has_misreport()
         tally.manipulable += table.manipulable or 0
@@ -101,7 +114,8 @@ def _judge_each(trial: Trial, tally: Tally, listing: Listing, frame: int, span: 
     """By the property's own definition, with no table."""
     index = listing.index(frame)
     span, state = span or range(index.count), random_state()
-    for place, instance in enumerate(map(listing.frames[frame].with_types, index.profiles(span))):
+    instances = map(listing.frames[frame].with_types, index.profiles(span))
+    for place, instance in enumerate(in_batches(trial, instances)):
         skipped = trial.skipped
         try:
             case = _violation_at(trial, tally, instance, index)
@@ -132,7 +146,7 @@ def _search_frame(
     try:
         if filled is None:
             index = listing.index(frame)
-            filled = fill(trial, listing.frames[frame], index, range(index.count))
+            filled = fill_table(trial, listing.frames[frame], index, range(index.count))
         return _scan(trial, tally, scan, listing, frame, filled)
     except Unscannable:
         return _judge_each(trial, tally, listing, frame, None)
@@ -160,9 +174,9 @@ def fill_part(trial: Trial, tally: Tally, batch: Batch) -> None:
     listing = _listing(trial, batch.size)
     _cover(tally, listing, kind_of(trial.question.property), 0, range(0))
     frame = batch.frames.start
-    filled = fill(trial, listing.frames[frame], listing.index(frame), batch.profiles)
+    filled = fill_table(trial, listing.frames[frame], listing.index(frame), batch.profiles)
     tally.cut_short = len(filled.ids) < len(batch.profiles)
-    tally.data = cloudpickle.dumps(filled)
+    tally.data = zlib.compress(cloudpickle.dumps(filled), 1)
 
 
 def scan_parts(
@@ -173,7 +187,8 @@ def scan_parts(
     _cover(tally, listing, kind_of(trial.question.property), 0, range(0))
     if digests != {listing.digest}:
         return None
-    case = _search_frame(trial, tally, listing, batch.frames.start, batch, joined(map(pickle.loads, parts)))
+    filled = joined(pickle.loads(zlib.decompress(part)) for part in parts)
+    case = _search_frame(trial, tally, listing, batch.frames.start, batch, filled)
     return None if counting else case
 
 

@@ -104,7 +104,7 @@ def landmarks(function: Any) -> list[Number]:
 def landmarks_of(spec: AuditSpec) -> list[Number]:
     """Those of the mechanism, of the property, and of the functions that its setting was made from."""
     given = [each for each in getattr(spec.mechanism.setting, "__dict__", {}).values() if type(each) is FunctionType]
-    sources = [spec.mechanism.function, getattr(spec.property, "function", spec.property), *given]
+    sources = [spec.mechanism._given, getattr(spec.property, "function", spec.property), *given]
     return list(dict.fromkeys(number for source in sources for number in landmarks(source)))[:_MOST]
 
 

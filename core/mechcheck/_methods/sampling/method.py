@@ -7,6 +7,7 @@ from mechcheck._engine.evidence import Evidence
 from mechcheck._engine.method import Method
 from mechcheck._judge.property import kind_of
 from mechcheck._judge.spec import AuditSpec
+from mechcheck._methods.sampling.batched import batch_jobs
 from mechcheck._methods.sampling.hunt import run_chunk, run_search
 
 CHUNK = 500
@@ -39,6 +40,8 @@ class Sampling(Method):
         share = max(1, int(cases * _PLUGGED_SHARE))
         early: list[Job] = [(run_chunk, number, CHUNK) for number in _EARLY_CHUNKS[: int(cases * _EARLY_SHARE / CHUNK)]]
         plugged: list[Job] = [(run_search, place, share) for place in range(len(dispatcher.spec.searches))]
+        if dispatcher.spec.mechanism.batched:
+            early = [*batch_jobs(dispatcher.spec, cases)]
         for evidence in dispatcher.each([*early, *plugged]):
             yield evidence
             if evidence.settles:

@@ -1,0 +1,1 @@
+"""The best misreport of one agent, at many profiles at once."""

@@ -1,0 +1,248 @@
+"""Settings whose mechanisms and utilities work on arrays. To everything else they show one profile at a time."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from mechcheck._base.culprits import calls_into
+from mechcheck._base.errors import InputError, MechanismError, Nonsense
+from mechcheck._base.numbers import RELATIVE_TOLERANCE, Number, as_float, as_number
+from mechcheck._base.values import freeze, leaves, magnitude, show_value
+from mechcheck._model.custom import CustomSetting, Profile
+from mechcheck._model.money import MoneySetting
+from mechcheck._model.outcomes import Lottery
+from mechcheck._model.rows import (
+    Array,
+    Arrays,
+    Row,
+    array_of,
+    as_row,
+    checked_array,
+    each_array,
+    like,
+    rounding_of,
+    rows_of,
+    widened,
+)
+from mechcheck._model.setting import Region
+from mechcheck._types.base import Types
+from mechcheck._types.dice import Dice
+from mechcheck._types.listed import Listed
+from mechcheck._types.numbers import Numbers
+from mechcheck._types.ranges import Integers, Tuples
+from mechcheck._types.vectors import Vectors
+
+_FARTHEST_INTEGER = 10**9
+_LOOKED_AT = 30
+"""How many frames, agents and drawn types show what kind of numbers the types are."""
+
+
+class _MachineIntegers(Integers):
+    """An endless range, searched only as far as the square of a difference fits in 64 bits."""
+
+    def _fit(self, value: Number) -> Number:
+        return super()._fit(max(-_FARTHEST_INTEGER, min(value, _FARTHEST_INTEGER)))
+
+
+def _for_arrays(types: Types) -> Types:
+    if isinstance(types, Numbers) and types.kind == "integer" and types.count is None:
+        return _MachineIntegers(*(None if end is None else int(end) for end in (types.low, types.high)))
+    if isinstance(types, Tuples):
+        return Tuples(_for_arrays(types.parts[0]), len(types.parts))  # type: ignore[arg-type]
+    return Vectors(list(map(_for_arrays, types.parts)), types.falling) if isinstance(types, Vectors) else types
+
+
+def _examples(types: Types) -> list[Any]:
+    if isinstance(types, Listed):
+        return list(types) if types.span is None else [types.span[0]]
+    return [types.draw(Dice.seeded(seed)) for seed in range(_LOOKED_AT)]
+
+
+def _are_close(first: Any, second: Any, slack: float) -> bool:
+    """Whether two outcomes are the same, but for this much in each float."""
+    if isinstance(first, tuple | list) and isinstance(second, tuple | list):
+        return len(first) == len(second) and all(map(_are_close, first, second, itertools.repeat(slack)))
+    one, other = as_number(first), as_number(second)
+    if one is None or other is None or float not in (type(one), type(other)):
+        return freeze(first) == freeze(second)
+    return one == other or abs(as_float(one) - as_float(other)) <= slack
+
+
+class BatchedSetting(CustomSetting):
+    """Its `utility` takes arrays, and so does a mechanism, unless that says otherwise."""
+
+    batched = True
+
+    def reports(self, instance: Profile, agent: int, region: Region) -> Types:
+        given = super().reports(instance, agent, region)
+        types: Types = self._cached(("for arrays", id(given)), lambda: (given, _for_arrays(given)))[1]
+        return types
+
+    def _some_types(self) -> Iterator[Any]:
+        frames = itertools.islice(self.frames({"agents": self._agents[-1]}, Region()), _LOOKED_AT)
+        sets = (self.reports(f, agent, Region()) for f in frames for agent in range(min(len(f.agents), _LOOKED_AT)))
+        for types in {id(each): each for each in sets}.values():
+            yield from _examples(types)
+
+    @functools.cached_property
+    def _has_reals(self) -> bool:
+        """If any type is no integer, all arrive as floats. A row must not change with the company that it keeps."""
+        return any(isinstance(leaf, float | Fraction | Decimal) for each in self._some_types() for leaf in leaves(each))
+
+    def check(self) -> None:
+        super().check()
+        if isinstance(self._types, Listed):
+            self.types_array(_examples(self._types))
+
+    def types_array(self, types: Sequence[Any]) -> Array:
+        """Types, or profiles of them, as one array."""
+        try:
+            array = np.array(types, float if self._has_reals else None)
+        except (TypeError, ValueError):
+            array = np.array(None)
+        if array.dtype.kind not in "bifU" or (array.dtype.kind == "f" and not self._has_reals and _are_whole(types)):
+            raise InputError(
+                "with batched=True, the types must be numbers that fit in 64 bits, or tuples of them that have "
+                f"one length; these are not: {show_value(types[:4]):.100}"
+            )
+        return array
+
+    def _noted(self, array: Array) -> Array:
+        self.rounding = max(self.rounding, rounding_of(array.dtype))
+        return widened(array)
+
+    def read_batch(self, returned: Any, count: int) -> Arrays:
+        """A mechanism's answer for this many profiles, as arrays of our own. Raises InputError."""
+        if isinstance(returned, Lottery) or (isinstance(returned, tuple) and not returned):
+            raise InputError(f"a batched mechanism returns an array or a tuple of arrays, not {returned!r:.60}")
+        return each_array(lambda part: self._noted(checked_array(part, count)), returned)
+
+    def one_at_a_time(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        return _BatchOfOne(self, function)
+
+    def _plain(self, item: Any) -> Any:
+        """A plain function's answer, without numpy's objects."""
+        if isinstance(item, np.ndarray | np.generic):
+            return as_row(self._noted(np.asarray(item)).tolist())
+        if type(item) is list:
+            return Row(map(self._plain, item))
+        if isinstance(item, tuple) and type(item) is not Row:
+            return like(item, list(map(self._plain, item)))
+        return item
+
+    def accept(self, instance: Profile, returned: Any) -> Any:
+        return super().accept(instance, self._plain(returned))
+
+    def is_same_outcome(self, instance: Profile, first: Any, second: Any) -> bool:
+        """The last digits of a matrix product vary with the size of the batch."""
+        size = magnitude((1, instance.types, first, second))
+        return _are_close(first, second, max(self.rounding, RELATIVE_TOLERANCE) * size)
+
+    def infeasibility(self, instance: Profile, outcome: Any) -> str | None:
+        fault = super().infeasibility(instance, outcome)
+        if fault is None or not self.rounding or (feasible := self._feasible(instance)) is None:
+            return fault
+        nearby = feasible if isinstance(feasible, Listed) else [_clipped(feasible, outcome)]
+        fits = (each for each in nearby if _are_close(each, outcome, self.rounding * magnitude((each, feasible.reach))))
+        return None if any(map(feasible.allows, fits)) else fault
+
+    @calls_into("the utility")
+    def _utilities(self, frame: Profile, agent: int, types: Array, outcomes: Arrays) -> Array:
+        returned = self._bound(self._utility, frame)(agent, types, outcomes)
+        try:
+            worths = checked_array(returned, len(types))
+        except InputError as error:
+            raise MechanismError(f"the setting's {self._keyword} returned nonsense: {error}") from error
+        if worths.ndim != 1:
+            raise MechanismError(
+                f"the setting's {self._keyword} gave an array of shape {worths.shape} for a batch of {len(types):,}, "
+                "and must give one number for each profile"
+            )
+        return self._noted(worths)
+
+    _keyword = "utility"
+
+    def worths(self, frame: Profile, agent: int, types: Array, shares: Arrays) -> Array:
+        """`worth`, row by row."""
+        return self._utilities(frame, agent, types.copy(), each_array(np.copy, shares))
+
+    def shares(self, agent: int, outcomes: Arrays) -> Arrays:
+        """`share`, row by row."""
+        return outcomes
+
+    def stacked(self, shares: Sequence[Any]) -> Arrays:
+        """The batch of these rows."""
+        first = shares[0]
+        if isinstance(first, tuple) and type(first) is not Row:
+            return like(first, [self.stacked(column) for column in zip(*shares, strict=True)])
+        return array_of(shares)
+
+    def worth(self, instance: Profile, agent: int, type_: Any, share: Any) -> Number:
+        types = self.types_array([type_])
+        if type(share) is not tuple:
+            return self._utilities(instance, agent, types, self.stacked([share])).item()  # type: ignore[no-any-return]
+        # A tuple from `outcomes=` or from a plain function may be a row of each of several arrays, or of one.
+        # The wrong reading gives no single number.
+        try:
+            several = tuple(array_of([part]) for part in share)
+            return self._utilities(instance, agent, types, several).item()  # type: ignore[no-any-return]
+        except Exception as error:
+            try:
+                return self._utilities(instance, agent, types, array_of([share])).item()  # type: ignore[no-any-return]
+            except Exception:
+                raise error from None
+
+
+def _are_whole(types: Sequence[Any]) -> bool:
+    return all(isinstance(leaf, int) for leaf in leaves(types))
+
+
+def _clipped(numbers: Types, outcome: Any) -> Any:
+    """The nearest outcome within a range."""
+    if isinstance(numbers, Vectors):
+        return tuple(map(_clipped, numbers.parts, outcome)) if isinstance(outcome, tuple) else outcome
+    return numbers._within(outcome) if isinstance(numbers, Numbers) and isinstance(outcome, float) else outcome
+
+
+class BatchedMoneySetting(MoneySetting, BatchedSetting):
+    """A batch of outcomes is the allocations, and an array of payments by profile and agent."""
+
+    _keyword = "value"
+
+    def read_batch(self, returned: Any, count: int) -> Arrays:
+        if not isinstance(returned, tuple) or len(returned) != 2:
+            raise InputError("with value=, a batched mechanism returns a tuple, (allocations, payments)")
+        return super().read_batch(returned, count)
+
+    def accept(self, instance: Profile, returned: Any) -> Any:
+        return super().accept(instance, self._plain(returned))
+
+    def worths(self, frame: Profile, agent: int, types: Array, shares: Arrays) -> Array:
+        return np.asarray(super().worths(frame, agent, types, shares[0]) - shares[1])
+
+    def shares(self, agent: int, outcomes: Arrays) -> Arrays:
+        return outcomes[0], outcomes[1][:, agent]
+
+
+class _BatchOfOne:
+    """A batched function as a function of one profile. It shows the signature of the function that it wraps."""
+
+    def __init__(self, setting: BatchedSetting, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function, updated=())
+        self._setting, self._function = setting, function
+
+    def __call__(self, profile: Sequence[Any], **parameters: Any) -> Any:
+        try:
+            profiles = self._setting.types_array([profile])
+        except InputError as error:
+            raise Nonsense(str(error)) from None
+        returned = self._function(profiles, **parameters)
+        try:
+            return rows_of(self._setting.read_batch(returned, 1))[0]
+        except InputError as error:
+            raise Nonsense(f"the mechanism returned nonsense: {error}") from None
