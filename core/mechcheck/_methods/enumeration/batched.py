@@ -47,9 +47,7 @@ class _KnownRows:
 
     def __init__(self, words: list[Array]) -> None:
         random = np.random.default_rng(0)
-        self._mixers: list[Array] = [
-            random.integers(1 << 63, size=each.shape[1], dtype=np.uint64) * 2 + 1 for each in words
-        ]
+        self._mixers = [np.array(random.integers(1 << 62, size=each.shape[1]) * 2 + 1, np.uint64) for each in words]
         self._slots = np.zeros(1 << _SLOT_BITS, np.intp)
         self._rows = [each[:0] for each in words]
         self._ids = np.zeros(0, np.uint32)

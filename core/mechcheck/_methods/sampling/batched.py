@@ -30,13 +30,22 @@ _FEW = 64
 """A property that chooses its own calls gains nothing from batches. It has one, for the mechanism to be checked on."""
 
 
+def _holds_alone(trial: Trial, case: Case) -> bool:
+    """A gain at the edge of the tolerance may go with the last digits. Any greater change is a failure."""
+    trial.foreseen.clear()
+    for instance in (case.instance, case.reported):
+        if instance is not None:
+            trial.rerun(instance, trial.recall(instance))
+    return judge(trial, case) is not None
+
+
 def _first_violation(trial: Trial, tally: Tally, cases: Sequence[Case]) -> Case | None:
     instances = [each for case in cases for each in (case.instance, case.reported) if each is not None]
     foresee(trial, instances)
     try:
         for case in cases:
             try:
-                if judge(trial, case):
+                if judge(trial, case) and _holds_alone(trial, case):
                     return case
                 tally.sampled += 1
             except Undecided as why:
