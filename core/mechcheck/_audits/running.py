@@ -23,7 +23,8 @@ from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinis
 from mechcheck._model.result import ResultData
 from mechcheck._model.setting import Ranks, Setting, Summary, outside_domain
 from mechcheck._properties.lookup import property_of
-from mechcheck._properties.outcomes import FEASIBLE
+from mechcheck._properties.outcomes import FEASIBLE, Feasible
+from mechcheck._properties.stability import Stability
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 from mechcheck._workers.pool import open_pool
 from mechcheck._workers.progress import progress
@@ -35,6 +36,7 @@ USUAL_SECONDS = 120.0
 _GRACE = 3.0
 _CLAIM_SECONDS = 3.0
 _MOST_CHECKED_CELLS = 200_000
+"""Of a larger instance, only feasibility and stability are judged, with time in proportion to its size."""
 
 
 @attrs.frozen(kw_only=True)
@@ -142,8 +144,13 @@ def _claims(mechanism: Mechanism, instance: Instance) -> list[Claim]:
 
 
 def _check(mechanism: Mechanism, claims: list[Claim], instance: Instance, outcome: Any, file: str) -> list[ResultData]:
-    """The results of those claims that could be judged of this outcome in a few seconds."""
-    methods = (GivenOutcome(outcome, _CLAIM_SECONDS),)
+    """The results of those claims that could be judged of this outcome in a short time."""
+    excess = len(instance.agents) * max(1, len(instance.options)) / _MOST_CHECKED_CELLS
+    if excess > 1:
+        claims = [claim for claim in claims if isinstance(property_of(mechanism, claim), Feasible | Stability)]
+    if not claims:
+        return []
+    methods = (GivenOutcome(outcome, _CLAIM_SECONDS * max(1, excess)),)
     asked = (ask(mechanism, claim, Options(), instance=instance, file=file) for claim in claims)
     results = conduct([attrs.evolve(audit, methods=methods) for audit in asked], Workers(), excuse=True)
     judged = [result for result in results if isinstance(result, ResultData)]
@@ -165,8 +172,7 @@ def run_supervised(mechanism: Mechanism, instance: Instance, options: Options, f
         reply = (Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished"), Unfinished())
     run, outcome = reply
     results: list[ResultData] = []
-    small = len(instance.agents) * max(1, len(instance.options)) <= _MOST_CHECKED_CELLS
-    if claims and small and run.status != "unfinished" and not mechanism.setting.unjudged(instance):
+    if run.status != "unfinished" and not mechanism.setting.unjudged(instance):
         results = _check(mechanism, claims, instance, outcome, file)
     names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)
     unchecked = [name for name in names if all(result.property != name for result in results)]

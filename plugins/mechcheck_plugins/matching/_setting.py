@@ -194,9 +194,15 @@ class Matching(
         holders = collections.defaultdict(list)
         for agent, place in enumerate(outcome):
             holders[place].append(agent)
+        # Whoever leaves a place off her list would rather be unmatched than have it.
+        applicants = collections.defaultdict(list)
+        for agent, ranking in enumerate(instance.types):
+            for place in itertools.chain.from_iterable(ranking):
+                applicants[place].append(agent)
+        alike = (0,) * len(outcome)
         for place, name in enumerate(instance.options):
-            classes = instance.classes[place] if instance.classes else (0,) * len(outcome)
-            acceptable = [(agent, rank) for agent, rank in enumerate(classes) if rank is not None]
+            classes = instance.classes[place] if instance.classes else alike
+            acceptable = [(agent, rank) for agent in applicants[place] if (rank := classes[agent]) is not None]
             if len(holders[place]) < instance.seats[place]:
                 yield Opening(place, f"have {name}, which has a free seat", eligible=[agent for agent, _ in acceptable])
             elif holders[place]:
