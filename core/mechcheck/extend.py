@@ -1,7 +1,7 @@
 """What an author of settings, properties and searches needs."""
 
 from mechcheck._api.functions import check_claims, explain, find_mechanisms
-from mechcheck._base.numbers import Number, amount, exact, show_number, total, whole
+from mechcheck._base.numbers import Number, amount, exact, show_number, show_short, total, whole
 from mechcheck._base.values import freeze
 from mechcheck._cli.suite import claims_command
 from mechcheck._judge.outcome_property import OutcomeProperty
@@ -100,6 +100,7 @@ __all__ = [
     "people",
     "seconds_left",
     "show_number",
+    "show_short",
     "spread",
     "total",
     "whole",

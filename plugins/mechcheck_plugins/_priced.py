@@ -18,7 +18,7 @@ from mechcheck.extend import (
     amount,
     exact,
     listed,
-    show_number,
+    show_short,
     total,
 )
 
@@ -141,7 +141,7 @@ class Priced(
 
     def show_share(self, instance: InstanceT, agent: int, share: Purchase) -> str:
         held = " + ".join(instance.options[option] for option in share[0]) or "nothing"
-        return f"{held}, paying {show_number(share[1])}" if share[0] or share[1] else held
+        return f"{held}, paying {show_short(share[1])}" if share[0] or share[1] else held
 
     def show_allocation(self, instance: InstanceT, outcome: Allocation) -> str:
         held = (" + ".join(instance.options[option] for option in bundle) for bundle in outcome.bundles)

@@ -213,6 +213,17 @@ def _shortened(value: Number, digits: int) -> str:
     return _rounded(value, before_point + spare + digits - _SHORT_DIGITS)
 
 
+def show_short(value: Number) -> str:
+    """An outcome's number for people: in full if its decimals end, and otherwise to about four of them.
+
+    >>> show_short(11 / 12), show_short(79.39720625), show_short(0.1 + 0.2)
+    ('0.9167', '79.39720625', '0.3')
+    """
+    full = show_number(value)
+    ends = isinstance(value, int) or (isinstance(value, float) and math.isclose(float(full), value, rel_tol=1e-15))
+    return full if ends else _shortened(value, _SHORT_DIGITS)
+
+
 def _differ(one: Number, other: Number) -> bool:
     """Whether two numbers differ by more than the last digits of a float."""
     if isinstance(one, float) or isinstance(other, float):

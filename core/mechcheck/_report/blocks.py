@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 import attrs
 
-from mechcheck._base.numbers import show_number
+from mechcheck._base.numbers import show_short
 from mechcheck._model.setting import Chart
 
 Tone = Literal["plain", "good", "bad", "known", "quiet"]
@@ -57,7 +57,7 @@ def visible(text: str) -> str:
 
 def cell_text(cell: Any) -> str:
     if isinstance(cell, int | float | Fraction):
-        return show_number(cell)
+        return show_short(cell)
     return visible(cell.text if isinstance(cell, Line) else "" if cell is None else str(cell))
 
 

@@ -4,8 +4,10 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import Any
 
+from mechcheck._base.numbers import show_number
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock, cell_text, split_to_fit, visible
 
 _TEX = {
@@ -128,7 +130,7 @@ def _spreadsheet_cell(cell: Any) -> str:
         text = cell.text if isinstance(cell, Line) else cell
         # A leading apostrophe keeps a spreadsheet from running the text as a formula.
         return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
-    shown = cell_text(cell)
+    shown = show_number(cell) if isinstance(cell, int | float | Fraction) else cell_text(cell)
     return f"{float(cell):.15g}" if "/" in shown else shown
 
 

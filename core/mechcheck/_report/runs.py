@@ -3,7 +3,7 @@
 from typing import Any
 
 from mechcheck._audits.running import Run
-from mechcheck._base.numbers import show_number
+from mechcheck._base.numbers import show_number, show_short
 from mechcheck._base.values import to_plain
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.results import result_document
@@ -30,7 +30,7 @@ def _chances(probabilities: dict[str, Any]) -> TableBlock:
     if not all(isinstance(row, dict) for row in probabilities.values()):
         return TableBlock(["outcome", "chance"], list(probabilities.items()))
     shown = {
-        name: ", ".join(f"{share}: {show_number(p)}" for share, p in row.items()) for name, row in probabilities.items()
+        name: ", ".join(f"{share}: {show_short(p)}" for share, p in row.items()) for name, row in probabilities.items()
     }
     return TableBlock(["name", "chances"], list(shown.items()))
 

@@ -27,6 +27,7 @@ from mechcheck.extend import (
     listed,
     people,
     show_number,
+    show_short,
     total,
     whole,
     without,
@@ -194,7 +195,7 @@ class Auction(Priced[Bids], Reports[Bids, Row, Allocation], BidTable):
             "value": [float(values[a]) for a in winners],
             "payment": [float(outcome.payments[a]) for a in winners],
         }
-        line = f"Welfare {show_number(decimal_total(values))}; revenue {show_number(decimal_total(outcome.payments))}."
+        line = f"Welfare {show_short(decimal_total(values))}; revenue {show_short(decimal_total(outcome.payments))}."
         chart = Chart("The winners", "bidder", "amount", [instance.agents[a] for a in winners], series)
         return Summary([line], ["name", "bid", "gets", "pays"], rows, chart)
 

@@ -24,6 +24,7 @@ from mechcheck.extend import (
     letters,
     people,
     show_number,
+    show_short,
     spread,
     whole,
     without,
@@ -190,7 +191,7 @@ class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
                 "asked in": instance.periods or (),
                 "served in": ["dropped" if p is None else p for p in outcome.served],
             }
-        welfare, paid = (show_number(decimal_total(each)) for each in (values, outcome.payments))
+        welfare, paid = (show_short(decimal_total(each)) for each in (values, outcome.payments))
         totals = f"Welfare {welfare}; payments total {paid}."
         chart = Chart("Load by slot", "slot", "people a period" if days > 1 else "people", instance.options, loads)
         return Summary(

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import mechcheck as mc
-from mechcheck.extend import LargeLottery, Number, Property, Ranking, Undecided, show_number, without
+from mechcheck.extend import LargeLottery, Number, Property, Ranking, Undecided, show_short, without
 from mechcheck_plugins.voting._pairwise import margins, smith_set
 from mechcheck_plugins.voting._setting import BALLOTS, Election, Voting, in_words
 
@@ -55,7 +55,7 @@ def _same(first: Standing, second: Standing) -> bool:
 
 def _result(standing: Standing) -> str:
     if any(chance != 1 for chance in standing.values()):
-        return "the chances are " + ", ".join(f"{name} {show_number(chance)}" for name, chance in standing.items())
+        return "the chances are " + ", ".join(f"{name} {show_short(chance)}" for name, chance in standing.items())
     if len(standing) > 1:
         return f"{in_words(list(standing))} tie"
     return f"{next(iter(standing), 'nobody')} wins"
