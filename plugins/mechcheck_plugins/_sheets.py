@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from mechcheck.extend import Sheet, Table
 
 _COLUMNS = ("length", "period", "cost", "lottery")
-_ROWS = ("capacity", "minimum", "copies")
+_ROWS = ("capacity", "minimum", "copies", "cost", "budget")
 
 
 def foreign_rows(sheet: Sheet) -> list[str]:
@@ -14,9 +14,11 @@ def foreign_rows(sheet: Sheet) -> list[str]:
     return [name for name in (*names[:5], *names[-100:]) if name.casefold().rstrip(": ") in (*_ROWS, "capacities")]
 
 
-def people(table: Table, columns: Sequence[str] = (), rows: Sequence[str] = (), repeats_with: str = "") -> Sheet:
+def people(
+    table: Table, columns: Sequence[str] = (), rows: Sequence[str] = (), repeats_with: str = "", numbered: bool = True
+) -> Sheet:
     """As `table.people`. Another setting's row is refused, and its column of numbers is left out with a warning."""
-    sheet = table.people(columns, rows, repeats_with)
+    sheet = table.people(columns, rows, repeats_with, numbered=numbered)
     if strays := foreign_rows(sheet):
         raise table.unclear(
             f"this setting has no use for the row {strays[0]!r}: such limits are not supported here",
@@ -28,7 +30,7 @@ def people(table: Table, columns: Sequence[str] = (), rows: Sequence[str] = (), 
         return sheet
     cells = sheet.convert(lambda text: not text or table.is_number(text))
     foreign = [label for label in foreign if all(row[labels.index(label)] for row in cells)]
-    sheet = table.people([*columns, *foreign], rows, repeats_with)
+    sheet = table.people([*columns, *foreign], rows, repeats_with, numbered=numbered)
     for label in [label for label in foreign if label in sheet.extras]:
         sheet.extras.remove(label)
         table.warn(f"the column {label!r} is for another setting, and is ignored here")

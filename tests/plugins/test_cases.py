@@ -3,6 +3,8 @@
 import pytest
 from pytest import approx
 
+import mechcheck as mc
+
 
 def priced(outcome):
     held = {
@@ -61,6 +63,80 @@ def test_schedules(cli, line, outcome):
     assert cli(f"run {line} --json").json["outcome"] == outcome
 
 
+@pytest.mark.parametrize(
+    ("line", "told"),
+    [
+        ("instant-runoff vote-undervote.csv", ["Elm 4, Oak 3; Oak drops out", "Winner: Elm"]),
+        ("plurality vote-overvote.csv", ["Winner: Elm", "Elm 2", "Oak, Elm, Ash.", "tied at the top: 1"]),
+        ("instant-runoff vote-counted.csv", ["Elm 40, Oak 5; Elm wins"]),
+        ("instant-runoff vote-list-in-a-cell.csv", ["Elm 3, Oak 1; Elm wins"]),
+        ("instant-runoff vote-decisive-tie.csv", ["Round 2", "chose Elm over Oak"]),
+        ("instant-runoff vote-bracket-labels.csv", ["Elm 2, Oak 1; Elm wins"]),
+        ("instant-runoff vote-precinct.csv", ["Elm 2, Oak 1, Ash 0; Elm wins"]),
+        ("instant-runoff vote-qualtrics.csv", ["Elm 2, Oak 1; Elm wins"]),
+        ("instant-runoff vote-zero-unranked.csv", ["Elm 2, Oak 1", "Elm wins"]),
+        ("instant-runoff vote-no-names.csv", ["5 people", "Oak 3", "Oak wins"]),
+        ("plurality vote-reserved-word.csv", ["Winner: lottery"]),
+        ("instant-runoff vote.blt", ["Elm 5, Oak 4; Elm wins"]),
+        ("most-approved budget.pb", ["Winners: Pond."]),
+        ("stable-schedule schedule-times-in-rows.csv", ["Mon 9:30 AM: 3 of 3"]),
+        ("stable-schedule schedule-checkboxes.csv", ["Tue: 4 of 4"]),
+        ("stable-schedule schedule-norwegian.csv", ["ti 8: 3 of 3"]),
+        ("stable-schedule schedule-notes-above.csv", ["Tue 8 15:00 – 23:00: 2 of 2"]),
+        ("stable-schedule schedule-merged.xlsx", ["Sat: 3 of 4"]),
+        ("maa maa-top-bidder.csv", ["0.8333\n"]),
+    ],
+)
+def test_imitations_of_real_exports(cli, line, told):
+    ran = cli(f"run {line}")
+    assert (ran.status, [words for words in told if words not in ran.err + ran.out]) == (0, [])
+
+
+@pytest.mark.parametrize(
+    ("line", "places"),
+    [
+        ("matching-year.csv", {"Ida": "12", "Jon": "7", "Kim": "30"}),
+        ("matching-long.csv", {"Ida": "Oak", "Jon": "Elm"}),
+        ("matching-choices.csv --set capacity=matching-places.csv", {"Ida": "Oak", "Jon": "Oak", "Kim": "Elm"}),
+        ("matching-two.csv --set priorities=matching-scores.csv --set best=high", {"Ida": "Elm", "Jon": "Oak"}),
+    ],
+)
+def test_matchings(cli, line, places):
+    assignment = cli(f"run deferred-acceptance {line} --json").json["outcome"]["assignment"]
+    assert assignment == {name: [place] for name, place in places.items()}
+
+
+def test_sizes_in_words(write):
+    others = "".join(f"P{number},yes,yes,yes\n" for number in range(7))
+    words = write("words.csv", "name,bus,boat,car\nAna,3 or more,at most 6,2 to 5\n" + others)
+    signs = write("signs.csv", "name,bus,boat,car\nAna,3+,<=6,2..5\n" + others)
+    assert mc.load("activities", words) == mc.load("activities", signs)
+
+
+def test_a_quantity_is_that_many_bids(cli):
+    outcome = cli("run vcg auction-quantity.csv --set units=3 --json").json["outcome"]
+    assert (len(outcome["assignment"]["Ida"]), outcome["payments"]["Ida"]) == (3, 22)
+
+
+@pytest.mark.parametrize(
+    ("line", "answers"),
+    [
+        ("instant-runoff vote-two-races.csv", ["Winner: Elm", "Winner: Yew"]),
+        ("deferred-acceptance matching-two.csv --set priorities=matching-scores.csv", ["Jon   Oak", "Ida   Oak"]),
+    ],
+)
+def test_a_refusals_commands_give_each_answer(cli, line, answers):
+    refusal = cli(f"run {line}")
+    commands = [each.removeprefix("  mechcheck ") for each in refusal.err.splitlines() if each.startswith("  mech")]
+    assert refusal.status == 2
+    assert all(answer in cli(command).out for command, answer in zip(commands, answers, strict=True))
+
+
+def test_a_saved_table_keeps_the_digits_that_a_printed_one_leaves_out(cli, tmp_path):
+    cli("run maa maa-top-bidder.csv -o out.csv")
+    assert "0.833333333333" in (tmp_path / "out.csv").read_text()
+
+
 @pytest.mark.parametrize("mechanism", ["gasp-max-nash", "stable-schedule"])
 def test_none_exists_is_an_answer_and_its_next_best_command_works(cli, mechanism):
     ran = cli(f"run {mechanism} activities-no-nash.csv --json")
@@ -82,6 +158,10 @@ def test_none_exists_is_an_answer_and_its_next_best_command_works(cli, mechanism
         ("gasp-max activities-excel-date.csv", ["Ana", "bus", "spreadsheet", "3..8"]),
         ("gasp-nash activities-workshop.csv", ["Bo", "tennis", "gasp-max"]),
         ("stable-schedule schedule-unquoted-comma.csv", ["line 3"]),
+        ("imppress slots-prefixed-error.xlsx", ["Bo", "error"]),
+        ("instant-runoff vote-counted.csv --set seats=2", ["not supported", "list committee"]),
+        ("deferred-acceptance matching-two.csv --set minimum=2", ["not supported", "list activities"]),
+        ("deferred-acceptance matching-two.csv --set supervisors=2", ["not supported", "capacities"]),
         ("imppress missing.csv", ["missing.csv"]),
     ],
 )

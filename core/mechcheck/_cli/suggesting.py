@@ -1,5 +1,7 @@
 """What `list FILE` does: say what each column is taken for, and give the commands that suit the file."""
 
+import contextlib
+import itertools
 import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,6 +22,8 @@ from mechcheck._tables.cures import Cure, Unclear
 from mechcheck._tables.source import Source
 from mechcheck._tables.text import RawCells
 from mechcheck._tables.words import declared
+
+_MOST_DOUBTS = 3
 
 
 @attrs.frozen
@@ -72,6 +76,18 @@ def _progress(refusal: tuple[str, str]) -> int:
     return -int(line[1]) if line else 0
 
 
+def _under_doubts(
+    fits: Sequence[_Fit], settings: Sequence[Setting], source: Source, given: Mapping[str, Any]
+) -> Iterator[_Fit]:
+    """The other readings that these fits' warnings offer, for every setting that they suit."""
+    doubts = {str(doubt): doubt for fit in fits if fit.loaded.account for doubt in fit.loaded.account.doubts}
+    for doubt, setting in itertools.product(list(doubts.values())[:_MOST_DOUBTS], settings):
+        with contextlib.suppress(InputError):
+            for fit in _fits(setting, source, {**given, **doubt.keys}):
+                if fit.loaded.suits and not any(fit.doubt):
+                    yield attrs.evolve(fit, cure=doubt.then(fit.cure), needs_a_choice=True)
+
+
 def _surest(file: str, given: Mapping[str, Any]) -> list[_Fit]:
     """The readings that suit their settings. One with a doubt is left out where another has none."""
     settings = registry().by_precedence(SETTINGS)
@@ -95,7 +111,8 @@ def _surest(file: str, given: Mapping[str, Any]) -> list[_Fit]:
         causes = [f" As {name}: {cause}." for cause, name in sorted(refusals.items(), key=_progress)[:3]]
         raise InputError(f"no setting suits {file}; `mechcheck list SETTING` shows a sample file." + "".join(causes))
     least = min(fit.doubt for fit in fits)
-    return [fit for fit in fits if fit.doubt == least]
+    fits = [fit for fit in fits if fit.doubt == least]
+    return [*fits, *_under_doubts(fits, settings, source, given)]
 
 
 def _suggestion(fit: _Fit, file: str) -> dict[str, Any] | None:

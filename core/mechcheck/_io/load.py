@@ -150,15 +150,13 @@ def _working(
     setting: Setting, source: Source, given: Mapping[str, Any], cures: Sequence[Cure], depth: int
 ) -> list[Cure]:
     """The cures under which the file does give an instance, each with the further keys that this takes."""
-    working = []
+    working: list[Cure] = []
     for cure in cures[:_MOST_CURES] if depth else ():
         tried = {**given, **cure.keys}
         try:
             _read(setting, source, tried, listing=True)
         except InputError as error:
-            for more in _working(setting, source, tried, _cures(setting, tried, error), depth - 1)[:3]:
-                meaning = f"{cure.meaning}, and {more.meaning[0].lower()}{more.meaning[1:]}"
-                working.append(Cure(meaning, {**cure.keys, **more.keys}))
+            working += map(cure.then, _working(setting, source, tried, _cures(setting, tried, error), depth - 1)[:3])
         else:
             working.append(cure)
     return working

@@ -23,7 +23,7 @@ class Ballots:
         within(sum(counts), MOST_ROWS, "voters")
         within(max(sum(counts), len(counts)) * len(names), MOST_CELLS, "cells (voters times alternatives)")
         self.notes, self.ranked = [form], ranked
-        self.seats = 1
+        self.seats = 0
         self._places = {key: place for place, key in enumerate(sorted(names))}
         self._rows: list[Row] = []
         self._numbers: list[int] = []

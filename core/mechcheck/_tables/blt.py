@@ -56,7 +56,7 @@ def read_blt(text: str) -> Ballots:
     cast = [(number, *_ballot(line, number)) for number, line in figures[1:end] if not _WITHDRAWN.fullmatch(line)]
     standing = {key: name for key, name in names.items() if key not in withdrawn}
     ballots = Ballots(standing, [weight for _, weight, _ in cast], ".blt")
-    ballots.seats = seats
+    ballots.seats = max(1, seats)
     if gone := [name for key, name in names.items() if key in withdrawn]:
         ballots.notes.append(f"withdrawn: {', '.join(gone)}")
     for number, weight, tiers in cast:

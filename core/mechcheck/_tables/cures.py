@@ -23,6 +23,11 @@ class Cure:
     def flags(self) -> list[str]:
         return [word for key, value in self.keys.items() for word in ("--set", f"{key}={value}")]
 
+    def then(self, more: "Cure") -> "Cure":
+        """Both cures as one."""
+        meaning = f"{self.meaning}, and {more.meaning[0].lower()}{more.meaning[1:]}" if more.meaning else self.meaning
+        return Cure(meaning, {**self.keys, **more.keys})
+
     def __str__(self) -> str:
         return f"{self.meaning}: {shlex.join(self.flags)}"
 

@@ -3,13 +3,14 @@
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Literal
+from typing import Literal, TypeVar
 
 import attrs
 
 from mechcheck._tables.cures import Cure
 
 Row = tuple[str, ...]
+T = TypeVar("T")
 
 _SAMPLED = 300
 
@@ -58,6 +59,17 @@ def picker(places: Sequence[int]) -> Callable[[Row], Row]:
     return operator.itemgetter(*places) if places else lambda row: ()
 
 
+class Memory(dict[str, T]):
+    """A function's value for each text, worked out when it is first looked up."""
+
+    def __init__(self, function: Callable[[str], T]) -> None:
+        self._function = function
+
+    def __missing__(self, text: str) -> T:
+        value = self[text] = self._function(text)
+        return value
+
+
 def filled_width(row: Sequence[str]) -> int:
     return next((place + 1 for place in reversed(range(len(row))) if row[place]), 0)
 
@@ -74,6 +86,7 @@ class Wants:
     rows: tuple[str, ...] = ()
     weighted: bool = False
     ranked: bool = False
+    numbered: bool = True
 
 
 @attrs.frozen

@@ -20,6 +20,7 @@ HELP = {
     "ranks": "from-1 (0 is unranked), from-0 or scores (more is better): what the numbers in a ranking are",
     "yes": "A,B: further words that mean yes",
     "no": "A,B: further words that mean no",
+    "blank": "A,B: words or numbers that stand for a blank cell",
     "maybe": "yes or no: what a poll's if-need-be counts as",
     "decimal": "comma or point: the decimal mark, where a number such as 1,234 leaves it open",
     "sheet": "the sheet of a workbook (default: the first)",
@@ -43,6 +44,7 @@ class Keys:
     keep: tuple[str, ...] = ()
     yes: tuple[str, ...] = ()
     no: tuple[str, ...] = ()
+    blank: tuple[str, ...] = ()
     header: range | None = None
     layout: str | None = None
     ranks: str | None = None

@@ -4,12 +4,14 @@ import collections
 import itertools
 from collections.abc import Callable, Sequence
 
+import attrs
+
 from mechcheck._base.errors import InputError
 from mechcheck._tables import ranks, words
 from mechcheck._tables.cures import Cure, Unclear
 from mechcheck._tables.frame import CHOICE, some
-from mechcheck._tables.keys import find, spelled
-from mechcheck._tables.layouts import long
+from mechcheck._tables.keys import find
+from mechcheck._tables.layouts import long, transposed
 from mechcheck._tables.roles import Columns, doubt_strangers
 from mechcheck._tables.words import bare, fold
 
@@ -82,8 +84,7 @@ def _choices(columns: Columns, places: list[int]) -> None:
             )
         else:
             if words.COUNT.fullmatch(words.spaced(label)):
-                as_weight = Cure("If it counts the people", {"weight": columns.spell([place])})
-                columns.remarks.doubt(f"the column {label!r} is left out", as_weight)
+                columns.remarks.doubt(f"the column {label!r} is left out", columns.as_weight(place))
             columns.ignore([place], "beside the choices")
     columns.give(places, CHOICE)
 
@@ -179,20 +180,16 @@ def _races(columns: Columns) -> None:
 def _transposed(columns: Columns) -> None:
     """Rankings that run down the columns."""
     frame, answers = columns.frame, columns.answers
-    if columns.keys.layout or len(answers) < 2 or not 1 < len(frame.rows) <= 1000:
-        return
-    down = [given for place in answers[:1000] if (given := ranks.ranks(row[place] for row in frame.rows))]
-    sound = sum(len(given) > 1 and ranks.is_strict(given) for given in down) / max(1, len(down))
-    across = ranks.share(frame, answers, ranks.is_strict)
-    if sound < 0.5 or sound <= across or sum(map(ranks.is_weak, down)) < ranks.MOSTLY * len(down):
+    if columns.keys.layout or not ranks.run_down(frame, answers):
         return
     text = "the ranks count 1, 2, 3, … down the columns, and not along the rows"
-    turned = Cure("If each column is a person", {"layout": "columns"})
     # In a small table with ties or gaps, that may be chance.
-    is_large = len(frame.rows) > 2 and len(down) > 3 and not across
-    if is_large or ranks.share(frame, answers, ranks.is_weak) < 0.5:
-        raise Unclear(text, [turned, Cure("If each row is a person", {"layout": "rows"})])
-    columns.remarks.doubt(f"{text}; each row is read as a person", turned)
+    is_large = len(frame.rows) > 2 and sum(1 for place in answers if frame.filled(place)) > 3
+    if ranks.share(frame, answers, ranks.is_weak) < 0.5 or (
+        is_large and not ranks.share(frame, answers, ranks.is_strict)
+    ):
+        raise Unclear(text, [transposed.TURNED, transposed.UPRIGHT])
+    columns.remarks.doubt(f"{text}; each row is read as a person", transposed.TURNED)
 
 
 def _asks_for_one(label: str) -> bool:
@@ -220,10 +217,8 @@ def assign_ranked(columns: Columns) -> None:
     elif named:
         cell, labels = frame.filled(named[0])[0], [columns.labels[place] for place in named]
         sure = all(words.is_about_a_person(label) or words.names_people(label) for label in labels)
-        raise Unclear(
-            f"{cell!r:.40} in the column {labels[0]!r} is no rank",
-            [Cure(f"To leave out {some(labels)}", columns.keys.ignoring(spelled(columns.labels, named)), sure)],
-        )
+        cure = attrs.evolve(columns.without(*named), sure=sure)
+        raise Unclear(f"{cell!r:.40} in the column {labels[0]!r} is no rank", [cure])
     else:
         _transposed(columns)
         _races(columns)

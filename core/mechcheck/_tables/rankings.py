@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, whole
-from mechcheck._tables import ranks, words
+from mechcheck._tables import markers, ranks, words
 from mechcheck._tables.cures import Cure, Unclear
 from mechcheck._tables.frame import Row, picker, some
 from mechcheck._tables.numerals import Numerals, is_number
@@ -89,6 +89,9 @@ def by_choices(reading: Reading) -> tuple[tuple[str, ...], list[Tiers]]:
         row = next(number for number, each in enumerate(ballots) if id(each) in twice)
         who = reading.name(frame, row) or f"{frame.row_word} {frame.numbers[row]}"
         remarks.warnings.append(f"a choice is named twice in a row, first by {who}; its higher place counts")
+    for name in speller.names:
+        if essence(name) in words.MISSING:
+            remarks.doubt(f"{name!r} is read as an option", markers.as_blank(name, reading.keys))
     remarks.notes.append(f"these options named in the cells: {some(speller.names, 8)}")
     return speller.names, ballots
 

@@ -52,6 +52,15 @@ def completes_rankings(frame: Frame, place: int, others: Sequence[int]) -> bool:
     return share(frame, [place, *others], is_strict) == 1 > share(frame, others, is_strict)
 
 
+def run_down(frame: Frame, places: Sequence[int]) -> bool:
+    """Whether the ranks count 1, 2, 3, … down these columns, more than they do along the rows."""
+    if len(places) < 2 or not 1 < len(frame.rows) <= 1000:
+        return False
+    down = [given for place in places[:1000] if (given := ranks(row[place] for row in frame.rows))]
+    sound = sum(len(given) > 1 and is_strict(given) for given in down) / max(1, len(down))
+    return sound >= 0.5 and sound > share(frame, places, is_strict) and sum(map(is_weak, down)) >= MOSTLY * len(down)
+
+
 def is_name(cell: str) -> bool:
     return _rank(cell) == _NO_RANK and not is_number(cell)
 
@@ -74,4 +83,6 @@ def look_ranked(frame: Frame, places: Sequence[int], texts: set[str]) -> bool:
         if not (words.COUNT.fullmatch(words.spaced(label)) or words.is_about_a_person(label)):
             races.setdefault(words.question(label), []).append(place)
     sound = [share(frame, each, is_strict) >= 0.9 for each in races.values() if len(each) > 1]
-    return len(texts - {"0"}) > 1 and (share(frame, places, is_strict) >= 0.9 or (bool(sound) and all(sound)))
+    strict = share(frame, places, is_strict)
+    with_ties = strict >= 0.5 and len(places) > 2 and share(frame, places, is_weak) == 1
+    return len(texts - {"0"}) > 1 and (strict >= 0.9 or with_ties or (bool(sound) and all(sound)))

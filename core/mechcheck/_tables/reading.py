@@ -11,10 +11,10 @@ import attrs
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import amount, exact
-from mechcheck._tables import ranks, words
+from mechcheck._tables import markers, ranks, words
 from mechcheck._tables.ballots import Ballots
 from mechcheck._tables.cures import Cure, located
-from mechcheck._tables.frame import ANSWER, Frame, Remarks, Role, Wants, having, picker, some
+from mechcheck._tables.frame import ANSWER, Frame, Memory, Remarks, Role, Wants, having, picker, some
 from mechcheck._tables.header import split_header
 from mechcheck._tables.keys import Keys, select, spelled
 from mechcheck._tables.layouts import lists, long, transposed
@@ -25,8 +25,7 @@ from mechcheck._tables.roles import assign, doubt_strangers
 from mechcheck._tables.rows import set_apart, squared
 from mechcheck._tables.source import Cells
 from mechcheck._tables.spelling import Speller
-from mechcheck._tables.text import FAULT, RawCells
-from mechcheck._tables.words import fold
+from mechcheck._tables.text import FAULT
 
 T = TypeVar("T")
 
@@ -80,7 +79,7 @@ class Reading:
 
     def convert(self, frame: Frame, places: Sequence[int], function: Callable[[str], T]) -> list[tuple[T, ...]]:
         """These cells of each row. The function is called about once for each distinct text."""
-        known, pick = _Memory(function), picker(places)
+        known, pick = Memory(function), picker(places)
         converted: list[tuple[T, ...]] = []
         previous = None
         for number, row in enumerate(frame.rows):
@@ -109,13 +108,12 @@ class Reading:
         frame, keys = self.frame, self.keys
         if self.layout in ("long", "list"):
             return []
-        cures = [long.cure(frame, self.roles, keys), None if refuses("yes") else lists.cure(frame, self.roles, keys)]
         texts = {place: frame.filled(place) for place in self.answers[:500]}
         refused = {place: list(filter(refuses, cells)) for place, cells in texts.items()}
         alien = [place for place, cells in texts.items() if len(refused[place]) >= ranks.MOSTLY * len(cells) > 0]
-        marks = {fold(cell) for cells in refused.values() for cell in cells}
-        if len(marks) == 1 and not keys.yes and not refuses("yes") and marks <= {"x", "available", "v", "+", "●", "•"}:
-            cures.append(Cure(f"If {min(marks)!r} means yes", {"yes": min(marks)}))
+        cures = [long.cure(frame, self.roles, keys), None if refuses("yes") else lists.cure(frame, self.roles, keys)]
+        if reworded := markers.cures(refused, refuses, keys):
+            cures += reworded
         elif alien and any(cells and place not in alien for place, cells in texts.items()):
             cures.append(self._without(alien))
         elif len(alien) > 1 and not refuses("yes") and not keys.columns:
@@ -149,24 +147,6 @@ class Reading:
         ):
             return Cure(f"If {labels[0]!r} names the people", {"name": spelled(frame.labels, places)[0]})
         return Cure(f"To leave out {some(labels)}", self.keys.ignoring(spelled(frame.labels, places)), sure)
-
-
-class _Memory(dict[str, T]):
-    def __init__(self, function: Callable[[str], T]) -> None:
-        self._function = function
-
-    def __missing__(self, text: str) -> T:
-        value = self[text] = self._function(text)
-        return value
-
-
-def _with_words(grid: RawCells, keys: Keys) -> RawCells:
-    """The cells with yes and no in place of the user's words for them."""
-    meanings = {fold(word): meaning for meaning, given in (("yes", keys.yes), ("no", keys.no)) for word in given}
-    if not meanings:
-        return grid
-    reword = _Memory(lambda text: meanings.get(fold(text), text)).__getitem__
-    return attrs.evolve(grid, rows=[grid.rows[0], *(tuple(map(reword, row)) for row in grid.rows[1:])])
 
 
 def _refuse_faults(reading: Reading, frames: Iterable[Frame]) -> None:
@@ -217,7 +197,7 @@ def read(cells: Cells, wants: Wants, keys: Keys) -> Reading:
     if isinstance(cells, Ballots):
         return _of_ballots(cells, keys)
     remarks, layout = Remarks(), "rows"
-    frame = split_header(_with_words(cells, keys), keys, remarks)
+    frame = split_header(markers.reworded(cells, keys), keys, remarks)
     if transposed.applies(frame, wants, keys, remarks):
         frame, layout = transposed.reshape(squared(frame, cells.separator, remarks), wants, remarks), "columns"
     frame, own_rows = set_apart(frame, wants, keys, cells.separator, remarks)

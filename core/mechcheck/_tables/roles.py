@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from mechcheck._base.errors import InputError
 from mechcheck._tables import ranks, words
 from mechcheck._tables.cures import Cure, Unclear
-from mechcheck._tables.frame import ANSWER, NAME, WEIGHT, Frame, Remarks, Role, Wants
+from mechcheck._tables.frame import ANSWER, NAME, WEIGHT, Frame, Remarks, Role, Wants, some
 from mechcheck._tables.keys import Keys, find, select, spelled
 from mechcheck._tables.rows import adds_up
 from mechcheck._tables.words import bare, fold, looks_like_data
@@ -48,7 +48,11 @@ class Columns:
         return ",".join(spelled(self.labels, places))
 
     def without(self, *places: int) -> Cure:
-        return Cure("To leave it out", self.keys.ignoring(spelled(self.labels, places)))
+        labels = some([self.labels[place] or "that column" for place in places])
+        return Cure(f"To leave out {labels}", self.keys.ignoring(spelled(self.labels, places)))
+
+    def as_weight(self, place: int) -> Cure:
+        return Cure(f"If {self.labels[place]!r} counts the people", {"weight": self.spell([place])})
 
 
 def _as_told(columns: Columns) -> None:
@@ -96,7 +100,19 @@ def _is_count(frame: Frame, place: int) -> bool:
     return bool(labelled and filled) and not any(map(ranks.is_name, filled))
 
 
-def _first_holds_answers(columns: Columns, others: list[int]) -> bool:
+def _look_like_ids(frame: Frame, given: Sequence[str], others: Sequence[int]) -> bool:
+    """Whether whole numbers count the rows, or are long and far above every answer."""
+    numbers = [int(float(cell)) for cell in given]
+    if len(frame.sample) == len(frame.rows):
+        counting = numbers[0] < 2 or len(numbers) > 3
+        counting = counting and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    else:
+        counting = numbers == sorted(numbers)
+    answers = (float(cell) for place in others for cell in frame.filled(place) if _WHOLE.fullmatch(cell))
+    return counting or min(numbers) >= max(1000, 20 * max(answers, default=0))
+
+
+def _first_holds_answers(columns: Columns, others: list[int], wants: Wants) -> bool:
     """Whether the first column, whose label does not say, is one more column of answers."""
     frame, label = columns.frame, columns.labels[0]
     given = frame.filled(0)
@@ -114,12 +130,13 @@ def _first_holds_answers(columns: Columns, others: list[int]) -> bool:
     alike = words.is_time(label) or (stem and any(words.question(columns.labels[p]) == stem for p in others))
     if alike or any(map(ranks.is_name, given)):
         return True
-    as_answers = Cure("If it holds answers", {"name": "none"})
-    if frame.repeats(0) or (completes and ranks.share(frame, others, bool)) or not all(map(_WHOLE.fullmatch, given)):
-        as_names = Cure("If it holds names", {"name": columns.spell([0])})
+    as_answers = Cure("If the first column holds answers", {"name": "none"})
+    unlike_names = frame.repeats(0) or not all(map(_WHOLE.fullmatch, given))
+    unlike_ids = unlike_names or not (words.starts_header(label) or _look_like_ids(frame, given, others))
+    if unlike_names or (completes and ranks.share(frame, others, bool)) or (unlike_ids and not wants.numbered):
+        as_names = Cure("If the first column holds names", {"name": columns.spell([0])})
         raise Unclear(f"its first column ({label}) could hold names or answers", [as_answers, as_names])
-    numbers = [int(float(cell)) for cell in given]
-    if not words.starts_header(label) and max(numbers) < 1000 and numbers != sorted(numbers):
+    if unlike_ids:
         columns.remarks.doubt(f"the numbers in the first column ({label}) are read as names", as_answers)
     return False
 
@@ -155,7 +172,9 @@ def _names(columns: Columns, clerical: dict[int, str], wants: Wants) -> list[int
         if ids and len(frame.rows) > 2 and len(frame.distinct(0)) == 1:
             return ids[:1]
         alone = not others and (wants.weighted or len(labels) == 1)
-        if not (alone or is_fact or is_weight or words.position(labels[0]) or _first_holds_answers(columns, others)):
+        if not (
+            alone or is_fact or is_weight or words.position(labels[0]) or _first_holds_answers(columns, others, wants)
+        ):
             return [0]
     named = [place for place in named if bare(labels[place]) != "no" and not _is_count(frame, place)]
     addresses = [place for place in clerical if "@" in "".join(frame.filled(place)) and place in free]
@@ -216,12 +235,12 @@ def _weight(columns: Columns) -> None:
         ticks = texts <= words.ANSWERS | {"0", "1"} and numbers[-1:] > [1]
         in_words = any(words.position(columns.labels[other]) or ranks.holds_names(frame, other) for other in others)
         too_high = numbers[-1:] > [len(others)] and ranks.share(frame, [place, *others], ranks.is_strict) < 1
-        as_weight = Cure("If it counts the people", {"weight": columns.spell([place])})
         if not (in_words or ticks or too_high or numbers[:1] == [-1] or columns.chosen):
-            columns.remarks.doubt(f"the column {columns.labels[place]!r} is read as an option", as_weight)
+            columns.remarks.doubt(
+                f"the column {columns.labels[place]!r} is read as an option", columns.as_weight(place)
+            )
         elif len(counts) > 1:
-            cures = [Cure(f"To count by {columns.labels[p]!r}", {"weight": columns.spell([p])}) for p in counts]
-            raise Unclear("several columns could say how many people a row stands for", cures)
+            raise Unclear("several columns could say how many people a row stands for", map(columns.as_weight, counts))
         else:
             columns.give([place], WEIGHT)
 

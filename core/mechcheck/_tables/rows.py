@@ -176,12 +176,12 @@ class _Sorter:
             self._drop(last)
             self.remarks.doubt(
                 f"the last row, {name!r}, totals the rows above and is left out",
-                Cure("If it is a person", {"keep": name}),
+                Cure(f"If {name!r} is a person", {"keep": name}),
             )
         else:
             self.remarks.doubt(
                 f"{name!r} is read as a person, but is the sum of the rows above",
-                Cure("If it is a total", self.keys.ignoring([name])),
+                Cure(f"If {name!r} is a total", self.keys.ignoring([name])),
             )
 
     def doubt_limits(self, own: Sequence[str]) -> None:
@@ -191,7 +191,7 @@ class _Sorter:
             if bare(title) in words.LIMITS and figures and all(map(str.isdigit, figures)) and place not in self.kept:
                 self.remarks.doubt(
                     f"{title!r} is read as a person; a row of limits is named {' or '.join(sorted(own))}",
-                    Cure("To leave it out", self.keys.ignoring([title])),
+                    Cure(f"To leave out {title}", self.keys.ignoring([title])),
                 )
 
 

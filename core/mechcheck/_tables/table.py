@@ -1,6 +1,7 @@
 """A file as labelled cells, which a setting then interprets."""
 
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal, TypeVar
@@ -22,12 +23,15 @@ from mechcheck._tables.words import fold
 
 T = TypeVar("T")
 
+_OFFER = re.compile(r"\. (If|To leave out) ")
+
 
 class Table:
     """A file as a setting's `read` gets it, whatever its form. `people` gives the cells.
 
-    `ranked` is set for a PrefLib or .blt file, whose cells are ranks or the numbers of categories; `seats` is how many
-    winners such a file asks for. What is added to `notes` and `ignored` is told in the line that says what was read.
+    `ranked` is set for a PrefLib or .blt file, whose cells are ranks or the numbers of categories. `seats` is how many
+    winners a .blt file asks for, and 0 for any other. What is added to `notes` and `ignored` is told in the line that
+    says what was read.
     """
 
     def __init__(self, source: Source, keys: Keys) -> None:
@@ -35,7 +39,7 @@ class Table:
         cells = self._cells
         self.path = source.path
         self.ranked: Ranked | None = cells.ranked if isinstance(cells, Ballots) else None
-        self.seats = cells.seats if isinstance(cells, Ballots) else 1
+        self.seats = cells.seats if isinstance(cells, Ballots) else 0
         self.row_word, self.separator = (
             ("line", "") if isinstance(cells, Ballots) else (cells.row_word, cells.separator)
         )
@@ -48,14 +52,21 @@ class Table:
         self._others: list[Table] = []
 
     def people(
-        self, columns: Iterable[str] = (), rows: Iterable[str] = (), repeats_with: str = "", *, weighted: bool = False
+        self,
+        columns: Iterable[str] = (),
+        rows: Iterable[str] = (),
+        repeats_with: str = "",
+        *,
+        weighted: bool = False,
+        numbered: bool = True,
     ) -> "Sheet":
         """The people and the options, apart from the optional columns and rows with these labels.
 
         Where the table has the column `repeats_with`, repeated names get no warning. With `weighted`, a column such as
-        `count` that cannot be an answer makes its row stand for that many people.
+        `count` that cannot be an answer makes its row stand for that many people. A first column of numbers that could
+        be answers is taken for names, with a warning; without `numbered`, the user is asked which they are.
         """
-        self._sheet = Sheet(self, Wants(tuple(columns), tuple(rows), weighted), repeats_with)
+        self._sheet = Sheet(self, Wants(tuple(columns), tuple(rows), weighted, numbered=numbered), repeats_with)
         return self._sheet
 
     @property
@@ -201,6 +212,8 @@ class Sheet:
         labels = [reading.frame.labels[place] for place in reading.answers]
         if reading.frame.bookkeeping or (reading.keys.columns and self._wants.ranked):
             labels = rankings.without_question(labels)
+        elif self._wants.ranked and len(labels[0]) > len(rankings.without_question(labels)[0]) + 30:
+            reading.remarks.notes.append("--set 'columns=*' takes the question out of the options' names")
         self.options, repeated = told_apart(labels)
         self._chosen = self.options
         reading.remarks.warnings += [*_repeats("column", repeated), *lookalikes(labels)]
@@ -256,13 +269,20 @@ class Sheet:
         """Whether every cell is blank, or an answer such as yes."""
         return bool(self.texts) and all(fold(text) in words.ANSWERS for text in self.texts)
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether the options are days or times."""
+        return sum(map(words.is_time, self.options)) >= ranks.MOSTLY * len(self.options)
+
     @cached_property
     def looks_ranked(self) -> bool:
-        """Whether the cells are names, or ranks that count 1, 2, 3, … in each row."""
+        """Whether the cells are names, or ranks that count 1, 2, 3, … in each row, or else down the columns."""
         if self.is_poll:
             return False
-        reading = self._reading
-        return bool(self.table.ranked) or ranks.look_ranked(reading.frame, reading.answers, self.texts)
+        frame, answers = self._reading.frame, self._reading.answers
+        if self.table.ranked or ranks.look_ranked(frame, answers, self.texts):
+            return True
+        return not self._reading.keys.layout and len(frame.rows) > 2 and ranks.run_down(frame, answers)
 
 
 def _repeats(what: str, repeated: Mapping[str, str]) -> list[str]:
@@ -287,7 +307,7 @@ def account(table: Table) -> Account:
         if each._sheet is not None:
             found = [*each._sheet._reading.remarks.warnings, *each._sheet._of_names]
             # The keys that a doubt offers would apply to the main file.
-            warnings += found if each is table else [f"in {each.path}, {text.partition('. If')[0]}" for text in found]
+            warnings += found if each is table else [f"in {each.path}, {_OFFER.split(text)[0]}" for text in found]
     roles = [(label, str(role)) for label, role in sheet._reading.shown]
     warnings = list(dict.fromkeys([*warnings, *table.warnings]))
     return Account(table.summary(), warnings, sheet._reading.remarks.doubts, roles, sheet._chosen)

@@ -40,13 +40,20 @@ MAYBE = _words(
     "en cas de besoin|unter vorbehalt|wenn notwendig|falls erforderlich|vielleicht|❔|❓"
 )
 ANSWERS = YES | NO | MAYBE
-NOTHING = _words("|-|--|–|—|n/a|none|no preference|undervote|under vote|under-vote|skipped|unranked|not ranked")
+NOTHING = _words(
+    "|-|--|–|—|n/a|not applicable|none|no preference|no preferences|no prefs|no pref|noprefs|no choice|no answer|"
+    "no response|undervote|under vote|under-vote|skipped|unranked|not ranked"
+)
+MISSING = _words(
+    "na|nan|null|nil|?|blank|(blank)|empty|nothing|any|anything|no vote|no opinion|exhausted|spoiled|spoilt|invalid"
+)
+"""These mostly stand for a blank cell, but could be the name of an option."""
 OVERVOTE = _words("overvote|over vote|over-vote")
 SPREADSHEET_ERROR = re.compile(r"#(N/A|(DIV/0|VALUE|REF|NUM|NULL|SPILL|ERROR)!|NAME\?)")
 ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.\w+")
 MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*|\d{1,4}[./]\d\d?[./]\d{1,4},? \d\d?:\d\d:(?!00)\d\d.*")
 
-_DATA = re.compile(r"[<≤>≥=]*\s*-?\d[\d.,]*\s*(%|\+|(-|–|\.\.)\s*\d+)?|any")
+_DATA = re.compile(r"[<≤>≥=]*\s*-?\d[\d.,]*(e[+-]\d\d)?\s*(%|\+|(-|–|\.\.)\s*\d+)?|any")
 _PLAIN_ANSWERS = ANSWERS - {"y", "n"}
 _DAY = r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
@@ -77,7 +84,7 @@ PART_OF_NAME = _words(
 _FULL_NAME = re.compile(r"(\w+[ ']){0,5}(names?|nom|naam)( \(.*\))?")
 _PERSON = _words(
     "person|people|who|agent|participant|participants|student|pupil|applicant|voter|ballot|bidder|visitor|customer|"
-    "member|employee|player|user|guest|team|child|resident|respondent|nombre|nome|teilnehmer|teilnehmende"
+    "member|employee|player|user|guest|team|child|resident|respondent|username|nombre|nome|teilnehmer|teilnehmende"
 )
 _COUNTED = "|".join([*sorted(_PERSON), "response|record|submission|row|serial|cvr|entry|matriculation"])
 _ID = re.compile(rf"id|#|no|nr|cast vote record|unnamed: 0|({_COUNTED}) ?(id|number|no|nr|#)")
@@ -91,7 +98,8 @@ REMARKS = re.compile(r"\b(comments?|notes?|remarks?|commentaires?|kommentare?)\b
 _ABOUT = re.compile(
     r"(your |what is your |school |birth )?(year|age|grade|class|form|cohort|semester|gpa|gender|sex|department|major|"
     r"precinct|ward|district|county|city|country|ballot (style|type)|batch|tabulator|zip|postcode|postal|phone|"
-    r"telephone|mobile|ip address|progress|duration|status|rank|index|number)( (id|number|code|name|group|level))?"
+    r"telephone|mobile|ip address|progress|duration|status|rank|index|number)( (id|number|code|name|group|level))?|"
+    r"(max(imum)? |number of )?(slots|shifts|hours)|quota"
 )
 COUNT = re.compile(r"(number of |num |# ?)?(counts?|weights?|votes|voters|ballots|frequency|freq|multiplicity|anzahl)")
 ONLY_OPTIONS = _words("option|options|alternative|alternatives|slot|slots|time slot|timeslot|activity|activities")

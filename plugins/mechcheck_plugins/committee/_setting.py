@@ -30,6 +30,7 @@ from mechcheck.extend import (
     letters,
     people,
     show_number,
+    show_short,
     spread,
     whole,
     without,
@@ -203,7 +204,7 @@ class Committee(
         return _files.read_pabulib(text, parameters, warn)
 
     def suits(self, sheet: Sheet, instance: Election) -> bool:
-        return len(instance.options) > 2 or instance.seats is None
+        return bool(sheet.extras) or instance.seats is None or (len(instance.options) > 2 and not sheet.is_timed)
 
     def accept(self, instance: Election, returned: Any) -> Subset:
         winners = returned["winners"] if isinstance(returned, Mapping) else returned
@@ -262,7 +263,9 @@ class Committee(
             lines.append(f"Projects funded: {len(outcome):,}, costing {spent} of a budget of {budget}.")
         else:
             harmonic = sum(Fraction(voters, place + 1) for count, voters in served.items() for place in range(count))
-            lines.append(f"Seats filled: {len(outcome):,} of {instance.seats:,}. PAV score: {float(harmonic):.10g}.")
+            lines.append(
+                f"Seats filled: {len(outcome):,} of {instance.seats:,}. PAV score: {show_short(float(harmonic))}."
+            )
         lines.append(f"Voters who approve a winner: {len(instance.agents) - served[0]:,} of {len(instance.agents):,}.")
         order = sorted(range(len(votes)), key=lambda option: (option not in won, -votes[option]))
         rows = [[instance.options[o], "wins" if o in won else "loses", votes[o], instance.prices[o]] for o in order]

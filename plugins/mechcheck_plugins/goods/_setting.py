@@ -27,7 +27,7 @@ from mechcheck.extend import (
     letters,
     listed,
     people,
-    show_number,
+    show_short,
     total,
 )
 from mechcheck_plugins import _sheets
@@ -92,7 +92,7 @@ class Goods(
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
         if table.ranked:
             raise mc.InputError("it holds rankings, and goods are divided by their values")
-        sheet = _sheets.people(table)
+        sheet = _sheets.people(table, numbered=False)
         if sheet.looks_ranked:
             table.warn("the cells look like ranks, but are read as values, where more is better")
         is_poll = sheet.is_poll
@@ -103,7 +103,8 @@ class Goods(
         return {"values": sheet.convert(value), "agents": sheet.names, "options": sheet.options}
 
     def suits(self, sheet: Sheet, instance: Estate) -> bool:
-        return len(instance.options) >= len(instance.agents) > 1 and not sheet.looks_ranked and not sheet.is_poll
+        of_others = sheet.looks_ranked or sheet.is_poll or sheet.is_timed
+        return len(instance.options) >= len(instance.agents) > 1 and not of_others
 
     def accept(self, instance: Estate, returned: Any) -> Division:
         if isinstance(returned, Division):
@@ -167,10 +168,12 @@ class Goods(
             percents.append(float(100 * utilities[agent] / everything) if everything else 0.0)
             rows.append([name, instance.show(outcome.bundles[agent]), utilities[agent], everything])
         served = [exact(utility) for utility in utilities if utility]
-        lines = [f"Welfare {show_number(total(utilities))}."]
+        lines = [f"Welfare {show_short(total(utilities))}."]
         if served:
             whose = "" if len(served) == len(utilities) else f" above 0, {len(served):,} of {len(utilities):,}"
-            lines.append(f"Nash welfare {geometric_mean(served):.10g}: the geometric mean of the utilities{whose}.")
+            lines.append(
+                f"Nash welfare {show_short(geometric_mean(served))}: the geometric mean of the utilities{whose}."
+            )
         shown = instance.agents[:_MOST_BARS]
         series = {"her bundle": percents[:_MOST_BARS], "an equal part": [100 / len(utilities)] * len(shown)}
         chart = Chart("What each person gets", "person", "% of her value for all the goods", shown, series)

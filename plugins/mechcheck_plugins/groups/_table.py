@@ -1,5 +1,6 @@
 """Reading votes and limits from a table."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,8 +12,9 @@ from mechcheck_plugins.groups._model import UNLIMITED, Party
 
 
 def _whole(text: str) -> str:
-    """3 for 3.0, as programs write it."""
-    return text.removesuffix(".0") if text[:-2].isdigit() else text
+    """3 for 3.0 or 3.00e+00, as programs write it."""
+    match = re.fullmatch(r"(\d+)\.0|(\d)\.0+[eE]\+0+", text)
+    return match[1] or match[2] if match else text
 
 
 def read_party(table: Table, rows: Sequence[str]) -> dict[str, Any]:

@@ -15,6 +15,7 @@ _NO_MINIMUM = (
 _NO_SUPERVISORS = (
     "supervisors' limits are not supported in a matching; share out each one's limit as the capacities of her places"
 )
+_OF_A_VOTE = {"undervote", "overvote"}
 _BEST = {"If a higher number comes first": {"best": "high"}, "If a lower number comes first": {"best": "low"}}
 
 
@@ -144,5 +145,7 @@ class MarketTable(Tabular):
         return read_market(table, parameters)
 
     def suits(self, sheet: Sheet, instance: Instance) -> bool:
-        is_vote = sheet.table.path.suffix.lower() == ".blt" or sheet.table.ranked == "categories"
+        is_vote = (
+            sheet.table.seats or sheet.table.ranked == "categories" or _OF_A_VOTE & set(map(str.lower, sheet.texts))
+        )
         return len(instance.options) > 1 and sheet.looks_ranked and not is_vote

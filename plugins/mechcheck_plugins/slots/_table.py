@@ -83,6 +83,6 @@ class RequestTable(Tabular):
         if self.contiguous and max(instance.jobs) == 1:
             return False
         if sheet.table.ranked:
-            return sheet.table.path.suffix.lower() != ".blt"
+            return not sheet.table.seats
         bids = len(sheet.options) == 1 or any(_OF_BIDS.search(option.lower()) for option in sheet.options)
         return not sheet.looks_ranked and ("capacity" in sheet.extras or not bids)

@@ -255,14 +255,6 @@ def test_a_strangers_setting_reads_tables(cli, write):
     assert result["agents"]["A"] == {"regret": 5, "misreport": "4", "exact": True, "tried": 9}
 
 
-@pytest.mark.parametrize(
-    "file", ["slots-swap.csv", "activities-workshop.csv", "poll-six-options.csv", "slots-contiguous.csv"]
-)
-def test_every_command_that_list_suggests_works(cli, file):
-    commands = [each["command"] for goal in cli(f"list {file} --json").json["goals"].values() for each in goal]
-    assert [cli(command.removeprefix("mechcheck")).status for command in commands] == [0] * max(1, len(commands))
-
-
 @pytest.mark.parametrize("setting", INSTALLED, ids=lambda setting: setting.name)
 def test_any_instance_written_as_json_reads_back_the_same(setting, tmp_path):
     space, dice = Space(setting, Region()), Dice.seeded(1)

@@ -35,6 +35,24 @@ def test_a_faulty_table_is_refused(read, write, text, words):
         read("matching", CHOICES, capacity=write("seats.csv", text))
 
 
+def test_a_sheet_of_a_workbook_gives_capacities_or_priorities(read):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    sheets = {
+        "Seats": [["place", "capacity"], ["Oak", 2], ["Elm", 0]],
+        "Order": [["name", "Oak", "Elm"], ["A", 2, 1], ["B", 1, 2]],
+    }
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save("book.xlsx")
+    text = "name,first,second / A,Oak,Elm / B,Oak,Elm"
+    market = read("matching", text, capacity="book.xlsx:Seats", priorities="book.xlsx:Order").instance
+    assert (market.capacities, market.priorities["Oak"]) == ({"Oak": 2, "Elm": 0}, ["B", "A"])
+
+
 def test_no_limit_is_left_out_in_silence(read, write):
     write("seats.csv", "place,capacity,minimum,supervisor\nOak,2,2,X\nElm,1,1,X\nAsh,1,1,Y")
     warnings = " ".join(read("matching", CHOICES, capacity="seats.csv").warnings)

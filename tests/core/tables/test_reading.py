@@ -6,6 +6,9 @@ import random
 import pytest
 
 import mechcheck as mc
+from mechcheck._base.registry import registry
+from mechcheck._model.setting import SETTINGS
+from mechcheck._model.tabular import Tabular
 
 NAMES = ["Ida", "Jon", "Kim", "Lev", "Mia", "Ned"]
 TREES = ["Oak", "Elm", "Ash", "Yew"]
@@ -103,3 +106,7 @@ def test_harmless_changes_never_give_another_instance(setting, tmp_path):
             assert instance == wanted, (seed, rows)
             same += 1
     assert same >= 15, "refusing everything is no way to pass"
+
+
+def test_every_setting_that_reads_tables_is_tried():
+    assert {setting.name for setting in registry().offers(SETTINGS) if isinstance(setting, Tabular)} == CLEAN.keys()

@@ -40,6 +40,23 @@ def test_distinct_small_numbers_stay_names_with_a_warning(read):
     assert read("slots", "9:00,10:00 / 5,3 / 4,1", capacity=1).instance.types == ((5, 3), (4, 1))
 
 
+@pytest.mark.parametrize(("first", "second"), [(10, 40), (40, 10), (1500, 4000)])
+def test_goods_without_a_column_of_names_are_not_guessed(read, cures, first, second):
+    text = f"piano,bike / {first},200 / {second},45"
+    assert cures("round-robin", text, "names or answers")["name=none"].types == ((first, 200), (second, 45))
+    assert "--set name=none" in read("slots", text, capacity=1).warnings[0]
+
+
+@pytest.mark.parametrize("names", [("1", "2"), ("204117", "198002")])
+def test_numbers_that_count_the_rows_or_dwarf_the_answers_are_names(read, names):
+    loaded = read("goods", "Heir,piano,bike / {},50,20 / {},40,45".format(*names))
+    assert (loaded.instance.agents, loaded.warnings) == (names, [])
+
+
+def test_a_persons_quota_beside_her_values_draws_a_warning(read):
+    assert "--set ignore=slots" in read("slots", "name,slots,X,Y / A,2,5,3 / B,1,4,6", capacity=1).warnings[0]
+
+
 @pytest.mark.parametrize(
     "text",
     [

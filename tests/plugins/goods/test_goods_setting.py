@@ -7,7 +7,7 @@ def test_a_table_is_divided_and_described(cli, write):
     write("estate.csv", "name;piano;bike;lamp\nAna;6;1,5;\nBo;5;2;2\n")
     ran = cli("run max-nash-welfare estate.csv -o estate.html")
     assert ran.status == 0
-    assert "Nash welfare 4.898979486" in ran.out
+    assert "Nash welfare 4.899:" in ran.out
     assert "bike + lamp" in ran.out
     assert "ef1, pareto-efficient" in ran.out
 

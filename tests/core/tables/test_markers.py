@@ -1,0 +1,48 @@
+import pytest
+
+import mechcheck as mc
+
+FORM = (
+    "Timestamp,Username,Mon,Tue / 3/2/2025 9:00:01,A,Preferred,{0} / 3/2/2025 9:00:02,B,{1},Preferred / "
+    "3/2/2025 9:00:03,C,{0},{1}"
+)
+
+
+@pytest.mark.parametrize(
+    ("against", "hesitant"),
+    [("Conflict", "Available but not preferred"), ("Not available", '"Yes, if I must"'), ("Can't come", "Possibly")],
+)
+def test_a_forms_own_scale_gets_a_command_for_each_way_to_part_it(cures, against, hesitant):
+    wide, narrow = cures("stable-schedule", FORM.format(against, hesitant), "no set of group sizes").values()
+    assert {name: list(vote) for name, vote in wide.votes.items()} == {"A": ["Mon"], "B": ["Mon", "Tue"], "C": ["Tue"]}
+    assert {name: list(vote) for name, vote in narrow.votes.items()} == {"A": ["Mon"], "B": ["Tue"], "C": []}
+
+
+def test_words_of_unknown_sense_are_each_offered_as_yes(cures):
+    found = cures("stable-schedule", "name,Mon,Tue / A,kyllä,ei / B,ei,kyllä", "column Mon")
+    assert {flags: list(party.votes["A"]) for flags, party in found.items()} == {
+        "yes=kyllä no=ei": ["Mon"],
+        "yes=ei no=kyllä": ["Tue"],
+    }
+
+
+def test_a_tick_is_offered_as_yes(cures):
+    assert cures("stable-schedule", "name,Mon,Tue / A,x, / B,X,", "column Mon")["yes=x"].votes["B"] == {"Mon": "any"}
+
+
+@pytest.mark.parametrize("marker", ["-5", "NA", "n/a"])
+def test_a_marker_among_values_is_offered_as_blank(cures, marker):
+    found = cures("imppress", f"name,X,Y / A,{marker},3 / B,4,{marker}", "line 2", "--set capacity=1")
+    assert found[f"capacity=1 blank={marker}"].types == ((0, 3), (4, 0))
+
+
+def test_a_blank_is_not_offered_where_a_blank_is_refused(read):
+    with pytest.raises(mc.InputError, match=r"not a number$"):
+        read("inspection", "name,X,Y / A,NA,0.3 / B,0.4,NA")
+
+
+def test_no_preference_is_no_option_and_a_word_that_may_be_one_draws_a_warning(ballots):
+    assert ballots("name,first / A,Oak / B,noprefs / C,No answer") == ["Oak", "", ""]
+    text = "name,first,second / A,Oak,NA / B,Elm,Oak"
+    assert ballots(text, "--set blank=NA") == ["Oak>NA", "Elm>Oak"]
+    assert ballots(text, blank="NA") == ["Oak", "Elm>Oak"]
