@@ -47,7 +47,7 @@ class Proof(Shown, ProofResult):
         return proof_presentation(self)
 
     @cached_property
-    def mechanism(self) -> Mechanism | None:
+    def mechanism(self) -> TableMechanism | None:
         """The table as a mechanism that claims the properties, or None if there is no table."""
         if self.table is None:
             return None

@@ -1,6 +1,8 @@
 """The answer of `prove` or `design` as blocks."""
 
-from mechcheck._base.numbers import show_apart, show_exact
+from fractions import Fraction
+
+from mechcheck._base.numbers import as_float, show_apart, show_exact
 from mechcheck._model.space import show_size
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
 from mechcheck._report.forms import Presentation
@@ -35,7 +37,9 @@ def _kind(answer: ProofResult) -> str:
 
 def _value(answer: ProofResult) -> str:
     assert answer.exact_value is not None
-    exact, rounded = show_exact(answer.exact_value), show_apart(float(answer.exact_value))[0]
+    exact, rounded = show_exact(answer.exact_value), show_apart(as_float(answer.exact_value))[0]
+    if Fraction(exact) != answer.exact_value:
+        return f"about {exact}"
     return exact if exact == rounded else f"{exact} ({rounded})"
 
 
@@ -72,7 +76,8 @@ def _unknown(answer: ProofResult) -> list[Block]:
     scope = f"the {_profiles(answer)} of {_where(answer)}" if answer.profiles else _where(answer)
     blocks: list[Block] = [Line(f"There is no answer on {scope}: {answer.reason}.")]
     if answer.goal is not None and answer.exact_value is not None:
-        blocks.append(Line(f"The best {_GOALS[answer.goal]} so far is {_value(answer)}. Its table is not audited."))
+        best = f"The best {_GOALS[answer.goal]} so far is {_value(answer)}"
+        blocks.append(Line(f"{best}. Its table meets every constraint exactly, but was not audited."))
     if answer.bound is not None:
         blocks.append(Line(f"No mechanism does better than {show_apart(answer.bound, answer.value or 0)[0]}."))
     return blocks

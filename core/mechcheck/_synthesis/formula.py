@@ -5,6 +5,7 @@ assumed, so leaving out the selector leaves that profile entirely free. Every ot
 something, so no clause need say "at most one outcome": any of those chosen will do.
 """
 
+import contextlib
 import functools
 import itertools
 import random
@@ -119,13 +120,14 @@ class Formula:
 
     def _minimal(self, core: list[int]) -> list[int]:
         needed: list[int] = []
-        while core:
-            tried, core = core[0], core[1:]
-            if (smaller := self.core(needed + core)) is None:
-                needed.append(tried)
-            else:
-                core = [profile for profile in smaller if profile not in needed]
-        return sorted(needed)
+        # When the time runs out, those that are left still make a proof.
+        with contextlib.suppress(OutOfTime):
+            while core:
+                if (smaller := self.core(needed + core[1:])) is None:
+                    needed, core = [*needed, core[0]], core[1:]
+                else:
+                    core = [profile for profile in smaller if profile not in needed]
+        return sorted(needed + core)
 
     def smallest(self, core: list[int], seed: int) -> list[int]:
         """A minimal set of profiles, the least of several attempts."""

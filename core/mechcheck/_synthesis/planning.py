@@ -8,6 +8,7 @@ from typing import NamedTuple, cast
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, NotApplicable
 from mechcheck._model.instance import Instance
+from mechcheck._model.prior import Priors
 from mechcheck._model.setting import Outcomes, Ranks
 from mechcheck._model.space import VALUES, covers, show_size
 from mechcheck._synthesis.question import Encoding, Question
@@ -122,10 +123,23 @@ def _smaller_sizes(question: Question) -> Iterator[dict[str, int]]:
     yield from space.sizes(modest)[0] or space.sizes(space.largest())[0][:1]
 
 
+def _needs_every_type(question: Question) -> bool:
+    """Whether a grid of values would cut off a part of the prior, of which a property speaks as a whole."""
+    return question.is_interim and isinstance(question.setting, Priors)
+
+
+def _types_that_fit(question: Question) -> str:
+    """Advice for a setting that no flag can make small enough."""
+    size = question.space.largest()
+    fits = (n for n in _ADVISED_GRIDS if count_within_limits(question, size | {VALUES: n}, multisets=False))
+    most = next(fits, None) if _needs_every_type(question) else None
+    return "Try a narrower --domain" if most is None else f"A setting with {most} types for each agent would fit"
+
+
 def _size_that_fits(question: Question) -> dict[str, int]:
     """A large one, with no dimension much smaller than the others; empty if none fits."""
     grids = [question.space.grid()]
-    if question.space.setting.grid:
+    if question.space.setting.grid and not _needs_every_type(question):
         finest = question.size.get(VALUES, math.inf)
         grids += [{VALUES: values} for values in _ADVISED_GRIDS if values < finest]
     fitting: dict[str, int] = {}
@@ -149,7 +163,7 @@ def too_large(question: Question) -> InputError:
     else:
         limit = f"{MOST_PAIRS:,} pairs of a profile and an outcome"
     flags = " ".join(f"--size {key}={bound}" for key, bound in _size_that_fits(question).items())
-    advice = f"This would fit: {flags}" if flags else "Try a narrower --domain"
+    advice = f"This would fit: {flags}" if flags else _types_that_fit(question)
     return InputError(
         f"{show_size(question.size)} has {_amount(question, question.size)} profiles. "
         f"The prover takes {MOST_PROFILES:,}, and {limit}. {advice}"

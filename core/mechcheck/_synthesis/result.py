@@ -1,7 +1,7 @@
 """What the prover says."""
 
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import attrs
 
@@ -15,6 +15,8 @@ _ONLY_WITH_A_GOAL = ("goal", "value", "exact_value", "bound")
 @attrs.frozen(kw_only=True, slots=False, repr=False)
 class ProofResult:
     """Plain data, with the keys of the JSON."""
+
+    format: ClassVar[int] = FORMAT
 
     answer: Literal["possible", "impossible", "unknown"]
     name: str
@@ -60,7 +62,7 @@ class ProofResult:
         fields["exact_value"] = to_exact(self.exact_value)
         if self.goal is None:
             fields = {key: value for key, value in fields.items() if key not in _ONLY_WITH_A_GOAL}
-        return {"format": FORMAT, **fields}
+        return {"format": self.format, **fields}
 
     @property
     def exact_ratio(self) -> Number | None:

@@ -11,8 +11,9 @@ from mechcheck._base.names import find, relocated
 from mechcheck._base.numbers import Exact
 from mechcheck._base.registry import CORE
 from mechcheck._base.values import freeze, from_exact, to_exact
-from mechcheck._io.documents import has_own_values, instance_document, instance_from
+from mechcheck._io.documents import dumps, has_own_values, instance_document, instance_from
 from mechcheck._io.load import read_document
+from mechcheck._io.saving import check_writable, write_whole
 from mechcheck._judge.property import Property
 from mechcheck._judge.skipping import OutsideScope, is_searching
 from mechcheck._model.custom import CustomSetting, Profile
@@ -23,6 +24,7 @@ from mechcheck._model.payments import Payments
 from mechcheck._model.setting import SETTINGS, Outcomes, Setting
 from mechcheck._model.space import VALUES, show_size
 from mechcheck._properties.lookup import find_property
+from mechcheck._properties.outcomes import FEASIBLE
 from mechcheck._synthesis.frames import Frame, facts_of, index_of
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.question import Encoding, encoding_of
@@ -179,6 +181,9 @@ class _Lookup:
 def _claims(setting: Setting, properties: Sequence[Property], document: Mapping[str, Any]) -> tuple[Claim, ...]:
     encodings = {each: encoding_of(each, setting, document.get("lotteries", False)) for each in properties}
     filters = tuple(each for each, encoding in encodings.items() if encoding is Encoding.FILTER)
+    if setting.offers(Payments):
+        # Rivals cannot be listed by a property that may read their payments, and all that are listed are feasible.
+        filters = tuple(each for each in filters if each is not FEASIBLE)
     claims = []
     for each, encoding in encodings.items():
         if encoding is Encoding.APPROXIMATE:
@@ -196,7 +201,7 @@ class TableMechanism(Mechanism):
     def __init__(
         self, setting: Setting, properties: Sequence[Property], document: Mapping[str, Any], path: str = ""
     ) -> None:
-        self.lookup = _Lookup(setting, document)
+        self.lookup, self._document = _Lookup(setting, document), document
         name, source = Path(path).stem or "table", "mechcheck design" if document.get("goal") else "mechcheck prove"
         claims = _claims(setting, properties, document)
         super().__init__(self.lookup, setting, name, claims, document["domain"], source, None)
@@ -206,6 +211,13 @@ class TableMechanism(Mechanism):
     @property
     def description(self) -> str:
         return f"A table for {show_size(self.lookup.size)}."
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it as JSON. That file's path then names it, wherever a mechanism is wanted."""
+        if Path(path).suffix.lower() != ".json":
+            raise InputError(f"cannot write {path}: a table is saved as .json")
+        check_writable(Path(path), ())
+        write_whole(Path(path), dumps(self._document))
 
     def refusal(self, instance: Instance) -> str | None:
         try:

@@ -7,9 +7,9 @@ from typing import Any, cast
 from mechcheck._base.numbers import show_apart, show_exact
 from mechcheck._base.values import fingerprint, freeze
 from mechcheck._io.documents import instance_document
-from mechcheck._model.prior import prior_of
 from mechcheck._model.setting import Objective, who
 from mechcheck._model.space import VALUES
+from mechcheck._synthesis.linear.beliefs import probabilities
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.question import Encoding
 
@@ -64,13 +64,14 @@ def _prior(problem: Problem, frames: int) -> str:
     frame, question = problem.frames[0], problem.question
     described = []
     for agent, types in enumerate(frame.index.types):
-        prior = prior_of(question.space, frame.instance, agent, frame.size)
-        chances = () if prior is None else prior.chances or ()
+        own = probabilities(question, frame, agent)
+        chances = [(type_, chance / sum(own)) for type_, chance in zip(types, own, strict=True) if chance]
         shown = (f"{problem.setting.show_type(frame.instance, agent, t)} has {show_exact(c)}" for t, c in chances)
         is_uniform = len(chances) == len(types) and len({chance for _, chance in chances}) == 1
         described.append("uniform" if is_uniform else _some(shown, len(chances)))
     each = [f"for {who(frame.instance, agent)}, {text}" for agent, text in enumerate(described)]
-    text = f"Prior: {described[0] if len(set(described)) == 1 else '; '.join(each)}."
+    label = "Prior, on the grid" if VALUES in frame.size else "Prior"
+    text = f"{label}: {described[0] if len(set(described)) == 1 else '; '.join(each)}."
     if question.goal in ("revenue", "welfare"):
         if None in frame.numbers:
             text += " The value is expected given that the profile lies in the domain."

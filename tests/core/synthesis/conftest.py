@@ -1,3 +1,4 @@
+import attrs
 import pytest
 
 from mechcheck._api.targets import find_setting
@@ -8,14 +9,16 @@ from mechcheck._synthesis.asking import ask, blank_answer
 from mechcheck._synthesis.saved import TableMechanism
 
 
-def solve_here(setting, names, goal=None, lotteries=False, allocation_of=None, **options):
-    """The answer and its mechanism, with no worker and no audit, which is far quicker."""
-    properties = list(map(find_property, names))
-    question = ask(find_setting(setting), properties, Options.of(options), lotteries, allocation_of, goal)
-    result = answer(question, blank_answer(question))
-    return result, result.table and TableMechanism(question.setting, properties, result.document())
+class SolverHere:
+    """Gives the answer and its mechanism, with no worker and no audit, which is far quicker."""
+
+    def __call__(self, setting, names, goal=None, lotteries=False, allocation_of=None, multisets=False, **options):
+        properties = list(map(find_property, names))
+        self.question = ask(find_setting(setting), properties, Options.of(options), lotteries, allocation_of, goal)
+        result = answer(self.question, attrs.evolve(blank_answer(self.question), multisets=multisets))
+        return result, result.table and TableMechanism(self.question.setting, properties, result.document())
 
 
 @pytest.fixture
 def solve():
-    return solve_here
+    return SolverHere()

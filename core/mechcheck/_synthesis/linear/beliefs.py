@@ -6,42 +6,48 @@ from fractions import Fraction
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Exact
 from mechcheck._base.values import freeze
-from mechcheck._model.prior import prior_of
+from mechcheck._model.prior import Priors, prior_of
 from mechcheck._model.profiles import ProfileIndex
 from mechcheck._synthesis.frames import Frame
-from mechcheck._synthesis.problem import Problem
+from mechcheck._synthesis.question import Question
 
 
-def _probabilities(problem: Problem, frame: Frame, agent: int) -> list[Fraction]:
-    prior = prior_of(problem.question.space, frame.instance, agent, frame.size)
+def probabilities(question: Question, frame: Frame, agent: int) -> list[Fraction]:
+    """Of each listed type. For a goal alone, a grid of values may leave out some of the prior."""
+    setting, types = question.setting, frame.index.types[agent]
+    is_stated = isinstance(setting, Priors) and setting.prior(frame.instance, agent) is not None
+    if not (is_stated or question.is_interim):
+        return [Fraction(1, len(types))] * len(types)
+    prior = prior_of(question.space, frame.instance, agent, frame.size)
     if prior is None or prior.chances is None:
         raise InputError("an expectation needs a finite prior: list the types, or give prior= as a mapping")
-    probabilities = [Fraction(0)] * len(frame.index.types[agent])
+    found = [Fraction(0)] * len(types)
     for type_, chance in prior.chances:
         place = frame.index.places[agent].get(freeze(type_))
-        if place is None:
-            shown = problem.setting.show_type(frame.instance, agent, type_)
+        if place is not None:
+            found[place] += chance
+        elif question.is_interim:
+            shown = setting.show_type(frame.instance, agent, type_)
             raise InputError(f"an expectation is over the whole prior, but this --size leaves out the type {shown}")
-        probabilities[place] += chance
-    return probabilities
+    return found
 
 
 class Beliefs:
-    def __init__(self, problem: Problem, frame: Frame) -> None:
+    def __init__(self, question: Question, frame: Frame) -> None:
         assert isinstance(frame.index, ProfileIndex)
         self.frame, self.index = frame, frame.index
-        self.of_types = [_probabilities(problem, frame, agent) for agent in range(len(frame.index.types))]
+        self.of_types = [probabilities(question, frame, agent) for agent in range(len(frame.index.types))]
 
     def _probability(self, number: int, but: int | None = None) -> Exact:
         priors = enumerate(self.of_types)
         return math.prod(own[self.index.place(number, agent)] for agent, own in priors if agent != but)
 
     def of_profiles(self) -> list[tuple[int, Exact]]:
-        """Each profile that can occur, with its probability, given that it lies in the domain."""
+        """Each profile that can occur, with its probability, given that it lies in the domain and on the grid."""
         numbered = ((profile, number) for number, profile in enumerate(self.frame.numbers) if profile is not None)
         weighted = [(profile, weight) for profile, number in numbered if (weight := self._probability(number))]
         if not weighted:
-            raise InputError("under the prior, no profile in this domain can occur")
+            raise InputError("under the prior, no profile of this size and domain can occur")
         mass = Fraction(sum(weight for _, weight in weighted))
         return [(profile, weight / mass) for profile, weight in weighted]
 

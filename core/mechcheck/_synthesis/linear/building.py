@@ -10,7 +10,7 @@ from mechcheck._base.numbers import Exact
 from mechcheck._model.setting import Objective, who
 from mechcheck._synthesis.linear.beliefs import Beliefs
 from mechcheck._synthesis.linear.inequalities import Inequalities, merit_of, within_ratio
-from mechcheck._synthesis.linear.program import Inequality, Point, Program, Sum, Why
+from mechcheck._synthesis.linear.program import Inequality, Point, Program, Sum, Weights, Why
 from mechcheck._synthesis.linear.unknowns import Unknowns
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.question import Encoding
@@ -84,7 +84,7 @@ class Built:
         frames = [frame for frame in self.problem.frames if frame.size == self.question.size and frame.profiles]
         terms: dict[int, Exact] = collections.defaultdict(int)
         for frame in frames:
-            for profile, chance in Beliefs(self.problem, frame).of_profiles():
+            for profile, chance in Beliefs(self.question, frame).of_profiles():
                 HEARTBEAT.beat()
                 if self.question.goal == "revenue":
                     own = {self.unknowns.payment(profile, agent): 1 for agent in range(self.unknowns.payers)}
@@ -103,6 +103,18 @@ class Built:
             return 1 / Fraction(objective) if objective > 0 else None
         is_cost = goal == "ratio" or (goal == "welfare" and cast(Objective, self.question.setting).minimize)
         return Fraction(-objective if is_cost else objective)
+
+    def surplus_weights(self) -> Weights:
+        """Weights that cancel the goal's payments against the limits of what each agent would bear."""
+        weights: dict[int, Exact] = {}
+        left = {u: factor for u, factor in self.program.objective.terms.items() if u in self.unknowns.payments}
+        for place, row in enumerate(self.program.rows if left else ()):
+            paid = [] if row.right.terms else [each for each in row.left.terms if each in self.unknowns.payments]
+            if paid and all(each in left and row.left.terms[each] < 0 for each in paid):
+                weights[place] = Fraction(left[paid[0]], -row.left.terms[paid[0]])
+                for each in paid:
+                    del left[each]
+        return weights
 
     def constant_points(self) -> Iterator[Point]:
         """The mechanisms that always give one outcome, and charge nothing."""

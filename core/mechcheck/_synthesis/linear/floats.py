@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from mechcheck._base.culprits import calls_into
+from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Exact, as_float
 from mechcheck._synthesis.linear.program import Program, Sum
 from mechcheck._synthesis.question import SOLVER
@@ -21,6 +22,7 @@ Floats: TypeAlias = NDArray[np.float64]
 NOISE = 1e-9
 """In the scaled program, a number this small is taken for 0."""
 
+_LARGEST = 1e150
 _SECONDS_PER_BEAT = 0.05
 _LONGEST_SOLVE = 1e8
 _SHARE_FOR_WHOLE = 0.6
@@ -73,6 +75,8 @@ def _matrix(rows: Iterable[Iterable[tuple[int, Exact]]], width: int) -> Any:
             columns.append(unknown)
             factors.append(as_float(factor))
         starts.append(len(columns))
+    if max(map(abs, factors), default=0) > _LARGEST:
+        raise InputError(f"a utility or a score is beyond {_LARGEST:g}, which is the limit of a linear program")
     matrix = sparse.csr_array((np.array(factors, float), np.array(columns, int), starts), (len(starts) - 1, width))
     matrix.sum_duplicates()
     return matrix

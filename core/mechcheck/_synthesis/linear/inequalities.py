@@ -85,7 +85,7 @@ class Inequalities:
 
     def _interim(self) -> Iterator[tuple[int, int, list[list[tuple[int, Exact]]]]]:
         """Each agent, with each type that she can have, and what she expects after each report."""
-        beliefs = Beliefs(self.problem, self.frame)
+        beliefs = Beliefs(self.problem.question, self.frame)
         for agent in self.agents:
             mixtures = beliefs.after_each_report(agent)
             yield from ((agent, truth, mixtures) for truth, chance in enumerate(beliefs.of_types[agent]) if chance)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.numbers import Exact
-from mechcheck._synthesis.linear.exact import ExactSolver
+from mechcheck._synthesis.linear.exact import ExactSolver, Unbounded
 from mechcheck._synthesis.linear.floats import Floats, Scaled
 from mechcheck._synthesis.linear.program import Point, Program, Weights
 from mechcheck._synthesis.linear.recovery import points_near, weights_near
@@ -48,37 +48,39 @@ class Search:
         if counts and (record is None or value > record):
             self.best = point
 
-    def _tighten(self, weights: Weights) -> Exact | None:
+    def tighten(self, weights: Weights) -> None:
+        """Keep the bound that some weights give, if it is the best so far."""
         bound = self.program.bound(weights, self.program.objective)
         if bound is not None and (self.bound is None or bound < self.bound):
             self.bound = bound
         if bound is not None and bound <= 0 and self.must_be_positive:
             self.weights = weights
-        return bound
 
     def _recover_optimum(self, scaled: Scaled, point: Floats, weights: Floats) -> None:
         """Stop at the first point and bound that meet."""
         objective = self.program.objective
         candidates = weights_near(scaled, weights, objective) if objective.terms else iter(())
-        self._tighten(next(candidates, {}))
+        self.tighten(next(candidates, {}))
         for exact in points_near(scaled, point):
             self.offer(exact)
             if objective.at(exact) != self.bound:
-                self._tighten(next(candidates, {}))
+                self.tighten(next(candidates, {}))
             if objective.at(exact) == self.bound:
                 return
-        self._tighten(next(candidates, {}))
+        self.tighten(next(candidates, {}))
 
     def _recover_contradiction(self, candidates: Iterable[Weights]) -> None:
         self.weights = next((each for each in candidates if (self.program.bound(each) or 0) < 0), None)
 
     def _with_floats(self) -> bool:
-        """Returns whether floats could do all that floats can, so that only whole choices are left in doubt."""
+        """Returns whether the floats found no whole choices at all."""
         scaled = Scaled(self.program)
         relaxed = scaled.relaxed()
+        if relaxed.status == "unbounded":
+            raise Unbounded
+        if relaxed.status == "infeasible" and (estimate := scaled.contradiction()) is not None:
+            self._recover_contradiction(weights_near(scaled, estimate))
         if relaxed.point is None or relaxed.weights is None:
-            if (estimate := scaled.contradiction()) is not None:
-                self._recover_contradiction(weights_near(scaled, estimate))
             return False
         self._recover_optimum(scaled, relaxed.point, relaxed.weights)
         if self.is_settled or not self.program.whole:
@@ -89,7 +91,7 @@ class Search:
         point = None if priced is None else next(points_near(scaled, priced), None)
         if point is not None:
             self.offer(point)
-        return point is not None or chosen.status == "infeasible"
+        return chosen.status == "infeasible"
 
     def _with_fractions(self) -> None:
         try:
@@ -111,10 +113,10 @@ class Search:
 
     def run(self) -> None:
         """Raises `Unbounded`, and `OutOfTime`."""
-        floats_sufficed = self._with_floats()
+        seems_impossible = self._with_floats()
         if self.is_settled:
             return
-        if self.has_rough_numbers and not floats_sufficed:
+        if self.has_rough_numbers and self.best is None and not seems_impossible:
             # Rounding may have broken a tie, and an exact solver would take that for a contradiction.
             self.obstacle = _ROUGH
             return

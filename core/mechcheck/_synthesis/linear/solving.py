@@ -21,7 +21,10 @@ def _refutation(built: Built, search: Search) -> Solution:
 
 
 def _fall_back(built: Built, search: Search) -> None:
-    """With nothing better, the best mechanism that ignores the reports is the best so far."""
+    """With nothing better: the best mechanism that ignores the reports, and the whole surplus as a bound."""
+    search.tighten(built.surplus_weights())
+    if search.best is not None:
+        return
     points = sorted(built.constant_points(), key=built.program.objective.at, reverse=True)
     if point := next(filter(built.program.admits, points), None):
         search.offer(point)
@@ -42,10 +45,10 @@ def solve_linear(problem: Problem) -> Solution:
     # What is known is worth writing down, in the grace that the supervisor gives.
     deadline, HEARTBEAT.deadline = HEARTBEAT.deadline, math.inf
     try:
+        if problem.question.goal is not None and not search.is_settled:
+            _fall_back(built, search)
         if search.is_impossible:
             return _refutation(built, search)
-        if search.best is None and problem.question.goal is not None:
-            _fall_back(built, search)
     finally:
         HEARTBEAT.deadline = deadline
     is_found = search.best is not None and (search.is_settled or problem.question.goal is None)
