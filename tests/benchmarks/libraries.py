@@ -103,8 +103,17 @@ print(weighted_covering.properties.condorcet_winner, profile.condorcet_winner(),
         "wrap_prtpy.py --property optimal",
         """from prtpy import partition, partitioning
 for rule in (partitioning.rnp, partitioning.dp):
-    print(sorted(map(sum, partition(rule, 4, [1, 2, 2, 2, 3, 3, 5, 6]))))""",
-        "[5, 6, 6, 7]\n[6, 6, 6, 6]",
+    print(sorted(map(sum, partition(rule, 4, [2, 2, 2, 3, 3, 6, 8]))))""",
+        "[5, 6, 7, 8]\n[6, 6, 6, 8]",
+    ),
+    Finding(
+        "prtpy",
+        "0.8.3",
+        "wrap_prtpy_packing.py --property optimal",
+        """from prtpy import out, pack, packing
+problem = packing.bin_completion, 7, [2, 2, 2, 2, 3, 3]
+print(pack(*problem, outputtype=out.BinCount), pack(*problem))""",
+        "3 [[3, 2, 2], [3, 2, 2]]",
     ),
     Finding(
         "socialchoicekit",
