@@ -1,6 +1,6 @@
 """Does this mechanism do what its author claims?"""
 
-from mechcheck._api.functions import audit, check, design, instance, load, prove, replay, run, save
+from mechcheck._api.functions import audit, check, design, instance, load, measure, prove, replay, run, save
 from mechcheck._api.results import Result
 from mechcheck._base.errors import InputError
 from mechcheck._base.hooks import hookimpl
@@ -30,6 +30,7 @@ __all__ = [
     "instance",
     "integers",
     "load",
+    "measure",
     "mechanism",
     "prove",
     "reals",

@@ -15,6 +15,7 @@ from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.setting import Setting
 
 if TYPE_CHECKING:
+    from mechcheck._api.measures import Measures
     from mechcheck._api.proofs import Proof
 
 
@@ -114,6 +115,17 @@ def design(
     from mechcheck._api import proofs
 
     return proofs.prove(setting, properties, str(goal), options)
+
+
+def measure(*mechanisms: Mechanism | Setting | str, **options: Any) -> "Measures":
+    """Welfare, revenue and regret of some mechanisms, on the same profiles of their setting's prior.
+
+    The options are the command line's: `set`, `size`, `domain`, `cases` (the number of profiles), `seconds`, `seed`,
+    `jobs` and `cluster`; and `executor`.
+    """
+    from mechcheck._api import measures
+
+    return measures.measure(mechanisms, options)
 
 
 def load(mechanism: Mechanism | Setting | str, path: str | os.PathLike[str], /, **parameters: Any) -> Any:

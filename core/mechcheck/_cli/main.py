@@ -151,6 +151,17 @@ def design(
 
 
 @mechcheck.command()
+@click.argument("mechanisms", nargs=-1, required=True, metavar="MECHANISM...")
+@click.option("--cases", type=click.IntRange(min=1), metavar="N", help="The most profiles to take.")
+@options("set", "size", "domain", "seconds", "seed", "jobs", "cluster", "traceback", "json", "output")
+def measure(mechanisms: Sequence[str], as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
+    """Compare welfare, revenue and regret under the prior."""
+    from mechcheck._cli import measuring
+
+    return measuring.measure(mechanisms, as_json, outputs, given)
+
+
+@mechcheck.command()
 @click.argument("name")
 @click.option("--setting", metavar="SETTING", help="An installed setting. By default the package defines its own.")
 def new(name: str, setting: str | None) -> int:

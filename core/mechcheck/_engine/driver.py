@@ -125,7 +125,7 @@ def _status(conducts: Sequence[_Conduct], pool: Pool) -> str:
 
 
 @contextlib.contextmanager
-def _interruptible(pool: Pool) -> Iterator[None]:
+def interruptible(pool: Pool) -> Iterator[None]:
     """The first Ctrl-C ends the time of every task, so that each returns what it covered. A second ends all."""
     is_ours = threading.current_thread() is threading.main_thread()
     if not is_ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
@@ -169,7 +169,7 @@ def conduct(
         with (
             open_pool(specs, workers.jobs, workers.cluster, workers.executor, hash_seed=workers.hash_seed) as pool,
             progress(lambda: _status(conducts, pool), show_progress),
-            _interruptible(pool),
+            interruptible(pool),
         ):
             _run_all(conducts, pool, excuse)
             if pool.interrupted:

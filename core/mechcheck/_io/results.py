@@ -12,7 +12,11 @@ from mechcheck._base.numbers import Number
 from mechcheck._base.values import from_exact, to_exact, to_plain
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.load import read_document
-from mechcheck._model.result import ResultData
+from mechcheck._model.result import ResultData, Witness
+
+
+def witness_document(witness: Witness) -> dict[str, Any]:
+    return attrs.asdict(witness) | {"gain": to_exact(witness.gain), "ratio": to_exact(witness.ratio)}
 
 
 def result_document(result: ResultData) -> dict[str, Any]:
@@ -21,10 +25,7 @@ def result_document(result: ResultData) -> dict[str, Any]:
     if result.agents is None:
         del document["agents"]
     if result.witness is not None:
-        document["witness"] = attrs.asdict(result.witness) | {
-            "gain": to_exact(result.witness.gain),
-            "ratio": to_exact(result.witness.ratio),
-        }
+        document["witness"] = witness_document(result.witness)
     return document
 
 

@@ -20,7 +20,8 @@ from mechcheck._base.numbers import (
     total,
 )
 from mechcheck._base.values import magnitude, numbers_in, show_value, to_plain
-from mechcheck._model.custom import CustomSetting, is_batched
+from mechcheck._model.batching import Batched
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, draws, is_tie, tie
 from mechcheck._model.setting import Outcomes, Ranks, Setting
@@ -108,7 +109,7 @@ class Preferences:
     @property
     def rounding(self) -> float:
         """The relative error of a batched setting's floats, where they are shorter than Python's; otherwise 0."""
-        return self.setting.rounding if is_batched(self.setting) else 0.0
+        return self.setting.rounding if isinstance(self.setting, Batched) else 0.0
 
     def number(self, value: Any, what: str) -> Number:
         """A utility or a score as a plain number."""

@@ -14,7 +14,8 @@ from mechcheck._io.documents import instance_document, instance_from, parse
 from mechcheck._judge.preferences import MOST_OUTCOMES, Preferences, Undecided, accept, may_tie, tied, unit_of
 from mechcheck._judge.skipping import Crashed, OutsideScope, Skipped
 from mechcheck._judge.spec import AuditSpec
-from mechcheck._model.custom import Profile, is_batched
+from mechcheck._model.batching import Batched
+from mechcheck._model.custom import Profile
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.outcomes import Lottery, Unfinished
@@ -95,8 +96,8 @@ class Trial:
         self.largest_gain: Number | None = None
         self.foreseen: dict[Hashable, Any] = {}
         """Answers that a batch has given ahead of their calls, by `key_of` the instance. Each serves once."""
-        if is_batched(self.setting):
-            self.setting.rounding = 0.0
+        if isinstance(self.setting, Batched):
+            self.setting.start_afresh()
         self._most_outcomes = most_outcomes
         self._may_tie = may_tie(self.setting)
         self._applies: dict[int, bool] = {}
@@ -205,7 +206,7 @@ class Trial:
             raise Failure("the mechanism changed its answer, from an outcome to none", instance) from None
         if freeze(again) == freeze(earlier):
             return
-        if is_batched(self.setting) and self.setting.is_same_outcome(cast(Profile, instance), again, earlier):
+        if isinstance(self.setting, Batched) and self.setting.is_same_outcome(instance, again, earlier):
             return
         first, second = (self.preferences.show_outcome(instance, outcome) for outcome in (earlier, again))
         message = f"the mechanism changed its answer, from {first:.200} to {second:.200}. {self._rule_of_answers}"

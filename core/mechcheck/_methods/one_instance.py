@@ -11,7 +11,7 @@ from mechcheck._engine.task import Tally
 from mechcheck._judge.property import Case, judge, kind_of
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.sampling.method import chunks
-from mechcheck._model.custom import is_batched
+from mechcheck._model.batching import Batched
 from mechcheck._model.instance import Instance
 from mechcheck._workers.heartbeat import HEARTBEAT
 
@@ -68,7 +68,7 @@ class ChangedReports(Method):
 def _assess(trial: Trial, tally: Tally, outcome: Any, seconds: float) -> Case | None:
     trial.preferences.most_outcomes = _MOST_RIVALS_OF_A_RUN
     HEARTBEAT.deadline = time.monotonic() + seconds
-    if is_batched(trial.setting):
+    if isinstance(trial.setting, Batched):
         # The outcome in hand no longer shows the precision of the arrays that it came in.
         trial.run(given(trial))
     finding = trial.question.property.assess(trial, given(trial), outcome)

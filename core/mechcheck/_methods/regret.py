@@ -96,7 +96,7 @@ def explore(trial: Trial, menu: Menu, probes: int, listable: int) -> bool:
 
 def _search_in_batches(trial: Trial, menu: Menu, calls: int) -> int:
     """Put on the menu the best report of a search over all her types. Returns how many that tried."""
-    utilities, dice = Utilities(trial, [menu.instance], menu.agent), menu.dice
+    utilities, dice = Utilities(trial, [menu.instance], menu.agent, menu.types), menu.dice
     calls = min(calls, _MOST_IN_BATCHES)
     if (box := box_of(trial, menu.types)) is not None:
         (report,) = utilities.best_in(box, calls, np.random.default_rng(dice.below(1 << 30)))

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -12,7 +12,8 @@ import numpy as np
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, MechanismError, Nonsense
 from mechcheck._base.numbers import RELATIVE_TOLERANCE, Number, as_float, as_number
-from mechcheck._base.values import freeze, leaves, magnitude, show_value
+from mechcheck._base.values import fingerprint, freeze, leaves, magnitude, show_value
+from mechcheck._model.batching import Batched
 from mechcheck._model.custom import CustomSetting, Profile
 from mechcheck._model.money import MoneySetting
 from mechcheck._model.outcomes import Lottery
@@ -38,6 +39,7 @@ from mechcheck._types.ranges import Integers, Tuples
 from mechcheck._types.vectors import Vectors
 
 _FARTHEST_INTEGER = 10**9
+_MOST_REMEMBERED = 50_000
 _LOOKED_AT = 30
 """How many frames, agents and drawn types show what kind of numbers the types are."""
 
@@ -73,10 +75,10 @@ def _are_close(first: Any, second: Any, slack: float) -> bool:
     return one == other or abs(as_float(one) - as_float(other)) <= slack
 
 
-class BatchedSetting(CustomSetting):
+class BatchedSetting(CustomSetting, Batched):
     """Its `utility` takes arrays, and so does a mechanism, unless that says otherwise."""
 
-    batched = True
+    _keyword = "utility"
 
     def reports(self, instance: Profile, agent: int, region: Region) -> Types:
         given = super().reports(instance, agent, region)
@@ -138,8 +140,7 @@ class BatchedSetting(CustomSetting):
     def accept(self, instance: Profile, returned: Any) -> Any:
         return super().accept(instance, self._plain(returned))
 
-    def is_same_outcome(self, instance: Profile, first: Any, second: Any) -> bool:
-        """The last digits of a matrix product vary with the size of the batch."""
+    def is_same_outcome(self, instance: Any, first: Any, second: Any) -> bool:
         size = magnitude((1, instance.types, first, second))
         return _are_close(first, second, max(self.rounding, RELATIVE_TOLERANCE) * size)
 
@@ -165,8 +166,6 @@ class BatchedSetting(CustomSetting):
             )
         return self._noted(worths)
 
-    _keyword = "utility"
-
     def worths(self, frame: Profile, agent: int, types: Array, shares: Arrays) -> Array:
         """`worth`, row by row."""
         return self._utilities(frame, agent, types.copy(), each_array(np.copy, shares))
@@ -182,7 +181,21 @@ class BatchedSetting(CustomSetting):
             return like(first, [self.stacked(column) for column in zip(*shares, strict=True)])
         return array_of(shares)
 
+    def start_afresh(self) -> None:
+        self.rounding = 0.0
+        self._cache.pop("worths", None)
+
     def worth(self, instance: Profile, agent: int, type_: Any, share: Any) -> Number:
+        # A batch of one takes many times longer than a look-up, and searches ask for the same worths again and again.
+        known: dict[Hashable, Number] = self._cached("worths", dict)
+        key = fingerprint((instance.parameters, agent, type_, share))
+        if key not in known:
+            if len(known) > _MOST_REMEMBERED:
+                known.clear()
+            known[key] = self._worth_alone(instance, agent, type_, share)
+        return known[key]
+
+    def _worth_alone(self, instance: Profile, agent: int, type_: Any, share: Any) -> Number:
         types = self.types_array([type_])
         if type(share) is not tuple:
             return self._utilities(instance, agent, types, self.stacked([share])).item()  # type: ignore[no-any-return]

@@ -6,7 +6,7 @@ import itertools
 import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import partial
-from typing import Any, TypeGuard
+from typing import Any
 
 import attrs
 
@@ -77,9 +77,6 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
     grid = 4
     plain_objective = "total utility"
     """The score, unless the user gives one."""
-    batched = False
-    rounding = 0.0
-    """In a batched setting: the relative error of the coarsest floats that the present task has met."""
 
     def __init__(
         self,
@@ -216,14 +213,6 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
 
     def on_reports(self, function: Callable[..., Any], frame: Profile) -> Callable[[tuple[Any, ...]], Any]:
         return self._bound(function, frame)
-
-    def one_at_a_time(self, function: Callable[..., Any]) -> Callable[..., Any]:
-        """A batched mechanism as a function of one profile."""
-        raise NotImplementedError
-
-    def is_same_outcome(self, instance: Profile, first: Any, second: Any) -> bool:
-        """Whether two calls at one instance agree."""
-        return freeze(first) == freeze(second)
 
     def accept(self, instance: Profile, returned: Any) -> Any:
         if isinstance(returned, Iterator):
@@ -394,11 +383,6 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         for name, value in instance.parameters:
             for simpler in self.choices[name].simpler(value):
                 yield attrs.evolve(instance, parameters=tuple((dict(instance.parameters) | {name: simpler}).items()))
-
-
-def is_batched(setting: object) -> TypeGuard[CustomSetting]:
-    """Whether a setting was made with `batched=True`."""
-    return isinstance(setting, CustomSetting) and setting.batched
 
 
 def _loose(frozen: Any) -> Any:

@@ -14,7 +14,7 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.names import file_name_of, find
 from mechcheck._base.numbers import Number, amount, as_number
 from mechcheck._base.registry import Kind, registry
-from mechcheck._model.custom import CustomSetting, is_batched
+from mechcheck._model.batching import Batched
 from mechcheck._model.setting import SETTINGS, Setting, Summary, domain_names, outside_domain
 
 
@@ -105,14 +105,14 @@ class Mechanism:
     @functools.cached_property
     def batched(self) -> bool:
         """Whether its author's function takes an array of profiles."""
-        if self._batched and not is_batched(self.setting):
+        if self._batched and not isinstance(self.setting, Batched):
             raise InputError(f"{self.name} is batched, so its setting must be made with batched=True as well")
-        return self._batched is not False and is_batched(self.setting)
+        return self._batched is not False and isinstance(self.setting, Batched)
 
     @functools.cached_property
     def function(self) -> Callable[..., Any]:
         """It as a function of one input. A batched mechanism gets that as a batch of one."""
-        return cast(CustomSetting, self.setting).one_at_a_time(self._given) if self.batched else self._given
+        return cast(Batched, self.setting).one_at_a_time(self._given) if self.batched else self._given
 
     @property
     def setting(self) -> Setting:
@@ -176,7 +176,7 @@ def mechanism(
 
     In a batched setting, `batched=False` says that this function takes one profile at a time.
     """
-    if batched and isinstance(setting, Setting) and not is_batched(setting):
+    if batched and isinstance(setting, Setting) and not isinstance(setting, Batched):
         raise InputError("a batched mechanism needs a setting that was made with batched=True")
     if not isinstance(setting, Setting | str):
         raise InputError("mechanism() takes a setting or its name first, as in @mc.mechanism('auction')")

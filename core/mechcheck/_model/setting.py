@@ -66,6 +66,8 @@ class Chart:
     series: Mapping[str, Sequence[float]]
     x: Sequence[float] | None = None
     marked: int | None = None
+    spans: Sequence[tuple[float, float, float, float]] | None = None
+    """With `x`: named points in place of the line, each with an interval across and one upwards."""
 
 
 @attrs.frozen

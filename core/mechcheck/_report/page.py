@@ -8,6 +8,7 @@ from mechcheck._model.setting import Chart
 from mechcheck._report.blocks import Block, Command, Heading, TableBlock, cell_text, cell_tone, visible
 
 COLOURS = ("#2b6cb0", "#dd8a2e", "#718096")
+POINT_COLOURS = (*COLOURS[:2], "#2f855a", "#b83280", "#6b46c1", "#c53030", "#00a3c4", "#744210", COLOURS[2])
 
 _PAGE_STYLE = """
 body{font:16px/1.5 system-ui,sans-serif;max-width:70rem;margin:2rem auto;padding:0 1rem;background:#fff}
@@ -96,17 +97,45 @@ def _curve(chart: Chart, xs: Sequence[float], ticks: list[float]) -> list[str]:
     return parts
 
 
+def point_radius(chart: Chart, order: int) -> float:
+    """A point that later ones will cover is larger, so that it still shows."""
+    points = list(zip(chart.x or (), *chart.series.values(), strict=True))
+    return 5 + 3 * sum(all(map(math.isclose, points[order], later)) for later in points[order + 1 :])
+
+
+def _points(chart: Chart, xs: Sequence[float], spans: Sequence[Sequence[float]], ticks: list[float]) -> list[str]:
+    across = _ticks([end for span in spans for end in span[:2]])
+    parts = [_label(_place(tick, across, _LEFT, _RIGHT), _BASE + 16, f"{tick:g}") for tick in across]
+    for order, (label, *point, span) in enumerate(zip(chart.labels, xs, *chart.series.values(), spans, strict=True)):
+        x, left, right = (_place(value, across, _LEFT, _RIGHT) for value in (point[0], *span[:2]))
+        y, low, high = (_place(value, ticks, _BASE, _TOP) for value in (point[1], *span[2:]))
+        colour, radius = POINT_COLOURS[order % len(POINT_COLOURS)], point_radius(chart, order)
+        key_x, key_y = _LEFT + 170 * (order % 4), _BASE + 62 + 20 * (order // 4)
+        parts += [
+            f'<path d="M{left:.1f} {y:.1f}H{right:.1f}M{x:.1f} {low:.1f}V{high:.1f}" stroke="{colour}"/>',
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius:.1f}" fill="{colour}" stroke="#fff"/>',
+            f'<circle cx="{key_x}" cy="{key_y - 4}" r="5" fill="{colour}"/>',
+            _label(key_x + 10, key_y, short_label(label), "start"),
+        ]
+    return parts
+
+
 def _picture(chart: Chart) -> str:
-    ticks = _ticks([value for values in chart.series.values() for value in values])
+    ends = [end for span in chart.spans or () for end in span[2:]]
+    ticks = _ticks([*ends, *(value for values in chart.series.values() for value in values)])
     parts = [_label(_LEFT, 18, chart.title, "start", 'font-size="15" font-weight="bold"')]
     for tick in ticks:
         y = _place(tick, ticks, _BASE, _TOP)
         parts.append(f'<line x1="{_LEFT}" x2="{_RIGHT}" y1="{y:.1f}" y2="{y:.1f}" stroke="#e2e8f0"/>')
         parts.append(_label(_LEFT - 6, y + 4, f"{tick:g}", "end"))
-    parts += _bars(chart, ticks) if chart.x is None else _curve(chart, chart.x, ticks)
-    bottom = _BASE + (100 if "rotate" in parts[-1] else 40)
+    if chart.x is None:
+        parts += _bars(chart, ticks)
+    else:
+        parts += _curve(chart, chart.x, ticks) if chart.spans is None else _points(chart, chart.x, chart.spans, ticks)
+    bottom = _BASE + (100 if chart.x is None and "rotate" in parts[-1] else 40)
     parts.append(_label((_LEFT + _RIGHT) / 2, bottom, chart.x_title))
     parts.append(_label(-(_TOP + _BASE) / 2, 14, chart.y_title, more='transform="rotate(-90)"'))
+    bottom += 20 * math.ceil(len(chart.spans or ()) / 4)
     return (
         f'<svg viewBox="0 0 {_WIDTH} {bottom + 10}" role="img" aria-label="{_text(chart.title)}">{"".join(parts)}</svg>'
     )

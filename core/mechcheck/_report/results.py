@@ -80,7 +80,8 @@ def _sentence(text: str) -> str:
     return text[:1].upper() + text[1:].rstrip(".") + "."
 
 
-def _failure_blocks(cause: str, witness: Witness | None, tracebacks: bool) -> list[Block]:
+def failure_blocks(cause: str, witness: Witness | None, tracebacks: bool) -> list[Block]:
+    """The cause of an error, and the input on which it arose."""
     blocks: list[Block] = [Line(_sentence(cause))]
     if witness is not None:
         blocks += witness_blocks(witness, "The input")
@@ -148,13 +149,13 @@ def result_blocks(
     if not also:
         blocks += _claim_blocks(result)
     if result.error is not None:
-        blocks += _failure_blocks(result.error, result.witness, tracebacks)
+        blocks += failure_blocks(result.error, result.witness, tracebacks)
     elif result.witness is not None:
         title = f"A counterexample to {claim_name(result)} for {result.mechanism}"
         blocks += [Line(result.witness.reason), *witness_blocks(result.witness, title)]
     for crash in result.crashes:
         if crash != result.witness:
-            blocks += _failure_blocks(f"on another input, {crash.reason}", crash, tracebacks)
+            blocks += failure_blocks(f"on another input, {crash.reason}", crash, tracebacks)
     blocks += _extent_blocks(result)
     if result.repair is not None:
         blocks.append(Line(result.repair.reason))

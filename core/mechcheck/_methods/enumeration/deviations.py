@@ -1,10 +1,12 @@
 """Finding gains in a table by look-up."""
 
 import itertools
+import sys
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mechcheck._base.numbers import as_float
 from mechcheck._judge.preferences import Comparison
 from mechcheck._judge.property import Case
 from mechcheck._methods.enumeration.masks import surely_cannot_gain
@@ -105,13 +107,13 @@ def single_gains(table: OutcomeTable, dominating: bool) -> Case | None:
             continue
         deviations = Deviations(table, [agent], dominating, everyone=True)
         steps = table.offsets([agent])
-        known: dict[int, bool] = {}
+        known: dict[int, float] = {}
         for profiles, placement, parts in deviations.blocks():
             gainers = np.zeros(profiles.shape, bool)
             for rows, columns, offers, hits in parts:
                 row, column, offer = np.nonzero(hits)
                 truths, lies = profiles[rows, columns][row, column], profiles[rows][row, offers[row, offer]]
-                real = _real_gains(deviations, truths, lies, known, candidates)
+                real = _real_gains(deviations, truths, lies, known, candidates) > 0
                 if real.any():
                     gainers[rows, columns][row[real], column[real]] = True
                     first = int(np.argmin(np.where(real, truths, len(table.ids))))
@@ -127,30 +129,48 @@ def single_gains(table: OutcomeTable, dominating: bool) -> Case | None:
     return Case(table.instance(truth), table.instance(lie), (agent,))
 
 
+def gains_by_profile(table: OutcomeTable, agent: int) -> Array:
+    """An agent's largest gain in each profile, as a float."""
+    gains = np.zeros(len(table.ids))
+    if surely_cannot_gain(table, agent):
+        return gains
+    deviations, steps = Deviations(table, [agent], dominating=False, everyone=True), table.offsets([agent])
+    known: dict[int, float] = {}
+    for profiles, placement, parts in deviations.blocks():
+        largest = np.zeros(profiles.shape)
+        for rows, columns, offers, hits in parts:
+            row, column, offer = np.nonzero(hits)
+            truths, lies = profiles[rows, columns][row, column], profiles[rows][row, offers[row, offer]]
+            np.maximum.at(largest[rows, columns], (row, column), _real_gains(deviations, truths, lies, known, []))
+        gains[placement[:, 1:] + steps] = largest[placement[:, 0]]
+    return gains
+
+
 def _real_gains(
-    deviations: Deviations, truths: Array, lies: Array, known: dict[int, bool], candidates: list[tuple[int, int, int]]
+    deviations: Deviations, truths: Array, lies: Array, known: dict[int, float], candidates: list[tuple[int, int, int]]
 ) -> Array:
-    """Which screened misreports really pay. The largest gain goes to the trial, and confirmed ones to `candidates`."""
+    """What screened misreports really gain. The largest gain goes to the trial, and confirmed ones to `candidates`."""
     table, view, agent = deviations.table, deviations.views[0], deviations.members[0]
     types, now, then = (table.type_at(agent, truths), view.classes[table.ids[truths]], view.classes[table.ids[lies]])
-    real = np.zeros(len(truths), bool)
+    real = np.zeros(len(truths))
     if not view.are_ranks and view.worths.shape[2] == 1 and not table.trial.preferences.epsilon:
         gains = view.worths[types, then, 0] - view.worths[types, now, 0]
-        surely = max(1e-6, 2 * view.rounding)
-        real = np.ones(len(truths), bool) if view.noise is None else gains > surely * table.largest_size()
+        surely = 0 if view.noise is None else max(1e-6, 2 * view.rounding) * table.largest_size()
+        real = np.where(gains > surely, gains, 0.0)
         best = int(np.argmax(gains))
         if real[best] and (changes := deviations.confirmed(truths[best], lies[best])):
             table.trial.saw_gain(changes[0].up)
-    doubtful = np.flatnonzero(~real)
+    doubtful = np.flatnonzero(real == 0)
     classes = len(view.prospects)
     keys = (types[doubtful] * classes + now[doubtful]) * classes + then[doubtful]
     distinct, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
     for key, place in zip(distinct.tolist(), doubtful[first], strict=True):
         if key not in known:
             changes = deviations.confirmed(truths[place], lies[place])
-            known[key] = changes is not None
+            # An exact gain may be too small for a float, and must still count.
+            known[key] = max(as_float(changes[0].up), sys.float_info.min) if changes else 0.0
             if changes:
                 table.trial.saw_gain(changes[0].up)
                 candidates.append((int(truths[place]), agent, int(lies[place])))
-    real[doubtful] = np.array([known[key] for key in distinct.tolist()], bool)[inverse]
+    real[doubtful] = np.array([known[key] for key in distinct.tolist()])[inverse]
     return real

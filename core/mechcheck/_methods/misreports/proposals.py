@@ -39,9 +39,8 @@ def box_of(trial: Trial, types: Types) -> Box | None:
 class Utilities:
     """What one agent of some instances gets from other reports. The instances have one frame."""
 
-    def __init__(self, trial: Trial, instances: Sequence[Instance], agent: int) -> None:
-        self.trial, self.instances, self.agent = trial, instances, agent
-        self.types = trial.reports(instances[0], agent)
+    def __init__(self, trial: Trial, instances: Sequence[Instance], agent: int, types: Types) -> None:
+        self.trial, self.instances, self.agent, self.types = trial, instances, agent, types
         self.tried = 0
         self._batches = Batches(trial, instances[0]) if trial.question.mechanism.batched else None
 

@@ -81,7 +81,7 @@ def _misreports(trial: Trial, tally: Tally, chunk: int, cases: int, climbing: bo
         liars = [dice.below(len(instance.agents)) for instance in group]
         for agent in sorted(set(liars)):
             instances = [instance for instance, liar in zip(group, liars, strict=True) if liar == agent]
-            utilities = Utilities(trial, instances, agent)
+            utilities = Utilities(trial, instances, agent, trial.reports(instances[0], agent))
             if climbing and (box := box_of(trial, utilities.types)) is not None:
                 reports = utilities.best_in(box, calls, np.random.default_rng(dice.below(1 << 30)))
             else:

@@ -15,7 +15,7 @@ from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic.account import Account
 from mechcheck._methods.symbolic.reach import are_numbers, question_of, some_types
-from mechcheck._model.custom import is_batched
+from mechcheck._model.batching import Batched
 from mechcheck._model.setting import Reports
 from mechcheck._model.space import show_size
 from mechcheck._types.ranges import is_range
@@ -30,7 +30,7 @@ class _Plan(NamedTuple):
 
 def _obstacle(trial: Trial) -> str | None:
     """Why no proof can even be begun, if none can."""
-    if is_batched(trial.setting):
+    if isinstance(trial.setting, Batched):
         return "the symbolic method cannot follow the arrays of a batched setting"
     if question_of(trial.question.property) is None:
         return f"the symbolic method has no encoding of {trial.question.property.name}"
@@ -117,7 +117,7 @@ class SymbolicHint(Method):
     """Comes last, when nothing has settled the claim, and names the flag if a proof could be tried."""
 
     def by_default(self, spec: AuditSpec) -> bool:
-        if is_batched(spec.mechanism.setting):
+        if isinstance(spec.mechanism.setting, Batched):
             return False
         return question_of(spec.property) is not None and not spec.region.exact
 

@@ -1,0 +1,43 @@
+"""What `measure` does, whether a program or the command line asks, and what it returns."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from mechcheck._api.shown import Shown
+from mechcheck._api.targets import find_all
+from mechcheck._audits.options import Options
+from mechcheck._base.errors import InputError, unknown
+from mechcheck._measures import driver
+from mechcheck._measures.result import MeasuresData
+from mechcheck._report.forms import Presentation
+from mechcheck._report.measures import measures_presentation
+from mechcheck._workers.imports import supervised_imports
+
+
+class Measures(Shown, MeasuresData):
+    """Several mechanisms' figures on the same profiles, with the keys of their JSON as attributes.
+
+    `str` gives the table, a notebook shows the picture too, and `save` writes either.
+    """
+
+    def __repr__(self) -> str:
+        names = ", ".join(each.mechanism + " (error)" * bool(each.error) for each in self.measures)
+        how = "exact over" if any(each.exact for each in self.measures) else "a sample of"
+        return f"<measures: {names}: {how} {max(each.profiles for each in self.measures):,} profiles>"
+
+    def _presentation(self) -> Presentation:
+        return measures_presentation(self)
+
+
+def measure(targets: Sequence[Any], given: Mapping[str, Any], show_progress: bool = False) -> Measures:
+    """The figures of the mechanisms that the targets stand for."""
+    if strange := given.keys() - set(driver.OPTIONS):
+        raise unknown("option of measure", min(strange), driver.OPTIONS)
+    if not targets:
+        raise InputError("measure takes one or more mechanisms")
+    options = Options.of(given)
+    with supervised_imports(options.seconds):
+        mechanisms = find_all(targets)
+    return Measures(**attrs.asdict(driver.measure(mechanisms, options, show_progress), recurse=False))

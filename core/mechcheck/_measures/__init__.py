@@ -1,0 +1,1 @@
+"""Welfare, revenue and regret under the prior: `measure`."""

@@ -1,0 +1,221 @@
+"""Measuring several mechanisms on the same profiles, within one cap on the time."""
+
+import math
+import time
+from collections.abc import Sequence
+
+import attrs
+
+from mechcheck._audits.claims import claim_about, domain_of
+from mechcheck._audits.options import Options
+from mechcheck._base.errors import InputError, MechanismError, NotApplicable
+from mechcheck._engine.dispatch import Budget, Dispatcher, Job
+from mechcheck._engine.driver import interruptible
+from mechcheck._engine.evidence import Evidence
+from mechcheck._io.load import checked_parameters
+from mechcheck._judge.property import LACKS
+from mechcheck._judge.spec import AuditSpec
+from mechcheck._measures.plan import USUAL_PROFILES, Plan, make_plan, sample_jobs
+from mechcheck._measures.result import QUANTITIES, Estimate, Measure, MeasuresData, sample_mean, sample_share
+from mechcheck._measures.sums import Part
+from mechcheck._methods.enumeration.pace import Pace
+from mechcheck._model.mechanism import Mechanism, target_of
+from mechcheck._model.payments import Payments
+from mechcheck._model.setting import Ranks, Region, Reports, Setting, domain_names
+from mechcheck._model.space import show_size, size_bounds
+from mechcheck._properties.incentives import TRUTHFUL
+from mechcheck._workers import hash_seed
+from mechcheck._workers.pool import Pool, open_pool
+from mechcheck._workers.progress import progress
+
+OPTIONS = ("set", "size", "domain", "cases", "seconds", "seed", "jobs", "cluster", "executor")
+
+_SHARE_OF_EXACT_SUMS = 2 / 3
+"""Of the time. If they are not done by then, the rest goes to a sample."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what was measured until then."""
+
+    def __init__(self, data: MeasuresData) -> None:
+        super().__init__()
+        self.data = data
+
+
+def _shared_setting(mechanisms: Sequence[Mechanism]) -> Reports:
+    setting = mechanisms[0].setting
+    for other in mechanisms:
+        if other.setting is not setting:
+            raise InputError(
+                f"{mechanisms[0].name} and {other.name} have different settings, so they cannot take the same profiles"
+            )
+    for need in (Ranks, Reports):
+        if not setting.offers(need):
+            raise NotApplicable(f"measure does not apply to the setting {setting.name}: {LACKS[need]}")
+    assert isinstance(setting, Reports)
+    return setting
+
+
+def _domains(mechanism: Mechanism, options: Options) -> frozenset[str]:
+    """Those in which `audit` would judge its truthfulness."""
+    if options.domain is not None:
+        return mechanism.domain | domain_names(mechanism.setting, options.domain)
+    return domain_of(mechanism, claim_about(mechanism, TRUTHFUL, options)[0])
+
+
+def _shared_region(mechanisms: Sequence[Mechanism], options: Options) -> Region:
+    """What lies in the domain of every one of them."""
+    setting = _shared_setting(mechanisms)
+    domains = frozenset[str]().union(*(_domains(each, options) for each in mechanisms))
+    bounds, parameters = size_bounds(setting, options.size), checked_parameters(setting, options.set, for_table=False)
+    for table in mechanisms:
+        if table.size is not None:
+            if any(bounds.get(key, bound) != bound for key, bound in table.size.items()):
+                raise InputError(f"{table.name} is a table for {show_size(table.size)} alone")
+            bounds, parameters = {**bounds, **table.size}, {**table.parameters, **parameters}
+    return Region(domains, bounds, parameters, exact=any(each.size is not None for each in mechanisms))
+
+
+def _applying(setting: Setting) -> list[str]:
+    applies = {"welfare": isinstance(setting, Ranks) and not setting.ordinal, "revenue": setting.offers(Payments)}
+    return [name for name in QUANTITIES if applies.get(name, True)]
+
+
+def _estimate(name: str, parts: Sequence[Part], is_exact: bool) -> Estimate:
+    values = [getattr(sums, name) for part in parts for sums in part.sums]
+    if not all(map(math.isfinite, values)):
+        mean = sum(values)
+        return Estimate(mean, None, None)
+    if is_exact:
+        mean = math.fsum(values) / math.fsum(sums.mass for part in parts for sums in part.sums)
+        return Estimate(mean, mean, mean)
+    if name == "manipulable_share":
+        return sample_share(int(sum(values)), len(values))
+    return sample_mean(values, 0.0 if name == "regret" else -math.inf)
+
+
+@attrs.define
+class _Entry:
+    """One mechanism's work so far."""
+
+    spec: AuditSpec
+    place: int
+    parts: list[Part] = attrs.field(factory=list)
+    failure: Evidence | None = None
+
+    def result(self, is_exact: bool) -> Measure:
+        mechanism, parts = self.spec.mechanism, self.parts
+        blank = Measure(mechanism=mechanism.name, target=target_of(mechanism))
+        if self.failure is not None:
+            error = self.failure.error or f"it cannot be measured, as {self.failure.why_undecided}"
+            return attrs.evolve(blank, error=error, witness=self.failure.witness)
+        if not any(part.profiles for part in parts):
+            error = "no profile lies in its domain" if parts else "the time ran out; --seconds N gives more"
+            return attrs.evolve(blank, error=f"no profile was measured: {error}")
+        witnesses = [part.witness for part in parts if part.witness is not None]
+        witness = max(witnesses, key=lambda each: each.gain or 0, default=None)
+        estimates = {name: _estimate(name, parts, is_exact) for name in _applying(mechanism.setting)}
+        return attrs.evolve(
+            blank,
+            **estimates,  # type: ignore[arg-type]
+            profiles=sum(part.profiles for part in parts),
+            exact=is_exact,
+            regret_is_lower_bound=any(part.has_searched for part in parts),
+            largest_gain=0 if witness is None else witness.gain,
+            witness=witness,
+            misreports=sum(part.misreports for part in parts),
+            skipped_profiles=sum(part.skipped for part in parts),
+        )
+
+
+class _Measuring:
+    """One command under way."""
+
+    def __init__(self, specs: Sequence[AuditSpec], options: Options, pool: Pool) -> None:
+        self.entries = [_Entry(spec, place) for place, spec in enumerate(specs)]
+        self._budget, self._pool = Budget(cases=options.cases or USUAL_PROFILES, seconds=options.seconds), pool
+        self._cases, self._deadline = options.cases, time.monotonic() + self._budget.cap
+        self._current: tuple[_Entry, int] | None = None
+
+    def status(self) -> str:
+        if self._current is None:
+            return "listing the profiles"
+        entry, jobs = self._current
+        done = f"{sum(part.profiles for part in entry.parts):,} profiles, {len(entry.parts) / jobs:.0%}"
+        return f"[{entry.place + 1}/{len(self.entries)}] {entry.spec.mechanism.name}: {done}"
+
+    def _dispatcher(self, entry: _Entry, share: float) -> Dispatcher:
+        dispatcher = Dispatcher(entry.spec, self._budget, self._pool, entry.place, [], self._pool.width)
+        now = time.monotonic()
+        dispatcher.deadline = now + share * (self._deadline - now)
+        return dispatcher
+
+    def plan(self) -> Plan:
+        evidence = self._dispatcher(self.entries[0], 1).one(make_plan, self._cases)
+        if self._pool.interrupted:
+            raise KeyboardInterrupt
+        if not isinstance(evidence.data, Plan):
+            raise MechanismError(evidence.error or "the time ran out before any profile; --seconds N gives more")
+        return evidence.data
+
+    def _run(self, entry: _Entry, jobs: Sequence[Job], share: float, all_or_nothing: bool) -> None:
+        dispatcher, pace = self._dispatcher(entry, share), Pace(len(jobs), self._pool.width)
+        self._current = entry, len(jobs)
+        for evidence in dispatcher.each(jobs):
+            if evidence.error or evidence.undecided:
+                entry.failure = evidence
+            if evidence.data is None:
+                return
+            entry.parts.append(evidence.data)
+            if all_or_nothing and pace.is_hopeless(len(entry.parts), dispatcher.seconds_left):
+                return
+
+    def sum_exactly(self, jobs: Sequence[Job]) -> bool:
+        """Whether every mechanism that did not fail had the time to finish."""
+        for entry in self.entries:
+            self._run(entry, jobs, _SHARE_OF_EXACT_SUMS / (len(self.entries) - entry.place), all_or_nothing=True)
+            if entry.failure is None and len(entry.parts) < len(jobs):
+                return False
+        return True
+
+    def sample(self) -> bool:
+        """Whether the whole sample was measured. If not, all keep the profiles that the slowest reached."""
+        jobs = list(sample_jobs(self._budget.cases))
+        reached, working = len(jobs), [entry for entry in self.entries if entry.failure is None]
+        for turn, entry in enumerate(working):
+            entry.parts = []
+            self._run(entry, jobs[:reached], 1 / (len(working) - turn), all_or_nothing=False)
+            if entry.parts and entry.failure is None:
+                reached = len(entry.parts)
+        for entry in working:
+            del entry.parts[reached:]
+        return all(len(entry.parts) == len(jobs) or entry.failure for entry in working)
+
+
+def measure(mechanisms: Sequence[Mechanism], options: Options, show_progress: bool = False) -> MeasuresData:
+    """The figures of each mechanism. All users' code runs in supervised workers."""
+    region, setting = _shared_region(mechanisms, options), mechanisms[0].setting
+    specs = [
+        AuditSpec(mechanism=each, property=TRUTHFUL, region=region, seed=options.seed, hash_seed=hash_seed.current())
+        for each in mechanisms
+    ]
+    with open_pool(specs, options.jobs, options.cluster, options.executor) as pool:
+        work = _Measuring(specs, options, pool)
+        with progress(work.status, show_progress), interruptible(pool):
+            plan = work.plan()
+            is_exact = bool(plan.exact) and work.sum_exactly(plan.exact)
+            is_whole = is_exact or (work.sample() and not plan.exact)
+    data = MeasuresData(
+        measures=[entry.result(is_exact) for entry in work.entries],
+        setting=setting.name,
+        size=plan.size,
+        prior=plan.prior,
+        domain=sorted(region.domains),
+        parameters={key: str(value) for key, value in region.parameters.items()},
+        seed=options.seed,
+        ordinal=isinstance(setting, Ranks) and setting.ordinal,
+        cut_short=not is_whole,
+    )
+    if pool.interrupted:
+        raise Interrupted(data)
+    return data

@@ -1,0 +1,151 @@
+"""Inside a worker: the profiles of one size, and how likely each is."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from mechcheck._base.errors import InputError
+from mechcheck._engine.task import Refusal
+from mechcheck._judge.spec import AuditSpec
+from mechcheck._judge.trial import Trial
+from mechcheck._model.instance import Instance
+from mechcheck._model.prior import Prior, Priors, uniform
+from mechcheck._model.profiles import ProfileIndex
+from mechcheck._model.space import VALUES, Space, show_size
+from mechcheck._types.base import Types
+from mechcheck._types.dice import Dice
+from mechcheck._types.listed import MOST_LISTED
+from mechcheck._workers.heartbeat import HEARTBEAT
+
+_MOST_FRAMES = 20_000
+_ATTEMPTS = 5000
+
+_last: "tuple[AuditSpec, Population] | None" = None
+
+
+def _largest_inhabited(space: Space) -> tuple[dict[str, int], list[Instance]]:
+    """The size that was asked for, with its first frames. What was not stated is lowered until the domain has some."""
+    largest, stated = space.largest(), space.region.bounds
+    spans = [
+        [largest[key]] if key in stated else range(largest[key], size.least - 1, -1)
+        for key, size in space.setting.sizes.items()
+    ]
+    for point in sorted(itertools.product(*spans), key=sum, reverse=True):
+        size = dict(zip(largest, point, strict=True)) | space.grid()
+        try:
+            if frames := list(itertools.islice(space.frames(size), _MOST_FRAMES + 1)):
+                return size, frames
+        except InputError as error:
+            raise Refusal(str(error)) from error
+    within = f", in the domain {', '.join(sorted(space.region.domains))}" if space.region.domains else ""
+    raise Refusal(f"the setting {space.setting.name} has no instance of {show_size(largest)}{within}")
+
+
+class Population:
+    """Each choice of public facts is equally likely, and so is each type unless the setting has a prior."""
+
+    def __init__(self, trial: Trial) -> None:
+        self.space, self.seed = trial.space, trial.question.seed
+        if not self.space.setting.lists_parameters(self.space.region):
+            raise Refusal("a parameter of this setting has endless values; fix it with --set")
+        self.size, self.frames = _largest_inhabited(self.space)
+        self.lists_frames = len(self.frames) <= _MOST_FRAMES
+        """Otherwise they are drawn by the setting's generator."""
+        self._uniform: dict[int, tuple[Types, Prior | None]] = {}
+
+    def types(self, frame: Instance, agent: int) -> Types:
+        """What an agent may report. Where the size has a grid of values, she keeps to it."""
+        types = self.space.reports(frame, agent)
+        return types.grid(self.size[VALUES]) if VALUES in self.size else types
+
+    def stated_prior(self, frame: Instance, agent: int) -> Prior | None:
+        """The prior that the setting's author gave, if she gave one."""
+        setting = self.space.setting
+        stated = setting.prior(frame, agent) if isinstance(setting, Priors) else None
+        if stated is not None and VALUES in self.size:
+            raise Refusal(f"this setting has a prior of its own, so --size {VALUES} does not apply")
+        return stated
+
+    def prior(self, frame: Instance, agent: int) -> Prior:
+        """The distribution of an agent's type."""
+        if (stated := self.stated_prior(frame, agent)) is not None:
+            return stated
+        whole = self.space.reports(frame, agent)
+        if id(whole) not in self._uniform:
+            if len(self._uniform) > len(frame.agents):
+                self._uniform.clear()
+            self._uniform[id(whole)] = whole, uniform(self.types(frame, agent))
+        if (prior := self._uniform[id(whole)][1]) is None:
+            cure = (
+                "give mechcheck.setting a prior=" if isinstance(self.space.setting, Priors) else "try a smaller --size"
+            )
+            raise Refusal(f"the types are endless, or more than {MOST_LISTED:,}, so none is drawn evenly: {cure}")
+        return prior
+
+    def support(self, frame: Instance) -> int | None:
+        """How many of a frame's profiles can occur, if they can be listed."""
+        counts = []
+        for agent in range(len(frame.agents)):
+            stated = self.stated_prior(frame, agent)
+            counts.append(self.types(frame, agent).count if stated is None else stated.chances and len(stated.chances))
+        return math.prod(counts) if all(counts) else None  # type: ignore[arg-type]
+
+    def chances(self, frame: Instance, agent: int) -> Sequence[tuple[Any, Fraction]]:
+        """The types that can occur, in a frame that has a `support`."""
+        chances = self.prior(frame, agent).chances
+        assert chances is not None
+        return chances
+
+    def listed(self, frame: Instance, span: range) -> Iterator[tuple[Instance, float]]:
+        """Some of the profiles that can occur, with their probabilities."""
+        index = ProfileIndex([self.chances(frame, agent) for agent in range(len(frame.agents))])
+        for drawn in index.profiles(span):
+            types, chances = zip(*drawn, strict=True)
+            if self.space.admits(instance := frame.with_types(types)):
+                yield instance, float(math.prod(chances))
+
+    def _frame(self, random: np.random.Generator) -> Instance:
+        model = self.frames[0]
+        if self.lists_frames:
+            return self.frames[random.integers(len(self.frames))]
+        dice = Dice.seeded(int(random.integers(1 << 62)))
+        for _ in range(_ATTEMPTS):
+            frame = self.space.generate(dice)
+            if (len(frame.agents), len(frame.options)) == (len(model.agents), len(model.options)):
+                return frame
+        raise Refusal(f"the public facts of {show_size(self.size)} are too many to list; fix some with --set")
+
+    def _draws(self, random: np.random.Generator, count: int) -> Iterator[Instance]:
+        frames = self.frames * count if len(self.frames) == 1 else [self._frame(random) for _ in range(count)]
+        for _, group in itertools.groupby(frames, key=id):
+            HEARTBEAT.beat()
+            frame, *others = group
+            columns = [self.prior(frame, a).draw(random, 1 + len(others)) for a in range(len(frame.agents))]
+            yield from map(frame.with_types, zip(*columns, strict=True))
+
+    def sample(self, chunk: int, count: int) -> list[Instance]:
+        """Independent profiles of the domain. They depend on the seed and the chunk, and not on any mechanism."""
+        random = generator(self.seed, "profiles", chunk)
+        found: list[Instance] = []
+        for _ in range(_ATTEMPTS):
+            found += filter(self.space.admits, self._draws(random, count))
+            if len(found) >= count:
+                return found[:count]
+        raise Refusal("hardly any profile of the prior lies in the domain; try a smaller --size")
+
+
+def generator(*labels: object) -> np.random.Generator:
+    """A generator that is the same in every process."""
+    return np.random.default_rng(Dice.seeded(labels).below(1 << 62))
+
+
+def population_of(trial: Trial) -> Population:
+    """The tasks of one mechanism come one after another, so its population is kept."""
+    global _last
+    if _last is None or _last[0] is not trial.question:
+        _last = trial.question, Population(trial)
+    return _last[1]

@@ -1,0 +1,85 @@
+"""What `measure` finds: plain data, rendered elsewhere."""
+
+import math
+from collections.abc import Sequence
+
+import attrs
+
+from mechcheck._base.numbers import Number
+from mechcheck._model.result import Witness
+
+QUANTITIES = ("welfare", "revenue", "regret", "manipulable_share")
+_CONFIDENCE = 0.95
+
+
+@attrs.frozen
+class Estimate:
+    """A mean and its 95% interval. An exact one is its own interval, and a sample of one profile has none."""
+
+    mean: float
+    low: float | None
+    high: float | None
+
+
+@attrs.frozen(kw_only=True)
+class Measure:
+    """The figures of one mechanism. Those that do not apply are None."""
+
+    mechanism: str
+    profiles: int = 0
+    exact: bool = False
+    """The means are sums over the whole prior."""
+    welfare: Estimate | None = None
+    revenue: Estimate | None = None
+    regret: Estimate | None = None
+    manipulable_share: Estimate | None = None
+    regret_is_lower_bound: bool = False
+    """Not every misreport was tried. That goes for `manipulable_share` and `largest_gain` too."""
+    largest_gain: Number | None = None
+    witness: Witness | None = None
+    """The misreport with the largest gain; or, beside an error, the instance on which that arose."""
+    misreports: int = 0
+    """How many were tried, over all the profiles and agents."""
+    skipped_profiles: int = 0
+    error: str | None = None
+    target: str = ""
+
+
+@attrs.frozen(kw_only=True)
+class MeasuresData:
+    """Several mechanisms on the same profiles."""
+
+    measures: list[Measure]
+    setting: str
+    size: dict[str, int]
+    prior: str
+    """Where the profiles come from, in words."""
+    domain: list[str]
+    parameters: dict[str, str]
+    seed: int
+    ordinal: bool = False
+    """Preferences are rankings, so that gains are places in them."""
+    cut_short: bool = False
+
+
+def sample_mean(values: Sequence[float], least: float = -math.inf) -> Estimate:
+    """The mean of independent draws, with Student's interval. The true mean is known to be at least `least`."""
+    from scipy.special import stdtrit
+
+    count = len(values)
+    mean = math.fsum(values) / count
+    if count < 2:
+        return Estimate(mean, None, None)
+    error = math.hypot(*(value - mean for value in values)) / math.sqrt(count * (count - 1))
+    margin = float(stdtrit(count - 1, (1 + _CONFIDENCE) / 2)) * error
+    return Estimate(mean, max(least, mean - margin), mean + margin)
+
+
+def sample_share(hits: int, count: int) -> Estimate:
+    """A share of independent draws, with Wilson's interval, which still has a width when none or all are hits."""
+    from scipy.special import ndtri
+
+    square = float(ndtri((1 + _CONFIDENCE) / 2)) ** 2
+    centre = (hits + square / 2) / (count + square)
+    margin = math.sqrt(square * (hits * (count - hits) / count + square / 4)) / (count + square)
+    return Estimate(hits / count, centre - margin if hits else 0.0, centre + margin if hits < count else 1.0)

@@ -1,0 +1,62 @@
+"""What a task of `measure` hands back."""
+
+from typing import Any, NamedTuple
+
+import attrs
+
+from mechcheck._base.numbers import Number, as_float, total
+from mechcheck._engine.witness import confirm
+from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.property import Case, judge
+from mechcheck._judge.trial import Trial
+from mechcheck._model.instance import Instance
+from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
+from mechcheck._model.payments import Payments
+from mechcheck._model.result import Witness
+
+
+class Sums(NamedTuple):
+    """The probability of some profiles, and each quantity summed over them with their probabilities as weights."""
+
+    mass: float
+    welfare: float
+    revenue: float
+    regret: float
+    manipulable_share: float
+
+
+@attrs.define
+class Part:
+    """In a sample, each profile has `Sums` of its own, with a mass of 1."""
+
+    sums: list[Sums] = attrs.field(factory=list)
+    profiles: int = 0
+    skipped: int = 0
+    misreports: int = 0
+    has_searched: bool = False
+    """For some agent, not every misreport was tried."""
+    witness: Witness | None = None
+
+
+def _paid(setting: Payments, instance: Instance, outcome: Any) -> Number:
+    if isinstance(outcome, Lottery):
+        return total(chance * _paid(setting, instance, pure) for pure, chance in outcome)
+    if isinstance(outcome, LargeLottery):
+        raise Undecided("the lottery has too many draws to list")
+    return 0 if isinstance(outcome, NoneExists) else total(setting.payments(instance, outcome))
+
+
+def revenue_of(trial: Trial, instance: Instance, outcome: Any) -> float:
+    """What the agents expect to pay in all; 0 in a setting without money."""
+    setting = trial.setting
+    has_money = isinstance(setting, Payments) and setting.offers(Payments)
+    return as_float(_paid(setting, instance, outcome)) if has_money else 0.0  # type: ignore[arg-type]
+
+
+def witness_of(trial: Trial, case: Case | None) -> Witness | None:
+    """A misreport as a confirmed witness. It is not shrunk, as that would change its gain."""
+    trial.foreseen.clear()
+    # Alone, a gain at the very edge of the tolerance may go with the last digits.
+    if case is None or (trial.question.mechanism.batched and not judge(trial, case)):
+        return None
+    return confirm(trial, case)

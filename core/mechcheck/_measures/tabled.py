@@ -1,0 +1,104 @@
+"""Exact figures from a table of every profile's outcome, with one call for each."""
+
+import math
+
+import numpy as np
+
+from mechcheck._base.numbers import as_float
+from mechcheck._base.values import fingerprint, freeze
+from mechcheck._engine.task import Tally
+from mechcheck._judge.property import Case
+from mechcheck._judge.trial import Trial
+from mechcheck._measures.population import Population, population_of
+from mechcheck._measures.sums import Part, Sums, revenue_of, witness_of
+from mechcheck._methods.enumeration.deviations import gains_by_profile
+from mechcheck._methods.enumeration.table import Array, OutcomeTable
+from mechcheck._methods.enumeration.tasks import fill_table, rerun_some
+from mechcheck._model.profiles import ProfileIndex
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
+
+
+def _weights(population: Population, table: OutcomeTable) -> Array:
+    """In proportion to each profile's probability. Equal ones are all 1, so that their sums are not rounded."""
+    joint = np.ones(1)
+    for agent, types in enumerate(table.types):
+        chances = population.chances(table.frame, agent)
+        places = {fingerprint(type_): place for place, type_ in enumerate(types)}
+        own, most = np.zeros(len(types)), max(chance for _, chance in chances)
+        for type_, chance in chances:
+            own[places.get(fingerprint(type_), table.index.places[agent].get(freeze(type_)))] += float(chance / most)
+        joint = np.outer(joint, own).reshape(-1)
+    return joint
+
+
+def _utility(table: OutcomeTable, agent: int, weights: Array) -> float:
+    """An agent's utility, summed over the profiles."""
+    view = table.view(agent)
+    classes = len(view.prospects)
+    masses = np.bincount(table.type_at(agent, np.arange(len(weights))) * classes + view.classes[table.ids], weights)
+    pairs = np.flatnonzero(masses)
+    if not view.are_ranks:
+        return math.fsum(masses[pairs] * view.worths.reshape(-1)[pairs])
+    terms = []
+    for pair in pairs.tolist():
+        HEARTBEAT.beat()
+        type_, prospect = table.types[agent][pair // classes], view.prospects[pair % classes]
+        terms.append(masses[pair] * as_float(table.trial.preferences.value(table.frame, agent, type_, prospect)))
+    return math.fsum(terms)
+
+
+def _revenue(table: OutcomeTable, weights: Array) -> float:
+    masses = np.bincount(table.ids, weights).tolist()
+    terms = []
+    for mass, outcome in zip(masses, table.outcomes, strict=False):
+        HEARTBEAT.beat()
+        terms.append(mass * revenue_of(table.trial, table.frame, outcome))
+    return math.fsum(terms)
+
+
+def _best_misreport(table: OutcomeTable, agent: int, truth: int) -> Case:
+    stride = table.strides[agent]
+    first = truth - table.index.place(truth, agent) * stride
+    lies = [lie for lie in range(first, first + table.counts[agent] * stride, stride) if table.present(table.ids[lie])]
+    lie = max(lies, key=lambda lie: table.weigh([agent], truth, lie)[0].up)
+    return Case(table.instance(truth), table.instance(lie), (agent,))
+
+
+def _add(part: Part, population: Population, table: OutcomeTable) -> tuple[float, Case | None]:
+    """Add one frame's figures. Returns its largest gain, with the misreport."""
+    weights = _weights(population, table)
+    whole, agents = math.fsum(weights), range(len(table.types))
+    weights[~table.present(table.ids)] = 0
+    regret, manipulable, largest = 0.0, np.zeros(len(weights), bool), (0.0, 0, 0)
+    for agent in agents:
+        gains = np.where(weights > 0, gains_by_profile(table, agent), 0)
+        regret += math.fsum((weights * gains)[gains > 0]) / len(agents)
+        manipulable |= gains > 0
+        if gains.max() > largest[0]:
+            largest = float(gains.max()), agent, int(gains.argmax())
+    revenue = _revenue(table, weights)
+    is_ordinal = table.trial.preferences.ranks.ordinal
+    welfare = 0.0 if is_ordinal else math.fsum([revenue, *(_utility(table, agent, weights) for agent in agents)])
+    sums = math.fsum(weights), welfare, revenue, regret, math.fsum(weights[manipulable])
+    part.sums.append(Sums(*(each / whole for each in sums)))
+    profiles = int(np.count_nonzero(weights))
+    part.profiles += profiles
+    part.misreports += profiles * sum(count - 1 for count in table.counts)
+    return largest[0], _best_misreport(table, *largest[1:]) if largest[0] else None
+
+
+def sum_tables(trial: Trial, tally: Tally, frames: range) -> None:
+    """Leave in the tally the figures of some frames."""
+    population, part = population_of(trial), Part()
+    largest: tuple[float, Case | None] = 0.0, None
+    for frame in population.frames[frames.start : frames.stop]:
+        index = ProfileIndex(trial.space.lists(frame, population.size))
+        filled = fill_table(trial, frame, index, range(index.count))
+        if len(filled.ids) < index.count:
+            raise OutOfTime
+        if filled.judged:
+            table = OutcomeTable(trial, frame, population.size, index, filled)
+            rerun_some(trial, table, filled)
+            largest = max(largest, _add(part, population, table), key=lambda found: found[0])
+    part.skipped, part.witness = trial.skipped, witness_of(trial, largest[1])
+    tally.data = part

@@ -1,0 +1,142 @@
+"""The figures of `measure` as blocks, as JSON and as a picture."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+
+from mechcheck._base.numbers import show_apart
+from mechcheck._base.values import to_plain
+from mechcheck._io.documents import FORMAT
+from mechcheck._io.results import witness_document
+from mechcheck._measures.result import QUANTITIES, Estimate, Measure, MeasuresData
+from mechcheck._model.setting import Chart
+from mechcheck._model.space import show_size
+from mechcheck._report.blocks import Block, Heading, Line, TableBlock
+from mechcheck._report.forms import Presentation
+from mechcheck._report.results import failure_blocks
+from mechcheck._report.witnesses import witness_blocks
+
+_TITLES = {"manipulable_share": "manipulable profiles"}
+
+
+def _document(data: MeasuresData) -> dict[str, Any]:
+    measures = []
+    for each in data.measures:
+        plain = to_plain(attrs.asdict(attrs.evolve(each, witness=None)))
+        applying = {key: value for key, value in plain.items() if value is not None or key not in QUANTITIES}
+        measures.append(applying | {"witness": each.witness and witness_document(each.witness)})
+    return {"format": FORMAT, **attrs.asdict(data, recurse=False), "measures": measures}
+
+
+def _short(value: float) -> str:
+    return show_apart(value)[0]
+
+
+def _cell(name: str, estimate: Estimate, measure: Measure) -> str:
+    def show(value: float) -> str:
+        return f"{100 * value:.3g}%" if name == "manipulable_share" else _short(value)
+
+    text = show(estimate.mean)
+    if estimate.low is not None and estimate.high is not None and estimate.low < estimate.high:
+        text += f" ({show(estimate.low)} to {show(estimate.high)})"
+    return f"≥ {text}" if measure.regret_is_lower_bound and name in ("regret", "manipulable_share") else text
+
+
+def _names(measures: Sequence[Measure]) -> list[str]:
+    """Each mechanism's name; where two share one, whatever else tells them apart."""
+    names = [each.mechanism for each in measures]
+    return [
+        name if names.count(name) == 1 else each.target or f"{name} ({place + 1})"
+        for place, (name, each) in enumerate(zip(names, measures, strict=True))
+    ]
+
+
+def _quantities(measures: Sequence[Measure]) -> list[str]:
+    return [name for name in QUANTITIES if getattr(measures[0], name) is not None]
+
+
+def _table(measures: Sequence[Measure]) -> TableBlock:
+    quantities, rows = _quantities(measures), []
+    for name, each in zip(_names(measures), measures, strict=True):
+        largest = ("≥ " if each.regret_is_lower_bound else "") + show_apart(each.largest_gain or 0)[0]
+        rows.append([name, *(_cell(key, getattr(each, key), each) for key in quantities), largest])
+    columns = ["mechanism", *(_TITLES.get(key, key) for key in quantities), "largest gain"]
+    return TableBlock(columns, rows, whole=True, splits=True)
+
+
+def _spreadsheet(measures: Sequence[Measure]) -> TableBlock:
+    quantities, rest = _quantities(measures), ("profiles", "exact", "regret_is_lower_bound", "largest_gain")
+    columns = [key + end for key in quantities for end in ("", "_low", "_high")]
+    rows = [
+        [
+            name,
+            *(number for key in quantities for number in attrs.astuple(getattr(each, key))),
+            each.profiles,
+            *(str(flag).lower() for flag in (each.exact, each.regret_is_lower_bound)),
+            each.largest_gain,
+        ]
+        for name, each in zip(_names(measures), measures, strict=True)
+    ]
+    return TableBlock(["mechanism", *columns, *rest], rows)
+
+
+def _span(estimate: Estimate) -> tuple[float, float]:
+    low, high = estimate.low, estimate.high
+    return (estimate.mean, estimate.mean) if low is None or high is None else (low, high)
+
+
+def _chart(measures: Sequence[Measure]) -> Chart | None:
+    quantities, names = _quantities(measures), _names(measures)
+    bound = " (a lower bound)" if any(each.regret_is_lower_bound for each in measures) else ""
+    key = next(key for key in ("revenue", "welfare", "manipulable_share") if key in quantities)
+    ups, regrets = ([getattr(each, name) for each in measures] for name in (key, "regret"))
+    if not all(math.isfinite(each.mean) for each in ups + regrets):
+        return None
+    heights: dict[str, list[float]] = {key: [each.mean for each in ups]}
+    if key == "manipulable_share":
+        return Chart("Manipulable profiles", "mechanism", f"share of profiles{bound}", names, heights)
+    title = f"{key.capitalize()} against regret" + ("" if measures[0].exact else ", with 95% intervals")
+    spans = [(*_span(across), *_span(up)) for across, up in zip(regrets, ups, strict=True)]
+    return Chart(title, f"regret{bound}", key, names, heights, [each.mean for each in regrets], spans=spans)
+
+
+def _notes(data: MeasuresData, measures: Sequence[Measure]) -> list[Block]:
+    count, is_exact = max(each.profiles for each in measures), measures[0].exact
+    source = f"Exact, over all {count:,} profiles" if is_exact else f"Means of {count:,} random profiles"
+    where = f"{source} of {show_size(data.size)}: {data.prior}"
+    if data.domain:
+        where += f"; in the {'domain' if len(data.domain) == 1 else 'domains'} {', '.join(data.domain)}"
+    notes = [where + ("." if is_exact else ". In brackets are 95% intervals.")]
+    unit = ", in places of her ranking (under a lottery, in chance)" if data.ordinal else ""
+    notes.append(f"Regret is an agent's largest gain from a misreport{unit}, averaged over agents and profiles.")
+    if any(each.regret_is_lower_bound for each in measures):
+        notes.append("Misreports were searched, not listed, so each figure marked ≥ is a lower bound.")
+    for name, each in zip(_names(measures), measures, strict=True):
+        if each.skipped_profiles:
+            notes.append(f"{name} assumes away {each.skipped_profiles:,} profiles, and its figures are of the rest.")
+    blocks: list[Block] = [Line(note, "quiet") for note in notes]
+    if data.cut_short:
+        blocks.append(Line("There was no time for more profiles; --seconds N gives more.", "known"))
+    return blocks
+
+
+def _blocks(data: MeasuresData, measures: Sequence[Measure], tracebacks: bool) -> list[Block]:
+    blocks: list[Block] = [Heading(", ".join(_names(data.measures)) + ": measured" * bool(measures))]
+    if measures:
+        blocks += [_table(measures), *_notes(data, measures), *filter(None, [_chart(measures)])]
+    for name, each in zip(_names(data.measures), data.measures, strict=True):
+        if each.error is not None:
+            blocks += [Heading(f"{name}: error", "bad"), *failure_blocks(each.error, each.witness, tracebacks)]
+        elif each.witness is not None:
+            blocks += [Heading(f"{name}: the largest gain found"), Line(each.witness.reason)]
+            blocks += witness_blocks(each.witness, "The profile")
+    return blocks
+
+
+def measures_presentation(data: MeasuresData, tracebacks: bool = False) -> Presentation:
+    """The figures, ready for every form."""
+    measures = [each for each in data.measures if each.error is None]
+    table, chart = (_spreadsheet(measures), _chart(measures)) if measures else (None, None)
+    return Presentation(_document(data), lambda _: _blocks(data, measures, tracebacks), table, chart)
