@@ -49,8 +49,6 @@ def _space_phrases(audit: Audit, evidence: Sequence[Evidence], is_whole: bool) -
         phrases.append(f"{listed:,} listed profiles")
     if sampled := sum(each.sampled for each in evidence):
         phrases.append(f"{sampled:,} generated cases")
-    if not phrases and any(each.witness and each.method in ("enumeration", "sampling") for each in evidence):
-        phrases.append("the input shown")
     return phrases
 
 

@@ -110,6 +110,6 @@ def test_a_hang_is_told_once_wherever_it_was_stopped():
     assert repr(stories(results, "", False, "terminal")).count("hung") == 1
 
 
-def test_a_search_that_ends_at_its_first_input_says_so():
+def test_a_search_that_ends_at_its_first_input_claims_no_coverage():
     result = mc.audit(mc.mechanism(sale(range(10**6)))(lambda bids: 1 / 0))
-    assert "The search covered the input shown; " in str(result)
+    assert "\nThe whole space is too large to list" in str(result)
