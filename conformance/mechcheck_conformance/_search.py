@@ -1,6 +1,7 @@
 """A search whose instances Hypothesis generates."""
 
 import contextlib
+import functools
 import itertools
 import os
 import random
@@ -45,6 +46,7 @@ def _scripts(hunt: Hunt) -> list[list[int]]:
     from hypothesis import HealthCheck, Phase, given, seed, settings, strategies
 
     scripts: list[list[int]] = []
+    choices_below = functools.cache(lambda count: strategies.integers(0, count - 1))
     quiet = settings(
         settings.get_profile("default"), max_examples=_EXAMPLES, database=None, deadline=None,
         phases=[Phase.generate], suppress_health_check=list(HealthCheck),
@@ -56,10 +58,12 @@ def _scripts(hunt: Hunt) -> list[list[int]]:
     def collect(data: Any) -> None:
         script: list[int] = []
         rest = random.Random(len(scripts))
+        # The same draws, without the notes and checks of `data.draw`, which take half of the time.
+        draw = getattr(data, "conjecture_data", data).draw
 
         def below(count: int) -> int:
             drawn = len(script) < _DRAWN
-            script.append(data.draw(strategies.integers(0, count - 1)) if drawn else rest.randrange(count))
+            script.append(draw(choices_below(count)) if drawn else rest.randrange(count))
             return script[-1]
 
         hunt.generate(Dice(below))

@@ -81,9 +81,9 @@ def _starter(setting: Setting) -> dict[str, object]:
     for model in registry().offers(MECHANISMS):
         if model.setting is setting:
             plain = [c for c in model.claims if not (c.refuted or c.among or c.ratio or c.domain)]
-            more = f", domain={sorted(model.domain)}" * bool(model.domain) + f", cases={model.cases}" * bool(
-                model.cases
-            )
+            more = f", domain={sorted(model.domain)}" if model.domain else ""
+            if model.cases:
+                more += f", cases={model.cases}"
             body = f'return mc.run("{registry().name_of(MECHANISMS, model)}", instance)'
             return {"claims": [property_of(model, claim).name for claim in plain], "body": body, "more": more}
     raise InputError(f"the setting {setting.name} has no mechanism to start from")

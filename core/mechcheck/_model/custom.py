@@ -170,7 +170,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
             if name in given:
                 value = given[name]
                 if isinstance(value, str) and not allowed.allows(value):
-                    by_text = {str(item): item for item in allowed} if (allowed.count or 1001) <= 1000 else {}
+                    by_text = {str(item): item for item in allowed} if allowed.has_at_most(1000) else {}
                     value = by_text.get(value, parse_number(value))
                 value = allowed.read(value)
                 if allowed.decidable and not allowed.allows(value):
