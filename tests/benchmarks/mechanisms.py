@@ -6,6 +6,8 @@ Both sides start from data in memory, and ours includes building the instance un
 import random
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import numpy as np
 from timing import best_of, main
@@ -78,6 +80,22 @@ def large_allocation():
         lines.append(
             f"{kind} {ours:.2f} s, POT {pot[0]:.1f} s, OR-tools {flow[0]:.1f} s: {min(pot[0], flow[0]) / ours:.1f}×"
         )
+    return "; ".join(lines)
+
+
+def from_a_file():
+    """Decimals to six places, loaded from a CSV beforehand; and again with some slots far more popular than others."""
+    lines, header = [], "name," + ",".join(f"slot {number}" for number in range(100))
+    for kind, popularity in (("even", 1), ("uneven", np.linspace(0.5, 1.5, 100))):
+        table = np.round(values("tied", 100_000, 100) * popularity, 6)
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "values.csv")
+            np.savetxt(path, np.c_[np.arange(100_000), table], ["%d", *["%.6f"] * 100], ",", header=header, comments="")
+            requests = mc.load("slots", path, capacity=900)
+        ours, outcome = best_of(5, lambda requests=requests: mc.run("imppress", requests))
+        pot, welfare = best_of(3, lambda table=table: by_transport(table, 900))
+        assert np.isclose(welfare, outcome["welfare"])
+        lines.append(f"{kind} {ours:.2f} s, POT {pot:.1f} s: {pot / ours:.1f}×")
     return "; ".join(lines)
 
 
@@ -187,4 +205,4 @@ def gasp_max():
 
 
 if __name__ == "__main__":
-    main(linear_programs, large_allocation, large_memory, divisible, scaling, gasp_max)
+    main(linear_programs, large_allocation, from_a_file, large_memory, divisible, scaling, gasp_max)

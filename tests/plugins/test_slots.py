@@ -47,7 +47,7 @@ def by_linear_program(table, capacity, lengths):
     return -linprog(-table.ravel(), limits, [*lengths, *[capacity] * slots], bounds=(0, 1), method="highs-ipm").fun
 
 
-@pytest.mark.parametrize("kind", ["tied", "uniform", "few values"])
+@pytest.mark.parametrize("kind", ["tied", "uniform", "few values", "uneven decimals"])
 @pytest.mark.parametrize(
     ("agents", "slots", "capacity", "longest"), [(300, 8, 30, 1), (260, 9, 40, 3), (3100, 3, 900, 1), (60, 12, 5, 6)]
 )
@@ -58,6 +58,7 @@ def test_large_instances_match_linear_programs(kind, agents, slots, capacity, lo
         "tied": dice.integers(1, 4, (agents, 1)) * 0.65**ranks,
         "uniform": dice.random(ranks.shape),
         "few values": ranks // 2,
+        "uneven decimals": np.round(0.65**ranks * np.linspace(1, 3, slots), 6),
     }
     table, lengths = tables[kind], dice.integers(1, longest + 1, agents)
     outcome = mc.run("imppress", mc.instance("slots", table, capacity=capacity, length=lengths))
@@ -67,6 +68,15 @@ def test_large_instances_match_linear_programs(kind, agents, slots, capacity, lo
         value = sum(table[agent, int(slot) - 1] for slot in outcome["assignment"][str(agent + 1)])
         others = by_linear_program(np.delete(table, agent, 0), capacity, np.delete(lengths, agent))
         assert outcome["payments"][str(agent + 1)] == pytest.approx(others - (best - value), abs=1e-6)
+
+
+@pytest.mark.parametrize("top", [2**29 - 1, 2**29, 2**31, 536.870911, 536.870913])
+def test_values_on_both_sides_of_the_narrow_type_pay_the_highest_loser(top):
+    dice = np.random.default_rng(0)
+    bids = np.round(top * dice.permutation(2500) / 2499, 0 if isinstance(top, int) else 6)
+    outcome = mc.run("imppress", mc.instance("slots", bids[:, None], capacity=40))
+    assert set(outcome["payments"].values()) == {0, np.sort(bids)[-41]}
+    assert outcome["welfare"] == pytest.approx(np.sort(bids)[-40:].sum(), rel=1e-13)
 
 
 @pytest.mark.parametrize("solve", [_contiguous.by_states, _contiguous.by_programs])

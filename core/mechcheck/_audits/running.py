@@ -10,6 +10,7 @@ import attrs
 from mechcheck._audits.asking import ask
 from mechcheck._audits.claims import domain_of, refuse_outside_domain
 from mechcheck._audits.options import Options
+from mechcheck._base.collector import collector_paused
 from mechcheck._base.culprits import calls_into, raised
 from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.numbers import Number
@@ -70,7 +71,8 @@ def outcome_of(mechanism: Mechanism, instance: Instance, seconds: float | None) 
         answered = _standard(setting, instance, setting.play(mechanism.function, instance))
     finally:
         HEARTBEAT.deadline = earlier
-    return documented(setting, instance, answered)
+    with collector_paused():
+        return documented(setting, instance, answered)
 
 
 def _probabilities(setting: Setting, instance: Instance, lottery: Lottery | LargeLottery) -> dict[str, Any] | None:
@@ -120,11 +122,12 @@ def _execute(context: tuple[Mechanism, Instance], seed: int) -> tuple[Run, Any]:
         run = attrs.evolve(run, probabilities=_probabilities(setting, instance, outcome), reason=f"seed {seed}")
         outcome = outcome.draw(seed)
     # Describing a large outcome takes time of its own, and that is no sign of a hang.
-    HEARTBEAT.beat()
-    document = setting.document(instance, outcome)
-    HEARTBEAT.beat()
-    summarize = mechanism.summarize or setting.summarize
-    return attrs.evolve(run, outcome=document, summary=summarize(instance, outcome)), answered
+    with collector_paused():
+        HEARTBEAT.beat()
+        document = setting.document(instance, outcome)
+        HEARTBEAT.beat()
+        summarize = mechanism.summarize or setting.summarize
+        return attrs.evolve(run, outcome=document, summary=summarize(instance, outcome)), answered
 
 
 def _claims(mechanism: Mechanism, instance: Instance) -> list[Claim]:

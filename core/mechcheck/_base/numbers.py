@@ -164,7 +164,10 @@ def total(values: Iterable[Number]) -> Number:
     """A sum that is exact for exact numbers, and rounded once for floats."""
     terms = list(values)
     if any(isinstance(term, float) for term in terms):
-        return math.fsum(map(as_float, terms))
+        try:
+            return math.fsum(terms)
+        except OverflowError:
+            return math.fsum(map(as_float, terms))
     return simplest(sum(terms))
 
 

@@ -1,13 +1,13 @@
 """From a file to an instance; or to a refusal, with the readings that have been tried and do work."""
 
 import contextlib
-import gc
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
+from mechcheck._base.collector import collector_paused
 from mechcheck._base.errors import InputError
 from mechcheck._io import documents
 from mechcheck._io.parameters import checked_parameters, files_among, keys_of, reader_keys
@@ -43,16 +43,11 @@ class Loaded:
 @contextlib.contextmanager
 def reading(path: Path) -> Iterator[None]:
     """Puts the file's name before any error."""
-    # The collector would walk the growing rows again and again, and none of them is garbage.
-    collecting = gc.isenabled()
-    gc.disable()
     try:
-        yield
+        with collector_paused():
+            yield
     except InputError as error:
         raise located(str(path), error) from error
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def read_document(path: Path) -> dict[str, Any]:

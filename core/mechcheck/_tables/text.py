@@ -92,6 +92,12 @@ def _separator(text: str) -> str:
     return best if fit(best)[0] else ","
 
 
+def _may_be_padded(text: str, separator: str) -> bool:
+    """Whether any cell may have spaces to strip. The CSV reader drops plain ones before a cell itself."""
+    rare = set(_PADDING) - {" ", "\r", "\n", separator}
+    return text.endswith(" ") or any(sign in text for sign in ('"', *rare, " \r", " \n", f" {separator}"))
+
+
 def _rows(text: str, grid: RawCells, skipped: int) -> RawCells:
     # A StringIO would take four bytes for each character.
     lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
@@ -99,10 +105,11 @@ def _rows(text: str, grid: RawCells, skipped: int) -> RawCells:
     line = 1 + skipped
     # Most cells repeat others, and one string then serves them all.
     shared: dict[str, str] = {}
-    padding = itertools.repeat(_PADDING)
+    padding = itertools.repeat(_PADDING) if _may_be_padded(text, grid.separator) else None
     try:
         for raw in reader:
-            row = tuple(map(str.strip, map(shared.setdefault, raw, raw), padding))
+            cells = map(shared.setdefault, raw, raw)
+            row = tuple(map(str.strip, cells, padding) if padding else cells)
             if any(row):
                 grid.rows.append(row)
                 grid.numbers.append(line)

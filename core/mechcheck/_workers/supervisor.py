@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 import attrs
 import cloudpickle
 
+from mechcheck._base.collector import collector_paused
 from mechcheck._workers.heartbeat import BEATS, CALLS, INTERRUPT
 from mechcheck._workers.lifeline import Lifeline, open_standard_descriptors
 from mechcheck._workers.process import Process
@@ -49,7 +50,8 @@ def _never() -> bool:
 
 
 def _opened(reply: bytearray) -> Any:
-    succeeded, value = pickle.loads(reply)
+    with collector_paused():
+        succeeded, value = pickle.loads(reply)
     if not succeeded:
         raise value
     return value

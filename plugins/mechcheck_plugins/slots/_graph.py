@@ -25,7 +25,7 @@ class SlotGraph:
         self.holds = np.zeros((nodes, count), bool)
         self._members: dict[int, Array] = {}
         self.spare = lengths.copy()
-        self.costs = np.full((nodes, nodes), never, values.dtype)
+        self.costs = np.full((nodes, nodes), never, wide(values))
         for turn in range(int(lengths.max())):
             agents = np.flatnonzero(self.spare > 0) if turn else everyone
             best = _best(self.targets[agents] if turn else self.targets, prices)
@@ -71,10 +71,12 @@ class SlotGraph:
 
     def place(self, agents: Any, source: int, target: int) -> None:
         """Move agents, and leave the arcs as they are."""
-        self._members.pop(source, None)
+        members = self._members.pop(source, None)
         self._members.pop(target, None)
         if self.unit:
             self.holds[source, agents], self.holds[target, agents] = False, True
+            if members is not None:
+                self._members[source] = members[self.holds[source].take(members)]
             return
         for node, arrives in ((source, False), (target, True)):
             if node == self.out:
@@ -103,8 +105,15 @@ class SlotGraph:
                         self._refresh_arc(node, target)
 
 
+def wide(values: Array) -> Any:
+    """The type for sums of these values, which may be held in fewer bits."""
+    return np.promote_types(values.dtype, np.int64)
+
+
 def _best(values: Array, prices: Array) -> Array:
     """Each row's best column at these prices, in blocks that stay in the cache."""
+    if values.dtype == np.int32 and abs(prices).max() < 1 << 30:
+        prices = prices.astype(np.int32)
     blocks = [(values[rows] - prices).argmax(1) for rows in row_blocks(values)]
     return np.concatenate(blocks) if blocks else np.zeros(0, np.int64)
 

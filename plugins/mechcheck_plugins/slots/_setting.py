@@ -119,7 +119,10 @@ class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
     def values(self, instance: Requests, outcome: Allocation) -> list[Number]:
         if (array := VALUES.array(instance)) is None or max(map(len, outcome.bundles)) > 1:
             return super().values(instance, outcome)
-        held = array[range(len(instance.agents)), [bundle[0] if bundle else 0 for bundle in outcome.bundles]]
+        import numpy as np
+
+        slots = np.array([bundle[0] if bundle else 0 for bundle in outcome.bundles])
+        held = array[np.arange(len(slots)), slots]
         return [value if bundle else 0 for value, bundle in zip(held.tolist(), outcome.bundles, strict=True)]
 
     def alike(self, instance: Requests, first: int, second: int) -> bool:

@@ -5,11 +5,12 @@ import collections
 import numpy as np
 
 from mechcheck_plugins._priced import Allocation, Scaled
-from mechcheck_plugins.slots._graph import Array, SlotGraph, row_blocks, shortest_paths
+from mechcheck_plugins.slots._graph import Array, SlotGraph, row_blocks, shortest_paths, wide
 from mechcheck_plugins.slots._model import VALUES, Requests
-from mechcheck_plugins.slots._warm_start import refined_prices
+from mechcheck_plugins.slots._warm_start import common_price, refined_prices
 
 _BITS = 48
+_NARROW_BITS = 29
 _SAMPLE = 4
 _SMALLEST_SAMPLED = 200
 _SMALLEST_REFINED = 3000
@@ -27,17 +28,32 @@ def _whole_numbers(requests: Requests) -> tuple[Array, Scaled]:
         scaled = Scaled.of(rows)
         fits = max(map(max, scaled.rows)) < 1 << _BITS
         return np.array([[*row, 0] for row in scaled.rows], np.int64 if fits else object), scaled
-    values = np.zeros((len(array), array.shape[1] + 1), np.int64)
-    if array.dtype.kind != "f":
-        values[:, :-1] = array
-        return values, Scaled([], 1, False)
     top = float(array.max())
-    decimal = (10**digits for digits in range(15) if top * 10**digits < 1 << _BITS)
-    fitting = (s for s in decimal if all((np.rint(part * s) / s == part).all() for part in (array[:4], array)))
-    scale = next(fitting, None) or 1 << min(1000, max(0, _BITS - int(np.frexp(top)[1])))
-    for block in row_blocks(array):
-        values[block, :-1] = np.rint(array[block] * float(scale))
+
+    def blank(scale: int) -> Array:
+        # Half the bytes are quicker to go through. Longer jobs need room for the cost of an impossible move.
+        narrow = top * scale < 1 << _NARROW_BITS and max(requests.jobs) == 1
+        return np.zeros((len(array), array.shape[1] + 1), np.int32 if narrow else np.int64)
+
+    if array.dtype.kind != "f":
+        (values := blank(1))[:, :-1] = array
+        return values, Scaled([], 1, False)
+    for scale in (10**digits for digits in range(15) if top * 10**digits < 1 << _BITS):
+        if _fill(values := blank(scale), array, scale, exactly=True):
+            return values, Scaled([], scale, True)
+    scale = 1 << min(1000, max(0, _BITS - int(np.frexp(top)[1])))
+    _fill(values := blank(scale), array, scale, exactly=False)
     return values, Scaled([], scale, True)
+
+
+def _fill(values: Array, array: Array, scale: int, exactly: bool) -> bool:
+    """Write the floats as whole numbers of 1 / `scale`. With `exactly`, give up at one that this would round."""
+    for block in [slice(4), *row_blocks(array)]:
+        units = array[block] * float(scale)
+        values[block, :-1] = np.rint(units, out=units)
+        if exactly and (np.divide(units, scale, out=units) != array[block]).any():
+            return False
+    return True
 
 
 class _Balancer:
@@ -103,13 +119,19 @@ class _Balancer:
         self.excess[end] += amount
 
 
-def _schedule(values: Array, lengths: Array, seats: Array, never: int) -> SlotGraph:
-    prices = np.zeros(values.shape[1], values.dtype)
+def _schedule(values: Array, lengths: Array, seats: Array, never: int, sampled: bool = False) -> SlotGraph:
+    prices = np.zeros(values.shape[1], wide(values))
+    is_plain = lengths.max() == 1 and values.dtype != object
     if len(values) >= _SMALLEST_SAMPLED and seats.mean() >= _SAMPLE:
-        # Every fourth agent, at a quarter of the capacity, gives prices that leave little to repair.
-        sample = _schedule(values[::_SAMPLE].copy(), lengths[::_SAMPLE], (seats + _SAMPLE // 2) // _SAMPLE, never)
-        prices[:-1] = -_refills(sample)[0][:-1]
-        if len(values) >= _SMALLEST_REFINED and lengths.max() == 1 and values.dtype != object:
+        # Only a sample starts from one price: its own prices are the same from any start, and its ties do not matter.
+        if sampled and is_plain and (price := common_price(values, seats, _SAMPLE)) is not None:
+            prices[:-1] = price
+        else:
+            # Every fourth agent, at a quarter of the capacity, gives prices that leave little to repair.
+            fewer = (seats + _SAMPLE // 2) // _SAMPLE
+            sample = _schedule(values[::_SAMPLE].copy(), lengths[::_SAMPLE], fewer, never, sampled=True)
+            prices[:-1] = -_refills(sample)[0][:-1]
+        if len(values) >= _SMALLEST_REFINED and is_plain:
             prices = refined_prices(values, prices, seats)
     graph = SlotGraph(values, lengths, prices, never)
     _Balancer(graph, seats, prices).run()

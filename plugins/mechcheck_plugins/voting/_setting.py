@@ -144,15 +144,16 @@ class Voting(
         return names[0] if len(names) == 1 else f"a tie of {in_words(names)}"
 
     def summarize(self, instance: Election, outcome: Outcome) -> Summary:
-        firsts = collections.Counter(ballot[0][0] for ballot in instance.types if ballot and len(ballot[0]) == 1)
+        ballots, firsts = collections.Counter(instance.types), collections.Counter[int]()
+        for ballot, count in ballots.items():
+            if ballot and len(ballot[0]) == 1:
+                firsts[ballot[0][0]] += count
         counts = ", ".join(f"{instance.options[place]} {count:,}" for place, count in firsts.most_common(8))
         lines = [f"Winner: {self.show_outcome(instance, outcome)}.", f"First choices: {counts or 'none'}."]
         if others := len(instance.agents) - firsts.total():
             lines.append(f"Ballots that are empty, or tied at the top: {others:,}.")
-        told = {
-            b: (BALLOTS.show(b, instance.options), 1 - self.worth(instance, 0, b, outcome)) for b in set(instance.types)
-        }
-        rows = [[name, *told[ballot]] for name, ballot in zip(instance.agents, instance.types, strict=True)]
+        told = {b: (BALLOTS.show(b, instance.options), 1 - self.worth(instance, 0, b, outcome)) for b in ballots}
+        rows = [(name, *told[ballot]) for name, ballot in zip(instance.agents, instance.types, strict=True)]
         series = {"ballots": [float(firsts[place]) for place in range(len(instance.options))]}
         chart = Chart("First choices", "candidate", "ballots", instance.options, series)
         return Summary(lines, ["name", "ballot", "the winner's place"], rows, chart)
