@@ -14,7 +14,7 @@ from mechcheck._methods.symbolic.interpreter import operators
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Handler, Program
 from mechcheck._methods.symbolic.refusal import Refusal
 
-VERSIONS = ((3, 11), (3, 12), (3, 13))
+VERSIONS = ((3, 11), (3, 12), (3, 13), (3, 14))
 """The versions of CPython whose bytecode is modelled."""
 
 Part = tuple[do.Instruction, Any]
@@ -22,6 +22,7 @@ Part = tuple[do.Instruction, Any]
 _VERSION = sys.version_info[:2]
 _ASYNCHRONOUS = inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR | inspect.CO_ITERABLE_COROUTINE
 _CONVERSIONS = (None, str, repr, ascii)
+_COMMON_CONSTANTS = (AssertionError, NotImplementedError, tuple, all, any)
 _PUSH_EMPTY: Part = (do.push, EMPTY)
 _MAKE_SLICE: Part = (do.building(lambda ends: slice(*ends)), 2)
 _IS_NONE = do.jumping_if(lambda value: value is None)
@@ -30,7 +31,7 @@ _TO_TUPLE = do.applying(tuple, 1)
 
 _WITH_NUMBER: dict[str, do.Instruction] = {
     # These get the instruction's own number.
-    **dict.fromkeys(("LOAD_FAST", "LOAD_FAST_CHECK", "LOAD_CLOSURE"), do.load_local),
+    **dict.fromkeys(("LOAD_FAST", "LOAD_FAST_BORROW", "LOAD_FAST_CHECK", "LOAD_CLOSURE"), do.load_local),
     "LOAD_FAST_AND_CLEAR": do.set_local_aside,
     "STORE_FAST": do.store_local,
     "DELETE_FAST": do.delete_local,
@@ -38,7 +39,8 @@ _WITH_NUMBER: dict[str, do.Instruction] = {
     "COPY_FREE_VARS": do.copy_closure,
     "LOAD_DEREF": do.load_cell,
     "STORE_DEREF": do.store_cell,
-    "POP_TOP": do.dropping(1),
+    "LOAD_SMALL_INT": do.push,
+    **dict.fromkeys(("POP_TOP", "POP_ITER"), do.dropping(1)),
     "END_FOR": do.dropping(2 if _VERSION == (3, 12) else 1),
     "END_SEND": do.applying(lambda _, result: result, 2),
     "COPY": do.copy,
@@ -107,6 +109,10 @@ def _nothing(_: Any) -> list[Part]:
     return []
 
 
+def _load_two(each: Any) -> list[Part]:
+    return [(do.load_local, each.arg >> 4), (do.load_local, each.arg & 15)]
+
+
 def _pairs(values: list[Any]) -> dict[Any, Any]:
     return dict(zip(values[::2], values[1::2], strict=True))
 
@@ -125,15 +131,18 @@ _INTRINSICS: dict[str, list[Part]] = {
 _COMPOSED: dict[str, Callable[[Any], Any]] = {
     # These are put together from what `dis` says of the instruction.
     "NOP": _nothing,
+    "NOT_TAKEN": _nothing,
     "RESUME": _nothing,
     "PRECALL": _nothing,
     "EXTENDED_ARG": _nothing,
     "PUSH_NULL": lambda _: [_PUSH_EMPTY],
     "RETURN_GENERATOR": lambda _: [(do.push, None)],
     "LOAD_ASSERTION_ERROR": lambda _: [(do.push, AssertionError)],
+    "LOAD_COMMON_CONSTANT": lambda each: [(do.push, _COMMON_CONSTANTS[each.arg])],
     "LOAD_CONST": lambda each: [(do.push, each.argval)],
     "RETURN_CONST": lambda each: [(do.push, each.argval), (do.return_value, None)],
-    "LOAD_FAST_LOAD_FAST": lambda each: [(do.load_local, each.arg >> 4), (do.load_local, each.arg & 15)],
+    "LOAD_FAST_LOAD_FAST": _load_two,
+    "LOAD_FAST_BORROW_LOAD_FAST_BORROW": _load_two,
     "STORE_FAST_LOAD_FAST": lambda each: [(do.store_local, each.arg >> 4), (do.load_local, each.arg & 15)],
     "STORE_FAST_STORE_FAST": lambda each: [(do.store_local, each.arg >> 4), (do.store_local, each.arg & 15)],
     "LOAD_GLOBAL": lambda each: [*_if(each.arg & 1, _PUSH_EMPTY), (do.load_global, each.argval)],
@@ -150,7 +159,9 @@ _COMPOSED: dict[str, Callable[[Any], Any]] = {
     "STORE_ATTR": lambda each: [(do.store_attribute, each.argval)],
     "IMPORT_NAME": lambda each: [(do.import_module, each.argval)],
     "IMPORT_FROM": lambda each: [(do.copy, 1), (do.load_attribute, each.argval)],
-    "BINARY_OP": lambda each: [(do.binary, operators.BINARY[each.argrepr])],
+    "BINARY_OP": lambda each: [
+        (do.binary, operators.get_item if each.argrepr == "[]" else operators.BINARY[each.argrepr])
+    ],
     "BINARY_SUBSCR": lambda _: [(do.binary, operators.get_item)],
     "BINARY_SLICE": lambda _: [_MAKE_SLICE, (do.binary, operators.get_item)],
     "STORE_SLICE": lambda _: [_MAKE_SLICE, (do.store_item, None)],
@@ -172,7 +183,7 @@ _COMPOSED: dict[str, Callable[[Any], Any]] = {
 }
 
 _IN_WORDS = {
-    "BEFORE_WITH": "has a `with` statement",
+    **dict.fromkeys(("BEFORE_WITH", "LOAD_SPECIAL"), "has a `with` statement"),
     "LOAD_BUILD_CLASS": "defines a class inside a function",
     "DELETE_ATTR": "deletes an attribute",
     **dict.fromkeys(("MATCH_CLASS", "MATCH_MAPPING", "MATCH_SEQUENCE"), "has a `match` statement"),
@@ -201,6 +212,8 @@ def _decoded(each: dis.Instruction, places: dict[int, int]) -> Part:
 def _is_plain(constant: Any) -> bool:
     if type(constant) in (tuple, frozenset):
         return all(map(_is_plain, constant))
+    if type(constant) is slice:
+        return _is_plain((constant.start, constant.stop, constant.step))
     return type(constant) in (int, bool, float, str, type(None), type(...), types.CodeType)
 
 

@@ -16,7 +16,7 @@ Instruction = Callable[[Frame, Any], bool | None]
 ENDED = -1
 """A frame's next instruction, once it has returned."""
 
-_FUNCTION_PARTS = {8: "__closure__", 4: "__annotations__", 2: "__kwdefaults__", 1: "__defaults__"}
+_FUNCTION_PARTS = {16: "__annotate__", 8: "__closure__", 4: "__annotations__", 2: "__kwdefaults__", 1: "__defaults__"}
 
 
 def applying(function: Callable[..., Any], count: int) -> Instruction:
@@ -276,8 +276,10 @@ def call(frame: Frame, count: int) -> None:
     frame.stack.append(frame.machine.call(values[0], values[1:], keywords))
 
 
-def call_unpacked(frame: Frame, flags: int) -> None:
-    keywords = {**frame.stack.pop()} if flags & 1 else NO_KEYWORDS
+def call_unpacked(frame: Frame, flags: int | None) -> None:
+    # From Python 3.14 on there are no flags, and EMPTY stands for no keywords.
+    given = frame.stack.pop() if flags is None or flags & 1 else EMPTY
+    keywords = NO_KEYWORDS if given is EMPTY else {**given}
     first, second, arguments = frame.take(3)
     function = second if first is EMPTY else first
     frame.stack.append(frame.machine.call(function, list(operators.iterate(arguments)), keywords))
@@ -291,7 +293,7 @@ def make_function(frame: Frame, flags: int | None) -> None:
 
 def set_function_part(frame: Frame, flag: int) -> None:
     value, function = frame.take(2)
-    parts = {name: getattr(function, name) for name in _FUNCTION_PARTS.values()}
+    parts = {name: getattr(function, name) for name in ("__closure__", "__kwdefaults__", "__defaults__")}
     _push_function(frame, function.__code__, parts | {_FUNCTION_PARTS[flag]: value})
 
 
