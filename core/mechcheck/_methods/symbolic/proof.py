@@ -241,6 +241,9 @@ class Proof:
         keep_going = self.trial.keep_going
         self.trial.keep_going &= not in_fractions
         try:
+            if refusal is not None:
+                # A property of misreports makes no call for an honest case, and would miss a crash.
+                self.trial.run(case.instance)
             return judge(self.trial, case) is not None
         except (Skipped, Undecided):
             return False

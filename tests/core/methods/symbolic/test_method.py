@@ -47,7 +47,8 @@ def test_without_z3_the_search_runs_and_says_what_to_install(monkeypatch):
 
 
 def test_a_division_by_zero_on_one_path_is_the_mechanisms_error():
-    result = mc.audit(textbook.flawed_where(lambda bids: 1 / (bids[0] - 1234567) == 0, mc.integers(0, None)), jobs=1)
+    divides = textbook.flawed_where(lambda bids: 1 / (bids[0] - 1234567) == 0, mc.integers(0, None))
+    result = mc.audit(divides, jobs=1, method="symbolic")
     assert (result.verdict, "ZeroDivisionError" in result.error) == ("error", True)
     assert 1234567 in result.case.input
 
