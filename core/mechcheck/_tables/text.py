@@ -6,6 +6,7 @@ import csv
 import io
 import itertools
 import re
+from collections.abc import Iterable, Iterator
 
 import attrs
 
@@ -23,6 +24,8 @@ _MARKS = (
 _SEPARATORS = "\t;,"
 _PADDING = " \t\r\n\xa0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
 _MOST_SHARED = 100_000
+_MOST_TAILS = 10_000
+_LONGEST_TAIL = 1000
 
 FAULT = "\0"
 """Starts the text of a workbook's cell that has no value, and is followed by the cell's address."""
@@ -92,33 +95,61 @@ def _separator(text: str) -> str:
     return best if fit(best)[0] else ","
 
 
-def _may_be_padded(text: str, separator: str) -> bool:
-    """Whether any cell may have spaces to strip. The CSV reader drops plain ones before a cell itself."""
-    rare = set(_PADDING) - {" ", "\r", "\n", separator}
-    return text.endswith(" ") or any(sign in text for sign in ('"', *rare, " \r", " \n", f" {separator}"))
-
-
-def _rows(text: str, grid: RawCells, skipped: int) -> RawCells:
+def _lines(text: str, newline: str | None) -> Iterable[str]:
     # A StringIO would take four bytes for each character.
-    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
-    reader = csv.reader(lines, delimiter=grid.separator, skipinitialspace=True, strict=True)
-    line = 1 + skipped
-    # Most cells repeat others, and one string then serves them all.
+    return io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline=newline)
+
+
+def _is_bare(text: str, separator: str) -> bool:
+    """Whether no cell has quotation marks, or spaces to strip."""
+    rare = set(_PADDING) - {" ", "\r", "\n", separator}
+    spaced = (pair for edge in (separator, "\r", "\n") for pair in (f" {edge}", f"{edge} "))
+    return " " not in (text[:1], text[-1:]) and not any(sign in text for sign in ('"', *rare, *spaced))
+
+
+def _bare_rows(text: str, separator: str) -> Iterator[tuple[int, Row]]:
+    """As `_rows`, and quicker: in a large vote most lines are alike after the name, and those are split once."""
     shared: dict[str, str] = {}
-    padding = itertools.repeat(_PADDING) if _may_be_padded(text, grid.separator) else None
-    try:
-        for raw in reader:
-            cells = map(shared.setdefault, raw, raw)
-            row = tuple(map(str.strip, cells, padding) if padding else cells)
-            if any(row):
-                grid.rows.append(row)
-                grid.numbers.append(line)
+    tails: dict[str, Row] = {}
+    longest = csv.field_size_limit()
+    for number, line in enumerate(_lines(text, None), 1):
+        if len(line) > longest and max(map(len, line.split(separator))) > longest:
+            raise InputError(f"line {number} has a cell of more than {longest:,} characters; shorten the cell")
+        first, parted, rest = line.removesuffix("\n").partition(separator)
+        if (tail := tails.get(rest) if parted else ()) is None:
             if len(shared) > _MOST_SHARED:
                 shared.clear()
-            line = reader.line_num + 1 + skipped
+            cells = rest.split(separator)
+            tail = tuple(map(shared.setdefault, cells, cells))
+            if len(tails) < _MOST_TAILS and len(rest) < _LONGEST_TAIL:
+                tails[rest] = tail
+        yield number, (first, *tail)
+
+
+def _rows(text: str, separator: str) -> Iterator[tuple[int, Row]]:
+    """Each row with the number of its first line."""
+    reader = csv.reader(_lines(text, ""), delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
+    # Most cells repeat others, and one string then serves them all.
+    shared: dict[str, str] = {}
+    padding = itertools.repeat(_PADDING)
+    try:
+        for raw in reader:
+            yield line, tuple(map(str.strip, map(shared.setdefault, raw, raw), padding))
+            if len(shared) > _MOST_SHARED:
+                shared.clear()
+            line = reader.line_num + 1
     except csv.Error as error:
         cure = "close the quotation mark there, or double it" if "limit" not in str(error) else "shorten the cell"
         raise InputError(f"line {line} cannot be split into cells ({error}); {cure}") from error
+
+
+def _grid(text: str, separator: str) -> RawCells:
+    grid = RawCells([], [], separator)
+    for number, row in (_bare_rows if _is_bare(text, separator) else _rows)(text, separator):
+        if any(row):
+            grid.rows.append(row)
+            grid.numbers.append(number)
     within(max(map(len, grid.rows), default=0), MOST_COLUMNS, "columns")
     return grid
 
@@ -128,14 +159,14 @@ def split(text: str) -> RawCells:
         # A table that was copied from a chat comes in a code fence.
         text = re.sub(r"^```\w*(?=\s*$)", "", text, flags=re.MULTILINE)
     declared = re.match(r'"?sep=([^"\r\n])"?(\r\n?|\n)', text)
-    text = text[declared.end() :] if declared else text
+    text = text[declared.start(2) :] if declared else text
     separator = declared[1] if declared else _separator(text)
     within(max(text.count("\n"), text.count("\r")), MOST_ROWS, "lines")
     within(text.count(separator) + text.count("\n"), MOST_CELLS, "cells")
     try:
-        return _rows(text, RawCells([], [], separator), bool(declared))
+        return _grid(text, separator)
     except InputError:
         tidied = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|$)', '"', text)
         if tidied == text:
             raise
-        return _rows(tidied, RawCells([], [], separator), bool(declared))
+        return _grid(tidied, separator)

@@ -43,6 +43,14 @@ class SlotGraph:
             self._members[node] = self.holds[node].nonzero()[0]
         return self._members[node]
 
+    def places(self) -> Array:
+        """Where every length is 1: each agent's slot, or out if it is worth nothing to her."""
+        places = np.full(len(self.values), self.out)
+        for node in range(self.out):
+            places[self._members_of(node)] = node
+        places[self.values[np.arange(len(places)), places] == 0] = self.out
+        return places
+
     def seat(self, agent: int, nodes: Array, present: bool) -> None:
         """Take one agent out of these nodes, or put her back, and leave the arcs as they are."""
         self.holds[nodes, agent] = present
@@ -55,7 +63,9 @@ class SlotGraph:
         if not len(members):
             self.costs[node] = self.never
         elif changed is None or len(members) * len(self.costs) <= _WHOLE_ROW or changed.sum() * 4 > len(changed):
-            self.costs[node] = (self.values[members, node][:, None] - self.targets.take(members, 0)).min(0)
+            rows = self.targets.take(members, 0)
+            own = rows[:, node].copy() if self.unit else self.values[members, node]
+            self.costs[node] = np.subtract(own[:, None], rows, out=rows).min(0)
         else:
             for column in changed.nonzero()[0].tolist():
                 self._refresh_arc(node, column)

@@ -117,13 +117,15 @@ class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
         return sum(sorted(type_[slot] for slot in bundle)[-instance.jobs[agent] :])
 
     def values(self, instance: Requests, outcome: Allocation) -> list[Number]:
-        if (array := VALUES.array(instance)) is None or max(map(len, outcome.bundles)) > 1:
+        if (array := VALUES.array(instance)) is None:
             return super().values(instance, outcome)
         import numpy as np
 
-        slots = np.array([bundle[0] if bundle else 0 for bundle in outcome.bundles])
-        held = array[np.arange(len(slots)), slots]
-        return [value if bundle else 0 for value, bundle in zip(held.tolist(), outcome.bundles, strict=True)]
+        if (sizes := np.fromiter(map(len, outcome.bundles), int)).max() > 1:
+            return super().values(instance, outcome)
+        values, placed = np.zeros(len(sizes), object), sizes.nonzero()[0]
+        values[placed] = array[placed, np.fromiter(itertools.chain.from_iterable(outcome.bundles), int)]
+        return values.tolist()  # type: ignore[no-any-return]
 
     def alike(self, instance: Requests, first: int, second: int) -> bool:
         return instance.jobs[first] == instance.jobs[second]

@@ -18,7 +18,7 @@ _SMALLEST_REFINED = 3000
 Move = tuple[Array, int, int]
 
 
-def _whole_numbers(requests: Requests) -> tuple[Array, Scaled]:
+def _whole_numbers(requests: Requests, unit: bool) -> tuple[Array, Scaled]:
     """The values as whole numbers, with a column for out. Tied floats would make the search go round in circles."""
     rows, array = requests.types, VALUES.array(requests)
     kinds = {type(value) for row in rows for value in row} if array is None else set()
@@ -32,7 +32,7 @@ def _whole_numbers(requests: Requests) -> tuple[Array, Scaled]:
 
     def blank(scale: int) -> Array:
         # Half the bytes are quicker to go through. Longer jobs need room for the cost of an impossible move.
-        narrow = top * scale < 1 << _NARROW_BITS and max(requests.jobs) == 1
+        narrow = top * scale < 1 << _NARROW_BITS and unit
         return np.zeros((len(array), array.shape[1] + 1), np.int32 if narrow else np.int64)
 
     if array.dtype.kind != "f":
@@ -213,22 +213,19 @@ def _share_refills(
 
 
 def large_vcg(requests: Requests) -> Allocation:
-    values, scaled = _whole_numbers(requests)
+    unit = max(requests.jobs) == 1
+    values, scaled = _whole_numbers(requests, unit)
     count, slots = len(values), len(requests.options)
-    lengths = (
-        np.array([min(length, slots) for length in requests.jobs]) if max(requests.jobs) > 1 else np.ones(count, int)
-    )
+    lengths = np.ones(count, int) if unit else np.array([min(length, slots) for length in requests.jobs])
     never = 1 << 60 if values.dtype != object else (int(values.max()) + 1) * 64 * (slots + 1)
     graph = _schedule(values, lengths, np.array([min(seats, count) for seats in requests.seats]), never)
-    held, holders = graph.holds[:-1].nonzero()
-    wanted = values[holders, held] > 0
     if graph.unit:
-        places = np.full(count, slots)
-        places[holders[wanted]] = held[wanted]
         prices = [*(scaled.back(-int(loss)) for loss in _refills(graph)[0][:-1]), 0]
         singles = [*((slot,) for slot in range(slots)), ()]
-        chosen = places.tolist()
+        chosen = graph.places().tolist()
         return Allocation(tuple(map(singles.__getitem__, chosen)), tuple(map(prices.__getitem__, chosen)))
+    held, holders = graph.holds[:-1].nonzero()
+    wanted = values[holders, held] > 0
     lists: list[list[int]] = [[] for _ in range(count)]
     for slot, agent in zip(held[wanted].tolist(), holders[wanted].tolist(), strict=True):
         lists[agent].append(slot)
