@@ -22,6 +22,7 @@ MOST_TERMS = 3_000_000
 
 _MOST_COUNTED_FRAMES = 1000
 _MOST_COUNTED_DIGITS = 18
+_FIRST_CAP = 4
 _LARGEST_ADVISED = 6
 _ADVISED_GRIDS = (32, 16, 8, 4, 3, 2)
 
@@ -85,8 +86,23 @@ def _has_room(question: Question, frame: Instance, counts: Sequence[int], profil
     return most > 0 and _outcome_count(question, frame, most) <= most
 
 
+def _is_vast(question: Question, size: Mapping[str, int], multisets: bool) -> bool:
+    """Whether some smaller size is too large already. Even one instance of this size may be slow to make."""
+    cap = _FIRST_CAP
+    while any(bound > cap for key, bound in size.items() if key != VALUES):
+        capped = {key: bound if key == VALUES else min(bound, cap) for key, bound in size.items()}
+        if _count(question, capped, multisets) is None:
+            return True
+        cap += cap // 3
+    return False
+
+
 def count_within_limits(question: Question, size: Mapping[str, int], multisets: bool) -> int | None:
     """The number of profiles of a size, if the prover can take them."""
+    return None if _is_vast(question, size, multisets) else _count(question, size, multisets)
+
+
+def _count(question: Question, size: Mapping[str, int], multisets: bool) -> int | None:
     total = largest = 0
     first = None
     for frame in question.space.frames(size):
@@ -104,6 +120,8 @@ def count_within_limits(question: Question, size: Mapping[str, int], multisets: 
 
 def _amount(question: Question, size: Mapping[str, int]) -> str:
     """How many profiles a size has, in words."""
+    if max(size.values(), default=0) > _LARGEST_ADVISED and _is_vast(question, size, multisets=False):
+        return "too many"
     total = 0
     for place, frame in enumerate(question.space.frames(size)):
         if place == _MOST_COUNTED_FRAMES:
@@ -184,7 +202,7 @@ def _inhabited_size(question: Question) -> dict[str, int]:
     smaller = (
         size | {key: n} for key in open_keys for n in range(size[key] - 1, space.setting.sizes[key].least - 1, -1)
     )
-    if not open_keys or not question.has_money or next(space.frames(size), None) is not None:
+    if not open_keys or not question.has_money or count_within_limits(question, size, multisets=False) != 0:
         return size
     return next((each for each in smaller if next(space.frames(each), None) is not None), size)
 

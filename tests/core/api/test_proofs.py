@@ -68,6 +68,7 @@ def cheap(types, outcome):
         ("voting", ["neutral"], {"lotteries": True}, "judges a lottery whole"),
         ("voting", ["truthful"], {"size": {"agents": 999999999999}}, "at most 1,000,000"),
         ("voting", ["truthful"], {"size": {"options": 1000}}, "This would fit"),
+        ("activities", ["truthful"], {"size": {"agents": 50}}, "This would fit"),
     ],
 )
 def test_refusals(setting, properties, options, words):

@@ -1,10 +1,12 @@
 """HiGHS's proposals. Nothing that comes from here is believed until it has been checked exactly."""
 
+import copy
 import math
 import threading
 from collections.abc import Callable, Iterable
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -119,6 +121,12 @@ class Scaled:
         self.weight_units: Floats = gain_size / row_sizes
         self.groups = _matrix((((each, 1) for each in group) for group in program.groups), program.width)
 
+    def without(self, closed: frozenset[int]) -> "Scaled":
+        """The case in which these chances are 0."""
+        case = copy.copy(self)
+        case.program = attrs.evolve(self.program, closed=closed)
+        return case
+
     def floats_of(self, objective: Sum) -> Floats:
         gains: Floats = _matrix([objective.terms.items()], self.program.width).toarray()[0] * self.units
         return gains
@@ -133,6 +141,7 @@ class Scaled:
         matrix, groups, costs = self.matrix, self.groups, -self.gains
         bounds = np.tile([-np.inf, np.inf], (width, 1))
         bounds[:chances] = (0, np.inf) if chosen is None else np.round(chosen[:chances, None])
+        bounds[list(self.program.closed)] = 0
         if not self.program.objective.terms:
             # Each payment is split into what is paid and what is received, so that both can cost, the second more.
             paid = width - chances
@@ -171,16 +180,18 @@ class Scaled:
         chances, count, groups = self.program.free.start, len(self.constants), len(self.program.groups)
         columns = sparse.hstack([self.matrix.T, -self.groups.T]).tocsr()
         total = sparse.csr_array(np.concatenate([self.constants, np.ones(groups)])[None, :])
+        open_chances = [each for group in self.program.open_groups for each in group]
         constraints = {
-            "A_ub": sparse.vstack([columns[:chances], total]),
-            "b_ub": np.append(np.zeros(chances), -1),
+            "A_ub": sparse.vstack([columns[open_chances], total]),
+            "b_ub": np.append(np.zeros(len(open_chances)), -1),
             "A_eq": columns[chances:],
             "b_eq": np.zeros(len(self.program.free)),
             "bounds": [(0, None)] * count + [(None, None)] * groups,
         }
         found: list[Floats] = []
         costs = np.ones(count)
-        for _ in range(1 + (_REWEIGHTINGS if count <= _MOST_ROWS_REWEIGHTED else 0)):
+        is_for_reading = count <= _MOST_ROWS_REWEIGHTED and not self.program.closed
+        for _ in range(1 + (_REWEIGHTINGS if is_for_reading else 0)):
             result = _linear(np.append(costs, np.zeros(groups)), **constraints)
             if result.status != 0 or not count:
                 break

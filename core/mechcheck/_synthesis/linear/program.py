@@ -80,6 +80,12 @@ class Program:
     """Each chance is 0 or 1."""
     rows: list[Inequality] = attrs.field(factory=list)
     objective: Sum = ZERO
+    closed: frozenset[int] = frozenset()
+    """In one case of a proof by cases: the chances that are 0. Each group keeps some other."""
+
+    @property
+    def open_groups(self) -> Iterator[list[int]]:
+        return ([each for each in group if each not in self.closed] for group in self.groups)
 
     @property
     def width(self) -> int:
@@ -91,7 +97,7 @@ class Program:
         return all(point[unknown] in (0, 1) for unknown in range(self.free.start))
 
     def admits(self, point: Point) -> bool:
-        """Whether a point meets every constraint, that of being whole aside."""
+        """Whether a point meets every constraint, apart from being whole and from the `closed` chances."""
         for group in self.groups:
             if sum(point[each] for each in group) != 1 or any(point[each] < 0 for each in group):
                 return False
@@ -123,4 +129,4 @@ class Program:
         terms, constant, _ = self.combined(weights, objective)
         if any(weight < 0 for weight in weights.values()) or any(unknown in self.free for unknown in terms):
             return None
-        return constant + sum(max(terms.get(each, 0) for each in group) for group in self.groups)
+        return constant + sum(max(terms.get(each, 0) for each in group) for group in self.open_groups)

@@ -106,10 +106,17 @@ def weights_near(scaled: Scaled, estimate: Floats, objective: Sum = ZERO) -> Ite
     # The free unknowns must cancel, and within a group the best choices must tie.
     equations: list[Equation] = [(columns[each], objective.terms.get(each, 0)) for each in program.free]
     gains = scaled.matrix.T @ estimate + (scaled.gains if objective.terms else 0)
-    for group in program.groups:
+    for group in program.open_groups:
         best = max(group, key=gains.__getitem__)
         for other in group:
             if other != best and gains[other] >= gains[best] - _NEARLY * max(1, abs(gains[best])):
                 terms = _merged([*columns[best].items(), *((p, -factor) for p, factor in columns[other].items())])
                 equations.append((terms, objective.terms.get(best, 0) - objective.terms.get(other, 0)))
     yield {place: weight for place, weight in solve_near(equations, rounded).items() if weight}
+
+
+def exact_contradiction(scaled: Scaled) -> Weights | None:
+    """Weights under which the inequalities add up to a contradiction, if such are found."""
+    estimate = scaled.contradiction()
+    candidates = () if estimate is None else weights_near(scaled, estimate)
+    return next((each for each in candidates if (scaled.program.bound(each) or 0) < 0), None)

@@ -1,13 +1,14 @@
 """The best point of a program, with a proof that it is the best, or that there is none."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.numbers import Exact
+from mechcheck._synthesis.linear.branching import nothing_beats
 from mechcheck._synthesis.linear.exact import ExactSolver, Unbounded
 from mechcheck._synthesis.linear.floats import Floats, Scaled
 from mechcheck._synthesis.linear.program import Point, Program, Weights
-from mechcheck._synthesis.linear.recovery import points_near, weights_near
+from mechcheck._synthesis.linear.recovery import exact_contradiction, points_near, weights_near
 
 _ROUGH = (
     "the floating-point solver's answer could not be confirmed exactly, as the setting's floats are no simple "
@@ -69,17 +70,14 @@ class Search:
                 return
         self.tighten(next(candidates, {}))
 
-    def _recover_contradiction(self, candidates: Iterable[Weights]) -> None:
-        self.weights = next((each for each in candidates if (self.program.bound(each) or 0) < 0), None)
-
     def _with_floats(self) -> bool:
         """Returns whether the floats found no whole choices at all."""
         scaled = Scaled(self.program)
         relaxed = scaled.relaxed()
         if relaxed.status == "unbounded":
             raise Unbounded
-        if relaxed.status == "infeasible" and (estimate := scaled.contradiction()) is not None:
-            self._recover_contradiction(weights_near(scaled, estimate))
+        if relaxed.status == "infeasible":
+            self.weights = exact_contradiction(scaled)
         if relaxed.point is None or relaxed.weights is None:
             return False
         self._recover_optimum(scaled, relaxed.point, relaxed.weights)
@@ -91,6 +89,8 @@ class Search:
         point = None if priced is None else next(points_near(scaled, priced), None)
         if point is not None:
             self.offer(point)
+        if self.value is not None and not self.is_settled and nothing_beats(scaled, self.value):
+            self.bound = self.value
         return chosen.status == "infeasible"
 
     def _with_fractions(self) -> None:

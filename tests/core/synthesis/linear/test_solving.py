@@ -42,6 +42,19 @@ def test_revenue_agrees_with_pricing_every_allocation(solve, seed):
     assert_reaches(world, *found, DOMINANT, "revenue", world.revenue_by_brute_force())
 
 
+@pytest.mark.parametrize("only", ["cases", "z3"])
+def test_a_poor_proposal_of_whole_choices_is_never_called_the_best(solve, monkeypatch, only):
+    if only == "cases":
+        monkeypatch.delattr(search.Search, "_with_fractions")
+        assert solve(hart_reny, DOMINANT, "revenue")[0].exact_value == Fraction(10, 3)
+        monkeypatch.undo()
+    else:
+        monkeypatch.setattr(search, "nothing_beats", lambda *_: False)
+    nobody_buys = np.array([1.0, 0, 0, 0] * 9 + [0] * 10)
+    monkeypatch.setattr(floats.Scaled, "whole", lambda _: floats.Estimate("solved", nobody_buys))
+    assert solve(hart_reny, DOMINANT, "revenue")[0].exact_value == Fraction(10, 3)
+
+
 def test_long_fractions_are_recovered_without_an_exact_solver(solve, monkeypatch):
     monkeypatch.delattr(search.Search, "_with_fractions")
     chances = [Fraction(104729, 1000003), Fraction(499979, 1000003), Fraction(395295, 1000003)]
@@ -74,10 +87,10 @@ def test_a_lying_solver_is_never_believed(solve, monkeypatch, lie):
 
 
 def test_out_of_time_keeps_the_best_mechanism_and_bound(solve, monkeypatch):
-    def stop(_):
+    def stop(*_):
         raise OutOfTime
 
-    monkeypatch.setattr(search.Search, "_with_fractions", stop)
+    monkeypatch.setattr(search, "nothing_beats", stop)
     result, mechanism = solve(hart_reny, DOMINANT, "revenue")
     assert (result.answer, result.exact_value, result.bound) == ("unknown", Fraction(10, 3), 61 / 18)
     assert mechanism(((4, 4),))[0] == (0, 0)
