@@ -54,6 +54,12 @@ def covers(larger: Mapping[str, int], smaller: Mapping[str, int]) -> bool:
     return all(key in smaller and smaller[key] <= bound for key, bound in larger.items())
 
 
+def _first(types: Types) -> Any:
+    """The first type; or any, where even the start of a list may be out of reach."""
+    listed = types if types.count else types.grid(1)
+    return types.draw(Dice.seeded(0)) if listed.count is None else next(iter(listed))
+
+
 class Space:
     """A setting's instances within a region. A *frame* is one choice of public facts, whatever the types."""
 
@@ -112,7 +118,7 @@ class Space:
         seen = set()
         for bare in self.setting.frames(size, self.region):
             HEARTBEAT.beat()
-            firsts = [next(iter(types if types.count else types.grid(1))) for types in self._types(bare, {})]
+            firsts = [_first(types) for types in self._types(bare, {})]
             frame = self._with_parameters(bare.with_types(tuple(firsts)))
             if self.region.parameters:
                 key = freeze(self.setting.fields(frame))

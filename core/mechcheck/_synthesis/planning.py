@@ -161,7 +161,7 @@ def _size_that_fits(question: Question) -> dict[str, int]:
         finest = question.size.get(VALUES, math.inf)
         grids += [{VALUES: values} for values in _ADVISED_GRIDS if values < finest]
     fitting: dict[str, int] = {}
-    narrowest, refused = 0, list[dict[str, int]]()
+    best_merit, refused = (0, False), list[dict[str, int]]()
     for size in _smaller_sizes(question):
         if any(covers(size, other) for other in refused):
             continue
@@ -169,8 +169,8 @@ def _size_that_fits(question: Question) -> dict[str, int]:
         found = next((each for each in tries if count_within_limits(question, each, question.allows_multisets)), None)
         if found is None:
             refused.append(size)
-        elif min(size.values(), default=0) >= narrowest:
-            fitting, narrowest = found, min(size.values(), default=0)
+        elif (merit := (min(size.values(), default=0), size.get("agents", 0) > 1)) >= best_merit:
+            fitting, best_merit = found, merit
     return fitting
 
 

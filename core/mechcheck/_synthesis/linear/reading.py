@@ -114,7 +114,7 @@ class Reading:
             "P": "P1(…) is the chance of that in profile 1"
             if self.problem.question.lotteries
             else "P1(…) is 1 if profile 1 gives that, and otherwise 0",
-            "pay": "pay1(…) is her payment in profile 1",
+            "pay": "pay1(…) is what that agent pays in profile 1",
         }
         if meanings := [meaning for name, meaning in key.items() if name in self._used]:
             steps.insert(0, (0, f"Here {'; '.join(meanings)}."))
