@@ -2,11 +2,12 @@
 
 import itertools
 import random
+import resource
 import subprocess
 import sys
 import time
 
-import numpy  # noqa: F401  (loaded before the timing starts, as the peers' own imports are)
+import numpy as np
 from timing import best_of, main, use_cores
 
 import mechcheck as mc
@@ -38,6 +39,34 @@ def bare_loop():
     return (
         f"5 × 16 takes {ours:.2f} s, {ours / bare:.2f}× the loop's {bare:.2f} s; "
         f"{(25 / 16) ** 5:.1f}× the profiles take {tenfold / ours:.1f}× the time"
+    )
+
+
+def in_arrays(agents, values):
+    def utilities(agent, values, outcomes):
+        winners, prices = outcomes
+        return np.where(winners == agent, values - prices, 0)
+
+    @mc.mechanism(mc.setting(agents=agents, types=range(values), utility=utilities, batched=True))
+    def second_prices(bids):
+        return bids.argmax(axis=1), np.sort(bids, axis=1)[:, -2]
+
+    result = mc.audit(second_prices)
+    assert (result.verdict, result.cases) == ("verified", values**agents)
+
+
+def batched():
+    def loop():
+        for profile in itertools.product(range(13), repeat=6):
+            second_price(profile)
+
+    turns = [[best_of(1, work)[0] for work in (loop, lambda: in_arrays(6, 13))] for _ in range(5)]
+    bare, ours = map(min, zip(*turns, strict=True))
+    large = best_of(1, lambda: in_arrays(6, 22))[0]
+    peak = 1024 * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    return (
+        f"6 × 13 takes {ours:.2f} s, {ours / bare:.2f}× the loop's {bare:.2f} s; the {22**6:,} profiles of 6 × 22, "
+        f"{(22 / 13) ** 6:.1f}× as many, take {large / ours:.1f}× the time and {peak / 1e9:.2f} GB"
     )
 
 
@@ -131,4 +160,4 @@ def district():
 
 
 if __name__ == "__main__":
-    main(bare_loop, memory, mechaudit, pref_voting, jobs, start_up, district)
+    main(bare_loop, batched, memory, mechaudit, pref_voting, jobs, start_up, district)
