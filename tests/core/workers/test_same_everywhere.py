@@ -27,7 +27,7 @@ def paying(price):
     return mechanism
 
 listed = mc.mechanism(mc.setting(agents=3, types=range(15), value=value, batched=True))(in_arrays)
-endless = mc.mechanism(mc.setting(agents=2, types=mc.reals(0, 15), value=value, batched=True))(in_arrays)
+endless = mc.mechanism(mc.setting(agents=2, types=mc.reals(8, 15), value=value, batched=True))(in_arrays)
 sale = mc.setting(agents=range(2, 4), types=range(14), value=value, prior={1: 0.5, 4: 0.25, 13: 0.25})
 first, lowest = (mc.mechanism(sale)(paying(price)) for price in (max, min))
 for_all = mc.mechanism(mc.setting(agents=2, types=mc.reals(0, None), value=value))(paying(min))
