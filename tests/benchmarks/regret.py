@@ -110,9 +110,9 @@ def network_regret():
     by_gradient = torch.cat(list(climbed)).mean().item()
     regret, calls = ours.regret.mean, ours.misreports / (2 * PROFILES)
     return (
-        f"revenue {ours.revenue.mean:.3f}, regret {regret:.6f} in {seconds:.0f} s: {regret / by_grid:.2%} of the grid's "
-        f"{by_grid:.6f} with {calls / SIDE**2:.1%} of its evaluations, and {regret / by_gradient:.2%} of the "
-        f"{by_gradient:.6f} that gradient ascent finds from {STARTS} starts in {STEPS} steps"
+        f"revenue {ours.revenue.mean:.3f}, regret {regret:.6f} in {seconds:.0f} s: {regret / by_grid:.2%} of the "
+        f"grid's {by_grid:.6f} with {calls / SIDE**2:.1%} of its evaluations, and {regret / by_gradient:.2%} of "
+        f"the {by_gradient:.6f} that gradient ascent finds from {STARTS} starts in {STEPS} steps"
     )
 
 

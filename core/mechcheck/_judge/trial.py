@@ -28,6 +28,7 @@ from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
 
 _MOST_CRASHES = 20
 
+UNFINISHED = "the mechanism did not finish"
 NEIGHBOURS = "A row of a batch may depend neither on its neighbours nor on chance"
 
 
@@ -61,7 +62,7 @@ def key_of(instance: Instance) -> tuple[Hashable, Hashable]:
 def _outcome_elsewhere(mechanism: Mechanism, instance: Instance) -> Any:
     returned = mechanism.setting.apply(mechanism.function, instance)
     if isinstance(returned, Unfinished):
-        raise Undecided("the mechanism did not finish")
+        raise Undecided(UNFINISHED)
     return accept(mechanism.setting, instance, returned)
 
 
@@ -170,7 +171,7 @@ class Trial:
     def accept(self, instance: Instance, returned: Any) -> Any:
         """A raw answer in the setting's standard form."""
         if isinstance(returned, Unfinished):
-            raise Undecided("the mechanism did not finish")
+            raise Undecided(UNFINISHED)
         try:
             outcome = accept(self.setting, instance, returned)
         except MechanismError as error:

@@ -15,6 +15,7 @@ from mechcheck._engine.evidence import Evidence
 from mechcheck._io.load import checked_parameters
 from mechcheck._judge.property import LACKS
 from mechcheck._judge.spec import AuditSpec
+from mechcheck._judge.trial import UNFINISHED
 from mechcheck._measures.plan import USUAL_PROFILES, Plan, make_plan, sample_jobs
 from mechcheck._measures.result import QUANTITIES, Estimate, Measure, MeasuresData, sample_mean, sample_share
 from mechcheck._measures.sums import Part
@@ -110,7 +111,7 @@ class _Entry:
             error = self.failure.error or f"it cannot be measured, as {self.failure.why_undecided}"
             return attrs.evolve(blank, error=error, witness=self.failure.witness)
         if not any(part.profiles for part in parts):
-            error = "no profile lies in its domain" if parts else "the time ran out; --seconds N gives more"
+            error = "it assumes them all away" if parts else "the time ran out; --seconds N gives more"
             return attrs.evolve(blank, error=f"no profile was measured: {error}")
         witnesses = [part.witness for part in parts if part.witness is not None]
         witness = max(witnesses, key=lambda each: each.gain or 0, default=None)
@@ -162,7 +163,7 @@ class _Measuring:
         dispatcher, pace = self._dispatcher(entry, share), Pace(len(jobs), self._pool.width)
         self._current = entry, len(jobs)
         for evidence in dispatcher.each(jobs):
-            if evidence.error or evidence.undecided:
+            if evidence.error or (evidence.undecided and evidence.why_undecided != UNFINISHED):
                 entry.failure = evidence
             if evidence.data is None:
                 return

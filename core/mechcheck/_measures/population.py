@@ -15,7 +15,7 @@ from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.prior import Prior, Priors, uniform
 from mechcheck._model.profiles import ProfileIndex
-from mechcheck._model.space import VALUES, Space, show_size
+from mechcheck._model.space import MOST_SEARCHED, VALUES, Space, show_size
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import MOST_LISTED
@@ -23,8 +23,17 @@ from mechcheck._workers.heartbeat import HEARTBEAT
 
 _MOST_FRAMES = 20_000
 _ATTEMPTS = 5000
+_FRAMES_TRIED, _DRAWS = 50, 200
 
 _last: "tuple[AuditSpec, Population] | None" = None
+
+
+def _is_inhabited(space: Space, frame: Instance, size: dict[str, int]) -> bool:
+    """Whether a profile in the domain is known. `Space.frames` keeps a large frame without looking for one."""
+    if space.admits(frame) or (space.count(frame, size) or math.inf) <= MOST_SEARCHED:
+        return True
+    dice, types = Dice.seeded("inhabited"), [space.reports(frame, agent) for agent in range(len(frame.agents))]
+    return any(space.admits(frame.with_types(tuple(each.draw(dice) for each in types))) for _ in range(_DRAWS))
 
 
 def _largest_inhabited(space: Space) -> tuple[dict[str, int], list[Instance]]:
@@ -37,10 +46,11 @@ def _largest_inhabited(space: Space) -> tuple[dict[str, int], list[Instance]]:
     for point in sorted(itertools.product(*spans), key=sum, reverse=True):
         size = dict(zip(largest, point, strict=True)) | space.grid()
         try:
-            if frames := list(itertools.islice(space.frames(size), _MOST_FRAMES + 1)):
-                return size, frames
+            frames = list(itertools.islice(space.frames(size), _MOST_FRAMES + 1))
         except InputError as error:
             raise Refusal(str(error)) from error
+        if any(_is_inhabited(space, frame, size) for frame in frames[:_FRAMES_TRIED]):
+            return size, frames
     within = f", in the domain {', '.join(sorted(space.region.domains))}" if space.region.domains else ""
     raise Refusal(f"the setting {space.setting.name} has no instance of {show_size(largest)}{within}")
 

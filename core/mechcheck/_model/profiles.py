@@ -62,7 +62,7 @@ class ProfileIndex:
 
     def profiles(self, span: range | None = None) -> Iterator[tuple[Any, ...]]:
         """The profiles with these numbers, reached without stepping through those before them."""
-        if span is None:
+        if span is None or span == range(self.count):
             return itertools.product(*self.types)
         if span.start == 0:
             return itertools.islice(itertools.product(*self.types), len(span))

@@ -22,7 +22,7 @@ VALUES = "values"
 _ATTEMPTS = 200
 _MOST_SIZES = 3000
 _LARGEST_BOUND = 1_000_000
-_MOST_SEARCHED = 100_000
+MOST_SEARCHED = 100_000
 """A frame with more profiles than this is kept without looking for one that is in the domain."""
 
 
@@ -133,7 +133,7 @@ class Space:
         if self._in_domain(frame):
             return True
         count = self.count(frame, size)
-        if count is None or count > _MOST_SEARCHED:
+        if count is None or count > MOST_SEARCHED:
             return True
         profiles = ProfileIndex(self.lists(frame, size)).profiles()
         return any(map(self._in_domain, map(frame.with_types, profiles)))

@@ -87,6 +87,19 @@ def test_a_vote_has_the_share_that_an_audit_counts_and_no_money(cli):
     assert not {"welfare", "revenue"} & found.keys()
 
 
+def test_the_regret_of_a_vote_is_in_places():
+    rankings, gains = list(itertools.permutations("ABC")), []
+
+    def winner(ballots):
+        return max("ABC", key=[ballot[0] for ballot in ballots].count)
+
+    for ballots, agent in itertools.product(itertools.product(rankings, repeat=3), range(3)):
+        reached = (winner((*ballots[:agent], lie, *ballots[agent + 1 :])) for lie in rankings)
+        gains.append(ballots[agent].index(winner(ballots)) - min(map(ballots[agent].index, reached)))
+    (found,) = mc.measure("plurality", size={"agents": 3, "options": 3}).measures
+    assert (found.regret.mean, found.largest_gain) == (pytest.approx(np.mean(gains)), max(gains))
+
+
 def test_built_in_auctions_keep_to_the_domain_of_all_and_to_the_grid():
     measured = mc.measure("first-price", "second-price", size={"agents": 2, "values": 5})
     first, second = measured.measures
@@ -94,6 +107,11 @@ def test_built_in_auctions_keep_to_the_domain_of_all_and_to_the_grid():
     assert (measured.size, first.profiles) == ({"agents": 2, "units": 1, "values": 5}, 25)
     assert first.revenue.mean == first.welfare.mean == pytest.approx(sum(map(max, pairs)) / 25)
     assert (second.revenue.mean, second.regret.mean) == (pytest.approx(sum(map(min, pairs)) / 25), 0)
+
+
+def test_a_size_that_was_not_stated_is_lowered_to_fit_a_domain():
+    measured = mc.measure("gasp-single", cases=3)
+    assert (measured.size["options"], measured.measures[0].profiles) == (1, 3)
 
 
 def selling(price):

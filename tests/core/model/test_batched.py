@@ -1,6 +1,5 @@
 """Batched settings: the verdicts of plain functions, and the faults that only arrays can have."""
 
-import itertools
 import os
 
 import numpy as np
@@ -60,23 +59,25 @@ def test_a_flaw_is_found_in_batches_and_confirmed_alone(way, tmp_path):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_table_with_one_changed_price_gets_the_count_of_a_naive_loop(seed):
-    agents, values = [(4, 7), (3, 15), (2, 70)][seed % 3]
-    profiles = list(itertools.product(range(values), repeat=agents))
-    table = {bids: (bids.index(max(bids)), sorted(bids)[-2]) for bids in profiles}
-    odd = profiles[np.random.default_rng(seed).integers(len(profiles))]
-    table[odd] = (table[odd][0], table[odd][1] + (seed % 2 or -1))
+    # The largest has more classes of outcome than one bit mask holds.
+    agents, values = [(4, 7), (2, 70), (4, 36)][seed % 3]
+    odd = tuple(np.random.default_rng(seed).integers(values - 4, values, agents).tolist())
+    change = seed % 2 or -1
+
+    def worth(bids, agent, report):
+        reports = (*bids[:agent], report, *bids[agent + 1 :])
+        price = sorted(reports)[-2] + change * (reports == odd)
+        return bids[agent] - price if reports.index(max(reports)) == agent else 0
 
     def gain(bids, agent, lie):
-        outcomes = table[(*bids[:agent], lie, *bids[agent + 1 :])], table[bids]
-        after, before = (bids[agent] - price if winner == agent else 0 for winner, price in outcomes)
-        return after - before
+        return worth(bids, agent, lie) - worth(bids, agent, bids[agent])
 
-    nearby = [bids for bids in profiles if sum(a != b for a, b in zip(bids, odd, strict=True)) <= 1]
+    nearby = {(*odd[:agent], own, *odd[agent + 1 :]) for agent in range(agents) for own in range(values)}
     gains = [max(gain(bids, agent, lie) for agent in range(agents) for lie in range(values)) for bids in nearby]
 
     def mechanism(bids):
         winners, prices = second_price(bids)
-        return winners, np.where((bids == odd).all(axis=1), table[odd][1], prices)
+        return winners, prices + change * (bids == odd).all(axis=1)
 
     result = mc.audit(auction(mechanism, range(values), agents))
     assert result.verdict == ("refuted" if max(gains) else "verified")

@@ -1,8 +1,8 @@
 """The hot loop: one call of the mechanism for each profile of a frame."""
 
 import copy
-import itertools
 import marshal
+import struct
 import time
 from array import array
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -28,11 +28,13 @@ ABSENT = 0xFFFFFFFF
 """In place of an outcome's number: the profile is outside the domain, or was skipped."""
 
 _WORTH_HURRYING = 5000
-_LONGEST_BLOCK = 4096
+_LONGEST_BLOCK = 1024
+"""The outcomes of a longer block would not fit in Python's store of spare tuples."""
 _MARSHAL_VERSION = 2
 """The last in which equal data gives equal bytes."""
+_LIST_HEADER = len(marshal.dumps([], _MARSHAL_VERSION))
 
-Calls = Iterator[tuple[int, tuple[Any, ...]]]
+Profiles = Iterator[tuple[Any, ...]]
 
 
 @attrs.define
@@ -82,7 +84,7 @@ class Numbering(dict[Any, int]):
         self.function: Callable[..., Any] = trial.setting.on_reports(trial.question.mechanism.function, frame)
         self._known: dict[Hashable, int] = {}
         self._by_bytes: dict[bytes, int] = {}
-        self._raws: list[Any] = []
+        self._marshalled: list[bytes] = []
 
     def admit(self, raw: Any, instance: Instance) -> int:
         """The number of an answer."""
@@ -111,10 +113,10 @@ class Numbering(dict[Any, int]):
         except BaseException as error:
             trial.fail(raised(error, "the mechanism"), self.frame.with_types(profile), error)
 
-    def carefully(self, calls: Calls, copying: bool) -> Iterator[int]:
+    def carefully(self, calls: range, profiles: Profiles, copying: bool) -> Iterator[int]:
         """For any mechanism. With `copying`, it gets copies of the types, as it could change them."""
         counts, by_bytes = HEARTBEAT.counts, self._by_bytes
-        for counts[CALLS], profile in calls:
+        for counts[CALLS], profile in zip(calls, profiles, strict=False):
             try:
                 raw = self._answer(profile, copy.deepcopy(profile) if copying else profile)
                 try:
@@ -129,17 +131,18 @@ class Numbering(dict[Any, int]):
             yield place
 
     def __missing__(self, raw: Any) -> int:
-        if not is_plain(raw) or self.admit(raw, self.frame) != len(self._raws):
+        if not is_plain(raw) or self.admit(raw, self.frame) != len(self._marshalled):
             raise _NotPlain
-        self._raws.append(raw)
-        return self.setdefault(raw, len(self._raws) - 1)
+        self._marshalled.append(marshal.dumps(raw, _MARSHAL_VERSION))
+        return self.setdefault(raw, len(self._marshalled) - 1)
 
     @calls_into("the mechanism")
-    def in_bulk(self, calls: Calls, instance_of: Callable[[int], Instance]) -> tuple[int, ...]:
+    def in_bulk(self, calls: range, profiles: Profiles, instance_of: Callable[[int], Instance]) -> bytes:
         """For outcomes that are plain tuples and numbers. Their bytes show whether equality took False for 0."""
         counts, function = HEARTBEAT.counts, self.function
         try:
-            raws = [function(profile) for counts[CALLS], profile in calls]
+            # With zip or enumerate, this loop takes a tenth longer.
+            raws = [function(next(profiles)) for counts[CALLS] in calls]
         except OutOfTime:
             raise
         except Skipped:
@@ -148,10 +151,10 @@ class Numbering(dict[Any, int]):
             self.trial.fail(raised(error, "the mechanism"), instance_of(counts[CALLS]), error)
         try:
             # itemgetter is the quickest way to look up many keys, but it needs two of them to give a tuple.
-            places: tuple[int, ...] = itemgetter(*raws, raws[0])(self)
-            firsts = itemgetter(*places)(self._raws)
-            if marshal.dumps((*raws, raws[0]), _MARSHAL_VERSION) == marshal.dumps(firsts, _MARSHAL_VERSION):
-                return places[:-1]
+            raws.append(raws[0])
+            places: tuple[int, ...] = itemgetter(*raws)(self)
+            if marshal.dumps(raws, _MARSHAL_VERSION)[_LIST_HEADER:] == b"".join(itemgetter(*places)(self._marshalled)):
+                return struct.pack(f"{len(places)}I", *places)[: -struct.calcsize("I")]
         except (TypeError, ValueError, Failure):
             pass
         raise _NotPlain
@@ -172,10 +175,12 @@ def _fill(trial: Trial, frame: Instance, index: ProfileIndex, span: range, hurry
         while len(ids) < len(span):
             HEARTBEAT.beat()
             lap = time.monotonic()
-            calls = enumerate(itertools.islice(profiles, block), trial.calls + 1)
-            ids.extend(
-                numbering.in_bulk(calls, instance_of) if hurry and not copying else numbering.carefully(calls, copying)
-            )
+            call = first_call + len(ids)
+            calls = range(call, min(call + block, first_call + len(span)))
+            if hurry and not copying:
+                ids.frombytes(numbering.in_bulk(calls, profiles, instance_of))
+            else:
+                ids.extend(numbering.carefully(calls, profiles, copying))
             block = min(_LONGEST_BLOCK, block * 4) if time.monotonic() - lap < 0.02 else max(1, block // 2)
             if pace.is_hopeless(len(ids), HEARTBEAT.until_deadline()):
                 break
