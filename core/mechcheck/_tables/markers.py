@@ -13,9 +13,10 @@ from mechcheck._tables.text import RawCells
 from mechcheck._tables.words import fold
 
 _MOST_GRADES = 5
-_TICKS = frozenset("xv+●•")
+_TICKS = frozenset([*"xv+●•", "available", "free"])
 _AGAINST = re.compile(
-    r"(no|not|never|nicht|pas)\b.*|(un|in)(available|able|disponible)\b.*|.*\b(conflicts?|busy|cannot|can['’]t|away)\b.*"
+    r"(no|not|never|nicht|pas|against|unable|unavailable|indisponible|disapprove|decline|reject)\b.*|"
+    r".*\b(conflicts?|busy|cannot|can['’]t|away)\b.*"
 )
 _HESITANT = re.compile(r".*\b(but|if|maybe|possibly|rather not|not (preferred|ideal|sure))\b.*")
 
@@ -29,10 +30,13 @@ def reworded(grid: RawCells, keys: Keys) -> RawCells:
         for start in range(len(pieces))
         for stop in range(start + 1, min(len(pieces), start + 4) + 1)
     }
-    if not meanings:
+    if not meanings or not grid.rows:
         return grid
     reword = Memory(lambda text: meanings.get(fold(text), text)).__getitem__
-    return attrs.evolve(grid, rows=[grid.rows[0], *(tuple(map(reword, row)) for row in grid.rows[1:])])
+    header = grid.rows[0]
+    # Someone may be called X, or have the id 0.
+    named = int(not header[0] or words.names_people(header[0]))
+    return attrs.evolve(grid, rows=[header, *((*row[:named], *map(reword, row[named:])) for row in grid.rows[1:])])
 
 
 def as_blank(text: str, keys: Keys) -> Cure:
@@ -46,17 +50,24 @@ def _graded(grades: Sequence[str], yes: Sequence[str]) -> Cure:
     return Cure(f"If {meaning}", {word: ",".join(own) for word, own in told.items() if own})
 
 
-def _scales(grades: Sequence[str]) -> list[Cure]:
-    """The ways to part a few words into yes and no."""
+def _scales(grades: Sequence[str], has_yes: bool) -> list[Cure]:
+    """The ways to part a few words into yes and no. `has_yes` says that other cells hold a plain yes."""
     hesitant = [grade for grade in grades if _HESITANT.fullmatch(fold(grade))]
     willing = [grade for grade in grades if grade in hesitant or not _AGAINST.fullmatch(fold(grade))]
     keen = [grade for grade in willing if grade not in hesitant]
     if len(willing) == len(grades) and len(keen) > 1:
-        return [_graded(grades, [grade]) for grade in keen]
-    return [_graded(grades, willing), *([_graded(grades, keen)] if hesitant else [])]
+        ways = [[grade] for grade in keen]
+    else:
+        ways = [willing, keen] if hesitant else [willing]
+    if has_yes and all(ways):
+        ways.append([])
+    # Where only those who cannot come have written anything, a blank must mean yes, which no key can say.
+    return [_graded(grades, yes) for yes in ways if yes or has_yes]
 
 
-def cures(refused: Mapping[int, Sequence[str]], refuses: Callable[[str], bool], keys: Keys) -> list[Cure]:
+def cures(
+    refused: Mapping[int, Sequence[str]], refuses: Callable[[str], bool], keys: Keys, has_yes: bool
+) -> list[Cure]:
     """Readings for the cells that a setting refused, by column, where a few words recur from column to column."""
     columns: dict[str, set[int]] = {}
     spelling: dict[str, str] = {}
@@ -71,7 +82,7 @@ def cures(refused: Mapping[int, Sequence[str]], refuses: Callable[[str], bool], 
         return []
     if len(grades) == 1 and (fold(grades[0]) in words.NOTHING | words.MISSING or re.fullmatch(r"-\d+", grades[0])):
         return [] if refuses("") else [as_blank(grades[0], keys)]
-    in_words = not any(re.search(r"[\d;]", text) or words.is_time(text.partition(",")[0]) for text in grades)
+    in_words = not any(re.search(r"[\d;]", text) or words.is_time_of_day(text.partition(",")[0]) for text in grades)
     if in_words and (shared or fold(grades[0]) in _TICKS) and not (keys.yes or keys.no or refuses("yes")):
-        return _scales(grades)
+        return _scales(grades, has_yes)
     return []

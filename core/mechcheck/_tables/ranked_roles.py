@@ -26,7 +26,11 @@ def _only(columns: Columns, places: Sequence[int], meaning: str) -> Cure:
 
 
 def _refuse_races(columns: Columns, races: dict[str, list[int]]) -> None:
-    cures = [_only(columns, places, f"For {name or columns.labels[places[0]]!r:.70}") for name, places in races.items()]
+    cures = []
+    for name, places in races.items():
+        label = columns.labels[places[0]]
+        as_typed = label[: len(name) or None] if fold(label).startswith(name) else name
+        cures.append(_only(columns, places, f"For {as_typed!r:.70}"))
     raise Unclear(f"it holds {len(races)} races or questions, and one is read at a time", cures)
 
 

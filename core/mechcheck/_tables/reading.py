@@ -112,11 +112,14 @@ class Reading:
         refused = {place: list(filter(refuses, cells)) for place, cells in texts.items()}
         alien = [place for place, cells in texts.items() if len(refused[place]) >= ranks.MOSTLY * len(cells) > 0]
         cures = [long.cure(frame, self.roles, keys), None if refuses("yes") else lists.cure(frame, self.roles, keys)]
-        if reworded := markers.cures(refused, refuses, keys):
+        has_yes = not words.YES.isdisjoint(map(words.fold, self.texts))
+        if reworded := markers.cures(refused, refuses, keys, has_yes):
             cures += reworded
         elif alien and any(cells and place not in alien for place, cells in texts.items()):
             cures.append(self._without(alien))
-        elif len(alien) > 1 and not refuses("yes") and not keys.columns:
+        elif len(alien) > 1 and not (
+            refuses("yes") or keys.columns or any(words.is_time(frame.labels[p]) for p in alien)
+        ):
             one_each = zip(alien, spelled(frame.labels, alien), strict=True)
             cures += [Cure(f"For {frame.labels[p]!r:.70} alone", {"columns": label}) for p, label in one_each]
         cells = list(filter(None, picker(self.answers)(frame.rows[row])))

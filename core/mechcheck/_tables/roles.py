@@ -104,7 +104,7 @@ def _look_like_ids(frame: Frame, given: Sequence[str], others: Sequence[int]) ->
     """Whether whole numbers count the rows, or are long and far above every answer."""
     numbers = [int(float(cell)) for cell in given]
     if len(frame.sample) == len(frame.rows):
-        counting = numbers[0] < 2 or len(numbers) > 3
+        counting = numbers[0] < 2 or len(numbers) > 2
         counting = counting and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
     else:
         counting = numbers == sorted(numbers)

@@ -76,6 +76,11 @@ def is_time(text: str) -> bool:
     return len(text) < 100 and not stamped and bool(_TIME.fullmatch(fold(text)))
 
 
+def is_time_of_day(text: str) -> bool:
+    """As `is_time`, with the parts of a day, which a grid of boxes lists under each day."""
+    return is_time(text) or fold(text) in ("morning", "noon", "afternoon", "evening", "night", "am", "pm", "all day")
+
+
 # Labels of columns
 
 PART_OF_NAME = _words(

@@ -125,7 +125,7 @@ class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
             return super().values(instance, outcome)
         values, placed = np.zeros(len(sizes), object), sizes.nonzero()[0]
         values[placed] = array[placed, np.fromiter(itertools.chain.from_iterable(outcome.bundles), int)]
-        return values.tolist()  # type: ignore[no-any-return]
+        return values.tolist()
 
     def alike(self, instance: Requests, first: int, second: int) -> bool:
         return instance.jobs[first] == instance.jobs[second]

@@ -26,8 +26,22 @@ def test_words_of_unknown_sense_are_each_offered_as_yes(cures):
     }
 
 
+def test_a_strange_word_among_yes_and_no_is_offered_as_either(cures):
+    assert list(cures("stable-schedule", "name,Mon,Tue / A,yes,tbd / B,tbd,no", "column Tue")) == ["yes=tbd", "no=tbd"]
+
+
+def test_no_command_is_given_where_a_blank_must_mean_yes(cures):
+    assert cures("stable-schedule", "name,Mon,Tue / A,Busy, / B,,Busy", "column Mon") == {}
+
+
+def test_parts_of_a_day_are_no_scale(cures):
+    (party,) = cures("stable-schedule", "name,Mon,Tue / A,morning,evening / B,morning,noon", "column Mon").values()
+    assert party.options == ("Mon morning", "Tue evening", "Tue noon")
+
+
 def test_a_tick_is_offered_as_yes(cures):
-    assert cures("stable-schedule", "name,Mon,Tue / A,x, / B,X,", "column Mon")["yes=x"].votes["B"] == {"Mon": "any"}
+    party = cures("stable-schedule", "name,Mon,Tue / A,x, / X,X,", "column Mon")["yes=x"]
+    assert party.votes == {"A": {"Mon": "any"}, "X": {"Mon": "any"}}
 
 
 @pytest.mark.parametrize("marker", ["-5", "NA", "n/a"])

@@ -76,18 +76,17 @@ def cure(frame: Frame, roles: Sequence[Role], keys: Keys) -> Cure | None:
     places = having(roles, "answer")
     cells = {cell for place in places for cell in frame.filled(place)}
     questions = {words.question(frame.labels[place]) for place in places}
-    if (
-        keys.layout
-        or not cells
-        or (len(places) > 1 and (len(questions) > 1 or "" in questions) and not _are_lists(_lists(cells)))
-    ):
+    if keys.layout or not cells:
         return None
     lists = _lists(cells)
+    one_question = len(places) == 1 or (len(questions) == 1 and "" not in questions)
+    timed = all(words.is_time_of_day(item) for items in lists for item in items)
+    if not (one_question or timed or _are_lists(lists)):
+        return None
     if any(words.looks_like_data(item) for items in lists for item in items):
         return None
-    one_question = len(places) == 1 or (len(questions) == 1 and "" not in questions)
     plainly = _are_lists(lists) or all(cell.endswith(";") for cell in cells)
-    plainly = plainly or (max(map(len, lists)) > 1 and all(words.is_time(item) for items in lists for item in items))
+    plainly = plainly or (max(map(len, lists)) > 1 and timed)
     # Where everyone lists everything, the order must be what matters.
     is_ranking = len({frozenset(items) for items in lists}) == 1 < len(lists)
     is_ranking = is_ranking or bool(re.search("rank|order", frame.labels[places[0]].lower()))

@@ -88,10 +88,11 @@ def applies(frame: Frame, wants: Wants, keys: Keys, remarks: Remarks) -> bool:
         )
     if row := next((row for row in frame.sample if words.declared(row[0], wants.columns)), None):
         raise Unclear(f"{row[0]!r} is a row, but it should be a column, with a cell for each person", [TURNED, UPRIGHT])
-    timed = sum(words.is_time(row[0]) for row in rows)
-    in_words = corner in _OF_TIMES and all(row[0].isalpha() for row in rows)
-    if rows and (in_words or 2 * timed >= len(rows)) and corner not in words.TIMESTAMP:
-        remarks.doubt(f"times such as {rows[0][0]!r} are read as the names of people", TURNED)
+    times = [row[0] for row in rows if words.is_time(row[0])]
+    labelled = corner in _OF_TIMES and (bool(times) or all(row[0].isalpha() for row in rows))
+    timed = len(times) >= min(len(rows), max(2, len(rows) / 2))
+    if rows and (labelled or timed) and corner not in words.TIMESTAMP:
+        remarks.doubt(f"times such as {(times or rows[0])[0]!r} are read as the names of people", TURNED)
     return False
 
 

@@ -23,6 +23,10 @@ def test_a_slot_that_is_no_time_does_not_turn_the_people_into_options(read):
         assert "--set layout=columns" in read("schedule", f"Day,A,B / {first},1,0 / {second},1,1").warnings[0]
 
 
+def test_one_person_named_like_a_day_draws_no_warning(read):
+    assert read("schedule", "name,Oak,Elm / Sun,yes,no / Bo,yes,yes").warnings == []
+
+
 def test_the_day_or_moment_of_a_ballot_is_no_option(read):
     for stamps in (("2025-03-02", "2025-03-03"), ("10:03:27", "10:04:00")):
         assert read("voting", "When,Oak,Elm / {},1,2 / {},2,1".format(*stamps)).instance.options == ("Oak", "Elm")
