@@ -29,6 +29,8 @@ class Built:
         """What the last unknown stands for, if it is used."""
         self.must_be_positive = False
         """The objective is a margin, and a mechanism counts only if that is above 0."""
+        self._merits: list[tuple[Sum, Exact]] = []
+        """For a ratio as the goal: each profile's merit, and the best that it could have."""
         free = range(self.unknowns.payments.start, self.unknowns.extra + 1)
         self.program = Program(self.unknowns.chances, free, whole=not self.question.lotteries)
         for frame in problem.frames:
@@ -76,8 +78,9 @@ class Built:
         else:
             self.extra_name, self.program.objective, self.must_be_positive = "1/ratio", self._extra, True
             self.program.rows.append(Inequality(_ONE, self._extra, Why("a ratio is 1 or more")))
-        for profile, best in enumerate(bests):
-            self.program.rows.append(within_ratio(merit_of(self.unknowns, profile), best, self._extra, profile, "goal"))
+        self._merits = [(merit_of(self.unknowns, profile), best) for profile, best in enumerate(bests)]
+        for profile, (merit, best) in enumerate(self._merits):
+            self.program.rows.append(within_ratio(merit, best, self._extra, profile, "goal"))
 
     def _expectation(self) -> None:
         """Each choice of public facts, at the size that was asked for, counts the same."""
@@ -119,7 +122,11 @@ class Built:
     def constant_points(self) -> Iterator[Point]:
         """The mechanisms that always give one outcome, and charge nothing."""
         for outcome in sorted(set.intersection(*map(set, self.problem.allowed))):
-            point = [0] * self.program.width
+            HEARTBEAT.beat()
+            point: list[Exact] = [0] * self.program.width
             for profile in range(len(self.problem.allowed)):
                 point[self.unknowns.chance(profile, outcome)] = 1
+            if self._merits:
+                quotients = (Fraction(merit.at(point), best) for merit, best in self._merits if best)
+                point[self.unknowns.extra] = (min if self.must_be_positive else max)([Fraction(1), *quotients])
             yield point

@@ -113,7 +113,6 @@ class Program:
         terms: dict[int, Exact] = collections.defaultdict(int, objective.terms)
         constant = objective.constant
         for place, weight in weights.items():
-            HEARTBEAT.beat()
             row = self.rows[place]
             constant += weight * row.constant
             for unknown, factor in row.terms():

@@ -1,16 +1,18 @@
 """Answering a question by its linear program."""
 
-import contextlib
-import math
+import heapq
 
 from mechcheck._base.errors import InputError
 from mechcheck._synthesis.linear.building import Built
 from mechcheck._synthesis.linear.exact import Unbounded
+from mechcheck._synthesis.linear.program import Point
 from mechcheck._synthesis.linear.reading import Reading
 from mechcheck._synthesis.linear.search import Search
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.solution import Solution
-from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
+from mechcheck._workers.heartbeat import OutOfTime
+
+_PLAIN_POINTS_TRIED = 3
 
 
 def _refutation(built: Built, search: Search) -> Solution:
@@ -20,14 +22,26 @@ def _refutation(built: Built, search: Search) -> Solution:
     return Solution(built.problem, "impossible", profiles=reading.profiles, steps=steps, rechecked=rechecked)
 
 
-def _fall_back(built: Built, search: Search) -> None:
-    """With nothing better: the best mechanism that ignores the reports, and the whole surplus as a bound."""
+def _plain_point(built: Built) -> Point | None:
+    """The best mechanism that ignores the reports, if one of the best few has the properties."""
+    points = heapq.nlargest(_PLAIN_POINTS_TRIED, built.constant_points(), key=built.program.objective.at)
+    return next(filter(built.program.admits, points), None)
+
+
+def _searched(built: Built) -> Search:
+    search = Search(built.program, built.must_be_positive, built.problem.sieve.saw_rough_floats)
+    # These are what is known if the time runs out, and by then it would be too late to check them.
+    plain = None if built.question.goal is None else _plain_point(built)
     search.tighten(built.surplus_weights())
-    if search.best is not None:
-        return
-    points = sorted(built.constant_points(), key=built.program.objective.at, reverse=True)
-    if point := next(filter(built.program.admits, points), None):
-        search.offer(point)
+    try:
+        search.run()
+    except Unbounded:
+        raise InputError("the revenue has no limit, as some agent can be charged anything") from None
+    except OutOfTime:
+        pass
+    if plain is not None:
+        search.offer(plain)
+    return search
 
 
 def solve_linear(problem: Problem) -> Solution:
@@ -36,21 +50,9 @@ def solve_linear(problem: Problem) -> Solution:
         step = {"depth": 0, "text": "No outcome is left for profile 1: a contradiction."}
         return Solution(problem, "impossible", profiles=[problem.allowed.index(())], steps=[step], rechecked=True)
     built = Built(problem)
-    search = Search(built.program, built.must_be_positive, problem.sieve.saw_rough_floats)
-    try:
-        with contextlib.suppress(OutOfTime):
-            search.run()
-    except Unbounded:
-        raise InputError("the revenue has no limit, as some agent can be charged anything") from None
-    # What is known is worth writing down, in the grace that the supervisor gives.
-    deadline, HEARTBEAT.deadline = HEARTBEAT.deadline, math.inf
-    try:
-        if problem.question.goal is not None and not search.is_settled:
-            _fall_back(built, search)
-        if search.is_impossible:
-            return _refutation(built, search)
-    finally:
-        HEARTBEAT.deadline = deadline
+    search = _searched(built)
+    if search.is_impossible:
+        return _refutation(built, search)
     is_found = search.best is not None and (search.is_settled or problem.question.goal is None)
     return Solution(
         problem,

@@ -98,6 +98,9 @@ def test_out_of_time_keeps_the_best_mechanism_and_bound(solve, monkeypatch):
     monkeypatch.setattr(search.Search, "_with_floats", stop)
     result, _ = solve(sale, DOMINANT, "revenue")
     assert (result.answer, result.value, result.bound) == ("unknown", 0, 50 / 16)
+    world = World(0, money=False)
+    result, mechanism = solve(world.setting(), ["truthful"], "ratio", lotteries=True)
+    assert (result.answer, result.exact_value) == ("unknown", world.value_of(mechanism, ["truthful"], "ratio"))
 
 
 def test_an_impossibility_reads_as_inequalities_that_add_up(solve):
