@@ -13,7 +13,7 @@ from mechcheck_plugins.groups._model import UNLIMITED, Party
 
 def _whole(text: str) -> str:
     """3 for 3.0 or 3.00e+00, as programs write it."""
-    match = re.fullmatch(r"(\d+)\.0|(\d)\.0+[eE]\+0+", text)
+    match = re.fullmatch(r"(\d+)\.0|(\d)(?:\.0+)?[eE]\+0+", text)
     return match[1] or match[2] if match else text
 
 

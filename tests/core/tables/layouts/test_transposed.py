@@ -7,7 +7,7 @@ import pytest
         ("Time,A,B / Mon 9:00 AM,1,0 / Mon 9:15 AM,1,1", ("Mon 9:00 AM", "Mon 9:15 AM")),
         (",A,B,Total / 2025-03-02,yes,no,1 / 2025-03-03,yes,yes,2", ("2025-03-02", "2025-03-03")),
         ("A,B,Time / 1,0,Mon 9:00 / 1,1,Mon 9:15", ("Mon 9:00", "Mon 9:15")),
-        ("Time,A,B / 9am,1.0e+00,0.0e+00 / 10am,1.0e+00,1.0e+00", ("9am", "10am")),
+        ("Time,A,B / 9am,1.0e+00,0.0e+00 / 10am,1E+00,1E+00", ("9am", "10am")),
         ("Day,Hour,A,B / Monday,9am,OK, / Monday,10am,OK,OK", ("Monday 9am", "Monday 10am")),
     ],
 )
