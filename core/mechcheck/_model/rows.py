@@ -93,7 +93,7 @@ def checked_array(returned: Any, count: int) -> Array:
     try:
         array = np.asarray(returned)
     except (TypeError, ValueError, RuntimeError) as error:
-        raise InputError(f"{show_value(returned):.80} is no array ({error})") from error
+        raise InputError(f"its {type(returned).__name__} cannot be made a numpy array ({error})") from error
     if array.dtype.kind in "cV":
         raise InputError(f"an array holds {array.dtype}; convert it to integers, float32 or float64")
     if array.shape[:1] != (count,):

@@ -84,6 +84,12 @@ def test_a_table_with_one_changed_price_gets_the_count_of_a_naive_loop(seed):
     assert (result.manipulability.manipulable, result.largest_gain or 0) == (sum(map(bool, gains)), max(gains))
 
 
+@pytest.mark.parametrize(("epsilon", "verdict"), [(0.5, "verified"), (0.4999, "refuted")])
+def test_a_gain_of_just_epsilon_does_not_count(epsilon, verdict):
+    result = mc.audit(auction(first_price, [step / 10 for step in range(6)]), epsilon=epsilon)
+    assert (result.verdict, result.largest_gain) == (verdict, 0.5 if verdict == "refuted" else None)
+
+
 @each_way
 def test_a_batch_that_raises_is_split_down_to_the_profile(way):
     def fragile(bids):
@@ -205,6 +211,23 @@ def test_endless_integers_do_not_overflow():
     )
     result = mc.audit(mc.mechanism(setting)(lambda peaks: np.sort(peaks, axis=1)[:, 1]), cases=5000)
     assert result.verdict == "unrefuted" and "cannot follow the arrays" in result.scope.text
+
+
+@pytest.mark.parametrize(
+    "price",
+    [
+        lambda top, second: np.where(top > 73519.5, 0.99 * second, second),
+        lambda top, second: np.where(top == second, 0, second),
+        lambda top, second: second + 1e-4,
+    ],
+    ids=["past a constant", "in a tie", "a hair too high"],
+)
+def test_sampling_in_batches_reaches_narrow_flaws(price):
+    def mechanism(bids):
+        winners, seconds = second_price(bids)
+        return winners, price(bids.max(axis=1), seconds)
+
+    assert mc.audit(auction(mechanism, mc.reals(0, None)), method="sampling").verdict == "refuted"
 
 
 def test_the_symbolic_method_declines():

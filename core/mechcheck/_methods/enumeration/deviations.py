@@ -13,6 +13,9 @@ from mechcheck._methods.enumeration.masks import surely_cannot_gain
 from mechcheck._methods.enumeration.table import BLOCK, Array, OutcomeTable, distinct_rows
 from mechcheck._workers.heartbeat import HEARTBEAT
 
+_MARGIN = 1e-6
+"""A gain that is this close to counting, or to not counting, is put to the definition."""
+
 
 def _offers(menus: Array) -> Array:
     """For each row, places that between them hold each of its distinct values."""
@@ -152,15 +155,17 @@ def _real_gains(
     """What screened misreports really gain. The largest gain goes to the trial, and confirmed ones to `candidates`."""
     table, view, agent = deviations.table, deviations.views[0], deviations.members[0]
     types, now, then = (table.type_at(agent, truths), view.classes[table.ids[truths]], view.classes[table.ids[lies]])
-    real = np.zeros(len(truths))
-    if not view.are_ranks and view.worths.shape[2] == 1 and not table.trial.preferences.epsilon:
+    real, may_count = np.zeros(len(truths)), np.ones(len(truths), bool)
+    if not view.are_ranks and view.worths.shape[2] == 1:
+        epsilon = as_float(table.trial.preferences.epsilon)
         gains = view.worths[types, then, 0] - view.worths[types, now, 0]
-        surely = 0 if view.noise is None else max(1e-6, 2 * view.rounding) * table.largest_size()
-        real = np.where(gains > surely, gains, 0.0)
+        surely = 0 if view.noise is None else max(_MARGIN, 2 * view.rounding) * table.largest_size()
+        real = np.where(gains > epsilon * (1 + _MARGIN) + surely, gains, 0.0)
+        may_count = gains >= epsilon * (1 - _MARGIN)
         best = int(np.argmax(gains))
         if real[best] and (changes := deviations.confirmed(truths[best], lies[best])):
             table.trial.saw_gain(changes[0].up)
-    doubtful = np.flatnonzero(real == 0)
+    doubtful = np.flatnonzero(may_count & (real == 0))
     classes = len(view.prospects)
     keys = (types[doubtful] * classes + now[doubtful]) * classes + then[doubtful]
     distinct, first, inverse = np.unique(keys, return_index=True, return_inverse=True)

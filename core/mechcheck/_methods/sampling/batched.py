@@ -25,7 +25,7 @@ _CHUNK = 4000
 _PROBES = 24
 _CHUNKS_FOR_EACH_CLIMB = 4
 _CALLS_OF_A_CLIMB = 500
-_SHARE_IN_BATCHES = 0.8
+_SHARE_IN_BATCHES = 0.9
 _FEW = 64
 """A property that chooses its own calls gains nothing from batches. It has one, for the mechanism to be checked on."""
 

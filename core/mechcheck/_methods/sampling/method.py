@@ -12,7 +12,8 @@ from mechcheck._methods.sampling.hunt import run_chunk, run_search
 
 CHUNK = 500
 
-_PLUGGED_SHARE = 0.15
+_PLUGGED_SHARE = {False: 0.15, True: 0.03}
+"""By whether the mechanism is batched. A plugin's search makes its calls one by one."""
 _EARLY_SHARE = 0.1
 _EARLY_CHUNKS = range(-3, -9, -1)
 """Their seeds. Enumeration samples with -1 and -2."""
@@ -37,7 +38,7 @@ class Sampling(Method):
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
         cases = dispatcher.budget.cases
-        share = max(1, int(cases * _PLUGGED_SHARE))
+        share = max(1, int(cases * _PLUGGED_SHARE[dispatcher.spec.mechanism.batched]))
         early: list[Job] = [(run_chunk, number, CHUNK) for number in _EARLY_CHUNKS[: int(cases * _EARLY_SHARE / CHUNK)]]
         plugged: list[Job] = [(run_search, place, share) for place in range(len(dispatcher.spec.searches))]
         if dispatcher.spec.mechanism.batched:
