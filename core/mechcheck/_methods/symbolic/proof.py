@@ -17,7 +17,7 @@ from mechcheck._judge.trial import Failure, Trial
 from mechcheck._methods.symbolic import witnesses
 from mechcheck._methods.symbolic.agreement import Agreement, symbols_in
 from mechcheck._methods.symbolic.algebra import terms
-from mechcheck._methods.symbolic.algebra.paths import Leaf, Paths
+from mechcheck._methods.symbolic.algebra.paths import MOST_VALUES, Leaf, Paths
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, Condition
@@ -88,6 +88,8 @@ class Proof:
         """The shape of an unknown type from this set."""
         shape, condition, words = unknowns_of(types, name, self.paths.atoms)
         self.paths.restrict(condition)
+        if isinstance(shape, Unknown) and shape.variable.is_integer and types.has_at_most(MOST_VALUES):
+            self.paths.solver.few_values[shape.variable] = list(types)
         self.unknowns += each_unknown(shape)
         self.words[name] = words
         return shape

@@ -1,7 +1,9 @@
 """z3, held to a budget of its own steps, so that the load on the machine changes no answer."""
 
+import itertools
+import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
@@ -17,6 +19,7 @@ from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 _QUICK_STEPS = 300_000
 _THOROUGH_STEPS = 40_000_000
 _ALL_STEPS = 120_000_000
+_MOST_SPLITS = 20_000
 _DIGITS_OF_IRRATIONALS = 30
 _SECONDS_BETWEEN_BEATS = 0.2
 
@@ -30,6 +33,8 @@ class Solver:
         self.context = z3.Context()
         self.writer = Writer(atoms, self.context)
         self._stack = self._new_solver(z3.SimpleSolver, _QUICK_STEPS)
+        self.few_values: dict[Variable, Sequence[int]] = {}
+        """Integers that the stack confines to these values."""
         self._is_solving = self._met_irrationals = False
 
     @property
@@ -77,6 +82,8 @@ class Solver:
     def find(self, *formulas: Formula) -> Point | None:
         """A point that meets the stack and the formulas, or None if there is none. Refuses if z3 cannot tell."""
         answer, point = self._ask(formulas)
+        if answer == z3.unknown and self.few_values and math.prod(map(len, self.few_values.values())) <= _MOST_SPLITS:
+            answer, point = self._ask_value_by_value(formulas)
         if answer == z3.unknown:
             # A solver that is used once may simplify first, and has a complete method for polynomials.
             fresh = self._new_solver(z3.Solver, _THOROUGH_STEPS)
@@ -98,6 +105,23 @@ class Solver:
             return self._check(self._stack)
         finally:
             self._stack.pop()
+
+    def _ask_value_by_value(self, formulas: tuple[Formula, ...]) -> tuple[Any, Point | None]:
+        """Products of integers can defeat z3, even where each integer has only a few values."""
+        whole = z3.And(*self._stack.assertions(), *formulas, *self.writer.definitions, self.context)
+        choices = [
+            [(self.writer.variable(variable), z3.IntVal(value, self.context)) for value in values]
+            for variable, values in self.few_values.items()
+        ]
+        for choice in itertools.product(*choices):
+            HEARTBEAT.beat()
+            if not z3.is_false(rest := z3.simplify(z3.substitute(whole, *choice))):
+                fresh = self._new_solver(z3.SimpleSolver, _QUICK_STEPS)
+                fresh.add(rest, *(variable == value for variable, value in choice))
+                answer, point = self._check(fresh)
+                if answer != z3.unsat:
+                    return answer, point
+        return z3.unsat, None
 
     def _check(self, solver: Any) -> tuple[Any, Point | None]:
         self._is_solving = True

@@ -83,7 +83,8 @@ def delete_local(frame: Frame, place: int) -> None:
 
 
 def load_global(frame: Frame, name: str) -> None:
-    for namespace in (frame.function.__globals__, frame.function.__builtins__):
+    function: Any = frame.function  # Some versions of mypy do not know `__builtins__`.
+    for namespace in (function.__globals__, function.__builtins__):
         if type(namespace) is not dict:
             raise Refusal("has globals that are no plain dict")
         if name in namespace:
