@@ -63,7 +63,7 @@ def _fewer(space: Space, case: Case) -> Iterator[Case]:
             yield Case(case.instance, honest, tuple(each for each in case.agents if each != agent))
     for option in reversed(range(len(case.instance.options))):
         yield from _edited(case, lambda i, o=option: space.setting.without_option(i, o))  # type: ignore[misc]
-    for simpler in space.setting.simpler_facts(case.instance):
+    for simpler in filter(space.has_parameters, space.setting.simpler_facts(case.instance)):
         yield Case(simpler, case.reported and simpler.with_types(case.reported.types), case.agents)
 
 

@@ -200,7 +200,7 @@ def run_task(
         skipped=skipped,
         left_out=trial.left_out if left_out is None else left_out,
         crashes=crashes,
-        remarks=tuple(trial.remarks),
+        remarks=trial.all_remarks(),
         largest_gain=trial.largest_gain,
         worst_ratio=trial.worst_ratio,
         worst_case=worst,

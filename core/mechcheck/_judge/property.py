@@ -20,8 +20,8 @@ Cost: TypeAlias = Literal["plain", "oracle", "spot-check"]
 LACKS: dict[type, str] = {
     Ranks: "nobody is strategic there, and nobody has preferences over outcomes",
     Reports: "it does not say what agents may report",
-    Shares: "agents have no shares that could be swapped (write your own notion of envy with @mechcheck.checker)",
-    Moves: "it does not say where an agent could move",
+    Shares: "agents have no shares that could be swapped (mechcheck.setting takes swap=; or write a checker)",
+    Moves: "it does not say where an agent could move (mechcheck.setting takes moves=)",
     Objective: "it has no objective",
     Outcomes: "it does not list its outcomes (mechcheck.setting takes them as outcomes=)",
 }

@@ -121,6 +121,13 @@ class Trial:
         """Whether some case was held against only a few of the outcomes, and so not judged in full."""
         return "preferences" in vars(self) and self.preferences.has_sampled_rivals
 
+    def all_remarks(self) -> tuple[str, ...]:
+        """What the result must say of how this task judged."""
+        if not isinstance(self.setting, Batched) or not self.setting.rounding:
+            return tuple(self.remarks)
+        share = f"{self.setting.rounding:.1g} of the utilities and of the sum of the reports"
+        return (*self.remarks, f"the arrays hold short floats, so a difference below {share} counts as rounding")
+
     @property
     def calls(self) -> int:
         """How many calls this task has made."""

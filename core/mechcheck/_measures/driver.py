@@ -102,6 +102,7 @@ class _Entry:
     spec: AuditSpec
     place: int
     parts: list[Part] = attrs.field(factory=list)
+    remarks: dict[str, None] = attrs.field(factory=dict)
     failure: Evidence | None = None
 
     def result(self, is_exact: bool) -> Measure:
@@ -126,6 +127,7 @@ class _Entry:
             witness=witness,
             misreports=sum(part.misreports for part in parts),
             skipped_profiles=sum(part.skipped for part in parts),
+            remarks=list(self.remarks),
         )
 
 
@@ -168,6 +170,7 @@ class _Measuring:
             if evidence.data is None:
                 return
             entry.parts.append(evidence.data)
+            entry.remarks |= dict.fromkeys(evidence.remarks)
             if all_or_nothing and pace.is_hopeless(len(entry.parts), dispatcher.seconds_left):
                 return
 

@@ -41,6 +41,7 @@ class Measure:
     misreports: int = 0
     """How many were tried, over all the profiles and agents."""
     skipped_profiles: int = 0
+    remarks: list[str] = attrs.field(factory=list)
     error: str | None = None
     target: str = ""
 

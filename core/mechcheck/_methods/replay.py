@@ -21,9 +21,13 @@ def _again(trial: Trial, tally: Tally, witness: Witness, was_error: bool) -> Cas
         trial.preferences.known_rivals = [from_exact(witness.rival)]
     case = case_of(trial.setting, witness)
     trial.rerun(case.instance, trial.run(case.instance))
-    tally.sampled, tally.compared = 1, True
     if not was_error:
-        return case if judge(trial, case) else None
+        answered = trial.answered
+        finding = judge(trial, case)
+        # An axiom passes over a related instance that is assumed away.
+        tally.sampled, tally.compared = 1, not trial.skipped or trial.answered - answered > 1
+        return case if finding else None
+    tally.sampled, tally.compared = 1, True
     # The failure may have been a utility's or a checker's, which only the property calls.
     return None if kind_of(trial.question.property) == "space" else hunt(trial, case.instance, Dice.seeded(0))
 
@@ -38,5 +42,6 @@ class Replay(Method):
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
         evidence = dispatcher.one(_again, self.witness, self.was_error)
         yield evidence
-        remark = "the saved witness" if evidence.settles else "the saved witness, which no longer shows a violation"
+        is_mended = evidence.sampled and evidence.compared and not evidence.settles
+        remark = "the saved witness, which no longer shows a violation" if is_mended else "the saved witness"
         yield Evidence(remarks=(remark,))

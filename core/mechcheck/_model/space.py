@@ -187,13 +187,18 @@ class Space:
         """Whether an instance is in the domain, and has the parameters."""
         if self.region.domains and not self._in_domain(instance):
             return False
-        if not self._builds_parameters:
+        return not self._builds_parameters or self.has_parameters(instance)
+
+    def has_parameters(self, instance: Instance) -> bool:
+        """Whether setting the region's parameters would leave the instance as it is."""
+        if not self.region.parameters:
             return True
+        fields = self.setting.fields(instance)
         try:
-            rebuilt = self._with_parameters(instance)
+            rebuilt = build(self.setting, {**fields, **self.region.parameters})
         except InputError:
             return False
-        return freeze(self.setting.fields(rebuilt)) == freeze(self.setting.fields(instance))
+        return freeze(self.setting.fields(rebuilt)) == freeze(fields)
 
     def has_room_for(self, instance: Instance) -> bool:
         """Whether the setting has instances with this many agents and options, whatever size was asked for."""

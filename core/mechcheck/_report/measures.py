@@ -116,6 +116,7 @@ def _notes(data: MeasuresData, measures: Sequence[Measure]) -> list[Block]:
     for name, each in zip(_names(measures), measures, strict=True):
         if each.skipped_profiles:
             notes.append(f"{name} assumes away {each.skipped_profiles:,} profiles, and its figures are of the rest.")
+        notes += [f"For {name}, {remark}." for remark in each.remarks]
     blocks: list[Block] = [Line(note, "quiet") for note in notes]
     if data.cut_short:
         blocks.append(Line("There was no time for more profiles; --seconds N gives more.", "known"))
@@ -123,7 +124,7 @@ def _notes(data: MeasuresData, measures: Sequence[Measure]) -> list[Block]:
 
 
 def _blocks(data: MeasuresData, measures: Sequence[Measure], tracebacks: bool) -> list[Block]:
-    blocks: list[Block] = [Heading(", ".join(_names(data.measures)) + ": measured" * bool(measures))]
+    blocks: list[Block] = [Heading(", ".join(_names(data.measures)) + (": measured" if measures else ""))]
     if measures:
         blocks += [_table(measures), *_notes(data, measures), *filter(None, [_chart(measures)])]
     for name, each in zip(_names(data.measures), data.measures, strict=True):

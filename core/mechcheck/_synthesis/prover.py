@@ -99,6 +99,8 @@ class _Supervisor:
             (found,) = results_of([attrs.evolve(audit, budget=budget)], self.options.workers)
             if found.verdict == "unrefuted":
                 raise _Stopped("" if found.scope.cut_short else f"the audit of {found.property} did not finish")
+            if found.verdict == "error" and found.witness is None and found.scope.skipped_cases:
+                raise InputError(f"the mechanism assumes too much away for {found.property}: {found.error}")
             if found.verdict != "verified":
                 raise _failed_audit(found.property, found.witness.reason if found.witness else found.error)
 

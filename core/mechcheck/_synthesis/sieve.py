@@ -14,7 +14,7 @@ from mechcheck._judge.preferences import Preferences, accept
 from mechcheck._judge.skipping import Skipped
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
-from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished
+from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished, draws
 from mechcheck._model.payments import Payments
 from mechcheck._model.setting import Objective, Outcomes
 from mechcheck._properties.objective import beats, score
@@ -121,6 +121,11 @@ class Sieve:
     def _answer(self, mechanism: Mechanism, instance: Instance) -> Any:
         return accept(mechanism.setting, instance, mechanism.setting.apply(mechanism.function, instance))
 
+    def _require_feasible(self, mechanism: Mechanism, instance: Instance, outcome: Any) -> None:
+        for pure in draws(self._unpriced(instance, outcome)):
+            if fault := self.question.setting.infeasibility(instance, pure):
+                raise InputError(f"no payments can mend {mechanism.name}, whose allocation is infeasible: {fault}")
+
     def _unpriced(self, instance: Instance, outcome: Any) -> Any:
         if type(outcome) is Lottery:
             return Lottery((self._unpriced(instance, pure), chance) for pure, chance in outcome)
@@ -135,6 +140,7 @@ class Sieve:
             outcomes = list(self.preferences.outcomes(instance))
         else:
             outcomes = [self._answer(mechanism, instance)]
+            self._require_feasible(mechanism, instance, outcomes[0])
         return [self._unpriced(instance, each) for each in outcomes] if self.question.has_money else outcomes
 
     @calls_into("the property")

@@ -81,3 +81,14 @@ def test_a_utility_that_hangs_is_stopped_and_named():
     proof = mc.prove(stuck, "truthful", seconds=0.5)
     assert (proof.answer, proof.certified, proof.mechanism) == ("unknown", False, None)
     assert "the utility hung" in proof.reason
+
+
+def test_an_allocation_that_is_infeasible_or_has_no_misreport_is_refused():
+    sale = mc.setting(agents=2, types=[1, 2], value=lambda i, v, got: v * (i in got), outcomes=[(), (0,), (1,)])
+    both = mc.mechanism(sale)(lambda bids: ((0, 1), bids))
+    with pytest.raises(mc.InputError, match=r"infeasible: \(0, 1\) is not among"):
+        mc.design(sale, "truthful", goal="welfare", allocation_of=both)
+    assert mc.audit(both).verdict == "refuted"
+    agreed = mc.mechanism(sale)(lambda bids: mc.assume(bids[0] == bids[1]) or ((0,), [0, 0]))
+    with pytest.raises(mc.InputError, match="assumes too much away"):
+        mc.prove(sale, "truthful", allocation_of=agreed)

@@ -8,6 +8,7 @@ from mechcheck._engine.shrink import shrink
 from mechcheck._judge.property import Case
 from mechcheck._model.space import Space
 from mechcheck.extend import Region
+from zoo.entry import sale
 
 
 def shrunk(types, start, fails, agents=range(1, 100)):
@@ -54,3 +55,13 @@ def test_agents_who_cancel_out_go_together():
 def test_a_crowd_becomes_plain():
     crowd = shrunk(range(1000), tuple(range(500, 590)), lambda t: len(t) >= 60 and max(t) > 100)
     assert sorted(crowd) == [0] * 59 + [101]
+
+
+@pytest.mark.parametrize("method", ["enumeration", "sampling", "symbolic"])
+def test_a_witness_keeps_the_parameters_that_were_set(method):
+    @mc.mechanism(sale(range(6), agents=2, parameters={"reserve": [0, 3]}))
+    def first_price(bids, reserve):
+        return (bids.index(max(bids)), max(bids)) if max(bids) >= reserve else (None, 0)
+
+    case = mc.audit(first_price, set={"reserve": 3}, method=method).case
+    assert (case.parameters, max(case.input)) == ({"reserve": 3}, 4)

@@ -113,3 +113,18 @@ def test_a_hang_is_told_once_wherever_it_was_stopped():
 def test_a_search_that_ends_at_its_first_input_claims_no_coverage():
     result = mc.audit(mc.mechanism(sale(range(10**6)))(lambda bids: 1 / 0))
     assert "\nThe whole space is too large to list" in str(result)
+
+
+@pytest.mark.parametrize("wanted", ["group-truthful", "anonymous"])
+def test_a_joint_misreport_is_one_that_is_left(wanted):
+    line = mc.setting(agents=2, types=range(3), utility=lambda agent, home, site: -abs(home - site))
+    agreed = mc.mechanism(line)(lambda homes: mc.assume(homes[0] == homes[1]) or homes[0])
+    assert mc.audit(agreed, wanted).verdict == "verified"
+
+
+def test_a_witness_whose_lie_is_assumed_away_is_not_called_mended():
+    auction = sale(range(4))
+    result = mc.audit(mc.mechanism(auction)(lambda bids: (vickrey(bids)[0], max(bids))))
+    lie = result.case.other_input
+    (again,) = mc.replay(result, mc.mechanism(auction)(lambda bids: mc.assume(bids != lie) or vickrey(bids)))
+    assert (again.verdict, "no longer" in str(again)) == ("error", False)

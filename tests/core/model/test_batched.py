@@ -278,3 +278,10 @@ def test_a_batch_that_kills_its_process_is_an_error_that_blames_no_innocent_prof
 
     result = mc.audit(auction(fatal))
     assert (result.verdict, result.witness) == ("error", None) and "the mechanism's process ended" in result.error
+
+
+@pytest.mark.parametrize(("kind", "is_told"), [(np.float32, True), (np.float64, False)])
+def test_a_result_states_the_tolerance_of_short_floats(kind, is_told):
+    sale = mc.setting(agents=2, types=range(3), value=lambda agent, v, winners: v * (winners == agent), batched=True)
+    free = mc.mechanism(sale)(lambda bids: (0 * bids[:, 0], np.zeros(bids.shape, kind)))
+    assert ["below 1e-06" in str(each) for each in (mc.audit(free), mc.measure(free))] == [is_told] * 2

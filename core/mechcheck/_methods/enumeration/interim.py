@@ -21,13 +21,15 @@ from mechcheck._workers.heartbeat import HEARTBEAT
 
 
 def require_finite_prior(trial: Trial) -> None:
-    """Refuse a setting whose own prior is not finite, since no `--size` would mend that."""
+    """Refuse a setting whose own prior or types are not finite, since no `--size` would mend that."""
     space = trial.space
     if isinstance(space.setting, Priors):
         size = space.sizes(space.largest())[0][0]
         for frame in itertools.islice(space.frames(size), 1):
             for agent in range(len(frame.agents)):
                 finite_prior(trial, frame, agent, size)
+                if space.reports(frame, agent).count is None:
+                    raise NotApplicable(f"{trial.question.property.name} lists every type, so give types= as a list")
 
 
 def _weights(table: OutcomeTable, agent: int) -> list[int]:

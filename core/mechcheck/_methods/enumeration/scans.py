@@ -38,18 +38,18 @@ class Scan(NamedTuple):
     """It sets the table's `manipulable`."""
     vet: Callable[[Trial], None] | None = None
     """Refuses a question that no table would answer."""
+    joint: bool = False
+    """It compares profiles that differ in several reports."""
 
 
 _SCANS: dict[type, Scan] = {}
 
 
-def scans(
-    definition: type[Property], counts_profiles: bool = False, vet: Callable[[Trial], None] | None = None
-) -> Callable[[F], F]:
-    """Register a function as the scan of one class of property."""
+def scans(definition: type[Property], **details: Any) -> Callable[[F], F]:
+    """Register a function as the scan of one class of property, with the other fields of its `Scan`."""
 
     def register(violations: F) -> F:
-        _SCANS[definition] = Scan(violations, counts_profiles, vet)
+        _SCANS[definition] = Scan(violations, **details)
         return violations
 
     return register
@@ -73,7 +73,7 @@ def _manipulations(wanted: Truthful, table: OutcomeTable) -> Iterator[Case]:
         yield case
 
 
-@scans(GroupTruthful)
+@scans(GroupTruthful, joint=True)
 def _joint_manipulations(wanted: GroupTruthful, table: OutcomeTable) -> Iterator[Case]:
     for members in wanted.coalitions(len(table.types)):
         yield from Deviations(table, members, dominating=True, everyone=wanted.everyone).cases()
@@ -133,7 +133,7 @@ def _quiet_moves(table: OutcomeTable, agent: int) -> Iterator[tuple[int, int]]:
                     yield min(reached[each] for each in pair), max(reached[each] for each in pair)
 
 
-@scans(Anonymous)
+@scans(Anonymous, joint=True)
 def _mistreatments(wanted: Anonymous, table: OutcomeTable) -> Iterator[Case]:
     preferences = table.trial.preferences
     for first, second in itertools.combinations(range(len(table.types)), 2):

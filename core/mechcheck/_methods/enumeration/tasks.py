@@ -82,7 +82,7 @@ def _scan(trial: Trial, tally: Tally, scan: Scan, listing: Listing, frame: int, 
         table = OutcomeTable(trial, instance, listing.size, index, filled)
         rerun_some(trial, table, filled)
         case = next(scan.violations(wanted, table), None)
-        tally.compared = tally.compared or table.has_misreport()
+        tally.compared = tally.compared or (filled.judged > 1 if scan.joint else table.has_misreport())
         tally.manipulable += table.manipulable or 0
     tally.listed += filled.judged
     if is_whole:

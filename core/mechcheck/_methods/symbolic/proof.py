@@ -161,7 +161,11 @@ class Proof:
             for leaf in leaves:
                 if isinstance(leaf.value, Refusal):
                     self.try_out(Suspicion(leaf.condition, self.paths.point, self.honest_case, leaf.value))
-                    raise leaf.value
+                    if leaf.value.raised is None or not self.trial.crashes:
+                        raise leaf.value
+                    # The search is to keep going, and a crash has already ruled out `verified`.
+                    yield Leaf(leaf.forks, SKIPPED)
+                    continue
                 if self.answered + self.skipped >= self._most_paths:
                     raise Refusal(f"There are more than {self._most_paths:,} paths")
                 if leaf.value is _OUTSIDE:

@@ -91,6 +91,8 @@ def prove_size(trial: Trial, tally: Tally, size: Mapping[str, int], most_paths: 
             tally.compared |= proof.has_compared
             account, frames = account + _account_of(proof), frames + 1
             skipped += proof.skipped
+        if trial.crashes:
+            raise Refusal("The mechanism raises on some inputs")
     except Refuted as refuted:
         tally.listed, trial.skipped = max(1, tally.listed), 0
         trial.remarks[f"the solver found it among all values, with {show_size(size)}"] = None

@@ -13,7 +13,7 @@ def prove(mechanism, wanted="truthful", **options):
     return mc.audit(mechanism, wanted, method="symbolic", jobs=1, **options)
 
 
-@pytest.mark.parametrize("seed", [*range(17, 37), 133])
+@pytest.mark.parametrize("seed", [*range(17, 37), 133, 774])
 def test_a_mutant_gets_the_verdict_of_enumeration(seed):
     mechanism, source = mutant(seed)
     (claim,) = mechanism.claims

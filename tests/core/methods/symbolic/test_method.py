@@ -3,6 +3,7 @@
 import math
 import sys
 
+import pytest
 from hypothesis import strategies as st
 
 import mechcheck as mc
@@ -65,3 +66,10 @@ def test_a_parameter_with_many_values_is_an_unknown():
 
     assert mc.audit(forgets_a_large_reserve, jobs=1, method="symbolic").verdict == "refuted"
     assert mc.audit(forgets_a_large_reserve, jobs=1, set={"reserve": 5}).verdict == "verified"
+
+
+@pytest.mark.parametrize(("flaw", "verdict"), [(777, "refuted"), (-1, "error")])
+def test_a_proof_can_keep_going_past_a_crash(flaw, verdict):
+    fragile = textbook.flawed_where(lambda bids: 1 / bids[0] and bids[1] == flaw, agents=2)
+    result = mc.audit(fragile, jobs=1, method="symbolic", keep_going=True)
+    assert (result.verdict, len(result.crashes), "proved for" in result.scope.text) == (verdict, 1, False)
