@@ -10,7 +10,7 @@ from mechcheck._engine.method import Method
 from mechcheck._engine.task import Tally
 from mechcheck._judge.property import Case, judge, kind_of
 from mechcheck._judge.trial import Trial
-from mechcheck._methods.sampling.method import chunks
+from mechcheck._methods.sampling.hunt import chunks
 from mechcheck._model.batching import Batched
 from mechcheck._model.instance import Instance
 from mechcheck._workers.heartbeat import HEARTBEAT

@@ -19,7 +19,6 @@ from mechcheck._methods.one_instance import affordable_cases, given
 from mechcheck._methods.sampling.landmarks import landmarks
 from mechcheck._model.instance import Instance
 from mechcheck._model.result import Regret
-from mechcheck._properties.incentives import Truthful
 from mechcheck._types.dice import Dice
 from mechcheck._workers.heartbeat import OutOfTime
 
@@ -146,9 +145,6 @@ def _misreport(trial: Trial, tally: Tally, agent: int, written: Any) -> Case:
 
 class Regrets(Method):
     """Truthfulness on a file, agent by agent."""
-
-    SERVES = (Truthful,)
-    """The exact classes whose definition it implements."""
 
     def scope(self, trial: Trial) -> list[Part]:
         return [{"agent": agent} for agent in _agents(trial)]

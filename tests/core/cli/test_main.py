@@ -2,8 +2,11 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+SLOTS = Path(__file__).parents[2] / "cases/slots-decimals.csv"
 
 
 @pytest.mark.parametrize(
@@ -11,6 +14,7 @@ import pytest
     [
         ("import mechcheck_conformance.pytest_plugin", "mechcheck attrs"),
         ("from mechcheck._cli.main import execute; execute(['--help'])", "scipy networkx hypothesis numpy rich"),
+        (f"from mechcheck._cli.main import execute; execute(['run', 'imppress', {str(SLOTS)!r}])", "scipy numpy"),
     ],
 )
 def test_start_up_loads_nothing_heavy(code, absent):

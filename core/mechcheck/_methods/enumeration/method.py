@@ -25,8 +25,8 @@ from mechcheck._methods.enumeration.plan import (
 )
 from mechcheck._methods.enumeration.scans import scan_for
 from mechcheck._methods.enumeration.tasks import fill_part, judge_whole, scan_parts, search_batch
-from mechcheck._methods.sampling.hunt import run_chunk
-from mechcheck._methods.sampling.method import CHUNK, Sampling
+from mechcheck._methods.sampling.hunt import CHUNK, run_chunk
+from mechcheck._methods.sampling.method import Sampling
 from mechcheck._model.result import Manipulability
 from mechcheck._model.setting import Reports
 from mechcheck._model.space import VALUES, show_size

@@ -1,10 +1,12 @@
 """Hunting for a violation among generated instances, and the searches that plugins add."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import Any
 
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.registry import Kind
+from mechcheck._engine.dispatch import Job
 from mechcheck._engine.task import Tally
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, hunt
@@ -15,6 +17,8 @@ from mechcheck._methods.sampling.landmarks import derived, landmarks_of
 from mechcheck._methods.sampling.shapes import reshaped
 from mechcheck._types.dice import Dice
 from mechcheck._workers.heartbeat import OutOfTime
+
+CHUNK = 500
 
 _ROUNDS_BETWEEN_RERUNS = 5
 _DENSE_SHARE = 0.25
@@ -139,3 +143,10 @@ def run_chunk(trial: Trial, tally: Tally, chunk: int, cases: int) -> Case | None
         if first is None:
             raise
     return first
+
+
+def chunks(cases: int) -> Iterator[Job]:
+    """Jobs that sample this many cases between them. Each has its own seed, so any worker may take it."""
+    cases = max(1, cases)
+    for number, start in enumerate(range(0, cases, CHUNK)):
+        yield run_chunk, number, min(CHUNK, cases - start)

@@ -8,22 +8,13 @@ from mechcheck._engine.method import Method
 from mechcheck._judge.property import kind_of
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._methods.sampling.batched import batch_jobs
-from mechcheck._methods.sampling.hunt import run_chunk, run_search
-
-CHUNK = 500
+from mechcheck._methods.sampling.hunt import CHUNK, chunks, run_chunk, run_search
 
 _PLUGGED_SHARE = {False: 0.15, True: 0.03}
 """By whether the mechanism is batched. A plugin's search makes its calls one by one."""
 _EARLY_SHARE = 0.1
 _EARLY_CHUNKS = range(-3, -9, -1)
 """Their seeds. Enumeration samples with -1 and -2."""
-
-
-def chunks(cases: int) -> Iterator[Job]:
-    """Jobs that sample this many cases between them. Each has its own seed, so any worker may take it."""
-    cases = max(1, cases)
-    for number, start in enumerate(range(0, cases, CHUNK)):
-        yield run_chunk, number, min(CHUNK, cases - start)
 
 
 class Sampling(Method):
