@@ -1,4 +1,7 @@
+import compileall
+import gc
 import json
+import os
 import shlex
 import shutil
 import sys
@@ -18,6 +21,19 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """The tests start hundreds of processes. These spare each the compiling of our source, and numpy's idle threads."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if not hasattr(config, "workerinput"):
+        for folder in ("core", "plugins", "conformance", "tests/zoo"):
+            compileall.compile_dir(config.rootpath / folder, quiet=2)
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
 
 AUCTION = """
 import mechcheck as mc

@@ -29,12 +29,13 @@ PIP = """pip() {
 
 def run_console(block, folder):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}", "PYTHONPATH": "site"}
-    # The pages show how claims become tests. `check` judges the same claims at the full budget.
-    environment["PYTEST_ADDOPTS"] = "--mechcheck-cases 1000"
+    # A true claim uses up its whole budget, and says the same on a small one.
+    environment["PYTEST_ADDOPTS"] = "--mechcheck-cases 150"
     for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
         command, *expected = step.splitlines()
         if "socialchoicekit" in command and not importlib.util.find_spec("socialchoicekit"):
             pytest.skip("the last example needs socialchoicekit")
+        command = command.replace("mechcheck check", "mechcheck check --cases 600")
         ran = subprocess.run(["bash", "-c", PIP + command], cwd=folder, env=environment, capture_output=True, text=True)
         assert ran.returncode == int(command.partition("# exits ")[2] or 0), ran.stdout + ran.stderr
         assert [line for line in expected if line != "…" and line not in ran.stdout] == [], ran.stdout

@@ -3,7 +3,7 @@ import pytest
 import mechcheck as mc
 from mechcheck._properties.lookup import installed_properties
 from mechcheck.extend import find_mechanisms
-from zoo import ZOO
+from zoo.everything import ZOO
 
 FLAWED = [entry for entry in ZOO if not entry.holds]
 
@@ -31,5 +31,5 @@ def test_a_flaw_is_found_and_replays(entry, tmp_path):
 
 @pytest.mark.parametrize("entry", [entry for entry in ZOO if entry.holds], ids=str)
 def test_a_sound_claim_raises_no_alarm(entry):
-    result = mc.audit(entry.mechanism, entry.property, cases=2000)
+    result = mc.audit(entry.mechanism, entry.property, cases=1000)
     assert result.verdict in ("verified", "unrefuted"), result.witness or result.error

@@ -10,7 +10,7 @@ from typing import Any
 
 from mechcheck.extend import Dice, Hunt, Search, freeze
 
-_EXAMPLES = 100
+_EXAMPLES, _FEW_EXAMPLES = 100, 25
 _DRAWN = 60
 """Hypothesis makes the first choices, which fix an instance's shape. It is slow, so a seed fills in the rest."""
 
@@ -41,14 +41,14 @@ def _independent_of_surroundings() -> Iterator[None]:
         configuration.set_hypothesis_home_dir(None)
 
 
-def _scripts(hunt: Hunt) -> list[list[int]]:
+def _scripts(hunt: Hunt, examples: int) -> list[list[int]]:
     """Sequences of choices, each of which builds one instance."""
     from hypothesis import HealthCheck, Phase, given, seed, settings, strategies
 
     scripts: list[list[int]] = []
     choices_below = functools.cache(lambda count: strategies.integers(0, count - 1))
     quiet = settings(
-        settings.get_profile("default"), max_examples=_EXAMPLES, database=None, deadline=None,
+        settings.get_profile("default"), max_examples=examples, database=None, deadline=None,
         phases=[Phase.generate], suppress_health_check=list(HealthCheck),
     )  # fmt: skip
 
@@ -89,10 +89,13 @@ class HypothesisSearch(Search):
 
     def _corpus(self, hunt: Hunt) -> list[list[int]]:
         region = hunt.region
-        key = freeze((id(hunt.setting), region.domains, region.bounds, region.small, region.parameters, hunt.seed))
+        # An instance takes a call at least, so a small budget would never reach the rest.
+        examples = _FEW_EXAMPLES if hunt.cases <= _FEW_EXAMPLES else _EXAMPLES
+        where = (id(hunt.setting), region.domains, region.bounds, region.small, region.parameters)
+        key = freeze((*where, hunt.seed, examples))
         if key not in self._corpora:
             # The setting is kept, so that no other can get its id.
-            self._corpora[key] = (hunt.setting, _scripts(hunt))
+            self._corpora[key] = (hunt.setting, _scripts(hunt, examples))
         return self._corpora[key][1]
 
     def find(self, hunt: Hunt) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 import mechcheck as mc
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from zoo import ZOO
+from zoo.everything import ZOO
 
 
 def audit(job):

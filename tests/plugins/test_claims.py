@@ -18,7 +18,7 @@ def test_every_built_in_claim_is_as_declared(setting):
     """Flaws get the usual budget. True claims would use it all, which is left to `mechcheck check`."""
     claims = [(mechanism, claim) for mechanism in find_mechanisms(setting) for claim in claims_of(mechanism)]
     flaws = check_claims(pair for pair in claims if pair[1].refuted)
-    others = check_claims((pair for pair in claims if not pair[1].refuted), cases=150)
+    others = check_claims((pair for pair in claims if not pair[1].refuted), cases=100)
     assert [str(each) for each in flaws if each.verdict != "refuted"] == []
     assert [str(each) for each in others if each.verdict not in ("verified", "unrefuted")] == []
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import contextvars
+import gc
 import mmap
 import multiprocessing
 import os
@@ -40,6 +41,8 @@ def _fork(child: Callable[[], NoReturn]) -> int:
             outcome.append(error)
         if outcome == [0]:
             os.setsid()
+            # A collection would touch every inherited object, and so copy the parent's memory page by page.
+            gc.freeze()
             child()
 
     for stream in (sys.stdout, sys.stderr):

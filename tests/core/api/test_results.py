@@ -62,7 +62,7 @@ def test_check_shows_mechanisms_by_properties_and_marks_what_does_not_apply(cli)
 def test_check_tells_only_what_needs_attention_and_a_crash_once(cli, write):
     source = "\n@mc.mechanism(auction, claims=['truthful', 'anonymous'])\ndef broken(bids):\n    return 1 / 0\n"
     write("auction.py", Path("auction.py").read_text() + source)
-    out = cli("check auction.py first-price").out
+    out = cli("check auction.py first-price --cases 1000").out
     assert (out.count("ZeroDivisionError"), out.count("A counterexample"), "Traceback" in out) == (1, 1, False)
     assert out.splitlines()[-1].endswith("claims are not as declared")
     assert "    return 1 / 0" in cli("audit auction.py:broken --traceback").out

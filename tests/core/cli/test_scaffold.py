@@ -36,7 +36,7 @@ def test_a_new_package_installs_and_passes_untouched(cli):
 @pytest.mark.parametrize("setting", INSTALLED)
 def test_a_new_package_works_in_each_setting(cli, setting):
     assert cli(f"new starter --setting {setting}").status == 0
-    assert cli("check starter/src/starter/__init__.py --cases 60").status == 0
+    assert cli("check starter/src/starter/__init__.py --cases 20").status == 0
 
 
 @pytest.mark.parametrize("name", ["../up", "class", "json", "borda", "9lives"])

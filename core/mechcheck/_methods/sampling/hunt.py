@@ -39,7 +39,9 @@ class Hunt:
         self._landmarks = landmarks_of(trial.question)
         self._derived = derived(self._landmarks)
         self.dice = Dice.seeded((self.seed, label), self._landmarks)
-        self._trial, self._tally, self._cases, self._left = trial, tally, cases, cases
+        self.cases = cases
+        """The calls of the mechanism that this search may use."""
+        self._trial, self._tally, self._left = trial, tally, cases
         self._rounds = self._edge_calls = 0
         self._case: Case | None = None
 
@@ -81,7 +83,7 @@ class Hunt:
     def _at_an_edge(self, instance: Any) -> Case | None:
         """Hunt on both sides of an edge, if edges have not had their share of the calls yet."""
         trial, calls = self._trial, self._trial.calls
-        if trial.fixed or self._edge_calls + _WALK > _EDGE_SHARE * (self._cases - self._left):
+        if trial.fixed or self._edge_calls + _WALK > _EDGE_SHARE * (self.cases - self._left):
             return None
         try:
             sides = either_side_of_an_edge(trial, instance, self.dice)
