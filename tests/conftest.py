@@ -31,6 +31,11 @@ def pytest_configure(config):
             compileall.compile_dir(config.rootpath / folder, quiet=2)
 
 
+def pytest_collection_modifyitems(items):
+    """The longest tests go first, so that no core is left idle at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_docs.py", "test_claims.py"))
+
+
 def pytest_collection_finish():
     gc.freeze()
 

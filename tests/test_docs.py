@@ -12,6 +12,7 @@ import pytest
 
 import mechcheck
 import mechcheck.extend
+from conftest import Ran
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,25 +28,37 @@ PIP = """pip() {
 """
 
 
-def run_console(block, folder):
+def run_in_shell(command):
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}", "PYTHONPATH": "site"}
-    # A true claim uses up its whole budget, and says the same on a small one.
     environment["PYTEST_ADDOPTS"] = "--mechcheck-cases 150"
+    ran = subprocess.run(["bash", "-c", PIP + command], env=environment, capture_output=True, text=True)
+    return Ran(ran.returncode, ran.stdout, ran.stderr)
+
+
+def run_console(block, run_mechcheck):
     for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
-        command, *expected = step.splitlines()
+        line, *expected = step.splitlines()
+        command, _, status = line.partition("  # exits ")
         if "socialchoicekit" in command and not importlib.util.find_spec("socialchoicekit"):
             pytest.skip("the last example needs socialchoicekit")
+        # A true claim uses up its whole budget, and says the same on a small one.
         command = command.replace("mechcheck check", "mechcheck check --cases 600")
-        ran = subprocess.run(["bash", "-c", PIP + command], cwd=folder, env=environment, capture_output=True, text=True)
-        assert ran.returncode == int(command.partition("# exits ")[2] or 0), ran.stdout + ran.stderr
-        assert [line for line in expected if line != "…" and line not in ran.stdout] == [], ran.stdout
+        program, _, arguments = command.partition(" ")
+        ran = run_mechcheck(arguments) if program == "mechcheck" else run_in_shell(command)
+        assert ran.status == int(status or 0), ran.out + ran.err
+        assert [line for line in expected if line != "…" and line not in ran.out + ran.err] == [], ran.out
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="the examples are shell commands")
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if re.search("```(python\n|console)", page.read_text())], ids=lambda p: p.name
 )
-def test_the_examples_of_a_page(page, tmp_path):
+def test_the_examples_of_a_page(page, cli, tmp_path):
+    def as_a_program(arguments):
+        return run_in_shell(f"mechcheck {arguments}")
+
+    # The pages for a first reading get a process for each command. The others are spared the wait.
+    run_mechcheck = as_a_program if page.name in ("README.md", "tutorial.md") else cli
     shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
     for kind, name, block in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
         if name == "cell":
@@ -53,9 +66,9 @@ def test_the_examples_of_a_page(page, tmp_path):
         if name:
             (tmp_path / name).write_text(block)
         elif kind == "console":
-            run_console(block, tmp_path)
+            run_console(block, run_mechcheck)
         elif kind == "python":
-            subprocess.run([sys.executable, "-c", block], cwd=tmp_path, check=True)
+            subprocess.run([sys.executable, "-c", block], check=True)
 
 
 def test_the_notebook_runs_in_a_kernel_shows_tables_and_writes_no_file(tmp_path, monkeypatch):
