@@ -1,5 +1,6 @@
 """Integer programs, solved by HiGHS within the time that is left."""
 
+import hashlib
 import math
 import threading
 from collections.abc import Iterable
@@ -16,6 +17,10 @@ class Solution(NamedTuple):
     values: Any
     finished: bool
     bound: float = math.inf
+
+
+_MOST_REMEMBERED, _MOST_REMEMBERED_TERMS = 2000, 20_000
+_SOLVED: dict[bytes, Solution] = {}
 
 
 class Program:
@@ -44,6 +49,21 @@ class Program:
         self.highs.append(high)
 
     def solve(self, relaxed: bool = False, presolve: bool = True) -> Solution:
+        """Small programs are remembered, since the claims of a mechanism are tried on the same instances."""
+        if len(self._factors) > _MOST_REMEMBERED_TERMS:
+            return self._solve(relaxed, presolve)
+        parts = (self.gains, self.whole, self.lows, self.highs, self._rows, self._columns, self._factors)
+        key = hashlib.sha256(repr((parts, relaxed, presolve)).encode()).digest()
+        if key not in _SOLVED:
+            solution = self._solve(relaxed, presolve)
+            if not solution.finished:
+                return solution
+            if len(_SOLVED) >= _MOST_REMEMBERED:
+                _SOLVED.clear()
+            _SOLVED[key] = solution
+        return _SOLVED[key]
+
+    def _solve(self, relaxed: bool, presolve: bool) -> Solution:
         import numpy as np
         from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import csr_array

@@ -1,6 +1,7 @@
 """Conducting audits, one or a whole suite: vet each, try its methods in turn, and sum up."""
 
 import contextlib
+import operator
 import signal
 import threading
 from collections.abc import Iterator, Sequence
@@ -22,6 +23,8 @@ from mechcheck._model.result import ResultData
 from mechcheck._types.dice import Dice
 from mechcheck._workers.pool import Pool, open_pool
 from mechcheck._workers.progress import progress
+
+_LOTS_FOR_A_WORKER = 4
 
 
 @attrs.frozen(kw_only=True)
@@ -143,9 +146,28 @@ def interruptible(pool: Pool) -> Iterator[None]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def _lots(conducts: Sequence[_Conduct], least: int) -> list[list[_Conduct]]:
+    """The audits by setting, or else by mechanism or singly, so that there are enough lots.
+
+    A worker can use again what it has generated or solved for an audit of the same lot.
+    """
+    for key in map(operator.attrgetter, ("mechanism.setting", "mechanism")):
+        lots: dict[int, list[_Conduct]] = {}
+        for each in conducts:
+            lots.setdefault(id(key(each.audit.spec)), []).append(each)
+        if len(lots) >= least:
+            return sorted(lots.values(), key=len, reverse=True)
+    return [[each] for each in conducts]
+
+
 def _run_all(conducts: Sequence[_Conduct], pool: Pool, excuse: bool) -> None:
     # A long suite gives each worker whole audits; a short one spreads each over all the workers.
-    side_by_side = 1 < pool.width <= len(conducts) // 4
+    side_by_side = 1 < pool.width <= len(conducts) // _LOTS_FOR_A_WORKER
+
+    def run(lot: Sequence[_Conduct]) -> None:
+        for each in lot:
+            each.run(pool, 1 if side_by_side else pool.width)
+
     threads = ThreadPoolExecutor(pool.width)
     for_each = threads.map if side_by_side else map
     try:
@@ -154,7 +176,7 @@ def _run_all(conducts: Sequence[_Conduct], pool: Pool, excuse: bool) -> None:
             if each.refusal is not None and not (excuse and isinstance(each.refusal, NotApplicable)):
                 named = f"{each.audit.blank.mechanism}: " if len(conducts) > 1 else ""
                 raise InputError(f"{named}{each.refusal}")
-        list(for_each(lambda each: each.run(pool, 1 if side_by_side else pool.width), conducts))
+        list(for_each(run, _lots(conducts, _LOTS_FOR_A_WORKER * pool.width) if side_by_side else [conducts]))
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
 
