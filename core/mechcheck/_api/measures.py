@@ -23,7 +23,7 @@ class Measures(Shown, MeasuresData):
     """
 
     def __repr__(self) -> str:
-        names = ", ".join(each.mechanism + " (error)" * bool(each.error) for each in self.measures)
+        names = ", ".join(f"{each.mechanism} (error)" if each.error else each.mechanism for each in self.measures)
         how = "exact over" if any(each.exact for each in self.measures) else "a sample of"
         return f"<measures: {names}: {how} {max(each.profiles for each in self.measures):,} profiles>"
 

@@ -32,7 +32,8 @@ def _text(value: Any) -> str:
         # A spreadsheet shows 15 digits; the rest are left over from its arithmetic.
         text = str(int(value)) if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}"
         # With a fourth decimal, nobody can take the point for a mark between thousands.
-        return text + "0" * (text[-4:-3] == "." and abs(value) >= 1 and "e" not in text)
+        looks_like_thousands = text[-4:-3] == "." and abs(value) >= 1 and "e" not in text
+        return text + "0" if looks_like_thousands else text
     if isinstance(value, datetime.datetime | datetime.time):
         return str(value).removesuffix(":00")
     return str(value)
