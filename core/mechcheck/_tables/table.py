@@ -35,7 +35,7 @@ class Table:
     """
 
     def __init__(self, source: Source, keys: Keys) -> None:
-        self._source, self._keys, self._cells = source, keys, source.cells(keys.sheet)
+        self._keys, self._cells = keys, source.cells(keys.sheet)
         cells = self._cells
         self.path = source.path
         self.ranked: Ranked | None = cells.ranked if isinstance(cells, Ballots) else None
@@ -191,7 +191,7 @@ class Sheet:
     """
 
     def __init__(self, table: Table, wants: Wants, repeats_with: str) -> None:
-        self.table, self._wants, self._repeats_with = table, wants, repeats_with
+        self.table, self._wants = table, wants
         self._adopt(read(table._cells, wants, table._keys))
         frame, names = self._reading.frame, self._reading.names()
         self._of_names: list[str] = []
