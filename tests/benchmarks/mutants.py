@@ -14,7 +14,12 @@ MUTANTS = [
     ("imppress", "slots/_vcg.py", "total = gained - int(distance[slot])", "total = gained + 1 - int(distance[slot])"),
     ("first-come", "slots/_divisible.py", "[: requests.jobs[agent]]", "[: requests.jobs[agent] + 1]"),
     ("importance-order", "slots/_divisible.py", "if value and free[slot]]", "if value and free[slot] + 1]"),
-    ("contiguous-vcg", "slots/_contiguous.py", "zip(reached, ahead[1:], strict=False)", "zip(reached[1:], ahead[1:])"),
+    (
+        "contiguous-vcg",
+        "slots/_contiguous.py",
+        "zip(agents, reached, ahead[1:],",
+        "zip(agents, reached[1:], ahead[1:],",
+    ),
     ("maa", "slots/_maa.py", "(1 / (capacity - 2))", "(1 / (capacity - 1))"),
     ("maa-menu", "slots/_maa.py", "for agent in range(leader) if", "for agent in range(leader + 1) if"),
     ("b-doodle", "polls/_batching.py", "np.cumprod(failing[start:])", "np.cumprod(np.r_[1, failing[start:-1]])"),
@@ -51,6 +56,13 @@ MUTANTS = [
     ("minimax", "voting/_rules.py", "[min(without(row, candidate), default=0)", "[min(row[1:], default=0)"),
     ("schulze", "voting/_pairwise.py", "max(0, margin) for", "max(0, margin - 1) for"),
     ("schulze", "voting/_pairwise.py", "max(known, min(first, second))", "max(known, min(first, second) + 1)"),
+    ("round-robin", "goods/_rules.py", "cycle(range(len(wishes)))", "cycle([0, *range(len(wishes))])"),
+    ("envy-cycle", "goods/_rules.py", "[holder][p] > self.worths[p][p]", "[holder][p] > self.worths[p][p] + 1"),
+    ("max-nash-welfare", "goods/_nash.py", "math.prod(utilities) + 1", "2 * math.prod(utilities) + 1"),
+    ("most-approved", "committee/_rules.py", "prices[option] <= left", "prices[option] <= left + 1"),
+    ("phragmen", "committee/_rules.py", "for voter in voters:", "for voter in voters[1:]:"),
+    ("pav", "committee/_pav.py", "(self.unit // count) <<", "(self.unit // max(1, count - 1)) <<"),
+    ("equal-shares", "committee/_shares.py", "if sum(purses) < cost", "if sum(purses) <= cost"),
 ]
 
 
