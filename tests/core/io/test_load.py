@@ -330,7 +330,11 @@ def test_instances_of_format_1_open_whole(setting, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("line", "status"), [("replay {}/witnesses.json", 1), ("replay {}/regrets.json", 1), ("check {}/table.json", 0)]
+    ("line", "status"),
+    [
+        *((f"replay {{}}/{name}.json", 1) for name in ("witnesses", "regrets", "witnesses-of-axioms")),
+        *((f"check {{}}/{path.name}", 0) for path in sorted(FORMAT_1.glob("table*.json"))),
+    ],
 )
 def test_results_of_format_1_open(cli, line, status):
     ran = cli(line.format(FORMAT_1.as_posix()) + " --json")

@@ -7,7 +7,9 @@ from provable import traps
 
 
 @pytest.mark.parametrize("name", traps.TRAPS)
-def test_a_trap_is_refuted_or_refused_with_its_reason(name):
+def test_a_trap_is_refuted_or_refused_with_its_reason(name, monkeypatch):
+    # The forked worker inherits this, and gives up sooner.
+    monkeypatch.setattr("mechcheck._methods.symbolic.algebra.solver._THOROUGH_STEPS", 2_000_000)
     mechanism, expected = traps.TRAPS[name]
     result = mc.audit(mechanism, method="symbolic", jobs=1)
     if expected == "refuted":
