@@ -15,7 +15,7 @@ from mechcheck._model.setting import Chart
 from mechcheck._model.space import show_size
 from mechcheck._report.blocks import Block, Heading, Line, TableBlock
 from mechcheck._report.forms import Presentation
-from mechcheck._report.results import failure_blocks
+from mechcheck._report.results import domain_clause, failure_blocks
 from mechcheck._report.witnesses import witness_blocks
 
 _TITLES = {"manipulable_share": "manipulable profiles"}
@@ -105,9 +105,7 @@ def _chart(measures: Sequence[Measure]) -> Chart | None:
 def _notes(data: MeasuresData, measures: Sequence[Measure]) -> list[Block]:
     count, is_exact = max(each.profiles for each in measures), measures[0].exact
     source = f"Exact, over all {count:,} profiles" if is_exact else f"Means of {count:,} random profiles"
-    where = f"{source} of {show_size(data.size)}: {data.prior}"
-    if data.domain:
-        where += f"; in the {'domain' if len(data.domain) == 1 else 'domains'} {', '.join(data.domain)}"
+    where = f"{source} of {show_size(data.size)}: {data.prior}{domain_clause(data.domain)}"
     notes = [where + ("." if is_exact else ". In brackets are 95% intervals.")]
     unit = ", in places of her ranking (under a lottery, in chance)" if data.ordinal else ""
     notes.append(f"Regret is an agent's largest gain from a misreport{unit}, averaged over agents and profiles.")

@@ -38,14 +38,19 @@ def claim_name(result: ResultData) -> str:
     return name
 
 
+def domain_clause(names: Sequence[str]) -> str:
+    """As in "; in the domains complete, strict"; or nothing, where there is none."""
+    if not names:
+        return ""
+    return f"; in the {'domain' if len(names) == 1 else 'domains'} {', '.join(names)}"
+
+
 def searched(result: ResultData) -> str:
     """What was searched, and where."""
     text = result.scope.text
     if result.scope.parameters:
         text += "; with " + ", ".join(f"{key} = {value}" for key, value in result.scope.parameters.items())
-    if result.scope.domain:
-        text += f"; in the {'domain' if len(result.scope.domain) == 1 else 'domains'} {', '.join(result.scope.domain)}"
-    return text
+    return text + domain_clause(result.scope.domain)
 
 
 def _certainty(regret: Regret) -> str:

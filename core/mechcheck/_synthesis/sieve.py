@@ -121,10 +121,13 @@ class Sieve:
     def _answer(self, mechanism: Mechanism, instance: Instance) -> Any:
         return accept(mechanism.setting, instance, mechanism.setting.apply(mechanism.function, instance))
 
-    def _require_feasible(self, mechanism: Mechanism, instance: Instance, outcome: Any) -> None:
-        for pure in draws(self._unpriced(instance, outcome)):
+    def _allocation(self, mechanism: Mechanism, instance: Instance) -> Any:
+        """The mechanism's outcome without its payments. It must be feasible."""
+        outcome = self._unpriced(instance, self._answer(mechanism, instance))
+        for pure in draws(outcome):
             if fault := self.question.setting.infeasibility(instance, pure):
                 raise InputError(f"no payments can mend {mechanism.name}, whose allocation is infeasible: {fault}")
+        return outcome
 
     def _unpriced(self, instance: Instance, outcome: Any) -> Any:
         if type(outcome) is Lottery:
@@ -135,12 +138,9 @@ class Sieve:
 
     def _candidates(self, instance: Instance) -> list[Any]:
         """The outcomes to choose from. With money, nobody pays in them."""
-        mechanism = self.question.allocation_of
-        if mechanism is None:
-            outcomes = list(self.preferences.outcomes(instance))
-        else:
-            outcomes = [self._answer(mechanism, instance)]
-            self._require_feasible(mechanism, instance, outcomes[0])
+        if self.question.allocation_of is not None:
+            return [self._allocation(self.question.allocation_of, instance)]
+        outcomes = list(self.preferences.outcomes(instance))
         return [self._unpriced(instance, each) for each in outcomes] if self.question.has_money else outcomes
 
     @calls_into("the property")
