@@ -1,6 +1,7 @@
 """Every name, argument, attribute, hook, flag and JSON key of version 0.1.0, used as its manual describes them.
 
-This file passes on that version too. Add to it at each release, and never adapt it to a change.
+This file passes on that version too. Never adapt it to a change. What the second release added is in
+test_released_second.py; give each later release a file of its own too.
 """
 
 import inspect
