@@ -22,6 +22,10 @@ class Effort:
             raise Undecided(f"there are too many {self._what} to try")
 
 
+class TimeIsUp(Exception):
+    """Leaves a search whose mechanism must answer that it is unfinished."""
+
+
 class Clock:
     """Tells a mechanism when to settle for the best that it has found."""
 

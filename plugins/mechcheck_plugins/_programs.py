@@ -1,22 +1,32 @@
-"""Integer programs, solved by HiGHS within the time that is left."""
+"""Integer programs, solved by HiGHS within the time that is left.
+
+HiGHS works in floats, refuses a factor of 1e15 and takes a gain of 1e20 for infinity, so callers clamp their counts
+and scale their values. It is never believed that a program is infeasible: `_cases.py` decides that in integers.
+"""
 
 import hashlib
 import math
-import threading
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from mechcheck.extend import seconds_left
+from mechcheck_plugins._effort import Clock, TimeIsUp
+from mechcheck_plugins._highs import INFEASIBLE_OR_REFUSED, LIMIT_REACHED, OPTIMAL, call_highs
 
-Terms = Iterable[tuple[int, float]]
+Terms = Iterable[tuple[int, int]]
 
 
 class Solution(NamedTuple):
-    """`finished` with no `values` means that the program is infeasible."""
+    """`finished` with no `values` means that the program is proved infeasible."""
 
     values: Any
     finished: bool
     bound: float = math.inf
+
+
+class _Row(NamedTuple):
+    terms: list[tuple[int, int]]
+    limit: int
+    is_equation: bool
 
 
 _MOST_REMEMBERED, _MOST_REMEMBERED_TERMS = 2000, 20_000
@@ -27,35 +37,33 @@ class Program:
     """Maximise over variables from 0 to 1."""
 
     def __init__(self) -> None:
-        self.gains: list[float] = []
-        self.whole: list[bool] = []
-        self.lows: list[float] = []
-        self.highs: list[float] = []
-        self._rows: list[int] = []
-        self._columns: list[int] = []
-        self._factors: list[float] = []
+        self._gains: list[int] = []
+        self._whole: list[bool] = []
+        self._split_first: list[int] = []
+        self._rows: list[_Row] = []
 
-    def variable(self, gain: float = 0, whole: bool = True) -> int:
-        self.gains.append(gain)
-        self.whole.append(whole)
-        return len(self.gains) - 1
+    def variable(self, gain: int = 0, whole: bool = True, split_first: bool = False) -> int:
+        """A proof by cases is shortest if `split_first` marks the few variables that nearly settle the rest."""
+        variable = len(self._gains)
+        self._gains.append(gain)
+        self._whole.append(whole)
+        if split_first:
+            self._split_first.append(variable)
+        return variable
 
-    def limit(self, terms: Terms, high: float, low: float = -math.inf) -> None:
-        for column, factor in terms:
-            self._rows.append(len(self.highs))
-            self._columns.append(column)
-            self._factors.append(factor)
-        self.lows.append(low)
-        self.highs.append(high)
+    def limit(self, terms: Terms, high: int) -> None:
+        self._rows.append(_Row(list(terms), high, is_equation=False))
 
-    def solve(self, relaxed: bool = False, presolve: bool = True) -> Solution:
+    def equate(self, terms: Terms, total: int) -> None:
+        self._rows.append(_Row(list(terms), total, is_equation=True))
+
+    def solve(self, relaxed: bool = False) -> Solution:
         """Small programs are remembered, since the claims of a mechanism are tried on the same instances."""
-        if len(self._factors) > _MOST_REMEMBERED_TERMS:
-            return self._solve(relaxed, presolve)
-        parts = (self.gains, self.whole, self.lows, self.highs, self._rows, self._columns, self._factors)
-        key = hashlib.sha256(repr((parts, relaxed, presolve)).encode()).digest()
+        if sum(len(row.terms) for row in self._rows) > _MOST_REMEMBERED_TERMS:
+            return self._solve(relaxed)
+        key = hashlib.sha256(repr((self._gains, self._whole, self._rows, relaxed)).encode()).digest()
         if key not in _SOLVED:
-            solution = self._solve(relaxed, presolve)
+            solution = self._solve(relaxed)
             if not solution.finished:
                 return solution
             if len(_SOLVED) >= _MOST_REMEMBERED:
@@ -63,40 +71,65 @@ class Program:
             _SOLVED[key] = solution
         return _SOLVED[key]
 
-    def _solve(self, relaxed: bool, presolve: bool) -> Solution:
+    def _solve(self, relaxed: bool) -> Solution:
+        import numpy as np
+
+        if not self._gains:
+            holds = all(row.limit == 0 if row.is_equation else row.limit >= 0 for row in self._rows)
+            return Solution(np.zeros(0) if holds else None, True, 0)
+        clock, whole = Clock(), [each and not relaxed for each in self._whole]
+        result = self._by_highs(whole)
+        if result is None:
+            return Solution(None, False)
+        if result.status == OPTIMAL and result.x is not None:
+            return Solution(result.x, True)
+        if result.status == LIMIT_REACHED:
+            # scipy minimises, and gives a bound only with a solution.
+            dual = result.get("mip_dual_bound")
+            return Solution(result.x, False, -dual if dual is not None and math.isfinite(dual) else math.inf)
+        if result.status == INFEASIBLE_OR_REFUSED and all(whole):
+            return self._by_cases(clock)
+        raise RuntimeError(f"the solver failed: {result.message}")
+
+    def _by_highs(self, whole: list[bool]) -> Any:
         import numpy as np
         from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import csr_array
 
-        if not self.gains:
-            return Solution(np.zeros(0) if all(high >= 0 for high in self.highs) else None, True, 0)
-        shape = (len(self.highs), len(self.gains))
+        places = [place for place, row in enumerate(self._rows) for _ in row.terms]
+        variables = [variable for row in self._rows for variable, _ in row.terms]
+        factors = [float(factor) for row in self._rows for _, factor in row.terms]
         limits = LinearConstraint(
-            csr_array((self._factors, (self._rows, self._columns)), shape=shape), self.lows, self.highs
+            csr_array((factors, (places, variables)), shape=(len(self._rows), len(self._gains))),
+            [row.limit if row.is_equation else -math.inf for row in self._rows],
+            [row.limit for row in self._rows],
         )
-        seconds, answers = seconds_left(), []
-        options: Any = {"mip_rel_gap": 0, "presolve": presolve, "time_limit": min(1e9, 0.85 * seconds)}
-        whole = np.zeros(len(self.whole), int) if relaxed else np.array(self.whole, int)
+        return call_highs(
+            milp,
+            {"mip_rel_gap": 0, "presolve": True},
+            c=-np.array(self._gains, float),
+            integrality=np.array(whole, int),
+            bounds=Bounds(0, 1),
+            constraints=limits,
+        )
 
-        def work() -> None:
-            answers.append(
-                milp(
-                    -np.array(self.gains, float),
-                    integrality=whole,
-                    bounds=Bounds(0, 1),
-                    constraints=limits,
-                    options=options,
-                )
-            )
+    def _by_cases(self, clock: Clock) -> Solution:
+        """The proof that there is no solution. If one turns up instead, better ones are sought until there is none."""
+        import numpy as np
 
-        # HiGHS may overrun its limit by far, and ties its helper threads to the thread that calls it, which
-        # would hang a worker that is forked later. A thread of its own, which can be abandoned, cures both.
-        thread = threading.Thread(target=work, daemon=True)
-        thread.start()
-        thread.join(min(0.97 * seconds, 1e6))
-        if not answers and thread.is_alive():
-            return Solution(None, False)
-        if not answers or answers[0].status not in (0, 1, 2):
-            raise RuntimeError(f"the solver failed: {answers[0].message if answers else 'it raised'}")
-        dual = answers[0].get("mip_dual_bound")
-        return Solution(answers[0].x, answers[0].status != 1, math.inf if dual is None else -dual)
+        from mechcheck_plugins._cases import Inequality, whole_solution
+
+        inequalities = [Inequality(row.terms, row.limit) for row in self._rows]
+        for row in self._rows:
+            if row.is_equation:
+                inequalities.append(Inequality([(variable, -factor) for variable, factor in row.terms], -row.limit))
+        losses = [(variable, -gain) for variable, gain in enumerate(self._gains)]
+        best = None
+        try:
+            while (values := whole_solution(inequalities, len(self._gains), self._split_first, clock)) is not None:
+                best = np.array(values)
+                loss = sum(factor * values[variable] for variable, factor in losses)
+                inequalities.append(Inequality(losses, loss - 1))
+        except TimeIsUp:
+            return Solution(best, False)
+        return Solution(best, True)

@@ -31,10 +31,10 @@ _ANNEALED_SEATS = 1500
 _MOST_SEATS = 300_000
 """Agents times possible groups. Above the first, annealing comes first; above the second, there is no program."""
 
-Terms = list[tuple[int, float]]
+Terms = list[tuple[int, int]]
 
 
-def _times(factor: float, terms: Terms) -> Terms:
+def _times(factor: int, terms: Terms) -> Terms:
     return [(variable, factor * own) for variable, own in terms]
 
 
@@ -44,7 +44,7 @@ class _Model:
     def __init__(self, filler: Filler, nash: bool) -> None:
         self.filler, self.party, self.program = filler, filler.party, Program()
         self.columns, program = filler.columns(), self.program
-        self.steps = [[program.variable() for _ in filler.sizes[activity]] for activity in self.columns]
+        self.steps = [[program.variable(split_first=True) for _ in filler.sizes[a]] for a in self.columns]
         self.seats: list[list[tuple[int, int, int]]] = [[] for _ in self.party.agents]
         """For each agent: a column, a level, and the variable that seats her there at that level."""
         for column, activity in enumerate(self.columns):
@@ -52,8 +52,11 @@ class _Model:
         for own in self.seats:
             program.limit(((seat, 1) for _, _, seat in own), 1)
         self.used: Terms = [(steps[0], 1) for steps in self.steps]
-        if self.party.max_activities is not None:
-            program.limit(self.used, self.party.max_activities)
+        self.most_groups = self.party.max_activities
+        if self.most_groups is not None:
+            # Every bound above the number of agents is out of reach alike, and HiGHS refuses a huge factor.
+            self.most_groups = min(self.most_groups, filler.count + 1)
+            program.limit(self.used, self.most_groups)
         if nash:
             self._nobody_moves()
 
@@ -83,13 +86,13 @@ class _Model:
                     self.seats[agent].append((column, level, seat))
                     members.append((seat, 1))
         widths = (after - before for before, after in itertools.pairwise([0, *sizes]))
-        program.limit([*members, *_times(-1, list(zip(steps, widths, strict=True)))], 0, 0)
+        program.equate([*members, *_times(-1, list(zip(steps, widths, strict=True)))], 0)
 
     def _nobody_moves(self) -> None:
         program, party, at_bound = self.program, self.party, Terms()
-        if party.max_activities is not None:
-            at_bound = [(program.variable(), 1)]
-            program.limit([*_times(party.max_activities, at_bound), *_times(-1, self.used)], 0)
+        if self.most_groups is not None:
+            at_bound = [(program.variable(split_first=True), 1)]
+            program.limit([*_times(self.most_groups, at_bound), *_times(-1, self.used)], 0)
         last_columns = {activity: column for column, activity in enumerate(self.columns)}
         formed = collections.Counter(self.columns)
         for vote, own in zip(party.types, self.seats, strict=True):
@@ -148,9 +151,6 @@ def _by_program(filler: Filler, known: Groups | None, nash: bool) -> Groups | mc
         return mc.Unfinished(known, bound)
     model = _Model(filler, nash)
     solution = model.program.solve()
-    if solution.finished and solution.values is None:
-        # "None exists" cannot be checked against the definition, so it gets a second opinion.
-        solution = model.program.solve(presolve=False)
     found = None if solution.values is None else model.groups(solution.values, nash)
     if solution.values is not None and (found is None or not _is_sound(filler.party, found, nash)):
         raise RuntimeError("the solver's assignment fails the definition")

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import mechcheck as mc
 from mechcheck.extend import seconds_left
+from mechcheck_plugins._effort import TimeIsUp
 from mechcheck_plugins._priced import Allocation, Scaled
 from mechcheck_plugins._programs import Program
 from mechcheck_plugins.slots._divisible import PAPER
@@ -16,10 +17,6 @@ _SOLVER_RANGE = 10**9
 
 Starts = list[int | None]
 Free = tuple[int, ...]
-
-
-class _TimeIsUp(Exception):
-    pass
 
 
 def _capped(free: Free, waiting: int) -> Free:
@@ -60,9 +57,18 @@ def by_states(requests: Requests, rows: list[list[int]]) -> tuple[Starts, list[i
     return starts, absences
 
 
+def _common_unit(rows: list[list[int]]) -> int:
+    return math.gcd(*(value for row in rows for value in row)) or 1
+
+
 def _solve(requests: Requests, rows: list[list[int]], seats: Sequence[int], absent: int | None = None) -> Starts:
-    program = Program()
-    chosen = {(a, s): program.variable(v) for a, row in enumerate(rows) for s, v in enumerate(row) if v and a != absent}
+    program, unit = Program(), _common_unit(rows)
+    chosen = {
+        (agent, start): program.variable(value // unit)
+        for agent, row in enumerate(rows)
+        for start, value in enumerate(row)
+        if value and agent != absent
+    }
     users: list[list[int]] = [[] for _ in seats]
     for (agent, start), variable in chosen.items():
         for slot in range(start, start + requests.jobs[agent]):
@@ -70,12 +76,12 @@ def _solve(requests: Requests, rows: list[list[int]], seats: Sequence[int], abse
     for agent in range(len(rows)):
         program.limit(((chosen[agent, s], 1) for s in range(len(seats)) if (agent, s) in chosen), 1)
     for variables, room in zip(users, seats, strict=True):
-        program.limit(((variable, 1) for variable in variables), room)
+        program.limit(((variable, 1) for variable in variables), min(room, len(rows)))
     solution = program.solve(relaxed=True)
     if solution.finished and (abs(solution.values - solution.values.round()) > 1e-7).any():
         solution = program.solve()
     if not solution.finished or not seconds_left():
-        raise _TimeIsUp
+        raise TimeIsUp
     taken = {agent: start for (agent, start), variable in chosen.items() if solution.values[variable] > 0.5}
     if any(sum(solution.values[variables] > 0.5) > room for variables, room in zip(users, seats, strict=True)):
         raise RuntimeError("the solver's schedule exceeds a capacity")
@@ -106,14 +112,15 @@ def by_programs(requests: Requests, rows: list[list[int]]) -> tuple[Starts, list
 
 
 def _within_solver_range(scaled: Scaled) -> Scaled:
-    if (top := max(map(max, scaled.rows))) <= _SOLVER_RANGE:
+    """Values that are small multiples of a common unit. Floats are rounded down to that, unless one would vanish."""
+    top = max(map(max, scaled.rows))
+    if top <= _SOLVER_RANGE * _common_unit(scaled.rows):
         return scaled
-    if not scaled.inexact or top > _SOLVER_RANGE * scaled.scale:
-        raise mc.InputError(
-            "at this size the solver tells values apart to 9 digits only; round them, or use larger units"
-        )
-    scale = _SOLVER_RANGE * scaled.scale // top
-    return Scaled([[value * scale // scaled.scale for value in row] for row in scaled.rows], scale, True)
+    least = min(value for row in scaled.rows for value in row if value)
+    if not scaled.inexact or top > _SOLVER_RANGE * least:
+        raise mc.InputError("at this size the solver tells values apart to 9 digits of the largest only; round them")
+    rows = [[value * _SOLVER_RANGE // top * top for value in row] for row in scaled.rows]
+    return Scaled(rows, scaled.scale * _SOLVER_RANGE, True)
 
 
 @mc.mechanism(
@@ -135,7 +142,7 @@ def contiguous_vcg(requests: Requests) -> Allocation | mc.Unfinished:
     scaled = scaled if small else _within_solver_range(scaled)
     try:
         starts, absences = (by_states if small else by_programs)(requests, scaled.rows)
-    except _TimeIsUp:
+    except TimeIsUp:
         return mc.Unfinished()
     best, bundles, payments = _welfare(scaled.rows, starts), [], []
     for row, start, length, without_her in zip(scaled.rows, starts, requests.jobs, absences, strict=True):
