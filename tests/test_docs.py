@@ -1,5 +1,6 @@
 """The pages' examples. A fence with a file's name writes that file; `console` and plain `python` fences run."""
 
+import doctest
 import importlib.util
 import os
 import re
@@ -69,6 +70,19 @@ def test_the_examples_of_a_page(page, cli, tmp_path):
             run_console(block, run_mechcheck)
         elif kind == "python":
             subprocess.run([sys.executable, "-c", block], check=True)
+
+
+def modules_with_examples():
+    for folder in (ROOT / "core", ROOT / "plugins", ROOT / "conformance"):
+        for path in sorted(folder.rglob("*.py")):
+            if ">>> " in path.read_text():
+                yield ".".join(path.relative_to(folder).with_suffix("").parts).removesuffix(".__init__")
+
+
+@pytest.mark.parametrize("name", list(modules_with_examples()))
+def test_the_examples_in_the_docstrings_of_a_module(name):
+    failed, attempted = doctest.testmod(importlib.import_module(name))
+    assert attempted and not failed
 
 
 def test_the_notebook_runs_in_a_kernel_shows_tables_and_writes_no_file(tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """Claims as pytest tests."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -16,7 +17,12 @@ def _parameter(mechanism: Mechanism, claim: Claim) -> Any:
 
 
 def make_test(targets: Sequence[Any], options: Mapping[str, Any]) -> Any:
-    parameters = [_parameter(each, claim) for each in find_mechanisms(*targets) for claim in claims_of(each)]
+    mechanisms = find_mechanisms(*targets)
+    for mechanism in mechanisms:
+        if not mechanism.claims:
+            advice = "give it claims=[...] to test its properties"
+            warnings.warn(f"{mechanism.name} has no claims, so only its contract is tested; {advice}", stacklevel=3)
+    parameters = [_parameter(each, claim) for each in mechanisms for claim in claims_of(each)]
 
     @pytest.mark.mechcheck
     @pytest.mark.parametrize(("mechanism", "claim"), parameters)
@@ -26,9 +32,10 @@ def make_test(targets: Sequence[Any], options: Mapping[str, Any]) -> Any:
             [(mechanism, claim)], **{**options, **{k: v for k, v in given.items() if v is not None}}
         )
         # Marked only now, so that a crash of the mechanism cannot pass for the expected failure.
-        if claim.refuted and result.verdict != "error":
+        is_unjudged = result.verdict == "unrefuted" and not result.cases
+        if claim.refuted and result.verdict != "error" and not is_unjudged:
             request.applymarker(pytest.mark.xfail(strict=True, reason=result.note or "known to be false"))
-        if result.verdict in ("refuted", "error"):
+        if result.verdict in ("refuted", "error") or is_unjudged:
             pytest.fail(explain(result), pytrace=False)
 
     return test_claims

@@ -26,14 +26,18 @@ class Contract(Property):
 
         @functools.wraps(function)
         def watched(given: Any, **parameters: Any) -> Any:
-            seen.append((given, freeze(_views(given))))
-            return function(given, **parameters)
+            # An instance builds views on demand, so it is compared with a fresh one afterwards.
+            own = None if isinstance(given, Instance) else given
+            before = freeze((own, parameters))
+            answer = function(given, **parameters)
+            seen.append((given, freeze((own, parameters)) != before))
+            return answer
 
         fields = freeze(trial.setting.fields(instance))
         trial.call(instance, watched)
-        given, before = seen[0]
+        given, is_changed = seen[0]
         if not isinstance(given, Instance):
-            return freeze(_views(given)) != before
+            return is_changed
         fresh = instance.with_types(instance.types)
         changed = (freeze(value) != freeze(getattr(fresh, name, value)) for name, value in _views(given).items())
         return any(changed) or freeze(trial.setting.fields(instance)) != fields
@@ -43,7 +47,7 @@ class Contract(Property):
         outcome = trial.run(instance)
         trial.rerun(instance, outcome)
         if self._alters_input(trial, instance):
-            return Finding("The mechanism changes its input. It must work on a copy.")
+            return Finding("The mechanism changes its input or a parameter. It must work on a copy.")
         try:
             copy = trial.through_json(instance)
         except (TypeError, ValueError) as error:

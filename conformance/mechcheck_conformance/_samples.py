@@ -1,5 +1,6 @@
 """Seeded instances and outcomes of a setting, on which its contract is checked."""
 
+import contextlib
 import itertools
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -65,7 +66,12 @@ class Samples:
         if not isinstance(self.setting, Outcomes) or not self.setting.offers(Outcomes):
             return []
         outcomes = self.setting.outcomes
-        return [(r, i, list(itertools.islice(outcomes(i), MOST_OUTCOMES + 1))) for r, i in self.generated]
+        listed = []
+        for region, instance in self.generated:
+            # That is how a setting says that its outcomes cannot be listed here, as where they are real numbers.
+            with contextlib.suppress(mc.InputError):
+                listed.append((region, instance, list(itertools.islice(outcomes(instance), MOST_OUTCOMES + 1))))
+        return listed
 
     def with_outcomes(self) -> Iterator[tuple[Region, Instance, list[Any]]]:
         """Instances with some of their outcomes: listed, or else returned by a mechanism."""

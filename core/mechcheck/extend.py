@@ -2,6 +2,7 @@
 
 from mechcheck._api.functions import check_claims, explain, find_mechanisms
 from mechcheck._base.numbers import Number, amount, exact, show_number, show_short, total, whole
+from mechcheck._base.rounding import meant
 from mechcheck._base.values import freeze
 from mechcheck._cli.suite import claims_command
 from mechcheck._judge.outcome_property import OutcomeProperty
@@ -96,6 +97,7 @@ __all__ = [
     "labels",
     "letters",
     "listed",
+    "meant",
     "option_names",
     "people",
     "seconds_left",

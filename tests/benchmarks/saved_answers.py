@@ -13,12 +13,11 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
+import mechcheck as mc
 from known_questions import KNOWN
+from mechcheck.extend import find_mechanisms
 from provable import textbook
 from zoo.everything import ZOO
-
-import mechcheck as mc
-from mechcheck.extend import find_mechanisms
 
 MOST_DIFFERENCES_SHOWN = 6
 

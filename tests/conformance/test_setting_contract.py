@@ -135,3 +135,8 @@ def test_without_a_list_of_outcomes_a_mechanism_supplies_them():
     (check,) = (check for check in CHECKS if name_of(check) == "worth-ignores-the-reports")
     with pytest.raises(pytest.fail.Exception, match="worth changes"):
         test(samples, check)
+
+
+def test_outcomes_that_are_real_numbers_are_no_fault():
+    line = mc.setting(agents=2, types=[0, 1], utility=lambda i, home, site: -abs(home - site), outcomes=mc.reals(0, 1))
+    assert mc.check(mc.mechanism(line)(min), cases=20).setting_faults == {}

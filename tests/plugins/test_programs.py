@@ -85,10 +85,15 @@ def test_contiguous_jobs_have_the_same_payments_in_any_unit(monkeypatch, unit):
     assert utilities(unit) == (pytest.approx(by_states, abs=1e-6) if isinstance(unit, float) else by_states)
 
 
-@pytest.mark.parametrize("values", [(1e-9, 100.0), (1.0, 1e150), (10**20, 10**20 + 1)])
+@pytest.mark.parametrize("values", [(1.0, 1e150), (10**20, 10**20 + 1)])
 def test_values_that_the_solver_cannot_tell_apart_are_refused(values):
     with pytest.raises(mc.InputError, match="9 digits"):
         mc.run("contiguous-vcg", mc.instance("contiguous-slots", [[*values] * 5] * 10, capacity=3))
+
+
+def test_a_float_beyond_the_ninth_digit_counts_as_zero():
+    requests = mc.instance("contiguous-slots", [[100 * 0.65**60, 100.0] * 5] * 10, capacity=3)
+    assert mc.run("contiguous-vcg", requests)["welfare"] == 1000
 
 
 def random_weights(**problem):

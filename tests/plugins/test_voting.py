@@ -196,8 +196,7 @@ def breaks(axiom, rule, ballots):
         return any(rule(tuple(b.translate(t) for b in ballots)) != {w.translate(t) for w in winners} for t in tables)
     assert axiom == "clone-proof"
     return any(
-        rule(tuple(b.replace(a, pair) for b, pair in zip(ballots, pairs, strict=True))) - {a, a.lower()}
-        != winners - {a}
+        {w.upper() for w in rule(tuple(b.replace(a, pair) for b, pair in zip(ballots, pairs, strict=True)))} != winners
         for a in names
         for pairs in itertools.product([a + a.lower(), a.lower() + a], repeat=len(ballots))
     )
@@ -273,6 +272,17 @@ def test_a_sample_of_divisions_verifies_nothing(axiom):
     dice = random.Random(0)
     vote = mc.instance("voting", [dice.sample("ABC", 3) for _ in range(30)])
     assert mc.audit("random-dictator", axiom, instance=vote).verdict != "verified"
+
+
+def test_a_winner_who_is_cloned_must_not_lose_by_it():
+    @mc.mechanism("voting")
+    def unbeaten_then_plurality(vote):
+        ballots, names = list(vote.ballots.values()), vote.candidates
+        left = [a for a in names if not any(beats(ballots, b, a) for b in names)] or names
+        firsts = {a: sum(ballot[0] == a for ballot in ballots) for a in left}
+        return {a for a in left if firsts[a] == max(firsts.values())}
+
+    assert mc.audit(unbeaten_then_plurality, "clone-proof", size={"agents": 4, "options": 2}).verdict == "refuted"
 
 
 def test_the_axioms_do_not_apply_elsewhere():

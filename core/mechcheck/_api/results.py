@@ -50,7 +50,7 @@ class Result(Shown, ResultData):
         """The witness as live objects, or None if there is none. The mechanism runs on it again, in this process."""
         from mechcheck._api.targets import find_mechanism
         from mechcheck._engine.witness import case_of
-        from mechcheck._judge.preferences import accept
+        from mechcheck._judge.runner import Runner
 
         if self.witness is None or not self.witness.instance:
             return None
@@ -64,8 +64,7 @@ class Result(Shown, ResultData):
             if instance is not None:
                 fields[prefix + "input"] = setting.apply(lambda given: given, instance)
             if instance is not None and self.verdict == "refuted":
-                outcome = accept(setting, instance, setting.apply(mechanism.function, instance))
-                fields[prefix + "outcome"] = documented(setting, instance, outcome)
+                fields[prefix + "outcome"] = documented(setting, instance, Runner(mechanism).outcome(instance))
         return LiveCase(**fields)
 
 

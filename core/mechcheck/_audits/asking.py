@@ -9,8 +9,8 @@ import attrs
 from mechcheck._audits.claims import claim_about, domain_of, refuse_outside_domain
 from mechcheck._audits.options import Options
 from mechcheck._base.errors import InputError, NotApplicable, unknown
-from mechcheck._base.numbers import exact
 from mechcheck._base.registry import registry
+from mechcheck._base.rounding import meant
 from mechcheck._engine.dispatch import Budget
 from mechcheck._engine.method import Audit
 from mechcheck._io.load import checked_parameters
@@ -181,7 +181,7 @@ def ask(
         among=among,
         among_names=frozenset(map(_name_for_oracles, among)),
         ratio=claim.ratio,
-        epsilon=exact(claim.epsilon or 0),
+        epsilon=meant(claim.epsilon or 0),
         promised=_promised(mechanism, region.domains),
         instance=instance,
         is_a_file=instance is not None,
@@ -236,7 +236,9 @@ def ask_claims(claims: Iterable[tuple[Mechanism, Claim]], options: Options) -> l
         try:
             if options.epsilon is not None and property_of(mechanism, claim).takes_epsilon:
                 claim = attrs.evolve(claim, epsilon=options.epsilon)
-            audits.append(ask(mechanism, claim, options))
+            # A spot check, such as the contract, is no claim that the user chose a method for.
+            is_spot_check = cost_of(property_of(mechanism, claim)) == "spot-check"
+            audits.append(ask(mechanism, claim, attrs.evolve(options, method=None) if is_spot_check else options))
         except InputError as error:
             raise InputError(f"{mechanism.name}: {error}") from error
     return audits

@@ -11,12 +11,13 @@ from mechcheck._audits.asking import ask
 from mechcheck._audits.claims import domain_of, refuse_outside_domain
 from mechcheck._audits.options import Options
 from mechcheck._base.collector import collector_paused
-from mechcheck._base.culprits import calls_into, raised
+from mechcheck._base.culprits import raised
 from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.numbers import Number
 from mechcheck._engine.driver import Workers, conduct
 from mechcheck._judge.outcome_property import OutcomeProperty
-from mechcheck._judge.preferences import Preferences, accept, has_shares
+from mechcheck._judge.preferences import Preferences, has_shares
+from mechcheck._judge.runner import Runner, accept
 from mechcheck._methods.one_instance import GivenOutcome
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
@@ -56,19 +57,13 @@ class Run:
     unchecked: Sequence[str] = ()
 
 
-def _standard(setting: Setting, instance: Instance, returned: Any) -> Any:
-    if isinstance(returned, Unfinished):
-        return attrs.evolve(returned, best=None if returned.best is None else accept(setting, instance, returned.best))
-    return accept(setting, instance, returned)
-
-
 def outcome_of(mechanism: Mechanism, instance: Instance, seconds: float | None) -> Any:
     """The answer in the form that `run` documents, from a call in this process."""
     refuse_outside_domain(mechanism, instance)
     setting, earlier = mechanism.setting, HEARTBEAT.deadline
     HEARTBEAT.deadline = earlier if seconds is None else time.monotonic() + seconds
     try:
-        answered = _standard(setting, instance, setting.play(mechanism.function, instance))
+        answered = accept(setting, instance, Runner(mechanism).play(instance))
     finally:
         HEARTBEAT.deadline = earlier
     with collector_paused():
@@ -92,18 +87,13 @@ def _probabilities(setting: Setting, instance: Instance, lottery: Lottery | Larg
     return dict(Lottery((setting.show_outcome(instance, outcome), chance) for outcome, chance in lottery))
 
 
-@calls_into("the mechanism")
-def _play(mechanism: Mechanism, instance: Instance) -> Any:
-    return mechanism.setting.play(mechanism.function, instance)
-
-
 def _execute(context: tuple[Mechanism, Instance], seed: int) -> tuple[Run, Any]:
     (mechanism, instance), setting = context, context[0].setting
     run = Run(
         mechanism=mechanism.name, setting=setting.name, status="done", about=" ".join(mechanism.description.split())
     )
     try:
-        returned = _play(mechanism, instance)
+        returned = Runner(mechanism).play(instance)
     except OutOfTime:
         returned = Unfinished()
     except InputError:
@@ -111,7 +101,7 @@ def _execute(context: tuple[Mechanism, Instance], seed: int) -> tuple[Run, Any]:
     except BaseException as error:
         raise MechanismError(raised(error, "the mechanism")) from error
     HEARTBEAT.deadline = math.inf
-    outcome = answered = _standard(setting, instance, returned)
+    outcome = answered = accept(setting, instance, returned)
     if isinstance(answered, NoneExists):
         return attrs.evolve(run, status="none-exists", reason=answered.reason, instead=answered.instead), answered
     if isinstance(answered, Unfinished):

@@ -1,4 +1,4 @@
-"""Numbers: integers and fractions are exact, floats are not."""
+"""Reading, adding and showing numbers. Whether two of them differ is for `rounding` to say."""
 
 import itertools
 import math
@@ -13,10 +13,6 @@ from mechcheck._base.errors import InputError
 
 Number: TypeAlias = int | float | Fraction
 Exact: TypeAlias = int | Fraction
-
-RELATIVE_TOLERANCE = 1e-9
-ROUNDING_TOLERANCE = 1e-13
-MOST_SLACK = 1e-4
 
 MOST_DIGITS = 4300
 """Python refuses to turn a longer integer into text, or back."""
@@ -93,16 +89,8 @@ def simplest(value: Number) -> Number:
     return value.numerator if isinstance(value, Fraction) and value.denominator == 1 else value
 
 
-def simplest_between(low: Fraction, high: Fraction) -> Fraction:
-    """The fraction of least denominator in a closed interval, by continued fractions."""
-    if math.ceil(low) <= high:
-        return Fraction(math.ceil(low))
-    floor = math.floor(low)
-    return floor + 1 / simplest_between(1 / (high - floor), 1 / (low - floor))
-
-
 def exact(value: Number) -> int | Fraction:
-    """The number that a person meant: the float 0.1 becomes one tenth."""
+    """The number as it is written: the float 0.1 becomes one tenth."""
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) < 1e15 else Fraction(repr(value))
     return value
@@ -143,23 +131,6 @@ def as_float(value: Number) -> float:
         return 1e308 if value > 0 else -1e308
 
 
-def tolerance(size: float) -> float:
-    """The noise in floats of this size. The slack for solvers is capped, lest it hide whole units."""
-    return max(min(RELATIVE_TOLERANCE * size, MOST_SLACK), ROUNDING_TOLERANCE * size)
-
-
-def exceeds(larger: Number, smaller: Number, scale: float = 0.0) -> bool:
-    """Whether the first number is larger by more than rounding in sums of size `scale` explains."""
-    if not larger > smaller:
-        return False
-    if not (isinstance(larger, float) or isinstance(smaller, float)):
-        return True
-    high, low = as_float(larger), as_float(smaller)
-    if math.isinf(high) or math.isinf(low):
-        return True
-    return high - low > tolerance(max(abs(high), abs(low), scale))
-
-
 def total(values: Iterable[Number]) -> Number:
     """A sum that is exact for exact numbers, and rounded once for floats."""
     terms = list(values)
@@ -168,6 +139,8 @@ def total(values: Iterable[Number]) -> Number:
             return math.fsum(terms)
         except OverflowError:
             return math.fsum(map(as_float, terms))
+        except ValueError:
+            return math.nan  # It has both infinities.
     return simplest(sum(terms))
 
 
@@ -230,7 +203,7 @@ def show_short(value: Number) -> str:
 def _differ(one: Number, other: Number) -> bool:
     """Whether two numbers differ by more than the last digits of a float."""
     if isinstance(one, float) or isinstance(other, float):
-        return not math.isclose(as_float(one), as_float(other), rel_tol=ROUNDING_TOLERANCE / 10)
+        return not math.isclose(as_float(one), as_float(other), rel_tol=10.0 ** (1 - _FAITHFUL_DIGITS))
     return one != other
 
 

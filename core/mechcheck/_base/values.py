@@ -2,11 +2,15 @@
 
 import dataclasses
 import enum
+import functools
+import itertools
 import math
+import pickle
 import sys
 from collections.abc import Hashable, Iterator, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
+from types import FunctionType, ModuleType
 from typing import Any
 
 from mechcheck._base.errors import InputError
@@ -16,11 +20,15 @@ from mechcheck._base.reprs import has_address, settled
 _ATOMS = frozenset({int, float, str, bool, type(None), Fraction, bytes, Decimal})
 _NEVER_NAN = _ATOMS - {float, Decimal}
 _BARE = _NEVER_NAN - {bool}
+_ONLY_THEMSELVES = (type, enum.Enum, FunctionType, ModuleType)
+_DEEPEST_CONTAINER = 12
+"""A list that lies deeper than this may well hold itself."""
 _NAN = (float, "nan")
 """Stands for NaN, which is not equal to itself."""
 
 
-def _is_numpy(value: Any) -> bool:
+def is_numpy(value: Any) -> bool:
+    """Whether it is an array or a number of numpy's. Asking does not load numpy."""
     numpy = sys.modules.get("numpy")
     return numpy is not None and isinstance(value, numpy.ndarray | numpy.generic)
 
@@ -28,18 +36,19 @@ def _is_numpy(value: Any) -> bool:
 def _from_numpy(value: Any) -> Any:
     plain = value.tolist()
     # Python has no number as long as numpy's longest, so those come back unchanged.
-    return (complex if value.dtype.kind == "c" else float)(plain) if _is_numpy(plain) else plain
+    return (complex if value.dtype.kind == "c" else float)(plain) if is_numpy(plain) else plain
 
 
 def _is_pandas(value: Any) -> bool:
     return type(value).__module__.partition(".")[0] == "pandas" and hasattr(value, "shape")
 
 
-def _overrides(kind: type, method: str) -> bool:
+def overrides(kind: type, method: str) -> bool:
+    """Whether a class has a method of its own in place of that of `object`."""
     return getattr(kind, method) is not getattr(object, method)
 
 
-def _state(value: Any) -> dict[str, Any] | None:
+def attributes(value: Any) -> dict[str, Any] | None:
     """The attributes of an ordinary object, or None for one that is only itself."""
     if isinstance(value, enum.Enum | type) or callable(value):
         return None
@@ -76,7 +85,7 @@ def freeze(value: Any) -> Hashable:
         return tuple(map(freeze, value))
     if isinstance(value, Set):
         return frozenset(map(freeze, value))
-    if _is_numpy(value):
+    if is_numpy(value):
         return freeze(_from_numpy(value))
     return _freeze_object(value)
 
@@ -89,7 +98,7 @@ def _freeze_object(value: Any) -> Hashable:
         # `to_dict` would lose the rows of a repeated label.
         labels = [list(axis) for axis in getattr(value, "axes", ())]
         return (kind.__name__, freeze(labels), freeze(value.to_numpy(dtype=object)))
-    if _overrides(kind, "__eq__") and _is_hashable(value):
+    if overrides(kind, "__eq__") and _is_hashable(value):
         same = value == value
         # The second is how pandas' missing value answers.
         if same is False or same is value:
@@ -98,7 +107,7 @@ def _freeze_object(value: Any) -> Hashable:
             return value  # type: ignore[no-any-return]
     if hasattr(value, "to_dict"):
         return (kind.__name__, freeze(value.to_dict()))
-    if (state := _state(value)) is not None:
+    if (state := attributes(value)) is not None:
         return (kind.__name__, freeze(state))
     if _is_hashable(value):
         return value  # type: ignore[no-any-return]
@@ -113,32 +122,85 @@ def _is_hashable(value: Any) -> bool:
     return True
 
 
-def fingerprint(value: Any, depth: int = 12) -> Hashable:
-    """A hashable stand-in that is equal only for values that a utility function could not tell apart.
+def fingerprint(value: Any) -> Hashable:
+    """A hashable stand-in that is equal only for values that no function could tell apart.
 
-    Equality is too coarse for that: False equals 0, a dict's order is ignored, and so is a named tuple's class.
-    A set has no order, and NaN counts as equal to itself.
+    Equality is too coarse for that. False equals 0, a dict's order is ignored, and a class may leave a field out of
+    `==` or of `to_dict`. So an object is taken with all its state. A set has no order, and NaN equals itself.
+
+    >>> fingerprint({"a": 1, "b": 2}) == fingerprint({"b": 2, "a": 1})
+    False
     """
+    stand_in: Hashable = value if type(value) in _BARE else _fingerprint(value, {}, 0)
+    return stand_in
+
+
+def _fingerprint(value: Any, met: dict[int, tuple[int, Any]], depth: int) -> Any:
+    """`met` numbers the objects on the way, since they may refer to each other in a circle."""
     kind = type(value)
-    if kind in _BARE:
-        return value  # type: ignore[no-any-return]
     if kind is bool:
         return (bool, value)
-    if kind in _ATOMS or not depth:
+    if kind in _ATOMS:
         return freeze(value)
-    if kind is not tuple and isinstance(value, Set):
-        return (kind.__name__, frozenset([fingerprint(item, depth - 1) for item in value]))
-    if isinstance(value, tuple | list) or (hasattr(value, "__iter__") and hasattr(value, "__frozen__")):
-        items = [item if type(item) in _BARE else fingerprint(item, depth - 1) for item in value]
-        return (kind.__name__, *items)
-    if isinstance(value, Mapping):
-        return (kind.__name__, *[fingerprint(item, depth - 1) for pair in value.items() for item in pair])
-    if _is_numpy(value):
-        return fingerprint(_from_numpy(value), depth)
-    opaque = hasattr(value, "__frozen__") or hasattr(value, "to_dict") or _is_pandas(value)
-    if not opaque and (state := _state(value)) is not None:
-        return (kind.__name__, fingerprint(state, min(depth - 1, 6)))
-    return (kind.__name__, freeze(value))
+    is_row = kind is list or (isinstance(value, tuple) and not hasattr(value, "__dict__"))
+    if depth > _DEEPEST_CONTAINER or not (is_row or kind in (dict, set, frozenset)):
+        return _fingerprint_of_object(value, met, depth)
+    items = itertools.chain.from_iterable(value.items()) if kind is dict else value
+    prints = [item if type(item) in _BARE else _fingerprint(item, met, depth + 1) for item in items]
+    return (kind, frozenset(prints)) if kind in (set, frozenset) else (kind, *prints)
+
+
+def _fingerprint_of_object(value: Any, met: dict[int, tuple[int, Any]], depth: int) -> Any:
+    if isinstance(value, _ONLY_THEMSELVES):
+        return value
+    if is_numpy(value) and not value.shape:
+        return _fingerprint(_from_numpy(value), met, depth)
+    if id(value) in met:
+        return ("the object numbered", met[id(value)][0])
+    # Keeping the object keeps its address from being used again.
+    number, _ = met[id(value)] = len(met), value
+    contents = _contents(value)
+    return freeze(value) if contents is None else (type(value), number, _fingerprint(contents, met, 0))
+
+
+@functools.lru_cache(1000)
+def _has_hooks(kind: type) -> bool:
+    return any(overrides(kind, hook) for hook in ("__getstate__", "__reduce__", "__reduce_ex__"))
+
+
+@functools.lru_cache(1000)
+def _is_only_its_dict(kind: type) -> bool:
+    """Whether it is a plain class, as most outcomes' are."""
+    has_more = _has_hooks(kind) or overrides(kind, "__new__") or hasattr(kind, "__frozen__")
+    return not has_more and not any("__slots__" in vars(base) for base in kind.__mro__)
+
+
+def _contents(value: Any) -> list[Any] | None:
+    """All that an object holds, as `pickle` would take it; None where `freeze` knows it better."""
+    kind: type = type(value)
+    if _is_only_its_dict(kind) and getattr(value, "__dict__", None):
+        return [*vars(value), *vars(value).values()]
+    if is_numpy(value):
+        return [_from_numpy(value)]
+    if hasattr(value, "__frozen__"):
+        return list(value) if hasattr(value, "__iter__") else None
+    if _is_pandas(value):
+        return None
+    if kind is tuple:
+        return list(value)
+    try:
+        reduced = value.__reduce_ex__(pickle.DEFAULT_PROTOCOL)
+    except Exception:
+        return [state] if (state := attributes(value)) else None
+    if isinstance(reduced, str):
+        return None
+    arguments, (state, items, pairs) = reduced[1], (*reduced, None, None, None)[2:5]
+    contents = [arguments, state, list(items or ()), list(pairs or ())]
+    if _has_hooks(kind):
+        # Such a hook may leave something out.
+        return [*contents, attributes(value)]
+    holds_nothing = state is None and items is None and pairs is None and len(arguments) < 2
+    return None if holds_nothing else contents
 
 
 def is_plain(value: Any) -> bool:
@@ -149,11 +211,21 @@ def is_plain(value: Any) -> bool:
     return kind in (int, float, str, bool, type(None))
 
 
+def has_parts(value: Any) -> bool:
+    """Whether it is a container or an object, and no single number, text or name."""
+    return not (type(value) in _ATOMS or isinstance(value, _ONLY_THEMSELVES) or getattr(value, "shape", None) == ())
+
+
 def is_immutable(value: Any) -> bool:
     """Whether nothing inside a value can be changed."""
+    if type(value) in _ATOMS:
+        return True
     if isinstance(value, tuple | frozenset):
-        return all(map(is_immutable, value))
-    return type(value) in _ATOMS or isinstance(value, enum.Enum) or getattr(value, "shape", None) == ()
+        return not hasattr(value, "__dict__") and all(map(is_immutable, value))
+    options = getattr(type(value), "__dataclass_params__", None)
+    if options is not None and options.frozen and options.eq:
+        return all(map(is_immutable, (attributes(value) or {}).values()))
+    return not has_parts(value)
 
 
 def numbers_in(value: Any, depth: int = 8) -> Iterator[Number]:
@@ -162,29 +234,34 @@ def numbers_in(value: Any, depth: int = 8) -> Iterator[Number]:
         yield value
     elif depth == 0 or type(value) in _ATOMS:
         return
-    elif _is_numpy(value):
+    elif is_numpy(value):
         yield from numbers_in(_from_numpy(value), depth - 1)
     elif isinstance(value, Mapping):
         yield from numbers_in(list(value.values()), depth)
     elif isinstance(value, tuple | list | Set) or (hasattr(value, "__frozen__") and hasattr(value, "__iter__")):
         for item in value:
             yield from numbers_in(item, depth - 1)
-    elif (state := _state(value)) is not None:
+    elif (state := attributes(value)) is not None:
         yield from numbers_in(state, depth - 1)
+
+
+def holds_a_float(value: Any) -> bool:
+    """Whether some number inside a value may have been rounded."""
+    return any(isinstance(number, float) for number in numbers_in(value))
 
 
 def leaves(value: Any, depth: int = 8) -> Iterator[Any]:
     """The innermost parts of a value, in order. A set has no order, so it is one part."""
     if type(value) in _ATOMS or depth == 0:
         yield value
-    elif _is_numpy(value):
+    elif is_numpy(value):
         yield from leaves(_from_numpy(value), depth)
     elif isinstance(value, Mapping):
         yield from leaves(list(value.items()), depth)
     elif isinstance(value, tuple | list) or (hasattr(value, "__frozen__") and hasattr(value, "__iter__")):
         for item in value:
             yield from leaves(item, depth - 1)
-    elif not _is_pandas(value) and (state := _state(value)) is not None:
+    elif not _is_pandas(value) and (state := attributes(value)) is not None:
         yield from leaves(list(state.values()), depth)
     else:
         yield value
@@ -196,9 +273,14 @@ def magnitude(value: Any, floats_only: bool = False) -> float:
     return max((size for size in sizes if size < math.inf), default=0.0)
 
 
+def scale_of(types: Any) -> float:
+    """The size of the largest float in some types; where they have none, of the largest number."""
+    return magnitude(types, floats_only=True) or magnitude(types)
+
+
 def show_value(value: Any) -> str:
     """A value as its author would write it, the same in every process."""
-    if _is_numpy(value):
+    if is_numpy(value):
         return show_value(_from_numpy(value))
     kind = type(value)
     if kind in (int, Fraction):
@@ -212,8 +294,8 @@ def show_value(value: Any) -> str:
         return "{" + ", ".join(sorted(map(show_value, value))) + "}"
     if kind is dict:
         return "{" + ", ".join(f"{show_value(k)}: {show_value(v)}" for k, v in value.items()) + "}"
-    if not _overrides(kind, "__repr__"):
-        return _show_fields(kind, _state(value) or {})
+    if not overrides(kind, "__repr__"):
+        return _show_fields(kind, attributes(value) or {})
     text = repr(value)
     if has_address(text) and (names := _field_names(value)):
         # The fields' contents tell two such records apart, as their addresses did.
@@ -245,7 +327,7 @@ def to_plain(value: Any) -> Any:
         return show_value(value)
     if value is None or type(value) in (str, int, bool):
         return value
-    if _is_numpy(value):
+    if is_numpy(value):
         return to_plain(_from_numpy(value))
     if isinstance(value, float):
         return value if math.isfinite(value) else str(value)

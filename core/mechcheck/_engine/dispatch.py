@@ -63,7 +63,7 @@ class Dispatcher:
         known_crashes = {signature for evidence in self.earlier for signature in evidence.crashes}
         return Task(
             run_task,
-            (self._place, known_crashes, *job),
+            (self._place, self.spec.ignores_tiny_gains, known_crashes, *job),
             seconds,
             patience=_USUAL_PATIENCE if self.budget.seconds is None else math.inf,
             cap=self.budget.cap,

@@ -14,7 +14,7 @@ from mechcheck._base.errors import InputError, NotApplicable
 from mechcheck._engine.dispatch import Budget, Dispatcher
 from mechcheck._engine.evidence import Evidence, Part
 from mechcheck._engine.method import Audit, Method
-from mechcheck._engine.summary import result_of
+from mechcheck._engine.summary import only_tiny_gains, result_of
 from mechcheck._engine.task import Refusal, Tally
 from mechcheck._engine.verdict import verdict
 from mechcheck._judge.property import kind_of
@@ -103,18 +103,37 @@ class _Conduct:
         if pool.interrupted or self.refusal is not None:
             return
         self.started = True
-        dispatcher, objections = self._dispatcher(pool, width), []
-        for method in self.audit.methods:
-            if verdict(self.evidence, self.audit.spec.property, self.scope).is_final:
+        vetting, dispatcher = list(self.evidence), self._dispatcher(pool, width)
+        deadline = dispatcher.deadline
+        self._search(self.audit.methods, dispatcher, self.evidence)
+        if any(each.is_tiny and each.witness and not each.error for each in self.evidence):
+            self._seek_a_larger_gain(pool, width, deadline, vetting)
+        self.finished = not pool.interrupted
+
+    def _search(self, methods: Sequence[Method], dispatcher: Dispatcher, gathered: list[Evidence]) -> None:
+        """Try the methods in turn, until one settles the question."""
+        objections = []
+        for method in methods:
+            if verdict(gathered, self.audit.spec.property, self.scope).is_final:
                 break
             if objection := method.objection(self.audit.spec):
                 objections.append(Evidence(method=method.name, declined=True, remarks=(objection,)))
                 continue
             for evidence in method.gather(dispatcher):
-                self.evidence.append(attrs.evolve(evidence, method=evidence.method or method.name, data=None))
-        if len(objections) == len(self.audit.methods):
-            self.evidence += objections
-        self.finished = not pool.interrupted
+                gathered.append(attrs.evolve(evidence, method=evidence.method or method.name, data=None))
+        if len(objections) == len(methods):
+            gathered += objections
+
+    def _seek_a_larger_gain(self, pool: Pool, width: int, deadline: float, gathered: list[Evidence]) -> None:
+        """A solver's tolerance shows in nearly every case, and would end each search before it met a real flaw."""
+        spec = attrs.evolve(self.audit.spec, ignores_tiny_gains=True)
+        dispatcher = Dispatcher(spec, self.audit.budget, pool, self.place, gathered, width)
+        dispatcher.deadline = deadline
+        self._search([each for each in self.audit.methods if each.alone or each.by_default(spec)], dispatcher, gathered)
+        if verdict(gathered, spec.property, self.scope).verdict == "refuted":
+            self.evidence = gathered
+        else:
+            self.evidence.append(only_tiny_gains(self.evidence, gathered))
 
     def result(self) -> ResultData:
         return result_of(self.audit, self.evidence, self.scope, interrupted=not self.finished)

@@ -37,6 +37,8 @@ class Evidence:
     method: str | None = None
     witness: Witness | None = None
     """A confirmed violation; or, beside an error, the instance on which it arose."""
+    is_tiny: bool = False
+    """The witness's gain is no more than a solver or a bisection might leave."""
     error: str | None = None
     coverage: tuple[Coverage, ...] = ()
     listed: int = 0
@@ -51,6 +53,8 @@ class Evidence:
     crashes: Mapping[str, Witness] = attrs.field(factory=dict)
     """The failures that the search went past, by signature."""
     cut_short: bool = False
+    is_doubtful: bool = False
+    """The cases that it covers may hide a violation, and a remark says why."""
     declined: bool = False
     """The method cannot settle this claim, and a remark says why."""
     remarks: tuple[str, ...] = ()

@@ -1,5 +1,6 @@
 """An audit's evidence, summed up as its result."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
@@ -38,15 +39,19 @@ def _space_phrases(audit: Audit, evidence: Sequence[Evidence], is_whole: bool) -
     enumerated = [each for each in evidence if each.method == "enumeration"]
     sizes, listed = _largest_sizes(audit, enumerated), sum(each.listed for each in enumerated)
     setting, phrases = audit.spec.mechanism.setting, []
+    unjudged = _sizes_without_pairs(enumerated)
     if sizes:
         largest = " and ".join(map(_show_grid, sizes[-_MOST_SIZES_NAMED:]))
         count = "1 profile" if listed == 1 else f"{listed:,} profiles"
-        phrase = f"{'the whole space' if is_whole else 'every case'} up to {largest} ({count})"
+        phrase = f"{'the whole space' if is_whole and not unjudged else 'every case'} up to {largest} ({count})"
         if isinstance(setting, Reports) and setting.listed_facts:
             phrase += f", with these facts where the domain allows: {setting.listed_facts}"
         phrases.append(phrase)
     elif listed:
         phrases.append(f"{listed:,} listed profiles")
+    if unjudged:
+        shown = " or ".join(map(_show_grid, unjudged[-_MOST_SIZES_NAMED:]))
+        phrases.append(f"nothing was judged at {shown}, where every related instance was left out")
     if sampled := sum(each.sampled for each in evidence):
         phrases.append(f"{sampled:,} generated cases")
     return phrases
@@ -62,6 +67,25 @@ def _gaps(evidence: Sequence[Evidence]) -> list[str]:
     if left_out := sum(each.left_out for each in evidence):
         phrases.append(f"{left_out:,} related instances left out, as outside the setting or the domain")
     return phrases
+
+
+def only_tiny_gains(first: Sequence[Evidence], second: Sequence[Evidence]) -> Evidence:
+    """What to add where a first search found a tiny gain, and a second found no larger one."""
+    gains = [each.largest_gain or 0 for each in (*first, *second)]
+    largest = max(gains + [each.witness.gain or 0 for each in first if each.witness])
+    epsilon = f"{10.0 ** math.floor(math.log10(largest) + 1):g}" if largest else "X"
+    remark = "every gain that was found is tiny beside the values"
+    if any(each.cut_short or each.error for each in second):
+        remark += ", though the search for a larger one did not finish"
+    advice = f"if a solver's tolerance is the cause, --epsilon {epsilon} leaves such gains out"
+    return Evidence(remarks=(remark, advice), largest_gain=largest)
+
+
+def _sizes_without_pairs(evidence: Sequence[Evidence]) -> list[Part]:
+    """The sizes at which each related instance was left out, so that nothing was judged."""
+    leaving_out = [coverage.part for each in evidence if each.left_out for coverage in each.coverage]
+    judged = [coverage.part for each in evidence if each.compared for coverage in each.coverage]
+    return [part for place, part in enumerate(leaving_out) if part not in judged and part not in leaving_out[:place]]
 
 
 def _distinct_crashes(evidence: Sequence[Evidence]) -> list[Witness]:

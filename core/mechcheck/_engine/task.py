@@ -1,6 +1,7 @@
 """One task, inside a worker: find a case, shrink it, confirm it, and return frozen evidence."""
 
 import contextlib
+import functools
 import math
 import time
 from collections.abc import Callable, Collection, Sequence
@@ -14,16 +15,17 @@ from mechcheck._base.values import show_value
 from mechcheck._engine.evidence import Coverage, Evidence
 from mechcheck._engine.shrink import shrink
 from mechcheck._engine.witness import confirm, failed_on, worst_case
-from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.preferences import MOST_OUTCOMES, Undecided
 from mechcheck._judge.property import Case, hunt, judge, kind_of
+from mechcheck._judge.runner import Failure, FatalCall
 from mechcheck._judge.skipping import Skipped, searching
 from mechcheck._judge.spec import AuditSpec
-from mechcheck._judge.trial import Failure, FatalCall, Trial
+from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.result import Witness
 from mechcheck._model.setting import Reports
 from mechcheck._types.dice import Dice
-from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
+from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
 
 _SHRINKING_SECONDS = 2.0
 """What shrinking may take, where less is left before the cap."""
@@ -46,6 +48,7 @@ class Tally:
     why_undecided: str = ""
     compared: bool = False
     cut_short: bool = False
+    is_tiny: bool = False
     manipulable: int = 0
     data: Any = None
 
@@ -71,12 +74,14 @@ def _shrunk(trial: Trial, case: Case, fails: Callable[[Case], bool]) -> Case:
     return case if fixed else shrink(trial.space, case, fails)
 
 
-def _smallest_violation(trial: Trial, case: Case) -> Case:
-    def fails(candidate: Case) -> bool:
-        with contextlib.suppress(Failure, Undecided, Skipped):
-            return judge(trial, candidate) is not None
-        return False
+def _is_violation(trial: Trial, case: Case) -> bool:
+    with contextlib.suppress(Failure, Undecided, Skipped):
+        return judge(trial, case) is not None
+    return False
 
+
+def _smallest_violation(trial: Trial, case: Case) -> Case:
+    fails = functools.partial(_is_violation, trial)
     if case.reported is None or case.reported.with_types(case.instance.types) == case.instance:
         return _shrunk(trial, case, fails)
 
@@ -97,7 +102,14 @@ def _smallest_violation(trial: Trial, case: Case) -> Case:
     return found[-1]
 
 
-def _refute(trial: Trial, case: Case) -> Witness:
+def _refute(trial: Trial, tally: Tally, case: Case) -> Witness:
+    wind_up(_SHRINKING_SECONDS)
+    if trial.question.property.takes_epsilon:
+        # A large gain must not be shrunk to one that looks like a solver's tolerance.
+        trial.preferences.ignores_tiny_gains = True
+        with contextlib.suppress(OutOfTime):
+            tally.is_tiny = not _is_violation(trial, case)
+        trial.preferences.ignores_tiny_gains = not tally.is_tiny
     case = _smallest_violation(trial, case)
     in_time = HEARTBEAT.until_deadline() > _SHRINKING_SECONDS
     HEARTBEAT.deadline = math.inf
@@ -147,27 +159,46 @@ def _account_of(trial: Trial, error: BaseException) -> tuple[str, Witness | None
     return cause, None
 
 
-def _new_trial(spec: AuditSpec) -> Trial:
+def _new_trial(spec: AuditSpec, close: bool) -> Trial:
     setting = spec.mechanism.setting
     is_open = isinstance(setting, Reports) and not setting.bounded and not spec.region.bounds
-    trial = Trial(spec, _MOST_GENERATED_OUTCOMES) if is_open and spec.instance is None else Trial(spec)
+    trial = Trial(spec, _MOST_GENERATED_OUTCOMES if is_open and spec.instance is None else MOST_OUTCOMES, close)
     # What is said of a whole space could be false of the part of it on which the mechanism does not crash.
     trial.keep_going &= kind_of(spec.property) != "space"
     return trial
 
 
 def run_task(
-    specs: Sequence[AuditSpec], place: int, known_crashes: Collection[str], work: Work, *arguments: Any
+    specs: Sequence[AuditSpec],
+    place: int,
+    ignores_tiny_gains: bool,
+    known_crashes: Collection[str],
+    work: Work,
+    *arguments: Any,
 ) -> Evidence:
     """Do one piece of work for the audit at this place."""
-    trial, tally = _new_trial(specs[place]), Tally()
+    spec = attrs.evolve(specs[place], ignores_tiny_gains=True) if ignores_tiny_gains else specs[place]
+    trial = _new_trial(spec, close=False)
+    evidence = _attempt(trial, known_crashes, work, arguments)
+    is_relied_on = trial.calls and (evidence.coverage or evidence.data is not None) and not evidence.settles
+    if not (is_relied_on and trial.runner.may_have_drawn()):
+        return evidence
+    if evidence.cut_short:
+        return attrs.evolve(evidence, is_doubtful=True)
+    # Watching every call is slow, so it is done only now that there is a reason.
+    HEARTBEAT.counts[CALLS] = 0
+    return _attempt(_new_trial(spec, close=True), known_crashes, work, arguments)
+
+
+def _attempt(trial: Trial, known_crashes: Collection[str], work: Work, arguments: Sequence[Any]) -> Evidence:
+    tally, deadline = Tally(), HEARTBEAT.deadline
     witness = error = skipped = left_out = None
-    with searching():
+    with searching(), trial.runner.watching():
         try:
             case = work(trial, tally, *arguments)
             # What shrinking meets is no part of the search.
             skipped, left_out = trial.skipped, trial.left_out
-            witness = None if case is None else _refute(trial, case)
+            witness = None if case is None else _refute(trial, tally, case)
         except OutOfTime:
             tally.cut_short = True
         except Undecided as why:
@@ -180,6 +211,8 @@ def run_task(
             raise
         except (Exception, SystemExit) as failure:
             error, witness = _account_of(trial, failure)
+        if trial.question.ignores_tiny_gains:
+            trial.saw_gain(trial.preferences.largest_ignored)
         if trial.has_sampled_rivals and witness is None:
             tally.coverage.clear()
             trial.remarks["each outcome was held against only a few others of its range"] = None
@@ -191,6 +224,8 @@ def run_task(
                 crashes[signature] = shown or Witness(reason=cause, instance={})
         HEARTBEAT.deadline = math.inf
         worst = worst_case(trial) if error is None else None
+    HEARTBEAT.deadline = deadline
+    doubts = trial.doubts() if witness is None and (tally.coverage or tally.data is not None) else []
     counts: dict[str, Any] = attrs.asdict(tally, recurse=False)
     counts["coverage"] = tuple(tally.coverage)
     return Evidence(
@@ -200,7 +235,8 @@ def run_task(
         skipped=skipped,
         left_out=trial.left_out if left_out is None else left_out,
         crashes=crashes,
-        remarks=trial.all_remarks(),
+        is_doubtful=bool(doubts),
+        remarks=(*trial.all_remarks(), *doubts),
         largest_gain=trial.largest_gain,
         worst_ratio=trial.worst_ratio,
         worst_case=worst,

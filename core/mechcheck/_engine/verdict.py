@@ -93,7 +93,9 @@ def verdict(evidence: Sequence[Evidence], wanted: Property, scope: Sequence[Part
         if declined:
             return Judgement("unrefuted")
         return Judgement("error", emptiness, is_final=_covers_scope(evidence, wanted, scope))
-    has_holes = any(each.undecided or (each.skipped and kind_of(wanted) == "space") for each in evidence)
+    has_holes = any(
+        each.undecided or each.is_doubtful or (each.skipped and kind_of(wanted) == "space") for each in evidence
+    )
     if has_holes or not _covers_scope(evidence, wanted, scope):
         return Judgement("unrefuted")
     return Judgement("verified", is_final=True)

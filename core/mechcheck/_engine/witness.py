@@ -8,12 +8,12 @@ from typing import Any
 from mechcheck._base.errors import MechanismError
 from mechcheck._base.numbers import as_number, show_apart
 from mechcheck._base.values import freeze, to_exact
-from mechcheck._engine.determinism import random_state
 from mechcheck._io.documents import instance_document, instance_from
 from mechcheck._judge.preferences import Undecided, has_shares
 from mechcheck._judge.property import Case, Finding, judge
+from mechcheck._judge.runner import Failure
 from mechcheck._judge.skipping import OutsideScope, Skipped
-from mechcheck._judge.trial import Failure, Trial
+from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.money import MoneySetting
 from mechcheck._model.result import Exhibit, Witness
@@ -22,6 +22,9 @@ from mechcheck._model.setting import Ranks, Reports, Setting
 _MOST_ROWS_OF_A_FILE = 12
 _MOST_ROWS = 5000
 _LONGEST_TEXT = 400
+_RERUNS = 2
+_RERUNS_AFTER_DRAWS = 20
+"""A violation that needs a coin to fall one way will hardly last through so many pairs of calls."""
 
 
 def _short(text: str) -> str:
@@ -129,7 +132,7 @@ def _describe(trial: Trial, case: Case, finding: Finding, reruns: int) -> Witnes
         rival=to_exact(finding.rival),
         ratio=as_number(trial.setting.apply(ratio, instance) if callable(ratio) else ratio),
         size=None if case.size is None else dict(case.size),
-        unit=trial.preferences.unit,
+        unit=trial.preferences.tolerance.unit,
         hash_seed=trial.question.hash_seed,
         facts=_short(trial.setting.show_facts(instance)),
         outcome=shown[0],
@@ -154,12 +157,19 @@ def _require_allowed_types(trial: Trial, case: Case) -> None:
             raise MechanismError(f"the setting {trial.setting.name} breaks its own contract: {fault}")
 
 
+def _reruns(trial: Trial, thoroughly: bool) -> int:
+    if trial.runner.has_drawn:
+        return _RERUNS_AFTER_DRAWS
+    return _RERUNS if thoroughly or trial.runner.close else 0
+
+
 def confirm(trial: Trial, case: Case, thoroughly: bool = True) -> Witness:
     """The witness of a case, judged afresh from its saved form, just as `replay` will judge it.
 
-    Its calls are then repeated, to tell a flaw from chance; out of time, only if random numbers were drawn.
+    Its calls are then repeated, to tell a flaw from chance; out of time, only if a source of chance has moved.
     """
     _require_allowed_types(trial, case)
+    trial.runner.close |= trial.runner.may_have_drawn()
     trial.foreseen.clear()
     saved = Witness(
         reason="",
@@ -168,7 +178,7 @@ def confirm(trial: Trial, case: Case, thoroughly: bool = True) -> Witness:
         agents=[case.instance.agents[agent] for agent in case.agents],
         size=None if case.size is None else dict(case.size),
     )
-    fresh, state = case_of(trial.setting, saved), random_state()
+    fresh = case_of(trial.setting, saved)
     try:
         finding = judge(trial, fresh)
     except OutsideScope:
@@ -176,11 +186,11 @@ def confirm(trial: Trial, case: Case, thoroughly: bool = True) -> Witness:
     except Skipped:
         finding = None
     if finding is not None:
-        return _describe(trial, fresh, finding, reruns=2 if thoroughly or random_state() != state else 0)
+        return _describe(trial, fresh, finding, _reruns(trial, thoroughly))
     if freeze(trial.setting.fields(fresh.instance)) != freeze(trial.setting.fields(case.instance)):
         raise Failure("the instance of a violation does not survive JSON", case.instance)
     raise Failure(
-        f"the mechanism changed its answer: a violation was gone when it ran again. {trial._rule_of_answers}",
+        f"the mechanism changed its answer: a violation was gone when it ran again. {trial.runner.rule_of_answers}",
         case.instance,
     )
 

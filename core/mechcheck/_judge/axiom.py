@@ -55,8 +55,8 @@ class Axiom(FromFunction, Property):
     def related_to(self, space: Space, instance: Instance) -> Iterator[tuple[Instance, ...] | None]:
         """As `groups`, with None too for each that reaches outside the setting or the domain."""
         for group in self.groups(space.setting, instance):
-            belongs = group and all(space.has_room_for(each) and space.holds(each, instance.types) for each in group)
-            yield group if belongs else None
+            members = [member for each in group or () if (member := _within(space, each, instance)) is not None]
+            yield tuple(members) if group and len(members) == len(group) else None
 
     @calls_into("the axiom")
     def violation(self, setting: Setting, first: tuple[Instance, Any], *others: tuple[Instance, Any]) -> str | None:
@@ -81,6 +81,16 @@ class Axiom(FromFunction, Property):
             if reason is not None:
                 return Finding(reason, beside=_titled(group))
         return None
+
+
+def _within(space: Space, related: Instance, first: Instance) -> Instance | None:
+    """A related instance, if it belongs. A computed type such as 0.2 + 0.1 stands for the one that it nearly is."""
+    if not space.has_room_for(related):
+        return None
+    if space.holds(related, first.types):
+        return related
+    meant = related.with_types(tuple(space.reports(related, a).meant(own) for a, own in enumerate(related.types)))
+    return meant if space.holds(meant, first.types) else None
 
 
 def _titled(group: tuple[Instance, ...]) -> dict[str, Instance]:

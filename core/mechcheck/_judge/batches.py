@@ -8,17 +8,17 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from mechcheck._base.culprits import calls_into, raised
+from mechcheck._base.culprits import raised
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import RELATIVE_TOLERANCE
 from mechcheck._base.values import show_value
+from mechcheck._judge.runner import NEIGHBOURS, Failure
 from mechcheck._judge.skipping import Skipped
-from mechcheck._judge.trial import NEIGHBOURS, Failure, Trial, key_of
+from mechcheck._judge.trial import Trial, key_of
 from mechcheck._model.batched import BatchedSetting
 from mechcheck._model.custom import Profile
 from mechcheck._model.instance import Instance
 from mechcheck._model.rows import Array, Arrays, arrays_in, differing_rows, each_array, layout, rows_of, taken
-from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
+from mechcheck._workers.heartbeat import OutOfTime
 
 LARGEST_BATCH = 1 << 14
 _MOST_NUMBERS = 1 << 18
@@ -50,7 +50,6 @@ class Batches:
     def __init__(self, trial: Trial, frame: Instance) -> None:
         self.trial, self.frame = trial, cast(Profile, frame)
         self.setting = cast(BatchedSetting, trial.setting)
-        self._function = self.setting.on_reports(trial.question.mechanism._given, self.frame)
         self._random = np.random.default_rng(trial.calls)
         self._count = 0
         self.length = _FIRST_BATCH
@@ -60,16 +59,6 @@ class Batches:
         """The instance of a row, with the types as the setting has them."""
         types = (self.trial.reports(self.frame, agent).read(as_type(own)) for agent, own in enumerate(profile))
         return self.frame.with_types(tuple(types))
-
-    @calls_into("the mechanism")
-    def _call(self, profiles: Array) -> Any:
-        HEARTBEAT.beat()
-        HEARTBEAT.counts[CALLS] += 1
-        if HEARTBEAT.counts[CALLS] == HEARTBEAT.trap:
-            # This batch hung or killed an earlier worker, and nothing says which profile did.
-            HEARTBEAT.deadline = -1.0
-            raise OutOfTime
-        return self._function(profiles.copy())  # type: ignore[arg-type]
 
     def _read(self, returned: Any, profiles: Array) -> Arrays:
         try:
@@ -88,7 +77,7 @@ class Batches:
     def _split(self, profiles: Array) -> list[Answers]:
         """The answers of a batch. One that raises is halved, until the profiles at fault are alone."""
         try:
-            returned = self._call(profiles)
+            returned = self.trial.runner.call_batch(self.frame, profiles)
         except OutOfTime:
             raise
         except BaseException as error:
@@ -126,10 +115,11 @@ class Batches:
             message = f"the mechanism gave an outcome for this profile in one batch, and none in another. {NEIGHBOURS}"
             raise Failure(message, self.instance(profiles[lost]))
         self._require_layout(outcomes, again.outcomes, profiles[0])
-        rounding = max(self.setting.rounding, RELATIVE_TOLERANCE)
         size = max(1.0, float(abs(profiles).max())) if profiles.dtype.kind in "if" else 1.0
         for before, after in zip(arrays_in(outcomes), arrays_in(again.outcomes), strict=True):
-            for row in np.flatnonzero(differing_rows(before, after, rounding, size))[:1]:
+            differing = differing_rows(before, after, self.setting.rounding, size)
+            if differing.any():
+                row = differing.argmax()
                 first, second = (show_value(rows_of(taken(each, [row]))[0]) for each in (outcomes, again.outcomes))
                 where = "alone" if len(profiles) == 1 else "in another"
                 message = f"the mechanism gave {first:.200} for this profile in one batch, and {second:.200} {where}"
@@ -195,7 +185,7 @@ def worths(trial: Trial, frame: Instance, agent: int, types: Array, shares: Arra
     size = max(1.0, float(abs(types).max())) if types.dtype.kind in "if" else 1.0
     for row in {0, len(found) - 1, int(found.argmax()), int(found.argmin())}:
         alone = setting.worths(frame, agent, types[[row]], taken(shares, [row]))
-        if differing_rows(found[[row]], alone, max(setting.rounding, RELATIVE_TOLERANCE), size).any():
+        if differing_rows(found[[row]], alone, setting.rounding, size).any():
             message = f"the setting's utility gave {found[row]} in a batch, and {alone[0]} for that row alone"
             raise Failure(f"{message}. No row may depend on its neighbours", None)
     return found

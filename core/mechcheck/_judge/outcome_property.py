@@ -59,6 +59,10 @@ class OutcomeProperty(Property):
         """Run the mechanism, and assess its answer."""
         return self.assess(trial, case.instance, trial.run(case.instance))
 
+    def tells_apart(self, trial: Trial, instance: Instance, first: Any, second: Any) -> bool:
+        """Whether one outcome has it and the other lacks it."""
+        return (self.assess(trial, instance, first) is None) != (self.assess(trial, instance, second) is None)
+
     def is_pointwise(self) -> bool:
         """It always is."""
         return True

@@ -1,37 +1,31 @@
 """How outcomes compare for an agent: exactly, within rounding, by expectation or by stochastic dominance."""
 
-import decimal
-import math
-from collections.abc import Iterator, Sequence
-from decimal import Decimal
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple, cast
 
 from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import InputError, MechanismError
+from mechcheck._base.errors import MechanismError
 from mechcheck._base.numbers import (
-    ROUNDING_TOLERANCE,
+    Exact,
     Number,
-    absolute,
     as_float,
-    as_number,
-    exceeds,
     show_apart,
-    tolerance,
     total,
 )
-from mechcheck._base.values import magnitude, numbers_in, show_value, to_plain
-from mechcheck._model.batching import Batched
+from mechcheck._base.rounding import Rationaliser, exceeds, levels_of
+from mechcheck._base.values import fingerprint
+from mechcheck._judge.amounts import Amounts, Stake
+from mechcheck._judge.tolerance import MOST_MEASURED, Origin, Stakes, Tolerance
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, draws, is_tie, tie
-from mechcheck._model.setting import Outcomes, Ranks, Setting
+from mechcheck._model.setting import Objective, Outcomes, Ranks, Setting
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 MOST_OUTCOMES = 300_000
 """How many outcomes an oracle lists for one instance."""
-
-_MOST_MEASURED = 2000
-_DOUBTFUL_DIGITS = 4
 
 OUT = NoneExists()
 """The prospect of staying out."""
@@ -54,20 +48,6 @@ class Comparison(NamedTuple):
 
 
 SAME = Comparison(0, 0)
-
-
-def checked(value: Any, what: str) -> Number:
-    """A user's number as a plain one. NaN, and anything that is no number, is a failure."""
-    number = as_number(value)
-    if number is None:
-        shown = "NaN" if show_value(value) == "nan" else repr(value)
-        raise MechanismError(f"{what} is {shown}, which is not a number")
-    return number
-
-
-def unit_of(instance: Instance) -> float:
-    """The scale of an instance that stands alone."""
-    return min(1.0, max(map(magnitude, instance.types[:200]), default=1.0) or 1.0)
 
 
 def has_shares(setting: object) -> bool:
@@ -94,52 +74,61 @@ class Preferences:
     def __init__(
         self, setting: Setting, unit: float = 1.0, most_outcomes: int = MOST_OUTCOMES, epsilon: Number = 0
     ) -> None:
-        self.setting, self.unit, self.most_outcomes, self.epsilon = setting, unit, most_outcomes, epsilon
+        self.setting, self.most_outcomes, self.epsilon = setting, most_outcomes, epsilon
         self.ranks = cast(Ranks, setting)
-        self._may_tie = may_tie(setting)
-        self._seen: set[str] = set()
-        self.uses_decimals = False
-        """A utility or a score has been a `Decimal`, whose arithmetic rounds, if only in the last of many digits."""
+        self.tolerance = Tolerance(setting, unit)
+        self.ignores_tiny_gains = False
+        """A gain that a solver's tolerance might explain counts no more than one within epsilon."""
+        self.largest_ignored: Number = 0
         self.known_rivals: list[Any] = []
         """Outcomes that a witness or a solver has named as better ones."""
         self.has_sampled_rivals = False
         """The outcomes are a range, of which only some were compared."""
-        self._measured: tuple[Any, float] = (None, 0.0)
+        self._may_tie = may_tie(setting)
+        self._seen: set[str] = set()
 
-    @property
-    def rounding(self) -> float:
-        """The relative error of a batched setting's floats, where they are shorter than Python's; otherwise 0."""
-        return self.setting.rounding if isinstance(self.setting, Batched) else 0.0
+    def _stakes_of(self, instance: Instance, agent: int, types: Iterable[Any], prospects: Iterable[Any]) -> list[Stake]:
+        worth = partial(self.value, instance, agent)
+        return [Stake(worth, *pair) for pair in itertools.product(types, (s for p in prospects for s in draws(p)))]
 
-    def number(self, value: Any, what: str) -> Number:
-        """A utility or a score as a plain number."""
-        if isinstance(value, Decimal):
-            self.uses_decimals = True
-        return checked(value, what)
+    def _origin(self, instance: Instance, agent: int, type_: Any, prospects: tuple[Any, ...], lies: Any) -> Origin:
+        """That of one agent's utilities."""
 
-    def _sum_of_values(self, instance: Instance) -> float:
-        # It is kept for the last instance, or else judging a file would take time quadratic in its people.
-        if self._measured[0] is not instance.types:
-            count = len(instance.types)
-            measured = sum(magnitude(instance.types[agent]) for agent in range(min(count, _MOST_MEASURED)))
-            self._measured = (instance.types, measured * max(1, count / _MOST_MEASURED))
-        return self._measured[1]
+        def stakes() -> Stakes:
+            own = self._stakes_of(instance, agent, [type_], prospects)
+            others = self._stakes_of(instance, agent, lies, prospects)
+            # With money, a share holds the whole allocation.
+            shows_everyone = isinstance(self.setting, CustomSetting) or not has_shares(self.setting)
+            if not shows_everyone or len(own) * len(instance.types) > 2 * MOST_MEASURED:
+                return Stakes(own, others)
+            for other, her_type in enumerate(instance.types):
+                others += self._stakes_of(instance, other, [her_type], prospects)
+            return Stakes(own, others, are_all=True)
 
-    def size(self, instance: Instance) -> float:
-        """The size of a sum over the agents, against which its rounding is judged."""
-        return max(self.unit, self._sum_of_values(instance))
+        return Origin(instance, stakes, (type_,), prospects, lies)
 
-    def exceeds(self, instance: Instance, larger: Number, smaller: Number) -> bool:
-        """Whether one score or utility of an instance is above another by more than rounding."""
+    def _stakes_in(self, instance: Instance, outcomes: Sequence[Any]) -> Stakes:
+        """Everyone's, in her utility and in the score."""
+
+        def score(agent: int, type_: Any, outcome: Any) -> Number:
+            return cast(Objective, self.setting).score(instance.with_report(agent, type_), outcome)
+
+        stakes = []
+        definite = [each for outcome in outcomes for each in draws(outcome) if type(each) is not NoneExists]
+        if len(definite) * len(instance.types) > 2 * MOST_MEASURED:
+            return Stakes([])
+        for (agent, type_), outcome in itertools.product(enumerate(instance.types), definite):
+            if isinstance(self.setting, Ranks):
+                stakes += self._stakes_of(instance, agent, [type_], [self.prospect(instance, agent, outcome)])
+            if isinstance(self.setting, Objective):
+                stakes.append(Stake(partial(score, agent), type_, outcome))
+        return Stakes(stakes, are_all=bool(stakes))
+
+    def exceeds(self, instance: Instance, larger: Number, smaller: Number, *outcomes: Any) -> bool:
+        """Whether one score or sum of payments is above another by more than rounding. They are of these outcomes."""
         if not larger > smaller:
             return False
-        if isinstance(larger, float) or isinstance(smaller, float):
-            size = self.size(instance)
-            if not exceeds(larger, smaller, size):
-                return False
-            high, low = as_float(larger), as_float(smaller)
-            return high - low > self.rounding * magnitude((size, high, low)) if self.rounding else True
-        return not self._is_decimal_noise(larger - smaller, (larger, smaller, instance.types))
+        return self.tolerance.counts(larger, smaller, Origin(instance, partial(self._stakes_in, instance, outcomes)))
 
     @calls_into("the setting's outcomes")
     def outcomes(self, instance: Instance) -> Iterator[Any]:
@@ -194,7 +183,7 @@ class Preferences:
                 raise MechanismError("the mechanism says that no outcome exists, but nobody can stay out here")
         else:
             worth = self.ranks.worth(instance, agent, type_, prospect)
-        return worth if type(worth) is int else self.number(worth, "a utility")
+        return worth if type(worth) is int else self.tolerance.number(worth, "a utility")
 
     def by_dominance(self, *prospects: Any) -> bool:
         """Whether these prospects compare by stochastic dominance."""
@@ -212,55 +201,56 @@ class Preferences:
         before, after = self.value(instance, agent, type_, now), self.value(instance, agent, type_, then)
         if before == after:
             return SAME
-        difference: Number
-        if isinstance(before, float) or isinstance(after, float):
-            difference = as_float(after) - as_float(before)
-            size = as_float(max(absolute(before), absolute(after)))
-            if self._is_float_noise(abs(difference), size, instance, type_, (now, then), lies):
+        is_rounded = isinstance(before, float) or isinstance(after, float)
+        if is_rounded or self.tolerance.uses_decimals:
+            origin = self._origin(instance, agent, type_, (now, then), lies)
+            if type(now) is Lottery or type(then) is Lottery:
+                origin = origin._replace(size=max(self._spread(instance, agent, type_, each) for each in (now, then)))
+            if not self.tolerance.counts(before, after, origin):
                 return SAME
-        else:
-            difference = after - before
-            if self.uses_decimals and self._is_decimal_noise(difference, (before, after, type_, instance.types, lies)):
-                return SAME
+        difference = as_float(after) - as_float(before) if is_rounded else after - before
         return Comparison(difference, 0) if difference > 0 else Comparison(0, -difference)
+
+    def _spread(self, instance: Instance, agent: int, type_: Any, prospect: Any) -> float:
+        """The size of the terms of an expectation, which may cancel."""
+        if type(prospect) is not Lottery:
+            return 0.0
+        terms = (chance * self.value(instance, agent, type_, share) for share, chance in prospect)
+        return sum(abs(as_float(term)) for term in terms)
 
     def weigh(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any, lies: Any = ()) -> Comparison:
         """As `compare`, but a gain of at most the claim's epsilon is none. A larger one is given in full."""
         comparison = self.compare(instance, agent, type_, now, then, lies)
-        if self.epsilon and comparison.up and not self.is_above_epsilon(instance, comparison.up):
-            return SAME
+        if comparison.up and (self.epsilon or self.ignores_tiny_gains):
+            origin = self._origin(instance, agent, type_, (now, then), lies)
+            if comparison.up <= self.epsilon or not self.tolerance.counts(comparison.up, self.epsilon, origin):
+                return SAME
+            if self.ignores_tiny_gains and self.tolerance.is_tiny(comparison.up, origin):
+                self.largest_ignored = max(self.largest_ignored, comparison.up)
+                return SAME
         return comparison
 
-    def is_above_epsilon(self, instance: Instance, gain: Number) -> bool:
-        """Whether a gain is large enough to count."""
-        return self.exceeds(instance, gain, self.epsilon) if self.epsilon else gain > 0
+    def exact_value(self, instance: Instance, agent: int, type_: Any, prospect: Any, numbers: Rationaliser) -> Exact:
+        """As `value`, as a fraction. A float that cannot be told from 0 is 0."""
+        worth = self.value(instance, agent, type_, prospect)
+        if not isinstance(worth, float):
+            return numbers.fraction(worth)
+        origin = self._origin(instance, agent, type_, (prospect,), ())
+        scale = Amounts(self._stakes_of(instance, agent, [type_], [prospect])).largest()
+        return numbers.fraction(worth if self.tolerance.counts(worth, 0, origin) else 0.0, scale)
 
-    def _is_float_noise(self, gap: float, size: float, instance: Instance, type_: Any, shares: Any, lies: Any) -> bool:
-        """Whether rounding explains a gap between two utilities of about this size.
-
-        A utility near 0 may be what is left of a large value less a large price, and a price may be what is
-        left of sums over all the reports, false ones too. So each of those sizes sets a floor.
-        """
-        if gap == math.inf:
+    def tells_apart(
+        self, instance: Instance, agent: int, types: Iterable[Any], first: Any, second: Any, lies: Any = ()
+    ) -> bool:
+        """Whether an agent would care which of two outcomes it is, if she had one of these types."""
+        now, then = self.prospect(instance, agent, first), self.prospect(instance, agent, second)
+        if fingerprint(now) == fingerprint(then):
             return False
-        if gap <= tolerance(size):
-            return True
-        own = magnitude(type_)
-        if gap <= tolerance(own) and gap <= tolerance(magnitude((type_, shares), True)):
-            return True
-        reports = self._sum_of_values(instance) + sum(map(magnitude, lies))
-        if self.rounding and gap <= self.rounding * max(size, own, reports, self.unit, magnitude(shares, True)):
-            return True
-        inexact = any(isinstance(number, float) for number in numbers_in(type_))
-        floor = self.unit * 1000 if inexact else self.unit
-        return gap <= ROUNDING_TOLERANCE * max(own, reports, floor, magnitude(shares, True))
-
-    def _is_decimal_noise(self, difference: Number, involved: Any) -> bool:
-        """Whether an exact difference lies in the last digits that `Decimal` keeps of the numbers involved."""
-        if not self.uses_decimals:
-            return False
-        precision = 10.0 ** (_DOUBTFUL_DIGITS - decimal.getcontext().prec)
-        return as_float(absolute(difference)) <= min(precision, ROUNDING_TOLERANCE) * magnitude(to_plain(involved))
+        for type_ in types:
+            HEARTBEAT.beat()
+            if any(self.compare(instance, agent, type_, now, then, lies)):
+                return True
+        return False
 
     def _kelly(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any) -> Comparison:
         """Kelly's extension: a gain if all of the new are at least as good as all of the old, and one is better.
@@ -269,25 +259,34 @@ class Preferences:
         """
         if now == then:
             return SAME
-        old, new = ([self.value(instance, agent, type_, share) for share in draws(each)] for each in (now, then))
+        worths = [[self.value(instance, agent, type_, share) for share in draws(each)] for each in (now, then)]
+        levels = levels_of(worths[0] + worths[1])
+        old, new = ([levels[worth] for worth in own] for own in worths)
         if min(new) >= max(old):
             return Comparison(max(new) - min(old), 0)
         return Comparison(0, max(old) - min(new))
 
+    def chances_of_at_least(
+        self, instance: Instance, agent: int, type_: Any, prospects: Sequence[Any]
+    ) -> list[list[Number]]:
+        """For stochastic dominance: each prospect's chance of reaching each level that any has, the best first."""
+        lotteries = (each if type(each) is Lottery else [(each, 1)] for each in prospects)
+        spreads = [[(self.value(instance, agent, type_, s), chance) for s, chance in each] for each in lotteries]
+        levels = levels_of(worth for spread in spreads for worth, _ in spread)
+        rows = []
+        for spread in spreads:
+            chances: dict[Number, Number] = dict.fromkeys(levels.values(), 0)
+            for worth, chance in spread:
+                chances[levels[worth]] += chance
+            rows.append(list(itertools.accumulate(chances.values())))
+        return rows
+
     def _dominance(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any) -> Comparison:
         """The largest rise, and the largest fall, in the chance of getting at least some worth."""
-        shift: dict[Number, Number] = {}
-        for sign, prospect in ((-1, now), (1, then)):
-            for share, chance in prospect if type(prospect) is Lottery else [(prospect, 1)]:
-                worth = self.value(instance, agent, type_, share)
-                shift[worth] = shift.get(worth, 0) + sign * chance
-        running: Number = 0
-        up: Number = 0
-        down: Number = 0
-        for worth in sorted(shift, reverse=True):
-            running += shift[worth]
-            up, down = max(up, running), max(down, -running)
-        return Comparison(up if exceeds(1 + up, 1) else 0, down if exceeds(1 + down, 1) else 0)
+        before, after = self.chances_of_at_least(instance, agent, type_, (now, then))
+        shifts = [new - old for old, new in zip(before, after, strict=True)]
+        up, down = max(shifts), -min(shifts)
+        return Comparison(up if exceeds(up, 0, scale=1) else 0, down if exceeds(down, 0, scale=1) else 0)
 
     def show(self, instance: Instance, agent: int, prospect: Any) -> str:
         """A prospect for people."""
@@ -321,19 +320,3 @@ def _chances(shown: list[tuple[str, Number]]) -> str:
     if len(shown) == 1:
         return shown[0][0]
     return "; ".join(f"{text} with chance {show_apart(chance, 1)[0]}" for text, chance in sorted(shown))
-
-
-def accept(setting: Setting, instance: Instance, returned: Any) -> Any:
-    """A mechanism's answer in standard form. Raises MechanismError for nonsense."""
-    if returned is NoneExists:
-        return OUT
-    if isinstance(returned, NoneExists | LargeLottery):
-        return returned
-    try:
-        if isinstance(returned, Lottery):
-            return Lottery((accept(setting, instance, pure), chance) for pure, chance in returned)
-        return setting.accept(instance, returned)
-    except InputError as error:
-        raise MechanismError(f"the mechanism returned nonsense: {error}") from error
-    except (TypeError, ValueError, AttributeError, LookupError) as error:
-        raise MechanismError(f"the mechanism returned nonsense: {show_value(returned):.200} ({error})") from error

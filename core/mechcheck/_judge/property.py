@@ -79,6 +79,8 @@ class Property(Claimable, ABC):
     """It holds where no instance has a related one. Otherwise a search that compares nothing is an error."""
     every_size: bool = False
     """For a property of a whole space: each size is such a space, and not only the largest."""
+    every_frame: bool = False
+    """For a property of a whole space: each choice of public facts is such a space. A case's instance has that one."""
     takes_among: bool = False
     takes_ratio: bool = False
     needs_ratio: bool = False
@@ -114,6 +116,10 @@ class Property(Claimable, ABC):
     def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
         """Look for a violation at or near an instance."""
         return Case(instance) if self.judge(trial, Case(instance)) else None
+
+    def tells_apart(self, trial: Trial, instance: Instance, first: Any, second: Any) -> bool:
+        """Whether it is known to judge two outcomes of an instance differently."""
+        return False
 
     def is_pointwise(self) -> bool:
         """For a property that declares no kind: whether judging each instance by itself settles it."""

@@ -27,6 +27,8 @@ class AuditSpec:
     """Those, as a setting's oracle knows them. A user's namesake of an installed property has another name here."""
     ratio: Number | Callable[..., Number] | None = None
     epsilon: Number = 0
+    ignores_tiny_gains: bool = False
+    """A tiny gain is known already, and the search is for a larger one."""
     promised: tuple[Any, ...] = ()
     """The claims that an outcome must meet, so that "none exists" means none with all of these."""
     instance: Instance | None = None

@@ -1,4 +1,4 @@
-"""The one place that calls a mechanism during a search."""
+"""What a property sees of a search: the mechanism within its domain, and the agents' preferences."""
 
 import collections
 import json
@@ -6,64 +6,44 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, NoReturn, cast
 
-from mechcheck._base.culprits import calls_into, raised, stack_of
-from mechcheck._base.errors import MechanismError
 from mechcheck._base.numbers import Number
-from mechcheck._base.values import freeze
+from mechcheck._base.values import fingerprint, freeze, has_parts, scale_of
 from mechcheck._io.documents import instance_document, instance_from, parse
-from mechcheck._judge.preferences import MOST_OUTCOMES, Preferences, Undecided, accept, may_tie, tied, unit_of
+from mechcheck._judge.preferences import MOST_OUTCOMES, Preferences, Undecided, may_tie, tied
+from mechcheck._judge.runner import Failure, Runner
 from mechcheck._judge.skipping import Crashed, OutsideScope, Skipped
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._model.batching import Batched
-from mechcheck._model.custom import Profile
+from mechcheck._model.custom import CustomSetting, Profile
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
-from mechcheck._model.outcomes import Lottery, Unfinished
+from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished
 from mechcheck._model.profiles import ProfileIndex
-from mechcheck._model.setting import Ranks, Reports
+from mechcheck._model.setting import Objective, Ranks, Reports, Setting
 from mechcheck._model.space import Space
 from mechcheck._types.base import Types
+from mechcheck._types.dice import Dice
 from mechcheck._workers.hash_order import hash_dependence
-from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
+from mechcheck._workers.heartbeat import CALLS, HEARTBEAT
 
 _MOST_CRASHES = 20
+_JUDGES = 6
+"""How many further types of each agent are asked whether two answers differ."""
 
+_DRAWS = "the mechanism draws random numbers, and only the draws that came up were judged; return a Lottery instead"
 UNFINISHED = "the mechanism did not finish"
-NEIGHBOURS = "A row of a batch may depend neither on its neighbours nor on chance"
-
-
-class Failure(MechanismError):
-    """The mechanism failed on this instance."""
-
-    def __init__(self, message: str, instance: Instance | None) -> None:
-        super().__init__(message)
-        self.instance = instance
-
-    @property
-    def signature(self) -> str:
-        """Equal for failures that are one crash: the same exception, from the same line."""
-        cause = self.__cause__ or self
-        places = [f"{frame.function}:{frame.line}" for frame in stack_of(cause)[-1:]]
-        return " ".join([type(cause).__name__, *places])
-
-
-class FatalCall(BaseException):
-    """The next call hung or killed an earlier worker. It is not made again; only its instance is wanted."""
-
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
 
 
 def key_of(instance: Instance) -> tuple[Hashable, Hashable]:
     """The parameters and the profile of an instance of a batched setting."""
-    return freeze(cast(Profile, instance).parameters), freeze(tuple(instance.types))
+    return fingerprint(cast(Profile, instance).parameters), freeze(tuple(instance.types))
 
 
 def _outcome_elsewhere(mechanism: Mechanism, instance: Instance) -> Any:
-    returned = mechanism.setting.apply(mechanism.function, instance)
-    if isinstance(returned, Unfinished):
+    outcome = Runner(mechanism).outcome(instance)
+    if isinstance(outcome, Unfinished):
         raise Undecided(UNFINISHED)
-    return accept(mechanism.setting, instance, returned)
+    return outcome
 
 
 class Trial:
@@ -73,9 +53,10 @@ class Trial:
     give, as for an instance outside the domain, a call raises a `BaseException` that the search catches.
     """
 
-    def __init__(self, question: AuditSpec, most_outcomes: int = MOST_OUTCOMES) -> None:
+    def __init__(self, question: AuditSpec, most_outcomes: int = MOST_OUTCOMES, close: bool = False) -> None:
         self.question = question
         self.setting = question.mechanism.setting
+        self.runner = Runner(question.mechanism, self._look_alike, close)
         self.region = question.region
         self.space = Space(cast(Reports, self.setting), self.region)
         self.fixed = question.instance is not None
@@ -89,6 +70,8 @@ class Trial:
         """The calls that `mechcheck.assume` ended."""
         self.left_out = 0
         """The related instances that lay outside the setting or the domain."""
+        self.has_sampled_types = False
+        """A definition speaks of all of an agent's types, and only some were asked."""
         self.remarks: dict[str, None] = {}
         """Phrases for the result's account of its scope, as an ordered set."""
         self.crashes: dict[str, Failure] = {}
@@ -108,8 +91,10 @@ class Trial:
     def preferences(self) -> Preferences:
         """How the agents compare outcomes."""
         given = self.question.instance
-        unit = self.space.unit() if given is None else unit_of(given)
-        return Preferences(self.setting, unit, self._most_outcomes, self.question.epsilon)
+        unit = self.space.unit() if given is None else min(1.0, scale_of(list(given.types[:200])) or 1.0)
+        preferences = Preferences(self.setting, unit, self._most_outcomes, self.question.epsilon)
+        preferences.ignores_tiny_gains = self.question.ignores_tiny_gains
+        return preferences
 
     @property
     def scale(self) -> Preferences:
@@ -120,6 +105,17 @@ class Trial:
     def has_sampled_rivals(self) -> bool:
         """Whether some case was held against only a few of the outcomes, and so not judged in full."""
         return "preferences" in vars(self) and self.preferences.has_sampled_rivals
+
+    def doubts(self) -> list[str]:
+        """Why the cases that this task passed may hide a violation."""
+        doubts = []
+        if self.runner.has_drawn:
+            doubts.append(_DRAWS)
+        if self.has_sampled_types:
+            doubts.append("there are so many types that only some were asked whether two outcomes differ")
+        if "preferences" in vars(self) and (hidden := self.preferences.tolerance.doubt()):
+            doubts.append(hidden)
+        return doubts
 
     def all_remarks(self) -> tuple[str, ...]:
         """What the result must say of how this task judged."""
@@ -137,39 +133,29 @@ class Trial:
         """The types that an agent may have and report."""
         return self.space.reports(instance, agent)
 
-    @calls_into("the mechanism")
-    def _invoke(self, function: Callable[..., Any], instance: Instance) -> Any:
-        return self.setting.apply(function, instance)
-
     def call(self, instance: Instance, function: Callable[..., Any] | None = None) -> Any:
         """The raw answer of the mechanism, or of a function that stands in for it."""
         HEARTBEAT.beat()
         self.current = instance
         if not self.space.admits(instance):
             raise OutsideScope
-        HEARTBEAT.counts[CALLS] += 1
-        if HEARTBEAT.counts[CALLS] == HEARTBEAT.trap:
-            raise FatalCall(instance)
         if self.foreseen and function is None and (key := key_of(instance)) in self.foreseen:
+            HEARTBEAT.counts[CALLS] += 1
             self.answered += 1
             return self.foreseen.pop(key)
         try:
-            returned = self._invoke(function or self.question.mechanism.function, instance)
-        except OutOfTime:
-            raise
+            returned = self.runner.call(instance, function)
         except Skipped:
             self.skipped += 1
             raise
-        except BaseException as error:
-            self.fail(raised(error, "the mechanism"), instance, error)
+        except Failure as failure:
+            self.fail(failure)
         self.answered += 1
         return returned
 
-    def fail(self, message: str, instance: Instance, cause: BaseException) -> NoReturn:
-        """End the search with the mechanism's failure; or, if it is to keep going, note that and skip the case."""
-        failure = Failure(message, instance)
-        failure.__cause__ = cause
-        if not self.keep_going:
+    def fail(self, failure: Failure) -> NoReturn:
+        """End the search with the mechanism's failure; or, if it is to keep going, note a crash and skip the case."""
+        if not self.keep_going or failure.__cause__ is None:
             raise failure
         if len(self.crashes) < _MOST_CRASHES:
             self.crashes.setdefault(failure.signature, failure)
@@ -180,9 +166,9 @@ class Trial:
         if isinstance(returned, Unfinished):
             raise Undecided(UNFINISHED)
         try:
-            outcome = accept(self.setting, instance, returned)
-        except MechanismError as error:
-            self.fail(str(error), instance, error)
+            outcome = self.runner.accept(instance, returned)
+        except Failure as failure:
+            self.fail(failure)
         if type(outcome) is Lottery:
             self._note(self.question.property.for_lotteries)
         elif self._may_tie and tied(cast(Ranks, self.setting), instance, outcome):
@@ -212,23 +198,41 @@ class Trial:
             again = self.run(instance)
         except Skipped:
             raise Failure("the mechanism changed its answer, from an outcome to none", instance) from None
-        if freeze(again) == freeze(earlier):
-            return
-        if isinstance(self.setting, Batched) and self.setting.is_same_outcome(instance, again, earlier):
-            return
-        first, second = (self.preferences.show_outcome(instance, outcome) for outcome in (earlier, again))
-        message = f"the mechanism changed its answer, from {first:.200} to {second:.200}. {self._rule_of_answers}"
-        raise Failure(message, instance)
+        self.runner.require_same(instance, earlier, again)
 
-    @property
-    def _rule_of_answers(self) -> str:
-        """What to tell the author of a mechanism that changes its answer."""
-        return NEIGHBOURS if self.question.mechanism.batched else "A randomised mechanism must return a Lottery"
+    def _look_alike(self, instance: Instance, first: Any, second: Any) -> bool:
+        """Whether two outcomes differ only in what nothing reads, such as an id or a time."""
+        setting = self.setting
+        if isinstance(setting, Batched) and setting.is_same_outcome(instance, first, second):
+            return True
+        if not isinstance(setting, CustomSetting) and type(setting).accept is not Setting.accept:
+            # The setting's standard form has only what matters.
+            return freeze(first) == freeze(second)
+        return type(first) is type(second) and has_parts(first) and not self._is_told_apart(instance, first, second)
+
+    def _is_told_apart(self, instance: Instance, first: Any, second: Any) -> bool:
+        """Whether the property, the setting or some type of some agent takes two outcomes differently."""
+        if self.question.property.tells_apart(self, instance, first, second):
+            return True
+        if isinstance(self.setting, Objective) and not isinstance(first, Lottery | LargeLottery | NoneExists):
+            low, high = sorted(self.setting.score(instance, outcome) for outcome in (first, second))
+            if self.preferences.exceeds(instance, high, low, first, second):
+                return True
+        if not isinstance(self.setting, Ranks):
+            return freeze(first) != freeze(second)
+        dice = Dice.seeded("look alike")
+        for agent, own in enumerate(instance.types):
+            judges = [own]
+            if isinstance(self.setting, Reports):
+                judges += [self.reports(instance, agent).draw(dice) for _ in range(_JUDGES)]
+            if self.preferences.tells_apart(instance, agent, judges, first, second):
+                return True
+        return False
 
     def hash_dependence(self, instance: Instance, outcome: Any) -> str | None:
         """If the outcome depends on Python's hash seed: two seeds and their outcomes, in words."""
-        show = partial(self.preferences.show_outcome, instance)
-        return hash_dependence(_outcome_elsewhere, self.question.mechanism, instance, outcome, show)
+        show, is_same = partial(self.preferences.show_outcome, instance), partial(self.runner.is_same, instance)
+        return hash_dependence(_outcome_elsewhere, self.question.mechanism, instance, outcome, is_same, show)
 
     def run_each(
         self, frame: Instance, size: Mapping[str, int], fixed: Mapping[int, Sequence[Any]]

@@ -139,6 +139,8 @@ class _Measuring:
         self._budget, self._pool = Budget(cases=options.cases or USUAL_PROFILES, seconds=options.seconds), pool
         self._cases, self._deadline = options.cases, time.monotonic() + self._budget.cap
         self._current: tuple[_Entry, int] | None = None
+        self.has_doubts = False
+        """No sum over the profiles would be exact, as where a mechanism draws at random. A remark says why."""
 
     def status(self) -> str:
         if self._current is None:
@@ -170,15 +172,16 @@ class _Measuring:
             if evidence.data is None:
                 return
             entry.parts.append(evidence.data)
+            self.has_doubts |= evidence.is_doubtful
             entry.remarks |= dict.fromkeys(evidence.remarks)
-            if all_or_nothing and pace.is_hopeless(len(entry.parts), dispatcher.seconds_left):
+            if all_or_nothing and (self.has_doubts or pace.is_hopeless(len(entry.parts), dispatcher.seconds_left)):
                 return
 
     def sum_exactly(self, jobs: Sequence[Job]) -> bool:
-        """Whether every mechanism that did not fail had the time to finish."""
+        """Whether every mechanism that did not fail had the time to finish, and left no doubt."""
         for entry in self.entries:
             self._run(entry, jobs, _SHARE_OF_EXACT_SUMS / (len(self.entries) - entry.place), all_or_nothing=True)
-            if entry.failure is None and len(entry.parts) < len(jobs):
+            if self.has_doubts or (entry.failure is None and len(entry.parts) < len(jobs)):
                 return False
         return True
 
@@ -208,7 +211,7 @@ def measure(mechanisms: Sequence[Mechanism], options: Options, show_progress: bo
         with progress(work.status, show_progress), interruptible(pool):
             plan = work.plan()
             is_exact = bool(plan.exact) and work.sum_exactly(plan.exact)
-            is_whole = is_exact or (work.sample() and not plan.exact)
+            is_whole = is_exact or (work.sample() and (work.has_doubts or not plan.exact))
     data = MeasuresData(
         measures=[entry.result(is_exact) for entry in work.entries],
         setting=setting.name,

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from mechcheck._base.numbers import Number, as_float, total
-from mechcheck._engine.determinism import random_state
 from mechcheck._engine.task import Tally
 from mechcheck._judge.batches import by_frame, in_batches
 from mechcheck._judge.menu import Menu
@@ -90,13 +89,13 @@ class _Misreports:
 
 
 def _honest(trial: Trial, part: Part, profiles: Sequence[tuple[Instance, float]]) -> list[_Honest]:
-    found, state = [], random_state()
+    found = []
     for instance, (_, chance) in zip(in_batches(trial, (each for each, _ in profiles)), profiles, strict=True):
         try:
             found.append(_Honest(instance, trial.run(instance), chance))
         except Skipped:
             part.skipped += 1
-    for instance, outcome, _ in found[:: _PROFILES_FOR_EACH_RERUN if random_state() == state else 1]:
+    for instance, outcome, _ in found[::_PROFILES_FOR_EACH_RERUN]:
         trial.rerun(instance, outcome)
     return found
 

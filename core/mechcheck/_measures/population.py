@@ -100,9 +100,11 @@ class Population:
         """How many of a frame's profiles can occur, if they can be listed."""
         counts = []
         for agent in range(len(frame.agents)):
-            stated = self.stated_prior(frame, agent)
-            counts.append(self.types(frame, agent).count if stated is None else stated.chances and len(stated.chances))
-        return math.prod(counts) if all(counts) else None  # type: ignore[arg-type]
+            if self.stated_prior(frame, agent) or self.types(frame, agent).has_at_most(MOST_LISTED):
+                counts.append(len(self.prior(frame, agent).chances or ()))
+            else:
+                counts.append(self.types(frame, agent).count or 0)
+        return math.prod(counts) if all(counts) else None
 
     def chances(self, frame: Instance, agent: int) -> Sequence[tuple[Any, Fraction]]:
         """The types that can occur, in a frame that has a `support`."""

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from mechcheck._base.numbers import as_float
-from mechcheck._base.values import fingerprint, freeze
+from mechcheck._base.numbers import as_float, total
 from mechcheck._engine.task import Tally
 from mechcheck._judge.property import Case
 from mechcheck._judge.trial import Trial
@@ -23,10 +22,9 @@ def _weights(population: Population, table: OutcomeTable) -> Array:
     joint = np.ones(1)
     for agent, types in enumerate(table.types):
         chances = population.chances(table.frame, agent)
-        places = {fingerprint(type_): place for place, type_ in enumerate(types)}
         own, most = np.zeros(len(types)), max(chance for _, chance in chances)
         for type_, chance in chances:
-            own[places.get(fingerprint(type_), table.index.places[agent].get(freeze(type_)))] += float(chance / most)
+            own[table.index.places[agent].of(type_)] += float(chance / most)
         joint = np.outer(joint, own).reshape(-1)
     return joint
 
@@ -44,7 +42,7 @@ def _utility(table: OutcomeTable, agent: int, weights: Array) -> float:
         HEARTBEAT.beat()
         type_, prospect = table.types[agent][pair // classes], view.prospects[pair % classes]
         terms.append(masses[pair] * as_float(table.trial.preferences.value(table.frame, agent, type_, prospect)))
-    return math.fsum(terms)
+    return as_float(total(terms))
 
 
 def _revenue(table: OutcomeTable, weights: Array) -> float:
@@ -72,13 +70,13 @@ def _add(part: Part, population: Population, table: OutcomeTable) -> tuple[float
     regret, manipulable, largest = 0.0, np.zeros(len(weights), bool), (0.0, 0, 0)
     for agent in agents:
         gains = np.where(weights > 0, gains_by_profile(table, agent), 0)
-        regret += math.fsum((weights * gains)[gains > 0]) / len(agents)
+        regret += math.fsum(weights[gains > 0] * gains[gains > 0]) / len(agents)
         manipulable |= gains > 0
         if gains.max() > largest[0]:
             largest = float(gains.max()), agent, int(gains.argmax())
     revenue = _revenue(table, weights)
     is_ordinal = table.trial.preferences.ranks.ordinal
-    welfare = 0.0 if is_ordinal else math.fsum([revenue, *(_utility(table, agent, weights) for agent in agents)])
+    welfare = 0.0 if is_ordinal else as_float(total([revenue, *(_utility(table, a, weights) for a in agents)]))
     sums = math.fsum(weights), welfare, revenue, regret, math.fsum(weights[manipulable])
     part.sums.append(Sums(*(each / whole for each in sums)))
     profiles = int(np.count_nonzero(weights))

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mechcheck._base.numbers import Number, exceeds
+from mechcheck._base.numbers import Number
+from mechcheck._base.rounding import exceeds
 from mechcheck._engine.dispatch import Dispatcher
 from mechcheck._engine.evidence import Coverage, Evidence, Part
 from mechcheck._engine.method import Method
@@ -127,7 +128,8 @@ def _regrets(trial: Trial, tally: Tally, agents: list[int], probes: int, listabl
         if tried or tried_all:
             exact = tried_all or _headroom(trial, instance, agent, offer.prospect) == 0
             misreport = trial.setting.show_type(instance, agent, offer.report) if gain else None
-            counts = trial.preferences.is_above_epsilon(instance, gain)
+            truth, lies = menu.truth, [offer.report]
+            counts = trial.preferences.weigh(instance, agent, truth.report, truth.prospect, offer.prospect, lies).up > 0
             regret = Regret(regret=gain, misreport=misreport, exact=exact, tried=tried)
             tally.data[agent] = _Found(regret, counts, menu.types.write(offer.report) if counts else None)
             tally.sampled += tried

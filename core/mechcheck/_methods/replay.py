@@ -16,7 +16,7 @@ from mechcheck._types.dice import Dice
 
 def _again(trial: Trial, tally: Tally, witness: Witness, was_error: bool) -> Case | None:
     if not was_error:
-        trial.preferences.unit = witness.unit
+        trial.preferences.tolerance.unit = witness.unit
     if witness.rival is not None:
         trial.preferences.known_rivals = [from_exact(witness.rival)]
     case = case_of(trial.setting, witness)

@@ -11,8 +11,9 @@ import numpy as np
 
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, MechanismError, Nonsense
-from mechcheck._base.numbers import RELATIVE_TOLERANCE, Number, as_float, as_number
-from mechcheck._base.values import fingerprint, freeze, leaves, magnitude, show_value
+from mechcheck._base.numbers import Number
+from mechcheck._base.rounding import are_close, rounding_of
+from mechcheck._base.values import fingerprint, leaves, magnitude, show_value
 from mechcheck._model.batching import Batched
 from mechcheck._model.custom import CustomSetting, Profile
 from mechcheck._model.money import MoneySetting
@@ -26,7 +27,6 @@ from mechcheck._model.rows import (
     checked_array,
     each_array,
     like,
-    rounding_of,
     rows_of,
     widened,
 )
@@ -63,16 +63,6 @@ def _examples(types: Types) -> list[Any]:
     if isinstance(types, Listed):
         return list(types) if types.span is None else [types.span[0]]
     return [types.draw(Dice.seeded(seed)) for seed in range(_LOOKED_AT)]
-
-
-def _are_close(first: Any, second: Any, slack: float) -> bool:
-    """Whether two outcomes are the same, but for this much in each float."""
-    if isinstance(first, tuple | list) and isinstance(second, tuple | list):
-        return len(first) == len(second) and all(map(_are_close, first, second, itertools.repeat(slack)))
-    one, other = as_number(first), as_number(second)
-    if one is None or other is None or float not in (type(one), type(other)):
-        return freeze(first) == freeze(second)
-    return one == other or abs(as_float(one) - as_float(other)) <= slack
 
 
 class BatchedSetting(CustomSetting, Batched):
@@ -141,15 +131,14 @@ class BatchedSetting(CustomSetting, Batched):
         return super().accept(instance, self._plain(returned))
 
     def is_same_outcome(self, instance: Any, first: Any, second: Any) -> bool:
-        size = magnitude((1, instance.types, first, second))
-        return _are_close(first, second, max(self.rounding, RELATIVE_TOLERANCE) * size)
+        return are_close(first, second, magnitude((1, instance.types, first, second)), self.rounding)
 
     def infeasibility(self, instance: Profile, outcome: Any) -> str | None:
         fault = super().infeasibility(instance, outcome)
         if fault is None or not self.rounding or (feasible := self._feasible(instance)) is None:
             return fault
         nearby = feasible if isinstance(feasible, Listed) else [_clipped(feasible, outcome)]
-        fits = (each for each in nearby if _are_close(each, outcome, self.rounding * magnitude((each, feasible.reach))))
+        fits = (each for each in nearby if are_close(each, outcome, magnitude((each, feasible.reach)), self.rounding))
         return None if any(map(feasible.allows, fits)) else fault
 
     @calls_into("the utility")

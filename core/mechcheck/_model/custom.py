@@ -10,10 +10,12 @@ from typing import Any
 
 import attrs
 
+from mechcheck._base.copies import Arguments, own_containers
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.numbers import Number, parse_number, total
-from mechcheck._base.values import freeze, is_immutable, show_value
+from mechcheck._base.rounding import are_close
+from mechcheck._base.values import fingerprint, is_immutable, show_value
 from mechcheck._model.fields import by_agent, labels, listed, without
 from mechcheck._model.instance import Instance
 from mechcheck._model.prior import Prior, Priors, is_function_of_agent, read_prior
@@ -27,6 +29,8 @@ from mechcheck._types.ranges import is_in_range, is_range, is_vast_range
 
 _COUNT_NAMES = ("agents", "n")
 _MOST_PRIORS_CHECKED = 10
+_LOOKED_AT = 100
+"""How many agents, types or values of a parameter show which objects they hold."""
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -52,6 +56,10 @@ def _is_function(value: Any) -> bool:
     return callable(value) and not isinstance(value, Iterable) and not is_strategy(value)
 
 
+def _describes_types(value: Any) -> bool:
+    return isinstance(value, range | Types) or is_strategy(value)
+
+
 def _as_types(given: Any) -> Types:
     if isinstance(given, Types):
         return given
@@ -61,7 +69,21 @@ def _as_types(given: Any) -> Types:
         return from_strategy(given)
     if not isinstance(given, Iterable):
         raise InputError(f"types must be an iterable or a Hypothesis strategy, not {given!r}")
+    if isinstance(given, Mapping) and given and all(map(_describes_types, given.values())):
+        raise InputError(
+            f"types is a mapping from {', '.join(map(repr, given)):.80} to sets of values, and only its keys would "
+            "be the types. For types with several fields, list them, as with itertools.product; for the keys, "
+            "write list(...)"
+        )
     return Listed(given)
+
+
+def _some(types: Types) -> list[Any]:
+    """The first of some types, or a few draws where they cannot be listed."""
+    if types.count is not None:
+        return list(itertools.islice(types, _LOOKED_AT))
+    dice = Dice.seeded("some types")
+    return [types.draw(dice) for _ in range(_LOOKED_AT // 10)]
 
 
 def _own(value: Any) -> Any:
@@ -115,12 +137,20 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         return self._cache[key]
 
     def _bound(self, function: Callable[..., Any], frame: Profile) -> Callable[..., Any]:
-        """The function, given the parameters that it names."""
+        """The function, given the frame's own parameters, which it must leave as they are."""
         if not frame.parameters:
             return function
-        names = self._cached(id(function), lambda: (function, signature(function)))[1]
-        takes_all = any(p.kind is p.VAR_KEYWORD for p in names.values())
-        return partial(function, **{key: value for key, value in frame.parameters if takes_all or key in names})
+        names = self._parameters_named_by(function)
+        return partial(function, **{key: value for key, value in frame.parameters if key in names})
+
+    def _parameters_named_by(self, function: Callable[..., Any]) -> list[str]:
+        def find() -> tuple[Any, list[str]]:
+            names = signature(function)
+            takes_all = any(p.kind is p.VAR_KEYWORD for p in names.values())
+            # The entry keeps the function alive, so its address is not used again.
+            return function, [key for key in self.choices if takes_all or key in names]
+
+        return self._cached(id(function), find)[1] if self.choices else []
 
     def _first_argument(self, function: Callable[..., Any]) -> str | None:
         """The name of the function's first argument that is not a parameter of the setting."""
@@ -199,7 +229,29 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         return {"agents": sheet.names, "types": types}
 
     def apply(self, function: Callable[..., Any], instance: Profile, *more: Any) -> Any:
-        return self._bound(function, instance)(_own(tuple(instance.types)), *more)
+        return self.with_copies(function, instance)(instance.types, *map(own_containers, more))
+
+    def with_copies(self, function: Callable[..., Any], frame: Profile) -> Callable[..., Any]:
+        arguments, names = self._arguments(frame), self._parameters_named_by(function)
+        return lambda types, *more: arguments.call(function, names, arguments.types(types), *more)
+
+    def call_on_array(self, function: Callable[..., Any], frame: Profile, profiles: Any) -> Any:
+        """Call a batched function with its own copies of an array of profiles and of the parameters."""
+        return self._arguments(frame).call(function, self._parameters_named_by(function), profiles.copy())
+
+    def _arguments(self, frame: Profile) -> Arguments:
+        def some_types() -> list[Any]:
+            sets = (self.reports(frame, agent, Region()) for agent in range(min(len(frame.agents), _LOOKED_AT)))
+            return list({id(type_): type_ for each in set(sets) for type_ in _some(each)}.values())
+
+        # The entry keeps the parameters alive, so their addresses are not used again.
+        key = ("arguments", len(frame.agents), *[id(value) for _, value in frame.parameters])
+        arguments: Arguments = self._cached(key, lambda: Arguments(dict(frame.parameters), some_types))
+        return arguments
+
+    def some_parameters(self) -> list[Any]:
+        """The first values of each parameter that has a list."""
+        return [value for values in self.choices.values() if isinstance(values, Listed) for value in _some(values)]
 
     def with_input(self, instance: Any, types: Any) -> Profile | None:
         """The instance in which the mechanism gets these types; None if the setting has no such number of agents."""
@@ -252,7 +304,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
             given = self._bound(self._prior, instance)(agent) if is_function_of_agent(self._prior) else self._prior
             return read_prior(given, self.reports(instance, agent, Region()))
 
-        prior: Prior = self._cached(("prior", agent, freeze(instance.parameters)), read)
+        prior: Prior = self._cached(("prior", agent, fingerprint(instance.parameters)), read)
         return prior
 
     def check(self) -> None:
@@ -276,7 +328,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         """What `outcomes=` gives for this instance, afresh."""
         if isinstance(self._outcomes, Types):
             return self._outcomes
-        return self._bound(self._outcomes, instance)(*self._arguments_of_outcomes(instance))
+        return self._bound(self._outcomes, instance)(*map(own_containers, self._arguments_of_outcomes(instance)))
 
     @calls_into("the setting's outcomes")
     def _feasible(self, instance: Profile) -> Types | None:
@@ -289,7 +341,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
             outcomes = list(itertools.islice(given, MOST_LISTED + 1))
             return Listed(outcomes) if outcomes else None
 
-        key = freeze((instance.parameters, self._arguments_of_outcomes(instance)))
+        key = fingerprint((instance.parameters, self._arguments_of_outcomes(instance)))
         return self._cached(("outcomes", key), make)  # type: ignore[no-any-return]
 
     def outcome_range(self, instance: Any) -> Types | None:
@@ -317,10 +369,9 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         feasible = self._feasible(instance)
         if feasible is not None and is_range(feasible):
             return None if is_in_range(feasible, outcome) else f"{show_value(outcome)} is not in {feasible!r}"
-        if feasible is not None and feasible.allows(outcome):
+        if feasible is not None and feasible.allows(feasible.meant(outcome)):
             return None
-        # A list and a tuple with the same items are the same outcome to anyone who reads them.
-        if _loose(freeze(outcome)) in (_loose(freeze(other)) for other in self.outcomes(instance)):
+        if any(are_close(outcome, self.listed_part(other)) for other in self.outcomes(instance)):
             return None
         return f"{show_value(outcome)} is not among the setting's outcomes"
 
@@ -350,7 +401,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
             return self._types
         function = self._types
         given = () if self._first_argument(function) is None else (agent,)
-        key = ("types", given, freeze(instance.parameters))
+        key = ("types", given, fingerprint(instance.parameters))
         return self._cached(key, lambda: _as_types(self._bound(function, instance)(*given)))  # type: ignore[no-any-return]
 
     def parameters_of_types(self, frame: Profile) -> set[str]:
@@ -383,9 +434,3 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         for name, value in instance.parameters:
             for simpler in self.choices[name].simpler(value):
                 yield attrs.evolve(instance, parameters=tuple((dict(instance.parameters) | {name: simpler}).items()))
-
-
-def _loose(frozen: Any) -> Any:
-    if isinstance(frozen, float):
-        return round(frozen, 12) if abs(frozen) > 1e-3 else float(f"{frozen:.9g}")
-    return tuple(_loose(item) for item in frozen if item is not list) if isinstance(frozen, tuple) else frozen

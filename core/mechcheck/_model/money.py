@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence, Set
-from decimal import Decimal, getcontext
 from typing import Any, TypeAlias
 
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import Number, as_number, show_apart, show_number, total
+from mechcheck._base.numbers import Number, show_apart, show_number, total
+from mechcheck._base.rounding import plain_number
 from mechcheck._base.values import show_value
 from mechcheck._model.custom import CustomSetting, Profile
 from mechcheck._model.outcomes import Lottery
@@ -16,8 +16,6 @@ from mechcheck._model.setting import Summary
 
 Deal: TypeAlias = tuple[Any, tuple[Number, ...]]
 """An allocation, and what each agent pays."""
-
-_DOUBTFUL_DIGITS = 4
 
 
 class _Unpriced(tuple[Any, tuple[Number, ...]]):
@@ -40,15 +38,8 @@ def split(instance: Profile, returned: Any) -> tuple[Any, Sequence[Any]]:
     return allocation, payments
 
 
-def _plain(given: Any) -> Number | None:
-    """A plain number. A `Decimal` that fills its precision has been rounded, and so counts as a float."""
-    if isinstance(given, Decimal) and len(given.as_tuple().digits) >= getcontext().prec - _DOUBTFUL_DIGITS:
-        return float(given)
-    return as_number(given)
-
-
 def _payment(given: Any) -> Number:
-    number = _plain(given)
+    number = plain_number(given)
     if number is None or number in (math.inf, -math.inf):
         raise InputError(f"a payment is {show_value(given):.100}, which is not a finite number")
     return number
@@ -86,7 +77,7 @@ class MoneySetting(CustomSetting, Payments):
     def worth(self, instance: Profile, agent: int, type_: Any, share: tuple[Any, Number]) -> Number:
         value = self.value(instance, agent, type_, share[0])
         # A Decimal cannot be mixed with a fraction or a float, and numpy's small integers overflow.
-        number = value if type(value) is int else _plain(value)
+        number = value if type(value) is int else plain_number(value)
         return (value if number is None else number) - share[1]
 
     def swapped(self, instance: Profile, agent: int, other: int, share: tuple[Any, Number]) -> tuple[Any, Number]:

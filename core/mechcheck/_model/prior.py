@@ -8,8 +8,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import RELATIVE_TOLERANCE, as_number, show_number, simplest_between
-from mechcheck._base.values import freeze, show_value
+from mechcheck._base.numbers import Exact, as_float, as_number, show_number
+from mechcheck._base.rounding import Rationaliser, are_close, exceeds
+from mechcheck._base.values import fingerprint, show_value
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Reports
 from mechcheck._model.space import VALUES, Space
@@ -21,15 +22,14 @@ from mechcheck._types.vectors import Vectors
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-_COMPUTED_ERROR = Fraction(1, 10**14)
-"""The relative error of a probability that scipy has computed."""
-
 
 class Prior(ABC):
     """The distribution of one agent's type."""
 
     chances: Sequence[tuple[Any, Fraction]] | None = None
     """Each type of positive probability, with that probability; None if they cannot be listed."""
+    is_rough = False
+    """The fractions only come close to floats that were given, so an expectation under them is not exact."""
 
     @abstractmethod
     def draw(self, random: "Generator", count: int) -> list[Any]:
@@ -41,8 +41,8 @@ class FinitePrior(Prior):
 
     chances: Sequence[tuple[Any, Fraction]]
 
-    def __init__(self, chances: Sequence[tuple[Any, Fraction]]) -> None:
-        self.chances = chances
+    def __init__(self, chances: Sequence[tuple[Any, Fraction]], is_rough: bool = False) -> None:
+        self.chances, self.is_rough = chances, is_rough
 
     @cached_property
     def _weights(self) -> list[float]:
@@ -95,8 +95,9 @@ def prior_of(space: Space, frame: Instance, agent: int, size: Mapping[str, int])
 def uniform(types: Types) -> Prior | None:
     """The prior under which all types are equally likely, if there is one."""
     if types.count is not None and types.count <= MOST_LISTED:
-        chance = Fraction(1, types.count)
-        return FinitePrior([(type_, chance) for type_ in types])
+        distinct = list(types.distinct())
+        chance = Fraction(1, len(distinct))
+        return FinitePrior([(type_, chance) for type_ in distinct])
     ranges = ranges_of(types)
     if ranges is None or any(math.isinf(end) for numbers in ranges for end in _ends(numbers)):
         return None
@@ -149,7 +150,8 @@ def read_prior(given: Any, types: Types) -> Prior:
         return NumberPrior(types, distributions)
     if not types.has_at_most(MOST_LISTED):
         raise InputError("a distribution as the prior needs types that are listed, or mc.reals or mc.integers")
-    return _normalised([(type_, _mass(given, type_)) for type_ in types], inexact=True)
+    masses = Rationaliser()
+    return _normalised([(type_, _mass(given, type_, masses)) for type_ in types], masses)
 
 
 def _one_each(given: Any, length: int) -> list[Any]:
@@ -168,48 +170,37 @@ def _require_within(distribution: Any, numbers: Numbers) -> None:
         raise InputError(f"the prior runs from {least:g} to {most:g}, but the types only from {low:g} to {high:g}")
 
 
-def _mass(given: Any, type_: Any) -> Fraction:
+def _mass(given: Any, type_: Any, numbers: Rationaliser) -> Exact:
     """The probability of a listed type, under a discrete distribution for each of its numbers."""
-    numbers = type_ if isinstance(type_, tuple | list) else (type_,)
-    mass = Fraction(1)
-    for number, distribution in zip(numbers, _one_each(given, len(numbers)), strict=True):
+    parts = type_ if isinstance(type_, tuple | list) else (type_,)
+    mass: Exact = 1
+    for part, distribution in zip(parts, _one_each(given, len(parts)), strict=True):
         if not hasattr(distribution, "pmf"):
             raise InputError("the prior is a continuous distribution, but the types are listed; use mc.reals")
-        if as_number(number) is None:
+        if as_number(part) is None:
             raise InputError(f"the prior is a distribution of numbers, but one type is {show_value(type_)}")
-        computed = Fraction(float(distribution.pmf(float(number))))
-        mass *= simplest_between(computed * (1 - _COMPUTED_ERROR), computed * (1 + _COMPUTED_ERROR))
+        mass *= numbers.fraction(float(distribution.pmf(float(part))))
     return mass
 
 
 def _from_mapping(given: Mapping[Any, Any], types: Types) -> Prior:
-    chances = {}
+    chances, numbers = {}, Rationaliser()
     for key, value in given.items():
-        type_, chance = types.read(key), as_number(value)
+        type_, chance = types.meant(types.read(key)), as_number(value)
         if types.decidable and not types.allows(type_):
             raise InputError(f"the prior has the type {show_value(key)}, which the setting does not allow")
-        if chance is None or not 0 <= chance < math.inf:
+        if chance is None or exceeds(0, chance, scale=1) or chance == math.inf:
             raise InputError(f"in the prior, the probability of {show_value(key)} is {value!r}")
-        chances[freeze(type_)] = (type_, simplest_fraction(chance) if isinstance(chance, float) else Fraction(chance))
-    inexact = any(isinstance(as_number(value), float) for value in given.values())
-    return _normalised(list(chances.values()), inexact)
+        # One that is written as 1 less the others is off by as much as they are.
+        chances[fingerprint(type_)] = (type_, numbers.fraction(max(chance, 0.0), scale=1))
+    return _normalised(list(chances.values()), numbers)
 
 
-def _normalised(chances: Sequence[tuple[Any, Fraction]], inexact: bool) -> Prior:
-    """Floats that were computed, such as 1 - 0.7, may miss a total of 1 by their rounding, and by no more."""
+def _normalised(chances: Sequence[tuple[Any, Exact]], numbers: Rationaliser) -> Prior:
+    """Floats that were computed may miss a total of 1 by their rounding, and by no more."""
     mass = sum((chance for _, chance in chances), Fraction(0))
-    if abs(mass - 1) > (RELATIVE_TOLERANCE if inexact else 0):
+    if mass != 1 and not (numbers.has_floats and are_close(as_float(mass), 1)):
         raise InputError(f"the prior's probabilities of the setting's types add up to {show_number(mass)}, not 1")
-    return FinitePrior([(type_, chance / mass) for type_, chance in chances if chance])
-
-
-def simplest_fraction(value: float) -> Fraction:
-    """The simplest fraction that rounds to a float of 0 or more.
-
-    >>> simplest_fraction(1 / 3), simplest_fraction(0.15)
-    (Fraction(1, 3), Fraction(3, 20))
-    """
-    if value == 0:
-        return Fraction(0)
-    below, above = (Fraction(math.nextafter(value, end)) for end in (0, math.inf))
-    return simplest_between((below + Fraction(value)) / 2, (Fraction(value) + above) / 2)
+    return FinitePrior(
+        [(type_, Fraction(chance) / mass) for type_, chance in chances if chance], numbers.is_rough or mass != 1
+    )

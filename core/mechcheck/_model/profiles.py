@@ -2,11 +2,11 @@
 
 import itertools
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
-from mechcheck._base.values import freeze
+from mechcheck._base.places import Places
 
 NumberT = TypeVar("NumberT")
 """An integer, or a numpy array of them."""
@@ -28,9 +28,9 @@ class ProfileIndex:
         """How far apart two profiles are in which an agent's types are neighbours."""
 
     @cached_property
-    def places(self) -> list[dict[Hashable, int]]:
-        """For each agent, the place of each frozen type in her list."""
-        return [{freeze(type_): place for place, type_ in enumerate(own)} for own in self.types]
+    def places(self) -> list[Places]:
+        """For each agent, where each type stands in her list."""
+        return list(map(Places, self.types))
 
     def place(self, number: NumberT, agent: int) -> NumberT:
         """The place of an agent's type in a profile."""
@@ -46,7 +46,7 @@ class ProfileIndex:
         """The number of a profile, or None if one of its types is not listed."""
         number = 0
         for type_, places, stride in zip(profile, self.places, self.strides, strict=True):
-            place = places.get(freeze(type_))
+            place = places.near(type_)
             if place is None:
                 return None
             number += place * stride

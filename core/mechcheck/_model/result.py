@@ -147,10 +147,10 @@ class ResultData:
 
 
 def as_declared(result: ResultData) -> bool:
-    """Whether the verdict is what the claim said."""
+    """Whether the verdict is what the claim said. One of which no case was judged is not."""
     if result.expected == "refuted":
         return result.verdict == "refuted"
-    return result.verdict in ("verified", "unrefuted")
+    return result.verdict == "verified" or (result.verdict == "unrefuted" and result.cases > 0)
 
 
 @attrs.frozen(kw_only=True)

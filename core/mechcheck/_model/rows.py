@@ -9,14 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mechcheck._base.errors import InputError
+from mechcheck._base.rounding import RELATIVE_TOLERANCE
 from mechcheck._base.values import freeze, show_value
 
 Array: TypeAlias = NDArray[Any]
 Arrays: TypeAlias = Any
 """An array, or a tuple of `Arrays`. Each has a row for each profile."""
-
-_UNITS_IN_THE_LAST_PLACE = 8
-"""How far a computation in short floats may stray, in units of their precision."""
 
 
 class Row(tuple[Any, ...]):
@@ -76,12 +74,6 @@ def array_of(rows: Sequence[Any]) -> Array:
     return array
 
 
-def rounding_of(dtype: np.dtype[Any]) -> float:
-    """The relative error to allow for in numbers of this kind; 0 where the usual tolerance serves."""
-    is_short = dtype.kind == "f" and dtype.itemsize < 8
-    return _UNITS_IN_THE_LAST_PLACE * float(np.finfo(dtype).eps) if is_short else 0.0
-
-
 def widened(array: Array) -> Array:
     """A copy with 64-bit numbers, so that arithmetic on it neither overflows early nor rounds again."""
     kind = array.dtype.kind
@@ -108,5 +100,6 @@ def differing_rows(first: Array, second: Array, rounding: float, size: float) ->
         return np.array([freeze(a) != freeze(b) for a, b in zip(first.tolist(), second.tolist(), strict=True)])
     same = first == second
     if "f" in (first.dtype.kind, second.dtype.kind) and not same.all():
-        same = np.isclose(first, second, rtol=rounding, atol=rounding * size, equal_nan=True)
+        share = max(rounding, RELATIVE_TOLERANCE)
+        same = np.isclose(first, second, rtol=share, atol=share * size, equal_nan=True)
     return np.asarray(~same.reshape(len(first), -1).all(axis=1))

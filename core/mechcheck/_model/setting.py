@@ -9,6 +9,7 @@ from typing import Any, Generic, Literal
 import attrs
 from typing_extensions import TypeVar
 
+from mechcheck._base.copies import own_if_mutable
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.numbers import Number
 from mechcheck._base.registry import Kind
@@ -144,10 +145,14 @@ class Setting(ABC, Generic[InstanceT, TypeT, OutcomeT]):
 
     def apply(self, function: Callable[..., Any], instance: InstanceT, *more: Any) -> Any:
         """Call a user's function on its own copy of what a mechanism gets."""
-        return function(instance.with_types(instance.types), *more)
+        return function(instance.with_types(own_if_mutable(instance.types)), *more)
+
+    def with_copies(self, function: Callable[..., Any], frame: InstanceT) -> Callable[..., Any]:
+        """The mechanism as a function of the reports alone, such that each call gets copies of its own."""
+        return lambda reports: self.apply(function, frame.with_types(reports))
 
     def on_reports(self, function: Callable[..., Any], frame: InstanceT) -> Callable[[tuple[Any, ...]], Any]:
-        """The mechanism as a function of the reports alone, for the hot loop."""
+        """As `with_copies`, for the hot loop where nothing can be changed. It copies nothing."""
         with_types = frame.with_types
         return lambda reports: function(with_types(reports))
 

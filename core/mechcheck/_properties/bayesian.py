@@ -8,14 +8,14 @@ from typing import Any
 
 from mechcheck._base.errors import NotApplicable
 from mechcheck._base.numbers import Number, show_apart, show_number, total
-from mechcheck._base.values import freeze
+from mechcheck._base.values import fingerprint
 from mechcheck._judge.preferences import OUT
 from mechcheck._judge.property import Case, Finding, Property
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
 from mechcheck._model.payments import Payments
-from mechcheck._model.prior import prior_of
+from mechcheck._model.prior import FinitePrior, prior_of
 from mechcheck._model.setting import Ranks, Reports, Setting, who
 from mechcheck._properties.outcomes import INDIVIDUALLY_RATIONAL
 from mechcheck._properties.wording import sentence
@@ -23,25 +23,26 @@ from mechcheck._properties.wording import sentence
 _MOST_TERMS = 8
 
 
-def finite_prior(trial: Trial, frame: Instance, agent: int, size: Mapping[str, int]) -> Sequence[tuple[Any, Fraction]]:
-    """An agent's types of positive probability, with those probabilities."""
+def finite_prior(trial: Trial, frame: Instance, agent: int, size: Mapping[str, int]) -> FinitePrior:
+    """An agent's prior, which must list her types."""
     prior = prior_of(trial.space, frame, agent, size)
-    if prior is None or prior.chances is None:
+    if not isinstance(prior, FinitePrior):
         raise NotApplicable(
             f"{trial.question.property.name} needs a finite prior: list the types, or give prior= as a mapping"
         )
-    return prior.chances
+    return prior
 
 
-def _beliefs(trial: Trial, instance: Instance, agent: int, size: Mapping[str, int]) -> Iterator[tuple[Any, Fraction]]:
+def _beliefs(trial: Trial, instance: Instance, agent: int, size: Mapping[str, int]) -> Iterator[tuple[Any, Number]]:
     """Each profile in which the agent keeps her report, with its probability."""
     priors = [
-        [(own, Fraction(1))] if other == agent else finite_prior(trial, instance, other, size)
+        FinitePrior([(own, Fraction(1))]) if other == agent else finite_prior(trial, instance, other, size)
         for other, own in enumerate(instance.types)
     ]
-    for drawn in itertools.product(*priors):
+    kind = float if any(prior.is_rough for prior in priors) else Fraction
+    for drawn in itertools.product(*(prior.chances for prior in priors)):
         types, chances = zip(*drawn, strict=True)
-        yield instance.with_types(types), Fraction(math.prod(chances))
+        yield instance.with_types(types), kind(math.prod(chances))
 
 
 class _Expectation:
@@ -99,8 +100,9 @@ class _Interim(Property):
     def _is_possible(self, trial: Trial, case: Case, size: Mapping[str, int]) -> bool:
         """Whether the agent of the case can have her type, and not merely report it."""
         (agent,) = case.agents
-        possible = (freeze(type_) for type_, _ in finite_prior(trial, case.instance, agent, size))
-        return freeze(case.instance.types[agent]) in possible
+        possible = [type_ for type_, _ in finite_prior(trial, case.instance, agent, size).chances]
+        types = trial.reports(case.instance, agent)
+        return fingerprint(case.instance.types[agent]) in (fingerprint(types.read(each)) for each in possible)
 
     def _opening(self, trial: Trial, instance: Instance, agent: int) -> str:
         truth = trial.setting.show_type(instance, agent, instance.types[agent])

@@ -29,9 +29,9 @@ class Budget(OutcomeProperty):
         # The two sides are compared, so that rounding is judged against the sums that change hands.
         taken = total(payment for payment in payments if payment > 0)
         given = total(-payment for payment in payments if payment < 0)
-        if preferences.exceeds(instance, given, taken):
+        if preferences.exceeds(instance, given, taken, outcome):
             return _finding("deficit", taken, given)
-        if self.balanced and preferences.exceeds(instance, taken, given):
+        if self.balanced and preferences.exceeds(instance, taken, given, outcome):
             return _finding("surplus", taken, given)
         return None
 

@@ -14,11 +14,14 @@ from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Ranks, Reports, who
+from mechcheck._model.space import VALUES
 from mechcheck._properties.wording import sentence
 from mechcheck._types.dice import Dice
 
 _MOST_COMPARED = 24
-_MOST_JUDGES = 1000
+_MOST_JUDGES = 100_000
+"""Of more types than this, only a sample is asked whether two outcomes differ."""
+_SAMPLED_JUDGES = 60
 
 
 def _lie(trial: Trial, case: Case, agent: int) -> str:
@@ -132,13 +135,17 @@ class GroupTruthful(Misreporting):
         for size in range(1, agents + 1):
             yield from itertools.combinations(range(agents), size)
 
+    def _is_willing(self, change: Comparison) -> bool:
+        """As in `truthful`, a lottery over rankings is a gain if it is one for some utilities with her ranking."""
+        return change.up > 0 or not (self.everyone or change.down)
+
     def pays(self, changes: Iterable[Comparison]) -> bool:
         """Whether a joint misreport with these effects on its members is a manipulation."""
         gained = False
         for change in changes:
-            if change.down or (self.everyone and not change.gains):
+            if not self._is_willing(change):
                 return False
-            gained = gained or change.gains
+            gained = gained or change.up > 0
         return gained
 
     def judge(self, trial: Trial, case: Case) -> Finding | None:
@@ -191,7 +198,7 @@ class GroupTruthful(Misreporting):
         coalitions = [members, *([*members, bystander] for bystander in bystanders)]
         for (truth, now), (reported, then) in itertools.product(tried[: 1 if trial.fixed else 8], offers):
             liars = Case(truth, reported, tuple(members))
-            if now is not then and not any(change.down for change in _changes(trial, liars, now, then)):
+            if now is not then and all(map(self._is_willing, _changes(trial, liars, now, then))):
                 for coalition in coalitions:
                     case = Case(truth, reported, tuple(sorted(coalition)))
                     if self.pays(_changes(trial, case, now, then)):
@@ -203,28 +210,39 @@ class NonBossy(Misreporting):
     name = "non-bossy"
     gloss = "nobody can change what another gets without changing what she gets herself"
 
-    def _tells_apart(self, trial: Trial, case: Case, agent: int, honest: Any, other: Any) -> bool:
-        """Whether some type of the agent cares which outcome it is."""
-        preferences, instance = trial.preferences, case.instance
-        now, then = preferences.prospect(instance, agent, honest), preferences.prospect(instance, agent, other)
-        if fingerprint(now) == fingerprint(then):
-            return False
+    def _judges(self, trial: Trial, case: Case, agent: int, in_full: bool) -> Iterator[Any]:
+        """An agent's types: those of the case, then a sample, and then perhaps all that the search speaks of."""
         assert case.reported is not None
-        types, dice = trial.reports(instance, agent), Dice.seeded("indifference")
-        everyone = (
-            types if types.count is not None and types.count <= _MOST_JUDGES else (types.draw(dice) for _ in range(60))
-        )
-        judges = itertools.chain([instance.types[agent], case.reported.types[agent]], everyone)
-        lies = [case.reported.types[case.agents[0]]]
-        return any(any(preferences.compare(instance, agent, judge, now, then, lies)) for judge in judges)
+        types, dice = trial.reports(case.instance, agent), Dice.seeded("indifference")
+        yield from (case.instance.types[agent], case.reported.types[agent])
+        if not types.has_at_most(_SAMPLED_JUDGES):
+            yield from (types.draw(dice) for _ in range(_SAMPLED_JUDGES))
+            if not in_full:
+                return
+        if not types.has_at_most(_MOST_JUDGES) and (grid := trial.space.grid()):
+            types = types.grid(grid[VALUES])
+        if types.has_at_most(_MOST_JUDGES):
+            yield from types
+        else:
+            trial.has_sampled_types = True
 
-    def bossed(self, trial: Trial, case: Case, honest: Any, other: Any) -> int | None:
-        """Someone to whom the two outcomes differ, if they are the same to the one who misreports."""
-        boss = case.agents[0]
-        if self._tells_apart(trial, case, boss, honest, other):
+    def bossed(self, trial: Trial, case: Case, honest: Any, other: Any, quickly: bool = False) -> int | None:
+        """Someone to whom the two outcomes differ, if they are the same to the one who misreports.
+
+        With `quickly`, it may miss someone to whom they differ only with a rare type.
+        """
+        assert case.reported is not None
+        boss, lies = case.agents[0], [case.reported.types[case.agents[0]]]
+
+        def cares(agent: int, in_full: bool) -> bool:
+            judges = self._judges(trial, case, agent, in_full)
+            return trial.preferences.tells_apart(case.instance, agent, judges, honest, other, lies)
+
+        if cares(boss, in_full=False):
             return None
         others = (agent for agent in range(len(case.instance.agents)) if agent != boss)
-        return next((agent for agent in others if self._tells_apart(trial, case, agent, honest, other)), None)
+        victim = next((agent for agent in others if cares(agent, in_full=not quickly)), None)
+        return None if victim is None or cares(boss, in_full=True) else victim
 
     def judge(self, trial: Trial, case: Case) -> Finding | None:
         if case.reported is None or len(case.agents) != 1 or not _only_members_lie(case):
@@ -251,7 +269,7 @@ class NonBossy(Misreporting):
                 case = Case(
                     instance.with_report(agent, first.report), instance.with_report(agent, second.report), (agent,)
                 )
-                if self.bossed(trial, case, first.outcome, second.outcome) is not None:
+                if self.bossed(trial, case, first.outcome, second.outcome, quickly=True) is not None:
                     return case
         return None
 

@@ -9,9 +9,10 @@ from mechcheck._base.errors import MechanismError
 from mechcheck._base.numbers import Number, as_float, show_apart, show_number, simplest, total
 from mechcheck._judge.nearby import neighbour
 from mechcheck._judge.outcome_property import OutcomeProperty, having, refute_none_exists
-from mechcheck._judge.preferences import Preferences, Undecided, checked
+from mechcheck._judge.preferences import Preferences, Undecided
 from mechcheck._judge.property import LACKS, Case, Finding
 from mechcheck._judge.rivals import rival_to_save, rivals
+from mechcheck._judge.tolerance import checked
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
@@ -29,13 +30,33 @@ def score(preferences: Preferences, instance: Instance, outcome: Any) -> Number:
         return total(chance * score(preferences, instance, pure) for pure, chance in outcome)
     if isinstance(outcome, LargeLottery | NoneExists):
         raise Undecided("the lottery's expected score cannot be computed")
-    return preferences.number(cast(Objective, preferences.setting).score(instance, outcome), "the objective")
+    return preferences.tolerance.number(cast(Objective, preferences.setting).score(instance, outcome), "the objective")
 
 
-def beats(preferences: Preferences, instance: Instance, first: Number, second: Number) -> bool:
-    """Whether the first score is better by more than rounding."""
+def beats(preferences: Preferences, instance: Instance, first: Number, second: Number, *outcomes: Any) -> bool:
+    """Whether the first score is better by more than rounding. The outcomes that have them are given where known."""
     high, low = (second, first) if cast(Objective, preferences.setting).minimize else (first, second)
-    return preferences.exceeds(instance, high, low)
+    return preferences.exceeds(instance, high, low, *outcomes)
+
+
+def ratio_of(preferences: Preferences, instance: Instance, got: Number, best: Number, *outcomes: Any) -> Number:
+    """How many times worse than the best a score is; 1 if it is worse by rounding alone."""
+    high, low = _sides(preferences, got, best)
+    return quotient(high, low) if preferences.exceeds(instance, high, low, *outcomes) else 1
+
+
+def misses_ratio(
+    preferences: Preferences, instance: Instance, got: Number, best: Number, ratio: Number, *outcomes: Any
+) -> bool:
+    """Whether a score is further from the best than a ratio allows."""
+    high, low = _sides(preferences, got, best)
+    return all(preferences.exceeds(instance, high, bound, *outcomes) for bound in (low, ratio * low))
+
+
+def _sides(preferences: Preferences, got: Number, best: Number) -> tuple[Number, Number]:
+    """The two terms of a ratio. Scores that are all negative are costs, or, if minimised, benefits."""
+    high, low = (got, best) if cast(Objective, preferences.setting).minimize else (best, got)
+    return (-low, -high) if high <= 0 and low < 0 else (high, low)
 
 
 class Optimal(OutcomeProperty):
@@ -69,8 +90,10 @@ class Optimal(OutcomeProperty):
         scored = ((score(preferences, instance, each), [each]) for each in having(preferences, instance, among, others))
         return (min if setting.minimize else max)(scored, key=lambda pair: pair[0], default=None)
 
-    def _shortfall(self, trial: Trial, instance: Instance, got: Number, best: Number) -> str | None:
-        return "" if beats(trial.preferences, instance, best, got) else None
+    def _shortfall(
+        self, trial: Trial, instance: Instance, got: Number, best: Number, outcomes: list[Any]
+    ) -> str | None:
+        return "" if beats(trial.preferences, instance, best, got, *outcomes) else None
 
     def assess(self, trial: Trial, instance: Instance, outcome: Any) -> Finding | None:
         preferences, among = trial.preferences, trial.question.among
@@ -84,11 +107,11 @@ class Optimal(OutcomeProperty):
             if outsider := each.examine(preferences, instance, outcome):
                 return Finding(f"The outcome is not {each.name}. {outsider.reason}", outsider.agents)
         got, (best, holders) = score(preferences, instance, outcome), found
-        if beats(preferences, instance, got, best):
+        if beats(preferences, instance, got, best, outcome, *holders):
             raise MechanismError(
                 f"the outcome scores {show_number(got)}, but the setting's oracle finds at best {show_number(best)}"
             )
-        if (remark := self._shortfall(trial, instance, got, best)) is None:
+        if (remark := self._shortfall(trial, instance, got, best, [outcome, *holders])) is None:
             return None
         objective = cast(Objective, trial.setting).objective
         reached, possible = show_apart(got, best)
@@ -102,16 +125,14 @@ class Approximate(Optimal):
     gloss = "the score is within the claimed ratio of the best"
     takes_ratio = needs_ratio = True
 
-    def _shortfall(self, trial: Trial, instance: Instance, got: Number, best: Number) -> str | None:
-        setting, claimed = cast(Objective, trial.setting), trial.question.ratio
+    def _shortfall(
+        self, trial: Trial, instance: Instance, got: Number, best: Number, outcomes: list[Any]
+    ) -> str | None:
+        setting, claimed = trial.setting, trial.question.ratio
         ratio = checked(setting.apply(claimed, instance) if callable(claimed) else claimed, "the ratio")
-        high, low = (got, best) if setting.minimize else (best, got)
-        if high <= 0 and low < 0:
-            # Scores that are all negative are costs, or, if minimised, benefits.
-            high, low = -low, -high
-        seen = quotient(high, low) if trial.preferences.exceeds(instance, high, low) else 1
+        seen = ratio_of(trial.preferences, instance, got, best, *outcomes)
         trial.saw_ratio(seen, instance)
-        if seen == 1 or not trial.preferences.exceeds(instance, high, ratio * low):
+        if seen == 1 or not misses_ratio(trial.preferences, instance, got, best, ratio, *outcomes):
             return None
         found, claim = show_apart(seen, ratio)
         return f" That is a ratio of {found}, and the claim is {claim}."

@@ -40,7 +40,9 @@ def mistreated(
         heir = sum(pair) - agent if agent in pair else agent
         before, after = _standing(preferences, instance, agent, outcome), _standing(preferences, swapped, heir, other)
         numbers = zip(before, after, strict=False)
-        if len(before) != len(after) or any(preferences.exceeds(instance, max(two), min(two)) for two in numbers):
+        if len(before) != len(after) or any(
+            preferences.exceeds(instance, max(two), min(two), outcome, other) for two in numbers
+        ):
             return agent
     return None
 

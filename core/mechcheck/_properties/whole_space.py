@@ -84,12 +84,14 @@ class NonDictatorial(Property):
     gloss = "no one agent gets an outcome that is best for her in every profile"
     needs = (Ranks, Reports)
     kind = "space"
+    every_frame = True
 
     def objection(self, setting: Setting) -> str | None:
         return super().objection(setting) or (WITH_MONEY if isinstance(setting, Ranks) and setting.transfers else None)
 
-    def _suspects(self, trial: Trial, frame: Instance, size: Mapping[str, int], suspects: set[int]) -> set[int]:
-        """Strike out those who miss their best in this frame. Returns those who ever have something at stake."""
+    def _dictators(self, trial: Trial, frame: Instance, size: Mapping[str, int]) -> set[int]:
+        """Those who always get their best in this frame, and who at some profile have something at stake."""
+        suspects = set(range(len(frame.agents)))
         preferences = trial.preferences
         listed = trial.setting.offers(Outcomes)
         reached = {}
@@ -108,20 +110,19 @@ class NonDictatorial(Property):
                     has_best(preferences, instance, agent, a, attainable) for a in attainable
                 ):
                     concerned.add(agent)
-        return concerned
+        return suspects & concerned
 
     def judge(self, trial: Trial, case: Case) -> Finding | None:
         if case.size is None:
             return None
         if len(case.instance.agents) < 2:
             raise NotApplicable(f"{self.name} needs two agents or more")
-        suspects = set(range(len(case.instance.agents)))
-        concerned: set[int] = set()
-        for frame in trial.space.frames(case.size):
-            concerned |= self._suspects(trial, frame, case.size, suspects)
-        if not suspects & concerned:
+        if not (dictators := self._dictators(trial, case.instance, case.size)):
             return None
-        dictator = min(suspects & concerned)
+        dictator = min(dictators)
         name = sentence(who(case.instance, dictator))
-        story = f"{name} is a dictator: in every profile of {show_size(case.size)}, no outcome is better for her."
+        facts = " with these public facts" if trial.setting.show_facts(case.instance) else ""
+        story = (
+            f"{name} is a dictator: in every profile of {show_size(case.size)}{facts}, no outcome is better for her."
+        )
         return Finding(story, (dictator,))

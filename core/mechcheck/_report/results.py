@@ -23,6 +23,8 @@ def verdict_line(result: ResultData) -> Line:
         aside = " here, though false in general" if result.expected == "refuted" else ""
         return Line(result.verdict + aside, "good")
     tone: Tone = "bad" if not as_declared(result) else "known" if result.verdict == "refuted" else "good"
+    if result.verdict == "unrefuted" and not result.cases:
+        return Line("unrefuted, with no case judged", "bad")
     if result.expected != "refuted" or result.verdict == "error":
         return Line(result.verdict, tone)
     return Line(result.verdict + (" (known)" if result.verdict == "refuted" else ", but declared false"), tone)

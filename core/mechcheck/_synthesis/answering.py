@@ -14,6 +14,7 @@ from mechcheck._synthesis.discrete import solve_discrete
 from mechcheck._synthesis.menu import menu_document, menu_rows
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.question import Question
+from mechcheck._synthesis.referee import Disputed
 from mechcheck._synthesis.result import ProofResult
 from mechcheck._synthesis.saved import table_document
 from mechcheck._synthesis.solution import Solution
@@ -32,8 +33,12 @@ def _solutions(question: Question, multisets: bool) -> Iterator[Solution]:
     parts = [[frame] for frame in question.space.frames(question.size)] if question.has_separate_frames else [None]
     for frames in parts:
         problem = Problem(question, multisets, frames)
-        if problem.instances:
+        if not problem.instances:
+            continue
+        try:
             yield solve(problem)
+        except Disputed as dispute:
+            yield Solution(problem, "unknown", reason=str(dispute))
 
 
 def _overall(question: Question, parts: Sequence[Fraction | None]) -> Fraction | None:

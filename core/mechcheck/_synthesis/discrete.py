@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import attrs
 
-from mechcheck._base.errors import MechanismError
 from mechcheck._base.numbers import Number
 from mechcheck._synthesis.explanation import Explanation, Satisfiable, TooLong
 from mechcheck._synthesis.formula import Formula
 from mechcheck._synthesis.problem import Problem
+from mechcheck._synthesis.referee import Disputed, Referee
 from mechcheck._synthesis.saved import certainly
 from mechcheck._synthesis.solution import Solution
 from mechcheck._workers.heartbeat import OutOfTime
@@ -18,12 +18,15 @@ from mechcheck._workers.heartbeat import OutOfTime
 def _refutation(formula: Formula, core: list[int]) -> Solution:
     problem = formula.problem
     profiles = formula.smallest(core, problem.question.seed)
+    referee = Referee(problem)
+    referee.confirm_exclusions(profiles)
     try:
-        steps = Explanation(problem, profiles).steps()
-    except (TooLong, OutOfTime):
+        steps = Explanation(referee, profiles).steps()
+    except TooLong:
         steps = []
+        formula.replay(referee, profiles)
     except Satisfiable:
-        raise MechanismError("the SAT solver's proof failed its independent check") from None
+        raise Disputed(*problem.question.properties) from None
     return Solution(problem, "impossible", profiles=profiles, steps=steps, rechecked=bool(steps))
 
 
@@ -39,7 +42,7 @@ def _ratios(problem: Problem) -> list[dict[int, Number]]:
     """At each profile, the ratio of each allowed outcome."""
     ratios = []
     for profile, instance in enumerate(problem.instances):
-        best, allowed = problem.sieve.best_merit(instance), problem.allowed[profile]
+        best, allowed = problem.sieve.best(instance), problem.allowed[profile]
         ratios.append({each: problem.sieve.ratio(instance, problem.outcome(profile, each), best) for each in allowed})
     return ratios
 

@@ -5,22 +5,25 @@ assumed, so leaving out the selector leaves that profile entirely free. Every ot
 something, so no clause need say "at most one outcome": any of those chosen will do.
 """
 
+import collections
 import contextlib
 import functools
 import itertools
 import random
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from mechcheck._base.culprits import calls_into
+from mechcheck._judge.property import Case
 from mechcheck._synthesis.frames import Frame
-from mechcheck._synthesis.problem import Problem
+from mechcheck._synthesis.problem import Choice, Dictator, Problem
 from mechcheck._synthesis.question import SOLVER, Encoding
+from mechcheck._synthesis.referee import Disputed, Referee
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime, seconds_left
 
 _RESTART_WORK = 100_000
 _MOST_RESTARTS = 60
 _CONFLICTS_PER_STINT = 10_000
-_SECONDS_TO_EXPLAIN = 10
 
 Signature = tuple[tuple[int, tuple[int, ...]], ...]
 """The results that a profile allows an agent, each with those that she would prefer to it."""
@@ -48,15 +51,16 @@ class Formula:
                 for agent in frame.distinct_agents:
                     self._truthful(frame, agent)
             if problem.question.asks(Encoding.ANONYMOUS):
-                self._anonymous(frame)
-        for choices in problem.breaches:
-            self.solver.add_clause([-self.gives[profile][outcome] for profile, outcome in choices])
+                for _, choices in self._unfair_exchanges(frame):
+                    self._forbid_together(choices)
+        for breach in problem.breaches:
+            self._forbid_together(breach)
         if problem.question.asks(Encoding.NON_DICTATORIAL):
-            for agent in problem.frames[0].distinct_agents:
-                self._no_dictator(agent)
+            for dictator in problem.would_be_dictators():
+                self._no_dictator(dictator)
 
     def _truthful(self, frame: Frame, agent: int) -> None:
-        add, (results, better) = self.solver.add_clause, self.problem.betterments(frame, agent)
+        add, (results, better) = self.solver.add_clause, self.problem.strict_preferences(frame, agent)
         for menu in frame.menus(agent):
             HEARTBEAT.beat()
             # One variable for "she can reach this result" keeps the formula linear in the profiles.
@@ -76,25 +80,28 @@ class Formula:
             clashes = (pair for pair in itertools.combinations(signatures, 2) if _clash(*pair))
             self.pair = self.pair or [signatures[signature] for signature in next(clashes, ())]
 
-    def _anonymous(self, frame: Frame) -> None:
+    def _unfair_exchanges(self, frame: Frame) -> Iterator[tuple[tuple[int, int], list[Choice]]]:
+        """Each pair of agents, with two choices that anonymity does not allow together when they exchange reports."""
         for profile, image, pair in self.problem.exchanges(frame):
             for own, other in itertools.product(self.gives[profile], self.gives[image]):
                 if (profile != image or own == other) and self.problem.breaks_anonymity(profile, pair, own, other):
-                    self.solver.add_clause([-self.gives[profile][own], -self.gives[image][other]])
+                    yield pair, [(profile, own), (image, other)]
 
-    def _no_dictator(self, agent: int) -> None:
+    def _forbid_together(self, choices: Sequence[Choice]) -> None:
+        self.solver.add_clause([-self.gives[profile][outcome] for profile, outcome in choices])
+
+    def _no_dictator(self, dictator: Dictator) -> None:
         """Somewhere she misses her best. Any profile that is left free can be that place."""
         misses = []
-        for profile, favourites in self.problem.favourites(agent).items():
+        for profile, favourites in dictator.favourites.items():
             misses.append(next(self._fresh))
             for outcome in favourites:
                 self.solver.add_clause([-misses[-1], -self.gives[profile][outcome]])
-        if misses:
-            self.solver.add_clause(misses)
+        self.solver.add_clause(misses)
 
     @calls_into(SOLVER)
     def _is_satisfiable(self, selectors: list[int]) -> bool:
-        # The solver cannot be interrupted, so it works in stints, between which the time can run out.
+        # The solver cannot be interrupted, so it works in stints. None means only that a stint was too short.
         verdict = None
         while verdict is None:
             HEARTBEAT.beat()
@@ -118,11 +125,11 @@ class Formula:
         true = {literal for literal in self.solver.get_model() if literal > 0}
         return [next(outcome for outcome, gives in each.items() if gives in true) for each in self.gives]
 
-    def _minimal(self, core: list[int]) -> list[int]:
+    def _minimal(self, core: list[int], spare_seconds: float) -> list[int]:
         needed: list[int] = []
         # When the time runs out, those that are left still make a proof.
         with contextlib.suppress(OutOfTime):
-            while core:
+            while core and seconds_left() >= spare_seconds:
                 if (smaller := self.core(needed + core[1:])) is None:
                     needed, core = [*needed, core[0]], core[1:]
                 else:
@@ -132,15 +139,53 @@ class Formula:
     def smallest(self, core: list[int], seed: int) -> list[int]:
         """A minimal set of profiles, the least of several attempts."""
         empty = [profile for profile, allowed in enumerate(self.problem.allowed) if not allowed]
-        best, everything = self._minimal(empty[:1] or self.pair or core), list(range(len(self.gives)))
+        # A proof counts only once it has been replayed, so making it short must leave time for that.
+        spare = seconds_left() / 2
+        best, everything = self._minimal(empty[:1] or self.pair or core, spare), list(range(len(self.gives)))
         shuffle = random.Random(seed).shuffle
         least_possible = 2 if self.problem.question.asks(Encoding.ANONYMOUS, Encoding.AXIOM) else 3
         for _ in range(min(_MOST_RESTARTS, _RESTART_WORK // len(everything))):
-            if len(best) <= least_possible or len(best) == len(everything) or seconds_left() < _SECONDS_TO_EXPLAIN:
+            if len(best) <= least_possible or len(best) == len(everything) or seconds_left() < spare:
                 break
             shuffle(everything)
             try:
-                best = min(best, self._minimal(self.core(everything) or best), key=len)
+                best = min(best, self._minimal(self.core(everything) or best, spare), key=len)
             except OutOfTime:
                 break
         return best
+
+    def _manipulations(self, frame: Frame, agent: int, used: set[int]) -> Iterator[tuple[Case, list[Choice]]]:
+        """For each clause of `_truthful` that forbids something: one misreport that it stands for."""
+        results, better = self.problem.strict_preferences(frame, agent)
+        for whole_menu in frame.menus(agent):
+            menu = {report: profile for report, profile in whole_menu.items() if profile in used}
+            offers = collections.defaultdict(list)
+            for report, profile in menu.items():
+                for outcome in self.gives[profile]:
+                    offers[results[outcome]].append((report, outcome))
+            for truth, profile in menu.items():
+                for outcome in self.gives[profile]:
+                    for preferred in better[truth][results[outcome]]:
+                        lie, gained = next((offer for offer in offers[preferred] if offer[0] != truth), (None, 0))
+                        if lie is not None:
+                            case = self.problem.misreport(profile, agent, truth, lie)
+                            yield case, [(profile, outcome), (menu[lie], gained)]
+
+    def replay(self, referee: Referee, profiles: Sequence[int]) -> None:
+        """Raise `Disputed` unless the definitions bear out each clause among some profiles."""
+        problem, question, used = self.problem, self.problem.question, set(profiles)
+
+        def confirm(encoding: Encoding, case: Case, choices: Sequence[Choice]) -> None:
+            if used.issuperset(dict(choices)) and not referee.forbids_as(encoding, case, choices):
+                raise Disputed(*question.encoded_as(encoding))
+
+        for frame in dict.fromkeys(problem.frame_of[profile] for profile in profiles):
+            for agent in frame.distinct_agents if question.asks(Encoding.TRUTHFUL) else ():
+                for case, choices in self._manipulations(frame, agent, used):
+                    confirm(Encoding.TRUTHFUL, case, choices)
+            for pair, choices in self._unfair_exchanges(frame) if question.asks(Encoding.ANONYMOUS) else ():
+                confirm(Encoding.ANONYMOUS, Case(problem.instances[choices[0][0]], agents=pair), choices)
+        for breach, axiom in problem.breaches.items():
+            if used.issuperset(dict(breach)) and not referee.forbids_breach(axiom, breach):
+                raise Disputed(axiom)
+        referee.dictators_among(profiles)

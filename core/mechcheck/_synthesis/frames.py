@@ -1,5 +1,6 @@
 """The profiles of one choice of public facts, and how an instance finds its place among them."""
 
+import collections
 import functools
 import itertools
 import math
@@ -9,7 +10,8 @@ from typing import Any, cast
 
 import attrs
 
-from mechcheck._base.values import fingerprint, freeze
+from mechcheck._base.values import fingerprint, freeze, is_immutable
+from mechcheck._model.custom import Profile
 from mechcheck._model.instance import Instance
 from mechcheck._model.profiles import ProfileIndex
 
@@ -37,12 +39,17 @@ class MultisetIndex:
         """The number of a profile, or None if one of its types is not listed."""
         return self._numbers.get(tuple(sorted(map(self._place, profile))))
 
+    @cached_property
+    def _hashable(self) -> dict[Hashable, int]:
+        return {type_: place for place, type_ in enumerate(self.types[0]) if is_immutable(type_)}
+
     def _place(self, type_: Any) -> int:
         try:
-            # Most types are their own frozen form, and an axiom looks up millions.
-            return self.places[0][type_]
+            # An axiom looks up millions.
+            return self._hashable[type_]
         except (KeyError, TypeError):
-            return self.places[0].get(freeze(type_), -1)
+            place = self.places[0].near(type_)
+            return -1 if place is None else place
 
     def menus(self, agent: int) -> Iterator[list[int]]:
         """For each multiset of the others' types, the profile that each type of one more agent makes."""
@@ -64,7 +71,20 @@ def _fact_names(kind: type) -> list[str]:
 def facts_of(instance: Instance) -> Hashable:
     """Equal for instances of one frame. Agents and options are matched by position, so any names will do."""
     facts = tuple(getattr(instance, name) for name in _fact_names(cast(type, type(instance))))
-    return len(instance.types), len(instance.options), freeze(facts)
+    # A user's parameters may be equal and still differ, and a saved one is read back as the very object.
+    return len(instance.types), len(instance.options), (fingerprint if type(instance) is Profile else freeze)(facts)
+
+
+def relation_of(instance: Instance, related: Sequence[Instance]) -> Hashable:
+    """Equal for two groups of related instances just if exchanging agents of equal types turns one into the other.
+
+    It is not enough that they have the same multisets. Two renamings of the options may give one multiset, and an axiom
+    says different things of them.
+    """
+    members = [dict(zip(each.agents, each.types, strict=True)) for each in (instance, *related)]
+    names = set().union(*members)
+    histories = collections.Counter(zip(*(map(member.get, names) for member in members), strict=True))
+    return frozenset(histories.items()), tuple((each.options, facts_of(each)) for each in related)
 
 
 @attrs.define(eq=False)

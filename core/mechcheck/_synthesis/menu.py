@@ -2,10 +2,9 @@
 
 import collections
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from mechcheck._base.numbers import show_exact
-from mechcheck._base.values import freeze
 from mechcheck._model.setting import who
 from mechcheck._synthesis.frames import Frame
 from mechcheck._synthesis.problem import Problem
@@ -34,7 +33,7 @@ def _boxes(problem: Problem, frame: Frame, entries: Sequence[Entry]) -> list[tup
     by_entry: dict[Entry, list[Box]] = collections.defaultdict(list)
     for profile in frame.profiles:
         types = zip(frame.index.places, problem.instances[profile].types, strict=True)
-        by_entry[entries[profile]].append(tuple((places[freeze(type_)],) for places, type_ in types))
+        by_entry[entries[profile]].append(tuple((cast(int, places.of(type_)),) for places, type_ in types))
     examples = {entries[profile]: profile for profile in frame.profiles}
     return sorted((box, entry, examples[entry]) for entry, boxes in by_entry.items() for box in merged(boxes))
 

@@ -4,9 +4,8 @@ The table gives all the orders of a profile one outcome, and the setting has dec
 the order. So each case is judged by the property's own definition, at one order.
 """
 
-import collections
 import contextlib
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from mechcheck._audits.asking import ask
@@ -17,19 +16,15 @@ from mechcheck._judge.property import judge
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
-from mechcheck._synthesis.frames import MultisetIndex, facts_of
+from mechcheck._synthesis.frames import MultisetIndex, relation_of
 from mechcheck._synthesis.question import Question
 from mechcheck._synthesis.result import ProofResult
 from mechcheck._synthesis.saved import TableMechanism
 
 
-def _multiset(instance: Instance) -> Hashable:
-    return facts_of(instance), frozenset(collections.Counter(map(freeze, instance.types)).items())
-
-
 def _axiom_flaws(trial: Trial, axiom: Axiom, instance: Instance) -> Iterator[str | None]:
     first = (instance, trial.run(instance))
-    groups = {tuple(map(_multiset, group)): group for group in axiom.groups(trial.setting, instance) if group}
+    groups = {relation_of(instance, group): group for group in axiom.groups(trial.setting, instance) if group}
     for group in groups.values():
         # The table has no outcome for an instance beyond its sizes or its domain.
         with contextlib.suppress(Skipped):

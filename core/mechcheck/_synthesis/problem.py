@@ -11,13 +11,14 @@ from mechcheck._base.numbers import show_exact
 from mechcheck._base.values import fingerprint
 from mechcheck._judge.axiom import Axiom
 from mechcheck._judge.preferences import Preferences
+from mechcheck._judge.property import Case
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery
 from mechcheck._model.payments import Payments
 from mechcheck._model.space import show_size
 from mechcheck._properties.symmetry import exchanged, mistreated
 from mechcheck._properties.whole_space import has_best
-from mechcheck._synthesis.frames import Frame, facts_of, index_of
+from mechcheck._synthesis.frames import Frame, facts_of, index_of, relation_of
 from mechcheck._synthesis.planning import MOST_PROFILES, count_within_limits
 from mechcheck._synthesis.question import Question
 from mechcheck._synthesis.sieve import Sieve
@@ -33,6 +34,15 @@ class Breach(NamedTuple):
     choices: tuple[Choice, ...]
     axiom: Axiom
     reason: str
+
+
+class Dictator(NamedTuple):
+    """An agent who is a dictator in one frame, if each of some profiles gives one of her favourites."""
+
+    frame: Frame
+    agent: int
+    favourites: dict[int, set[int]]
+    """For each profile in which she has something at stake: her best allowed outcomes."""
 
 
 class Problem:
@@ -90,6 +100,13 @@ class Problem:
     def outcome(self, profile: int, number: int) -> Any:
         return self.frame_of[profile].outcomes[number]
 
+    def verdicts(self, profile: int) -> Iterator[tuple[Any, str | None]]:
+        """Each outcome of a profile, with the reason why it is not allowed, if there is one."""
+        for outcome, flaw in self.sieve.judged(self.instances[profile]) or ():
+            if flaw is None and self.frame_of[profile].outcome_number(outcome) not in self.allowed[profile]:
+                flaw = "Its ratio to the best score is infinite."
+            yield outcome, flaw
+
     def shown(self, profile: int, number: int) -> str:
         """A numbered outcome for people."""
         return self.show(self.instances[profile], self.outcome(profile, number))
@@ -111,6 +128,11 @@ class Problem:
         space = self.question.space
         sizes = (size | space.grid() for size in space.sizes(space.largest())[0])
         return {facts_of(frame): size for size in sizes for frame in space.frames(size)}
+
+    def number_of(self, instance: Instance) -> int | None:
+        """The number of an instance, if it is one of the profiles."""
+        frame = self._by_facts.get(facts_of(instance))
+        return None if frame is None else frame.profile_of(instance.types)
 
     def _profile_of(self, instance: Instance) -> int | None:
         """The number of a related instance, whose size joins the problem if need be; None if it lies beyond."""
@@ -135,12 +157,13 @@ class Problem:
             seen = set()
             for group in axiom.groups(self.setting, instance):
                 HEARTBEAT.beat()
-                numbers = [self._profile_of(other) for other in group or ()]
-                related = tuple(number for number in numbers if number is not None)
-                if group and len(related) == len(group) and related not in seen:
-                    if self.multisets:
-                        # Many orders of one multiset are related, and the axiom says the same of each.
-                        seen.add(related)
+                if self.multisets and group:
+                    # Agents of one type give many groups of which the axiom says the same.
+                    if (relation := relation_of(instance, group)) in seen:
+                        continue
+                    seen.add(relation)
+                related = [number for other in group or () if (number := self._profile_of(other)) is not None]
+                if group and len(related) == len(group):
                     self._has_related.add(axiom)
                     yield from self._breaches_among(axiom, [instance, *group], [profile, *related])
 
@@ -169,7 +192,7 @@ class Problem:
                 )
         return breaches
 
-    def betterments(self, frame: Frame, agent: int) -> tuple[list[int], list[list[list[int]]]]:
+    def strict_preferences(self, frame: Frame, agent: int) -> tuple[list[int], list[list[list[int]]]]:
         """The agent's result in each outcome; and, by her type and result, the results that she prefers."""
         preferences, instance = self.preferences, frame.instance
         prospects = [preferences.prospect(instance, agent, outcome) for outcome in frame.outcomes]
@@ -187,6 +210,13 @@ class Problem:
             )
         return [places[fingerprint(prospect)] for prospect in prospects], better
 
+    def misreport(self, profile: int, agent: int, truth: int, report: int) -> Case:
+        """The case in which an agent of a profile reports another type. Both types are places in her list."""
+        instance, types = self.instances[profile], self.frame_of[profile].index.types[agent]
+        # A multiset has no order, so its liar is known by her type.
+        liar = instance.types.index(types[truth]) if self.multisets else agent
+        return Case(instance, instance.with_report(liar, types[report]), (liar,))
+
     def exchanges(self, frame: Frame) -> Iterator[tuple[int, int, tuple[int, int]]]:
         """Each profile with its image when two agents exchange reports, once. A multiset is its own only order."""
         for pair in itertools.combinations(frame.distinct_agents, 2):
@@ -202,10 +232,16 @@ class Problem:
         outcomes = self.frame_of[profile].outcomes
         return mistreated(self.preferences, self.instances[profile], pair, outcomes[own], outcomes[other]) is not None
 
-    def favourites(self, agent: int) -> dict[int, set[int]]:
-        """For each profile of the largest size in which she has something at stake: her best allowed outcomes."""
+    def would_be_dictators(self) -> Iterator[Dictator]:
+        """Each agent who has something at stake, in each frame of the largest size."""
+        for frame in self.frames:
+            for agent in frame.distinct_agents if frame.size == self.question.size else ():
+                if favourites := self._favourites(frame, agent):
+                    yield Dictator(frame, agent, favourites)
+
+    def _favourites(self, frame: Frame, agent: int) -> dict[int, set[int]]:
         preferences, found = self.preferences, {}
-        for profile in self.largest:
+        for profile in frame.profiles:
             instance = self.instances[profile]
             attainable = [preferences.prospect(instance, agent, outcome) for outcome in preferences.outcomes(instance)]
             if all(has_best(preferences, instance, agent, prospect, attainable) for prospect in attainable):

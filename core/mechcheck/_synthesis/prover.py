@@ -98,9 +98,13 @@ class _Supervisor:
             budget = attrs.evolve(audit.budget, seconds=self.seconds_left(), cases=_EVERY_CASE, strict=False)
             (found,) = results_of([attrs.evolve(audit, budget=budget)], self.options.workers)
             if found.verdict == "unrefuted":
-                raise _Stopped("" if found.scope.cut_short else f"the audit of {found.property} did not finish")
+                raise _Stopped(
+                    "" if found.scope.cut_short else f"the audit of {found.property} covered {found.scope.text}"
+                )
             if found.verdict == "error" and found.witness is None and found.scope.skipped_cases:
                 raise InputError(f"the mechanism assumes too much away for {found.property}: {found.error}")
+            if found.verdict == "refuted" and found.witness is not None and isinstance(found.witness.gain, float):
+                raise _Stopped(f"the table that was found misses {found.property} by what may be rounding")
             if found.verdict != "verified":
                 raise _failed_audit(found.property, found.witness.reason if found.witness else found.error)
 

@@ -139,13 +139,17 @@ class Question:
         """Whether some property has one of these encodings."""
         return any(encoding in encodings for encoding in self.encodings.values())
 
+    def encoded_as(self, *encodings: Encoding) -> list[Property]:
+        """The properties that have one of these encodings."""
+        return [each for each, how in self.encodings.items() if how in encodings]
+
     @cached_property
     def filters(self) -> list[OutcomeProperty]:
-        return [cast(OutcomeProperty, each) for each, how in self.encodings.items() if how is Encoding.FILTER]
+        return cast(list[OutcomeProperty], self.encoded_as(Encoding.FILTER))
 
     @cached_property
     def axioms(self) -> list[Axiom]:
-        return [cast(Axiom, each) for each, how in self.encodings.items() if how is Encoding.AXIOM]
+        return cast(list[Axiom], self.encoded_as(Encoding.AXIOM))
 
     @property
     def is_linear(self) -> bool:
@@ -167,7 +171,7 @@ class Question:
     @property
     def has_separate_frames(self) -> bool:
         """Whether each choice of public facts gets a linear program of its own."""
-        return self.is_linear and not self.asks(Encoding.AXIOM, Encoding.NON_DICTATORIAL)
+        return self.is_linear and not self.asks(Encoding.AXIOM)
 
     @property
     def allows_multisets(self) -> bool:

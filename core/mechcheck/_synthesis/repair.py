@@ -100,7 +100,9 @@ def _cycle_in(problem: Problem) -> Repair | None:
                 honest = sum(worths[truth][truth] for truth in cycle)
                 lying = sum(worths[truth][lie] for truth, lie in zip(cycle, cycle[1:] + cycle[:1], strict=True))
                 instance = problem.instances[profiles[cycle[0]]]
-                if problem.sieve.saw_floats and not problem.preferences.exceeds(instance, as_float(lying), honest):
+                outcomes = [problem.outcome(profiles[truth], problem.allowed[profiles[truth]][0]) for truth in cycle]
+                may_be_rounded = as_float(lying) if problem.sieve.numbers.has_floats else lying
+                if not problem.preferences.exceeds(instance, may_be_rounded, honest, *outcomes):
                     raise InputError("the cycle's gain may be rounding")
                 return _beyond_repair(problem, agent, [profiles[truth] for truth in cycle], honest, lying)
     return None

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple, cast
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.names import find, relocated
-from mechcheck._base.numbers import Exact
+from mechcheck._base.numbers import Exact, Number
+from mechcheck._base.places import Places
 from mechcheck._base.registry import CORE
-from mechcheck._base.values import freeze, from_exact, to_exact
+from mechcheck._base.values import fingerprint, from_exact, to_exact
 from mechcheck._io.documents import dumps, has_own_values, instance_document, instance_from
 from mechcheck._io.load import read_document
 from mechcheck._io.saving import check_writable, write_whole
@@ -51,8 +52,21 @@ def allocation_of(frame: Frame, entry: Entry) -> Any:
     return Lottery((frame.outcomes[number], chance) for number, chance in entry.chances)
 
 
-def _priced(setting: Setting, instance: Instance, outcome: Any, payments: Sequence[Exact]) -> Any:
-    return cast(Payments, setting).with_payments(instance, outcome, payments) if payments else outcome
+def priced(setting: Setting, instance: Instance, outcome: Any, payments: Sequence[Exact]) -> Any:
+    """An outcome or a lottery with these payments in every draw. Without money, there are none."""
+    if not payments:
+        return outcome
+    if isinstance(outcome, Lottery):
+        return Lottery((priced(setting, instance, pure, payments), chance) for pure, chance in outcome)
+    return cast(Payments, setting).with_payments(instance, outcome, payments)
+
+
+def _shown_as(setting: Setting, instance: Instance, text: str, has_money: bool) -> list[Any]:
+    """The listed outcomes that read so, while nobody pays. An outcome with no JSON form is saved as its text."""
+    nothing = [0] * len(instance.agents) if has_money else []
+    listed = cast(Outcomes, setting).outcomes(instance) if setting.offers(Outcomes) else ()
+    unpriced = (priced(setting, instance, outcome, nothing) for outcome in listed)
+    return [outcome for outcome in unpriced if setting.show_outcome(instance, outcome) == text]
 
 
 def _written(setting: Setting, instance: Instance, outcome: Any, payments: Sequence[Exact]) -> dict[str, Any]:
@@ -62,10 +76,13 @@ def _written(setting: Setting, instance: Instance, outcome: Any, payments: Seque
         ]
         return {"lottery": draws}
     try:
-        documented = setting.document(instance, _priced(setting, instance, outcome, payments))
+        documented = setting.document(instance, priced(setting, instance, outcome, payments))
         return {"outcome": to_exact(documented, has_own_values(setting))}
     except TypeError:
-        shown = {"shown": setting.show_outcome(instance, outcome)}
+        shown: dict[str, Any] = {"shown": setting.show_outcome(instance, outcome)}
+        alike = _shown_as(setting, instance, shown["shown"], bool(payments))
+        if len(alike) > 1:
+            shown["among_alike"] = Places(alike).of(outcome)
         return {**shown, "payments": to_exact(payments)} if payments else shown
 
 
@@ -96,7 +113,9 @@ class _SavedFrame:
         listing = [instance_from(setting, each) for each in document["types"]]
         self.instance, self.choices = listing[0], document["choices"]
         columns = zip(*(each.types for each in listing), strict=True)
-        self.index = index_of([list({freeze(type_): type_ for type_ in own}.values()) for own in columns], multisets)
+        self.index = index_of(
+            [list({fingerprint(type_): type_ for type_ in own}.values()) for own in columns], multisets
+        )
         self.draws = [list(map(self._read, each.get("lottery", [each]))) for each in document["outcomes"]]
         """For each outcome: what was written of each of its draws."""
         if len(self.choices) != self.index.count or not set(self.choices) <= {None, *range(len(self.draws))}:
@@ -115,10 +134,11 @@ class _SavedFrame:
     def _outcome(self, instance: Instance, draw: dict[str, Any]) -> Any:
         if "outcome" in draw:
             return draw["outcome"]
-        for outcome in cast(Outcomes, self.setting).outcomes(instance):
-            if self.setting.show_outcome(instance, outcome) == draw["shown"]:
-                return _priced(self.setting, instance, outcome, draw.get("payments", ()))
-        raise InputError(f"its table gives {draw['shown']}, which the setting does not list")
+        payments, place = draw.get("payments", ()), draw.get("among_alike") or 0
+        alike = _shown_as(self.setting, instance, draw["shown"], bool(payments))
+        if place >= len(alike):
+            raise InputError(f"its table gives {draw['shown']}, which the setting does not list")
+        return priced(self.setting, instance, alike[place], payments)
 
     def answer(self, instance: Instance, choice: int) -> Any:
         """What the mechanism returns."""
@@ -154,7 +174,7 @@ class _Lookup:
         profile = frame.index.number(instance.types)
         if profile is None:
             owners = zip(instance.agents, instance.types, frame.index.places, strict=True)
-            name = next(name for name, type_, places in owners if freeze(type_) not in places)
+            name = next(name for name, type_, places in owners if places.near(type_) is None)
             # A table on a grid of values has no entry between them. Any other has one for every type.
             raise (_Beyond if VALUES in self.size else InputError)(f"its table has no entry for the type of {name}")
         if frame.choices[profile] is None:
@@ -178,8 +198,9 @@ class _Lookup:
         return frame.answer(instance, choice)
 
 
-def _claims(setting: Setting, properties: Sequence[Property], document: Mapping[str, Any]) -> tuple[Claim, ...]:
-    encodings = {each: encoding_of(each, setting, document.get("lotteries", False)) for each in properties}
+def claims_of(setting: Setting, properties: Sequence[Property], lotteries: bool, ratio: Number | None) -> list[Claim]:
+    """What the prover takes each of some properties to claim."""
+    encodings = {each: encoding_of(each, setting, lotteries) for each in properties}
     filters = tuple(each for each, encoding in encodings.items() if encoding is Encoding.FILTER)
     if setting.offers(Payments):
         # Rivals cannot be listed by a property that may read their payments, and all that are listed are feasible.
@@ -187,9 +208,15 @@ def _claims(setting: Setting, properties: Sequence[Property], document: Mapping[
     claims = []
     for each, encoding in encodings.items():
         if encoding is Encoding.APPROXIMATE:
-            claims.append(Claim(each, ratio=from_exact(document["exact_ratio"])))
+            claims.append(Claim(each, ratio=ratio))
         else:
             claims.append(Claim(each, filters if encoding is Encoding.OPTIMAL else ()))
+    return claims
+
+
+def _claims(setting: Setting, properties: Sequence[Property], document: Mapping[str, Any]) -> tuple[Claim, ...]:
+    ratio = from_exact(document.get("exact_ratio"))
+    claims = claims_of(setting, properties, document.get("lotteries", False), ratio)
     if document.get("goal") == "ratio" and document["exact_value"] is not None:
         claims.append(Claim(find_property(f"{CORE}:approximate"), ratio=from_exact(document["exact_value"])))
     return tuple(claims)

@@ -1,6 +1,5 @@
 """Which outcomes a profile may give, by the properties that can tell from one outcome."""
 
-import functools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -8,28 +7,19 @@ from typing import Any, NamedTuple, cast
 
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import Exact, Number, exact, show_apart, simplest
+from mechcheck._base.numbers import Exact, Number, absolute, show_apart, simplest
+from mechcheck._base.rounding import Rationaliser, meant
 from mechcheck._judge.outcome_property import OutcomeProperty
-from mechcheck._judge.preferences import Preferences, accept
+from mechcheck._judge.preferences import Preferences
+from mechcheck._judge.runner import Runner
 from mechcheck._judge.skipping import Skipped
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished, draws
 from mechcheck._model.payments import Payments
 from mechcheck._model.setting import Objective, Outcomes
-from mechcheck._properties.objective import beats, score
+from mechcheck._properties.objective import beats, misses_ratio, score
 from mechcheck._synthesis.question import Encoding, Question
-
-_FLOAT_NOISE = 1e-13
-_LARGEST_SIMPLE_DENOMINATOR = 10**6
-
-
-@functools.lru_cache(10_000)
-def _simple_fraction(number: float) -> Fraction:
-    limit = 1000
-    while abs((near := Fraction(number).limit_denominator(limit)) - number) > _FLOAT_NOISE * abs(number):
-        limit *= 1000
-    return near
 
 
 class Shortfall(NamedTuple):
@@ -40,57 +30,57 @@ class Shortfall(NamedTuple):
     best: Number
 
 
+class Best(NamedTuple):
+    """The best score at a profile: as the setting gave it, and as an exact merit."""
+
+    score: Number
+    merit: Exact
+    holders: tuple[Any, ...]
+    """An outcome that has it, if one is known."""
+
+
 class Sieve:
     def __init__(self, question: Question, preferences: Preferences) -> None:
         self.question, self.preferences = question, preferences
         self.shortfall: Shortfall | None = None
         """The first that `optimal` has met."""
-        self.saw_floats = False
-        self.saw_rough_floats = False
-        """Some float was no simple fraction, so numbers that were meant to be equal may not be."""
+        self.numbers = Rationaliser()
+        """Every number of a linear program goes through it."""
 
     @property
     def claimed_ratio(self) -> Fraction:
-        return Fraction(exact(self.question.ratio or 1))
+        return Fraction(self.numbers.fraction(meant(self.question.ratio or 1)))
 
-    def exact(self, number: Number) -> Exact:
-        """A float counts as a simple fraction within its rounding, so that 0.1 + 0.2 equals 0.3."""
-        if not isinstance(number, float):
-            return number
-        if math.isinf(number):
-            raise InputError("a utility or a score is infinite, and inequalities need finite numbers")
-        if number.is_integer():
-            return int(number)
-        self.saw_floats = True
-        near = _simple_fraction(number)
-        if near.denominator > _LARGEST_SIMPLE_DENOMINATOR:
-            self.saw_rough_floats = True
-        return simplest(near)
+    def worth(self, instance: Instance, agent: int, type_: Any, prospect: Any) -> Exact:
+        """What a prospect is worth to a type."""
+        return self.preferences.exact_value(instance, agent, type_, prospect, self.numbers)
+
+    def _as_merit(self, instance: Instance, own: Number, *outcomes: Any) -> Exact:
+        is_zero = not self.preferences.exceeds(instance, absolute(own), 0, *outcomes)
+        merit = self.numbers.fraction(0 * own if is_zero else own)
+        return -merit if cast(Objective, self.question.setting).minimize else merit
 
     def merit(self, instance: Instance, outcome: Any) -> Exact:
         """The score, negated where less is better."""
-        own = self.exact(score(self.preferences, instance, outcome))
-        return -own if cast(Objective, self.question.setting).minimize else own
+        return self._as_merit(instance, score(self.preferences, instance, outcome), outcome)
 
-    def best_merit(self, instance: Instance) -> Exact:
-        """That of the best outcome, allowed or not."""
+    def best(self, instance: Instance) -> Best:
+        """That of all the outcomes, allowed or not."""
         setting = cast(Objective, self.question.setting)
-        if not setting.offers(Outcomes) and (best := setting.optimum(instance, frozenset())) is not None:
-            return -self.exact(best) if setting.minimize else self.exact(best)
-        return max((self.merit(instance, outcome) for outcome in self.preferences.outcomes(instance)), default=0)
+        if not setting.offers(Outcomes) and (known := setting.optimum(instance, frozenset())) is not None:
+            return Best(known, self._as_merit(instance, known), ())
+        scored = [(score(self.preferences, instance, each), (each,)) for each in self.preferences.outcomes(instance)]
+        best, holders = (min if setting.minimize else max)(scored, key=lambda pair: pair[0], default=(0, ()))
+        return Best(best, self._as_merit(instance, best, *holders), holders)
 
-    def ratio(self, instance: Instance, outcome: Any, best: Exact) -> Number:
-        """How many times worse than the best an outcome is. Negative merits are costs."""
-        own = self.merit(instance, outcome)
-        if own >= best or not self.preferences.exceeds(instance, *self._as_given(best, own)):
+    def ratio(self, instance: Instance, outcome: Any, best: Best) -> Number:
+        """How many times worse than the best an outcome is, exactly. Negative merits are costs."""
+        own, got = self.merit(instance, outcome), score(self.preferences, instance, outcome)
+        if own >= best.merit or not beats(self.preferences, instance, best.score, got, outcome, *best.holders):
             return 1
         if own > 0:
-            return simplest(Fraction(best, own))
-        return simplest(Fraction(own, best)) if best < 0 else math.inf
-
-    def _as_given(self, first: Number, second: Number) -> tuple[Number, Number]:
-        """Numbers that came from floats are compared as floats are, within rounding."""
-        return (float(first), float(second)) if self.saw_floats else (first, second)
+            return simplest(Fraction(best.merit, own))
+        return simplest(Fraction(own, best.merit)) if best.merit < 0 else math.inf
 
     @calls_into("the property")
     def _flaw(self, properties: Sequence[OutcomeProperty], instance: Instance, outcome: Any) -> str | None:
@@ -103,27 +93,27 @@ class Sieve:
         preferences = self.preferences
         pick = min if cast(Objective, self.question.setting).minimize else max
         scores = [score(preferences, instance, outcome) for outcome in outcomes]
-        best = pick(own for own, flaw in zip(scores, flaws, strict=True) if flaw is None)
-        if self.shortfall is None and beats(preferences, instance, pick(scores), best):
+        first = pick((place for place, flaw in enumerate(flaws) if flaw is None), key=scores.__getitem__)
+        best, holder = scores[first], outcomes[first]
+        if self.shortfall is None and beats(preferences, instance, pick(scores), best, *outcomes):
             self.shortfall = Shortfall(instance, best, pick(scores))
         for place, own in enumerate(scores):
-            if flaws[place] is None and beats(preferences, instance, best, own):
+            if flaws[place] is None and beats(preferences, instance, best, own, outcomes[place], holder):
                 flaws[place] = "It is not optimal: another outcome that is allowed scores better."
 
     def _strike_distant(self, instance: Instance, outcomes: Sequence[Any], flaws: list[str | None]) -> None:
-        best, claimed = self.best_merit(instance), self.claimed_ratio
+        preferences, best, claimed = self.preferences, self.best(instance), self.question.ratio or 1
         for place, outcome in enumerate(outcomes):
-            if flaws[place] is None and (ratio := self.ratio(instance, outcome, best)) > claimed:
-                found, limit = show_apart(ratio, claimed)
+            if flaws[place] is not None:
+                continue
+            got = score(preferences, instance, outcome)
+            if misses_ratio(preferences, instance, got, best.score, claimed, outcome, *best.holders):
+                found, limit = show_apart(self.ratio(instance, outcome, best), meant(claimed))
                 flaws[place] = f"Its score is not within {limit} of the best: the ratio is {found}."
-
-    @calls_into("the mechanism")
-    def _answer(self, mechanism: Mechanism, instance: Instance) -> Any:
-        return accept(mechanism.setting, instance, mechanism.setting.apply(mechanism.function, instance))
 
     def _allocation(self, mechanism: Mechanism, instance: Instance) -> Any:
         """The mechanism's outcome without its payments. It must be feasible."""
-        outcome = self._unpriced(instance, self._answer(mechanism, instance))
+        outcome = self._unpriced(instance, Runner(mechanism).outcome(instance))
         for pure in draws(outcome):
             if fault := self.question.setting.infeasibility(instance, pure):
                 raise InputError(f"no payments can mend {mechanism.name}, whose allocation is infeasible: {fault}")
@@ -153,7 +143,7 @@ class Sieve:
             return None
         flaws = [self._flaw(question.filters, instance, outcome) for outcome in outcomes]
         if question.asks(Encoding.OPTIMAL) and question.allocation_of is not None:
-            if not flaws[0] and self.ratio(instance, outcomes[0], self.best_merit(instance)) > 1:
+            if not flaws[0] and self.ratio(instance, outcomes[0], self.best(instance)) > 1:
                 flaws[0] = "It is not optimal: another allocation scores better."
         elif question.asks(Encoding.OPTIMAL) and not all(flaws):
             self._strike_suboptimal(instance, outcomes, flaws)

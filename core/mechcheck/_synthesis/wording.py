@@ -121,7 +121,7 @@ def grounds(problem: Problem, frames: int, shortfall: str | None) -> list[str]:
         found.append(f"A ratio is to the best {cast(Objective, setting).objective} of all the outcomes.")
     if question.uses_prior:
         found.append(_prior(problem, frames))
-    if problem.sieve.saw_floats:
+    if problem.sieve.numbers.has_rounded:
         found.append("Each float counts as the simplest fraction within its rounding.")
     if problem.multisets:
         found.append("By anonymity, each profile stands for all the orders of its types.")
@@ -133,11 +133,7 @@ def proof_entries(problem: Problem, profiles: Sequence[int]) -> list[dict[str, A
     setting, entries = problem.setting, []
     for label, profile in enumerate(profiles, 1):
         instance = problem.instances[profile]
-        shown = []
-        for outcome, flaw in problem.sieve.judged(instance) or ():
-            if flaw is None and problem.frame_of[profile].outcome_number(outcome) not in problem.allowed[profile]:
-                flaw = "Its ratio to the best score is infinite."
-            shown.append((problem.show(instance, outcome), flaw))
+        shown = [(problem.show(instance, outcome), flaw) for outcome, flaw in problem.verdicts(profile)]
         types = {name: setting.show_type(instance, a, instance.types[a]) for a, name in enumerate(instance.agents)}
         entries.append(
             {

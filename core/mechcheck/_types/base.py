@@ -24,13 +24,17 @@ class Types(ABC):
     count: int | None = None
     """How many there are; None if they cannot be listed, or are far too many."""
     reach: float | None = None
-    """The size of the largest number in any type, if it is known."""
+    """The size of the largest number in any type, if it is known. Where some are floats, only those count."""
     decidable: bool = True
     """False if `allows` knows only the types that it has given out."""
 
     def __iter__(self) -> Iterator[Any]:
         """Every type, simplest first. Needed only where `count` is a number."""
         raise TypeError("these types cannot be listed")
+
+    def distinct(self) -> Iterable[Any]:
+        """Every type, with only one of the forms that it may take."""
+        return self
 
     def has_at_most(self, most: float) -> bool:
         """Whether they can be listed, and are no more than this."""
@@ -63,6 +67,10 @@ class Types(ABC):
     def matching(self, wanted: Any, like: Any) -> Any | None:
         """The type that equals `wanted`, a rearrangement of the type `like`, if one is known."""
         return None
+
+    def meant(self, computed: Any) -> Any:
+        """The type that a computed value misses by rounding alone; or else that value, which may be no type."""
+        return computed
 
     def renumbered(self, type_: Any, change: Callable[[Any], Any]) -> Any:
         """A type with each of its numbers changed. The result alone may be no type, so ask `allows`."""

@@ -8,7 +8,7 @@ import collections
 import contextlib
 import math
 import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -20,6 +20,7 @@ from hypothesis.strategies import SearchStrategy
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, absolute, as_float, as_number, exact
+from mechcheck._base.places import Places
 from mechcheck._base.values import fingerprint, freeze, is_shown_as, leaves, numbers_in, show_value, to_exact
 from mechcheck._types.base import Types
 from mechcheck._types.choices import Choice, Script, next_script
@@ -73,6 +74,7 @@ class Drawn(Types):
         self.reach = float(min(max(sizes, default=1), 1))
         self._all = self._enumerated()
         self._listed = {freeze(value): (value, self._script(value)) for value in self._all}
+        self._places = Places(self._all)
         self.count = len(self._all) or None
 
     def _enumerated(self) -> list[Any]:
@@ -92,6 +94,10 @@ class Drawn(Types):
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._all)
+
+    def distinct(self) -> Iterable[Any]:
+        """A strategy builds one dict in several orders. All are tried on the mechanism, but they are one type."""
+        return [value for value, _ in self._listed.values()]
 
     def __repr__(self) -> str:
         return repr(self.strategy)
@@ -146,7 +152,7 @@ class Drawn(Types):
             marks: list[Number] = [int(each) if each.denominator == 1 else as_float(each) for each in quotients]
             return Dice(dice.below, [*marks, *dice.landmarks], dice.dense)
 
-        return dice.lasting(id(self), translate)
+        return dice.lasting(self, translate)
 
     def grid(self, values: int) -> Types:
         if self._all:
@@ -236,6 +242,10 @@ class Drawn(Types):
                 built = (value for number in numbers for value in self._with(choices, place, number))
                 best = next((value for value in built if _shared_start(value, wanted) > start), best)
         return best if freeze(best) == freeze(wanted) else None
+
+    def meant(self, computed: Any) -> Any:
+        place = self._places.near(computed)
+        return computed if place is None else self._all[place]
 
     def renumbered(self, type_: Any, change: Callable[[Any], Any]) -> Any:
         """The numbers that change are the choices, so the result is always a value of the strategy."""

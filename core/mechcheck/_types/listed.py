@@ -2,7 +2,7 @@
 
 import bisect
 import itertools
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +10,9 @@ from typing import Any
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, as_number, exact
-from mechcheck._base.values import fingerprint, freeze, is_shown_as, magnitude, show_value, to_exact
+from mechcheck._base.places import Places
+from mechcheck._base.rounding import whole_if_close
+from mechcheck._base.values import fingerprint, is_shown_as, scale_of, show_value, to_exact
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.numbers import Numbers
@@ -55,10 +57,11 @@ class Listed(Types):
             self._length = len(self._items)
         if not self._length:
             raise InputError("there are no types to choose from")
+        self._index = Places(self._items)
         self.count = None if cut else self._length
         self._places = Numbers(0, self._length - 1, "integer")
         ends = [self._items[0], self._items[-1]]
-        self.reach = magnitude(ends if isinstance(types, range) else [*self._items[:1000], *ends])
+        self.reach = scale_of(ends if isinstance(types, range) else [*self._items[:1000], *ends])
 
     @property
     def span(self) -> range | None:
@@ -67,12 +70,6 @@ class Listed(Types):
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._items)
-
-    @cached_property
-    def _index(self) -> dict[Hashable, int]:
-        """By fingerprint, and failing that by equality, as when a file gives a tuple for a named one."""
-        places = list(enumerate(self._items))
-        return {freeze(item): place for place, item in places} | {fingerprint(item): place for place, item in places}
 
     @cached_property
     def is_rising(self) -> bool:
@@ -85,8 +82,7 @@ class Listed(Types):
     def _place(self, type_: Any) -> int | None:
         if isinstance(self._items, range):
             return self._items.index(type_) if type(type_) is int and type_ in self._items else None
-        place = self._index.get(fingerprint(type_))
-        return self._index.get(freeze(type_)) if place is None else place
+        return self._index.of(type_)
 
     def _known(self, types: Iterable[Any]) -> list[int]:
         return [place for place in map(self._place, types) if place is not None]
@@ -101,7 +97,7 @@ class Listed(Types):
     def _by_place(self, dice: Dice) -> Dice:
         """The same dice, with each landmark turned into the place of the nearest type."""
         marks = dice.landmarks if self.is_rising else ()
-        return dice.lasting(id(self), lambda: Dice(dice.below, list(map(self._nearest, marks))))
+        return dice.lasting(self, lambda: Dice(dice.below, list(map(self._nearest, marks))))
 
     def _related(self, others: Sequence[Any], dice: Dice) -> Any:
         numbers = [as_number(other) or 0 for other in others]
@@ -151,6 +147,12 @@ class Listed(Types):
     def matching(self, wanted: Any, like: Any) -> Any | None:
         place = self._place(wanted)
         return None if place is None else self._items[place]
+
+    def meant(self, computed: Any) -> Any:
+        if isinstance(self._items, range):
+            return whole_if_close(computed)
+        place = self._index.near(computed)
+        return computed if place is None else self._items[place]
 
     def write(self, type_: Any) -> Any:
         try:

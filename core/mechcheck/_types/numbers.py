@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, absolute, as_float
+from mechcheck._base.rounding import are_close, whole_if_close
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.relations import related
@@ -72,6 +73,13 @@ class Numbers(Types):
         if isinstance(type_, bool) or not isinstance(type_, int if self.kind == "integer" else int | float | Fraction):
             return False
         return (type_ == type_ if self.low is None else type_ >= self.low) and (self.high is None or type_ <= self.high)
+
+    def meant(self, computed: Any) -> Any:
+        if self.kind == "integer":
+            return whole_if_close(computed)
+        if isinstance(computed, float) and are_close(computed, self._within(computed), min(1.0, self.reach or 1.0)):
+            return self._within(computed)
+        return computed
 
     def _within(self, value: Number) -> Number:
         """The nearest finite number between the ends."""

@@ -6,7 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import Number, as_float, as_number, exceeds, show_number, whole
+from mechcheck._base.numbers import Number, as_float, as_number, show_number, whole
+from mechcheck._base.rounding import exceeds
 from mechcheck._types.base import Types
 from mechcheck._types.numbers import Numbers
 from mechcheck._types.vectors import Vectors

@@ -72,6 +72,11 @@ class Vectors(Types):
 
         return (row[::-1] for row in walk(not_lower))
 
+    def meant(self, computed: Any) -> Any:
+        if not isinstance(computed, tuple | list) or len(computed) != len(self.parts):
+            return computed
+        return tuple(part.meant(item) for part, item in zip(self.parts, computed, strict=True))
+
     def grid(self, values: int) -> Types:
         grids = {id(part): part.grid(values) for part in self.parts}
         try:

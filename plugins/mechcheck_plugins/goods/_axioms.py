@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from mechcheck.extend import Finding, Instance, Trial, amount, show_number
+from mechcheck.extend import Finding, Instance, Trial, amount, exact, meant, show_number
 from mechcheck_plugins._axiom import Axiom
 from mechcheck_plugins.goods._model import Division, Estate, valuation
 from mechcheck_plugins.goods._searches import best_split
@@ -86,8 +86,7 @@ class MaximinShare(_Fairness):
             return super().assess(trial, instance, outcome)
         ratio = amount(trial.setting.apply(claimed, instance) if callable(claimed) else claimed, "the ratio")
         # The float 4 / 3 is a little under four thirds, which would refute a bound that is met exactly.
-        meant = Fraction(ratio).limit_denominator(10**7) if isinstance(ratio, float) else ratio
-        return _Fairness.assess(MaximinShare(meant), trial, instance, outcome)
+        return _Fairness.assess(MaximinShare(exact(meant(ratio))), trial, instance, outcome)
 
     def breach(self, instance: Estate, outcome: Division) -> Breach | None:
         for person, own in enumerate(outcome.bundles):

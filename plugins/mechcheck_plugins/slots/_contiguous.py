@@ -112,12 +112,12 @@ def by_programs(requests: Requests, rows: list[list[int]]) -> tuple[Starts, list
 
 
 def _within_solver_range(scaled: Scaled) -> Scaled:
-    """Values that are small multiples of a common unit. Floats are rounded down to that, unless one would vanish."""
+    """Values that are small multiples of a common unit. Floats are rounded down to that."""
     top = max(map(max, scaled.rows))
     if top <= _SOLVER_RANGE * _common_unit(scaled.rows):
         return scaled
-    least = min(value for row in scaled.rows for value in row if value)
-    if not scaled.inexact or top > _SOLVER_RANGE * least:
+    would_vanish = any(value >= scaled.scale and value * _SOLVER_RANGE < top for row in scaled.rows for value in row)
+    if not scaled.inexact or would_vanish:
         raise mc.InputError("at this size the solver tells values apart to 9 digits of the largest only; round them")
     rows = [[value * _SOLVER_RANGE // top * top for value in row] for row in scaled.rows]
     return Scaled(rows, scaled.scale * _SOLVER_RANGE, True)

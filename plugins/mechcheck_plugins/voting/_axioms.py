@@ -5,6 +5,7 @@ import itertools
 import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, TypeVar
 
 import mechcheck as mc
@@ -29,16 +30,17 @@ def _winners(outcome: Mapping[str, Any]) -> list[str]:
     return list(outcome.get("winners", [outcome["winner"]]))
 
 
-def _standing(outcome: Any) -> Standing:
+def _standing(outcome: Any, counted_as: Mapping[str, str] = MappingProxyType({})) -> Standing:
+    """A candidate may be `counted_as` another, who then wins if either does."""
     if isinstance(outcome, LargeLottery):
         raise Undecided("the lottery is too large to compute")
     if isinstance(outcome, mc.NoneExists):
         return {}
     if not isinstance(outcome, mc.Lottery):
-        return dict.fromkeys(_winners(outcome), 1)
+        return {counted_as.get(name, name): 1 for name in _winners(outcome)}
     standing: Standing = {}
     for draw, chance in outcome:
-        for name in _standing(draw):
+        for name in _standing(draw, counted_as):
             standing[name] = standing.get(name, 0) + chance
     return standing
 
@@ -262,14 +264,13 @@ def _one_is_cloned(election: Election) -> Iterator[Election]:
 @_of_voting
 @mc.axiom(related=_one_is_cloned)
 def clone_proof(election: Election, outcome: Any, cloned: Election, new_outcome: Any) -> str | None:
-    """adding a clone of a candidate, next to her on every ballot, changes nothing for the other candidates"""
+    """adding a clone of a candidate, next to her on every ballot, changes no winner, if the two count as one"""
     if len(cloned.options) < len(election.options):
         election, outcome, cloned, new_outcome = cloned, new_outcome, election, outcome
     (clone,) = set(cloned.options) - set(election.options)
     original = cloned.options[cloned.option_index[clone] - 1]
     before, after = _standing(outcome), _standing(new_outcome)
-    others = [{name: own[name] for name in own.keys() - {original, clone}} for own in (before, after)]
-    if _same(*others):
+    if _same(before, _standing(new_outcome, {clone: original})):
         return None
     return f"Without {clone}, a clone of {original}, {_result(before)}. With her, {_result(after)}."
 

@@ -7,7 +7,8 @@ from fractions import Fraction
 import pytest
 
 import mechcheck as mc
-from mechcheck._base.numbers import amount, exceeds, parse_number, show_apart, show_number, total, whole
+from mechcheck._base.numbers import amount, parse_number, show_apart, show_number, total, whole
+from mechcheck._base.rounding import exceeds
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
+import functools
 import json
-from collections import namedtuple
-from dataclasses import dataclass
+from collections import deque, namedtuple
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
@@ -133,3 +134,62 @@ def test_plain_json_takes_any_number():
 
 def test_numbers_are_found_at_any_depth():
     assert list(numbers_in({"a": [1, Record((2.5, "3"))], "b": np.array([4])})) == [1, 2.5, 4]
+
+
+class Published(Plain):
+    def to_dict(self):
+        return {}
+
+
+class Trimmed(Plain):
+    def __getstate__(self):
+        return {"published": True}
+
+
+class Payable(Plain):
+    def __call__(self):
+        return self.held
+
+
+@dataclass(frozen=True)
+class Uncompared:
+    held: object = field(compare=False)
+
+
+def tagged(container):
+    kind = type(f"Tagged{container.__name__}", (container,), {})
+
+    def make(held):
+        made = kind()
+        made.held = held
+        return made
+
+    return make
+
+
+def deeply(held):
+    return functools.reduce(lambda inner, _: Uncompared([inner]), range(20), held)
+
+
+def in_a_circle(held):
+    first, second = Plain(None), Plain(held)
+    first.held, second.back = [second, second], first
+    return first
+
+
+@pytest.mark.parametrize(
+    "holding",
+    [
+        *(Published, Trimmed, Payable, Uncompared, deeply, in_a_circle),
+        *map(tagged, (dict, list, tuple, set, str, int, deque)),
+        lambda held: deque([held]),
+    ],
+)
+def test_a_fingerprint_takes_in_all_of_an_object_s_state(holding):
+    assert fingerprint(holding(1)) == fingerprint(holding(1)) != fingerprint(holding(2))
+
+
+def test_a_list_that_holds_itself_has_a_fingerprint():
+    endless = [1]
+    endless.append(endless)
+    assert fingerprint(endless) != fingerprint([1, [1]])

@@ -1,4 +1,5 @@
 import pytest
+from hypothesis import strategies as st
 
 import mechcheck as mc
 from zoo.entry import sale, vickrey
@@ -64,3 +65,23 @@ def test_an_axiom_is_judged_on_a_file():
     rule = mc.mechanism(SALE)(lowest_price)
     verdicts = [mc.audit(rule, more_bidders_more_revenue, instance=bids).verdict for bids in [(2, 2, 2), (3, 0, 2)]]
     assert verdicts == ["verified", "refuted"]
+
+
+@pytest.mark.parametrize(
+    "types", [[0.1, 0.2, 0.3, 0.4], st.sampled_from([1, 2, 3, 4]).map(lambda tenths: tenths / 10), mc.reals(0.2, 0.3)]
+)
+def test_a_related_type_that_misses_by_rounding_is_the_setting_s_own(types):
+    setting = mc.setting(agents=1, types=types, utility=lambda agent, value, wins: value * wins)
+
+    @mc.axiom(related=lambda bids: [(bids[0] + 0.1,)])
+    def monotone(bids, wins, higher, wins_then):
+        return "A higher bid loses." if wins and not wins_then else None
+
+    assert mc.audit(mc.mechanism(setting)(lambda bids: bids[0] != 0.3), monotone).verdict == "refuted"
+
+
+def test_a_size_at_which_nothing_is_related_is_not_said_to_be_covered():
+    setting = mc.setting(agents=range(2, 4), types=range(2), utility=lambda agent, own, outcome: 0)
+    unmoved = mc.axiom(related=lambda types: [(*types, 0)])(lambda types, outcome, more, then: None)
+    text = mc.audit(mc.mechanism(setting)(lambda types: 0), unmoved).scope.text
+    assert ("nothing was judged at 3 agents" in text, "2 agents" in text, "whole space" in text) == (True, False, False)

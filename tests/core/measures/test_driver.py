@@ -10,6 +10,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.stats
+from hypothesis import strategies as st
 
 import mechcheck as mc
 from mechcheck._measures import plan
@@ -225,3 +226,21 @@ def test_the_answer_shows_and_saves_itself(tmp_path):
     witness = measured.measures[0].witness
     agent, (truth, lie) = int(witness.agents[0]), (mc.run(FIRST, each) for each in (witness.instance, witness.reported))
     assert (truth[0], lie[0], truth[1][agent] - lie[1][agent]) == (agent, agent, pytest.approx(witness.gain))
+
+
+def test_a_strategy_s_equal_dicts_are_one_type():
+    types = st.dictionaries(st.sampled_from("ab"), st.integers(1, 2))
+    setting = mc.setting(agents=1, types=types, utility=lambda agent, own, outcome: sum(own.values()))
+    (figures,) = mc.measure(mc.mechanism(setting)(lambda types: 0)).measures
+    assert (figures.profiles, figures.welfare.mean, figures.exact) == (9, 2, True)
+
+
+def test_an_infinite_utility_gives_infinite_figures():
+    def utility(agent, bid, outcome):
+        (value, budget), (winner, price) = bid, outcome
+        return 0 if winner != agent else value - price if price <= budget else -math.inf
+
+    setting = mc.setting(agents=2, types=[(1, 1), (3, 1), (3, 3)], utility=utility)
+    measured = mc.measure(mc.mechanism(setting)(lambda bids: (int(bids[1][0] > bids[0][0]), min(bids)[0])))
+    assert (measured.measures[0].welfare.mean, measured.measures[0].regret.mean) == (-math.inf, math.inf)
+    assert "-inf" in str(measured)

@@ -1,4 +1,3 @@
-import random
 from fractions import Fraction
 
 import numpy as np
@@ -6,7 +5,7 @@ import pytest
 from scipy import stats
 
 import mechcheck as mc
-from mechcheck._model.prior import prior_of, simplest_fraction
+from mechcheck._model.prior import prior_of
 from mechcheck._model.setting import Region
 from mechcheck._model.space import Space
 
@@ -15,13 +14,6 @@ def prior(types, given, agent=0):
     setting = mc.setting(agents=2, types=types, utility=lambda agent, type_, outcome: 0, prior=given)
     space = Space(setting, Region())
     return prior_of(space, next(space.frames({"agents": 2})), agent, {})
-
-
-def test_a_float_is_the_simplest_fraction_that_rounds_to_it():
-    for bottom in range(1, 40):
-        assert [simplest_fraction(top / bottom) * bottom for top in range(bottom + 1)] == list(range(bottom + 1))
-    dice = random.Random(0)
-    assert all(float(simplest_fraction(value)) == value for value in (dice.random() ** 9 for _ in range(100)))
 
 
 def test_finite_priors_are_exact():

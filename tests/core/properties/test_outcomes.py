@@ -37,13 +37,13 @@ def test_an_oracle_does_not_take_a_users_checker_for_a_namesake():
 
 
 def test_a_large_file_of_decimals_measures_its_values_once(monkeypatch):
-    from mechcheck._judge import preferences
+    from mechcheck._judge import preferences, tolerance
     from mechcheck._properties.outcomes import EnvyFree
 
     values = [[round(37.4 + 0.1 * ((person * 7 + slot) % 13), 1) for slot in range(4)] for person in range(200)]
     instance, measured = mc.instance("slots", values=values, capacity=30), []
     setting = find_mechanisms("imppress")[0].setting
     outcome = setting.accept(instance, find_mechanisms("imppress")[0](instance))
-    monkeypatch.setattr(preferences, "magnitude", lambda *given: measured.append(given) or 40.0)
+    monkeypatch.setattr(tolerance, "magnitude", lambda *given, **_: measured.append(given) or 40.0)
     assert EnvyFree().examine(preferences.Preferences(setting), instance, outcome) is None
     assert len(measured) < 20 * len(values)

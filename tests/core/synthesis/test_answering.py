@@ -1,10 +1,13 @@
 import itertools
 from fractions import Fraction
 
+import attrs
 import pytest
 
 import mechcheck as mc
 from known_questions import DOMINANT, KNOWN, facility, sale
+from mechcheck._properties.lookup import find_property
+from mechcheck._synthesis.frames import relation_of
 from mechcheck._synthesis.multiset_audit import first_flaw
 
 pytest.importorskip("pysat")
@@ -94,3 +97,35 @@ def test_the_audit_of_multisets_catches_a_wrong_table(solve):
         choices = result.table[0]["choices"]
         choices[1:3] = choices[-1], choices[0]
         assert first_flaw(solve.question, result)[0] == name
+
+
+def test_two_renamings_that_give_one_multiset_are_both_judged(solve):
+    """Three voters in a cycle leave no anonymous and neutral choice of one winner (Moulin)."""
+    result, _ = solve("voting", ("anonymous", "neutral"), size={"agents": 3, "options": 3}, multisets=True)
+    assert (result.answer, result.rechecked) == ("impossible", True)
+
+
+def test_the_audit_of_multisets_judges_every_renaming(solve):
+    """In a cycle every swap of two candidates gives the opposite cycle, and one of the three is as neutrality asks."""
+    result, _ = solve("voting", ("anonymous", "pareto-efficient"), size={"agents": 3, "options": 3}, multisets=True)
+    election = mc.instance("voting", ballots=[list("ABC"), list("BCA"), list("CAB")])
+    neutral = find_property("neutral")
+    groups = list(neutral.groups(solve.question.setting, election))
+    assert len({tuple(sorted(other.types)) for (other,) in groups}) == 1
+    assert len({relation_of(election, group) for group in groups}) == 3
+    assert first_flaw(attrs.evolve(solve.question, properties=[neutral]), result)[0] == "neutral"
+
+
+class Unlabelled:
+    def __init__(self, winner):
+        self.winner = winner
+
+    def __repr__(self):
+        return "an allocation"
+
+
+@pytest.mark.parametrize("keyword", ["utility", "value"])
+def test_a_table_keeps_outcomes_that_have_no_json_form_and_read_alike(keyword):
+    worth = {keyword: lambda agent, own, outcome: own * (outcome.winner == agent)}
+    setting = mc.setting(agents=2, types=[1, 2], outcomes=[Unlabelled(0), Unlabelled(1)], **worth)
+    assert mc.prove(setting, "optimal").answer == "possible"

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 import pytest
 
 import mechcheck as mc
-from mechcheck.extend import Listed
+from mechcheck.extend import Dice, Listed
 
 
 @dataclass(frozen=True)
@@ -32,3 +32,16 @@ def test_a_saved_type_is_found_wherever_it_has_moved():
 
 def test_an_older_file_may_show_a_set_in_any_order():
     assert Listed(WISHES).read({"listed": 1, "shown": "Wish(items=frozenset({'b', 'a'}))"}) == WISHES[1]
+
+
+def test_a_mapping_of_fields_is_not_read_as_its_keys():
+    with pytest.raises(mc.InputError, match="types is a mapping from 'cpc'"):
+        mc.setting(agents=1, types={"cpc": range(5)}, utility=lambda agent, own, outcome: 0)
+    named = mc.setting(agents=1, types={"low": 1, "high": 2}, utility=lambda agent, own, outcome: 0)
+    assert mc.instance(named, ["high"]).types == ("high",)
+
+
+def test_a_short_lived_list_does_not_inherit_the_landmarks_of_another():
+    dice = Dice.seeded(0, [5])
+    places = [Listed(range(start, 10))._by_place(dice).landmarks for start in range(4)]
+    assert list(map(list, places)) == [[5], [4], [3], [2]]

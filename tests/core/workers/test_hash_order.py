@@ -1,3 +1,4 @@
+import operator
 import threading
 
 from mechcheck._workers.hash_order import hash_dependence
@@ -8,7 +9,7 @@ from mechcheck._workers.worker import Task
 def test_only_an_answer_that_the_seed_decides_is_reported():
     def judge(_):
         def told(function, context=None, here=None):
-            return hash_dependence(function, context, "abcdef", here or function(context, "abcdef"), str)
+            return hash_dependence(function, context, "abcdef", here or function(context, "abcdef"), operator.eq, str)
 
         return {
             "order of a set": told(lambda _, letters: list(set(letters))),

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from mechcheck._engine.determinism import random_state
 from mechcheck._judge.batches import Answers, Batches
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
@@ -127,7 +126,7 @@ def fill_in_batches(trial: Trial, frame: Instance, index: ProfileIndex, span: ra
     batches, numbering = Batches(trial, frame), _BatchNumbering(trial, frame, index)
     everyone = batches.setting.types_array([type_ for own in index.types for type_ in own])
     profiles = _Profiles(index, np.split(everyone, np.cumsum(index.counts)[:-1]))
-    filled, state, pace = Filled(outcomes=numbering.numbering.accepted), random_state(), Pace(len(span))
+    filled, pace = Filled(outcomes=numbering.numbering.accepted), Pace(len(span))
     try:
         while (start := span.start + len(filled.ids)) < span.stop:
             stop = min(span.stop, start + batches.length)
@@ -143,5 +142,4 @@ def fill_in_batches(trial: Trial, frame: Instance, index: ProfileIndex, span: ra
                 break
     except OutOfTime:
         pass
-    filled.used_randomness = random_state() != state
     return filled

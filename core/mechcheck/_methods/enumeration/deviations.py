@@ -2,19 +2,18 @@
 
 import itertools
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from mechcheck._base.numbers import as_float
+from mechcheck._base.rounding import tolerance
 from mechcheck._judge.preferences import Comparison
 from mechcheck._judge.property import Case
 from mechcheck._methods.enumeration.masks import surely_cannot_gain
 from mechcheck._methods.enumeration.table import BLOCK, Array, OutcomeTable, distinct_rows
+from mechcheck._properties.incentives import TRUTHFUL, Truthful
 from mechcheck._workers.heartbeat import HEARTBEAT
-
-_MARGIN = 1e-6
-"""A gain that is this close to counting, or to not counting, is put to the definition."""
 
 
 def _offers(menus: Array) -> Array:
@@ -30,40 +29,42 @@ def _offers(menus: Array) -> Array:
 class Deviations:
     """The joint misreports of one coalition that may pay.
 
-    With `dominating`, a member gains only if she loses at no level. With `everyone`, all must gain;
-    otherwise one must, and none may lose.
+    `pays` is the property's own test of what the members win and lose. The flags only tell the screen what it can
+    rule out: with `everyone`, all must win something; with `dominating`, none may lose anything.
     """
 
-    def __init__(self, table: OutcomeTable, members: Sequence[int], dominating: bool, everyone: bool) -> None:
-        self.table, self.members, self.dominating, self.everyone = table, members, dominating, everyone
+    def __init__(
+        self,
+        table: OutcomeTable,
+        members: Sequence[int],
+        pays: Callable[[Sequence[Comparison]], bool],
+        everyone: bool = True,
+        dominating: bool = False,
+    ) -> None:
+        self.table, self.members, self.pays = table, members, pays
+        self.everyone, self.dominating = everyone, dominating
         self.views = [table.view(member) for member in members]
         self.truths = [table.type_at(member, table.offsets(members)) for member in members]
         self.joint = table.joint_classes(members)
-        # Ranks would take a decimal's rounding for a loss, and so hide a misreport that pays.
-        self.sees_losses = dominating and not table.trial.preferences.uses_decimals
-        inexact = dominating and any(view.noise is not None for view in self.views)
-        self.size = table.largest_size() if inexact else 0.0
-
-    def pays(self, changes: Sequence[Comparison]) -> bool:
-        gains = [change.gains if self.dominating else change.up > 0 for change in changes]
-        return all(gains) if self.everyone else any(gains) and not any(change.down for change in changes)
 
     def _screen(self, now: Array, then: Array, columns: slice) -> Array:
         """By row, true profile and offer: whether the offer may pay. `now` and `then` hold outcomes."""
-        combined: Array | None = None
-        lost: Array | bool = False
+        anyone_wins: Array | bool = False
+        all_agree: Array | bool = True
         for view, truths in zip(self.views, self.truths, strict=True):
             types = truths[columns][None, :, None]
             before = view.worths[types, view.classes[now][:, :, None]]
             after = view.worths[types, view.classes[then][:, None, :]]
-            rises = view.rises(types, before, after)
-            combined = rises if combined is None else combined & rises if self.everyone else combined | rises
-            if self.sees_losses:
-                lost = lost | view.falls(self.size, before, after)
-        assert combined is not None
+            agrees = rises = view.rises(types, before, after)
+            if self.dominating:
+                agrees = rises & ~view.falls(self.table.margin(view), before, after)
+            elif not self.everyone:
+                agrees = rises | ~view.falls(self.table.margin(view), before, after)
+            anyone_wins, all_agree = anyone_wins | rises, all_agree & agrees
+        hits = np.asarray(anyone_wins & all_agree)
         if self.table.has_gaps:
-            combined = combined & self.table.present(now)[:, :, None] & self.table.present(then)[:, None, :]
-        return combined & ~lost if self.sees_losses else combined
+            hits &= self.table.present(now)[:, :, None] & self.table.present(then)[:, None, :]
+        return hits
 
     def blocks(self) -> Iterator[tuple[Array, Array, Iterator[tuple[slice, slice, Array, Array]]]]:
         """Profiles; each row's place among the distinct rows; and the hits among those rows."""
@@ -100,7 +101,11 @@ class Deviations:
                         yield self.case(truth, lie)
 
 
-def single_gains(table: OutcomeTable, dominating: bool) -> Case | None:
+def _of_one_agent(table: OutcomeTable, agent: int, wanted: Truthful) -> Deviations:
+    return Deviations(table, [agent], lambda changes: wanted.pays(changes[0]), dominating=wanted.dominating)
+
+
+def single_gains(table: OutcomeTable, wanted: Truthful) -> Case | None:
     """The first manipulation by one agent. It also counts the manipulable profiles, and finds the largest gain."""
     manipulable: Array | None = None
     table.manipulable = 0
@@ -108,7 +113,7 @@ def single_gains(table: OutcomeTable, dominating: bool) -> Case | None:
     for agent in range(len(table.types)):
         if surely_cannot_gain(table, agent):
             continue
-        deviations = Deviations(table, [agent], dominating, everyone=True)
+        deviations = _of_one_agent(table, agent, wanted)
         steps = table.offsets([agent])
         known: dict[int, float] = {}
         for profiles, placement, parts in deviations.blocks():
@@ -137,7 +142,7 @@ def gains_by_profile(table: OutcomeTable, agent: int) -> Array:
     gains = np.zeros(len(table.ids))
     if surely_cannot_gain(table, agent):
         return gains
-    deviations, steps = Deviations(table, [agent], dominating=False, everyone=True), table.offsets([agent])
+    deviations, steps = _of_one_agent(table, agent, TRUTHFUL), table.offsets([agent])
     known: dict[int, float] = {}
     for profiles, placement, parts in deviations.blocks():
         largest = np.zeros(profiles.shape)
@@ -159,12 +164,12 @@ def _real_gains(
     if not view.are_ranks and view.worths.shape[2] == 1:
         epsilon = as_float(table.trial.preferences.epsilon)
         gains = view.worths[types, then, 0] - view.worths[types, now, 0]
-        surely = 0 if view.noise is None else max(_MARGIN, 2 * view.rounding) * table.largest_size()
-        real = np.where(gains > epsilon * (1 + _MARGIN) + surely, gains, 0.0)
-        may_count = gains >= epsilon * (1 - _MARGIN)
+        real = np.where(gains > epsilon + tolerance(epsilon) + table.margin(view), gains, 0.0)
+        may_count = gains >= epsilon - tolerance(epsilon)
         best = int(np.argmax(gains))
         if real[best] and (changes := deviations.confirmed(truths[best], lies[best])):
             table.trial.saw_gain(changes[0].up)
+            candidates.append((int(truths[best]), agent, int(lies[best])))
     doubtful = np.flatnonzero(may_count & (real == 0))
     classes = len(view.prospects)
     keys = (types[doubtful] * classes + now[doubtful]) * classes + then[doubtful]

@@ -1,6 +1,5 @@
 """The hot loop: one call of the mechanism for each profile of a frame."""
 
-import copy
 import marshal
 import struct
 import time
@@ -12,12 +11,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from mechcheck._base.culprits import calls_into, raised
-from mechcheck._base.values import fingerprint, is_immutable, is_plain
-from mechcheck._engine.determinism import random_state
+from mechcheck._base.values import fingerprint, is_plain
 from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.runner import Failure, FatalCall, FrameRunner
 from mechcheck._judge.skipping import OutsideScope, Skipped
-from mechcheck._judge.trial import Failure, FatalCall, Trial
+from mechcheck._judge.trial import Trial
 from mechcheck._methods.enumeration.pace import Pace
 from mechcheck._model.instance import Instance
 from mechcheck._model.profiles import ProfileIndex
@@ -44,7 +42,6 @@ class Filled:
     ids: "array[int]" = attrs.field(factory=lambda: array("I"))
     outcomes: list[Any] = attrs.field(factory=list)
     absent: int = 0
-    used_randomness: bool = False
 
     @property
     def judged(self) -> int:
@@ -66,7 +63,6 @@ def joined(parts: Iterable[Filled]) -> Filled:
         ids = np.minimum(np.frombuffer(part.ids, np.uint32), len(places))
         whole.ids.frombytes(np.array([*places, ABSENT], np.uint32).take(ids).tobytes())
         whole.absent += part.absent
-        whole.used_randomness |= part.used_randomness
     return whole
 
 
@@ -81,7 +77,6 @@ class Numbering(dict[Any, int]):
         self.trial, self.frame = trial, frame
         self.accepted: list[Any] = []
         self.absent = 0
-        self.function: Callable[..., Any] = trial.setting.on_reports(trial.question.mechanism.function, frame)
         self._known: dict[Hashable, int] = {}
         self._by_bytes: dict[bytes, int] = {}
         self._marshalled: list[bytes] = []
@@ -96,29 +91,26 @@ class Numbering(dict[Any, int]):
             self._known[key] = len(self._known)
         return self._known[key]
 
-    @calls_into("the mechanism")
-    def _answer(self, profile: tuple[Any, ...], given: tuple[Any, ...]) -> Any:
+    def _answer(self, runner: FrameRunner, profile: tuple[Any, ...]) -> Any:
         trial = self.trial
         if trial.space.is_restricted:
             trial.current = instance = self.frame.with_types(profile)
             if not trial.space.admits(instance):
                 raise OutsideScope
         try:
-            return self.function(given)
-        except OutOfTime:
-            raise
+            return runner.call(profile)
         except Skipped:
             trial.skipped += 1
             raise
-        except BaseException as error:
-            trial.fail(raised(error, "the mechanism"), self.frame.with_types(profile), error)
+        except Failure as failure:
+            trial.fail(failure)
 
-    def carefully(self, calls: range, profiles: Profiles, copying: bool) -> Iterator[int]:
-        """For any mechanism. With `copying`, it gets copies of the types, as it could change them."""
+    def carefully(self, runner: FrameRunner, calls: range, profiles: Profiles) -> Iterator[int]:
+        """For any mechanism."""
         counts, by_bytes = HEARTBEAT.counts, self._by_bytes
         for counts[CALLS], profile in zip(calls, profiles, strict=False):
             try:
-                raw = self._answer(profile, copy.deepcopy(profile) if copying else profile)
+                raw = self._answer(runner, profile)
                 try:
                     place = by_bytes[marshal.dumps(raw, _MARSHAL_VERSION)]
                 except (KeyError, ValueError, BufferError):
@@ -136,19 +128,14 @@ class Numbering(dict[Any, int]):
         self._marshalled.append(marshal.dumps(raw, _MARSHAL_VERSION))
         return self.setdefault(raw, len(self._marshalled) - 1)
 
-    @calls_into("the mechanism")
-    def in_bulk(self, calls: range, profiles: Profiles, instance_of: Callable[[int], Instance]) -> bytes:
+    def in_bulk(
+        self, runner: FrameRunner, calls: range, profiles: Profiles, instance_of: Callable[[int], Instance]
+    ) -> bytes:
         """For outcomes that are plain tuples and numbers. Their bytes show whether equality took False for 0."""
-        counts, function = HEARTBEAT.counts, self.function
         try:
-            # With zip or enumerate, this loop takes a tenth longer.
-            raws = [function(next(profiles)) for counts[CALLS] in calls]
-        except OutOfTime:
-            raise
+            raws = runner.call_many(calls, profiles, instance_of)
         except Skipped:
             raise _NotPlain from None
-        except BaseException as error:
-            self.trial.fail(raised(error, "the mechanism"), instance_of(counts[CALLS]), error)
         try:
             # itemgetter is the quickest way to look up many keys, but it needs two of them to give a tuple.
             raws.append(raws[0])
@@ -168,25 +155,25 @@ def _fill(trial: Trial, frame: Instance, index: ProfileIndex, span: range, hurry
 
     if HEARTBEAT.trap is not None and 0 <= HEARTBEAT.trap - first_call < len(span):
         raise FatalCall(instance_of(HEARTBEAT.trap))
-    numbering, ids, profiles = Numbering(trial, frame), array("I"), index.profiles(span)
-    copying = not all(is_immutable(type_) for own in index.types for type_ in own)
-    block, state, pace = 1, random_state(), Pace(len(span))
+    runner = trial.runner.on_frame(frame, index.types)
+    numbering, ids, profiles = Numbering(trial, frame), array("I"), ProfileIndex(runner.lists).profiles(span)
+    block, pace = 1, Pace(len(span))
     try:
         while len(ids) < len(span):
             HEARTBEAT.beat()
             lap = time.monotonic()
             call = first_call + len(ids)
             calls = range(call, min(call + block, first_call + len(span)))
-            if hurry and not copying:
-                ids.frombytes(numbering.in_bulk(calls, profiles, instance_of))
+            if hurry:
+                ids.frombytes(numbering.in_bulk(runner, calls, profiles, instance_of))
             else:
-                ids.extend(numbering.carefully(calls, profiles, copying))
+                ids.extend(numbering.carefully(runner, calls, profiles))
             block = min(_LONGEST_BLOCK, block * 4) if time.monotonic() - lap < 0.02 else max(1, block // 2)
             if pace.is_hopeless(len(ids), HEARTBEAT.until_deadline()):
                 break
     except OutOfTime:
         pass
-    return Filled(ids, numbering.accepted, numbering.absent, random_state() != state)
+    return Filled(ids, numbering.accepted, numbering.absent)
 
 
 def fill(trial: Trial, frame: Instance, index: ProfileIndex, span: range) -> Filled:

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from mechcheck._base.errors import NotApplicable
-from mechcheck._base.values import fingerprint, freeze
 from mechcheck._judge.preferences import OUT, Undecided
 from mechcheck._judge.property import Case
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.enumeration.table import Array, OutcomeTable
 from mechcheck._model.outcomes import Lottery
-from mechcheck._model.prior import Priors
+from mechcheck._model.prior import FinitePrior, Priors
 from mechcheck._properties.bayesian import finite_prior
 from mechcheck._workers.heartbeat import HEARTBEAT
 
@@ -32,14 +31,13 @@ def require_finite_prior(trial: Trial) -> None:
                     raise NotApplicable(f"{trial.question.property.name} lists every type, so give types= as a list")
 
 
-def _weights(table: OutcomeTable, agent: int) -> list[int]:
+def _weights(table: OutcomeTable, agent: int, prior: FinitePrior) -> list[int]:
     """Whole numbers in proportion to the probabilities of an agent's listed types."""
-    chances = finite_prior(table.trial, table.frame, agent, table.size)
+    chances = prior.chances
     scale = math.lcm(*(chance.denominator for _, chance in chances))
-    exact = {fingerprint(type_): place for place, type_ in enumerate(table.types[agent])}
     weights = [0] * table.counts[agent]
     for type_, chance in chances:
-        place = exact.get(fingerprint(type_), table.index.places[agent].get(freeze(type_)))
+        place = table.index.places[agent].of(type_)
         if place is None:
             shown = table.trial.setting.show_type(table.frame, agent, type_)
             raise NotApplicable(
@@ -53,7 +51,8 @@ def _weights(table: OutcomeTable, agent: int) -> list[int]:
 class _Interim:
     """For one agent: how likely each class of outcome is, after each of her reports."""
 
-    def __init__(self, table: OutcomeTable, agent: int, weights: list[list[int]]) -> None:
+    def __init__(self, table: OutcomeTable, agent: int, weights: list[list[int]], is_rough: bool) -> None:
+        self._kind_of_chance = float if is_rough else Fraction
         self.table, self.agent, self.view = table, agent, table.view(agent)
         self.preferences = table.trial.preferences
         others = [other for other in range(len(weights)) if other != agent]
@@ -79,7 +78,9 @@ class _Interim:
 
     def prospect(self, report: int) -> Lottery:
         masses = zip(self.view.prospects, self.masses[report].tolist(), strict=True)
-        return Lottery((prospect, Fraction(mass, self.whole)) for prospect, mass in masses if mass)
+        return Lottery(
+            (prospect, self._kind_of_chance(Fraction(mass, self.whole))) for prospect, mass in masses if mass
+        )
 
     def promising(self, truth: int) -> list[int]:
         """The reports that may pay, the best first."""
@@ -105,10 +106,12 @@ class _Interim:
 
 
 def _each_agent(table: OutcomeTable) -> Iterator[_Interim]:
-    weights = [_weights(table, agent) for agent in range(len(table.types))]
+    priors = [finite_prior(table.trial, table.frame, agent, table.size) for agent in range(len(table.types))]
+    weights = [_weights(table, agent, prior) for agent, prior in enumerate(priors)]
     is_complete = True
     for agent in range(len(weights)):
-        interim = _Interim(table, agent, weights)
+        is_rough = any(prior.is_rough for other, prior in enumerate(priors) if other != agent)
+        interim = _Interim(table, agent, weights, is_rough)
         is_complete = is_complete and len(interim.masses) == table.counts[agent]
         yield interim
     if not is_complete:

@@ -10,14 +10,13 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from mechcheck._base.numbers import tolerance
-from mechcheck._base.values import fingerprint, freeze
+from mechcheck._base.values import fingerprint
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, Property, has_own_scan
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.enumeration.deviations import Deviations, single_gains
 from mechcheck._methods.enumeration.interim import expected_gains, expected_losses, require_finite_prior
-from mechcheck._methods.enumeration.table import Array, OutcomeTable, Unscannable, distinct_rows
+from mechcheck._methods.enumeration.table import Array, OutcomeTable, distinct_rows
 from mechcheck._model.outcomes import draws
 from mechcheck._properties.bayesian import BayesianTruthful, InterimRational
 from mechcheck._properties.incentives import GroupTruthful, NonBossy, Truthful
@@ -68,7 +67,7 @@ def _own_scan(wanted: Property, table: OutcomeTable) -> Iterator[Case]:
 
 @scans(Truthful, counts_profiles=True)
 def _manipulations(wanted: Truthful, table: OutcomeTable) -> Iterator[Case]:
-    case = single_gains(table, wanted.dominating)
+    case = single_gains(table, wanted)
     if case is not None:
         yield case
 
@@ -76,7 +75,7 @@ def _manipulations(wanted: Truthful, table: OutcomeTable) -> Iterator[Case]:
 @scans(GroupTruthful, joint=True)
 def _joint_manipulations(wanted: GroupTruthful, table: OutcomeTable) -> Iterator[Case]:
     for members in wanted.coalitions(len(table.types)):
-        yield from Deviations(table, members, dominating=True, everyone=wanted.everyone).cases()
+        yield from Deviations(table, members, wanted.pays, wanted.everyone).cases()
 
 
 @scans(IndividuallyRational)
@@ -108,15 +107,22 @@ def _bossy_moves(wanted: NonBossy, table: OutcomeTable) -> Iterator[Case]:
                 yield case
 
 
-def _quiet_moves(table: OutcomeTable, agent: int) -> Iterator[tuple[int, int]]:
-    """For each two outcomes that her listed types cannot tell apart: a move of hers from one to the other."""
+def _perhaps_alike(table: OutcomeTable, agent: int) -> Array:
+    """For each entry of `ids`: a number that differs only where some type of hers surely tells the outcomes apart."""
     view = table.view(agent)
-    if table.trial.preferences.uses_decimals or view.rounding:
-        raise Unscannable
-    own = view.classes.copy()
-    if view.noise is not None:
-        grain = 100 * tolerance(float(abs(view.worths).max()) or 1.0)
-        own = distinct_rows(np.round(view.worths.swapaxes(0, 1) / grain + 0.123))[1][own]
+    if view.is_exact:
+        return view.classes.copy()
+    # For each type, a new group starts wherever the next worth is clearly higher.
+    order = np.argsort(view.worths, axis=1)
+    steps = np.diff(np.take_along_axis(view.worths, order, axis=1), axis=1) > table.margin(view)
+    groups = np.zeros_like(order)
+    np.put_along_axis(groups, order[:, 1:], steps.cumsum(axis=1), axis=1)
+    return np.asarray(distinct_rows(groups.swapaxes(0, 1))[1][view.classes])
+
+
+def _quiet_moves(table: OutcomeTable, agent: int) -> Iterator[tuple[int, int]]:
+    """For each two outcomes that may be the same to all her listed types: a move of hers from one to the other."""
+    own = _perhaps_alike(table, agent)
     own[len(table.outcomes)] = -1
     seen: set[tuple[int, int]] = set()
     for profiles in table.menus([agent]):
@@ -147,9 +153,8 @@ def _mistreatments(wanted: Anonymous, table: OutcomeTable) -> Iterator[Case]:
 
 def _places_among(table: OutcomeTable, agent: int, other: int) -> Array:
     """For each type of one agent, its place among another's types, or -1."""
-    exact = {fingerprint(type_): place for place, type_ in enumerate(table.types[other])}
-    equal = table.index.places[other]
-    return np.array([exact.get(fingerprint(type_), equal.get(freeze(type_), -1)) for type_ in table.types[agent]])
+    places = map(table.index.places[other].of, table.types[agent])
+    return np.array([-1 if place is None else place for place in places])
 
 
 def _exchanges(table: OutcomeTable, first: int, second: int) -> Iterator[tuple[int, int]]:

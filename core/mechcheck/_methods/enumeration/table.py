@@ -1,22 +1,27 @@
 """The outcome of every profile of one frame, and what each outcome is worth to each type."""
 
+import contextlib
+import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import Any, cast
+from functools import cached_property
+from typing import Any, NamedTuple, cast
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from mechcheck._base.culprits import calls_into
-from mechcheck._base.numbers import MOST_SLACK, RELATIVE_TOLERANCE, ROUNDING_TOLERANCE, as_float
-from mechcheck._base.values import fingerprint, freeze, magnitude
+from mechcheck._base.errors import MechanismError
+from mechcheck._base.numbers import as_float
+from mechcheck._base.rounding import ROUNDING_TOLERANCE, tolerances
+from mechcheck._base.values import fingerprint, freeze, is_immutable, magnitude
 from mechcheck._judge import batches
 from mechcheck._judge.preferences import Comparison, Undecided
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.enumeration.filling import Filled
 from mechcheck._model.batched import BatchedSetting
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import Lottery, NoneExists
+from mechcheck._model.outcomes import Lottery, NoneExists, draws
 from mechcheck._model.profiles import ProfileIndex
 from mechcheck._workers.heartbeat import HEARTBEAT
 
@@ -25,14 +30,14 @@ Array = NDArray[Any]
 MOST_WORTHS = 30_000_000
 BLOCK = 1 << 17
 
+_LARGEST_INTEGER = 1 << 29
+_LARGEST_FLOAT = 1e300
+"""Beyond these, and so at infinity, a row holds ranks."""
+_WATCHED = 50
 _MIXER = 0x2545F4914F6CDD1D
 
 
-class Unscannable(Exception):
-    """A fast scan would not be faithful to the definition here, so each case must be judged by itself."""
-
-
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class UtilityMatrix:
     """One agent's view of the outcomes. Those that none of her types can tell apart form one class."""
 
@@ -43,27 +48,35 @@ class UtilityMatrix:
     worths: Array
     """By type, class and level. There is one level, except for stochastic dominance."""
     noise: Array | None
-    """For floats, a gap for each type that is surely noise. None where `worths` compare exactly."""
+    """Where `worths` holds floats: for each type, a gap that never counts."""
     are_ranks: bool
-    """`worths` holds ranks, which stand in for numbers that numpy cannot hold."""
-    rounding: float = 0.0
-    """As in `Preferences`."""
+    """Some rows of `worths` hold ranks, which stand in for numbers that numpy cannot hold."""
+    is_exact: bool
+    """Any difference in `worths` counts."""
+
+    @cached_property
+    def largest(self) -> float:
+        """The size of the largest worth."""
+        return float(abs(self.worths).max())
 
     def rises(self, truths: Array, now: Array, then: Array) -> Array:
         """Where `then` may exceed `now`. It never misses a rise; `OutcomeTable.weigh` has the last word."""
         if self.noise is None:
             return np.asarray((then > now).any(axis=-1))
-        size = np.maximum(abs(now), abs(then))
-        slack = np.maximum(np.minimum(RELATIVE_TOLERANCE * size, MOST_SLACK), ROUNDING_TOLERANCE * size)
-        slack = np.maximum(slack, self.noise[truths][..., None])
-        return (then - now > slack).any(axis=-1)  # type: ignore[no-any-return]
+        slack = np.maximum(tolerances(np.maximum(abs(now), abs(then))), self.noise[truths][..., None])
+        return np.asarray((then - now > slack).any(axis=-1))
 
-    def falls(self, size: float, now: Array, then: Array) -> Array:
-        """Where `then` is surely below `now`."""
-        if self.noise is None:
-            return np.asarray((then < now).any(axis=-1))
-        slack = max(RELATIVE_TOLERANCE, 2 * self.rounding) * np.maximum(np.maximum(abs(now), abs(then)), size)
-        return (now - then > slack).any(axis=-1)  # type: ignore[no-any-return]
+    def falls(self, margin: float, now: Array, then: Array) -> Array:
+        """Where `then` is surely below `now`, given `OutcomeTable.margin`."""
+        return np.asarray((now - then > margin).any(axis=-1))
+
+
+class _Row(NamedTuple):
+    """What each prospect is worth to one type."""
+
+    worths: Array
+    are_ranks: bool
+    has_floats: bool
 
 
 def distinct_rows(rows: Array) -> tuple[Array, Array]:
@@ -196,24 +209,39 @@ class OutcomeTable:
                 prospects.append(prospect)
         if len(prospects) * self.counts[agent] > MOST_WORTHS:
             raise Undecided("the table of utilities would not fit in memory")
-        by_dominance = preferences.by_dominance(*prospects)
-        rows = self._rows_in_batches(agent, prospects) or [
-            self._row(agent, place, prospects, held, by_dominance) for place in range(self.counts[agent])
-        ]
-        inexact = any(row.dtype.kind == "f" for row, _ in rows)
-        are_ranks = any(ranked for _, ranked in rows)
-        worths = np.stack([row for row, _ in rows]).reshape(len(rows), len(prospects), -1)
+        tolerance, types = preferences.tolerance, self.types[agent]
+        levels = 0
+        if preferences.by_dominance(*prospects):
+            levels = len({fingerprint(share) for prospect in prospects for share in draws(prospect)})
+        with self._unchanged([*types[:_WATCHED], *prospects[:_WATCHED], getattr(self.frame, "parameters", ())]):
+            rows = self._rows_in_batches(agent, prospects) or [
+                self._row(agent, type_, prospects, held, levels) for type_ in types
+            ]
+        worths = np.stack([row.worths for row in rows]).reshape(len(rows), len(prospects), -1)
         noise = None
-        if inexact:
-            sizes = [1.0 if by_dominance else max(preferences.unit, magnitude(own)) for own in self.types[agent]]
-            exact_rows = np.array([row.dtype.kind != "f" for row, _ in rows])
-            noise = np.where(exact_rows, 0.0, max(ROUNDING_TOLERANCE, preferences.rounding) * np.array(sizes))
+        if worths.dtype.kind == "f":
+            least = [ROUNDING_TOLERANCE] * len(types) if levels else tolerance.least(types)
+            noise = np.where([row.worths.dtype.kind == "f" for row in rows], least, 0.0)
         first, inverse = distinct_rows(worths.swapaxes(0, 1))
-        classes = inverse[[*held, 0]].astype(np.int32)
-        distinct = [prospects[place] for place in first]
-        return UtilityMatrix(classes, distinct, worths[:, first], noise, are_ranks, preferences.rounding)
+        return UtilityMatrix(
+            classes=inverse[[*held, 0]].astype(np.int32),
+            prospects=[prospects[place] for place in first],
+            worths=worths[:, first],
+            noise=noise,
+            are_ranks=any(row.are_ranks for row in rows),
+            is_exact=not tolerance.uses_decimals and not any(row.has_floats for row in rows),
+        )
 
-    def _rows_in_batches(self, agent: int, prospects: list[Any]) -> list[tuple[Array, bool]] | None:
+    @contextlib.contextmanager
+    def _unchanged(self, values: list[Any]) -> Iterator[None]:
+        """A utility is called too often to be given copies, so it is held to leaving these values alone."""
+        mutable = [value for value in values if type(value) in (tuple, list, dict, set) and not is_immutable(value)]
+        before = freeze(mutable)
+        yield
+        if freeze(mutable) != before:
+            raise MechanismError("the utility changes a type, an outcome or a parameter; it must work on a copy")
+
+    def _rows_in_batches(self, agent: int, prospects: list[Any]) -> list[_Row] | None:
         """Every `_row`, with one call of a batched utility for each; None if they must be found one by one."""
         if not self.trial.question.mechanism.batched:
             return None
@@ -222,20 +250,22 @@ class OutcomeTable:
         for type_ in setting.types_array(self.types[agent]):
             HEARTBEAT.beat()
             row = batches.worths(self.trial, self.frame, agent, np.repeat([type_], len(prospects), axis=0), shares)
-            if row is None or (row.dtype.kind == "i" and abs(row).max() >= 1 << 29):
+            if row is None or abs(row).max() >= (_LARGEST_FLOAT if row.dtype.kind == "f" else _LARGEST_INTEGER):
                 return None
-            rows.append((np.clip(row, -1e300, 1e300) if row.dtype.kind == "f" else row, False))
+            rows.append(_Row(row, are_ranks=False, has_floats=row.dtype.kind == "f"))
         return rows
 
     @calls_into("the utility")
-    def _row(self, agent: int, place: int, prospects: list[Any], held: list[int], levels: bool) -> tuple[Array, bool]:
-        """What each prospect is worth to one type, and whether ranks stand in for the numbers."""
+    def _row(self, agent: int, type_: Any, prospects: list[Any], held: list[int], levels: int) -> _Row:
+        """With `levels`, the row has so many chances for each prospect, for stochastic dominance."""
         HEARTBEAT.beat()
-        preferences, frame, type_ = self.trial.preferences, self.frame, self.types[agent][place]
+        preferences, frame = self.trial.preferences, self.frame
         values: list[Any] = []
         try:
             if levels:
-                values = self._chances_of_at_least(agent, type_, prospects)
+                rows = preferences.chances_of_at_least(frame, agent, type_, prospects)
+                # A type that likes two shares alike has fewer levels.
+                values = [chance for row in rows for chance in row + row[-1:] * (levels - len(row))]
             else:
                 worth, value = preferences.ranks.worth, preferences.value
                 for start in range(0, len(prospects), 4096):
@@ -249,21 +279,24 @@ class OutcomeTable:
             self.instance(int(np.argmax(self.ids == held.index(len(values)))))
             raise
         kinds = set(map(type, values))
-        if kinds == {int} and max(map(abs, values)) < 1 << 29:
-            return np.array(values, np.int64), False
-        if kinds == {float} or (kinds == {int, float} and all(type(v) is float or abs(v) < 1 << 29 for v in values)):
-            return np.clip(np.array(values, np.float64), -1e300, 1e300), False
+        if kinds == {int} and max(map(abs, values)) < _LARGEST_INTEGER:
+            return _Row(np.array(values, np.int64), are_ranks=False, has_floats=False)
+        if kinds <= {int, float} and all(
+            abs(v) < (_LARGEST_INTEGER if type(v) is int else _LARGEST_FLOAT) for v in values
+        ):
+            return _Row(np.array(values, np.float64), are_ranks=False, has_floats=True)
         order = {number: rank for rank, number in enumerate(sorted(set(values)))}
-        return np.array([order[number] for number in values], np.int64), True
+        return _Row(np.array([order[number] for number in values], np.int64), are_ranks=True, has_floats=float in kinds)
 
-    def _chances_of_at_least(self, agent: int, type_: Any, prospects: list[Any]) -> list[Any]:
-        lotteries = [list(each) if type(each) is Lottery else [(each, 1)] for each in prospects]
-        shares = {freeze(share): share for lottery in lotteries for share, _ in lottery}
-        worth = {key: self.trial.preferences.value(self.frame, agent, type_, share) for key, share in shares.items()}
-        spreads = [[(worth[freeze(share)], chance) for share, chance in lottery] for lottery in lotteries]
-        return [sum(c for w, c in spread if w >= level) for spread in spreads for level in worth.values()]
-
-    def largest_size(self) -> float:
-        """A bound on every size that can widen the tolerance for floats."""
+    @cached_property
+    def _largest_size(self) -> float:
         everyone = sum(max(map(magnitude, own)) for own in self.types)
-        return as_float(max(everyone, self.trial.preferences.unit, magnitude(self.outcomes, True)))
+        return as_float(max(2 * everyone, magnitude(self.outcomes, floats_only=True)))
+
+    def margin(self, view: UtilityMatrix) -> float:
+        """A gap in a view's `worths` that always counts. It is infinite where ranks hide how large a gap is."""
+        if view.is_exact:
+            return 0
+        if view.are_ranks or view.noise is None:
+            return math.inf
+        return self.trial.preferences.tolerance.most(max(self._largest_size, view.largest))

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 
 import cloudpickle
 
-from mechcheck._engine.determinism import random_state
 from mechcheck._engine.evidence import Coverage
 from mechcheck._engine.task import Tally, wind_up
 from mechcheck._judge.batches import in_batches
@@ -20,7 +19,7 @@ from mechcheck._methods.enumeration.batched import fill_in_batches
 from mechcheck._methods.enumeration.filling import ABSENT, Filled, fill, joined
 from mechcheck._methods.enumeration.plan import Batch, Listing
 from mechcheck._methods.enumeration.scans import Scan, scan_for
-from mechcheck._methods.enumeration.table import OutcomeTable, Unscannable
+from mechcheck._methods.enumeration.table import OutcomeTable
 from mechcheck._model.instance import Instance
 from mechcheck._model.profiles import ProfileIndex
 
@@ -60,9 +59,9 @@ def rerun_some(trial: Trial, table: OutcomeTable, filled: Filled) -> None:
     if trial.question.mechanism.batched:
         # Each batch has had some of its rows checked already.
         few = min(few, _MOST_RERUNS_OF_BATCHES)
-    if count < table.index.count and not filled.used_randomness:
+    if count < table.index.count:
         return
-    for profile in range(count) if filled.used_randomness else random.Random(count).sample(range(count), few):
+    for profile in random.Random(count).sample(range(count), few):
         if filled.ids[profile] != ABSENT:
             trial.rerun(table.instance(profile), table.outcome(profile))
 
@@ -113,13 +112,13 @@ def _violation_at(trial: Trial, tally: Tally, instance: Instance, index: Profile
 def _judge_each(trial: Trial, tally: Tally, listing: Listing, frame: int, span: range | None) -> Case | None:
     """By the property's own definition, with no table."""
     index = listing.index(frame)
-    span, state = span or range(index.count), random_state()
+    span = span or range(index.count)
     instances = map(listing.frames[frame].with_types, index.profiles(span))
     for place, instance in enumerate(in_batches(trial, instances)):
         skipped = trial.skipped
         try:
             case = _violation_at(trial, tally, instance, index)
-            if place % _PROFILES_FOR_EACH_RERUN in (0, 49) or (place % 5 == 0 and random_state() != state):
+            if place % _PROFILES_FOR_EACH_RERUN in (0, 49):
                 trial.rerun(instance, trial.run(instance))
         except Undecided as why:
             tally.undecide(1, why)
@@ -148,8 +147,6 @@ def _search_frame(
             index = listing.index(frame)
             filled = fill_table(trial, listing.frames[frame], index, range(index.count))
         return _scan(trial, tally, scan, listing, frame, filled)
-    except Unscannable:
-        return _judge_each(trial, tally, listing, frame, None)
     except Undecided as why:
         tally.undecide(listing.starts[frame + 1] - listing.starts[frame], why)
         return None
@@ -195,13 +192,14 @@ def scan_parts(
 def judge_whole(trial: Trial, tally: Tally, size: Mapping[str, int]) -> Case | None:
     """For a property that is a fact about all the profiles of one size together."""
     listing = _listing(trial, size)
-    finding = None
-    if listing.frames:
-        admitted = (instance for frame in listing.frames for instance in trial.profiles(frame, size, {}))
-        first = next(admitted, None)
-        if first is not None:
+    violation = None
+    for frame in listing.frames:
+        admitted = trial.profiles(frame, size, {})
+        if (first := next(admitted, None)) is None:
+            continue
+        if violation is None and (trial.question.property.every_frame or not tally.listed):
             case = Case(first, size=size)
-            finding = judge(trial, case)
-            tally.listed += 1 + sum(1 for _ in admitted)
+            violation = case if judge(trial, case) else None
+        tally.listed += 1 + sum(1 for _ in admitted)
     _cover(tally, listing, "space", 0, range(listing.starts[-1]))
-    return case if finding else None
+    return violation

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from mechcheck._base.numbers import exact
 from mechcheck._judge.property import Case
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.paths import GUESS, Leaf
@@ -164,7 +165,7 @@ class Misreports:
         if any(utility.infinity != _ZERO for utility in column):
             return False
         variables = {unknown.variable for unknown in each_unknown((proof.reports, self.truths))}
-        shortener = Shortener(self.atoms, variables, Fraction(repr(proof.trial.preferences.unit)))
+        shortener = Shortener(self.atoms, variables, Fraction(exact(proof.trial.preferences.tolerance.unit)))
         utility = _nested(
             self.atoms, self._leaves, [shortener.shortened(each.finite, TOLERANCE / 2) for each in column]
         )

@@ -60,6 +60,10 @@ class Symbolic(Method):
 
     name = "symbolic"
 
+    def by_default(self, spec: AuditSpec) -> bool:
+        # In exact arithmetic it would only find the tiny gain again.
+        return not spec.ignores_tiny_gains
+
     def vet(self, trial: Trial, budget: Budget) -> None:
         if self.alone:
             try:

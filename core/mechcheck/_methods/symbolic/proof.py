@@ -7,13 +7,15 @@ from typing import Any, NamedTuple, TypeVar
 
 import attrs
 
-from mechcheck._base.numbers import ROUNDING_TOLERANCE
+from mechcheck._base.numbers import exact
+from mechcheck._base.rounding import ROUNDING_TOLERANCE
 from mechcheck._base.values import magnitude
 from mechcheck._judge import rivals
-from mechcheck._judge.preferences import Undecided, accept
+from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, judge
+from mechcheck._judge.runner import Failure, accept
 from mechcheck._judge.skipping import Crashed, OutsideScope, Skipped
-from mechcheck._judge.trial import Failure, Trial
+from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic import witnesses
 from mechcheck._methods.symbolic.agreement import Agreement, symbols_in
 from mechcheck._methods.symbolic.algebra import terms
@@ -35,7 +37,7 @@ SKIPPED = object()
 """The outcome of a path that an assumption ended, or that is outside the domain."""
 _OUTSIDE = object()
 
-TOLERANCE = Fraction(repr(ROUNDING_TOLERANCE))
+TOLERANCE = Fraction(exact(ROUNDING_TOLERANCE))
 _PLAIN_TO_SEE = Fraction(1, 10**7)
 """A margin that the tolerance for floats does not swallow."""
 
@@ -65,7 +67,7 @@ class Proof:
     def __init__(self, trial: Trial, frame: Instance, open_parameters: Mapping[str, Types], most_paths: int) -> None:
         self.trial, self.frame = trial, frame
         self.paths = Paths()
-        self.margin = Margin(trial.preferences.unit)
+        self.margin = Margin(trial.preferences.tolerance.unit)
         self.machine = Machine(self.paths, stand_ins(self.margin, self._any_outcome))
         self.unknowns: list[Unknown] = []
         self.words: dict[str, tuple[str, ...]] = {}
@@ -206,7 +208,9 @@ class Proof:
             raise Refusal(f"On fractions, {failure}") from None
         if outcome is SKIPPED or real is SKIPPED:
             return outcome is real
-        return Agreement(point, max(magnitude(instance.types), self.trial.preferences.unit)).holds(outcome, real)
+        return Agreement(point, max(magnitude(instance.types), self.trial.preferences.tolerance.unit)).holds(
+            outcome, real
+        )
 
     def _outcome_at(self, instance: Instance) -> Any:
         try:
@@ -274,6 +278,7 @@ class Proof:
             return None
         # Constants such as 0.9 and 0.2 are off in their last bit, which can make a gain of 1e-17 out of none.
         may_be_rounding = self.paths.has_rounded_constants and not self.uses_tolerance
+        may_be_rounding &= self.trial.preferences.tolerance.suits_a_proof(self.frame.types)
         if may_be_rounding and is_within_tolerance():
             self.uses_tolerance = True
             return None

@@ -102,8 +102,8 @@ def prove_size(trial: Trial, tally: Tally, size: Mapping[str, int], most_paths: 
         tally.listed, tally.data, trial.skipped = 0, str(refusal), 0
         return None
     finally:
-        # Only the real calls that tried out a suspicion made do with some of the rivals.
-        trial.preferences.has_sampled_rivals = False
+        # Only the real calls that tried out a suspicion made do with some of the rivals, or with floats.
+        trial.preferences.has_sampled_rivals, trial.preferences.tolerance.hidden = False, 0
     tally.data, trial.skipped = account, skipped
     if not account.may_round:
         tally.coverage.append(Coverage(size, kind_of(wanted), range(frames), frames))

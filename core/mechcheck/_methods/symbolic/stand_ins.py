@@ -10,7 +10,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from mechcheck._base import numbers, values
+from mechcheck._base import copies, numbers, values
 from mechcheck._judge import rivals
 from mechcheck._judge.preferences import Comparison, Preferences
 from mechcheck._judge.skipping import Skipped, assume
@@ -54,7 +54,7 @@ class Margin:
         everyone = terms.constant(0)
         for number in _numbers_in(types):
             everyone = terms.plus(everyone, abs(lift(machine.paths, number)).term)
-        sizes = [terms.constant(Fraction(repr(self._unit))), everyone, abs(high).term, abs(low).term]
+        sizes = [terms.constant(numbers.exact(self._unit)), everyone, abs(high).term, abs(low).term]
         return terms.all_of(terms.compared(gap, terms.times(terms.constant(self.share), s), ABOVE) for s in sizes)
 
     def excess(self, machine: Interpreter, types: Any, larger: Any, smaller: Any, beyond: Any = 0) -> Any:
@@ -105,6 +105,11 @@ def _is_immutable(machine: Interpreter, value: Any) -> bool:
     if isinstance(value, tuple | frozenset):
         return all(_is_immutable(machine, part) for part in value)
     return type(value) is Symbol or type(value) in SCALARS or isinstance(value, enum.Enum)
+
+
+def _apply(machine: Interpreter, setting: CustomSetting, function: Any, instance: Any, *more: Any) -> Any:
+    """Unknown types cannot be changed, and a run that changes a parameter is refused. So neither needs a copy."""
+    return machine.call(setting._bound(function, instance), [tuple(instance.types), *copies.own_containers(more)])
 
 
 def _fingerprint(machine: Interpreter, value: Any) -> Any:
@@ -176,7 +181,7 @@ def _infeasibility(machine: Interpreter, setting: CustomSetting, instance: Any, 
 def stand_ins(margin: Margin, any_outcome: Callable[[Types], Any]) -> dict[Any, Model]:
     """Each helper that is not interpreted, with its model. `any_outcome` gives an unknown one of a range."""
 
-    def exceeds(machine: Interpreter, _: Preferences, instance: Any, larger: Any, smaller: Any) -> bool:
+    def exceeds(machine: Interpreter, _: Preferences, instance: Any, larger: Any, smaller: Any, *__: Any) -> bool:
         return machine.paths.decide(margin.exceeds(machine, instance.types, larger, smaller))
 
     def comparing(with_epsilon: bool) -> Model:
@@ -215,6 +220,9 @@ def stand_ins(margin: Margin, any_outcome: Callable[[Types], Any]) -> dict[Any, 
         Preferences.exceeds: exceeds,
         Preferences.compare: comparing(with_epsilon=False),
         Preferences.weigh: comparing(with_epsilon=True),
+        copies.own_containers: _trusted(copies.own_containers),
+        copies.own_if_mutable: lambda _, types: types,
+        CustomSetting.apply: _apply,
         CustomSetting._bound: _trusted(CustomSetting._bound),
         CustomSetting._first_argument: _trusted(CustomSetting._first_argument),
         rivals.promising: lambda _, __, outcomes, *___: [any_outcome(outcomes)],

@@ -5,7 +5,6 @@ from fractions import Fraction
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Exact
-from mechcheck._base.values import freeze
 from mechcheck._model.prior import Priors, prior_of
 from mechcheck._model.profiles import ProfileIndex
 from mechcheck._synthesis.frames import Frame
@@ -23,13 +22,19 @@ def probabilities(question: Question, frame: Frame, agent: int) -> list[Fraction
         raise InputError("an expectation needs a finite prior: list the types, or give prior= as a mapping")
     found = [Fraction(0)] * len(types)
     for type_, chance in prior.chances:
-        place = frame.index.places[agent].get(freeze(type_))
+        place = frame.index.places[agent].near(type_)
         if place is not None:
             found[place] += chance
         elif question.is_interim:
             shown = setting.show_type(frame.instance, agent, type_)
             raise InputError(f"an expectation is over the whole prior, but this --size leaves out the type {shown}")
     return found
+
+
+def has_rough_prior(question: Question, frame: Frame) -> bool:
+    """Whether some probability only comes close to the float that was given."""
+    priors = (prior_of(question.space, frame.instance, agent, frame.size) for agent in range(len(frame.index.types)))
+    return any(prior is not None and prior.is_rough for prior in priors)
 
 
 class Beliefs:

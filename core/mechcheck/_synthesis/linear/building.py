@@ -7,16 +7,19 @@ from typing import cast
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Exact
+from mechcheck._base.rounding import short_above
 from mechcheck._model.setting import Objective, who
-from mechcheck._synthesis.linear.beliefs import Beliefs
+from mechcheck._synthesis.linear.beliefs import Beliefs, has_rough_prior
 from mechcheck._synthesis.linear.inequalities import Inequalities, merit_of, within_ratio
-from mechcheck._synthesis.linear.program import Inequality, Point, Program, Sum, Weights, Why
+from mechcheck._synthesis.linear.program import Ground, Inequality, Point, Program, Sum, Weights, Why
 from mechcheck._synthesis.linear.unknowns import Unknowns
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.question import Encoding
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 _ONE = Sum({}, 1)
+_DOUBTFUL_SHARE = 1e-4
+"""An optimum is in doubt if rounding could move it by this share of the largest value."""
 
 
 class Built:
@@ -43,12 +46,21 @@ class Built:
             self._least_ratio()
         elif self.question.goal is not None:
             self._expectation()
+        self._allow_for_rounding()
+
+    def _allow_for_rounding(self) -> None:
+        problem, numbers = self.problem, self.problem.sieve.numbers
+        is_rough = self.question.is_interim and any(has_rough_prior(self.question, each) for each in problem.frames)
+        if numbers.has_floats or is_rough:
+            slack = problem.preferences.tolerance.slack(numbers.largest, len(problem.instances[0].agents))
+            self.program.slack = short_above(slack)
+            self.program.allowance = short_above(_DOUBTFUL_SHARE * (1 if self.extra_name else numbers.largest))
 
     def _axioms(self) -> Iterator[Inequality]:
         for choices, axiom in self.problem.breaches.items():
             chosen = Sum({self.unknowns.chance(*choice): 1 for choice in choices})
-            why = Why(f"{axiom.name}: these outcomes do not go together")
-            yield Inequality(Sum({}, len(choices) - 1), chosen, why)
+            why = Why(f"{axiom.name}: these outcomes do not go together", ground=Ground(axiom, choices[0][0]))
+            yield Inequality(Sum({}, len(choices) - 1), chosen, why, is_exact=True)
 
     def _no_dictator(self) -> None:
         """With lotteries, any chance at all of missing her best will do."""
@@ -56,31 +68,31 @@ class Built:
         if self.question.lotteries:
             least, self.extra_name, self.must_be_positive = self._extra, "margin", True
             self.program.objective = self._extra
-            self.program.rows.append(Inequality(_ONE, self._extra, Why("the margin need not exceed 1")))
-        for agent in self.problem.frames[0].distinct_agents:
-            stakes, misses = self.problem.favourites(agent), dict[int, Exact]()
-            for profile, best in stakes.items():
+            self.program.rows.append(Inequality(_ONE, self._extra, Why("the margin need not exceed 1"), is_exact=True))
+        wanted = self.question.encoded_as(Encoding.NON_DICTATORIAL)[0]
+        for frame, agent, favourites in self.problem.would_be_dictators():
+            misses: dict[int, Exact] = {}
+            for profile, best in favourites.items():
                 missed = (int(outcome not in best) for outcome in self.problem.allowed[profile])
                 misses |= self.unknowns.over_outcomes(profile, missed)
-            if stakes:
-                name = who(self.problem.instances[0], agent)
-                why = Why(f"non-dictatorial: somewhere, {name} misses her best outcome")
-                self.program.rows.append(Inequality(Sum(misses), least, why))
+            text = f"non-dictatorial: somewhere, {who(frame.instance, agent)} misses her best outcome"
+            why = Why(text, ground=Ground(wanted, min(favourites), (agent,)))
+            self.program.rows.append(Inequality(Sum(misses), least, why, is_exact=True))
 
     def _least_ratio(self) -> None:
         """For costs the unknown is the ratio. For benefits it is the ratio's inverse, which keeps all linear."""
-        bests = [self.problem.sieve.best_merit(instance) for instance in self.problem.instances]
+        bests = [self.problem.sieve.best(instance).merit for instance in self.problem.instances]
         if min(bests) < 0 < max(bests):
             raise InputError("the best score is above 0 at some profiles and below at others, so no one ratio fits")
         if min(bests) < 0:
             self.extra_name, self.program.objective = "ratio", Sum({self.unknowns.extra: -1})
-            self.program.rows.append(Inequality(self._extra, _ONE, Why("a ratio is 1 or more")))
+            self.program.rows.append(Inequality(self._extra, _ONE, Why("a ratio is 1 or more"), is_exact=True))
         else:
             self.extra_name, self.program.objective, self.must_be_positive = "1/ratio", self._extra, True
-            self.program.rows.append(Inequality(_ONE, self._extra, Why("a ratio is 1 or more")))
+            self.program.rows.append(Inequality(_ONE, self._extra, Why("a ratio is 1 or more"), is_exact=True))
         self._merits = [(merit_of(self.unknowns, profile), best) for profile, best in enumerate(bests)]
         for profile, (merit, best) in enumerate(self._merits):
-            self.program.rows.append(within_ratio(merit, best, self._extra, profile, "goal"))
+            self.program.rows.append(within_ratio(merit, best, self._extra, profile, None))
 
     def _expectation(self) -> None:
         """Each choice of public facts, at the size that was asked for, counts the same."""

@@ -16,8 +16,8 @@ _LONGEST_MILLISECONDS = 2**31
 _MOST_ROWS_MINIMISED = 300
 
 
-class Unbounded(Exception):
-    """The objective has no greatest value."""
+class Unconfirmed(Exception):
+    """The search ends without an answer, for this reason."""
 
 
 class ExactSolver:
@@ -85,8 +85,9 @@ class ExactSolver:
         height = climber.maximize(self._sum(objective.terms.items(), 0))
         if not self._is_satisfiable(climber):
             return point
+        # The bound comes as a * infinity + b + c * epsilon.
         if height.upper_values()[0].as_string() != "0":
-            raise Unbounded
+            raise Unconfirmed("z3 finds no greatest value, and that could not be confirmed")
         return max(point, self._point(climber), key=objective.at)
 
     def clashing(self, value: Exact | None) -> Sequence[int]:

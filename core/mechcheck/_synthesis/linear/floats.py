@@ -4,7 +4,7 @@ import copy
 import math
 import threading
 from collections.abc import Callable, Iterable
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
@@ -34,9 +34,12 @@ _MOST_ROWS_REWEIGHTED = 20_000
 
 
 class Estimate(NamedTuple):
-    """A solution of the scaled program."""
+    """A solution of the scaled program; without a point, HiGHS found none.
 
-    status: Literal["solved", "infeasible", "unbounded", "failed"]
+    Its status is not kept. scipy gives a model error the status of an infeasible program, and HiGHS calls a badly
+    scaled program unbounded. So each of those needs a proof of its own: `contradiction` or `endless_direction`.
+    """
+
     point: Floats | None = None
     weights: Floats | None = None
     """For each inequality."""
@@ -151,11 +154,11 @@ class Scaled:
         ones = np.ones(groups.shape[0])
         result = _linear(costs, A_ub=-matrix, b_ub=self.constants, A_eq=groups, b_eq=ones, bounds=bounds)
         if result.status != 0:
-            return Estimate("infeasible" if result.status == 2 else "unbounded" if result.status == 3 else "failed")
+            return Estimate()
         point = result.x[:width].copy()
         if len(result.x) > width:
             point[chances:] -= result.x[width:]
-        return Estimate("solved", point, -result.ineqlin.marginals)
+        return Estimate(point, -result.ineqlin.marginals)
 
     def whole(self) -> Estimate:
         """The best point with whole chances that is found in time."""
@@ -167,9 +170,15 @@ class Scaled:
         result = _solved(
             lambda: milp(-self.gains, integrality=integrality, bounds=bounds, constraints=constraints, options=options)
         )
-        if result.x is None:
-            return Estimate("infeasible" if result.status == 2 else "failed")
-        return Estimate("solved", result.x)
+        return Estimate(result.x)
+
+    def endless_direction(self) -> Floats | None:
+        """A change of the free unknowns that breaks no inequality, and raises the objective as much as any."""
+        chances = self.program.free.start
+        matrix = self.matrix[:, chances:]
+        matrix = sparse.diags_array(1 / _power_of_two(_largest(matrix))) @ matrix
+        result = _linear(-self.gains[chances:], A_ub=-matrix, b_ub=np.zeros(matrix.shape[0]), bounds=(-1, 1))
+        return np.concatenate([np.zeros(chances), result.x]) if result.status == 0 else None
 
     def contradiction(self) -> Floats | None:
         """Weights on few inequalities, under which they add up to a contradiction (Farkas's lemma).

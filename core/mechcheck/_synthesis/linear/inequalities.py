@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterator
 from typing import cast
 
 from mechcheck._base.numbers import Exact
-from mechcheck._base.values import freeze
 from mechcheck._judge.property import Property
 from mechcheck._model.setting import who
 from mechcheck._properties.budget import Budget
 from mechcheck._synthesis.frames import Frame
 from mechcheck._synthesis.linear.beliefs import Beliefs
-from mechcheck._synthesis.linear.program import ZERO, Inequality, Sum, Why
+from mechcheck._synthesis.linear.program import ZERO, Ground, Inequality, Sum, Why
 from mechcheck._synthesis.linear.unknowns import Stake, Unknowns
 from mechcheck._synthesis.question import Encoding
 from mechcheck._workers.heartbeat import HEARTBEAT
@@ -19,10 +18,12 @@ from mechcheck._workers.heartbeat import HEARTBEAT
 Rows = Iterator[Inequality]
 
 
-def within_ratio(merit: Sum, best: Exact, factor: Sum, profile: int, name: str) -> Inequality:
-    """A profile's merit is at least the best, times a factor."""
+def within_ratio(merit: Sum, best: Exact, factor: Sum, profile: int, wanted: Property | None) -> Inequality:
+    """A profile's merit is at least the best, times a factor. Without a property, it is the goal that asks."""
     least = Sum({unknown: best * own for unknown, own in factor.terms.items()}, best * factor.constant)
-    return Inequality(merit, least, Why(f"{name}: in ", profile, " the score is within the ratio of the best"))
+    name, ground = ("goal", None) if wanted is None else (wanted.name, Ground(wanted, profile))
+    why = Why(f"{name}: in ", profile, " the score is within the ratio of the best", ground=ground)
+    return Inequality(merit, least, why)
 
 
 class Inequalities:
@@ -50,7 +51,8 @@ class Inequalities:
     def _no_worse(self, first: Stake, second: Stake, why: Why) -> Rows:
         """In expected utility; or, where only order counts, by stochastic dominance."""
         HEARTBEAT.beat()
-        if self.problem.preferences.ranks.ordinal:
+        is_ordinal = self.problem.preferences.ranks.ordinal
+        if is_ordinal:
             levels = sorted(first.levels() | second.levels())[1:]
             sides = [(first.at_least(level), second.at_least(level)) for level in levels]
             sides = [(left, right) for left, right in sides if right.terms or right.constant]
@@ -58,10 +60,10 @@ class Inequalities:
             sides = [(first.expected(), second.expected())]
         for left, right in sides:
             if left.terms != right.terms or left.constant < right.constant:
-                yield Inequality(left, right, why)
+                yield Inequality(left, right, why, is_exact=is_ordinal and len(first.parts) == 1)
 
     def _place(self, profile: int, agent: int) -> int:
-        return self.frame.index.places[agent][freeze(self.problem.instances[profile].types[agent])]
+        return cast(int, self.frame.index.places[agent].of(self.problem.instances[profile].types[agent]))
 
     def _own(self, profile: int, agent: int) -> Stake:
         return self.unknowns.stake([(profile, 1)], agent, self._place(profile, agent))
@@ -78,9 +80,10 @@ class Inequalities:
                     # A multiset has no order, so its liar is known by her type.
                     liar = f"the type {self._shown(agent, truth)}" if self.problem.multisets else self.names[agent]
                     opening = f"{wanted.name}: {liar} in "
-                    for lie in menu.values():
+                    for report, lie in menu.items():
                         if lie != profile:
-                            why = Why(opening, profile, " gains nothing by reporting as in ", lie)
+                            ground = Ground(wanted, profile, (agent,), (truth, report))
+                            why = Why(opening, profile, " gains nothing by reporting as in ", lie, ground=ground)
                             yield from self._no_worse(honest, stake([(lie, 1)], agent, truth), why)
 
     def _interim(self) -> Iterator[tuple[int, int, list[list[tuple[int, Exact]]]]]:
@@ -99,24 +102,28 @@ class Inequalities:
             for lie, mixture in enumerate(mixtures):
                 if lie != truth:
                     liar, report = self._with_type(agent, truth), self._shown(agent, lie)
-                    why = Why(f"{wanted.name}: {liar} expects no gain from reporting {report}")
+                    ground = Ground(wanted, mixtures[truth][0][0], (agent,), (truth, lie))
+                    why = Why(f"{wanted.name}: {liar} expects no gain from reporting {report}", ground=ground)
                     yield from self._no_worse(honest, self.unknowns.stake(mixture, agent, truth), why)
 
     def _rational(self, wanted: Property) -> Rows:
         for profile, agent in itertools.product(self.frame.profiles, self.agents):
             if outside := self.unknowns.outside(self.frame, agent, self._place(profile, agent)):
-                why = Why(f"{wanted.name}: {self.names[agent]} in ", profile, " gains nothing by staying out")
+                opening = f"{wanted.name}: {self.names[agent]} in "
+                why = Why(opening, profile, " gains nothing by staying out", ground=Ground(wanted, profile))
                 yield from self._no_worse(self._own(profile, agent), outside, why)
 
     def _interim_rational(self, wanted: Property) -> Rows:
         for agent, truth, mixtures in self._interim():
             if outside := self.unknowns.outside(self.frame, agent, truth):
-                why = Why(f"{wanted.name}: {self._with_type(agent, truth)} expects no gain from staying out")
+                text = f"{wanted.name}: {self._with_type(agent, truth)} expects no gain from staying out"
+                why = Why(text, ground=Ground(wanted, mixtures[truth][0][0], (agent,)))
                 yield from self._no_worse(self.unknowns.stake(mixtures[truth], agent, truth), outside, why)
 
     def _envy_free(self, wanted: Property) -> Rows:
         for profile, (agent, other) in itertools.product(self.frame.profiles, itertools.permutations(self.agents, 2)):
-            why = Why(f"{wanted.name}: {self.names[agent]} in ", profile, f" does not envy {self.names[other]}")
+            opening = f"{wanted.name}: {self.names[agent]} in "
+            why = Why(opening, profile, f" does not envy {self.names[other]}", ground=Ground(wanted, profile))
             yield from self._no_worse(self._own(profile, agent), self.unknowns.coveted(profile, agent, other), why)
 
     def _anonymous(self, wanted: Property) -> Rows:
@@ -124,25 +131,25 @@ class Inequalities:
             for agent in self.agents:
                 heir = sum(pair) - agent if agent in pair else agent
                 opening, middle = f"{wanted.name}: {self.names[agent]} in ", f" fares as {self.names[heir]} does in "
-                why = Why(opening, profile, middle, image)
+                why = Why(opening, profile, middle, image, ground=Ground(wanted, profile, pair))
                 for first, second in itertools.permutations([self._own(profile, agent), self._own(image, heir)]):
                     yield from self._no_worse(first, second, why)
 
     def _budget(self, wanted: Property) -> Rows:
         for profile in self.frame.profiles:
             takings = Sum({self.unknowns.payment(profile, agent): 1 for agent in self.agents})
-            yield Inequality(takings, ZERO, Why(f"{wanted.name}: the payments in ", profile, " leave no deficit"))
+            opening, ground = f"{wanted.name}: the payments in ", Ground(wanted, profile)
+            yield Inequality(takings, ZERO, Why(opening, profile, " leave no deficit", ground=ground))
             if cast(Budget, wanted).balanced:
-                why = Why(f"{wanted.name}: the payments in ", profile, " leave no surplus")
-                yield Inequality(ZERO, takings, why)
+                yield Inequality(ZERO, takings, Why(opening, profile, " leave no surplus", ground=ground))
 
     def _approximate(self, wanted: Property) -> Rows:
         """Without lotteries, the outcomes that are too far from the best are struck out already."""
         question, sieve = self.problem.question, self.problem.sieve
         for profile in self.frame.profiles if question.lotteries else ():
-            best = sieve.best_merit(self.problem.instances[profile])
+            best = sieve.best(self.problem.instances[profile]).merit
             factor = Sum({}, sieve.claimed_ratio if best < 0 else 1 / sieve.claimed_ratio)
-            yield within_ratio(merit_of(self.unknowns, profile), best, factor, profile, wanted.name)
+            yield within_ratio(merit_of(self.unknowns, profile), best, factor, profile, wanted)
 
 
 def merit_of(unknowns: Unknowns, profile: int) -> Sum:

@@ -1,12 +1,13 @@
 """A linear program in exact numbers, and the two checks on which every answer rests. No solver is used here."""
 
 import collections
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 import attrs
 
 from mechcheck._base.numbers import Exact
+from mechcheck._judge.property import Property
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 Point: TypeAlias = Sequence[Exact]
@@ -36,13 +37,23 @@ class Sum(NamedTuple):
 ZERO = Sum({})
 
 
+class Ground(NamedTuple):
+    """The case of a property that an inequality stands for."""
+
+    wanted: Property
+    profile: int
+    agents: tuple[int, ...] = ()
+    lie: tuple[int, int] | None = None
+    """For a misreport: the places of the true type and of the report in the liar's list."""
+
+
 class Why:
     """What an inequality says: a sentence in parts, among which a number stands for a profile."""
 
-    __slots__ = ("parts",)
+    __slots__ = ("ground", "parts")
 
-    def __init__(self, *parts: str | int) -> None:
-        self.parts = parts
+    def __init__(self, *parts: str | int, ground: Ground | None = None) -> None:
+        self.parts, self.ground = parts, ground
 
     @property
     def profiles(self) -> list[int]:
@@ -58,6 +69,8 @@ class Inequality(NamedTuple):
     left: Sum
     right: Sum
     why: Why
+    is_exact: bool = False
+    """It speaks of chances alone, so no rounding of a utility or a score touches it."""
 
     def terms(self) -> Iterator[tuple[int, Exact]]:
         """Those of the left side less the right. An unknown may come twice."""
@@ -82,6 +95,10 @@ class Program:
     objective: Sum = ZERO
     closed: frozenset[int] = frozenset()
     """In one case of a proof by cases: the chances that are 0. Each group keeps some other."""
+    slack: Exact = 0
+    """Where the numbers came from floats: by how much an inequality may fail, and still pass an audit."""
+    allowance: Exact = 0
+    """By how much the slack may raise the objective, before its greatest value is in doubt."""
 
     @property
     def open_groups(self) -> Iterator[list[int]]:
@@ -128,4 +145,23 @@ class Program:
         terms, constant, _ = self.combined(weights, objective)
         if any(weight < 0 for weight in weights.values()) or any(unknown in self.free for unknown in terms):
             return None
-        return constant + sum(max(terms.get(each, 0) for each in group) for group in self.open_groups)
+        most = constant + sum(max(terms.get(each, 0) for each in group) for group in self.open_groups)
+        leeway = self.slack * sum(weight for place, weight in weights.items() if not self.rows[place].is_exact)
+        # Great weights make much of a rounding, and then the bound must allow for it.
+        return most if objective.terms and leeway <= self.allowance else most + leeway
+
+    def loosened(self, slack: Exact) -> "Program":
+        """The program in which each inequality that rounding touches may fail by so much."""
+        rows = [
+            row if row.is_exact else row._replace(left=row.left._replace(constant=row.left.constant + slack))
+            for row in self.rows
+        ]
+        return attrs.evolve(self, rows=rows, slack=0)
+
+    def rises_without_end(self, direction: Point) -> bool:
+        """Whether moving the free unknowns this way raises the objective, and breaks no inequality."""
+
+        def change(terms: Iterable[tuple[int, Exact]]) -> Exact:
+            return sum(factor * direction[unknown] for unknown, factor in terms if unknown in self.free)
+
+        return change(self.objective.terms.items()) > 0 and all(change(row.terms()) >= 0 for row in self.rows)

@@ -10,7 +10,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mechcheck._base.numbers import Exact, simplest, simplest_between
+from mechcheck._base.numbers import Exact, simplest
+from mechcheck._base.rounding import simplest_between
 from mechcheck._synthesis.linear.floats import NOISE, Floats, Scaled
 from mechcheck._synthesis.linear.program import ZERO, Point, Sum, Weights
 from mechcheck._workers.heartbeat import HEARTBEAT
@@ -70,11 +71,12 @@ def solve_near(equations: Iterable[Equation], guess: Mapping[int, Exact]) -> dic
     return values
 
 
-def _merged(terms: Iterable[tuple[int, Exact]]) -> dict[int, Exact]:
-    merged: dict[int, Exact] = collections.defaultdict(int)
+def merged(terms: Iterable[tuple[int, Exact]]) -> dict[int, Exact]:
+    """Terms in which each unknown comes once."""
+    factors: dict[int, Exact] = collections.defaultdict(int)
     for unknown, factor in terms:
-        merged[unknown] += factor
-    return merged
+        factors[unknown] += factor
+    return factors
 
 
 def points_near(scaled: Scaled, estimate: Floats) -> Iterator[Point]:
@@ -85,7 +87,7 @@ def points_near(scaled: Scaled, estimate: Floats) -> Iterator[Point]:
         yield rounded
     equations: list[Equation] = [(dict.fromkeys(group, 1), -1) for group in program.groups]
     for place in np.flatnonzero(scaled.slacks(estimate) <= _NEARLY).tolist():
-        equations.append((_merged(program.rows[place].terms()), program.rows[place].constant))
+        equations.append((merged(program.rows[place].terms()), program.rows[place].constant))
     solved = solve_near(equations, {unknown: value for unknown, value in enumerate(rounded) if value})
     point = [solved.get(unknown, 0) for unknown in range(program.width)]
     if program.admits(point):
@@ -101,7 +103,7 @@ def weights_near(scaled: Scaled, estimate: Floats, objective: Sum = ZERO) -> Ite
 
     columns: dict[int, dict[int, Exact]] = collections.defaultdict(dict)
     for place in used:
-        for unknown, factor in _merged(program.rows[place].terms()).items():
+        for unknown, factor in merged(program.rows[place].terms()).items():
             columns[unknown][place] = factor
     # The free unknowns must cancel, and within a group the best choices must tie.
     equations: list[Equation] = [(columns[each], objective.terms.get(each, 0)) for each in program.free]
@@ -110,7 +112,7 @@ def weights_near(scaled: Scaled, estimate: Floats, objective: Sum = ZERO) -> Ite
         best = max(group, key=gains.__getitem__)
         for other in group:
             if other != best and gains[other] >= gains[best] - _NEARLY * max(1, abs(gains[best])):
-                terms = _merged([*columns[best].items(), *((p, -factor) for p, factor in columns[other].items())])
+                terms = merged([*columns[best].items(), *((p, -factor) for p, factor in columns[other].items())])
                 equations.append((terms, objective.terms.get(best, 0) - objective.terms.get(other, 0)))
     yield {place: weight for place, weight in solve_near(equations, rounded).items() if weight}
 
@@ -120,3 +122,11 @@ def exact_contradiction(scaled: Scaled) -> Weights | None:
     estimate = scaled.contradiction()
     candidates = () if estimate is None else weights_near(scaled, estimate)
     return next((each for each in candidates if (scaled.program.bound(each) or 0) < 0), None)
+
+
+def has_endless_direction(scaled: Scaled) -> bool:
+    """Whether the objective could be shown, exactly, to rise without end from any point that the program admits."""
+    estimate = scaled.endless_direction() if scaled.program.objective.terms else None
+    if estimate is None:
+        return False
+    return scaled.program.rises_without_end(list(map(_rounded, estimate.tolist(), scaled.units.tolist())))

@@ -1,26 +1,32 @@
 """The best point of a program, with a proof that it is the best, or that there is none."""
 
 from collections.abc import Sequence
+from fractions import Fraction
+
+import attrs
 
 from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.numbers import Exact
 from mechcheck._synthesis.linear.branching import nothing_beats
-from mechcheck._synthesis.linear.exact import ExactSolver, Unbounded
+from mechcheck._synthesis.linear.exact import ExactSolver, Unconfirmed
 from mechcheck._synthesis.linear.floats import Floats, Scaled
-from mechcheck._synthesis.linear.program import Point, Program, Weights
-from mechcheck._synthesis.linear.recovery import exact_contradiction, points_near, weights_near
+from mechcheck._synthesis.linear.program import ZERO, Point, Program, Weights
+from mechcheck._synthesis.linear.recovery import exact_contradiction, has_endless_direction, points_near, weights_near
 
-_ROUGH = (
-    "the floating-point solver's answer could not be confirmed exactly, as the setting's floats are no simple "
-    "fractions. Give integers or fractions"
-)
+_ROUNDING = "the answer would change within the rounding of the setting's floats. Give integers or fractions"
+_SLACK_USED = Fraction(1, 1000)
+"""Of the slack. It covers what rounding has done to the numbers, and stays well within what an audit allows."""
+
+
+class Unbounded(Exception):
+    """The objective has no greatest value."""
 
 
 class Search:
     """All that it holds has been checked exactly, so it may be read whenever the time runs out."""
 
-    def __init__(self, program: Program, must_be_positive: bool, has_rough_numbers: bool) -> None:
-        self.program, self.must_be_positive, self.has_rough_numbers = program, must_be_positive, has_rough_numbers
+    def __init__(self, program: Program, must_be_positive: bool) -> None:
+        self.program, self.must_be_positive = program, must_be_positive
         self.best: Point | None = None
         self.bound: Exact | None = program.bound({}, program.objective)
         self.weights: Weights | None = None
@@ -70,19 +76,29 @@ class Search:
                 return
         self.tighten(next(candidates, {}))
 
-    def _with_floats(self) -> bool:
-        """Returns whether the floats found no whole choices at all."""
+    def _settle_if_endless(self, scaled: Scaled) -> None:
+        """Where the objective can always rise, it has no limit, unless there is no point to start from."""
+        if not has_endless_direction(scaled):
+            return
+        anywhere = Search(attrs.evolve(self.program, objective=ZERO), must_be_positive=False)
+        anywhere.run()
+        if anywhere.best is not None:
+            raise Unbounded
+        self.weights, self.clashing = anywhere.weights, anywhere.clashing
+        if not self.is_impossible:
+            raise Unconfirmed(anywhere.obstacle)
+
+    def _with_floats(self) -> None:
         scaled = Scaled(self.program)
         relaxed = scaled.relaxed()
-        if relaxed.status == "unbounded":
-            raise Unbounded
-        if relaxed.status == "infeasible":
-            self.weights = exact_contradiction(scaled)
         if relaxed.point is None or relaxed.weights is None:
-            return False
+            self.weights = exact_contradiction(scaled)
+            if self.weights is None:
+                self._settle_if_endless(scaled)
+            return
         self._recover_optimum(scaled, relaxed.point, relaxed.weights)
         if self.is_settled or not self.program.whole:
-            return False
+            return
         chosen = scaled.whole()
         # Solving again with the choices fixed gives a vertex, whose fractions are simple.
         priced = None if chosen.point is None else scaled.relaxed(chosen.point).point
@@ -91,33 +107,43 @@ class Search:
             self.offer(point)
         if self.value is not None and not self.is_settled and nothing_beats(scaled, self.value):
             self.bound = self.value
-        return chosen.status == "infeasible"
 
     def _with_fractions(self) -> None:
+        program = self.program
         try:
-            solver = ExactSolver(self.program)
+            solver = ExactSolver(program)
         except InputError as missing:
-            self.obstacle = f"only an exact solver can settle it, and {missing}"
-            return
-        floor = 0 if self.must_be_positive else None
-        while not self.is_settled:
-            point = solver.better_than(floor if self.best is None else self.value)
-            if point is not None:
-                if not self.program.admits(point):
-                    raise MechanismError("the exact solver's point failed its independent check")
-                self.offer(point)
-            elif self.best is not None:
-                self.bound = self.value
-            else:
-                self.clashing = solver.clashing(floor)
+            raise Unconfirmed(f"only an exact solver can settle it, and {missing}") from None
+        record = 0 if self.best is None and self.must_be_positive else self.value
+        while (point := solver.better_than(record)) is not None:
+            if not program.admits(point):
+                raise MechanismError("the exact solver's point failed its independent check")
+            self.offer(point)
+            record = self.value
+            if self.is_settled:
+                return
+        if program.slack:
+            beyond_doubt = None if record is None else record + program.allowance
+            if ExactSolver(program.loosened(program.slack)).better_than(beyond_doubt) is not None:
+                self._as_an_audit_would()
+                return
+        if self.best is None:
+            self.clashing = solver.clashing(record)
+        else:
+            self.bound = self.value
+
+    def _as_an_audit_would(self) -> None:
+        """Rounding has broken a tie. Without a goal, a point that misses by no more than that will do."""
+        if not self.program.objective.terms:
+            self.best = ExactSolver(self.program.loosened(self.program.slack * _SLACK_USED)).better_than(None)
+        if not self.is_settled:
+            raise Unconfirmed(_ROUNDING)
 
     def run(self) -> None:
         """Raises `Unbounded`, and `OutOfTime`."""
-        seems_impossible = self._with_floats()
-        if self.is_settled:
-            return
-        if self.has_rough_numbers and self.best is None and not seems_impossible:
-            # Rounding may have broken a tie, and an exact solver would take that for a contradiction.
-            self.obstacle = _ROUGH
-            return
-        self._with_fractions()
+        try:
+            self._with_floats()
+            if not self.is_settled:
+                self._with_fractions()
+        except Unconfirmed as obstacle:
+            self.obstacle = str(obstacle)

@@ -4,11 +4,12 @@ import heapq
 
 from mechcheck._base.errors import InputError
 from mechcheck._synthesis.linear.building import Built
-from mechcheck._synthesis.linear.exact import Unbounded
 from mechcheck._synthesis.linear.program import Point
 from mechcheck._synthesis.linear.reading import Reading
-from mechcheck._synthesis.linear.search import Search
+from mechcheck._synthesis.linear.replaying import confirm_inequalities
+from mechcheck._synthesis.linear.search import Search, Unbounded
 from mechcheck._synthesis.problem import Problem
+from mechcheck._synthesis.referee import Referee
 from mechcheck._synthesis.solution import Solution
 from mechcheck._workers.heartbeat import OutOfTime
 
@@ -17,6 +18,7 @@ _PLAIN_POINTS_TRIED = 3
 
 def _refutation(built: Built, search: Search) -> Solution:
     reading = Reading(built, list(search.clashing or ()) if search.weights is None else list(search.weights))
+    confirm_inequalities(built, reading.places)
     steps = reading.steps(search.weights)
     rechecked = bool(steps) and search.weights is not None
     return Solution(built.problem, "impossible", profiles=reading.profiles, steps=steps, rechecked=rechecked)
@@ -29,7 +31,7 @@ def _plain_point(built: Built) -> Point | None:
 
 
 def _searched(built: Built) -> Search:
-    search = Search(built.program, built.must_be_positive, built.problem.sieve.saw_rough_floats)
+    search = Search(built.program, built.must_be_positive)
     # These are what is known if the time runs out, and by then it would be too late to check them.
     plain = None if built.question.goal is None else _plain_point(built)
     search.tighten(built.surplus_weights())
@@ -47,6 +49,7 @@ def _searched(built: Built) -> Search:
 def solve_linear(problem: Problem) -> Solution:
     """The answer, or what is known when the time runs out."""
     if () in problem.allowed:
+        Referee(problem).confirm_exclusions([problem.allowed.index(())])
         step = {"depth": 0, "text": "No outcome is left for profile 1: a contradiction."}
         return Solution(problem, "impossible", profiles=[problem.allowed.index(())], steps=[step], rechecked=True)
     built = Built(problem)

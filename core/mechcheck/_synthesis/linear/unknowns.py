@@ -59,7 +59,7 @@ class Unknowns:
                 type_ = frame.index.types[agent][place]
                 own = frame.instance.with_report(agent, type_)
                 prospect = problem.preferences.prospect(own, agent, frame.outcomes[outcome])
-                known[outcome] = problem.sieve.exact(problem.preferences.value(own, agent, type_, prospect))
+                known[outcome] = problem.sieve.worth(own, agent, type_, prospect)
         return [known[outcome] for outcome in problem.allowed[profile]]
 
     def stake(self, mixture: Mixture, agent: int, place: int) -> "Stake":
@@ -77,8 +77,8 @@ class Unknowns:
             return swapped(instance, agent, other, theirs)
 
         shares = (preferences.prospect(instance, other, problem.outcome(profile, o)) for o in problem.allowed[profile])
-        worths = [preferences.value(instance, agent, instance.types[agent], as_hers(share)) for share in shares]
-        return Stake(self, other, [(profile, 1, list(map(problem.sieve.exact, worths)))])
+        worths = [problem.sieve.worth(instance, agent, instance.types[agent], as_hers(share)) for share in shares]
+        return Stake(self, other, [(profile, 1, worths)])
 
     def outside(self, frame: Frame, agent: int, place: int) -> "Stake | None":
         """What staying out holds for a type, if she can."""
@@ -86,7 +86,7 @@ class Unknowns:
         own = frame.instance.with_report(agent, type_)
         if preferences.ranks.outside(own, agent, type_) is None:
             return None
-        return Stake(self, agent, [], self.problem.sieve.exact(preferences.value(own, agent, type_, OUT)))
+        return Stake(self, agent, [], self.problem.sieve.worth(own, agent, type_, OUT))
 
     def entries(self, point: Point) -> list[Entry]:
         """The mechanism that a point stands for."""

@@ -51,7 +51,7 @@ def test_a_poor_proposal_of_whole_choices_is_never_called_the_best(solve, monkey
     else:
         monkeypatch.setattr(search, "nothing_beats", lambda *_: False)
     nobody_buys = np.array([1.0, 0, 0, 0] * 9 + [0] * 10)
-    monkeypatch.setattr(floats.Scaled, "whole", lambda _: floats.Estimate("solved", nobody_buys))
+    monkeypatch.setattr(floats.Scaled, "whole", lambda _: floats.Estimate(nobody_buys))
     assert solve(hart_reny, DOMINANT, "revenue")[0].exact_value == Fraction(10, 3)
 
 
@@ -66,14 +66,13 @@ def test_long_fractions_are_recovered_without_an_exact_solver(solve, monkeypatch
 
 def _false_reports(estimate):
     return {
-        "infeasible": floats.Estimate("infeasible"),
-        "failed": floats.Estimate("failed"),
+        "none": floats.Estimate(),
         "noisy": estimate._replace(point=estimate.point + 0.01, weights=estimate.weights * 0.9),
         "nothing": estimate._replace(point=np.zeros_like(estimate.point), weights=np.zeros_like(estimate.weights)),
     }
 
 
-@pytest.mark.parametrize("lie", ["infeasible", "failed", "noisy", "nothing"])
+@pytest.mark.parametrize("lie", ["none", "noisy", "nothing"])
 def test_a_lying_solver_is_never_believed(solve, monkeypatch, lie):
     honest = floats.Scaled.relaxed
     monkeypatch.setattr(floats.Scaled, "relaxed", lambda self: _false_reports(honest(self))[lie])

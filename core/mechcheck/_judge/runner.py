@@ -1,0 +1,267 @@
+"""The one place that calls a mechanism."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import attrs
+
+from mechcheck._base.copies import own_copy
+from mechcheck._base.culprits import calls_into, raised, stack_of
+from mechcheck._base.errors import InputError, MechanismError
+from mechcheck._base.values import fingerprint, is_immutable, show_value
+from mechcheck._judge.chance import Chance, State
+from mechcheck._judge.preferences import OUT, Preferences
+from mechcheck._judge.skipping import Skipped
+from mechcheck._model.custom import CustomSetting, Profile
+from mechcheck._model.instance import Instance
+from mechcheck._model.mechanism import Mechanism
+from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished
+from mechcheck._model.setting import Setting
+from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
+
+if TYPE_CHECKING:
+    from mechcheck._model.rows import Array
+
+NEIGHBOURS = "A row of a batch may depend neither on its neighbours nor on chance"
+
+LookAlike: TypeAlias = Callable[[Instance, Any, Any], bool]
+"""Whether two outcomes of an instance differ only in what nothing reads."""
+
+
+class Failure(MechanismError):
+    """The mechanism failed on this instance."""
+
+    def __init__(self, message: str, instance: Instance | None, cause: BaseException | None = None) -> None:
+        super().__init__(message)
+        self.instance, self.__cause__ = instance, cause
+
+    @property
+    def signature(self) -> str:
+        """Equal for failures that are one crash: the same exception, from the same line."""
+        cause = self.__cause__ or self
+        places = [f"{frame.function}:{frame.line}" for frame in stack_of(cause)[-1:]]
+        return " ".join([type(cause).__name__, *places])
+
+
+class FatalCall(BaseException):
+    """The next call hung or killed an earlier worker. It is not made again; only its instance is wanted."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+
+
+_NO_CRASHES = (OutOfTime, Skipped, Failure)
+
+
+def _crash(error: BaseException, instance: Instance) -> Failure:
+    return Failure(raised(error, "the mechanism"), instance, error)
+
+
+def accept(setting: Setting, instance: Instance, returned: Any) -> Any:
+    """A mechanism's answer in standard form. Raises MechanismError for nonsense."""
+    if returned is NoneExists:
+        return OUT
+    if isinstance(returned, NoneExists | LargeLottery):
+        return returned
+    if isinstance(returned, Unfinished):
+        return (
+            returned if returned.best is None else attrs.evolve(returned, best=accept(setting, instance, returned.best))
+        )
+    try:
+        if isinstance(returned, Lottery):
+            return Lottery((accept(setting, instance, pure), chance) for pure, chance in returned)
+        return setting.accept(instance, returned)
+    except InputError as error:
+        raise MechanismError(f"the mechanism returned nonsense: {error}") from error
+    except (TypeError, ValueError, AttributeError, LookupError) as error:
+        raise MechanismError(f"the mechanism returned nonsense: {show_value(returned):.200} ({error})") from error
+
+
+class Runner:
+    """Calls one mechanism, for every method and every command.
+
+    A verdict is about a *function*: the same input gives the same outcome, whatever was called before. Users' code
+    need not be written so. It pops from its rankings, counts down its seats, stamps its result with the time, or
+    tosses a coin. The runner makes such code behave as the function that its author means, or notices that it is none.
+
+    The contract has three parts.
+
+    1. Each call has arguments of its own. Each agent's type is a separate object, also where two are equal, and each
+       parameter is a fresh copy. What cannot be changed is not copied. `Setting.apply` does this, so checkers and
+       axioms are called in the same way.
+    2. Outcomes are merged only by `fingerprint`, which takes in all of their state. Two calls gave the same answer
+       if their outcomes could be merged, or differ only in what nothing reads, such as an id. That is `is_same`.
+    3. Draws are noticed. Within `watching`, `may_have_drawn` says cheaply whether any source of chance has moved.
+       If one has, the work is done again by a runner that is `close`. It repeats each call that moves a source, and
+       sets `has_drawn` unless the call seeded that source itself.
+
+    >>> import mechcheck as mc
+    >>> market = mc.setting(agents=2, types=[["a", "b"]], utility=lambda agent, ranking, taken: 0)
+    >>> runner = Runner(mc.mechanism(market)(lambda rankings: [ranking.pop(0) for ranking in rankings]))
+    >>> instance = mc.instance(market, [["a", "b"], ["a", "b"]])
+    >>> runner.outcome(instance), runner.outcome(instance)
+    (['a', 'a'], ['a', 'a'])
+
+    Why this is sound: by 1, no call can reach another through its arguments, so a table that is filled in any order
+    holds what single calls would give. By 2, an entry of a table stands only for outcomes that every utility values
+    alike. By 3, a space in which some call drew is never `verified`, however seldom the draw matters. What is left is
+    state that the mechanism keeps elsewhere, as in a global or a file. Only repeated calls can show that, so it is a
+    spot check.
+
+    There are three ways to call, by how many profiles are at hand: `call`, `on_frame` and `call_batch`. All count their
+    calls in the heartbeat, from which a supervisor learns which call hung. `outcome` and `play` count nothing, and
+    let the mechanism's exceptions pass.
+    """
+
+    def __init__(self, mechanism: Mechanism, look_alike: LookAlike | None = None, close: bool = False) -> None:
+        self.mechanism, self.setting, self.close = mechanism, mechanism.setting, close
+        self.has_drawn = False
+        """Some call drew from a source that it had not seeded. Only a runner that is `close` finds out."""
+        self._look_alike = look_alike
+        self._state: State | None = None
+        """That of the sources of chance, when they were last looked at."""
+
+    @cached_property
+    def _chance(self) -> Chance:
+        parameters = self.setting.some_parameters() if isinstance(self.setting, CustomSetting) else ()
+        return Chance(self.mechanism._given, parameters)
+
+    @contextlib.contextmanager
+    def watching(self) -> Iterator[None]:
+        """While this lasts, the sources of chance are watched."""
+        with self._chance.watched():
+            self._state = self._chance.state()
+            yield
+
+    def may_have_drawn(self) -> bool:
+        """Whether any source of chance has moved since `watching` began. Other code may have moved it."""
+        self._chance.find_generators()
+        return self._chance.state() != self._state
+
+    def _twice_if_random(self, call: Callable[[], Any]) -> list[Any]:
+        """The answer of a call, and a second one if it moved a source of chance."""
+        answers = [call()]
+        if (between := self._chance.state()) != self._state:
+            answers.append(call())
+            self._state = self._chance.state()
+            # Code that seeds a generator leaves it as it did the last time.
+            self.has_drawn |= self._state.draws_since(between)
+        return answers
+
+    @calls_into("the mechanism")
+    def _answer(self, instance: Instance, function: Callable[..., Any] | None = None) -> Any:
+        function = function or self.mechanism.function
+        if not self.close:
+            return self.setting.apply(function, instance)
+        answers = self._twice_if_random(partial(self.setting.apply, function, instance))
+        if len(answers) > 1 and not any(isinstance(each, Unfinished) for each in answers):
+            self.require_same(instance, *(self.accept(instance, each) for each in answers))
+        return answers[0]
+
+    def call(self, instance: Instance, function: Callable[..., Any] | None = None) -> Any:
+        """The raw answer of the mechanism, or of a function that stands in for it. A crash raises `Failure`."""
+        HEARTBEAT.counts[CALLS] += 1
+        if HEARTBEAT.counts[CALLS] == HEARTBEAT.trap:
+            raise FatalCall(instance)
+        try:
+            return self._answer(instance, function)
+        except _NO_CRASHES:
+            raise
+        except BaseException as error:
+            raise _crash(error, instance) from error
+
+    def on_frame(self, frame: Instance, lists: Sequence[Sequence[Any]]) -> "FrameRunner":
+        """For many profiles of one frame, in which each agent has a type from her list."""
+        is_fixed = is_immutable(getattr(frame, "parameters", ())) and all(all(map(is_immutable, own)) for own in lists)
+        if self.close:
+            return FrameRunner(frame, lists, lambda profile: self._answer(frame.with_types(profile)))
+        if not is_fixed:
+            return FrameRunner(frame, lists, self.setting.with_copies(self.mechanism.function, frame))
+        # Nothing here can be changed, so each agent gets her own objects once, and not for every call.
+        own_lists = [list(map(own_copy, own)) for own in lists]
+        return FrameRunner(frame, own_lists, self.setting.on_reports(self.mechanism.function, frame))
+
+    @calls_into("the mechanism")
+    def call_batch(self, frame: Profile, profiles: "Array") -> Any:
+        """The raw answer of a batched mechanism. Its exceptions pass, so that the caller can split the batch."""
+        HEARTBEAT.beat()
+        HEARTBEAT.counts[CALLS] += 1
+        if HEARTBEAT.counts[CALLS] == HEARTBEAT.trap:
+            # This batch hung or killed an earlier worker, and nothing says which profile did.
+            HEARTBEAT.deadline = -1.0
+            raise OutOfTime
+        assert isinstance(self.setting, CustomSetting)
+        call = partial(self.setting.call_on_array, self.mechanism._given, frame, profiles)
+        return self._twice_if_random(call)[0] if self.close else call()
+
+    def accept(self, instance: Instance, returned: Any) -> Any:
+        """A raw answer in the setting's standard form. Nonsense raises `Failure`."""
+        try:
+            return accept(self.setting, instance, returned)
+        except MechanismError as error:
+            raise Failure(str(error), instance, error) from error
+
+    def outcome(self, instance: Instance) -> Any:
+        """The answer of one call, in standard form."""
+        return accept(self.setting, instance, self._answer(instance))
+
+    @calls_into("the mechanism")
+    def play(self, instance: Instance) -> Any:
+        """The raw answer for a user's own instance, which may span several rounds."""
+        return self.setting.play(self.mechanism.function, instance)
+
+    def is_same(self, instance: Instance, first: Any, second: Any) -> bool:
+        """Whether two outcomes of one instance are the same answer."""
+        if fingerprint(first) == fingerprint(second):
+            return True
+        return self._look_alike is not None and self._look_alike(instance, first, second)
+
+    def require_same(self, instance: Instance, first: Any, second: Any) -> None:
+        """Fail unless two outcomes of one instance are the same answer."""
+        if not self.is_same(instance, first, second):
+            before, after = (Preferences(self.setting).show_outcome(instance, each) for each in (first, second))
+            change = f"the mechanism changed its answer, from {before:.200} to {after:.200}"
+            raise Failure(f"{change}. {self.rule_of_answers}", instance)
+
+    @property
+    def rule_of_answers(self) -> str:
+        """What to tell the author of a mechanism that changes its answer."""
+        return NEIGHBOURS if self.mechanism.batched else "A randomised mechanism must return a Lottery"
+
+
+class FrameRunner:
+    """The hot loop. It takes bare profiles, which must be made of the objects in `lists`.
+
+    The caller numbers the calls, and looks out for the heartbeat's trap.
+    """
+
+    def __init__(
+        self, frame: Instance, lists: Sequence[Sequence[Any]], function: Callable[[tuple[Any, ...]], Any]
+    ) -> None:
+        self.lists, self._frame, self._function = lists, frame, function
+
+    @calls_into("the mechanism")
+    def call(self, profile: tuple[Any, ...]) -> Any:
+        """The raw answer for one profile. A crash raises `Failure`."""
+        try:
+            return self._function(profile)
+        except _NO_CRASHES:
+            raise
+        except BaseException as error:
+            raise _crash(error, self._frame.with_types(profile)) from error
+
+    @calls_into("the mechanism")
+    def call_many(
+        self, calls: range, profiles: Iterator[tuple[Any, ...]], instance_of: Callable[[int], Instance]
+    ) -> list[Any]:
+        """The raw answers for the next profiles. `instance_of` gives the instance of a call that crashed."""
+        counts, function = HEARTBEAT.counts, self._function
+        try:
+            # With zip or enumerate, this loop takes a tenth longer.
+            return [function(next(profiles)) for counts[CALLS] in calls]
+        except _NO_CRASHES:
+            raise
+        except BaseException as error:
+            raise _crash(error, instance_of(counts[CALLS])) from error
