@@ -7,9 +7,10 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
 from typing import Any, TypeAlias
 
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number, as_float, as_number
 from mechcheck._base.rounding import RELATIVE_TOLERANCE, are_close
-from mechcheck._base.values import attributes, fingerprint, freeze, has_parts, holds_a_float, is_numpy, numbers_in
+from mechcheck._base.values import attributes, freeze, has_parts, holds_a_float, is_numpy, numbers_in
 
 Field: TypeAlias = tuple[Hashable, ...]
 """The indices, keys and attributes that lead to one number of a value. It is empty for a bare number."""

@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mechcheck._base.errors import MechanismError
+from mechcheck._base.json_values import to_exact
 from mechcheck._base.numbers import as_number, show_apart
-from mechcheck._base.values import freeze, to_exact
+from mechcheck._base.values import freeze
 from mechcheck._io.documents import instance_document, instance_from
 from mechcheck._judge.preferences import Undecided, has_shares
 from mechcheck._judge.property import Case, Finding, judge

@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from mechcheck._base.errors import InputError
+from mechcheck._base.json_values import from_exact, to_exact
 from mechcheck._base.numbers import Number, parse_number
-from mechcheck._base.values import from_exact, to_exact
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Reports, Setting, build
 from mechcheck._tables.limits import MOST_CELLS, MOST_NESTING, within

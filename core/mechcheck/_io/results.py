@@ -8,8 +8,8 @@ from typing import Any
 import attrs
 
 from mechcheck._base.errors import InputError
+from mechcheck._base.json_values import from_exact, to_exact, to_plain
 from mechcheck._base.numbers import Number
-from mechcheck._base.values import from_exact, to_exact, to_plain
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.load import read_document
 from mechcheck._model.result import ResultData, Witness

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
-from mechcheck._base.values import fingerprint
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._judge.nearby import rivals
 from mechcheck._judge.preferences import Comparison
 from mechcheck._judge.skipping import Skipped

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, cast
 
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import MechanismError
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import (
     Exact,
     Number,
@@ -15,7 +16,6 @@ from mechcheck._base.numbers import (
     total,
 )
 from mechcheck._base.rounding import Rationaliser, exceeds, levels_of
-from mechcheck._base.values import fingerprint
 from mechcheck._judge.amounts import Amounts, Stake
 from mechcheck._judge.tolerance import MOST_MEASURED, Origin, Stakes, Tolerance
 from mechcheck._model.custom import CustomSetting

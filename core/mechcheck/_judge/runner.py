@@ -10,7 +10,8 @@ import attrs
 from mechcheck._base.copies import own_copy
 from mechcheck._base.culprits import calls_into, raised, stack_of
 from mechcheck._base.errors import InputError, MechanismError
-from mechcheck._base.values import fingerprint, is_immutable, show_value
+from mechcheck._base.fingerprints import fingerprint
+from mechcheck._base.values import is_immutable, show_value
 from mechcheck._judge.chance import Chance, State
 from mechcheck._judge.preferences import OUT, Preferences
 from mechcheck._judge.skipping import Skipped

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from mechcheck._base.errors import MechanismError
+from mechcheck._base.json_values import to_plain
 from mechcheck._base.numbers import Number, absolute, as_float, as_number, show_apart
 from mechcheck._base.rounding import (
     RELATIVE_TOLERANCE,
@@ -14,7 +15,7 @@ from mechcheck._base.rounding import (
     holds_every_integer,
     tolerance,
 )
-from mechcheck._base.values import has_parts, holds_a_float, magnitude, numbers_in, show_value, to_plain
+from mechcheck._base.values import has_parts, holds_a_float, magnitude, numbers_in, show_value
 from mechcheck._judge.amounts import Amounts, Effect, Entry, Part, Stake, entries_of
 from mechcheck._model.batching import Batched
 from mechcheck._model.instance import Instance

@@ -6,8 +6,9 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, NoReturn, cast
 
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number
-from mechcheck._base.values import fingerprint, freeze, has_parts, scale_of
+from mechcheck._base.values import freeze, has_parts, scale_of
 from mechcheck._io.documents import instance_document, instance_from, parse
 from mechcheck._judge.preferences import MOST_OUTCOMES, Preferences, Undecided, may_tie, tied
 from mechcheck._judge.runner import Failure, Runner

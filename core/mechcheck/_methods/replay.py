@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mechcheck._base.values import from_exact
+from mechcheck._base.json_values import from_exact
 from mechcheck._engine.dispatch import Dispatcher
 from mechcheck._engine.evidence import Evidence
 from mechcheck._engine.method import Method

@@ -11,9 +11,10 @@ import numpy as np
 
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, MechanismError, Nonsense
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number
 from mechcheck._base.rounding import are_close, rounding_of
-from mechcheck._base.values import fingerprint, leaves, magnitude, show_value
+from mechcheck._base.values import leaves, magnitude, show_value
 from mechcheck._model.batching import Batched
 from mechcheck._model.custom import CustomSetting, Profile
 from mechcheck._model.money import MoneySetting

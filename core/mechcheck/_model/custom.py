@@ -1,9 +1,7 @@
 """A setting made from a few functions."""
 
 import copy
-import inspect
 import itertools
-import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
@@ -13,10 +11,12 @@ import attrs
 from mechcheck._base.copies import Arguments, own_containers
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, unknown
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number, parse_number, total
 from mechcheck._base.rounding import are_close
-from mechcheck._base.values import fingerprint, is_immutable, show_value
+from mechcheck._base.values import is_immutable, show_value
 from mechcheck._model.fields import by_agent, labels, listed, without
+from mechcheck._model.given import LOOKED_AT, as_types, is_function, signature, some_of
 from mechcheck._model.instance import Instance
 from mechcheck._model.prior import Prior, Priors, is_function_of_agent, read_prior
 from mechcheck._model.setting import Moves, Objective, Opening, Outcomes, Region, Shares, Size
@@ -29,61 +29,11 @@ from mechcheck._types.ranges import is_in_range, is_range, is_vast_range
 
 _COUNT_NAMES = ("agents", "n")
 _MOST_PRIORS_CHECKED = 10
-_LOOKED_AT = 100
-"""How many agents, types or values of a parameter show which objects they hold."""
 
 
 @attrs.frozen(kw_only=True, slots=False)
 class Profile(Instance):
     parameters: tuple[tuple[str, Any], ...] = ()
-
-
-def signature(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
-    """A function's arguments by name; none, if it does not tell."""
-    try:
-        return inspect.signature(function).parameters
-    except (TypeError, ValueError):
-        return {}
-
-
-def is_strategy(value: Any) -> bool:
-    """Whether it is a Hypothesis strategy. Asking does not load Hypothesis."""
-    strategies = sys.modules.get("hypothesis.strategies")
-    return strategies is not None and isinstance(value, strategies.SearchStrategy)
-
-
-def _is_function(value: Any) -> bool:
-    return callable(value) and not isinstance(value, Iterable) and not is_strategy(value)
-
-
-def _describes_types(value: Any) -> bool:
-    return isinstance(value, range | Types) or is_strategy(value)
-
-
-def _as_types(given: Any) -> Types:
-    if isinstance(given, Types):
-        return given
-    if is_strategy(given):
-        from mechcheck._types.drawn import from_strategy
-
-        return from_strategy(given)
-    if not isinstance(given, Iterable):
-        raise InputError(f"types must be an iterable or a Hypothesis strategy, not {given!r}")
-    if isinstance(given, Mapping) and given and all(map(_describes_types, given.values())):
-        raise InputError(
-            f"types is a mapping from {', '.join(map(repr, given)):.80} to sets of values, and only its keys would "
-            "be the types. For types with several fields, list them, as with itertools.product; for the keys, "
-            "write list(...)"
-        )
-    return Listed(given)
-
-
-def _some(types: Types) -> list[Any]:
-    """The first of some types, or a few draws where they cannot be listed."""
-    if types.count is not None:
-        return list(itertools.islice(types, _LOOKED_AT))
-    dice = Dice.seeded("some types")
-    return [types.draw(dice) for _ in range(_LOOKED_AT // 10)]
 
 
 def _own(value: Any) -> Any:
@@ -116,10 +66,10 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
     ) -> None:
         self._agents, self._utility, self._outside, self._score = agents, utility, outside, score
         self._swap, self._moves, self._prior = swap, moves, prior
-        self._types: Any = types if _is_function(types) else _as_types(types)
-        is_ready = outcomes is None or _is_function(outcomes) or is_range(outcomes)
+        self._types: Any = types if is_function(types) else as_types(types)
+        is_ready = outcomes is None or is_function(outcomes) or is_range(outcomes)
         self._outcomes: Any = outcomes if is_ready else Listed(outcomes)
-        self.choices = {name: _as_types(values) for name, values in choices.items()}
+        self.choices = {name: as_types(values) for name, values in choices.items()}
         self._cache: dict[Hashable, Any] = {}
         self.minimize = minimize
         self.objective = self.plain_objective if score is None else "cost" if minimize else "score"
@@ -241,8 +191,8 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
 
     def _arguments(self, frame: Profile) -> Arguments:
         def some_types() -> list[Any]:
-            sets = (self.reports(frame, agent, Region()) for agent in range(min(len(frame.agents), _LOOKED_AT)))
-            return list({id(type_): type_ for each in set(sets) for type_ in _some(each)}.values())
+            sets = (self.reports(frame, agent, Region()) for agent in range(min(len(frame.agents), LOOKED_AT)))
+            return list({id(type_): type_ for each in set(sets) for type_ in some_of(each)}.values())
 
         # The entry keeps the parameters alive, so their addresses are not used again.
         key = ("arguments", len(frame.agents), *[id(value) for _, value in frame.parameters])
@@ -251,7 +201,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
 
     def some_parameters(self) -> list[Any]:
         """The first values of each parameter that has a list."""
-        return [value for values in self.choices.values() if isinstance(values, Listed) for value in _some(values)]
+        return [value for values in self.choices.values() if isinstance(values, Listed) for value in some_of(values)]
 
     def with_input(self, instance: Any, types: Any) -> Profile | None:
         """The instance in which the mechanism gets these types; None if the setting has no such number of agents."""
@@ -402,7 +352,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         function = self._types
         given = () if self._first_argument(function) is None else (agent,)
         key = ("types", given, fingerprint(instance.parameters))
-        return self._cached(key, lambda: _as_types(self._bound(function, instance)(*given)))  # type: ignore[no-any-return]
+        return self._cached(key, lambda: as_types(self._bound(function, instance)(*given)))  # type: ignore[no-any-return]
 
     def parameters_of_types(self, frame: Profile) -> set[str]:
         """The parameters on which the types depend."""

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from mechcheck._base.errors import InputError
-from mechcheck._model.custom import CustomSetting, is_strategy, signature
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.fields import listed
+from mechcheck._model.given import is_strategy, signature
 from mechcheck._model.money import MoneySetting
 from mechcheck._model.setting import Setting
 from mechcheck._types.base import Types

@@ -8,9 +8,10 @@ from typing import Any
 import attrs
 
 from mechcheck._base.errors import InputError
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number, as_number, show_number, total
 from mechcheck._base.rounding import exceeds
-from mechcheck._base.values import fingerprint, freeze, show_value
+from mechcheck._base.values import freeze, show_value
 from mechcheck._model.setting import Setting
 
 

@@ -8,9 +8,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from mechcheck._base.errors import InputError
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Exact, as_float, as_number, show_number
 from mechcheck._base.rounding import Rationaliser, are_close, exceeds
-from mechcheck._base.values import fingerprint, show_value
+from mechcheck._base.values import show_value
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Reports
 from mechcheck._model.space import VALUES, Space

@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck._base.errors import NotApplicable
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number, show_apart, show_number, total
-from mechcheck._base.values import fingerprint
 from mechcheck._judge.preferences import OUT
 from mechcheck._judge.property import Case, Finding, Property
 from mechcheck._judge.trial import Trial

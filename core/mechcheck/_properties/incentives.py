@@ -5,7 +5,8 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from mechcheck._base.values import fingerprint, freeze
+from mechcheck._base.fingerprints import fingerprint
+from mechcheck._base.values import freeze
 from mechcheck._judge.menu import Menu
 from mechcheck._judge.nearby import rivals
 from mechcheck._judge.preferences import Comparison

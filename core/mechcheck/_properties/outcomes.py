@@ -3,7 +3,7 @@
 from typing import Any, cast
 
 from mechcheck._base.errors import MechanismError
-from mechcheck._base.values import fingerprint
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.preferences import OUT, Preferences, tied
 from mechcheck._judge.property import Finding

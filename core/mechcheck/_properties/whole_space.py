@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from mechcheck._base.errors import NotApplicable
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number
-from mechcheck._base.values import fingerprint
 from mechcheck._judge.preferences import Preferences
 from mechcheck._judge.property import Case, Finding, Property
 from mechcheck._judge.trial import Trial

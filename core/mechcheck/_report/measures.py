@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
+from mechcheck._base.json_values import to_plain
 from mechcheck._base.numbers import show_apart
-from mechcheck._base.values import to_plain
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.results import witness_document
 from mechcheck._measures.result import QUANTITIES, Estimate, Measure, MeasuresData

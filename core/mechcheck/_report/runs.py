@@ -3,8 +3,8 @@
 from typing import Any
 
 from mechcheck._audits.running import Run
+from mechcheck._base.json_values import to_plain
 from mechcheck._base.numbers import show_number, show_short
-from mechcheck._base.values import to_plain
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.results import result_document
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock

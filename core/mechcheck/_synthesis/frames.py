@@ -10,7 +10,8 @@ from typing import Any, cast
 
 import attrs
 
-from mechcheck._base.values import fingerprint, freeze, is_immutable
+from mechcheck._base.fingerprints import fingerprint
+from mechcheck._base.values import freeze, is_immutable
 from mechcheck._model.custom import Profile
 from mechcheck._model.instance import Instance
 from mechcheck._model.profiles import ProfileIndex

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias, cast
 
 from mechcheck._base.errors import InputError
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import show_exact
-from mechcheck._base.values import fingerprint
 from mechcheck._judge.axiom import Axiom
 from mechcheck._judge.preferences import Preferences
 from mechcheck._judge.property import Case

@@ -5,8 +5,8 @@ from typing import Any, ClassVar, Literal
 
 import attrs
 
+from mechcheck._base.json_values import to_exact, to_plain
 from mechcheck._base.numbers import Number
-from mechcheck._base.values import to_exact, to_plain
 from mechcheck._io.documents import FORMAT
 
 _ONLY_WITH_A_GOAL = ("goal", "value", "exact_value", "bound")

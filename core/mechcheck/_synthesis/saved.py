@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from mechcheck._base.errors import InputError
+from mechcheck._base.fingerprints import fingerprint
+from mechcheck._base.json_values import from_exact, to_exact
 from mechcheck._base.names import find, relocated
 from mechcheck._base.numbers import Exact, Number
 from mechcheck._base.places import Places
 from mechcheck._base.registry import CORE
-from mechcheck._base.values import fingerprint, from_exact, to_exact
 from mechcheck._io.documents import dumps, has_own_values, instance_document, instance_from
 from mechcheck._io.load import read_document
 from mechcheck._io.saving import check_writable, write_whole

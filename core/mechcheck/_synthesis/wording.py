@@ -4,8 +4,9 @@ import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any, cast
 
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import show_apart, show_exact
-from mechcheck._base.values import fingerprint, freeze
+from mechcheck._base.values import freeze
 from mechcheck._io.documents import instance_document
 from mechcheck._model.setting import Objective, who
 from mechcheck._model.space import VALUES

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from mechcheck._base.values import to_exact
+from mechcheck._base.json_values import to_exact
 from mechcheck._types.dice import Dice
 
 

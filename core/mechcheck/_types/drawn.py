@@ -19,9 +19,11 @@ from hypothesis.internal.conjecture.data import ConjectureData
 from hypothesis.strategies import SearchStrategy
 
 from mechcheck._base.errors import InputError
+from mechcheck._base.fingerprints import fingerprint
+from mechcheck._base.json_values import to_exact
 from mechcheck._base.numbers import Number, absolute, as_float, as_number, exact
 from mechcheck._base.places import Places
-from mechcheck._base.values import fingerprint, freeze, is_shown_as, leaves, numbers_in, show_value, to_exact
+from mechcheck._base.values import freeze, is_shown_as, leaves, numbers_in, show_value
 from mechcheck._types.base import Types
 from mechcheck._types.choices import Choice, Script, next_script
 from mechcheck._types.dice import Dice

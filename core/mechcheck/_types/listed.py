@@ -9,10 +9,12 @@ from functools import cached_property
 from typing import Any
 
 from mechcheck._base.errors import InputError
+from mechcheck._base.fingerprints import fingerprint
+from mechcheck._base.json_values import to_exact
 from mechcheck._base.numbers import Number, as_number, exact
 from mechcheck._base.places import Places
 from mechcheck._base.rounding import whole_if_close
-from mechcheck._base.values import fingerprint, is_shown_as, scale_of, show_value, to_exact
+from mechcheck._base.values import is_shown_as, scale_of, show_value
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.numbers import Numbers

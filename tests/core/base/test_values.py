@@ -1,7 +1,5 @@
-import functools
-import json
-from collections import deque, namedtuple
-from dataclasses import dataclass, field
+from collections import namedtuple
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
@@ -10,7 +8,8 @@ import numpy as np
 import pytest
 
 import mechcheck as mc
-from mechcheck._base.values import fingerprint, freeze, from_exact, numbers_in, show_value, to_exact, to_plain
+from mechcheck._base.fingerprints import fingerprint
+from mechcheck._base.values import freeze, numbers_in, show_value
 
 Pair = namedtuple("Pair", "first second")
 
@@ -75,17 +74,6 @@ def test_pandas_values(stand_in):
     assert stand_in(pd.NA) == stand_in(pd.NA) != stand_in(pd.NaT) == stand_in(pd.NaT)
 
 
-def test_a_fingerprint_tells_apart_what_a_function_could():
-    for first, second in [
-        (0, False),
-        ({"a": 1, "b": 2}, {"b": 2, "a": 1}),
-        (Pair(1, 2), (1, 2)),
-        ({1}, frozenset([1])),
-    ]:
-        assert freeze(first) == freeze(second)
-        assert fingerprint(first) != fingerprint(second)
-
-
 @pytest.mark.parametrize(
     "holding", [lambda x: x, lambda x: [x], Record, Slotted, Plain, Worded, lambda x: Pair(x, "}")]
 )
@@ -113,83 +101,5 @@ def test_shown_values(value, shown):
     assert show_value(value) == shown
 
 
-def test_exact_json():
-    value = [(1, 0.1), {2: b"a", "$set": frozenset([(1,)])}, Fraction(1, 3), Decimal("1.10"), {"a"}, float("inf"), None]
-    assert repr(from_exact(json.loads(json.dumps(to_exact(value, keep_tuples=True))))) == repr(value)
-    with pytest.raises(TypeError):
-        to_exact(Record(1))
-
-
-@pytest.mark.parametrize("text", ["1e999999999", "1e-999999999", "0e999999999"])
-def test_a_decimal_that_would_never_be_expanded(text, cli, write):
-    write("huge.json", json.dumps({"setting": "auction", "bids": {"Ana": {"$decimal": text}, "Bo": 3}}))
-    ran = cli("run second-price huge.json")
-    assert (ran.status, "4,300 digits" in ran.err) == (2, True)
-
-
-def test_plain_json_takes_any_number():
-    value = [float("nan"), Decimal("NaN"), Fraction(1, 4), np.int8(3), 10**5000]
-    assert json.dumps(to_plain(value), allow_nan=False) == '["nan", "NaN", 0.25, 3, "1e+5000"]'
-
-
 def test_numbers_are_found_at_any_depth():
     assert list(numbers_in({"a": [1, Record((2.5, "3"))], "b": np.array([4])})) == [1, 2.5, 4]
-
-
-class Published(Plain):
-    def to_dict(self):
-        return {}
-
-
-class Trimmed(Plain):
-    def __getstate__(self):
-        return {"published": True}
-
-
-class Payable(Plain):
-    def __call__(self):
-        return self.held
-
-
-@dataclass(frozen=True)
-class Uncompared:
-    held: object = field(compare=False)
-
-
-def tagged(container):
-    kind = type(f"Tagged{container.__name__}", (container,), {})
-
-    def make(held):
-        made = kind()
-        made.held = held
-        return made
-
-    return make
-
-
-def deeply(held):
-    return functools.reduce(lambda inner, _: Uncompared([inner]), range(20), held)
-
-
-def in_a_circle(held):
-    first, second = Plain(None), Plain(held)
-    first.held, second.back = [second, second], first
-    return first
-
-
-@pytest.mark.parametrize(
-    "holding",
-    [
-        *(Published, Trimmed, Payable, Uncompared, deeply, in_a_circle),
-        *map(tagged, (dict, list, tuple, set, str, int, deque)),
-        lambda held: deque([held]),
-    ],
-)
-def test_a_fingerprint_takes_in_all_of_an_object_s_state(holding):
-    assert fingerprint(holding(1)) == fingerprint(holding(1)) != fingerprint(holding(2))
-
-
-def test_a_list_that_holds_itself_has_a_fingerprint():
-    endless = [1]
-    endless.append(endless)
-    assert fingerprint(endless) != fingerprint([1, [1]])

@@ -9,7 +9,8 @@ from fractions import Fraction
 import pytest
 from hypothesis import strategies as st
 
-from mechcheck._base.values import fingerprint, from_exact, to_exact
+from mechcheck._base.fingerprints import fingerprint
+from mechcheck._base.json_values import from_exact, to_exact
 from mechcheck._types.drawn import from_strategy
 from mechcheck.extend import Dice, Listed, Numbers, Rankings, Vectors
 

@@ -11,7 +11,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from mechcheck._base.values import fingerprint, is_plain
+from mechcheck._base.fingerprints import fingerprint
+from mechcheck._base.values import is_plain
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.runner import Failure, FatalCall, FrameRunner
 from mechcheck._judge.skipping import OutsideScope, Skipped

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from mechcheck._base.values import fingerprint
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, Property, has_own_scan
 from mechcheck._judge.trial import Trial

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import MechanismError
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import as_float
 from mechcheck._base.rounding import ROUNDING_TOLERANCE, tolerances
-from mechcheck._base.values import fingerprint, freeze, is_immutable, magnitude
+from mechcheck._base.values import freeze, is_immutable, magnitude
 from mechcheck._judge import batches
 from mechcheck._judge.preferences import Comparison, Undecided
 from mechcheck._judge.trial import Trial

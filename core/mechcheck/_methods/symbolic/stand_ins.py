@@ -10,7 +10,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from mechcheck._base import copies, numbers, values
+from mechcheck._base import copies, fingerprints, numbers, values
 from mechcheck._judge import rivals
 from mechcheck._judge.preferences import Comparison, Preferences
 from mechcheck._judge.skipping import Skipped, assume
@@ -116,7 +116,7 @@ def _fingerprint(machine: Interpreter, value: Any) -> Any:
     """The core uses it only to merge what is equal. Merging less changes no expectation and no comparison."""
     if machine.is_in_users_code():
         raise Refusal("calls fingerprint")
-    return values.fingerprint(value) if is_plain_data(value) else object()
+    return fingerprints.fingerprint(value) if is_plain_data(value) else object()
 
 
 def _draws(machine: Interpreter, lottery: Lottery) -> Any:
@@ -208,7 +208,7 @@ def stand_ins(margin: Margin, any_outcome: Callable[[Types], Any]) -> dict[Any, 
         numbers.total: _total,
         values.show_value: _on_number(values.show_value),
         values.freeze: _on_number(values.freeze),
-        values.fingerprint: _fingerprint,
+        fingerprints.fingerprint: _fingerprint,
         values.is_immutable: _is_immutable,
         _DRAWS: _draws,
         assume: _assume,
