@@ -90,8 +90,8 @@ class Runner:
     The contract has three parts.
 
     1. Each call has arguments of its own. Each agent's type is a separate object, also where two are equal, and each
-       parameter is a fresh copy. What cannot be changed is not copied. `Setting.apply` does this, so checkers and
-       axioms are called in the same way.
+       parameter is a fresh copy. What cannot be changed is not copied, and what code knows by identity is lent: see
+       `_base/things.py`. `Setting.apply` does this, so checkers and axioms are called in the same way.
     2. Outcomes are merged only by `fingerprint`, which takes in all of their state. Two calls gave the same answer
        if their outcomes could be merged, or differ only in what nothing reads, such as an id. That is `is_same`.
     3. Draws are noticed. Within `watching`, `may_have_drawn` says cheaply whether any source of chance has moved.
@@ -108,8 +108,8 @@ class Runner:
     Why this is sound: by 1, no call can reach another through its arguments, so a table that is filled in any order
     holds what single calls would give. By 2, an entry of a table stands only for outcomes that every utility values
     alike. By 3, a space in which some call drew is never `verified`, however seldom the draw matters. What is left is
-    state that the mechanism keeps elsewhere, as in a global or a file. Only repeated calls can show that, so it is a
-    spot check.
+    what the mechanism reads elsewhere, as in a global, a file, the clock or a `uuid`. Only repeated calls can show
+    that, so it is a spot check.
 
     There are three ways to call, by how many profiles are at hand: `call`, `on_frame` and `call_batch`. All count their
     calls in the heartbeat, from which a supervisor learns which call hung. `outcome` and `play` count nothing, and

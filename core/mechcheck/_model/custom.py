@@ -1,6 +1,5 @@
 """A setting made from a few functions."""
 
-import copy
 import itertools
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from functools import partial
@@ -8,15 +7,17 @@ from typing import Any
 
 import attrs
 
-from mechcheck._base.copies import Arguments, own_containers
+from mechcheck._base.arguments import Arguments
+from mechcheck._base.copies import ByAddress, own_containers
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number, parse_number, total
 from mechcheck._base.rounding import are_close
+from mechcheck._base.things import Things
 from mechcheck._base.values import is_immutable, show_value
 from mechcheck._model.fields import by_agent, labels, listed, without
-from mechcheck._model.given import LOOKED_AT, as_types, is_function, signature, some_of
+from mechcheck._model.given import LOOKED_AT, as_types, is_function, signature, things_named_by, things_of
 from mechcheck._model.instance import Instance
 from mechcheck._model.prior import Prior, Priors, is_function_of_agent, read_prior
 from mechcheck._model.setting import Moves, Objective, Opening, Outcomes, Region, Shares, Size
@@ -34,10 +35,6 @@ _MOST_PRIORS_CHECKED = 10
 @attrs.frozen(kw_only=True, slots=False)
 class Profile(Instance):
     parameters: tuple[tuple[str, Any], ...] = ()
-
-
-def _own(value: Any) -> Any:
-    return value if is_immutable(value) else copy.deepcopy(value)
 
 
 class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
@@ -183,25 +180,39 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
 
     def with_copies(self, function: Callable[..., Any], frame: Profile) -> Callable[..., Any]:
         arguments, names = self._arguments(frame), self._parameters_named_by(function)
-        return lambda types, *more: arguments.call(function, names, arguments.types(types), *more)
+        return lambda types, *more: arguments.call(function, names, types, *more)
 
     def call_on_array(self, function: Callable[..., Any], frame: Profile, profiles: Any) -> Any:
         """Call a batched function with its own copies of an array of profiles and of the parameters."""
-        return self._arguments(frame).call(function, self._parameters_named_by(function), profiles.copy())
+        return self._arguments(frame).call_as_given(function, self._parameters_named_by(function), profiles.copy())
 
     def _arguments(self, frame: Profile) -> Arguments:
-        def some_types() -> list[Any]:
-            sets = (self.reports(frame, agent, Region()) for agent in range(min(len(frame.agents), LOOKED_AT)))
-            return list({id(type_): type_ for each in set(sets) for type_ in some_of(each)}.values())
-
         # The entry keeps the parameters alive, so their addresses are not used again.
         key = ("arguments", len(frame.agents), *[id(value) for _, value in frame.parameters])
-        arguments: Arguments = self._cached(key, lambda: Arguments(dict(frame.parameters), some_types))
+        arguments: Arguments = self._cached(key, lambda: Arguments(dict(frame.parameters), self._things(frame)))
         return arguments
+
+    def _things(self, frame: Profile) -> Things:
+        agents = range(min(len(frame.agents), LOOKED_AT))
+        sets = tuple(dict.fromkeys(self.reports(frame, agent, Region()) for agent in agents))
+        things: Things = self._cached(("things", sets), lambda: things_of(sets, self._cached("named", self._named)))
+        return things
+
+    def _named(self) -> ByAddress:
+        given = (self._utility, self._outside, self._score, self._outcomes)
+        return {address: thing for each in given for address, thing in things_named_by(each).items()}
+
+    def _own(self, instance: Profile, outcome: Any) -> Any:
+        return outcome if is_immutable(outcome) else self._arguments(instance).snapshot(outcome)
+
+    def is_portable(self, frame: Any, outcomes: Any) -> bool:
+        """Whether some outcomes would mean the same in another process."""
+        return self._arguments(frame).is_portable(outcomes)
 
     def some_parameters(self) -> list[Any]:
         """The first values of each parameter that has a list."""
-        return [value for values in self.choices.values() if isinstance(values, Listed) for value in some_of(values)]
+        lists = (values for values in self.choices.values() if isinstance(values, Listed))
+        return [value for values in lists for value in itertools.islice(values, LOOKED_AT)]
 
     def with_input(self, instance: Any, types: Any) -> Profile | None:
         """The instance in which the mechanism gets these types; None if the setting has no such number of agents."""
@@ -219,7 +230,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
     def accept(self, instance: Profile, returned: Any) -> Any:
         if isinstance(returned, Iterator):
             raise InputError("an iterator can be read only once; return a list or a tuple")
-        return _own(returned)
+        return self._own(instance, returned)
 
     def show_facts(self, instance: Profile) -> str:
         return ", ".join(f"{name} = {show_value(value)}" for name, value in instance.parameters)
@@ -234,13 +245,13 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
     @calls_into("the setting's swap")
     def swapped(self, instance: Profile, agent: int, other: int, share: Any) -> Any:
         assert self._swap is not None
-        return self._bound(self._swap, instance)(_own(share), agent, other)
+        return self._bound(self._swap, instance)(self._own(instance, share), agent, other)
 
     @calls_into("the setting's moves")
     def openings(self, instance: Profile, outcome: Any, coalitions: bool) -> Iterator[Opening]:
         assert self._moves is not None
         for agent in range(len(instance.agents)):
-            for given in self._bound(self._moves, instance)(_own(outcome), agent):
+            for given in self._bound(self._moves, instance)(self._own(instance, outcome), agent):
                 moved = self.accept(instance, given)
                 description = f"bring about {self.show_outcome(instance, moved)}"
                 yield Opening(self.share(instance, agent, moved), description, eligible=[agent])

@@ -90,4 +90,6 @@ def _checked(function: Any, keyword: str, arguments: str) -> Callable[..., Any]:
 def _choices(values: Any, key: str) -> Any:
     if is_strategy(values) or isinstance(values, range | set | Types):
         return values
+    if isinstance(values, Mapping):
+        raise InputError(f"{key} must be a list of the values that it may take; for this one alone, write [{{...}}]")
     return listed(values, key) if isinstance(values, Iterable) and not isinstance(values, str) else [values]

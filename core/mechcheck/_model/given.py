@@ -1,18 +1,22 @@
 """Reading what a user gives to `mc.setting`: functions, strategies and lists of values."""
 
 import inspect
-import itertools
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from mechcheck._base.copies import ByAddress
 from mechcheck._base.errors import InputError
+from mechcheck._base.mentions import mentioned_by
+from mechcheck._base.things import Things, is_thing, objects_in, things_in
+from mechcheck._base.values import is_plain
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import Listed
+from mechcheck._types.ranges import is_range
 
 LOOKED_AT = 100
-"""How many agents, types or values of a parameter show which objects they hold."""
+"""How many agents, draws or values of a parameter show which objects they hold."""
 
 
 def signature(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
@@ -57,9 +61,25 @@ def as_types(given: Any) -> Types:
     return Listed(given)
 
 
-def some_of(types: Types) -> list[Any]:
-    """The first of some types, or a few draws where they cannot be listed."""
-    if types.count is not None:
-        return list(itertools.islice(types, LOOKED_AT))
+def _that_may_hold_things(values: Types) -> list[Any]:
+    """All that were given one by one. Of any others, some draws must do."""
+    if isinstance(values, Listed):
+        return [] if values.span is not None else [value for value in values if not is_plain(value)]
+    if is_range(values):
+        return []
     dice = Dice.seeded("some types")
-    return [types.draw(dice) for _ in range(LOOKED_AT // 10)]
+    draws = [values.draw(dice) for _ in range(LOOKED_AT // 10)]
+    return [*draws, *(values.draw(dice) for _ in range(LOOKED_AT))] if objects_in(draws) else []
+
+
+def things_named_by(given: Any) -> ByAddress:
+    """The things among listed outcomes, or those that a function refers to."""
+    if isinstance(given, Types):
+        return things_in(_that_may_hold_things(given))
+    return {id(item): item for item in mentioned_by(given) if is_thing(item)} if callable(given) else {}
+
+
+def things_of(types: Iterable[Types], named: ByAddress) -> Things:
+    """The things of a setting with these sets of types."""
+    held = {id(type_): type_ for each in types for type_ in _that_may_hold_things(each)}
+    return Things(list(held.values()), named)

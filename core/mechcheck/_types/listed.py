@@ -2,7 +2,7 @@
 
 import bisect
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -14,6 +14,7 @@ from mechcheck._base.json_values import to_exact
 from mechcheck._base.numbers import Number, as_number, exact
 from mechcheck._base.places import Places
 from mechcheck._base.rounding import whole_if_close
+from mechcheck._base.things import is_thing, shared_by
 from mechcheck._base.values import is_shown_as, scale_of, show_value
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
@@ -39,6 +40,17 @@ def edits(items: Sequence[Any], dice: Dice) -> Iterator[tuple[Any, ...]]:
     yield row[::-1]
 
 
+def _refuse_twins(types: Sequence[Any]) -> None:
+    """Types are told apart by their contents, so two rankings of nameless options would count as one."""
+    first_like: dict[Hashable, Any] = {}
+    for thing in filter(is_thing, shared_by({id(type_): type_ for type_ in types}.values()).values()):
+        if first_like.setdefault(fingerprint(thing), thing) is not thing:
+            raise InputError(
+                f"two different objects both read {show_value(thing):.100}, and a result could not tell them apart; "
+                "give each a name as an attribute"
+            )
+
+
 class Listed(Types):
     """The types in an iterable. A `range` is never materialised; of anything else, a million are taken."""
 
@@ -57,6 +69,8 @@ class Listed(Types):
             cut = len(taken) > MOST_LISTED
             self._items = list({fingerprint(item): item for item in taken}.values())
             self._length = len(self._items)
+            if self._length < len(taken):
+                _refuse_twins(taken)
         if not self._length:
             raise InputError("there are no types to choose from")
         self._index = Places(self._items)

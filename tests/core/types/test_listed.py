@@ -41,6 +41,11 @@ def test_a_mapping_of_fields_is_not_read_as_its_keys():
     assert mc.instance(named, ["high"]).types == ("high",)
 
 
+def test_a_mapping_as_a_parameter_must_be_in_a_list():
+    with pytest.raises(mc.InputError, match="seats must be a list of the values that it may take"):
+        mc.setting(agents=1, types=[1], utility=lambda agent, own, outcome: 0, parameters={"seats": {"a": 1}})
+
+
 def test_a_short_lived_list_does_not_inherit_the_landmarks_of_another():
     dice = Dice.seeded(0, [5])
     places = [Listed(range(start, 10))._by_place(dice).landmarks for start in range(4)]

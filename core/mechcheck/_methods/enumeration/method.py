@@ -24,7 +24,7 @@ from mechcheck._methods.enumeration.plan import (
     whole_space,
 )
 from mechcheck._methods.enumeration.scans import scan_for
-from mechcheck._methods.enumeration.tasks import fill_part, judge_whole, scan_parts, search_batch
+from mechcheck._methods.enumeration.tasks import NOT_PORTABLE, fill_part, judge_whole, scan_parts, search_batch
 from mechcheck._methods.sampling.hunt import CHUNK, run_chunk
 from mechcheck._methods.sampling.method import Sampling
 from mechcheck._model.result import Manipulability
@@ -197,6 +197,9 @@ def _share(dispatcher: Dispatcher, size: SizePlan, frame: int, counting: bool) -
     for evidence in dispatcher.each((fill_part, batch) for batch in slices):
         if evidence.undecided:
             yield attrs.evolve(evidence, undecided=count)
+            return
+        if evidence.data == NOT_PORTABLE:
+            yield dispatcher.one(search_batch, whole, counting)
             return
         yield attrs.evolve(evidence, cut_short=False)
         if evidence.data is not None:

@@ -20,6 +20,7 @@ from mechcheck._methods.enumeration.filling import ABSENT, Filled, fill, joined
 from mechcheck._methods.enumeration.plan import Batch, Listing
 from mechcheck._methods.enumeration.scans import Scan, scan_for
 from mechcheck._methods.enumeration.table import OutcomeTable
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.profiles import ProfileIndex
 
@@ -165,6 +166,10 @@ def search_batch(trial: Trial, tally: Tally, batch: Batch, counting: bool) -> Ca
     return None
 
 
+NOT_PORTABLE = b""
+"""In place of a part of a table: its outcomes hold objects that are known by identity, so one worker must do it all."""
+
+
 def fill_part(trial: Trial, tally: Tally, batch: Batch) -> None:
     """A part of a table that several workers share. It covers nothing yet, but shows how this process lists."""
     assert batch.profiles is not None
@@ -173,7 +178,11 @@ def fill_part(trial: Trial, tally: Tally, batch: Batch) -> None:
     frame = batch.frames.start
     filled = fill_table(trial, listing.frames[frame], listing.index(frame), batch.profiles)
     tally.cut_short = len(filled.ids) < len(batch.profiles)
-    tally.data = zlib.compress(cloudpickle.dumps(filled), 1)
+    setting = trial.setting
+    if isinstance(setting, CustomSetting) and not setting.is_portable(listing.frames[frame], filled.outcomes):
+        tally.data = NOT_PORTABLE
+    else:
+        tally.data = zlib.compress(cloudpickle.dumps(filled), 1)
 
 
 def scan_parts(

@@ -18,7 +18,7 @@ from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.symbols import FRACTION, INT, Symbol, choose, is_number, lift
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Condition
-from mechcheck._methods.symbolic.interpreter import operators
+from mechcheck._methods.symbolic.interpreter import conversions, operators
 from mechcheck._methods.symbolic.interpreter.boundary import SCALARS, is_plain_data
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.refusal import Refusal
@@ -110,6 +110,13 @@ def _is_immutable(machine: Interpreter, value: Any) -> bool:
 def _apply(machine: Interpreter, setting: CustomSetting, function: Any, instance: Any, *more: Any) -> Any:
     """Unknown types cannot be changed, and a run that changes a parameter is refused. So neither needs a copy."""
     return machine.call(setting._bound(function, instance), [tuple(instance.types), *copies.own_containers(more)])
+
+
+def _own(machine: Interpreter, setting: CustomSetting, instance: Any, outcome: Any) -> Any:
+    """A run that changes a thing is refused, so none needs a double."""
+    if _is_immutable(machine, outcome):
+        return outcome
+    return conversions.copy_keeping(machine, outcome, lambda item: setting._arguments(instance).is_known(item))
 
 
 def _fingerprint(machine: Interpreter, value: Any) -> Any:
@@ -223,6 +230,7 @@ def stand_ins(margin: Margin, any_outcome: Callable[[Types], Any]) -> dict[Any, 
         copies.own_containers: _trusted(copies.own_containers),
         copies.own_if_mutable: lambda _, types: types,
         CustomSetting.apply: _apply,
+        CustomSetting._own: _own,
         CustomSetting._bound: _trusted(CustomSetting._bound),
         CustomSetting._first_argument: _trusted(CustomSetting._first_argument),
         rivals.promising: lambda _, __, outcomes, *___: [any_outcome(outcomes)],

@@ -147,6 +147,11 @@ def shallow_copy(machine: Interpreter, value: Any, /) -> Any:
 
 
 def deep_copy(machine: Interpreter, whole: Any, /) -> Any:
+    return copy_keeping(machine, whole, lambda _: False)
+
+
+def copy_keeping(machine: Interpreter, whole: Any, is_kept: Callable[[Any], bool]) -> Any:
+    """A deep copy, in which some objects stay themselves."""
     copies: dict[int, Any] = {}
 
     def copied(value: Any) -> Any:
@@ -165,6 +170,8 @@ def deep_copy(machine: Interpreter, whole: Any, /) -> Any:
             copies.setdefault(id(value), kind(list(map(copied, value))))
         elif issubclass(kind, tuple) and "_fields" in vars(kind) and "__deepcopy__" not in vars(kind):
             copies.setdefault(id(value), machine.call(kind, list(map(copied, value))))
+        elif is_kept(value):
+            return value
         else:
             _copied_object(machine, value, copied, copies)
         return copies[id(value)]
