@@ -34,6 +34,11 @@ class Places:
         self._values = values
 
     @cached_property
+    def _by_address(self) -> dict[int, int]:
+        """An object is found even if its state has changed since, as where it keeps a cache."""
+        return {id(value): place for place, value in enumerate(self._values) if hasattr(value, "__dict__")}
+
+    @cached_property
     def _by_fingerprint(self) -> dict[Hashable, int]:
         return {fingerprint(value): place for place, value in enumerate(self._values)}
 
@@ -43,7 +48,9 @@ class Places:
 
     def of(self, value: Any) -> int | None:
         """The place of this very value; or else of an equal one, as when a file gives a tuple for a named one."""
-        place = self._by_fingerprint.get(fingerprint(value))
+        place = self._by_address.get(id(value))
+        if place is None:
+            place = self._by_fingerprint.get(fingerprint(value))
         return self._by_equality.get(freeze(value)) if place is None else place
 
     @cached_property

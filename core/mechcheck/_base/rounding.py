@@ -11,6 +11,7 @@ from decimal import Decimal, getcontext
 from fractions import Fraction
 from typing import Any
 
+from mechcheck._base.circles import Walk
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Exact, Number, as_float, as_number, simplest
 from mechcheck._base.values import attributes, freeze, is_numpy
@@ -28,6 +29,7 @@ _UNITS_IN_THE_LAST_PLACE = 8
 _PRECISION = Fraction(sys.float_info.epsilon)
 _COINCIDENCE = 1e-3
 _MOST_DECIMAL_DIGITS = 13
+_COMPARING = Walk()
 
 
 def tolerance(size: float) -> float:
@@ -71,7 +73,9 @@ def are_close(first: Any, second: Any, scale: float = 0.0, share: float = 0.0) -
     one, other = as_number(first), as_number(second)
     if one is None or other is None:
         fields = attributes(first), attributes(second)
-        return type(first) is type(second) and None not in fields and are_close(*fields, scale, share)
+        if type(first) is not type(second) or None in fields:
+            return False
+        return _COMPARING.into(first, lambda: are_close(*fields, scale, share), lambda _: True)
     size = max(abs(as_float(one)), abs(as_float(other)), scale)
     if float not in (type(one), type(other)) or size == math.inf:
         return False

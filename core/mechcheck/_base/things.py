@@ -12,7 +12,7 @@ from typing import Any
 
 from mechcheck._base.copies import ByAddress, own_containers, own_copy
 from mechcheck._base.fingerprints import fingerprint
-from mechcheck._base.values import attributes, is_immutable, overrides
+from mechcheck._base.values import attributes, is_immutable, original_of, overrides
 
 _CONTAINERS = (Mapping, tuple, list, Set)
 
@@ -83,10 +83,6 @@ def _set_attributes(thing: Any, state: Mapping[str, Any]) -> None:
         object.__setattr__(thing, name, value)
 
 
-def _original_of(value: Any) -> Any:
-    return getattr(type(value), "__original__", value)
-
-
 class Things:
     """Those of one setting: what its types hold, and what its outcomes and its utility name."""
 
@@ -107,7 +103,7 @@ class Things:
         """An object that can hold another state than a thing's, and still is equal to it."""
 
         def is_equal(_: Any, other: Any) -> bool:
-            return _original_of(other) is thing or bool(thing == _original_of(other))
+            return original_of(other) is thing or bool(thing == original_of(other))
 
         double, kind = copy.copy(thing), type(thing)
         # A class that allows no subclass gets a plain copy.
@@ -177,4 +173,4 @@ class Things:
 
     def are_in(self, value: Any, more: ByAddress) -> bool:
         """Whether a value holds a known thing or a double, which would be neither in another process."""
-        return bool(self._among({id(_original_of(item)): item for item in objects_in(value).values()}, more))
+        return bool(self._among({id(original_of(item)): item for item in objects_in(value).values()}, more))

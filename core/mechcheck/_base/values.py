@@ -2,6 +2,7 @@
 
 import dataclasses
 import enum
+import logging
 import math
 import sys
 from collections.abc import Hashable, Iterator, Mapping, Set
@@ -10,14 +11,16 @@ from fractions import Fraction
 from types import FunctionType, ModuleType
 from typing import Any
 
+from mechcheck._base.circles import Walk
 from mechcheck._base.numbers import Number, as_float, show_number
 from mechcheck._base.reprs import has_address, settled
 
 ATOMS = frozenset({int, float, str, bool, type(None), Fraction, bytes, Decimal})
 _NEVER_NAN = ATOMS - {float, Decimal}
-ONLY_THEMSELVES = (type, enum.Enum, FunctionType, ModuleType)
+ONLY_THEMSELVES = (type, enum.Enum, FunctionType, ModuleType, logging.Logger)
 _NAN = (float, "nan")
 """Stands for NaN, which is not equal to itself."""
+_FREEZING, _SHOWING = Walk(), Walk()
 
 
 def is_numpy(value: Any) -> bool:
@@ -45,7 +48,7 @@ def overrides(kind: type, method: str) -> bool:
 
 def attributes(value: Any) -> dict[str, Any] | None:
     """The attributes of an ordinary object, or None for one that is only itself."""
-    if isinstance(value, enum.Enum | type) or callable(value):
+    if isinstance(value, enum.Enum | type | logging.Logger) or callable(value):
         return None
     state = dict(getattr(value, "__dict__", {}))
     for kind in type(value).__mro__:
@@ -54,6 +57,11 @@ def attributes(value: Any) -> dict[str, Any] | None:
             if not slot.startswith("__") and hasattr(value, slot):
                 state[slot] = getattr(value, slot)
     return state or None
+
+
+def original_of(value: Any) -> Any:
+    """For a double, which `things.py` makes: the object that it is equal to. Anything else is its own original."""
+    return getattr(type(value), "__original__", value)
 
 
 def _holds_nan(value: Any) -> bool:
@@ -86,6 +94,7 @@ def freeze(value: Any) -> Hashable:
 
 
 def _freeze_object(value: Any) -> Hashable:
+    value = original_of(value)
     kind = type(value)
     if hasattr(value, "__frozen__"):
         return (kind.__name__, value.__frozen__())
@@ -103,7 +112,7 @@ def _freeze_object(value: Any) -> Hashable:
     if hasattr(value, "to_dict"):
         return (kind.__name__, freeze(value.to_dict()))
     if (state := attributes(value)) is not None:
-        return (kind.__name__, freeze(state))
+        return (kind.__name__, _FREEZING.into(value, lambda: freeze(state), lambda number: number))
     if _is_hashable(value):
         return value  # type: ignore[no-any-return]
     return (kind.__name__, *map(freeze, value)) if hasattr(value, "__iter__") else (kind.__name__, repr(value))
@@ -209,16 +218,19 @@ def show_value(value: Any) -> str:
     if kind is dict:
         return "{" + ", ".join(f"{show_value(k)}: {show_value(v)}" for k, v in value.items()) + "}"
     if not overrides(kind, "__repr__"):
-        return _show_fields(kind, attributes(value) or {})
+        return _show_fields(value, attributes(value) or {})
     text = repr(value)
     if has_address(text) and (names := _field_names(value)):
         # The fields' contents tell two such records apart, as their addresses did.
-        return _show_fields(kind, {name: getattr(value, name, None) for name in names})
+        return _show_fields(value, {name: getattr(value, name, None) for name in names})
     return settled(text)
 
 
-def _show_fields(kind: type, fields: Mapping[str, Any]) -> str:
-    return f"{kind.__name__}({', '.join(f'{name}={show_value(item)}' for name, item in fields.items())})"
+def _show_fields(value: Any, fields: Mapping[str, Any]) -> str:
+    def inside() -> str:
+        return ", ".join(f"{name}={show_value(item)}" for name, item in fields.items())
+
+    return f"{type(value).__name__}({_SHOWING.into(value, inside, lambda _: '…')})"
 
 
 def _field_names(value: Any) -> list[str]:

@@ -1,9 +1,12 @@
 """Code that knows its options as objects gets the verdicts of the same code with names."""
 
 import itertools
+import logging
+import threading
 from collections import Counter
 from dataclasses import dataclass, field
 
+import numpy as np
 import pytest
 from hypothesis import strategies as st
 
@@ -157,6 +160,47 @@ def test_records_that_types_share_only_as_a_product_are_each_agent_s_own():
         setting = mc.setting(agents=2, types=list(types), utility=lambda agent, own, is_shared: -is_shared)
         mechanism = mc.mechanism(setting)(lambda types: types[0][0] is types[1][0])
         assert mc.audit(mechanism, "individually-rational").verdict == "verified"
+
+
+@pytest.mark.parametrize("claim", ["feasible", "pareto-efficient"])
+def test_a_listed_outcome_is_still_that_one_when_the_call_has_changed_it(claim):
+    candidates = list(map(School, "ab"))
+    ballots = list(itertools.permutations(candidates))
+    setting = mc.setting(
+        agents=3, types=ballots, utility=lambda i, own, winner: -own.index(winner), outcomes=candidates
+    )
+
+    def plurality(ballots):
+        for voter, ballot in enumerate(ballots):
+            ballot[0].admitted.append(voter)
+        return max(candidates, key=lambda candidate: len(candidate.admitted))
+
+    assert mc.audit(mc.mechanism(setting)(plurality), claim).verdict == "verified"
+
+
+def test_objects_that_hold_a_logger_and_refer_to_each_other():
+    schools = list(map(School, "abc"))
+    for school in schools:
+        school.log, school.district = logging.getLogger(__name__), schools
+    setting = mc.setting(agents=3, types=list(itertools.permutations(schools)), utility=by_state)
+    assert verdicts(setting, marks_schools=True) == ["verified", "refuted"]
+
+
+def test_a_parameter_may_keep_a_cache_for_the_utility():
+    class House:
+        def __init__(self):
+            self.cache, self.lock = {}, threading.Lock()
+
+    def value(agent, bid, winner, house):
+        with house.lock:
+            return house.cache.setdefault((agent, bid, winner), bid * (agent == winner))
+
+    sale = mc.setting(agents=2, types=range(4), value=value, parameters={"house": [House()]})
+
+    def selling(price):
+        return mc.mechanism(sale)(lambda bids: (winner := int(bids[1] > bids[0]), np.eye(2)[winner] * price(bids)))
+
+    assert [mc.audit(selling(price)).verdict for price in (min, max)] == ["verified", "refuted"]
 
 
 def test_options_that_nothing_tells_apart_are_refused():

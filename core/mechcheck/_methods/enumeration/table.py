@@ -15,7 +15,7 @@ from mechcheck._base.errors import MechanismError
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import as_float
 from mechcheck._base.rounding import ROUNDING_TOLERANCE, tolerances
-from mechcheck._base.values import freeze, is_immutable, magnitude
+from mechcheck._base.values import is_immutable, magnitude
 from mechcheck._judge import batches
 from mechcheck._judge.preferences import Comparison, Undecided
 from mechcheck._judge.trial import Trial
@@ -92,6 +92,15 @@ def distinct_rows(rows: Array) -> tuple[Array, Array]:
     if not np.array_equal(flat[first][inverse], flat):
         _, first, inverse = np.unique(flat, axis=0, return_index=True, return_inverse=True)
     return first, inverse.reshape(-1)
+
+
+def _contents(value: Any) -> Any:
+    """What plain containers hold. Any other object counts by its address, since it may well keep a cache."""
+    if type(value) is dict:
+        return [(key, _contents(item)) for key, item in value.items()]
+    if type(value) in (tuple, list, set):
+        return list(map(_contents, value))
+    return id(value)
 
 
 class OutcomeTable:
@@ -214,7 +223,7 @@ class OutcomeTable:
         levels = 0
         if preferences.by_dominance(*prospects):
             levels = len({fingerprint(share) for prospect in prospects for share in draws(prospect)})
-        with self._unchanged([*types[:_WATCHED], *prospects[:_WATCHED], getattr(self.frame, "parameters", ())]):
+        with self._unchanged([*types[:_WATCHED], *prospects[:_WATCHED]]):
             rows = self._rows_in_batches(agent, prospects) or [
                 self._row(agent, type_, prospects, held, levels) for type_ in types
             ]
@@ -236,11 +245,11 @@ class OutcomeTable:
     @contextlib.contextmanager
     def _unchanged(self, values: list[Any]) -> Iterator[None]:
         """A utility is called too often to be given copies, so it is held to leaving these values alone."""
-        mutable = [value for value in values if type(value) in (tuple, list, dict, set) and not is_immutable(value)]
-        before = freeze(mutable)
+        mutable = [value for value in values if not is_immutable(value)]
+        before = _contents(mutable)
         yield
-        if freeze(mutable) != before:
-            raise MechanismError("the utility changes a type, an outcome or a parameter; it must work on a copy")
+        if _contents(mutable) != before:
+            raise MechanismError("the utility changes a type or an outcome; it must work on a copy")
 
     def _rows_in_batches(self, agent: int, prospects: list[Any]) -> list[_Row] | None:
         """Every `_row`, with one call of a batched utility for each; None if they must be found one by one."""
