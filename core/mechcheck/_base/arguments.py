@@ -1,13 +1,14 @@
 """What one call of a user's function gets, and what is kept of its answer."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from mechcheck._base.copies import SCALARS, ByAddress, own_copy, own_types
+from mechcheck._base.errors import InputError
 from mechcheck._base.things import Things, objects_in, things_in
-from mechcheck._base.values import is_immutable
+from mechcheck._base.values import freeze, is_immutable
 
 
 def _apart(profile: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -24,6 +25,13 @@ def _can_be_copied(value: Any, things: ByAddress) -> bool:
     except Exception:
         return False
     return True
+
+
+def _answer_of(function: Callable[[Any], Any], value: Any) -> Hashable:
+    try:
+        return freeze(function(value))
+    except Exception as error:
+        return type(error).__name__
 
 
 class Arguments:
@@ -70,11 +78,17 @@ class Arguments:
         originals = {id(own): type_ for own, type_ in pairs if own is not type_ and id(type_) in self._things.known}
         return self._things.with_originals(answer, originals, lent) if originals else answer
 
-    def snapshot(self, outcome: Any) -> Any:
-        """A copy of an outcome that no later call can change."""
-        if self._lent or self._things.known:
-            return self._things.snapshot(outcome, self._lent)
-        return copy.deepcopy(outcome)
+    def snapshot(self, outcome: Any, utilities: Callable[[Any], Any]) -> Any:
+        """A copy of an outcome that no later call can change. `utilities` says what an outcome is worth to everyone."""
+        if not (self._lent or self._things.known):
+            return copy.deepcopy(outcome)
+        snapshot = self._things.snapshot(outcome, self._lent)
+        if len({_answer_of(utilities, twin) for twin in self._things.twins(snapshot, self._lent)}) > 1:
+            raise InputError(
+                "it holds an object that the call has changed. The utility gets an equal copy of that, and tells the "
+                "two apart; compare them with ==, and not with is"
+            )
+        return snapshot
 
     def is_known(self, value: Any) -> bool:
         """Whether it is a thing that stays itself in an outcome."""

@@ -84,7 +84,13 @@ def _set_attributes(thing: Any, state: Mapping[str, Any]) -> None:
 
 
 class Things:
-    """Those of one setting: what its types hold, and what its outcomes and its utility name."""
+    """Those of one setting: what its types hold, and what its outcomes and its utility name.
+
+    One object cannot keep the states that many calls leave it in. So where an outcome holds a thing that has changed,
+    it gets a *double*: a copy in that state, of a subclass that is equal to the thing and has its hash.
+
+    The methods take those that are `lent` as well, since the things among the parameters vary from call to call.
+    """
 
     def __init__(self, types: Sequence[Any], named: ByAddress) -> None:
         held = things_in(types)
@@ -142,10 +148,10 @@ class Things:
         changed = [(thing, state) for thing, state, left in after if left != fingerprint(thing)]
         return self._copy(answer, self._among(held, lent), changed) if changed else answer
 
-    def _among(self, held: ByAddress, more: ByAddress) -> ByAddress:
-        return {key: item for key, item in held.items() if key in self.known or key in more}
+    def _among(self, held: ByAddress, lent: ByAddress) -> ByAddress:
+        return {key: item for key, item in held.items() if key in self.known or key in lent}
 
-    def with_originals(self, answer: Any, originals: ByAddress, more: ByAddress) -> Any:
+    def with_originals(self, answer: Any, originals: ByAddress, lent: ByAddress) -> Any:
         """Where an answer holds one agent's copy of a type that is a thing, unchanged, it gets the type itself."""
         held = objects_in(answer)
         found = {key: originals[key] for key in held if key in originals}
@@ -153,7 +159,7 @@ class Things:
         # Two agents' copies of one type may be two keys of a dict.
         found = {key: type_ for key, type_ in found.items() if counts[id(type_)] == 1}
         found = {key: type_ for key, type_ in found.items() if fingerprint(type_) == fingerprint(held[key])}
-        return copy.deepcopy(answer, self._among(held, more) | found) if found else answer
+        return copy.deepcopy(answer, self._among(held, lent) | found) if found else answer
 
     def _has_changed(self, thing: Any) -> bool:
         try:
@@ -162,15 +168,24 @@ class Things:
             # It has another array, and arrays do not answer with yes or no.
             return True
 
-    def snapshot(self, outcome: Any, more: ByAddress) -> Any:
+    def snapshot(self, outcome: Any, lent: ByAddress) -> Any:
         """A copy of an outcome that no later call can change, and in which known things are still themselves."""
-        kept = self._among(objects_in(outcome), more)
-        unlent = [thing for key, thing in kept.items() if key in self._at_rest and key not in more]
+        kept = self._among(objects_in(outcome), lent)
+        unlent = [thing for key, thing in kept.items() if key in self._at_rest and key not in lent]
         # A mechanism may fill the same global objects anew at each call.
         self._are_reused |= any(map(self._has_changed, unlent))
         states = [(thing, state) for thing in unlent if self._are_reused and (state := attributes(thing))]
         return self._copy(outcome, kept, states)
 
-    def are_in(self, value: Any, more: ByAddress) -> bool:
+    def twins(self, outcome: Any, lent: ByAddress) -> list[Any]:
+        """Two forms of an outcome that only `is` tells apart: with things, and with doubles. Empty without doubles."""
+        held = objects_in(outcome)
+        things = {key: original_of(item) for key, item in held.items() if original_of(item) is not item}
+        if not things:
+            return []
+        doubles = {key: self._double(thing) for key, thing in things.items()}
+        return [copy.deepcopy(outcome, self._among(held, lent) | each) for each in (things, doubles)]
+
+    def are_in(self, value: Any, lent: ByAddress) -> bool:
         """Whether a value holds a known thing or a double, which would be neither in another process."""
-        return bool(self._among({id(original_of(item)): item for item in objects_in(value).values()}, more))
+        return bool(self._among({id(original_of(item)): item for item in objects_in(value).values()}, lent))

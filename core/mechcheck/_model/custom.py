@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from mechcheck._base.arguments import Arguments
-from mechcheck._base.copies import ByAddress, own_containers
+from mechcheck._base.copies import own_containers
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.fingerprints import fingerprint
@@ -195,15 +195,16 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
     def _things(self, frame: Profile) -> Things:
         agents = range(min(len(frame.agents), LOOKED_AT))
         sets = tuple(dict.fromkeys(self.reports(frame, agent, Region()) for agent in agents))
-        things: Things = self._cached(("things", sets), lambda: things_of(sets, self._cached("named", self._named)))
+        given = (self._utility, self._outside, self._score, self._outcomes)
+        named = self._cached("named", lambda: things_named_by(given))
+        things: Things = self._cached(("things", sets), lambda: things_of(sets, named))
         return things
 
-    def _named(self) -> ByAddress:
-        given = (self._utility, self._outside, self._score, self._outcomes)
-        return {address: thing for each in given for address, thing in things_named_by(each).items()}
-
     def _own(self, instance: Profile, outcome: Any) -> Any:
-        return outcome if is_immutable(outcome) else self._arguments(instance).snapshot(outcome)
+        def utilities(given: Any) -> list[Any]:
+            return [self._bound(self._utility, instance)(*each, given) for each in enumerate(instance.types)]
+
+        return outcome if is_immutable(outcome) else self._arguments(instance).snapshot(outcome, utilities)
 
     def is_portable(self, frame: Any, outcomes: Any) -> bool:
         """Whether some outcomes would mean the same in another process."""

@@ -72,11 +72,15 @@ def _that_may_hold_things(values: Types) -> list[Any]:
     return [*draws, *(values.draw(dice) for _ in range(LOOKED_AT))] if objects_in(draws) else []
 
 
-def things_named_by(given: Any) -> ByAddress:
-    """The things among listed outcomes, or those that a function refers to."""
-    if isinstance(given, Types):
-        return things_in(_that_may_hold_things(given))
-    return {id(item): item for item in mentioned_by(given) if is_thing(item)} if callable(given) else {}
+def things_named_by(given: Iterable[Any]) -> ByAddress:
+    """The things that some functions refer to, or that some lists of outcomes hold."""
+    named: ByAddress = {}
+    for each in given:
+        if isinstance(each, Types):
+            named |= things_in(_that_may_hold_things(each))
+        elif callable(each):
+            named |= {id(item): item for item in mentioned_by(each) if is_thing(item)}
+    return named
 
 
 def things_of(types: Iterable[Types], named: ByAddress) -> Things:

@@ -92,6 +92,12 @@ def test_rankings_of_objects(kind, utility, marks_schools):
     assert [school.admitted for school in schools] == [[]] * 3
 
 
+def test_a_utility_that_would_miss_a_changed_school_is_an_error():
+    setting = mc.setting(agents=3, types=list(itertools.permutations(map(School, "abc"))), utility=by_identity)
+    boston = mc.mechanism(setting)(assigning(by_choice, marks_schools=True))
+    assert "compare them with ==, and not with is" in mc.audit(boston).error
+
+
 def test_rankings_of_objects_from_a_strategy():
     setting = mc.setting(agents=3, types=st.permutations(list(map(School, "abc"))), utility=by_equality)
     assert verdicts(setting, True, method="sampling", cases=600) == ["unrefuted", "refuted"]
