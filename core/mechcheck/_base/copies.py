@@ -38,6 +38,15 @@ def own_containers(value: Any) -> Any:
     return set(value) if kind is set else value
 
 
+def has_changed(value: Any, earlier: Any) -> bool:
+    """Whether a value's containers hold something else than when `own_containers` made a copy of them."""
+    try:
+        return bool(value != earlier)
+    except ValueError:
+        # One holds another array, and arrays do not answer with yes or no.
+        return True
+
+
 def own_types(types: Iterable[Any], things: ByAddress | None = None) -> tuple[Any, ...]:
     """A profile in which each agent has an object of her own, also where two have equal types.
 

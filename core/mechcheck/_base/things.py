@@ -10,7 +10,7 @@ import copy
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
-from mechcheck._base.copies import ByAddress, own_containers, own_copy
+from mechcheck._base.copies import ByAddress, has_changed, own_containers, own_copy
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.values import attributes, is_immutable, original_of, overrides
 
@@ -161,19 +161,12 @@ class Things:
         found = {key: type_ for key, type_ in found.items() if fingerprint(type_) == fingerprint(held[key])}
         return copy.deepcopy(answer, self._among(held, lent) | found) if found else answer
 
-    def _has_changed(self, thing: Any) -> bool:
-        try:
-            return bool(attributes(thing) != self._at_rest[id(thing)])
-        except ValueError:
-            # It has another array, and arrays do not answer with yes or no.
-            return True
-
     def snapshot(self, outcome: Any, lent: ByAddress) -> Any:
         """A copy of an outcome that no later call can change, and in which known things are still themselves."""
         kept = self._among(objects_in(outcome), lent)
         unlent = [thing for key, thing in kept.items() if key in self._at_rest and key not in lent]
         # A mechanism may fill the same global objects anew at each call.
-        self._are_reused |= any(map(self._has_changed, unlent))
+        self._are_reused |= any(has_changed(attributes(thing), self._at_rest[id(thing)]) for thing in unlent)
         states = [(thing, state) for thing in unlent if self._are_reused and (state := attributes(thing))]
         return self._copy(outcome, kept, states)
 

@@ -168,3 +168,12 @@ def test_a_changing_field_that_a_utility_or_the_checker_reads_is_a_change_of_the
 def test_a_utility_that_changes_its_arguments_is_an_error():
     setting = mc.setting(agents=1, types=[[2, 1], [1, 2]], utility=lambda i, ranking, out: ranking.sort() or 0)
     assert "the utility changes a type" in mc.audit(mc.mechanism(setting)(lambda rankings: 0)).error
+
+
+def test_a_utility_that_puts_back_an_equal_value_has_changed_nothing():
+    def utility(agent, bid, outcome):
+        bid["value"] = bid["value"] * 1.0
+        return 0
+
+    setting = mc.setting(agents=1, types=[{"value": 0.5}, {"value": 1.5}], utility=utility)
+    assert mc.audit(mc.mechanism(setting)(lambda bids: 0)).verdict == "verified"

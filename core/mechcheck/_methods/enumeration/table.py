@@ -10,12 +10,13 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from mechcheck._base.copies import has_changed, own_containers
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import MechanismError
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import as_float
 from mechcheck._base.rounding import ROUNDING_TOLERANCE, tolerances
-from mechcheck._base.values import is_immutable, magnitude
+from mechcheck._base.values import magnitude
 from mechcheck._judge import batches
 from mechcheck._judge.preferences import Comparison, Undecided
 from mechcheck._judge.trial import Trial
@@ -92,15 +93,6 @@ def distinct_rows(rows: Array) -> tuple[Array, Array]:
     if not np.array_equal(flat[first][inverse], flat):
         _, first, inverse = np.unique(flat, axis=0, return_index=True, return_inverse=True)
     return first, inverse.reshape(-1)
-
-
-def _contents(value: Any) -> Any:
-    """What plain containers hold. Any other object counts by its address, since it may well keep a cache."""
-    if type(value) is dict:
-        return [(key, _contents(item)) for key, item in value.items()]
-    if type(value) in (tuple, list, set):
-        return list(map(_contents, value))
-    return id(value)
 
 
 class OutcomeTable:
@@ -244,11 +236,13 @@ class OutcomeTable:
 
     @contextlib.contextmanager
     def _unchanged(self, values: list[Any]) -> Iterator[None]:
-        """A utility is called too often to be given copies, so it is held to leaving these values alone."""
-        mutable = [value for value in values if not is_immutable(value)]
-        before = _contents(mutable)
+        """A utility is called too often to be given copies, so it is held to leaving these values alone.
+
+        Only their containers are watched, since any other object may well keep a cache.
+        """
+        before = own_containers(values)
         yield
-        if _contents(mutable) != before:
+        if has_changed(values, before):
             raise MechanismError("the utility changes a type or an outcome; it must work on a copy")
 
     def _rows_in_batches(self, agent: int, prospects: list[Any]) -> list[_Row] | None:
