@@ -31,8 +31,8 @@ def make_test(targets: Sequence[Any], options: Mapping[str, Any]) -> Any:
         (result,) = check_claims(
             [(mechanism, claim)], **{**options, **{k: v for k, v in given.items() if v is not None}}
         )
-        # Marked only now, so that a crash of the mechanism cannot pass for the expected failure.
         is_unjudged = result.verdict == "unrefuted" and not result.cases
+        # Marked only now, so that a crash of the mechanism cannot pass for the expected failure.
         if claim.refuted and result.verdict != "error" and not is_unjudged:
             request.applymarker(pytest.mark.xfail(strict=True, reason=result.note or "known to be false"))
         if result.verdict in ("refuted", "error") or is_unjudged:

@@ -175,9 +175,9 @@ class Runner:
 
     def on_frame(self, frame: Instance, lists: Sequence[Sequence[Any]]) -> "FrameRunner":
         """For many profiles of one frame, in which each agent has a type from her list."""
-        is_fixed = is_immutable(getattr(frame, "parameters", ())) and all(all(map(is_immutable, own)) for own in lists)
         if self.close:
             return FrameRunner(frame, lists, lambda profile: self._answer(frame.with_types(profile)))
+        is_fixed = is_immutable(getattr(frame, "parameters", ())) and all(all(map(is_immutable, own)) for own in lists)
         if not is_fixed:
             return FrameRunner(frame, lists, self.setting.with_copies(self.mechanism.function, frame))
         # Nothing here can be changed, so each agent gets her own objects once, and not for every call.

@@ -72,8 +72,11 @@ def _fact_names(kind: type) -> list[str]:
 def facts_of(instance: Instance) -> Hashable:
     """Equal for instances of one frame. Agents and options are matched by position, so any names will do."""
     facts = tuple(getattr(instance, name) for name in _fact_names(cast(type, type(instance))))
-    # A user's parameters may be equal and still differ, and a saved one is read back as the very object.
-    return len(instance.types), len(instance.options), (fingerprint if type(instance) is Profile else freeze)(facts)
+    size = len(instance.types), len(instance.options)
+    if isinstance(instance, Profile):
+        # A user's parameters may be equal and still differ, and a saved one is read back as the very object.
+        return *size, fingerprint(facts)
+    return *size, freeze(facts)
 
 
 def relation_of(instance: Instance, related: Sequence[Instance]) -> Hashable:
