@@ -5,6 +5,7 @@ from mechcheck._base.numbers import Number, amount, exact, show_number, show_sho
 from mechcheck._base.rounding import meant
 from mechcheck._base.values import freeze
 from mechcheck._cli.suite import claims_command
+from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, Finding, Property
@@ -48,6 +49,7 @@ __all__ = [
     "Chart",
     "Claim",
     "Declared",
+    "Deviation",
     "Dice",
     "Domain",
     "Fact",

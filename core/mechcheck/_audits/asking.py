@@ -13,7 +13,7 @@ from mechcheck._base.registry import registry
 from mechcheck._base.rounding import meant
 from mechcheck._engine.dispatch import Budget
 from mechcheck._engine.method import Audit
-from mechcheck._io.load import checked_parameters
+from mechcheck._io.parameters import checked_parameters
 from mechcheck._judge.outcome_property import sorts_outcomes
 from mechcheck._judge.property import Property, cost_of, is_judged_alone, kind_of
 from mechcheck._judge.spec import AuditSpec

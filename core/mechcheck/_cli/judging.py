@@ -14,7 +14,7 @@ from mechcheck._audits.options import Options
 from mechcheck._cli.output import Delivery, warn_of_broken_plugins
 from mechcheck._cli.running import read_file
 from mechcheck._engine.driver import Interrupted
-from mechcheck._methods.choice import gives_regrets
+from mechcheck._judge.deviation import has_one_liar
 from mechcheck._model.result import ResultData, Suite, as_declared
 from mechcheck._properties.lookup import find_property, surroundings
 from mechcheck._report.forms import PICTURES, TABLES
@@ -71,7 +71,7 @@ def audit(
     tracebacks = given.pop("traceback")
     options, mechanism = Options.of(given), find_mechanism(target)
     properties = [find_property(name, surroundings(mechanism)) for name in names]
-    forms = PICTURES if file and any(map(gives_regrets, properties)) else TABLES
+    forms = PICTURES if file and any(map(has_one_liar, properties)) else TABLES
     delivery = Delivery(as_json, outputs, forms, [target, file, *names, *options.set.values()])
     instance = None
     if file is not None:

@@ -68,9 +68,9 @@ def _nothing_judged(evidence: Sequence[Evidence], wanted: Property) -> str | Non
     if not any(each.listed or each.sampled for each in evidence):
         return "no case was judged"
     if kind_of(wanted) == "related" and not any(each.compared for each in evidence):
-        if not wanted.may_be_vacuous:
+        if not wanted.may_be_vacuous and not wanted.about_reports:
             return "no pair of related instances was judged"
-        if skipped:
+        if skipped or not wanted.may_be_vacuous:
             return "no misreport was left to judge"
     return None
 

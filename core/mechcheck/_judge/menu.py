@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
 from mechcheck._base.fingerprints import fingerprint
+from mechcheck._judge.misreporting import Misreporting
 from mechcheck._judge.nearby import rivals
 from mechcheck._judge.preferences import Comparison
 from mechcheck._judge.skipping import Skipped
@@ -24,19 +25,22 @@ class Offer(NamedTuple):
 
 
 class Menu:
-    """The reports that an agent has tried, and what each got her."""
+    """The reports that an agent has tried, and what each got her. It holds only those that are open to her."""
 
     def __init__(self, trial: Trial, instance: Instance, agent: int, honest: Any, dice: Dice) -> None:
         self.trial, self.instance, self.agent, self.dice = trial, instance, agent, dice
+        self.wanted: Misreporting = trial.question.property
         self.types = trial.reports(instance, agent)
         self.rivals = rivals(self.types, instance, agent, dice)
         self.truth = Offer(instance.types[agent], honest, trial.preferences.prospect(instance, agent, honest))
         self.offers: dict[Hashable, Offer] = {fingerprint(self.truth.report): self.truth}
 
     def ask(self, report: Any) -> Offer | None:
-        """What a report gets her; None if it takes the profile out of the domain."""
+        """What a report gets her; None if it is closed to her, or takes the profile out of the domain."""
         key = fingerprint(report)
         if key not in self.offers:
+            if not self.wanted.is_open(self.agent, self.truth.report, report):
+                return None
             try:
                 outcome = self.trial.run(self.instance.with_report(self.agent, report))
             except Skipped:
@@ -103,11 +107,13 @@ class Menu:
             return
 
     def distinct(self) -> list[Offer]:
-        """One offer for each prospect."""
+        """One offer for each prospect. Where lies are restricted, two with one prospect are not alike, and all stay."""
+        if self.wanted.is_restricted:
+            return list(self.offers.values())
         return list({fingerprint(offer.prospect): offer for offer in reversed(self.offers.values())}.values())[::-1]
 
     def changes(self, truth: Offer, offers: list[Offer]) -> Iterator[tuple[Offer, Comparison]]:
-        """The offers in which an agent whose type is `truth.report` wins something, however little."""
+        """The open offers in which an agent whose type is `truth.report` wins something, however little."""
         preferences, instance, agent, type_ = self.trial.preferences, self.instance, self.agent, truth.report
         now = preferences.value(instance, agent, type_, truth.prospect)
         for offer in offers:
@@ -115,5 +121,5 @@ class Menu:
             if by_dominance or preferences.value(instance, agent, type_, offer.prospect) > now:
                 lies = (type_, offer.report)
                 comparison = preferences.compare(instance, agent, type_, truth.prospect, offer.prospect, lies)
-                if comparison.up:
+                if comparison.up and self.wanted.is_open(agent, type_, offer.report):
                     yield offer, comparison

@@ -27,6 +27,8 @@ LACKS: dict[type, str] = {
 }
 """What to say of a setting that lacks a protocol."""
 
+_NO_PART_OF_A_DEFINITION = {"meaning", "objection", "hunt", "tells_apart"}
+
 
 @attrs.frozen
 class Case:
@@ -137,6 +139,23 @@ def has_own_scan(wanted: Property) -> bool:
         return next(kind for kind in type(wanted).__mro__ if method in vars(kind))
 
     return wanted.tabled and owner("scan") is not Property and issubclass(owner("scan"), owner("judge"))
+
+
+def replaced_methods(wanted: Property, base: type[Property]) -> set[str]:
+    """The methods of a base class that a property has replaced, leaving out those that cannot change a verdict."""
+    holders = [wanted, *(kind for kind in type(wanted).__mro__ if kind not in base.__mro__)]
+    names = {name for holder in holders for name in vars(holder) if not name.startswith("__")}
+    return {name for name in names - _NO_PART_OF_A_DEFINITION if callable(getattr(base, name, None))}
+
+
+def is_defined_by(wanted: Property, base: type[Property]) -> bool:
+    """Whether a property means just what a class defines, so that a fast path for that class serves it too."""
+    return isinstance(wanted, base) and kind_of(wanted) == base.kind and not replaced_methods(wanted, base)
+
+
+def keeps(wanted: Property, base: type[Property], *methods: str) -> bool:
+    """Whether a property is of a general class, and has these of its methods unchanged."""
+    return isinstance(wanted, base) and replaced_methods(wanted, base).isdisjoint(methods)
 
 
 def kind_of(wanted: Property) -> PropertyKind | None:

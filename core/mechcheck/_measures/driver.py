@@ -12,7 +12,7 @@ from mechcheck._base.errors import InputError, MechanismError, NotApplicable
 from mechcheck._engine.dispatch import Budget, Dispatcher, Job
 from mechcheck._engine.driver import interruptible
 from mechcheck._engine.evidence import Evidence
-from mechcheck._io.load import checked_parameters
+from mechcheck._io.parameters import checked_parameters
 from mechcheck._judge.property import LACKS
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import UNFINISHED

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from mechcheck._base.numbers import Number, as_float, total
 from mechcheck._engine.task import Tally
 from mechcheck._judge.batches import by_frame, in_batches
+from mechcheck._judge.deviation import changes_in
 from mechcheck._judge.menu import Menu
 from mechcheck._judge.property import Case
 from mechcheck._judge.skipping import Skipped
@@ -22,8 +23,8 @@ from mechcheck._model.prior import ranges_of
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 
-_CALLS_FOR_EACH_NUMBER = {False: 250, True: 2000}
-"""For one agent at one profile, by whether the mechanism is batched. Types that are no more than this are listed."""
+_CALLS_FOR_EACH_NUMBER, _ROWS_FOR_EACH_NUMBER = 250, 2000
+"""For one agent at one profile: of a plain mechanism, and of a batched one. Types that are no more are listed."""
 _MOST_NUMBERS = 10
 _PROBES = 150
 _PROFILES_FOR_EACH_RERUN = 16
@@ -40,7 +41,7 @@ class _Gain(NamedTuple):
     report: Any = None
 
 
-class _Misreports:
+class _MisreportSearch:
     """One task's search."""
 
     def __init__(self, trial: Trial, population: Population, part: Part, label: object) -> None:
@@ -50,7 +51,8 @@ class _Misreports:
         self._dice = Dice.seeded((population.seed, "misreports", label), landmarks_of(trial.question))
 
     def _budget(self, types: Types) -> int:
-        return _CALLS_FOR_EACH_NUMBER[self.is_batched] * min(len(ranges_of(types) or [types]), _MOST_NUMBERS)
+        for_each = _ROWS_FOR_EACH_NUMBER if self.is_batched else _CALLS_FOR_EACH_NUMBER
+        return for_each * min(len(ranges_of(types) or [types]), _MOST_NUMBERS)
 
     def _from_menu(self, honest: _Honest, agent: int, types: Types) -> _Gain:
         menu = Menu(self.trial, honest.instance, agent, honest.outcome, self._dice)
@@ -62,13 +64,12 @@ class _Misreports:
 
     def _weighed(self, group: Sequence[_Honest], agent: int, reports: Sequence[Any]) -> Iterator[_Gain]:
         """What each proposed report really gains."""
-        preferences = self.trial.preferences
         lies = (honest.instance.with_report(agent, report) for honest, report in zip(group, reports, strict=True))
         for (instance, outcome, _), reported in zip(group, in_batches(self.trial, lies), strict=True):
             gain: Number = 0
             with contextlib.suppress(Skipped):
-                now, then = (preferences.prospect(instance, agent, o) for o in (outcome, self.trial.run(reported)))
-                gain = preferences.weigh(instance, agent, instance.types[agent], now, then, [reported.types[agent]]).up
+                case = Case(instance, reported, (agent,))
+                gain = next(changes_in(self.trial.preferences, case, outcome, self.trial.run(reported))).up
             yield _Gain(gain, reported.types[agent])
 
     def best(self, group: Sequence[_Honest], agent: int) -> list[_Gain]:
@@ -114,7 +115,7 @@ def _sums(trial: Trial, honest: _Honest, gains: Sequence[_Gain]) -> Sums:
 
 def _measure(trial: Trial, profiles: Sequence[tuple[Instance, float]], label: object) -> Part:
     part = Part()
-    misreports = _Misreports(trial, population_of(trial), part, label)
+    misreports = _MisreportSearch(trial, population_of(trial), part, label)
     honest = {id(each.instance): each for each in _honest(trial, part, profiles)}
     instances = [each.instance for each in honest.values()]
     # Instances that were made from one frame share its record of the public facts.

@@ -1,6 +1,7 @@
 """Exact figures from a table of every profile's outcome, with one call for each."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from mechcheck._judge.property import Case
 from mechcheck._judge.trial import Trial
 from mechcheck._measures.population import Population, population_of
 from mechcheck._measures.sums import Part, Sums, revenue_of, witness_of
-from mechcheck._methods.enumeration.deviations import gains_by_profile
+from mechcheck._methods.enumeration.deviations import AgentScan, CoalitionScan
 from mechcheck._methods.enumeration.table import Array, OutcomeTable
 from mechcheck._methods.enumeration.tasks import fill_table, rerun_some
 from mechcheck._model.profiles import ProfileIndex
@@ -58,8 +59,8 @@ def _best_misreport(table: OutcomeTable, agent: int, truth: int) -> Case:
     stride = table.strides[agent]
     first = truth - table.index.place(truth, agent) * stride
     lies = [lie for lie in range(first, first + table.counts[agent] * stride, stride) if table.present(table.ids[lie])]
-    lie = max(lies, key=lambda lie: table.weigh([agent], truth, lie)[0].up)
-    return Case(table.instance(truth), table.instance(lie), (agent,))
+    lie = max(lies, key=partial(CoalitionScan(table, table.trial.question.property, [agent]).gain, truth))
+    return table.misreport([agent], truth, lie)
 
 
 def _add(part: Part, population: Population, table: OutcomeTable) -> tuple[float, Case | None]:
@@ -69,7 +70,9 @@ def _add(part: Part, population: Population, table: OutcomeTable) -> tuple[float
     weights[~table.present(table.ids)] = 0
     regret, manipulable, largest = 0.0, np.zeros(len(weights), bool), (0.0, 0, 0)
     for agent in agents:
-        gains = np.where(weights > 0, gains_by_profile(table, agent), 0)
+        gains = np.zeros(len(weights))
+        for menus, found in AgentScan(table, table.trial.question.property, agent).largest_gains():
+            gains[menus] = np.where(weights[menus] > 0, found, 0)
         regret += math.fsum(weights[gains > 0] * gains[gains > 0]) / len(agents)
         manipulable |= gains > 0
         if gains.max() > largest[0]:

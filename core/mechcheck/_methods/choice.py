@@ -2,19 +2,14 @@
 
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._engine.method import Method
+from mechcheck._judge.deviation import has_one_liar
 from mechcheck._judge.property import Property, is_judged_alone
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._methods.one_instance import ChangedReports, GivenInstance
-from mechcheck._properties.incentives import Truthful
-
-
-def gives_regrets(wanted: object) -> bool:
-    """Whether an audit of this property on a file gives each agent's regret. A subclass may mean something else."""
-    return type(wanted) is Truthful
 
 
 def _for_a_file(wanted: Property) -> Method:
-    if gives_regrets(wanted):
+    if has_one_liar(wanted):
         from mechcheck._methods.regret import Regrets
 
         return Regrets()

@@ -12,6 +12,7 @@ from mechcheck._engine.evidence import Coverage, Evidence, Part
 from mechcheck._engine.method import Method
 from mechcheck._engine.task import Tally, wind_up
 from mechcheck._judge.batches import in_batches
+from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.menu import Menu, Offer
 from mechcheck._judge.property import Case
 from mechcheck._judge.trial import Trial
@@ -72,8 +73,9 @@ def _survey(trial: Trial, tally: Tally) -> None:
 
 def best_offer(trial: Trial, menu: Menu) -> tuple[Offer, Number]:
     """The offer that pays most, and what she gains by it; or else the truth."""
-    pays = trial.question.property.pays
-    gains = [(offer, change.up) for offer, change in menu.changes(menu.truth, menu.distinct()) if pays(change)]
+    deviation: Deviation = trial.question.property
+    changes = menu.changes(menu.truth, menu.distinct())
+    gains = [(offer, change.up) for offer, change in changes if deviation.is_willing(change)]
     return max(gains, key=lambda pair: pair[1], default=(menu.truth, 0))
 
 
@@ -146,7 +148,7 @@ def _misreport(trial: Trial, tally: Tally, agent: int, written: Any) -> Case:
 
 
 class Regrets(Method):
-    """Truthfulness on a file, agent by agent."""
+    """A deviation with one liar on a file, agent by agent."""
 
     def scope(self, trial: Trial) -> list[Part]:
         return [{"agent": agent} for agent in _agents(trial)]

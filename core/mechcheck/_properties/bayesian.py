@@ -9,16 +9,17 @@ from typing import Any
 from mechcheck._base.errors import NotApplicable
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number, show_apart, show_number, total
+from mechcheck._judge.misreporting import OverOthersTypes
 from mechcheck._judge.preferences import OUT
-from mechcheck._judge.property import Case, Finding, Property
+from mechcheck._judge.property import Case, Finding
 from mechcheck._judge.trial import Trial
+from mechcheck._judge.wording import sentence
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
 from mechcheck._model.payments import Payments
 from mechcheck._model.prior import FinitePrior, prior_of
-from mechcheck._model.setting import Ranks, Reports, Setting, who
+from mechcheck._model.setting import Setting, who
 from mechcheck._properties.outcomes import INDIVIDUALLY_RATIONAL
-from mechcheck._properties.wording import sentence
 
 _MOST_TERMS = 8
 
@@ -89,12 +90,9 @@ class _Expectation:
         return f"a utility of {utility}" + (f" ({'; '.join(details)})" if details else "")
 
 
-class _Interim(Property):
-    """A case is one agent's type at one size. The others' types in it only serve as an example."""
+class _InExpectation(OverOthersTypes):
+    """The others' types follow the prior."""
 
-    needs = (Ranks, Reports)
-    kind = "space"
-    every_size = True
     takes_epsilon = True
 
     def _is_possible(self, trial: Trial, case: Case, size: Mapping[str, int]) -> bool:
@@ -109,10 +107,9 @@ class _Interim(Property):
         return f"{sentence(who(instance, agent))}'s true type is {truth}. Over the others' types, she expects"
 
 
-class BayesianTruthful(_Interim):
+class BayesianTruthful(_InExpectation):
     name = "bayesian-truthful"
     gloss = "nobody expects to gain by misreporting, if the others tell the truth"
-    about_reports = True
 
     def judge(self, trial: Trial, case: Case) -> Finding | None:
         if case.reported is None or case.size is None or len(case.agents) != 1:
@@ -135,9 +132,10 @@ class BayesianTruthful(_Interim):
         return Finding(story, case.agents, gain)
 
 
-class InterimRational(_Interim):
+class InterimRational(_InExpectation):
     name = "interim-rational"
     gloss = "nobody who knows only her own type would rather stay out"
+    about_reports = False
 
     def objection(self, setting: Setting) -> str | None:
         return super().objection(setting) or INDIVIDUALLY_RATIONAL.objection(setting)

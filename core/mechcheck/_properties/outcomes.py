@@ -9,12 +9,12 @@ from mechcheck._judge.preferences import OUT, Preferences, tied
 from mechcheck._judge.property import Finding
 from mechcheck._judge.rivals import rival_to_save, rivals
 from mechcheck._judge.trial import Trial
+from mechcheck._judge.wording import WITH_MONEY, names, sentence
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery, NoneExists
 from mechcheck._model.setting import Outcomes, Ranks, Region, Reports, Setting, Shares, who
 from mechcheck._model.space import Space
-from mechcheck._properties.wording import WITH_MONEY, names, sentence
 from mechcheck._types.dice import Dice
 from mechcheck._workers.heartbeat import HEARTBEAT
 

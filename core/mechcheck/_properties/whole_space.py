@@ -6,25 +6,22 @@ from typing import Any
 from mechcheck._base.errors import NotApplicable
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number
+from mechcheck._judge.misreporting import OverOthersTypes
 from mechcheck._judge.preferences import Preferences
 from mechcheck._judge.property import Case, Finding, Property
 from mechcheck._judge.trial import Trial
+from mechcheck._judge.wording import WITH_MONEY, sentence
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import draws
 from mechcheck._model.setting import Outcomes, Ranks, Reports, Setting, who
 from mechcheck._model.space import show_size
-from mechcheck._properties.wording import WITH_MONEY, sentence
 
 
-class NotObviouslyManipulable(Property):
+class NotObviouslyManipulable(OverOthersTypes):
     """Under a lottery over ranked shares, chance is one more unknown."""
 
     name = "not-obviously-manipulable"
     gloss = "no misreport has a better best case, or a better worst case, than the truth"
-    every_size = True
-    about_reports = True
-    needs = (Ranks, Reports)
-    kind = "space"
 
     def _extremes(
         self, preferences: Preferences, instance: Instance, agent: int, prospects: list[Any]

@@ -8,7 +8,7 @@ from mechcheck._base.errors import InputError, NotApplicable, unknown
 from mechcheck._base.names import module_name_of
 from mechcheck._base.numbers import show_number
 from mechcheck._base.registry import registry
-from mechcheck._io.load import checked_parameters
+from mechcheck._io.parameters import checked_parameters
 from mechcheck._judge.property import LACKS, Property
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.payments import Payments

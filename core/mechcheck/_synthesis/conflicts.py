@@ -2,16 +2,16 @@
 
 import collections
 import itertools
-from collections.abc import Iterator, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
+from typing import TypeAlias, cast
 
+from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.property import Case
 from mechcheck._model.setting import who
 from mechcheck._properties.symmetry import exchanged
 from mechcheck._synthesis.problem import Choice
 from mechcheck._synthesis.question import Encoding
 from mechcheck._synthesis.referee import Referee
-from mechcheck._workers.heartbeat import HEARTBEAT
 
 Reasons: TypeAlias = dict[tuple[int, ...], dict[tuple[int, ...], str]]
 """What speaks against one choice: by some other profiles, and by their outcomes, the reason."""
@@ -26,7 +26,7 @@ class Conflicts:
         self.labels = {profile: place + 1 for place, profile in enumerate(profiles)}
         self.against: dict[Choice, Reasons] = collections.defaultdict(dict)
         self.dictators = referee.dictators_among(profiles)
-        lies, exchanges = dict(self._lies()), self._exchanges()
+        lies, exchanges = self._lies(), self._exchanges()
         for first, second in sorted({*lies, *exchanges}):
             if first <= second:
                 self._relate(first, second, lies, exchanges.get((first, second), ()))
@@ -40,18 +40,16 @@ class Conflicts:
             profiles, outcomes = tuple(profile for profile, _ in others), tuple(outcome for _, outcome in others)
             self.against[choice].setdefault(profiles, {}).setdefault(outcomes, reason)
 
-    def _lies(self) -> Iterator[tuple[tuple[int, int], Case]]:
-        """Each pair of profiles of which one misreport turns the first into the second, with that misreport."""
-        problem = self.problem
-        for truth in self.profiles if problem.question.asks(Encoding.TRUTHFUL) else ():
-            HEARTBEAT.beat()
-            frame, instance = problem.frame_of[truth], problem.instances[truth]
-            # On multisets, several agents may have the same lie. The first is the one that is kept.
-            for agent, types in reversed(list(enumerate(frame.index.types))):
-                for reported in (instance.with_report(agent, type_) for type_ in types):
-                    lie = frame.profile_of(reported.types)
-                    if lie is not None and lie != truth and lie in self.labels:
-                        yield (truth, lie), Case(instance, reported, (agent,))
+    def _lies(self) -> dict[tuple[int, int], Case]:
+        """By two profiles: the misreport of one agent that turns the first into the second."""
+        found: dict[tuple[int, int], Case] = {}
+        for deviation in self.problem.question.encoded_as(Encoding.ONE_LIAR):
+            for truth in self.profiles:
+                for lie, case in self.problem.misreports(cast(Deviation, deviation), truth):
+                    if lie in self.labels:
+                        # On multisets, several agents may have the same lie.
+                        found.setdefault((truth, lie), case)
+        return found
 
     def _exchanges(self) -> dict[tuple[int, int], list[Case]]:
         """By two profiles: the exchanges of two agents' reports that turn the first into the second."""
@@ -65,7 +63,7 @@ class Conflicts:
         return found
 
     def _gain(self, truth: Choice, lie: Choice, case: Case | None) -> str | None:
-        if case is None or not self._referee.forbids_as(Encoding.TRUTHFUL, case, (truth, lie)):
+        if case is None or not self._referee.forbids_as(Encoding.ONE_LIAR, case, (truth, lie)):
             return None
         liar, here, there = who(case.instance, case.agents[0]), self.labels[truth[0]], self.labels[lie[0]]
         return f"{liar} in profile {here} would gain by reporting as in profile {there}"
@@ -85,7 +83,7 @@ class Conflicts:
                     self._forbid([here, there], [f"exchanging {names} would not exchange utilities"] * 2)
 
     def _add_breaches(self, profile: int) -> None:
-        case = Case(self.problem.instances[profile])
-        for choices, axiom, reason in self.problem.breaches_at(profile):
-            if all(each in self.labels for each, _ in choices) and self._referee.forbids(axiom, case, choices):
-                self._forbid(choices, [f"{axiom.name} would fail ({reason.rstrip('.')})"] * len(choices))
+        for choices, wanted, case in self.problem.breaches_at(profile):
+            is_among_ours = all(each in self.labels for each, _ in choices)
+            if is_among_ours and (finding := self._referee.forbids(wanted, case, choices)):
+                self._forbid(choices, [f"{wanted.name} would fail ({finding.reason.rstrip('.')})"] * len(choices))

@@ -47,9 +47,9 @@ class Formula:
         for profile, gives in enumerate(self.gives):
             self.solver.add_clause([-(profile + 1), *gives.values()])
         for frame in problem.frames:
-            if problem.question.asks(Encoding.TRUTHFUL):
+            if problem.question.asks(Encoding.ONE_LIAR):
                 for agent in frame.distinct_agents:
-                    self._truthful(frame, agent)
+                    self._no_gain_alone(frame, agent)
             if problem.question.asks(Encoding.ANONYMOUS):
                 for _, choices in self._unfair_exchanges(frame):
                     self._forbid_together(choices)
@@ -59,7 +59,7 @@ class Formula:
             for dictator in problem.would_be_dictators():
                 self._no_dictator(dictator)
 
-    def _truthful(self, frame: Frame, agent: int) -> None:
+    def _no_gain_alone(self, frame: Frame, agent: int) -> None:
         add, (results, better) = self.solver.add_clause, self.problem.strict_preferences(frame, agent)
         for menu in frame.menus(agent):
             HEARTBEAT.beat()
@@ -143,7 +143,7 @@ class Formula:
         spare = seconds_left() / 2
         best, everything = self._minimal(empty[:1] or self.pair or core, spare), list(range(len(self.gives)))
         shuffle = random.Random(seed).shuffle
-        least_possible = 2 if self.problem.question.asks(Encoding.ANONYMOUS, Encoding.AXIOM) else 3
+        least_possible = 2 if self.problem.question.asks(Encoding.ANONYMOUS, Encoding.RELATED) else 3
         for _ in range(min(_MOST_RESTARTS, _RESTART_WORK // len(everything))):
             if len(best) <= least_possible or len(best) == len(everything) or seconds_left() < spare:
                 break
@@ -155,7 +155,7 @@ class Formula:
         return best
 
     def _manipulations(self, frame: Frame, agent: int, used: set[int]) -> Iterator[tuple[Case, list[Choice]]]:
-        """For each clause of `_truthful` that forbids something: one misreport that it stands for."""
+        """For each clause of `_no_gain_alone` that forbids something: one misreport that it stands for."""
         results, better = self.problem.strict_preferences(frame, agent)
         for whole_menu in frame.menus(agent):
             menu = {report: profile for report, profile in whole_menu.items() if profile in used}
@@ -180,12 +180,14 @@ class Formula:
                 raise Disputed(*question.encoded_as(encoding))
 
         for frame in dict.fromkeys(problem.frame_of[profile] for profile in profiles):
-            for agent in frame.distinct_agents if question.asks(Encoding.TRUTHFUL) else ():
+            for agent in frame.distinct_agents if question.asks(Encoding.ONE_LIAR) else ():
                 for case, choices in self._manipulations(frame, agent, used):
-                    confirm(Encoding.TRUTHFUL, case, choices)
+                    confirm(Encoding.ONE_LIAR, case, choices)
             for pair, choices in self._unfair_exchanges(frame) if question.asks(Encoding.ANONYMOUS) else ():
                 confirm(Encoding.ANONYMOUS, Case(problem.instances[choices[0][0]], agents=pair), choices)
-        for breach, axiom in problem.breaches.items():
-            if used.issuperset(dict(breach)) and not referee.forbids_breach(axiom, breach):
-                raise Disputed(axiom)
+        for breach in problem.breaches.values():
+            if used.issuperset(dict(breach.choices)) and not referee.forbids(
+                breach.wanted, breach.case, breach.choices
+            ):
+                raise Disputed(breach.wanted)
         referee.dictators_among(profiles)

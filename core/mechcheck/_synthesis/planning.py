@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, NotApplicable
+from mechcheck._judge.deviation import Deviation
 from mechcheck._model.instance import Instance
 from mechcheck._model.prior import Priors
 from mechcheck._model.setting import Outcomes, Ranks
@@ -69,8 +70,23 @@ def _outcome_count(question: Question, frame: Instance, most: int) -> int:
     return sum(1 for _ in itertools.islice(cast(Outcomes, question.setting).outcomes(frame), most + 1))
 
 
+def _misreports_taken_singly(question: Question, counts: Sequence[int]) -> int:
+    """At most so many at one profile, of the deviations that have no shorter encoding."""
+    total = 0
+    for wanted in question.related:
+        if isinstance(wanted, Deviation):
+            size = wanted.largest_coalition(len(counts))
+            total += math.comb(len(counts), size) * math.prod(sorted(counts, reverse=True)[:size])
+    return total
+
+
 def _has_room(question: Question, frame: Instance, counts: Sequence[int], profiles: int) -> bool:
     """Whether the formula, or the frame's linear program, will be within its limit."""
+    if misreports := _misreports_taken_singly(question, counts):
+        # Each may need a clause for every two outcomes.
+        most = math.isqrt(MOST_PAIRS // (profiles * misreports))
+        if _outcome_count(question, frame, most) > most:
+            return False
     if not question.is_linear:
         most = MOST_PAIRS // profiles
         return _outcome_count(question, frame, most) <= most
@@ -176,7 +192,9 @@ def _size_that_fits(question: Question) -> dict[str, int]:
 
 def too_large(question: Question) -> InputError:
     """The refusal of a question beyond the limits, with a size that is within them."""
-    if question.is_linear:
+    if any(isinstance(wanted, Deviation) for wanted in question.related):
+        limit = f"{MOST_PAIRS:,} combinations of a profile, a misreport and two outcomes"
+    elif question.is_linear:
         limit = f"{MOST_TERMS:,} terms in the inequalities of a linear program"
     else:
         limit = f"{MOST_PAIRS:,} pairs of a profile and an outcome"
@@ -215,7 +233,7 @@ def plan(question: Question) -> Plan:
     if not space.setting.lists_parameters(space.region):
         raise InputError("a parameter has endless values; fix it with --set")
     # A table of ordered profiles is simpler to use, so multisets serve only where they are needed.
-    multisets = (bool(question.axioms) or question.is_linear) and question.allows_multisets
+    multisets = (bool(question.related) or question.is_linear) and question.allows_multisets
     profiles = count_within_limits(question, size, multisets)
     if profiles is None and not multisets and question.allows_multisets:
         multisets, profiles = True, count_within_limits(question, size, multisets=True)

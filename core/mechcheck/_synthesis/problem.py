@@ -10,8 +10,9 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import show_exact
 from mechcheck._judge.axiom import Axiom
+from mechcheck._judge.deviation import Deviation, changes_in
 from mechcheck._judge.preferences import Preferences
-from mechcheck._judge.property import Case
+from mechcheck._judge.property import Case, Property
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery
 from mechcheck._model.payments import Payments
@@ -29,11 +30,11 @@ Choice: TypeAlias = tuple[int, int]
 
 
 class Breach(NamedTuple):
-    """Choices, at different profiles, that an axiom does not allow together."""
+    """Choices, at different profiles, that make a case a violation of a property."""
 
     choices: tuple[Choice, ...]
-    axiom: Axiom
-    reason: str
+    wanted: Property
+    case: Case
 
 
 class Dictator(NamedTuple):
@@ -60,7 +61,7 @@ class Problem:
         self._add(question.size, question.space.frames(question.size) if frames is None else frames)
         self.largest = range(len(self.instances))
         """The profiles of the size that was asked for. Those of smaller sizes follow."""
-        self._has_related: set[Axiom] = set()
+        self._has_related: set[Property] = set()
         self.breaches = self._all_breaches()
 
     def _add(self, size: Mapping[str, int], frames: Iterable[Instance]) -> None:
@@ -91,8 +92,8 @@ class Problem:
         narrower = copy.copy(self)
         narrower.allowed = allowed
         narrower.breaches = {
-            choices: axiom
-            for choices, axiom in self.breaches.items()
+            choices: breach
+            for choices, breach in self.breaches.items()
             if all(outcome in allowed[profile] for profile, outcome in choices)
         }
         return narrower
@@ -150,44 +151,70 @@ class Problem:
             self._add(size, (each for each in self.question.space.frames(size) if facts_of(each) not in self._by_facts))
         return self._by_facts[facts].profile_of(instance.types)
 
+    def misreports(self, deviation: Deviation, profile: int) -> Iterator[tuple[int, Case]]:
+        """Each open misreport at a profile, with the other profile that it makes."""
+        frame = self.frame_of[profile]
+        for case in deviation.misreports(self.instances[profile], frame.index.types):
+            HEARTBEAT.beat()
+            assert case.reported is not None
+            lie = frame.profile_of(case.reported.types)
+            if lie is not None and lie != profile:
+                yield lie, case
+
     def breaches_at(self, profile: int) -> Iterator[Breach]:
-        """What the axioms forbid, where this profile is the first instance."""
-        instance = self.instances[profile]
-        for axiom in self.question.axioms:
-            seen = set()
-            for group in axiom.groups(self.setting, instance):
-                HEARTBEAT.beat()
-                if self.multisets and group:
-                    # Agents of one type give many groups of which the axiom says the same.
-                    if (relation := relation_of(instance, group)) in seen:
-                        continue
-                    seen.add(relation)
-                related = [number for other in group or () if (number := self._profile_of(other)) is not None]
-                if group and len(related) == len(group):
-                    self._has_related.add(axiom)
-                    yield from self._breaches_among(axiom, [instance, *group], [profile, *related])
+        """What the properties of related profiles forbid, where this profile is the first instance."""
+        for wanted in self.question.related:
+            if isinstance(wanted, Deviation):
+                yield from self._manipulations(wanted, profile)
+            else:
+                yield from self._breaches_of_axiom(wanted, profile)
+
+    def _manipulations(self, deviation: Deviation, profile: int) -> Iterator[Breach]:
+        # Very many misreports have the same members and the same two outcomes.
+        pays: dict[tuple[tuple[int, ...], int, int], bool] = {}
+        for lie, case in self.misreports(deviation, profile):
+            self._has_related.add(deviation)
+            for own, other in itertools.product(self.allowed[profile], self.allowed[lie]):
+                if (key := (case.agents, own, other)) not in pays:
+                    outcomes = self.outcome(profile, own), self.outcome(lie, other)
+                    pays[key] = deviation.pays(changes_in(self.preferences, case, *outcomes))
+                if pays[key]:
+                    yield Breach(((profile, own), (lie, other)), deviation, case)
+
+    def _breaches_of_axiom(self, axiom: Axiom, profile: int) -> Iterator[Breach]:
+        instance, seen = self.instances[profile], set()
+        for group in axiom.groups(self.setting, instance):
+            HEARTBEAT.beat()
+            if self.multisets and group:
+                # Agents of one type give many groups of which the axiom says the same.
+                if (relation := relation_of(instance, group)) in seen:
+                    continue
+                seen.add(relation)
+            related = [number for other in group or () if (number := self._profile_of(other)) is not None]
+            if group and len(related) == len(group):
+                self._has_related.add(axiom)
+                yield from self._breaches_among(axiom, [instance, *group], [profile, *related])
 
     def _breaches_among(self, axiom: Axiom, instances: Sequence[Instance], profiles: Sequence[int]) -> Iterator[Breach]:
-        distinct = list(dict.fromkeys(profiles))
+        distinct, case = list(dict.fromkeys(profiles)), Case(instances[0])
         for numbers in itertools.product(*(self.allowed[profile] for profile in distinct)):
             chosen = dict(zip(distinct, numbers, strict=True))
             outcomes = (self.outcome(profile, chosen[profile]) for profile in profiles)
-            reason = axiom.violation(self.setting, *zip(instances, outcomes, strict=True))
-            if reason is not None:
-                yield Breach(tuple(chosen.items()), axiom, reason)
+            if axiom.violation(self.setting, *zip(instances, outcomes, strict=True)) is not None:
+                yield Breach(tuple(chosen.items()), axiom, case)
 
-    def _all_breaches(self) -> dict[tuple[Choice, ...], Axiom]:
+    def _all_breaches(self) -> dict[tuple[Choice, ...], Breach]:
         breaches = {}
         profile = 0
         # The list of profiles grows as related instances bring in smaller sizes.
-        while self.question.axioms and profile < len(self.instances):
+        while self.question.related and profile < len(self.instances):
             for breach in self.breaches_at(profile):
-                breaches[tuple(sorted(breach.choices))] = breach.axiom
+                breaches[tuple(sorted(breach.choices))] = breach
             profile += 1
-        for axiom in self.question.axioms:
-            if axiom not in self._has_related and not axiom.may_be_vacuous:
+        for wanted in self.question.related:
+            if wanted not in self._has_related and not wanted.may_be_vacuous:
                 raise InputError(
-                    f"{axiom.name} relates no two instances within {show_size(self.question.size)} and this domain, "
+                    f"{wanted.name} relates no two instances within {show_size(self.question.size)} and this domain, "
                     "so it would ask nothing"
                 )
         return breaches

@@ -10,14 +10,14 @@ import attrs
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number
 from mechcheck._judge.axiom import Axiom
+from mechcheck._judge.deviation import Deviation, deviation_of
 from mechcheck._judge.outcome_property import OutcomeProperty, sorts_outcomes
-from mechcheck._judge.property import Property
+from mechcheck._judge.property import Property, is_defined_by, keeps
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.setting import Ranks, Region, Reports, Setting
 from mechcheck._model.space import Space
 from mechcheck._properties.bayesian import BayesianTruthful, InterimRational
 from mechcheck._properties.budget import Budget
-from mechcheck._properties.incentives import Truthful
 from mechcheck._properties.objective import Approximate, Optimal
 from mechcheck._properties.outcomes import EnvyFree, Feasible, IndividuallyRational, ParetoEfficient
 from mechcheck._properties.symmetry import Anonymous
@@ -35,11 +35,12 @@ class Encoding(enum.Enum):
 
     FILTER = enum.auto()
     """It rules out some listed outcomes at each profile, by its own definition."""
-    AXIOM = enum.auto()
+    RELATED = enum.auto()
     """It rules out some combinations of outcomes at related profiles, by its own definition."""
     OPTIMAL = enum.auto()
     APPROXIMATE = enum.auto()
-    TRUTHFUL = enum.auto()
+    ONE_LIAR = enum.auto()
+    """A deviation of one agent, as clauses over each of her menus or as an inequality for each open misreport."""
     ANONYMOUS = enum.auto()
     NON_DICTATORIAL = enum.auto()
     RATIONAL = enum.auto()
@@ -49,13 +50,11 @@ class Encoding(enum.Enum):
     INTERIM_RATIONAL = enum.auto()
 
 
-# By exact class, since a subclass may define something else.
-_ENCODINGS: dict[type, Encoding] = {
+_ENCODINGS: dict[type[Property], Encoding] = {
     Feasible: Encoding.FILTER,
     ParetoEfficient: Encoding.FILTER,
     Optimal: Encoding.OPTIMAL,
     Approximate: Encoding.APPROXIMATE,
-    Truthful: Encoding.TRUTHFUL,
     Anonymous: Encoding.ANONYMOUS,
     NonDictatorial: Encoding.NON_DICTATORIAL,
     IndividuallyRational: Encoding.RATIONAL,
@@ -66,20 +65,31 @@ _ENCODINGS: dict[type, Encoding] = {
 }
 
 
-def _keeps(wanted: Property, base: type, *methods: str) -> bool:
-    """Whether a property is of a general kind, and is judged as that kind is."""
-    return isinstance(wanted, base) and all(getattr(type(wanted), name) is getattr(base, name) for name in methods)
+def _special_encoding(wanted: Property) -> Encoding | None:
+    return next((how for definition, how in _ENCODINGS.items() if is_defined_by(wanted, definition)), None)
+
+
+def _deviation_encoding(deviation: Deviation, ranks: Ranks, lotteries: bool) -> Encoding:
+    if deviation.most_members == 1 and not (deviation.must_dominate and lotteries and ranks.ordinal):
+        # A menu's clauses take every report to be open.
+        has_inequalities = ranks.transfers or lotteries
+        return Encoding.RELATED if deviation.is_restricted and not has_inequalities else Encoding.ONE_LIAR
+    if ranks.transfers or lotteries:
+        cause = "--lotteries" if lotteries else "money"
+        raise InputError(f"with {cause}, the prover cannot encode {deviation.name}, which is no set of inequalities")
+    return Encoding.RELATED
 
 
 def _general_encoding(wanted: Property, has_money: bool, lotteries: bool) -> Encoding:
-    if _keeps(wanted, Axiom, "judge", "cases"):
-        encoding, is_by_draw = Encoding.AXIOM, False
-    elif _keeps(wanted, OutcomeProperty, "judge", "cases", "assess") and sorts_outcomes(wanted):
-        encoding, is_by_draw = Encoding.FILTER, _keeps(wanted, OutcomeProperty, "examine")
+    if keeps(wanted, Axiom, "judge", "cases"):
+        encoding, is_by_draw = Encoding.RELATED, False
+    elif keeps(wanted, OutcomeProperty, "judge", "cases", "assess") and sorts_outcomes(wanted):
+        encoding, is_by_draw = Encoding.FILTER, keeps(wanted, OutcomeProperty, "examine")
     else:
         raise InputError(
             f"the prover cannot encode {wanted.name}. It takes properties of a single outcome, axioms, optimal, "
-            "approximate, truthful, bayesian-truthful, interim-rational, anonymous and non-dictatorial"
+            "approximate, deviations such as truthful, bayesian-truthful, interim-rational, anonymous and "
+            "non-dictatorial"
         )
     if has_money and not getattr(wanted, "ignores_payments", False):
         raise InputError(f"with money, the prover cannot encode {wanted.name}, which could read an unknown payment")
@@ -91,9 +101,9 @@ def _general_encoding(wanted: Property, has_money: bool, lotteries: bool) -> Enc
 def encoding_of(wanted: Property, setting: Setting, lotteries: bool = False) -> Encoding:
     """How to encode a property. Raises InputError if there is no way."""
     ranks = cast(Ranks, setting)
-    encoding = _ENCODINGS.get(type(wanted)) or _general_encoding(wanted, ranks.transfers, lotteries)
-    if encoding is Encoding.TRUTHFUL and cast(Truthful, wanted).dominating and lotteries and ranks.ordinal:
-        raise InputError(f"with --lotteries, the prover cannot encode {wanted.name}, which is no set of inequalities")
+    if (deviation := deviation_of(wanted)) is not None:
+        return _deviation_encoding(deviation, ranks, lotteries)
+    encoding = _special_encoding(wanted) or _general_encoding(wanted, ranks.transfers, lotteries)
     if encoding is Encoding.RATIONAL and ranks.ordinal:
         # By stochastic dominance, a lottery is as good as staying out only if every draw is.
         return Encoding.FILTER
@@ -148,8 +158,8 @@ class Question:
         return cast(list[OutcomeProperty], self.encoded_as(Encoding.FILTER))
 
     @cached_property
-    def axioms(self) -> list[Axiom]:
-        return cast(list[Axiom], self.encoded_as(Encoding.AXIOM))
+    def related(self) -> list[Axiom | Deviation]:
+        return cast(list[Axiom | Deviation], self.encoded_as(Encoding.RELATED))
 
     @property
     def is_linear(self) -> bool:
@@ -166,19 +176,21 @@ class Question:
 
     @property
     def compares_reports(self) -> bool:
-        return self.asks(Encoding.TRUTHFUL, Encoding.BAYESIAN_TRUTHFUL)
+        return self.asks(Encoding.ONE_LIAR, Encoding.BAYESIAN_TRUTHFUL)
 
     @property
     def has_separate_frames(self) -> bool:
         """Whether each choice of public facts gets a linear program of its own."""
-        return self.is_linear and not self.asks(Encoding.AXIOM)
+        return self.is_linear and not self.asks(Encoding.RELATED)
 
     @property
     def allows_multisets(self) -> bool:
         """Whether one profile can stand for all its permutations."""
         if not self.asks(Encoding.ANONYMOUS) or self.asks(Encoding.NON_DICTATORIAL) or self.uses_prior:
             return False
-        if self.has_money:
+        deviations = [each for each in self.properties if isinstance(each, Deviation)]
+        # `may_report` may tell agents apart, and a multiset does not show who is in a coalition.
+        if self.has_money or any(each.is_restricted or each.most_members != 1 for each in deviations):
             return False
-        others = [each for each in self.properties if type(each) not in _ENCODINGS]
+        others = [each for each in self.properties if each not in deviations and _special_encoding(each) is None]
         return cast(Reports, self.setting).multisets_suffice(self.region, others)

@@ -11,9 +11,8 @@ import attrs
 
 from mechcheck._audits.asking import ask
 from mechcheck._audits.options import Options
-from mechcheck._judge.axiom import Axiom
 from mechcheck._judge.preferences import Undecided
-from mechcheck._judge.property import Case, Property, judge
+from mechcheck._judge.property import Case, Finding, Property, judge
 from mechcheck._judge.skipping import OutsideScope, Skipped
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import Trial
@@ -73,21 +72,17 @@ class Referee:
         supposed = Mechanism(_not_to_be_called, question.setting, "supposed", (), "any", "", None)
         return _Supposing(attrs.evolve(ask(supposed, claim, Options()).spec, region=question.region), self.problem)
 
-    def objects(self, wanted: Property, case: Case, outcomes: Mapping[int, Any]) -> bool:
-        """Whether a property finds a violation in a case, if these profiles give these outcomes."""
-        return _finds_violation(self._trials[wanted], case, outcomes)
+    def finding(self, wanted: Property, case: Case, outcomes: Mapping[int, Any]) -> Finding | None:
+        """What a property finds wrong with a case, if these profiles give these outcomes."""
+        return _finding(self._trials[wanted], case, outcomes)
 
-    def forbids(self, wanted: Property, case: Case, choices: Sequence[Choice]) -> bool:
-        """As `objects`, for outcomes that are given by their numbers."""
-        return self.objects(wanted, case, {choice[0]: self.problem.outcome(*choice) for choice in choices})
+    def forbids(self, wanted: Property, case: Case, choices: Sequence[Choice]) -> Finding | None:
+        """As `finding`, for outcomes that are given by their numbers."""
+        return self.finding(wanted, case, {choice[0]: self.problem.outcome(*choice) for choice in choices})
 
     def forbids_as(self, encoding: Encoding, case: Case, choices: Sequence[Choice]) -> bool:
         """Whether some property with this encoding forbids them."""
         return any(self.forbids(wanted, case, choices) for wanted in self.problem.question.encoded_as(encoding))
-
-    def forbids_breach(self, axiom: Axiom, choices: Sequence[Choice]) -> bool:
-        """Whether an axiom forbids these choices, starting from any of their profiles."""
-        return any(self.forbids(axiom, Case(self.problem.instances[profile]), choices) for profile, _ in choices)
 
     def dictators_among(self, profiles: Sequence[int]) -> list[Dictator]:
         """Dictatorship speaks of all profiles: it follows only if each one that matters to her is among these."""
@@ -120,13 +115,13 @@ class Referee:
         for profile in profiles:
             case = Case(problem.instances[profile])
             for outcome, flaw in problem.verdicts(profile):
-                if flaw is not None and not any(_finds_violation(trial, case, {profile: outcome}) for trial in trials):
+                if flaw is not None and not any(_finding(trial, case, {profile: outcome}) for trial in trials):
                     raise Disputed(*(trial.question.property for trial in trials))
 
 
-def _finds_violation(trial: _Supposing, case: Case, outcomes: Mapping[int, Any]) -> bool:
+def _finding(trial: _Supposing, case: Case, outcomes: Mapping[int, Any]) -> Finding | None:
     trial.outcomes = outcomes
     try:
-        return judge(trial, case) is not None
+        return judge(trial, case)
     except (Skipped, Undecided):
-        return False
+        return None

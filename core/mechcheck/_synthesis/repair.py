@@ -12,13 +12,14 @@ from mechcheck._audits.options import Options
 from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.numbers import Exact, as_float, show_apart
 from mechcheck._io.documents import instance_document
+from mechcheck._judge.deviation import has_one_liar
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._model.mechanism import target_of
 from mechcheck._model.payments import Payments
 from mechcheck._model.result import Repair, ResultData
 from mechcheck._model.setting import Region, who
 from mechcheck._model.space import VALUES, show_size
-from mechcheck._properties.incentives import TRUTHFUL, Truthful
+from mechcheck._properties.incentives import TRUTHFUL
 from mechcheck._properties.outcomes import INDIVIDUALLY_RATIONAL
 from mechcheck._synthesis.asking import target_of_setting
 from mechcheck._synthesis.linear.unknowns import Unknowns
@@ -151,7 +152,8 @@ def _advise(question: Question) -> Repair | None:
 def repair_of(result: ResultData, spec: AuditSpec, options: Options, seconds: float) -> Repair | None:
     """The advice for a result, if it is one that gets advice, and that can be found within the seconds."""
     mechanism = spec.mechanism
-    is_about_lies = type(spec.property) is Truthful and not spec.epsilon and spec.instance is None
+    is_truthfulness = has_one_liar(spec.property) and not spec.property.is_restricted
+    is_about_lies = is_truthfulness and not spec.epsilon and spec.instance is None
     if not (result.verdict == "refuted" and is_about_lies and mechanism.setting.offers(Payments) and seconds > 0):
         return None
     region = Region(spec.region.domains, spec.region.bounds, spec.region.parameters, exact=spec.region.exact)

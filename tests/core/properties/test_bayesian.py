@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 import mechcheck as mc
+from mechcheck._properties.lookup import find_property
 from zoo.money import SALE, price_goes_to_the_loser, vickrey_with_money
 
 BOTH = ["bayesian-truthful", "interim-rational"]
@@ -90,3 +91,14 @@ def test_a_part_of_the_prior_is_refused(name):
 def test_built_in_settings_have_a_uniform_prior():
     assert mc.audit("first-price", "bayesian-truthful", size={"agents": 2}).verdict == "refuted"
     assert mc.audit("random-dictator", "bayesian-truthful", size={"agents": 2, "options": 3}).verdict == "verified"
+
+
+@pytest.mark.parametrize("name", ["bayesian-truthful", "interim-rational", "not-obviously-manipulable"])
+@pytest.mark.parametrize("body", [{}, {"judge": lambda self, *given: type(self).__base__.judge(self, *given)}])
+def test_a_subclass_gets_the_verdicts_of_its_parent(name, body):
+    parent = type(find_property(name))
+    lot = mc.setting(agents=2, types=range(3), value=lambda agent, value, winner: value * (agent == winner))
+    all_pay = mc.mechanism(lot, name="all-pay")(lambda bids: (bids.index(max(bids)), list(bids)))
+    free = mc.mechanism(lot, name="free")(lambda bids: (0, [0, 0]))
+    verdicts = [mc.audit(each, type("Child", (parent,), body)()).verdict for each in (all_pay, free)]
+    assert verdicts == ["refuted", "verified"]

@@ -44,13 +44,20 @@ def is_too_long(request, monkeypatch):
     return request.param != "printed"
 
 
+def silence(patch, wanted):
+    """Change the definition itself. The prover refuses a property that merely overrides it."""
+    owner = next(kind for kind in type(wanted).__mro__ if "judge" in vars(kind))
+    honest = owner.judge
+    patch.setattr(owner, "judge", lambda self, *given: None if self is wanted else honest(self, *given))
+
+
 @pytest.mark.usefixtures("is_too_long")
 @pytest.mark.parametrize(("setting", "names", "options"), IMPOSSIBLE)
 def test_a_judge_that_finds_nothing_leaves_the_question_unknown(solve, monkeypatch, setting, names, options):
     assert solve(setting, names, **options)[0].answer == "impossible"
     for name in names:
         with monkeypatch.context() as patch:
-            patch.setattr(find_property(name), "judge", lambda trial, case: None)
+            silence(patch, find_property(name))
             result, _ = solve(setting, names, **options)
         assert (result.answer, result.certified, name in result.reason) == ("unknown", False, True)
 

@@ -1,22 +1,23 @@
-"""Finding gains in a table by look-up."""
+"""Finding the misreports that pay in a table, by look-up."""
 
 import itertools
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from mechcheck._base.numbers import as_float
+from mechcheck._base.numbers import Number, as_float
 from mechcheck._base.rounding import tolerance
-from mechcheck._judge.preferences import Comparison
+from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.property import Case
 from mechcheck._methods.enumeration.masks import surely_cannot_gain
 from mechcheck._methods.enumeration.table import BLOCK, Array, OutcomeTable, distinct_rows
-from mechcheck._properties.incentives import TRUTHFUL, Truthful
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 
-def _offers(menus: Array) -> Array:
+def _places_of_distinct(menus: Array) -> Array:
     """For each row, places that between them hold each of its distinct values."""
     order = np.argsort(menus, axis=1, kind="stable")
     ordered = np.take_along_axis(menus, order, axis=1)
@@ -26,161 +27,170 @@ def _offers(menus: Array) -> Array:
     return np.take_along_axis(order, np.argsort(repeated, axis=1, kind="stable")[:, :width], axis=1)
 
 
-class Deviations:
-    """The joint misreports of one coalition that may pay.
+class Hits(NamedTuple):
+    """Misreports that may pay, in some rows and columns of a block of menus."""
 
-    `pays` is the property's own test of what the members win and lose. The flags only tell the screen what it can
-    rule out: with `everyone`, all must win something; with `dominating`, none may lose anything.
+    rows: slice
+    columns: slice
+    mask: Array
+    """By row, column and offer."""
+    truths: Array
+    lies: Array
+    """The two profiles of each hit, in the order of the mask."""
+
+
+class CoalitionScan:
+    """The misreports of one coalition. A screen rules out most of them, and the deviation has the last word.
+
+    A *menu* is a row of profiles along which only the members' reports change. Menus that give the members the same
+    are screened once. Each column of a menu is a truth, and its *offers* are the columns that are worth reporting.
     """
 
-    def __init__(
-        self,
-        table: OutcomeTable,
-        members: Sequence[int],
-        pays: Callable[[Sequence[Comparison]], bool],
-        everyone: bool = True,
-        dominating: bool = False,
-    ) -> None:
-        self.table, self.members, self.pays = table, members, pays
-        self.everyone, self.dominating = everyone, dominating
-        self.views = [table.view(member) for member in members]
-        self.truths = [table.type_at(member, table.offsets(members)) for member in members]
-        self.joint = table.joint_classes(members)
+    def __init__(self, table: OutcomeTable, deviation: Deviation, members: Sequence[int]) -> None:
+        self.table, self.deviation, self.members = table, deviation, members
+        self._types = [table.type_at(member, table.offsets(members)) for member in members]
+        """For each member: her type in each column."""
+        self._joint_classes = table.joint_classes(members)
 
-    def _screen(self, now: Array, then: Array, columns: slice) -> Array:
-        """By row, true profile and offer: whether the offer may pay. `now` and `then` hold outcomes."""
-        anyone_wins: Array | bool = False
-        all_agree: Array | bool = True
-        for view, truths in zip(self.views, self.truths, strict=True):
-            types = truths[columns][None, :, None]
-            before = view.worths[types, view.classes[now][:, :, None]]
-            after = view.worths[types, view.classes[then][:, None, :]]
-            agrees = rises = view.rises(types, before, after)
-            if self.dominating:
-                agrees = rises & ~view.falls(self.table.margin(view), before, after)
-            elif not self.everyone:
-                agrees = rises | ~view.falls(self.table.margin(view), before, after)
-            anyone_wins, all_agree = anyone_wins | rises, all_agree & agrees
-        hits = np.asarray(anyone_wins & all_agree)
-        if self.table.has_gaps:
-            hits &= self.table.present(now)[:, :, None] & self.table.present(then)[:, None, :]
+    def _screen(self, now: Array, then: Array, columns: slice, offers: Array) -> Array:
+        """By row, column and offer: whether the offer may pay. `now` and `then` hold outcomes."""
+        table, deviation = self.table, self.deviation
+        anyone_may_gain: Array | bool = False
+        all_may_agree: Array | bool = True
+        for member, types in zip(self.members, self._types, strict=True):
+            view, truths = table.view(member), types[columns][None, :, None]
+            before = view.worths[truths, view.classes[now][:, :, None]]
+            after = view.worths[truths, view.classes[then][:, None, :]]
+            may_agree = may_gain = view.rises(truths, before, after)
+            if deviation.must_dominate:
+                may_agree = may_agree & ~view.falls(table.margin(view), before, after)
+            if not deviation.all_must_gain:
+                may_agree = may_agree | ~view.falls(table.margin(view), before, after)
+            if deviation.is_restricted:
+                may_agree = may_agree & table.open_reports(member)[truths, types[offers][:, None, :]]
+            anyone_may_gain, all_may_agree = anyone_may_gain | may_gain, all_may_agree & may_agree
+        hits = np.asarray(anyone_may_gain & all_may_agree)
+        if table.has_gaps:
+            hits &= table.present(now)[:, :, None] & table.present(then)[:, None, :]
         return hits
 
-    def blocks(self) -> Iterator[tuple[Array, Array, Iterator[tuple[slice, slice, Array, Array]]]]:
-        """Profiles; each row's place among the distinct rows; and the hits among those rows."""
-        for profiles in self.table.menus(self.members):
-            outcomes = self.table.ids[profiles]
-            menus = self.joint[outcomes]
-            first, inverse = distinct_rows(menus)
-            yield (profiles[first], np.c_[inverse, profiles[:, 0]], self._hits(outcomes[first], _offers(menus[first])))
+    def blocks(self) -> Iterator[tuple[Array, Array, Iterator[Hits]]]:
+        """A block of menus; each menu's place among the distinct ones; and the hits among those."""
+        for menus in self.table.menus(self.members):
+            classes = self._joint_classes[self.table.ids[menus]]
+            first, inverse = distinct_rows(classes)
+            if self.deviation.is_restricted:
+                # Of two reports with one result, only one may be open.
+                offers = np.broadcast_to(np.arange(menus.shape[1]), menus[first].shape)
+            else:
+                offers = _places_of_distinct(classes[first])
+            yield menus, inverse, self._hits(menus[first], offers)
 
-    def _hits(self, outcomes: Array, offers: Array) -> Iterator[tuple[slice, slice, Array, Array]]:
-        offered = np.take_along_axis(outcomes, offers, axis=1)
+    def _hits(self, menus: Array, offers: Array) -> Iterator[Hits]:
+        lies = np.take_along_axis(menus, offers, axis=1)
+        outcomes, offered = self.table.ids[menus], self.table.ids[lies]
         wide = max(1, BLOCK // offers.shape[1])
-        tall = max(1, wide // outcomes.shape[1])
-        for top, left in itertools.product(range(0, len(outcomes), tall), range(0, outcomes.shape[1], wide)):
+        tall = max(1, wide // menus.shape[1])
+        for top, left in itertools.product(range(0, len(menus), tall), range(0, menus.shape[1], wide)):
             HEARTBEAT.beat()
             rows, columns = slice(top, top + tall), slice(left, left + wide)
-            hits = self._screen(outcomes[rows, columns], offered[rows], columns)
-            if hits.any():
-                yield rows, columns, offers[rows], hits
+            mask = self._screen(outcomes[rows, columns], offered[rows], columns, offers[rows])
+            if mask.any():
+                row, column, offer = np.nonzero(mask)
+                yield Hits(rows, columns, mask, menus[rows, columns][row, column], lies[rows][row, offer])
 
-    def confirmed(self, truth: int, lie: int) -> list[Comparison] | None:
+    def gain(self, truth: int, lie: int) -> Number:
+        """The most that a member gains when one profile is reported as another; 0 unless that is open and pays."""
         changes = self.table.weigh(self.members, truth, lie)
-        return changes if self.pays(changes) else None
-
-    def case(self, truth: int, lie: int) -> Case:
-        return Case(self.table.instance(truth), self.table.instance(lie), tuple(self.members))
-
-    def cases(self) -> Iterator[Case]:
-        for profiles, _, parts in self.blocks():
-            for rows, columns, offers, hits in parts:
-                for row, column, offer in np.argwhere(hits):
-                    truth, lie = profiles[rows, columns][row, column], profiles[rows][row, offers[row, offer]]
-                    if self.confirmed(truth, lie):
-                        yield self.case(truth, lie)
+        if self.deviation.pays(changes) and self.deviation.is_a_misreport(
+            self.table.misreport(self.members, truth, lie)
+        ):
+            return max(change.up for change in changes)
+        return 0
 
 
-def _of_one_agent(table: OutcomeTable, agent: int, wanted: Truthful) -> Deviations:
-    return Deviations(table, [agent], lambda changes: wanted.pays(changes[0]), dominating=wanted.dominating)
+def joint_gains(deviation: Deviation, table: OutcomeTable) -> Iterator[Case]:
+    """The misreports that pay, those of the smallest coalitions first."""
+    for members in deviation.coalitions(len(table.types)):
+        scan = CoalitionScan(table, deviation, members)
+        for hits in itertools.chain.from_iterable(found for _, _, found in scan.blocks()):
+            for truth, lie in zip(hits.truths, hits.lies, strict=True):
+                if scan.gain(truth, lie):
+                    yield table.misreport(members, truth, lie)
 
 
-def single_gains(table: OutcomeTable, wanted: Truthful) -> Case | None:
-    """The first manipulation by one agent. It also counts the manipulable profiles, and finds the largest gain."""
-    manipulable: Array | None = None
-    table.manipulable = 0
-    candidates: list[tuple[int, int, int]] = []
-    for agent in range(len(table.types)):
-        if surely_cannot_gain(table, agent):
-            continue
-        deviations = _of_one_agent(table, agent, wanted)
-        steps = table.offsets([agent])
-        known: dict[int, float] = {}
-        for profiles, placement, parts in deviations.blocks():
-            gainers = np.zeros(profiles.shape, bool)
-            for rows, columns, offers, hits in parts:
-                row, column, offer = np.nonzero(hits)
-                truths, lies = profiles[rows, columns][row, column], profiles[rows][row, offers[row, offer]]
-                real = _real_gains(deviations, truths, lies, known, candidates) > 0
+class AgentScan:
+    """What one agent can gain alone, at each profile. Its largest gain goes to the trial."""
+
+    def __init__(self, table: OutcomeTable, deviation: Deviation, agent: int) -> None:
+        self.table, self.deviation, self.agent = table, deviation, agent
+        self.confirmed: list[tuple[int, int, int]] = []
+        """Some misreports that pay, the first among them: the true profile, the agent and the reported profile."""
+        self._known: dict[int, float] = {}
+        """Gains that the screen could not settle, by her type and her two classes of outcome."""
+
+    @cached_property
+    def _scan(self) -> CoalitionScan:
+        return CoalitionScan(self.table, self.deviation, [self.agent])
+
+    def largest_gains(self) -> Iterator[tuple[Array, Array]]:
+        """Blocks of profiles, with her largest gain in each. A block in which she gains nothing is left out."""
+        if surely_cannot_gain(self.table, self.agent):
+            return
+        for menus, places, found in self._scan.blocks():
+            largest = np.zeros((places.max() + 1, menus.shape[1]))
+            for hits in found:
+                gains = np.zeros(hits.mask.shape)
+                gains[hits.mask] = real = self._real_gains(hits.truths, hits.lies)
+                largest[hits.rows, hits.columns] = gains.max(axis=2)
                 if real.any():
-                    gainers[rows, columns][row[real], column[real]] = True
-                    first = int(np.argmin(np.where(real, truths, len(table.ids))))
-                    if deviations.confirmed(truths[first], lies[first]):
-                        candidates.append((int(truths[first]), agent, int(lies[first])))
-            if gainers.any():
-                manipulable = np.zeros(len(table.ids), bool) if manipulable is None else manipulable
-                manipulable[(placement[:, 1:] + steps)[gainers[placement[:, 0]]]] = True
-    if not candidates or manipulable is None:
-        return None
-    table.manipulable = int(manipulable.sum())
-    truth, agent, lie = min(candidates)
-    return Case(table.instance(truth), table.instance(lie), (agent,))
+                    first = np.argmin(np.where(real > 0, hits.truths, len(self.table.ids)))
+                    self._confirm(hits.truths[first], hits.lies[first])
+            if largest.any():
+                yield menus, largest[places]
+
+    def _confirm(self, truth: int, lie: int) -> Number:
+        if gain := self._scan.gain(truth, lie):
+            self.table.trial.saw_gain(gain)
+            self.confirmed.append((int(truth), self.agent, int(lie)))
+        return gain
+
+    def _real_gains(self, truths: Array, lies: Array) -> Array:
+        """What some screened misreports really gain."""
+        table, view = self.table, self.table.view(self.agent)
+        types = table.type_at(self.agent, truths)
+        now, then = view.classes[table.ids[truths]], view.classes[table.ids[lies]]
+        real, may_count = np.zeros(len(truths)), np.ones(len(truths), bool)
+        if not view.are_ranks and view.worths.shape[2] == 1:
+            epsilon = as_float(table.trial.preferences.epsilon)
+            gains = view.worths[types, then, 0] - view.worths[types, now, 0]
+            real = np.where(gains > epsilon + tolerance(epsilon) + table.margin(view), gains, 0.0)
+            may_count = gains >= epsilon - tolerance(epsilon)
+            best = np.argmax(gains)
+            if real[best]:
+                self._confirm(truths[best], lies[best])
+        doubtful = np.flatnonzero(may_count & (real == 0))
+        classes = len(view.prospects)
+        keys = (types[doubtful] * classes + now[doubtful]) * classes + then[doubtful]
+        distinct, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+        for key, place in zip(distinct.tolist(), doubtful[first], strict=True):
+            if key not in self._known:
+                gain = self._confirm(truths[place], lies[place])
+                # An exact gain may be too small for a float, and must still count.
+                self._known[key] = max(as_float(gain), sys.float_info.min) if gain else 0.0
+        real[doubtful] = np.array([self._known[key] for key in distinct.tolist()])[inverse]
+        return real
 
 
-def gains_by_profile(table: OutcomeTable, agent: int) -> Array:
-    """An agent's largest gain in each profile, as a float."""
-    gains = np.zeros(len(table.ids))
-    if surely_cannot_gain(table, agent):
-        return gains
-    deviations, steps = _of_one_agent(table, agent, TRUTHFUL), table.offsets([agent])
-    known: dict[int, float] = {}
-    for profiles, placement, parts in deviations.blocks():
-        largest = np.zeros(profiles.shape)
-        for rows, columns, offers, hits in parts:
-            row, column, offer = np.nonzero(hits)
-            truths, lies = profiles[rows, columns][row, column], profiles[rows][row, offers[row, offer]]
-            np.maximum.at(largest[rows, columns], (row, column), _real_gains(deviations, truths, lies, known, []))
-        gains[placement[:, 1:] + steps] = largest[placement[:, 0]]
-    return gains
-
-
-def _real_gains(
-    deviations: Deviations, truths: Array, lies: Array, known: dict[int, float], candidates: list[tuple[int, int, int]]
-) -> Array:
-    """What screened misreports really gain. The largest gain goes to the trial, and confirmed ones to `candidates`."""
-    table, view, agent = deviations.table, deviations.views[0], deviations.members[0]
-    types, now, then = (table.type_at(agent, truths), view.classes[table.ids[truths]], view.classes[table.ids[lies]])
-    real, may_count = np.zeros(len(truths)), np.ones(len(truths), bool)
-    if not view.are_ranks and view.worths.shape[2] == 1:
-        epsilon = as_float(table.trial.preferences.epsilon)
-        gains = view.worths[types, then, 0] - view.worths[types, now, 0]
-        real = np.where(gains > epsilon + tolerance(epsilon) + table.margin(view), gains, 0.0)
-        may_count = gains >= epsilon - tolerance(epsilon)
-        best = int(np.argmax(gains))
-        if real[best] and (changes := deviations.confirmed(truths[best], lies[best])):
-            table.trial.saw_gain(changes[0].up)
-            candidates.append((int(truths[best]), agent, int(lies[best])))
-    doubtful = np.flatnonzero(may_count & (real == 0))
-    classes = len(view.prospects)
-    keys = (types[doubtful] * classes + now[doubtful]) * classes + then[doubtful]
-    distinct, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
-    for key, place in zip(distinct.tolist(), doubtful[first], strict=True):
-        if key not in known:
-            changes = deviations.confirmed(truths[place], lies[place])
-            # An exact gain may be too small for a float, and must still count.
-            known[key] = max(as_float(changes[0].up), sys.float_info.min) if changes else 0.0
-            if changes:
-                table.trial.saw_gain(changes[0].up)
-                candidates.append((int(truths[place]), agent, int(lies[place])))
-    real[doubtful] = np.array([known[key] for key in distinct.tolist()])[inverse]
-    return real
+def single_gains(deviation: Deviation, table: OutcomeTable) -> Iterator[Case]:
+    """The first misreport that pays for one agent. It also counts the manipulable profiles."""
+    scans = [AgentScan(table, deviation, agent) for agent in range(len(table.types))]
+    # Untouched zeros take no memory.
+    is_manipulable = np.zeros(len(table.ids), bool)
+    for scan in scans:
+        for profiles, gains in scan.largest_gains():
+            is_manipulable[profiles[gains > 0]] = True
+    if confirmed := [each for scan in scans for each in scan.confirmed]:
+        table.manipulable = int(is_manipulable.sum())
+        truth, agent, lie = min(confirmed)
+        yield table.misreport([agent], truth, lie)

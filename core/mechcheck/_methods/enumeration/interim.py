@@ -10,7 +10,7 @@ import numpy as np
 
 from mechcheck._base.errors import NotApplicable
 from mechcheck._judge.preferences import OUT, Undecided
-from mechcheck._judge.property import Case
+from mechcheck._judge.property import Case, Property
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.enumeration.table import Array, OutcomeTable
 from mechcheck._model.outcomes import Lottery
@@ -48,7 +48,7 @@ def _weights(table: OutcomeTable, agent: int, prior: FinitePrior) -> list[int]:
     return weights
 
 
-class _Interim:
+class _Expectations:
     """For one agent: how likely each class of outcome is, after each of her reports."""
 
     def __init__(self, table: OutcomeTable, agent: int, weights: list[list[int]], is_rough: bool) -> None:
@@ -105,20 +105,20 @@ class _Interim:
         return self.preferences.weigh(instance, self.agent, instance.types[self.agent], now, then, lies).up > 0
 
 
-def _each_agent(table: OutcomeTable) -> Iterator[_Interim]:
+def _each_agent(table: OutcomeTable) -> Iterator[_Expectations]:
     priors = [finite_prior(table.trial, table.frame, agent, table.size) for agent in range(len(table.types))]
     weights = [_weights(table, agent, prior) for agent, prior in enumerate(priors)]
     is_complete = True
     for agent in range(len(weights)):
         is_rough = any(prior.is_rough for other, prior in enumerate(priors) if other != agent)
-        interim = _Interim(table, agent, weights, is_rough)
+        interim = _Expectations(table, agent, weights, is_rough)
         is_complete = is_complete and len(interim.masses) == table.counts[agent]
         yield interim
     if not is_complete:
         raise Undecided("an expectation needs an outcome for every profile of the prior, and some have none")
 
 
-def expected_gains(table: OutcomeTable) -> Iterator[Case]:
+def expected_gains(_: Property, table: OutcomeTable) -> Iterator[Case]:
     """The misreports that pay in expectation, each with a profile in which it pays."""
     for interim in _each_agent(table):
         agent = interim.agent
@@ -131,7 +131,7 @@ def expected_gains(table: OutcomeTable) -> Iterator[Case]:
                     yield Case(table.instance(honest), table.instance(lying), (agent,), table.size)
 
 
-def expected_losses(table: OutcomeTable) -> Iterator[Case]:
+def expected_losses(_: Property, table: OutcomeTable) -> Iterator[Case]:
     """The types that would rather stay out, each with a profile in which she loses."""
     for interim in _each_agent(table):
         agent = interim.agent

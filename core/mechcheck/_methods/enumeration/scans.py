@@ -1,32 +1,32 @@
 """Fast ways to find a property's violations in a table of outcomes.
 
-Each is registered for the exact class whose definition it implements. A subclass may define something else, so it
-gets none, and is judged case by case.
+Each implements one definition. It serves every property that keeps that definition, and any other is judged case by
+case.
 """
 
 import itertools
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mechcheck._base.fingerprints import fingerprint
+from mechcheck._judge.deviation import deviation_of, has_one_liar
 from mechcheck._judge.preferences import Undecided
-from mechcheck._judge.property import Case, Property, has_own_scan
+from mechcheck._judge.property import Case, Property, has_own_scan, is_defined_by
 from mechcheck._judge.trial import Trial
-from mechcheck._methods.enumeration.deviations import Deviations, single_gains
+from mechcheck._methods.enumeration.deviations import joint_gains, single_gains
 from mechcheck._methods.enumeration.interim import expected_gains, expected_losses, require_finite_prior
 from mechcheck._methods.enumeration.table import Array, OutcomeTable, distinct_rows
 from mechcheck._model.outcomes import draws
 from mechcheck._properties.bayesian import BayesianTruthful, InterimRational
-from mechcheck._properties.incentives import GroupTruthful, NonBossy, Truthful
+from mechcheck._properties.incentives import NonBossy
 from mechcheck._properties.outcomes import IndividuallyRational
 from mechcheck._properties.symmetry import Anonymous, mistreated
 from mechcheck._properties.whole_space import NotObviouslyManipulable
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 Violations = Callable[[Any, OutcomeTable], Iterator[Case]]
-F = TypeVar("F", bound=Violations)
 
 
 class Scan(NamedTuple):
@@ -41,44 +41,12 @@ class Scan(NamedTuple):
     """It compares profiles that differ in several reports."""
 
 
-_SCANS: dict[type, Scan] = {}
-
-
-def scans(definition: type[Property], **details: Any) -> Callable[[F], F]:
-    """Register a function as the scan of one class of property, with the other fields of its `Scan`."""
-
-    def register(violations: F) -> F:
-        _SCANS[definition] = Scan(violations, **details)
-        return violations
-
-    return register
-
-
-def scan_for(wanted: Property) -> Scan | None:
-    """The scan that implements this very property, if there is one."""
-    return Scan(_own_scan) if has_own_scan(wanted) else _SCANS.get(type(wanted))
-
-
 def _own_scan(wanted: Property, table: OutcomeTable) -> Iterator[Case]:
     if table.has_gaps:
         raise Undecided("the property's scan needs an outcome for every profile")
     return wanted.scan(table)
 
 
-@scans(Truthful, counts_profiles=True)
-def _manipulations(wanted: Truthful, table: OutcomeTable) -> Iterator[Case]:
-    case = single_gains(table, wanted)
-    if case is not None:
-        yield case
-
-
-@scans(GroupTruthful, joint=True)
-def _joint_manipulations(wanted: GroupTruthful, table: OutcomeTable) -> Iterator[Case]:
-    for members in wanted.coalitions(len(table.types)):
-        yield from Deviations(table, members, wanted.pays, wanted.everyone).cases()
-
-
-@scans(IndividuallyRational)
 def _regrets(wanted: IndividuallyRational, table: OutcomeTable) -> Iterator[Case]:
     for agent in range(len(table.types)):
         for profile in table.representatives(agent):
@@ -88,21 +56,10 @@ def _regrets(wanted: IndividuallyRational, table: OutcomeTable) -> Iterator[Case
                 yield Case(instance)
 
 
-@scans(BayesianTruthful, vet=require_finite_prior)
-def _expected_manipulations(wanted: BayesianTruthful, table: OutcomeTable) -> Iterator[Case]:
-    return expected_gains(table)
-
-
-@scans(InterimRational, vet=require_finite_prior)
-def _expected_regrets(wanted: InterimRational, table: OutcomeTable) -> Iterator[Case]:
-    return expected_losses(table)
-
-
-@scans(NonBossy)
 def _bossy_moves(wanted: NonBossy, table: OutcomeTable) -> Iterator[Case]:
     for agent in range(len(table.types)):
         for truth, lie in _quiet_moves(table, agent):
-            case = Case(table.instance(truth), table.instance(lie), (agent,))
+            case = table.misreport([agent], truth, lie)
             if wanted.bossed(table.trial, case, table.outcome(truth), table.outcome(lie)) is not None:
                 yield case
 
@@ -139,7 +96,6 @@ def _quiet_moves(table: OutcomeTable, agent: int) -> Iterator[tuple[int, int]]:
                     yield min(reached[each] for each in pair), max(reached[each] for each in pair)
 
 
-@scans(Anonymous, joint=True)
 def _mistreatments(wanted: Anonymous, table: OutcomeTable) -> Iterator[Case]:
     preferences = table.trial.preferences
     for first, second in itertools.combinations(range(len(table.types)), 2):
@@ -175,7 +131,6 @@ def _exchanges(table: OutcomeTable, first: int, second: int) -> Iterator[tuple[i
             yield from zip(profiles[rows].tolist(), images[rows].tolist(), strict=True)
 
 
-@scans(NotObviouslyManipulable)
 def _obvious_manipulations(wanted: NotObviouslyManipulable, table: OutcomeTable) -> Iterator[Case]:
     preferences = table.trial.preferences
     for agent, own in enumerate(table.types):
@@ -218,3 +173,24 @@ def _obvious_case(table: OutcomeTable, agent: int, truth: int, report: int, foun
         (base if base in possible_with(own) else possible_with(own)[0]) + own * stride for own in (truth, report)
     )
     return Case(table.instance(honest), table.instance(lying), (agent,), table.size)
+
+
+_SCANS: dict[type[Property], Scan] = {
+    IndividuallyRational: Scan(_regrets),
+    BayesianTruthful: Scan(expected_gains, vet=require_finite_prior),
+    InterimRational: Scan(expected_losses, vet=require_finite_prior),
+    NonBossy: Scan(_bossy_moves),
+    Anonymous: Scan(_mistreatments, joint=True),
+    NotObviouslyManipulable: Scan(_obvious_manipulations),
+}
+
+
+def scan_for(wanted: Property) -> Scan | None:
+    """The scan that implements a property's definition, if there is one."""
+    if has_own_scan(wanted):
+        return Scan(_own_scan)
+    if has_one_liar(wanted):
+        return Scan(single_gains, counts_profiles=True)
+    if deviation_of(wanted) is not None:
+        return Scan(joint_gains, joint=True)
+    return next((scan for definition, scan in _SCANS.items() if is_defined_by(wanted, definition)), None)

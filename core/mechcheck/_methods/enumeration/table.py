@@ -18,7 +18,10 @@ from mechcheck._base.numbers import as_float
 from mechcheck._base.rounding import ROUNDING_TOLERANCE, tolerances
 from mechcheck._base.values import magnitude
 from mechcheck._judge import batches
+from mechcheck._judge.deviation import changes_in
+from mechcheck._judge.misreporting import Misreporting
 from mechcheck._judge.preferences import Comparison, Undecided
+from mechcheck._judge.property import Case
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.enumeration.filling import Filled
 from mechcheck._model.batched import BatchedSetting
@@ -112,21 +115,41 @@ class OutcomeTable:
             ids = np.full(index.count, len(self.outcomes), np.uint32)
             np.minimum(self.ids, len(self.outcomes), out=ids[: len(self.ids)])
             self.ids = ids
-        self.manipulable: int | None = None
+        self.manipulable = 0
         """In how many profiles someone gains, if the scan counts that."""
         self._views: dict[int, UtilityMatrix] = {}
+        self._open_reports: dict[int, Array] = {}
 
     def present(self, ids: Array) -> Array:
         """Which of these entries of `ids` are outcomes, and not gaps."""
         return np.asarray(ids < len(self.outcomes))
 
-    def has_misreport(self) -> bool:
-        """Whether two profiles with outcomes differ in one report alone."""
+    def has_pair(self, joint: bool) -> bool:
+        """Whether there are two profiles with outcomes to compare. Unless `joint`, they must differ in one report."""
+        wanted = self.trial.question.property
+        if isinstance(wanted, Misreporting) and wanted.is_restricted:
+            # The diagonal holds the truths.
+            opened = (self.open_reports(agent) for agent in range(len(self.types)))
+            if not any(each.sum() > len(each) for each in opened):
+                return False
         if not self.has_gaps:
-            return max(self.counts, default=0) > 1
+            return len(self.ids) > 1
         present = self.present(self.ids)
+        if joint:
+            return bool(present.sum() > 1)
         menus = (present.reshape(-1, count, stride) for count, stride in zip(self.counts, self.strides, strict=True))
         return any(each.sum(axis=1).max() > 1 for each in menus)
+
+    def open_reports(self, agent: int) -> Array:
+        """By true type and report: whether the property leaves that report open to the agent."""
+        if agent not in self._open_reports:
+            is_open, types = self.trial.question.property.is_open, self.types[agent]
+            opened = np.empty((len(types), len(types)), bool)
+            for place, truth in enumerate(types):
+                HEARTBEAT.beat()
+                opened[place] = [is_open(agent, truth, report) for report in types]
+            self._open_reports[agent] = opened
+        return self._open_reports[agent]
 
     def instance(self, profile: int) -> Instance:
         """The instance of a profile. If anything fails next, it is the one shown."""
@@ -139,16 +162,15 @@ class OutcomeTable:
     def prospect(self, agent: int, profile: int) -> Any:
         return self.trial.preferences.prospect(self.frame, agent, self.outcome(profile))
 
+    def misreport(self, members: Sequence[int], truth: int, lie: int) -> Case:
+        """The case in which some agents turn one profile into another."""
+        return Case(self.instance(truth), self.frame.with_types(self.index.profile(lie)), tuple(members))
+
     def weigh(self, members: Sequence[int], truth: int, lie: int) -> list[Comparison]:
         """What each member wins and loses when the outcome of one profile gives way to that of another."""
         HEARTBEAT.beat()
-        instance, reports = self.instance(truth), self.index.profile(lie)
-        lies = [reports[agent] for agent in members]
-        weigh = self.trial.preferences.weigh
-        return [
-            weigh(instance, agent, instance.types[agent], self.prospect(agent, truth), self.prospect(agent, lie), lies)
-            for agent in members
-        ]
+        case = self.misreport(members, truth, lie)
+        return list(changes_in(self.trial.preferences, case, self.outcome(truth), self.outcome(lie)))
 
     def offsets(self, agents: Sequence[int]) -> Array:
         """The profiles in which everyone else has her first type."""

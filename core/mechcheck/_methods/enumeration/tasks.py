@@ -10,6 +10,7 @@ import cloudpickle
 from mechcheck._engine.evidence import Coverage
 from mechcheck._engine.task import Tally, wind_up
 from mechcheck._judge.batches import in_batches
+from mechcheck._judge.misreporting import OverOthersTypes
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, PropertyKind, judge, kind_of
 from mechcheck._judge.skipping import Skipped
@@ -82,8 +83,8 @@ def _scan(trial: Trial, tally: Tally, scan: Scan, listing: Listing, frame: int, 
         table = OutcomeTable(trial, instance, listing.size, index, filled)
         rerun_some(trial, table, filled)
         case = next(scan.violations(wanted, table), None)
-        tally.compared = tally.compared or (filled.judged > 1 if scan.joint else table.has_misreport())
-        tally.manipulable += table.manipulable or 0
+        tally.compared = tally.compared or table.has_pair(scan.joint)
+        tally.manipulable += table.manipulable
     tally.listed += filled.judged
     if is_whole:
         _cover(tally, listing, kind_of(wanted), frame, range(index.count))
@@ -201,14 +202,15 @@ def scan_parts(
 def judge_whole(trial: Trial, tally: Tally, size: Mapping[str, int]) -> Case | None:
     """For a property that is a fact about all the profiles of one size together."""
     listing = _listing(trial, size)
-    violation = None
+    wanted, violation = trial.question.property, None
+    is_of_one_agent = isinstance(wanted, OverOthersTypes)
     for frame in listing.frames:
         admitted = trial.profiles(frame, size, {})
         if (first := next(admitted, None)) is None:
             continue
-        if violation is None and (trial.question.property.every_frame or not tally.listed):
-            case = Case(first, size=size)
-            violation = case if judge(trial, case) else None
+        if violation is None and (wanted.every_frame or not tally.listed):
+            cases = wanted.cases_of_a_space(trial, first, size) if is_of_one_agent else [Case(first, size=size)]
+            violation = next((case for case in cases if judge(trial, case)), None)
         tally.listed += 1 + sum(1 for _ in admitted)
     _cover(tally, listing, "space", 0, range(listing.starts[-1]))
     return violation

@@ -9,6 +9,7 @@ import numpy as np
 from mechcheck._engine.dispatch import Job
 from mechcheck._engine.task import Tally
 from mechcheck._judge.batches import by_frame, foresee
+from mechcheck._judge.deviation import has_one_liar
 from mechcheck._judge.nearby import rivals
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, is_judged_alone, judge, kind_of
@@ -18,7 +19,6 @@ from mechcheck._judge.trial import Trial
 from mechcheck._methods.misreports.proposals import Utilities, box_of
 from mechcheck._methods.sampling.hunt import Hunt
 from mechcheck._model.instance import Instance
-from mechcheck._properties.incentives import Truthful
 from mechcheck._types.dice import Dice
 
 _CHUNK = 4000
@@ -73,7 +73,7 @@ def _probes(trial: Trial, instance: Instance, agent: int, dice: Dice) -> list[An
 
 
 def _misreports(trial: Trial, tally: Tally, chunk: int, cases: int, climbing: bool) -> Case | None:
-    """For truthfulness: each instance's best report, among those that probe it or from a search of all."""
+    """For one liar: each instance's best report, among those that probe it or from a search of all."""
     view = Hunt(trial, tally, ("batches", chunk, climbing), cases)
     dice, proposed = view.dice, []
     calls = min(cases, _CALLS_OF_A_CLIMB) if climbing else _PROBES
@@ -105,7 +105,7 @@ def batch_jobs(spec: AuditSpec, cases: int) -> Iterator[Job]:
     share = int(cases * _SHARE_IN_BATCHES)
     for chunk, start in enumerate(range(0, share, _CHUNK)):
         count = min(_CHUNK, share - start)
-        if type(spec.property) is Truthful:
+        if has_one_liar(spec.property):
             yield _misreports, chunk, count, chunk % _CHUNKS_FOR_EACH_CLIMB == 1
         elif kind_of(spec.property) == "outcome" and is_judged_alone(spec.property):
             yield _outcomes, chunk, count

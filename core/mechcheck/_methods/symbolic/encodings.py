@@ -2,12 +2,14 @@
 
 import contextlib
 import functools
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from mechcheck._base.numbers import exact
+from mechcheck._judge.deviation import Deviation, deviation_of
 from mechcheck._judge.property import Case
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.paths import GUESS, Leaf
@@ -17,7 +19,7 @@ from mechcheck._methods.symbolic.algebra.symbols import FRACTION, Symbol, is_num
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Atoms, Condition, Renaming, Term, Variable
 from mechcheck._methods.symbolic.proof import SKIPPED, TOLERANCE, Fill, Proof, Suspicion
 from mechcheck._methods.symbolic.refusal import Refusal
-from mechcheck._methods.symbolic.unknowns import each_unknown
+from mechcheck._methods.symbolic.unknowns import each_unknown, filled
 from mechcheck._model.outcomes import Lottery
 
 _MOST_DOUBTS = 8
@@ -25,7 +27,7 @@ _MOST_DOUBTS = 8
 _ZERO = terms.constant(0)
 
 
-def prove_of_each_outcome(proof: Proof) -> None:
+def _prove_of_each_outcome(proof: Proof) -> None:
     """Explore the property's own definition at each of the mechanism's leaves."""
     trial, instance = proof.trial, proof.instance(proof.reports, proof.symbol)
     wanted = trial.question.property
@@ -73,7 +75,7 @@ def _nested_utility(atoms: Atoms, leaves: Sequence[Leaf[Any]], utilities: Sequen
     return _Utility(*(_nested(atoms, leaves, values) for values in zip(*utilities, strict=True)))
 
 
-class Misreports:
+class _Utilities:
     """Each agent's utility as one term, over everyone's true types and reports. Its copies compare two profiles."""
 
     def __init__(self, proof: Proof) -> None:
@@ -141,6 +143,25 @@ class Misreports:
         term = self.atoms.term
         return terms.all_of(terms.compared(term(report), term(truth), EQUAL) for report, truth in self._pairs(agent))
 
+    def is_open(self, deviation: Deviation, agent: int) -> Condition:
+        """That `may_report` allows her report, by following its code."""
+        if not deviation.is_restricted:
+            return True
+        proof = self.proof
+        truth, report = filled((self.truths[agent], proof.reports[agent]), proof.symbol)
+
+        def allows() -> bool:
+            return bool(proof.machine.call(deviation.may_report, [agent, truth, report]))
+
+        conditions = []
+        with contextlib.closing(proof.explore(allows, deviation, name=f"may report {agent}")) as ends:
+            for end in ends:
+                if isinstance(end.value, Refusal):
+                    raise end.value
+                if end.value:
+                    conditions.append(end.condition)
+        return terms.any_of(conditions)
+
     def both_answered(self, lie: Renaming) -> Condition:
         return terms.all_of([self._honest.condition(self._is_answered), lie.condition(self._is_answered)])
 
@@ -182,51 +203,44 @@ class Misreports:
         if (point := solver.find(solver.writer.condition(whole))) is not None:
             yield whole, point
 
-    def note_comparison(self, liars: Sequence[int]) -> None:
-        """Where assumptions leave no misreport at all, nothing has been proved."""
-        lies = terms.negation(terms.all_of(map(self.is_honest, liars)))
-        self.proof.has_compared = self.proof.has_compared or any(self.find(self.lying(liars), lies))
 
-
-def prove_truthful(proof: Proof) -> None:
-    """One question for each agent."""
-    misreports = Misreports(proof)
-
-    def suspicions(agent: int, lie: Renaming) -> Iterator[Suspicion]:
-        for condition, point in misreports.find(lie, misreports.gains(agent, lie)):
-            yield Suspicion(condition, point, functools.partial(misreports.case, [agent]))
-
-    doubts = []
-    for agent in misreports.agents:
-        lie = misreports.lying([agent])
-        is_rounding = functools.partial(misreports.gains_only_by_rounding, agent, lie)
-        doubts.append(proof.settle(functools.partial(suspicions, agent, lie), is_rounding))
-        misreports.note_comparison([agent])
-    if doubt := next(filter(None, doubts), None):
-        raise doubt
-
-
-def prove_group_truthful(proof: Proof) -> None:
-    """One question for all coalitions: someone gains, and whoever lies is content."""
-    misreports = Misreports(proof)
-    agents, lie = misreports.agents, misreports.lying(misreports.agents)
-
-    def is_content(agent: int) -> Condition:
-        if proof.trial.question.property.everyone:
-            return misreports.gains(agent, lie)
-        return terms.negation(misreports.loses(agent, lie))
+def _doubt_of_group(deviation: Deviation, utilities: _Utilities, group: tuple[int, ...]) -> Refusal | None:
+    """One question for every coalition within a group: can someone gain, while whoever lies is willing?"""
+    proof, lie = utilities.proof, utilities.lying(group)
+    is_honest = {agent: utilities.is_honest(agent) for agent in group}
+    are_open = terms.all_of(terms.any_of([is_honest[agent], utilities.is_open(deviation, agent)]) for agent in group)
 
     def suspicions() -> Iterator[Suspicion]:
-        gains = [misreports.gains(agent, lie) for agent in agents]
-        willing = [terms.any_of([misreports.is_honest(agent), is_content(agent)]) for agent in agents]
+        gains = {agent: utilities.gains(agent, lie) for agent in group}
+        pays = [terms.any_of(gains.values()), are_open]
+        if len(group) > 1:
+            for agent in group:
+                is_willing = gains[agent] if deviation.all_must_gain else terms.negation(utilities.loses(agent, lie))
+                pays.append(terms.any_of([is_honest[agent], is_willing]))
 
         def case(fill: Fill, point: Point) -> Case:
-            members = [a for a in agents if point.holds(gains[a]) or not point.holds(misreports.is_honest(a))]
-            return misreports.case(members, fill, point)
+            members = [agent for agent in group if point.holds(gains[agent]) or not point.holds(is_honest[agent])]
+            return utilities.case(members or group, fill, point)
 
-        for condition, point in misreports.find(lie, terms.all_of([terms.any_of(gains), *willing])):
+        for condition, point in utilities.find(lie, terms.all_of(pays)):
             yield Suspicion(condition, point, case)
 
-    if doubt := proof.settle(suspicions):
+    doubt = proof.settle(suspicions, lambda: len(group) == 1 and utilities.gains_only_by_rounding(group[0], lie))
+    # Where assumptions or `may_report` leave no misreport at all, nothing has been proved.
+    someone_lies = terms.all_of([terms.negation(terms.all_of(is_honest.values())), are_open])
+    proof.has_compared = proof.has_compared or any(utilities.find(lie, someone_lies))
+    return doubt
+
+
+def prove_frame(proof: Proof) -> None:
+    """Return only if the property holds. Otherwise raise `Refuted`, or `Refusal` where that is left in doubt."""
+    deviation = deviation_of(proof.trial.question.property)
+    if deviation is None:
+        _prove_of_each_outcome(proof)
+        return
+    utilities = _Utilities(proof)
+    groups = itertools.combinations(utilities.agents, deviation.largest_coalition(len(utilities.agents)))
+    # A later group may show a real violation, which says more than a doubt.
+    doubts = [_doubt_of_group(deviation, utilities, group) for group in groups]
+    if doubt := next(filter(None, doubts), None):
         raise doubt
-    misreports.note_comparison(agents)

@@ -14,7 +14,7 @@ from mechcheck._judge.property import Case
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic.account import Account
-from mechcheck._methods.symbolic.reach import are_numbers, question_of, some_types
+from mechcheck._methods.symbolic.reach import are_numbers, can_be_encoded, some_types
 from mechcheck._model.batching import Batched
 from mechcheck._model.setting import Reports
 from mechcheck._model.space import show_size
@@ -32,7 +32,7 @@ def _obstacle(trial: Trial) -> str | None:
     """Why no proof can even be begun, if none can."""
     if isinstance(trial.setting, Batched):
         return "the symbolic method cannot follow the arrays of a batched setting"
-    if question_of(trial.question.property) is None:
+    if not can_be_encoded(trial.question.property):
         return f"the symbolic method has no encoding of {trial.question.property.name}"
     try:
         import_extra("z3", "prove")
@@ -123,7 +123,7 @@ class SymbolicHint(Method):
     def by_default(self, spec: AuditSpec) -> bool:
         if isinstance(spec.mechanism.setting, Batched):
             return False
-        return question_of(spec.property) is not None and not spec.region.exact
+        return can_be_encoded(spec.property) and not spec.region.exact
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
         has_judged = any(each.listed or each.sampled for each in dispatcher.earlier)

@@ -9,10 +9,9 @@ from mechcheck._engine.evidence import Coverage
 from mechcheck._engine.task import Tally
 from mechcheck._judge.property import Case, kind_of
 from mechcheck._judge.trial import Trial
-from mechcheck._methods.symbolic import encodings
 from mechcheck._methods.symbolic.account import Account
+from mechcheck._methods.symbolic.encodings import prove_frame
 from mechcheck._methods.symbolic.proof import Proof, Refuted
-from mechcheck._methods.symbolic.reach import Question, question_of
 from mechcheck._methods.symbolic.refusal import Refusal
 from mechcheck._methods.symbolic.unknowns import each_unknown
 from mechcheck._model.custom import CustomSetting, Profile
@@ -20,11 +19,6 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.space import Space, show_size
 from mechcheck._types.base import Types
 
-_ENCODINGS = {
-    Question.OF_EACH_OUTCOME: encodings.prove_of_each_outcome,
-    Question.OF_ONE_LIAR: encodings.prove_truthful,
-    Question.OF_A_COALITION: encodings.prove_group_truthful,
-}
 _MOST_LISTED_PARAMETERS = 64
 """A parameter with more values than this is an unknown."""
 
@@ -77,15 +71,13 @@ def _account_of(proof: Proof) -> Account:
 def prove_size(trial: Trial, tally: Tally, size: Mapping[str, int], most_paths: int) -> Case | None:
     """Leave the account of the proof in the tally, or the reason why there is none; or return a violation."""
     wanted, account, frames, skipped = trial.question.property, Account(), 0, 0
-    question = question_of(wanted)
-    assert question is not None
     try:
         unknown = _open_parameters(trial)
         for frame in _frames(trial, size, unknown):
             proof = Proof(trial, frame, unknown, most_paths - account.paths)
             try:
                 with proof.under_way():
-                    _ENCODINGS[question](proof)
+                    prove_frame(proof)
             finally:
                 tally.listed += proof.answered
             tally.compared |= proof.has_compared

@@ -39,7 +39,7 @@ class Built:
         for frame in problem.frames:
             for wanted, encoding in self.question.encodings.items():
                 self.program.rows += Inequalities(self.unknowns, frame).of(wanted, encoding)
-        self.program.rows += self._axioms()
+        self.program.rows += self._breaches()
         if self.question.asks(Encoding.NON_DICTATORIAL):
             self._no_dictator()
         if self.question.goal == "ratio":
@@ -56,10 +56,10 @@ class Built:
             self.program.slack = short_above(slack)
             self.program.allowance = short_above(_DOUBTFUL_SHARE * (1 if self.extra_name else numbers.largest))
 
-    def _axioms(self) -> Iterator[Inequality]:
-        for choices, axiom in self.problem.breaches.items():
+    def _breaches(self) -> Iterator[Inequality]:
+        for choices, (_, wanted, _) in self.problem.breaches.items():
             chosen = Sum({self.unknowns.chance(*choice): 1 for choice in choices})
-            why = Why(f"{axiom.name}: these outcomes do not go together", ground=Ground(axiom, choices[0][0]))
+            why = Why(f"{wanted.name}: these outcomes do not go together", ground=Ground(wanted, choices[0][0]))
             yield Inequality(Sum({}, len(choices) - 1), chosen, why, is_exact=True)
 
     def _no_dictator(self) -> None:

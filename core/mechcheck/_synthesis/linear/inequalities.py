@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import cast
 
 from mechcheck._base.numbers import Exact
+from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.property import Property
 from mechcheck._model.setting import who
 from mechcheck._properties.budget import Budget
@@ -37,7 +38,7 @@ class Inequalities:
     def of(self, wanted: Property, encoding: Encoding) -> Rows:
         """None, for a property that the allowed outcomes meet already, or that ties frames together."""
         encoders: dict[Encoding, Callable[[Property], Rows]] = {
-            Encoding.TRUTHFUL: self._truthful,
+            Encoding.ONE_LIAR: self._no_gain_alone,
             Encoding.BAYESIAN_TRUTHFUL: self._bayesian_truthful,
             Encoding.RATIONAL: self._rational,
             Encoding.INTERIM_RATIONAL: self._interim_rational,
@@ -71,9 +72,10 @@ class Inequalities:
     def _shown(self, agent: int, place: int) -> str:
         return self.problem.setting.show_type(self.frame.instance, agent, self.frame.index.types[agent][place])
 
-    def _truthful(self, wanted: Property) -> Rows:
-        stake = self.unknowns.stake
+    def _no_gain_alone(self, wanted: Property) -> Rows:
+        stake, deviation = self.unknowns.stake, cast(Deviation, wanted)
         for agent in self.frame.distinct_agents:
+            types = self.frame.index.types[agent]
             for menu in self.frame.menus(agent):
                 for truth, profile in menu.items():
                     honest = stake([(profile, 1)], agent, truth)
@@ -81,7 +83,7 @@ class Inequalities:
                     liar = f"the type {self._shown(agent, truth)}" if self.problem.multisets else self.names[agent]
                     opening = f"{wanted.name}: {liar} in "
                     for report, lie in menu.items():
-                        if lie != profile:
+                        if lie != profile and deviation.is_open(agent, types[truth], types[report]):
                             ground = Ground(wanted, profile, (agent,), (truth, report))
                             why = Why(opening, profile, " gains nothing by reporting as in ", lie, ground=ground)
                             yield from self._no_worse(honest, stake([(lie, 1)], agent, truth), why)

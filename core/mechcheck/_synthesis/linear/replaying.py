@@ -8,12 +8,11 @@ that it is only just broken, which also checks its numbers. The property's judge
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, cast
+from typing import Any
 
 import attrs
 
 from mechcheck._base.numbers import Exact
-from mechcheck._judge.axiom import Axiom
 from mechcheck._judge.property import Case, kind_of
 from mechcheck._synthesis.linear.building import Built
 from mechcheck._synthesis.linear.program import Ground, Inequality
@@ -81,11 +80,12 @@ def _confirm(referee: Referee, built: Built, row: Inequality) -> None:
         dictators = problem.would_be_dictators()
         referee.confirm_dictator(next(each for each in dictators if each[:2] == (frame, *ground.agents)))
         return
-    if encoding is Encoding.AXIOM:
-        holds = referee.forbids_breach(cast(Axiom, ground.wanted), list(map(built.unknowns.owner, row.right.terms)))
+    if encoding is Encoding.RELATED:
+        breach = problem.breaches[tuple(sorted(map(built.unknowns.owner, row.right.terms)))]
+        holds = referee.forbids(breach.wanted, breach.case, breach.choices) is not None
     else:
         case, profiles = _case_of(problem, ground), _profiles_of(problem, row)
-        holds = all(referee.objects(ground.wanted, case, each) for each in _breaking(built, row, profiles))
+        holds = all(referee.finding(ground.wanted, case, each) for each in _breaking(built, row, profiles))
     if not holds:
         raise Disputed(ground.wanted)
 

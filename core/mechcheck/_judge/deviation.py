@@ -1,0 +1,224 @@
+"""The one form of "nobody gains by lying", which every method and command consumes."""
+
+import contextlib
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from mechcheck._base.fingerprints import fingerprint
+from mechcheck._judge.menu import Menu
+from mechcheck._judge.misreporting import Misreporting, show_report
+from mechcheck._judge.nearby import rivals
+from mechcheck._judge.preferences import Comparison, Preferences
+from mechcheck._judge.property import Case, Finding, Property, kind_of, replaced_methods
+from mechcheck._judge.skipping import Skipped
+from mechcheck._judge.trial import Trial
+from mechcheck._model.instance import Instance
+from mechcheck._types.dice import Dice
+
+_MOST_COMPARED = 24
+_JOINT_REPORTS = 16
+"""How many a hunt tries for one coalition."""
+
+
+class Deviation(Misreporting):
+    """The property that no misreport of some kind pays. Set `name` and `gloss`, and state the kind in three parts.
+
+    - Who deviates: up to `most_members` agents together. It is 1 unless you set it, and None means any number.
+    - To what: each member reports the truth, or a type that `may_report(agent, truth, report)` allows.
+    - What she must gain: the misreport *pays* if some member gains and every member is willing. A member is willing if
+      she gains. With `all_must_gain = False` she is also willing if she loses nothing.
+
+    Gains are by a member's true type, and count only beyond rounding and the claim's epsilon. Between lotteries over
+    rankings she can both win and lose. That is a gain, unless `must_dominate` is set.
+
+    >>> import mechcheck as mc
+    >>> class NoOverbidding(Deviation):
+    ...     name = "no-overbidding"
+    ...     def may_report(self, agent, truth, report):
+    ...         return report > truth
+    >>> sale = mc.setting(agents=2, types=range(5), value=lambda agent, value, winner: value * (agent == winner))
+    >>> @mc.mechanism(sale)
+    ... def first_price(bids):
+    ...     winner = bids.index(max(bids))
+    ...     return winner, [bid * (agent == winner) for agent, bid in enumerate(bids)]
+    >>> mc.audit(first_price, "truthful").verdict, mc.audit(first_price, NoOverbidding()).verdict
+    ('refuted', 'verified')
+
+    Nothing else need be written. `judge` follows from the three parts, and so does each fast path: the scan of a
+    table, sampling, batches, the regrets of a file, the proof over the reals, and the formulas of `prove`.
+
+    Why this is sound: a fast path gets the three parts from `deviation_of`, and uses them only to rule out misreports
+    that cannot pay. What it does find goes to `judge`, and so does each step of an impossibility. A subclass that
+    replaces `judge`, or any method that `judge` relies on, may mean something that the three parts do not say. So
+    `deviation_of` gives None for it, and each of its cases is put to its own `judge`.
+    """
+
+    takes_epsilon = True
+    all_must_gain: bool = True
+    """Otherwise a member who gains nothing may help the others, provided that she loses nothing."""
+    must_dominate: bool = False
+    """A lottery over rankings is a gain only if it is worse at no level."""
+
+    def is_willing(self, change: Comparison) -> bool:
+        """Whether a member goes along with a misreport that has this effect on her."""
+        if change.up > 0:
+            return not (self.must_dominate and change.down)
+        return not (self.all_must_gain or change.down)
+
+    def pays(self, changes: Iterable[Comparison]) -> bool:
+        """Whether a misreport with these effects on its members is a manipulation."""
+        someone_gains = False
+        for change in changes:
+            if not self.is_willing(change):
+                return False
+            someone_gains = someone_gains or change.up > 0
+        return someone_gains
+
+    def judge(self, trial: Trial, case: Case) -> Finding | None:
+        """Run the mechanism on the truth and on the misreport, and say who gains what, if the misreport pays."""
+        if case.reported is None or not self.is_a_misreport(case):
+            return None
+        preferences, outcomes = trial.preferences, (trial.run(case.instance), trial.run(case.reported))
+        changes = list(changes_in(preferences, case, *outcomes))
+        if not self.pays(changes):
+            return None
+        story = []
+        for agent, change in zip(case.agents, changes, strict=True):
+            prospects = [preferences.prospect(case.instance, agent, outcome) for outcome in outcomes]
+            effect = f"gains {preferences.show_gain(change.up, *prospects)}" if change.up else "loses nothing"
+            story.append(f"{show_report(trial, case, agent)}, and {effect}.")
+        return Finding(" ".join(story), case.agents, max(change.up for change in changes))
+
+    def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
+        """Try some misreports at and near an instance."""
+        honest = trial.run(instance)
+        if not instance.agents:
+            return None
+        if deviation_of(self) is None:
+            return _hunt_by_judge(self, trial, instance, honest, dice)
+        if self.most_members == 1:
+            return _hunt_one_liar(self, trial, instance, honest, dice)
+        return _hunt_coalition(self, trial, instance, honest, dice)
+
+
+def deviation_of(wanted: Property) -> Deviation | None:
+    """The property itself, if its three parts say all that it means. Each fast path starts here."""
+    if not isinstance(wanted, Deviation) or kind_of(wanted) != Deviation.kind:
+        return None
+    return wanted if replaced_methods(wanted, Deviation) <= {"may_report"} else None
+
+
+def has_one_liar(wanted: Property) -> bool:
+    """Whether a property says that no agent gains alone, so that each agent has a regret."""
+    deviation = deviation_of(wanted)
+    return deviation is not None and deviation.most_members == 1
+
+
+def changes_in(preferences: Preferences, case: Case, honest: Any, other: Any) -> Iterator[Comparison]:
+    """What each agent of a case wins and loses, when the honest outcome gives way to the other."""
+    assert case.reported is not None
+    instance, lies = case.instance, [case.reported.types[agent] for agent in case.agents]
+    for agent in case.agents:
+        now, then = preferences.prospect(instance, agent, honest), preferences.prospect(instance, agent, other)
+        yield preferences.weigh(instance, agent, instance.types[agent], now, then, lies)
+
+
+def _hunt_one_liar(deviation: Deviation, trial: Trial, instance: Instance, honest: Any, dice: Dice) -> Case | None:
+    count = len(instance.agents)
+    for agent in dict.fromkeys([dice.below(count), count - 1 - dice.size(0, count - 1)]):
+        menu = Menu(trial, instance, agent, honest, dice)
+        menu.probe(menu.truth.report, dice.choice((4, 8, 12, 24)))
+        if dice.chance(0.25):
+            menu.bisect()
+        # Any report on the menu might have been the truth, so each call serves many comparisons.
+        offers, truths = menu.distinct(), list(menu.offers.values())
+        if len(offers) > _MOST_COMPARED:
+            offers = offers[: _MOST_COMPARED // 2] + offers[-_MOST_COMPARED // 2 :]
+        if len(truths) > _MOST_COMPARED + 4:
+            truths = truths[:_MOST_COMPARED] + truths[-4:]
+        gains = [
+            (truth, offer, change.up)
+            for truth in truths
+            for offer, change in menu.changes(truth, offers)
+            if deviation.is_willing(change)
+        ]
+        if gains:
+            truth, offer, gain = max(gains, key=lambda found: found[2])
+            case = Case(instance.with_report(agent, truth.report), instance.with_report(agent, offer.report), (agent,))
+            if deviation.pays(changes_in(trial.preferences, case, truth.outcome, offer.outcome)):
+                trial.saw_gain(gain)
+                return case
+    return None
+
+
+def _some_members(deviation: Deviation, trial: Trial, instance: Instance, dice: Dice) -> list[int]:
+    count = len(instance.agents)
+    size = dice.choice((1, 2, 2, 2, 2, 3, 3, dice.size(1, count)))
+    members = dice.sample(range(count), min(size, deviation.largest_coalition(count)))
+    if (asked := trial.question.agent) is not None and asked not in members:
+        members[0] = asked
+    return members
+
+
+def _joint_reports(
+    deviation: Deviation, trial: Trial, instance: Instance, honest: Any, members: list[int], dice: Dice
+) -> Iterator[Instance]:
+    """Some instances that the members could report. One may come several times."""
+    choices = []
+    for member in members:
+        types, truth = trial.reports(instance, member), instance.types[member]
+        if not deviation.all_must_gain and len(members) <= 2 and dice.chance(0.25):
+            # A member need not gain, and may help the others with a lie that keeps her own share.
+            menu = Menu(trial, instance, member, honest, dice)
+            menu.keep_her_share(8)
+            own = [offer.report for offer in menu.offers.values()]
+        else:
+            near = rivals(types, instance, member, dice)
+            own = [truth, *itertools.islice(types.probes(truth, near, dice), 24), types.draw(dice, [truth, *near])]
+        choices.append([report for report in own if deviation.is_open(member, truth, report)])
+    for _ in range(_JOINT_REPORTS):
+        # The members' lists run in parallel, so one place in all of them is one idea carried out by all.
+        place = dice.below(len(choices[0])) if dice.chance(0.4) else None
+        reports = list(instance.types)
+        for member, own in zip(members, choices, strict=True):
+            reports[member] = dice.choice(own) if place is None else own[min(place, len(own) - 1)]
+        yield instance.with_types(tuple(reports))
+
+
+def _distinct_lies(reports: Iterable[Instance], truth: Instance) -> list[Instance]:
+    lies = {fingerprint(lie.types): lie for lie in reports}
+    lies.pop(fingerprint(tuple(truth.types)), None)
+    return list(lies.values())
+
+
+def _hunt_coalition(deviation: Deviation, trial: Trial, instance: Instance, honest: Any, dice: Dice) -> Case | None:
+    members = _some_members(deviation, trial, instance, dice)
+    tried = [(instance, honest)]
+    reports = _joint_reports(deviation, trial, instance, honest, members, dice)
+    # Where few lies are open, the same few come up again and again.
+    for reported in _distinct_lies(reports, instance) if deviation.is_restricted else reports:
+        with contextlib.suppress(Skipped):
+            tried.append((reported, trial.run(reported)))
+    offers = list({fingerprint(outcome): (reported, outcome) for reported, outcome in tried}.values())
+    coalitions = [members]
+    if not deviation.all_must_gain:
+        # The one who gains may be a bystander who tells the truth.
+        coalitions += [[*members, a] for a in dice.sample(range(len(instance.agents)), 4) if a not in members]
+    for (truth, now), (reported, then) in itertools.product(tried[: 1 if trial.fixed else 8], offers):
+        liars = Case(truth, reported, tuple(members))
+        if now is not then and all(map(deviation.is_willing, changes_in(trial.preferences, liars, now, then))):
+            for coalition in coalitions:
+                case = Case(truth, reported, tuple(sorted(coalition)))
+                if deviation.pays(changes_in(trial.preferences, case, now, then)) and deviation.is_a_misreport(case):
+                    return case
+    return None
+
+
+def _hunt_by_judge(deviation: Deviation, trial: Trial, instance: Instance, honest: Any, dice: Dice) -> Case | None:
+    members = _some_members(deviation, trial, instance, dice)
+    for reported in _distinct_lies(_joint_reports(deviation, trial, instance, honest, members, dice), instance):
+        with contextlib.suppress(Skipped):
+            if deviation.judge(trial, case := Case(instance, reported, tuple(sorted(members)))):
+                return case
+    return None
