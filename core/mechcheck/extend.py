@@ -43,6 +43,7 @@ from mechcheck._types.numbers import Numbers
 from mechcheck._types.rankings import Ranking, Rankings
 from mechcheck._types.vectors import Vectors
 from mechcheck._workers.heartbeat import seconds_left
+from mechcheck._workers.solvers import call_solver
 
 __all__ = [
     "Case",
@@ -90,6 +91,7 @@ __all__ = [
     "aligned",
     "amount",
     "by_agent",
+    "call_solver",
     "check_claims",
     "claims_command",
     "exact",

@@ -288,3 +288,9 @@ def test_a_winner_who_is_cloned_must_not_lose_by_it():
 def test_the_axioms_do_not_apply_elsewhere():
     with pytest.raises(mc.InputError, match="voting"):
         mc.audit("boston", "condorcet")
+
+
+def test_following_the_ties_leaves_half_of_the_time(monkeypatch):
+    monkeypatch.setattr(_runoff, "seconds_left", itertools.count(10, -1).__next__)
+    ballots = collections.Counter(mc.instance("voting", [[name] for name in "abcdefgh"]).types)
+    assert _runoff.possible_winners(ballots, 8)[1] is False

@@ -90,7 +90,7 @@ def replay(result: Any, mechanism: Mechanism | str | None = None, *, seconds: fl
     from mechcheck._api import judging
     from mechcheck._audits.options import Options
 
-    return judging.replay(result, mechanism, Options.of({"seconds": seconds}), show_progress=False)
+    return judging.replay(result, mechanism, Options.of({"seconds": seconds}))
 
 
 def prove(setting: Setting | Mechanism | str, *properties: str | Property | Claim, **options: Any) -> "Proof":

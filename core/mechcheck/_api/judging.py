@@ -2,7 +2,6 @@
 
 import math
 import os
-import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,14 +11,13 @@ import attrs
 from mechcheck._api.commands import ClaimsOf, FaultsOf
 from mechcheck._api.results import Result, Results, live
 from mechcheck._api.targets import find_all, find_mechanism
-from mechcheck._audits.asking import ask, ask_about, ask_claims
+from mechcheck._audits.asking import Audit, ask, ask_about, ask_claims
+from mechcheck._audits.conducting import conduct
 from mechcheck._audits.options import Options
 from mechcheck._audits.setting_faults import faults_of_settings, unless_spoiled
 from mechcheck._base.errors import InputError, NotApplicable
 from mechcheck._base.names import relocated
 from mechcheck._base.registry import registry
-from mechcheck._engine.driver import conduct, results_of
-from mechcheck._engine.method import Audit
 from mechcheck._engine.witness import case_of
 from mechcheck._io.results import read_results
 from mechcheck._methods.replay import Replay
@@ -29,28 +27,34 @@ from mechcheck._model.result import ResultData, Suite
 from mechcheck._model.setting import Region, outside_domain
 from mechcheck._properties.lookup import find_property, property_of, surroundings
 from mechcheck._workers import hash_seed
+from mechcheck._workers.driver import Driver
 from mechcheck._workers.imports import supervised_imports
 from mechcheck._workers.pool import usual_jobs
 
 
-def _deadline(audits: Sequence[Audit], options: Options) -> float:
-    return time.monotonic() + len(audits) * (options.seconds or math.inf)
+def _with_repairs(
+    found: Sequence[tuple[Audit, ResultData]], driver: Driver, options: Options, known_flaws_too: bool
+) -> list[Result]:
+    """The results, with advice on those that other payments might mend. It gets only the time that is left."""
+    if driver.interrupted and not found:
+        raise KeyboardInterrupt
+    results = []
+    for audit, result in found:
+        seconds = len(found) * (options.seconds or math.inf) - driver.elapsed
+        is_wanted = result.verdict == "refuted" and (known_flaws_too or result.expected != "refuted")
+        if is_wanted and audit.spec.mechanism.setting.offers(Payments) and not driver.interrupted:
+            from mechcheck._synthesis.repair import repair_of
+
+            result = attrs.evolve(result, repair=repair_of(result, audit.spec, driver, options.workers, seconds))
+        results.append(live(result, audit.spec))
+    return results
 
 
-def _with_repair(result: ResultData, audit: Audit, options: Options, deadline: float) -> ResultData:
-    """Advice gets only the time that the searches left."""
-    if result.verdict != "refuted" or not audit.spec.mechanism.setting.offers(Payments):
-        return result
-    from mechcheck._synthesis.repair import repair_of
-
-    return attrs.evolve(result, repair=repair_of(result, audit.spec, options, deadline - time.monotonic()))
-
-
-def judge_all(audits: Sequence[Audit], options: Options, show_progress: bool = False) -> list[Result]:
-    """The result of each audit."""
-    deadline = _deadline(audits, options)
-    results = zip(results_of(audits, options.workers, show_progress), audits, strict=True)
-    return [live(_with_repair(data, audit, options, deadline), audit.spec) for data, audit in results]
+def judge_all(audits: Sequence[Audit], options: Options) -> list[Result]:
+    """The result of each audit. Each has a cap of its own."""
+    with Driver() as driver:
+        found, _ = conduct(audits, driver, options.workers)
+        return driver.conclude(_with_repairs(found, driver, options, known_flaws_too=True))
 
 
 def _inapplicable(mechanism: Mechanism, name: str, reason: object) -> dict[str, str]:
@@ -77,7 +81,6 @@ def check(
     claims_of: ClaimsOf,
     faults_of: FaultsOf | None,
     options: Options,
-    show_progress: bool = False,
 ) -> Results:
     """Judge these properties of each target, or else `claims_of` each."""
     with supervised_imports(options.seconds):
@@ -92,23 +95,20 @@ def check(
     if not targets and options.jobs is None and options.cluster is None and options.executor is None:
         options = attrs.evolve(options, jobs=usual_jobs([audit.spec for audit in audits]))
     settings = list(dict.fromkeys(mechanism.setting for mechanism in mechanisms))
-    faults = {} if faults_of is None else faults_of_settings(settings, faults_of, options.seconds)
-    results, deadline = [], _deadline(audits, options)
-    for audit, data in zip(audits, conduct(audits, options.workers, show_progress, bool(properties)), strict=True):
-        if isinstance(data, ResultData):
-            result = unless_spoiled(data, audit.spec, faults)
-            if result.expected != "refuted":
-                result = _with_repair(result, audit, options, deadline)
-            results.append(live(result, audit.spec))
-        else:
-            inapplicable.append(_inapplicable(audit.spec.mechanism, audit.blank.property, data))
-    suite = Suite(
-        of_claims=not properties,
-        not_applicable=inapplicable,
-        setting_faults={setting.name: list(found) for setting, found in faults.items() if found},
-        broken_plugins=dict(registry().broken),
-    )
-    return Results(results, suite)
+    with Driver() as driver:
+        faults = {} if faults_of is None else faults_of_settings(settings, faults_of, driver, options.seconds)
+        found, excused = conduct(audits, driver, options.workers, excuse=bool(properties))
+        found = [(audit, unless_spoiled(result, audit.spec, faults)) for audit, result in found]
+        inapplicable += [_inapplicable(audit.spec.mechanism, audit.blank.property, why) for audit, why in excused]
+        results = _with_repairs(found, driver, options, known_flaws_too=False)
+        suite = Suite(
+            of_claims=not properties,
+            not_applicable=inapplicable,
+            setting_faults={setting.name: list(own) for setting, own in faults.items() if own},
+            broken_plugins=dict(registry().broken),
+            interrupted=driver.interrupted,
+        )
+        return driver.conclude(Results(results, suite))
 
 
 def _claim_of_witness(saved: ResultData, mechanism: Mechanism, path: Path) -> Claim:
@@ -164,7 +164,7 @@ def _mechanism_of(saved: ResultData, given: Mechanism | str | None, path: Path) 
     return find_mechanism(relocated(saved.target, path))
 
 
-def replay(source: Any, mechanism: Mechanism | str | None, options: Options, show_progress: bool) -> list[Result]:
+def replay(source: Any, mechanism: Mechanism | str | None, options: Options) -> list[Result]:
     """Judge again each witness of a result, of several, or of a saved file."""
     if isinstance(source, str | os.PathLike):
         path = Path(source)
@@ -179,11 +179,12 @@ def replay(source: Any, mechanism: Mechanism | str | None, options: Options, sho
     with supervised_imports(options.seconds):
         audits = [_ask_again(each, _mechanism_of(each, mechanism, path), path, options) for each in saved]
     # A witness may depend on the order of a set, so each runs under the hash seed that found it.
-    seeds = [each.witness.hash_seed if each.witness else None for each in saved]
     replayed: dict[int, Result] = {}
-    for seed in dict.fromkeys(seeds):
-        places = [place for place, own in enumerate(seeds) if own == seed]
-        workers = attrs.evolve(options.workers, hash_seed=None if seed == hash_seed.current() else seed)
-        for place, data in zip(places, results_of([audits[p] for p in places], workers, show_progress), strict=True):
-            replayed[place] = live(data, audits[place].spec)
-    return [replayed[place] for place in range(len(saved))]
+    with Driver() as driver:
+        for seed in dict.fromkeys(audit.spec.hash_seed for audit in audits):
+            workers = attrs.evolve(options.workers, hash_seed=None if seed == hash_seed.current() else seed)
+            found, _ = conduct([audit for audit in audits if audit.spec.hash_seed == seed], driver, workers)
+            replayed |= {id(audit): live(result, audit.spec) for audit, result in found}
+        if not replayed:
+            raise KeyboardInterrupt
+        return driver.conclude([replayed[id(audit)] for audit in audits if id(audit) in replayed])

@@ -9,10 +9,11 @@ from mechcheck._api.shown import Shown
 from mechcheck._api.targets import find_all
 from mechcheck._audits.options import Options
 from mechcheck._base.errors import InputError, unknown
-from mechcheck._measures import driver
+from mechcheck._measures import measuring
 from mechcheck._measures.result import MeasuresData
 from mechcheck._report.forms import Presentation
 from mechcheck._report.measures import measures_presentation
+from mechcheck._workers.driver import USUAL_SECONDS, Driver
 from mechcheck._workers.imports import supervised_imports
 
 
@@ -31,13 +32,14 @@ class Measures(Shown, MeasuresData):
         return measures_presentation(self)
 
 
-def measure(targets: Sequence[Any], given: Mapping[str, Any], show_progress: bool = False) -> Measures:
+def measure(targets: Sequence[Any], given: Mapping[str, Any]) -> Measures:
     """The figures of the mechanisms that the targets stand for."""
-    if strange := given.keys() - set(driver.OPTIONS):
-        raise unknown("option of measure", min(strange), driver.OPTIONS)
+    if strange := given.keys() - set(measuring.OPTIONS):
+        raise unknown("option of measure", min(strange), measuring.OPTIONS)
     if not targets:
         raise InputError("measure takes one or more mechanisms")
     options = Options.of(given)
     with supervised_imports(options.seconds):
         mechanisms = find_all(targets)
-    return Measures(**attrs.asdict(driver.measure(mechanisms, options, show_progress), recurse=False))
+    with Driver(options.seconds or USUAL_SECONDS, "listing the profiles") as driver:
+        return driver.conclude(Measures(**attrs.asdict(measuring.measure(mechanisms, options, driver), recurse=False)))

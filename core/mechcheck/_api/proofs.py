@@ -22,6 +22,7 @@ from mechcheck._synthesis.asking import ask
 from mechcheck._synthesis.question import Question
 from mechcheck._synthesis.result import ProofResult
 from mechcheck._synthesis.saved import TableMechanism
+from mechcheck._workers.driver import USUAL_SECONDS, Driver
 from mechcheck._workers.imports import supervised_imports
 
 _SHARED_OPTIONS = ("set", "size", "domain", "seconds", "seed", "jobs", "cluster", "executor", "ratio")
@@ -72,9 +73,7 @@ def _with_claims(asked: Sequence[Any], options: Options) -> tuple[list[Any], Opt
     return [each.property if isinstance(each, Claim) else each for each in asked], options
 
 
-def prove(
-    target: Any, asked: Sequence[Any], goal: str | None, given: Mapping[str, Any], show_progress: bool = False
-) -> Proof:
+def prove(target: Any, asked: Sequence[Any], goal: str | None, given: Mapping[str, Any]) -> Proof:
     """Whether a mechanism has these properties; and with a goal, the best that has."""
     if strange := given.keys() - {*_SHARED_OPTIONS, *_OWN_OPTIONS}:
         raise unknown("option", min(strange), [*_SHARED_OPTIONS, *_OWN_OPTIONS])
@@ -87,6 +86,7 @@ def prove(
         nearby = _nearby(target, allocation_of)
         properties: list[Property] = [find_property(name, nearby) for name in names]
     question = ask(setting, properties, options, bool(given.get("lotteries")), allocation_of, goal)
-    proof = Proof(**attrs.asdict(prover.prove(question, options, show_progress), recurse=False))
-    object.__setattr__(proof, "_question", question)
-    return proof
+    with Driver(options.seconds or USUAL_SECONDS) as driver:
+        proof = Proof(**attrs.asdict(prover.prove(question, options.workers, driver), recurse=False))
+        object.__setattr__(proof, "_question", question)
+        return driver.conclude(proof)

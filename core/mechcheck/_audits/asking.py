@@ -12,7 +12,7 @@ from mechcheck._base.errors import InputError, NotApplicable, unknown
 from mechcheck._base.registry import registry
 from mechcheck._base.rounding import meant
 from mechcheck._engine.dispatch import Budget
-from mechcheck._engine.method import Audit
+from mechcheck._engine.method import Method
 from mechcheck._io.parameters import checked_parameters
 from mechcheck._judge.outcome_property import sorts_outcomes
 from mechcheck._judge.property import Property, cost_of, is_judged_alone, kind_of
@@ -39,6 +39,16 @@ AUDIT_CASES, CHECK_CASES = 100_000, 30_000
 _AUDIT_FACTOR = 10
 _DIVISORS = {"plain": 1, "oracle": 3, "spot-check": 10}
 _FEWEST_CASES = 200
+
+
+@attrs.frozen(kw_only=True)
+class Audit:
+    """A question, the methods to try in turn, and its result before anything is known."""
+
+    spec: AuditSpec
+    budget: Budget
+    methods: tuple[Method, ...]
+    blank: ResultData
 
 
 def _refuse_missing_protocols(wanted: Property, setting: Setting) -> None:

@@ -9,7 +9,7 @@ import attrs
 
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.numbers import Number, amount, as_number, whole
-from mechcheck._engine.driver import Workers
+from mechcheck._workers.driver import Workers
 
 
 @attrs.frozen(kw_only=True)

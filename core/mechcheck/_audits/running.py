@@ -1,5 +1,6 @@
 """Running a mechanism once, on someone's own instance."""
 
+import contextlib
 import math
 import time
 from collections.abc import Sequence
@@ -9,12 +10,12 @@ import attrs
 
 from mechcheck._audits.asking import ask
 from mechcheck._audits.claims import domain_of, refuse_outside_domain
+from mechcheck._audits.conducting import conduct
 from mechcheck._audits.options import Options
 from mechcheck._base.collector import collector_paused
 from mechcheck._base.culprits import raised
 from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.numbers import Number
-from mechcheck._engine.driver import Workers, conduct
 from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.preferences import Preferences, has_shares
 from mechcheck._judge.runner import Runner, accept
@@ -27,15 +28,13 @@ from mechcheck._model.setting import Ranks, Setting, Summary, outside_domain
 from mechcheck._properties.lookup import property_of
 from mechcheck._properties.outcomes import FEASIBLE, Feasible
 from mechcheck._properties.stability import Stability
+from mechcheck._workers.driver import Driver, Unanswered, Workers
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
-from mechcheck._workers.pool import open_pool
-from mechcheck._workers.progress import progress
-from mechcheck._workers.supervisor import WorkerLost
-from mechcheck._workers.worker import Task
 
-USUAL_SECONDS = 120.0
+_USUAL_SECONDS = 120.0
 
-_GRACE = 3.0
+_OVERRUN = 3.0
+"""A mechanism that was told of the cap may need this long to put together the best that it has found."""
 _CLAIM_SECONDS = 3.0
 _MOST_CHECKED_CELLS = 200_000
 """Of a larger instance, only feasibility and stability are judged, with time in proportion to its size."""
@@ -43,6 +42,8 @@ _MOST_CHECKED_CELLS = 200_000
 
 @attrs.frozen(kw_only=True)
 class Run:
+    """What `run` has to show."""
+
     mechanism: str
     setting: str
     status: Literal["done", "none-exists", "unfinished"]
@@ -55,6 +56,9 @@ class Run:
     summary: Summary | None = None
     results: Sequence[ResultData] = ()
     unchecked: Sequence[str] = ()
+    left_out: Literal["outcome", "summary"] | None = None
+    """The mechanism answered, but there was no time to work out this, or what follows it."""
+    interrupted: bool = False
 
 
 def outcome_of(mechanism: Mechanism, instance: Instance, seconds: float | None) -> Any:
@@ -87,37 +91,65 @@ def _probabilities(setting: Setting, instance: Instance, lottery: Lottery | Larg
     return dict(Lottery((setting.show_outcome(instance, outcome), chance) for outcome, chance in lottery))
 
 
-def _execute(context: tuple[Mechanism, Instance], seed: int) -> tuple[Run, Any]:
-    (mechanism, instance), setting = context, context[0].setting
-    run = Run(
-        mechanism=mechanism.name, setting=setting.name, status="done", about=" ".join(mechanism.description.split())
-    )
-    try:
-        returned = Runner(mechanism).play(instance)
-    except OutOfTime:
-        returned = Unfinished()
-    except InputError:
-        raise
-    except BaseException as error:
-        raise MechanismError(raised(error, "the mechanism")) from error
-    HEARTBEAT.deadline = math.inf
-    outcome = answered = accept(setting, instance, returned)
-    if isinstance(answered, NoneExists):
-        return attrs.evolve(run, status="none-exists", reason=answered.reason, instead=answered.instead), answered
-    if isinstance(answered, Unfinished):
-        run, outcome = attrs.evolve(run, status="unfinished", bound=answered.bound), answered.best
-        if outcome is None:
-            return run, answered
-    if isinstance(outcome, Lottery | LargeLottery):
-        run = attrs.evolve(run, probabilities=_probabilities(setting, instance, outcome), reason=f"seed {seed}")
-        outcome = outcome.draw(seed)
-    # Describing a large outcome takes time of its own, and that is no sign of a hang.
-    with collector_paused():
-        HEARTBEAT.beat()
-        document = setting.document(instance, outcome)
-        HEARTBEAT.beat()
-        summarize = mechanism.summarize or setting.summarize
-        return attrs.evolve(run, outcome=document, summary=summarize(instance, outcome)), answered
+@attrs.define
+class _Execution:
+    """In the worker: a run, step by step. Each step is a task, so one that has no time costs only those after it."""
+
+    mechanism: Mechanism
+    instance: Instance
+    seed: int
+    outcome: Any = None
+    """A lottery, until the draw is made."""
+
+    def play(self, run: Run) -> tuple[Run, Any]:
+        """The run with its status, and the mechanism's answer."""
+        setting = self.mechanism.setting
+        try:
+            returned = Runner(self.mechanism).play(self.instance)
+        except (OutOfTime, InputError):
+            raise
+        except BaseException as error:
+            raise MechanismError(raised(error, "the mechanism")) from error
+        HEARTBEAT.deadline = math.inf
+        self.outcome = answer = accept(setting, self.instance, returned)
+        if isinstance(answer, NoneExists):
+            return attrs.evolve(run, status="none-exists", reason=answer.reason, instead=answer.instead), answer
+        if isinstance(answer, Unfinished):
+            run, self.outcome = attrs.evolve(run, bound=answer.bound), answer.best
+        else:
+            run = attrs.evolve(run, status="done")
+        if isinstance(self.outcome, Lottery | LargeLottery):
+            probabilities = _probabilities(setting, self.instance, self.outcome)
+            run = attrs.evolve(run, probabilities=probabilities, reason=f"seed {self.seed}")
+        return run, answer
+
+    def document(self) -> Any:
+        """The outcome as its JSON has it."""
+        if isinstance(self.outcome, Lottery | LargeLottery):
+            self.outcome = self.outcome.draw(self.seed)
+        with collector_paused():
+            return self.mechanism.setting.document(self.instance, self.outcome)
+
+    def summarize(self) -> Summary:
+        """The outcome for people."""
+        with collector_paused():
+            return (self.mechanism.summarize or self.mechanism.setting.summarize)(self.instance, self.outcome)
+
+
+def _execute(execution: _Execution, driver: Driver) -> tuple[Run, Any]:
+    """The run as far as the time allows, and the mechanism's answer."""
+    mechanism, answer = execution.mechanism, Unfinished()
+    about = " ".join(mechanism.description.split())
+    run = Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished", about=about)
+    with driver.holding(execution, Workers()), contextlib.suppress(Unanswered):
+        run, answer = driver.call(_Execution.play, run, overrun=_OVERRUN)
+        if not isinstance(answer, NoneExists) and not (isinstance(answer, Unfinished) and answer.best is None):
+            run = attrs.evolve(run, left_out="outcome")
+            driver.wind_up()
+            run = attrs.evolve(run, outcome=driver.call(_Execution.document), left_out="summary")
+            driver.wind_up()
+            run = attrs.evolve(run, summary=driver.call(_Execution.summarize), left_out=None)
+    return attrs.evolve(run, status="unfinished") if run.left_out == "outcome" else run, answer
 
 
 def _claims(mechanism: Mechanism, instance: Instance) -> list[Claim]:
@@ -136,7 +168,9 @@ def _claims(mechanism: Mechanism, instance: Instance) -> list[Claim]:
     return claims
 
 
-def _check(mechanism: Mechanism, claims: list[Claim], instance: Instance, outcome: Any, file: str) -> list[ResultData]:
+def _check(
+    mechanism: Mechanism, claims: list[Claim], instance: Instance, outcome: Any, file: str, driver: Driver
+) -> list[ResultData]:
     """The results of those claims that could be judged of this outcome in a short time."""
     excess = len(instance.agents) * max(1, len(instance.options)) / _MOST_CHECKED_CELLS
     if excess > 1:
@@ -145,28 +179,21 @@ def _check(mechanism: Mechanism, claims: list[Claim], instance: Instance, outcom
         return []
     methods = (GivenOutcome(outcome, _CLAIM_SECONDS * max(1, excess)),)
     asked = (ask(mechanism, claim, Options(), instance=instance, file=file) for claim in claims)
-    results = conduct([attrs.evolve(audit, methods=methods) for audit in asked], Workers(), excuse=True)
-    judged = [result for result in results if isinstance(result, ResultData)]
-    return [result for result in judged if result.cases or not (result.scope.cut_short or result.scope.undecided_cases)]
+    found, _ = conduct([attrs.evolve(audit, methods=methods) for audit in asked], driver, Workers(), excuse=True)
+    return [
+        result for _, result in found if result.cases or not (result.scope.cut_short or result.scope.undecided_cases)
+    ]
 
 
 def run_supervised(mechanism: Mechanism, instance: Instance, options: Options, file: str) -> Run:
+    """Run a mechanism in a worker, and judge of its outcome those claims for which there is time."""
     refuse_outside_domain(mechanism, instance)
-    seconds, started = options.seconds or USUAL_SECONDS, time.monotonic()
-    claims = _claims(mechanism, instance)
-    with (
-        open_pool((mechanism, instance)) as pool,
-        progress(lambda: f"{mechanism.name}: {time.monotonic() - started:.0f} s of at most {seconds:g}"),
-    ):
-        reply = pool.perform(Task(_execute, (options.seed,), seconds, seconds + _GRACE))
-    if isinstance(reply, WorkerLost):
-        if not reply.hung:
-            raise MechanismError(reply.cause)
-        reply = (Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished"), Unfinished())
-    run, outcome = reply
-    results: list[ResultData] = []
-    if run.status != "unfinished" and not mechanism.setting.unjudged(instance):
-        results = _check(mechanism, claims, instance, outcome, file)
-    names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)
-    unchecked = [name for name in names if all(result.property != name for result in results)]
-    return attrs.evolve(run, results=results, unchecked=unchecked)  # type: ignore[no-any-return]
+    claims, results = _claims(mechanism, instance), []
+    with Driver(options.seconds or _USUAL_SECONDS, mechanism.name) as driver:
+        run, answer = _execute(_Execution(mechanism, instance, options.seed), driver)
+        if run.status != "unfinished" and not driver.interrupted and not mechanism.setting.unjudged(instance):
+            driver.wind_up()
+            results = _check(mechanism, claims, instance, answer, file, driver)
+        names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)
+        unchecked = [name for name in names if all(result.property != name for result in results)]
+        return driver.conclude(attrs.evolve(run, results=results, unchecked=unchecked, interrupted=driver.interrupted))

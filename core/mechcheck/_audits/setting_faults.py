@@ -5,13 +5,11 @@ from typing import TypeAlias
 
 import attrs
 
+from mechcheck._base.errors import MechanismError
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._model.result import ResultData
 from mechcheck._model.setting import Setting
-from mechcheck._workers.heartbeat import OutOfTime
-from mechcheck._workers.pool import open_pool
-from mechcheck._workers.supervisor import WorkerLost
-from mechcheck._workers.worker import Task
+from mechcheck._workers.driver import Driver, Unanswered, Workers
 
 Faults: TypeAlias = Mapping[str, tuple[type, ...]]
 """Each fault in a sentence, with the protocols that it leaves untrustworthy."""
@@ -21,24 +19,23 @@ _SECONDS = 10.0
 
 def _look(context: tuple[Sequence[Setting], Callable[[Setting], Faults]], place: int) -> Faults:
     settings, faults_of = context
-    try:
-        return dict(faults_of(settings[place]))
-    except OutOfTime:
-        return {}
+    return dict(faults_of(settings[place]))
 
 
 def faults_of_settings(
-    settings: Sequence[Setting], faults_of: Callable[[Setting], Faults], cap: float | None
+    settings: Sequence[Setting], faults_of: Callable[[Setting], Faults], driver: Driver, cap: float | None
 ) -> dict[Setting, Faults]:
     """Look for each setting's faults, in a worker. A setting that is merely slow has none."""
-    seconds = min(_SECONDS, cap or _SECONDS)
     found: dict[Setting, Faults] = {}
-    with open_pool((settings, faults_of)) as pool:
+    driver.status = lambda: "looking for faults of the settings"
+    with driver.holding((settings, faults_of), Workers()):
         for place, setting in enumerate(settings):
-            reply = pool.perform(Task(_look, (place,), seconds, seconds, grace=0.5))
-            if isinstance(reply, WorkerLost):
-                reply = {} if reply.hung else {reply.cause: ()}
-            found[setting] = reply
+            try:
+                found[setting] = driver.call(_look, place, at_most=min(_SECONDS, cap or _SECONDS), overrun=0.5)
+            except Unanswered:
+                continue
+            except MechanismError as error:
+                found[setting] = {str(error): ()}
     return found
 
 

@@ -21,7 +21,7 @@ from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.sources import LOAD_GUARD
 from mechcheck._workers import hash_seed
 from mechcheck._workers.imports import import_crashed, import_hung, seconds_to_import
-from mechcheck._workers.lifeline import Lifeline, hold, open_standard_descriptors
+from mechcheck._workers.lifeline import Lifeline, hold
 from mechcheck._workers.process import Process
 from mechcheck._workers.recorder import Recorder, Recording, how_it_ended
 
@@ -92,7 +92,6 @@ def _wait(child: Process, recording: Recording, patience: float) -> int:
 
 def watch(arguments: Sequence[str]) -> int:
     """Run this command line again as a child, and return its exit status."""
-    open_standard_descriptors()
     seed = hash_seed.current()
     if seed is None:
         seed = int(_number_after("--seed", arguments) or 0)
@@ -116,9 +115,8 @@ def watch(arguments: Sequence[str]) -> int:
 
 def run_watched(command: Callable[[], int]) -> int:
     """Run the command in this process, keeping the watcher informed, if there is one."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     if _WATCHED not in os.environ:
         return command()
     far_end, parent, path = os.environ.pop(_WATCHED).split(" ", 2)

@@ -15,6 +15,7 @@ from mechcheck._base.registry import registry
 from mechcheck._cli import launcher
 from mechcheck._cli.options import PROVER_OPTIONS, SEARCH_OPTIONS, options
 from mechcheck._report.blocks import visible
+from mechcheck._workers.lifeline import forgive_standard_error
 
 _RESERVED = ("list", "run", "audit", "replay", "prove", "new")
 """Any other command of ours gives way to a plugin's of the same name, which may be older."""
@@ -78,9 +79,9 @@ def run(
     mechanism: str, file: str, save_instance: Path | None, as_json: bool, outputs: Sequence[Path], **given: Any
 ) -> int:
     """Run a mechanism on a file."""
-    from mechcheck._cli import running
+    from mechcheck._cli import answering
 
-    return running.run(mechanism, file, save_instance, as_json, outputs, given)
+    return answering.run(mechanism, file, save_instance, as_json, outputs, given)
 
 
 @mechcheck.command()
@@ -106,9 +107,9 @@ def audit(
     **given: Any,
 ) -> int:
     """Hunt for a violation, in the domain or on a file."""
-    from mechcheck._cli import judging
+    from mechcheck._cli import answering
 
-    return judging.audit(mechanism, file, names, agent, as_json, outputs, given)
+    return answering.audit(mechanism, file, names, agent, as_json, outputs, given)
 
 
 @mechcheck.command()
@@ -120,9 +121,9 @@ def replay(result: Path, mechanism: str | None, as_json: bool, outputs: Sequence
 
     It loads the Python file that the result names, so replay only results that you trust.
     """
-    from mechcheck._cli import judging
+    from mechcheck._cli import answering
 
-    return judging.replay(result, mechanism, as_json, outputs, given)
+    return answering.replay(result, mechanism, as_json, outputs, given)
 
 
 @mechcheck.command()
@@ -131,9 +132,9 @@ def replay(result: Path, mechanism: str | None, as_json: bool, outputs: Sequence
 @options(*PROVER_OPTIONS)
 def prove(setting: str, properties: Sequence[str], as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
     """Ask whether any mechanism has all these properties."""
-    from mechcheck._cli import proving
+    from mechcheck._cli import answering
 
-    return proving.prove(setting, properties, None, as_json, outputs, given)
+    return answering.prove(setting, properties, None, as_json, outputs, given)
 
 
 @mechcheck.command()
@@ -145,9 +146,9 @@ def design(
     setting: str, properties: Sequence[str], goal: str, as_json: bool, outputs: Sequence[Path], **given: Any
 ) -> int:
     """Find the best mechanism that has these properties."""
-    from mechcheck._cli import proving
+    from mechcheck._cli import answering
 
-    return proving.prove(setting, properties, goal, as_json, outputs, given)
+    return answering.prove(setting, properties, goal, as_json, outputs, given)
 
 
 @mechcheck.command()
@@ -156,9 +157,9 @@ def design(
 @options("set", "size", "domain", "seconds", "seed", "jobs", "cluster", "traceback", "json", "output")
 def measure(mechanisms: Sequence[str], as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
     """Compare welfare, revenue and regret under the prior."""
-    from mechcheck._cli import measuring
+    from mechcheck._cli import answering
 
-    return measuring.measure(mechanisms, as_json, outputs, given)
+    return answering.measure(mechanisms, as_json, outputs, given)
 
 
 @mechcheck.command()
@@ -174,8 +175,7 @@ def new(name: str, setting: str | None) -> int:
 
 
 def _fail(message: str, status: int, notes: Sequence[str] = ()) -> int:
-    with contextlib.suppress(BrokenPipeError):
-        click.echo("\n".join(map(visible, [f"error: {message}", *notes])), err=True)
+    click.echo("\n".join(map(visible, [f"error: {message}", *notes])), err=True)
     return status
 
 
@@ -193,8 +193,7 @@ def _status_of(command: Callable[[], Any]) -> int:
         if sys.stdout is not None:
             sys.stdout.flush()
     except click.ClickException as error:
-        with contextlib.suppress(BrokenPipeError):
-            error.show()
+        error.show()
         return 2
     except (click.Abort, KeyboardInterrupt):
         return _fail("interrupted", 130)
@@ -219,6 +218,7 @@ def execute(arguments: Sequence[str] | None = None) -> int:
 
 def main() -> NoReturn:
     """The `mechcheck` program."""
+    forgive_standard_error()
     if launcher.wants_watching(sys.argv[1:]):
         sys.exit(_status_of(lambda: launcher.watch(sys.argv[1:])))
     sys.exit(launcher.run_watched(execute))

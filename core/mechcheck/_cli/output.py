@@ -5,7 +5,7 @@ import shlex
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
@@ -20,6 +20,11 @@ from mechcheck._properties.lookup import PROPERTIES
 from mechcheck._report.blocks import Block, Line, visible
 from mechcheck._report.forms import Presentation, form_of, refuse_unwritable, render
 from mechcheck._report.results import replay_line
+from mechcheck._workers.driver import SHOWS_PROGRESS, Interrupted
+
+T = TypeVar("T")
+
+INTERRUPTED = 130
 
 
 def say(text: str) -> None:
@@ -80,6 +85,19 @@ class Delivery:
     @property
     def replay(self) -> str:
         return f"mechcheck replay {self.saved_json}" if self.saved_json else replay_line(shlex.join(typed()))
+
+    def deliver(self, work: Callable[[], T], shown: Callable[[T], Presentation], status: Callable[[T], int]) -> int:
+        """Do a command's work, present its answer even after Ctrl-C, and return its exit status."""
+        showing = SHOWS_PROGRESS.set(True)
+        try:
+            answer = work()
+        except Interrupted as interruption:
+            self.present(shown(interruption.answer))
+            return INTERRUPTED
+        finally:
+            SHOWS_PROGRESS.reset(showing)
+        self.present(shown(answer))
+        return status(answer)
 
     def present(self, shown: Presentation) -> None:
         """Save the answer and print it. It is printed even if it cannot be saved."""

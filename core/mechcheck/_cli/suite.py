@@ -25,7 +25,7 @@ def claims_command(name: str, help: str, claims_of: ClaimsOf, faults_of: FaultsO
     def command(
         targets: tuple[str, ...], names: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **given: Any
     ) -> int:
-        from mechcheck._cli.judging import check
+        from mechcheck._cli.answering import check
 
         return check(command, targets, names, as_json, outputs, given)
 

@@ -4,26 +4,22 @@ import contextlib
 import math
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import TypeVar
 
 import attrs
 
 from mechcheck._base.errors import MechanismError
 from mechcheck._engine.evidence import Evidence
-from mechcheck._engine.task import Work, run_task
+from mechcheck._engine.task import Job, Reply, run_task
 from mechcheck._judge.spec import AuditSpec
-from mechcheck._workers.pool import Pool
+from mechcheck._workers.driver import USUAL_SECONDS, Driver
+from mechcheck._workers.heartbeat import WINDING_UP_SECONDS
 from mechcheck._workers.supervisor import WorkerLost
 from mechcheck._workers.worker import Task
 
-USUAL_SECONDS = 300.0
-MOST_GROWTH = 1_400_000_000
-"""In bytes. With Python and its libraries, a worker stays under 2 GB."""
+T = TypeVar("T")
 
 _USUAL_PATIENCE = 30.0
-
-Job: TypeAlias = tuple[Work, *tuple[Any, ...]]
-"""A function for a worker, and its arguments after the trial and the tally."""
 
 
 @attrs.frozen(kw_only=True)
@@ -44,57 +40,57 @@ class Budget:
 
 
 class Dispatcher:
-    """A method's link to the workers. `earlier` is all the evidence of this audit so far."""
+    """A method's link to the workers. `earlier` is all the evidence of this audit so far.
+
+    `one` and `each` are for jobs that look for a violation. `ask` and `ask_each` are for jobs that return a value too.
+    """
 
     def __init__(
-        self, spec: AuditSpec, budget: Budget, pool: Pool, place: int, earlier: Sequence[Evidence], width: int = 1
+        self, spec: AuditSpec, budget: Budget, driver: Driver, place: int, earlier: Sequence[Evidence], width: int = 1
     ) -> None:
         self.spec, self.budget, self.earlier = spec, budget, earlier
         self.width = width
         """How many workers this audit may use at once."""
         self.deadline = time.monotonic() + budget.cap
-        self._pool, self._place = pool, place
+        self._driver, self._place = driver, place
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self._pool.interrupted else max(0.0, self.deadline - time.monotonic())
+        """Of this audit, which ends no later than its command."""
+        return max(0.0, min(self._driver.seconds_left, self.deadline - time.monotonic()))
 
-    def _task(self, job: Job, seconds: float) -> Task:
+    def _task(self, job: Job[T], seconds: float) -> Task[Reply[T]]:
         known_crashes = {signature for evidence in self.earlier for signature in evidence.crashes}
-        return Task(
-            run_task,
-            (self._place, self.spec.ignores_tiny_gains, known_crashes, *job),
-            seconds,
-            patience=_USUAL_PATIENCE if self.budget.seconds is None else math.inf,
-            cap=self.budget.cap,
-            memory=MOST_GROWTH if self.spec.instance is None else None,
-        )
+        arguments = self._place, self.spec.ignores_tiny_gains, known_crashes, job
+        patience = _USUAL_PATIENCE if self.budget.seconds is None else math.inf
+        return self._driver.task(run_task, arguments, seconds, patience=patience, cap=self.budget.cap)
 
-    def _locate_crash(self, task: Task, lost: WorkerLost) -> Evidence:
+    def _locate_crash(self, task: Task[Reply[T]], lost: WorkerLost) -> Evidence:
         """Run the task again as far as the fatal call, to learn its instance."""
         if lost.overdue:
             return Evidence(cut_short=True)
         if lost.out_of_memory:
             return Evidence(undecided=1, why_undecided="it would not fit in memory")
-        again = self._pool.perform(attrs.evolve(task, trap=lost.calls)) if lost.calls else None
-        if not isinstance(again, Evidence) or again.witness is None or again.witness.reason:
+        again = self._driver.pool.perform(attrs.evolve(task, trap=lost.calls)) if lost.calls else None
+        witness = again.evidence.witness if isinstance(again, Reply) else None
+        if witness is None or witness.reason:
             return Evidence(error=lost.cause)
-        return Evidence(error=lost.cause, witness=attrs.evolve(again.witness, reason=lost.cause))
+        return Evidence(error=lost.cause, witness=attrs.evolve(witness, reason=lost.cause))
 
-    def _replies(self, tasks: Iterable[Task]) -> Iterator[Evidence]:
+    def _replies(self, tasks: Iterable[Task[Reply[T]]]) -> Iterator[Reply[T]]:
         ahead = 2 * self.width - 1 if self.width > 1 else 0
         try:
-            with contextlib.closing(self._pool.map(tasks, ahead)) as replies:
+            with contextlib.closing(self._driver.pool.map(tasks, ahead)) as replies:
                 for task, reply in replies:
-                    yield self._locate_crash(task, reply) if isinstance(reply, WorkerLost) else reply
+                    yield Reply(self._locate_crash(task, reply)) if isinstance(reply, WorkerLost) else reply
         except MechanismError as error:
-            yield Evidence(error=str(error))
+            yield Reply(Evidence(error=str(error)))
 
-    def each(self, jobs: Iterable[Job]) -> Iterator[Evidence]:
-        """The evidence of each job, in order, until one settles the audit or the time is up."""
+    def ask_each(self, jobs: Iterable[Job[T]]) -> Iterator[Reply[T]]:
+        """The reply to each job, in order, until one settles the audit or the time is up."""
         time_was_up = False
 
-        def tasks() -> Iterator[Task]:
+        def tasks() -> Iterator[Task[Reply[T]]]:
             nonlocal time_was_up
             for job in jobs:
                 time_was_up = not self.seconds_left
@@ -102,15 +98,29 @@ class Dispatcher:
                     return
                 yield self._task(job, self.seconds_left)
 
-        for evidence in self._replies(tasks()):
-            yield evidence
-            if evidence.settles:
+        for reply in self._replies(tasks()):
+            yield reply
+            if reply.evidence.settles:
                 return
         if time_was_up:
-            yield Evidence(cut_short=True)
+            yield Reply(Evidence(cut_short=True))
 
-    def one(self, work: Work, *arguments: Any, seconds: float | None = None) -> Evidence:
-        """The evidence of one job. With `seconds`, it has that long, whether the cap leaves more or less."""
-        if seconds is None and not self.seconds_left:
-            return Evidence(cut_short=True)
-        return next(self._replies([self._task((work, *arguments), seconds or self.seconds_left)]))
+    def ask(self, job: Job[T], seconds: float | None = None) -> Reply[T]:
+        """The reply to one job. With `seconds`, it has that long, whether the cap leaves more or less."""
+        if seconds is None:
+            seconds = self.seconds_left
+        if seconds <= 0:
+            return Reply(Evidence(cut_short=True))
+        return next(self._replies([self._task(job, seconds)]))
+
+    def each(self, jobs: Iterable[Job[None]]) -> Iterator[Evidence]:
+        """The evidence of `ask_each`."""
+        return (reply.evidence for reply in self.ask_each(jobs))
+
+    def one(self, job: Job[None]) -> Evidence:
+        """The evidence of `ask`."""
+        return self.ask(job).evidence
+
+    def wind_up(self, job: Job[None]) -> Evidence:
+        """As `one`, for a job that makes use of what was found. It has a moment even when the time is up."""
+        return self.ask(job, max(self.seconds_left, WINDING_UP_SECONDS)).evidence

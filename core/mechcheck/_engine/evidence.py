@@ -1,7 +1,7 @@
 """What a method found out. Evidence is frozen, and only `verdict` draws a conclusion from it."""
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import attrs
 
@@ -64,8 +64,6 @@ class Evidence:
     regrets: Mapping[str, Regret] | None = None
     manipulable: int = 0
     manipulability: Manipulability | None = None
-    data: Any = None
-    """For the method that set the task."""
 
     @property
     def settles(self) -> bool:

@@ -1,15 +1,12 @@
-"""What a method is, and the audit that it serves."""
+"""What a method is."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-
-import attrs
 
 from mechcheck._engine.dispatch import Budget, Dispatcher
 from mechcheck._engine.evidence import Evidence, Part
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import Trial
-from mechcheck._model.result import ResultData
 
 
 class Method(ABC):
@@ -41,13 +38,3 @@ class Method(ABC):
     @abstractmethod
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
         """Evidence as it comes, so that an interruption loses none."""
-
-
-@attrs.frozen(kw_only=True)
-class Audit:
-    """A question, the methods to try in turn, and its result before anything is known."""
-
-    spec: AuditSpec
-    budget: Budget
-    methods: tuple[Method, ...]
-    blank: ResultData

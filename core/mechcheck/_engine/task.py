@@ -3,9 +3,8 @@
 import contextlib
 import functools
 import math
-import time
 from collections.abc import Callable, Collection, Sequence
-from typing import Any
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import attrs
 
@@ -26,6 +25,8 @@ from mechcheck._model.result import Witness
 from mechcheck._model.setting import Reports
 from mechcheck._types.dice import Dice
 from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
+
+T = TypeVar("T")
 
 _SHRINKING_SECONDS = 2.0
 """What shrinking may take, where less is left before the cap."""
@@ -50,7 +51,6 @@ class Tally:
     cut_short: bool = False
     is_tiny: bool = False
     manipulable: int = 0
-    data: Any = None
 
     def undecide(self, cases: int, why: object) -> None:
         """Count cases that can neither refute nor confirm."""
@@ -58,19 +58,20 @@ class Tally:
         self.why_undecided = str(why)
 
 
-Work = Callable[..., Case | None]
-"""Takes the trial, the tally and its own arguments. It returns a case that it holds to be a violation, or None."""
+Job: TypeAlias = Callable[[Trial, Tally], Case | T]
+"""A piece of a method's work. It returns a case that it holds to be a violation, or else a value for that method."""
 
 
-def wind_up(seconds: float) -> None:
-    """Make sure of a little time in which to make use of what was found before the cap."""
-    HEARTBEAT.until_deadline()
-    HEARTBEAT.deadline = max(HEARTBEAT.deadline, time.monotonic() + seconds)
+class Reply(NamedTuple, Generic[T]):
+    """What comes back from a job. There is no value if it found a violation, failed, or ran out of time."""
+
+    evidence: Evidence
+    value: T | None = None
 
 
 def _shrunk(trial: Trial, case: Case, fails: Callable[[Case], bool]) -> Case:
     fixed = trial.fixed or trial.region.exact or case.size is not None or not isinstance(trial.setting, Reports)
-    wind_up(_SHRINKING_SECONDS)
+    HEARTBEAT.wind_up(_SHRINKING_SECONDS)
     return case if fixed else shrink(trial.space, case, fails)
 
 
@@ -103,7 +104,7 @@ def _smallest_violation(trial: Trial, case: Case) -> Case:
 
 
 def _refute(trial: Trial, tally: Tally, case: Case) -> Witness:
-    wind_up(_SHRINKING_SECONDS)
+    HEARTBEAT.wind_up(_SHRINKING_SECONDS)
     if trial.question.property.takes_epsilon:
         # A large gain must not be shrunk to one that looks like a solver's tolerance.
         trial.preferences.ignores_tiny_gains = True
@@ -144,7 +145,7 @@ def _account_of(trial: Trial, error: BaseException) -> tuple[str, Witness | None
     instance: Instance | None = trial.current
     cause = str(error) if isinstance(error, MechanismError) else raised(error)
     trial.keep_going = False
-    wind_up(_SHRINKING_SECONDS)
+    HEARTBEAT.wind_up(_SHRINKING_SECONDS)
     # A setting may be too broken to write its own instance, and the first cause matters more.
     with contextlib.suppress(Exception, OutOfTime, Skipped):
         if isinstance(error, Failure):
@@ -169,36 +170,34 @@ def _new_trial(spec: AuditSpec, close: bool) -> Trial:
 
 
 def run_task(
-    specs: Sequence[AuditSpec],
-    place: int,
-    ignores_tiny_gains: bool,
-    known_crashes: Collection[str],
-    work: Work,
-    *arguments: Any,
-) -> Evidence:
-    """Do one piece of work for the audit at this place."""
+    specs: Sequence[AuditSpec], place: int, ignores_tiny_gains: bool, known_crashes: Collection[str], job: Job[T]
+) -> Reply[T]:
+    """Do one job for the audit at this place."""
     spec = attrs.evolve(specs[place], ignores_tiny_gains=True) if ignores_tiny_gains else specs[place]
     trial = _new_trial(spec, close=False)
-    evidence = _attempt(trial, known_crashes, work, arguments)
-    is_relied_on = trial.calls and (evidence.coverage or evidence.data is not None) and not evidence.settles
+    evidence, value = reply = _attempt(trial, known_crashes, job)
+    is_relied_on = trial.calls and (evidence.coverage or value is not None) and not evidence.settles
     if not (is_relied_on and trial.runner.may_have_drawn()):
-        return evidence
+        return reply
     if evidence.cut_short:
-        return attrs.evolve(evidence, is_doubtful=True)
+        return Reply(attrs.evolve(evidence, is_doubtful=True), value)
     # Watching every call is slow, so it is done only now that there is a reason.
     HEARTBEAT.counts[CALLS] = 0
-    return _attempt(_new_trial(spec, close=True), known_crashes, work, arguments)
+    return _attempt(_new_trial(spec, close=True), known_crashes, job)
 
 
-def _attempt(trial: Trial, known_crashes: Collection[str], work: Work, arguments: Sequence[Any]) -> Evidence:
+def _attempt(trial: Trial, known_crashes: Collection[str], job: Job[T]) -> Reply[T]:
     tally, deadline = Tally(), HEARTBEAT.deadline
-    witness = error = skipped = left_out = None
+    witness = value = error = skipped = left_out = None
     with searching(), trial.runner.watching():
         try:
-            case = work(trial, tally, *arguments)
+            found = job(trial, tally)
             # What shrinking meets is no part of the search.
             skipped, left_out = trial.skipped, trial.left_out
-            witness = None if case is None else _refute(trial, tally, case)
+            if isinstance(found, Case):
+                witness = _refute(trial, tally, found)
+            else:
+                value = found
         except OutOfTime:
             tally.cut_short = True
         except Undecided as why:
@@ -225,10 +224,10 @@ def _attempt(trial: Trial, known_crashes: Collection[str], work: Work, arguments
         HEARTBEAT.deadline = math.inf
         worst = worst_case(trial) if error is None else None
     HEARTBEAT.deadline = deadline
-    doubts = trial.doubts() if witness is None and (tally.coverage or tally.data is not None) else []
+    doubts = trial.doubts() if witness is None and (tally.coverage or value is not None) else []
     counts: dict[str, Any] = attrs.asdict(tally, recurse=False)
     counts["coverage"] = tuple(tally.coverage)
-    return Evidence(
+    evidence = Evidence(
         **counts,
         witness=witness,
         error=error,
@@ -241,3 +240,4 @@ def _attempt(trial: Trial, known_crashes: Collection[str], work: Work, arguments
         worst_ratio=trial.worst_ratio,
         worst_case=worst,
     )
+    return Reply(evidence, value)

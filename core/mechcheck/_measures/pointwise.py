@@ -133,12 +133,12 @@ def _measure(trial: Trial, profiles: Sequence[tuple[Instance, float]], label: ob
     return part
 
 
-def sum_sample(trial: Trial, tally: Tally, chunk: int, count: int) -> None:
-    """Leave in the tally the figures of some profiles from the prior."""
-    tally.data = _measure(trial, [(each, 1.0) for each in population_of(trial).sample(chunk, count)], chunk)
+def sum_sample(trial: Trial, tally: Tally, chunk: int, count: int) -> Part:
+    """The figures of some profiles from the prior."""
+    return _measure(trial, [(each, 1.0) for each in population_of(trial).sample(chunk, count)], chunk)
 
 
-def sum_listed(trial: Trial, tally: Tally, frame: int, span: range) -> None:
-    """Leave in the tally the figures of some of a frame's profiles of positive probability."""
+def sum_listed(trial: Trial, tally: Tally, frame: int, span: range) -> Part:
+    """The figures of some of a frame's profiles of positive probability."""
     population = population_of(trial)
-    tally.data = _measure(trial, list(population.listed(population.frames[frame], span)), (frame, span.start))
+    return _measure(trial, list(population.listed(population.frames[frame], span)), (frame, span.start))

@@ -88,8 +88,8 @@ def _add(part: Part, population: Population, table: OutcomeTable) -> tuple[float
     return largest[0], _best_misreport(table, *largest[1:]) if largest[0] else None
 
 
-def sum_tables(trial: Trial, tally: Tally, frames: range) -> None:
-    """Leave in the tally the figures of some frames."""
+def sum_tables(trial: Trial, tally: Tally, frames: range) -> Part:
+    """The figures of some frames."""
     population, part = population_of(trial), Part()
     largest: tuple[float, Case | None] = 0.0, None
     for frame in population.frames[frames.start : frames.stop]:
@@ -102,4 +102,4 @@ def sum_tables(trial: Trial, tally: Tally, frames: range) -> None:
             rerun_some(trial, table, filled)
             largest = max(largest, _add(part, population, table), key=lambda found: found[0])
     part.skipped, part.witness = trial.skipped, witness_of(trial, largest[1])
-    tally.data = part
+    return part

@@ -1,7 +1,7 @@
 """Judging a property at one given instance."""
 
-import time
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from mechcheck._engine.dispatch import Dispatcher
@@ -13,7 +13,6 @@ from mechcheck._judge.trial import Trial
 from mechcheck._methods.sampling.hunt import chunks
 from mechcheck._model.batching import Batched
 from mechcheck._model.instance import Instance
-from mechcheck._workers.heartbeat import HEARTBEAT
 
 _WORK = 15_000_000
 """The usual budget in calls times agents, since a call takes longer with more agents."""
@@ -65,9 +64,8 @@ class ChangedReports(Method):
         yield Evidence(remarks=(f"{tried:,} changes of the reports in this instance",))
 
 
-def _assess(trial: Trial, tally: Tally, outcome: Any, seconds: float) -> Case | None:
+def _assess(trial: Trial, tally: Tally, outcome: Any) -> Case | None:
     trial.preferences.most_outcomes = _MOST_RIVALS_OF_A_RUN
-    HEARTBEAT.deadline = time.monotonic() + seconds
     if isinstance(trial.setting, Batched):
         # The outcome in hand no longer shows the precision of the arrays that it came in.
         trial.run(given(trial))
@@ -88,5 +86,7 @@ class GivenOutcome(Method):
         return [GIVEN]
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
-        yield dispatcher.one(_assess, self.outcome, self.seconds)
+        yield dispatcher.ask(
+            partial(_assess, outcome=self.outcome), min(self.seconds, dispatcher.seconds_left)
+        ).evidence
         yield Evidence(remarks=("this outcome",))

@@ -1,6 +1,8 @@
 """What each agent of one instance could gain, if the others' reports stay as they are."""
 
+import itertools
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +12,11 @@ from mechcheck._base.rounding import exceeds
 from mechcheck._engine.dispatch import Dispatcher
 from mechcheck._engine.evidence import Coverage, Evidence, Part
 from mechcheck._engine.method import Method
-from mechcheck._engine.task import Tally, wind_up
+from mechcheck._engine.task import Job, Tally
 from mechcheck._judge.batches import in_batches
 from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.menu import Menu, Offer
+from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.misreports.proposals import Utilities, box_of
@@ -22,12 +25,11 @@ from mechcheck._methods.sampling.landmarks import landmarks
 from mechcheck._model.instance import Instance
 from mechcheck._model.result import Regret
 from mechcheck._types.dice import Dice
-from mechcheck._workers.heartbeat import OutOfTime
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 
 _FEWEST_PROBES, _MOST_PROBES = 8, 600
 _MOST_IN_BATCHES = 4000
 _ROUNDS = 12
-_WINDING_UP_SECONDS = 1.0
 
 
 class _Found(NamedTuple):
@@ -57,8 +59,8 @@ def _headroom(trial: Trial, instance: Instance, agent: int, prospect: Any) -> Nu
     return best - worth if exceeds(best, worth) else 0
 
 
-def _survey(trial: Trial, tally: Tally) -> None:
-    """Cover those who have their best, and leave the rest in the tally, those with the most to gain first."""
+def _survey(trial: Trial, tally: Tally) -> list[int]:
+    """Cover those who have their best, and return the rest, those with the most to gain first."""
     instance = given(trial)
     honest = trial.run(instance)
     trial.rerun(instance, honest)
@@ -66,9 +68,10 @@ def _survey(trial: Trial, tally: Tally) -> None:
     for agent in room:
         if room[agent] == 0:
             _cover(tally, agent)
-    tally.data = sorted((agent for agent in room if room[agent] != 0), key=lambda agent: -(room[agent] or 0))
+    hopeful = sorted((agent for agent in room if room[agent] != 0), key=lambda agent: -(room[agent] or 0))
     # The truth alone says nothing of those who might gain.
-    tally.listed = 0 if tally.data else 1
+    tally.listed = 0 if hopeful else 1
+    return hopeful
 
 
 def best_offer(trial: Trial, menu: Menu) -> tuple[Offer, Number]:
@@ -108,38 +111,49 @@ def _search_in_batches(trial: Trial, menu: Menu, calls: int) -> int:
     return utilities.tried
 
 
-def _regrets(trial: Trial, tally: Tally, agents: list[int], probes: int, listable: int) -> None:
-    """Leave in the tally each agent's regret and her best report, from all that was tried before the cap."""
+def _regret(trial: Trial, tally: Tally, menu: Menu, probes: int, listable: int) -> _Found | None:
+    """One agent's regret and her best report, from all that was tried before the cap."""
+    instance, agent, in_arrays = menu.instance, menu.agent, 0
+    try:
+        if trial.question.mechanism.batched and not menu.types.has_at_most(listable):
+            in_arrays = _search_in_batches(trial, menu, listable)
+        tried_all = explore(trial, menu, probes, listable)
+    except OutOfTime:
+        tried_all, tally.cut_short = False, True
+        HEARTBEAT.wind_up()
+    offer, gain = best_offer(trial, menu)
+    tried = len(menu.offers) - 1 + in_arrays
+    if not (tried or tried_all):
+        return None
+    if gain:
+        # A regret is a finding in its own right, so it is confirmed as a witness is.
+        trial.rerun(instance.with_report(agent, offer.report), offer.outcome)
+    exact = tried_all or _headroom(trial, instance, agent, offer.prospect) == 0
+    misreport = trial.setting.show_type(instance, agent, offer.report) if gain else None
+    truth, lies = menu.truth, [offer.report]
+    counts = trial.preferences.weigh(instance, agent, truth.report, truth.prospect, offer.prospect, lies).up > 0
+    tally.sampled += tried
+    tally.compared |= tried > 0
+    if exact and not counts:
+        _cover(tally, agent)
+    regret = Regret(regret=gain, misreport=misreport, exact=exact, tried=tried)
+    return _Found(regret, counts, menu.types.write(offer.report) if counts else None)
+
+
+def _regrets(trial: Trial, tally: Tally, agents: list[int], probes: int, listable: int) -> dict[int, _Found]:
+    """Those of the agents that were reached."""
     instance, marks = given(trial), landmarks(trial.question.mechanism._given)
-    honest, tally.data = trial.run(instance), {}
-    for agent in agents:
-        menu = Menu(trial, instance, agent, honest, Dice.seeded((trial.question.seed, agent), marks))
-        in_arrays = 0
-        try:
-            if trial.question.mechanism.batched and not menu.types.has_at_most(listable):
-                in_arrays = _search_in_batches(trial, menu, listable)
-            tried_all = explore(trial, menu, probes, listable)
-        except OutOfTime:
-            tried_all, tally.cut_short = False, True
-            wind_up(_WINDING_UP_SECONDS)
-        offer, gain = best_offer(trial, menu)
-        tried = len(menu.offers) - 1 + in_arrays
-        if gain:
-            # A regret is a finding in its own right, so it is confirmed as a witness is.
-            trial.rerun(instance.with_report(agent, offer.report), offer.outcome)
-        if tried or tried_all:
-            exact = tried_all or _headroom(trial, instance, agent, offer.prospect) == 0
-            misreport = trial.setting.show_type(instance, agent, offer.report) if gain else None
-            truth, lies = menu.truth, [offer.report]
-            counts = trial.preferences.weigh(instance, agent, truth.report, truth.prospect, offer.prospect, lies).up > 0
-            regret = Regret(regret=gain, misreport=misreport, exact=exact, tried=tried)
-            tally.data[agent] = _Found(regret, counts, menu.types.write(offer.report) if counts else None)
-            tally.sampled += tried
-            tally.compared |= tried > 0
-            if exact and not counts:
-                _cover(tally, agent)
-        if tally.cut_short:
-            return
+    honest, regrets = trial.run(instance), {}
+    try:
+        for agent in itertools.takewhile(lambda _: not tally.cut_short, agents):
+            menu = Menu(trial, instance, agent, honest, Dice.seeded((trial.question.seed, agent), marks))
+            if found := _regret(trial, tally, menu, probes, listable):
+                regrets[agent] = found
+    except OutOfTime:
+        tally.cut_short = True
+    except Undecided as why:
+        tally.undecide(1, why)
+    return regrets
 
 
 def _misreport(trial: Trial, tally: Tally, agent: int, written: Any) -> Case:
@@ -156,9 +170,8 @@ class Regrets(Method):
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
         assert dispatcher.spec.instance is not None
         names, asked = dispatcher.spec.instance.agents, dispatcher.spec.agent
-        survey = dispatcher.one(_survey)
+        survey, hopeful = dispatcher.ask(_survey)
         yield survey
-        hopeful: list[int] | None = survey.data
         if hopeful is None:
             return
         content = Regret(regret=0, exact=True)
@@ -166,28 +179,27 @@ class Regrets(Method):
         for agent in hopeful:
             regrets[agent] = Regret()
         manipulations: dict[int, Any] = {}
-        for evidence in dispatcher.each(_jobs(dispatcher, hopeful)):
+        for evidence, reached in dispatcher.ask_each(_jobs(dispatcher, hopeful)):
             yield evidence
-            for agent, found in (evidence.data or {}).items():
+            for agent, found in (reached or {}).items():
                 regrets[agent] = found.regret
                 if found.counts:
                     manipulations[agent] = found.report
         searched = [regrets[agent] for agent in hopeful]
+        cut_short = any(each.cut_short for each in dispatcher.earlier)
         yield Evidence(
             listed=int(any(each.regret is not None for each in searched)),
             regrets=dict(zip(names, regrets, strict=True)),
-            remarks=_remarks(searched, len(names) if asked is None else 1),
+            remarks=_remarks(searched, len(names) if asked is None else 1, cut_short),
         )
         if manipulations and not any(each.settles for each in dispatcher.earlier):
             top = max(manipulations, key=lambda agent: regrets[agent].regret or 0)
-            seconds = max(dispatcher.seconds_left, _WINDING_UP_SECONDS)
-            cut_short = any(each.cut_short for each in dispatcher.earlier)
-            yield dispatcher.one(_misreport, top, manipulations[top], seconds=seconds)
+            yield dispatcher.wind_up(partial(_misreport, agent=top, written=manipulations[top]))
             remarks = ("the time cap cut the search short",) if cut_short else ()
             yield Evidence(largest_gain=regrets[top].regret, remarks=remarks)
 
 
-def _jobs(dispatcher: Dispatcher, hopeful: list[int]) -> Iterator[Any]:
+def _jobs(dispatcher: Dispatcher, hopeful: list[int]) -> Iterator[Job[dict[int, _Found]]]:
     """Share the budget among as many of the hopeful as can each get a fair search."""
     instance, cases = dispatcher.spec.instance, affordable_cases(dispatcher)
     assert instance is not None
@@ -197,10 +209,11 @@ def _jobs(dispatcher: Dispatcher, hopeful: list[int]) -> Iterator[Any]:
     probes = each if dispatcher.budget.strict else min(each, usual)
     chosen = hopeful[: max(1, cases // probes)]
     step = max(1, 200 // probes)
-    return ((_regrets, chosen[start : start + step], probes, each) for start in range(0, len(chosen), step))
+    for start in range(0, len(chosen), step):
+        yield partial(_regrets, agents=chosen[start : start + step], probes=probes, listable=each)
 
 
-def _remarks(hopeful: list[Regret], agents: int) -> tuple[str, ...]:
+def _remarks(hopeful: list[Regret], agents: int, cut_short: bool) -> tuple[str, ...]:
     unsearched = sum(each.regret is None for each in hopeful)
     which = "every misreport that could pay" if all(each.exact for each in hopeful) else "misreports"
     tried = sum(each.tried for each in hopeful)
@@ -208,5 +221,6 @@ def _remarks(hopeful: list[Regret], agents: int) -> tuple[str, ...]:
     if agents > len(hopeful):
         remarks.append(f"{agents - len(hopeful):,} already have their best")
     if unsearched:
-        remarks.append(f"{unsearched:,} not searched (raise --cases, or name one with --agent)")
+        limit = "--seconds" if cut_short else "--cases"
+        remarks.append(f"{unsearched:,} not searched (raise {limit}, or name one with --agent)")
     return (*remarks, "the given reports are taken as true")

@@ -1,6 +1,7 @@
 """Judging a saved witness again."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from mechcheck._base.json_values import from_exact
 from mechcheck._engine.dispatch import Dispatcher
@@ -40,7 +41,7 @@ class Replay(Method):
         self.witness, self.was_error = witness, was_error
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
-        evidence = dispatcher.one(_again, self.witness, self.was_error)
+        evidence = dispatcher.one(partial(_again, witness=self.witness, was_error=self.was_error))
         yield evidence
         is_mended = evidence.sampled and evidence.compared and not evidence.settles
         remark = "the saved witness, which no longer shows a violation" if is_mended else "the saved witness"

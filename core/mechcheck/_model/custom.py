@@ -12,12 +12,20 @@ from mechcheck._base.copies import own_containers
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.fingerprints import fingerprint
-from mechcheck._base.numbers import Number, parse_number, total
+from mechcheck._base.numbers import Number, total
 from mechcheck._base.rounding import are_close
 from mechcheck._base.things import Things
 from mechcheck._base.values import is_immutable, show_value
 from mechcheck._model.fields import by_agent, labels, listed, without
-from mechcheck._model.given import LOOKED_AT, as_types, is_function, signature, things_named_by, things_of
+from mechcheck._model.given import (
+    LOOKED_AT,
+    as_types,
+    is_function,
+    read_parameter,
+    signature,
+    things_named_by,
+    things_of,
+)
 from mechcheck._model.instance import Instance
 from mechcheck._model.prior import Prior, Priors, is_function_of_agent, read_prior
 from mechcheck._model.setting import Moves, Objective, Opening, Outcomes, Region, Shares, Size
@@ -145,14 +153,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         chosen = []
         for name, allowed in self.choices.items():
             if name in given:
-                value = given[name]
-                if isinstance(value, str) and not allowed.allows(value):
-                    by_text = {str(item): item for item in allowed} if allowed.has_at_most(1000) else {}
-                    value = by_text.get(value, parse_number(value))
-                value = allowed.read(value)
-                if allowed.decidable and not allowed.allows(value):
-                    raise InputError(f"{name} is {given[name]!r}, which the setting does not allow")
-                chosen.append((name, value))
+                chosen.append((name, read_parameter(name, given[name], allowed)))
             elif allowed.count == 1:
                 chosen.append((name, next(iter(allowed))))
             elif required:

@@ -11,6 +11,8 @@ from mechcheck._model.money import MoneySetting
 from mechcheck._model.setting import Setting
 from mechcheck._types.base import Types
 
+_MOST_AGENTS = 100_000_000
+
 
 def setting(
     *,
@@ -41,6 +43,8 @@ def setting(
     counts = range(agents, agents + 1) if isinstance(agents, int) else agents
     if not isinstance(counts, range) or not counts or counts.step < 0 or counts[0] < 1:
         raise InputError(f"agents must be a number or a rising range, from 1 up, not {agents!r}")
+    if counts[0] > _MOST_AGENTS:
+        raise InputError(f"no instance of {counts[0]:,} agents would fit in memory; the most is {_MOST_AGENTS:,}")
     if utility is not None and value is not None:
         raise InputError("give utility, or value for a setting with money, but not both")
     worth = _checked(utility, "utility", "agent, type, outcome") if value is None else value

@@ -11,7 +11,7 @@ from mechcheck._model.payments import Payments
 from mechcheck._model.setting import Setting
 
 
-class Budget(OutcomeProperty):
+class BudgetProperty(OutcomeProperty):
     """In every draw the payments total 0 or more; with `balanced`, exactly 0."""
 
     needs = (Payments,)
@@ -42,5 +42,5 @@ def _finding(word: str, taken: Number, given: Number) -> Finding:
     return Finding(f"The agents pay {paid} in all, and receive {received}: a {word} of {gap}.")
 
 
-NO_DEFICIT = Budget("no-deficit", "the payments total 0 or more", balanced=False)
-BUDGET_BALANCED = Budget("budget-balanced", "the payments total exactly 0", balanced=True)
+NO_DEFICIT = BudgetProperty("no-deficit", "the payments total 0 or more", balanced=False)
+BUDGET_BALANCED = BudgetProperty("budget-balanced", "the payments total exactly 0", balanced=True)

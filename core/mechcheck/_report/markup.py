@@ -127,7 +127,9 @@ def latex(blocks: Iterable[Block]) -> str:
 
 def _spreadsheet_cell(cell: Any) -> str:
     if isinstance(cell, str | Line):
-        text = cell.text if isinstance(cell, Line) else cell
+        given = cell.text if isinstance(cell, Line) else cell
+        # A cell can hold tabs and line breaks as they are. Any other control would reach a terminal that prints it.
+        text = re.sub(r"[^\t\r\n]+", lambda run: visible(run[0]), given)
         # A leading apostrophe keeps a spreadsheet from running the text as a formula.
         return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
     shown = show_number(cell) if isinstance(cell, int | float | Fraction) else cell_text(cell)

@@ -127,7 +127,11 @@ def _extent_blocks(result: ResultData) -> list[Block]:
             blocks += exhibit_blocks(result.worst_case, worst)
     if result.agents is not None:
         gainers = sum(bool(each.regret) for each in result.agents.values())
-        blocks.append(Line(f"A gain was found for {gainers:,} of {len(result.agents):,} agents."))
+        searched_agents = sum(each.regret is not None for each in result.agents.values())
+        headline = f"A gain was found for {gainers:,} of {searched_agents:,} agents."
+        if unsearched := len(result.agents) - searched_agents:
+            headline += f" Not searched: {unsearched:,} more."
+        blocks.append(Line(headline))
         if gainers:
             blocks.append(regret_chart(result.agents))
         blocks.append(regret_table(result.agents, ordered=True))

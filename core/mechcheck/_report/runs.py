@@ -1,10 +1,12 @@
 """A run as blocks, and as JSON."""
 
+import textwrap
 from typing import Any
 
 from mechcheck._audits.running import Run
 from mechcheck._base.json_values import to_plain
 from mechcheck._base.numbers import show_number, show_short
+from mechcheck._base.values import show_value
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.results import result_document
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
@@ -13,7 +15,7 @@ from mechcheck._report.results import claim_name, result_blocks
 
 def run_document(run: Run) -> dict[str, Any]:
     document = {"format": FORMAT, "mechanism": run.mechanism, "setting": run.setting, "status": run.status}
-    optional = {"probabilities": run.probabilities, "bound": run.bound}
+    optional = {"probabilities": run.probabilities, "bound": run.bound, "left_out": run.left_out}
     if run.status == "none-exists":
         optional |= {"reason": run.reason, "instead": run.instead or None}  # type: ignore[dict-item]
     details = {} if run.summary is None else run.summary.details
@@ -35,6 +37,20 @@ def _chances(probabilities: dict[str, Any]) -> TableBlock:
     return TableBlock(["name", "chances"], list(shown.items()))
 
 
+def _unfinished(run: Run) -> list[Block]:
+    if run.left_out == "outcome":
+        story = "The mechanism answered, but there was no time to work out the outcome from its answer."
+    elif run.outcome is None:
+        story = "No answer was found, and one may exist."
+    else:
+        story = "This is the best found so far."
+    if run.bound is not None:
+        story += f" The optimum is no better than {show_number(run.bound)}."
+    if run.interrupted:
+        return [Heading(f"{run.mechanism}: interrupted", "known"), Line(story)]
+    return [Heading(f"{run.mechanism}: out of time", "known"), Line(f"{story} --seconds gives more time.")]
+
+
 def run_blocks(run: Run, instead: str) -> list[Block]:
     """`instead` is the command that gives the next best thing."""
     blocks: list[Block] = [Heading(run.mechanism)]
@@ -45,16 +61,18 @@ def run_blocks(run: Run, instead: str) -> list[Block]:
         if run.instead:
             blocks += [Line("The next best thing:"), Command(instead)]
     elif run.status == "unfinished":
-        found = "No answer was found, and one may exist." if run.summary is None else "This is the best found so far."
-        bound = "" if run.bound is None else f" The optimum is no better than {show_number(run.bound)}."
-        blocks = [Heading(f"{run.mechanism}: out of time", "known"), Line(f"{found}{bound} --seconds gives more time.")]
+        blocks = _unfinished(run)
     elif run.reason:
         blocks.append(Line(f"One draw of a lottery, with {run.reason}."))
     if run.about and run.status == "done":
         blocks.append(Line(run.about, "quiet"))
     if (summary := run.summary) is not None:
         blocks += [*map(Line, summary.lines), *filter(None, [summary.chart]), TableBlock(summary.columns, summary.rows)]
-    blocks += [] if run.probabilities is None else [_chances(run.probabilities)]
+    if run.left_out == "summary":
+        blocks.append(Line(f"Outcome: {textwrap.shorten(show_value(run.outcome), 2000, placeholder=' …')}"))
+        blocks.append(Line("There was no time for its summary and table. --json gives the whole outcome.", "known"))
+    if run.probabilities is not None:
+        blocks.append(_chances(run.probabilities))
     if held := [claim_name(each) for each in run.results if each.verdict == "verified"]:
         blocks.append(Line(f"Verified on this file: {', '.join(held)}.", "good"))
     if run.unchecked:

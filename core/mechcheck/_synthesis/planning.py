@@ -8,6 +8,7 @@ from typing import NamedTuple, cast
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, NotApplicable
 from mechcheck._judge.deviation import Deviation
+from mechcheck._judge.preferences import MOST_OUTCOMES
 from mechcheck._model.instance import Instance
 from mechcheck._model.prior import Priors
 from mechcheck._model.setting import Outcomes, Ranks
@@ -63,11 +64,10 @@ def _profile_count(counts: Sequence[int], multisets: bool) -> float:
 
 
 @calls_into("the setting's outcomes")
-def _outcome_count(question: Question, frame: Instance, most: int) -> int:
-    """How many outcomes a profile has to choose from, counting no further than just past `most`."""
-    if question.allocation_of is not None:
-        return 1
-    return sum(1 for _ in itertools.islice(cast(Outcomes, question.setting).outcomes(frame), most + 1))
+def _has_few_outcomes(question: Question, frame: Instance, most: int) -> bool:
+    """Whether a profile has no more than this many outcomes to choose from, and few enough to compare."""
+    outcomes = [None] if question.allocation_of is not None else cast(Outcomes, question.setting).outcomes(frame)
+    return not any(True for _ in itertools.islice(outcomes, min(most, MOST_OUTCOMES), None))
 
 
 def _misreports_taken_singly(question: Question, counts: Sequence[int]) -> int:
@@ -85,11 +85,10 @@ def _has_room(question: Question, frame: Instance, counts: Sequence[int], profil
     if misreports := _misreports_taken_singly(question, counts):
         # Each may need a clause for every two outcomes.
         most = math.isqrt(MOST_PAIRS // (profiles * misreports))
-        if _outcome_count(question, frame, most) > most:
+        if not _has_few_outcomes(question, frame, most):
             return False
     if not question.is_linear:
-        most = MOST_PAIRS // profiles
-        return _outcome_count(question, frame, most) <= most
+        return _has_few_outcomes(question, frame, MOST_PAIRS // profiles)
     rows = len(counts)
     if question.compares_reports:
         rows += sum(counts)
@@ -99,7 +98,7 @@ def _has_room(question: Question, frame: Instance, counts: Sequence[int], profil
         rows *= max(1, len(frame.options) - 1)
     # An inequality compares two profiles, in each of which it has a term for each outcome and for a payment.
     most = MOST_TERMS // (2 * rows * profiles) - 1
-    return most > 0 and _outcome_count(question, frame, most) <= most
+    return most > 0 and _has_few_outcomes(question, frame, most)
 
 
 def _is_vast(question: Question, size: Mapping[str, int], multisets: bool) -> bool:
@@ -197,7 +196,7 @@ def too_large(question: Question) -> InputError:
     elif question.is_linear:
         limit = f"{MOST_TERMS:,} terms in the inequalities of a linear program"
     else:
-        limit = f"{MOST_PAIRS:,} pairs of a profile and an outcome"
+        limit = f"{MOST_PAIRS:,} pairs of a profile and an outcome, with {MOST_OUTCOMES:,} outcomes at most"
     flags = " ".join(f"--size {key}={bound}" for key, bound in _size_that_fits(question).items())
     advice = f"This would fit: {flags}" if flags else _types_that_fit(question)
     return InputError(

@@ -17,7 +17,7 @@ from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.setting import Ranks, Region, Reports, Setting
 from mechcheck._model.space import Space
 from mechcheck._properties.bayesian import BayesianTruthful, InterimRational
-from mechcheck._properties.budget import Budget
+from mechcheck._properties.budget import BudgetProperty
 from mechcheck._properties.objective import Approximate, Optimal
 from mechcheck._properties.outcomes import EnvyFree, Feasible, IndividuallyRational, ParetoEfficient
 from mechcheck._properties.symmetry import Anonymous
@@ -59,7 +59,7 @@ _ENCODINGS: dict[type[Property], Encoding] = {
     NonDictatorial: Encoding.NON_DICTATORIAL,
     IndividuallyRational: Encoding.RATIONAL,
     EnvyFree: Encoding.ENVY_FREE,
-    Budget: Encoding.BUDGET,
+    BudgetProperty: Encoding.BUDGET,
     BayesianTruthful: Encoding.BAYESIAN_TRUTHFUL,
     InterimRational: Encoding.INTERIM_RATIONAL,
 }

@@ -3,16 +3,19 @@
 They would unless some cycle of misreports raises the liar's total value. That is cyclic monotonicity.
 """
 
+import contextlib
 import itertools
 import math
 import shlex
 from collections.abc import Mapping, Sequence
 
-from mechcheck._audits.options import Options
+import attrs
+
 from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.numbers import Exact, as_float, show_apart
 from mechcheck._io.documents import instance_document
 from mechcheck._judge.deviation import has_one_liar
+from mechcheck._judge.skipping import searching
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._model.mechanism import target_of
 from mechcheck._model.payments import Payments
@@ -25,10 +28,9 @@ from mechcheck._synthesis.asking import target_of_setting
 from mechcheck._synthesis.linear.unknowns import Unknowns
 from mechcheck._synthesis.planning import count_within_limits
 from mechcheck._synthesis.problem import Problem
-from mechcheck._synthesis.prover import task_of
 from mechcheck._synthesis.question import Question
+from mechcheck._workers.driver import Driver, Unanswered, Workers
 from mechcheck._workers.heartbeat import HEARTBEAT
-from mechcheck._workers.pool import open_pool
 
 MOST_SECONDS = 20.0
 _MOST_PROFILES = 5000
@@ -124,6 +126,7 @@ def _command(question: Question, size: Mapping[str, int], names: Sequence[str]) 
     return shlex.join(["mechcheck", "prove", setting, *names, "--allocation-of", mechanism, *itertools.chain(*flags)])
 
 
+@searching()
 def _advise(question: Question) -> Repair | None:
     """None where the setting is not small and finite."""
     space = question.space
@@ -149,7 +152,7 @@ def _advise(question: Question) -> Repair | None:
     return Repair(possible=True, reason=reason, command=command)
 
 
-def repair_of(result: ResultData, spec: AuditSpec, options: Options, seconds: float) -> Repair | None:
+def repair_of(result: ResultData, spec: AuditSpec, driver: Driver, workers: Workers, seconds: float) -> Repair | None:
     """The advice for a result, if it is one that gets advice, and that can be found within the seconds."""
     mechanism = spec.mechanism
     is_truthfulness = has_one_liar(spec.property) and not spec.property.is_restricted
@@ -160,10 +163,11 @@ def repair_of(result: ResultData, spec: AuditSpec, options: Options, seconds: fl
     question = Question(setting=mechanism.setting, properties=[TRUTHFUL], region=region, allocation_of=mechanism)
     if not question.space.is_stated:
         return None
-    try:
-        with open_pool(question, 1, options.cluster, options.executor) as pool:
-            reply = pool.perform(task_of(_advise, (), min(seconds, MOST_SECONDS)))
-    except (InputError, MechanismError):
-        # The verdict stands, even if the mechanism fails on some other profile.
-        return None
-    return reply if isinstance(reply, Repair) else None
+    driver.status = lambda: f"{mechanism.name}: looking for payments that would mend it"
+    # The verdict stands, even if the mechanism fails on some other profile.
+    with (
+        contextlib.suppress(InputError, MechanismError, Unanswered),
+        driver.holding(question, attrs.evolve(workers, jobs=1)),
+    ):
+        return driver.call(_advise, at_most=min(seconds, MOST_SECONDS))
+    return None

@@ -23,7 +23,7 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.outcomes import Lottery
 from mechcheck._model.payments import Payments
-from mechcheck._model.setting import SETTINGS, Outcomes, Setting
+from mechcheck._model.setting import SETTINGS, Outcomes, Reports, Setting
 from mechcheck._model.space import VALUES, show_size
 from mechcheck._properties.lookup import find_property
 from mechcheck._properties.outcomes import FEASIBLE
@@ -223,6 +223,14 @@ def _claims(setting: Setting, properties: Sequence[Property], document: Mapping[
     return tuple(claims)
 
 
+def _size(setting: Setting, written: Mapping[str, Any]) -> dict[str, int]:
+    """Raises ValueError unless it has a whole number for each of the setting's dimensions."""
+    are_counts = all(type(bound) is int and bound >= 0 for bound in written.values())
+    if not are_counts or written.keys() - {VALUES} != cast(Reports, setting).sizes.keys():
+        raise ValueError(f"{written!r:.80} is no size of {setting.name}")
+    return dict(written)
+
+
 class TableMechanism(Mechanism):
     """A mechanism that the prover found. It claims what was asked of it."""
 
@@ -233,8 +241,8 @@ class TableMechanism(Mechanism):
         name, source = Path(path).stem or "table", "mechcheck design" if document.get("goal") else "mechcheck prove"
         claims = _claims(setting, properties, document)
         super().__init__(self.lookup, setting, name, claims, document["domain"], source, None)
-        self.saved_at, self.size, self.parameters = path, dict(document["size"]), dict(document["parameters"])
-        self.smaller_sizes = tuple(dict(size) for size in document.get("sizes", ()) if size != self.size)
+        self.saved_at, self.size, self.parameters = path, _size(setting, document["size"]), dict(document["parameters"])
+        self.smaller_sizes = tuple(_size(setting, size) for size in document.get("sizes", ()) if size != self.size)
 
     @property
     def description(self) -> str:

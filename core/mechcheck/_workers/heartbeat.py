@@ -7,6 +7,8 @@ CALLS, BEATS, INTERRUPT = range(3)
 """The places of the numbers that a worker and its supervisor share. Only the supervisor raises the last."""
 SHARED_BYTES = 3 * 8
 
+WINDING_UP_SECONDS = 1.0
+"""Past the cap, this long goes to making use of what was found. Ctrl-C lets a task with no more time finish."""
 _MOST_MARGIN = 3.0
 
 
@@ -22,6 +24,7 @@ class Heartbeat:
         self.deadline = math.inf
         self.patience = math.inf
         """How long the counters may stand still before the supervisor stops this process."""
+        self.is_supervised = False
         self.trap: int | None = None
         """The number of a call that killed an earlier worker: report its instance instead of making it."""
         self._last_beat = self._silent_since = 0.0
@@ -33,6 +36,7 @@ class Heartbeat:
 
     def begin(self, seconds: float, patience: float, trap: int | None) -> None:
         """Start the clock of a task."""
+        self.is_supervised = True
         self.counts[CALLS] = 0
         self.counts[BEATS] += 1
         self._last_beat = time.monotonic()
@@ -57,6 +61,10 @@ class Heartbeat:
         if self.counts[INTERRUPT]:
             self._heed_interrupt()
         return max(0.0, self.deadline - time.monotonic())
+
+    def wind_up(self, seconds: float = WINDING_UP_SECONDS) -> None:
+        """Make sure of a little time in which to make use of what was found before the cap."""
+        self.deadline = time.monotonic() + max(self.until_deadline(), seconds)
 
     def until_hung(self) -> float:
         """The seconds that the present call has left, with a margin in which to return."""

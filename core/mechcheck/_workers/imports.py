@@ -9,13 +9,13 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.sources import LOAD_GUARD, load_file
 from mechcheck._workers.recorder import Whereabouts
 
-USUAL_SECONDS = 30.0
+_USUAL_SECONDS = 30.0
 LEAST_SECONDS = 10.0
 """Libraries are slow to import, and a short cap is meant for the search."""
 
 
 def seconds_to_import(cap: float | None) -> float:
-    return USUAL_SECONDS if cap is None else max(cap, LEAST_SECONDS)
+    return _USUAL_SECONDS if cap is None else max(cap, LEAST_SECONDS)
 
 
 def import_hung(file: str, found: Whereabouts | None, seconds: float) -> str:

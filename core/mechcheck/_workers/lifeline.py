@@ -4,12 +4,13 @@ A lifeline is a pipe to which nothing is written. The system closes the parent's
 """
 
 import contextlib
+import io
 import os
 import signal
 import sys
 import threading
 import time
-from typing import NoReturn
+from typing import Any, NoReturn
 
 _HELD: set[int] = set()
 
@@ -71,3 +72,17 @@ def open_standard_descriptors() -> None:
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(descriptor, True)
     os.close(descriptor)
+
+
+class _Lossy(io.FileIO):
+    def write(self, data: Any) -> int:
+        with contextlib.suppress(OSError):
+            return super().write(data)
+        return len(data)
+
+
+def forgive_standard_error() -> None:
+    """From now on, what cannot be written to standard error is dropped, so that a full log costs no result."""
+    open_standard_descriptors()
+    encoding = getattr(sys.stderr, "encoding", None)
+    sys.stderr = io.TextIOWrapper(_Lossy(2, "w", closefd=False), encoding, "backslashreplace", line_buffering=True)

@@ -4,9 +4,9 @@ import collections
 import contextlib
 import os
 import time
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import attrs
 
@@ -15,12 +15,14 @@ from mechcheck._base.sources import files_run_threads
 from mechcheck._workers import hash_seed as hash_seeds
 from mechcheck._workers.process import can_fork
 from mechcheck._workers.remote import Remote, connect
-from mechcheck._workers.supervisor import Worker, WorkerSet
+from mechcheck._workers.supervisor import Worker, WorkerLost, WorkerSet, never
 from mechcheck._workers.worker import Task, pack
+
+T = TypeVar("T")
 
 
 class _Submitted(NamedTuple):
-    task: Task
+    task: Task[Any]
     future: Future[Any]
     when: float
 
@@ -37,11 +39,18 @@ def _package_unless_forked(context: Any, hash_seed: int | None) -> bytes:
 
 
 class Pool:
-    """Workers that all hold one context, and share one hash seed."""
+    """Workers that all hold one context, and share one hash seed. Once `interrupted`, the time of each task is up."""
 
-    def __init__(self, context: Any, jobs: int = 1, remote: Remote | None = None, hash_seed: int | None = None) -> None:
+    def __init__(
+        self,
+        context: Any,
+        jobs: int = 1,
+        remote: Remote | None = None,
+        hash_seed: int | None = None,
+        interrupted: Callable[[], bool] = never,
+    ) -> None:
         self.width = jobs
-        self.interrupted = False
+        self._interrupted = interrupted
         self._remote = remote
         alone = jobs == 1 and remote is None
         self._package = _package_unless_forked(context, hash_seed) if alone else pack(context)
@@ -58,17 +67,13 @@ class Pool:
     def calls_in_flight(self) -> int:
         return sum(worker.calls for worker in list(self._workers.busy))
 
-    def interrupt(self) -> None:
-        """Bring the deadline of every task forward to now. It takes no lock, so a signal handler may call it."""
-        self.interrupted = True
-
-    def _perform_here(self, task: Task, submitted: float | None = None) -> Any:
+    def _perform_here(self, task: Task[T], submitted: float | None = None) -> T | WorkerLost:
         if submitted is not None:
             # Time spent in the queue is part of the task's time.
             task = attrs.evolve(task, seconds=max(0.0, task.seconds - (time.monotonic() - submitted)))
-        return self._workers.perform(task, lambda: self.interrupted)
+        return self._workers.perform(task, self._interrupted)
 
-    def _submit(self, task: Task) -> _Submitted:
+    def _submit(self, task: Task[Any]) -> _Submitted:
         if self._workers.closed:
             raise CancelledError
         now = time.monotonic()
@@ -81,9 +86,9 @@ class Pool:
         task, future, when = submitted
         if self._remote is None:
             return future.result()
-        return self._remote.result(future, task, when, lambda: self.interrupted or self._workers.closed)
+        return self._remote.result(future, task, when, self._interrupted, lambda: self._workers.closed)
 
-    def map(self, tasks: Iterable[Task], ahead: int = 0) -> Generator[tuple[Task, Any], None, None]:
+    def map(self, tasks: Iterable[Task[T]], ahead: int = 0) -> Generator[tuple[Task[T], T | WorkerLost], None, None]:
         """Each task with its result or a `WorkerLost`, in order. Up to `ahead` later tasks run meanwhile."""
         if self._threads is None and self._remote is None:
             yield from ((task, self._perform_here(task)) for task in tasks)
@@ -102,7 +107,7 @@ class Pool:
             for submitted in window:
                 submitted.future.cancel()
 
-    def perform(self, task: Task) -> Any:
+    def perform(self, task: Task[T]) -> T | WorkerLost:
         """The task's result, or a `WorkerLost`."""
         return next(self.map([task]))[1]
 
@@ -119,6 +124,7 @@ def open_pool(
     cluster: str | None = None,
     executor: Executor | None = None,
     hash_seed: int | None = None,
+    interrupted: Callable[[], bool] = never,
 ) -> Iterator[Pool]:
     """A pool whose workers are all gone when the block ends."""
     if cluster is not None and executor is not None:
@@ -129,7 +135,7 @@ def open_pool(
             remote = stack.enter_context(connect(cluster))
         elif executor is not None:
             remote = Remote(executor)
-        pool = Pool(context, jobs or (remote.width if remote else 1), remote, hash_seed)
+        pool = Pool(context, jobs or (remote.width if remote else 1), remote, hash_seed, interrupted)
         stack.callback(pool.close)
         yield pool
 

@@ -4,12 +4,15 @@ import contextlib
 import hashlib
 import logging
 import math
+import operator
 import os
 import sys
 import threading
 import time
+import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, wait
+from functools import partial
 from typing import Any
 
 import cloudpickle
@@ -22,6 +25,10 @@ _IDLE_SECONDS = 3.0
 _TRANSIT_SECONDS = 10.0
 """Allowed for sending a task, starting its worker and bringing the answer back."""
 _WAIT_FOR_WORKERS = 30.0
+_WAIT_AFTER_INTERRUPT = 4.0
+"""For what the tasks have found. An executor that runs them in other processes cannot tell them to stop."""
+_INTERRUPTED: set[str] = set()
+"""Where tasks run: the names of the clients that have had a Ctrl-C."""
 
 _VISITORS: dict[tuple[int, bytes, int], tuple[WorkerSet, threading.Timer]] = {}
 _VISITORS_LOCK = threading.Lock()
@@ -52,10 +59,15 @@ def _is_unwanted() -> bool:
         return False
 
 
-def perform_remotely(package: bytes, hash_seed: int, task: bytes) -> bytes:
+def _note_interrupt(client: str) -> None:
+    _INTERRUPTED.add(client)
+
+
+def perform_remotely(package: bytes, hash_seed: int, task: bytes, client: str) -> bytes:
     """What an executor runs. Its own process only supervises, so a mechanism cannot hang or kill it."""
     try:
-        reply = _visit(package, hash_seed).perform(cloudpickle.loads(task), _is_unwanted)
+        workers = _visit(package, hash_seed)
+        reply = workers.perform(cloudpickle.loads(task), lambda: client in _INTERRUPTED or _is_unwanted())
         # As bytes, since an executor's own pickler may not know the classes of a user's file.
         return cloudpickle.dumps(reply)  # type: ignore[no-any-return]
     finally:
@@ -63,23 +75,39 @@ def perform_remotely(package: bytes, hash_seed: int, task: bytes) -> bytes:
 
 
 class Remote:
-    """An executor. `count_threads` tells how many tasks it can run at this moment, where that is known."""
+    """An executor. `count_threads` tells how many tasks it can run at this moment, where that is known.
 
-    def __init__(self, executor: Executor, count_threads: Callable[[], int] | None = None) -> None:
-        self._executor = executor
-        self._count_threads = count_threads
+    `everywhere(function, argument)` makes a call in each process that takes tasks. By default that is this one.
+    """
+
+    def __init__(
+        self,
+        executor: Executor,
+        count_threads: Callable[[], int] | None = None,
+        everywhere: Callable[..., object] = operator.call,
+    ) -> None:
+        self._executor, self._count_threads, self._everywhere = executor, count_threads, everywhere
+        self._name = uuid.uuid4().hex
+        self._interrupted_at = math.inf
         self.width = max(1, count_threads()) if count_threads else os.cpu_count() or 2
 
-    def submit(self, package: bytes, hash_seed: int, task: Task) -> Future[bytes]:
+    def submit(self, package: bytes, hash_seed: int, task: Task[Any]) -> Future[bytes]:
         try:
-            return self._executor.submit(perform_remotely, package, hash_seed, cloudpickle.dumps(task))
+            return self._executor.submit(perform_remotely, package, hash_seed, cloudpickle.dumps(task), self._name)
         except Exception as error:
             raise MechanismError(f"the executor took no more work ({_in_a_line(error)})") from error
 
-    def result(self, future: Future[bytes], task: Task, submitted: float, interrupted: Callable[[], bool]) -> Any:
+    def result(
+        self,
+        future: Future[bytes],
+        task: Task[Any],
+        submitted: float,
+        interrupted: Callable[[], bool],
+        closed: Callable[[], bool],
+    ) -> Any:
         """The task's result, or a `WorkerLost` if it is waited for no longer."""
         try:
-            if self._finishes(future, task, submitted, interrupted):
+            if self._finishes(future, task, submitted, interrupted, closed):
                 return cloudpickle.loads(future.result())
         except (InputError, MechanismError):
             raise
@@ -91,12 +119,23 @@ class Remote:
             future.cancel()
         return overdue()
 
-    def _finishes(self, future: Future[bytes], task: Task, submitted: float, interrupted: Callable[[], bool]) -> bool:
+    def _finishes(
+        self,
+        future: Future[bytes],
+        task: Task[Any],
+        submitted: float,
+        interrupted: Callable[[], bool],
+        closed: Callable[[], bool],
+    ) -> bool:
         deadline = submitted + task.seconds
         next_count, deserted_since = time.monotonic() + 1, math.inf
         while not future.done():
             now = time.monotonic()
-            if interrupted() or now > deadline + task.seconds_of_grace + _TRANSIT_SECONDS:
+            if interrupted() and self._interrupted_at == math.inf:
+                self._interrupted_at = now
+                self._everywhere(_note_interrupt, self._name)
+            too_late = deadline + task.seconds_of_grace + _TRANSIT_SECONDS
+            if closed() or now > min(too_late, max(submitted, self._interrupted_at) + _WAIT_AFTER_INTERRUPT):
                 return False
             if self._count_threads is not None and now > next_count:
                 next_count = now + 1
@@ -140,4 +179,4 @@ def connect(address: str) -> Iterator[Remote]:
                 raise MechanismError(f"the Dask scheduler at {address} was lost")
             return sum(client.nthreads().values())
 
-        yield Remote(client.get_executor(pure=False), count_threads)
+        yield Remote(client.get_executor(pure=False), count_threads, partial(client.run, on_error="ignore"))

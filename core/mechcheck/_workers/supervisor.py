@@ -9,18 +9,20 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar, cast
 
 import attrs
 import cloudpickle
 
 from mechcheck._base.collector import collector_paused
-from mechcheck._workers.heartbeat import BEATS, CALLS, INTERRUPT
+from mechcheck._workers.heartbeat import BEATS, CALLS, INTERRUPT, WINDING_UP_SECONDS
 from mechcheck._workers.lifeline import Lifeline, open_standard_descriptors
 from mechcheck._workers.process import Process
 from mechcheck._workers.recorder import Recording, Whereabouts, how_it_ended
 from mechcheck._workers.watch import Stop, Watch
 from mechcheck._workers.worker import Task, receive, send, serve, unpack
+
+T = TypeVar("T")
 
 TICK = 0.1
 _LOADING_SECONDS = 120.0
@@ -45,7 +47,8 @@ def overdue(calls: int = 0) -> WorkerLost:
     return WorkerLost("the time ran out", calls, overdue=True, hung=True)
 
 
-def _never() -> bool:
+def never() -> bool:
+    """Stands for `interrupted` where nothing can interrupt."""
     return False
 
 
@@ -96,7 +99,7 @@ class Worker:
     def calls(self) -> int:
         return self._recording.counts[CALLS]
 
-    def perform(self, task: Task, interrupted: Callable[[], bool] = _never) -> Any:
+    def perform(self, task: Task[T], interrupted: Callable[[], bool] = never) -> T | WorkerLost:
         """The task's result, or a `WorkerLost`. `interrupted` is asked several times a second."""
         if self._package:
             package, self._package = self._package, b""
@@ -108,7 +111,7 @@ class Worker:
         self._recording.counts[CALLS] = 0
         return reply
 
-    def _exchange(self, task: Task, interrupted: Callable[[], bool]) -> Any:
+    def _exchange(self, task: Task[T], interrupted: Callable[[], bool]) -> T | WorkerLost:
         counts, watch = self._recording.counts, Watch(task)
         counts[INTERRUPT] = 0
         memory_before = 0 if task.memory is None else self._process.resident_bytes()
@@ -117,7 +120,7 @@ class Worker:
         with contextlib.suppress(OSError, ValueError):
             send(self._outbox, message)
         while not self._process.has_ended():
-            if interrupted() and not watch.interrupted:
+            if interrupted() and not watch.interrupted and task.seconds > WINDING_UP_SECONDS:
                 counts[INTERRUPT] = 1
                 watch.interrupt()
             started = time.monotonic()
@@ -126,7 +129,7 @@ class Worker:
             except queue.Empty:
                 pass
             else:
-                return self._crashed() if reply is None else _opened(reply)
+                return self._crashed() if reply is None else cast(T, _opened(reply))
             # Time in which this process was itself suspended says nothing about the worker.
             step = min(time.monotonic() - started, 5 * TICK)
             earlier, heartbeat = heartbeat, (counts[CALLS], counts[BEATS])
@@ -192,7 +195,7 @@ class WorkerSet:
         self.busy: set[Worker] = set()
         self.closed = False
 
-    def perform(self, task: Task, interrupted: Callable[[], bool] = _never) -> Any:
+    def perform(self, task: Task[T], interrupted: Callable[[], bool] = never) -> T | WorkerLost:
         with self._lock:
             if self.closed:
                 raise CancelledError

@@ -2,6 +2,7 @@
 
 import enum
 import math
+from typing import Any
 
 from mechcheck._workers.worker import Task
 
@@ -20,7 +21,7 @@ class Stop(enum.Enum):
 class Watch:
     """One task's times, in seconds since it began."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task[Any]) -> None:
         self._task = task
         self._elapsed = 0.0
         self._longest_silence = 0.0

@@ -7,7 +7,7 @@ import pickle
 import signal
 import sys
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any, Generic, NoReturn, TypeVar
 
 import attrs
 import cloudpickle
@@ -15,8 +15,10 @@ import cloudpickle
 from mechcheck._base.errors import InputError, MechanismError, describe
 from mechcheck._base.sources import discard_copies, enter_chosen_folder, loaded_sources, restore
 from mechcheck._workers.heartbeat import HEARTBEAT
-from mechcheck._workers.lifeline import end_group, hold
+from mechcheck._workers.lifeline import end_group, forgive_standard_error, hold
 from mechcheck._workers.recorder import Recorder
+
+T = TypeVar("T")
 
 _USUAL_GRACE = 20.0
 
@@ -24,10 +26,10 @@ _context: Any = None
 
 
 @attrs.frozen
-class Task:
+class Task(Generic[T]):
     """A call of `function(context, *arguments)`. `patience` is how long the heartbeat may stand still."""
 
-    function: Callable[..., Any]
+    function: Callable[..., T]
     arguments: tuple[Any, ...]
     seconds: float
     patience: float
@@ -97,7 +99,7 @@ def unpack(_: Any, package: bytes) -> None:
 def _perform(message: bytearray) -> bytes:
     """The pickled pair of whether the task succeeded, and its result or its error."""
     try:
-        task: Task = pickle.loads(message)
+        task: Task[Any] = pickle.loads(message)
         HEARTBEAT.begin(task.seconds, task.patience, task.trap)
         return cloudpickle.dumps((True, task.function(_context, *task.arguments)))  # type: ignore[no-any-return]
     except InputError as error:
@@ -132,4 +134,5 @@ def serve(reading: int, writing: int, recording: str, lifeline: int, parent: int
 
 def serve_spawned() -> NoReturn:
     recording, lifeline, parent = sys.argv[1:]
+    forgive_standard_error()
     serve(os.dup(0), os.dup(1), recording, int(lifeline), int(parent))

@@ -3,7 +3,7 @@
 import collections
 from collections.abc import Collection, Iterator
 
-from mechcheck.extend import Ranking
+from mechcheck.extend import Ranking, seconds_left
 
 Ballots = collections.Counter[Ranking]
 
@@ -53,9 +53,9 @@ def possible_winners(ballots: Ballots, candidates: int) -> tuple[set[int], bool]
     is_strict = all(len(tier) == 1 for ballot in ballots for tier in ballot)
     winners, voters = set[int](), ballots.total()
     pending = [frozenset(range(candidates))]
-    seen = set(pending)
+    seen, spare_seconds = set(pending), seconds_left() / 2
     for _ in range(max(2 * candidates, _MOST_BALLOTS_COUNTED // (len(ballots) + 20 * candidates))):
-        if not pending:
+        if not pending or seconds_left() < spare_seconds:
             break
         running = pending.pop()
         votes = first_choices(ballots, running)

@@ -74,7 +74,20 @@ def test_ctrl_c_prints_what_was_covered_and_leaves_nothing(write):
     assert eventually(lambda: all(map(is_gone, noted_pids())))
 
 
-def test_long_work_shows_progress_on_a_terminal(write):
-    ours, its = os.openpty()
-    start("audit", with_flaw(write, "time.sleep(0.03)"), stderr=its).communicate()
-    assert b"flawed, truthful" in os.read(ours, 10_000)
+@linux
+@pytest.mark.parametrize(
+    ("line", "status", "words"),
+    [
+        ("audit flawed.py:flawed", 0, "verified"),
+        ("audit flawed.py:flawed --jobs 2", 0, "verified"),
+        ("run flawed.py:flawed bids.csv", 0, "Outcome"),
+        ("audit no-such-thing", 2, ""),
+        ("audit --no-such-flag", 2, ""),
+    ],
+)
+def test_a_full_standard_error_changes_nothing(write, line, status, words):
+    with_flaw(write, "print('a line for the log')")
+    write("bids.csv", "name,bid\nAna,9\nBo,3\nCy,2\n")
+    with open("/dev/full", "w") as full:
+        process = start(*line.split(), stderr=full)
+        assert (words in process.communicate()[0], process.returncode) == (True, status)

@@ -285,3 +285,15 @@ def test_a_result_states_the_tolerance_of_short_floats(kind, is_told):
     sale = mc.setting(agents=2, types=range(3), value=lambda agent, v, winners: v * (winners == agent), batched=True)
     free = mc.mechanism(sale)(lambda bids: (0 * bids[:, 0], np.zeros(bids.shape, kind)))
     assert ["below 1e-06" in str(each) for each in (mc.audit(free), mc.measure(free))] == [is_told] * 2
+
+
+def test_a_flaw_of_a_vast_table_is_found_by_a_sample_first():
+    sale = mc.setting(agents=6, types=range(22), value=lambda agent, value, won: value * (won == agent), batched=True)
+
+    @mc.mechanism(sale)
+    def first_price(bids):
+        winners = bids.argmax(axis=1)
+        return winners, bids * (np.arange(6) == winners[:, None])
+
+    result = mc.audit(first_price, seconds=3)
+    assert (result.verdict, result.scope.method) == ("refuted", "sampling")

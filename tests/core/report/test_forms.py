@@ -32,7 +32,11 @@ def test_names_stay_text_in_the_terminal(cli, line):
 def test_names_stay_text_in_a_spreadsheet(cli, line):
     cli(line + " -o out.csv")
     with open("out.csv", newline="", encoding="utf-8-sig") as file:
-        assert [row[0] for row in csv.reader(file)] == ["name", "'=1+1", *NAMES[1:]]
+        assert [row[0] for row in csv.reader(file)] == [
+            "name",
+            "'=1+1",
+            *(name.replace("\x1b", "\\x1b") for name in NAMES[1:]),
+        ]
 
 
 def test_names_stay_text_in_markdown(cli, line):

@@ -1,4 +1,5 @@
 import itertools
+import json
 import random
 from pathlib import Path
 
@@ -97,3 +98,20 @@ def test_out_of_time_is_unknown(cli):
 def test_refusals(cli, line, words):
     ran = cli(f"prove {line}")
     assert (ran.status, words in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "damage", [{"agents": "two"}, {"agents": None}, {"agents": 2.5}, {"agents": [2]}, {"rooms": 1}]
+)
+@pytest.mark.parametrize("key", ["size", "sizes"])
+def test_a_table_with_a_damaged_size_is_refused(cli, write, key, damage):
+    table = cli("prove voting truthful --size agents=2 --size options=2 --json").json
+    size = table["size"] | damage
+    write("table.json", json.dumps(table | {key: size if key == "size" else [size]}))
+    ran = cli("check table.json")
+    assert (ran.status, "its table is damaged" in ran.err) == (2, True)
+
+
+def test_a_profile_with_too_many_outcomes_is_refused(cli):
+    ran = cli("prove goods ef1 --size agents=2 --size options=1000 --size values=1")
+    assert (ran.status, "This would fit: --size agents=2" in ran.err) == (2, True)

@@ -20,7 +20,7 @@ from processes import linux
     ],
 )
 def test_a_file_that_fails_on_import_leaves_the_caller_alive(write, monkeypatch, statement, message):
-    monkeypatch.setattr(imports, "USUAL_SECONDS", 1 if "sleep" in statement else 30)
+    monkeypatch.setattr(imports, "_USUAL_SECONDS", 1 if "sleep" in statement else 30)
     with pytest.raises(mc.InputError, match=message), supervised_imports():
         load_file(write("bad.py", f"import ctypes, os, time\n{statement}"))
 

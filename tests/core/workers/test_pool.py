@@ -83,8 +83,9 @@ def test_an_interrupted_task_returns_what_it_covered():
         except OutOfTime:
             return "covered"
 
-    with open_pool(None) as pool:
-        threading.Timer(0.2, pool.interrupt).start()
+    ctrl_c = threading.Event()
+    with open_pool(None, interrupted=ctrl_c.is_set) as pool:
+        threading.Timer(0.2, ctrl_c.set).start()
         assert [pool.perform(Task(count, (), 60, 60)) for _ in range(2)] == ["covered"] * 2
 
 

@@ -2,7 +2,6 @@ import concurrent.futures
 import multiprocessing
 import os
 import signal
-import threading
 
 import attrs
 import pytest
@@ -46,9 +45,9 @@ def test_a_cluster_without_workers_is_given_up_at_the_cap():
         pool.perform(Task(print, (), 0.1, 60, grace=600))
 
 
-def test_an_interruption_abandons_remote_work():
-    with open_pool(None, executor=Idle()) as pool:
-        threading.Timer(0.1, pool.interrupt).start()
+def test_an_interruption_abandons_remote_work_that_does_not_answer(monkeypatch):
+    monkeypatch.setattr("mechcheck._workers.remote._WAIT_AFTER_INTERRUPT", 0.1)
+    with open_pool(None, executor=Idle(), interrupted=lambda: True) as pool:
         assert pool.perform(Task(print, (), 600, 600)).overdue
 
 

@@ -14,7 +14,7 @@ from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.property import Case
 from mechcheck._methods.enumeration.masks import surely_cannot_gain
 from mechcheck._methods.enumeration.table import BLOCK, Array, OutcomeTable, distinct_rows
-from mechcheck._workers.heartbeat import HEARTBEAT
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 
 
 def _places_of_distinct(menus: Array) -> Array:
@@ -187,9 +187,13 @@ def single_gains(deviation: Deviation, table: OutcomeTable) -> Iterator[Case]:
     scans = [AgentScan(table, deviation, agent) for agent in range(len(table.types))]
     # Untouched zeros take no memory.
     is_manipulable = np.zeros(len(table.ids), bool)
-    for scan in scans:
-        for profiles, gains in scan.largest_gains():
-            is_manipulable[profiles[gains > 0]] = True
+    try:
+        for scan in scans:
+            for profiles, gains in scan.largest_gains():
+                is_manipulable[profiles[gains > 0]] = True
+    except OutOfTime:
+        # The count is lost, but a misreport that was found is not.
+        table.is_half_scanned = True
     if confirmed := [each for scan in scans for each in scan.confirmed]:
         table.manipulable = int(is_manipulable.sum())
         truth, agent, lie = min(confirmed)

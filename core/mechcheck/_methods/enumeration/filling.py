@@ -22,7 +22,7 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.profiles import ProfileIndex
 from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
 
-MOST_OUTCOMES = 2_000_000
+_MOST_NUMBERED = 2_000_000
 ABSENT = 0xFFFFFFFF
 """In place of an outcome's number: the profile is outside the domain, or was skipped."""
 
@@ -86,8 +86,8 @@ class Numbering(dict[Any, int]):
         """The number of an answer."""
         key = fingerprint(raw)
         if key not in self._known:
-            if len(self._known) >= MOST_OUTCOMES:
-                raise Undecided(f"one table would hold more than {MOST_OUTCOMES:,} different outcomes")
+            if len(self._known) >= _MOST_NUMBERED:
+                raise Undecided(f"one table would hold more than {_MOST_NUMBERED:,} different outcomes")
             self.accepted.append(self.trial.accept(instance, raw))
             self._known[key] = len(self._known)
         return self._known[key]

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple, cast
 
 import attrs
@@ -34,8 +35,8 @@ from mechcheck._model.space import VALUES, show_size
 _SHARE_OF_SMALL_SIZES = 0.4
 _QUICK = 30_000
 """Before a size with more profiles than this, a small sample may save the wait."""
+_QUICK_IN_BATCHES = 20_000_000
 _COUNTING_SECONDS = 5.0
-_WINDING_UP_SECONDS = 1.0
 
 
 class _Plan(NamedTuple):
@@ -62,17 +63,17 @@ def _plan_whole_space_property(trial: Trial, budget: Budget) -> _Plan:
     )
 
 
-def _plan_whole(trial: Trial, tally: Tally, budget: Budget) -> None:
+def _plan_whole(trial: Trial, tally: Tally, budget: Budget) -> _Plan | None:
     if kind_of(trial.question.property) == "space":
-        tally.data = _plan_whole_space_property(trial, budget)
-    elif (whole := whole_space(trial.space, _limit(trial.question, budget))) is not None:
-        tally.data = _Plan(whole, True)
+        return _plan_whole_space_property(trial, budget)
+    whole = whole_space(trial.space, _limit(trial.question, budget))
+    return None if whole is None else _Plan(whole, True)
 
 
-def _plan_small(trial: Trial, tally: Tally, cases: float) -> None:
+def _plan_small(trial: Trial, tally: Tally, cases: float) -> _Plan:
     wanted = trial.question.property
     calls = 1 if scan_for(wanted) else wanted.calls_per_instance
-    tally.data = _Plan(small_sizes(trial.space, cases / calls), False)
+    return _Plan(small_sizes(trial.space, cases / calls), False)
 
 
 class Enumeration(Method):
@@ -95,13 +96,14 @@ class Enumeration(Method):
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
         spec, budget = dispatcher.spec, dispatcher.budget
         # Finding that a space is too large can itself be slow, so it gets only half of the time.
-        planning = dispatcher.one(_plan_whole, budget, seconds=dispatcher.seconds_left / 2 or None)
+        planning, plan = dispatcher.ask(partial(_plan_whole, budget=budget), dispatcher.seconds_left / 2)
         yield planning
-        if planning.data is None and not planning.settles:
+        if plan is None and not planning.settles:
             share = 1 if self.alone else _SHARE_OF_SMALL_SIZES
-            planning = dispatcher.one(_plan_small, budget.cases * share, seconds=dispatcher.seconds_left / 2 or None)
+            planning, plan = dispatcher.ask(
+                partial(_plan_small, cases=budget.cases * share), dispatcher.seconds_left / 2
+            )
             yield planning
-        plan: _Plan | None = planning.data
         if plan is not None:
             if kind_of(spec.property) == "space" and scan_for(spec.property) is None:
                 yield from _judge_spaces(dispatcher, plan)
@@ -122,45 +124,45 @@ class Enumeration(Method):
         """Whether generated cases are sure to lie in the space that is about to be listed."""
         region, setting = spec.region, cast(Reports, spec.mechanism.setting)
         within = plan.is_whole and setting.bounded and VALUES not in region.bounds and not region.exact
-        return within and not self.alone and not spec.mechanism.batched and Sampling().objection(spec) is None
+        return within and not self.alone and Sampling().objection(spec) is None
 
     def _list(self, dispatcher: Dispatcher, plan: _Plan) -> Iterator[Evidence]:
-        sample_first = self._samples_first(dispatcher.spec, plan)
-        scan = scan_for(dispatcher.spec.property)
+        spec, sample = dispatcher.spec, list[Evidence]()
+        quick = _QUICK_IN_BATCHES if spec.mechanism.batched else _QUICK
+        scan = scan_for(spec.property)
         largest = [each for each in plan.sizes if each.counts][-1:] if plan.is_whole else []
         counted = largest[0] if largest and scan is not None and scan.counts_profiles else None
         for size in plan.sizes:
             gathered: list[Evidence] = []
-            if sample_first and size.total > _QUICK:
-                sample_first = False
-                gathered = list(_quick_sample(dispatcher))
-                yield from gathered
-            if not any(each.settles for each in gathered):
-                gathered = []
-                for evidence in _search(dispatcher, size, counting=False):
-                    gathered.append(evidence)
-                    yield evidence
+            if size.total > quick and not sample and self._samples_first(spec, plan):
+                sample = _quick_sample(dispatcher)
+            is_sampled = bool(sample) and sample[-1].settles
+            for evidence in sample if is_sampled else _search(dispatcher, size, counting=False):
+                gathered.append(evidence)
+                yield evidence
             if size is counted and (share := _manipulability(size, gathered)):
                 yield Evidence(manipulability=share)
                 counted = None
-            if any(each.settles or each.cut_short for each in gathered):
-                last = gathered[-1]
-                if last.witness and not last.error and counted and dispatcher.budget.statistics:
-                    yield _count_manipulable(dispatcher, counted)
+            last = gathered[-1]
+            if last.witness and not last.error and counted and dispatcher.budget.statistics:
+                yield _count_manipulable(dispatcher, counted)
+            if last.settles:
+                return
+            if any(each.cut_short for each in gathered):
+                # Had the size been finished, these cases would have been counted twice.
+                yield from sample
                 return
 
 
-def _quick_sample(dispatcher: Dispatcher) -> Iterator[Evidence]:
-    sample = list(dispatcher.each((run_chunk, -chunk, CHUNK) for chunk in (1, 2)))
-    # Unless they settle it, these cases lie in the space that comes next, and must not be counted twice.
-    for evidence in sample if sample[-1].settles else ():
-        yield attrs.evolve(evidence, method=Sampling.name)
+def _quick_sample(dispatcher: Dispatcher) -> list[Evidence]:
+    jobs = (partial(run_chunk, chunk=-chunk, cases=CHUNK) for chunk in (1, 2))
+    return [attrs.evolve(evidence, method=Sampling.name) for evidence in dispatcher.each(jobs)]
 
 
 def _judge_spaces(dispatcher: Dispatcher, plan: _Plan) -> Iterator[Evidence]:
     every_size = dispatcher.spec.property.every_size
     sizes = plan.sizes if every_size else [each for each in plan.sizes if each.counts][-1:]
-    yield from dispatcher.each((judge_whole, each.size) for each in sizes)
+    yield from dispatcher.each(partial(judge_whole, size=each.size) for each in sizes)
     if not every_size:
         yield Evidence(remarks=("judged at that size alone",))
 
@@ -168,11 +170,12 @@ def _judge_spaces(dispatcher: Dispatcher, plan: _Plan) -> Iterator[Evidence]:
 def _search(dispatcher: Dispatcher, size: SizePlan, counting: bool) -> Iterator[Evidence]:
     """The evidence of one size, until it is settled, or plainly cannot be finished in time."""
     has_table = scan_for(dispatcher.spec.property) is not None
+    replies: Iterator[Evidence]
     if has_table and dispatcher.width > 1 and max(size.counts, default=0) > BATCH:
         replies = (each for frame in range(len(size.counts)) for each in _share(dispatcher, size, frame, counting))
     else:
         batches = size.batches(split=not has_table)
-        replies = (each for each in dispatcher.each((search_batch, batch, counting) for batch in batches))
+        replies = dispatcher.each(partial(search_batch, batch=batch, counting=counting) for batch in batches)
     pace, done = Pace(size.total, dispatcher.width), 0
     for evidence in replies:
         yield evidence
@@ -188,28 +191,27 @@ def _share(dispatcher: Dispatcher, size: SizePlan, frame: int, counting: bool) -
     """One frame's table, filled by all the workers."""
     count, whole = size.counts[frame], Batch(size.size, range(frame, frame + 1))
     if count <= BATCH:
-        yield dispatcher.one(search_batch, whole, counting)
+        yield dispatcher.one(partial(search_batch, batch=whole, counting=counting))
         return
     slices = list(size.slices(frame, max(CHUNK // 2, count // (16 * dispatcher.width))))
     parts: list[bytes] = []
     digests: set[str] = set()
     pace = Pace(len(slices), dispatcher.width)
-    for evidence in dispatcher.each((fill_part, batch) for batch in slices):
+    for evidence, part in dispatcher.ask_each(partial(fill_part, batch=batch) for batch in slices):
         if evidence.undecided:
             yield attrs.evolve(evidence, undecided=count)
             return
-        if evidence.data == NOT_PORTABLE:
-            yield dispatcher.one(search_batch, whole, counting)
+        if part == NOT_PORTABLE:
+            yield dispatcher.one(partial(search_batch, batch=whole, counting=counting))
             return
         yield attrs.evolve(evidence, cut_short=False)
-        if evidence.data is not None:
-            parts.append(evidence.data)
+        if part is not None:
+            parts.append(part)
             digests.update(coverage.listing for coverage in evidence.coverage)
         if evidence.cut_short or pace.is_hopeless(len(parts), dispatcher.seconds_left):
             break
     if parts:
-        seconds = max(dispatcher.seconds_left, _WINDING_UP_SECONDS)
-        yield dispatcher.one(scan_parts, whole, parts, digests, counting, seconds=seconds)
+        yield dispatcher.wind_up(partial(scan_parts, batch=whole, parts=parts, digests=digests, counting=counting))
     else:
         yield Evidence(cut_short=True)
 

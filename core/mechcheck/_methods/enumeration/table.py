@@ -117,6 +117,8 @@ class OutcomeTable:
             self.ids = ids
         self.manipulable = 0
         """In how many profiles someone gains, if the scan counts that."""
+        self.is_half_scanned = False
+        """The time ran out during the scan, so it covers nothing."""
         self._views: dict[int, UtilityMatrix] = {}
         self._open_reports: dict[int, Array] = {}
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import cloudpickle
 
 from mechcheck._engine.evidence import Coverage
-from mechcheck._engine.task import Tally, wind_up
+from mechcheck._engine.task import Tally
 from mechcheck._judge.batches import in_batches
 from mechcheck._judge.misreporting import OverOthersTypes
 from mechcheck._judge.preferences import Undecided
@@ -24,11 +24,11 @@ from mechcheck._methods.enumeration.table import OutcomeTable
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.profiles import ProfileIndex
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 
 _MOST_RERUNS = 1000
 _MOST_RERUNS_OF_BATCHES = 100
 _PROFILES_FOR_EACH_RERUN = 50
-_SECONDS_FOR_A_PARTIAL_TABLE = 1.0
 
 _last_listing: tuple[AuditSpec, Listing] | None = None
 
@@ -77,12 +77,15 @@ def _scan(trial: Trial, tally: Tally, scan: Scan, listing: Listing, frame: int, 
         tally.cut_short = True
         if kind_of(wanted) == "space":
             return None
-        wind_up(_SECONDS_FOR_A_PARTIAL_TABLE)
+        HEARTBEAT.wind_up()
     case = None
     if filled.judged:
         table = OutcomeTable(trial, instance, listing.size, index, filled)
         rerun_some(trial, table, filled)
         case = next(scan.violations(wanted, table), None)
+        if table.is_half_scanned:
+            tally.cut_short, tally.listed = True, tally.listed + (case is not None)
+            return case
         tally.compared = tally.compared or table.has_pair(scan.joint)
         tally.manipulable += table.manipulable
     tally.listed += filled.judged
@@ -139,7 +142,7 @@ def _judge_each(trial: Trial, tally: Tally, listing: Listing, frame: int, span: 
 
 
 def _search_frame(
-    trial: Trial, tally: Tally, listing: Listing, frame: int, batch: Batch, filled: Filled | None = None
+    trial: Trial, tally: Tally, listing: Listing, frame: int, batch: Batch, counting: bool, filled: Filled | None = None
 ) -> Case | None:
     scan = scan_for(trial.question.property)
     if scan is None:
@@ -148,6 +151,8 @@ def _search_frame(
         if filled is None:
             index = listing.index(frame)
             filled = fill_table(trial, listing.frames[frame], index, range(index.count))
+        if counting and len(filled.ids) < listing.index(frame).count:
+            raise OutOfTime
         return _scan(trial, tally, scan, listing, frame, filled)
     except Undecided as why:
         tally.undecide(listing.starts[frame + 1] - listing.starts[frame], why)
@@ -159,7 +164,7 @@ def search_batch(trial: Trial, tally: Tally, batch: Batch, counting: bool) -> Ca
     listing = _listing(trial, batch.size)
     _cover(tally, listing, kind_of(trial.question.property), 0, range(0))
     for frame in range(len(listing.frames))[batch.frames.start : batch.frames.stop]:
-        case = _search_frame(trial, tally, listing, frame, batch)
+        case = _search_frame(trial, tally, listing, frame, batch, counting)
         if case is not None and not counting:
             return case
         if tally.cut_short:
@@ -171,7 +176,7 @@ NOT_PORTABLE = b""
 """In place of a part of a table: its outcomes hold objects that are known by identity, so one worker must do it all."""
 
 
-def fill_part(trial: Trial, tally: Tally, batch: Batch) -> None:
+def fill_part(trial: Trial, tally: Tally, batch: Batch) -> bytes:
     """A part of a table that several workers share. It covers nothing yet, but shows how this process lists."""
     assert batch.profiles is not None
     listing = _listing(trial, batch.size)
@@ -181,9 +186,8 @@ def fill_part(trial: Trial, tally: Tally, batch: Batch) -> None:
     tally.cut_short = len(filled.ids) < len(batch.profiles)
     setting = trial.setting
     if isinstance(setting, CustomSetting) and not setting.is_portable(listing.frames[frame], filled.outcomes):
-        tally.data = NOT_PORTABLE
-    else:
-        tally.data = zlib.compress(cloudpickle.dumps(filled), 1)
+        return NOT_PORTABLE
+    return zlib.compress(cloudpickle.dumps(filled), 1)
 
 
 def scan_parts(
@@ -195,7 +199,7 @@ def scan_parts(
     if digests != {listing.digest}:
         return None
     filled = joined(pickle.loads(zlib.decompress(part)) for part in parts)
-    case = _search_frame(trial, tally, listing, batch.frames.start, batch, filled)
+    case = _search_frame(trial, tally, listing, batch.frames.start, batch, counting, filled)
     return None if counting else case
 
 

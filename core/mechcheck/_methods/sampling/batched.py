@@ -2,12 +2,12 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from mechcheck._engine.dispatch import Job
-from mechcheck._engine.task import Tally
+from mechcheck._engine.task import Job, Tally
 from mechcheck._judge.batches import by_frame, foresee
 from mechcheck._judge.deviation import has_one_liar
 from mechcheck._judge.nearby import rivals
@@ -99,13 +99,15 @@ def _check_rows(trial: Trial, tally: Tally) -> None:
     foresee(trial, [view._fresh() for _ in range(_FEW)])
 
 
-def batch_jobs(spec: AuditSpec, cases: int) -> Iterator[Job]:
+def batch_jobs(spec: AuditSpec, cases: int) -> Iterator[Job[None]]:
     """Jobs for most of the budget. The rest is for searches in which each call depends on the last."""
-    yield (_check_rows,)
+    yield _check_rows
     share = int(cases * _SHARE_IN_BATCHES)
     for chunk, start in enumerate(range(0, share, _CHUNK)):
         count = min(_CHUNK, share - start)
         if has_one_liar(spec.property):
-            yield _misreports, chunk, count, chunk % _CHUNKS_FOR_EACH_CLIMB == 1
+            yield partial(_misreports, chunk=chunk, cases=count, climbing=chunk % _CHUNKS_FOR_EACH_CLIMB == 1)
         elif kind_of(spec.property) == "outcome" and is_judged_alone(spec.property):
-            yield _outcomes, chunk, count
+            yield partial(_outcomes, chunk=chunk, cases=count)
+        else:
+            return

@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.registry import Kind
-from mechcheck._engine.dispatch import Job
-from mechcheck._engine.task import Tally
+from mechcheck._engine.task import Job, Tally
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, hunt
 from mechcheck._judge.skipping import Skipped
@@ -22,8 +22,8 @@ CHUNK = 500
 
 _ROUNDS_BETWEEN_RERUNS = 5
 _DENSE_SHARE = 0.25
-_SHAPED_SHARE = {True: 0.4, False: 0.1}
-"""Among dense instances, and among the others."""
+_SHAPED_SHARE_IF_DENSE = 0.4
+_SHAPED_SHARE = 0.1
 _DERIVED_SHARE = 0.25
 _EDGE_SHARE = 0.2
 """Of the calls. The other shares are of the instances."""
@@ -69,7 +69,7 @@ class Hunt:
         dice.landmarks = dice.sample(self._derived, 4) if is_derived else self._landmarks
         dice.dense = dice.chance(_DENSE_SHARE)
         instance = self.generate(dice)
-        is_shaped = dice.chance(_SHAPED_SHARE[dice.dense])
+        is_shaped = dice.chance(_SHAPED_SHARE_IF_DENSE if dice.dense else _SHAPED_SHARE)
         dice.dense = False
         return reshaped(self._trial.space, instance, dice) if is_shaped and not self.region.exact else instance
 
@@ -147,8 +147,8 @@ def run_chunk(trial: Trial, tally: Tally, chunk: int, cases: int) -> Case | None
     return first
 
 
-def chunks(cases: int) -> Iterator[Job]:
+def chunks(cases: int) -> Iterator[Job[None]]:
     """Jobs that sample this many cases between them. Each has its own seed, so any worker may take it."""
     cases = max(1, cases)
     for number, start in enumerate(range(0, cases, CHUNK)):
-        yield run_chunk, number, min(CHUNK, cases - start)
+        yield partial(run_chunk, chunk=number, cases=min(CHUNK, cases - start))

@@ -3,13 +3,14 @@
 import importlib.util
 import time
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import NamedTuple, cast
 
 from mechcheck._base.errors import InputError, import_extra
 from mechcheck._engine.dispatch import Budget, Dispatcher
 from mechcheck._engine.evidence import Evidence
 from mechcheck._engine.method import Method
-from mechcheck._engine.task import Refusal, Tally
+from mechcheck._engine.task import Job, Refusal, Tally
 from mechcheck._judge.property import Case
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import Trial
@@ -43,12 +44,13 @@ def _obstacle(trial: Trial) -> str | None:
     return unknown_interpreter()
 
 
-def _plan(trial: Trial, tally: Tally, is_named: bool) -> None:
-    if is_named or any(map(is_range, some_types(trial))):
-        tally.data = _Plan(trial.space.sizes(trial.space.largest())[0], _obstacle(trial))
+def _plan(trial: Trial, tally: Tally, is_named: bool) -> _Plan | None:
+    if not (is_named or any(map(is_range, some_types(trial)))):
+        return None
+    return _Plan(trial.space.sizes(trial.space.largest())[0], _obstacle(trial))
 
 
-def _prove(trial: Trial, tally: Tally, size: Mapping[str, int], most_paths: int) -> Case | None:
+def _prove(trial: Trial, tally: Tally, size: Mapping[str, int], most_paths: int) -> Case | Account | str:
     # Only now, since it loads z3.
     from mechcheck._methods.symbolic.sizes import prove_size
 
@@ -72,8 +74,7 @@ class Symbolic(Method):
                 raise Refusal(str(error)) from error
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
-        planning = dispatcher.one(_plan, self.alone)
-        plan: _Plan | None = planning.data
+        planning, plan = dispatcher.ask(partial(_plan, is_named=self.alone))
         if plan is None:
             if self.alone or planning.settles:
                 yield planning
@@ -91,18 +92,17 @@ class Symbolic(Method):
         remarks: list[str] = []
         for size in sizes:
             seconds = min(dispatcher.seconds_left, deadline - time.monotonic())
-            evidence = Evidence(cut_short=True)
-            if seconds > 0:
-                evidence = dispatcher.one(_prove, size, most_paths - account.paths, seconds=seconds)
+            job: Job[Account | str] = partial(_prove, size=size, most_paths=most_paths - account.paths)
+            evidence, proof = dispatcher.ask(job, seconds)
             yield evidence
             if evidence.settles:
                 return
-            if not isinstance(evidence.data, Account):
-                reason = evidence.data or evidence.why_undecided or "its time ran out"
+            if not isinstance(proof, Account):
+                reason = proof or evidence.why_undecided or "its time ran out"
                 remarks.append(f"not proved{f' for {show_size(size)}' if proved else ''}: {reason}")
                 break
-            account += evidence.data
-            if evidence.data.paths:
+            account += proof
+            if proof.paths:
                 proved.append(size)
         setting = cast(Reports, spec.mechanism.setting)
         if not remarks and not setting.bounded and not spec.region.bounds:
@@ -112,9 +112,9 @@ class Symbolic(Method):
         yield Evidence(remarks=tuple(remarks), declined=not account.paths or account.may_round or len(remarks) > 1)
 
 
-def _could_serve(trial: Trial, tally: Tally) -> None:
+def _could_serve(trial: Trial, tally: Tally) -> bool:
     types = some_types(trial)
-    tally.data = are_numbers(types) and not any(map(is_range, types))
+    return are_numbers(types) and not any(map(is_range, types))
 
 
 class SymbolicHint(Method):
@@ -127,6 +127,6 @@ class SymbolicHint(Method):
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
         has_judged = any(each.listed or each.sampled for each in dispatcher.earlier)
-        if has_judged and dispatcher.one(_could_serve).data:
+        if has_judged and dispatcher.ask(_could_serve).value:
             extra = "" if importlib.util.find_spec("z3") else ", with the 'prove' extra,"
             yield Evidence(remarks=(f"--method symbolic{extra} would try to prove it for all values",))

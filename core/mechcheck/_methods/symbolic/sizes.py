@@ -68,8 +68,8 @@ def _account_of(proof: Proof) -> Account:
     )
 
 
-def prove_size(trial: Trial, tally: Tally, size: Mapping[str, int], most_paths: int) -> Case | None:
-    """Leave the account of the proof in the tally, or the reason why there is none; or return a violation."""
+def prove_size(trial: Trial, tally: Tally, size: Mapping[str, int], most_paths: int) -> Case | Account | str:
+    """A violation, or the account of the proof, or else the reason why there is neither."""
     wanted, account, frames, skipped = trial.question.property, Account(), 0, 0
     try:
         unknown = _open_parameters(trial)
@@ -91,12 +91,12 @@ def prove_size(trial: Trial, tally: Tally, size: Mapping[str, int], most_paths: 
         return refuted.case
     except Refusal as refusal:
         # Paths of an unfinished proof are no cases that were judged.
-        tally.listed, tally.data, trial.skipped = 0, str(refusal), 0
-        return None
+        tally.listed, trial.skipped = 0, 0
+        return str(refusal)
     finally:
         # Only the real calls that tried out a suspicion made do with some of the rivals, or with floats.
         trial.preferences.has_sampled_rivals, trial.preferences.tolerance.hidden = False, 0
-    tally.data, trial.skipped = account, skipped
+    trial.skipped = skipped
     if not account.may_round:
         tally.coverage.append(Coverage(size, kind_of(wanted), range(frames), frames))
-    return None
+    return account

@@ -1,6 +1,5 @@
 """z3, for what floats leave open: the gap between lotteries and whole choices, or numbers too fine to recover."""
 
-import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -10,9 +9,9 @@ from mechcheck._base.errors import import_extra
 from mechcheck._base.numbers import Exact
 from mechcheck._synthesis.linear.program import Point, Program, Sum
 from mechcheck._synthesis.question import SOLVER
-from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime, seconds_left
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
+from mechcheck._workers.solvers import interrupting
 
-_LONGEST_MILLISECONDS = 2**31
 _MOST_ROWS_MINIMISED = 300
 
 
@@ -52,10 +51,11 @@ class ExactSolver:
     @calls_into(SOLVER)
     def _is_satisfiable(self, solver: Any, *assumptions: Any) -> bool:
         HEARTBEAT.beat()
-        solver.set(timeout=math.ceil(min(_LONGEST_MILLISECONDS, 1000 * seconds_left() + 1)))
-        verdict = solver.check(*assumptions)
+        with interrupting(self.context.interrupt):
+            verdict = solver.check(*assumptions)
+        HEARTBEAT.beat()
         if verdict == self.z3.unknown:
-            raise OutOfTime
+            raise Unconfirmed(f"z3 could not settle it ({solver.reason_unknown()})")
         return bool(verdict == self.z3.sat)
 
     def _point(self, solver: Any) -> Point:
@@ -108,6 +108,6 @@ class ExactSolver:
             for place in list(blamed) if len(blamed) <= _MOST_ROWS_MINIMISED else ():
                 if place in blamed and (fewer := core([each for each in blamed if each != place])) is not None:
                     blamed = fewer
-        except OutOfTime:
+        except (OutOfTime, Unconfirmed):
             pass
         return blamed

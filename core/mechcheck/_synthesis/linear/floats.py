@@ -2,7 +2,6 @@
 
 import copy
 import math
-import threading
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeAlias
 
@@ -17,7 +16,8 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Exact, as_float
 from mechcheck._synthesis.linear.program import Program, Sum
 from mechcheck._synthesis.question import SOLVER
-from mechcheck._workers.heartbeat import HEARTBEAT, seconds_left
+from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime, seconds_left
+from mechcheck._workers.solvers import call_solver
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -25,7 +25,6 @@ NOISE = 1e-9
 """In the scaled program, a number this small is taken for 0."""
 
 _LARGEST = 1e150
-_SECONDS_PER_BEAT = 0.05
 _LONGEST_SOLVE = 1e8
 _SHARE_FOR_WHOLE = 0.6
 _COST_OF_SUBSIDY = 1000
@@ -47,23 +46,10 @@ class Estimate(NamedTuple):
 
 @calls_into(SOLVER)
 def _solved(solve: Callable[[], Any]) -> Any:
-    """HiGHS may overrun its time limit, and hangs on a thread that used it before a fork. A new thread cures both."""
-    results: list[Any] = []
-
-    def work() -> None:
-        try:
-            results.append(solve())
-        except Exception as error:
-            results.append(error)
-
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
-    while thread.is_alive():
-        thread.join(_SECONDS_PER_BEAT)
-        HEARTBEAT.beat()
-    if isinstance(results[0], Exception):
-        raise results[0]
-    return results[0]
+    if (result := call_solver(solve)) is None:
+        raise OutOfTime
+    HEARTBEAT.beat()
+    return result
 
 
 def _linear(costs: Floats, **constraints: Any) -> Any:

@@ -8,7 +8,7 @@ from mechcheck._base.numbers import Exact
 from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.property import Property
 from mechcheck._model.setting import who
-from mechcheck._properties.budget import Budget
+from mechcheck._properties.budget import BudgetProperty
 from mechcheck._synthesis.frames import Frame
 from mechcheck._synthesis.linear.beliefs import Beliefs
 from mechcheck._synthesis.linear.program import ZERO, Ground, Inequality, Sum, Why
@@ -142,7 +142,7 @@ class Inequalities:
             takings = Sum({self.unknowns.payment(profile, agent): 1 for agent in self.agents})
             opening, ground = f"{wanted.name}: the payments in ", Ground(wanted, profile)
             yield Inequality(takings, ZERO, Why(opening, profile, " leave no deficit", ground=ground))
-            if cast(Budget, wanted).balanced:
+            if cast(BudgetProperty, wanted).balanced:
                 yield Inequality(ZERO, takings, Why(opening, profile, " leave no surplus", ground=ground))
 
     def _approximate(self, wanted: Property) -> Rows:

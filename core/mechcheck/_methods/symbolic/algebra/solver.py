@@ -2,9 +2,8 @@
 
 import itertools
 import math
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from fractions import Fraction
 from typing import Any
 
@@ -14,14 +13,14 @@ from mechcheck._methods.symbolic.algebra.formulas import Formula, Writer
 from mechcheck._methods.symbolic.algebra.points import Exact, Point
 from mechcheck._methods.symbolic.algebra.terms import Atoms, Condition, Variable
 from mechcheck._methods.symbolic.refusal import Refusal
-from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
+from mechcheck._workers.heartbeat import HEARTBEAT
+from mechcheck._workers.solvers import interrupting
 
 _QUICK_STEPS = 300_000
 _THOROUGH_STEPS = 40_000_000
 _ALL_STEPS = 120_000_000
 _MOST_SPLITS = 20_000
 _DIGITS_OF_IRRATIONALS = 30
-_SECONDS_BETWEEN_BEATS = 0.2
 
 
 class Solver:
@@ -47,26 +46,9 @@ class Solver:
         solver.set(rlimit=steps, ctrl_c=False)
         return solver
 
-    @contextmanager
-    def watched(self) -> Iterator[None]:
-        """Show the supervisor that a long solve is no hang, and end it at the time cap."""
-        done = threading.Event()
-
-        def watch() -> None:
-            while not done.wait(_SECONDS_BETWEEN_BEATS):
-                try:
-                    if self._is_solving:
-                        HEARTBEAT.beat()
-                except OutOfTime:
-                    self.context.interrupt()
-
-        watcher = threading.Thread(target=watch, daemon=True)
-        watcher.start()
-        try:
-            yield
-        finally:
-            done.set()
-            watcher.join()
+    def watched(self) -> AbstractContextManager[None]:
+        """In this block, a long solve is no hang, and ends at the time cap."""
+        return interrupting(self.context.interrupt, lambda: self._is_solving)
 
     def push(self, condition: Condition) -> None:
         self._stack.push()

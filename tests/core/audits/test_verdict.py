@@ -1,7 +1,7 @@
 import pytest
 
+from mechcheck._audits.verdict import verdict
 from mechcheck._engine.evidence import Coverage, Evidence
-from mechcheck._engine.verdict import verdict
 from mechcheck._model.result import Witness
 from mechcheck.extend import Property
 

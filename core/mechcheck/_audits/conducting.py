@@ -1,48 +1,28 @@
 """Conducting audits, one or a whole suite: vet each, try its methods in turn, and sum up."""
 
-import contextlib
 import operator
-import signal
-import threading
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import attrs
 
+from mechcheck._audits.asking import Audit
+from mechcheck._audits.summary import only_tiny_gains, result_of
+from mechcheck._audits.verdict import verdict
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, NotApplicable
 from mechcheck._engine.dispatch import Budget, Dispatcher
 from mechcheck._engine.evidence import Evidence, Part
-from mechcheck._engine.method import Audit, Method
-from mechcheck._engine.summary import only_tiny_gains, result_of
-from mechcheck._engine.task import Refusal, Tally
-from mechcheck._engine.verdict import verdict
+from mechcheck._engine.method import Method
+from mechcheck._engine.task import Job, Refusal, Tally
 from mechcheck._judge.property import kind_of
 from mechcheck._judge.trial import Trial
 from mechcheck._model.result import ResultData
 from mechcheck._types.dice import Dice
-from mechcheck._workers.pool import Pool, open_pool
-from mechcheck._workers.progress import progress
+from mechcheck._workers.driver import Driver, Workers
 
 _LOTS_FOR_A_WORKER = 4
-
-
-@attrs.frozen(kw_only=True)
-class Workers:
-    """Where the tasks run."""
-
-    jobs: int | None = None
-    cluster: str | None = None
-    executor: Executor | None = None
-    hash_seed: int | None = None
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with what was covered until then."""
-
-    def __init__(self, results: list[ResultData]) -> None:
-        super().__init__()
-        self.results = results
 
 
 def _stated_scope(trial: Trial, methods: Sequence[Method]) -> Sequence[Part] | None:
@@ -54,8 +34,8 @@ def _stated_scope(trial: Trial, methods: Sequence[Method]) -> Sequence[Part] | N
 
 
 @calls_into("the property")
-def _vet(trial: Trial, tally: Tally, methods: Sequence[Method], budget: Budget) -> None:
-    """Leave the scope in the tally, or the reason why the question cannot be asked."""
+def _vet(trial: Trial, tally: Tally, methods: Sequence[Method], budget: Budget) -> Sequence[Part] | InputError | None:
+    """The scope, or the reason why the question cannot be asked."""
     try:
         for wanted in (trial.question.property, *trial.question.among):
             if objection := wanted.objection(trial.setting):
@@ -65,9 +45,8 @@ def _vet(trial: Trial, tally: Tally, methods: Sequence[Method], budget: Budget) 
         for method in methods:
             method.vet(trial, budget)
     except (Refusal, NotApplicable) as refusal:
-        tally.data = refusal
-    else:
-        tally.data = _stated_scope(trial, methods)
+        return refusal
+    return _stated_scope(trial, methods)
 
 
 def _refuse_unfit_parameters(trial: Trial) -> None:
@@ -87,28 +66,30 @@ class _Conduct:
         self.refusal: InputError | None = None
         self.started = self.finished = False
 
-    def _dispatcher(self, pool: Pool, width: int) -> Dispatcher:
-        return Dispatcher(self.audit.spec, self.audit.budget, pool, self.place, self.evidence, width)
+    def _dispatcher(self, driver: Driver, width: int) -> Dispatcher:
+        return Dispatcher(self.audit.spec, self.audit.budget, driver, self.place, self.evidence, width)
 
-    def vet(self, pool: Pool) -> None:
+    def vet(self, driver: Driver) -> None:
         methods = [method for method in self.audit.methods if method.objection(self.audit.spec) is None]
-        evidence = self._dispatcher(pool, 1).one(_vet, methods or self.audit.methods[:1], self.audit.budget)
-        self.evidence.append(attrs.evolve(evidence, data=None))
-        if isinstance(evidence.data, InputError):
-            self.refusal = evidence.data
+        job: Job[Sequence[Part] | InputError | None]
+        job = partial(_vet, methods=methods or self.audit.methods[:1], budget=self.audit.budget)
+        evidence, scope = self._dispatcher(driver, 1).ask(job)
+        self.evidence.append(evidence)
+        if isinstance(scope, InputError):
+            self.refusal = scope
         else:
-            self.scope = evidence.data
+            self.scope = scope
 
-    def run(self, pool: Pool, width: int) -> None:
-        if pool.interrupted or self.refusal is not None:
+    def run(self, driver: Driver, width: int) -> None:
+        if driver.interrupted or self.refusal is not None:
             return
         self.started = True
-        vetting, dispatcher = list(self.evidence), self._dispatcher(pool, width)
+        vetting, dispatcher = list(self.evidence), self._dispatcher(driver, width)
         deadline = dispatcher.deadline
         self._search(self.audit.methods, dispatcher, self.evidence)
         if any(each.is_tiny and each.witness and not each.error for each in self.evidence):
-            self._seek_a_larger_gain(pool, width, deadline, vetting)
-        self.finished = not pool.interrupted
+            self._seek_a_larger_gain(driver, width, deadline, vetting)
+        self.finished = not driver.interrupted
 
     def _search(self, methods: Sequence[Method], dispatcher: Dispatcher, gathered: list[Evidence]) -> None:
         """Try the methods in turn, until one settles the question."""
@@ -120,14 +101,14 @@ class _Conduct:
                 objections.append(Evidence(method=method.name, declined=True, remarks=(objection,)))
                 continue
             for evidence in method.gather(dispatcher):
-                gathered.append(attrs.evolve(evidence, method=evidence.method or method.name, data=None))
+                gathered.append(attrs.evolve(evidence, method=evidence.method or method.name))
         if len(objections) == len(methods):
             gathered += objections
 
-    def _seek_a_larger_gain(self, pool: Pool, width: int, deadline: float, gathered: list[Evidence]) -> None:
+    def _seek_a_larger_gain(self, driver: Driver, width: int, deadline: float, gathered: list[Evidence]) -> None:
         """A solver's tolerance shows in nearly every case, and would end each search before it met a real flaw."""
         spec = attrs.evolve(self.audit.spec, ignores_tiny_gains=True)
-        dispatcher = Dispatcher(spec, self.audit.budget, pool, self.place, gathered, width)
+        dispatcher = Dispatcher(spec, self.audit.budget, driver, self.place, gathered, width)
         dispatcher.deadline = deadline
         self._search([each for each in self.audit.methods if each.alone or each.by_default(spec)], dispatcher, gathered)
         if verdict(gathered, spec.property, self.scope).verdict == "refuted":
@@ -139,30 +120,11 @@ class _Conduct:
         return result_of(self.audit, self.evidence, self.scope, interrupted=not self.finished)
 
 
-def _status(conducts: Sequence[_Conduct], pool: Pool) -> str:
+def _status(conducts: Sequence[_Conduct], driver: Driver) -> str:
     active = next((each for each in conducts if each.started and not each.finished), conducts[0])
-    cases = sum(each.listed + each.sampled for each in list(active.evidence)) + pool.calls_in_flight
+    cases = sum(each.listed + each.sampled for each in list(active.evidence)) + driver.calls_in_flight
     line = f"{active.audit.blank.mechanism}, {active.audit.blank.property}: {cases:,} cases"
     return f"[{sum(each.finished for each in conducts)}/{len(conducts)}] {line}" if len(conducts) > 1 else line
-
-
-@contextlib.contextmanager
-def interruptible(pool: Pool) -> Iterator[None]:
-    """The first Ctrl-C ends the time of every task, so that each returns what it covered. A second ends all."""
-    is_ours = threading.current_thread() is threading.main_thread()
-    if not is_ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-
-    def interrupt(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        pool.interrupt()
-
-    signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _lots(conducts: Sequence[_Conduct], least: int) -> list[list[_Conduct]]:
@@ -179,47 +141,38 @@ def _lots(conducts: Sequence[_Conduct], least: int) -> list[list[_Conduct]]:
     return [[each] for each in conducts]
 
 
-def _run_all(conducts: Sequence[_Conduct], pool: Pool, excuse: bool) -> None:
+def _run_all(conducts: Sequence[_Conduct], driver: Driver, excuse: bool) -> None:
     # A long suite gives each worker whole audits; a short one spreads each over all the workers.
-    side_by_side = 1 < pool.width <= len(conducts) // _LOTS_FOR_A_WORKER
+    side_by_side = 1 < driver.pool.width <= len(conducts) // _LOTS_FOR_A_WORKER
 
     def run(lot: Sequence[_Conduct]) -> None:
         for each in lot:
-            each.run(pool, 1 if side_by_side else pool.width)
+            each.run(driver, 1 if side_by_side else driver.pool.width)
 
-    threads = ThreadPoolExecutor(pool.width)
+    threads = ThreadPoolExecutor(driver.pool.width)
     for_each = threads.map if side_by_side else map
     try:
-        list(for_each(lambda each: each.vet(pool), conducts))
+        list(for_each(lambda each: each.vet(driver), conducts))
         for each in conducts:
             if each.refusal is not None and not (excuse and isinstance(each.refusal, NotApplicable)):
                 named = f"{each.audit.blank.mechanism}: " if len(conducts) > 1 else ""
                 raise InputError(f"{named}{each.refusal}")
-        list(for_each(run, _lots(conducts, _LOTS_FOR_A_WORKER * pool.width) if side_by_side else [conducts]))
+        list(for_each(run, _lots(conducts, _LOTS_FOR_A_WORKER * driver.pool.width) if side_by_side else [conducts]))
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
 
 
 def conduct(
-    audits: Sequence[Audit], workers: Workers, show_progress: bool = False, excuse: bool = False
-) -> list[ResultData | InputError]:
-    """The result of each audit. With `excuse`, a property that does not apply gives its error in place of one."""
+    audits: Sequence[Audit], driver: Driver, workers: Workers, excuse: bool = False
+) -> tuple[list[tuple[Audit, ResultData]], list[tuple[Audit, InputError]]]:
+    """The audits with their results, and those that were excused. After Ctrl-C, those not begun are in neither.
+
+    A question that cannot be asked raises `InputError` before any is begun. With `excuse`, a property that does not
+    apply is no such question.
+    """
     conducts = [_Conduct(audit, place) for place, audit in enumerate(audits)]
-    specs = [audit.spec for audit in audits]
-    try:
-        with (
-            open_pool(specs, workers.jobs, workers.cluster, workers.executor, hash_seed=workers.hash_seed) as pool,
-            progress(lambda: _status(conducts, pool), show_progress),
-            interruptible(pool),
-        ):
-            _run_all(conducts, pool, excuse)
-            if pool.interrupted:
-                raise KeyboardInterrupt
-    except KeyboardInterrupt:
-        raise Interrupted([each.result() for each in conducts if each.started]) from None
-    return [each.refusal or each.result() for each in conducts]
-
-
-def results_of(audits: Sequence[Audit], workers: Workers, show_progress: bool = False) -> list[ResultData]:
-    """The result of each audit. A question that cannot be asked raises `InputError` before any is begun."""
-    return [each for each in conduct(audits, workers, show_progress) if isinstance(each, ResultData)]
+    driver.status = lambda: _status(conducts, driver)
+    with driver.holding([audit.spec for audit in audits], workers):
+        _run_all(conducts, driver, excuse)
+    found = [(each.audit, each.result()) for each in conducts if each.started]
+    return found, [(each.audit, each.refusal) for each in conducts if each.refusal is not None]

@@ -6,9 +6,9 @@ from typing import TypeVar
 
 import attrs
 
+from mechcheck._audits.asking import Audit
+from mechcheck._audits.verdict import finished_parts, verdict
 from mechcheck._engine.evidence import Evidence, Part
-from mechcheck._engine.method import Audit
-from mechcheck._engine.verdict import finished_parts, verdict
 from mechcheck._model.result import ResultData, Witness
 from mechcheck._model.setting import Reports
 from mechcheck._model.space import VALUES, covers, show_size

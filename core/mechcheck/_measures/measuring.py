@@ -1,22 +1,24 @@
 """Measuring several mechanisms on the same profiles, within one cap on the time."""
 
+import itertools
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 
 import attrs
 
 from mechcheck._audits.claims import claim_about, domain_of
 from mechcheck._audits.options import Options
 from mechcheck._base.errors import InputError, MechanismError, NotApplicable
-from mechcheck._engine.dispatch import Budget, Dispatcher, Job
-from mechcheck._engine.driver import interruptible
+from mechcheck._engine.dispatch import Budget, Dispatcher
 from mechcheck._engine.evidence import Evidence
+from mechcheck._engine.task import Job
 from mechcheck._io.parameters import checked_parameters
 from mechcheck._judge.property import LACKS
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import UNFINISHED
-from mechcheck._measures.plan import USUAL_PROFILES, Plan, make_plan, sample_jobs
+from mechcheck._measures.plan import USUAL_PROFILES, Plan, count_sample_jobs, make_plan, sample_jobs
 from mechcheck._measures.result import QUANTITIES, Estimate, Measure, MeasuresData, sample_mean, sample_share
 from mechcheck._measures.sums import Part
 from mechcheck._methods.enumeration.pace import Pace
@@ -26,21 +28,12 @@ from mechcheck._model.setting import Ranks, Region, Reports, Setting, domain_nam
 from mechcheck._model.space import show_size, size_bounds
 from mechcheck._properties.incentives import TRUTHFUL
 from mechcheck._workers import hash_seed
-from mechcheck._workers.pool import Pool, open_pool
-from mechcheck._workers.progress import progress
+from mechcheck._workers.driver import Driver
 
 OPTIONS = ("set", "size", "domain", "cases", "seconds", "seed", "jobs", "cluster", "executor")
 
 _SHARE_OF_EXACT_SUMS = 2 / 3
 """Of the time. If they are not done by then, the rest goes to a sample."""
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C, with what was measured until then."""
-
-    def __init__(self, data: MeasuresData) -> None:
-        super().__init__()
-        self.data = data
 
 
 def _shared_setting(mechanisms: Sequence[Mechanism]) -> Reports:
@@ -134,86 +127,93 @@ class _Entry:
 class _Measuring:
     """One command under way."""
 
-    def __init__(self, specs: Sequence[AuditSpec], options: Options, pool: Pool) -> None:
+    def __init__(self, specs: Sequence[AuditSpec], options: Options, driver: Driver) -> None:
         self.entries = [_Entry(spec, place) for place, spec in enumerate(specs)]
-        self._budget, self._pool = Budget(cases=options.cases or USUAL_PROFILES, seconds=options.seconds), pool
-        self._cases, self._deadline = options.cases, time.monotonic() + self._budget.cap
-        self._current: tuple[_Entry, int] | None = None
+        self._budget, self._driver = Budget(cases=options.cases or USUAL_PROFILES, seconds=options.seconds), driver
+        self._cases = options.cases
+        self.plan: Plan | None = None
+        self.is_exact = self.is_sampled = self.is_whole = False
         self.has_doubts = False
         """No sum over the profiles would be exact, as where a mechanism draws at random. A remark says why."""
 
-    def status(self) -> str:
-        if self._current is None:
-            return "listing the profiles"
-        entry, jobs = self._current
+    def _status(self, entry: _Entry, jobs: int) -> str:
         done = f"{sum(part.profiles for part in entry.parts):,} profiles, {len(entry.parts) / jobs:.0%}"
         return f"[{entry.place + 1}/{len(self.entries)}] {entry.spec.mechanism.name}: {done}"
 
     def _dispatcher(self, entry: _Entry, share: float) -> Dispatcher:
-        dispatcher = Dispatcher(entry.spec, self._budget, self._pool, entry.place, [], self._pool.width)
-        now = time.monotonic()
-        dispatcher.deadline = now + share * (self._deadline - now)
+        dispatcher = Dispatcher(entry.spec, self._budget, self._driver, entry.place, [], self._driver.pool.width)
+        dispatcher.deadline = time.monotonic() + share * self._driver.seconds_left
         return dispatcher
 
-    def plan(self) -> Plan:
-        evidence = self._dispatcher(self.entries[0], 1).one(make_plan, self._cases)
-        if self._pool.interrupted:
-            raise KeyboardInterrupt
-        if not isinstance(evidence.data, Plan):
+    def run(self) -> None:
+        """Sum over the prior if that can be done in time, and else sample it."""
+        evidence, self.plan = self._dispatcher(self.entries[0], 1).ask(partial(make_plan, cases=self._cases))
+        if self.plan is not None:
+            self.is_exact = bool(self.plan.exact) and self._sum_exactly(self.plan.exact)
+            self.is_whole = self.is_exact or (self._sample() and (self.has_doubts or not self.plan.exact))
+        elif not self._driver.interrupted:
             raise MechanismError(evidence.error or "the time ran out before any profile; --seconds N gives more")
-        return evidence.data
 
-    def _run(self, entry: _Entry, jobs: Sequence[Job], share: float, all_or_nothing: bool) -> None:
-        dispatcher, pace = self._dispatcher(entry, share), Pace(len(jobs), self._pool.width)
-        self._current = entry, len(jobs)
-        for evidence in dispatcher.each(jobs):
+    def _add_parts(
+        self, entry: _Entry, jobs: Iterable[Job[Part]], count: int, share: float, all_or_nothing: bool
+    ) -> None:
+        dispatcher, pace = self._dispatcher(entry, share), Pace(count, self._driver.pool.width)
+        self._driver.status = partial(self._status, entry, count)
+        for evidence, part in dispatcher.ask_each(itertools.islice(jobs, count)):
             if evidence.error or (evidence.undecided and evidence.why_undecided != UNFINISHED):
                 entry.failure = evidence
-            if evidence.data is None:
+            if part is None:
                 return
-            entry.parts.append(evidence.data)
+            entry.parts.append(part)
             self.has_doubts |= evidence.is_doubtful
             entry.remarks |= dict.fromkeys(evidence.remarks)
             if all_or_nothing and (self.has_doubts or pace.is_hopeless(len(entry.parts), dispatcher.seconds_left)):
                 return
 
-    def sum_exactly(self, jobs: Sequence[Job]) -> bool:
+    def _sum_exactly(self, jobs: Sequence[Job[Part]]) -> bool:
         """Whether every mechanism that did not fail had the time to finish, and left no doubt."""
         for entry in self.entries:
-            self._run(entry, jobs, _SHARE_OF_EXACT_SUMS / (len(self.entries) - entry.place), all_or_nothing=True)
+            share = _SHARE_OF_EXACT_SUMS / (len(self.entries) - entry.place)
+            self._add_parts(entry, jobs, len(jobs), share, all_or_nothing=True)
             if self.has_doubts or (entry.failure is None and len(entry.parts) < len(jobs)):
                 return False
         return True
 
-    def sample(self) -> bool:
+    def _sample(self) -> bool:
         """Whether the whole sample was measured. If not, all keep the profiles that the slowest reached."""
-        jobs = list(sample_jobs(self._budget.cases))
-        reached, working = len(jobs), [entry for entry in self.entries if entry.failure is None]
-        for turn, entry in enumerate(working):
+        whole = reached = count_sample_jobs(self._budget.cases)
+        working = [entry for entry in self.entries if entry.failure is None]
+        # A part of an exact sum says nothing of the whole. So even after Ctrl-C, each mechanism gets a sample.
+        for entry in working:
             entry.parts = []
-            self._run(entry, jobs[:reached], 1 / (len(working) - turn), all_or_nothing=False)
+        self.is_sampled = True
+        for turn, entry in enumerate(working):
+            if self._driver.interrupted:
+                self._driver.wind_up()
+            self._add_parts(
+                entry, sample_jobs(self._budget.cases), reached, 1 / (len(working) - turn), all_or_nothing=False
+            )
             if entry.parts and entry.failure is None:
                 reached = len(entry.parts)
         for entry in working:
             del entry.parts[reached:]
-        return all(len(entry.parts) == len(jobs) or entry.failure for entry in working)
+        return all(len(entry.parts) == whole or entry.failure for entry in working)
 
 
-def measure(mechanisms: Sequence[Mechanism], options: Options, show_progress: bool = False) -> MeasuresData:
+def measure(mechanisms: Sequence[Mechanism], options: Options, driver: Driver) -> MeasuresData:
     """The figures of each mechanism. All users' code runs in supervised workers."""
     region, setting = _shared_region(mechanisms, options), mechanisms[0].setting
     specs = [
         AuditSpec(mechanism=each, property=TRUTHFUL, region=region, seed=options.seed, hash_seed=hash_seed.current())
         for each in mechanisms
     ]
-    with open_pool(specs, options.jobs, options.cluster, options.executor) as pool:
-        work = _Measuring(specs, options, pool)
-        with progress(work.status, show_progress), interruptible(pool):
-            plan = work.plan()
-            is_exact = bool(plan.exact) and work.sum_exactly(plan.exact)
-            is_whole = is_exact or (work.sample() and (work.has_doubts or not plan.exact))
-    data = MeasuresData(
-        measures=[entry.result(is_exact) for entry in work.entries],
+    work = _Measuring(specs, options, driver)
+    with driver.holding(specs, options.workers):
+        work.run()
+    if (plan := work.plan) is None or not (work.is_exact or work.is_sampled):
+        raise KeyboardInterrupt
+    return MeasuresData(
+        measures=[entry.result(work.is_exact) for entry in work.entries],
         setting=setting.name,
         size=plan.size,
         prior=plan.prior,
@@ -221,8 +221,5 @@ def measure(mechanisms: Sequence[Mechanism], options: Options, show_progress: bo
         parameters={key: str(value) for key, value in region.parameters.items()},
         seed=options.seed,
         ordinal=isinstance(setting, Ranks) and setting.ordinal,
-        cut_short=not is_whole,
+        cut_short=not work.is_whole,
     )
-    if pool.interrupted:
-        raise Interrupted(data)
-    return data

@@ -1,0 +1,168 @@
+"""What the commands that do work add to the functions of their names: files to read and save, and an exit status.
+
+`prove` and `measure` import their work when they run, since it loads numpy and `run` has no need to wait for that.
+"""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from mechcheck._api import judging
+from mechcheck._api.commands import SuiteCommand
+from mechcheck._api.functions import save
+from mechcheck._api.targets import find_mechanism
+from mechcheck._audits.asking import ask_about
+from mechcheck._audits.options import Options
+from mechcheck._audits.running import Run, run_supervised
+from mechcheck._base.errors import InputError
+from mechcheck._cli.cures import with_commands
+from mechcheck._cli.output import Delivery, say, typed, warn_of_broken_plugins, warn_of_reading
+from mechcheck._io.load import load_instance
+from mechcheck._io.saving import check_writable
+from mechcheck._judge.deviation import has_one_liar
+from mechcheck._model.instance import Instance
+from mechcheck._model.mechanism import Mechanism
+from mechcheck._model.result import ResultData, as_declared
+from mechcheck._model.setting import Setting
+from mechcheck._properties.lookup import find_property, surroundings
+from mechcheck._report.blocks import TableBlock
+from mechcheck._report.forms import DOCUMENTS, PICTURES, TABLES, Presentation
+from mechcheck._report.results import audit_presentation
+from mechcheck._report.runs import run_blocks, run_document
+from mechcheck._report.suites import suite_presentation
+from mechcheck._tables.cures import Unclear
+
+
+def _status(results: Sequence[ResultData]) -> int:
+    verdicts = {result.verdict for result in results}
+    return 1 if "refuted" in verdicts else 3 if "error" in verdicts else 0
+
+
+def check(
+    command: SuiteCommand,
+    targets: Sequence[str],
+    names: Sequence[str],
+    as_json: bool,
+    outputs: Sequence[Path],
+    given: dict[str, Any],
+) -> int:
+    tracebacks = given.pop("traceback")
+    options, delivery = Options.of(given), Delivery(as_json, outputs, TABLES, [*targets, *names])
+    broken = warn_of_broken_plugins()
+    return delivery.deliver(
+        lambda: judging.check(targets, names, command.claims_of, command.faults_of, options),
+        lambda results: suite_presentation(results, results._suite, delivery.replay, tracebacks),
+        lambda results: _status(results) if names else int(bool(broken) or not all(map(as_declared, results))),
+    )
+
+
+def audit(
+    target: str,
+    file: str | None,
+    names: Sequence[str],
+    agent: str | None,
+    as_json: bool,
+    outputs: Sequence[Path],
+    given: dict[str, Any],
+) -> int:
+    warn_of_broken_plugins()
+    tracebacks = given.pop("traceback")
+    options, mechanism = Options.of(given), find_mechanism(target)
+    properties = [find_property(name, surroundings(mechanism)) for name in names]
+    forms = PICTURES if file and any(map(has_one_liar, properties)) else TABLES
+    delivery = Delivery(as_json, outputs, forms, [target, file, *names, *options.set.values()])
+    instance = None
+    if file is not None:
+        instance, options = read_file(mechanism, file, options.set), attrs.evolve(options, set={})
+    audits = [
+        ask_about(mechanism, each, options, auditing=True, instance=instance, agent=agent, file=file)
+        for each in properties
+    ]
+    shown = partial(audit_presentation, replay=delivery.replay, tracebacks=tracebacks)
+    return delivery.deliver(lambda: judging.judge_all(audits, options), shown, _status)
+
+
+def replay(file: Path, mechanism: str | None, as_json: bool, outputs: Sequence[Path], given: dict[str, Any]) -> int:
+    warn_of_broken_plugins()
+    tracebacks = given.pop("traceback")
+    delivery = Delivery(as_json, outputs, TABLES, [str(file), mechanism])
+    shown = partial(audit_presentation, replay="", tracebacks=tracebacks)
+    return delivery.deliver(lambda: judging.replay(file, mechanism, Options.of(given)), shown, _status)
+
+
+def read_file(mechanism: Mechanism, file: str, parameters: Mapping[str, Any]) -> Instance:
+    try:
+        loaded = load_instance(mechanism.setting, Path(file), parameters)
+    except Unclear as error:
+        raise with_commands(error) from error
+    say(f"Read {file}: {loaded.summary}.")
+    warn_of_reading(loaded.warnings)
+    return loaded.instance
+
+
+def _run_presentation(done: Run, target: str) -> Presentation:
+    words = typed()
+    if target in words:
+        place = words.index(target, 2)
+        words[place : place + 1] = done.instead.split()
+    summary = done.summary
+    grid, chart = (None, None) if summary is None else (TableBlock(summary.columns, summary.rows), summary.chart)
+    return Presentation(run_document(done), lambda _: run_blocks(done, shlex.join(words)), grid, chart)
+
+
+def _run_status(done: Run) -> int:
+    return _status(done.results) or (3 if done.status == "unfinished" else 0)
+
+
+def run(target: str, file: str, copy: Path | None, as_json: bool, outputs: Sequence[Path], given: Any) -> int:
+    warn_of_broken_plugins()
+    options, mechanism = Options.of(given), find_mechanism(target)
+    forms = TABLES if type(mechanism.setting).summarize is Setting.summarize else PICTURES
+    delivery = Delivery(as_json, outputs, forms, [target, file, *options.set.values()])
+    if copy is not None:
+        check_writable(copy, delivery.inputs)
+        if copy.resolve() in map(Path.resolve, outputs):
+            raise InputError(f"{copy} cannot hold both the instance and the result")
+    instance = read_file(mechanism, file, options.set)
+    if copy is not None:
+        save(mechanism, instance, copy)
+    shown = partial(_run_presentation, target=target)
+    return delivery.deliver(lambda: run_supervised(mechanism, instance, options, file), shown, _run_status)
+
+
+def prove(
+    target: str,
+    properties: Sequence[str],
+    goal: str | None,
+    as_json: bool,
+    outputs: Sequence[Path],
+    given: Mapping[str, Any],
+) -> int:
+    from mechcheck._api import proofs
+    from mechcheck._report.proofs import proof_presentation
+
+    warn_of_broken_plugins()
+    delivery = Delivery(as_json, outputs, DOCUMENTS, [target, *properties, given.get("allocation_of")])
+    return delivery.deliver(
+        lambda: proofs.prove(target, properties, goal, given),
+        lambda proof: proof_presentation(proof, delivery.saved_json or ""),
+        lambda proof: 3 if proof.answer == "unknown" else 0,
+    )
+
+
+def measure(targets: Sequence[str], as_json: bool, outputs: Sequence[Path], given: dict[str, Any]) -> int:
+    from mechcheck._api import measures
+    from mechcheck._report.measures import measures_presentation
+
+    warn_of_broken_plugins()
+    tracebacks = given.pop("traceback")
+    delivery = Delivery(as_json, outputs, PICTURES, targets)
+    return delivery.deliver(
+        lambda: measures.measure(targets, given),
+        lambda data: measures_presentation(data, tracebacks),
+        lambda data: 3 if any(each.error for each in data.measures) else 0,
+    )

@@ -1,0 +1,221 @@
+"""The one owner of a command's time, memory, progress and Ctrl-C."""
+
+import contextlib
+import math
+import os
+import shutil
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextvars import ContextVar
+from typing import Any, Self, TypeVar, TypeVarTuple, cast
+
+import attrs
+
+from mechcheck._base.culprits import raised
+from mechcheck._base.errors import InputError, MechanismError
+from mechcheck._workers.heartbeat import WINDING_UP_SECONDS, OutOfTime
+from mechcheck._workers.pool import Pool, open_pool
+from mechcheck._workers.supervisor import WorkerLost, overdue
+from mechcheck._workers.worker import Task
+
+T = TypeVar("T")
+Arguments = TypeVarTuple("Arguments")
+
+USUAL_SECONDS = 300.0
+MOST_GROWTH = 1_400_000_000
+"""In bytes. With Python and its libraries, a worker stays under 2 GB."""
+SHOWS_PROGRESS = ContextVar("shows_progress", default=False)
+"""The command line sets it. A program's own output is left alone."""
+_GRACE = 2.0
+_ERASE_LINE = b"\r\x1b[K"
+
+
+@attrs.frozen(kw_only=True)
+class Workers:
+    """Where the tasks run."""
+
+    jobs: int | None = None
+    cluster: str | None = None
+    executor: Executor | None = None
+    hash_seed: int | None = None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the command's answer as far as it had come."""
+
+    def __init__(self, answer: Any) -> None:
+        super().__init__()
+        self.answer = answer
+
+
+class Unanswered(Exception):
+    """A task gave no answer in the time that it had."""
+
+    def __init__(self, lost: WorkerLost) -> None:
+        super().__init__(lost.cause)
+        self.whereabouts = lost.whereabouts
+
+
+class OutOfMemory(MechanismError):
+    """A task needed more memory than a worker may take."""
+
+
+class Driver:
+    """Runs the tasks of one command, so that every command keeps the same four promises.
+
+    1. It ends at the cap. A task is told how long it has, and is stopped by force soon after.
+    2. No worker grows by more than `MOST_GROWTH`.
+    3. On a terminal, long work shows its `status`.
+    4. Ctrl-C ends the time. So a command needs no code for it: what it does when the cap is reached also serves here.
+       A second Ctrl-C gives up the tasks that are under way, and the command still answers with what it had before.
+
+    A command opens workers that hold its context, performs tasks, and hands its answer to `conclude`:
+
+    >>> def total(numbers, start):
+    ...     return sum(numbers, start)
+    >>> with Driver(seconds=10) as driver:
+    ...     with driver.holding([1, 2, 3], Workers()):
+    ...         answer = driver.call(total, 10)
+    ...     driver.conclude(answer)
+    16
+
+    The promises hold whatever users' code does, because that code runs only in workers. This process waits, and
+    watches each worker's heartbeat and memory from outside. So a command keeps what it has learnt in this process,
+    and takes a new task for each step that it would be sorry to lose.
+    """
+
+    def __init__(self, seconds: float = math.inf, title: str = "") -> None:
+        self.cap = seconds
+        self.interrupted = False
+        self.status: Callable[[], str] = lambda: f"{title}: {self.elapsed:.0f} s of at most {self.cap:g}"
+        """The line that shows progress. Another thread calls it."""
+        self._started = time.monotonic()
+        self._deadline = self._started + seconds
+        self._pool: Pool | None = None
+        self._cleanup = contextlib.ExitStack()
+
+    def __enter__(self) -> Self:
+        is_main_thread = threading.current_thread() is threading.main_thread()
+        # A program that handles Ctrl-C itself keeps its handler.
+        if is_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, self._on_ctrl_c)
+            self._cleanup.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
+        if SHOWS_PROGRESS.get() and os.isatty(2):
+            self._cleanup.enter_context(_showing_progress(self))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()
+
+    def _on_ctrl_c(self, *_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        self.interrupt()
+
+    def interrupt(self) -> None:
+        """End the time of the command and of its tasks. It takes no lock, so a signal handler may call it."""
+        self.interrupted, self._deadline = True, -math.inf
+
+    def wind_up(self) -> None:
+        """Make sure of a moment in which to make use of what was found."""
+        self._deadline = max(self._deadline, time.monotonic() + WINDING_UP_SECONDS)
+
+    @property
+    def elapsed(self) -> float:
+        """The seconds since the command began."""
+        return time.monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        """Until the cap. Ctrl-C leaves none."""
+        return max(0.0, self._deadline - time.monotonic())
+
+    @contextlib.contextmanager
+    def holding(self, context: object, workers: Workers) -> Iterator[None]:
+        """In this block, tasks go to workers that hold the context. A second Ctrl-C leaves the block quietly."""
+        where = workers.jobs, workers.cluster, workers.executor, workers.hash_seed
+        try:
+            with open_pool(context, *where, interrupted=lambda: self.interrupted) as self._pool:
+                yield
+        except KeyboardInterrupt:
+            self.interrupt()
+
+    @property
+    def pool(self) -> Pool:
+        """The workers of the latest `holding`."""
+        assert self._pool is not None
+        return self._pool
+
+    @property
+    def calls_in_flight(self) -> int:
+        """The calls of a mechanism that unfinished tasks have made."""
+        return 0 if self._pool is None else self._pool.calls_in_flight
+
+    def task(self, function: Callable[..., T], arguments: tuple[Any, ...], seconds: float, **limits: Any) -> Task[T]:
+        """A task for `pool`, under the cap on memory. The limits are further fields of `Task`."""
+        return Task(function, arguments, seconds, memory=MOST_GROWTH, **limits)
+
+    def call(
+        self,
+        work: Callable[[Any, *Arguments], T],
+        *arguments: *Arguments,
+        at_most: float = math.inf,
+        overrun: float = 0,
+    ) -> T:
+        """What `work(context, *arguments)` returns in a worker, which has the time that is left, or `at_most`.
+
+        It may be silent for all of that time, as a solver is, and for `overrun` seconds more. Raises `Unanswered`
+        if it takes longer, and `MechanismError` if it fails.
+        """
+        seconds = min(at_most, self.seconds_left)
+        if not seconds:
+            raise Unanswered(overdue())
+        limits = {"grace": overrun} if overrun else {"grace": _GRACE, "cap": min(at_most, self.cap)}
+        reply = self.pool.perform(self.task(_attempt, (work, *arguments), seconds, patience=math.inf, **limits))
+        if not isinstance(reply, WorkerLost):
+            return cast(T, reply)
+        if reply.hung:
+            raise Unanswered(reply)
+        raise OutOfMemory(reply.cause) if reply.out_of_memory else MechanismError(reply.cause)
+
+    def conclude(self, answer: T) -> T:
+        """The command's answer. After Ctrl-C it is raised, so that a program which does not expect that still stops."""
+        if self.interrupted:
+            raise Interrupted(answer)
+        return answer
+
+
+def _attempt(context: object, work: Callable[..., T], *arguments: object) -> T | WorkerLost:
+    try:
+        return work(context, *arguments)
+    except OutOfTime:
+        return overdue()
+    except MemoryError:
+        return WorkerLost("it would not fit in memory", 0, out_of_memory=True)
+    except (InputError, MechanismError):
+        raise
+    except (Exception, SystemExit) as error:
+        raise MechanismError(raised(error)) from error
+
+
+@contextlib.contextmanager
+def _showing_progress(driver: Driver) -> Iterator[None]:
+    done = threading.Event()
+
+    def show() -> None:
+        # Straight to the descriptor: a lock held by this thread would stay locked in a forked worker.
+        with contextlib.suppress(OSError):
+            while not done.wait(0.5):
+                line = "".join(filter(str.isprintable, driver.status()))[: shutil.get_terminal_size().columns - 1]
+                os.write(2, _ERASE_LINE + line.encode(errors="replace"))
+            os.write(2, _ERASE_LINE)
+
+    thread = threading.Thread(target=show, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
