@@ -191,8 +191,7 @@ def run_supervised(mechanism: Mechanism, instance: Instance, options: Options, f
     claims, results = _claims(mechanism, instance), []
     with Driver(options.seconds or _USUAL_SECONDS, mechanism.name) as driver:
         run, answer = _execute(_Execution(mechanism, instance, options.seed), driver)
-        if run.status != "unfinished" and not driver.interrupted and not mechanism.setting.unjudged(instance):
-            driver.wind_up()
+        if run.status != "unfinished" and driver.seconds_left and not mechanism.setting.unjudged(instance):
             results = _check(mechanism, claims, instance, answer, file, driver)
         names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)
         unchecked = [name for name in names if all(result.property != name for result in results)]

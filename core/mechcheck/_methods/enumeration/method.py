@@ -37,6 +37,8 @@ _QUICK = 30_000
 """Before a size with more profiles than this, a small sample may save the wait."""
 _QUICK_IN_BATCHES = 20_000_000
 _COUNTING_SECONDS = 5.0
+_MOST_COUNTED_A_SECOND = 10_000_000
+"""Even batches are slower than this, so a count that would need more is not begun."""
 
 
 class _Plan(NamedTuple):
@@ -228,7 +230,8 @@ def _count_manipulable(dispatcher: Dispatcher, size: SizePlan) -> Evidence:
     """After a witness: how common the flaw is. None of this is counted as part of the search."""
     if dispatcher.budget.seconds is None:
         dispatcher.deadline = min(dispatcher.deadline, time.monotonic() + _COUNTING_SECONDS)
-    gathered = list(_search(dispatcher, size, counting=True))
+    may_finish = size.total <= _MOST_COUNTED_A_SECOND * dispatcher.seconds_left
+    gathered = list(_search(dispatcher, size, counting=True)) if may_finish else []
     if share := _manipulability(size, gathered):
         return Evidence(manipulability=share, largest_gain=max(each.largest_gain or 0 for each in gathered))
     if any(each.error for each in gathered):
