@@ -17,7 +17,7 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim
 from mechcheck._model.number_field import NumberField
 from mechcheck._model.outcomes import LargeLottery
-from mechcheck._model.payments import Payments
+from mechcheck._model.payments import Payments, Quasilinear
 from mechcheck._model.ranking_field import RankingField
 from mechcheck._model.setting import (
     Chart,
@@ -69,6 +69,7 @@ __all__ = [
     "Outcomes",
     "Payments",
     "Property",
+    "Quasilinear",
     "Ranking",
     "RankingField",
     "Rankings",

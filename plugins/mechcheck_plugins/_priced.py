@@ -2,7 +2,6 @@
 
 import collections
 import math
-from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
@@ -12,7 +11,7 @@ from mechcheck.extend import (
     Instance,
     Number,
     Objective,
-    Payments,
+    Quasilinear,
     Shares,
     aligned,
     amount,
@@ -74,12 +73,9 @@ class Scaled(NamedTuple):
 
 
 class Priced(
-    Payments[InstanceT, Row, Allocation], Shares[InstanceT, Row, Allocation], Objective[InstanceT, Row, Allocation]
+    Quasilinear[InstanceT, Row, Allocation], Shares[InstanceT, Row, Allocation], Objective[InstanceT, Row, Allocation]
 ):
     objective = "welfare"
-
-    @abstractmethod
-    def value(self, instance: InstanceT, agent: int, type_: Row, bundle: tuple[int, ...]) -> Number: ...
 
     def accept(self, instance: InstanceT, returned: Any) -> Allocation:
         if isinstance(returned, Allocation):
@@ -110,17 +106,8 @@ class Priced(
                 return f"{instance.options[option]} goes to {load}, but has room for {capacities[option]}"
         return None
 
-    def payments(self, instance: InstanceT, outcome: Allocation) -> tuple[Number, ...]:
-        return outcome.payments
-
-    def with_payments(self, instance: InstanceT, outcome: Allocation, payments: Sequence[Number]) -> Allocation:
-        return Allocation(outcome.bundles, tuple(payments))
-
-    def share(self, instance: InstanceT, agent: int, outcome: Allocation) -> Purchase:
-        return outcome.bundles[agent], outcome.payments[agent]
-
-    def worth(self, instance: InstanceT, agent: int, type_: Row, share: Purchase) -> Number:
-        return self.value(instance, agent, type_, share[0]) - share[1]
+    def holding(self, agent: int, allocation: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
+        return allocation[agent]
 
     def values(self, instance: InstanceT, outcome: Allocation) -> list[Number]:
         types = instance.types

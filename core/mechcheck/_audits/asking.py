@@ -13,7 +13,6 @@ from mechcheck._base.registry import registry
 from mechcheck._base.rounding import meant
 from mechcheck._engine.dispatch import Budget
 from mechcheck._engine.method import Method
-from mechcheck._io.parameters import checked_parameters
 from mechcheck._judge.outcome_property import sorts_outcomes
 from mechcheck._judge.property import Property, cost_of, is_judged_alone, kind_of
 from mechcheck._judge.spec import AuditSpec
@@ -24,7 +23,6 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Claimable, Mechanism, target_of
 from mechcheck._model.result import ResultData, Scope
 from mechcheck._model.setting import Ranks, Region, Reports, Setting, domain_names, outside_domain
-from mechcheck._model.space import covers, show_size, size_bounds
 from mechcheck._properties.lookup import (
     find_property,
     installed_properties,
@@ -33,6 +31,7 @@ from mechcheck._properties.lookup import (
     surroundings,
     target_of_property,
 )
+from mechcheck._types.base import Types
 from mechcheck._workers import hash_seed
 
 AUDIT_CASES, CHECK_CASES = 100_000, 30_000
@@ -101,16 +100,8 @@ def _region(mechanism: Mechanism, claim: Claim, options: Options, instance: Inst
         return Region(domains)
     if not isinstance(setting, Reports):
         raise NotApplicable(f"the setting {setting.name} generates no instances; give a file")
-    parameters = checked_parameters(setting, options.set, for_table=False)
-    bounds = size_bounds(setting, options.size)
-    if mechanism.size is None:
-        return Region(domains, bounds, parameters, small=cost_of(property_of(mechanism, claim)) != "plain")
-    size = {**mechanism.size, **bounds}
-    if size != mechanism.size and size not in mechanism.smaller_sizes:
-        which = "and some smaller sizes" if mechanism.smaller_sizes else "alone"
-        raise InputError(f"{mechanism.name} is a table for {show_size(mechanism.size)} {which}")
-    smaller = tuple(each for each in mechanism.smaller_sizes if each != size and covers(size, each))
-    return Region(domains, size, {**mechanism.parameters, **parameters}, exact=True, smaller=smaller)
+    region = options.region(setting, domains, [mechanism])
+    return attrs.evolve(region, small=not region.exact and cost_of(property_of(mechanism, claim)) != "plain")
 
 
 def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool) -> Budget:
@@ -119,7 +110,9 @@ def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool
         cases = mechanism.cases * _AUDIT_FACTOR if thorough else mechanism.cases
     else:
         cases = AUDIT_CASES if thorough else CHECK_CASES
-        if isinstance(setting, CustomSetting) and setting.uses_hypothesis():
+        types = setting.given_types if isinstance(setting, CustomSetting) else None
+        # Hypothesis takes far longer to build a type than most mechanisms take to run.
+        if isinstance(types, Types) and not types.decidable:
             cases //= _DIVISORS["oracle"]
     cost = cost_of(property_of(mechanism, claim))
     return Budget(

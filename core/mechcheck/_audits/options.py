@@ -1,7 +1,7 @@
 """The options that commands and functions share."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -9,6 +9,10 @@ import attrs
 
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.numbers import Number, amount, as_number, whole
+from mechcheck._io.parameters import checked_parameters
+from mechcheck._model.mechanism import Mechanism
+from mechcheck._model.setting import Region, Reports
+from mechcheck._model.space import covers, show_size, size_bounds
 from mechcheck._workers.driver import Workers
 
 
@@ -52,3 +56,19 @@ class Options:
     def workers(self) -> Workers:
         """Where the work is to run."""
         return Workers(jobs=self.jobs, cluster=self.cluster, executor=self.executor)
+
+    def region(self, setting: Reports, domains: frozenset[str], mechanisms: Iterable[Mechanism]) -> Region:
+        """The part of a setting that `size` and `set` ask for. A mechanism that is a saved table brings its own."""
+        parameters = checked_parameters(setting, self.set, for_table=False)
+        region = Region(domains, size_bounds(setting, self.size), parameters)
+        for table in mechanisms:
+            if table.size is None:
+                continue
+            size = {key: region.bounds.get(key, bound) for key, bound in table.size.items()}
+            if size != table.size and size not in table.smaller_sizes:
+                which = "and some smaller sizes" if table.smaller_sizes else "alone"
+                raise InputError(f"{table.name} is a table for {show_size(table.size)} {which}")
+            smaller = tuple(each for each in table.smaller_sizes if each != size and covers(size, each))
+            parameters = {**table.parameters, **parameters}
+            region = Region(domains, {**size, **region.bounds}, parameters, exact=True, smaller=smaller)
+        return region

@@ -14,9 +14,9 @@ from mechcheck._base.values import show_value
 from mechcheck._judge.runner import NEIGHBOURS, Failure
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial, key_of
-from mechcheck._model.batched import BatchedSetting
-from mechcheck._model.custom import Profile
+from mechcheck._model.batching import Batching
 from mechcheck._model.instance import Instance
+from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.rows import Array, Arrays, arrays_in, differing_rows, each_array, layout, rows_of, taken
 from mechcheck._workers.heartbeat import OutOfTime
 
@@ -48,8 +48,8 @@ class Batches:
     """One task's batches of one frame's profiles."""
 
     def __init__(self, trial: Trial, frame: Instance) -> None:
-        self.trial, self.frame = trial, cast(Profile, frame)
-        self.setting = cast(BatchedSetting, trial.setting)
+        self.trial, self.frame = trial, cast(CustomInstance, frame)
+        self.batching = cast(Batching, trial.batching)
         self._random = np.random.default_rng(trial.calls)
         self._count = 0
         self.length = _FIRST_BATCH
@@ -62,7 +62,7 @@ class Batches:
 
     def _read(self, returned: Any, profiles: Array) -> Arrays:
         try:
-            return self.setting.read_batch(returned, len(profiles))
+            return self.batching.read_batch(returned, len(profiles))
         except InputError as error:
             raise Failure(f"the mechanism returned nonsense: {error}", self.instance(profiles[0])) from None
 
@@ -72,7 +72,7 @@ class Batches:
             row = self.trial.call(self.instance(profiles[0]))
         except Skipped:
             return []
-        return [Answers(np.arange(1), self.setting.stacked([row]))]
+        return [Answers(np.arange(1), self.batching.stacked([row]))]
 
     def _split(self, profiles: Array) -> list[Answers]:
         """The answers of a batch. One that raises is halved, until the profiles at fault are alone."""
@@ -117,7 +117,7 @@ class Batches:
         self._require_layout(outcomes, again.outcomes, profiles[0])
         size = max(1.0, float(abs(profiles).max())) if profiles.dtype.kind in "if" else 1.0
         for before, after in zip(arrays_in(outcomes), arrays_in(again.outcomes), strict=True):
-            differing = differing_rows(before, after, self.setting.rounding, size)
+            differing = differing_rows(before, after, self.batching.rounding, size)
             if differing.any():
                 row = differing.argmax()
                 first, second = (show_value(rows_of(taken(each, [row]))[0]) for each in (outcomes, again.outcomes))
@@ -169,14 +169,14 @@ class Batches:
 
     def utilities(self, agent: int, types: Array, outcomes: Arrays) -> Array | None:
         """What each outcome is worth to the type in its row; None if they must be valued one at a time."""
-        return worths(self.trial, self.frame, agent, types, self.setting.shares(agent, outcomes))
+        return worths(self.trial, self.frame, agent, types, self.batching.shares(agent, outcomes))
 
 
 def worths(trial: Trial, frame: Instance, agent: int, types: Array, shares: Arrays) -> Array | None:
     """What each share is worth to the type in its row. None if anything is amiss: one at a time will show what."""
-    setting, frame = cast(BatchedSetting, trial.setting), cast(Profile, frame)
+    batching, frame = cast(Batching, trial.batching), cast(CustomInstance, frame)
     try:
-        found = setting.worths(frame, agent, types, shares)
+        found = batching.worths(frame, agent, types, shares)
     except Exception:
         return None
     if found.dtype.kind not in "bif" or np.isnan(found).any():
@@ -184,8 +184,8 @@ def worths(trial: Trial, frame: Instance, agent: int, types: Array, shares: Arra
     found = found.astype(np.int64) if found.dtype.kind == "b" else found
     size = max(1.0, float(abs(types).max())) if types.dtype.kind in "if" else 1.0
     for row in {0, len(found) - 1, int(found.argmax()), int(found.argmin())}:
-        alone = setting.worths(frame, agent, types[[row]], taken(shares, [row]))
-        if differing_rows(found[[row]], alone, setting.rounding, size).any():
+        alone = batching.worths(frame, agent, types[[row]], taken(shares, [row]))
+        if differing_rows(found[[row]], alone, batching.rounding, size).any():
             message = f"the setting's utility gave {found[row]} in a batch, and {alone[0]} for that row alone"
             raise Failure(f"{message}. No row may depend on its neighbours", None)
     return found
@@ -205,7 +205,7 @@ def foresee(trial: Trial, instances: Iterable[Instance]) -> None:
     skipped = trial.skipped
     for group in by_frame(instances):
         batches = Batches(trial, group[0])
-        places, outcomes = batches.run(batches.setting.types_array([instance.types for instance in group]))
+        places, outcomes = batches.run(batches.batching.types_array([instance.types for instance in group]))
         for place, row in zip(places.tolist(), rows_of(outcomes) if len(places) else (), strict=True):
             trial.foreseen[key_of(group[place])] = row
     trial.skipped = skipped

@@ -15,10 +15,11 @@ from mechcheck._base.values import is_immutable, show_value
 from mechcheck._judge.chance import Chance, State
 from mechcheck._judge.preferences import OUT, Preferences
 from mechcheck._judge.skipping import Skipped
-from mechcheck._model.custom import CustomSetting, Profile
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished
+from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.setting import Setting
 from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
 
@@ -126,7 +127,7 @@ class Runner:
 
     @cached_property
     def _chance(self) -> Chance:
-        parameters = self.setting.some_parameters() if isinstance(self.setting, CustomSetting) else ()
+        parameters = self.setting.parameter_set.some_values() if isinstance(self.setting, CustomSetting) else ()
         return Chance(self.mechanism._given, parameters)
 
     @contextlib.contextmanager
@@ -185,7 +186,7 @@ class Runner:
         return FrameRunner(frame, own_lists, self.setting.on_reports(self.mechanism.function, frame))
 
     @calls_into("the mechanism")
-    def call_batch(self, frame: Profile, profiles: "Array") -> Any:
+    def call_batch(self, frame: CustomInstance, profiles: "Array") -> Any:
         """The raw answer of a batched mechanism. Its exceptions pass, so that the caller can split the batch."""
         HEARTBEAT.beat()
         HEARTBEAT.counts[CALLS] += 1
@@ -194,7 +195,12 @@ class Runner:
             HEARTBEAT.deadline = -1.0
             raise OutOfTime
         assert isinstance(self.setting, CustomSetting)
-        call = partial(self.setting.call_on_array, self.mechanism._given, frame, profiles)
+        function, arguments = self.mechanism._given, self.setting.arguments(frame)
+        names = self.setting.parameter_set.named_by(function)
+
+        def call() -> Any:
+            return arguments.call_as_given(function, names, profiles.copy())
+
         return self._twice_if_random(call)[0] if self.close else call()
 
     def accept(self, instance: Instance, returned: Any) -> Any:

@@ -17,7 +17,7 @@ from mechcheck._base.rounding import (
 )
 from mechcheck._base.values import has_parts, holds_a_float, magnitude, numbers_in, show_value
 from mechcheck._judge.amounts import Amounts, Effect, Entry, Part, Stake, entries_of
-from mechcheck._model.batching import Batched
+from mechcheck._model.custom import batching_of
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Setting
 
@@ -109,13 +109,13 @@ class Tolerance:
         """A utility or a score has been a `Decimal`, whose arithmetic rounds, if only in the last of many digits."""
         self.hidden: Number = 0
         """The largest difference that was plain to see, and yet was put down to rounding."""
-        self._batched = setting if isinstance(setting, Batched) else None
+        self._batching = batching_of(setting)
         self._measured: tuple[Any, float] = (None, 0.0)
 
     @property
     def rounding(self) -> float:
         """The relative error of a batched setting's floats, where they are shorter than Python's; otherwise 0."""
-        return 0.0 if self._batched is None else self._batched.rounding
+        return 0.0 if self._batching is None else self._batching.rounding
 
     def number(self, value: Any, what: str) -> Number:
         """A utility or a score as a plain number."""

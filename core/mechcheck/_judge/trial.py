@@ -14,11 +14,11 @@ from mechcheck._judge.preferences import MOST_OUTCOMES, Preferences, Undecided, 
 from mechcheck._judge.runner import Failure, Runner
 from mechcheck._judge.skipping import Crashed, OutsideScope, Skipped
 from mechcheck._judge.spec import AuditSpec
-from mechcheck._model.batching import Batched
-from mechcheck._model.custom import CustomSetting, Profile
+from mechcheck._model.custom import CustomSetting, batching_of
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished
+from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.profiles import ProfileIndex
 from mechcheck._model.setting import Objective, Ranks, Reports, Setting
 from mechcheck._model.space import Space
@@ -37,7 +37,7 @@ UNFINISHED = "the mechanism did not finish"
 
 def key_of(instance: Instance) -> tuple[Hashable, Hashable]:
     """The parameters and the profile of an instance of a batched setting."""
-    return fingerprint(cast(Profile, instance).parameters), freeze(tuple(instance.types))
+    return fingerprint(cast(CustomInstance, instance).parameters), freeze(tuple(instance.types))
 
 
 def _outcome_elsewhere(mechanism: Mechanism, instance: Instance) -> Any:
@@ -81,8 +81,9 @@ class Trial:
         self.largest_gain: Number | None = None
         self.foreseen: dict[Hashable, Any] = {}
         """Answers that a batch has given ahead of their calls, by `key_of` the instance. Each serves once."""
-        if isinstance(self.setting, Batched):
-            self.setting.start_afresh()
+        self.batching = batching_of(self.setting)
+        if self.batching is not None:
+            self.batching.start_afresh()
         self._most_outcomes = most_outcomes
         self._may_tie = may_tie(self.setting)
         self._applies: dict[int, bool] = {}
@@ -120,9 +121,9 @@ class Trial:
 
     def all_remarks(self) -> tuple[str, ...]:
         """What the result must say of how this task judged."""
-        if not isinstance(self.setting, Batched) or not self.setting.rounding:
+        if self.batching is None or not self.batching.rounding:
             return tuple(self.remarks)
-        share = f"{self.setting.rounding:.1g} of the utilities and of the sum of the reports"
+        share = f"{self.batching.rounding:.1g} of the utilities and of the sum of the reports"
         return (*self.remarks, f"the arrays hold short floats, so a difference below {share} counts as rounding")
 
     @property
@@ -204,7 +205,7 @@ class Trial:
     def _look_alike(self, instance: Instance, first: Any, second: Any) -> bool:
         """Whether two outcomes differ only in what nothing reads, such as an id or a time."""
         setting = self.setting
-        if isinstance(setting, Batched) and setting.is_same_outcome(instance, first, second):
+        if self.batching is not None and self.batching.is_same_outcome(instance, first, second):
             return True
         if not isinstance(setting, CustomSetting) and type(setting).accept is not Setting.accept:
             # The setting's standard form has only what matters.

@@ -14,7 +14,6 @@ from mechcheck._base.errors import InputError, MechanismError, NotApplicable
 from mechcheck._engine.dispatch import Budget, Dispatcher
 from mechcheck._engine.evidence import Evidence
 from mechcheck._engine.task import Job
-from mechcheck._io.parameters import checked_parameters
 from mechcheck._judge.property import LACKS
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import UNFINISHED
@@ -24,8 +23,7 @@ from mechcheck._measures.sums import Part
 from mechcheck._methods.enumeration.pace import Pace
 from mechcheck._model.mechanism import Mechanism, target_of
 from mechcheck._model.payments import Payments
-from mechcheck._model.setting import Ranks, Region, Reports, Setting, domain_names
-from mechcheck._model.space import show_size, size_bounds
+from mechcheck._model.setting import Ranks, Reports, Setting, domain_names
 from mechcheck._properties.incentives import TRUTHFUL
 from mechcheck._workers import hash_seed
 from mechcheck._workers.driver import Driver
@@ -55,19 +53,6 @@ def _domains(mechanism: Mechanism, options: Options) -> frozenset[str]:
     if options.domain is not None:
         return mechanism.domain | domain_names(mechanism.setting, options.domain)
     return domain_of(mechanism, claim_about(mechanism, TRUTHFUL, options)[0])
-
-
-def _shared_region(mechanisms: Sequence[Mechanism], options: Options) -> Region:
-    """What lies in the domain of every one of them."""
-    setting = _shared_setting(mechanisms)
-    domains = frozenset[str]().union(*(_domains(each, options) for each in mechanisms))
-    bounds, parameters = size_bounds(setting, options.size), checked_parameters(setting, options.set, for_table=False)
-    for table in mechanisms:
-        if table.size is not None:
-            if any(bounds.get(key, bound) != bound for key, bound in table.size.items()):
-                raise InputError(f"{table.name} is a table for {show_size(table.size)} alone")
-            bounds, parameters = {**bounds, **table.size}, {**table.parameters, **parameters}
-    return Region(domains, bounds, parameters, exact=any(each.size is not None for each in mechanisms))
 
 
 def _applying(setting: Setting) -> list[str]:
@@ -202,7 +187,9 @@ class _Measuring:
 
 def measure(mechanisms: Sequence[Mechanism], options: Options, driver: Driver) -> MeasuresData:
     """The figures of each mechanism. All users' code runs in supervised workers."""
-    region, setting = _shared_region(mechanisms, options), mechanisms[0].setting
+    setting = _shared_setting(mechanisms)
+    domains = frozenset[str]().union(*(_domains(each, options) for each in mechanisms))
+    region = options.region(setting, domains, mechanisms)
     specs = [
         AuditSpec(mechanism=each, property=TRUTHFUL, region=region, seed=options.seed, hash_seed=hash_seed.current())
         for each in mechanisms

@@ -74,7 +74,7 @@ class _MisreportSearch:
 
     def best(self, group: Sequence[_Honest], agent: int) -> list[_Gain]:
         """An agent's best misreport at each of some profiles of one frame."""
-        types = self.population.types(group[0].instance, agent)
+        types = self.trial.space.types(group[0].instance, agent, self.population.size)
         budget, box = self._budget(types), box_of(self.trial, types)
         utilities = Utilities(self.trial, [honest.instance for honest in group], agent, types)
         if types.has_at_most(budget) and self.is_batched:

@@ -2,9 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from typing import Any
+from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from mechcheck._engine.task import Refusal
 from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
-from mechcheck._model.prior import Prior, Priors, uniform
+from mechcheck._model.prior import FinitePrior, Prior, Priors, uniform
 from mechcheck._model.profiles import ProfileIndex
-from mechcheck._model.space import MOST_SEARCHED, VALUES, Space, show_size
+from mechcheck._model.space import VALUES, Space, show_size
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import MOST_LISTED
@@ -23,36 +22,18 @@ from mechcheck._workers.heartbeat import HEARTBEAT
 
 _MOST_FRAMES = 20_000
 _ATTEMPTS = 5000
-_FRAMES_TRIED, _DRAWS = 50, 200
 
 _last: "tuple[AuditSpec, Population] | None" = None
 
 
-def _is_inhabited(space: Space, frame: Instance, size: dict[str, int]) -> bool:
-    """Whether a profile in the domain is known. `Space.frames` keeps a large frame without looking for one."""
-    if space.admits(frame) or (space.count(frame, size) or math.inf) <= MOST_SEARCHED:
-        return True
-    dice, types = Dice.seeded("inhabited"), [space.reports(frame, agent) for agent in range(len(frame.agents))]
-    return any(space.admits(frame.with_types(tuple(each.draw(dice) for each in types))) for _ in range(_DRAWS))
-
-
-def _largest_inhabited(space: Space) -> tuple[dict[str, int], list[Instance]]:
-    """The size that was asked for, with its first frames. What was not stated is lowered until the domain has some."""
-    largest, stated = space.largest(), space.region.bounds
-    spans = [
-        [largest[key]] if key in stated else range(largest[key], size.least - 1, -1)
-        for key, size in space.setting.sizes.items()
-    ]
-    for point in sorted(itertools.product(*spans), key=sum, reverse=True):
-        size = dict(zip(largest, point, strict=True)) | space.grid()
-        try:
-            frames = list(itertools.islice(space.frames(size), _MOST_FRAMES + 1))
-        except InputError as error:
-            raise Refusal(str(error)) from error
-        if any(_is_inhabited(space, frame, size) for frame in frames[:_FRAMES_TRIED]):
-            return size, frames
+def _size_and_frames(space: Space) -> tuple[dict[str, int], list[Instance]]:
+    try:
+        if (size := space.largest_inhabited()) is not None:
+            return size, list(itertools.islice(space.frames(size), _MOST_FRAMES + 1))
+    except InputError as error:
+        raise Refusal(str(error)) from error
     within = f", in the domain {', '.join(sorted(space.region.domains))}" if space.region.domains else ""
-    raise Refusal(f"the setting {space.setting.name} has no instance of {show_size(largest)}{within}")
+    raise Refusal(f"the setting {space.setting.name} has no instance of {show_size(space.largest())}{within}")
 
 
 class Population:
@@ -62,20 +43,14 @@ class Population:
         self.space, self.seed = trial.space, trial.question.seed
         if not self.space.setting.lists_parameters(self.space.region):
             raise Refusal("a parameter of this setting has endless values; fix it with --set")
-        self.size, self.frames = _largest_inhabited(self.space)
+        self.size, self.frames = _size_and_frames(self.space)
         self.lists_frames = len(self.frames) <= _MOST_FRAMES
         """Otherwise they are drawn by the setting's generator."""
         self._uniform: dict[int, tuple[Types, Prior | None]] = {}
 
-    def types(self, frame: Instance, agent: int) -> Types:
-        """What an agent may report. Where the size has a grid of values, she keeps to it."""
-        types = self.space.reports(frame, agent)
-        return types.grid(self.size[VALUES]) if VALUES in self.size else types
-
     def stated_prior(self, frame: Instance, agent: int) -> Prior | None:
         """The prior that the setting's author gave, if she gave one."""
-        setting = self.space.setting
-        stated = setting.prior(frame, agent) if isinstance(setting, Priors) else None
+        stated = self.space.stated_prior(frame, agent)
         if stated is not None and VALUES in self.size:
             raise Refusal(f"this setting has a prior of its own, so --size {VALUES} does not apply")
         return stated
@@ -88,7 +63,7 @@ class Population:
         if id(whole) not in self._uniform:
             if len(self._uniform) > len(frame.agents):
                 self._uniform.clear()
-            self._uniform[id(whole)] = whole, uniform(self.types(frame, agent))
+            self._uniform[id(whole)] = whole, uniform(self.space.types(frame, agent, self.size))
         if (prior := self._uniform[id(whole)][1]) is None:
             cure = (
                 "give mechcheck.setting a prior=" if isinstance(self.space.setting, Priors) else "try a smaller --size"
@@ -100,21 +75,19 @@ class Population:
         """How many of a frame's profiles can occur, if they can be listed."""
         counts = []
         for agent in range(len(frame.agents)):
-            if self.stated_prior(frame, agent) or self.types(frame, agent).has_at_most(MOST_LISTED):
+            if self.stated_prior(frame, agent) or self.space.types(frame, agent, self.size).has_at_most(MOST_LISTED):
                 counts.append(len(self.prior(frame, agent).chances or ()))
             else:
-                counts.append(self.types(frame, agent).count or 0)
+                counts.append(self.space.types(frame, agent, self.size).count or 0)
         return math.prod(counts) if all(counts) else None
 
-    def chances(self, frame: Instance, agent: int) -> Sequence[tuple[Any, Fraction]]:
-        """The types that can occur, in a frame that has a `support`."""
-        chances = self.prior(frame, agent).chances
-        assert chances is not None
-        return chances
+    def finite_prior(self, frame: Instance, agent: int) -> FinitePrior:
+        """The prior, in a frame that has a `support`."""
+        return cast(FinitePrior, self.prior(frame, agent))
 
     def listed(self, frame: Instance, span: range) -> Iterator[tuple[Instance, float]]:
         """Some of the profiles that can occur, with their probabilities."""
-        index = ProfileIndex([self.chances(frame, agent) for agent in range(len(frame.agents))])
+        index = ProfileIndex([self.finite_prior(frame, agent).chances for agent in range(len(frame.agents))])
         for drawn in index.profiles(span):
             types, chances = zip(*drawn, strict=True)
             if self.space.admits(instance := frame.with_types(types)):

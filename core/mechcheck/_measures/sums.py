@@ -1,17 +1,17 @@
 """What a task of `measure` hands back."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import attrs
 
-from mechcheck._base.numbers import Number, as_float, total
+from mechcheck._base.numbers import as_float
 from mechcheck._engine.witness import confirm
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, judge
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
-from mechcheck._model.payments import Payments
+from mechcheck._model.outcomes import LargeLottery
+from mechcheck._model.payments import Payments, expected_payment
 from mechcheck._model.result import Witness
 
 
@@ -38,19 +38,13 @@ class Part:
     witness: Witness | None = None
 
 
-def _paid(setting: Payments, instance: Instance, outcome: Any) -> Number:
-    if isinstance(outcome, Lottery):
-        return total(chance * _paid(setting, instance, pure) for pure, chance in outcome)
-    if isinstance(outcome, LargeLottery):
-        raise Undecided("the lottery has too many draws to list")
-    return 0 if isinstance(outcome, NoneExists) else total(setting.payments(instance, outcome))
-
-
 def revenue_of(trial: Trial, instance: Instance, outcome: Any) -> float:
     """What the agents expect to pay in all; 0 in a setting without money."""
-    setting = trial.setting
-    has_money = isinstance(setting, Payments) and setting.offers(Payments)
-    return as_float(_paid(setting, instance, outcome)) if has_money else 0.0  # type: ignore[arg-type]
+    if not trial.setting.offers(Payments):
+        return 0.0
+    if isinstance(outcome, LargeLottery):
+        raise Undecided("the lottery has too many draws to list")
+    return as_float(expected_payment(cast(Payments, trial.setting), instance, outcome))
 
 
 def witness_of(trial: Trial, case: Case | None) -> Witness | None:

@@ -22,11 +22,9 @@ def _weights(population: Population, table: OutcomeTable) -> Array:
     """In proportion to each profile's probability. Equal ones are all 1, so that their sums are not rounded."""
     joint = np.ones(1)
     for agent, types in enumerate(table.types):
-        chances = population.chances(table.frame, agent)
-        own, most = np.zeros(len(types)), max(chance for _, chance in chances)
-        for type_, chance in chances:
-            own[table.index.places[agent].of(type_)] += float(chance / most)
-        joint = np.outer(joint, own).reshape(-1)
+        chances, _ = population.finite_prior(table.frame, agent).over(table.index.places[agent], len(types))
+        most = max(chances)
+        joint = np.outer(joint, [float(chance / most) for chance in chances]).reshape(-1)
     return joint
 
 

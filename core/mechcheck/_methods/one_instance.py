@@ -11,7 +11,6 @@ from mechcheck._engine.task import Tally
 from mechcheck._judge.property import Case, judge, kind_of
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.sampling.hunt import chunks
-from mechcheck._model.batching import Batched
 from mechcheck._model.instance import Instance
 
 _WORK = 15_000_000
@@ -66,7 +65,7 @@ class ChangedReports(Method):
 
 def _assess(trial: Trial, tally: Tally, outcome: Any) -> Case | None:
     trial.preferences.most_outcomes = _MOST_RIVALS_OF_A_RUN
-    if isinstance(trial.setting, Batched):
+    if trial.batching is not None:
         # The outcome in hand no longer shows the precision of the arrays that it came in.
         trial.run(given(trial))
     finding = trial.question.property.assess(trial, given(trial), outcome)

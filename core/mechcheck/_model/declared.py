@@ -15,6 +15,7 @@ from mechcheck._base.numbers import whole
 from mechcheck._base.values import show_value
 from mechcheck._model.fields import by_agent, labels, letters, option_names, people, spread, without
 from mechcheck._model.instance import Instance, TypeT
+from mechcheck._model.profiles import each_choice
 from mechcheck._model.setting import Domain, InstanceT, OutcomeT, Region, Reports, Size, outside_domain
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
@@ -190,17 +191,8 @@ class Declared(Reports[InstanceT, TypeT, OutcomeT]):
     def frames(self, size: Mapping[str, int], region: Region) -> Iterator[InstanceT]:
         """Every choice among the facts' values."""
         bare = _bare(size["agents"], size["options"])
-
-        # Not `itertools.product`, which would first list a fact's choices for all the agents.
-        def extend(chosen: dict[str, Any]) -> Iterator[InstanceT]:
-            if len(chosen) == len(self.facts):
-                yield self._made(bare, chosen)
-                return
-            fact = self.facts[len(chosen)]
-            for value in fact._listed(bare):
-                yield from extend({**chosen, fact.key: value})
-
-        return extend({})
+        for values in each_choice(self.facts, lambda fact: fact._listed(bare)):
+            yield self._made(bare, {fact.key: value for fact, value in zip(self.facts, values, strict=True)})
 
     def generate(self, dice: Dice, region: Region) -> InstanceT:
         """A random size, random facts, and types that often resemble each other."""

@@ -62,21 +62,18 @@ def setting(
     choices = {key: _choices(values, key) for key, values in (parameters or {}).items()}
     if reserved := choices.keys() & {"types", "agents", "format", "setting"}:
         raise InputError(f"{min(reserved)!r} is a key of every instance, so a parameter needs another name")
-    kind = _class_of(has_money=value is not None, batched=batched)
+    kind = CustomSetting if value is None else MoneySetting
     score = maximize or minimize
     made = kind(counts, types, worth, outcomes, outside, score, minimize is not None, choices, swap, moves, prior)
     made.name = name
     made.check()
+    if batched:
+        # Only now, since it loads numpy.
+        from mechcheck._model.batching import Batching
+
+        made.batching = Batching(made, worth, made.parameter_set, has_money=value is not None)
+        made.batching.check(made.given_types)
     return made
-
-
-def _class_of(has_money: bool, batched: bool) -> type[CustomSetting]:
-    if not batched:
-        return MoneySetting if has_money else CustomSetting
-    # Only now, since it loads numpy.
-    from mechcheck._model.batched import BatchedMoneySetting, BatchedSetting
-
-    return BatchedMoneySetting if has_money else BatchedSetting
 
 
 def _checked(function: Any, keyword: str, arguments: str) -> Callable[..., Any]:

@@ -1,24 +1,23 @@
 """Reading what a user gives to `mc.setting`: functions, strategies and lists of values."""
 
-import ast
 import inspect
-import itertools
 import sys
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any, TypeVar, cast
 
 from mechcheck._base.copies import ByAddress
 from mechcheck._base.errors import InputError
 from mechcheck._base.mentions import mentioned_by
-from mechcheck._base.numbers import parse_number
 from mechcheck._base.things import Things, is_thing, objects_in, things_in
-from mechcheck._base.values import is_plain, show_value
+from mechcheck._base.values import is_plain
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import Listed
 from mechcheck._types.ranges import is_range
 
-_MOST_SHOWN = 8
+T = TypeVar("T")
+
+_MOST_REMEMBERED = 50_000
 LOOKED_AT = 100
 """How many agents, draws or values of a parameter show which objects they hold."""
 
@@ -93,27 +92,19 @@ def things_of(types: Iterable[Types], named: ByAddress) -> Things:
     return Things(list(held.values()), named)
 
 
-def _spelt(text: str, allowed: Types) -> Any:
-    """The value that some text stands for: as it is printed, as a number, or as Python would read it."""
-    printed = {str(value): value for value in allowed} if allowed.has_at_most(1000) else {}
-    if text in printed:
-        return printed[text]
-    if (number := parse_number(text)) is not None:
-        return number
-    try:
-        return ast.literal_eval(text)
-    except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
-        return text
+class Memo:
+    """What has been worked out from a user's functions. A copy in another process starts empty."""
 
+    def __init__(self) -> None:
+        self._known: dict[Hashable, Any] = {}
 
-def read_parameter(name: str, given: Any, allowed: Types) -> Any:
-    """A parameter's value, from itself, its saved form or its text. Raises InputError if it is not allowed."""
-    value = allowed.read(_spelt(given, allowed) if isinstance(given, str) and not allowed.allows(given) else given)
-    if allowed.decidable and not allowed.allows(value):
-        if allowed.count is None:
-            choices = f"It takes {allowed!r}" if is_range(allowed) else "It takes endless values"
-        else:
-            first = ", ".join(f"{show_value(each):.60}" for each in itertools.islice(allowed, _MOST_SHOWN))
-            choices = f"It takes {first}{', …' if allowed.count > _MOST_SHOWN else ''}"
-        raise InputError(f"{name} is {given!r}, which the setting does not allow. {choices}")
-    return value
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Memo, ()
+
+    def get(self, key: Hashable, make: Callable[[], T]) -> T:
+        """What `make` gave for this key, or else what it gives now."""
+        if key not in self._known:
+            if len(self._known) > _MOST_REMEMBERED:
+                self._known.clear()
+            self._known[key] = make()
+        return cast(T, self._known[key])

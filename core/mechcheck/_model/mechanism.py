@@ -6,7 +6,7 @@ import inspect
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
-from typing import Any, cast
+from typing import Any
 
 import attrs
 
@@ -14,7 +14,7 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.names import file_name_of, find
 from mechcheck._base.numbers import Number, amount, as_number
 from mechcheck._base.registry import Kind, registry
-from mechcheck._model.batching import Batched
+from mechcheck._model.custom import batching_of
 from mechcheck._model.setting import SETTINGS, Setting, Summary, domain_names, outside_domain
 
 
@@ -105,14 +105,15 @@ class Mechanism:
     @functools.cached_property
     def batched(self) -> bool:
         """Whether its author's function takes an array of profiles."""
-        if self._batched and not isinstance(self.setting, Batched):
+        if self._batched and not batching_of(self.setting):
             raise InputError(f"{self.name} is batched, so its setting must be made with batched=True as well")
-        return self._batched is not False and isinstance(self.setting, Batched)
+        return self._batched is not False and batching_of(self.setting) is not None
 
     @functools.cached_property
     def function(self) -> Callable[..., Any]:
         """It as a function of one input. A batched mechanism gets that as a batch of one."""
-        return cast(Batched, self.setting).one_at_a_time(self._given) if self.batched else self._given
+        batching = batching_of(self.setting)
+        return batching.one_at_a_time(self._given) if self.batched and batching else self._given
 
     @property
     def setting(self) -> Setting:
@@ -176,7 +177,7 @@ def mechanism(
 
     In a batched setting, `batched=False` says that this function takes one profile at a time.
     """
-    if batched and isinstance(setting, Setting) and not isinstance(setting, Batched):
+    if batched and isinstance(setting, Setting) and not batching_of(setting):
         raise InputError("a batched mechanism needs a setting that was made with batched=True")
     if not isinstance(setting, Setting | str):
         raise InputError("mechanism() takes a setting or its name first, as in @mc.mechanism('auction')")

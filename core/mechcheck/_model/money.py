@@ -9,9 +9,10 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, show_apart, show_number, total
 from mechcheck._base.rounding import plain_number
 from mechcheck._base.values import show_value
-from mechcheck._model.custom import CustomSetting, Profile
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.outcomes import Lottery
-from mechcheck._model.payments import Payments
+from mechcheck._model.parameter_set import CustomInstance
+from mechcheck._model.payments import Quasilinear
 from mechcheck._model.setting import Summary
 
 Deal: TypeAlias = tuple[Any, tuple[Number, ...]]
@@ -22,7 +23,7 @@ class _Unpriced(tuple[Any, tuple[Number, ...]]):
     """A listed allocation as an outcome. Nobody pays, and a report says nothing of that."""
 
 
-def split(instance: Profile, returned: Any) -> tuple[Any, Sequence[Any]]:
+def split(instance: CustomInstance, returned: Any) -> tuple[Any, Sequence[Any]]:
     """The allocation in a mechanism's answer, and one payment for each agent, as they were given."""
     if not isinstance(returned, tuple | list) or len(returned) != 2:
         raise InputError(f"with value=, an outcome is (allocation, payments), not {show_value(returned):.100}")
@@ -45,73 +46,55 @@ def _payment(given: Any) -> Number:
     return number
 
 
-class MoneySetting(CustomSetting, Payments):
+class MoneySetting(Quasilinear, CustomSetting):
     """An outcome is a `Deal`. An agent's share is the allocation and her own payment."""
 
     plain_objective = "total value"
 
-    def value(self, instance: Profile, agent: int, type_: Any, allocation: Any) -> Number:
-        """What an allocation is worth to a type, before she pays."""
-        return super().worth(instance, agent, type_, allocation)
+    def value(self, instance: CustomInstance, agent: int, type_: Any, holding: Any) -> Number:
+        return CustomSetting.worth(self, instance, agent, type_, holding)
 
-    def allocations(self, instance: Profile) -> Iterator[Any]:
-        """Every feasible allocation."""
-        return super().outcomes(instance)
-
-    def accept(self, instance: Profile, returned: Any) -> Any:
+    def _accepted(self, instance: CustomInstance, returned: Any) -> Any:
         allocation, given = split(instance, returned)
         payments = tuple(payment if type(payment) is int else _payment(payment) for payment in given)
         if isinstance(allocation, Lottery):
             return Lottery((self.accept(instance, (drawn, payments)), chance) for drawn, chance in allocation)
-        return super().accept(instance, allocation), payments
+        return super()._accepted(instance, allocation), payments
 
-    def payments(self, instance: Profile, outcome: Deal) -> Sequence[Number]:
-        return outcome[1]
-
-    def with_payments(self, instance: Profile, outcome: Deal, payments: Sequence[Number]) -> Deal:
-        return outcome[0], tuple(payments)
-
-    def share(self, instance: Profile, agent: int, outcome: Deal) -> tuple[Any, Number]:
-        return outcome[0], outcome[1][agent]
-
-    def worth(self, instance: Profile, agent: int, type_: Any, share: tuple[Any, Number]) -> Number:
-        value = self.value(instance, agent, type_, share[0])
-        # A Decimal cannot be mixed with a fraction or a float, and numpy's small integers overflow.
-        number = value if type(value) is int else plain_number(value)
-        return (value if number is None else number) - share[1]
-
-    def swapped(self, instance: Profile, agent: int, other: int, share: tuple[Any, Number]) -> tuple[Any, Number]:
+    def swapped(
+        self, instance: CustomInstance, agent: int, other: int, share: tuple[Any, Number]
+    ) -> tuple[Any, Number]:
         return super().swapped(instance, agent, other, share[0]), share[1]
 
     @calls_into("the objective")
-    def score(self, instance: Profile, outcome: Deal) -> Any:
+    def score(self, instance: CustomInstance, outcome: Deal) -> Any:
         if self._score is not None:
             return self.apply(self._score, instance, outcome[0])
         return total(self.value(instance, agent, type_, outcome[0]) for agent, type_ in enumerate(instance.types))
 
-    def outcomes(self, instance: Profile) -> Iterator[Deal]:
+    def outcomes(self, instance: CustomInstance) -> Iterator[Deal]:
         """Each feasible allocation, with no payments."""
-        return (self.outcome_with(instance, allocation) for allocation in self.allocations(instance))
+        return (self.outcome_with(instance, allocation) for allocation in super().outcomes(instance))
 
     def listed_part(self, outcome: Deal) -> Any:
         return outcome[0]
 
-    def outcome_with(self, instance: Profile, part: Any) -> Deal:
+    def outcome_with(self, instance: CustomInstance, part: Any) -> Deal:
         return _Unpriced((part, (0,) * len(instance.agents)))
 
-    def infeasibility(self, instance: Profile, outcome: Deal) -> str | None:
+    def infeasibility(self, instance: CustomInstance, outcome: Deal) -> str | None:
         return super().infeasibility(instance, outcome[0])
 
-    def show_allocation(self, instance: Profile, outcome: Deal) -> str:
+    def show_allocation(self, instance: CustomInstance, outcome: Deal) -> str:
         return f"allocation {show_value(outcome[0])}"
 
-    def show_outcome(self, instance: Profile, outcome: Deal) -> str:
+    def show_outcome(self, instance: CustomInstance, outcome: Deal) -> str:
         allocation = self.show_allocation(instance, outcome)
         if isinstance(outcome, _Unpriced):
             return allocation
         return f"{allocation} with payments ({', '.join(map(show_number, outcome[1]))})"
 
-    def show_share(self, instance: Profile, agent: int, share: tuple[Any, Number]) -> str:
+    def show_share(self, instance: CustomInstance, agent: int, share: tuple[Any, Number]) -> str:
         return f"allocation {show_value(share[0])}, paying {show_number(share[1])}"
 
     def show_payment(self, prospect: Any) -> str:
@@ -121,7 +104,7 @@ class MoneySetting(CustomSetting, Payments):
         mean = show_apart(total(payment * chance for payment, chance in paid))[0]
         return f"{mean} on average" if len({payment for payment, _ in paid}) > 1 else show_number(paid[0][0])
 
-    def summarize(self, instance: Profile, outcome: Deal) -> Summary:
+    def summarize(self, instance: CustomInstance, outcome: Deal) -> Summary:
         allocation, payments = outcome
         rows = [
             [name, show_value(type_), payment]

@@ -117,6 +117,13 @@ def draws(outcome: Any) -> list[Any]:
     return [outcome.draw(0)] if isinstance(outcome, LargeLottery) else [outcome]
 
 
+def map_draws(function: Callable[[Any], Any], answer: Any) -> Any:
+    """The function of an outcome; or, of a `Lottery`, the lottery that results from applying it to each draw."""
+    if isinstance(answer, Lottery):
+        return Lottery((function(outcome), chance) for outcome, chance in answer)
+    return function(answer)
+
+
 def documented(setting: Setting, instance: Any, answer: Any) -> Any:
     """An answer as programs get it: each definite outcome in it has the keys of its JSON."""
     if isinstance(answer, Lottery):

@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING, Any
 from mechcheck._base.errors import InputError
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Exact, as_float, as_number, show_number
+from mechcheck._base.places import Places
 from mechcheck._base.rounding import Rationaliser, are_close, exceeds
 from mechcheck._base.values import show_value
-from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Reports
-from mechcheck._model.space import VALUES, Space
 from mechcheck._types.base import Types
 from mechcheck._types.listed import MOST_LISTED
 from mechcheck._types.numbers import Numbers
@@ -53,6 +52,16 @@ class FinitePrior(Prior):
         places = random.choice(len(self.chances), count, p=self._weights)
         return [self.chances[place][0] for place in places.tolist()]
 
+    def over(self, places: Places, count: int) -> tuple[list[Fraction], list[Any]]:
+        """The probability of each of a list of so many types, and the types that can occur but are not in that list."""
+        chances, left_out = [Fraction(0)] * count, []
+        for type_, chance in self.chances:
+            if (place := places.near(type_)) is None:
+                left_out.append(type_)
+            else:
+                chances[place] += chance
+        return chances, left_out
+
 
 class NumberPrior(Prior):
     """Each number of a type is drawn by itself: from a distribution, or for None evenly from its range."""
@@ -80,17 +89,6 @@ class Priors(Reports):
     @abstractmethod
     def prior(self, instance: Any, agent: int) -> Prior | None:
         """The distribution of an agent's type; None for the uniform one."""
-
-
-def prior_of(space: Space, frame: Instance, agent: int, size: Mapping[str, int]) -> Prior | None:
-    """An agent's prior: the stated one, or else the uniform one. None if that has no meaning.
-
-    A setting that can state a prior has the same at every size. In any other, the size's grid of values counts.
-    """
-    types = space.reports(frame, agent)
-    if isinstance(space.setting, Priors):
-        return space.setting.prior(frame, agent) or uniform(types)
-    return uniform(types.grid(size[VALUES]) if VALUES in size else types)
 
 
 def uniform(types: Types) -> Prior | None:

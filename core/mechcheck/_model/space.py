@@ -3,13 +3,14 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.numbers import whole
 from mechcheck._base.values import freeze
 from mechcheck._model.instance import Instance
+from mechcheck._model.prior import Prior, Priors, uniform
 from mechcheck._model.profiles import ProfileIndex
 from mechcheck._model.setting import Region, Reports, build, outside_domain, who
 from mechcheck._types.base import Types
@@ -21,8 +22,9 @@ VALUES = "values"
 
 _ATTEMPTS = 200
 _MOST_SIZES = 3000
+_FRAMES_TRIED = 50
 _LARGEST_BOUND = 1_000_000
-MOST_SEARCHED = 100_000
+_MOST_SEARCHED = 100_000
 """A frame with more profiles than this is kept without looking for one that is in the domain."""
 
 
@@ -32,6 +34,9 @@ def size_bounds(setting: Reports, given: Mapping[str, Any]) -> dict[str, int]:
     if setting.grid is not None:
         keys[VALUES] = VALUES
     bounds = {}
+    for key, own in setting.sizes.items():
+        if own.least > _LARGEST_BOUND:
+            raise InputError(f"this setting has {own.least:,} {key}, but a search takes at most {_LARGEST_BOUND:,}")
     for alias, value in given.items():
         if alias not in keys:
             raise unknown(f"size of {setting.name}", alias, keys)
@@ -61,7 +66,23 @@ def _first(types: Types) -> Any:
 
 
 class Space:
-    """A setting's instances within a region. A *frame* is one choice of public facts, whatever the types."""
+    """A setting's instances within a region: which sizes there are, what they hold, and how likely each type is.
+
+    A space has three levels. A *size*, such as 3 agents × 4 options, has some *frames*. A frame is one choice of the
+    public facts, whatever the types. Its *profiles* give each agent one of her types.
+
+    >>> import mechcheck as mc
+    >>> sale = mc.setting(agents=range(1, 3), types=range(4), utility=lambda *_: 0, parameters={"reserve": [0, 1]})
+    >>> space = Space(sale, Region())
+    >>> space.stated_sizes()
+    [{'agents': 1}, {'agents': 2}]
+    >>> [(frame.parameters, space.count(frame, {"agents": 2})) for frame in space.frames({"agents": 2})]
+    [((('reserve', 0),), 16), ((('reserve', 1),), 16)]
+
+    Every method and command asks here, and not the setting. That is what lets them agree on a scope: `verified` means
+    every profile of every frame of `stated_sizes`, and a table from `prove` is audited over the very frames that it
+    was made for. The region's domains and parameters are applied here too, so a setting need not know of them.
+    """
 
     def __init__(self, setting: Reports, region: Region) -> None:
         self.setting, self.region = setting, region
@@ -133,24 +154,65 @@ class Space:
         if self._in_domain(frame):
             return True
         count = self.count(frame, size)
-        if count is None or count > MOST_SEARCHED:
+        if count is None or count > _MOST_SEARCHED:
             return True
         profiles = ProfileIndex(self.lists(frame, size)).profiles()
         return any(map(self._in_domain, map(frame.with_types, profiles)))
+
+    def _is_inhabited(self, frame: Instance, size: Mapping[str, int]) -> bool:
+        """Whether a profile in the domain is known. `frames` keeps a large frame without looking for one."""
+        if self.admits(frame) or (self.count(frame, size) or math.inf) <= _MOST_SEARCHED:
+            return True
+        dice, types = Dice.seeded("inhabited"), self._types(frame, {})
+        return any(self.admits(frame.with_types(tuple(each.draw(dice) for each in types))) for _ in range(_ATTEMPTS))
+
+    def largest_inhabited(self) -> dict[str, int] | None:
+        """The size that was asked for, with its grid. What was not stated is lowered until the domain has a profile."""
+        largest = self.largest()
+        spans = [
+            [largest[key]] if key in self.region.bounds else range(largest[key], size.least - 1, -1)
+            for key, size in self.setting.sizes.items()
+        ]
+        for point in sorted(itertools.product(*spans), key=sum, reverse=True):
+            size = dict(zip(largest, point, strict=True)) | self.grid()
+            if any(self._is_inhabited(frame, size) for frame in itertools.islice(self.frames(size), _FRAMES_TRIED)):
+                return size
+        return None
 
     @calls_into("the setting's types")
     def reports(self, instance: Instance, agent: int) -> Types:
         """The types that an agent may have and report."""
         return self.setting.reports(instance, agent, self.region)
 
+    def types(self, frame: Instance, agent: int, size: Mapping[str, int]) -> Types:
+        """An agent's types at a size. Where that has a grid of values, she keeps to it."""
+        allowed = self.reports(frame, agent)
+        return allowed.grid(size[VALUES]) if VALUES in size else allowed
+
     def _types(self, frame: Instance, size: Mapping[str, int]) -> list[Types]:
-        allowed = [self.reports(frame, agent) for agent in range(len(frame.agents))]
-        return [types.grid(size[VALUES]) for types in allowed] if VALUES in size else allowed
+        return [self.types(frame, agent, size) for agent in range(len(frame.agents))]
+
+    def stated_prior(self, frame: Instance, agent: int) -> Prior | None:
+        """The prior that the setting's author gave, if she gave one."""
+        return self.setting.prior(frame, agent) if isinstance(self.setting, Priors) else None
+
+    def prior(self, frame: Instance, agent: int, size: Mapping[str, int]) -> Prior | None:
+        """An agent's prior: the stated one, or else the uniform one. None if that has no meaning.
+
+        A setting that can state a prior has the same at every size. In any other, the size's grid of values counts.
+        """
+        types = self.types(frame, agent, {} if isinstance(self.setting, Priors) else size)
+        return self.stated_prior(frame, agent) or uniform(types)
+
+    def type_counts(self, frame: Instance, size: Mapping[str, int]) -> list[int] | None:
+        """How many types each agent has; None if they cannot be listed."""
+        counts = [types.count for types in self._types(frame, size)]
+        return None if None in counts else cast(list[int], counts)
 
     def count(self, frame: Instance, size: Mapping[str, int]) -> int | None:
         """How many profiles a frame has, in the domain or not; None if they cannot be listed."""
-        counts = [types.count for types in self._types(frame, size)]
-        return None if None in counts else math.prod(count or 0 for count in counts)
+        counts = self.type_counts(frame, size)
+        return None if counts is None else math.prod(counts)
 
     @calls_into("the setting's types")
     def lists(self, frame: Instance, size: Mapping[str, int]) -> list[Sequence[Any]]:

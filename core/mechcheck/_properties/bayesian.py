@@ -2,22 +2,22 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 from mechcheck._base.errors import NotApplicable
 from mechcheck._base.fingerprints import fingerprint
-from mechcheck._base.numbers import Number, show_apart, show_number, total
+from mechcheck._base.numbers import Number, show_apart, show_number
 from mechcheck._judge.misreporting import OverOthersTypes
 from mechcheck._judge.preferences import OUT
 from mechcheck._judge.property import Case, Finding
 from mechcheck._judge.trial import Trial
 from mechcheck._judge.wording import sentence
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
-from mechcheck._model.payments import Payments
-from mechcheck._model.prior import FinitePrior, prior_of
+from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, draws
+from mechcheck._model.payments import Payments, expected_payment
+from mechcheck._model.prior import FinitePrior
 from mechcheck._model.setting import Setting, who
 from mechcheck._properties.outcomes import INDIVIDUALLY_RATIONAL
 
@@ -26,7 +26,7 @@ _MOST_TERMS = 8
 
 def finite_prior(trial: Trial, frame: Instance, agent: int, size: Mapping[str, int]) -> FinitePrior:
     """An agent's prior, which must list her types."""
-    prior = prior_of(trial.space, frame, agent, size)
+    prior = trial.space.prior(frame, agent, size)
     if not isinstance(prior, FinitePrior):
         raise NotApplicable(
             f"{trial.question.property.name} needs a finite prior: list the types, or give prior= as a mapping"
@@ -59,22 +59,6 @@ class _Expectation:
     def utility(self, type_: Any) -> Number:
         return self.preferences.value(self.frame, self.agent, type_, self.prospect)
 
-    def _payment(self, outcome: Any) -> Number | None:
-        setting = self.preferences.setting
-        if isinstance(outcome, Lottery):
-            return self._mean_payment(list(outcome))
-        if not isinstance(setting, Payments) or isinstance(outcome, NoneExists | LargeLottery):
-            return None
-        return setting.payments(self.frame, outcome)[self.agent]
-
-    def _mean_payment(self, outcomes: Sequence[tuple[Any, Number]]) -> Number | None:
-        terms = []
-        for outcome, chance in outcomes:
-            if (payment := self._payment(outcome)) is None:
-                return None
-            terms.append(chance * payment)
-        return total(terms)
-
     def show(self, type_: Any, utility: str) -> str:
         """The expectation, and what it is made of."""
         if self.preferences.ranks.ordinal:
@@ -84,7 +68,11 @@ class _Expectation:
         )
         terms = [f"{show_apart(worth)[0]} with chance {show_number(chance)}" for worth, chance in sorted(worths)]
         details = [", ".join(terms)] if 1 < len(terms) <= _MOST_TERMS else []
-        if (payment := self._mean_payment(self.outcomes)) is not None:
+        setting, answers = self.preferences.setting, Lottery(self.outcomes)
+        if isinstance(setting, Payments) and not any(
+            isinstance(each, NoneExists | LargeLottery) for each in draws(answers)
+        ):
+            payment = expected_payment(setting, self.frame, answers, self.agent)
             value, paid = show_apart(self.utility(type_) + payment, payment)
             details.append(f"a value of {value} less a payment of {paid}")
         return f"a utility of {utility}" + (f" ({'; '.join(details)})" if details else "")

@@ -8,12 +8,10 @@ from mechcheck._base.errors import InputError, NotApplicable, unknown
 from mechcheck._base.names import module_name_of
 from mechcheck._base.numbers import show_number
 from mechcheck._base.registry import registry
-from mechcheck._io.parameters import checked_parameters
 from mechcheck._judge.property import LACKS, Property
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.payments import Payments
-from mechcheck._model.setting import SETTINGS, Objective, Outcomes, Ranks, Region, Reports, Setting, domain_names
-from mechcheck._model.space import size_bounds
+from mechcheck._model.setting import SETTINGS, Objective, Outcomes, Ranks, Reports, Setting, domain_names
 from mechcheck._properties.lookup import target_of_property
 from mechcheck._synthesis.question import GOALS, Encoding, Question
 from mechcheck._synthesis.result import ProofResult
@@ -89,17 +87,10 @@ def ask(
         domains = domain_names(setting, options.domain or setting.default_domain)
     else:
         domains = allocation_of.domain | domain_names(setting, options.domain or ())
-    bounds, parameters = (
-        size_bounds(cast(Reports, setting), options.size),
-        checked_parameters(setting, options.set, False),
-    )
-    if allocation_of is not None:
-        # A saved table serves only its own size and parameters.
-        bounds, parameters = {**(allocation_of.size or {}), **bounds}, {**allocation_of.parameters, **parameters}
     question = Question(
         setting=setting,
         properties=list(dict.fromkeys(properties)),
-        region=Region(domains, bounds, parameters),
+        region=options.region(cast(Reports, setting), domains, filter(None, [allocation_of])),
         lotteries=lotteries,
         ratio=options.ratio,
         allocation_of=allocation_of,

@@ -12,8 +12,8 @@ import attrs
 
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.values import freeze, is_immutable
-from mechcheck._model.custom import Profile
 from mechcheck._model.instance import Instance
+from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.profiles import ProfileIndex
 
 
@@ -73,7 +73,7 @@ def facts_of(instance: Instance) -> Hashable:
     """Equal for instances of one frame. Agents and options are matched by position, so any names will do."""
     facts = tuple(getattr(instance, name) for name in _fact_names(cast(type, type(instance))))
     size = len(instance.types), len(instance.options)
-    if isinstance(instance, Profile):
+    if isinstance(instance, CustomInstance):
         # A user's parameters may be equal and still differ, and a saved one is read back as the very object.
         return *size, fingerprint(facts)
     return *size, freeze(facts)

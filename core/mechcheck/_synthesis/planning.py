@@ -14,7 +14,6 @@ from mechcheck._model.prior import Priors
 from mechcheck._model.setting import Outcomes, Ranks
 from mechcheck._model.space import VALUES, covers, show_size
 from mechcheck._synthesis.question import Encoding, Question
-from mechcheck._workers.heartbeat import HEARTBEAT
 
 MOST_PROFILES = 200_000
 MOST_PAIRS = 3_000_000
@@ -37,19 +36,6 @@ class Plan(NamedTuple):
     """With those outside the domain."""
     agents: list[str]
     multisets: bool
-
-
-def _type_counts(question: Question, frame: Instance, size: Mapping[str, int]) -> list[int] | None:
-    """How many types each agent has; None if they cannot be listed."""
-    counts = []
-    for agent in range(len(frame.agents)):
-        HEARTBEAT.beat()
-        types = question.space.reports(frame, agent)
-        count = types.grid(size[VALUES]).count if VALUES in size else types.count
-        if count is None:
-            return None
-        counts.append(count)
-    return counts
 
 
 def _digits(counts: Sequence[int]) -> float:
@@ -121,7 +107,7 @@ def _count(question: Question, size: Mapping[str, int], multisets: bool) -> int 
     total = largest = 0
     first = None
     for frame in question.space.frames(size):
-        counts = _type_counts(question, frame, size)
+        counts = question.space.type_counts(frame, size)
         count = math.inf if counts is None else _profile_count(counts, multisets)
         if counts is None or total + count > MOST_PROFILES:
             return None
@@ -141,7 +127,7 @@ def _amount(question: Question, size: Mapping[str, int]) -> str:
     for place, frame in enumerate(question.space.frames(size)):
         if place == _MOST_COUNTED_FRAMES:
             return f"more than {total:,}"
-        counts = _type_counts(question, frame, size)
+        counts = question.space.type_counts(frame, size)
         if counts is None:
             return "too many"
         if _digits(counts) >= _MOST_COUNTED_DIGITS:
@@ -213,15 +199,9 @@ def _refuse_inapplicable(question: Question) -> None:
 
 
 def _inhabited_size(question: Question) -> dict[str, int]:
-    """The size asked for. If the domain has no instance of it, a key that the user left out is made smaller."""
-    space, size = question.space, question.size
-    open_keys = [key for key in space.setting.sizes if key not in question.region.bounds]
-    smaller = (
-        size | {key: n} for key in open_keys for n in range(size[key] - 1, space.setting.sizes[key].least - 1, -1)
-    )
-    if not open_keys or not question.has_money or count_within_limits(question, size, multisets=False) != 0:
-        return size
-    return next((each for each in smaller if next(space.frames(each), None) is not None), size)
+    """The size asked for. With money, if the domain has no instance of it, what the user left out is made smaller."""
+    is_empty = question.has_money and count_within_limits(question, question.size, multisets=False) == 0
+    return (question.space.largest_inhabited() if is_empty else None) or question.size
 
 
 def plan(question: Question) -> Plan:

@@ -18,11 +18,12 @@ from mechcheck._io.load import read_document
 from mechcheck._io.saving import check_writable, write_whole
 from mechcheck._judge.property import Property
 from mechcheck._judge.skipping import OutsideScope, is_searching
-from mechcheck._model.custom import CustomSetting, Profile
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.outcomes import Lottery
-from mechcheck._model.payments import Payments
+from mechcheck._model.parameter_set import CustomInstance
+from mechcheck._model.payments import Payments, priced
 from mechcheck._model.setting import SETTINGS, Outcomes, Reports, Setting
 from mechcheck._model.space import VALUES, show_size
 from mechcheck._properties.lookup import find_property
@@ -51,15 +52,6 @@ def allocation_of(frame: Frame, entry: Entry) -> Any:
     if len(entry.chances) == 1:
         return frame.outcomes[entry.chances[0][0]]
     return Lottery((frame.outcomes[number], chance) for number, chance in entry.chances)
-
-
-def priced(setting: Setting, instance: Instance, outcome: Any, payments: Sequence[Exact]) -> Any:
-    """An outcome or a lottery with these payments in every draw. Without money, there are none."""
-    if not payments:
-        return outcome
-    if isinstance(outcome, Lottery):
-        return Lottery((priced(setting, instance, pure, payments), chance) for pure, chance in outcome)
-    return cast(Payments, setting).with_payments(instance, outcome, payments)
 
 
 def _shown_as(setting: Setting, instance: Instance, text: str, has_money: bool) -> list[Any]:
@@ -185,7 +177,7 @@ class _Lookup:
     def _instance_of(self, types: Any, parameters: Mapping[str, Any]) -> Instance:
         names = cast(CustomSetting, self.setting).parameters
         given = tuple((name, parameters[name]) for name in names if name in parameters)
-        return Profile(agents=tuple(map(str, range(len(types)))), types=tuple(types), parameters=given)
+        return CustomInstance(agents=tuple(map(str, range(len(types)))), types=tuple(types), parameters=given)
 
     def __call__(self, given: Any, **parameters: Any) -> Any:
         instance = given if isinstance(given, Instance) else self._instance_of(given, parameters)

@@ -15,8 +15,8 @@ from mechcheck._judge.runner import Runner
 from mechcheck._judge.skipping import Skipped
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
-from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished, draws
-from mechcheck._model.payments import Payments
+from mechcheck._model.outcomes import LargeLottery, NoneExists, Unfinished, draws
+from mechcheck._model.payments import priced
 from mechcheck._model.setting import Objective, Outcomes
 from mechcheck._properties.objective import beats, misses_ratio, score
 from mechcheck._synthesis.question import Encoding, Question
@@ -120,11 +120,11 @@ class Sieve:
         return outcome
 
     def _unpriced(self, instance: Instance, outcome: Any) -> Any:
-        if type(outcome) is Lottery:
-            return Lottery((self._unpriced(instance, pure), chance) for pure, chance in outcome)
-        if isinstance(outcome, NoneExists | LargeLottery | Unfinished):
+        if isinstance(outcome, LargeLottery) or any(
+            isinstance(each, NoneExists | Unfinished) for each in draws(outcome)
+        ):
             raise InputError("--allocation-of needs an allocation at every profile, or a Lottery of allocations")
-        return cast(Payments, self.question.setting).with_payments(instance, outcome, [0] * len(instance.agents))
+        return priced(self.question.setting, instance, outcome, [0] * len(instance.agents))
 
     def _candidates(self, instance: Instance) -> list[Any]:
         """The outcomes to choose from. With money, nobody pays in them."""

@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 import mechcheck as mc
-from mechcheck._model.prior import prior_of
 from mechcheck._model.setting import Region
 from mechcheck._model.space import Space
 
@@ -13,7 +12,7 @@ from mechcheck._model.space import Space
 def prior(types, given, agent=0):
     setting = mc.setting(agents=2, types=types, utility=lambda agent, type_, outcome: 0, prior=given)
     space = Space(setting, Region())
-    return prior_of(space, next(space.frames({"agents": 2})), agent, {})
+    return space.prior(next(space.frames({"agents": 2})), agent, {})
 
 
 def test_finite_priors_are_exact():

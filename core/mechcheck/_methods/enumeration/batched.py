@@ -124,7 +124,7 @@ def fill_in_batches(trial: Trial, frame: Instance, index: ProfileIndex, span: ra
     # Once glibc has freed one large block, it stops handing smaller ones back to the system after every batch.
     np.empty(1 << 24, np.uint8)
     batches, numbering = Batches(trial, frame), _BatchNumbering(trial, frame, index)
-    everyone = batches.setting.types_array([type_ for own in index.types for type_ in own])
+    everyone = batches.batching.types_array([type_ for own in index.types for type_ in own])
     profiles = _Profiles(index, np.split(everyone, np.cumsum(index.counts)[:-1]))
     filled, pace = Filled(outcomes=numbering.numbering.accepted), Pace(len(span))
     try:

@@ -33,19 +33,15 @@ def require_finite_prior(trial: Trial) -> None:
 
 def _weights(table: OutcomeTable, agent: int, prior: FinitePrior) -> list[int]:
     """Whole numbers in proportion to the probabilities of an agent's listed types."""
-    chances = prior.chances
-    scale = math.lcm(*(chance.denominator for _, chance in chances))
-    weights = [0] * table.counts[agent]
-    for type_, chance in chances:
-        place = table.index.places[agent].of(type_)
-        if place is None:
-            shown = table.trial.setting.show_type(table.frame, agent, type_)
-            raise NotApplicable(
-                f"{table.trial.question.property.name} speaks of the whole prior, "
-                f"but this --size leaves out the type {shown}"
-            )
-        weights[place] += int(chance * scale)
-    return weights
+    chances, left_out = prior.over(table.index.places[agent], table.counts[agent])
+    if left_out:
+        shown = table.trial.setting.show_type(table.frame, agent, left_out[0])
+        raise NotApplicable(
+            f"{table.trial.question.property.name} speaks of the whole prior, "
+            f"but this --size leaves out the type {shown}"
+        )
+    scale = math.lcm(*(chance.denominator for chance in chances))
+    return [int(chance * scale) for chance in chances]
 
 
 class _Expectations:

@@ -24,7 +24,7 @@ from mechcheck._judge.preferences import Comparison, Undecided
 from mechcheck._judge.property import Case
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.enumeration.filling import Filled
-from mechcheck._model.batched import BatchedSetting
+from mechcheck._model.batching import Batching
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery, NoneExists, draws
 from mechcheck._model.profiles import ProfileIndex
@@ -273,9 +273,9 @@ class OutcomeTable:
         """Every `_row`, with one call of a batched utility for each; None if they must be found one by one."""
         if not self.trial.question.mechanism.batched:
             return None
-        setting = cast(BatchedSetting, self.trial.setting)
-        shares, rows = setting.stacked(prospects), []
-        for type_ in setting.types_array(self.types[agent]):
+        batching = cast(Batching, self.trial.batching)
+        shares, rows = batching.stacked(prospects), []
+        for type_ in batching.types_array(self.types[agent]):
             HEARTBEAT.beat()
             row = batches.worths(self.trial, self.frame, agent, np.repeat([type_], len(prospects), axis=0), shares)
             if row is None or abs(row).max() >= (_LARGEST_FLOAT if row.dtype.kind == "f" else _LARGEST_INTEGER):

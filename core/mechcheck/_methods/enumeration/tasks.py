@@ -4,6 +4,7 @@ import pickle
 import random
 import zlib
 from collections.abc import Mapping
+from typing import cast
 
 import cloudpickle
 
@@ -23,6 +24,7 @@ from mechcheck._methods.enumeration.scans import Scan, scan_for
 from mechcheck._methods.enumeration.table import OutcomeTable
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
+from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.profiles import ProfileIndex
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 
@@ -185,7 +187,9 @@ def fill_part(trial: Trial, tally: Tally, batch: Batch) -> bytes:
     filled = fill_table(trial, listing.frames[frame], listing.index(frame), batch.profiles)
     tally.cut_short = len(filled.ids) < len(batch.profiles)
     setting = trial.setting
-    if isinstance(setting, CustomSetting) and not setting.is_portable(listing.frames[frame], filled.outcomes):
+    if isinstance(setting, CustomSetting) and not setting.arguments(
+        cast(CustomInstance, listing.frames[frame])
+    ).is_portable(filled.outcomes):
         return NOT_PORTABLE
     return zlib.compress(cloudpickle.dumps(filled), 1)
 

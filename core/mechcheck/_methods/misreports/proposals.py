@@ -66,7 +66,7 @@ class Utilities:
 
     def _in_a_batch(self, batches: Batches, first: int, reports: Array) -> Array:
         count, tries = reports.shape[:2]
-        truths = batches.setting.types_array([each.types for each in self.instances[first : first + count]])
+        truths = batches.batching.types_array([each.types for each in self.instances[first : first + count]])
         profiles = np.repeat(truths, tries, axis=0)
         own = profiles[:, self.agent].copy()
         profiles[:, self.agent] = reports.reshape(own.shape)
@@ -119,7 +119,7 @@ class Utilities:
         assert self._batches is not None
         if self._deviation.is_restricted:
             reports = [[self._if_open(i, each) for each in own] for i, own in zip(self.instances, reports, strict=True)]
-        arrays = {id(own): self._batches.setting.types_array(own) for own in {id(r): r for r in reports}.values()}
+        arrays = {id(own): self._batches.batching.types_array(own) for own in {id(r): r for r in reports}.values()}
         places = self(np.stack([arrays[id(own)] for own in reports])).argmax(axis=1)
         return [own[place] for own, place in zip(reports, places.tolist(), strict=True)]
 

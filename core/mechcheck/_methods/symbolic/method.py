@@ -16,7 +16,7 @@ from mechcheck._judge.spec import AuditSpec
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic.account import Account
 from mechcheck._methods.symbolic.reach import are_numbers, can_be_encoded, some_types
-from mechcheck._model.batching import Batched
+from mechcheck._model.custom import batching_of
 from mechcheck._model.setting import Reports
 from mechcheck._model.space import show_size
 from mechcheck._types.ranges import is_range
@@ -31,7 +31,7 @@ class _Plan(NamedTuple):
 
 def _obstacle(trial: Trial) -> str | None:
     """Why no proof can even be begun, if none can."""
-    if isinstance(trial.setting, Batched):
+    if trial.batching is not None:
         return "the symbolic method cannot follow the arrays of a batched setting"
     if not can_be_encoded(trial.question.property):
         return f"the symbolic method has no encoding of {trial.question.property.name}"
@@ -121,9 +121,7 @@ class SymbolicHint(Method):
     """Comes last, when nothing has settled the claim, and names the flag if a proof could be tried."""
 
     def by_default(self, spec: AuditSpec) -> bool:
-        if isinstance(spec.mechanism.setting, Batched):
-            return False
-        return can_be_encoded(spec.property) and not spec.region.exact
+        return can_be_encoded(spec.property) and not spec.region.exact and not batching_of(spec.mechanism.setting)
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
         has_judged = any(each.listed or each.sampled for each in dispatcher.earlier)

@@ -1,7 +1,6 @@
 """In a worker: the proof of one size, frame by frame."""
 
 from collections.abc import Iterator, Mapping
-from typing import cast
 
 import attrs
 
@@ -14,7 +13,7 @@ from mechcheck._methods.symbolic.encodings import prove_frame
 from mechcheck._methods.symbolic.proof import Proof, Refuted
 from mechcheck._methods.symbolic.refusal import Refusal
 from mechcheck._methods.symbolic.unknowns import each_unknown
-from mechcheck._model.custom import CustomSetting, Profile
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.space import Space, show_size
 from mechcheck._types.base import Types
@@ -31,7 +30,7 @@ def _open_parameters(trial: Trial) -> dict[str, Types]:
         return {}
     return {
         name: values
-        for name, values in setting.choices.items()
+        for name, values in setting.parameter_set.choices.items()
         if name not in trial.region.parameters and not values.has_at_most(_MOST_LISTED_PARAMETERS)
     }
 
@@ -44,10 +43,10 @@ def _frames(trial: Trial, size: Mapping[str, int], unknown: Mapping[str, Types])
     assert isinstance(trial.setting, CustomSetting)
     samples = {name: next(iter(values.grid(1))) for name, values in unknown.items()}
     region = attrs.evolve(trial.region, parameters={**trial.region.parameters, **samples})
-    for frame in Space(trial.setting, region).frames(size):
-        if named := unknown.keys() & trial.setting.parameters_of_types(cast(Profile, frame)):
-            raise Refusal(f"The types depend on the parameter {min(named)}", f"fix it with --set {min(named)}=VALUE")
-        yield frame
+    types = trial.setting.given_types
+    if not isinstance(types, Types) and (named := unknown.keys() & trial.setting.parameter_set.named_by(types)):
+        raise Refusal(f"The types depend on the parameter {min(named)}", f"fix it with --set {min(named)}=VALUE")
+    yield from Space(trial.setting, region).frames(size)
 
 
 def _account_of(proof: Proof) -> Account:

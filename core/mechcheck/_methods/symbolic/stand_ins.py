@@ -25,6 +25,7 @@ from mechcheck._methods.symbolic.refusal import Refusal
 from mechcheck._methods.symbolic.unknowns import is_between
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.outcomes import Lottery
+from mechcheck._model.parameter_set import ParameterSet
 from mechcheck._properties import objective
 from mechcheck._types.base import Types
 from mechcheck._types.numbers import Numbers
@@ -109,14 +110,16 @@ def _is_immutable(machine: Interpreter, value: Any) -> bool:
 
 def _apply(machine: Interpreter, setting: CustomSetting, function: Any, instance: Any, *more: Any) -> Any:
     """Unknown types cannot be changed, and a run that changes a parameter is refused. So neither needs a copy."""
-    return machine.call(setting._bound(function, instance), [tuple(instance.types), *copies.own_containers(more)])
+    return machine.call(
+        setting.parameter_set.bound(function, instance), [tuple(instance.types), *copies.own_containers(more)]
+    )
 
 
 def _own(machine: Interpreter, setting: CustomSetting, instance: Any, outcome: Any) -> Any:
     """A run that changes a thing is refused, so none needs a double."""
     if _is_immutable(machine, outcome):
         return outcome
-    return conversions.copy_keeping(machine, outcome, lambda item: setting._arguments(instance).is_known(item))
+    return conversions.copy_keeping(machine, outcome, lambda item: setting.arguments(instance).is_known(item))
 
 
 def _fingerprint(machine: Interpreter, value: Any) -> Any:
@@ -230,8 +233,8 @@ def stand_ins(margin: Margin, any_outcome: Callable[[Types], Any]) -> dict[Any, 
         copies.own_if_mutable: lambda _, types: types,
         CustomSetting.apply: _apply,
         CustomSetting._own: _own,
-        CustomSetting._bound: _trusted(CustomSetting._bound),
-        CustomSetting._first_argument: _trusted(CustomSetting._first_argument),
+        ParameterSet.bound: _trusted(ParameterSet.bound),
+        ParameterSet.first_argument: _trusted(ParameterSet.first_argument),
         rivals.promising: lambda _, __, outcomes, *___: [any_outcome(outcomes)],
         CustomSetting.outcomes: _outcomes,
         CustomSetting.outcome_range: _outcome_range,

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Exact
-from mechcheck._model.prior import Priors, prior_of
+from mechcheck._model.prior import FinitePrior
 from mechcheck._model.profiles import ProfileIndex
 from mechcheck._synthesis.frames import Frame
 from mechcheck._synthesis.question import Question
@@ -13,27 +13,22 @@ from mechcheck._synthesis.question import Question
 
 def probabilities(question: Question, frame: Frame, agent: int) -> list[Fraction]:
     """Of each listed type. For a goal alone, a grid of values may leave out some of the prior."""
-    setting, types = question.setting, frame.index.types[agent]
-    is_stated = isinstance(setting, Priors) and setting.prior(frame.instance, agent) is not None
-    if not (is_stated or question.is_interim):
-        return [Fraction(1, len(types))] * len(types)
-    prior = prior_of(question.space, frame.instance, agent, frame.size)
-    if prior is None or prior.chances is None:
+    space, count = question.space, len(frame.index.types[agent])
+    if not (question.is_interim or space.stated_prior(frame.instance, agent)):
+        return [Fraction(1, count)] * count
+    prior = space.prior(frame.instance, agent, frame.size)
+    if not isinstance(prior, FinitePrior):
         raise InputError("an expectation needs a finite prior: list the types, or give prior= as a mapping")
-    found = [Fraction(0)] * len(types)
-    for type_, chance in prior.chances:
-        place = frame.index.places[agent].near(type_)
-        if place is not None:
-            found[place] += chance
-        elif question.is_interim:
-            shown = setting.show_type(frame.instance, agent, type_)
-            raise InputError(f"an expectation is over the whole prior, but this --size leaves out the type {shown}")
-    return found
+    chances, left_out = prior.over(frame.index.places[agent], count)
+    if left_out and question.is_interim:
+        shown = space.setting.show_type(frame.instance, agent, left_out[0])
+        raise InputError(f"an expectation is over the whole prior, but this --size leaves out the type {shown}")
+    return chances
 
 
 def has_rough_prior(question: Question, frame: Frame) -> bool:
     """Whether some probability only comes close to the float that was given."""
-    priors = (prior_of(question.space, frame.instance, agent, frame.size) for agent in range(len(frame.index.types)))
+    priors = (question.space.prior(frame.instance, agent, frame.size) for agent in range(len(frame.index.types)))
     return any(prior is not None and prior.is_rough for prior in priors)
 
 

@@ -14,13 +14,13 @@ import attrs
 
 from mechcheck._base.numbers import Exact
 from mechcheck._judge.property import Case, kind_of
+from mechcheck._model.payments import priced
 from mechcheck._synthesis.linear.building import Built
 from mechcheck._synthesis.linear.program import Ground, Inequality
 from mechcheck._synthesis.linear.recovery import merged
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.question import Encoding
 from mechcheck._synthesis.referee import Disputed, Referee
-from mechcheck._synthesis.saved import priced
 
 _MOST_MECHANISMS = 20
 _JUST = Fraction(1, 10**12)

@@ -3,11 +3,12 @@
 import bisect
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias, cast
+from functools import partial
+from typing import TypeAlias, cast
 
 from mechcheck._base.numbers import Exact, simplest
 from mechcheck._judge.preferences import OUT
-from mechcheck._model.outcomes import Lottery
+from mechcheck._model.outcomes import map_draws
 from mechcheck._model.setting import Shares
 from mechcheck._synthesis.frames import Frame
 from mechcheck._synthesis.linear.program import Point, Sum
@@ -70,12 +71,7 @@ class Unknowns:
         """What another's share would be worth to an agent."""
         problem, instance = self.problem, self.problem.instances[profile]
         preferences, swapped = problem.preferences, cast(Shares, problem.setting).swapped
-
-        def as_hers(theirs: Any) -> Any:
-            if type(theirs) is Lottery:
-                return Lottery((as_hers(share), chance) for share, chance in theirs)
-            return swapped(instance, agent, other, theirs)
-
+        as_hers = partial(map_draws, partial(swapped, instance, agent, other))
         shares = (preferences.prospect(instance, other, problem.outcome(profile, o)) for o in problem.allowed[profile])
         worths = [problem.sieve.worth(instance, agent, instance.types[agent], as_hers(share)) for share in shares]
         return Stake(self, other, [(profile, 1, worths)])
