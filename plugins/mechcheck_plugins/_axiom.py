@@ -19,7 +19,7 @@ def some_names(names: Sequence[str], most: int = _MOST_NAMED) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
-class Axiom(OutcomeProperty, Generic[InstanceT, OutcomeT]):
+class OutcomeAxiom(OutcomeProperty, Generic[InstanceT, OutcomeT]):
     """A property of the outcomes of one setting.
 
     An infeasible outcome lacks it. Otherwise a rule could be fair by giving out nothing, or by electing everyone.

@@ -18,10 +18,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, sparse
 
-from mechcheck_plugins._effort import Clock, TimeIsUp
-from mechcheck_plugins._highs import OPTIMAL, call_highs
+from mechcheck_plugins._effort import OPTIMAL, Clock, TimeIsUp, call_highs
 
-Integers = NDArray[np.int64]
+WholeNumbers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 _MOST_TOTAL = 2**62
@@ -30,29 +29,29 @@ _WEIGHT_SCALE = 2**40
 _NEARLY_WHOLE = 1e-6
 
 
-class Inequality(NamedTuple):
+class AtMost(NamedTuple):
     """The sum of the terms, each a variable and its factor, is at most `limit`."""
 
     terms: list[tuple[int, int]]
     limit: int
 
 
-class _Case(NamedTuple):
+class _Bounds(NamedTuple):
     """The least and the greatest value of each variable."""
 
-    low: Integers
-    high: Integers
+    low: WholeNumbers
+    high: WholeNumbers
 
-    def fixing(self, variable: int, value: int) -> "_Case":
+    def fixing(self, variable: int, value: int) -> "_Bounds":
         low, high = self.low.copy(), self.high.copy()
         low[variable] = high[variable] = value
-        return _Case(low, high)
+        return _Bounds(low, high)
 
 
 class _System:
     """The inequalities, also as `factors @ point <= limits`."""
 
-    def __init__(self, inequalities: Sequence[Inequality], count: int) -> None:
+    def __init__(self, inequalities: Sequence[AtMost], count: int) -> None:
         if any(abs(limit) + sum(abs(factor) for _, factor in terms) >= _MOST_TOTAL for terms, limit in inequalities):
             raise OverflowError("the program's numbers are too large")
         entries = [(row, *term) for row, inequality in enumerate(inequalities) for term in inequality.terms]
@@ -63,7 +62,7 @@ class _System:
         self._entries = self._factors.tocoo()
         self._positive, self._negative = self._factors.maximum(0), self._factors.minimum(0)
 
-    def narrowed(self, case: _Case) -> _Case | None:
+    def narrowed(self, case: _Bounds) -> _Bounds | None:
         """The case with every variable fixed that a single inequality forces, or None if that closes it."""
         low, high, entries = case.low.copy(), case.high.copy(), self._entries
         while True:
@@ -72,11 +71,11 @@ class _System:
                 return None
             forced = (low < high)[entries.col] & (abs(entries.data) > room[entries.row])
             if not forced.any():
-                return _Case(low, high)
+                return _Bounds(low, high)
             high[entries.col[forced & (entries.data > 0)]] = 0
             low[entries.col[forced & (entries.data < 0)]] = 1
 
-    def proposal(self, case: _Case) -> tuple[Floats, Floats]:
+    def proposal(self, case: _Bounds) -> tuple[Floats, Floats]:
         """A fractional point whose worst violation is least, and the dual weights. Neither is trusted."""
         point, weights = case.low.astype(float), np.zeros(len(self._limits))
         free = np.flatnonzero(case.low < case.high)
@@ -95,7 +94,7 @@ class _System:
             point[free], weights[can_fail] = result.x[:-1], -result.ineqlin.marginals
         return point, weights
 
-    def refutes(self, case: _Case, weights: Floats) -> bool:
+    def refutes(self, case: _Bounds, weights: Floats) -> bool:
         """Whether the weighted sum fails throughout the case. Python's integers neither round nor overflow."""
         factors, limit = [0] * len(case.low), 0
         for row in np.flatnonzero(weights > 0).tolist():
@@ -108,7 +107,7 @@ class _System:
         return least > limit
 
 
-def _variable_to_split(case: _Case, point: Floats, first: Sequence[int], closings: Integers) -> int:
+def _variable_to_split(case: _Bounds, point: Floats, first: Sequence[int], closings: WholeNumbers) -> int:
     """One that the point leaves in doubt, and that has closed many cases. Only the time depends on the choice."""
     free = np.flatnonzero(case.low < case.high)
     doubt = np.minimum(point, 1 - point)
@@ -118,13 +117,11 @@ def _variable_to_split(case: _Case, point: Floats, first: Sequence[int], closing
     return int(candidates[(closings + doubt)[candidates].argmax()])
 
 
-def whole_solution(
-    inequalities: Sequence[Inequality], count: int, first: Sequence[int], clock: Clock
-) -> list[int] | None:
+def whole_solution(inequalities: Sequence[AtMost], count: int, first: Sequence[int], clock: Clock) -> list[int] | None:
     """Values for `count` variables, or None if there are none. Cases are split on the variables in `first` first."""
     system, closings = _System(inequalities, count), np.zeros(count, np.int64)
     # Each case waits with the variable whose split made it.
-    waiting: list[tuple[_Case, int | None]] = [(_Case(np.zeros(count, np.int64), np.ones(count, np.int64)), None)]
+    waiting: list[tuple[_Bounds, int | None]] = [(_Bounds(np.zeros(count, np.int64), np.ones(count, np.int64)), None)]
     while waiting:
         if clock.is_up():
             raise TimeIsUp

@@ -23,9 +23,9 @@ from mechcheck.extend import (
 
 MOST_VALUE = 1e150
 
-Row = tuple[Number, ...]
+Valuations = tuple[Number, ...]
 """One agent's values."""
-InstanceT = TypeVar("InstanceT", bound=Instance[Row])
+InstanceT = TypeVar("InstanceT", bound=Instance[Valuations])
 Purchase = tuple[tuple[int, ...], Number]
 """One agent's options and her payment."""
 
@@ -73,7 +73,9 @@ class Scaled(NamedTuple):
 
 
 class Priced(
-    Quasilinear[InstanceT, Row, Allocation], Shares[InstanceT, Row, Allocation], Objective[InstanceT, Row, Allocation]
+    Quasilinear[InstanceT, Valuations, Allocation],
+    Shares[InstanceT, Valuations, Allocation],
+    Objective[InstanceT, Valuations, Allocation],
 ):
     objective = "welfare"
 

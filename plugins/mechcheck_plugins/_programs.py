@@ -9,13 +9,12 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from mechcheck_plugins._effort import Clock, TimeIsUp
-from mechcheck_plugins._highs import INFEASIBLE_OR_REFUSED, LIMIT_REACHED, OPTIMAL, call_highs
+from mechcheck_plugins._effort import INFEASIBLE_OR_REFUSED, LIMIT_REACHED, OPTIMAL, Clock, TimeIsUp, call_highs
 
 Terms = Iterable[tuple[int, int]]
 
 
-class Solution(NamedTuple):
+class IntegerSolution(NamedTuple):
     """`finished` with no `values` means that the program is proved infeasible."""
 
     values: Any
@@ -23,24 +22,24 @@ class Solution(NamedTuple):
     bound: float = math.inf
 
 
-class _Row(NamedTuple):
+class _Constraint(NamedTuple):
     terms: list[tuple[int, int]]
     limit: int
     is_equation: bool
 
 
 _MOST_REMEMBERED, _MOST_REMEMBERED_TERMS = 2000, 20_000
-_SOLVED: dict[bytes, Solution] = {}
+_SOLVED: dict[bytes, IntegerSolution] = {}
 
 
-class Program:
+class IntegerProgram:
     """Maximise over variables from 0 to 1."""
 
     def __init__(self) -> None:
         self._gains: list[int] = []
         self._whole: list[bool] = []
         self._split_first: list[int] = []
-        self._rows: list[_Row] = []
+        self._rows: list[_Constraint] = []
 
     def variable(self, gain: int = 0, whole: bool = True, split_first: bool = False) -> int:
         """A proof by cases is shortest if `split_first` marks the few variables that nearly settle the rest."""
@@ -52,12 +51,12 @@ class Program:
         return variable
 
     def limit(self, terms: Terms, high: int) -> None:
-        self._rows.append(_Row(list(terms), high, is_equation=False))
+        self._rows.append(_Constraint(list(terms), high, is_equation=False))
 
     def equate(self, terms: Terms, total: int) -> None:
-        self._rows.append(_Row(list(terms), total, is_equation=True))
+        self._rows.append(_Constraint(list(terms), total, is_equation=True))
 
-    def solve(self, relaxed: bool = False) -> Solution:
+    def solve(self, relaxed: bool = False) -> IntegerSolution:
         """Small programs are remembered, since the claims of a mechanism are tried on the same instances."""
         if sum(len(row.terms) for row in self._rows) > _MOST_REMEMBERED_TERMS:
             return self._solve(relaxed)
@@ -71,22 +70,22 @@ class Program:
             _SOLVED[key] = solution
         return _SOLVED[key]
 
-    def _solve(self, relaxed: bool) -> Solution:
+    def _solve(self, relaxed: bool) -> IntegerSolution:
         import numpy as np
 
         if not self._gains:
             holds = all(row.limit == 0 if row.is_equation else row.limit >= 0 for row in self._rows)
-            return Solution(np.zeros(0) if holds else None, True, 0)
+            return IntegerSolution(np.zeros(0) if holds else None, True, 0)
         clock, whole = Clock(), [each and not relaxed for each in self._whole]
         result = self._by_highs(whole)
         if result is None:
-            return Solution(None, False)
+            return IntegerSolution(None, False)
         if result.status == OPTIMAL and result.x is not None:
-            return Solution(result.x, True)
+            return IntegerSolution(result.x, True)
         if result.status == LIMIT_REACHED:
             # scipy minimises, and gives a bound only with a solution.
             dual = result.get("mip_dual_bound")
-            return Solution(result.x, False, -dual if dual is not None and math.isfinite(dual) else math.inf)
+            return IntegerSolution(result.x, False, -dual if dual is not None and math.isfinite(dual) else math.inf)
         if result.status == INFEASIBLE_OR_REFUSED and all(whole):
             return self._by_cases(clock)
         raise RuntimeError(f"the solver failed: {result.message}")
@@ -113,23 +112,23 @@ class Program:
             constraints=limits,
         )
 
-    def _by_cases(self, clock: Clock) -> Solution:
+    def _by_cases(self, clock: Clock) -> IntegerSolution:
         """The proof that there is no solution. If one turns up instead, better ones are sought until there is none."""
         import numpy as np
 
-        from mechcheck_plugins._cases import Inequality, whole_solution
+        from mechcheck_plugins._cases import AtMost, whole_solution
 
-        inequalities = [Inequality(row.terms, row.limit) for row in self._rows]
+        inequalities = [AtMost(row.terms, row.limit) for row in self._rows]
         for row in self._rows:
             if row.is_equation:
-                inequalities.append(Inequality([(variable, -factor) for variable, factor in row.terms], -row.limit))
+                inequalities.append(AtMost([(variable, -factor) for variable, factor in row.terms], -row.limit))
         losses = [(variable, -gain) for variable, gain in enumerate(self._gains)]
         best = None
         try:
             while (values := whole_solution(inequalities, len(self._gains), self._split_first, clock)) is not None:
                 best = np.array(values)
                 loss = sum(factor * values[variable] for variable, factor in losses)
-                inequalities.append(Inequality(losses, loss - 1))
+                inequalities.append(AtMost(losses, loss - 1))
         except TimeIsUp:
-            return Solution(best, False)
-        return Solution(best, True)
+            return IntegerSolution(best, False)
+        return IntegerSolution(best, True)

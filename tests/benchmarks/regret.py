@@ -12,9 +12,8 @@ from timing import main
 from torch import nn
 
 import mechcheck as mc
-from mechcheck._judge.spec import AuditSpec
-from mechcheck._judge.trial import Trial
-from mechcheck._measures.plan import sample_jobs
+from mechcheck._judge.trial import AuditSpec, Trial
+from mechcheck._measures.measuring import sample_jobs
 from mechcheck._measures.population import Population
 from mechcheck._model.setting import Region
 

@@ -11,7 +11,7 @@ from scipy.optimize import OptimizeResult
 
 import mechcheck as mc
 from mechcheck_plugins import _programs
-from mechcheck_plugins._cases import Inequality, whole_solution
+from mechcheck_plugins._cases import AtMost, whole_solution
 from mechcheck_plugins._effort import Clock
 from mechcheck_plugins.groups import _exact, _oracle
 from mechcheck_plugins.groups._flow import Filler
@@ -60,7 +60,7 @@ def test_huge_counts_give_the_largest_assignment(limit, count):
 
 
 def test_a_program_that_highs_refuses_is_not_infeasible():
-    program = _programs.Program()
+    program = _programs.IntegerProgram()
     small, large = program.variable(1), program.variable(2)
     program.limit([(large, 10**15), (small, -1)], 0)
     assert program.solve().values.tolist() == [1, 0]
@@ -109,7 +109,7 @@ def test_the_cases_agree_with_trying_every_point_whatever_is_proposed(monkeypatc
     for _ in range(40):
         count = dice.randint(1, 7)
         inequalities = [
-            Inequality([(dice.randrange(count), dice.randint(-3, 3)) for _ in range(count)], dice.randint(-2, 2))
+            AtMost([(dice.randrange(count), dice.randint(-3, 3)) for _ in range(count)], dice.randint(-2, 2))
             for _ in range(dice.randint(0, 6))
         ]
         solutions = [
@@ -128,8 +128,8 @@ def test_one_weighted_sum_shows_that_21_agents_do_not_fit_in_20_seats(monkeypatc
     cases = itertools.count(1)
     monkeypatch.setattr(Clock, "is_up", lambda _: next(cases) > 1)
     table = np.arange(21 * 20).reshape(21, 20)
-    seated = [Inequality([(variable, -1) for variable in row], -1) for row in table.tolist()]
-    alone = [Inequality([(variable, 1) for variable in column], 1) for column in table.T.tolist()]
+    seated = [AtMost([(variable, -1) for variable in row], -1) for row in table.tolist()]
+    alone = [AtMost([(variable, 1) for variable in column], 1) for column in table.T.tolist()]
     assert whole_solution(seated + alone, table.size, [], Clock()) is None
 
 

@@ -1,5 +1,6 @@
 """The functions of `mechcheck` that start work. They import lazily, so that `import mechcheck` stays quick."""
 
+import inspect
 import os
 import warnings
 from collections.abc import Iterable
@@ -7,9 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mechcheck._api.results import Result, Results
+from mechcheck._api.targets import find_all, find_either, find_mechanism
 from mechcheck._base.errors import InputError
+from mechcheck._io.documents import as_instance, build_checked, dumps, instance_document
 from mechcheck._judge.property import Property
-from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.setting import Setting
@@ -20,21 +22,9 @@ if TYPE_CHECKING:
 
 
 def _setting_of(given: Setting | Mechanism | str) -> Setting:
-    from mechcheck._api.targets import find_either
 
     found = find_either(given)
     return found.setting if isinstance(found, Mechanism) else found
-
-
-def _as_instance(setting: Setting, given: Any) -> Any:
-    """An instance, from one of the forms that a witness has: its JSON, or what the function is called with."""
-    from mechcheck._io.documents import build_checked, instance_from
-
-    if isinstance(given, dict) and "format" in given:
-        return instance_from(setting, given)
-    if isinstance(setting, CustomSetting) and isinstance(given, tuple | list):
-        return build_checked(setting, {"types": given})
-    return given
 
 
 def audit(
@@ -50,18 +40,9 @@ def audit(
     The options are the command line's: `set`, `size`, `domain`, `cases`, `seconds`, `seed`, `jobs`, `cluster`,
     `method`, `epsilon`, `ratio`, `among` and `keep_going`; and `executor`, any `concurrent.futures.Executor`.
     """
-    from mechcheck._api.judging import judge_all
-    from mechcheck._api.targets import find_mechanism
-    from mechcheck._audits.asking import ask_about
-    from mechcheck._audits.options import Options
-    from mechcheck._workers.imports import supervised_imports
+    from mechcheck._api import judging
 
-    chosen = Options.of(options)
-    with supervised_imports(chosen.seconds):
-        found = find_mechanism(mechanism)
-        given = None if instance is None else _as_instance(found.setting, instance)
-        asked = ask_about(found, property, chosen, auditing=True, instance=given, agent=agent)
-    return judge_all([asked], chosen)[0]
+    return judging.audit(mechanism, property, instance, agent, options)
 
 
 def check(*targets: Mechanism | Setting | str, properties: Any = (), **options: Any) -> Results:
@@ -70,16 +51,9 @@ def check(*targets: Mechanism | Setting | str, properties: Any = (), **options: 
     A target is a mechanism, a setting or a .py file, and none means all. The options are those of `audit`.
     """
     from mechcheck._api import judging
-    from mechcheck._api.commands import COMMANDS, SuiteCommand
-    from mechcheck._audits.options import Options
-    from mechcheck._base.registry import registry
 
-    commands = (each for each in registry().offers(COMMANDS) if isinstance(each, SuiteCommand))
-    command = next((each for each in commands if each.name == "check"), None)
-    if command is None:
-        raise InputError("the conformance suite is not installed, or its plugin is broken")
     asked = [properties] if isinstance(properties, str | Property | Claim) else list(properties or ())
-    return judging.check(targets, asked, command.claims_of, command.faults_of, Options.of(options))
+    return judging.check(targets, asked, None, options)
 
 
 def replay(result: Any, mechanism: Mechanism | str | None = None, *, seconds: float | None = None) -> list[Result]:
@@ -88,9 +62,8 @@ def replay(result: Any, mechanism: Mechanism | str | None = None, *, seconds: fl
     A saved file names the Python file to load, so replay only what you trust.
     """
     from mechcheck._api import judging
-    from mechcheck._audits.options import Options
 
-    return judging.replay(result, mechanism, Options.of({"seconds": seconds}))
+    return judging.replay(result, mechanism, {"seconds": seconds})
 
 
 def prove(setting: Setting | Mechanism | str, *properties: str | Property | Claim, **options: Any) -> "Proof":
@@ -140,7 +113,6 @@ def load(mechanism: Mechanism | Setting | str, path: str | os.PathLike[str], /, 
 
 def save(setting: Setting | Mechanism | str, instance: Instance, path: str | os.PathLike[str]) -> None:
     """Write an instance as JSON, which `load` reads back exactly."""
-    from mechcheck._io.documents import dumps, instance_document
     from mechcheck._io.saving import write_whole
 
     write_whole(Path(path), dumps(instance_document(_setting_of(setting), instance)))
@@ -148,9 +120,6 @@ def save(setting: Setting | Mechanism | str, instance: Instance, path: str | os.
 
 def instance(setting: Setting | Mechanism | str, /, *first: Any, **fields: Any) -> Any:
     """Build an instance from dicts or arrays. The keywords are the keys of the setting's JSON."""
-    import inspect
-
-    from mechcheck._io.documents import build_checked
 
     found = _setting_of(setting)
     keys = list(inspect.signature(found.build).parameters)
@@ -164,28 +133,23 @@ def run(mechanism: Mechanism | str, instance: Any, *, seconds: float | None = No
 
     It takes an instance, or a witness's `instance` or `input`.
     """
-    from mechcheck._api.targets import find_mechanism
     from mechcheck._audits.running import outcome_of
 
     found = find_mechanism(mechanism)
-    return outcome_of(found, _as_instance(found.setting, instance), seconds)
+    return outcome_of(found, as_instance(found.setting, instance), seconds)
 
 
 def find_mechanisms(*targets: Mechanism | Setting | str) -> list[Mechanism]:
     """The mechanisms that names, settings and .py files stand for. No target means every installed one."""
-    from mechcheck._api.targets import find_all
 
     return find_all(targets)
 
 
 def check_claims(claims: Iterable[tuple[Mechanism, Claim]], **options: Any) -> list[Result]:
     """Judge claims as `mechcheck check` does. The options are those of `mechcheck.audit`."""
-    from mechcheck._api.judging import judge_all
-    from mechcheck._audits.asking import ask_claims
-    from mechcheck._audits.options import Options
+    from mechcheck._api import judging
 
-    chosen = Options.of(options)
-    return judge_all(ask_claims(claims, chosen), chosen)
+    return judging.check_claims(claims, options)
 
 
 def explain(result: Result) -> str:

@@ -2,13 +2,13 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from mechcheck._api.commands import ClaimsOf, FaultsOf
+from mechcheck._api.commands import COMMANDS, SuiteCommand
 from mechcheck._api.results import Result, Results, live
 from mechcheck._api.targets import find_all, find_mechanism
 from mechcheck._audits.asking import Audit, ask, ask_about, ask_claims
@@ -16,11 +16,11 @@ from mechcheck._audits.conducting import conduct
 from mechcheck._audits.options import Options
 from mechcheck._audits.setting_faults import faults_of_settings, unless_spoiled
 from mechcheck._base.errors import InputError, NotApplicable
-from mechcheck._base.names import relocated
-from mechcheck._base.registry import registry
+from mechcheck._base.registry import registry, relocated
 from mechcheck._engine.witness import case_of
+from mechcheck._io.documents import as_instance
 from mechcheck._io.results import read_results
-from mechcheck._methods.replay import Replay
+from mechcheck._methods.one_instance import Replay
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.payments import Payments
 from mechcheck._model.result import ResultData, Suite
@@ -57,6 +57,24 @@ def judge_all(audits: Sequence[Audit], options: Options) -> list[Result]:
         return driver.conclude(_with_repairs(found, driver, options, known_flaws_too=True))
 
 
+def audit(
+    target: Mechanism | str, asked: Any, instance: Any, agent: str | int | None, given: Mapping[str, Any]
+) -> Result:
+    """The result for one property, over the mechanism's domain or on an instance."""
+    options = Options.of(given)
+    with supervised_imports(options.seconds):
+        mechanism = find_mechanism(target)
+        built = None if instance is None else as_instance(mechanism.setting, instance)
+        question = ask_about(mechanism, asked, options, auditing=True, instance=built, agent=agent)
+    return judge_all([question], options)[0]
+
+
+def check_claims(claims: Iterable[tuple[Mechanism, Claim]], given: Mapping[str, Any]) -> list[Result]:
+    """The result of each claim, with the budget of `check`."""
+    options = Options.of(given)
+    return judge_all(ask_claims(claims, options), options)
+
+
 def _inapplicable(mechanism: Mechanism, name: str, reason: object) -> dict[str, str]:
     return {"mechanism": mechanism.name, "setting": mechanism.setting.name, "property": name, "reason": str(reason)}
 
@@ -76,19 +94,19 @@ def _ask_properties(
 
 
 def check(
-    targets: Sequence[Any],
-    properties: Sequence[Any],
-    claims_of: ClaimsOf,
-    faults_of: FaultsOf | None,
-    options: Options,
+    targets: Sequence[Any], properties: Sequence[Any], command: SuiteCommand | None, given: Mapping[str, Any]
 ) -> Results:
-    """Judge these properties of each target, or else `claims_of` each."""
+    """Judge these properties of each target, or else the claims that a command asks for. By default it is `check`."""
+    suites = (each for each in registry().offers(COMMANDS) if isinstance(each, SuiteCommand) and each.name == "check")
+    options, command = Options.of(given), command or next(suites, None)
+    if command is None:
+        raise InputError("the conformance suite is not installed, or its plugin is broken")
     with supervised_imports(options.seconds):
         mechanisms = find_all(targets)
         if properties:
             audits, inapplicable = _ask_properties(mechanisms, properties, options)
         else:
-            claims = ((mechanism, claim) for mechanism in mechanisms for claim in claims_of(mechanism))
+            claims = ((mechanism, claim) for mechanism in mechanisms for claim in command.claims_of(mechanism))
             audits, inapplicable = ask_claims(claims, options), []
     if not audits and not inapplicable:
         raise InputError("there is no mechanism to check")
@@ -96,7 +114,11 @@ def check(
         options = attrs.evolve(options, jobs=usual_jobs([audit.spec for audit in audits]))
     settings = list(dict.fromkeys(mechanism.setting for mechanism in mechanisms))
     with Driver() as driver:
-        faults = {} if faults_of is None else faults_of_settings(settings, faults_of, driver, options.seconds)
+        faults = (
+            {}
+            if command.faults_of is None
+            else faults_of_settings(settings, command.faults_of, driver, options.seconds)
+        )
         found, excused = conduct(audits, driver, options.workers, excuse=bool(properties))
         found = [(audit, unless_spoiled(result, audit.spec, faults)) for audit, result in found]
         inapplicable += [_inapplicable(audit.spec.mechanism, audit.blank.property, why) for audit, why in excused]
@@ -164,8 +186,9 @@ def _mechanism_of(saved: ResultData, given: Mechanism | str | None, path: Path) 
     return find_mechanism(relocated(saved.target, path))
 
 
-def replay(source: Any, mechanism: Mechanism | str | None, options: Options) -> list[Result]:
+def replay(source: Any, mechanism: Mechanism | str | None, given: Mapping[str, Any]) -> list[Result]:
     """Judge again each witness of a result, of several, or of a saved file."""
+    options = Options.of(given)
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         results = read_results(path)

@@ -5,10 +5,10 @@ from typing import Any
 
 import attrs
 
-from mechcheck._api.shown import Shown
+from mechcheck._api.results import Shown
 from mechcheck._api.targets import find_all
 from mechcheck._audits.options import Options
-from mechcheck._base.errors import InputError, unknown
+from mechcheck._base.errors import InputError
 from mechcheck._measures import measuring
 from mechcheck._measures.result import MeasuresData
 from mechcheck._report.forms import Presentation
@@ -34,11 +34,9 @@ class Measures(Shown, MeasuresData):
 
 def measure(targets: Sequence[Any], given: Mapping[str, Any]) -> Measures:
     """The figures of the mechanisms that the targets stand for."""
-    if strange := given.keys() - set(measuring.OPTIONS):
-        raise unknown("option of measure", min(strange), measuring.OPTIONS)
     if not targets:
         raise InputError("measure takes one or more mechanisms")
-    options = Options.of(given)
+    options = Options.of(given, measuring.OPTIONS, "option of measure")
     with supervised_imports(options.seconds):
         mechanisms = find_all(targets)
     with Driver(options.seconds or USUAL_SECONDS, "listing the profiles") as driver:

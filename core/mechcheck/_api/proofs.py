@@ -6,11 +6,11 @@ from typing import Any
 
 import attrs
 
-from mechcheck._api.shown import Shown
+from mechcheck._api.results import Shown
 from mechcheck._api.targets import find_mechanism, find_setting
 from mechcheck._audits.options import Options
-from mechcheck._base.errors import InputError, unknown
-from mechcheck._base.names import split_file
+from mechcheck._base.errors import InputError
+from mechcheck._base.registry import split_file
 from mechcheck._base.sources import load_file
 from mechcheck._judge.property import Property
 from mechcheck._model.mechanism import Claim, Mechanism
@@ -18,15 +18,25 @@ from mechcheck._properties.lookup import find_property, surroundings
 from mechcheck._report.forms import Presentation
 from mechcheck._report.proofs import proof_presentation
 from mechcheck._synthesis import prover
-from mechcheck._synthesis.asking import ask
-from mechcheck._synthesis.question import Question
+from mechcheck._synthesis.question import Question, ask
 from mechcheck._synthesis.result import ProofResult
 from mechcheck._synthesis.saved import TableMechanism
 from mechcheck._workers.driver import USUAL_SECONDS, Driver
 from mechcheck._workers.imports import supervised_imports
 
-_SHARED_OPTIONS = ("set", "size", "domain", "seconds", "seed", "jobs", "cluster", "executor", "ratio")
-_OWN_OPTIONS = ("lotteries", "allocation_of")
+_OPTIONS = (
+    "set",
+    "size",
+    "domain",
+    "seconds",
+    "seed",
+    "jobs",
+    "cluster",
+    "executor",
+    "ratio",
+    "lotteries",
+    "allocation_of",
+)
 
 
 class Proof(Shown, ProofResult):
@@ -75,11 +85,9 @@ def _with_claims(asked: Sequence[Any], options: Options) -> tuple[list[Any], Opt
 
 def prove(target: Any, asked: Sequence[Any], goal: str | None, given: Mapping[str, Any]) -> Proof:
     """Whether a mechanism has these properties; and with a goal, the best that has."""
-    if strange := given.keys() - {*_SHARED_OPTIONS, *_OWN_OPTIONS}:
-        raise unknown("option", min(strange), [*_SHARED_OPTIONS, *_OWN_OPTIONS])
     if not asked and goal is None:
         raise InputError("name the properties, as in mc.prove('voting', 'truthful', 'anonymous')")
-    names, options = _with_claims(asked, Options.of({key: given.get(key) for key in _SHARED_OPTIONS}))
+    names, options = _with_claims(asked, Options.of(given, _OPTIONS))
     with supervised_imports(options.seconds):
         setting = find_setting(target)
         allocation_of = None if given.get("allocation_of") is None else find_mechanism(given["allocation_of"])

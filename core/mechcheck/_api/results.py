@@ -1,4 +1,11 @@
-"""Results as programs and notebooks get them."""
+"""Answers as programs and notebooks get them."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mechcheck._report.forms import Presentation
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -6,14 +13,36 @@ from typing import TYPE_CHECKING, Any, overload
 
 import attrs
 
-from mechcheck._api.shown import Shown
-from mechcheck._judge.spec import AuditSpec
+from mechcheck._judge.trial import AuditSpec
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.outcomes import documented
 from mechcheck._model.result import ResultData, Suite
 
 if TYPE_CHECKING:
     from mechcheck._report.forms import Presentation
+
+
+class Shown:
+    """A base for answers. Rendering is imported only when it is used, so that `import mechcheck` stays quick."""
+
+    def _presentation(self) -> "Presentation":
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        from mechcheck._report.terminal import as_text
+
+        return as_text(self._presentation().blocks("terminal")).rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        from mechcheck._report.page import fragment
+
+        return fragment(self._presentation().blocks("notebook"))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it in the form that the extension picks, as `-o` does."""
+        from mechcheck._report.forms import save
+
+        save(self._presentation(), Path(path))
 
 
 @attrs.frozen(kw_only=True)

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from mechcheck._base.errors import InputError, unknown
-from mechcheck._base.names import find, members, own_members, split_file
-from mechcheck._base.registry import registry
+from mechcheck._base.registry import find, members, own_members, registry, split_file
 from mechcheck._base.sources import load_file
 from mechcheck._model.mechanism import MECHANISMS, Mechanism
 from mechcheck._model.setting import SETTINGS, Setting

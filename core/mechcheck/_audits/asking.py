@@ -6,21 +6,19 @@ from typing import Any
 
 import attrs
 
-from mechcheck._audits.claims import claim_about, domain_of, refuse_outside_domain
 from mechcheck._audits.options import Options
 from mechcheck._base.errors import InputError, NotApplicable, unknown
 from mechcheck._base.registry import registry
 from mechcheck._base.rounding import meant
-from mechcheck._engine.dispatch import Budget
-from mechcheck._engine.method import Method
+from mechcheck._engine.method import Budget, Method
 from mechcheck._judge.outcome_property import sorts_outcomes
-from mechcheck._judge.property import Property, cost_of, is_judged_alone, kind_of
-from mechcheck._judge.spec import AuditSpec
+from mechcheck._judge.property import Property, cost_of, is_judged_alone, kind_of, require_applicable
+from mechcheck._judge.trial import AuditSpec
 from mechcheck._methods.choice import methods_for
 from mechcheck._methods.sampling.hunt import SEARCHES
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
-from mechcheck._model.mechanism import Claim, Claimable, Mechanism, target_of
+from mechcheck._model.mechanism import MECHANISMS, Claim, Claimable, Mechanism, claim, target_of
 from mechcheck._model.result import ResultData, Scope
 from mechcheck._model.setting import Ranks, Region, Reports, Setting, domain_names, outside_domain
 from mechcheck._properties.lookup import (
@@ -33,6 +31,65 @@ from mechcheck._properties.lookup import (
 )
 from mechcheck._types.base import Types
 from mechcheck._workers import hash_seed
+
+
+def domain_of(mechanism: Mechanism, made: Claim) -> frozenset[str]:
+    """The domains that a claim keeps to: its own, and its mechanism's."""
+    return mechanism.domain | domain_names(mechanism.setting, made.domain or ())
+
+
+def refuse_outside_domain(mechanism: Mechanism, instance: Instance) -> None:
+    """Raise unless the mechanism can take the instance, and name one that can."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"{instance!r:.60} is no instance; make one with mechcheck.load or mechcheck.instance")
+    if fault := mechanism.refusal(instance):
+        others = [each for each in registry().offers(MECHANISMS) if each.setting is mechanism.setting]
+        fitting = [each.name for each in others if not each.refusal(instance)]
+        advice = f". This would serve: {' or '.join(fitting[:2])}" if fitting else ""
+        raise InputError(f"{mechanism.name} cannot take this instance: {fault}{advice}")
+
+
+def _with_details(mechanism: Mechanism, made: Claim, options: Options) -> Claim:
+    """The claim, with the details that the options give; the very same claim if it has those already."""
+    given = claim(made.property, among=options.among, ratio=options.ratio, epsilon=options.epsilon)
+
+    def found(names: tuple[Any, ...]) -> list[Any]:
+        return [find_property(name, surroundings(mechanism)) for name in names]
+
+    changes: dict[str, Any] = {}
+    if given.among and found(given.among) != found(made.among):
+        changes["among"] = given.among
+    for detail in ("ratio", "epsilon"):
+        if getattr(given, detail) not in (None, getattr(made, detail)):
+            changes[detail] = getattr(given, detail)
+    return attrs.evolve(made, source="", refuted=False, **changes) if changes else made
+
+
+def claim_about(
+    mechanism: Mechanism, asked: str | Claimable | Claim, options: Options, instance: Instance | None = None
+) -> tuple[Claim, bool]:
+    """What to audit, and whether the mechanism's author made that claim."""
+    if isinstance(asked, Claim):
+        detailed = _with_details(mechanism, asked, options)
+        return detailed, detailed in mechanism.claims
+    wanted, setting = find_property(asked, surroundings(mechanism)), mechanism.setting
+    own = [made for made in mechanism.claims if property_of(mechanism, made) is wanted]
+    chosen = None if options.domain is None else mechanism.domain | domain_names(setting, options.domain)
+    fitting = []
+    for made in own:
+        domain = domain_of(mechanism, made)
+        # A claim that holds in a domain holds in every part of it. One that fails there need not fail in a part.
+        fits = chosen is None or (chosen == domain if made.refuted else chosen >= domain)
+        if fits and (instance is None or not outside_domain(setting, instance, domain)):
+            fitting.append(made)
+    for made in fitting:
+        if _with_details(mechanism, made, options) is made:
+            return made, True
+    if fitting:
+        return _with_details(mechanism, fitting[0], options), False
+    nearest = attrs.evolve(own[0], domain=None, source="", refuted=False) if own else Claim(wanted)
+    return _with_details(mechanism, nearest, options), False
+
 
 AUDIT_CASES, CHECK_CASES = 100_000, 30_000
 _AUDIT_FACTOR = 10
@@ -48,12 +105,6 @@ class Audit:
     budget: Budget
     methods: tuple[Method, ...]
     blank: ResultData
-
-
-def _refuse_missing_protocols(wanted: Property, setting: Setting) -> None:
-    """The quick part of an objection. The rest may run the setting's code, so a worker asks for it."""
-    if objection := Property.objection(wanted, setting):
-        raise NotApplicable(f"{wanted.name} does not apply to the setting {setting.name}: {objection}")
 
 
 def _refuse_unfit_details(wanted: Property, claim: Claim, setting: Setting) -> None:
@@ -170,7 +221,7 @@ def ask(
     """The audit of one claim. `auditing` gives it the larger budget of `mechcheck audit`."""
     setting, wanted = mechanism.setting, property_of(mechanism, claim)
     if type(wanted).objection is Property.objection or wanted.needs_ratio:
-        _refuse_missing_protocols(wanted, setting)
+        require_applicable([wanted], setting, by_protocols_alone=True)
     _refuse_unfit_details(wanted, claim, setting)
     if instance is not None and kind_of(wanted) == "space":
         raise NotApplicable(
@@ -235,13 +286,13 @@ def ask_about(mechanism: Mechanism, asked: str | Claimable | Claim, options: Opt
 def ask_claims(claims: Iterable[tuple[Mechanism, Claim]], options: Options) -> list[Audit]:
     """The audits of a suite. An epsilon among the options goes to those claims that can take one."""
     audits = []
-    for mechanism, claim in claims:
+    for mechanism, made in claims:
         try:
-            if options.epsilon is not None and property_of(mechanism, claim).takes_epsilon:
-                claim = attrs.evolve(claim, epsilon=options.epsilon)
+            if options.epsilon is not None and property_of(mechanism, made).takes_epsilon:
+                made = attrs.evolve(made, epsilon=options.epsilon)
             # A spot check, such as the contract, is no claim that the user chose a method for.
-            is_spot_check = cost_of(property_of(mechanism, claim)) == "spot-check"
-            audits.append(ask(mechanism, claim, attrs.evolve(options, method=None) if is_spot_check else options))
+            is_spot_check = cost_of(property_of(mechanism, made)) == "spot-check"
+            audits.append(ask(mechanism, made, attrs.evolve(options, method=None) if is_spot_check else options))
         except InputError as error:
             raise InputError(f"{mechanism.name}: {error}") from error
     return audits

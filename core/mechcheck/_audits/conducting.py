@@ -10,13 +10,11 @@ import attrs
 from mechcheck._audits.asking import Audit
 from mechcheck._audits.summary import only_tiny_gains, result_of
 from mechcheck._audits.verdict import verdict
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import InputError, NotApplicable
-from mechcheck._engine.dispatch import Budget, Dispatcher
-from mechcheck._engine.evidence import Evidence, Part
-from mechcheck._engine.method import Method
-from mechcheck._engine.task import Job, Refusal, Tally
-from mechcheck._judge.property import kind_of
+from mechcheck._base.errors import InputError, NotApplicable, calls_into
+from mechcheck._engine.evidence import Evidence, ScopePart
+from mechcheck._engine.method import Budget, Dispatcher, Method
+from mechcheck._engine.task import Job, Unaskable
+from mechcheck._judge.property import kind_of, require_applicable
 from mechcheck._judge.trial import Trial
 from mechcheck._model.result import ResultData
 from mechcheck._types.dice import Dice
@@ -25,7 +23,7 @@ from mechcheck._workers.driver import Driver, Workers
 _LOTS_FOR_A_WORKER = 4
 
 
-def _stated_scope(trial: Trial, methods: Sequence[Method]) -> Sequence[Part] | None:
+def _stated_scope(trial: Trial, methods: Sequence[Method]) -> Sequence[ScopePart] | None:
     """What `verified` would speak of. For a space, no method has a say in that."""
     if trial.fixed:
         return methods[0].scope(trial)
@@ -34,17 +32,17 @@ def _stated_scope(trial: Trial, methods: Sequence[Method]) -> Sequence[Part] | N
 
 
 @calls_into("the property")
-def _vet(trial: Trial, tally: Tally, methods: Sequence[Method], budget: Budget) -> Sequence[Part] | InputError | None:
+def _vet(
+    trial: Trial, evidence: Evidence, methods: Sequence[Method], budget: Budget
+) -> Sequence[ScopePart] | InputError | None:
     """The scope, or the reason why the question cannot be asked."""
     try:
-        for wanted in (trial.question.property, *trial.question.among):
-            if objection := wanted.objection(trial.setting):
-                raise NotApplicable(f"{wanted.name} does not apply to the setting {trial.setting.name}: {objection}")
+        require_applicable([trial.question.property, *trial.question.among], trial.setting)
         if not trial.fixed and trial.region.parameters:
             _refuse_unfit_parameters(trial)
         for method in methods:
             method.vet(trial, budget)
-    except (Refusal, NotApplicable) as refusal:
+    except (Unaskable, NotApplicable) as refusal:
         return refusal
     return _stated_scope(trial, methods)
 
@@ -53,7 +51,7 @@ def _refuse_unfit_parameters(trial: Trial) -> None:
     try:
         trial.space.generate(Dice.seeded(0))
     except InputError as error:
-        raise Refusal(str(error)) from error
+        raise Unaskable(str(error)) from error
 
 
 class _Conduct:
@@ -62,7 +60,7 @@ class _Conduct:
     def __init__(self, audit: Audit, place: int) -> None:
         self.audit, self.place = audit, place
         self.evidence: list[Evidence] = []
-        self.scope: Sequence[Part] | None = None
+        self.scope: Sequence[ScopePart] | None = None
         self.refusal: InputError | None = None
         self.started = self.finished = False
 
@@ -71,7 +69,7 @@ class _Conduct:
 
     def vet(self, driver: Driver) -> None:
         methods = [method for method in self.audit.methods if method.objection(self.audit.spec) is None]
-        job: Job[Sequence[Part] | InputError | None]
+        job: Job[Sequence[ScopePart] | InputError | None]
         job = partial(_vet, methods=methods or self.audit.methods[:1], budget=self.audit.budget)
         evidence, scope = self._dispatcher(driver, 1).ask(job)
         self.evidence.append(evidence)

@@ -1,7 +1,7 @@
 """The options that commands and functions share."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -36,11 +36,12 @@ class Options:
     among: Sequence[Any] = ()
 
     @classmethod
-    def of(cls, given: Mapping[str, Any]) -> "Options":
-        """From keywords, of which those that are None were not given."""
-        if strange := given.keys() - attrs.fields_dict(cls).keys():
-            raise unknown("option", min(strange), attrs.fields_dict(cls))
-        chosen = {key: value for key, value in given.items() if value is not None}
+    def of(cls, given: Mapping[str, Any], known: Collection[str] = (), word: str = "option") -> "Options":
+        """From keywords, of which those that are None were not given. A command may list the ones that it knows."""
+        own = attrs.fields_dict(cls)
+        if strange := given.keys() - (known or own):
+            raise unknown(word, min(strange), known or own)
+        chosen = {key: value for key, value in given.items() if value is not None and key in own}
         for key in chosen.keys() & {"cases", "jobs"}:
             chosen[key] = whole(chosen[key], key, 1)
         for key in chosen.keys() & {"epsilon", "ratio"}:

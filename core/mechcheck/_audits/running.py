@@ -8,13 +8,11 @@ from typing import Any, Literal
 
 import attrs
 
-from mechcheck._audits.asking import ask
-from mechcheck._audits.claims import domain_of, refuse_outside_domain
+from mechcheck._audits.asking import ask, domain_of, refuse_outside_domain
 from mechcheck._audits.conducting import conduct
 from mechcheck._audits.options import Options
 from mechcheck._base.collector import collector_paused
-from mechcheck._base.culprits import raised
-from mechcheck._base.errors import InputError, MechanismError
+from mechcheck._base.errors import InputError, MechanismError, raised
 from mechcheck._base.numbers import Number
 from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.preferences import Preferences, has_shares

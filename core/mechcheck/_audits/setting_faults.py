@@ -6,7 +6,7 @@ from typing import TypeAlias
 import attrs
 
 from mechcheck._base.errors import MechanismError
-from mechcheck._judge.spec import AuditSpec
+from mechcheck._judge.trial import AuditSpec
 from mechcheck._model.result import ResultData
 from mechcheck._model.setting import Setting
 from mechcheck._workers.driver import Driver, Unanswered, Workers

@@ -8,10 +8,10 @@ import attrs
 
 from mechcheck._audits.asking import Audit
 from mechcheck._audits.verdict import finished_parts, verdict
-from mechcheck._engine.evidence import Evidence, Part
+from mechcheck._engine.evidence import Evidence, ScopePart
 from mechcheck._model.result import ResultData, Witness
 from mechcheck._model.setting import Reports
-from mechcheck._model.space import VALUES, covers, show_size
+from mechcheck._model.space import VALUES, largest_of, show_size
 
 T = TypeVar("T")
 
@@ -25,8 +25,8 @@ def _last(values: Iterable[T | None]) -> T | None:
 def _largest_sizes(audit: Audit, evidence: Sequence[Evidence]) -> list[dict[str, int]]:
     if audit.spec.instance is not None:
         return []
-    sizes = [dict(coverage.part) for coverage in finished_parts(evidence, audit.spec.property) if coverage.total]
-    return [size for size in sizes if not any(other != size and covers(other, size) for other in sizes)]
+    sizes = [coverage.part for coverage in finished_parts(evidence, audit.spec.property) if coverage.total]
+    return list(map(dict, largest_of(sizes)))
 
 
 def _show_grid(size: Mapping[str, int]) -> str:
@@ -81,7 +81,7 @@ def only_tiny_gains(first: Sequence[Evidence], second: Sequence[Evidence]) -> Ev
     return Evidence(remarks=(remark, advice), largest_gain=largest)
 
 
-def _sizes_without_pairs(evidence: Sequence[Evidence]) -> list[Part]:
+def _sizes_without_pairs(evidence: Sequence[Evidence]) -> list[ScopePart]:
     """The sizes at which each related instance was left out, so that nothing was judged."""
     leaving_out = [coverage.part for each in evidence if each.left_out for coverage in each.coverage]
     judged = [coverage.part for each in evidence if each.compared for coverage in each.coverage]
@@ -97,7 +97,7 @@ def _distinct_crashes(evidence: Sequence[Evidence]) -> list[Witness]:
 
 
 def result_of(
-    audit: Audit, evidence: Sequence[Evidence], scope: Sequence[Part] | None, interrupted: bool = False
+    audit: Audit, evidence: Sequence[Evidence], scope: Sequence[ScopePart] | None, interrupted: bool = False
 ) -> ResultData:
     """The result of an audit, finished or not."""
     judgement = verdict(evidence, audit.spec.property, scope)
@@ -116,7 +116,7 @@ def result_of(
     error, witness = judgement.error, None if settling is None else settling.witness
     if settling is None and error is not None:
         witness = crashes[0] if crashes else None
-        error = f"{error}: {text}" if error.startswith("no ") else error
+        error = f"{error}: {text}" if judgement.is_empty else error
     listed, sampled = sum(each.listed for each in evidence), sum(each.sampled for each in evidence)
     gains = [each.largest_gain for each in evidence if each.largest_gain]
     worst = max(evidence, key=lambda each: each.worst_ratio or 0, default=Evidence())

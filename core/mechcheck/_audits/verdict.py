@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from mechcheck._engine.evidence import Coverage, Evidence, Part
+from mechcheck._engine.evidence import Coverage, Evidence, ScopePart
 from mechcheck._judge.property import Property, PropertyKind, kind_of
 from mechcheck._model.result import Verdict
 from mechcheck._model.space import VALUES
@@ -21,6 +21,8 @@ class Judgement(NamedTuple):
     error: str | None = None
     is_final: bool = False
     """No further evidence could change it."""
+    is_empty: bool = False
+    """The error is that nothing was judged, and not that anything failed."""
 
 
 def _by_part(evidence: Iterable[Evidence], kind: PropertyKind | None) -> list[list[Coverage]]:
@@ -51,10 +53,10 @@ def finished_parts(evidence: Iterable[Evidence], wanted: Property) -> list[Cover
     return [group[0] for group in _by_part(evidence, kind_of(wanted)) if _agree(group) and _leaves_no_gap(group)]
 
 
-def _covers_scope(evidence: Sequence[Evidence], wanted: Property, scope: Sequence[Part] | None) -> bool:
+def _covers_scope(evidence: Sequence[Evidence], wanted: Property, scope: Sequence[ScopePart] | None) -> bool:
     finished = {frozenset(each.part.items()) for each in finished_parts(evidence, wanted) if each.all_facts}
 
-    def is_finished(part: Part) -> bool:
+    def is_finished(part: ScopePart) -> bool:
         # What holds for all values holds on a grid of them.
         for_all_values = frozenset(item for item in part.items() if item[0] != VALUES)
         return frozenset(part.items()) in finished or for_all_values in finished
@@ -75,7 +77,7 @@ def _nothing_judged(evidence: Sequence[Evidence], wanted: Property) -> str | Non
     return None
 
 
-def verdict(evidence: Sequence[Evidence], wanted: Property, scope: Sequence[Part] | None) -> Judgement:
+def verdict(evidence: Sequence[Evidence], wanted: Property, scope: Sequence[ScopePart] | None) -> Judgement:
     """What the evidence shows of a property. `scope` holds the parts that `verified` would speak of, if any."""
     for each in evidence:
         if each.error is not None:
@@ -89,10 +91,9 @@ def verdict(evidence: Sequence[Evidence], wanted: Property, scope: Sequence[Part
         return Judgement("error", _DIFFERENT_LISTS, is_final=True)
     if emptiness := _nothing_judged(evidence, wanted):
         # The method that the user named cannot settle it, which is no failure of anything.
-        declined = bool(evidence) and evidence[-1].declined
-        if declined:
+        if evidence and evidence[-1].declined:
             return Judgement("unrefuted")
-        return Judgement("error", emptiness, is_final=_covers_scope(evidence, wanted, scope))
+        return Judgement("error", emptiness, is_final=_covers_scope(evidence, wanted, scope), is_empty=True)
     has_holes = any(
         each.undecided or each.is_doubtful or (each.skipped and kind_of(wanted) == "space") for each in evidence
     )

@@ -33,7 +33,7 @@ _CHOSEN_FOLDERS: dict[str, str] = {}
 
 
 @attrs.frozen
-class Source:
+class CodeFile:
     """A file, with the modules beside it that it has imported, by relative path."""
 
     module: str
@@ -157,7 +157,7 @@ def _is_installed(path: Path) -> bool:
     return "site-packages" in path.parts or any(path.is_relative_to(prefix) for prefix in prefixes)
 
 
-def loaded_sources() -> list[Source]:
+def loaded_sources() -> list[CodeFile]:
     """What `restore` needs to load the same files in another process."""
     paths = {
         name: Path(file)
@@ -169,11 +169,11 @@ def loaded_sources() -> list[Source]:
         if name.startswith(MODULE_PREFIX) and path.is_file():
             beside = [p for p in paths.values() if p.is_relative_to(path.parent) and not _is_installed(p)]
             files = {p.relative_to(path.parent).as_posix(): p.read_bytes() for p in {path, *beside} if p.is_file()}
-            sources.append(Source(name, str(path), files))
+            sources.append(CodeFile(name, str(path), files))
     return sources
 
 
-def restore(source: Source) -> None:
+def restore(source: CodeFile) -> None:
     """Load a file in a worker: in place if it is the same there, and otherwise from a copy."""
     if source.module in sys.modules:
         return

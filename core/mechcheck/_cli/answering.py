@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import attrs
+import click
 
 from mechcheck._api import judging
 from mechcheck._api.commands import SuiteCommand
@@ -19,7 +20,6 @@ from mechcheck._audits.asking import ask_about
 from mechcheck._audits.options import Options
 from mechcheck._audits.running import Run, run_supervised
 from mechcheck._base.errors import InputError
-from mechcheck._cli.cures import with_commands
 from mechcheck._cli.output import Delivery, say, typed, warn_of_broken_plugins, warn_of_reading
 from mechcheck._io.load import load_instance
 from mechcheck._io.saving import check_writable
@@ -34,7 +34,31 @@ from mechcheck._report.forms import DOCUMENTS, PICTURES, TABLES, Presentation
 from mechcheck._report.results import audit_presentation
 from mechcheck._report.runs import run_blocks, run_document
 from mechcheck._report.suites import suite_presentation
-from mechcheck._tables.cures import Unclear
+from mechcheck._tables.keys import SuggestedKeys, Unclear
+
+
+def _with_keys(typed: Sequence[str], suggestion: SuggestedKeys) -> list[str]:
+    """The command line with the suggestion's keys, in place of any that it had of those."""
+    words, kept = iter(typed), ["mechcheck"]
+    for word in words:
+        if word != "--set" and not word.startswith("--set="):
+            kept.append(word)
+            continue
+        pair = next(words, "") if word == "--set" else word.removeprefix("--set=")
+        if pair.partition("=")[0].strip() not in suggestion.keys:
+            kept += ["--set", pair]
+    end = kept.index("--") if "--" in kept else len(kept)
+    return [*kept[:end], *suggestion.flags, *kept[end:]]
+
+
+def with_commands(error: Unclear) -> InputError:
+    """The same refusal, with notes that give this command again under each suggestion."""
+    typed = click.get_current_context().find_root().meta.get("arguments", [])
+    refusal = InputError(error.cause)
+    for suggestion in error.suggestions:
+        refusal.add_note(f"{suggestion.meaning}:")
+        refusal.add_note(f"  {shlex.join(_with_keys(typed, suggestion))}")
+    return refusal
 
 
 def _status(results: Sequence[ResultData]) -> int:
@@ -46,16 +70,13 @@ def check(
     command: SuiteCommand,
     targets: Sequence[str],
     names: Sequence[str],
-    as_json: bool,
-    outputs: Sequence[Path],
     given: dict[str, Any],
 ) -> int:
-    tracebacks = given.pop("traceback")
-    options, delivery = Options.of(given), Delivery(as_json, outputs, TABLES, [*targets, *names])
+    delivery = Delivery(given, TABLES, [*targets, *names])
     broken = warn_of_broken_plugins()
     return delivery.deliver(
-        lambda: judging.check(targets, names, command.claims_of, command.faults_of, options),
-        lambda results: suite_presentation(results, results._suite, delivery.replay, tracebacks),
+        lambda: judging.check(targets, names, command, given),
+        lambda results: suite_presentation(results, results._suite, delivery.replay, delivery.tracebacks),
         lambda results: _status(results) if names else int(bool(broken) or not all(map(as_declared, results))),
     )
 
@@ -65,33 +86,29 @@ def audit(
     file: str | None,
     names: Sequence[str],
     agent: str | None,
-    as_json: bool,
-    outputs: Sequence[Path],
     given: dict[str, Any],
 ) -> int:
     warn_of_broken_plugins()
-    tracebacks = given.pop("traceback")
-    options, mechanism = Options.of(given), find_mechanism(target)
+    mechanism = find_mechanism(target)
     properties = [find_property(name, surroundings(mechanism)) for name in names]
     forms = PICTURES if file and any(map(has_one_liar, properties)) else TABLES
-    delivery = Delivery(as_json, outputs, forms, [target, file, *names, *options.set.values()])
-    instance = None
+    delivery = Delivery(given, forms, [target, file, *names, *given["set"].values()])
+    options, instance = Options.of(given), None
     if file is not None:
         instance, options = read_file(mechanism, file, options.set), attrs.evolve(options, set={})
     audits = [
         ask_about(mechanism, each, options, auditing=True, instance=instance, agent=agent, file=file)
         for each in properties
     ]
-    shown = partial(audit_presentation, replay=delivery.replay, tracebacks=tracebacks)
+    shown = partial(audit_presentation, replay=delivery.replay, tracebacks=delivery.tracebacks)
     return delivery.deliver(lambda: judging.judge_all(audits, options), shown, _status)
 
 
-def replay(file: Path, mechanism: str | None, as_json: bool, outputs: Sequence[Path], given: dict[str, Any]) -> int:
+def replay(file: Path, mechanism: str | None, given: dict[str, Any]) -> int:
     warn_of_broken_plugins()
-    tracebacks = given.pop("traceback")
-    delivery = Delivery(as_json, outputs, TABLES, [str(file), mechanism])
-    shown = partial(audit_presentation, replay="", tracebacks=tracebacks)
-    return delivery.deliver(lambda: judging.replay(file, mechanism, Options.of(given)), shown, _status)
+    delivery = Delivery(given, TABLES, [str(file), mechanism])
+    shown = partial(audit_presentation, replay="", tracebacks=delivery.tracebacks)
+    return delivery.deliver(lambda: judging.replay(file, mechanism, given), shown, _status)
 
 
 def read_file(mechanism: Mechanism, file: str, parameters: Mapping[str, Any]) -> Instance:
@@ -118,15 +135,16 @@ def _run_status(done: Run) -> int:
     return _status(done.results) or (3 if done.status == "unfinished" else 0)
 
 
-def run(target: str, file: str, copy: Path | None, as_json: bool, outputs: Sequence[Path], given: Any) -> int:
+def run(target: str, file: str, copy: Path | None, given: dict[str, Any]) -> int:
     warn_of_broken_plugins()
-    options, mechanism = Options.of(given), find_mechanism(target)
+    mechanism = find_mechanism(target)
     forms = TABLES if type(mechanism.setting).summarize is Setting.summarize else PICTURES
-    delivery = Delivery(as_json, outputs, forms, [target, file, *options.set.values()])
+    delivery = Delivery(given, forms, [target, file, *given["set"].values()])
     if copy is not None:
         check_writable(copy, delivery.inputs)
-        if copy.resolve() in map(Path.resolve, outputs):
+        if copy.resolve() in map(Path.resolve, delivery.paths):
             raise InputError(f"{copy} cannot hold both the instance and the result")
+    options = Options.of(given)
     instance = read_file(mechanism, file, options.set)
     if copy is not None:
         save(mechanism, instance, copy)
@@ -138,15 +156,13 @@ def prove(
     target: str,
     properties: Sequence[str],
     goal: str | None,
-    as_json: bool,
-    outputs: Sequence[Path],
-    given: Mapping[str, Any],
+    given: dict[str, Any],
 ) -> int:
     from mechcheck._api import proofs
     from mechcheck._report.proofs import proof_presentation
 
     warn_of_broken_plugins()
-    delivery = Delivery(as_json, outputs, DOCUMENTS, [target, *properties, given.get("allocation_of")])
+    delivery = Delivery(given, DOCUMENTS, [target, *properties, given.get("allocation_of")])
     return delivery.deliver(
         lambda: proofs.prove(target, properties, goal, given),
         lambda proof: proof_presentation(proof, delivery.saved_json or ""),
@@ -154,15 +170,14 @@ def prove(
     )
 
 
-def measure(targets: Sequence[str], as_json: bool, outputs: Sequence[Path], given: dict[str, Any]) -> int:
+def measure(targets: Sequence[str], given: dict[str, Any]) -> int:
     from mechcheck._api import measures
     from mechcheck._report.measures import measures_presentation
 
     warn_of_broken_plugins()
-    tracebacks = given.pop("traceback")
-    delivery = Delivery(as_json, outputs, PICTURES, targets)
+    delivery = Delivery(given, PICTURES, targets)
     return delivery.deliver(
         lambda: measures.measure(targets, given),
-        lambda data: measures_presentation(data, tracebacks),
+        lambda data: measures_presentation(data, delivery.tracebacks),
         lambda data: 3 if any(each.error for each in data.measures) else 0,
     )

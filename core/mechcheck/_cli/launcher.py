@@ -21,8 +21,7 @@ from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.sources import LOAD_GUARD
 from mechcheck._workers import hash_seed
 from mechcheck._workers.imports import import_crashed, import_hung, seconds_to_import
-from mechcheck._workers.lifeline import Lifeline, hold
-from mechcheck._workers.process import Process
+from mechcheck._workers.process import Lifeline, Process, hold
 from mechcheck._workers.recorder import Recorder, Recording, how_it_ended
 
 _WATCHED = "MECHCHECK_WATCHED"

@@ -1,13 +1,12 @@
 """What `list` does: the catalogue, one entry of it, or the commands that suit a file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from mechcheck._api.targets import find_all, find_either
-from mechcheck._audits.claims import domain_of
-from mechcheck._base.names import split_file
-from mechcheck._base.registry import registry
+from mechcheck._audits.asking import domain_of
+from mechcheck._base.registry import registry, split_file
 from mechcheck._cli.output import Delivery, warn_of_broken_plugins
 from mechcheck._cli.suggesting import suggest
 from mechcheck._io.documents import FORMAT
@@ -19,7 +18,7 @@ from mechcheck._properties.lookup import find_property, installed_properties, pr
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
 from mechcheck._report.forms import DOCUMENTS, Presentation
 
-Listing = tuple[dict[str, Any], list[Block]]
+Catalogue = tuple[dict[str, Any], list[Block]]
 
 
 def _entry(mechanism: Mechanism) -> dict[str, Any]:
@@ -55,7 +54,7 @@ def _overview(entries: list[dict[str, Any]]) -> TableBlock:
     )
 
 
-def _catalogue(targets: Sequence[str]) -> Listing:
+def _catalogue(targets: Sequence[str]) -> Catalogue:
     entries = list(map(_entry, find_all(targets)))
     properties = {each.name: each.gloss for each in installed_properties()}
     blocks: list[Block] = [_overview(entries), TableBlock(["property", "means"], list(properties.items()), whole=True)]
@@ -71,7 +70,7 @@ def _sizes(setting: Setting) -> list[str]:
     return [*setting.sizes, "values"] if setting.grid else list(setting.sizes)
 
 
-def _setting(setting: Setting) -> Listing:
+def _setting(setting: Setting) -> Catalogue:
     parameters = {**setting.parameters, **table_parameters(setting)}
     document: dict[str, Any] = {
         "name": setting.name,
@@ -92,7 +91,7 @@ def _setting(setting: Setting) -> Listing:
     return {"setting": document}, blocks
 
 
-def _named(name: str) -> Listing:
+def _named(name: str) -> Catalogue:
     found = find_either(name)
     document, about = _setting(found.setting if isinstance(found, Mechanism) else found)
     if isinstance(found, Setting):
@@ -120,13 +119,13 @@ def _named(name: str) -> Listing:
     return {"mechanisms": [entry], **document}, blocks + about
 
 
-def list_(name: str | None, as_json: bool, outputs: Sequence[Path], parameters: Mapping[str, Any]) -> int:
+def list_(name: str | None, given: dict[str, Any]) -> int:
     warn_of_broken_plugins()
-    delivery = Delivery(as_json, outputs, DOCUMENTS, [name])
+    delivery = Delivery(given, DOCUMENTS, [name])
     if name is None or name.endswith(".py"):
         document, blocks = _catalogue([name] if name else [])
     elif not split_file(name) and (Path(name).is_file() or Path(name).suffix):
-        document, blocks = suggest(name, parameters)
+        document, blocks = suggest(name, given["set"])
     else:
         document, blocks = _named(name)
     delivery.present(Presentation({"format": FORMAT, **document}, lambda _: blocks))

@@ -15,7 +15,7 @@ from mechcheck._base.registry import registry
 from mechcheck._cli import launcher
 from mechcheck._cli.options import PROVER_OPTIONS, SEARCH_OPTIONS, options
 from mechcheck._report.blocks import visible
-from mechcheck._workers.lifeline import forgive_standard_error
+from mechcheck._workers.process import forgive_standard_error
 
 _RESERVED = ("list", "run", "audit", "replay", "prove", "new")
 """Any other command of ours gives way to a plugin's of the same name, which may be older."""
@@ -63,11 +63,11 @@ def mechcheck() -> None:
 @mechcheck.command("list")
 @click.argument("name", required=False, metavar="[NAME or FILE]")
 @options("set", "json", "output")
-def list_(name: str | None, as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
+def list_(name: str | None, **given: Any) -> int:
     """List mechanisms, or the commands that suit a file."""
     from mechcheck._cli import listing
 
-    return listing.list_(name, as_json, outputs, given["set"])
+    return listing.list_(name, given)
 
 
 @mechcheck.command()
@@ -75,13 +75,11 @@ def list_(name: str | None, as_json: bool, outputs: Sequence[Path], **given: Any
 @click.argument("file")
 @options("set", "seconds", "seed", "json", "output")
 @click.option("--save-instance", type=click.Path(path_type=Path), metavar="FILE.json", help="Save what was read.")
-def run(
-    mechanism: str, file: str, save_instance: Path | None, as_json: bool, outputs: Sequence[Path], **given: Any
-) -> int:
+def run(mechanism: str, file: str, save_instance: Path | None, **given: Any) -> int:
     """Run a mechanism on a file."""
     from mechcheck._cli import answering
 
-    return answering.run(mechanism, file, save_instance, as_json, outputs, given)
+    return answering.run(mechanism, file, save_instance, given)
 
 
 @mechcheck.command()
@@ -102,39 +100,37 @@ def audit(
     file: str | None,
     names: Sequence[str],
     agent: str | None,
-    as_json: bool,
-    outputs: Sequence[Path],
     **given: Any,
 ) -> int:
     """Hunt for a violation, in the domain or on a file."""
     from mechcheck._cli import answering
 
-    return answering.audit(mechanism, file, names, agent, as_json, outputs, given)
+    return answering.audit(mechanism, file, names, agent, given)
 
 
 @mechcheck.command()
 @click.argument("result", type=click.Path(path_type=Path), metavar="RESULT.json")
 @click.option("--mechanism", metavar="MECHANISM", help="Run it on this mechanism instead of the one that it names.")
 @options("seconds", "traceback", "json", "output")
-def replay(result: Path, mechanism: str | None, as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
+def replay(result: Path, mechanism: str | None, **given: Any) -> int:
     """Run a saved witness again.
 
     It loads the Python file that the result names, so replay only results that you trust.
     """
     from mechcheck._cli import answering
 
-    return answering.replay(result, mechanism, as_json, outputs, given)
+    return answering.replay(result, mechanism, given)
 
 
 @mechcheck.command()
 @click.argument("setting")
 @click.argument("properties", nargs=-1, required=True, metavar="PROPERTY...")
 @options(*PROVER_OPTIONS)
-def prove(setting: str, properties: Sequence[str], as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
+def prove(setting: str, properties: Sequence[str], **given: Any) -> int:
     """Ask whether any mechanism has all these properties."""
     from mechcheck._cli import answering
 
-    return answering.prove(setting, properties, None, as_json, outputs, given)
+    return answering.prove(setting, properties, None, given)
 
 
 @mechcheck.command()
@@ -142,24 +138,22 @@ def prove(setting: str, properties: Sequence[str], as_json: bool, outputs: Seque
 @click.argument("properties", nargs=-1, metavar="PROPERTY...")
 @click.option("--goal", required=True, metavar="revenue|welfare|ratio", help="What to make best.")
 @options(*PROVER_OPTIONS)
-def design(
-    setting: str, properties: Sequence[str], goal: str, as_json: bool, outputs: Sequence[Path], **given: Any
-) -> int:
+def design(setting: str, properties: Sequence[str], goal: str, **given: Any) -> int:
     """Find the best mechanism that has these properties."""
     from mechcheck._cli import answering
 
-    return answering.prove(setting, properties, goal, as_json, outputs, given)
+    return answering.prove(setting, properties, goal, given)
 
 
 @mechcheck.command()
 @click.argument("mechanisms", nargs=-1, required=True, metavar="MECHANISM...")
 @click.option("--cases", type=click.IntRange(min=1), metavar="N", help="The most profiles to take.")
 @options("set", "size", "domain", "seconds", "seed", "jobs", "cluster", "traceback", "json", "output")
-def measure(mechanisms: Sequence[str], as_json: bool, outputs: Sequence[Path], **given: Any) -> int:
+def measure(mechanisms: Sequence[str], **given: Any) -> int:
     """Compare welfare, revenue and regret under the prior."""
     from mechcheck._cli import answering
 
-    return answering.measure(mechanisms, as_json, outputs, given)
+    return answering.measure(mechanisms, given)
 
 
 @mechcheck.command()

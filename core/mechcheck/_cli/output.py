@@ -9,8 +9,7 @@ from typing import Any, TypeVar
 
 import click
 
-from mechcheck._base.names import split_file
-from mechcheck._base.registry import Kind, registry
+from mechcheck._base.registry import Kind, registry, split_file
 from mechcheck._io.documents import dumps
 from mechcheck._io.saving import write_whole
 from mechcheck._methods.sampling.hunt import SEARCHES
@@ -70,12 +69,12 @@ def _beside_warnings(blocks: Callable[[str], list[Block]], document: Any, form: 
 class Delivery:
     """Made before the work starts, so that an output that cannot be written is refused then."""
 
-    def __init__(
-        self, as_json: bool, paths: Sequence[Path], forms: Sequence[str], inputs: Iterable[str | None]
-    ) -> None:
-        self.as_json, self.paths = as_json, paths
+    def __init__(self, given: dict[str, Any], forms: Sequence[str], inputs: Iterable[str | None]) -> None:
+        """It takes the options that choose the output out of `given`."""
+        self.as_json, self.tracebacks = given.pop("as_json"), given.pop("traceback", False)
+        self.paths: Sequence[Path] = given.pop("outputs")
         self.inputs = [(split_file(each) or (each,))[0] for each in inputs if each]
-        for path in paths:
+        for path in self.paths:
             refuse_unwritable(path, forms, self.inputs)
 
     @property

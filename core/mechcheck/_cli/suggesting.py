@@ -18,7 +18,7 @@ from mechcheck._model.mechanism import MECHANISMS
 from mechcheck._model.setting import SETTINGS, Setting
 from mechcheck._model.tabular import Tabular
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
-from mechcheck._tables.cures import Cure, Unclear
+from mechcheck._tables.keys import SuggestedKeys, Unclear
 from mechcheck._tables.source import Source
 from mechcheck._tables.text import RawCells
 from mechcheck._tables.words import declared
@@ -28,11 +28,11 @@ _MOST_DOUBTS = 3
 
 @attrs.frozen
 class _Fit:
-    """A reading of the file that suits a setting. `cure` holds all its keys, and what the user must assume."""
+    """A reading of the file that suits a setting. `suggestion` holds all its keys, and what the user must assume."""
 
     setting: Setting
     loaded: Loaded
-    cure: Cure
+    suggestion: SuggestedKeys
     needs_a_choice: bool
 
     @property
@@ -48,15 +48,20 @@ def _known(setting: Setting) -> set[str]:
 def _fits(setting: Setting, source: Source, given: Mapping[str, Any]) -> Iterator[_Fit]:
     own = {key: value for key, value in given.items() if key.replace("_", "-") in _known(setting)}
     try:
-        yield _Fit(setting, interpret(setting, source, own, listing=True), Cure("", own), False)
+        yield _Fit(setting, interpret(setting, source, own, listing=True), SuggestedKeys("", own), False)
     except Unclear as error:
-        if not error.cures:
+        if not error.suggestions:
             raise
         placeholders = setting.placeholders if isinstance(setting, Tabular) else {}
-        for cure in error.cures:
-            keys = {**own, **cure.keys}
+        for suggestion in error.suggestions:
+            keys = {**own, **suggestion.keys}
             loaded = interpret(setting, source, keys, listing=True)
-            yield _Fit(setting, loaded, Cure(cure.meaning, keys), not cure.keys.keys() <= placeholders.keys())
+            yield _Fit(
+                setting,
+                loaded,
+                SuggestedKeys(suggestion.meaning, keys),
+                not suggestion.keys.keys() <= placeholders.keys(),
+            )
 
 
 def _parameter_in(source: Source, settings: Sequence[Setting]) -> str | None:
@@ -85,7 +90,7 @@ def _under_doubts(
         with contextlib.suppress(InputError):
             for fit in _fits(setting, source, {**given, **doubt.keys}):
                 if fit.loaded.suits and not any(fit.doubt):
-                    yield attrs.evolve(fit, cure=doubt.then(fit.cure), needs_a_choice=True)
+                    yield attrs.evolve(fit, suggestion=doubt.then(fit.suggestion), needs_a_choice=True)
 
 
 def _surest(file: str, given: Mapping[str, Any]) -> list[_Fit]:
@@ -123,8 +128,8 @@ def _suggestion(fit: _Fit, file: str) -> dict[str, Any] | None:
     name = registry().name_of(MECHANISMS, mechanism) or mechanism.name
     does = " ".join(mechanism.description.partition("\n\n")[0].split())
     return {
-        "command": shlex.join(["mechcheck", "run", name, file, *fit.cure.flags]),
-        "does": f"{does} {fit.cure.meaning}:" if fit.cure.meaning else does,
+        "command": shlex.join(["mechcheck", "run", name, file, *fit.suggestion.flags]),
+        "does": f"{does} {fit.suggestion.meaning}:" if fit.suggestion.meaning else does,
         "warnings": fit.loaded.warnings,
     }
 
@@ -134,7 +139,7 @@ def _roles(fits: Sequence[_Fit]) -> list[Block]:
     ways: dict[tuple[tuple[str, str], ...], list[str]] = {}
     for fit in fits:
         if fit.loaded.account is not None:
-            flags = shlex.join(fit.cure.flags) if fit.needs_a_choice else ""
+            flags = shlex.join(fit.suggestion.flags) if fit.needs_a_choice else ""
             ways.setdefault(tuple(fit.loaded.account.roles), []).append(f"{fit.setting.name} {flags}".strip())
     return [
         TableBlock(["column", "role" if len(ways) == 1 else f"role in {', '.join(readers)}"], roles, len(roles) <= 100)

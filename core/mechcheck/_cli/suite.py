@@ -1,6 +1,5 @@
 """A command that judges claims. It imports the rest only when it runs, so that `--help` stays quick."""
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -22,12 +21,10 @@ def claims_command(name: str, help: str, claims_of: ClaimsOf, faults_of: FaultsO
         "--property", "names", multiple=True, metavar="NAME", help="Judge this in place of the claims. May be repeated."
     )
     @options(*SEARCH_OPTIONS)
-    def command(
-        targets: tuple[str, ...], names: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **given: Any
-    ) -> int:
+    def command(targets: tuple[str, ...], names: tuple[str, ...], **given: Any) -> int:
         from mechcheck._cli.answering import check
 
-        return check(command, targets, names, as_json, outputs, given)
+        return check(command, targets, names, given)
 
     command.claims_of, command.faults_of = claims_of, faults_of
     return command

@@ -1,4 +1,4 @@
-"""What a method found out. Evidence is frozen, and only `verdict` draws a conclusion from it."""
+"""What a method found out. Only `verdict` draws a conclusion from it."""
 
 from collections.abc import Mapping
 from typing import TypeAlias
@@ -9,10 +9,10 @@ from mechcheck._base.numbers import Number
 from mechcheck._judge.property import PropertyKind
 from mechcheck._model.result import Exhibit, Manipulability, Regret, Witness
 
-Part: TypeAlias = Mapping[str, int]
+ScopePart: TypeAlias = Mapping[str, int]
 """A piece of a scope: a size of a space, `{"agent": n}` for one agent's reports on a file, or `GIVEN`."""
 
-GIVEN: Part = {"given": 1}
+GIVEN: ScopePart = {"given": 1}
 """The one instance of a file."""
 
 
@@ -20,7 +20,7 @@ GIVEN: Part = {"given": 1}
 class Coverage:
     """Of a part's `total` cases, those numbered `span` were judged, as cases of this `kind` of property."""
 
-    part: Part
+    part: ScopePart
     kind: PropertyKind | None
     span: range = range(1)
     total: int = 1
@@ -30,9 +30,13 @@ class Coverage:
     """False where the cases have only a sample of the public facts, so that they cannot make up a scope."""
 
 
-@attrs.frozen(kw_only=True)
+@attrs.define(kw_only=True)
 class Evidence:
-    """What one task found, or what a method has to say of itself."""
+    """What one task found, or what a method has to say of itself.
+
+    A job counts its own cases here, and says what they cover. The witness and the error are never the job's to give:
+    `run_task` sets them afterwards, from what it has confirmed itself.
+    """
 
     method: str | None = None
     witness: Witness | None = None
@@ -40,7 +44,7 @@ class Evidence:
     is_tiny: bool = False
     """The witness's gain is no more than a solver or a bisection might leave."""
     error: str | None = None
-    coverage: tuple[Coverage, ...] = ()
+    coverage: list[Coverage] = attrs.field(factory=list)
     listed: int = 0
     """Cases that were judged as part of a complete list."""
     sampled: int = 0
@@ -64,6 +68,11 @@ class Evidence:
     regrets: Mapping[str, Regret] | None = None
     manipulable: int = 0
     manipulability: Manipulability | None = None
+
+    def undecide(self, cases: int, why: object) -> None:
+        """Count cases that can neither refute nor confirm."""
+        self.undecided += cases
+        self.why_undecided = str(why)
 
     @property
     def settles(self) -> bool:

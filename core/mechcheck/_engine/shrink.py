@@ -169,16 +169,18 @@ def _fine_changes(sizes: Sequence[Number]) -> Iterator[Change]:
         moving = {size for size in sizes if size >= above}
         for amount in _amounts(exact(above) - exact(below)):
             yield functools.partial(_towards_zero, by=amount, sizes=moving)
-    for size in sizes[:-2] if len(sizes) <= _FEW_SIZES else ():
-        for amount in _amounts(size):
-            yield functools.partial(_towards_zero, by=amount, sizes={size, sizes[-1]})
+    if len(sizes) <= _FEW_SIZES:
+        for size in sizes[:-2]:
+            for amount in _amounts(size):
+                yield functools.partial(_towards_zero, by=amount, sizes={size, sizes[-1]})
 
 
 def _all_numbers(space: Space, case: Case, changes: Callable[[Sequence[Number]], Iterator[Change]]) -> Iterator[Case]:
     """Changes of many numbers at once, which keep the ties, the gaps or the ratios that a flaw may need."""
     sizes = sorted({absolute(n) for n in _numbers(lambda change: _renumbered(space, case, change)) if n})
-    for change in changes(sizes) if sizes else ():
-        yield from _renumbered(space, case, functools.partial(_if_finite, change))
+    if sizes:
+        for change in changes(sizes):
+            yield from _renumbered(space, case, functools.partial(_if_finite, change))
 
 
 def _equal_types(space: Space, case: Case) -> Iterator[Case]:

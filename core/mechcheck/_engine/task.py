@@ -4,22 +4,20 @@ import contextlib
 import functools
 import math
 from collections.abc import Callable, Collection, Sequence
-from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar, cast
 
 import attrs
 
-from mechcheck._base.culprits import raised
-from mechcheck._base.errors import InputError, MechanismError, NotApplicable
+from mechcheck._base.errors import InputError, MechanismError, NotApplicable, raised
 from mechcheck._base.values import show_value
-from mechcheck._engine.evidence import Coverage, Evidence
+from mechcheck._engine.evidence import Evidence
 from mechcheck._engine.shrink import shrink
 from mechcheck._engine.witness import confirm, failed_on, worst_case
 from mechcheck._judge.preferences import MOST_OUTCOMES, Undecided
 from mechcheck._judge.property import Case, hunt, judge, kind_of
 from mechcheck._judge.runner import Failure, FatalCall
 from mechcheck._judge.skipping import Skipped, searching
-from mechcheck._judge.spec import AuditSpec
-from mechcheck._judge.trial import Trial
+from mechcheck._judge.trial import AuditSpec, Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.result import Witness
 from mechcheck._model.setting import Reports
@@ -34,31 +32,11 @@ _MOST_GENERATED_OUTCOMES = 3000
 _HUNTS_FOR_A_SMALLER_CASE = 30
 
 
-class Refusal(InputError):
+class Unaskable(InputError):
     """The question cannot be asked. Any other `InputError` in a task is a failure of someone's code."""
 
 
-@attrs.define
-class Tally:
-    """A task's running account of its own work. It becomes the fields of `Evidence` that have these names."""
-
-    coverage: list[Coverage] = attrs.field(factory=list)
-    listed: int = 0
-    sampled: int = 0
-    undecided: int = 0
-    why_undecided: str = ""
-    compared: bool = False
-    cut_short: bool = False
-    is_tiny: bool = False
-    manipulable: int = 0
-
-    def undecide(self, cases: int, why: object) -> None:
-        """Count cases that can neither refute nor confirm."""
-        self.undecided += cases
-        self.why_undecided = str(why)
-
-
-Job: TypeAlias = Callable[[Trial, Tally], Case | T]
+Job: TypeAlias = Callable[[Trial, Evidence], Case | T]
 """A piece of a method's work. It returns a case that it holds to be a violation, or else a value for that method."""
 
 
@@ -103,14 +81,14 @@ def _smallest_violation(trial: Trial, case: Case) -> Case:
     return found[-1]
 
 
-def _refute(trial: Trial, tally: Tally, case: Case) -> Witness:
+def _refute(trial: Trial, evidence: Evidence, case: Case) -> Witness:
     HEARTBEAT.wind_up(_SHRINKING_SECONDS)
     if trial.question.property.takes_epsilon:
         # A large gain must not be shrunk to one that looks like a solver's tolerance.
         trial.preferences.ignores_tiny_gains = True
         with contextlib.suppress(OutOfTime):
-            tally.is_tiny = not _is_violation(trial, case)
-        trial.preferences.ignores_tiny_gains = not tally.is_tiny
+            evidence.is_tiny = not _is_violation(trial, case)
+        trial.preferences.ignores_tiny_gains = not evidence.is_tiny
     case = _smallest_violation(trial, case)
     in_time = HEARTBEAT.until_deadline() > _SHRINKING_SECONDS
     HEARTBEAT.deadline = math.inf
@@ -187,33 +165,33 @@ def run_task(
 
 
 def _attempt(trial: Trial, known_crashes: Collection[str], job: Job[T]) -> Reply[T]:
-    tally, deadline = Tally(), HEARTBEAT.deadline
+    evidence, deadline = Evidence(), HEARTBEAT.deadline
     witness = value = error = skipped = left_out = None
     with searching(), trial.runner.watching():
         try:
-            found = job(trial, tally)
+            found = job(trial, evidence)
             # What shrinking meets is no part of the search.
             skipped, left_out = trial.skipped, trial.left_out
             if isinstance(found, Case):
-                witness = _refute(trial, tally, found)
+                witness = _refute(trial, evidence, found)
             else:
                 value = found
         except OutOfTime:
-            tally.cut_short = True
+            evidence.cut_short = True
         except Undecided as why:
-            tally.undecide(1, why)
+            evidence.undecide(1, why)
         except Skipped:
             pass
         except FatalCall as call:
             error, witness = "a fatal call", failed_on(trial, call.instance, "")
-        except (Refusal, NotApplicable):
+        except (Unaskable, NotApplicable):
             raise
         except (Exception, SystemExit) as failure:
             error, witness = _account_of(trial, failure)
         if trial.question.ignores_tiny_gains:
             trial.saw_gain(trial.preferences.largest_ignored)
         if trial.has_sampled_rivals and witness is None:
-            tally.coverage.clear()
+            evidence.coverage.clear()
             trial.remarks["each outcome was held against only a few others of its range"] = None
         skipped = trial.skipped if skipped is None else skipped
         crashes = {}
@@ -224,11 +202,9 @@ def _attempt(trial: Trial, known_crashes: Collection[str], job: Job[T]) -> Reply
         HEARTBEAT.deadline = math.inf
         worst = worst_case(trial) if error is None else None
     HEARTBEAT.deadline = deadline
-    doubts = trial.doubts() if witness is None and (tally.coverage or value is not None) else []
-    counts: dict[str, Any] = attrs.asdict(tally, recurse=False)
-    counts["coverage"] = tuple(tally.coverage)
-    evidence = Evidence(
-        **counts,
+    doubts = trial.doubts() if witness is None and (evidence.coverage or value is not None) else []
+    whole = attrs.evolve(
+        evidence,
         witness=witness,
         error=error,
         skipped=skipped,
@@ -240,4 +216,15 @@ def _attempt(trial: Trial, known_crashes: Collection[str], job: Job[T]) -> Reply
         worst_ratio=trial.worst_ratio,
         worst_case=worst,
     )
-    return Reply(evidence, value)
+    return Reply(whole, value)
+
+
+_kept: tuple[AuditSpec, object, Any] | None = None
+
+
+def kept_between_tasks(trial: Trial, key: object, make: Callable[[], T]) -> T:
+    """What `make` gives. The tasks of one audit come one after another, so a worker keeps the latest such value."""
+    global _kept
+    if _kept is None or _kept[0] is not trial.question or _kept[1] != key:
+        _kept = trial.question, key, make()
+    return cast(T, _kept[2])

@@ -171,7 +171,7 @@ def confirm(trial: Trial, case: Case, thoroughly: bool = True) -> Witness:
     """
     _require_allowed_types(trial, case)
     trial.runner.close |= trial.runner.may_have_drawn()
-    trial.foreseen.clear()
+    trial.prefetched.clear()
     saved = Witness(
         reason="",
         instance=_saved(trial, case.instance),

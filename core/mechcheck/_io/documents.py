@@ -6,6 +6,7 @@ from typing import Any
 from mechcheck._base.errors import InputError
 from mechcheck._base.json_values import from_exact, to_exact
 from mechcheck._base.numbers import Number, parse_number
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Reports, Setting, build
 from mechcheck._tables.limits import MOST_CELLS, MOST_NESTING, within
@@ -92,3 +93,12 @@ def build_checked(setting: Setting, fields: dict[str, Any]) -> Instance:
 
 def instance_from(setting: Setting, document: dict[str, Any]) -> Instance:
     return build_checked(setting, instance_fields(setting, document))
+
+
+def as_instance(setting: Setting, given: Any) -> Any:
+    """An instance, from one of the forms that a witness has: its JSON, or what the function is called with."""
+    if isinstance(given, dict) and "format" in given:
+        return instance_from(setting, given)
+    if isinstance(setting, CustomSetting) and isinstance(given, tuple | list):
+        return build_checked(setting, {"types": given})
+    return given

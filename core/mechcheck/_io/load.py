@@ -15,7 +15,7 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Setting
 from mechcheck._model.tabular import Tabular
 from mechcheck._tables import words
-from mechcheck._tables.cures import Cure, Unclear, located
+from mechcheck._tables.keys import SuggestedKeys, Unclear, located
 from mechcheck._tables.limits import read_bytes
 from mechcheck._tables.per_option import read_per_option
 from mechcheck._tables.source import Source
@@ -25,8 +25,8 @@ from mechcheck._tables.text import decode
 
 __all__ = ["Loaded", "checked_parameters", "interpret", "load_instance", "read_document", "reading"]
 
-_MOST_CURES = 24
-_LONGEST_CURE = 3
+_MOST_SUGGESTIONS = 24
+_LONGEST_SUGGESTION = 3
 
 
 @attrs.frozen
@@ -126,44 +126,52 @@ def _read(setting: Setting, source: Source, given: Mapping[str, Any], listing: b
         return _from_table(setting, source, parameters, listing)
     except Unclear as error:
         spelling = reader_keys(setting)
-        cures = [_respelled(cure, spelling) for cure in error.cures]
-        # A cure that changes nothing has been tried already.
-        cures = [cure for cure in cures if any(given.get(key) != value for key, value in cure.keys.items())]
-        sure = next((cure for cure in cures if cure.sure), None)
+        suggestions = [_respelled(suggestion, spelling) for suggestion in error.suggestions]
+        # A suggestion that changes nothing has been tried already.
+        suggestions = [
+            suggestion
+            for suggestion in suggestions
+            if any(given.get(key) != value for key, value in suggestion.keys.items())
+        ]
+        sure = next((suggestion for suggestion in suggestions if suggestion.sure), None)
         if sure is None:
-            raise Unclear(error.cause, cures) from error
+            raise Unclear(error.cause, suggestions) from error
     return _read(setting, source, {**given, **sure.keys}, listing)
 
 
-def _respelled(cure: Cure, spelling: Mapping[str, str]) -> Cure:
-    if cure.of_the_setting:
-        return cure
-    return attrs.evolve(cure, keys={spelling.get(key, key): value for key, value in cure.keys.items()})
+def _respelled(suggestion: SuggestedKeys, spelling: Mapping[str, str]) -> SuggestedKeys:
+    if suggestion.of_the_setting:
+        return suggestion
+    return attrs.evolve(suggestion, keys={spelling.get(key, key): value for key, value in suggestion.keys.items()})
 
 
 def _working(
-    setting: Setting, source: Source, given: Mapping[str, Any], cures: Sequence[Cure], depth: int
-) -> list[Cure]:
-    """The cures under which the file does give an instance, each with the further keys that this takes."""
-    working: list[Cure] = []
-    for cure in cures[:_MOST_CURES] if depth else ():
-        tried = {**given, **cure.keys}
-        try:
-            _read(setting, source, tried, listing=True)
-        except InputError as error:
-            working += map(cure.then, _working(setting, source, tried, _cures(setting, tried, error), depth - 1)[:3])
-        else:
-            working.append(cure)
+    setting: Setting, source: Source, given: Mapping[str, Any], suggestions: Sequence[SuggestedKeys], depth: int
+) -> list[SuggestedKeys]:
+    """The suggestions under which the file does give an instance, each with the further keys that this takes."""
+    working: list[SuggestedKeys] = []
+    if depth:
+        for suggestion in suggestions[:_MOST_SUGGESTIONS]:
+            tried = {**given, **suggestion.keys}
+            try:
+                _read(setting, source, tried, listing=True)
+            except InputError as error:
+                working += map(
+                    suggestion.then,
+                    _working(setting, source, tried, _suggestions(setting, tried, error), depth - 1)[:3],
+                )
+            else:
+                working.append(suggestion)
     return working
 
 
-def _cures(setting: Setting, given: Mapping[str, Any], error: InputError) -> list[Cure]:
-    if isinstance(error, Unclear) and error.cures:
-        return error.cures
+def _suggestions(setting: Setting, given: Mapping[str, Any], error: InputError) -> list[SuggestedKeys]:
+    if isinstance(error, Unclear) and error.suggestions:
+        return error.suggestions
     placeholders = setting.placeholders if isinstance(setting, Tabular) else {}
     lacking = {key: str(value) for key, value in placeholders.items() if key not in given and key in str(error)}
     return (
-        [Cure(f"With your own {' and '.join(lacking)} in place of this one", lacking, of_the_setting=True)]
+        [SuggestedKeys(f"With your own {' and '.join(lacking)} in place of this one", lacking, of_the_setting=True)]
         if lacking
         else []
     )
@@ -174,8 +182,8 @@ def interpret(setting: Setting, source: Source, given: Mapping[str, Any], listin
     try:
         return _read(setting, source, given, listing)
     except InputError as error:
-        cures = _working(setting, source, given, _cures(setting, given, error), _LONGEST_CURE)
-        raise Unclear(error.cause if isinstance(error, Unclear) else str(error), cures) from error
+        suggestions = _working(setting, source, given, _suggestions(setting, given, error), _LONGEST_SUGGESTION)
+        raise Unclear(error.cause if isinstance(error, Unclear) else str(error), suggestions) from error
 
 
 def load_instance(setting: Setting, path: Path, parameters: Mapping[str, Any]) -> Loaded:

@@ -22,30 +22,30 @@ class Stake(NamedTuple):
     share: Any
 
 
-class Part(enum.Enum):
+class Half(enum.Enum):
     """Which half of a stake a number is in."""
 
     TYPE = enum.auto()
     SHARE = enum.auto()
 
 
-class Entry(NamedTuple):
+class FieldSize(NamedTuple):
     """The largest number that a field holds, in any of some types or shares."""
 
     size: float
-    part: Part
+    part: Half
     field: Field
 
 
-def entries_of(types: Iterable[Any], shares: Iterable[Any]) -> list[Entry]:
+def entries_of(types: Iterable[Any], shares: Iterable[Any]) -> list[FieldSize]:
     """One for each field, the largest first. A share's exact numbers have not been rounded, and are left out."""
-    largest: dict[tuple[Part, Field], float] = {}
-    for part, values in ((Part.TYPE, types), (Part.SHARE, shares)):
+    largest: dict[tuple[Half, Field], float] = {}
+    for part, values in ((Half.TYPE, types), (Half.SHARE, shares)):
         for field, number in (pair for value in values for pair in numbers_by_field(value)):
             size = abs(as_float(number))
-            if 0 < size < math.inf and (part is Part.TYPE or isinstance(number, float)):
+            if 0 < size < math.inf and (part is Half.TYPE or isinstance(number, float)):
                 largest[part, field] = max(size, largest.get((part, field), 0))
-    return sorted((Entry(size, *place) for place, size in largest.items()), key=lambda entry: -entry.size)
+    return sorted((FieldSize(size, *place) for place, size in largest.items()), key=lambda entry: -entry.size)
 
 
 class Effect(enum.IntEnum):
@@ -57,14 +57,14 @@ class Effect(enum.IntEnum):
     MOVES = 2
 
 
-def _effect(stake: Stake, entry: Entry) -> Effect:
-    holder = stake.type_ if entry.part is Part.TYPE else stake.share
+def _effect(stake: Stake, entry: FieldSize) -> Effect:
+    holder = stake.type_ if entry.part is Half.TYPE else stake.share
     number = dict(numbers_by_field(holder)).get(entry.field)
     if not number:
         return Effect.NONE
     try:
         changed = halved(holder, entry.field)
-        other = stake.worth(changed, stake.share) if entry.part is Part.TYPE else stake.worth(stake.type_, changed)
+        other = stake.worth(changed, stake.share) if entry.part is Half.TYPE else stake.worth(stake.type_, changed)
         change = abs(as_float(other) - as_float(stake.worth(stake.type_, stake.share)))
     except (Exception, Skipped):
         return Effect.UNKNOWN
@@ -77,7 +77,7 @@ class Amounts:
     def __init__(self, stakes: Sequence[Stake]) -> None:
         self._stakes = stakes
 
-    def effect(self, entry: Entry) -> Effect:
+    def effect(self, entry: FieldSize) -> Effect:
         """The strongest that the entry's field has on any stake."""
         strongest = Effect.NONE
         for stake in self._stakes:
@@ -87,7 +87,7 @@ class Amounts:
         return strongest
 
     @cached_property
-    def _entries(self) -> list[Entry]:
+    def _entries(self) -> list[FieldSize]:
         return entries_of((stake.type_ for stake in self._stakes), (stake.share for stake in self._stakes))
 
     def largest(self) -> float:
@@ -96,4 +96,4 @@ class Amounts:
 
     def are_in_the_types(self) -> bool:
         """Whether some field of the types is known to hold amounts."""
-        return any(entry.part is Part.TYPE and self.effect(entry) is Effect.MOVES for entry in self._entries)
+        return any(entry.part is Half.TYPE and self.effect(entry) is Effect.MOVES for entry in self._entries)

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import InputError, MechanismError
+from mechcheck._base.errors import InputError, MechanismError, calls_into
 from mechcheck._judge.outcome_property import FromFunction
 from mechcheck._judge.property import Case, Finding, Property
 from mechcheck._judge.skipping import Skipped

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from mechcheck._base.culprits import raised
-from mechcheck._base.errors import InputError
+from mechcheck._base.errors import InputError, raised
 from mechcheck._base.values import show_value
 from mechcheck._judge.runner import NEIGHBOURS, Failure
 from mechcheck._judge.skipping import Skipped
@@ -29,7 +28,7 @@ _CLOSELY_CHECKED = 3
 """So many batches of a task have several rows checked alone. Of the later ones, only some are checked."""
 _BATCHES_FOR_EACH_CHECKED = 5
 _ROWS_FOR_EACH_RECHECKED = 16
-_FORESEEN = 512
+_PREFETCHED = 512
 
 
 class Answers(NamedTuple):
@@ -44,7 +43,7 @@ def as_type(row: Array) -> Any:
     return row.item() if not row.ndim else tuple(map(as_type, row))
 
 
-class Batches:
+class BatchRunner:
     """One task's batches of one frame's profiles."""
 
     def __init__(self, trial: Trial, frame: Instance) -> None:
@@ -199,15 +198,15 @@ def by_frame(instances: Iterable[Instance]) -> list[list[Instance]]:
     return list(groups.values())
 
 
-def foresee(trial: Trial, instances: Iterable[Instance]) -> None:
+def prefetch(trial: Trial, instances: Iterable[Instance]) -> None:
     """Answer in batches the calls that the trial is about to make. It counts, and judges, each when it comes."""
-    trial.foreseen.clear()
+    trial.prefetched.clear()
     skipped = trial.skipped
     for group in by_frame(instances):
-        batches = Batches(trial, group[0])
+        batches = BatchRunner(trial, group[0])
         places, outcomes = batches.run(batches.batching.types_array([instance.types for instance in group]))
         for place, row in zip(places.tolist(), rows_of(outcomes) if len(places) else (), strict=True):
-            trial.foreseen[key_of(group[place])] = row
+            trial.prefetched[key_of(group[place])] = row
     trial.skipped = skipped
 
 
@@ -218,8 +217,8 @@ def in_batches(trial: Trial, instances: Iterable[Instance]) -> Iterator[Instance
         return
     waiting = iter(instances)
     try:
-        while block := list(itertools.islice(waiting, _FORESEEN)):
-            foresee(trial, block)
+        while block := list(itertools.islice(waiting, _PREFETCHED)):
+            prefetch(trial, block)
             yield from block
     finally:
-        trial.foreseen.clear()
+        trial.prefetched.clear()

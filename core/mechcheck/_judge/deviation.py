@@ -6,9 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from mechcheck._base.fingerprints import fingerprint
-from mechcheck._judge.menu import Menu
+from mechcheck._judge.menu import Menu, others_reports
 from mechcheck._judge.misreporting import Misreporting, show_report
-from mechcheck._judge.nearby import rivals
 from mechcheck._judge.preferences import Comparison, Preferences
 from mechcheck._judge.property import Case, Finding, Property, kind_of, replaced_methods
 from mechcheck._judge.skipping import Skipped
@@ -174,7 +173,7 @@ def _joint_reports(
             menu.keep_her_share(8)
             own = [offer.report for offer in menu.offers.values()]
         else:
-            near = rivals(types, instance, member, dice)
+            near = others_reports(types, instance, member, dice)
             own = [truth, *itertools.islice(types.probes(truth, near, dice), 24), types.draw(dice, [truth, *near])]
         choices.append([report for report in own if deviation.is_open(member, truth, report)])
     for _ in range(_JOINT_REPORTS):

@@ -1,4 +1,4 @@
-"""Exploring what one agent can get, while the others' reports stay put."""
+"""Trying reports near a given one, while the others' reports stay put."""
 
 import itertools
 from collections.abc import Hashable, Iterator
@@ -6,12 +6,38 @@ from typing import Any, NamedTuple
 
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._judge.misreporting import Misreporting
-from mechcheck._judge.nearby import rivals
 from mechcheck._judge.preferences import Comparison
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
+from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
+
+_MOST_NEAR = 8
+
+
+def neighbour(trial: Trial, instance: Instance, dice: Dice) -> Instance:
+    """The instance with one agent's type moved to a place where something may happen."""
+    if not instance.agents:
+        return instance
+    agent = dice.below(len(instance.agents))
+    types, truth = trial.reports(instance, agent), instance.types[agent]
+    near = others_reports(types, instance, agent, dice, _MOST_NEAR)
+    # Probes aim better than draws, but they take many times longer to make.
+    probes = list(itertools.islice(types.probes(truth, near, dice), dice.size(2, 24))) if dice.chance(0.25) else []
+    if probes:
+        return instance.with_report(agent, dice.choice(probes))
+    # Without her own type, a draw may be the sum of the others'.
+    return instance.with_report(agent, types.draw(dice, [truth, *near] if dice.chance(0.5) else near))
+
+
+def others_reports(types: Types, instance: Instance, agent: int, dice: Dice, most: int = 200) -> list[Any]:
+    """Other agents' reports that this agent could make too."""
+    count = len(instance.agents)
+    others = range(count) if count <= most else dice.sample(range(count), most)
+    reports = (instance.types[other] for other in others if other != agent)
+    return [report for report in reports if not types.decidable or types.allows(report)]
+
 
 _MOST_HALVINGS = 120
 
@@ -31,7 +57,7 @@ class Menu:
         self.trial, self.instance, self.agent, self.dice = trial, instance, agent, dice
         self.wanted: Misreporting = trial.question.property
         self.types = trial.reports(instance, agent)
-        self.rivals = rivals(self.types, instance, agent, dice)
+        self.others_reports = others_reports(self.types, instance, agent, dice)
         self.truth = Offer(instance.types[agent], honest, trial.preferences.prospect(instance, agent, honest))
         self.offers: dict[Hashable, Offer] = {fingerprint(self.truth.report): self.truth}
 
@@ -53,8 +79,8 @@ class Menu:
     def probe(self, around: Any, count: int) -> None:
         """Try up to `count` new reports: the promising ones near `around`, and a few at random."""
         goal = len(self.offers) + count
-        planned = self.types.probes(around, self.rivals, self.dice)
-        near = [around, *self.rivals]
+        planned = self.types.probes(around, self.others_reports, self.dice)
+        near = [around, *self.others_reports]
         drawn = (self.types.draw(self.dice, near) for _ in range(count))
         for report in itertools.chain(itertools.islice(planned, count - count // 6), drawn):
             if len(self.offers) >= goal:

@@ -5,13 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mechcheck._base.copies import own_containers
-from mechcheck._base.culprits import calls_into
+from mechcheck._base.errors import calls_into
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import whole
 from mechcheck._base.values import freeze
-from mechcheck._judge.property import Case, Property, PropertyKind
+from mechcheck._judge.property import Case, Property, PropertyKind, sentence
 from mechcheck._judge.trial import Trial
-from mechcheck._judge.wording import sentence
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Ranks, Reports, who
 

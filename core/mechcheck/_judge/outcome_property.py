@@ -5,9 +5,8 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import MechanismError
-from mechcheck._judge.nearby import neighbour
+from mechcheck._base.errors import MechanismError, calls_into
+from mechcheck._judge.menu import neighbour
 from mechcheck._judge.preferences import Preferences, Undecided
 from mechcheck._judge.property import Case, Finding, Property
 from mechcheck._judge.trial import Trial

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple, cast
 
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import MechanismError
+from mechcheck._base.errors import MechanismError, calls_into
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import (
     Exact,
@@ -21,7 +20,7 @@ from mechcheck._judge.tolerance import MOST_MEASURED, Origin, Stakes, Tolerance
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, draws, is_tie, tie
-from mechcheck._model.setting import Objective, Outcomes, Ranks, Setting
+from mechcheck._model.setting import Objective, Outcomes, Ranks, Setting, Shares
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 MOST_OUTCOMES = 300_000
@@ -171,6 +170,12 @@ class Preferences:
                 raise Undecided("the lottery is too large to compute")
             return outcome.marginals[agent]
         return OUT if kind is NoneExists else self.ranks.share(instance, agent, outcome)
+
+    def as_hers(self, instance: Instance, agent: int, other: int, prospect: Any) -> Any:
+        """Another's prospect, as an agent would hold it."""
+        if type(prospect) is Lottery:
+            return Lottery((self.as_hers(instance, agent, other, share), chance) for share, chance in prospect)
+        return prospect if prospect is OUT else cast(Shares, self.setting).swapped(instance, agent, other, prospect)
 
     @calls_into("the utility")
     def value(self, instance: Instance, agent: int, type_: Any, prospect: Any) -> Number:

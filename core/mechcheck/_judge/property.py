@@ -1,17 +1,17 @@
-"""What a property is: a definition, and a declaration of its kind."""
+"""What a property is: a definition, a declaration of its kind, and the phrases that findings share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 
 import attrs
 
-from mechcheck._base.culprits import calls_into
+from mechcheck._base.errors import NotApplicable, calls_into
 from mechcheck._base.numbers import Number
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claimable
-from mechcheck._model.setting import Moves, Objective, Outcomes, Ranks, Reports, Setting, Shares
+from mechcheck._model.setting import Moves, Objective, Outcomes, Ranks, Reports, Setting, Shares, who
 from mechcheck._types.dice import Dice
 
 PropertyKind: TypeAlias = Literal["outcome", "related", "space"]
@@ -195,3 +195,25 @@ def hunt(trial: Trial, instance: Instance, dice: Dice) -> Case | None:
     """A violation of the trial's property, at or near an instance."""
     wanted: Property = trial.question.property
     return wanted.hunt(trial, instance, dice)
+
+
+@calls_into("the property")
+def require_applicable(properties: Iterable[Property], setting: Setting, by_protocols_alone: bool = False) -> None:
+    """Raise if a property makes no sense in a setting. The rest of an objection runs users' code, unlike that part."""
+    for wanted in properties:
+        if objection := Property.objection(wanted, setting) if by_protocols_alone else wanted.objection(setting):
+            raise NotApplicable(f"{wanted.name} does not apply to the setting {setting.name}: {objection}")
+
+
+WITH_MONEY = "payments have no limit there, so any outcome could be bettered by handing out money"
+
+
+def sentence(text: str) -> str:
+    """Text that may open a sentence. A person's name stays as it was typed."""
+    return "A" + text[1:] if text.startswith("agent ") else text
+
+
+def names(instance: Instance, agents: Sequence[int]) -> str:
+    """Some agents, as in "Ana, Bo and Cy"."""
+    *most, last = [who(instance, agent) for agent in agents]
+    return f"{', '.join(most)} and {last}" if most else last

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import attrs
 
 from mechcheck._base.copies import own_copy
-from mechcheck._base.culprits import calls_into, raised, stack_of
-from mechcheck._base.errors import InputError, MechanismError
+from mechcheck._base.errors import InputError, MechanismError, calls_into, raised, stack_of
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.values import is_immutable, show_value
 from mechcheck._judge.chance import Chance, State

@@ -16,7 +16,7 @@ from mechcheck._base.rounding import (
     tolerance,
 )
 from mechcheck._base.values import has_parts, holds_a_float, magnitude, numbers_in, show_value
-from mechcheck._judge.amounts import Amounts, Effect, Entry, Part, Stake, entries_of
+from mechcheck._judge.amounts import Amounts, Effect, FieldSize, Half, Stake, entries_of
 from mechcheck._model.custom import batching_of
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Setting
@@ -254,6 +254,6 @@ class Tolerance:
         )
 
 
-def _may_be_an_amount(amounts: Amounts, entry: Entry) -> bool:
+def _may_be_an_amount(amounts: Amounts, entry: FieldSize) -> bool:
     """A type that is one bare number has no other for the mechanism to add up."""
-    return (entry.part is Part.TYPE and not entry.field) or amounts.effect(entry) is not Effect.NONE
+    return (entry.part is Half.TYPE and not entry.field) or amounts.effect(entry) is not Effect.NONE

@@ -1,10 +1,12 @@
-"""What a property sees of a search: the mechanism within its domain, and the agents' preferences."""
+"""What an audit asks, and what its property sees of the search: the mechanism and the agents' preferences."""
 
 import collections
 import json
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, NoReturn, cast
+
+import attrs
 
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number
@@ -13,19 +15,49 @@ from mechcheck._io.documents import instance_document, instance_from, parse
 from mechcheck._judge.preferences import MOST_OUTCOMES, Preferences, Undecided, may_tie, tied
 from mechcheck._judge.runner import Failure, Runner
 from mechcheck._judge.skipping import Crashed, OutsideScope, Skipped
-from mechcheck._judge.spec import AuditSpec
 from mechcheck._model.custom import CustomSetting, batching_of
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished
 from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.profiles import ProfileIndex
-from mechcheck._model.setting import Objective, Ranks, Reports, Setting
+from mechcheck._model.setting import Objective, Ranks, Region, Reports, Setting
 from mechcheck._model.space import Space
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
-from mechcheck._workers.hash_order import hash_dependence
 from mechcheck._workers.heartbeat import CALLS, HEARTBEAT
+
+
+@attrs.frozen(kw_only=True)
+class AuditSpec:
+    """One property of one mechanism, over a region or on one instance. Every worker has a copy.
+
+    Properties are defined in terms of a trial, which holds this, so the fields that hold them are untyped.
+    """
+
+    mechanism: Mechanism
+    property: Any
+    region: Region
+    among: tuple[Any, ...] = ()
+    """The properties that an outcome must have, to count as a rival of the mechanism's."""
+    among_names: frozenset[str] = frozenset()
+    """Those, as a setting's oracle knows them. A user's namesake of an installed property has another name here."""
+    ratio: Number | Callable[..., Number] | None = None
+    epsilon: Number = 0
+    ignores_tiny_gains: bool = False
+    """A tiny gain is known already, and the search is for a larger one."""
+    promised: tuple[Any, ...] = ()
+    """The claims that an outcome must meet, so that "none exists" means none with all of these."""
+    instance: Instance | None = None
+    is_a_file: bool = False
+    """The user has that instance, so a witness need not show all of it."""
+    agent: int | None = None
+    seed: int = 0
+    hash_seed: int | None = None
+    """That of the process that asks, if it is known. Every worker then has the same."""
+    keep_going: bool = False
+    searches: tuple[Any, ...] = ()
+
 
 _MOST_CRASHES = 20
 _JUDGES = 6
@@ -79,7 +111,7 @@ class Trial:
         self.worst_ratio: Number | None = None
         self.worst_instance: Instance | None = None
         self.largest_gain: Number | None = None
-        self.foreseen: dict[Hashable, Any] = {}
+        self.prefetched: dict[Hashable, Any] = {}
         """Answers that a batch has given ahead of their calls, by `key_of` the instance. Each serves once."""
         self.batching = batching_of(self.setting)
         if self.batching is not None:
@@ -141,21 +173,25 @@ class Trial:
         self.current = instance
         if not self.space.admits(instance):
             raise OutsideScope
-        if self.foreseen and function is None and (key := key_of(instance)) in self.foreseen:
+        if self.prefetched and function is None and (key := key_of(instance)) in self.prefetched:
             HEARTBEAT.counts[CALLS] += 1
             self.answered += 1
-            return self.foreseen.pop(key)
+            return self.prefetched.pop(key)
         try:
             returned = self.runner.call(instance, function)
         except Skipped:
             self.skipped += 1
             raise
         except Failure as failure:
-            self.fail(failure)
+            self.end_or_skip(failure)
         self.answered += 1
         return returned
 
-    def fail(self, failure: Failure) -> NoReturn:
+    def fail(self, message: str, instance: Instance | None, cause: BaseException | None = None) -> NoReturn:
+        """Say that the mechanism has failed on an instance."""
+        self.end_or_skip(Failure(message, instance, cause))
+
+    def end_or_skip(self, failure: Failure) -> NoReturn:
         """End the search with the mechanism's failure; or, if it is to keep going, note a crash and skip the case."""
         if not self.keep_going or failure.__cause__ is None:
             raise failure
@@ -170,7 +206,7 @@ class Trial:
         try:
             outcome = self.runner.accept(instance, returned)
         except Failure as failure:
-            self.fail(failure)
+            self.end_or_skip(failure)
         if type(outcome) is Lottery:
             self._note(self.question.property.for_lotteries)
         elif self._may_tie and tied(cast(Ranks, self.setting), instance, outcome):
@@ -233,6 +269,9 @@ class Trial:
 
     def hash_dependence(self, instance: Instance, outcome: Any) -> str | None:
         """If the outcome depends on Python's hash seed: two seeds and their outcomes, in words."""
+        # Only now, so that `import mechcheck` does not wait for what starts processes.
+        from mechcheck._workers.hash_order import hash_dependence
+
         show, is_same = partial(self.preferences.show_outcome, instance), partial(self.runner.is_same, instance)
         return hash_dependence(_outcome_elsewhere, self.question.mechanism, instance, outcome, is_same, show)
 

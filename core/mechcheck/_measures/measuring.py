@@ -1,32 +1,112 @@
-"""Measuring several mechanisms on the same profiles, within one cap on the time."""
+"""Measuring several mechanisms on the same profiles: by sums over the prior, or else by a sample."""
 
 import itertools
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import attrs
 
-from mechcheck._audits.claims import claim_about, domain_of
+from mechcheck._audits.asking import claim_about, domain_of
 from mechcheck._audits.options import Options
 from mechcheck._base.errors import InputError, MechanismError, NotApplicable
-from mechcheck._engine.dispatch import Budget, Dispatcher
 from mechcheck._engine.evidence import Evidence
+from mechcheck._engine.method import Budget, Dispatcher
 from mechcheck._engine.task import Job
 from mechcheck._judge.property import LACKS
-from mechcheck._judge.spec import AuditSpec
-from mechcheck._judge.trial import UNFINISHED
-from mechcheck._measures.plan import USUAL_PROFILES, Plan, count_sample_jobs, make_plan, sample_jobs
+from mechcheck._judge.trial import UNFINISHED, AuditSpec, Trial
+from mechcheck._measures.pointwise import sum_listed, sum_sample
+from mechcheck._measures.population import Population, population_of
 from mechcheck._measures.result import QUANTITIES, Estimate, Measure, MeasuresData, sample_mean, sample_share
-from mechcheck._measures.sums import Part
+from mechcheck._measures.sums import PartialSums
+from mechcheck._measures.tabled import sum_tables
 from mechcheck._methods.enumeration.pace import Pace
+from mechcheck._methods.enumeration.plan import CountedSize, plan_within
 from mechcheck._model.mechanism import Mechanism, target_of
 from mechcheck._model.payments import Payments
 from mechcheck._model.setting import Ranks, Reports, Setting, domain_names
+from mechcheck._model.space import VALUES
 from mechcheck._properties.incentives import TRUTHFUL
 from mechcheck._workers import hash_seed
 from mechcheck._workers.driver import Driver
+
+USUAL_PROFILES = 1000
+
+_MOST_TABLED = 1_000_000
+_FRAME_COST = 200
+"""A table has a fixed cost, about that of this many profiles."""
+_MOST_LISTED = 5000
+_CHUNK = 64
+_FIRST_CHUNKS = (2, 4, 8, 16, 32)
+"""These are small, so that even a slow mechanism has some figures when the time is up."""
+
+
+class Summation(NamedTuple):
+    """`exact` holds the jobs that sum over the whole prior, if that can be done."""
+
+    size: dict[str, int]
+    prior: str
+    exact: list[Job[PartialSums]]
+
+
+def sample_jobs(profiles: int) -> Iterator[Job[PartialSums]]:
+    """Jobs that draw this many profiles between them."""
+    for chunk, length in enumerate(itertools.chain(_FIRST_CHUNKS, itertools.repeat(_CHUNK))):
+        if profiles <= 0:
+            return
+        yield partial(sum_sample, chunk=chunk, count=min(length, profiles))
+        profiles -= length
+
+
+def count_sample_jobs(profiles: int) -> int:
+    """How many there are of those. They may be far too many to list."""
+    first = min(profiles, sum(_FIRST_CHUNKS))
+    return len(list(sample_jobs(first))) + len(range(first, profiles, _CHUNK))
+
+
+def _exact_jobs(population: Population, cases: int | None) -> list[Job[PartialSums]]:
+    if not population.lists_frames:
+        return []
+    supports = [population.support(frame) or 0 for frame in population.frames]
+    if not all(supports) or sum(supports) > (cases or _MOST_TABLED):
+        return []
+    limit = max(_MOST_TABLED, (cases or 0) + _FRAME_COST * len(supports))
+    tables: CountedSize | None = plan_within(population.space, population.size, limit, _FRAME_COST)
+    if tables is not None:
+        return [partial(sum_tables, frames=batch.frames) for batch in tables.batches(split=False)]
+    if sum(supports) > (cases or _MOST_LISTED):
+        return []
+    return [
+        partial(sum_listed, frame=frame, span=range(first, min(support, first + _CHUNK)))
+        for frame, support in enumerate(supports)
+        for first in range(0, support, _CHUNK)
+    ]
+
+
+def _in_words(population: Population) -> str:
+    setting, frame = population.space.setting, population.frames[0]
+    phrases = ["uniform types" if population.stated_prior(frame, 0) is None else "the setting's prior"]
+    if VALUES in population.size:
+        phrases.append("misreports keep to the same grid of values")
+    if not population.lists_frames:
+        phrases.append("the public facts are too many to list, and come from the setting's generator")
+    elif len(population.frames) > 1:
+        which = f" ({setting.listed_facts})" if setting.listed_facts else ""
+        phrases.append(f"{len(population.frames):,} equally likely choices of the public facts{which}")
+    elif facts := setting.show_facts(frame):
+        phrases.append(f"given {facts:.200}")
+    return "; ".join(phrases)
+
+
+def make_plan(trial: Trial, evidence: Evidence, cases: int | None) -> Summation:
+    """It depends on the setting and the region, and not on any mechanism."""
+    population = population_of(trial)
+    for agent in range(len(population.frames[0].agents)):
+        population.prior(population.frames[0], agent)
+    return Summation(population.size, _in_words(population), _exact_jobs(population, cases))
+
 
 OPTIONS = ("set", "size", "domain", "cases", "seconds", "seed", "jobs", "cluster", "executor")
 
@@ -60,7 +140,7 @@ def _applying(setting: Setting) -> list[str]:
     return [name for name in QUANTITIES if applies.get(name, True)]
 
 
-def _estimate(name: str, parts: Sequence[Part], is_exact: bool) -> Estimate:
+def _estimate(name: str, parts: Sequence[PartialSums], is_exact: bool) -> Estimate:
     values = [getattr(sums, name) for part in parts for sums in part.sums]
     if not all(map(math.isfinite, values)):
         mean = sum(values)
@@ -74,12 +154,12 @@ def _estimate(name: str, parts: Sequence[Part], is_exact: bool) -> Estimate:
 
 
 @attrs.define
-class _Entry:
+class _Measured:
     """One mechanism's work so far."""
 
     spec: AuditSpec
     place: int
-    parts: list[Part] = attrs.field(factory=list)
+    parts: list[PartialSums] = attrs.field(factory=list)
     remarks: dict[str, None] = attrs.field(factory=dict)
     failure: Evidence | None = None
 
@@ -113,19 +193,19 @@ class _Measuring:
     """One command under way."""
 
     def __init__(self, specs: Sequence[AuditSpec], options: Options, driver: Driver) -> None:
-        self.entries = [_Entry(spec, place) for place, spec in enumerate(specs)]
+        self.entries = [_Measured(spec, place) for place, spec in enumerate(specs)]
         self._budget, self._driver = Budget(cases=options.cases or USUAL_PROFILES, seconds=options.seconds), driver
         self._cases = options.cases
-        self.plan: Plan | None = None
+        self.plan: Summation | None = None
         self.is_exact = self.is_sampled = self.is_whole = False
         self.has_doubts = False
         """No sum over the profiles would be exact, as where a mechanism draws at random. A remark says why."""
 
-    def _status(self, entry: _Entry, jobs: int) -> str:
+    def _status(self, entry: _Measured, jobs: int) -> str:
         done = f"{sum(part.profiles for part in entry.parts):,} profiles, {len(entry.parts) / jobs:.0%}"
         return f"[{entry.place + 1}/{len(self.entries)}] {entry.spec.mechanism.name}: {done}"
 
-    def _dispatcher(self, entry: _Entry, share: float) -> Dispatcher:
+    def _dispatcher(self, entry: _Measured, share: float) -> Dispatcher:
         dispatcher = Dispatcher(entry.spec, self._budget, self._driver, entry.place, [], self._driver.pool.width)
         dispatcher.deadline = time.monotonic() + share * self._driver.seconds_left
         return dispatcher
@@ -140,7 +220,7 @@ class _Measuring:
             raise MechanismError(evidence.error or "the time ran out before any profile; --seconds N gives more")
 
     def _add_parts(
-        self, entry: _Entry, jobs: Iterable[Job[Part]], count: int, share: float, all_or_nothing: bool
+        self, entry: _Measured, jobs: Iterable[Job[PartialSums]], count: int, share: float, all_or_nothing: bool
     ) -> None:
         dispatcher, pace = self._dispatcher(entry, share), Pace(count, self._driver.pool.width)
         self._driver.status = partial(self._status, entry, count)
@@ -155,7 +235,7 @@ class _Measuring:
             if all_or_nothing and (self.has_doubts or pace.is_hopeless(len(entry.parts), dispatcher.seconds_left)):
                 return
 
-    def _sum_exactly(self, jobs: Sequence[Job[Part]]) -> bool:
+    def _sum_exactly(self, jobs: Sequence[Job[PartialSums]]) -> bool:
         """Whether every mechanism that did not fail had the time to finish, and left no doubt."""
         for entry in self.entries:
             share = _SHARE_OF_EXACT_SUMS / (len(self.entries) - entry.place)

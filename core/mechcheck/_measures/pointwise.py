@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from mechcheck._base.numbers import Number, as_float, total
-from mechcheck._engine.task import Tally
+from mechcheck._engine.evidence import Evidence
 from mechcheck._judge.batches import by_frame, in_batches
 from mechcheck._judge.deviation import changes_in
 from mechcheck._judge.menu import Menu
@@ -14,7 +14,7 @@ from mechcheck._judge.property import Case
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._measures.population import Population, generator, population_of
-from mechcheck._measures.sums import Part, Sums, revenue_of, witness_of
+from mechcheck._measures.sums import PartialSums, Sums, revenue_of, witness_of
 from mechcheck._methods.misreports.proposals import Utilities, box_of
 from mechcheck._methods.regret import best_offer, explore
 from mechcheck._methods.sampling.landmarks import landmarks_of
@@ -44,7 +44,7 @@ class _Gain(NamedTuple):
 class _MisreportSearch:
     """One task's search."""
 
-    def __init__(self, trial: Trial, population: Population, part: Part, label: object) -> None:
+    def __init__(self, trial: Trial, population: Population, part: PartialSums, label: object) -> None:
         self.trial, self.population, self.part = trial, population, part
         self.is_batched = trial.question.mechanism.batched
         self._random = generator(population.seed, "misreports", label)
@@ -89,7 +89,7 @@ class _MisreportSearch:
         return list(self._weighed(group, agent, reports))
 
 
-def _honest(trial: Trial, part: Part, profiles: Sequence[tuple[Instance, float]]) -> list[_Honest]:
+def _honest(trial: Trial, part: PartialSums, profiles: Sequence[tuple[Instance, float]]) -> list[_Honest]:
     found = []
     for instance, (_, chance) in zip(in_batches(trial, (each for each, _ in profiles)), profiles, strict=True):
         try:
@@ -113,8 +113,8 @@ def _sums(trial: Trial, honest: _Honest, gains: Sequence[_Gain]) -> Sums:
     return Sums(*(chance * each for each in (1, welfare, revenue, regret, any(each.gain for each in gains))))
 
 
-def _measure(trial: Trial, profiles: Sequence[tuple[Instance, float]], label: object) -> Part:
-    part = Part()
+def _measure(trial: Trial, profiles: Sequence[tuple[Instance, float]], label: object) -> PartialSums:
+    part = PartialSums()
     misreports = _MisreportSearch(trial, population_of(trial), part, label)
     honest = {id(each.instance): each for each in _honest(trial, part, profiles)}
     instances = [each.instance for each in honest.values()]
@@ -133,12 +133,12 @@ def _measure(trial: Trial, profiles: Sequence[tuple[Instance, float]], label: ob
     return part
 
 
-def sum_sample(trial: Trial, tally: Tally, chunk: int, count: int) -> Part:
+def sum_sample(trial: Trial, evidence: Evidence, chunk: int, count: int) -> PartialSums:
     """The figures of some profiles from the prior."""
     return _measure(trial, [(each, 1.0) for each in population_of(trial).sample(chunk, count)], chunk)
 
 
-def sum_listed(trial: Trial, tally: Tally, frame: int, span: range) -> Part:
+def sum_listed(trial: Trial, evidence: Evidence, frame: int, span: range) -> PartialSums:
     """The figures of some of a frame's profiles of positive probability."""
     population = population_of(trial)
     return _measure(trial, list(population.listed(population.frames[frame], span)), (frame, span.start))

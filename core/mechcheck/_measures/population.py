@@ -8,8 +8,7 @@ from typing import cast
 import numpy as np
 
 from mechcheck._base.errors import InputError
-from mechcheck._engine.task import Refusal
-from mechcheck._judge.spec import AuditSpec
+from mechcheck._engine.task import Unaskable, kept_between_tasks
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.prior import FinitePrior, Prior, Priors, uniform
@@ -23,17 +22,15 @@ from mechcheck._workers.heartbeat import HEARTBEAT
 _MOST_FRAMES = 20_000
 _ATTEMPTS = 5000
 
-_last: "tuple[AuditSpec, Population] | None" = None
-
 
 def _size_and_frames(space: Space) -> tuple[dict[str, int], list[Instance]]:
     try:
         if (size := space.largest_inhabited()) is not None:
             return size, list(itertools.islice(space.frames(size), _MOST_FRAMES + 1))
     except InputError as error:
-        raise Refusal(str(error)) from error
+        raise Unaskable(str(error)) from error
     within = f", in the domain {', '.join(sorted(space.region.domains))}" if space.region.domains else ""
-    raise Refusal(f"the setting {space.setting.name} has no instance of {show_size(space.largest())}{within}")
+    raise Unaskable(f"the setting {space.setting.name} has no instance of {show_size(space.largest())}{within}")
 
 
 class Population:
@@ -42,7 +39,7 @@ class Population:
     def __init__(self, trial: Trial) -> None:
         self.space, self.seed = trial.space, trial.question.seed
         if not self.space.setting.lists_parameters(self.space.region):
-            raise Refusal("a parameter of this setting has endless values; fix it with --set")
+            raise Unaskable("a parameter of this setting has endless values; fix it with --set")
         self.size, self.frames = _size_and_frames(self.space)
         self.lists_frames = len(self.frames) <= _MOST_FRAMES
         """Otherwise they are drawn by the setting's generator."""
@@ -52,7 +49,7 @@ class Population:
         """The prior that the setting's author gave, if she gave one."""
         stated = self.space.stated_prior(frame, agent)
         if stated is not None and VALUES in self.size:
-            raise Refusal(f"this setting has a prior of its own, so --size {VALUES} does not apply")
+            raise Unaskable(f"this setting has a prior of its own, so --size {VALUES} does not apply")
         return stated
 
     def prior(self, frame: Instance, agent: int) -> Prior:
@@ -65,10 +62,10 @@ class Population:
                 self._uniform.clear()
             self._uniform[id(whole)] = whole, uniform(self.space.types(frame, agent, self.size))
         if (prior := self._uniform[id(whole)][1]) is None:
-            cure = (
+            advice = (
                 "give mechcheck.setting a prior=" if isinstance(self.space.setting, Priors) else "try a smaller --size"
             )
-            raise Refusal(f"the types are endless, or more than {MOST_LISTED:,}, so none is drawn evenly: {cure}")
+            raise Unaskable(f"the types are endless, or more than {MOST_LISTED:,}, so none is drawn evenly: {advice}")
         return prior
 
     def support(self, frame: Instance) -> int | None:
@@ -102,7 +99,7 @@ class Population:
             frame = self.space.generate(dice)
             if (len(frame.agents), len(frame.options)) == (len(model.agents), len(model.options)):
                 return frame
-        raise Refusal(f"the public facts of {show_size(self.size)} are too many to list; fix some with --set")
+        raise Unaskable(f"the public facts of {show_size(self.size)} are too many to list; fix some with --set")
 
     def _draws(self, random: np.random.Generator, count: int) -> Iterator[Instance]:
         frames = self.frames * count if len(self.frames) == 1 else [self._frame(random) for _ in range(count)]
@@ -120,7 +117,7 @@ class Population:
             found += filter(self.space.admits, self._draws(random, count))
             if len(found) >= count:
                 return found[:count]
-        raise Refusal("hardly any profile of the prior lies in the domain; try a smaller --size")
+        raise Unaskable("hardly any profile of the prior lies in the domain; try a smaller --size")
 
 
 def generator(*labels: object) -> np.random.Generator:
@@ -129,8 +126,5 @@ def generator(*labels: object) -> np.random.Generator:
 
 
 def population_of(trial: Trial) -> Population:
-    """The tasks of one mechanism come one after another, so its population is kept."""
-    global _last
-    if _last is None or _last[0] is not trial.question:
-        _last = trial.question, Population(trial)
-    return _last[1]
+    """That of the trial's mechanism."""
+    return kept_between_tasks(trial, Population, lambda: Population(trial))

@@ -26,7 +26,7 @@ class Sums(NamedTuple):
 
 
 @attrs.define
-class Part:
+class PartialSums:
     """In a sample, each profile has `Sums` of its own, with a mass of 1."""
 
     sums: list[Sums] = attrs.field(factory=list)
@@ -49,7 +49,7 @@ def revenue_of(trial: Trial, instance: Instance, outcome: Any) -> float:
 
 def witness_of(trial: Trial, case: Case | None) -> Witness | None:
     """A misreport as a confirmed witness. It is not shrunk, as that would change its gain."""
-    trial.foreseen.clear()
+    trial.prefetched.clear()
     # Alone, a gain at the very edge of the tolerance may go with the last digits.
     if case is None or (trial.question.mechanism.batched and not judge(trial, case)):
         return None

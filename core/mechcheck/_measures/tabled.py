@@ -6,15 +6,17 @@ from functools import partial
 import numpy as np
 
 from mechcheck._base.numbers import as_float, total
-from mechcheck._engine.task import Tally
+from mechcheck._engine.evidence import Evidence
 from mechcheck._judge.property import Case
 from mechcheck._judge.trial import Trial
 from mechcheck._measures.population import Population, population_of
-from mechcheck._measures.sums import Part, Sums, revenue_of, witness_of
+from mechcheck._measures.sums import PartialSums, Sums, revenue_of, witness_of
 from mechcheck._methods.enumeration.deviations import AgentScan, CoalitionScan
-from mechcheck._methods.enumeration.table import Array, OutcomeTable
-from mechcheck._methods.enumeration.tasks import fill_table, rerun_some
+from mechcheck._methods.enumeration.filling import fill_table
+from mechcheck._methods.enumeration.table import OutcomeTable
+from mechcheck._methods.enumeration.tasks import rerun_some
 from mechcheck._model.profiles import ProfileIndex
+from mechcheck._model.rows import Array
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 
 
@@ -32,7 +34,7 @@ def _utility(table: OutcomeTable, agent: int, weights: Array) -> float:
     """An agent's utility, summed over the profiles."""
     view = table.view(agent)
     classes = len(view.prospects)
-    masses = np.bincount(table.type_at(agent, np.arange(len(weights))) * classes + view.classes[table.ids], weights)
+    masses = np.bincount(table.index.place(np.arange(len(weights)), agent) * classes + view.classes[table.ids], weights)
     pairs = np.flatnonzero(masses)
     if not view.are_ranks:
         return math.fsum(masses[pairs] * view.worths.reshape(-1)[pairs])
@@ -61,7 +63,7 @@ def _best_misreport(table: OutcomeTable, agent: int, truth: int) -> Case:
     return table.misreport([agent], truth, lie)
 
 
-def _add(part: Part, population: Population, table: OutcomeTable) -> tuple[float, Case | None]:
+def _add(part: PartialSums, population: Population, table: OutcomeTable) -> tuple[float, Case | None]:
     """Add one frame's figures. Returns its largest gain, with the misreport."""
     weights = _weights(population, table)
     whole, agents = math.fsum(weights), range(len(table.types))
@@ -86,9 +88,9 @@ def _add(part: Part, population: Population, table: OutcomeTable) -> tuple[float
     return largest[0], _best_misreport(table, *largest[1:]) if largest[0] else None
 
 
-def sum_tables(trial: Trial, tally: Tally, frames: range) -> Part:
+def sum_tables(trial: Trial, evidence: Evidence, frames: range) -> PartialSums:
     """The figures of some frames."""
-    population, part = population_of(trial), Part()
+    population, part = population_of(trial), PartialSums()
     largest: tuple[float, Case | None] = 0.0, None
     for frame in population.frames[frames.start : frames.stop]:
         index = ProfileIndex(trial.space.lists(frame, population.size))

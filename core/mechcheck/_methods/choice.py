@@ -4,7 +4,7 @@ from mechcheck._base.errors import InputError, unknown
 from mechcheck._engine.method import Method
 from mechcheck._judge.deviation import has_one_liar
 from mechcheck._judge.property import Property, is_judged_alone
-from mechcheck._judge.spec import AuditSpec
+from mechcheck._judge.trial import AuditSpec
 from mechcheck._methods.one_instance import ChangedReports, GivenInstance
 
 

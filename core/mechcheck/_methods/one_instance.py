@@ -1,17 +1,19 @@
-"""Judging a property at one given instance."""
+"""Judging a property at one given instance: a file, the outcome of a run, or a saved witness."""
 
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from mechcheck._engine.dispatch import Dispatcher
-from mechcheck._engine.evidence import GIVEN, Coverage, Evidence, Part
-from mechcheck._engine.method import Method
-from mechcheck._engine.task import Tally
-from mechcheck._judge.property import Case, judge, kind_of
+from mechcheck._base.json_values import from_exact
+from mechcheck._engine.evidence import GIVEN, Coverage, Evidence, ScopePart
+from mechcheck._engine.method import Dispatcher, Method
+from mechcheck._engine.witness import case_of
+from mechcheck._judge.property import Case, hunt, judge, kind_of
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.sampling.hunt import chunks
 from mechcheck._model.instance import Instance
+from mechcheck._model.result import Witness
+from mechcheck._types.dice import Dice
 
 _WORK = 15_000_000
 """The usual budget in calls times agents, since a call takes longer with more agents."""
@@ -32,20 +34,20 @@ def affordable_cases(dispatcher: Dispatcher) -> int:
     return budget.cases if budget.strict else min(budget.cases, max(50, _WORK // max(1, len(instance.agents))))
 
 
-def _judge_given(trial: Trial, tally: Tally) -> Case | None:
+def _judge_given(trial: Trial, evidence: Evidence) -> Case | None:
     case = Case(given(trial))
     trial.rerun(case.instance, trial.run(case.instance))
     answered = trial.answered
     finding = judge(trial, case)
-    tally.listed, tally.compared = 1, trial.answered - answered > 1
-    tally.coverage.append(Coverage(GIVEN, kind_of(trial.question.property)))
+    evidence.listed, evidence.compared = 1, trial.answered - answered > 1
+    evidence.coverage.append(Coverage(GIVEN, kind_of(trial.question.property)))
     return case if finding else None
 
 
 class GivenInstance(Method):
     """For a property that one call of `judge` settles at an instance."""
 
-    def scope(self, trial: Trial) -> list[Part]:
+    def scope(self, trial: Trial) -> list[ScopePart]:
         return [GIVEN]
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
@@ -63,14 +65,14 @@ class ChangedReports(Method):
         yield Evidence(remarks=(f"{tried:,} changes of the reports in this instance",))
 
 
-def _assess(trial: Trial, tally: Tally, outcome: Any) -> Case | None:
+def _assess(trial: Trial, evidence: Evidence, outcome: Any) -> Case | None:
     trial.preferences.most_outcomes = _MOST_RIVALS_OF_A_RUN
     if trial.batching is not None:
         # The outcome in hand no longer shows the precision of the arrays that it came in.
         trial.run(given(trial))
     finding = trial.question.property.assess(trial, given(trial), outcome)
-    tally.listed = 1
-    tally.coverage.append(Coverage(GIVEN, "outcome"))
+    evidence.listed = 1
+    evidence.coverage.append(Coverage(GIVEN, "outcome"))
     return Case(given(trial)) if finding else None
 
 
@@ -81,7 +83,7 @@ class GivenOutcome(Method):
         super().__init__()
         self.outcome, self.seconds = outcome, seconds
 
-    def scope(self, trial: Trial) -> list[Part]:
+    def scope(self, trial: Trial) -> list[ScopePart]:
         return [GIVEN]
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
@@ -89,3 +91,36 @@ class GivenOutcome(Method):
             partial(_assess, outcome=self.outcome), min(self.seconds, dispatcher.seconds_left)
         ).evidence
         yield Evidence(remarks=("this outcome",))
+
+
+def _again(trial: Trial, evidence: Evidence, witness: Witness, was_error: bool) -> Case | None:
+    if not was_error:
+        trial.preferences.tolerance.unit = witness.unit
+    if witness.rival is not None:
+        trial.preferences.known_rivals = [from_exact(witness.rival)]
+    case = case_of(trial.setting, witness)
+    trial.rerun(case.instance, trial.run(case.instance))
+    if not was_error:
+        answered = trial.answered
+        finding = judge(trial, case)
+        # An axiom passes over a related instance that is assumed away.
+        evidence.sampled, evidence.compared = 1, not trial.skipped or trial.answered - answered > 1
+        return case if finding else None
+    evidence.sampled, evidence.compared = 1, True
+    # The failure may have been a utility's or a checker's, which only the property calls.
+    return None if kind_of(trial.question.property) == "space" else hunt(trial, case.instance, Dice.seeded(0))
+
+
+class Replay(Method):
+    """It can refute again, or fail again. It never verifies."""
+
+    def __init__(self, witness: Witness, was_error: bool) -> None:
+        super().__init__()
+        self.witness, self.was_error = witness, was_error
+
+    def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
+        evidence = dispatcher.one(partial(_again, witness=self.witness, was_error=self.was_error))
+        yield evidence
+        is_mended = evidence.sampled and evidence.compared and not evidence.settles
+        remark = "the saved witness, which no longer shows a violation" if is_mended else "the saved witness"
+        yield Evidence(remarks=(remark,))

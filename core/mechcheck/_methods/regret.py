@@ -9,10 +9,9 @@ import numpy as np
 
 from mechcheck._base.numbers import Number
 from mechcheck._base.rounding import exceeds
-from mechcheck._engine.dispatch import Dispatcher
-from mechcheck._engine.evidence import Coverage, Evidence, Part
-from mechcheck._engine.method import Method
-from mechcheck._engine.task import Job, Tally
+from mechcheck._engine.evidence import Coverage, Evidence, ScopePart
+from mechcheck._engine.method import Dispatcher, Method
+from mechcheck._engine.task import Job
 from mechcheck._judge.batches import in_batches
 from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.menu import Menu, Offer
@@ -32,7 +31,7 @@ _MOST_IN_BATCHES = 4000
 _ROUNDS = 12
 
 
-class _Found(NamedTuple):
+class _AgentRegret(NamedTuple):
     regret: Regret
     counts: bool
     """It is above the claim's epsilon."""
@@ -45,8 +44,8 @@ def _agents(trial: Trial) -> Sequence[int]:
     return range(len(given(trial).agents)) if asked is None else [asked]
 
 
-def _cover(tally: Tally, agent: int) -> None:
-    tally.coverage.append(Coverage({"agent": agent}, "related"))
+def _cover(evidence: Evidence, agent: int) -> None:
+    evidence.coverage.append(Coverage({"agent": agent}, "related"))
 
 
 def _headroom(trial: Trial, instance: Instance, agent: int, prospect: Any) -> Number | None:
@@ -59,7 +58,7 @@ def _headroom(trial: Trial, instance: Instance, agent: int, prospect: Any) -> Nu
     return best - worth if exceeds(best, worth) else 0
 
 
-def _survey(trial: Trial, tally: Tally) -> list[int]:
+def _survey(trial: Trial, evidence: Evidence) -> list[int]:
     """Cover those who have their best, and return the rest, those with the most to gain first."""
     instance = given(trial)
     honest = trial.run(instance)
@@ -67,10 +66,10 @@ def _survey(trial: Trial, tally: Tally) -> list[int]:
     room = {a: _headroom(trial, instance, a, trial.preferences.prospect(instance, a, honest)) for a in _agents(trial)}
     for agent in room:
         if room[agent] == 0:
-            _cover(tally, agent)
+            _cover(evidence, agent)
     hopeful = sorted((agent for agent in room if room[agent] != 0), key=lambda agent: -(room[agent] or 0))
     # The truth alone says nothing of those who might gain.
-    tally.listed = 0 if hopeful else 1
+    evidence.listed = 0 if hopeful else 1
     return hopeful
 
 
@@ -106,12 +105,12 @@ def _search_in_batches(trial: Trial, menu: Menu, calls: int) -> int:
     if (box := box_of(trial, menu.types)) is not None:
         (report,) = utilities.best_in(box, calls, np.random.default_rng(dice.below(1 << 30)))
     else:
-        (report,) = utilities.best_of([[menu.types.draw(dice, menu.rivals) for _ in range(calls)]])
+        (report,) = utilities.best_of([[menu.types.draw(dice, menu.others_reports) for _ in range(calls)]])
     menu.ask(report)
     return utilities.tried
 
 
-def _regret(trial: Trial, tally: Tally, menu: Menu, probes: int, listable: int) -> _Found | None:
+def _regret(trial: Trial, evidence: Evidence, menu: Menu, probes: int, listable: int) -> _AgentRegret | None:
     """One agent's regret and her best report, from all that was tried before the cap."""
     instance, agent, in_arrays = menu.instance, menu.agent, 0
     try:
@@ -119,7 +118,7 @@ def _regret(trial: Trial, tally: Tally, menu: Menu, probes: int, listable: int) 
             in_arrays = _search_in_batches(trial, menu, listable)
         tried_all = explore(trial, menu, probes, listable)
     except OutOfTime:
-        tried_all, tally.cut_short = False, True
+        tried_all, evidence.cut_short = False, True
         HEARTBEAT.wind_up()
     offer, gain = best_offer(trial, menu)
     tried = len(menu.offers) - 1 + in_arrays
@@ -132,31 +131,33 @@ def _regret(trial: Trial, tally: Tally, menu: Menu, probes: int, listable: int) 
     misreport = trial.setting.show_type(instance, agent, offer.report) if gain else None
     truth, lies = menu.truth, [offer.report]
     counts = trial.preferences.weigh(instance, agent, truth.report, truth.prospect, offer.prospect, lies).up > 0
-    tally.sampled += tried
-    tally.compared |= tried > 0
+    evidence.sampled += tried
+    evidence.compared |= tried > 0
     if exact and not counts:
-        _cover(tally, agent)
+        _cover(evidence, agent)
     regret = Regret(regret=gain, misreport=misreport, exact=exact, tried=tried)
-    return _Found(regret, counts, menu.types.write(offer.report) if counts else None)
+    return _AgentRegret(regret, counts, menu.types.write(offer.report) if counts else None)
 
 
-def _regrets(trial: Trial, tally: Tally, agents: list[int], probes: int, listable: int) -> dict[int, _Found]:
+def _regrets(
+    trial: Trial, evidence: Evidence, agents: list[int], probes: int, listable: int
+) -> dict[int, _AgentRegret]:
     """Those of the agents that were reached."""
     instance, marks = given(trial), landmarks(trial.question.mechanism._given)
     honest, regrets = trial.run(instance), {}
     try:
-        for agent in itertools.takewhile(lambda _: not tally.cut_short, agents):
+        for agent in itertools.takewhile(lambda _: not evidence.cut_short, agents):
             menu = Menu(trial, instance, agent, honest, Dice.seeded((trial.question.seed, agent), marks))
-            if found := _regret(trial, tally, menu, probes, listable):
+            if found := _regret(trial, evidence, menu, probes, listable):
                 regrets[agent] = found
     except OutOfTime:
-        tally.cut_short = True
+        evidence.cut_short = True
     except Undecided as why:
-        tally.undecide(1, why)
+        evidence.undecide(1, why)
     return regrets
 
 
-def _misreport(trial: Trial, tally: Tally, agent: int, written: Any) -> Case:
+def _misreport(trial: Trial, evidence: Evidence, agent: int, written: Any) -> Case:
     instance = given(trial)
     return Case(instance, instance.with_report(agent, trial.reports(instance, agent).read(written)), (agent,))
 
@@ -164,7 +165,7 @@ def _misreport(trial: Trial, tally: Tally, agent: int, written: Any) -> Case:
 class Regrets(Method):
     """A deviation with one liar on a file, agent by agent."""
 
-    def scope(self, trial: Trial) -> list[Part]:
+    def scope(self, trial: Trial) -> list[ScopePart]:
         return [{"agent": agent} for agent in _agents(trial)]
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
@@ -199,7 +200,7 @@ class Regrets(Method):
             yield Evidence(largest_gain=regrets[top].regret, remarks=remarks)
 
 
-def _jobs(dispatcher: Dispatcher, hopeful: list[int]) -> Iterator[Job[dict[int, _Found]]]:
+def _jobs(dispatcher: Dispatcher, hopeful: list[int]) -> Iterator[Job[dict[int, _AgentRegret]]]:
     """Share the budget among as many of the hopeful as can each get a fair search."""
     instance, cases = dispatcher.spec.instance, affordable_cases(dispatcher)
     assert instance is not None

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import InputError, MechanismError, Nonsense
+from mechcheck._base.errors import InputError, MechanismError, Nonsense, calls_into
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number
 from mechcheck._base.rounding import are_close, rounding_of
@@ -20,8 +19,8 @@ from mechcheck._model.outcomes import Lottery
 from mechcheck._model.parameter_set import CustomInstance, ParameterSet
 from mechcheck._model.rows import (
     Array,
+    ArrayRow,
     Arrays,
-    Row,
     array_of,
     as_row,
     checked_array,
@@ -134,8 +133,8 @@ class Batching:
         if isinstance(item, np.ndarray | np.generic):
             return as_row(self._noted(np.asarray(item)).tolist())
         if type(item) is list:
-            return Row(map(self.plain, item))
-        if isinstance(item, tuple) and type(item) is not Row:
+            return ArrayRow(map(self.plain, item))
+        if isinstance(item, tuple) and type(item) is not ArrayRow:
             return like(item, list(map(self.plain, item)))
         return item
 
@@ -179,7 +178,7 @@ class Batching:
     def stacked(self, shares: Sequence[Any]) -> Arrays:
         """The batch of these rows."""
         first = shares[0]
-        if isinstance(first, tuple) and type(first) is not Row:
+        if isinstance(first, tuple) and type(first) is not ArrayRow:
             return like(first, [self.stacked(column) for column in zip(*shares, strict=True)])
         return array_of(shares)
 

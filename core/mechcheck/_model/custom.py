@@ -8,8 +8,7 @@ import attrs
 
 from mechcheck._base.arguments import Arguments
 from mechcheck._base.copies import own_containers
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import InputError, unknown
+from mechcheck._base.errors import InputError, calls_into, unknown
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number, total
 from mechcheck._base.rounding import are_close
@@ -183,6 +182,9 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         utility = self.parameter_set.bound(self._utility, instance) if instance.parameters else self._utility
         return utility(agent, type_, share)  # type: ignore[no-any-return]
 
+    _given_worth = worth
+    """What the user's function says, also in a subclass whose `worth` takes off a payment."""
+
     def outside(self, instance: CustomInstance, agent: int, type_: Any) -> Any:
         return (
             self.parameter_set.bound(self._outside, instance)(agent, type_)
@@ -228,9 +230,10 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
 
     @calls_into("the objective")
     def score(self, instance: CustomInstance, outcome: Any) -> Any:
+        part = self.listed_part(outcome)
         if self._score is not None:
-            return self.apply(self._score, instance, outcome)
-        return total(self.worth(instance, agent, type_, outcome) for agent, type_ in enumerate(instance.types))
+            return self.apply(self._score, instance, part)
+        return total(self._given_worth(instance, agent, type_, part) for agent, type_ in enumerate(instance.types))
 
     def _arguments_of_outcomes(self, instance: CustomInstance) -> tuple[Any, ...]:
         argument = self.parameter_set.first_argument(self._outcomes)
@@ -280,7 +283,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
     def infeasibility(self, instance: CustomInstance, outcome: Any) -> str | None:
         if self._outcomes is None:
             return None
-        feasible = self._feasible(instance)
+        feasible, outcome = self._feasible(instance), self.listed_part(outcome)
         if feasible is not None and self.batching is not None and self.batching.rounds_to_one_of(feasible, outcome):
             return None
         if feasible is not None and is_range(feasible):

@@ -15,10 +15,10 @@ from mechcheck._base.numbers import whole
 from mechcheck._base.values import show_value
 from mechcheck._model.fields import by_agent, labels, letters, option_names, people, spread, without
 from mechcheck._model.instance import Instance, TypeT
-from mechcheck._model.profiles import each_choice
 from mechcheck._model.setting import Domain, InstanceT, OutcomeT, Region, Reports, Size, outside_domain
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
+from mechcheck._types.walk import walk
 
 _ATTEMPTS = 200
 
@@ -191,7 +191,10 @@ class Declared(Reports[InstanceT, TypeT, OutcomeT]):
     def frames(self, size: Mapping[str, int], region: Region) -> Iterator[InstanceT]:
         """Every choice among the facts' values."""
         bare = _bare(size["agents"], size["options"])
-        for values in each_choice(self.facts, lambda fact: fact._listed(bare)):
+        # Not `itertools.product`, which would first list a fact's choices for all the agents.
+        for values in walk(
+            lambda start: self.facts[len(start)]._listed(bare) if len(start) < len(self.facts) else None
+        ):
             yield self._made(bare, {fact.key: value for fact, value in zip(self.facts, values, strict=True)})
 
     def generate(self, dice: Dice, region: Region) -> InstanceT:

@@ -11,9 +11,8 @@ from typing import Any
 import attrs
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.names import file_name_of, find
 from mechcheck._base.numbers import Number, amount, as_number
-from mechcheck._base.registry import Kind, registry
+from mechcheck._base.registry import Kind, file_name_of, find, registry
 from mechcheck._model.custom import batching_of
 from mechcheck._model.setting import SETTINGS, Setting, Summary, domain_names, outside_domain
 

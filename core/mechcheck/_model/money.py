@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import Any, TypeAlias
 
-from mechcheck._base.culprits import calls_into
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, show_apart, show_number, total
 from mechcheck._base.rounding import plain_number
@@ -52,7 +51,7 @@ class MoneySetting(Quasilinear, CustomSetting):
     plain_objective = "total value"
 
     def value(self, instance: CustomInstance, agent: int, type_: Any, holding: Any) -> Number:
-        return CustomSetting.worth(self, instance, agent, type_, holding)
+        return self._given_worth(instance, agent, type_, holding)
 
     def _accepted(self, instance: CustomInstance, returned: Any) -> Any:
         allocation, given = split(instance, returned)
@@ -66,12 +65,6 @@ class MoneySetting(Quasilinear, CustomSetting):
     ) -> tuple[Any, Number]:
         return super().swapped(instance, agent, other, share[0]), share[1]
 
-    @calls_into("the objective")
-    def score(self, instance: CustomInstance, outcome: Deal) -> Any:
-        if self._score is not None:
-            return self.apply(self._score, instance, outcome[0])
-        return total(self.value(instance, agent, type_, outcome[0]) for agent, type_ in enumerate(instance.types))
-
     def outcomes(self, instance: CustomInstance) -> Iterator[Deal]:
         """Each feasible allocation, with no payments."""
         return (self.outcome_with(instance, allocation) for allocation in super().outcomes(instance))
@@ -81,9 +74,6 @@ class MoneySetting(Quasilinear, CustomSetting):
 
     def outcome_with(self, instance: CustomInstance, part: Any) -> Deal:
         return _Unpriced((part, (0,) * len(instance.agents)))
-
-    def infeasibility(self, instance: CustomInstance, outcome: Deal) -> str | None:
-        return super().infeasibility(instance, outcome[0])
 
     def show_allocation(self, instance: CustomInstance, outcome: Deal) -> str:
         return f"allocation {show_value(outcome[0])}"

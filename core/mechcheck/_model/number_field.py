@@ -13,7 +13,7 @@ from mechcheck._model.setting import Region
 from mechcheck._types.numbers import Numbers
 from mechcheck._types.vectors import Vectors
 
-Row = tuple[Number, ...]
+NumberRow = tuple[Number, ...]
 """One agent's numbers."""
 
 _LARGE = 2000
@@ -21,7 +21,7 @@ _LARGEST = 1e150
 """Beyond this, a product of two numbers could overflow a float."""
 
 
-class Matrix(Sequence[Row]):
+class Matrix(Sequence[NumberRow]):
     """Rows that stay one numpy array for as long as nobody looks at them one by one."""
 
     def __init__(self, array: Any) -> None:
@@ -29,7 +29,7 @@ class Matrix(Sequence[Row]):
         array.flags.writeable = False
 
     @cached_property
-    def _rows(self) -> tuple[Row, ...]:
+    def _rows(self) -> tuple[NumberRow, ...]:
         return tuple(map(tuple, self.array.tolist()))
 
     def __len__(self) -> int:
@@ -39,7 +39,7 @@ class Matrix(Sequence[Row]):
         chosen = self.array[index].tolist()
         return tuple(map(tuple, chosen)) if isinstance(index, slice) else tuple(chosen)
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[NumberRow]:
         return iter(self._rows)
 
     def __eq__(self, other: object) -> bool:
@@ -66,7 +66,7 @@ def _as_matrix(rows: Any, width: int, most: Number) -> Matrix | None:
     return Matrix(array.astype(np.float64 if array.dtype.kind == "f" else np.int64, copy=False)) if valid else None
 
 
-class NumberField(TypeField[Row]):
+class NumberField(TypeField[NumberRow]):
     """Each agent gives each option a number from 0 to `most`. `blank` stands for a missing one; None refuses it."""
 
     def __init__(self, key: str, noun: str, most: Number | None = None, blank: Number | None = 0) -> None:
@@ -83,12 +83,12 @@ class NumberField(TypeField[Row]):
             raise InputError(f"{what} for {option} is {show_number(number):.40}, but it can be at most {self._most:g}")
         return number
 
-    def read(self, given: Any, options: Mapping[str, int], what: str) -> Row:
+    def read(self, given: Any, options: Mapping[str, int], what: str) -> NumberRow:
         """From a mapping by option, or from a list in the options' order."""
         values = aligned(given, list(options), what)
         return tuple(self._cell(value, what, option) for value, option in zip(values, options, strict=True))
 
-    def read_all(self, given: Any, options: Any = None, agents: Any = None) -> Instance[Row]:
+    def read_all(self, given: Any, options: Any = None, agents: Any = None) -> Instance[NumberRow]:
         """From nested mappings, lists, an array or a data frame. `agents` names rows that have no names."""
         rows: Any
         if getattr(given, "ndim", None) == 2 and not hasattr(given, "columns"):
@@ -101,18 +101,18 @@ class NumberField(TypeField[Row]):
             raise InputError("there are no agents")
         if not (columns := option_names(options, rows, f"the {self.key}")):
             raise InputError("there are no options")
-        types: Sequence[Row] | None = _as_matrix(rows, len(columns), self._most)
+        types: Sequence[NumberRow] | None = _as_matrix(rows, len(columns), self._most)
         if types is None:
             places = {name: place for place, name in enumerate(columns)}
             pairs = zip(names, rows, strict=True)
             types = tuple(self.read(row, places, f"the {self.noun} of {name}") for name, row in pairs)
         return Instance(agents=names, options=columns, types=types)
 
-    def write(self, type_: Row, options: Sequence[str]) -> dict[str, Number]:
+    def write(self, type_: NumberRow, options: Sequence[str]) -> dict[str, Number]:
         """The numbers by option."""
         return dict(zip(options, type_, strict=True))
 
-    def show(self, type_: Row, options: Sequence[str]) -> str:
+    def show(self, type_: NumberRow, options: Sequence[str]) -> str:
         """As in "A: 3, B: 0.5"."""
         return ", ".join(f"{option}: {show_number(number)}" for option, number in zip(options, type_, strict=True))
 
@@ -120,11 +120,11 @@ class NumberField(TypeField[Row]):
         """Every row of such numbers."""
         return Vectors([self._numbers] * options)
 
-    def without_option(self, type_: Row, option: int) -> Row:
+    def without_option(self, type_: NumberRow, option: int) -> NumberRow:
         """The numbers for the other options."""
         return without(type_, option)
 
     @staticmethod
-    def array(instance: Instance[Row]) -> Any:
+    def array(instance: Instance[NumberRow]) -> Any:
         """The types as a read-only numpy array, where a large instance holds them as one; otherwise None."""
         return instance.types.array if isinstance(instance.types, Matrix) else None

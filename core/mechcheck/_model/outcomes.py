@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import attrs
@@ -127,7 +128,7 @@ def map_draws(function: Callable[[Any], Any], answer: Any) -> Any:
 def documented(setting: Setting, instance: Any, answer: Any) -> Any:
     """An answer as programs get it: each definite outcome in it has the keys of its JSON."""
     if isinstance(answer, Lottery):
-        return Lottery((documented(setting, instance, outcome), chance) for outcome, chance in answer)
+        return map_draws(partial(documented, setting, instance), answer)
     if isinstance(answer, LargeLottery):
         return LargeLottery(lambda seed: setting.document(instance, answer.draw(seed)), answer.marginals)
     if isinstance(answer, Unfinished):

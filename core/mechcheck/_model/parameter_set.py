@@ -2,7 +2,7 @@
 
 import ast
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -13,11 +13,11 @@ from mechcheck._base.numbers import parse_number
 from mechcheck._base.values import show_value
 from mechcheck._model.given import LOOKED_AT, Memo, as_types, signature
 from mechcheck._model.instance import Instance
-from mechcheck._model.profiles import each_choice
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import Listed
 from mechcheck._types.ranges import is_range
+from mechcheck._types.walk import walk
 
 _MOST_SHOWN = 8
 
@@ -82,12 +82,10 @@ class ParameterSet:
     def each(self, given: Mapping[str, Any]) -> Iterator[Chosen]:
         """Every choice of those that are not given. Of endless values, it takes a few."""
         fixed = self.fixed(given)
-
-        def values_of(name: str) -> Iterable[Any]:
-            allowed = self.choices[name]
-            return [fixed[name]] if name in fixed else allowed if allowed.count else allowed.grid(3)
-
-        return (tuple(zip(self.choices, chosen, strict=True)) for chosen in each_choice(list(self.choices), values_of))
+        listed = {name: own if own.count else own.grid(3) for name, own in self.choices.items() if name not in fixed}
+        values = [[fixed[name]] if name in fixed else listed[name] for name in self.choices]
+        rows = walk(lambda start: values[len(start)] if len(start) < len(values) else None)
+        return (tuple(zip(self.choices, row, strict=True)) for row in rows)
 
     def draw(self, dice: Dice, given: Mapping[str, Any]) -> Chosen:
         """A random choice of those that are not given."""

@@ -2,13 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
 from mechcheck._base.places import Places
 
-KeyT = TypeVar("KeyT")
 NumberT = TypeVar("NumberT")
 """An integer, or a numpy array of them."""
 
@@ -78,10 +77,3 @@ class ProfileIndex:
             for agent in reversed(range(len(self.types)))
         )
         return itertools.islice(itertools.chain([first], itertools.chain.from_iterable(runs)), len(span))
-
-
-def each_choice(keys: Sequence[KeyT], values_of: Callable[[KeyT], Iterable[Any]]) -> Iterator[tuple[Any, ...]]:
-    """A value for each key, in the order of `itertools.product`, but without first listing what may be very many."""
-    if not keys:
-        return iter([()])
-    return ((first, *rest) for first in values_of(keys[0]) for rest in each_choice(keys[1:], values_of))

@@ -17,7 +17,7 @@ Arrays: TypeAlias = Any
 """An array, or a tuple of `Arrays`. Each has a row for each profile."""
 
 
-class Row(tuple[Any, ...]):
+class ArrayRow(tuple[Any, ...]):
     """A row of one array. A plain tuple stands for the rows of several."""
 
     __slots__ = ()
@@ -25,7 +25,7 @@ class Row(tuple[Any, ...]):
 
 def each_array(function: Callable[..., Any], first: Arrays, *others: Arrays) -> Any:
     """The same nest of tuples, with each array passed through a function."""
-    if not isinstance(first, tuple) or type(first) is Row:
+    if not isinstance(first, tuple) or type(first) is ArrayRow:
         return function(first, *others)
     return like(first, [each_array(function, *parts) for parts in zip(first, *others, strict=True)])
 
@@ -56,7 +56,7 @@ def taken(batch: Arrays, rows: Any) -> Arrays:
 
 def as_row(item: Any) -> Any:
     """Nested lists as nested rows."""
-    return Row(map(as_row, item)) if type(item) is list else item
+    return ArrayRow(map(as_row, item)) if type(item) is list else item
 
 
 def rows_of(batch: Arrays) -> list[Any]:

@@ -5,8 +5,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, cast
 
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import InputError, unknown
+from mechcheck._base.errors import InputError, calls_into, unknown
 from mechcheck._base.numbers import whole
 from mechcheck._base.values import freeze
 from mechcheck._model.instance import Instance
@@ -57,6 +56,11 @@ def show_size(size: Mapping[str, int]) -> str:
 def covers(larger: Mapping[str, int], smaller: Mapping[str, int]) -> bool:
     """Whether one size is at least another. A size without a grid of values has all the values."""
     return all(key in smaller and smaller[key] <= bound for key, bound in larger.items())
+
+
+def largest_of(sizes: Sequence[Mapping[str, int]]) -> list[Mapping[str, int]]:
+    """The sizes that no other covers."""
+    return [size for size in sizes if not any(other != size and covers(other, size) for other in sizes)]
 
 
 def _first(types: Types) -> Any:

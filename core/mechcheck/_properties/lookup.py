@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from mechcheck._base.errors import InputError, unknown
-from mechcheck._base.names import file_name_of, find, members, split_file
-from mechcheck._base.registry import CORE, Kind, Registry, registry
+from mechcheck._base.registry import CORE, Kind, Registry, file_name_of, find, members, registry, split_file
 from mechcheck._judge.property import Property
 from mechcheck._model.mechanism import Claim, Claimable, Mechanism
 from mechcheck._properties import builtin

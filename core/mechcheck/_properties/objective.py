@@ -4,10 +4,9 @@ import math
 from fractions import Fraction
 from typing import Any, cast
 
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import MechanismError
+from mechcheck._base.errors import MechanismError, calls_into
 from mechcheck._base.numbers import Number, as_float, show_apart, show_number, simplest, total
-from mechcheck._judge.nearby import neighbour
+from mechcheck._judge.menu import neighbour
 from mechcheck._judge.outcome_property import OutcomeProperty, having, refute_none_exists
 from mechcheck._judge.preferences import Preferences, Undecided
 from mechcheck._judge.property import LACKS, Case, Finding

@@ -1,18 +1,19 @@
-"""Feasibility, individual rationality, envy-freeness and Pareto efficiency."""
+"""Properties of one outcome: feasibility, individual rationality, envy-freeness, efficiency and the budget."""
 
 from typing import Any, cast
 
 from mechcheck._base.errors import MechanismError
 from mechcheck._base.fingerprints import fingerprint
+from mechcheck._base.numbers import Number, absolute, show_apart, total
 from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.preferences import OUT, Preferences, tied
-from mechcheck._judge.property import Finding
+from mechcheck._judge.property import WITH_MONEY, Finding, names, sentence
 from mechcheck._judge.rivals import rival_to_save, rivals
 from mechcheck._judge.trial import Trial
-from mechcheck._judge.wording import WITH_MONEY, names, sentence
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import Lottery, NoneExists
+from mechcheck._model.outcomes import NoneExists
+from mechcheck._model.payments import Payments
 from mechcheck._model.setting import Outcomes, Ranks, Region, Reports, Setting, Shares, who
 from mechcheck._model.space import Space
 from mechcheck._types.dice import Dice
@@ -104,7 +105,6 @@ class EnvyFree(OutcomeProperty):
     takes_epsilon = True
 
     def examine(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
-        swapped = cast(Shares, preferences.setting).swapped
         prospects = [preferences.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
         holders = list(range(len(prospects)))
         if type(preferences.setting).swapped is Shares.swapped:  # type: ignore[attr-defined]
@@ -115,11 +115,7 @@ class EnvyFree(OutcomeProperty):
             for other in holders:
                 if other == agent:
                     continue
-                theirs = prospects[other]
-                if type(theirs) is Lottery:
-                    theirs = Lottery((s if s is OUT else swapped(instance, agent, other, s), c) for s, c in theirs)
-                else:
-                    theirs = swapped(instance, agent, other, theirs)
+                theirs = preferences.as_hers(instance, agent, other, prospects[other])
                 if envy := preferences.weigh(instance, agent, instance.types[agent], own, theirs).up:
                     story = (
                         f"{sentence(who(instance, agent))} gets {preferences.show(instance, agent, own)}, and envies "
@@ -176,3 +172,38 @@ class ParetoEfficient(OutcomeProperty):
                 )
                 return Finding(story, tuple(gainers[:8]), rival=rival_to_save(preferences, instance, other))
         return None
+
+
+class BudgetProperty(OutcomeProperty):
+    """In every draw the payments total 0 or more; with `balanced`, exactly 0."""
+
+    needs = (Payments,)
+
+    def __init__(self, name: str, gloss: str, balanced: bool) -> None:
+        self.name, self.gloss, self.balanced = name, gloss, balanced
+
+    def objection(self, setting: Setting) -> str | None:
+        if setting.offers(Payments):
+            return None
+        return "nobody pays there (for money, give mechcheck.setting value= in place of utility=)"
+
+    def flaw(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
+        payments = cast(Payments, preferences.setting).payments(instance, outcome)
+        # The two sides are compared, so that rounding is judged against the sums that change hands.
+        taken = total(payment for payment in payments if payment > 0)
+        given = total(-payment for payment in payments if payment < 0)
+        if preferences.exceeds(instance, given, taken, outcome):
+            return _finding("deficit", taken, given)
+        if self.balanced and preferences.exceeds(instance, taken, given, outcome):
+            return _finding("surplus", taken, given)
+        return None
+
+
+def _finding(word: str, taken: Number, given: Number) -> Finding:
+    paid, received = show_apart(taken, given)
+    gap = show_apart(absolute(taken - given))[0]
+    return Finding(f"The agents pay {paid} in all, and receive {received}: a {word} of {gap}.")
+
+
+NO_DEFICIT = BudgetProperty("no-deficit", "the payments total 0 or more", balanced=False)
+BUDGET_BALANCED = BudgetProperty("budget-balanced", "the payments total exactly 0", balanced=True)

@@ -4,8 +4,7 @@ from typing import Any, cast
 
 from mechcheck._judge.outcome_property import OutcomeProperty, having
 from mechcheck._judge.preferences import Preferences
-from mechcheck._judge.property import Finding
-from mechcheck._judge.wording import names, sentence
+from mechcheck._judge.property import Finding, names, sentence
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.setting import Moves, Opening, Setting

@@ -6,9 +6,8 @@ from typing import Any
 
 from mechcheck._base.numbers import show_number
 from mechcheck._judge.preferences import Preferences
-from mechcheck._judge.property import Case, Finding, Property
+from mechcheck._judge.property import Case, Finding, Property, names
 from mechcheck._judge.trial import Trial
-from mechcheck._judge.wording import names
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery
 from mechcheck._model.setting import Ranks, Reports, who

@@ -1,20 +1,25 @@
-"""Properties that speak of every profile at once."""
+"""Properties that speak of every profile at once: of an agent's best and worst case, or of what she expects."""
 
-from collections.abc import Mapping
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from typing import Any
 
 from mechcheck._base.errors import NotApplicable
 from mechcheck._base.fingerprints import fingerprint
-from mechcheck._base.numbers import Number
+from mechcheck._base.numbers import Number, show_apart, show_number
 from mechcheck._judge.misreporting import OverOthersTypes
-from mechcheck._judge.preferences import Preferences
-from mechcheck._judge.property import Case, Finding, Property
+from mechcheck._judge.preferences import OUT, Preferences
+from mechcheck._judge.property import WITH_MONEY, Case, Finding, Property, sentence
 from mechcheck._judge.trial import Trial
-from mechcheck._judge.wording import WITH_MONEY, sentence
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import draws
+from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, draws
+from mechcheck._model.payments import Payments, expected_payment
+from mechcheck._model.prior import FinitePrior
 from mechcheck._model.setting import Outcomes, Ranks, Reports, Setting, who
 from mechcheck._model.space import show_size
+from mechcheck._properties.outcomes import INDIVIDUALLY_RATIONAL
 
 
 class NotObviouslyManipulable(OverOthersTypes):
@@ -123,3 +128,133 @@ class NonDictatorial(Property):
             f"{name} is a dictator: in every profile of {show_size(case.size)}{facts}, no outcome is better for her."
         )
         return Finding(story, (dictator,))
+
+
+_MOST_TERMS = 8
+
+
+def finite_prior(trial: Trial, frame: Instance, agent: int, size: Mapping[str, int]) -> FinitePrior:
+    """An agent's prior, which must list her types."""
+    prior = trial.space.prior(frame, agent, size)
+    if not isinstance(prior, FinitePrior):
+        raise NotApplicable(
+            f"{trial.question.property.name} needs a finite prior: list the types, or give prior= as a mapping"
+        )
+    return prior
+
+
+def _beliefs(trial: Trial, instance: Instance, agent: int, size: Mapping[str, int]) -> Iterator[tuple[Any, Number]]:
+    """Each profile in which the agent keeps her report, with its probability."""
+    priors = [
+        FinitePrior([(own, Fraction(1))]) if other == agent else finite_prior(trial, instance, other, size)
+        for other, own in enumerate(instance.types)
+    ]
+    kind = float if any(prior.is_rough for prior in priors) else Fraction
+    for drawn in itertools.product(*(prior.chances for prior in priors)):
+        types, chances = zip(*drawn, strict=True)
+        yield instance.with_types(types), kind(math.prod(chances))
+
+
+class _Expectation:
+    """What one report holds for an agent. A profile without an outcome raises `Skipped`, so nothing is concluded."""
+
+    def __init__(self, trial: Trial, reported: Instance, agent: int, size: Mapping[str, int]) -> None:
+        self.preferences, self.frame, self.agent = trial.preferences, reported, agent
+        self.outcomes = [(trial.run(profile), chance) for profile, chance in _beliefs(trial, reported, agent, size)]
+        self.prospect = Lottery(
+            (self.preferences.prospect(reported, agent, outcome), chance) for outcome, chance in self.outcomes
+        )
+
+    def utility(self, type_: Any) -> Number:
+        return self.preferences.value(self.frame, self.agent, type_, self.prospect)
+
+    def show(self, type_: Any, utility: str) -> str:
+        """The expectation, and what it is made of."""
+        if self.preferences.ranks.ordinal:
+            return f"({self.preferences.show(self.frame, self.agent, self.prospect)})"
+        worths = Lottery(
+            (self.preferences.value(self.frame, self.agent, type_, share), chance) for share, chance in self.prospect
+        )
+        terms = [f"{show_apart(worth)[0]} with chance {show_number(chance)}" for worth, chance in sorted(worths)]
+        details = [", ".join(terms)] if 1 < len(terms) <= _MOST_TERMS else []
+        setting, answers = self.preferences.setting, Lottery(self.outcomes)
+        if isinstance(setting, Payments) and not any(
+            isinstance(each, NoneExists | LargeLottery) for each in draws(answers)
+        ):
+            payment = expected_payment(setting, self.frame, answers, self.agent)
+            value, paid = show_apart(self.utility(type_) + payment, payment)
+            details.append(f"a value of {value} less a payment of {paid}")
+        return f"a utility of {utility}" + (f" ({'; '.join(details)})" if details else "")
+
+
+class _InExpectation(OverOthersTypes):
+    """The others' types follow the prior."""
+
+    takes_epsilon = True
+
+    def _is_possible(self, trial: Trial, case: Case, size: Mapping[str, int]) -> bool:
+        """Whether the agent of the case can have her type, and not merely report it."""
+        (agent,) = case.agents
+        possible = [type_ for type_, _ in finite_prior(trial, case.instance, agent, size).chances]
+        types = trial.reports(case.instance, agent)
+        return fingerprint(case.instance.types[agent]) in (fingerprint(types.read(each)) for each in possible)
+
+    def _opening(self, trial: Trial, instance: Instance, agent: int) -> str:
+        truth = trial.setting.show_type(instance, agent, instance.types[agent])
+        return f"{sentence(who(instance, agent))}'s true type is {truth}. Over the others' types, she expects"
+
+
+class BayesianTruthful(_InExpectation):
+    name = "bayesian-truthful"
+    gloss = "nobody expects to gain by misreporting, if the others tell the truth"
+
+    def judge(self, trial: Trial, case: Case) -> Finding | None:
+        if case.reported is None or case.size is None or len(case.agents) != 1:
+            return None
+        if not self._is_possible(trial, case, case.size):
+            return None
+        preferences, instance, agent = trial.preferences, case.instance, case.agents[0]
+        truth, report = instance.types[agent], case.reported.types[agent]
+        honest = _Expectation(trial, instance, agent, case.size)
+        lying = _Expectation(trial, instance.with_report(agent, report), agent, case.size)
+        gain = preferences.weigh(instance, agent, truth, honest.prospect, lying.prospect, [report]).up
+        if not gain:
+            return None
+        now, then = show_apart(honest.utility(truth), lying.utility(truth))
+        story = (
+            f"{self._opening(trial, instance, agent)} {honest.show(truth, now)} if she tells the truth, and "
+            f"{lying.show(truth, then)} if she reports {trial.setting.show_type(instance, agent, report)}: "
+            f"a gain of {preferences.show_gain(gain, honest.prospect)}. The table is one of those profiles."
+        )
+        return Finding(story, case.agents, gain)
+
+
+class InterimRational(_InExpectation):
+    name = "interim-rational"
+    gloss = "nobody who knows only her own type would rather stay out"
+    about_reports = False
+
+    def objection(self, setting: Setting) -> str | None:
+        return super().objection(setting) or INDIVIDUALLY_RATIONAL.objection(setting)
+
+    def judge(self, trial: Trial, case: Case) -> Finding | None:
+        if case.size is None or len(case.agents) != 1 or not self._is_possible(trial, case, case.size):
+            return None
+        preferences, instance, agent = trial.preferences, case.instance, case.agents[0]
+        truth = instance.types[agent]
+        if preferences.ranks.outside(instance, agent, truth) is None:
+            return None
+        honest = _Expectation(trial, instance, agent, case.size)
+        loss = preferences.weigh(instance, agent, truth, honest.prospect, OUT).up
+        if not loss:
+            return None
+        now = show_apart(honest.utility(truth), preferences.value(instance, agent, truth, OUT))[0]
+        story = (
+            f"{self._opening(trial, instance, agent)} {honest.show(truth, now)}, and would gain "
+            f"{preferences.show_gain(loss, honest.prospect)} by staying out. The table is one of those profiles."
+        )
+        return Finding(story, case.agents, loss)
+
+
+BAYESIAN_TRUTHFUL = BayesianTruthful()
+INTERIM_RATIONAL = InterimRational()

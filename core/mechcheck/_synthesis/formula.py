@@ -13,9 +13,9 @@ import random
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from mechcheck._base.culprits import calls_into
+from mechcheck._base.errors import calls_into
 from mechcheck._judge.property import Case
-from mechcheck._synthesis.frames import Frame
+from mechcheck._synthesis.frames import NumberedFrame
 from mechcheck._synthesis.problem import Choice, Dictator, Problem
 from mechcheck._synthesis.question import SOLVER, Encoding
 from mechcheck._synthesis.referee import Disputed, Referee
@@ -59,7 +59,7 @@ class Formula:
             for dictator in problem.would_be_dictators():
                 self._no_dictator(dictator)
 
-    def _no_gain_alone(self, frame: Frame, agent: int) -> None:
+    def _no_gain_alone(self, frame: NumberedFrame, agent: int) -> None:
         add, (results, better) = self.solver.add_clause, self.problem.strict_preferences(frame, agent)
         for menu in frame.menus(agent):
             HEARTBEAT.beat()
@@ -80,7 +80,7 @@ class Formula:
             clashes = (pair for pair in itertools.combinations(signatures, 2) if _clash(*pair))
             self.pair = self.pair or [signatures[signature] for signature in next(clashes, ())]
 
-    def _unfair_exchanges(self, frame: Frame) -> Iterator[tuple[tuple[int, int], list[Choice]]]:
+    def _unfair_exchanges(self, frame: NumberedFrame) -> Iterator[tuple[tuple[int, int], list[Choice]]]:
         """Each pair of agents, with two choices that anonymity does not allow together when they exchange reports."""
         for profile, image, pair in self.problem.exchanges(frame):
             for own, other in itertools.product(self.gives[profile], self.gives[image]):
@@ -154,7 +154,7 @@ class Formula:
                 break
         return best
 
-    def _manipulations(self, frame: Frame, agent: int, used: set[int]) -> Iterator[tuple[Case, list[Choice]]]:
+    def _manipulations(self, frame: NumberedFrame, agent: int, used: set[int]) -> Iterator[tuple[Case, list[Choice]]]:
         """For each clause of `_no_gain_alone` that forbids something: one misreport that it stands for."""
         results, better = self.problem.strict_preferences(frame, agent)
         for whole_menu in frame.menus(agent):
@@ -180,11 +180,13 @@ class Formula:
                 raise Disputed(*question.encoded_as(encoding))
 
         for frame in dict.fromkeys(problem.frame_of[profile] for profile in profiles):
-            for agent in frame.distinct_agents if question.asks(Encoding.ONE_LIAR) else ():
-                for case, choices in self._manipulations(frame, agent, used):
-                    confirm(Encoding.ONE_LIAR, case, choices)
-            for pair, choices in self._unfair_exchanges(frame) if question.asks(Encoding.ANONYMOUS) else ():
-                confirm(Encoding.ANONYMOUS, Case(problem.instances[choices[0][0]], agents=pair), choices)
+            if question.asks(Encoding.ONE_LIAR):
+                for agent in frame.distinct_agents:
+                    for case, choices in self._manipulations(frame, agent, used):
+                        confirm(Encoding.ONE_LIAR, case, choices)
+            if question.asks(Encoding.ANONYMOUS):
+                for pair, choices in self._unfair_exchanges(frame):
+                    confirm(Encoding.ANONYMOUS, Case(problem.instances[choices[0][0]], agents=pair), choices)
         for breach in problem.breaches.values():
             if used.issuperset(dict(breach.choices)) and not referee.forbids(
                 breach.wanted, breach.case, breach.choices

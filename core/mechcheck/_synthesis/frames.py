@@ -92,7 +92,7 @@ def relation_of(instance: Instance, related: Sequence[Instance]) -> Hashable:
 
 
 @attrs.define(eq=False)
-class Frame:
+class NumberedFrame:
     """Public facts, with their profiles and outcomes. Outcomes are numbered in order of appearance."""
 
     instance: Instance

@@ -6,31 +6,31 @@ from typing import Any, TypeAlias, cast
 
 from mechcheck._base.numbers import show_exact
 from mechcheck._model.setting import who
-from mechcheck._synthesis.frames import Frame
+from mechcheck._synthesis.frames import NumberedFrame
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.saved import Entry, allocation_of
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 MOST_ROWS = 200
 
-Box: TypeAlias = tuple[tuple[int, ...], ...]
+MenuRow: TypeAlias = tuple[tuple[int, ...], ...]
 """For each agent, the places of some of her types. It stands for all their combinations."""
 
 
-def merged(boxes: Sequence[Box]) -> list[Box]:
+def merged(boxes: Sequence[MenuRow]) -> list[MenuRow]:
     """Fewer boxes with the same profiles: those that differ in one agent's types become one."""
     for agent in reversed(range(len(boxes[0]))):
         HEARTBEAT.beat()
-        groups: dict[tuple[Box, Box], list[int]] = collections.defaultdict(list)
+        groups: dict[tuple[MenuRow, MenuRow], list[int]] = collections.defaultdict(list)
         for box in boxes:
             groups[box[:agent], box[agent + 1 :]] += box[agent]
         boxes = [(*before, tuple(sorted(own)), *after) for (before, after), own in groups.items()]
     return list(boxes)
 
 
-def _boxes(problem: Problem, frame: Frame, entries: Sequence[Entry]) -> list[tuple[Box, Entry, int]]:
+def _boxes(problem: Problem, frame: NumberedFrame, entries: Sequence[Entry]) -> list[tuple[MenuRow, Entry, int]]:
     """Each row's profiles and entry, with one profile that has that entry."""
-    by_entry: dict[Entry, list[Box]] = collections.defaultdict(list)
+    by_entry: dict[Entry, list[MenuRow]] = collections.defaultdict(list)
     for profile in frame.profiles:
         types = zip(frame.index.places, problem.instances[profile].types, strict=True)
         by_entry[entries[profile]].append(tuple((cast(int, places.of(type_)),) for places, type_ in types))
@@ -38,7 +38,7 @@ def _boxes(problem: Problem, frame: Frame, entries: Sequence[Entry]) -> list[tup
     return sorted((box, entry, examples[entry]) for entry, boxes in by_entry.items() for box in merged(boxes))
 
 
-def _types_cell(problem: Problem, frame: Frame, agent: int, places: Sequence[int]) -> str:
+def _types_cell(problem: Problem, frame: NumberedFrame, agent: int, places: Sequence[int]) -> str:
     types = frame.index.types[agent]
     if len(places) == len(types) > 1:
         return "any type"

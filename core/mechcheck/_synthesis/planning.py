@@ -3,17 +3,20 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple, cast
+from typing import cast
 
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import InputError, NotApplicable
+import attrs
+
+from mechcheck._base.errors import InputError, calls_into
 from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.preferences import MOST_OUTCOMES
+from mechcheck._judge.property import require_applicable
 from mechcheck._model.instance import Instance
 from mechcheck._model.prior import Priors
 from mechcheck._model.setting import Outcomes, Ranks
 from mechcheck._model.space import VALUES, covers, show_size
 from mechcheck._synthesis.question import Encoding, Question
+from mechcheck._synthesis.result import ProofResult
 
 MOST_PROFILES = 200_000
 MOST_PAIRS = 3_000_000
@@ -26,16 +29,6 @@ _MOST_COUNTED_DIGITS = 18
 _FIRST_CAP = 4
 _LARGEST_ADVISED = 6
 _ADVISED_GRIDS = (32, 16, 8, 4, 3, 2)
-
-
-class Plan(NamedTuple):
-    """The largest size, as the prover will take it."""
-
-    size: dict[str, int]
-    profiles: int
-    """With those outside the domain."""
-    agents: list[str]
-    multisets: bool
 
 
 def _digits(counts: Sequence[int]) -> float:
@@ -191,22 +184,18 @@ def too_large(question: Question) -> InputError:
     )
 
 
-@calls_into("the property")
-def _refuse_inapplicable(question: Question) -> None:
-    for wanted in question.properties:
-        if objection := wanted.objection(question.setting):
-            raise NotApplicable(f"{wanted.name} does not apply to the setting {question.setting.name}: {objection}")
-
-
 def _inhabited_size(question: Question) -> dict[str, int]:
     """The size asked for. With money, if the domain has no instance of it, what the user left out is made smaller."""
     is_empty = question.has_money and count_within_limits(question, question.size, multisets=False) == 0
     return (question.space.largest_inhabited() if is_empty else None) or question.size
 
 
-def plan(question: Question) -> Plan:
-    """Raises InputError for a question that cannot be asked."""
-    _refuse_inapplicable(question)
+def plan(question: Question, blank: ProofResult) -> ProofResult:
+    """The blank answer, with the size as the prover will take it.
+
+    Raises InputError for a question that cannot be asked.
+    """
+    require_applicable(question.properties, question.setting)
     question = question.at(_inhabited_size(question))
     space, size = question.space, question.size
     if not space.setting.lists_parameters(space.region):
@@ -223,4 +212,4 @@ def plan(question: Question) -> Plan:
     agents = list(next(space.frames(size)).agents)
     if question.asks(Encoding.NON_DICTATORIAL) and len(agents) < 2:
         raise InputError("non-dictatorial needs two agents or more")
-    return Plan(size, profiles, agents, multisets)
+    return attrs.evolve(blank, size=size, sizes=[size], profiles=profiles, agents=agents, multisets=multisets)

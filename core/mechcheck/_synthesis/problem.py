@@ -19,7 +19,7 @@ from mechcheck._model.payments import Payments
 from mechcheck._model.space import show_size
 from mechcheck._properties.symmetry import exchanged, mistreated
 from mechcheck._properties.whole_space import has_best
-from mechcheck._synthesis.frames import Frame, facts_of, index_of, relation_of
+from mechcheck._synthesis.frames import NumberedFrame, facts_of, index_of, relation_of
 from mechcheck._synthesis.planning import MOST_PROFILES, count_within_limits
 from mechcheck._synthesis.question import Question
 from mechcheck._synthesis.sieve import Sieve
@@ -40,7 +40,7 @@ class Breach(NamedTuple):
 class Dictator(NamedTuple):
     """An agent who is a dictator in one frame, if each of some profiles gives one of her favourites."""
 
-    frame: Frame
+    frame: NumberedFrame
     agent: int
     favourites: dict[int, set[int]]
     """For each profile in which she has something at stake: her best allowed outcomes."""
@@ -53,11 +53,11 @@ class Problem:
         self.question, self.multisets, self.setting = question, multisets, question.setting
         self.preferences = Preferences(question.setting, question.space.unit())
         self.sieve = Sieve(question, self.preferences)
-        self.frames: list[Frame] = []
-        self.frame_of: list[Frame] = []
+        self.frames: list[NumberedFrame] = []
+        self.frame_of: list[NumberedFrame] = []
         self.instances: list[Instance] = []
         self.allowed: list[tuple[int, ...]] = []
-        self._by_facts: dict[Hashable, Frame] = {}
+        self._by_facts: dict[Hashable, NumberedFrame] = {}
         self._add(question.size, question.space.frames(question.size) if frames is None else frames)
         self.largest = range(len(self.instances))
         """The profiles of the size that was asked for. Those of smaller sizes follow."""
@@ -67,7 +67,7 @@ class Problem:
     def _add(self, size: Mapping[str, int], frames: Iterable[Instance]) -> None:
         space = self.question.space
         for facts in frames:
-            frame = Frame(facts, size, index_of(space.lists(facts, size), self.multisets))
+            frame = NumberedFrame(facts, size, index_of(space.lists(facts, size), self.multisets))
             self.frames.append(frame)
             self._by_facts[facts_of(facts)] = frame
             for instance in map(facts.with_types, frame.index.profiles()):
@@ -219,7 +219,7 @@ class Problem:
                 )
         return breaches
 
-    def strict_preferences(self, frame: Frame, agent: int) -> tuple[list[int], list[list[list[int]]]]:
+    def strict_preferences(self, frame: NumberedFrame, agent: int) -> tuple[list[int], list[list[list[int]]]]:
         """The agent's result in each outcome; and, by her type and result, the results that she prefers."""
         preferences, instance = self.preferences, frame.instance
         prospects = [preferences.prospect(instance, agent, outcome) for outcome in frame.outcomes]
@@ -244,7 +244,7 @@ class Problem:
         liar = instance.types.index(types[truth]) if self.multisets else agent
         return Case(instance, instance.with_report(liar, types[report]), (liar,))
 
-    def exchanges(self, frame: Frame) -> Iterator[tuple[int, int, tuple[int, int]]]:
+    def exchanges(self, frame: NumberedFrame) -> Iterator[tuple[int, int, tuple[int, int]]]:
         """Each profile with its image when two agents exchange reports, once. A multiset is its own only order."""
         for pair in itertools.combinations(frame.distinct_agents, 2):
             if not self.preferences.ranks.alike(frame.instance, *pair):
@@ -262,11 +262,12 @@ class Problem:
     def would_be_dictators(self) -> Iterator[Dictator]:
         """Each agent who has something at stake, in each frame of the largest size."""
         for frame in self.frames:
-            for agent in frame.distinct_agents if frame.size == self.question.size else ():
-                if favourites := self._favourites(frame, agent):
-                    yield Dictator(frame, agent, favourites)
+            if frame.size == self.question.size:
+                for agent in frame.distinct_agents:
+                    if favourites := self._favourites(frame, agent):
+                        yield Dictator(frame, agent, favourites)
 
-    def _favourites(self, frame: Frame, agent: int) -> dict[int, set[int]]:
+    def _favourites(self, frame: NumberedFrame, agent: int) -> dict[int, set[int]]:
         preferences, found = self.preferences, {}
         for profile in frame.profiles:
             instance = self.instances[profile]

@@ -1,25 +1,76 @@
-"""Supervising the prover: plan, solve and audit, each in a worker and all within the cap."""
+"""The prover's steps: plan, solve, and audit the table that was found. Each is a task of the driver."""
 
-from collections.abc import Callable
-from typing import TypeVar, TypeVarTuple
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar, TypeVarTuple
 
 import attrs
 
-from mechcheck._audits.asking import ask_claims
+from mechcheck._audits.asking import ask, ask_claims
 from mechcheck._audits.conducting import conduct
 from mechcheck._audits.options import Options
 from mechcheck._base.errors import InputError, MechanismError, import_extra
-from mechcheck._engine.dispatch import Budget
+from mechcheck._base.values import freeze
+from mechcheck._engine.method import Budget
+from mechcheck._judge.axiom import Axiom
 from mechcheck._judge.preferences import Undecided
-from mechcheck._judge.skipping import searching
+from mechcheck._judge.property import judge
+from mechcheck._judge.skipping import Skipped, searching
+from mechcheck._judge.trial import Trial
+from mechcheck._model.instance import Instance
 from mechcheck._synthesis.answering import answer
-from mechcheck._synthesis.asking import blank_answer
-from mechcheck._synthesis.multiset_audit import first_flaw
+from mechcheck._synthesis.frames import MultisetIndex, relation_of
 from mechcheck._synthesis.planning import plan
-from mechcheck._synthesis.question import SOLVER, Question
+from mechcheck._synthesis.question import SOLVER, Question, blank_answer
 from mechcheck._synthesis.result import ProofResult
 from mechcheck._synthesis.saved import TableMechanism
 from mechcheck._workers.driver import Driver, OutOfMemory, Unanswered, Workers
+
+
+def _axiom_flaws(trial: Trial, axiom: Axiom, instance: Instance) -> Iterator[str | None]:
+    first = (instance, trial.run(instance))
+    groups = {relation_of(instance, group): group for group in axiom.groups(trial.setting, instance) if group}
+    for group in groups.values():
+        # The table has no outcome for an instance beyond its sizes or its domain.
+        with contextlib.suppress(Skipped):
+            if all(trial.space.has_room_for(each) and trial.space.holds(each) for each in group):
+                yield axiom.violation(trial.setting, first, *((each, trial.run(each)) for each in group))
+
+
+def _case_flaws(trial: Trial, instance: Instance, lists: Sequence[Sequence[Any]]) -> Iterator[str | None]:
+    """Agents with equal types are alike, so cases that differ only in which of them is concerned count as one."""
+    cases = {}
+    for case in trial.question.property.cases(trial, instance, lists):
+        concerned = [(instance.types[agent], (case.reported or instance).types[agent]) for agent in case.agents]
+        cases[freeze(concerned)] = case
+    for case in cases.values():
+        with contextlib.suppress(Skipped):
+            finding = judge(trial, case)
+            yield None if finding is None else finding.reason
+
+
+def first_flaw(question: Question, result: ProofResult) -> tuple[str, ...]:
+    """The name of a claim that the table fails, and why; or nothing.
+
+    It is for a table of multisets, whose ordered profiles may be far too many to list. The table gives all the orders
+    of a profile one outcome, and the setting has declared that the properties ignore the order. So each case is judged
+    by the property's own definition, at one order.
+    """
+    mechanism = TableMechanism(question.setting, question.properties, result.document())
+    for claim in mechanism.claims:
+        trial = Trial(ask(mechanism, claim, Options()).spec)
+        wanted = trial.question.property
+        for size, frame in ((each, frame) for each in result.sizes for frame in trial.space.frames(each)):
+            lists = trial.space.lists(frame, size)
+            for instance in filter(trial.space.admits, map(frame.with_types, MultisetIndex(lists).profiles())):
+                if isinstance(wanted, Axiom):
+                    flaws = _axiom_flaws(trial, wanted, instance)
+                else:
+                    flaws = _case_flaws(trial, instance, lists)
+                if (flaw := next((each for each in flaws if each is not None), None)) is not None:
+                    return wanted.name, flaw
+    return ()
+
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
@@ -85,8 +136,7 @@ def prove(question: Question, workers: Workers, driver: Driver) -> ProofResult:
         with driver.holding(question, attrs.evolve(workers, jobs=1)):
             # A question that cannot be asked is refused under any cap.
             driver.wind_up()
-            planned = _perform(driver, plan)
-            result = attrs.evolve(result, sizes=[planned.size], **planned._asdict())
+            result = _perform(driver, plan, result)
             result = _perform(driver, answer, result)
             if result.answer == "possible" and result.multisets and (flaw := _perform(driver, first_flaw, result)):
                 raise _failed_audit(*flaw)

@@ -14,8 +14,7 @@ from mechcheck._audits.options import Options
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, Finding, Property, judge
 from mechcheck._judge.skipping import OutsideScope, Skipped
-from mechcheck._judge.spec import AuditSpec
-from mechcheck._judge.trial import Trial
+from mechcheck._judge.trial import AuditSpec, Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._properties.objective import Approximate

@@ -16,7 +16,7 @@ from mechcheck._base.numbers import Exact, as_float, show_apart
 from mechcheck._io.documents import instance_document
 from mechcheck._judge.deviation import has_one_liar
 from mechcheck._judge.skipping import searching
-from mechcheck._judge.spec import AuditSpec
+from mechcheck._judge.trial import AuditSpec
 from mechcheck._model.mechanism import target_of
 from mechcheck._model.payments import Payments
 from mechcheck._model.result import Repair, ResultData
@@ -24,11 +24,10 @@ from mechcheck._model.setting import Region, who
 from mechcheck._model.space import VALUES, show_size
 from mechcheck._properties.incentives import TRUTHFUL
 from mechcheck._properties.outcomes import INDIVIDUALLY_RATIONAL
-from mechcheck._synthesis.asking import target_of_setting
 from mechcheck._synthesis.linear.unknowns import Unknowns
 from mechcheck._synthesis.planning import count_within_limits
 from mechcheck._synthesis.problem import Problem
-from mechcheck._synthesis.question import Question
+from mechcheck._synthesis.question import Question, target_of_setting
 from mechcheck._workers.driver import Driver, Unanswered, Workers
 from mechcheck._workers.heartbeat import HEARTBEAT
 

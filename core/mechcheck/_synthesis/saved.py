@@ -1,18 +1,20 @@
-"""A mechanism that is a table: writing it, and reading it back."""
+"""A mechanism that is a table: as a solver finds it, as it is written, and as it is read back."""
 
 import os
 from collections.abc import Hashable, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
+
+import attrs
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.json_values import from_exact, to_exact
-from mechcheck._base.names import find, relocated
 from mechcheck._base.numbers import Exact, Number
 from mechcheck._base.places import Places
-from mechcheck._base.registry import CORE
+from mechcheck._base.registry import CORE, find, relocated
 from mechcheck._io.documents import dumps, has_own_values, instance_document, instance_from
 from mechcheck._io.load import read_document
 from mechcheck._io.saving import check_writable, write_whole
@@ -28,7 +30,7 @@ from mechcheck._model.setting import SETTINGS, Outcomes, Reports, Setting
 from mechcheck._model.space import VALUES, show_size
 from mechcheck._properties.lookup import find_property
 from mechcheck._properties.outcomes import FEASIBLE
-from mechcheck._synthesis.frames import Frame, facts_of, index_of
+from mechcheck._synthesis.frames import NumberedFrame, facts_of, index_of
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.question import Encoding, encoding_of
 
@@ -47,7 +49,7 @@ def certainly(outcomes: Sequence[int]) -> list[Entry]:
     return [Entry(((outcome, 1),)) for outcome in outcomes]
 
 
-def allocation_of(frame: Frame, entry: Entry) -> Any:
+def allocation_of(frame: NumberedFrame, entry: Entry) -> Any:
     """An entry's outcome or lottery, before anyone pays."""
     if len(entry.chances) == 1:
         return frame.outcomes[entry.chances[0][0]]
@@ -274,3 +276,22 @@ def load_table(given: str) -> Mechanism:
     except (TypeError, ValueError, LookupError, AttributeError) as error:
         raise InputError(f"{path}: its table is damaged ({error!r})") from error
     return mechanism
+
+
+@attrs.frozen
+class Solution:
+    """Every number in it is exact, and has been checked."""
+
+    problem: Problem
+    answer: Literal["possible", "impossible", "unknown"]
+    entries: Sequence[Entry] | None = None
+    """A mechanism. With "unknown", it is the best so far."""
+    value: Fraction | None = None
+    bound: Fraction | None = None
+    profiles: Sequence[int] = ()
+    """Those that a proof of impossibility uses."""
+    steps: list[dict[str, Any]] = attrs.field(factory=list)
+    rechecked: bool = False
+    """The steps were checked without the solver."""
+    reason: str = ""
+    """Why the answer is unknown, if not for want of time."""

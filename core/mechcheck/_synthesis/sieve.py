@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, cast
 
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import InputError
+from mechcheck._base.errors import InputError, calls_into
 from mechcheck._base.numbers import Exact, Number, absolute, show_apart, simplest
 from mechcheck._base.rounding import Rationaliser, meant
 from mechcheck._judge.outcome_property import OutcomeProperty

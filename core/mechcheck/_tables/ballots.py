@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
 from mechcheck._base.errors import InputError
-from mechcheck._tables.frame import Frame, Row
+from mechcheck._tables.frame import LabelledRows, TextRow
 from mechcheck._tables.limits import MOST_CELLS, MOST_ROWS, within
 
 Ranked = Literal["rankings", "categories"]
@@ -16,7 +16,7 @@ def numbered_lines(text: str) -> list[tuple[int, str]]:
     return [(number, line.strip()) for number, line in enumerate(re.split(r"\r\n?|\n", text), 1) if line.strip()]
 
 
-class Ballots:
+class CountedBallots:
     """`counts` are those of all the lines to come, so that too large a file is refused before it is built."""
 
     def __init__(self, names: Mapping[int, str], counts: Sequence[int], form: str, ranked: Ranked = "rankings") -> None:
@@ -25,11 +25,11 @@ class Ballots:
         self.notes, self.ranked = [form], ranked
         self.seats = 0
         self._places = {key: place for place, key in enumerate(sorted(names))}
-        self._rows: list[Row] = []
+        self._rows: list[TextRow] = []
         self._numbers: list[int] = []
-        self.frame = Frame([names[key] or str(key) for key in self._places], self._rows, self._numbers)
+        self.frame = LabelledRows([names[key] or str(key) for key in self._places], self._rows, self._numbers)
 
-    def add(self, tiers: Iterable[Iterable[int]], count: int, line: int) -> Row:
+    def add(self, tiers: Iterable[Iterable[int]], count: int, line: int) -> TextRow:
         ranks = [""] * len(self._places)
         for rank, tier in enumerate(tiers, 1):
             for key in tier:

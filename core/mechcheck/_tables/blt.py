@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from mechcheck._base.errors import InputError
-from mechcheck._tables.ballots import Ballots, numbered_lines
+from mechcheck._tables.ballots import CountedBallots, numbered_lines
 from mechcheck._tables.limits import MOST_COLUMNS, within
 
 _START = re.compile(r"(\s*#[^\n]*\n)*+\s*\d{1,9}[ \t]+\d{1,9}[ \t]*(#[^\n]*)?\n\s*[-(\d#]", re.ASCII)
@@ -41,7 +41,7 @@ def _ballot(line: str, number: int) -> tuple[int, list[list[int]]]:
     return int(match[1]), [list(map(int, tier)) for tier in tiers]
 
 
-def read_blt(text: str) -> Ballots:
+def read_blt(text: str) -> CountedBallots:
     lines = [(number, line) for number, line in numbered_lines(text) if not line.startswith("#")]
     figures = [(number, line.partition("#")[0].strip()) for number, line in lines]
     count, seats = map(int, figures[0][1].split())
@@ -55,7 +55,7 @@ def read_blt(text: str) -> Ballots:
     }
     cast = [(number, *_ballot(line, number)) for number, line in figures[1:end] if not _WITHDRAWN.fullmatch(line)]
     standing = {key: name for key, name in names.items() if key not in withdrawn}
-    ballots = Ballots(standing, [weight for _, weight, _ in cast], ".blt")
+    ballots = CountedBallots(standing, [weight for _, weight, _ in cast], ".blt")
     ballots.seats = max(1, seats)
     if gone := [name for key, name in names.items() if key in withdrawn]:
         ballots.notes.append(f"withdrawn: {', '.join(gone)}")

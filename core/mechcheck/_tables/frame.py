@@ -7,20 +7,20 @@ from typing import Literal, TypeVar
 
 import attrs
 
-from mechcheck._tables.cures import Cure
+from mechcheck._tables.keys import SuggestedKeys
 
-Row = tuple[str, ...]
+TextRow = tuple[str, ...]
 T = TypeVar("T")
 
 _SAMPLED = 300
 
 
 @attrs.frozen(slots=False)
-class Frame:
+class LabelledRows:
     """`numbers` gives each row's place in the file, which is a line or whatever `row_word` says."""
 
     labels: Sequence[str]
-    rows: Sequence[Row]
+    rows: Sequence[TextRow]
     numbers: Sequence[int]
     row_word: str = "line"
     column_word: str = "column"
@@ -30,11 +30,11 @@ class Frame:
     """Where a row was gathered from several lines: the line of each cell, by row and column."""
 
     @cached_property
-    def sample(self) -> Sequence[Row]:
+    def sample(self) -> Sequence[TextRow]:
         """Rows from all over the table: enough to tell what a column holds."""
         return self.rows[:: max(1, len(self.rows) // _SAMPLED)]
 
-    def only(self, places: Sequence[int]) -> "Frame":
+    def only(self, places: Sequence[int]) -> "LabelledRows":
         """The frame with just these rows."""
         rows, numbers = self.rows, self.numbers
         return attrs.evolve(self, rows=[rows[place] for place in places], numbers=[numbers[place] for place in places])
@@ -52,7 +52,7 @@ class Frame:
         return len(set(cells)) < len(cells)
 
 
-def picker(places: Sequence[int]) -> Callable[[Row], Row]:
+def picker(places: Sequence[int]) -> Callable[[TextRow], TextRow]:
     """The function that takes these cells from a row."""
     if len(places) == 1:
         return operator.itemgetter(slice(places[0], places[0] + 1))
@@ -74,7 +74,7 @@ def filled_width(row: Sequence[str]) -> int:
     return next((place + 1 for place in reversed(range(len(row))) if row[place]), 0)
 
 
-def padded(row: Row, width: int) -> Row:
+def padded(row: TextRow, width: int) -> TextRow:
     return row if len(row) == width else (row + ("",) * width)[:width]
 
 
@@ -116,9 +116,9 @@ class Remarks:
     notes: list[str] = attrs.field(factory=list)
     ignored: list[str] = attrs.field(factory=list)
     warnings: list[str] = attrs.field(factory=list)
-    doubts: list[Cure] = attrs.field(factory=list)
+    doubts: list[SuggestedKeys] = attrs.field(factory=list)
 
-    def doubt(self, text: str, other: Cure) -> None:
+    def doubt(self, text: str, other: SuggestedKeys) -> None:
         self.warnings.append(f"{text}. {other}")
         self.doubts.append(other)
 

@@ -7,9 +7,8 @@ from collections.abc import Sequence
 
 from mechcheck._base.errors import InputError
 from mechcheck._tables import words
-from mechcheck._tables.cures import Cure, Unclear
-from mechcheck._tables.frame import Frame, Remarks, Row, filled_width, padded
-from mechcheck._tables.keys import Keys
+from mechcheck._tables.frame import LabelledRows, Remarks, TextRow, filled_width, padded
+from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear
 from mechcheck._tables.limits import MOST_CELLS, within
 from mechcheck._tables.text import RawCells
 from mechcheck._tables.words import bare, fold, looks_like_data, starts_header
@@ -17,35 +16,35 @@ from mechcheck._tables.words import bare, fold, looks_like_data, starts_header
 _LOOK_AHEAD = 40
 
 
-def _has_answers(row: Row) -> bool:
+def _has_answers(row: TextRow) -> bool:
     return any(fold(cell) in words.ANSWERS for cell in row[1:])
 
 
-def _has_data(row: Row) -> bool:
+def _has_data(row: TextRow) -> bool:
     return any(map(looks_like_data, row[1:]))
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: TextRow) -> bool:
     """A row of signs such as $ or %, which some tools put below the labels."""
     return all(re.fullmatch(r"[-–—$€£%()\[\] ]*", cell) for cell in row)
 
 
-def _is_from_to(rows: Sequence[Row]) -> bool:
+def _is_from_to(rows: Sequence[TextRow]) -> bool:
     return tuple(bare(row[0]) for row in rows[:2]) in words.FROM_TO and not any(map(_has_answers, rows[:2]))
 
 
-def _is_survey(rows: Sequence[Row]) -> bool:
+def _is_survey(rows: Sequence[TextRow]) -> bool:
     """Qualtrics writes a row of codes such as StartDate and Q1_2, and below it a row of the same in words."""
     pairs = zip(*rows[:2], strict=False) if len(rows) > 1 else ()
     respelled = any(code != text and code.lower() == text.replace(" ", "").lower() for code, text in pairs)
     return _has_import_ids(rows) or (respelled and any(re.match(r"Q\d", code) for code in rows[0]))
 
 
-def _has_import_ids(rows: Sequence[Row]) -> bool:
+def _has_import_ids(rows: Sequence[TextRow]) -> bool:
     return len(rows) > 2 and rows[2][0].startswith('{"ImportId"')
 
 
-def _is_scribble(row: Row, below: Row) -> bool:
+def _is_scribble(row: TextRow, below: TextRow) -> bool:
     """Whether it holds only small numbers, above labels in words: someone's sums in the margin of a poll."""
     numbers = all(re.fullmatch(r"\d{0,3}", cell) for cell in row[1:])
     return numbers and not below[0] and not starts_header(row[0])
@@ -118,15 +117,15 @@ def _height(grid: RawCells, start: int) -> int:
             raise Unclear(
                 f"{grid.row_word} {here} could be a second row of labels, or a person without a name",
                 [
-                    Cure("If it holds labels", {"header": f"{top}-{here}"}),
-                    Cure("If it is a person", {"header": f"{top}-{above}"}),
+                    SuggestedKeys("If it holds labels", {"header": f"{top}-{here}"}),
+                    SuggestedKeys("If it is a person", {"header": f"{top}-{above}"}),
                 ],
             )
         height += 1
     return height
 
 
-def _labels(header: Sequence[Row]) -> list[str]:
+def _labels(header: Sequence[TextRow]) -> list[str]:
     width = max(map(filled_width, header))
     rows = [list(padded(row, width)) for row in header]
     if len(rows) == 2 and _is_from_to(header):
@@ -142,7 +141,7 @@ def _labels(header: Sequence[Row]) -> list[str]:
     return [" ".join(" ".join(parts).split()) for parts in zip(*rows, strict=True)]
 
 
-def _bookkeeping(header: Sequence[Row]) -> frozenset[int]:
+def _bookkeeping(header: Sequence[TextRow]) -> frozenset[int]:
     if not _is_survey(header):
         return frozenset()
     codes, asked = (header[2], r'.*"QID') if _has_import_ids(header) else (header[0], r"Q\d")
@@ -161,10 +160,14 @@ def _refuse_a_person(grid: RawCells, span: range, labels: list[str]) -> None:
     if answers[0] in cells or all(map(looks_like_data, filter(None, answers))):
         line, firsts = grid.numbers[span.start], {row[0] for row in below}
         nameless = not cells.isdisjoint([labels[0], *firsts]) or 2 * len(firsts) < len(below)
-        cures = [Cure("If there is no header", {"header": "none", "name": "none"} if nameless else {"header": "none"})]
+        suggestions = [
+            SuggestedKeys(
+                "If there is no header", {"header": "none", "name": "none"} if nameless else {"header": "none"}
+            )
+        ]
         if labels[0] not in firsts:
-            cures.append(Cure("If it is the header", {"header": str(line)}))
-        raise Unclear(f"{grid.row_word} {line} looks like a person ({labels[0]}), not like a header", cures)
+            suggestions.append(SuggestedKeys("If it is the header", {"header": str(line)}))
+        raise Unclear(f"{grid.row_word} {line} looks like a person ({labels[0]}), not like a header", suggestions)
 
 
 def _span(grid: RawCells, keys: Keys) -> range:
@@ -178,7 +181,7 @@ def _span(grid: RawCells, keys: Keys) -> range:
     return span
 
 
-def _unmerged(grid: RawCells, start: int) -> list[Row]:
+def _unmerged(grid: RawCells, start: int) -> list[TextRow]:
     """The rows from this one on, with the value of a merged cell in each of its places."""
     rows, numbers = grid.rows[start:], grid.numbers[start:]
     for lines, columns in grid.merged:
@@ -193,7 +196,7 @@ def _unmerged(grid: RawCells, start: int) -> list[Row]:
     return rows
 
 
-def split_header(grid: RawCells, keys: Keys, remarks: Remarks) -> Frame:
+def split_header(grid: RawCells, keys: Keys, remarks: Remarks) -> LabelledRows:
     """The labels, and the rows below them, which may still be of any width."""
     if not grid.rows:
         raise InputError("it has no table: that needs a header, and a row for each person")
@@ -212,7 +215,7 @@ def split_header(grid: RawCells, keys: Keys, remarks: Remarks) -> Frame:
     if not header:
         rows = [padded(row, len(labels)) for row in rows]
     _refuse_shifted(grid, max(map(len, header), default=len(labels)), labels, span.stop)
-    return Frame(labels, rows, numbers, grid.row_word, bookkeeping=_bookkeeping(header))
+    return LabelledRows(labels, rows, numbers, grid.row_word, bookkeeping=_bookkeeping(header))
 
 
 def _refuse_shifted(grid: RawCells, width: int, labels: list[str], start: int) -> None:

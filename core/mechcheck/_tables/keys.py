@@ -1,6 +1,7 @@
-"""The `--set` keys that say how to read a table."""
+"""The `--set` keys that say how to read a table, and refusals that suggest the keys that would settle them."""
 
 import re
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,6 +9,46 @@ import attrs
 
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._tables.words import fold
+
+
+@attrs.frozen
+class SuggestedKeys:
+    """One way to read a file: what it assumes, and the `--set` keys that ask for it."""
+
+    meaning: str
+    keys: Mapping[str, str]
+    sure: bool = False
+    """No other reading fits the cells, so this one is taken without asking."""
+    of_the_setting: bool = False
+    """The keys are the setting's own, and not the table reader's."""
+
+    @property
+    def flags(self) -> list[str]:
+        return [word for key, value in self.keys.items() for word in ("--set", f"{key}={value}")]
+
+    def then(self, more: "SuggestedKeys") -> "SuggestedKeys":
+        """Both suggestions as one."""
+        meaning = f"{self.meaning}, and {more.meaning[0].lower()}{more.meaning[1:]}" if more.meaning else self.meaning
+        return SuggestedKeys(meaning, {**self.keys, **more.keys})
+
+    def __str__(self) -> str:
+        return f"{self.meaning}: {shlex.join(self.flags)}"
+
+
+class Unclear(InputError):
+    """A file that could be read in other ways. `cause` is the message without them."""
+
+    def __init__(self, cause: str, suggestions: Iterable[SuggestedKeys] = ()) -> None:
+        self.cause, self.suggestions = cause, list(suggestions)
+        super().__init__(". ".join([cause, *map(str, self.suggestions)]))
+
+
+def located(where: str, error: InputError, more: Iterable[SuggestedKeys] = ()) -> Unclear:
+    """The same error with its place in front, and perhaps more suggestions."""
+    if isinstance(error, Unclear):
+        return Unclear(f"{where}: {error.cause}", error.suggestions or more)
+    return Unclear(f"{where}: {error}", more)
+
 
 HELP = {
     "ignore": "A,B: columns or rows to leave out. A * matches anything, and #3 is the third column",

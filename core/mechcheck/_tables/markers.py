@@ -6,9 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 import attrs
 
 from mechcheck._tables import words
-from mechcheck._tables.cures import Cure
 from mechcheck._tables.frame import Memory, some
-from mechcheck._tables.keys import Keys
+from mechcheck._tables.keys import Keys, SuggestedKeys
 from mechcheck._tables.text import RawCells
 from mechcheck._tables.words import fold
 
@@ -39,18 +38,18 @@ def reworded(grid: RawCells, keys: Keys) -> RawCells:
     return attrs.evolve(grid, rows=[header, *((*row[:named], *map(reword, row[named:])) for row in grid.rows[1:])])
 
 
-def as_blank(text: str, keys: Keys) -> Cure:
-    return Cure(f"If {text!r} stands for a blank cell", {"blank": ",".join([*keys.blank, text])})
+def as_blank(text: str, keys: Keys) -> SuggestedKeys:
+    return SuggestedKeys(f"If {text!r} stands for a blank cell", {"blank": ",".join([*keys.blank, text])})
 
 
-def _graded(grades: Sequence[str], yes: Sequence[str]) -> Cure:
+def _graded(grades: Sequence[str], yes: Sequence[str]) -> SuggestedKeys:
     no = [grade for grade in grades if grade not in yes]
     told = {"yes": yes, "no": no}
     meaning = ", and ".join(f"{word} is {some(list(map(repr, own)), 5)}" for word, own in told.items() if own)
-    return Cure(f"If {meaning}", {word: ",".join(own) for word, own in told.items() if own})
+    return SuggestedKeys(f"If {meaning}", {word: ",".join(own) for word, own in told.items() if own})
 
 
-def _scales(grades: Sequence[str], has_yes: bool) -> list[Cure]:
+def _scales(grades: Sequence[str], has_yes: bool) -> list[SuggestedKeys]:
     """The ways to part a few words into yes and no. `has_yes` says that other cells hold a plain yes."""
     hesitant = [grade for grade in grades if _HESITANT.fullmatch(fold(grade))]
     willing = [grade for grade in grades if grade in hesitant or not _AGAINST.fullmatch(fold(grade))]
@@ -65,9 +64,9 @@ def _scales(grades: Sequence[str], has_yes: bool) -> list[Cure]:
     return [_graded(grades, yes) for yes in ways if yes or has_yes]
 
 
-def cures(
+def suggestions(
     refused: Mapping[int, Sequence[str]], refuses: Callable[[str], bool], keys: Keys, has_yes: bool
-) -> list[Cure]:
+) -> list[SuggestedKeys]:
     """Readings for the cells that a setting refused, by column, where a few words recur from column to column."""
     columns: dict[str, set[int]] = {}
     spelling: dict[str, str] = {}

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, parse_number
-from mechcheck._tables.cures import Cure, Unclear
+from mechcheck._tables.keys import SuggestedKeys, Unclear
 
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _DECIMAL = {mark: re.compile(rf"[+-]?[\d{other}]*\{mark}\d+") for mark, other in (".,", ",.")}
@@ -59,7 +59,10 @@ class Numerals:
             if decimal is None:
                 raise Unclear(
                     f"{text!r} could be {text.replace(last, '')} or {text.replace(last, '.')}",
-                    [Cure(f"If the decimal mark is a {mark}", {"decimal": mark}) for mark in ("comma", "point")],
+                    [
+                        SuggestedKeys(f"If the decimal mark is a {mark}", {"decimal": mark})
+                        for mark in ("comma", "point")
+                    ],
                 )
         return text.replace(last, "." if decimal == last and len(marks) == 1 else "")
 

@@ -5,7 +5,7 @@ import attrs
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number
 from mechcheck._tables import words
-from mechcheck._tables.frame import Frame, Remarks, filled_width, some
+from mechcheck._tables.frame import LabelledRows, Remarks, filled_width, some
 from mechcheck._tables.header import split_header
 from mechcheck._tables.keys import Keys
 from mechcheck._tables.numerals import Numerals, is_number
@@ -22,12 +22,12 @@ class PerOption:
     unused: list[str]
 
 
-def _frame(grid: RawCells, key: str) -> Frame:
+def _frame(grid: RawCells, key: str) -> LabelledRows:
     rows = [row for row in grid.rows if filled_width(row) > 1]
     if len(rows) == 2 and words.declared(rows[1][0], [key]):
-        return Frame(["", key], list(zip(*rows, strict=False))[1:], range(2, len(rows[0]) + 1), "column")
+        return LabelledRows(["", key], list(zip(*rows, strict=False))[1:], range(2, len(rows[0]) + 1), "column")
     if len(rows) == 2 and all(map(is_number, rows[1])) and not any(_is_labelled(label, key) for label in rows[0]):
-        return Frame(["", key], list(zip(*rows, strict=False)), range(1, len(rows[0]) + 1), "column")
+        return LabelledRows(["", key], list(zip(*rows, strict=False)), range(1, len(rows[0]) + 1), "column")
     headless = bool(rows) and filled_width(rows[0]) == 2 and is_number(rows[0][1])
     frame = split_header(grid, Keys(header=range(0)) if headless else Keys(layout="columns"), Remarks())
     return squared(frame, grid.separator, Remarks())
@@ -37,7 +37,7 @@ def _is_labelled(label: str, key: str) -> bool:
     return bool(words.declared(label, [key])) or key in words.spaced(label).split()
 
 
-def _value_column(frame: Frame, key: str) -> int:
+def _value_column(frame: LabelledRows, key: str) -> int:
     places = range(len(frame.labels))
     found = [place for place in places if words.declared(frame.labels[place], [key])]
     found = found or [place for place in places if _is_labelled(frame.labels[place], key)]

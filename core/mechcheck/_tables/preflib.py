@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from mechcheck._base.errors import InputError
-from mechcheck._tables.ballots import Ballots, numbered_lines
+from mechcheck._tables.ballots import CountedBallots, numbered_lines
 from mechcheck._tables.limits import MOST_COLUMNS, within
 
 _NUMBER = r"\s*(\d{1,18})\s*"
@@ -69,11 +69,11 @@ def _tiers(text: str, number: int) -> Iterator[list[int]]:
         place = tier.end()
 
 
-def read_preflib(text: str, suffix: str) -> Ballots:
+def read_preflib(text: str, suffix: str) -> CountedBallots:
     lines = numbered_lines(text)
     names, voters, orders, kind = _new_layout(lines) if lines[0][1].startswith("#") else _old_layout(lines, suffix)
     counts = [_count(line.partition(":")[0], f"line {number}: the count") for number, line in orders]
-    ballots = Ballots(names, counts, f"PrefLib .{kind}", "categories" if kind == "cat" else "rankings")
+    ballots = CountedBallots(names, counts, f"PrefLib .{kind}", "categories" if kind == "cat" else "rankings")
     if voters is not None and voters != sum(counts):
         raise InputError(f"its header counts {voters:,} voters and its lines {sum(counts):,}; is the file cut short?")
     for count, (number, line) in zip(counts, orders, strict=True):

@@ -8,30 +8,29 @@ import attrs
 
 from mechcheck._base.errors import InputError
 from mechcheck._tables import ranks, words
-from mechcheck._tables.cures import Cure, Unclear
 from mechcheck._tables.frame import CHOICE, some
-from mechcheck._tables.keys import find
+from mechcheck._tables.keys import SuggestedKeys, Unclear, find
 from mechcheck._tables.layouts import long, transposed
-from mechcheck._tables.roles import Columns, doubt_strangers
+from mechcheck._tables.roles import Columns, warn_of_unknown_columns
 from mechcheck._tables.words import bare, fold
 
 
-def _only(columns: Columns, places: Sequence[int], meaning: str) -> Cure:
-    """The cure that reads just these columns, by their common start where that names no other."""
+def _only(columns: Columns, places: Sequence[int], meaning: str) -> SuggestedKeys:
+    """The suggestion that reads just these columns, by their common start where that names no other."""
     letters = zip(*(columns.labels[place][:40] for place in places), strict=False)
     start = "".join(each[0] for each in itertools.takewhile(lambda each: len(set(each)) == 1, letters))
     pattern = start.partition(",")[0].rstrip(" [(-:") + "*"
     short = len(places) > 1 and pattern.isprintable() and set(find([pattern], columns.labels)[0]) == set(places)
-    return Cure(meaning, {"columns": pattern if short else columns.spell(places)})
+    return SuggestedKeys(meaning, {"columns": pattern if short else columns.spell(places)})
 
 
 def _refuse_races(columns: Columns, races: dict[str, list[int]]) -> None:
-    cures = []
+    suggestions = []
     for name, places in races.items():
         label = columns.labels[places[0]]
         as_typed = label[: len(name) or None] if fold(label).startswith(name) else name
-        cures.append(_only(columns, places, f"For {as_typed!r:.70}"))
-    raise Unclear(f"it holds {len(races)} races or questions, and one is read at a time", cures)
+        suggestions.append(_only(columns, places, f"For {as_typed!r:.70}"))
+    raise Unclear(f"it holds {len(races)} races or questions, and one is read at a time", suggestions)
 
 
 def _by_question(columns: Columns, places: Sequence[int]) -> dict[str, list[int]]:
@@ -99,22 +98,22 @@ def _names_without_order(columns: Columns, named: list[int]) -> None:
     if columns.chosen and all(place in named or not frame.filled(place) for place in columns.answers):
         columns.give(columns.answers, CHOICE)
         return
-    if cure := long.cure(frame, columns.roles, columns.keys):
-        raise Unclear(f"the column {labels[named[0]]!r} holds names, and each of those is no rank", [cure])
+    if suggestion := long.suggested_keys(frame, columns.roles, columns.keys):
+        raise Unclear(f"the column {labels[named[0]]!r} holds names, and each of those is no rank", [suggestion])
     facts = [place for place in columns.undecided if words.is_about_a_person(labels[place])]
     if len(columns.answers) == len(facts) + 1 and set(named) - set(facts):
         columns.ignore(facts, "about the person")
     if len(columns.answers) == 1:
         columns.give(columns.answers, CHOICE)
         return
-    cures = [_only(columns, [place], f"For {labels[place]!r:.70} alone") for place in named if place not in facts]
+    suggestions = [_only(columns, [place], f"For {labels[place]!r:.70} alone") for place in named if place not in facts]
     options = [set(frame.filled(place)) for place in named]
     if shared := [place for place, own in zip(named, options, strict=True) if sum(bool(own & o) for o in options) > 1]:
-        cures.insert(0, _only(columns, shared, "To take the choices from left to right"))
+        suggestions.insert(0, _only(columns, shared, "To take the choices from left to right"))
     raise Unclear(
         f"{frame.filled(named[0])[0]!r:.40} in the column {labels[named[0]]!r} is no rank, and the labels "
         f"({some([labels[place] for place in columns.answers])}) do not say which choice or question each column is",
-        cures,
+        suggestions,
     )
 
 
@@ -135,7 +134,9 @@ def _strays(columns: Columns) -> None:
     tests = (ranks.is_strict, ranks.is_weak)
     if facts and len(rest) > 1 and any(sound(rest, t) >= ranks.MOSTLY > sound(columns.answers, t) for t in tests):
         if sound(columns.answers, ranks.is_weak) == 1:
-            as_option = Cure("If it is an option, tied with others", {"columns": columns.spell(columns.answers)})
+            as_option = SuggestedKeys(
+                "If it is an option, tied with others", {"columns": columns.spell(columns.answers)}
+            )
             columns.remarks.doubt(f"the column {columns.labels[facts[0]]!r} is left out", as_option)
         columns.ignore(facts, "about the person")
     if sound(columns.answers) >= ranks.MOSTLY or len(columns.answers) > 200:
@@ -149,7 +150,7 @@ def _strays(columns: Columns) -> None:
             f"among {len(columns.answers)} options",
             [
                 columns.without(*far),
-                Cure("If they are ranks all the same", {"columns": columns.spell(columns.answers)}),
+                SuggestedKeys("If they are ranks all the same", {"columns": columns.spell(columns.answers)}),
             ],
         )
     odd = [place for place in open_ if len(open_) > 2 and sound(columns.beside(place)) == 1]
@@ -221,14 +222,14 @@ def assign_ranked(columns: Columns) -> None:
     elif named:
         cell, labels = frame.filled(named[0])[0], [columns.labels[place] for place in named]
         sure = all(words.is_about_a_person(label) or words.names_people(label) for label in labels)
-        cure = attrs.evolve(columns.without(*named), sure=sure)
-        raise Unclear(f"{cell!r:.40} in the column {labels[0]!r} is no rank", [cure])
+        suggestion = attrs.evolve(columns.without(*named), sure=sure)
+        raise Unclear(f"{cell!r:.40} in the column {labels[0]!r} is no rank", [suggestion])
     else:
         _transposed(columns)
         _races(columns)
         _strays(columns)
         if not any(ranks.completes_rankings(frame, p, columns.beside(p)) for p in _odd_labels(columns)):
-            doubt_strangers(columns)
+            warn_of_unknown_columns(columns)
 
 
 def _odd_labels(columns: Columns) -> list[int]:

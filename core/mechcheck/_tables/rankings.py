@@ -7,8 +7,8 @@ from typing import TypeVar
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, whole
 from mechcheck._tables import markers, ranks, words
-from mechcheck._tables.cures import Cure, Unclear
-from mechcheck._tables.frame import Row, picker, some
+from mechcheck._tables.frame import TextRow, picker, some
+from mechcheck._tables.keys import SuggestedKeys, Unclear
 from mechcheck._tables.numerals import Numerals, is_number
 from mechcheck._tables.reading import Reading
 from mechcheck._tables.spelling import Speller
@@ -19,12 +19,12 @@ Tiers = list[list[str]]
 
 _MOST_REMEMBERED = 50_000
 _OVERVOTE: list[str] = []
-_SCORES = Cure("If they are scores, and more is better", {"ranks": "scores"})
+_SCORES = SuggestedKeys("If they are scores, and more is better", {"ranks": "scores"})
 
 
-def _each_once(function: Callable[[Row], T], rows: Iterable[Row]) -> list[T]:
+def _each_once(function: Callable[[TextRow], T], rows: Iterable[TextRow]) -> list[T]:
     """The function of each row. Equal rows share one result, which saves time and memory in a large vote."""
-    known: dict[Row, T] = {}
+    known: dict[TextRow, T] = {}
     results = []
     for row in rows:
         if (result := known.get(row)) is None:
@@ -63,7 +63,7 @@ def by_choices(reading: Reading) -> tuple[tuple[str, ...], list[Tiers]]:
     plain = {text for text, names in tiers.items() if names == [text]}
     cut, twice = set[int](), set[int]()
 
-    def ballot(row: Row) -> Tiers:
+    def ballot(row: TextRow) -> Tiers:
         filled = list(filter(None, row))
         if len(plain.intersection(filled)) == len(filled):
             return list(map(tiers.__getitem__, filled))  # type: ignore[arg-type]
@@ -121,11 +121,11 @@ def _judge_numbers(reading: Reading, numbers: dict[str, Number | None]) -> None:
     rows = [row for row in map(picker(places), frame.rows) if any(row)]
     one_each = all(sum(cell in zeros for cell in row) == 1 for row in rows)
     if one_each or ranks.share(frame, places, ranks.is_strict) < ranks.MOSTLY:
-        cures = [
-            Cure("If 0 is unranked, and 1 is best", {"ranks": "from-1"}),
-            Cure("If 0 is best", {"ranks": "from-0"}),
+        suggestions = [
+            SuggestedKeys("If 0 is unranked, and 1 is best", {"ranks": "from-1"}),
+            SuggestedKeys("If 0 is best", {"ranks": "from-0"}),
         ]
-        raise Unclear("its numbers include 0, and could be ranks or scores", [*cures, _SCORES])
+        raise Unclear("its numbers include 0, and could be ranks or scores", [*suggestions, _SCORES])
     reading.remarks.notes.append("0 for unranked")
 
 
@@ -156,7 +156,7 @@ def by_ranks(reading: Reading, options: Sequence[str], numerals: Numerals, as_wr
         order = {text: rank for text, rank in numbers.items() if rank is not None and (rank or kind == "from-0")}
     alone = [[option] for option in options]
 
-    def ballot(row: Row) -> Tiers:
+    def ballot(row: TextRow) -> Tiers:
         ranked = sorted([(order[cell], place) for place, cell in enumerate(row) if cell in order])
         if len(dict(ranked)) == len(ranked):
             return [alone[place] for _, place in ranked]

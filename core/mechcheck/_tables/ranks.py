@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from mechcheck._tables import words
-from mechcheck._tables.frame import Frame, picker
+from mechcheck._tables.frame import LabelledRows, picker
 from mechcheck._tables.numerals import is_number
 from mechcheck._tables.words import essence
 
@@ -39,20 +39,20 @@ def is_weak(given: Sequence[int]) -> bool:
     return all(rank > 0 and rank in (before, before + 1, place) for place, (before, rank) in steps)
 
 
-def share(frame: Frame, places: Sequence[int], test: Callable[[Sequence[int]], bool]) -> float:
+def share(frame: LabelledRows, places: Sequence[int], test: Callable[[Sequence[int]], bool]) -> float:
     """The share of the people with any rank in these columns whose ranks pass the test."""
     rows = [row for row in map(ranks, map(picker(places), frame.sample)) if row]
     return sum(map(test, rows)) / len(rows) if rows else 0
 
 
-def completes_rankings(frame: Frame, place: int, others: Sequence[int]) -> bool:
+def completes_rankings(frame: LabelledRows, place: int, others: Sequence[int]) -> bool:
     """Whether the ranks count 1, 2, 3, … with this column and not without, so that it is an option like the rest."""
     if not frame.filled(place) or not others:
         return False
     return share(frame, [place, *others], is_strict) == 1 > share(frame, others, is_strict)
 
 
-def run_down(frame: Frame, places: Sequence[int]) -> bool:
+def run_down(frame: LabelledRows, places: Sequence[int]) -> bool:
     """Whether the ranks count 1, 2, 3, … down these columns, more than they do along the rows."""
     if len(places) < 2 or not 1 < len(frame.rows) <= 1000:
         return False
@@ -65,13 +65,13 @@ def is_name(cell: str) -> bool:
     return _rank(cell) == _NO_RANK and not is_number(cell)
 
 
-def holds_names(frame: Frame, place: int) -> bool:
+def holds_names(frame: LabelledRows, place: int) -> bool:
     """Whether a column's cells are mostly words, and not numbers or ranks."""
     cells = [cell for cell in frame.filled(place) if _rank(cell)]
     return 2 * sum(map(is_name, cells)) > len(cells)
 
 
-def look_ranked(frame: Frame, places: Sequence[int], texts: set[str]) -> bool:
+def look_ranked(frame: LabelledRows, places: Sequence[int], texts: set[str]) -> bool:
     """Whether these columns hold choices or rankings, perhaps of several races, or beside a count or a year."""
     labels = {place: frame.labels[place] for place in places}
     if all(map(words.position, labels.values())):

@@ -12,16 +12,15 @@ import attrs
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import amount, exact
 from mechcheck._tables import markers, ranks, words
-from mechcheck._tables.ballots import Ballots
-from mechcheck._tables.cures import Cure, located
-from mechcheck._tables.frame import ANSWER, Frame, Memory, Remarks, Role, Wants, having, picker, some
+from mechcheck._tables.ballots import CountedBallots
+from mechcheck._tables.frame import ANSWER, LabelledRows, Memory, Remarks, Role, Wants, having, picker, some
 from mechcheck._tables.header import split_header
-from mechcheck._tables.keys import Keys, select, spelled
+from mechcheck._tables.keys import Keys, SuggestedKeys, located, select, spelled
 from mechcheck._tables.layouts import lists, long, transposed
 from mechcheck._tables.limits import MOST_CELLS, MOST_ROWS, within
 from mechcheck._tables.numerals import Numerals
 from mechcheck._tables.ranked_roles import assign_ranked
-from mechcheck._tables.roles import assign, doubt_strangers
+from mechcheck._tables.roles import assign, warn_of_unknown_columns
 from mechcheck._tables.rows import set_apart, squared
 from mechcheck._tables.source import Cells
 from mechcheck._tables.spelling import Speller
@@ -37,13 +36,13 @@ _LAYOUT_NOTES = {"columns": "a column for each person", "long": "a row for each 
 class Reading:
     """`frame` has a row for each person, whatever the file's layout, and `roles` go with its columns."""
 
-    frame: Frame
+    frame: LabelledRows
     roles: Sequence[Role]
     keys: Keys
     remarks: Remarks
     shown: Sequence[tuple[str, Role]]
     """The columns as the file has them, each with its role."""
-    own_rows: dict[str, Frame] = attrs.field(factory=dict)
+    own_rows: dict[str, LabelledRows] = attrs.field(factory=dict)
     layout: str = "rows"
 
     @cached_property
@@ -60,7 +59,7 @@ class Reading:
                 break
         return found - {""}
 
-    def name(self, frame: Frame, row: int) -> str:
+    def name(self, frame: LabelledRows, row: int) -> str:
         return " ".join(filter(None, picker(having(self.roles, "name"))(frame.rows[row])))
 
     def names(self) -> list[str]:
@@ -72,12 +71,12 @@ class Reading:
             return [row[places[0]].replace("\xa0", " ") for row in self.frame.rows]
         return [" ".join(filter(None, parts)).replace("\xa0", " ") for parts in map(picker(places), self.frame.rows)]
 
-    def where(self, frame: Frame, row: int, place: int) -> str:
+    def where(self, frame: LabelledRows, row: int, place: int) -> str:
         number, name = frame.cell_numbers.get((row, place), frame.numbers[row]), self.name(frame, row)
         person = f" ({name})" if name and FAULT not in name else ""
         return f"{frame.row_word} {number}{person}, {frame.column_word} {frame.labels[place]}"
 
-    def convert(self, frame: Frame, places: Sequence[int], function: Callable[[str], T]) -> list[tuple[T, ...]]:
+    def convert(self, frame: LabelledRows, places: Sequence[int], function: Callable[[str], T]) -> list[tuple[T, ...]]:
         """These cells of each row. The function is called about once for each distinct text."""
         known, pick = Memory(function), picker(places)
         converted: list[tuple[T, ...]] = []
@@ -90,12 +89,12 @@ class Reading:
                 converted.append(converted[-1] if row is previous else tuple(map(known.__getitem__, pick(row))))
             except InputError as error:
                 place = next(place for place in places if row[place] not in known)
-                cures = self._cures(number, function) if frame is self.frame and place in self.answers else []
-                raise located(self.where(frame, number, place), error, cures) from error
+                suggestions = self._cures(number, function) if frame is self.frame and place in self.answers else []
+                raise located(self.where(frame, number, place), error, suggestions) from error
             previous = row
         return converted
 
-    def _cures(self, row: int, function: Callable[[str], object]) -> list[Cure]:
+    def _cures(self, row: int, function: Callable[[str], object]) -> list[SuggestedKeys]:
         """Other readings, for a table in whose given row the setting refused a cell."""
 
         def refuses(text: str) -> bool:
@@ -111,29 +110,34 @@ class Reading:
         texts = {place: frame.filled(place) for place in self.answers[:500]}
         refused = {place: list(filter(refuses, cells)) for place, cells in texts.items()}
         alien = [place for place, cells in texts.items() if len(refused[place]) >= ranks.MOSTLY * len(cells) > 0]
-        cures = [long.cure(frame, self.roles, keys), None if refuses("yes") else lists.cure(frame, self.roles, keys)]
+        suggestions = [
+            long.suggested_keys(frame, self.roles, keys),
+            None if refuses("yes") else lists.suggested_keys(frame, self.roles, keys),
+        ]
         has_yes = not words.YES.isdisjoint(map(words.fold, self.texts))
-        if reworded := markers.cures(refused, refuses, keys, has_yes):
-            cures += reworded
+        if reworded := markers.suggestions(refused, refuses, keys, has_yes):
+            suggestions += reworded
         elif alien and any(cells and place not in alien for place, cells in texts.items()):
-            cures.append(self._without(alien))
+            suggestions.append(self._without(alien))
         elif len(alien) > 1 and not (
             refuses("yes") or keys.columns or any(words.is_time(frame.labels[p]) for p in alien)
         ):
             one_each = zip(alien, spelled(frame.labels, alien), strict=True)
-            cures += [Cure(f"For {frame.labels[p]!r:.70} alone", {"columns": label}) for p, label in one_each]
+            suggestions += [
+                SuggestedKeys(f"For {frame.labels[p]!r:.70} alone", {"columns": label}) for p, label in one_each
+            ]
         cells = list(filter(None, picker(self.answers)(frame.rows[row])))
         if row < 20 and self.layout == "rows" and not alien and len(cells) > 1 and all(map(refuses, cells)):
-            cures.append(Cure("If that row is the header", {"header": str(frame.numbers[row])}))
-            cures.append(
-                Cure(
+            suggestions.append(SuggestedKeys("If that row is the header", {"header": str(frame.numbers[row])}))
+            suggestions.append(
+                SuggestedKeys(
                     "To leave that row out",
                     keys.ignoring([self.name(frame, row) or f"{frame.row_word} {frame.numbers[row]}"]),
                 )
             )
-        return [cure for cure in cures if cure]
+        return [suggestion for suggestion in suggestions if suggestion]
 
-    def _without(self, places: Sequence[int]) -> Cure:
+    def _without(self, places: Sequence[int]) -> SuggestedKeys:
         frame = self.frame
         labels = [frame.labels[place] for place in places]
         in_words = all(ranks.holds_names(frame, place) for place in places)
@@ -148,20 +152,20 @@ class Reading:
             and not frame.repeats(places[0])
             and not self.keys.name
         ):
-            return Cure(f"If {labels[0]!r} names the people", {"name": spelled(frame.labels, places)[0]})
-        return Cure(f"To leave out {some(labels)}", self.keys.ignoring(spelled(frame.labels, places)), sure)
+            return SuggestedKeys(f"If {labels[0]!r} names the people", {"name": spelled(frame.labels, places)[0]})
+        return SuggestedKeys(f"To leave out {some(labels)}", self.keys.ignoring(spelled(frame.labels, places)), sure)
 
 
-def _refuse_faults(reading: Reading, frames: Iterable[Frame]) -> None:
-    cure = "holds an error or a formula without a value; correct it in a spreadsheet and save again"
+def _refuse_faults(reading: Reading, frames: Iterable[LabelledRows]) -> None:
+    advice = "holds an error or a formula without a value; correct it in a spreadsheet and save again"
     used = [place for place, role in enumerate(reading.roles) if role.kind != "ignored"]
     for label in (reading.frame.labels[place] for place in used):
         if FAULT in label:
-            raise InputError(f"cell {label.partition(FAULT)[2].split()[0]} {cure}")
+            raise InputError(f"cell {label.partition(FAULT)[2].split()[0]} {advice}")
     for frame in frames:
         for (number, row), place in itertools.product(enumerate(frame.rows), used):
             if row[place].startswith(FAULT):
-                raise InputError(f"{reading.where(frame, number, place)}: cell {row[place][1:]} {cure}")
+                raise InputError(f"{reading.where(frame, number, place)}: cell {row[place][1:]} {advice}")
 
 
 def _weighted(reading: Reading, separator: str) -> Reading:
@@ -183,7 +187,7 @@ def _weighted(reading: Reading, separator: str) -> Reading:
     return attrs.evolve(reading, frame=frame.only([row for row, count in enumerate(counts) for _ in range(count)]))
 
 
-def _of_ballots(ballots: Ballots, keys: Keys) -> Reading:
+def _of_ballots(ballots: CountedBallots, keys: Keys) -> Reading:
     if keys.name or keys.weight or keys.keep or keys.layout or keys.header is not None:
         raise InputError(
             f"a {ballots.notes[0]} file has one layout; of the keys for columns, it takes ignore and columns"
@@ -197,7 +201,7 @@ def _of_ballots(ballots: Ballots, keys: Keys) -> Reading:
 
 def read(cells: Cells, wants: Wants, keys: Keys) -> Reading:
     """The reading that the setting's declarations, the user's keys and the cells agree on. Raises InputError."""
-    if isinstance(cells, Ballots):
+    if isinstance(cells, CountedBallots):
         return _of_ballots(cells, keys)
     remarks, layout = Remarks(), "rows"
     frame = split_header(markers.reworded(cells, keys), keys, remarks)
@@ -211,7 +215,7 @@ def read(cells: Cells, wants: Wants, keys: Keys) -> Reading:
     if wants.ranked and not is_long and keys.layout != "list":
         assign_ranked(columns)
     elif not is_long:
-        doubt_strangers(columns)
+        warn_of_unknown_columns(columns)
     labels, roles = frame.labels, columns.roles
     shown = roles
     if cells.faulty:

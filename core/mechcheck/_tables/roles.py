@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from mechcheck._base.errors import InputError
 from mechcheck._tables import ranks, words
-from mechcheck._tables.cures import Cure, Unclear
-from mechcheck._tables.frame import ANSWER, NAME, WEIGHT, Frame, Remarks, Role, Wants, some
-from mechcheck._tables.keys import Keys, find, select, spelled
+from mechcheck._tables.frame import ANSWER, NAME, WEIGHT, LabelledRows, Remarks, Role, Wants, some
+from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear, find, select, spelled
 from mechcheck._tables.rows import adds_up
 from mechcheck._tables.words import bare, fold, looks_like_data
 
@@ -17,7 +16,7 @@ _WHOLE = re.compile(r"\d{1,18}(\.0+)?")
 class Columns:
     """The roles of a frame's columns, while they are being given. A column that gets no other role is an answer."""
 
-    def __init__(self, frame: Frame, keys: Keys, remarks: Remarks) -> None:
+    def __init__(self, frame: LabelledRows, keys: Keys, remarks: Remarks) -> None:
         self.frame, self.keys, self.remarks, self.labels = frame, keys, remarks, frame.labels
         self._roles: dict[int, Role] = {}
         self.chosen = select("columns", keys.columns, frame.labels)
@@ -47,12 +46,12 @@ class Columns:
     def spell(self, places: Iterable[int]) -> str:
         return ",".join(spelled(self.labels, places))
 
-    def without(self, *places: int) -> Cure:
+    def without(self, *places: int) -> SuggestedKeys:
         labels = some([self.labels[place] or "that column" for place in places])
-        return Cure(f"To leave out {labels}", self.keys.ignoring(spelled(self.labels, places)))
+        return SuggestedKeys(f"To leave out {labels}", self.keys.ignoring(spelled(self.labels, places)))
 
-    def as_weight(self, place: int) -> Cure:
-        return Cure(f"If {self.labels[place]!r} counts the people", {"weight": self.spell([place])})
+    def as_weight(self, place: int) -> SuggestedKeys:
+        return SuggestedKeys(f"If {self.labels[place]!r} counts the people", {"weight": self.spell([place])})
 
 
 def _as_told(columns: Columns) -> None:
@@ -75,7 +74,7 @@ def _own(columns: Columns, wanted: Sequence[str]) -> None:
             columns.give([place], Role("own", key))
 
 
-def _clerical(frame: Frame, place: int) -> str:
+def _clerical(frame: LabelledRows, place: int) -> str:
     """What a column holds, if that is the bookkeeping of a form."""
     label, filled = frame.labels[place], frame.filled(place)
     name = bare(label)
@@ -94,13 +93,13 @@ def _clerical(frame: Frame, place: int) -> str:
     return "timestamps" if filled and all(map(words.MOMENT.fullmatch, filled)) else ""
 
 
-def _is_count(frame: Frame, place: int) -> bool:
+def _is_count(frame: LabelledRows, place: int) -> bool:
     filled = frame.filled(place)
     labelled = words.COUNT.fullmatch(words.spaced(frame.labels[place]))
     return bool(labelled and filled) and not any(map(ranks.is_name, filled))
 
 
-def _look_like_ids(frame: Frame, given: Sequence[str], others: Sequence[int]) -> bool:
+def _look_like_ids(frame: LabelledRows, given: Sequence[str], others: Sequence[int]) -> bool:
     """Whether whole numbers count the rows, or are long and far above every answer."""
     numbers = [int(float(cell)) for cell in given]
     if len(frame.sample) == len(frame.rows):
@@ -130,11 +129,11 @@ def _first_holds_answers(columns: Columns, others: list[int], wants: Wants) -> b
     alike = words.is_time(label) or (stem and any(words.question(columns.labels[p]) == stem for p in others))
     if alike or any(map(ranks.is_name, given)):
         return True
-    as_answers = Cure("If the first column holds answers", {"name": "none"})
+    as_answers = SuggestedKeys("If the first column holds answers", {"name": "none"})
     unlike_names = frame.repeats(0) or not all(map(_WHOLE.fullmatch, given))
     unlike_ids = unlike_names or not (words.starts_header(label) or _look_like_ids(frame, given, others))
     if unlike_names or (completes and ranks.share(frame, others, bool)) or (unlike_ids and not wants.numbered):
-        as_names = Cure("If the first column holds names", {"name": columns.spell([0])})
+        as_names = SuggestedKeys("If the first column holds names", {"name": columns.spell([0])})
         raise Unclear(f"its first column ({label}) could hold names or answers", [as_answers, as_names])
     if unlike_ids:
         columns.remarks.doubt(f"the numbers in the first column ({label}) are read as names", as_answers)
@@ -245,7 +244,7 @@ def _weight(columns: Columns) -> None:
             columns.give([place], WEIGHT)
 
 
-def doubt_strangers(columns: Columns) -> None:
+def warn_of_unknown_columns(columns: Columns) -> None:
     """Warn of a column that is read as answers, but is unlike the others."""
     frame, labels = columns.frame, columns.labels
     if len(columns.answers) < 2:
@@ -265,12 +264,12 @@ def doubt_strangers(columns: Columns) -> None:
         columns.remarks.doubt(f"the column {labels[place]!r} {reason}", columns.without(place))
 
 
-def _holds_large_numbers(frame: Frame, place: int) -> bool:
+def _holds_large_numbers(frame: LabelledRows, place: int) -> bool:
     cells = frame.filled(place)
     return len(cells) > 1 and all(_WHOLE.fullmatch(cell) and float(cell) > len(frame.rows) for cell in cells)
 
 
-def assign(frame: Frame, wants: Wants, keys: Keys, remarks: Remarks) -> Columns:
+def assign(frame: LabelledRows, wants: Wants, keys: Keys, remarks: Remarks) -> Columns:
     """The roles that hold whatever the answers are. `ranked_roles` goes on from here where they are rankings."""
     columns = Columns(frame, keys, remarks)
     _as_told(columns)

@@ -9,9 +9,8 @@ import attrs
 
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._tables import words
-from mechcheck._tables.cures import Cure, Unclear
-from mechcheck._tables.frame import Frame, Remarks, Row, Wants, filled_width, padded
-from mechcheck._tables.keys import Keys, find
+from mechcheck._tables.frame import LabelledRows, Remarks, TextRow, Wants, filled_width, padded
+from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear, find
 from mechcheck._tables.words import bare, fold
 
 _ENDS = 500
@@ -41,16 +40,16 @@ def adds_up(parts: Sequence[str], whole: str, mean: bool = False) -> bool:
 class _Sorter:
     """Gathers in `gone` the places of the rows that are no people."""
 
-    def __init__(self, frame: Frame, keys: Keys, remarks: Remarks) -> None:
+    def __init__(self, frame: LabelledRows, keys: Keys, remarks: Remarks) -> None:
         self.frame, self.keys, self.remarks = frame, keys, remarks
         self.titled = [0, *(place for place, label in enumerate(frame.labels) if place and words.names_people(label))]
         self.gone: set[int] = set()
         self.kept = self._named("keep", keys.keep)
 
-    def _titles(self, row: Row) -> list[str]:
+    def _titles(self, row: TextRow) -> list[str]:
         return [row[place] for place in self.titled if place < len(row) and row[place]]
 
-    def _title(self, row: Row) -> str:
+    def _title(self, row: TextRow) -> str:
         """What a row calls itself: the first of its naming cells that is in words."""
         titles = self._titles(row)
         return next((title for title in titles if not _FIGURES.fullmatch(title)), titles[0] if titles else "")
@@ -107,7 +106,7 @@ class _Sorter:
             if words.FOOTNOTE.fullmatch(fold(row[0])) or len(row[0].split()) > 7:
                 self._drop(place)
 
-    def _figures(self, row: Row) -> list[int]:
+    def _figures(self, row: TextRow) -> list[int]:
         """The columns in which a row that could be a total has its figures."""
         title = self._title(row)
         places = [place for place, cell in enumerate(row) if cell and (cell != title or place not in self.titled)]
@@ -118,12 +117,12 @@ class _Sorter:
         for place in places:
             yield [cells[row][place] for row in rows if place < len(cells[row])]
 
-    def _sums(self, row: Row, others: Sequence[int], mean: bool = False) -> bool:
+    def _sums(self, row: TextRow, others: Sequence[int], mean: bool = False) -> bool:
         places = self._figures(row)
         columns = self._columns(others, places)
         return bool(places and others) and all(adds_up(c, row[p], mean) for p, c in zip(places, columns, strict=True))
 
-    def _true_sums(self, row: Row, others: Sequence[int]) -> int:
+    def _true_sums(self, row: TextRow, others: Sequence[int]) -> int:
         """How many of a row's sums have more than one term."""
         columns = self._columns(others, self._figures(row))
         return sum(sum(_worth(cell, 1) != 0 for cell in column) > 1 for column in columns)
@@ -176,12 +175,12 @@ class _Sorter:
             self._drop(last)
             self.remarks.doubt(
                 f"the last row, {name!r}, totals the rows above and is left out",
-                Cure(f"If {name!r} is a person", {"keep": name}),
+                SuggestedKeys(f"If {name!r} is a person", {"keep": name}),
             )
         else:
             self.remarks.doubt(
                 f"{name!r} is read as a person, but is the sum of the rows above",
-                Cure(f"If {name!r} is a total", self.keys.ignoring([name])),
+                SuggestedKeys(f"If {name!r} is a total", self.keys.ignoring([name])),
             )
 
     def doubt_limits(self, own: Sequence[str]) -> None:
@@ -191,18 +190,18 @@ class _Sorter:
             if bare(title) in words.LIMITS and figures and all(map(str.isdigit, figures)) and place not in self.kept:
                 self.remarks.doubt(
                     f"{title!r} is read as a person; a row of limits is named {' or '.join(sorted(own))}",
-                    Cure(f"To leave out {title}", self.keys.ignoring([title])),
+                    SuggestedKeys(f"To leave out {title}", self.keys.ignoring([title])),
                 )
 
 
-def _comments(later: Sequence[Row]) -> int:
+def _comments(later: Sequence[TextRow]) -> int:
     """How many of the rows below a poll's counts are its comments. A row of answers before those is a person."""
     if later and words.REMARKS.search(fold(later[0][0])):
         return len(later)
     return next((count for count, row in enumerate(later) if any(map(words.looks_like_data, row[1:]))), len(later))
 
 
-def squared(frame: Frame, separator: str, remarks: Remarks) -> Frame:
+def squared(frame: LabelledRows, separator: str, remarks: Remarks) -> LabelledRows:
     """The frame with every row as wide as the header. A row with more cells has shifted, and is refused."""
     width, rows = len(frame.labels), frame.rows
     quoting = f"put quotation marks round a cell that holds {separator!r}, or " if separator else ""
@@ -214,7 +213,7 @@ def squared(frame: Frame, separator: str, remarks: Remarks) -> Frame:
             raise Unclear(
                 f"{frame.row_word} {number} ({row[0]}) has {filled_width(row)} cells, but the header has {width}; "
                 f"{quoting}give every column a label",
-                [Cure("If that is the header", {"header": str(number)})] if labels_only else [],
+                [SuggestedKeys("If that is the header", {"header": str(number)})] if labels_only else [],
             )
         if "\n" in row[0] and separator and separator in row[0]:
             raise InputError(f"line {number} opens a quotation that takes in the next line; close it")
@@ -228,8 +227,8 @@ def squared(frame: Frame, separator: str, remarks: Remarks) -> Frame:
 
 
 def set_apart(
-    frame: Frame, wants: Wants, keys: Keys, separator: str, remarks: Remarks
-) -> tuple[Frame, dict[str, Frame]]:
+    frame: LabelledRows, wants: Wants, keys: Keys, separator: str, remarks: Remarks
+) -> tuple[LabelledRows, dict[str, LabelledRows]]:
     """The people; and the setting's own rows by key, each as a frame of one row."""
     sorter = _Sorter(frame, keys, remarks)
     sorter.drop_ignored()

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import TypeAlias
 
 from mechcheck._base.errors import InputError
-from mechcheck._tables.ballots import Ballots
+from mechcheck._tables.ballots import CountedBallots
 from mechcheck._tables.blt import is_blt, read_blt
 from mechcheck._tables.limits import read_bytes
 from mechcheck._tables.preflib import is_preflib, read_preflib
 from mechcheck._tables.text import RawCells, decode, split
 from mechcheck._tables.workbook import is_workbook, read_workbook
 
-Cells: TypeAlias = RawCells | Ballots
+Cells: TypeAlias = RawCells | CountedBallots
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 
@@ -39,7 +39,7 @@ class Source:
     def texts(self, sheet: str | None) -> set[str]:
         """The texts in the first rows, labels included."""
         cells = self.cells(sheet)
-        return set(cells.frame.labels) if isinstance(cells, Ballots) else set().union(*cells.rows[:1000])
+        return set(cells.frame.labels) if isinstance(cells, CountedBallots) else set().union(*cells.rows[:1000])
 
     def forget(self) -> None:
         """Free the cells. They are made again if they are asked for."""

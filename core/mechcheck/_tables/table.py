@@ -11,10 +11,9 @@ import attrs
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number
 from mechcheck._tables import rankings, ranks, words
-from mechcheck._tables.ballots import Ballots, Ranked
-from mechcheck._tables.cures import Cure, Unclear, located
+from mechcheck._tables.ballots import CountedBallots, Ranked
 from mechcheck._tables.frame import Wants, having, picker, some
-from mechcheck._tables.keys import Keys
+from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear, located
 from mechcheck._tables.numerals import Numerals, is_number
 from mechcheck._tables.reading import Reading, read
 from mechcheck._tables.source import Source, file_and_sheet
@@ -38,10 +37,10 @@ class Table:
         self._keys, self._cells = keys, source.cells(keys.sheet)
         cells = self._cells
         self.path = source.path
-        self.ranked: Ranked | None = cells.ranked if isinstance(cells, Ballots) else None
-        self.seats = cells.seats if isinstance(cells, Ballots) else 0
+        self.ranked: Ranked | None = cells.ranked if isinstance(cells, CountedBallots) else None
+        self.seats = cells.seats if isinstance(cells, CountedBallots) else 0
         self.row_word, self.separator = (
-            ("line", "") if isinstance(cells, Ballots) else (cells.row_word, cells.separator)
+            ("line", "") if isinstance(cells, CountedBallots) else (cells.row_word, cells.separator)
         )
         self.notes = [*source.notes, *cells.notes]
         self.ignored: list[str] = []
@@ -96,11 +95,11 @@ class Table:
 
         `readings` maps words such as "If more is better" to the keys that ask for that reading.
         """
-        cures = []
+        suggestions = []
         for meaning, keys in readings.items():
             more = self._keys.ignoring([keys["ignore"]]) if "ignore" in keys else {}
-            cures.append(Cure(meaning, {**keys, **more}, of_the_setting=True))
-        return Unclear(cause, cures)
+            suggestions.append(SuggestedKeys(meaning, {**keys, **more}, of_the_setting=True))
+        return Unclear(cause, suggestions)
 
     def number(self, text: str) -> Number:
         """The number in a cell, whatever its decimal mark."""
@@ -296,7 +295,7 @@ class Account:
 
     summary: str
     warnings: list[str]
-    doubts: list[Cure]
+    doubts: list[SuggestedKeys]
     roles: list[tuple[str, str]]
     options: tuple[str, ...]
 

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 import attrs
 
 from mechcheck._base.errors import InputError
-from mechcheck._tables.frame import Row
+from mechcheck._tables.frame import TextRow
 from mechcheck._tables.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, within
 
 _MARKS = (
@@ -35,7 +35,7 @@ FAULT = "\0"
 class RawCells:
     """The rows that are not empty, each with its number in the file."""
 
-    rows: list[Row]
+    rows: list[TextRow]
     numbers: list[int]
     separator: str = ""
     notes: list[str] = attrs.field(factory=list)
@@ -107,10 +107,10 @@ def _is_bare(text: str, separator: str) -> bool:
     return " " not in (text[:1], text[-1:]) and not any(sign in text for sign in ('"', *rare, *spaced))
 
 
-def _bare_rows(text: str, separator: str) -> Iterator[tuple[int, Row]]:
+def _bare_rows(text: str, separator: str) -> Iterator[tuple[int, TextRow]]:
     """As `_rows`, and quicker: in a large vote most lines are alike after the name, and those are split once."""
     shared: dict[str, str] = {}
-    tails: dict[str, Row] = {}
+    tails: dict[str, TextRow] = {}
     longest = csv.field_size_limit()
     for number, line in enumerate(_lines(text, None), 1):
         if len(line) > longest and max(map(len, line.split(separator))) > longest:
@@ -126,7 +126,7 @@ def _bare_rows(text: str, separator: str) -> Iterator[tuple[int, Row]]:
         yield number, (first, *tail)
 
 
-def _rows(text: str, separator: str) -> Iterator[tuple[int, Row]]:
+def _rows(text: str, separator: str) -> Iterator[tuple[int, TextRow]]:
     """Each row with the number of its first line."""
     reader = csv.reader(_lines(text, ""), delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
@@ -140,8 +140,8 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, Row]]:
                 shared.clear()
             line = reader.line_num + 1
     except csv.Error as error:
-        cure = "close the quotation mark there, or double it" if "limit" not in str(error) else "shorten the cell"
-        raise InputError(f"line {line} cannot be split into cells ({error}); {cure}") from error
+        advice = "close the quotation mark there, or double it" if "limit" not in str(error) else "shorten the cell"
+        raise InputError(f"line {line} cannot be split into cells ({error}); {advice}") from error
 
 
 def _grid(text: str, separator: str) -> RawCells:

@@ -14,7 +14,7 @@ from mechcheck._types.numbers import Numbers
 _range = functools.lru_cache(maxsize=1000)(Numbers)
 
 
-class Choice(NamedTuple):
+class RangedChoice(NamedTuple):
     """A number, with the range that it came from; or a boolean, with none."""
 
     value: Any
@@ -26,21 +26,21 @@ class Script(PrimitiveProvider):
     """Makes the choices in a script where they fit; and the others by the dice, or as simply as it can."""
 
     def __init__(
-        self, script: Sequence[Any], dice: Dice | None, near: Sequence[Sequence[Choice]], lowest: bool = False
+        self, script: Sequence[Any], dice: Dice | None, near: Sequence[Sequence[RangedChoice]], lowest: bool = False
     ) -> None:
         super().__init__(None)
         self.lowest = lowest
         self.cut = False
         """Some values of the strategy are out of this provider's reach."""
         self.script, self.dice, self.near = script, dice, near
-        self.made: list[Choice] = []
+        self.made: list[RangedChoice] = []
 
     def _planned(self, kind: type) -> Any:
         place = len(self.made)
         return self.script[place] if place < len(self.script) and type(self.script[place]) is kind else None
 
     def _made(self, value: Any, numbers: Numbers | None = None) -> Any:
-        self.made.append(Choice(value, numbers))
+        self.made.append(RangedChoice(value, numbers))
         return value
 
     def _number(self, numbers: Numbers, kind: type) -> Any:
@@ -54,7 +54,7 @@ class Script(PrimitiveProvider):
         earlier = [choice.value for choice in self._to_resemble(self.dice)]
         return numbers.draw(self.dice, [v for v in earlier if type(v) is kind and numbers.allows(v)])
 
-    def _to_resemble(self, dice: Dice) -> list[Choice]:
+    def _to_resemble(self, dice: Dice) -> list[RangedChoice]:
         """The others' choices at this place, or her own so far, or all of them."""
         place, source = len(self.made), dice.below(4)
         if source == 0:
@@ -68,7 +68,7 @@ class Script(PrimitiveProvider):
         if value is None:
             # True is how a list gets another item.
             value = self.dice is not None and self.dice.chance((2 + p) / 3 if self.dice.dense else p)
-        self.made.append(Choice(bool(value), forced=not 0 < p < 1))
+        self.made.append(RangedChoice(bool(value), forced=not 0 < p < 1))
         return bool(value)
 
     def draw_integer(self, min_value: int | None = None, max_value: int | None = None, **_: Any) -> int:
@@ -105,7 +105,7 @@ class Script(PrimitiveProvider):
         return bytes(self._indices(256, min_size, max_size))
 
 
-def next_script(made: Sequence[Choice]) -> list[Any] | None:
+def next_script(made: Sequence[RangedChoice]) -> list[Any] | None:
     """The next branch of the tree of choices: the last choice that can rise does so. None after the last branch."""
     for place in reversed(range(len(made))):
         value, numbers, forced = made[place]

@@ -25,7 +25,7 @@ from mechcheck._base.numbers import Number, absolute, as_float, as_number, exact
 from mechcheck._base.places import Places
 from mechcheck._base.values import freeze, is_shown_as, leaves, numbers_in, show_value
 from mechcheck._types.base import Types
-from mechcheck._types.choices import Choice, Script, next_script
+from mechcheck._types.choices import RangedChoice, Script, next_script
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import Listed, edits, only_one_shown_as
 from mechcheck._types.numbers import Numbers
@@ -38,7 +38,7 @@ _FEW = 12
 _MOST_SCALES = 4
 
 
-def _is_amount(choice: Choice) -> bool:
+def _is_amount(choice: RangedChoice) -> bool:
     return choice.numbers is not None and not choice.numbers.has_at_most(_FEW)
 
 
@@ -70,7 +70,7 @@ class Drawn(Types):
 
     def __init__(self, strategy: SearchStrategy[Any]) -> None:
         self.strategy = strategy
-        self._choices: dict[Hashable, list[Choice]] = {}
+        self._choices: dict[Hashable, list[RangedChoice]] = {}
         dice = Dice.seeded("reach")
         sizes = [absolute(number) for _ in range(60) for number in numbers_in(self.draw(dice))]
         self.reach = float(min(max(sizes, default=1), 1))
@@ -121,10 +121,10 @@ class Drawn(Types):
                 return [value]
         return []
 
-    def _script(self, type_: Any) -> list[Choice]:
+    def _script(self, type_: Any) -> list[RangedChoice]:
         return self._choices.get(freeze(type_), [])
 
-    def _with(self, choices: Sequence[Choice], place: int, value: Any, dice: Dice | None = None) -> list[Any]:
+    def _with(self, choices: Sequence[RangedChoice], place: int, value: Any, dice: Dice | None = None) -> list[Any]:
         return self._build([value if i == place else choice.value for i, choice in enumerate(choices)], dice)
 
     @cached_property
@@ -138,9 +138,10 @@ class Drawn(Types):
                 old = choices[place].value
                 new = old + 1 if isinstance(old, int) else old / 2
                 for moved in self._with(choices, place, new):
-                    for before, after in _changed_numbers(type_, moved) if new != old else ():
-                        slope = Fraction(f"{as_float((after - before) / Fraction(new - old)):.6g}") or Fraction(1)
-                        seen[slope, Fraction(f"{as_float(before - slope * exact(old)):.6f}")] += 1
+                    if new != old:
+                        for before, after in _changed_numbers(type_, moved):
+                            slope = Fraction(f"{as_float((after - before) / Fraction(new - old)):.6g}") or Fraction(1)
+                            seen[slope, Fraction(f"{as_float(before - slope * exact(old)):.6f}")] += 1
         repeated = [scale for scale, count in seen.most_common(_MOST_SCALES) if count > 1]
         return [(slope, offset) for slope, offset in repeated if slope != 1 or offset]
 
@@ -201,8 +202,9 @@ class Drawn(Types):
             if depth == 1:
                 for script in scripts[:2]:
                     yield from self._build([choice.value for choice in script], dice)
-                for edited in dice.sample(list(edits(values, dice)), 4) if len(values) > 1 else ():
-                    yield from self._build(edited, dice)
+                if len(values) > 1:
+                    for edited in dice.sample(list(edits(values, dice)), 4):
+                        yield from self._build(edited, dice)
 
     def between(self, first: Any, second: Any) -> Any | None:
         script = []

@@ -18,8 +18,7 @@ from mechcheck._base.things import is_thing, shared_by
 from mechcheck._base.values import is_shown_as, scale_of, show_value
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
-from mechcheck._types.numbers import Numbers
-from mechcheck._types.relations import related
+from mechcheck._types.numbers import Numbers, related
 
 MOST_LISTED = 1_000_000
 

@@ -11,7 +11,34 @@ from mechcheck._base.numbers import Number, absolute, as_float
 from mechcheck._base.rounding import are_close, whole_if_close
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
-from mechcheck._types.relations import related
+
+
+def _divided(number: Number, by: Number) -> Number:
+    return number // by if isinstance(number, int) and isinstance(by, int) else number / by
+
+
+def _candidates(others: Sequence[Number], dice: Dice) -> list[Number]:
+    first, *rest = dice.sample(others, 2)
+    second, total = rest[0] if rest else first, sum(others)
+    if dice.landmarks and dice.chance(0.45):
+        mark = dice.choice(dice.landmarks) or 1
+        multiple = mark * dice.size(2, 1000)
+        return [mark - total, mark - total, mark - first, first + mark, first * mark, _divided(first, mark), multiple]
+    middles = [_divided(first + second, 2), _divided(total, len(others))]
+    return [total, total, first + second, max(first - second, second - first), 2 * first - second, *middles]
+
+
+def related(others: Sequence[Number], dice: Dice) -> Number:
+    """A sum, difference or mean of some numbers; or what makes a landmark their total, their gap or their ratio.
+
+    Flaws sit at such numbers, and chance would never find them in a wide range.
+    """
+    try:
+        number = dice.choice(_candidates(others, dice))
+    except OverflowError:
+        return others[0]
+    return number if -math.inf < number < math.inf else others[0]
+
 
 _WIDEST = {"integer": 10**30, "float": 10**15, "money": 10**12}
 _NEAREST_OTHERS = 6

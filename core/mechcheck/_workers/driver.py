@@ -14,8 +14,7 @@ from typing import Any, Self, TypeVar, TypeVarTuple, cast
 
 import attrs
 
-from mechcheck._base.culprits import raised
-from mechcheck._base.errors import InputError, MechanismError
+from mechcheck._base.errors import InputError, MechanismError, raised
 from mechcheck._workers.heartbeat import WINDING_UP_SECONDS, OutOfTime
 from mechcheck._workers.pool import Pool, open_pool
 from mechcheck._workers.supervisor import WorkerLost, overdue

@@ -15,7 +15,7 @@ import tempfile
 import time
 from typing import Any, NamedTuple, NoReturn
 
-from mechcheck._base.culprits import Frame, culprit_of, follow_marks, place_of
+from mechcheck._base.errors import StackLevel, culprit_of, follow_marks, place_of
 from mechcheck._workers.heartbeat import SHARED_BYTES
 
 _STACK_SIGNAL = getattr(signal, "SIGUSR2", None)
@@ -79,7 +79,7 @@ class Recording:
         for file, line, function in _FRAME.findall(threads[-1]):
             if function == within and file.startswith(os.path.dirname(os.path.dirname(__file__))):
                 break
-            stack.append(Frame(_unescaped(file), int(line), _unescaped(function)))
+            stack.append(StackLevel(_unescaped(file), int(line), _unescaped(function)))
         stack.reverse()
         marks = {(file, function): culprit for file, function, culprit in self.notes("mark")}
         importing = any(frame.file.startswith("<frozen importlib") for frame in stack)

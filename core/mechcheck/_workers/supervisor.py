@@ -16,8 +16,7 @@ import cloudpickle
 
 from mechcheck._base.collector import collector_paused
 from mechcheck._workers.heartbeat import BEATS, CALLS, INTERRUPT, WINDING_UP_SECONDS
-from mechcheck._workers.lifeline import Lifeline, open_standard_descriptors
-from mechcheck._workers.process import Process
+from mechcheck._workers.process import Lifeline, Process, open_standard_descriptors
 from mechcheck._workers.recorder import Recording, Whereabouts, how_it_ended
 from mechcheck._workers.watch import Stop, Watch
 from mechcheck._workers.worker import Task, receive, send, serve, unpack

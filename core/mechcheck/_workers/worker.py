@@ -15,7 +15,7 @@ import cloudpickle
 from mechcheck._base.errors import InputError, MechanismError, describe
 from mechcheck._base.sources import discard_copies, enter_chosen_folder, loaded_sources, restore
 from mechcheck._workers.heartbeat import HEARTBEAT
-from mechcheck._workers.lifeline import end_group, forgive_standard_error, hold
+from mechcheck._workers.process import end_group, forgive_standard_error, hold
 from mechcheck._workers.recorder import Recorder
 
 T = TypeVar("T")

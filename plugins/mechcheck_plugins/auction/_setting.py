@@ -32,7 +32,7 @@ from mechcheck.extend import (
     whole,
     without,
 )
-from mechcheck_plugins._priced import MOST_VALUE, Allocation, Priced, Row, decimal_total
+from mechcheck_plugins._priced import MOST_VALUE, Allocation, Priced, Valuations, decimal_total
 from mechcheck_plugins.auction._table import BidTable
 
 _VALUES = Numbers(0, None)
@@ -40,7 +40,7 @@ _MOST_UNITS = 1_000_000
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class Bids(Instance[Row]):
+class Bids(Instance[Valuations]):
     """A type holds a bid for each further unit, falling. A unit is worth the bid times its `clicks`."""
 
     clicks: tuple[Number, ...]
@@ -59,7 +59,7 @@ class Bids(Instance[Row]):
         return dict(zip(self.agents, self.types, strict=True))
 
 
-def _bids(agents: Sequence[str], clicks: Sequence[Number], demand: int, types: Sequence[Row] = ()) -> Bids:
+def _bids(agents: Sequence[str], clicks: Sequence[Number], demand: int, types: Sequence[Valuations] = ()) -> Bids:
     options = ("item",) if len(clicks) == 1 else tuple(f"unit {number + 1}" for number in range(len(clicks)))
     return Bids(agents=tuple(agents), options=options, types=tuple(types), clicks=tuple(clicks), demand=demand)
 
@@ -76,16 +76,16 @@ def _positions(bids: Bids) -> str | None:
     return "the units have clicks" if set(bids.clicks) != {1} else None
 
 
-def _falling(given: Any, what: str, cure: str = "") -> tuple[Number, ...]:
+def _falling(given: Any, what: str, advice: str = "") -> tuple[Number, ...]:
     items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else listed(given, what)
     numbers = tuple(0 if item is None else amount(item, what) for item in items)
     for before, after in itertools.pairwise((MOST_VALUE, *numbers)):
         if after > before:
-            raise mc.InputError(f"{what} rises to {show_number(after):.40}, above {show_number(before)}{cure}")
+            raise mc.InputError(f"{what} rises to {show_number(after):.40}, above {show_number(before)}{advice}")
     return numbers
 
 
-class Auction(Priced[Bids], Reports[Bids, Row, Allocation], BidTable):
+class Auction(Priced[Bids], Reports[Bids, Valuations, Allocation], BidTable):
     name = "auction"
     description = "Bidders compete for one item, for identical units, or for positions that differ in clicks."
     parameters = MappingProxyType(
@@ -113,8 +113,8 @@ class Auction(Priced[Bids], Reports[Bids, Row, Allocation], BidTable):
 
     def build(self, bids: Any, units: Any = None, clicks: Any = None) -> Bids:
         names, rows = by_agent(bids, "the bids")
-        cure = ". Columns are bids for a first unit, a second, and so on; for different items, see imppress"
-        types = [_falling(row, f"the bid of {name}", cure) for name, row in zip(names, rows, strict=True)]
+        advice = ". Columns are bids for a first unit, a second, and so on; for different items, see imppress"
+        types = [_falling(row, f"the bid of {name}", advice) for name, row in zip(names, rows, strict=True)]
         if not (demand := max(map(len, types), default=0)):
             raise mc.InputError("there are no bids")
         if (count := demand if units is None else whole(units, "units", 1)) > _MOST_UNITS:
@@ -153,7 +153,7 @@ class Auction(Priced[Bids], Reports[Bids, Row, Allocation], BidTable):
             returned = ({}, {}) if winner is None else ({winner: instance.options[0]}, {winner: price})
         return super().accept(instance, returned)
 
-    def value(self, instance: Bids, agent: int, type_: Row, bundle: tuple[int, ...]) -> Number:
+    def value(self, instance: Bids, agent: int, type_: Valuations, bundle: tuple[int, ...]) -> Number:
         return sum(bid * instance.clicks[unit] for bid, unit in zip(type_, bundle, strict=False))
 
     def infeasibility(self, instance: Bids, outcome: Allocation) -> str | None:
@@ -171,7 +171,7 @@ class Auction(Priced[Bids], Reports[Bids, Row, Allocation], BidTable):
                     best[left - set(units)] = max(best.get(left - set(units), 0), worth)
         return max(best.values())
 
-    def show_type(self, instance: Bids, agent: int, type_: Row) -> str:
+    def show_type(self, instance: Bids, agent: int, type_: Valuations) -> str:
         return " then ".join(map(show_number, type_))
 
     def show_facts(self, instance: Bids) -> str:
@@ -216,7 +216,7 @@ class Auction(Priced[Bids], Reports[Bids, Row, Allocation], BidTable):
         if demand == 1 < units and "identical-units" not in region.domains and dice.chance(0.6):
             clicks = sorted((dice.integer(1, 10) for _ in clicks), reverse=True)
         frame = _bids(people(dice.size(1, region.bounds.get("agents", 40))), clicks, demand)
-        types: list[Row] = []
+        types: list[Valuations] = []
         for agent in range(len(frame.agents)):
             types.append(self.reports(frame, agent, region).draw(dice, types))
         return frame.with_types(tuple(types))

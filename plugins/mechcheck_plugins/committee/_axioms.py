@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from mechcheck.extend import show_number
-from mechcheck_plugins._axiom import Axiom, some_names
+from mechcheck_plugins._axiom import OutcomeAxiom, some_names
 from mechcheck_plugins._effort import Effort
 from mechcheck_plugins.committee._ballots import Subset
 from mechcheck_plugins.committee._model import Election, Money
@@ -26,7 +26,7 @@ class Grievance(NamedTuple):
     """The options' cost, less that of the dearest loser among them."""
 
 
-class _Groups:
+class _DeservingGroups:
     """The groups of voters that deserve more than an outcome gives them."""
 
     def __init__(self, election: Election, winners: Subset) -> None:
@@ -111,7 +111,7 @@ def _shortfall(election: Election, grievance: Grievance, utility: Money) -> str:
     return f"winners that cost {show_number(utility)}; one more of those projects makes only {show_number(one_more)}"
 
 
-class _Representation(Axiom[Election, Subset]):
+class _Representation(OutcomeAxiom[Election, Subset]):
     home = Committee
 
 
@@ -122,7 +122,7 @@ class Justified(_Representation):
     gloss = "in a group that deserves one option and agrees on it, someone approves a winner"
 
     def breach(self, instance: Election, outcome: Subset) -> tuple[str, Sequence[int]] | None:
-        grievance = next(_Groups(instance, outcome).unrepresented(), None)
+        grievance = next(_DeservingGroups(instance, outcome).unrepresented(), None)
         if grievance is None:
             return None
         winner = "a winner" if all(instance.prices) else "a winner that costs anything"
@@ -137,7 +137,7 @@ class ProportionalJustified(_Representation):
     gloss = "a group that deserves some options and agrees on them approves as much among the winners, together"
 
     def breach(self, instance: Election, outcome: Subset) -> tuple[str, Sequence[int]] | None:
-        groups = _Groups(instance, outcome)
+        groups = _DeservingGroups(instance, outcome)
         for grievance in itertools.chain(groups.unrepresented(), groups.grievances()):
             if voters := groups.jointly_aggrieved(grievance):
                 approved = {option for voter in voters for option in instance.types[voter]}
@@ -153,7 +153,7 @@ class ExtendedJustified(_Representation):
     gloss = "in a group that deserves some options and agrees on them, someone approves as much among the winners"
 
     def breach(self, instance: Election, outcome: Subset) -> tuple[str, Sequence[int]] | None:
-        groups = _Groups(instance, outcome)
+        groups = _DeservingGroups(instance, outcome)
         grievance = next(itertools.chain(groups.unrepresented(), groups.grievances()), None)
         if grievance is None:
             return None

@@ -16,7 +16,7 @@ def _toggled(ballot: Iterable[int], *options: int) -> Subset:
     return tuple(sorted(set(ballot) ^ set(options)))
 
 
-class Ballots(Types):
+class ApprovalBallots(Types):
     """Every set of the options, the empty one too."""
 
     def __init__(self, options: int) -> None:
@@ -94,7 +94,7 @@ class ApprovalField(TypeField[Subset]):
         return "{" + ", ".join(self.write(type_, options)) + "}"
 
     def allowed(self, options: int, region: Region) -> Types:
-        return Ballots(options)
+        return ApprovalBallots(options)
 
     def without_option(self, type_: Subset, option: int) -> Subset:
         return tuple(each - 1 if each > option else each for each in type_ if each != option)

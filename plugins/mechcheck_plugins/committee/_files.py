@@ -59,15 +59,15 @@ def read_table(table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
     return {"options": sheet.options, "approvals": approvals, **_limits(in_file, parameters, table.warn)}
 
 
-class _Row(NamedTuple):
+class _Record(NamedTuple):
     line: int
     cells: list[str]
 
 
-def _sections(text: str, separator: str) -> dict[str, list[_Row]]:
+def _sections(text: str, separator: str) -> dict[str, list[_Record]]:
     """The rows under each heading, without the empty ones."""
-    sections: dict[str, list[_Row]] = {}
-    rows: list[_Row] = []
+    sections: dict[str, list[_Record]] = {}
+    rows: list[_Record] = []
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator)
     try:
         for cells in reader:
@@ -79,7 +79,7 @@ def _sections(text: str, separator: str) -> dict[str, list[_Row]]:
                 continue
             heading = cells[0].strip().upper()
             if heading not in _SECTIONS or "".join(cells[1:]).strip():
-                rows.append(_Row(reader.line_num, cells))
+                rows.append(_Record(reader.line_num, cells))
             elif heading in sections:
                 raise mc.InputError(f"line {reader.line_num}: the section {heading} comes twice")
             else:
@@ -92,7 +92,7 @@ def _sections(text: str, separator: str) -> dict[str, list[_Row]]:
     return sections
 
 
-def _columns(rows: Sequence[_Row], needed: Sequence[str], optional: Sequence[str] = ()) -> Iterator[_Row]:
+def _columns(rows: Sequence[_Record], needed: Sequence[str], optional: Sequence[str] = ()) -> Iterator[_Record]:
     """The cells of some columns, for each row under the header. A missing optional column is blank."""
     header = [cell.strip().lower() for cell in rows[0].cells]
     while not header[-1]:
@@ -106,10 +106,10 @@ def _columns(rows: Sequence[_Row], needed: Sequence[str], optional: Sequence[str
             raise mc.InputError(
                 f"line {line} has more cells than its header; put quotation marks round a cell that holds the separator"
             )
-        yield _Row(line, [cells[place].strip() if place < len(cells) else "" for place in places])
+        yield _Record(line, [cells[place].strip() if place < len(cells) else "" for place in places])
 
 
-def _meta(rows: Sequence[_Row]) -> dict[str, str]:
+def _meta(rows: Sequence[_Record]) -> dict[str, str]:
     meta: dict[str, str] = {}
     for line, (key, *values) in rows:
         if (key := key.strip().lower()) == "budget" and key in meta:
@@ -131,7 +131,7 @@ def _told_apart(names: Sequence[str], marks: Sequence[object]) -> list[str]:
     return [name if counts[name] == 1 else f"{name} ({mark})" for name, mark in zip(names, marks, strict=True)]
 
 
-def _projects(rows: Sequence[_Row]) -> tuple[dict[str, str], list[Number]]:
+def _projects(rows: Sequence[_Record]) -> tuple[dict[str, str], list[Number]]:
     """Each project's name by its id, and the costs. A project without a name goes by its id."""
     names: dict[str, str] = {}
     costs = []
@@ -143,7 +143,7 @@ def _projects(rows: Sequence[_Row]) -> tuple[dict[str, str], list[Number]]:
     return dict(zip(names, _told_apart(list(names.values()), list(names)), strict=True)), costs
 
 
-def _approvals(rows: Sequence[_Row], projects: Mapping[str, str], warn: Warn) -> dict[str, list[str]]:
+def _approvals(rows: Sequence[_Record], projects: Mapping[str, str], warn: Warn) -> dict[str, list[str]]:
     voters, lines, ballots = [], [], []
     for line, (voter, vote) in _columns(rows, ("voter_id", "vote")):
         try:

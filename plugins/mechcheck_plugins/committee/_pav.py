@@ -12,7 +12,7 @@ from mechcheck_plugins.committee._model import Election
 _FEW_COMMITTEES = 2000
 
 
-class Found(NamedTuple):
+class BestCommittee(NamedTuple):
     """The best committee found. Unless it is known to be the best of all, a bound on that one's score."""
 
     winners: Sequence[int]
@@ -44,7 +44,7 @@ def _as_bits(voters: Iterable[int], count: int) -> int:
     return int(digits, 2)
 
 
-class _Search:
+class _CommitteeSearch:
     """A set of voters is an integer, with a bit for each.
 
     A committee's *merit* is its score in whole units, followed by a bit for each winner, the first option's highest.
@@ -123,7 +123,7 @@ class _Search:
         rivals = [option for option in others if self.supporters[option] & ~self.supporters[first]]
         return [_Node(bound, self.adding(partial, first), others, rates), _Node(bound, partial, rivals, rates)]
 
-    def run(self) -> Found:
+    def run(self) -> BestCommittee:
         best = self.local_optimum()
         everything = functools.reduce(self.adding, self.options, self.empty)
         waiting = [_Node(everything.merit, self.empty, list(self.options), None)]
@@ -135,8 +135,8 @@ class _Search:
             elif 0 < free <= len(node.running):
                 waiting += reversed(self.branches(node, best))
         bound = max((node.bound for node in waiting), default=0)
-        return Found(best.winners, self.score(bound) if bound > best.merit else None)
+        return BestCommittee(best.winners, self.score(bound) if bound > best.merit else None)
 
 
-def best_by_pav(election: Election, seats: int) -> Found:
-    return _Search(election, seats).run()
+def best_by_pav(election: Election, seats: int) -> BestCommittee:
+    return _CommitteeSearch(election, seats).run()

@@ -5,19 +5,19 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck.extend import Finding, Instance, Trial, amount, exact, meant, show_number
-from mechcheck_plugins._axiom import Axiom
+from mechcheck_plugins._axiom import OutcomeAxiom
 from mechcheck_plugins.goods._model import Division, Estate, valuation
 from mechcheck_plugins.goods._searches import best_split
 from mechcheck_plugins.goods._setting import Goods
 
-Breach = tuple[str, Sequence[int]]
+Unfairness = tuple[str, Sequence[int]]
 
 
-class _Fairness(Axiom[Estate, Division]):
+class _Fairness(OutcomeAxiom[Estate, Division]):
     home = Goods
 
 
-def _envy_without(pick: Callable[..., int], estate: Estate, division: Division) -> Breach | None:
+def _envy_without(pick: Callable[..., int], estate: Estate, division: Division) -> Unfairness | None:
     """Envy that remains when one good is dropped, which `pick` chooses by value among those worth something."""
     holders = [(other, bundle) for other, bundle in enumerate(division.bundles) if len(bundle) > 1]
     for person, own in enumerate(division.bundles):
@@ -41,7 +41,7 @@ class EnvyFreeUpToOne(_Fairness):
     name = "ef1"
     gloss = "nobody envies another's bundle without its best good"
 
-    def breach(self, instance: Estate, outcome: Division) -> Breach | None:
+    def breach(self, instance: Estate, outcome: Division) -> Unfairness | None:
         return _envy_without(max, instance, outcome)
 
 
@@ -49,7 +49,7 @@ class EnvyFreeUpToAny(_Fairness):
     name = "efx"
     gloss = "nobody envies another's bundle without any one good that she values"
 
-    def breach(self, instance: Estate, outcome: Division) -> Breach | None:
+    def breach(self, instance: Estate, outcome: Division) -> Unfairness | None:
         return _envy_without(min, instance, outcome)
 
 
@@ -57,7 +57,7 @@ class Proportional(_Fairness):
     name = "proportional"
     gloss = "each of n people gets 1/n of her value for all the goods, or more"
 
-    def breach(self, instance: Estate, outcome: Division) -> Breach | None:
+    def breach(self, instance: Estate, outcome: Division) -> Unfairness | None:
         people = len(instance.agents)
         for person, own in enumerate(outcome.bundles):
             values = valuation(instance.types[person])
@@ -88,7 +88,7 @@ class MaximinShare(_Fairness):
         # The float 4 / 3 is a little under four thirds, which would refute a bound that is met exactly.
         return _Fairness.assess(MaximinShare(exact(meant(ratio))), trial, instance, outcome)
 
-    def breach(self, instance: Estate, outcome: Division) -> Breach | None:
+    def breach(self, instance: Estate, outcome: Division) -> Unfairness | None:
         for person, own in enumerate(outcome.bundles):
             values = valuation(instance.types[person])
             has = values.of(own)

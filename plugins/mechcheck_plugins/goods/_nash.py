@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mechcheck_plugins._effort import Clock
 
-Rows = Sequence[Sequence[int]]
+WholeValues = Sequence[Sequence[int]]
 
 _FEW_GOODS = 10
 _FEW_EACH = 5
@@ -19,7 +19,7 @@ _MOST_REMEMBERED = 2_000_000
 """In utilities."""
 
 
-class Found(NamedTuple):
+class BestDivision(NamedTuple):
     """Each good's owner. Unless that is known to be best, a bound on the geometric mean of the utilities above 0."""
 
     owners: list[int]
@@ -30,7 +30,7 @@ def geometric_mean(numbers: Sequence[int | Fraction]) -> float:
     return math.exp(sum(math.log(each.numerator) - math.log(each.denominator) for each in numbers) / len(numbers))
 
 
-def _matching(rows: Rows) -> dict[int, int]:
+def _matching(rows: WholeValues) -> dict[int, int]:
     """Owners for some goods, such that as many people as possible each get one that she values."""
     owners: dict[int, int] = {}
     held: dict[int, int] = {}
@@ -49,7 +49,7 @@ def _matching(rows: Rows) -> dict[int, int]:
     return owners
 
 
-def _weights(rows: Rows, clock: Clock) -> list[int]:
+def _weights(rows: WholeValues, clock: Clock) -> list[int]:
     """About the inverse of each person's utility, were the goods divisible. Any weights would give a true bound."""
     totals = list(map(sum, rows))
     parts = [1.0] * len(rows)
@@ -70,10 +70,10 @@ def _weights(rows: Rows, clock: Clock) -> list[int]:
     ]
 
 
-class _Search:
+class _NashSearch:
     """Gives out the goods in the order of the columns. It must be possible for everyone to get more than 0."""
 
-    def __init__(self, rows: Rows, clock: Clock) -> None:
+    def __init__(self, rows: WholeValues, clock: Clock) -> None:
         self.rows, self.clock, self.people = rows, clock, range(len(rows))
         self.columns = list(zip(*rows, strict=True))
         self.takers = [[person for person in self.people if column[person]] for column in self.columns]
@@ -183,22 +183,22 @@ class _Search:
         return best, ceiling if ceiling >= wanted else None
 
 
-def best_by_nash(rows: Rows, scale: int) -> Found:
+def best_by_nash(rows: WholeValues, scale: int) -> BestDivision:
     """The division that gives most people more than 0, and them the greatest product. Values are in 1 / `scale`."""
     clock, owners = Clock(), [0] * len(rows[0])
     people = [person for person, row in enumerate(rows) if any(row)]
     totals = list(map(sum, zip(*rows, strict=True)))
     goods = sorted((good for good, total in enumerate(totals) if total), key=lambda good: -totals[good])
     if not goods:
-        return Found(owners, None)
+        return BestDivision(owners, None)
     valued = [[rows[person][good] for good in goods] for person in people]
     matching = _matching(valued)
     # Those who must go without each get a token worth 1, which leaves the product as it is.
     without = sorted(set(range(len(people))) - set(matching.values()))
     tokens = dict(enumerate(without, len(goods)))
-    best, product = _Search([row + [1] * len(tokens) for row in valued], clock).run(matching | tokens)
+    best, product = _NashSearch([row + [1] * len(tokens) for row in valued], clock).run(matching | tokens)
     for good, owner in zip(goods, best, strict=False):
         owners[good] = people[owner]
     if product is None:
-        return Found(owners, None)
-    return Found(owners, math.exp(math.log(product) / len(matching) - math.log(scale)) * (1 + 1e-9))
+        return BestDivision(owners, None)
+    return BestDivision(owners, math.exp(math.log(product) / len(matching) - math.log(scale)) * (1 + 1e-9))

@@ -8,7 +8,7 @@ from typing import Any
 
 import mechcheck as mc
 from mechcheck.extend import Number, seconds_left
-from mechcheck_plugins._programs import Program
+from mechcheck_plugins._programs import IntegerProgram
 from mechcheck_plugins.groups import _votes
 from mechcheck_plugins.groups._activities import ACTIVITIES
 from mechcheck_plugins.groups._copies import assign_copies
@@ -38,11 +38,11 @@ def _times(factor: int, terms: Terms) -> Terms:
     return [(variable, factor * own) for variable, own in terms]
 
 
-class _Model:
+class _GroupProgram:
     """A group has a binary "size at least k" for each usable k. With one binary for "size k", HiGHS's presolve errs."""
 
     def __init__(self, filler: Filler, nash: bool) -> None:
-        self.filler, self.party, self.program = filler, filler.party, Program()
+        self.filler, self.party, self.program = filler, filler.party, IntegerProgram()
         self.columns, program = filler.columns(), self.program
         self.steps = [[program.variable(split_first=True) for _ in filler.sizes[a]] for a in self.columns]
         self.seats: list[list[tuple[int, int, int]]] = [[] for _ in self.party.agents]
@@ -149,7 +149,7 @@ def _by_program(filler: Filler, known: Groups | None, nash: bool) -> Groups | mc
         return known
     if filler.count * len(filler.columns()) > _MOST_SEATS or not seconds_left():
         return mc.Unfinished(known, bound)
-    model = _Model(filler, nash)
+    model = _GroupProgram(filler, nash)
     solution = model.program.solve()
     found = None if solution.values is None else model.groups(solution.values, nash)
     if solution.values is not None and (found is None or not _is_sound(filler.party, found, nash)):

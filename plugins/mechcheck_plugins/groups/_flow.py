@@ -11,7 +11,7 @@ from mechcheck.extend import seconds_left
 from mechcheck_plugins.groups._model import Groups, Party
 from mechcheck_plugins.groups._single import accepts, approvers
 
-Plan = Sequence[tuple[int, int]]
+SizeRanges = Sequence[tuple[int, int]]
 """An activity and a size for each group."""
 
 _FEW_AGENTS = 40
@@ -55,7 +55,7 @@ class Filler:
         agents, firsts, lasts = self._ranges[activity]
         return agents[(firsts <= size) & (size <= lasts)]
 
-    def _by_paths(self, plan: Plan) -> list[list[int]]:
+    def _by_paths(self, plan: SizeRanges) -> list[list[int]]:
         willing = [[a for a, own in enumerate(self.spans[activity]) if accepts(own, size)] for activity, size in plan]
         seats: dict[int, int] = {}
 
@@ -73,7 +73,7 @@ class Filler:
                     break
         return [[agent for agent, seat in seats.items() if seat == group] for group in range(len(plan))]
 
-    def fill(self, plan: Plan) -> list[list[int]]:
+    def fill(self, plan: SizeRanges) -> list[list[int]]:
         """As many members as can be found, up to each group's size."""
         if self.count <= _FEW_AGENTS or not plan:
             return self._by_paths(plan)
@@ -92,12 +92,12 @@ class Filler:
         rows = (slice(*flow.indptr[node : node + 2]) for node in range(count, source))
         return [flow.indices[row][flow.data[row] > 0].tolist() for row in rows]
 
-    def groups(self, plan: Plan) -> Groups | None:
+    def groups(self, plan: SizeRanges) -> Groups | None:
         filled = self.fill(plan)
         complete = all(len(members) == size for members, (_, size) in zip(filled, plan, strict=True))
         return Groups.of(zip((activity for activity, _ in plan), filled, strict=True)) if complete else None
 
-    def can_fill(self, plan: Plan) -> bool:
+    def can_fill(self, plan: SizeRanges) -> bool:
         if self.count <= _FEW_AGENTS or len(plan) > _FEW_GROUPS:
             return self.groups(plan) is not None
         import numpy as np
@@ -124,10 +124,10 @@ def enumerate_sizes(filler: Filler) -> tuple[Groups, bool]:
     ]
     columns = [a for place, a in enumerate(columns) if not (increasing[a] and place and columns[place - 1] == a)]
     ahead = list(itertools.accumulate((filler.sizes[a][-1] for a in reversed(columns)), initial=0))[::-1]
-    best: Plan = ()
+    best: SizeRanges = ()
     record = 0
 
-    def extensions(plan: Plan, start: int, placed: int) -> Iterator[tuple[Plan, int, int]]:
+    def extensions(plan: SizeRanges, start: int, placed: int) -> Iterator[tuple[SizeRanges, int, int]]:
         if len(plan) == party.max_activities:
             return
         for place in range(start, len(columns)):

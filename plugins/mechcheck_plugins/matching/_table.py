@@ -64,7 +64,7 @@ def _read_priorities(table: Table, path: str, agents: Sequence[str], places: lis
         rows = sheet.convert(lambda text: sheet.table.number(text) if text else None)
         fields = _limits(sheet)
     except mc.InputError as error:
-        # What would cure the error is said by keys that apply to the main file.
+        # What would settle the error is said by keys that apply to the main file.
         raise mc.InputError(f"in the priorities {path}: {getattr(error, 'cause', error)}") from error
     for kind, wanted, given in (("row", agents, set(sheet.names)), ("column", places, set(sheet.options))):
         if missing := [name for name in wanted if name not in given]:

@@ -13,7 +13,7 @@ import attrs
 import mechcheck as mc
 from mechcheck.extend import Chart, Dice, Number, Summary, amount, exact, listed
 from mechcheck_plugins.polls import _batching
-from mechcheck_plugins.polls._costs import Cost, read_cost
+from mechcheck_plugins.polls._batching import BatchCost, read_cost
 from mechcheck_plugins.polls._model import CHANCES, Poll, PollSetting
 from mechcheck_plugins.polls._oracle import cheapest_batching
 from mechcheck_plugins.polls._table import PollTable
@@ -27,7 +27,7 @@ _THRESHOLDS: tuple[int | Fraction, ...] = (1, Fraction(1, 2), Fraction(7, 10), F
 @attrs.frozen(kw_only=True, slots=False)
 class BatchedPoll(Poll):
     threshold: int | Fraction
-    cost: Cost
+    cost: BatchCost
 
     @property
     def needed(self) -> int:
@@ -103,7 +103,7 @@ class Batched(PollSetting[BatchedPoll, Batches], PollTable):
             return None
         return cheapest_batching(instance.types, instance.threshold, instance.cost.first, instance.cost.theta)
 
-    def _frontier(self, instance: BatchedPoll) -> list[_batching.Point]:
+    def _frontier(self, instance: BatchedPoll) -> list[_batching.TradeOff]:
         return _batching.frontier(sorted(instance.chances, reverse=True))
 
     def document(self, instance: BatchedPoll, outcome: Batches) -> dict[str, Any]:

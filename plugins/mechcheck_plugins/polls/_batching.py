@@ -1,13 +1,86 @@
-"""The arithmetic of batched polls. `chances` holds each option's chance of success, in the order of asking."""
+"""The arithmetic of batched polls, and what a batch costs.
+
+`chances` holds each option's chance of success, in the order of asking.
+"""
 
 import itertools
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+import attrs
+
+import mechcheck as mc
+from mechcheck.extend import amount, listed, show_number
+
+_KINDS = ("linear", "time-averse", "inconvenience-averse")
+
+
+@attrs.frozen
+class BatchCost:
+    """A θ-simple cost: a batch of b options costs `first[b - 1]` in round 1, and `theta` times that in the next."""
+
+    first: tuple[float, ...]
+    theta: float
+    name: str = ""
+
+    def document(self) -> str | dict[str, object]:
+        return self.name or {"first": list(self.first), "theta": self.theta}
+
+
+def power(base: float, exponent: int) -> float:
+    try:
+        return base**exponent
+    except OverflowError:
+        return math.inf
+
+
+def _named(text: str, sizes: range) -> BatchCost:
+    kind, _, number = (part.strip().lower() for part in text.partition(":"))
+    if kind not in _KINDS or not number:
+        raise mc.InputError(
+            f"cost is {text!r}; write linear:2, time-averse:2 or inconvenience-averse:1.1, with your own number"
+        )
+    value = float(amount(number, f"the number in the cost {text!r}"))
+    name = f"{kind}:{number}"
+    if kind == "linear":
+        return BatchCost(tuple(value + size for size in sizes), 1.0, name)
+    if value < 1:
+        raise mc.InputError(f"the number in the cost {text!r} is {show_number(value)}, but it must be 1 or more")
+    if kind == "time-averse":
+        return BatchCost(tuple(value * size for size in sizes), value, name)
+    return BatchCost(tuple(power(value, size) for size in sizes), 1.0, name)
+
+
+def read_cost(given: Any, options: int) -> BatchCost:
+    """From a name, a function of the round and the batch's size, or {"first": [...], "theta": number}."""
+    sizes = range(1, options + 1)
+    if isinstance(given, str):
+        return _named(given, sizes)
+    if callable(given):
+        theta = next((given(2, size) / given(1, size) for size in sizes if given(1, size)), 1)
+        rounds = ((j, size) for j in range(1, min(options, 8)) for size in sizes)
+        for j, size in rounds:
+            if not math.isclose(given(j + 1, size), theta * given(j, size), rel_tol=1e-9):
+                raise mc.InputError(
+                    f"the cost is not θ-simple: cost({j + 1}, {size}) is not {theta:g} times cost({j}, {size})"
+                )
+        given = {"first": [given(1, size) for size in sizes], "theta": theta}
+    if (
+        not isinstance(given, Mapping)
+        or given.keys() != {"first", "theta"}
+        or len(listed(given["first"], "first")) != options
+    ):
+        raise mc.InputError("cost must be a name, a function, or {'first': [one for each size], 'theta': number}")
+    return BatchCost(
+        tuple(float(amount(each, "a cost")) for each in given["first"]), float(amount(given["theta"], "theta"))
+    )
+
 
 _EXACT_FRONTIER = 14
 _TIE = 1 - 1e-12
 
-Point = tuple[float, float, tuple[int, ...]]
+TradeOff = tuple[float, float, tuple[int, ...]]
 """Expected rounds, expected options floated, and the sizes of the batches."""
 
 
@@ -48,28 +121,28 @@ def best_sizes(chances: Sequence[float], first: Sequence[float], theta: float) -
     return tuple(sizes)
 
 
-def point(chances: Sequence[float], sizes: tuple[int, ...]) -> Point:
+def point(chances: Sequence[float], sizes: tuple[int, ...]) -> TradeOff:
     reached = list(itertools.accumulate(chances, lambda going, chance: going * (1 - chance), initial=1.0))
     starts = [reached[start] for start in itertools.accumulate(sizes[:-1], initial=0)]
     return sum(starts), sum(going * size for going, size in zip(starts, sizes, strict=True)), sizes
 
 
-def _undominated(points: list[Point]) -> list[Point]:
-    kept: list[Point] = []
+def _undominated(points: list[TradeOff]) -> list[TradeOff]:
+    kept: list[TradeOff] = []
     for candidate in sorted(points, key=lambda each: (round(each[0], 12), each[1], len(each[2]))):
         if not kept or candidate[1] < kept[-1][1] * _TIE:
             kept.append(candidate)
     return kept
 
 
-def frontier(chances: Sequence[float]) -> list[Point]:
+def frontier(chances: Sequence[float]) -> list[TradeOff]:
     """The plans that no other beats in both time and inconvenience. For many options, the corners of their hull."""
     count = len(chances)
     if count > _EXACT_FRONTIER:
         weights = (2 ** (step / 2) for step in range(-6, 2 * count.bit_length() + 4))
         plans = {best_sizes(chances, [weight + size + 1 for size in range(count)], 1) for weight in weights}
         return _undominated([point(chances, sizes) for sizes in {*plans, (count,), (1,) * count}])
-    tails: list[list[Point]] = [[(0, 0, ())]]
+    tails: list[list[TradeOff]] = [[(0, 0, ())]]
     for start in reversed(range(count)):
         plans = {(size, *rest) for size in range(1, count - start + 1) for _, _, rest in tails[-size]}
         tails.append(_undominated([point(chances[start:], sizes) for sizes in plans]))

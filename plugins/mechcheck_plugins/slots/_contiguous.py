@@ -7,7 +7,7 @@ import mechcheck as mc
 from mechcheck.extend import seconds_left
 from mechcheck_plugins._effort import TimeIsUp
 from mechcheck_plugins._priced import Allocation, Scaled
-from mechcheck_plugins._programs import Program
+from mechcheck_plugins._programs import IntegerProgram
 from mechcheck_plugins.slots._divisible import PAPER
 from mechcheck_plugins.slots._model import Requests
 from mechcheck_plugins.slots._setting import CONTIGUOUS
@@ -62,7 +62,7 @@ def _common_unit(rows: list[list[int]]) -> int:
 
 
 def _solve(requests: Requests, rows: list[list[int]], seats: Sequence[int], absent: int | None = None) -> Starts:
-    program, unit = Program(), _common_unit(rows)
+    program, unit = IntegerProgram(), _common_unit(rows)
     chosen = {
         (agent, start): program.variable(value // unit)
         for agent, row in enumerate(rows)

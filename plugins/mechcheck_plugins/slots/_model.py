@@ -6,13 +6,13 @@ from functools import cached_property
 import attrs
 
 from mechcheck.extend import Instance, Number, NumberField
-from mechcheck_plugins._priced import Row
+from mechcheck_plugins._priced import Valuations
 
 VALUES = NumberField("values", "value")
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class Requests(Instance[Row]):
+class Requests(Instance[Valuations]):
     """A type holds a value for each slot, where 0 means "cannot come". `seats` and `jobs` go by position."""
 
     seats: tuple[int, ...]

@@ -30,7 +30,7 @@ from mechcheck.extend import (
     without,
 )
 from mechcheck_plugins._capacity import read_capacity
-from mechcheck_plugins._priced import Allocation, Priced, Row, decimal_total
+from mechcheck_plugins._priced import Allocation, Priced, Valuations, decimal_total
 from mechcheck_plugins.slots._model import VALUES, Requests, fitting
 from mechcheck_plugins.slots._oracle import best_welfare
 from mechcheck_plugins.slots._periods import Timeline, play_periods
@@ -54,7 +54,7 @@ def _tight_slot(requests: Requests) -> str | None:
     return None
 
 
-class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
+class Slots(Priced[Requests], Reports[Requests, Valuations, Allocation], RequestTable):
     name = "slots"
     description = "Each person wants up to `length` time slots, and slots have capacities. A payment is a delay."
     parameters = MappingProxyType(
@@ -107,7 +107,7 @@ class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
             **by_agent,
         }
 
-    def value(self, instance: Requests, agent: int, type_: Row, bundle: tuple[int, ...]) -> Number:
+    def value(self, instance: Requests, agent: int, type_: Valuations, bundle: tuple[int, ...]) -> Number:
         if not bundle:
             return 0
         if self.contiguous:
@@ -156,7 +156,7 @@ class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
             document["dropped"] = [name for name, period in document["periods"].items() if period is None]
         return document
 
-    def show_type(self, instance: Requests, agent: int, type_: Row) -> str:
+    def show_type(self, instance: Requests, agent: int, type_: Valuations) -> str:
         shown = (f"{slot}: {show_number(value)}" for slot, value in zip(instance.options, type_, strict=True) if value)
         return show_number(type_[0]) if len(type_) == 1 else "(" + (", ".join(shown) or "no slot") + ")"
 
@@ -235,7 +235,7 @@ class Slots(Priced[Requests], Reports[Requests, Row, Allocation], RequestTable):
             seats = [dice.choice((1, 1, 2, 0, 3, 4 if crowd else 1)) for _ in range(slots)]
         longest = 1 if "unit-lengths" in region.domains or dice.chance(0.3) else min(3, slots)
         frame = self._frame(seats, [dice.integer(1, longest) for _ in range(count)])
-        types: list[Row] = []
+        types: list[Valuations] = []
         for agent in range(count):
             types.append(self.reports(frame, agent, region).draw(dice, types))
         return frame.with_types(tuple(types))

@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterator
 
 from mechcheck.extend import Ranking, seconds_left
 
-Ballots = collections.Counter[Ranking]
+BallotCounts = collections.Counter[Ranking]
 
 _MOST_BALLOTS_COUNTED = 3_000_000
 """The work allowed for following every way of breaking ties, which can take exponential time."""
 
 
-def first_choices(ballots: Ballots, running: Collection[int]) -> dict[int, int]:
+def first_choices(ballots: BallotCounts, running: Collection[int]) -> dict[int, int]:
     votes = dict.fromkeys(running, 0)
     for ballot, count in ballots.items():
         for tier in ballot:
@@ -26,7 +26,7 @@ def _is_decided(votes: dict[int, int], voters: int) -> bool:
     return len(votes) == 1 or 2 * max(votes.values()) > voters
 
 
-def rounds(ballots: Ballots, candidates: int) -> Iterator[tuple[dict[int, int], int | None]]:
+def rounds(ballots: BallotCounts, candidates: int) -> Iterator[tuple[dict[int, int], int | None]]:
     """Each round's votes, and who drops out: the later of those with the fewest. In the last round nobody does."""
     running, voters = list(range(candidates)), ballots.total()
     while not _is_decided(votes := first_choices(ballots, running), voters):
@@ -47,7 +47,7 @@ def _doomed(votes: dict[int, int]) -> set[int]:
     return set(rising[:most])
 
 
-def possible_winners(ballots: Ballots, candidates: int) -> tuple[set[int], bool]:
+def possible_winners(ballots: BallotCounts, candidates: int) -> tuple[set[int], bool]:
     """Those who win under some way of breaking ties, and whether every way was followed."""
     # A ballot that sits out can come back and lift a trailing candidate, so then nobody is doomed.
     is_strict = all(len(tier) == 1 for ballot in ballots for tier in ballot)

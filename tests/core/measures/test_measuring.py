@@ -13,7 +13,7 @@ import scipy.stats
 from hypothesis import strategies as st
 
 import mechcheck as mc
-from mechcheck._measures import plan
+from mechcheck._measures import measuring
 
 
 def brute_force(outcome, value, types, prior, agents):
@@ -71,7 +71,7 @@ def test_exact_figures_equal_those_of_a_naive_loop(kind, way, monkeypatch):
         return tuple(map(np.array, zip(*(plain(tuple(row)) for row in bids.tolist()), strict=True)))
 
     if way == "listed":
-        monkeypatch.setattr(plan, "plan_within", lambda *_: None)
+        monkeypatch.setattr(measuring, "plan_within", lambda *_: None)
     setting = mc.setting(agents=agents, types=types, value=value, prior=prior, batched="batched" in kind)
     (found,) = mc.measure(mc.mechanism(setting)(batched if "batched" in kind else plain)).measures
     expected, largest, count = brute_force(table.get, value, types, prior, agents)

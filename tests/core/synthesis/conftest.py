@@ -5,7 +5,7 @@ from mechcheck._api.targets import find_setting
 from mechcheck._audits.options import Options
 from mechcheck._properties.lookup import find_property
 from mechcheck._synthesis.answering import answer
-from mechcheck._synthesis.asking import ask, blank_answer
+from mechcheck._synthesis.question import ask, blank_answer
 from mechcheck._synthesis.saved import TableMechanism
 
 

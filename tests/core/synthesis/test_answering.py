@@ -8,7 +8,7 @@ import mechcheck as mc
 from known_questions import DOMINANT, KNOWN, facility, sale
 from mechcheck._properties.lookup import find_property
 from mechcheck._synthesis.frames import relation_of
-from mechcheck._synthesis.multiset_audit import first_flaw
+from mechcheck._synthesis.prover import first_flaw
 
 pytest.importorskip("pysat")
 pytest.importorskip("z3")

@@ -32,10 +32,10 @@ def ballots(read):
 
 
 @pytest.fixture
-def cures(write, cli):
+def suggestions(write, cli):
     """The instance that each command of a refusal reads, by the flags that it adds. Each command is run as printed."""
 
-    def cures(mechanism, text, cause, flags=""):
+    def suggestions(mechanism, text, cause, flags=""):
         write("input.csv", text.replace(" / ", "\n").encode())
         line = f"run {mechanism} input.csv --save-instance read.json {flags}".strip()
         refusal = cli(line)
@@ -48,4 +48,4 @@ def cures(write, cli):
             found[" ".join(added)] = mc.load(mechanism, "read.json")
         return found
 
-    return cures
+    return suggestions

@@ -23,14 +23,16 @@ def test_qualtrics(ballots, third):
     assert ballots(f"{header} / {third}3/2/25 9:00,1,1,2 / 3/2/25 9:05,1,2,1") == ["Oak>Elm", "Elm>Oak"]
 
 
-def test_a_file_without_a_header_loses_nobody(cures):
-    assert cures("second-price", "A,5 / B,3", "looks like a person")["header=none"].bids == {"A": 5, "B": 3}
-    (election,) = cures("instant-runoff", "Oak / Oak / Elm,Oak / Elm,Ash / Ash,Oak", "looks like a person").values()
+def test_a_file_without_a_header_loses_nobody(suggestions):
+    assert suggestions("second-price", "A,5 / B,3", "looks like a person")["header=none"].bids == {"A": 5, "B": 3}
+    (election,) = suggestions(
+        "instant-runoff", "Oak / Oak / Elm,Oak / Elm,Ash / Ash,Oak", "looks like a person"
+    ).values()
     assert list(election.ballots.values()) == [["Oak"], ["Oak"], ["Elm", "Oak"], ["Elm", "Ash"], ["Ash", "Oak"]]
 
 
-def test_a_second_row_that_could_be_labels_gets_a_command_for_each(cures):
-    found = cures("imppress", ",Mon,Tue / ,9,10 / A,5,2", "second row of labels", "--set capacity=1")
+def test_a_second_row_that_could_be_labels_gets_a_command_for_each(suggestions):
+    found = suggestions("imppress", ",Mon,Tue / ,9,10 / A,5,2", "second row of labels", "--set capacity=1")
     assert [(each.options, len(each.agents)) for each in found.values()] == [
         (("Mon 9", "Tue 10"), 1),
         (("Mon", "Tue"), 2),

@@ -30,8 +30,8 @@ def test_options_named_first_and_second_keep_their_ranks(ballots):
     assert ballots("name,First,Second,Oak / A,3,1,2 / B,1,2,3") == ["Second>Oak>First", "First>Second>Oak"]
 
 
-def test_an_unlabelled_choice_is_not_dropped(cures):
-    found = cures("instant-runoff", "name,first,backup / A,Oak,Elm / B,Elm,Oak", "'backup' names options")
+def test_an_unlabelled_choice_is_not_dropped(suggestions):
+    found = suggestions("instant-runoff", "name,first,backup / A,Oak,Elm / B,Elm,Oak", "'backup' names options")
     assert [each.ballots["A"] for each in found.values()] == [["Oak"], ["Oak", "Elm"]]
 
 
@@ -42,8 +42,10 @@ def test_a_year_beside_ranks_is_left_out(ballots, years, warning):
     assert ballots("name,Year,Oak,Elm / A,{},1,2 / B,{},2,1 / C,{},2,1".format(*years.split()), warning) == OAK_ELM
 
 
-def test_other_numbers_beside_ranks_are_refused_or_warned_of(cures, ballots):
-    found = cures("instant-runoff", "name,Shoe,Oak,Elm / A,40,1,2 / B,38,2,1", "no number under 'Shoe' can be a rank")
+def test_other_numbers_beside_ranks_are_refused_or_warned_of(suggestions, ballots):
+    found = suggestions(
+        "instant-runoff", "name,Shoe,Oak,Elm / A,40,1,2 / B,38,2,1", "no number under 'Shoe' can be a rank"
+    )
     assert [each.options for each in found.values()] == [("Oak", "Elm"), ("Shoe", "Oak", "Elm")]
     assert len(ballots("name,Pets,Oak,Elm / A,2,1,2 / B,4,2,1 / C,1,2,1", "--set ignore=Pets")) == 3
 
@@ -58,8 +60,8 @@ def test_other_numbers_beside_ranks_are_refused_or_warned_of(cures, ballots):
         "name,Chair,Clerk / A,Oak;Elm;,Yew;Fir; / B,Elm;Oak;,Yew;Fir;",
     ],
 )
-def test_several_races_get_a_command_for_each(cures, text):
-    chair, clerk, *_ = cures("instant-runoff", text, "question").values()
+def test_several_races_get_a_command_for_each(suggestions, text):
+    chair, clerk, *_ = suggestions("instant-runoff", text, "question").values()
     assert list(chair.ballots.values()) == [["Oak", "Elm"], ["Elm", "Oak"]]
     assert list(clerk.ballots.values()) == [["Yew", "Fir"], ["Yew", "Fir"]]
 
@@ -77,7 +79,7 @@ def test_a_grid_of_marks_is_not_supported(read):
         read("voting", "id,Oak rank 1,Oak rank 2,Elm rank 1,Elm rank 2 / a,1,0,0,1 / b,0,1,1,0")
 
 
-def test_ranks_that_run_down_the_columns_are_refused(cures):
-    found = cures("instant-runoff", "Tree,A,B,C,D / Oak,1,2,3,1 / Elm,2,1,1,1 / Ash,3,3,2,2", "down the columns")
+def test_ranks_that_run_down_the_columns_are_refused(suggestions):
+    found = suggestions("instant-runoff", "Tree,A,B,C,D / Oak,1,2,3,1 / Elm,2,1,1,1 / Ash,3,3,2,2", "down the columns")
     assert found["layout=columns"].ballots["C"] == ["Elm", "Ash", "Oak"]
     assert found["layout=rows"].agents == ("Oak", "Elm", "Ash")

@@ -23,9 +23,9 @@ def test_a_spreadsheets_error_is_no_candidate(read):
         read("voting", "name,first / A,Oak / B,#N/A")
 
 
-def test_zero_is_unranked_unless_it_could_be_best(ballots, cures):
+def test_zero_is_unranked_unless_it_could_be_best(ballots, suggestions):
     assert ballots("name,Oak,Elm,Ash / A,1,0,2 / B,0,1,0") == ["Oak>Ash", "Elm"]
-    found = cures("instant-runoff", "name,Oak,Elm,Ash / A,1,0,2 / B,0,1,2", "include 0")
+    found = suggestions("instant-runoff", "name,Oak,Elm,Ash / A,1,0,2 / B,0,1,2", "include 0")
     assert {flags: each.ballots["A"] for flags, each in found.items()} == {
         "ranks=from-1": ["Oak", "Ash"],
         "ranks=from-0": ["Elm", "Oak", "Ash"],
@@ -33,7 +33,7 @@ def test_zero_is_unranked_unless_it_could_be_best(ballots, cures):
     }
 
 
-def test_scores_are_not_taken_for_ranks_in_silence(ballots, cures):
+def test_scores_are_not_taken_for_ranks_in_silence(ballots, suggestions):
     assert ballots("name,Oak,Elm / A,5,3 / B,4,5", "--set ranks=scores") == ["Elm>Oak", "Oak>Elm"]
-    (election,) = cures("instant-runoff", "name,Oak,Elm / A,0.5,0.9", "whole number").values()
+    (election,) = suggestions("instant-runoff", "name,Oak,Elm / A,0.5,0.9", "whole number").values()
     assert election.ballots == {"A": ["Elm", "Oak"]}

@@ -28,8 +28,8 @@ def test_the_column_of_names(read, ballots, text, names):
     assert read("voting", text, **keys).instance.agents == (names or ("r1", "r2", "r3"))
 
 
-def test_a_first_column_that_could_be_either_gets_a_command_for_each(cures):
-    found = cures("imppress", "X,Y / 5,3 / 5,1", "names or answers", "--set capacity=1")
+def test_a_first_column_that_could_be_either_gets_a_command_for_each(suggestions):
+    found = suggestions("imppress", "X,Y / 5,3 / 5,1", "names or answers", "--set capacity=1")
     assert found["capacity=1 name=none"].types == ((5, 3), (5, 1))
     assert found["capacity=1 name=X"].types == ((3,), (1,))
 
@@ -41,9 +41,9 @@ def test_distinct_small_numbers_stay_names_with_a_warning(read):
 
 
 @pytest.mark.parametrize(("first", "second"), [(10, 40), (40, 10), (1500, 4000)])
-def test_goods_without_a_column_of_names_are_not_guessed(read, cures, first, second):
+def test_goods_without_a_column_of_names_are_not_guessed(read, suggestions, first, second):
     text = f"piano,bike / {first},200 / {second},45"
-    assert cures("round-robin", text, "names or answers")["name=none"].types == ((first, 200), (second, 45))
+    assert suggestions("round-robin", text, "names or answers")["name=none"].types == ((first, 200), (second, 45))
     assert "--set name=none" in read("slots", text, capacity=1).warnings[0]
 
 
@@ -94,16 +94,16 @@ def test_no_word_is_reserved_in_a_vote(read, word, order):
     assert (word in loaded.instance.options, len(loaded.instance.agents), loaded.warnings) == (True, 3, [])
 
 
-def test_a_column_that_is_no_answer_is_left_out_only_where_it_cannot_be_one(read, cures):
+def test_a_column_that_is_no_answer_is_left_out_only_where_it_cannot_be_one(read, suggestions):
     assert read("schedule", "name,Department,Mon / A,Art,yes / B,Law,no").instance.options == ("Mon",)
-    found = cures("stable-schedule", "name,Diet,Mon,Pet / A,vegan,yes,cat / B,none at all,no,dog", "column Diet")
+    found = suggestions("stable-schedule", "name,Diet,Mon,Pet / A,vegan,yes,cat / B,none at all,no,dog", "column Diet")
     assert {flags: party.options for flags, party in found.items()} == {"ignore=Diet,Pet": ("Mon",)}
     loaded = read("slots", "name,Age,X / A,20,5 / B,21,3", capacity=1)
     assert (loaded.instance.options, "--set ignore=Age" in loaded.warnings[0]) == (("Age", "X"), True)
 
 
-def test_a_cure_adds_to_what_was_ignored_and_finds_all_that_is_needed(cures):
-    found = cures("imppress", "name,Size,,X / A,9,junk,5 / B,8,,3", "no label", "--set ignore=Size")
+def test_a_cure_adds_to_what_was_ignored_and_finds_all_that_is_needed(suggestions):
+    found = suggestions("imppress", "name,Size,,X / A,9,junk,5 / B,8,,3", "no label", "--set ignore=Size")
     assert {flags: each.options for flags, each in found.items()} == {"ignore=Size,#3 capacity=4": ("X",)}
 
 

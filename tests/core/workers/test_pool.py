@@ -6,8 +6,7 @@ import time
 
 import pytest
 
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import InputError
+from mechcheck._base.errors import InputError, calls_into
 from mechcheck._base.sources import load_file
 from mechcheck._workers import hash_seed
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
@@ -25,7 +24,7 @@ def marked(write, statement):
     """A task whose mark is made in the worker, so that its supervisor has never seen it."""
     source = f"""
         import ctypes, os, re, time
-        from mechcheck._base.culprits import calls_into
+        from mechcheck._base.errors import calls_into
         @calls_into("the utility")
         def work():
             {statement}

@@ -61,7 +61,9 @@ def test_a_tie_that_arises_later_goes_to_the_earlier_option():
 def test_lagrangian_bounds_change_no_answer(monkeypatch):
     monkeypatch.setattr(_pav, "_FEW_COMMITTEES", 0)
     # A poor start leaves the search itself to find the best.
-    monkeypatch.setattr(_pav._Search, "local_optimum", lambda search: search.filled(search.options[-search.seats :]))
+    monkeypatch.setattr(
+        _pav._CommitteeSearch, "local_optimum", lambda search: search.filled(search.options[-search.seats :])
+    )
     for election in elections(60, False, most_options=8, most_voters=12):
         assert mc.run("pav", election)["winners"] == oracle.pav(election), election
 

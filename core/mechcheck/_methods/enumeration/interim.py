@@ -12,10 +12,11 @@ from mechcheck._base.errors import NotApplicable
 from mechcheck._judge.preferences import OUT, Undecided
 from mechcheck._judge.property import Case, Property
 from mechcheck._judge.trial import Trial
-from mechcheck._methods.enumeration.table import Array, OutcomeTable
+from mechcheck._methods.enumeration.table import OutcomeTable
 from mechcheck._model.outcomes import Lottery
 from mechcheck._model.prior import FinitePrior, Priors
-from mechcheck._properties.bayesian import finite_prior
+from mechcheck._model.rows import Array
+from mechcheck._properties.whole_space import finite_prior
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 

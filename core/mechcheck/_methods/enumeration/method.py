@@ -7,20 +7,18 @@ from typing import NamedTuple, cast
 
 import attrs
 
-from mechcheck._engine.dispatch import Budget, Dispatcher
 from mechcheck._engine.evidence import Evidence
-from mechcheck._engine.method import Method
-from mechcheck._engine.task import Refusal, Tally
+from mechcheck._engine.method import Budget, Dispatcher, Method
+from mechcheck._engine.task import Unaskable
 from mechcheck._judge.property import cost_of, kind_of
-from mechcheck._judge.spec import AuditSpec
-from mechcheck._judge.trial import Trial
+from mechcheck._judge.trial import AuditSpec, Trial
 from mechcheck._methods.enumeration.pace import Pace
 from mechcheck._methods.enumeration.plan import (
     BATCH,
     MOST_BATCHED_PROFILES,
     MOST_PROFILES,
     Batch,
-    SizePlan,
+    CountedSize,
     small_sizes,
     whole_space,
 )
@@ -41,8 +39,8 @@ _MOST_COUNTED_A_SECOND = 10_000_000
 """Even batches are slower than this, so a count that would need more is not begun."""
 
 
-class _Plan(NamedTuple):
-    sizes: list[SizePlan]
+class _Sizes(NamedTuple):
+    sizes: list[CountedSize]
     is_whole: bool
 
 
@@ -51,31 +49,31 @@ def _limit(spec: AuditSpec, budget: Budget) -> int:
     return budget.cases if budget.strict else max(MOST_BATCHED_PROFILES if in_arrays else MOST_PROFILES, budget.cases)
 
 
-def _plan_whole_space_property(trial: Trial, budget: Budget) -> _Plan:
+def _plan_whole_space_property(trial: Trial, budget: Budget) -> _Sizes:
     space, wanted = trial.space, trial.question.property
     if (whole := whole_space(space, _limit(trial.question, budget))) is not None:
-        return _Plan(whole, True)
+        return _Sizes(whole, True)
     all_types_listed = not space.is_stated and space.setting.grid is None
     if all_types_listed and (sizes := small_sizes(space, budget.cases, grids=False)):
-        return _Plan(sizes, False)
+        return _Sizes(sizes, False)
     advice = f"--size {VALUES}=4" if space.setting.grid else "a smaller --size"
-    raise Refusal(
+    raise Unaskable(
         f"{wanted.name} speaks of a whole space, and a sample cannot judge it. "
         f"State one of at most {_limit(trial.question, budget):,} profiles, as with {advice}"
     )
 
 
-def _plan_whole(trial: Trial, tally: Tally, budget: Budget) -> _Plan | None:
+def _plan_whole(trial: Trial, evidence: Evidence, budget: Budget) -> _Sizes | None:
     if kind_of(trial.question.property) == "space":
         return _plan_whole_space_property(trial, budget)
     whole = whole_space(trial.space, _limit(trial.question, budget))
-    return None if whole is None else _Plan(whole, True)
+    return None if whole is None else _Sizes(whole, True)
 
 
-def _plan_small(trial: Trial, tally: Tally, cases: float) -> _Plan:
+def _plan_small(trial: Trial, evidence: Evidence, cases: float) -> _Sizes:
     wanted = trial.question.property
     calls = 1 if scan_for(wanted) else wanted.calls_per_instance
-    return _Plan(small_sizes(trial.space, cases / calls), False)
+    return _Sizes(small_sizes(trial.space, cases / calls), False)
 
 
 class Enumeration(Method):
@@ -122,13 +120,13 @@ class Enumeration(Method):
         elif self.alone:
             yield Evidence(remarks=("no --size states a space to list",), declined=True)
 
-    def _samples_first(self, spec: AuditSpec, plan: _Plan) -> bool:
+    def _samples_first(self, spec: AuditSpec, plan: _Sizes) -> bool:
         """Whether generated cases are sure to lie in the space that is about to be listed."""
         region, setting = spec.region, cast(Reports, spec.mechanism.setting)
         within = plan.is_whole and setting.bounded and VALUES not in region.bounds and not region.exact
         return within and not self.alone and Sampling().objection(spec) is None
 
-    def _list(self, dispatcher: Dispatcher, plan: _Plan) -> Iterator[Evidence]:
+    def _list(self, dispatcher: Dispatcher, plan: _Sizes) -> Iterator[Evidence]:
         spec, sample = dispatcher.spec, list[Evidence]()
         quick = _QUICK_IN_BATCHES if spec.mechanism.batched else _QUICK
         scan = scan_for(spec.property)
@@ -161,7 +159,7 @@ def _quick_sample(dispatcher: Dispatcher) -> list[Evidence]:
     return [attrs.evolve(evidence, method=Sampling.name) for evidence in dispatcher.each(jobs)]
 
 
-def _judge_spaces(dispatcher: Dispatcher, plan: _Plan) -> Iterator[Evidence]:
+def _judge_spaces(dispatcher: Dispatcher, plan: _Sizes) -> Iterator[Evidence]:
     every_size = dispatcher.spec.property.every_size
     sizes = plan.sizes if every_size else [each for each in plan.sizes if each.counts][-1:]
     yield from dispatcher.each(partial(judge_whole, size=each.size) for each in sizes)
@@ -169,7 +167,7 @@ def _judge_spaces(dispatcher: Dispatcher, plan: _Plan) -> Iterator[Evidence]:
         yield Evidence(remarks=("judged at that size alone",))
 
 
-def _search(dispatcher: Dispatcher, size: SizePlan, counting: bool) -> Iterator[Evidence]:
+def _search(dispatcher: Dispatcher, size: CountedSize, counting: bool) -> Iterator[Evidence]:
     """The evidence of one size, until it is settled, or plainly cannot be finished in time."""
     has_table = scan_for(dispatcher.spec.property) is not None
     replies: Iterator[Evidence]
@@ -189,7 +187,7 @@ def _search(dispatcher: Dispatcher, size: SizePlan, counting: bool) -> Iterator[
             return
 
 
-def _share(dispatcher: Dispatcher, size: SizePlan, frame: int, counting: bool) -> Iterator[Evidence]:
+def _share(dispatcher: Dispatcher, size: CountedSize, frame: int, counting: bool) -> Iterator[Evidence]:
     """One frame's table, filled by all the workers."""
     count, whole = size.counts[frame], Batch(size.size, range(frame, frame + 1))
     if count <= BATCH:
@@ -218,7 +216,7 @@ def _share(dispatcher: Dispatcher, size: SizePlan, frame: int, counting: bool) -
         yield Evidence(cut_short=True)
 
 
-def _manipulability(size: SizePlan, gathered: list[Evidence]) -> Manipulability | None:
+def _manipulability(size: CountedSize, gathered: list[Evidence]) -> Manipulability | None:
     """The count of a size's manipulable profiles, if all were looked at."""
     if sum(len(coverage.span) for each in gathered for coverage in each.coverage) < size.total:
         return None
@@ -226,7 +224,7 @@ def _manipulability(size: SizePlan, gathered: list[Evidence]) -> Manipulability 
     return Manipulability(size=size.size, profiles=profiles, manipulable=count, share=count / max(1, profiles))
 
 
-def _count_manipulable(dispatcher: Dispatcher, size: SizePlan) -> Evidence:
+def _count_manipulable(dispatcher: Dispatcher, size: CountedSize) -> Evidence:
     """After a witness: how common the flaw is. None of this is counted as part of the search."""
     if dispatcher.budget.seconds is None:
         dispatcher.deadline = min(dispatcher.deadline, time.monotonic() + _COUNTING_SECONDS)

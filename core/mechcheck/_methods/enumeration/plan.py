@@ -34,7 +34,7 @@ class Batch:
 
 
 @attrs.frozen
-class SizePlan:
+class CountedSize:
     """One size, with the number of profiles of each of its frames."""
 
     size: dict[str, int]
@@ -77,9 +77,10 @@ class Listing:
         for frame, count in zip(self.frames, counts, strict=True):
             digest.update(f"{count} {show_value(space.setting.fields(frame))}".encode(errors="replace"))
             # The order of types matters only where several processes may each take some of the profiles.
-            for types in space.lists(frame, size) if count > BATCH else ():
-                for type_ in types:
-                    digest.update(show_value(type_).encode(errors="replace") + b"\0")
+            if count > BATCH:
+                for types in space.lists(frame, size):
+                    for type_ in types:
+                        digest.update(show_value(type_).encode(errors="replace") + b"\0")
         self.digest = digest.hexdigest()
 
     def index(self, frame: int) -> ProfileIndex:
@@ -94,7 +95,7 @@ class Listing:
         return index
 
 
-def plan_within(space: Space, size: Mapping[str, int], limit: float, frame_cost: int = 0) -> SizePlan | None:
+def plan_within(space: Space, size: Mapping[str, int], limit: float, frame_cost: int = 0) -> CountedSize | None:
     """The plan of a size, unless it has more profiles than the limit."""
     counts: list[int] = []
     for frame in space.frames(size):
@@ -103,10 +104,10 @@ def plan_within(space: Space, size: Mapping[str, int], limit: float, frame_cost:
             return None
         limit -= count + frame_cost
         counts.append(count)
-    return SizePlan(dict(size), counts)
+    return CountedSize(dict(size), counts)
 
 
-def whole_space(space: Space, limit: int) -> list[SizePlan] | None:
+def whole_space(space: Space, limit: int) -> list[CountedSize] | None:
     """Every size of the stated space, or None if none was stated or it is too large."""
     sizes = space.stated_sizes()
     if sizes is None or not space.setting.lists_parameters(space.region):
@@ -121,14 +122,14 @@ def whole_space(space: Space, limit: int) -> list[SizePlan] | None:
     return plans[::-1] if any(plan.counts for plan in plans) else None
 
 
-def small_sizes(space: Space, budget: float, grids: bool = True) -> list[SizePlan]:
+def small_sizes(space: Space, budget: float, grids: bool = True) -> list[CountedSize]:
     """As many small sizes as the budget allows, each on the finest grid of values that fits."""
     setting = space.setting
     choices: list[tuple[dict[str, int], float]] = [(space.grid(), 1)]
     if grids and setting.bounded and setting.grid is not None:
         finest = space.region.bounds.get(VALUES, 64)
         choices += [({VALUES: n}, 0.25 if n > setting.grid else 1) for n in _GRIDS if n < finest]
-    plans: list[SizePlan] = []
+    plans: list[CountedSize] = []
     too_large: list[dict[str, int]] = []
     for size in space.sizes(space.largest())[0]:
         if any(covers(size, other) for other in too_large):

@@ -17,13 +17,13 @@ from mechcheck._judge.property import Case, Property, has_own_scan, is_defined_b
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.enumeration.deviations import joint_gains, single_gains
 from mechcheck._methods.enumeration.interim import expected_gains, expected_losses, require_finite_prior
-from mechcheck._methods.enumeration.table import Array, OutcomeTable, distinct_rows
+from mechcheck._methods.enumeration.table import OutcomeTable, distinct_rows
 from mechcheck._model.outcomes import draws
-from mechcheck._properties.bayesian import BayesianTruthful, InterimRational
+from mechcheck._model.rows import Array
 from mechcheck._properties.incentives import NonBossy
 from mechcheck._properties.outcomes import IndividuallyRational
 from mechcheck._properties.symmetry import Anonymous, mistreated
-from mechcheck._properties.whole_space import NotObviouslyManipulable
+from mechcheck._properties.whole_space import BayesianTruthful, InterimRational, NotObviouslyManipulable
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 Violations = Callable[[Any, OutcomeTable], Iterator[Case]]
@@ -87,13 +87,14 @@ def _quiet_moves(table: OutcomeTable, agent: int) -> Iterator[tuple[int, int]]:
         ordered = np.take_along_axis(outcomes, np.lexsort((outcomes, own[outcomes]), axis=1), axis=1)
         quiet = (own[ordered[:, 1:]] == own[ordered[:, :-1]]) & (ordered[:, 1:] != ordered[:, :-1])
         rows = np.flatnonzero(quiet.any(axis=1))
-        for row in rows[np.sort(distinct_rows(ordered[rows])[0])] if len(rows) else ():
-            HEARTBEAT.beat()
-            reached = dict(zip(outcomes[row, ::-1].tolist(), profiles[row, ::-1].tolist(), strict=True))
-            for pair in itertools.combinations(sorted(reached), 2):
-                if own[pair[0]] == own[pair[1]] and pair not in seen:
-                    seen.add(pair)
-                    yield min(reached[each] for each in pair), max(reached[each] for each in pair)
+        if len(rows):
+            for row in rows[np.sort(distinct_rows(ordered[rows])[0])]:
+                HEARTBEAT.beat()
+                reached = dict(zip(outcomes[row, ::-1].tolist(), profiles[row, ::-1].tolist(), strict=True))
+                for pair in itertools.combinations(sorted(reached), 2):
+                    if own[pair[0]] == own[pair[1]] and pair not in seen:
+                        seen.add(pair)
+                        yield min(reached[each] for each in pair), max(reached[each] for each in pair)
 
 
 def _mistreatments(wanted: Anonymous, table: OutcomeTable) -> Iterator[Case]:
@@ -117,18 +118,19 @@ def _exchanges(table: OutcomeTable, first: int, second: int) -> Iterator[tuple[i
     """A profile and its image, for each way in which exchanging two agents' reports can matter to someone."""
     forth, back = _places_among(table, first, second), _places_among(table, second, first)
     for profiles in table.blocks():
-        one, two = table.type_at(first, profiles), table.type_at(second, profiles)
+        one, two = table.index.place(profiles, first), table.index.place(profiles, second)
         valid = (forth[one] >= 0) & (back[two] >= 0)
         profiles, one, two = profiles[valid], one[valid], two[valid]
         images = profiles + (back[two] - one) * table.strides[first] + (forth[one] - two) * table.strides[second]
         present = table.present(table.ids[images])
         profiles, images = profiles[present], images[present]
-        for agent in range(len(table.types)) if len(profiles) else ():
-            heir = {first: second, second: first}.get(agent, agent)
-            before = table.view(agent).classes[table.ids[profiles]]
-            after = table.view(heir).classes[table.ids[images]]
-            rows = np.sort(distinct_rows(np.stack([table.type_at(agent, profiles), before, after], axis=1))[0])
-            yield from zip(profiles[rows].tolist(), images[rows].tolist(), strict=True)
+        if len(profiles):
+            for agent in range(len(table.types)):
+                heir = {first: second, second: first}.get(agent, agent)
+                before = table.view(agent).classes[table.ids[profiles]]
+                after = table.view(heir).classes[table.ids[images]]
+                rows = np.sort(distinct_rows(np.stack([table.index.place(profiles, agent), before, after], axis=1))[0])
+                yield from zip(profiles[rows].tolist(), images[rows].tolist(), strict=True)
 
 
 def _obvious_manipulations(wanted: NotObviouslyManipulable, table: OutcomeTable) -> Iterator[Case]:
@@ -137,7 +139,7 @@ def _obvious_manipulations(wanted: NotObviouslyManipulable, table: OutcomeTable)
         view = table.view(agent)
         reached = np.zeros((len(own), len(view.prospects)), bool)
         for profiles in table.blocks():
-            reached[table.type_at(agent, profiles), view.classes[table.ids[profiles]]] = True
+            reached[table.index.place(profiles, agent), view.classes[table.ids[profiles]]] = True
         ranges = [[view.prospects[kind] for kind in np.flatnonzero(row)] for row in reached]
         possible = reached.any(axis=1)
         for truth in np.flatnonzero(possible).tolist():

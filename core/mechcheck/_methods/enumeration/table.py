@@ -8,11 +8,9 @@ from typing import Any, NamedTuple, cast
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from mechcheck._base.copies import has_changed, own_containers
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import MechanismError
+from mechcheck._base.errors import MechanismError, calls_into
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import as_float
 from mechcheck._base.rounding import ROUNDING_TOLERANCE, tolerances
@@ -28,9 +26,8 @@ from mechcheck._model.batching import Batching
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery, NoneExists, draws
 from mechcheck._model.profiles import ProfileIndex
+from mechcheck._model.rows import Array
 from mechcheck._workers.heartbeat import HEARTBEAT
-
-Array = NDArray[Any]
 
 MOST_WORTHS = 30_000_000
 BLOCK = 1 << 17
@@ -76,7 +73,7 @@ class UtilityMatrix:
         return np.asarray((now - then > margin).any(axis=-1))
 
 
-class _Row(NamedTuple):
+class _Worths(NamedTuple):
     """What each prospect is worth to one type."""
 
     worths: Array
@@ -198,9 +195,6 @@ class OutcomeTable:
             profiles = np.arange(start, min(len(self.ids), start + BLOCK))
             yield profiles[self.present(self.ids[profiles])] if self.has_gaps else profiles
 
-    def type_at(self, agent: int, profiles: Array) -> Array:
-        return self.index.place(profiles, agent)
-
     def joint_classes(self, agents: Sequence[int]) -> Array:
         """For each entry of `ids`: a number that is equal where none of these agents tells the outcomes apart."""
         classes = np.stack([self.view(agent).classes[:-1] for agent in agents], axis=1)
@@ -211,7 +205,7 @@ class OutcomeTable:
         view = self.view(agent)
         found: dict[int, int] = {}
         for profiles in self.blocks():
-            pairs = self.type_at(agent, profiles) * len(view.prospects) + view.classes[self.ids[profiles]]
+            pairs = self.index.place(profiles, agent) * len(view.prospects) + view.classes[self.ids[profiles]]
             for pair, first in zip(*(a.tolist() for a in np.unique(pairs, return_index=True)), strict=True):
                 found.setdefault(pair, int(profiles[first]))
         return sorted(found.values())
@@ -269,7 +263,7 @@ class OutcomeTable:
         if has_changed(values, before):
             raise MechanismError("the utility changes a type or an outcome; it must work on a copy")
 
-    def _rows_in_batches(self, agent: int, prospects: list[Any]) -> list[_Row] | None:
+    def _rows_in_batches(self, agent: int, prospects: list[Any]) -> list[_Worths] | None:
         """Every `_row`, with one call of a batched utility for each; None if they must be found one by one."""
         if not self.trial.question.mechanism.batched:
             return None
@@ -280,11 +274,11 @@ class OutcomeTable:
             row = batches.worths(self.trial, self.frame, agent, np.repeat([type_], len(prospects), axis=0), shares)
             if row is None or abs(row).max() >= (_LARGEST_FLOAT if row.dtype.kind == "f" else _LARGEST_INTEGER):
                 return None
-            rows.append(_Row(row, are_ranks=False, has_floats=row.dtype.kind == "f"))
+            rows.append(_Worths(row, are_ranks=False, has_floats=row.dtype.kind == "f"))
         return rows
 
     @calls_into("the utility")
-    def _row(self, agent: int, type_: Any, prospects: list[Any], held: list[int], levels: int) -> _Row:
+    def _row(self, agent: int, type_: Any, prospects: list[Any], held: list[int], levels: int) -> _Worths:
         """With `levels`, the row has so many chances for each prospect, for stochastic dominance."""
         HEARTBEAT.beat()
         preferences, frame = self.trial.preferences, self.frame
@@ -308,13 +302,15 @@ class OutcomeTable:
             raise
         kinds = set(map(type, values))
         if kinds == {int} and max(map(abs, values)) < _LARGEST_INTEGER:
-            return _Row(np.array(values, np.int64), are_ranks=False, has_floats=False)
+            return _Worths(np.array(values, np.int64), are_ranks=False, has_floats=False)
         if kinds <= {int, float} and all(
             abs(v) < (_LARGEST_INTEGER if type(v) is int else _LARGEST_FLOAT) for v in values
         ):
-            return _Row(np.array(values, np.float64), are_ranks=False, has_floats=True)
+            return _Worths(np.array(values, np.float64), are_ranks=False, has_floats=True)
         order = {number: rank for rank, number in enumerate(sorted(set(values)))}
-        return _Row(np.array([order[number] for number in values], np.int64), are_ranks=True, has_floats=float in kinds)
+        return _Worths(
+            np.array([order[number] for number in values], np.int64), are_ranks=True, has_floats=float in kinds
+        )
 
     @cached_property
     def _largest_size(self) -> float:

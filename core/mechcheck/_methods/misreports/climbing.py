@@ -47,7 +47,7 @@ class Box(NamedTuple):
         return self.fit(low), self.fit(high)
 
 
-class _Search:
+class _Ascent:
     def __init__(self, heights: Heights, box: Box, marks: Array, random: np.random.Generator) -> None:
         self._heights, self._box, self._random = heights, box, random
         self._marks = marks
@@ -137,7 +137,7 @@ def highest(heights: Heights, box: Box, marks: Array, budget: int, random: np.ra
 
     `marks` holds each function's points that are known to matter. The first is kept unless another is higher.
     """
-    search, length = _Search(heights, box, marks, random), marks.shape[2]
+    search, length = _Ascent(heights, box, marks, random), marks.shape[2]
     grid, spacing = search.grid(max(2, int(budget * _GRID_SHARE)))
     seen = [search.look(search.marks()), search.look(grid)]
     if length > 1:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mechcheck._base.numbers import as_float
-from mechcheck._judge.batches import Batches
+from mechcheck._judge.batches import BatchRunner
 from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
@@ -44,7 +44,7 @@ class Utilities:
         self.trial, self.instances, self.agent, self.types = trial, instances, agent, types
         self.tried = 0
         self._deviation: Deviation = trial.question.property
-        self._batches = Batches(trial, instances[0]) if trial.question.mechanism.batched else None
+        self._batches = BatchRunner(trial, instances[0]) if trial.question.mechanism.batched else None
 
     def report(self, point: Array) -> Any:
         """The type nearest to a point of the box."""
@@ -64,7 +64,7 @@ class Utilities:
         self.tried += 1
         return self._value(instance, outcome)
 
-    def _in_a_batch(self, batches: Batches, first: int, reports: Array) -> Array:
+    def _in_a_batch(self, batches: BatchRunner, first: int, reports: Array) -> Array:
         count, tries = reports.shape[:2]
         truths = batches.batching.types_array([each.types for each in self.instances[first : first + count]])
         profiles = np.repeat(truths, tries, axis=0)
@@ -81,7 +81,7 @@ class Utilities:
             found[places] = worths
         return found.reshape(count, tries)
 
-    def _of_a_row(self, batches: Batches, place: int, profile: Array, row: Any) -> float:
+    def _of_a_row(self, batches: BatchRunner, place: int, profile: Array, row: Any) -> float:
         self.trial.current = reported = batches.instance(profile)
         try:
             return self._value(self.instances[place], self.trial.accept(reported, row))

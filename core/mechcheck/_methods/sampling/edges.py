@@ -13,7 +13,7 @@ _MOST_CALLS = 90
 _MOST_PARTS = 2000
 
 
-class _Point(NamedTuple):
+class _Probe(NamedTuple):
     report: Any
     parts: list[Any]
     """The innermost parts of its outcome."""
@@ -22,11 +22,11 @@ class _Point(NamedTuple):
         return self.parts[place] if place < len(self.parts) else None
 
 
-def _differ(first: _Point, second: _Point, place: int) -> bool:
+def _differ(first: _Probe, second: _Probe, place: int) -> bool:
     return freeze(first.part(place)) != freeze(second.part(place))
 
 
-def _is_straight(low: _Point, middle: _Point, high: _Point, place: int) -> bool:
+def _is_straight(low: _Probe, middle: _Probe, high: _Probe, place: int) -> bool:
     """Whether a number in the outcome merely follows the report, as a price follows a bid."""
     numbers = [as_number(point.part(place)) for point in (low, middle, high)]
     floats = [as_float(number) for number in numbers if number is not None]
@@ -37,22 +37,22 @@ def _is_straight(low: _Point, middle: _Point, high: _Point, place: int) -> bool:
     return abs(floats[0] + floats[2] - 2 * floats[1]) <= slack
 
 
-class _Line:
+class _OwnReports:
     """One agent's reports, while the others' stay put."""
 
     def __init__(self, trial: Trial, instance: Instance, agent: int) -> None:
         self.trial, self.instance, self.agent = trial, instance, agent
         self.types = trial.reports(instance, agent)
 
-    def at(self, report: Any) -> _Point:
+    def at(self, report: Any) -> _Probe:
         outcome = self.trial.run(self.instance.with_report(self.agent, report))
-        return _Point(report, list(itertools.islice(leaves(outcome), _MOST_PARTS)))
+        return _Probe(report, list(itertools.islice(leaves(outcome), _MOST_PARTS)))
 
-    def between(self, first: _Point, second: _Point) -> _Point | None:
+    def between(self, first: _Probe, second: _Probe) -> _Probe | None:
         report = self.types.between(first.report, second.report)
         return None if report is None else self.at(report)
 
-    def narrowed(self, low: _Point, high: _Point, place: int, dice: Dice) -> list[_Point]:
+    def narrowed(self, low: _Probe, high: _Probe, place: int, dice: Dice) -> list[_Probe]:
         """A few close points, between which one part of the outcome jumps or bends."""
         limit = self.trial.calls + _MOST_CALLS
         middle = self.between(low, high)
@@ -80,7 +80,7 @@ def either_side_of_an_edge(trial: Trial, instance: Instance, dice: Dice) -> list
     """Instances that differ a little in one report, and in their outcomes; or none, if no edge shows."""
     if not instance.agents:
         return []
-    line = _Line(trial, instance, dice.below(len(instance.agents)))
+    line = _OwnReports(trial, instance, dice.below(len(instance.agents)))
     truth = instance.types[line.agent]
     # The first two probes of a number are the ends of its range.
     reports = [truth, *itertools.islice(line.types.probes(truth, [], dice), 2), line.types.draw(dice)]

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from mechcheck._base.culprits import calls_into
+from mechcheck._base.errors import calls_into
 from mechcheck._base.registry import Kind
-from mechcheck._engine.task import Job, Tally
+from mechcheck._engine.evidence import Evidence
+from mechcheck._engine.task import Job
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, hunt
 from mechcheck._judge.skipping import Skipped
@@ -34,14 +35,14 @@ _WALK = 20
 class Hunt:
     """A search's view of one audit. The core judges, shrinks and confirms whatever the search proposes."""
 
-    def __init__(self, trial: Trial, tally: Tally, label: object, cases: int) -> None:
+    def __init__(self, trial: Trial, evidence: Evidence, label: object, cases: int) -> None:
         self.setting, self.region, self.seed = trial.space.setting, trial.region, trial.question.seed
         self._landmarks = landmarks_of(trial.question)
         self._derived = derived(self._landmarks)
         self.dice = Dice.seeded((self.seed, label), self._landmarks)
         self.cases = cases
         """The calls of the mechanism that this search may use."""
-        self._trial, self._tally, self._left = trial, tally, cases
+        self._trial, self._evidence, self._left = trial, evidence, cases
         self._rounds = self._edge_calls = 0
         self._case: Case | None = None
 
@@ -77,7 +78,7 @@ class Hunt:
         """Hunt at one instance. Only answers within one hunt are compared: the walk to an edge judges nothing."""
         trial, answered = self._trial, self._trial.answered
         case = hunt(trial, instance, self.dice)
-        self._tally.compared |= trial.answered - answered > 1
+        self._evidence.compared |= trial.answered - answered > 1
         return case
 
     def _at_an_edge(self, instance: Any) -> Case | None:
@@ -92,7 +93,7 @@ class Hunt:
             self._edge_calls += trial.calls - calls
 
     def _examine(self, instance: Any) -> Case | None:
-        trial, tally = self._trial, self._tally
+        trial, evidence = self._trial, self._evidence
         self._rounds += 1
         calls, answered, case = trial.calls, trial.answered, None
         try:
@@ -101,13 +102,13 @@ class Hunt:
                 calls, answered = trial.calls, trial.answered
             case = self._hunt(instance) or self._at_an_edge(instance)
         except Undecided as why:
-            tally.undecide(1, why)
+            evidence.undecide(1, why)
             answered = trial.answered
         except Skipped:
             pass
         finally:
             self._left -= max(1, trial.calls - calls)
-        tally.sampled += trial.answered - answered
+        evidence.sampled += trial.answered - answered
         return case
 
 
@@ -125,17 +126,17 @@ SEARCHES: Kind[Search] = Kind("search", "mechcheck_searches", Search)
 
 
 @calls_into("a plugin's search")
-def run_search(trial: Trial, tally: Tally, place: int, cases: int) -> Case | None:
+def run_search(trial: Trial, evidence: Evidence, place: int, cases: int) -> Case | None:
     """One of the searches that plugins offer."""
     search: Search = trial.question.searches[place]
-    view = Hunt(trial, tally, search.name, cases)
+    view = Hunt(trial, evidence, search.name, cases)
     search.find(view)
     return view._case
 
 
-def run_chunk(trial: Trial, tally: Tally, chunk: int, cases: int) -> Case | None:
+def run_chunk(trial: Trial, evidence: Evidence, chunk: int, cases: int) -> Case | None:
     """A seeded chunk of generated instances. It goes on after a manipulation, to see how large gains get."""
-    view = Hunt(trial, tally, chunk, cases)
+    view = Hunt(trial, evidence, chunk, cases)
     first = None
     try:
         while view._left > 0 and (first is None or trial.largest_gain is not None):

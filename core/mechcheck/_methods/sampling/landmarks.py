@@ -9,7 +9,7 @@ from typing import Any
 
 from mechcheck._base.mentions import mentioned_by
 from mechcheck._base.numbers import Number, absolute, as_float, as_number, exact, is_too_long, parse_number, simplest
-from mechcheck._judge.spec import AuditSpec
+from mechcheck._judge.trial import AuditSpec
 
 _MOST = 60
 _MOST_COMBINED = 8

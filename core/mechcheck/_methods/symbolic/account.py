@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 
-from mechcheck._model.space import show_size
+from mechcheck._model.space import largest_of, show_size
 
 
 @attrs.frozen
-class Account:
+class Proved:
     """The proof of one size, or of several."""
 
     values: tuple[str, ...] = ()
@@ -19,8 +19,8 @@ class Account:
     may_round: bool = False
     """The reports are integers or floats, and the running code computes floats from them, which may round."""
 
-    def __add__(self, other: "Account") -> "Account":
-        return Account(
+    def __add__(self, other: "Proved") -> "Proved":
+        return Proved(
             _union(self.values, other.values),
             _union(self.parameters, other.parameters),
             self.paths + other.paths,
@@ -54,9 +54,4 @@ def _show_sizes(sizes: Sequence[Mapping[str, int]]) -> str:
         if counts == list(range(counts[0], last + 1)):
             return f"{counts[0]} to {last} {key}"
         return f"{', '.join(map(str, earlier))} and {last} {key}"
-    largest = [size for size in sizes if not any(other != size and _is_within(size, other) for other in sizes)]
-    return "up to " + " and ".join(map(show_size, largest))
-
-
-def _is_within(size: Mapping[str, int], other: Mapping[str, int]) -> bool:
-    return all(count <= other[key] for key, count in size.items())
+    return "up to " + " and ".join(map(show_size, largest_of(sizes)))

@@ -17,9 +17,9 @@ from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.rounding import Shortener
 from mechcheck._methods.symbolic.algebra.symbols import FRACTION, Symbol, is_number, lift
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Atoms, Condition, Renaming, Term, Variable
-from mechcheck._methods.symbolic.proof import SKIPPED, TOLERANCE, Fill, Proof, Suspicion
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.proof import SKIPPED, TOLERANCE, Fill, FrameProof, Suspicion
 from mechcheck._methods.symbolic.unknowns import each_unknown, filled
+from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._model.outcomes import Lottery
 
 _MOST_DOUBTS = 8
@@ -27,7 +27,7 @@ _MOST_DOUBTS = 8
 _ZERO = terms.constant(0)
 
 
-def _prove_of_each_outcome(proof: Proof) -> None:
+def _prove_of_each_outcome(proof: FrameProof) -> None:
     """Explore the property's own definition at each of the mechanism's leaves."""
     trial, instance = proof.trial, proof.instance(proof.reports, proof.symbol)
     wanted = trial.question.property
@@ -39,7 +39,7 @@ def _prove_of_each_outcome(proof: Proof) -> None:
         with contextlib.closing(proof.explore(assess, wanted, trial, instance, leaf.value)) as ends:
             for end in ends:
                 if end.value is not None:
-                    refusal = end.value if isinstance(end.value, Refusal) else None
+                    refusal = end.value if isinstance(end.value, Unprovable) else None
                     condition = terms.all_of([leaf.condition, end.condition])
                     yield Suspicion(condition, proof.paths.point, proof.honest_case, refusal)
 
@@ -75,10 +75,10 @@ def _nested_utility(atoms: Atoms, leaves: Sequence[Leaf[Any]], utilities: Sequen
     return _Utility(*(_nested(atoms, leaves, values) for values in zip(*utilities, strict=True)))
 
 
-class _Utilities:
+class _UtilityTerms:
     """Each agent's utility as one term, over everyone's true types and reports. Its copies compare two profiles."""
 
-    def __init__(self, proof: Proof) -> None:
+    def __init__(self, proof: FrameProof) -> None:
         self.proof, self.atoms = proof, proof.paths.atoms
         self.agents = range(len(proof.reports))
         self.truths = proof.declare_profile("type")
@@ -100,19 +100,19 @@ class _Utilities:
         def value() -> _Utility:
             prospect = call(preferences.prospect, [instance, agent, leaf.value])
             if preferences.ranks.ordinal and type(prospect) is Lottery:
-                raise Refusal("Lotteries over rankings compare by stochastic dominance, which is not modelled")
+                raise Unprovable("Lotteries over rankings compare by stochastic dominance, which is not modelled")
             worth = call(preferences.value, [instance, agent, instance.types[agent], prospect])
             if is_number(worth):
                 return _Utility(lift(proof.paths, worth).term)
             if not math.isinf(worth):
-                raise Refusal("A utility is not a number")
+                raise Unprovable("A utility is not a number")
             return _Utility(_ZERO, terms.constant(1 if worth > 0 else -1))
 
         ends = []
         explored = proof.explore(value, preferences, instance, leaf.value, name=f"utility {agent}")
         with contextlib.closing(explored):
             for end in explored:
-                if isinstance(end.value, Refusal):
+                if isinstance(end.value, Unprovable):
                     condition = terms.all_of([leaf.condition, end.condition])
                     case = functools.partial(self.case, [agent])
                     proof.try_out(Suspicion(condition, proof.paths.point, case, end.value))
@@ -156,7 +156,7 @@ class _Utilities:
         conditions = []
         with contextlib.closing(proof.explore(allows, deviation, name=f"may report {agent}")) as ends:
             for end in ends:
-                if isinstance(end.value, Refusal):
+                if isinstance(end.value, Unprovable):
                     raise end.value
                 if end.value:
                     conditions.append(end.condition)
@@ -204,7 +204,7 @@ class _Utilities:
             yield whole, point
 
 
-def _doubt_of_group(deviation: Deviation, utilities: _Utilities, group: tuple[int, ...]) -> Refusal | None:
+def _doubt_of_group(deviation: Deviation, utilities: _UtilityTerms, group: tuple[int, ...]) -> Unprovable | None:
     """One question for every coalition within a group: can someone gain, while whoever lies is willing?"""
     proof, lie = utilities.proof, utilities.lying(group)
     is_honest = {agent: utilities.is_honest(agent) for agent in group}
@@ -232,13 +232,13 @@ def _doubt_of_group(deviation: Deviation, utilities: _Utilities, group: tuple[in
     return doubt
 
 
-def prove_frame(proof: Proof) -> None:
-    """Return only if the property holds. Otherwise raise `Refuted`, or `Refusal` where that is left in doubt."""
+def prove_frame(proof: FrameProof) -> None:
+    """Return only if the property holds. Otherwise raise `Refuted`, or `Unprovable` where that is left in doubt."""
     deviation = deviation_of(proof.trial.question.property)
     if deviation is None:
         _prove_of_each_outcome(proof)
         return
-    utilities = _Utilities(proof)
+    utilities = _UtilityTerms(proof)
     groups = itertools.combinations(utilities.agents, deviation.largest_coalition(len(utilities.agents)))
     # A later group may show a real violation, which says more than a doubt.
     doubts = [_doubt_of_group(deviation, utilities, group) for group in groups]

@@ -1,32 +1,58 @@
-"""The order of a proof: each size of the stated space, smallest first, until one cannot be proved."""
+"""Whether a proof can be tried, and its order: each size, smallest first, until one cannot be proved."""
 
 import importlib.util
+import itertools
 import time
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import NamedTuple, cast
+from typing import cast
 
 from mechcheck._base.errors import InputError, import_extra
-from mechcheck._engine.dispatch import Budget, Dispatcher
 from mechcheck._engine.evidence import Evidence
-from mechcheck._engine.method import Method
-from mechcheck._engine.task import Job, Refusal, Tally
-from mechcheck._judge.property import Case
-from mechcheck._judge.spec import AuditSpec
-from mechcheck._judge.trial import Trial
-from mechcheck._methods.symbolic.account import Account
-from mechcheck._methods.symbolic.reach import are_numbers, can_be_encoded, some_types
+from mechcheck._engine.method import Budget, Dispatcher, Method
+from mechcheck._engine.task import Job, Unaskable
+from mechcheck._judge.deviation import deviation_of
+from mechcheck._judge.outcome_property import OutcomeProperty
+from mechcheck._judge.property import Case, Property, keeps, kind_of
+from mechcheck._judge.trial import AuditSpec, Trial
+from mechcheck._methods.symbolic.account import Proved
+from mechcheck._methods.symbolic.algebra.terms import Atoms
+from mechcheck._methods.symbolic.unknowns import unknowns_of
+from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._model.custom import batching_of
 from mechcheck._model.setting import Reports
 from mechcheck._model.space import show_size
+from mechcheck._types.base import Types
 from mechcheck._types.ranges import is_range
 
+_SIZES_LOOKED_AT = 12
+
+
+def can_be_encoded(wanted: Property) -> bool:
+    """Whether a property can be put to the solver: it is a deviation, or it assesses each outcome by itself."""
+    is_of_each_outcome = kind_of(wanted) == "outcome" and keeps(wanted, OutcomeProperty, "judge", "cases")
+    return is_of_each_outcome or deviation_of(wanted) is not None
+
+
+def some_types(trial: Trial) -> list[Types]:
+    """Each agent's types, in the first frame of the smallest sizes."""
+    space = trial.space
+    sizes = space.sizes(space.largest())[0][:_SIZES_LOOKED_AT]
+    frames = [frame for size in sizes for frame in itertools.islice(space.setting.frames(size, space.region), 1)]
+    return [space.reports(frame, agent) for frame in frames for agent in range(len(frame.agents))]
+
+
+def are_numbers(types: list[Types]) -> bool:
+    """Whether all of these can be unknowns."""
+    try:
+        for each in {id(each): each for each in types}.values():
+            unknowns_of(each, "type", Atoms())
+    except Unprovable:
+        return False
+    return bool(types)
+
+
 MOST_PATHS = 20_000
-
-
-class _Plan(NamedTuple):
-    sizes: list[dict[str, int]]
-    obstacle: str | None = None
 
 
 def _obstacle(trial: Trial) -> str | None:
@@ -44,17 +70,18 @@ def _obstacle(trial: Trial) -> str | None:
     return unknown_interpreter()
 
 
-def _plan(trial: Trial, tally: Tally, is_named: bool) -> _Plan | None:
+def _sizes_or_obstacle(trial: Trial, evidence: Evidence, is_named: bool) -> list[dict[str, int]] | str | None:
+    """None where no proof is to be tried."""
     if not (is_named or any(map(is_range, some_types(trial)))):
         return None
-    return _Plan(trial.space.sizes(trial.space.largest())[0], _obstacle(trial))
+    return _obstacle(trial) or trial.space.sizes(trial.space.largest())[0]
 
 
-def _prove(trial: Trial, tally: Tally, size: Mapping[str, int], most_paths: int) -> Case | Account | str:
+def _prove(trial: Trial, evidence: Evidence, size: Mapping[str, int], most_paths: int) -> Case | Proved | str:
     # Only now, since it loads z3.
     from mechcheck._methods.symbolic.sizes import prove_size
 
-    return prove_size(trial, tally, size, most_paths)
+    return prove_size(trial, evidence, size, most_paths)
 
 
 class Symbolic(Method):
@@ -71,33 +98,33 @@ class Symbolic(Method):
             try:
                 import_extra("z3", "prove")
             except InputError as error:
-                raise Refusal(str(error)) from error
+                raise Unaskable(str(error)) from error
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
-        planning, plan = dispatcher.ask(partial(_plan, is_named=self.alone))
+        planning, plan = dispatcher.ask(partial(_sizes_or_obstacle, is_named=self.alone))
         if plan is None:
             if self.alone or planning.settles:
                 yield planning
-        elif plan.obstacle is not None:
-            yield Evidence(remarks=(f"not proved: {plan.obstacle}",), declined=True)
+        elif isinstance(plan, str):
+            yield Evidence(remarks=(f"not proved: {plan}",), declined=True)
         else:
-            yield from self._prove_sizes(dispatcher, plan.sizes)
+            yield from self._prove_sizes(dispatcher, plan)
 
     def _prove_sizes(self, dispatcher: Dispatcher, sizes: list[dict[str, int]]) -> Iterator[Evidence]:
         spec, budget = dispatcher.spec, dispatcher.budget
         most_paths = budget.cases if budget.strict else MOST_PATHS
         deadline = time.monotonic() + dispatcher.seconds_left / (1 if self.alone else 2)
-        account = Account()
+        account = Proved()
         proved: list[dict[str, int]] = []
         remarks: list[str] = []
         for size in sizes:
             seconds = min(dispatcher.seconds_left, deadline - time.monotonic())
-            job: Job[Account | str] = partial(_prove, size=size, most_paths=most_paths - account.paths)
+            job: Job[Proved | str] = partial(_prove, size=size, most_paths=most_paths - account.paths)
             evidence, proof = dispatcher.ask(job, seconds)
             yield evidence
             if evidence.settles:
                 return
-            if not isinstance(proof, Account):
+            if not isinstance(proof, Proved):
                 reason = proof or evidence.why_undecided or "its time ran out"
                 remarks.append(f"not proved{f' for {show_size(size)}' if proved else ''}: {reason}")
                 break
@@ -112,7 +139,7 @@ class Symbolic(Method):
         yield Evidence(remarks=tuple(remarks), declined=not account.paths or account.may_round or len(remarks) > 1)
 
 
-def _could_serve(trial: Trial, tally: Tally) -> bool:
+def _could_serve(trial: Trial, evidence: Evidence) -> bool:
     types = some_types(trial)
     return are_numbers(types) and not any(map(is_range, types))
 

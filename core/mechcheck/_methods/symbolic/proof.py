@@ -17,16 +17,16 @@ from mechcheck._judge.runner import Failure, accept
 from mechcheck._judge.skipping import Crashed, OutsideScope, Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic import witnesses
-from mechcheck._methods.symbolic.agreement import Agreement, symbols_in
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.paths import MOST_VALUES, Leaf, Paths
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, Condition
 from mechcheck._methods.symbolic.interpreter.machine import Machine
-from mechcheck._methods.symbolic.refusal import Refusal
 from mechcheck._methods.symbolic.stand_ins import Margin, stand_ins
 from mechcheck._methods.symbolic.unknowns import Unknown, each_unknown, filled, unknowns_of
+from mechcheck._methods.symbolic.unprovable import Unprovable
+from mechcheck._methods.symbolic.witnesses import Agreement, symbols_in
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Unfinished
 from mechcheck._types.base import Types
@@ -57,11 +57,11 @@ class Suspicion(NamedTuple):
     condition: Condition
     point: Point
     case: Callable[[Fill, Point], Case]
-    refusal: Refusal | None = None
+    refusal: Unprovable | None = None
     """Why the code could not be followed there, if that is the ground."""
 
 
-class Proof:
+class FrameProof:
     """`open_parameters` are those of the frame that are unknowns too."""
 
     def __init__(self, trial: Trial, frame: Instance, open_parameters: Mapping[str, Types], most_paths: int) -> None:
@@ -83,7 +83,7 @@ class Proof:
     def _any_outcome(self, outcomes: Types) -> Any:
         """One unknown stands for them all: a property fails against the best rival just if it fails against some."""
         if outcomes is not self._outcome_range:
-            raise Refusal("The range of outcomes depends on the instance")
+            raise Unprovable("The range of outcomes depends on the instance")
         return filled(self._rival, self.symbol)
 
     def declare(self, types: Types, name: str) -> Any:
@@ -120,11 +120,13 @@ class Proof:
                 yield
             self.machine.boundary.require_unchanged()
         except RecursionError:
-            raise Refusal("The formula is nested too deeply") from None
+            raise Unprovable("The formula is nested too deeply") from None
         finally:
             self.machine.classes.restore()
 
-    def explore(self, code: Callable[[], T], *given: Any, name: str = "") -> Generator[Leaf[T | Refusal], None, None]:
+    def explore(
+        self, code: Callable[[], T], *given: Any, name: str = ""
+    ) -> Generator[Leaf[T | Unprovable], None, None]:
         """The leaves of some of our code, which reads what is `given`. A path that cannot be followed has a refusal."""
 
         def admitted() -> T:
@@ -132,13 +134,13 @@ class Proof:
                 self.machine.boundary.admit(value)
             return code()
 
-        def run() -> T | Refusal:
+        def run() -> T | Unprovable:
             try:
                 return self.machine.run(admitted)
-            except Refusal as refusal:
+            except Unprovable as refusal:
                 return refusal
             except Skipped:
-                return Refusal("mechcheck.assume is called outside the mechanism")
+                return Unprovable("mechcheck.assume is called outside the mechanism")
 
         return self.paths.explore(run, name)
 
@@ -156,12 +158,12 @@ class Proof:
             except Skipped:
                 return SKIPPED
             if isinstance(returned, Unfinished | LargeLottery):
-                raise Refusal(f"The mechanism returns {type(returned).__name__}, which leaves the outcome open")
+                raise Unprovable(f"The mechanism returns {type(returned).__name__}, which leaves the outcome open")
             return self.machine.call(accept, [setting, instance, returned])
 
         with contextlib.closing(self.explore(outcome, setting, function, instance, *domains)) as leaves:
             for leaf in leaves:
-                if isinstance(leaf.value, Refusal):
+                if isinstance(leaf.value, Unprovable):
                     self.try_out(Suspicion(leaf.condition, self.paths.point, self.honest_case, leaf.value))
                     if leaf.value.raised is None or not self.trial.crashes:
                         raise leaf.value
@@ -169,7 +171,7 @@ class Proof:
                     yield Leaf(leaf.forks, SKIPPED)
                     continue
                 if self.answered + self.skipped >= self._most_paths:
-                    raise Refusal(f"There are more than {self._most_paths:,} paths")
+                    raise Unprovable(f"There are more than {self._most_paths:,} paths")
                 if leaf.value is _OUTSIDE:
                     yield Leaf(leaf.forks, SKIPPED)
                     continue
@@ -195,7 +197,7 @@ class Proof:
             point, is_clear = witnesses.inner_point(self.paths, self.paths.point, [leaf.condition, *inside])
             if self._agrees(leaf.value, point) or not is_clear:
                 return
-        raise Refusal("A real call of the mechanism gave another outcome than its symbolic run")
+        raise Unprovable("A real call of the mechanism gave another outcome than its symbolic run")
 
     def _agrees(self, outcome: Any, point: Point) -> bool:
         instance = self.instance(self.reports, self._fill(point, exactly=True))
@@ -205,7 +207,7 @@ class Proof:
             return True
         except Failure as failure:
             self.try_out(Suspicion(True, point, self.honest_case))
-            raise Refusal(f"On fractions, {failure}") from None
+            raise Unprovable(f"On fractions, {failure}") from None
         if outcome is SKIPPED or real is SKIPPED:
             return outcome is real
         return Agreement(point, max(magnitude(instance.types), self.trial.preferences.tolerance.unit)).holds(
@@ -216,7 +218,7 @@ class Proof:
         try:
             return self.trial.run(instance)
         except Crashed:
-            raise Refusal("The mechanism raises on some inputs") from None
+            raise Unprovable("The mechanism raises on some inputs") from None
         except OutsideScope:
             raise
         except Skipped:
@@ -245,9 +247,9 @@ class Proof:
                 return case
         return None
 
-    def _violates(self, case: Case, in_fractions: bool, refusal: Refusal | None) -> bool:
+    def _violates(self, case: Case, in_fractions: bool, refusal: Unprovable | None) -> bool:
         # Code that was written for floats may fail on any fraction, and that says nothing of this case.
-        foreseen = None if refusal is None or self.paths.has_guessed else refusal.raised
+        prefetched = None if refusal is None or self.paths.has_guessed else refusal.raised
         keep_going = self.trial.keep_going
         self.trial.keep_going &= not in_fractions
         try:
@@ -258,7 +260,7 @@ class Proof:
         except (Skipped, Undecided):
             return False
         except Exception as error:
-            if in_fractions and (keep_going or type(error.__cause__ or error) is not foreseen):
+            if in_fractions and (keep_going or type(error.__cause__ or error) is not prefetched):
                 return False
             raise
         finally:
@@ -266,7 +268,7 @@ class Proof:
 
     def settle(
         self, find: Callable[[], Iterator[Suspicion]], is_within_tolerance: Callable[[], bool] = lambda: False
-    ) -> Refusal | None:
+    ) -> Unprovable | None:
         """None if nothing is suspect; else why it is left in doubt.
 
         `find` asks at the margin that is set here. `is_within_tolerance` is a quicker proof, which may fail to be one.
@@ -288,10 +290,10 @@ class Proof:
             return None
         return doubt
 
-    def _first_doubt(self, find: Callable[[], Iterator[Suspicion]], margin: Fraction) -> Refusal | None:
+    def _first_doubt(self, find: Callable[[], Iterator[Suspicion]], margin: Fraction) -> Unprovable | None:
         self.margin.share = margin
         with contextlib.closing(find()) as suspicions:  # type: ignore[type-var]
             for suspicion in suspicions:
                 self.try_out(suspicion)
-                return suspicion.refusal or Refusal("The solver found a violation that real calls do not show")
+                return suspicion.refusal or Unprovable("The solver found a violation that real calls do not show")
         return None

@@ -4,15 +4,14 @@ from collections.abc import Iterator, Mapping
 
 import attrs
 
-from mechcheck._engine.evidence import Coverage
-from mechcheck._engine.task import Tally
+from mechcheck._engine.evidence import Coverage, Evidence
 from mechcheck._judge.property import Case, kind_of
 from mechcheck._judge.trial import Trial
-from mechcheck._methods.symbolic.account import Account
+from mechcheck._methods.symbolic.account import Proved
 from mechcheck._methods.symbolic.encodings import prove_frame
-from mechcheck._methods.symbolic.proof import Proof, Refuted
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.proof import FrameProof, Refuted
 from mechcheck._methods.symbolic.unknowns import each_unknown
+from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.space import Space, show_size
@@ -26,7 +25,7 @@ def _open_parameters(trial: Trial) -> dict[str, Types]:
     setting = trial.setting
     if not isinstance(setting, CustomSetting):
         if not trial.space.setting.lists_parameters(trial.region):
-            raise Refusal("The setting lists only a sample of its public facts")
+            raise Unprovable("The setting lists only a sample of its public facts")
         return {}
     return {
         name: values
@@ -45,11 +44,11 @@ def _frames(trial: Trial, size: Mapping[str, int], unknown: Mapping[str, Types])
     region = attrs.evolve(trial.region, parameters={**trial.region.parameters, **samples})
     types = trial.setting.given_types
     if not isinstance(types, Types) and (named := unknown.keys() & trial.setting.parameter_set.named_by(types)):
-        raise Refusal(f"The types depend on the parameter {min(named)}", f"fix it with --set {min(named)}=VALUE")
+        raise Unprovable(f"The types depend on the parameter {min(named)}", f"fix it with --set {min(named)}=VALUE")
     yield from Space(trial.setting, region).frames(size)
 
 
-def _account_of(proof: Proof) -> Account:
+def _account_of(proof: FrameProof) -> Proved:
     values = [words for name, each in proof.words.items() if name.startswith("report") for words in each]
     parameters = [
         f"all {' and '.join(dict.fromkeys(each))} for {name.removeprefix('parameter ')}"
@@ -58,7 +57,7 @@ def _account_of(proof: Proof) -> Account:
     ]
     reports = list(each_unknown(proof.reports))
     has_floats = proof.paths.makes_floats or any(float in unknown.kinds for unknown in reports)
-    return Account(
+    return Proved(
         tuple(dict.fromkeys(values)),
         tuple(parameters),
         proof.answered + proof.skipped,
@@ -67,35 +66,35 @@ def _account_of(proof: Proof) -> Account:
     )
 
 
-def prove_size(trial: Trial, tally: Tally, size: Mapping[str, int], most_paths: int) -> Case | Account | str:
+def prove_size(trial: Trial, evidence: Evidence, size: Mapping[str, int], most_paths: int) -> Case | Proved | str:
     """A violation, or the account of the proof, or else the reason why there is neither."""
-    wanted, account, frames, skipped = trial.question.property, Account(), 0, 0
+    wanted, account, frames, skipped = trial.question.property, Proved(), 0, 0
     try:
         unknown = _open_parameters(trial)
         for frame in _frames(trial, size, unknown):
-            proof = Proof(trial, frame, unknown, most_paths - account.paths)
+            proof = FrameProof(trial, frame, unknown, most_paths - account.paths)
             try:
                 with proof.under_way():
                     prove_frame(proof)
             finally:
-                tally.listed += proof.answered
-            tally.compared |= proof.has_compared
+                evidence.listed += proof.answered
+            evidence.compared |= proof.has_compared
             account, frames = account + _account_of(proof), frames + 1
             skipped += proof.skipped
         if trial.crashes:
-            raise Refusal("The mechanism raises on some inputs")
+            raise Unprovable("The mechanism raises on some inputs")
     except Refuted as refuted:
-        tally.listed, trial.skipped = max(1, tally.listed), 0
+        evidence.listed, trial.skipped = max(1, evidence.listed), 0
         trial.remarks[f"the solver found it among all values, with {show_size(size)}"] = None
         return refuted.case
-    except Refusal as refusal:
+    except Unprovable as refusal:
         # Paths of an unfinished proof are no cases that were judged.
-        tally.listed, trial.skipped = 0, 0
+        evidence.listed, trial.skipped = 0, 0
         return str(refusal)
     finally:
         # Only the real calls that tried out a suspicion made do with some of the rivals, or with floats.
         trial.preferences.has_sampled_rivals, trial.preferences.tolerance.hidden = False, 0
     trial.skipped = skipped
     if not account.may_round:
-        tally.coverage.append(Coverage(size, kind_of(wanted), range(frames), frames))
+        evidence.coverage.append(Coverage(size, kind_of(wanted), range(frames), frames))
     return account

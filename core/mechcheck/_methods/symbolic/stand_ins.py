@@ -21,8 +21,8 @@ from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Condition
 from mechcheck._methods.symbolic.interpreter import conversions, operators
 from mechcheck._methods.symbolic.interpreter.boundary import SCALARS, is_plain_data
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
-from mechcheck._methods.symbolic.refusal import Refusal
 from mechcheck._methods.symbolic.unknowns import is_between
+from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.outcomes import Lottery
 from mechcheck._model.parameter_set import ParameterSet
@@ -78,7 +78,7 @@ def _on_number(function: Callable[..., Any], model: Callable[[Symbol], Any] | No
         if type(value) is Symbol and model is not None:
             return model(value)
         if not is_plain_data([value, *more]):
-            raise Refusal(f"calls {function.__name__} on an object, or on a number that depends on the reports")
+            raise Unprovable(f"calls {function.__name__} on an object, or on a number that depends on the reports")
         return function(value, *more)
 
     return apply
@@ -86,14 +86,14 @@ def _on_number(function: Callable[..., Any], model: Callable[[Symbol], Any] | No
 
 def _at_least_zero(symbol: Symbol) -> Symbol:
     if symbol < 0:
-        raise Refusal("An amount is negative")
+        raise Unprovable("An amount is negative")
     return symbol
 
 
 def _total(_: Interpreter, items: Any) -> Any:
     listed = list(operators.iterate(items))
     if not all(type(item) in SCALARS or type(item) is Symbol for item in listed):
-        raise Refusal("A total is taken of something other than numbers")
+        raise Unprovable("A total is taken of something other than numbers")
     if Symbol not in map(type, listed):
         return numbers.total(listed)
     # Added one by one, the plain floats would round, and `total` rounds only once.
@@ -125,14 +125,14 @@ def _own(machine: Interpreter, setting: CustomSetting, instance: Any, outcome: A
 def _fingerprint(machine: Interpreter, value: Any) -> Any:
     """The core uses it only to merge what is equal. Merging less changes no expectation and no comparison."""
     if machine.is_in_users_code():
-        raise Refusal("calls fingerprint")
+        raise Unprovable("calls fingerprint")
     return fingerprints.fingerprint(value) if is_plain_data(value) else object()
 
 
 def _draws(machine: Interpreter, lottery: Lottery) -> Any:
     draws = list(machine.interpret(_DRAWS, [lottery]))
     if machine.is_in_users_code() and not is_plain_data([outcome for outcome, _ in draws]):
-        raise Refusal("goes through a lottery whose outcomes depend on the reports", "put it inside another lottery")
+        raise Unprovable("goes through a lottery whose outcomes depend on the reports", "put it inside another lottery")
     return iter(draws)
 
 
@@ -181,10 +181,10 @@ def _infeasibility(machine: Interpreter, setting: CustomSetting, instance: Any, 
     if not setting.constrains():
         return None
     if (numbers_ := _outcome_range(machine, setting, instance)) is not None:
-        is_listed = _is_in_range(machine, numbers_, outcome)
+        is_listed = _is_in_range(machine, numbers_, setting.listed_part(outcome))
     else:
         listed = _outcomes(machine, setting, instance)
-        is_listed = terms.any_of(_same_outcome(machine, outcome, other) for other in listed)
+        is_listed = terms.any_of(_same_outcome(machine, setting.listed_part(outcome), other) for other in listed)
     return None if machine.paths.decide(is_listed) else "it is not among the setting's outcomes"
 
 
@@ -199,7 +199,7 @@ def stand_ins(margin: Margin, any_outcome: Callable[[Types], Any]) -> dict[Any, 
             machine: Interpreter, preferences: Preferences, instance: Any, agent: int, type_: Any, *prospects: Any
         ) -> Comparison:
             if preferences.by_dominance(*prospects[:2]):
-                raise Refusal("Lotteries over rankings compare by stochastic dominance, which is not modelled")
+                raise Unprovable("Lotteries over rankings compare by stochastic dominance, which is not modelled")
             now, then = (machine.call(preferences.value, [instance, agent, type_, each]) for each in prospects[:2])
             up = margin.excess(machine, instance.types, then, now, preferences.epsilon if with_epsilon else 0)
             return Comparison(up, margin.excess(machine, instance.types, now, then))

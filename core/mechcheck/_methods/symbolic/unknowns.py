@@ -11,7 +11,7 @@ import attrs
 from mechcheck._base.numbers import Number, show_number
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Atoms, Condition, Term, Variable
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._types.base import Types
 from mechcheck._types.listed import Listed
 from mechcheck._types.numbers import Numbers
@@ -35,7 +35,7 @@ class Unknown:
         return self.kinds >= {float, Fraction}
 
 
-class Unknowns(NamedTuple):
+class UnknownType(NamedTuple):
     """Any type of a set. `shape` is an `Unknown`, a number, or a tuple of shapes."""
 
     shape: Any
@@ -59,7 +59,7 @@ def filled(shape: Any, fill: Any) -> Any:
     return fill(shape) if isinstance(shape, Unknown) else shape
 
 
-def unknowns_of(types: Types, name: str, atoms: Atoms) -> Unknowns:
+def unknowns_of(types: Types, name: str, atoms: Atoms) -> UnknownType:
     """By exact class, since a subclass may allow other types than its fields say."""
     if type(types) in (Numbers, Reals, Integers):
         assert isinstance(types, Numbers)
@@ -69,7 +69,7 @@ def unknowns_of(types: Types, name: str, atoms: Atoms) -> Unknowns:
         return _vector(types, name, atoms)
     if type(types) is Listed:
         return _listed(types, name, atoms)
-    raise Refusal(_NOT_NUMBERS)
+    raise Unprovable(_NOT_NUMBERS)
 
 
 def _term(shape: Any, atoms: Atoms) -> Term:
@@ -81,17 +81,17 @@ def is_between(term: Term, low: Number | None, high: Number | None) -> Condition
     return terms.all_of([is_high_enough, high is None or terms.compared(terms.constant(high), term, ABOVE | EQUAL)])
 
 
-def _between(unknown: Unknown, low: Number | None, high: Number | None, noun: str, atoms: Atoms) -> Unknowns:
+def _between(unknown: Unknown, low: Number | None, high: Number | None, noun: str, atoms: Atoms) -> UnknownType:
     low, high = (None if end in (-math.inf, math.inf) else end for end in (low, high))
     condition = is_between(_term(unknown, atoms), low, high)
     if low is not None:
         noun += f" from {show_number(low)} " + ("up" if high is None else f"to {show_number(high)}")
     elif high is not None:
         noun += f" up to {show_number(high)}"
-    return Unknowns(unknown, condition, (noun,))
+    return UnknownType(unknown, condition, (noun,))
 
 
-def _range(numbers: Numbers, name: str, atoms: Atoms) -> Unknowns:
+def _range(numbers: Numbers, name: str, atoms: Atoms) -> UnknownType:
     kinds: set[type] = {"integer": {int}, "float": {float}, "money": {int, Fraction, float}}[numbers.kind]  # type: ignore[assignment]
     if isinstance(numbers, Reals):
         kinds = {float, Fraction}
@@ -99,18 +99,18 @@ def _range(numbers: Numbers, name: str, atoms: Atoms) -> Unknowns:
     return _between(unknown, numbers.low, numbers.high, "integers" if kinds == {int} else "real values", atoms)
 
 
-def _vector(vectors: Vectors, name: str, atoms: Atoms) -> Unknowns:
+def _vector(vectors: Vectors, name: str, atoms: Atoms) -> UnknownType:
     parts = [unknowns_of(part, f"{name}.{place}", atoms) for place, part in enumerate(vectors.parts)]
     shape, conditions = tuple(part.shape for part in parts), [part.condition for part in parts]
     if vectors.falling:
         if tuple in map(type, shape):
-            raise Refusal(_NOT_NUMBERS)
+            raise Unprovable(_NOT_NUMBERS)
         items = [_term(item, atoms) for item in shape]
         conditions += [terms.compared(earlier, later, ABOVE | EQUAL) for earlier, later in itertools.pairwise(items)]
-    return Unknowns(shape, terms.all_of(conditions), tuple(words for part in parts for words in part.words))
+    return UnknownType(shape, terms.all_of(conditions), tuple(words for part in parts for words in part.words))
 
 
-def _listed(listed: Listed, name: str, atoms: Atoms) -> Unknowns:
+def _listed(listed: Listed, name: str, atoms: Atoms) -> UnknownType:
     if (span := listed.span) is not None and listed.count != 1:
         unknown, step = Unknown(Variable(name, True), frozenset({int})), abs(span.step)
         noun = "integers" if step == 1 else f"integers, in steps of {step},"
@@ -121,10 +121,10 @@ def _listed(listed: Listed, name: str, atoms: Atoms) -> Unknowns:
             condition=terms.all_of([whole.condition, terms.compared(steps, atoms.floor(steps), EQUAL)])
         )
     if listed.count is None or listed.count > _MOST_LISTED:
-        raise Refusal(_NOT_NUMBERS)
+        raise Unprovable(_NOT_NUMBERS)
     shape = _common_shape(list(listed), name)
     condition = terms.any_of(_equal(shape, type_, atoms) for type_ in listed)
-    return Unknowns(shape, condition, ("listed values",) if any(each_unknown(shape)) else ())
+    return UnknownType(shape, condition, ("listed values",) if any(each_unknown(shape)) else ())
 
 
 def _common_shape(values: list[Any], name: str) -> Any:
@@ -133,9 +133,9 @@ def _common_shape(values: list[Any], name: str) -> Any:
         columns = enumerate(zip(*values, strict=True))
         return tuple(_common_shape(list(column), f"{name}.{place}") for place, column in columns)
     if not kinds <= {int, float} and not kinds <= {int, Fraction}:
-        raise Refusal(_NOT_NUMBERS)
+        raise Unprovable(_NOT_NUMBERS)
     if not all(-math.inf < value < math.inf for value in values):
-        raise Refusal(_NOT_NUMBERS)
+        raise Unprovable(_NOT_NUMBERS)
     return values[0] if len(values) == 1 else Unknown(Variable(name, kinds == {int}), kinds)
 
 

@@ -7,11 +7,11 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Exact
 from mechcheck._model.prior import FinitePrior
 from mechcheck._model.profiles import ProfileIndex
-from mechcheck._synthesis.frames import Frame
+from mechcheck._synthesis.frames import NumberedFrame
 from mechcheck._synthesis.question import Question
 
 
-def probabilities(question: Question, frame: Frame, agent: int) -> list[Fraction]:
+def probabilities(question: Question, frame: NumberedFrame, agent: int) -> list[Fraction]:
     """Of each listed type. For a goal alone, a grid of values may leave out some of the prior."""
     space, count = question.space, len(frame.index.types[agent])
     if not (question.is_interim or space.stated_prior(frame.instance, agent)):
@@ -26,14 +26,14 @@ def probabilities(question: Question, frame: Frame, agent: int) -> list[Fraction
     return chances
 
 
-def has_rough_prior(question: Question, frame: Frame) -> bool:
+def has_rough_prior(question: Question, frame: NumberedFrame) -> bool:
     """Whether some probability only comes close to the float that was given."""
     priors = (question.space.prior(frame.instance, agent, frame.size) for agent in range(len(frame.index.types)))
     return any(prior is not None and prior.is_rough for prior in priors)
 
 
 class Beliefs:
-    def __init__(self, question: Question, frame: Frame) -> None:
+    def __init__(self, question: Question, frame: NumberedFrame) -> None:
         assert isinstance(frame.index, ProfileIndex)
         self.frame, self.index = frame, frame.index
         self.of_types = [probabilities(question, frame, agent) for agent in range(len(frame.index.types))]

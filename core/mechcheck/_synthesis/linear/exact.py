@@ -4,10 +4,9 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import import_extra
+from mechcheck._base.errors import calls_into, import_extra
 from mechcheck._base.numbers import Exact
-from mechcheck._synthesis.linear.program import Point, Program, Sum
+from mechcheck._synthesis.linear.program import Assignment, LinearProgram, Sum
 from mechcheck._synthesis.question import SOLVER
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 from mechcheck._workers.solvers import interrupting
@@ -22,7 +21,7 @@ class Unconfirmed(Exception):
 class ExactSolver:
     """Raises InputError if z3 is not installed."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: LinearProgram) -> None:
         self.program = program
         self.z3: Any = import_extra("z3", "prove")
         self.context = self.z3.Context()
@@ -58,14 +57,14 @@ class ExactSolver:
             raise Unconfirmed(f"z3 could not settle it ({solver.reason_unknown()})")
         return bool(verdict == self.z3.sat)
 
-    def _point(self, solver: Any) -> Point:
+    def _point(self, solver: Any) -> Assignment:
         model = solver.model()
         return [Fraction(model.eval(each, model_completion=True).as_fraction()) for each in self._unknowns]
 
     def _above(self, objective: Sum, value: Exact | None) -> list[Any]:
         return [] if value is None else [self._sum(objective.terms.items(), objective.constant - value) > 0]
 
-    def better_than(self, value: Exact | None) -> Point | None:
+    def better_than(self, value: Exact | None) -> Assignment | None:
         """A point whose objective is above this value, or any point for None. None if there is no such point."""
         objective, rows = self.program.objective, self._inequalities()
         solver = self.z3.SimpleSolver(ctx=self.context)
@@ -105,9 +104,10 @@ class ExactSolver:
         blamed: Sequence[int] = range(len(marks))
         try:
             blamed = core(blamed) or []
-            for place in list(blamed) if len(blamed) <= _MOST_ROWS_MINIMISED else ():
-                if place in blamed and (fewer := core([each for each in blamed if each != place])) is not None:
-                    blamed = fewer
+            if len(blamed) <= _MOST_ROWS_MINIMISED:
+                for place in list(blamed):
+                    if place in blamed and (fewer := core([each for each in blamed if each != place])) is not None:
+                        blamed = fewer
         except (OutOfTime, Unconfirmed):
             pass
         return blamed

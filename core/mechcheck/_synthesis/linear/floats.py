@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
-from mechcheck._base.culprits import calls_into
-from mechcheck._base.errors import InputError
+from mechcheck._base.errors import InputError, calls_into
 from mechcheck._base.numbers import Exact, as_float
-from mechcheck._synthesis.linear.program import Program, Sum
+from mechcheck._synthesis.linear.program import LinearProgram, Sum
 from mechcheck._synthesis.question import SOLVER
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime, seconds_left
 from mechcheck._workers.solvers import call_solver
@@ -32,7 +31,7 @@ _REWEIGHTINGS = 3
 _MOST_ROWS_REWEIGHTED = 20_000
 
 
-class Estimate(NamedTuple):
+class Proposal(NamedTuple):
     """A solution of the scaled program; without a point, HiGHS found none.
 
     Its status is not kept. scipy gives a model error the status of an infeasible program, and HiGHS calls a badly
@@ -84,13 +83,13 @@ def _power_of_two(sizes: Any) -> Any:
     return np.exp2(np.round(np.log2(np.where(sizes > 0, sizes, 1))))
 
 
-class Scaled:
+class ScaledProgram:
     """A program in floats, as `matrix @ point + constants >= 0`, with all its numbers near 1.
 
     An unknown here is the true one over its `unit`, and a weight is the true one over its `weight_unit`.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: LinearProgram) -> None:
         self.program, chances = program, program.free.start
         matrix = _matrix((row.terms() for row in program.rows), program.width)
         constants = np.array([as_float(row.constant) for row in program.rows], float)
@@ -110,7 +109,7 @@ class Scaled:
         self.weight_units: Floats = gain_size / row_sizes
         self.groups = _matrix((((each, 1) for each in group) for group in program.groups), program.width)
 
-    def without(self, closed: frozenset[int]) -> "Scaled":
+    def without(self, closed: frozenset[int]) -> "ScaledProgram":
         """The case in which these chances are 0."""
         case = copy.copy(self)
         case.program = attrs.evolve(self.program, closed=closed)
@@ -124,7 +123,7 @@ class Scaled:
         slacks: Floats = self.matrix @ point + self.constants
         return slacks
 
-    def relaxed(self, chosen: Floats | None = None) -> Estimate:
+    def relaxed(self, chosen: Floats | None = None) -> Proposal:
         """The best point with any chances, or with those `chosen`. With no objective, the least money moves."""
         chances, width = self.program.free.start, self.program.width
         matrix, groups, costs = self.matrix, self.groups, -self.gains
@@ -140,13 +139,13 @@ class Scaled:
         ones = np.ones(groups.shape[0])
         result = _linear(costs, A_ub=-matrix, b_ub=self.constants, A_eq=groups, b_eq=ones, bounds=bounds)
         if result.status != 0:
-            return Estimate()
+            return Proposal()
         point = result.x[:width].copy()
         if len(result.x) > width:
             point[chances:] -= result.x[width:]
-        return Estimate(point, -result.ineqlin.marginals)
+        return Proposal(point, -result.ineqlin.marginals)
 
-    def whole(self) -> Estimate:
+    def whole(self) -> Proposal:
         """The best point with whole chances that is found in time."""
         is_chance = np.arange(self.program.width) < self.program.free.start
         constraints = [LinearConstraint(self.groups, 1, 1), LinearConstraint(self.matrix, -self.constants, np.inf)]
@@ -156,7 +155,7 @@ class Scaled:
         result = _solved(
             lambda: milp(-self.gains, integrality=integrality, bounds=bounds, constraints=constraints, options=options)
         )
-        return Estimate(result.x)
+        return Proposal(result.x)
 
     def endless_direction(self) -> Floats | None:
         """A change of the free unknowns that breaks no inequality, and raises the objective as much as any."""

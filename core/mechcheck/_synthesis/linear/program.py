@@ -10,7 +10,7 @@ from mechcheck._base.numbers import Exact
 from mechcheck._judge.property import Property
 from mechcheck._workers.heartbeat import HEARTBEAT
 
-Point: TypeAlias = Sequence[Exact]
+Assignment: TypeAlias = Sequence[Exact]
 """A value for each unknown."""
 Weights: TypeAlias = Mapping[int, Exact]
 """A multiplier for some of the inequalities, by their places."""
@@ -26,7 +26,7 @@ class Sum(NamedTuple):
     holder: int | None = None
     """The agent whose share it is about, if it is about one."""
 
-    def at(self, point: Point) -> Exact:
+    def at(self, point: Assignment) -> Exact:
         total = self.constant
         for unknown, factor in self.terms.items():
             if value := point[unknown]:
@@ -84,7 +84,7 @@ class Inequality(NamedTuple):
 
 
 @attrs.define(eq=False)
-class Program:
+class LinearProgram:
     """Maximise the objective. The unknowns of a group are chances that add up to 1, and all others are free."""
 
     groups: Sequence[range]
@@ -109,11 +109,11 @@ class Program:
         """The number of unknowns. The free ones come last."""
         return self.free.stop
 
-    def is_whole(self, point: Point) -> bool:
+    def is_whole(self, point: Assignment) -> bool:
         """Whether the point leaves nothing to chance."""
         return all(point[unknown] in (0, 1) for unknown in range(self.free.start))
 
-    def admits(self, point: Point) -> bool:
+    def admits(self, point: Assignment) -> bool:
         """Whether a point meets every constraint, apart from being whole and from the `closed` chances."""
         for group in self.groups:
             if sum(point[each] for each in group) != 1 or any(point[each] < 0 for each in group):
@@ -150,7 +150,7 @@ class Program:
         # Great weights make much of a rounding, and then the bound must allow for it.
         return most if objective.terms and leeway <= self.allowance else most + leeway
 
-    def loosened(self, slack: Exact) -> "Program":
+    def loosened(self, slack: Exact) -> "LinearProgram":
         """The program in which each inequality that rounding touches may fail by so much."""
         rows = [
             row if row.is_exact else row._replace(left=row.left._replace(constant=row.left.constant + slack))
@@ -158,7 +158,7 @@ class Program:
         ]
         return attrs.evolve(self, rows=rows, slack=0)
 
-    def rises_without_end(self, direction: Point) -> bool:
+    def rises_without_end(self, direction: Assignment) -> bool:
         """Whether moving the free unknowns this way raises the objective, and breaks no inequality."""
 
         def change(terms: Iterable[tuple[int, Exact]]) -> Exact:

@@ -9,7 +9,7 @@ from typing import Any
 from mechcheck._base.numbers import Exact, show_exact
 from mechcheck._judge.preferences import has_shares
 from mechcheck._model.setting import who
-from mechcheck._synthesis.linear.building import Built
+from mechcheck._synthesis.linear.building import ProgramOfProblem
 from mechcheck._synthesis.linear.program import Sum, Weights
 
 _MOST_INEQUALITIES = 300
@@ -35,10 +35,10 @@ def _written(terms: Sequence[tuple[Exact, str]]) -> str:
     return (text[3:] if text.startswith(" +") else "-" + text[3:]) if text else "0"
 
 
-class Reading:
+class WrittenProof:
     """Of some inequalities of a program. Their profiles are numbered from 1."""
 
-    def __init__(self, built: Built, places: Sequence[int]) -> None:
+    def __init__(self, built: ProgramOfProblem, places: Sequence[int]) -> None:
         self.built, self.problem, self.unknowns, self.places = built, built.problem, built.unknowns, sorted(places)
         rows = [built.program.rows[place] for place in places]
         named = {profile for row in rows for profile in row.why.profiles}

@@ -12,8 +12,8 @@ import numpy as np
 
 from mechcheck._base.numbers import Exact, simplest
 from mechcheck._base.rounding import simplest_between
-from mechcheck._synthesis.linear.floats import NOISE, Floats, Scaled
-from mechcheck._synthesis.linear.program import ZERO, Point, Sum, Weights
+from mechcheck._synthesis.linear.floats import NOISE, Floats, ScaledProgram
+from mechcheck._synthesis.linear.program import ZERO, Assignment, Sum, Weights
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 Equation: TypeAlias = tuple[dict[int, Exact], Exact]
@@ -79,7 +79,7 @@ def merged(terms: Iterable[tuple[int, Exact]]) -> dict[int, Exact]:
     return factors
 
 
-def points_near(scaled: Scaled, estimate: Floats) -> Iterator[Point]:
+def points_near(scaled: ScaledProgram, estimate: Floats) -> Iterator[Assignment]:
     """Exact points that the program admits, the cheaper to find first."""
     program = scaled.program
     rounded = list(map(_rounded, estimate.tolist(), scaled.units.tolist()))
@@ -94,7 +94,7 @@ def points_near(scaled: Scaled, estimate: Floats) -> Iterator[Point]:
         yield point
 
 
-def weights_near(scaled: Scaled, estimate: Floats, objective: Sum = ZERO) -> Iterator[Weights]:
+def weights_near(scaled: ScaledProgram, estimate: Floats, objective: Sum = ZERO) -> Iterator[Weights]:
     """Exact weights that may give a bound on the objective, the cheaper to find first."""
     program, used = scaled.program, np.flatnonzero(estimate > NOISE).tolist()
     units = scaled.weight_units.tolist()
@@ -117,14 +117,14 @@ def weights_near(scaled: Scaled, estimate: Floats, objective: Sum = ZERO) -> Ite
     yield {place: weight for place, weight in solve_near(equations, rounded).items() if weight}
 
 
-def exact_contradiction(scaled: Scaled) -> Weights | None:
+def exact_contradiction(scaled: ScaledProgram) -> Weights | None:
     """Weights under which the inequalities add up to a contradiction, if such are found."""
     estimate = scaled.contradiction()
     candidates = () if estimate is None else weights_near(scaled, estimate)
     return next((each for each in candidates if (scaled.program.bound(each) or 0) < 0), None)
 
 
-def has_endless_direction(scaled: Scaled) -> bool:
+def has_endless_direction(scaled: ScaledProgram) -> bool:
     """Whether the objective could be shown, exactly, to rise without end from any point that the program admits."""
     estimate = scaled.endless_direction() if scaled.program.objective.terms else None
     if estimate is None:

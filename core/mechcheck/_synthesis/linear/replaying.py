@@ -15,7 +15,7 @@ import attrs
 from mechcheck._base.numbers import Exact
 from mechcheck._judge.property import Case, kind_of
 from mechcheck._model.payments import priced
-from mechcheck._synthesis.linear.building import Built
+from mechcheck._synthesis.linear.building import ProgramOfProblem
 from mechcheck._synthesis.linear.program import Ground, Inequality
 from mechcheck._synthesis.linear.recovery import merged
 from mechcheck._synthesis.problem import Problem
@@ -35,7 +35,9 @@ def _case_of(problem: Problem, ground: Ground) -> Case:
     return attrs.evolve(case, size=problem.frame_of[ground.profile].size) if kind_of(ground.wanted) == "space" else case
 
 
-def _near_the_worst(built: Built, profiles: set[int], terms: Mapping[int, Exact]) -> Iterator[dict[int, int]]:
+def _near_the_worst(
+    built: ProgramOfProblem, profiles: set[int], terms: Mapping[int, Exact]
+) -> Iterator[dict[int, int]]:
     """For each of some mechanisms: the chance that is 1 at each profile."""
     chances = built.unknowns.chances
     worst = {profile: min(chances[profile], key=lambda chance: terms.get(chance, 0)) for profile in sorted(profiles)}
@@ -44,7 +46,7 @@ def _near_the_worst(built: Built, profiles: set[int], terms: Mapping[int, Exact]
         yield from (worst | {profile: chance} for chance in chances[profile] if chance != worst[profile])
 
 
-def _breaking(built: Built, row: Inequality, profiles: set[int]) -> Iterator[dict[int, Any]]:
+def _breaking(built: ProgramOfProblem, row: Inequality, profiles: set[int]) -> Iterator[dict[int, Any]]:
     """Mechanisms that break an inequality, as the outcomes of these profiles."""
     problem, unknowns = built.problem, built.unknowns
     terms = {unknown: factor for unknown, factor in merged(row.terms()).items() if factor}
@@ -70,7 +72,7 @@ def _profiles_of(problem: Problem, row: Inequality) -> set[int]:
     return set(problem.frame_of[row.why.ground.profile].profiles)
 
 
-def _confirm(referee: Referee, built: Built, row: Inequality) -> None:
+def _confirm(referee: Referee, built: ProgramOfProblem, row: Inequality) -> None:
     """An inequality that comes from the goal has no definition to answer to."""
     problem, ground = built.problem, row.why.ground
     if ground is None:
@@ -90,7 +92,7 @@ def _confirm(referee: Referee, built: Built, row: Inequality) -> None:
         raise Disputed(ground.wanted)
 
 
-def confirm_inequalities(built: Built, places: Sequence[int]) -> None:
+def confirm_inequalities(built: ProgramOfProblem, places: Sequence[int]) -> None:
     """Raise `Disputed` unless the definitions bear out these inequalities, and the choice of outcomes in them."""
     referee, rows = Referee(built.problem), [built.program.rows[place] for place in places]
     profiles: set[int] = set()

@@ -4,14 +4,56 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 import attrs
+import numpy as np
 
 from mechcheck._base.errors import InputError, MechanismError
-from mechcheck._base.numbers import Exact
-from mechcheck._synthesis.linear.branching import nothing_beats
+from mechcheck._base.numbers import Exact, as_float
 from mechcheck._synthesis.linear.exact import ExactSolver, Unconfirmed
-from mechcheck._synthesis.linear.floats import Floats, Scaled
-from mechcheck._synthesis.linear.program import ZERO, Point, Program, Weights
+from mechcheck._synthesis.linear.floats import NOISE, Floats, ScaledProgram
+from mechcheck._synthesis.linear.program import ZERO, Assignment, LinearProgram, Weights
 from mechcheck._synthesis.linear.recovery import exact_contradiction, has_endless_direction, points_near, weights_near
+
+_MOST_CASES = 3000
+
+
+def _most_doubtful(scaled: ScaledProgram, point: Floats, weights: Floats) -> int | None:
+    """A chance that is far from whole, in inequalities that matter to the bound."""
+    chances = point[: scaled.program.free.start]
+    doubt = np.minimum(chances, 1 - chances)
+    influence = (abs(scaled.matrix).T @ weights)[: len(chances)] + NOISE
+    return int(np.argmax(np.where(doubt > NOISE, doubt * influence, -1))) if doubt.max() > NOISE else None
+
+
+def _cases_within(scaled: ScaledProgram, value: Exact) -> list[frozenset[int]] | None:
+    """No cases, if this one is settled; or else two, as the chances that each closes. None if floats fail."""
+    program, estimate = scaled.program, scaled.relaxed()
+    if estimate.point is None or estimate.weights is None:
+        return None if exact_contradiction(scaled) is None else []
+    reached = float(scaled.floats_of(program.objective) @ estimate.point)
+    if reached <= as_float(value) + NOISE * abs(reached):
+        for weights in weights_near(scaled, estimate.weights, program.objective):
+            bound = program.bound(weights, program.objective)
+            if bound is not None and bound <= value:
+                return []
+    chance = _most_doubtful(scaled, estimate.point, estimate.weights)
+    if chance is None or chance in program.closed:
+        return None
+    others = set(next(group for group in program.groups if chance in group)) - {chance}
+    return [program.closed | {chance}, program.closed | others] if others - program.closed else None
+
+
+def nothing_beats(scaled: ScaledProgram, value: Exact) -> bool:
+    """Whether a proof by cases shows that no whole point beats a value. Floats choose the cases; each is checked."""
+    pending = [frozenset[int]()]
+    for _ in range(_MOST_CASES):
+        cases = _cases_within(scaled.without(pending.pop()), value)
+        if cases is None:
+            return False
+        pending += cases
+        if not pending:
+            return True
+    return False
+
 
 _ROUNDING = "the answer would change within the rounding of the setting's floats. Give integers or fractions"
 _SLACK_USED = Fraction(1, 1000)
@@ -22,12 +64,12 @@ class Unbounded(Exception):
     """The objective has no greatest value."""
 
 
-class Search:
+class OptimumSearch:
     """All that it holds has been checked exactly, so it may be read whenever the time runs out."""
 
-    def __init__(self, program: Program, must_be_positive: bool) -> None:
+    def __init__(self, program: LinearProgram, must_be_positive: bool) -> None:
         self.program, self.must_be_positive = program, must_be_positive
-        self.best: Point | None = None
+        self.best: Assignment | None = None
         self.bound: Exact | None = program.bound({}, program.objective)
         self.weights: Weights | None = None
         """Under these the inequalities add up to a contradiction."""
@@ -48,7 +90,7 @@ class Search:
     def is_settled(self) -> bool:
         return self.is_impossible or (self.best is not None and self.value == self.bound)
 
-    def offer(self, point: Point) -> None:
+    def offer(self, point: Assignment) -> None:
         """Keep a point that the program admits, if it is whole where it must be, and the best so far."""
         value, record = self.program.objective.at(point), self.value
         counts = (value > 0 or not self.must_be_positive) and (self.program.is_whole(point) or not self.program.whole)
@@ -63,7 +105,7 @@ class Search:
         if bound is not None and bound <= 0 and self.must_be_positive:
             self.weights = weights
 
-    def _recover_optimum(self, scaled: Scaled, point: Floats, weights: Floats) -> None:
+    def _recover_optimum(self, scaled: ScaledProgram, point: Floats, weights: Floats) -> None:
         """Stop at the first point and bound that meet."""
         objective = self.program.objective
         candidates = weights_near(scaled, weights, objective) if objective.terms else iter(())
@@ -76,11 +118,11 @@ class Search:
                 return
         self.tighten(next(candidates, {}))
 
-    def _settle_if_endless(self, scaled: Scaled) -> None:
+    def _settle_if_endless(self, scaled: ScaledProgram) -> None:
         """Where the objective can always rise, it has no limit, unless there is no point to start from."""
         if not has_endless_direction(scaled):
             return
-        anywhere = Search(attrs.evolve(self.program, objective=ZERO), must_be_positive=False)
+        anywhere = OptimumSearch(attrs.evolve(self.program, objective=ZERO), must_be_positive=False)
         anywhere.run()
         if anywhere.best is not None:
             raise Unbounded
@@ -89,7 +131,7 @@ class Search:
             raise Unconfirmed(anywhere.obstacle)
 
     def _with_floats(self) -> None:
-        scaled = Scaled(self.program)
+        scaled = ScaledProgram(self.program)
         relaxed = scaled.relaxed()
         if relaxed.point is None or relaxed.weights is None:
             self.weights = exact_contradiction(scaled)

@@ -3,35 +3,35 @@
 import heapq
 
 from mechcheck._base.errors import InputError
-from mechcheck._synthesis.linear.building import Built
-from mechcheck._synthesis.linear.program import Point
-from mechcheck._synthesis.linear.reading import Reading
+from mechcheck._synthesis.linear.building import ProgramOfProblem
+from mechcheck._synthesis.linear.program import Assignment
+from mechcheck._synthesis.linear.reading import WrittenProof
 from mechcheck._synthesis.linear.replaying import confirm_inequalities
-from mechcheck._synthesis.linear.search import Search, Unbounded
+from mechcheck._synthesis.linear.search import OptimumSearch, Unbounded
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.referee import Referee
-from mechcheck._synthesis.solution import Solution
+from mechcheck._synthesis.saved import Solution
 from mechcheck._workers.heartbeat import OutOfTime
 
 _PLAIN_POINTS_TRIED = 3
 
 
-def _refutation(built: Built, search: Search) -> Solution:
-    reading = Reading(built, list(search.clashing or ()) if search.weights is None else list(search.weights))
+def _refutation(built: ProgramOfProblem, search: OptimumSearch) -> Solution:
+    reading = WrittenProof(built, list(search.clashing or ()) if search.weights is None else list(search.weights))
     confirm_inequalities(built, reading.places)
     steps = reading.steps(search.weights)
     rechecked = bool(steps) and search.weights is not None
     return Solution(built.problem, "impossible", profiles=reading.profiles, steps=steps, rechecked=rechecked)
 
 
-def _plain_point(built: Built) -> Point | None:
+def _plain_point(built: ProgramOfProblem) -> Assignment | None:
     """The best mechanism that ignores the reports, if one of the best few has the properties."""
     points = heapq.nlargest(_PLAIN_POINTS_TRIED, built.constant_points(), key=built.program.objective.at)
     return next(filter(built.program.admits, points), None)
 
 
-def _searched(built: Built) -> Search:
-    search = Search(built.program, built.must_be_positive)
+def _searched(built: ProgramOfProblem) -> OptimumSearch:
+    search = OptimumSearch(built.program, built.must_be_positive)
     # These are what is known if the time runs out, and by then it would be too late to check them.
     plain = None if built.question.goal is None else _plain_point(built)
     search.tighten(built.surplus_weights())
@@ -52,7 +52,7 @@ def solve_linear(problem: Problem) -> Solution:
         Referee(problem).confirm_exclusions([problem.allowed.index(())])
         step = {"depth": 0, "text": "No outcome is left for profile 1: a contradiction."}
         return Solution(problem, "impossible", profiles=[problem.allowed.index(())], steps=[step], rechecked=True)
-    built = Built(problem)
+    built = ProgramOfProblem(problem)
     search = _searched(built)
     if search.is_impossible:
         return _refutation(built, search)

@@ -4,14 +4,12 @@ import bisect
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import TypeAlias, cast
+from typing import TypeAlias
 
 from mechcheck._base.numbers import Exact, simplest
 from mechcheck._judge.preferences import OUT
-from mechcheck._model.outcomes import map_draws
-from mechcheck._model.setting import Shares
-from mechcheck._synthesis.frames import Frame
-from mechcheck._synthesis.linear.program import Point, Sum
+from mechcheck._synthesis.frames import NumberedFrame
+from mechcheck._synthesis.linear.program import Assignment, Sum
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.saved import Entry
 
@@ -32,7 +30,7 @@ class Unknowns:
         self.payers = len(problem.frames[0].instance.agents) if problem.question.has_money else 0
         self.payments = range(self._starts[-1], self._starts[-1] + self.payers * len(self.chances))
         self.extra = self.payments.stop
-        self._worths: dict[tuple[Frame, int, int], dict[int, Exact]] = {}
+        self._worths: dict[tuple[NumberedFrame, int, int], dict[int, Exact]] = {}
 
     def payment(self, profile: int, agent: int) -> int:
         return self.payments.start + profile * self.payers + agent
@@ -63,28 +61,29 @@ class Unknowns:
                 known[outcome] = problem.sieve.worth(own, agent, type_, prospect)
         return [known[outcome] for outcome in problem.allowed[profile]]
 
-    def stake(self, mixture: Mixture, agent: int, place: int) -> "Stake":
+    def stake(self, mixture: Mixture, agent: int, place: int) -> "LinearProspect":
         """What some profiles hold for the type at this place of the agent's list."""
-        return Stake(self, agent, [(each, weight, self.worths(each, agent, place)) for each, weight in mixture])
+        return LinearProspect(
+            self, agent, [(each, weight, self.worths(each, agent, place)) for each, weight in mixture]
+        )
 
-    def coveted(self, profile: int, agent: int, other: int) -> "Stake":
+    def coveted(self, profile: int, agent: int, other: int) -> "LinearProspect":
         """What another's share would be worth to an agent."""
         problem, instance = self.problem, self.problem.instances[profile]
-        preferences, swapped = problem.preferences, cast(Shares, problem.setting).swapped
-        as_hers = partial(map_draws, partial(swapped, instance, agent, other))
+        preferences, as_hers = problem.preferences, partial(problem.preferences.as_hers, instance, agent, other)
         shares = (preferences.prospect(instance, other, problem.outcome(profile, o)) for o in problem.allowed[profile])
         worths = [problem.sieve.worth(instance, agent, instance.types[agent], as_hers(share)) for share in shares]
-        return Stake(self, other, [(profile, 1, worths)])
+        return LinearProspect(self, other, [(profile, 1, worths)])
 
-    def outside(self, frame: Frame, agent: int, place: int) -> "Stake | None":
+    def outside(self, frame: NumberedFrame, agent: int, place: int) -> "LinearProspect | None":
         """What staying out holds for a type, if she can."""
         preferences, type_ = self.problem.preferences, frame.index.types[agent][place]
         own = frame.instance.with_report(agent, type_)
         if preferences.ranks.outside(own, agent, type_) is None:
             return None
-        return Stake(self, agent, [], self.problem.sieve.worth(own, agent, type_, OUT))
+        return LinearProspect(self, agent, [], self.problem.sieve.worth(own, agent, type_, OUT))
 
-    def entries(self, point: Point) -> list[Entry]:
+    def entries(self, point: Assignment) -> list[Entry]:
         """The mechanism that a point stands for."""
         entries = []
         for profile, (allowed, chances) in enumerate(zip(self.problem.allowed, self.chances, strict=True)):
@@ -97,7 +96,7 @@ class Unknowns:
         return {self.owner(unknown)[0] for unknown in terms if unknown != self.extra}
 
 
-class Stake:
+class LinearProspect:
     """Profiles, each with its probability and the worth of each allowed outcome. Or else one `certain` worth."""
 
     def __init__(

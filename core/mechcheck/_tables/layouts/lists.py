@@ -8,9 +8,8 @@ import attrs
 
 from mechcheck._base.errors import InputError
 from mechcheck._tables import words
-from mechcheck._tables.cures import Cure, Unclear
-from mechcheck._tables.frame import ANSWER, CHOICE, Frame, Remarks, Role, having, padded, picker
-from mechcheck._tables.keys import Keys
+from mechcheck._tables.frame import ANSWER, CHOICE, LabelledRows, Remarks, Role, having, padded, picker
+from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear
 from mechcheck._tables.limits import MOST_CELLS, within
 from mechcheck._tables.spelling import Speller
 
@@ -48,13 +47,13 @@ def _asks_for_order(label: str) -> bool:
     return bool(re.search("rank|order|prefer", label.lower()))
 
 
-def applies_to_ranking(frame: Frame, roles: Sequence[Role], keys: Keys, remarks: Remarks) -> bool:
+def applies_to_ranking(frame: LabelledRows, roles: Sequence[Role], keys: Keys, remarks: Remarks) -> bool:
     """Whether a lone column of choices holds a ranking in each cell, and not one name."""
     if keys.layout or len(places := having(roles, "choice")) != 1:
         return keys.layout == "list"
     cells, label = frame.distinct(places[0]), frame.labels[places[0]]
     separator, lists = _separator(cells), _lists(cells)
-    as_list = Cure("If each cell is a ranking", {"layout": "list"})
+    as_list = SuggestedKeys("If each cell is a ranking", {"layout": "list"})
     if max(map(len, lists), default=0) < 2 and not any(cell.endswith(";") for cell in cells):
         return False
     if not _are_lists(lists) and separator in ",\n":
@@ -67,11 +66,11 @@ def applies_to_ranking(frame: Frame, roles: Sequence[Role], keys: Keys, remarks:
         return True
     raise Unclear(
         f"the lists in the column {label!r} all keep one order, so they may be boxes ticked, which rank nothing",
-        [as_list, Cure("If each cell is one name", {"layout": "rows"})],
+        [as_list, SuggestedKeys("If each cell is one name", {"layout": "rows"})],
     )
 
 
-def cure(frame: Frame, roles: Sequence[Role], keys: Keys) -> Cure | None:
+def suggested_keys(frame: LabelledRows, roles: Sequence[Role], keys: Keys) -> SuggestedKeys | None:
     """This layout, for a table whose cells fit no other. It is sure where one question's cells plainly hold lists."""
     places = having(roles, "answer")
     cells = {cell for place in places for cell in frame.filled(place)}
@@ -91,12 +90,12 @@ def cure(frame: Frame, roles: Sequence[Role], keys: Keys) -> Cure | None:
     is_ranking = len({frozenset(items) for items in lists}) == 1 < len(lists)
     is_ranking = is_ranking or bool(re.search("rank|order", frame.labels[places[0]].lower()))
     sure = one_question and plainly and not is_ranking
-    return Cure("If a cell lists the options that she accepts", {"layout": "list"}, sure)
+    return SuggestedKeys("If a cell lists the options that she accepts", {"layout": "list"}, sure)
 
 
 def reshape(
-    frame: Frame, roles: Sequence[Role], speller: Speller, ranked: bool
-) -> tuple[Frame, list[Role], list[Role]]:
+    frame: LabelledRows, roles: Sequence[Role], speller: Speller, ranked: bool
+) -> tuple[LabelledRows, list[Role], list[Role]]:
     """A frame with a column for each choice or else each option, its roles, and the roles to show."""
     places, kept = having(roles, "answer", "choice"), having(roles, "name", "own", "weight")
     if not places or (ranked and len(places) > 1):

@@ -6,20 +6,19 @@ import attrs
 
 from mechcheck._base.errors import InputError
 from mechcheck._tables import ranks, words
-from mechcheck._tables.cures import Cure
-from mechcheck._tables.frame import ANSWER, Frame, Role, having, picker, some
-from mechcheck._tables.keys import Keys
+from mechcheck._tables.frame import ANSWER, LabelledRows, Role, having, picker, some
+from mechcheck._tables.keys import Keys, SuggestedKeys
 from mechcheck._tables.limits import MOST_CELLS, within
 from mechcheck._tables.spelling import Speller
 
 _MEANING = "If each row is one answer of a person"
 
 
-def _holds_options(frame: Frame, place: int) -> bool:
+def _holds_options(frame: LabelledRows, place: int) -> bool:
     return ranks.holds_names(frame, place) and not any(map(words.looks_like_data, frame.filled(place)))
 
 
-def _option_first(frame: Frame, places: Sequence[int]) -> list[int]:
+def _option_first(frame: LabelledRows, places: Sequence[int]) -> list[int]:
     def evidence(place: int) -> tuple[bool, bool, bool]:
         label = frame.labels[place]
         return _holds_options(frame, place), words.names_options(label), words.spaced(label) not in words.VALUE
@@ -27,12 +26,12 @@ def _option_first(frame: Frame, places: Sequence[int]) -> list[int]:
     return sorted(places, key=evidence, reverse=True)
 
 
-def _people_repeat(frame: Frame, roles: Sequence[Role]) -> bool:
+def _people_repeat(frame: LabelledRows, roles: Sequence[Role]) -> bool:
     names = list(map(picker(having(roles, "name")), frame.rows[:5000]))
     return any(map(any, names)) and len(set(names)) < len(names)
 
 
-def applies(frame: Frame, roles: Sequence[Role], keys: Keys) -> bool:
+def applies(frame: LabelledRows, roles: Sequence[Role], keys: Keys) -> bool:
     """Whether the user or the labels say so. Options that are numbers show it in no other way."""
     if keys.layout or len(places := having(roles, "answer")) != 2:
         return keys.layout == "long"
@@ -40,7 +39,7 @@ def applies(frame: Frame, roles: Sequence[Role], keys: Keys) -> bool:
     return words.names_options(option) and words.spaced(value) in words.VALUE and _people_repeat(frame, roles)
 
 
-def cure(frame: Frame, roles: Sequence[Role], keys: Keys) -> Cure | None:
+def suggested_keys(frame: LabelledRows, roles: Sequence[Role], keys: Keys) -> SuggestedKeys | None:
     """This layout, for a table whose cells fit no other. It is sure where people come again, with other options."""
     places = _option_first(frame, having(roles, "answer"))
     if keys.layout or len(places) != 2 or not having(roles, "name"):
@@ -57,10 +56,12 @@ def cure(frame: Frame, roles: Sequence[Role], keys: Keys) -> Cure | None:
     # One name that comes twice among many may be two people.
     sure = len(set(pairs)) == len(pairs) >= 1.3 * len(people) and _people_repeat(frame, roles)
     likely = _people_repeat(frame, roles) or words.spaced(frame.labels[value]) in words.VALUE - {"rank"}
-    return Cure(_MEANING, {"layout": "long"}, sure) if sure or (likely and frame.repeats(option)) else None
+    return SuggestedKeys(_MEANING, {"layout": "long"}, sure) if sure or (likely and frame.repeats(option)) else None
 
 
-def reshape(frame: Frame, roles: Sequence[Role], speller: Speller) -> tuple[Frame, list[Role], list[Role]]:
+def reshape(
+    frame: LabelledRows, roles: Sequence[Role], speller: Speller
+) -> tuple[LabelledRows, list[Role], list[Role]]:
     """A frame with a row for each person, its roles, and the roles to show for the columns as they were."""
     answers, kept = having(roles, "answer"), having(roles, "name", "own", "weight")
     if not 1 <= len(answers) <= 2 or not having(roles, "name"):

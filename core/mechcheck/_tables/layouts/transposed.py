@@ -5,19 +5,18 @@ import itertools
 import attrs
 
 from mechcheck._tables import ranks, words
-from mechcheck._tables.cures import Cure, Unclear
-from mechcheck._tables.frame import Frame, Remarks, Row, Wants, padded, picker
-from mechcheck._tables.keys import Keys, find, spelled
+from mechcheck._tables.frame import LabelledRows, Remarks, TextRow, Wants, padded, picker
+from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear, find, spelled
 from mechcheck._tables.limits import MOST_COLUMNS, within
 from mechcheck._tables.words import bare, looks_like_data
 
-TURNED = Cure("If each column is a person", {"layout": "columns"})
-UPRIGHT = Cure("If each row is a person", {"layout": "rows"})
+TURNED = SuggestedKeys("If each column is a person", {"layout": "columns"})
+UPRIGHT = SuggestedKeys("If each row is a person", {"layout": "rows"})
 
 _OF_TIMES = ("time", "day", "date", "when")
 
 
-def _options(frame: Frame, wants: Wants) -> list[Row]:
+def _options(frame: LabelledRows, wants: Wants) -> list[TextRow]:
     """A sample of the rows that would be options."""
 
     def is_option(title: str) -> bool:
@@ -29,7 +28,7 @@ def _options(frame: Frame, wants: Wants) -> list[Row]:
     return [padded(row, len(frame.labels)) for row in frame.sample if is_option(row[0])]
 
 
-def _time_columns(frame: Frame, rows: list[Row]) -> list[int]:
+def _time_columns(frame: LabelledRows, rows: list[TextRow]) -> list[int]:
     """The columns of days and times: the first few, or else those labelled so. A slot may be "All day", too."""
 
     def holds_times(place: int) -> bool:
@@ -41,12 +40,12 @@ def _time_columns(frame: Frame, rows: list[Row]) -> list[int]:
     return [place for place, label in enumerate(frame.labels) if bare(label) in _OF_TIMES and holds_times(place)]
 
 
-def _people(frame: Frame, times: list[int]) -> list[int]:
+def _people(frame: LabelledRows, times: list[int]) -> list[int]:
     labels = enumerate(frame.labels)
     return [place for place, label in labels if place not in times and not words.REMARKS.search(bare(label))]
 
 
-def _has_times_in_rows(frame: Frame, rows: list[Row]) -> bool:
+def _has_times_in_rows(frame: LabelledRows, rows: list[TextRow]) -> bool:
     times = _time_columns(frame, rows)
     people = _people(frame, times)
     if not times or len(people) < 2 or bare(frame.labels[0]) in words.TIMESTAMP:
@@ -62,7 +61,7 @@ def _has_times_in_rows(frame: Frame, rows: list[Row]) -> bool:
     return distinct and answers and not ballots
 
 
-def applies(frame: Frame, wants: Wants, keys: Keys, remarks: Remarks) -> bool:
+def applies(frame: LabelledRows, wants: Wants, keys: Keys, remarks: Remarks) -> bool:
     """Whether the people are in the columns. Where that is likely but not sure, it refuses or warns."""
     if keys.layout or keys.name or keys.columns or frame.bookkeeping or len(frame.labels) < 2:
         return keys.layout == "columns"
@@ -78,7 +77,7 @@ def applies(frame: Frame, wants: Wants, keys: Keys, remarks: Remarks) -> bool:
     if own and not any(words.declared(row[0], wants.rows) for row in frame.rows[-5:]):
         raise Unclear(
             f"{frame.labels[own[0]]!r} is a column, but it should be a row, with a number for each option",
-            [TURNED, Cure("To leave it out", keys.ignoring(spelled(frame.labels, own)))],
+            [TURNED, SuggestedKeys("To leave it out", keys.ignoring(spelled(frame.labels, own)))],
         )
     if len(frame.labels) < 3 or any(map(words.names_people, frame.labels[1:])):
         return False
@@ -96,7 +95,7 @@ def applies(frame: Frame, wants: Wants, keys: Keys, remarks: Remarks) -> bool:
     return False
 
 
-def reshape(frame: Frame, wants: Wants, remarks: Remarks) -> Frame:
+def reshape(frame: LabelledRows, wants: Wants, remarks: Remarks) -> LabelledRows:
     """The frame turned over. A day and a time in columns of their own become one label."""
     within(len(frame.rows), MOST_COLUMNS, "options")
     titles = _time_columns(frame, _options(frame, wants)) or [0]
@@ -105,4 +104,6 @@ def reshape(frame: Frame, wants: Wants, remarks: Remarks) -> Frame:
     places = [place for place in _people(frame, titles) if any(rows[place])]
     unused = (label for place, label in enumerate(frame.labels) if place not in titles and place not in places)
     remarks.ignored += [f"the column {label!r}" for label in unused if label]
-    return Frame(labels, [rows[place] for place in places], [place + 1 for place in places], "column", frame.row_word)
+    return LabelledRows(
+        labels, [rows[place] for place in places], [place + 1 for place in places], "column", frame.row_word
+    )

@@ -3,8 +3,7 @@ import itertools
 import pytest
 
 import mechcheck as mc
-from mechcheck._judge.spec import AuditSpec
-from mechcheck._judge.trial import Trial
+from mechcheck._judge.trial import AuditSpec, Trial
 from mechcheck._methods.sampling.edges import either_side_of_an_edge
 from mechcheck.extend import Dice, Rankings, Region
 

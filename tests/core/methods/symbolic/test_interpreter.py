@@ -23,7 +23,7 @@ from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.interpreter.machine import Machine
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 INTEGERS = [-2, -1, 0, 1, 3]
 FRACTIONS = [Fraction(n, 2) for n in (-3, -1, 0, 1, 5)]
@@ -334,7 +334,7 @@ def test_extremes_fork_once_for_each_answer_and_merged_numbers_never():
 
 def test_classes_are_left_as_they_were_even_after_a_refusal():
     before = dict(vars(Ledger))
-    with pytest.raises(Refusal, match="into text"):
+    with pytest.raises(Unprovable, match="into text"):
         leaves_of(lambda x, y, z: str(max(Ledger(x, y))), int)
     assert dict(vars(Ledger)) == before
 

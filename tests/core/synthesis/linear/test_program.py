@@ -1,9 +1,9 @@
 from fractions import Fraction
 
-from mechcheck._synthesis.linear.program import ZERO, Inequality, Program, Sum, Why
+from mechcheck._synthesis.linear.program import ZERO, Inequality, LinearProgram, Sum, Why
 
 # Unknowns 0 and 1 are the chances of selling and of not selling, and 2 is the price, which is at most 3 for a sale.
-SALE = Program([range(2)], range(2, 3), False, [Inequality(Sum({0: 3, 2: -1}), ZERO, Why())], Sum({2: 1}))
+SALE = LinearProgram([range(2)], range(2, 3), False, [Inequality(Sum({0: 3, 2: -1}), ZERO, Why())], Sum({2: 1}))
 
 
 def test_a_point_must_meet_every_constraint_exactly():

@@ -45,18 +45,18 @@ def test_revenue_agrees_with_pricing_every_allocation(solve, seed):
 @pytest.mark.parametrize("only", ["cases", "z3"])
 def test_a_poor_proposal_of_whole_choices_is_never_called_the_best(solve, monkeypatch, only):
     if only == "cases":
-        monkeypatch.delattr(search.Search, "_with_fractions")
+        monkeypatch.delattr(search.OptimumSearch, "_with_fractions")
         assert solve(hart_reny, DOMINANT, "revenue")[0].exact_value == Fraction(10, 3)
         monkeypatch.undo()
     else:
         monkeypatch.setattr(search, "nothing_beats", lambda *_: False)
     nobody_buys = np.array([1.0, 0, 0, 0] * 9 + [0] * 10)
-    monkeypatch.setattr(floats.Scaled, "whole", lambda _: floats.Estimate(nobody_buys))
+    monkeypatch.setattr(floats.ScaledProgram, "whole", lambda _: floats.Proposal(nobody_buys))
     assert solve(hart_reny, DOMINANT, "revenue")[0].exact_value == Fraction(10, 3)
 
 
 def test_long_fractions_are_recovered_without_an_exact_solver(solve, monkeypatch):
-    monkeypatch.delattr(search.Search, "_with_fractions")
+    monkeypatch.delattr(search.OptimumSearch, "_with_fractions")
     chances = [Fraction(104729, 1000003), Fraction(499979, 1000003), Fraction(395295, 1000003)]
     values = [Fraction(1000033, 999983), Fraction(2750159, 1000081), Fraction(3141593, 1000099)]
     buyer = one_item(1, values, prior=dict(zip(values, chances, strict=True)))
@@ -66,7 +66,7 @@ def test_long_fractions_are_recovered_without_an_exact_solver(solve, monkeypatch
 
 def _false_reports(estimate):
     return {
-        "none": floats.Estimate(),
+        "none": floats.Proposal(),
         "noisy": estimate._replace(point=estimate.point + 0.01, weights=estimate.weights * 0.9),
         "nothing": estimate._replace(point=np.zeros_like(estimate.point), weights=np.zeros_like(estimate.weights)),
     }
@@ -74,9 +74,9 @@ def _false_reports(estimate):
 
 @pytest.mark.parametrize("lie", ["none", "noisy", "nothing"])
 def test_a_lying_solver_is_never_believed(solve, monkeypatch, lie):
-    honest = floats.Scaled.relaxed
-    monkeypatch.setattr(floats.Scaled, "relaxed", lambda self: _false_reports(honest(self))[lie])
-    monkeypatch.setattr(floats.Scaled, "contradiction", lambda self: np.ones(len(self.constants)))
+    honest = floats.ScaledProgram.relaxed
+    monkeypatch.setattr(floats.ScaledProgram, "relaxed", lambda self: _false_reports(honest(self))[lie])
+    monkeypatch.setattr(floats.ScaledProgram, "contradiction", lambda self: np.ones(len(self.constants)))
     assert solve(hart_reny, DOMINANT, "revenue", lotteries=True)[0].exact_value == Fraction(61, 18)
 
     monkeypatch.setitem(sys.modules, "z3", None)
@@ -94,7 +94,7 @@ def test_out_of_time_keeps_the_best_mechanism_and_bound(solve, monkeypatch):
     assert (result.answer, result.exact_value, result.bound) == ("unknown", Fraction(10, 3), 61 / 18)
     assert mechanism(((4, 4),))[0] == (0, 0)
 
-    monkeypatch.setattr(search.Search, "_with_floats", stop)
+    monkeypatch.setattr(search.OptimumSearch, "_with_floats", stop)
     result, _ = solve(sale, DOMINANT, "revenue")
     assert (result.answer, result.value, result.bound) == ("unknown", 0, 50 / 16)
     world = World(0, money=False)

@@ -40,8 +40,8 @@ def test_choices_in_rows(ballots):
     ("text", "cause"),
     [("name,A,B,capacity / X,5,3,1 / Y,4,2,1", "should be a row"), ("slot,A,B / X,5,3 / Y,4,2", "labelled 'slot'")],
 )
-def test_a_table_that_may_be_turned_is_refused(cures, text, cause):
-    turned, *_ = cures("imppress", text, cause).values()
+def test_a_table_that_may_be_turned_is_refused(suggestions, text, cause):
+    turned, *_ = suggestions("imppress", text, cause).values()
     assert (turned.agents, turned.types) == (("A", "B"), ((5, 4), (3, 2)))
 
 

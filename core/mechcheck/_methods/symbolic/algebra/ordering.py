@@ -14,7 +14,7 @@ from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.symbols import Symbol, choose, is_number, lift
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Condition
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _KEY = operator.itemgetter(0)
 
@@ -109,4 +109,4 @@ def require_one_shape(keys: Iterable[Any]) -> None:
     """For models that give Python's answer only where the keys are totally ordered."""
     shapes = set(map(_shape, keys))
     if len(shapes) > 1 or None in shapes:
-        raise Refusal("ranks items by something other than numbers, text and tuples of them")
+        raise Unprovable("ranks items by something other than numbers, text and tuples of them")

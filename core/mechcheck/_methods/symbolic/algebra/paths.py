@@ -5,7 +5,7 @@ from typing import Generic, NoReturn, TypeVar
 
 import attrs
 
-from mechcheck._methods.symbolic.algebra.formulas import Formula
+from mechcheck._methods.symbolic.algebra.formulas import Z3Formula
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.solver import Solver
 from mechcheck._methods.symbolic.algebra.terms import (
@@ -24,7 +24,7 @@ from mechcheck._methods.symbolic.algebra.terms import (
     has_sign,
     negation,
 )
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 T = TypeVar("T")
 
@@ -37,7 +37,7 @@ _MOST_STEPS = 300
 
 
 @attrs.define
-class _Step:
+class _Decision:
     """A question that the solver has answered on this path."""
 
     condition: Condition
@@ -49,13 +49,13 @@ class _Step:
 
 
 @attrs.define
-class _Run:
+class _Position:
     """How far the code has come along a path, and what it knows by now."""
 
     signs: dict[Polynomial, int] = attrs.field(factory=dict)
     name: str = ""
     guesses: int = 0
-    steps: list[_Step] = attrs.field(factory=list)
+    steps: list[_Decision] = attrs.field(factory=list)
     position: int = 0
 
 
@@ -86,7 +86,7 @@ class Paths:
         """A float would arise even if all reports were exact."""
         self.has_rounded_constants = False
         """A float such as 0.1 took part, whose binary value is not the one written."""
-        self._run = _Run()
+        self._run = _Position()
         self._is_running = False
         self._stopped: BaseException | None = None
 
@@ -94,7 +94,7 @@ class Paths:
         """From now on, explore only where this holds."""
         self.solver.push(condition)
         if (point := self.solver.find()) is None:
-            raise Refusal("There are no values to prove anything of")
+            raise Unprovable("There are no values to prove anything of")
         self.point = point
 
     def explore(self, code: Callable[[], T], name: str = "") -> Generator[Leaf[T], None, None]:
@@ -103,10 +103,10 @@ class Paths:
         Code of different names makes its guesses independently.
         """
         around, point_around = self._run, self.point
-        steps: list[_Step] = []
+        steps: list[_Decision] = []
         try:
             while True:
-                self._run = _Run(dict(around.signs), name, around.guesses, steps)
+                self._run = _Position(dict(around.signs), name, around.guesses, steps)
                 value = self._follow(code)
                 yield Leaf(tuple((step.condition, step.holds) for step in steps if step.forks), value)
                 if not self._turn_back(steps):
@@ -124,10 +124,10 @@ class Paths:
         finally:
             self._is_running = False
         if self._stopped is None and self._run.position != len(self._run.steps):
-            raise Refusal("took another course when it ran again")
+            raise Unprovable("took another course when it ran again")
         return value
 
-    def _turn_back(self, steps: list[_Step]) -> bool:
+    def _turn_back(self, steps: list[_Decision]) -> bool:
         """Go to the last fork that has a branch left, and take that. False if there is none."""
         while steps and steps[-1].other_way is None:
             if steps.pop().forks:
@@ -176,53 +176,55 @@ class Paths:
     def integer(self, term: Term, use: str) -> int:
         """The value of a whole term that has only a few. The path forks on each."""
 
-        def list_values(condition: Condition) -> _Step:
+        def list_values(condition: Condition) -> _Decision:
             values: list[int] = []
-            others: list[Formula] = []
+            others: list[Z3Formula] = []
             while (point := self.solver.find(*others)) is not None:
                 if len(values) == MOST_VALUES:
-                    raise Refusal(f"{use}, and it can take more than {MOST_VALUES} values")
+                    raise Unprovable(f"{use}, and it can take more than {MOST_VALUES} values")
                 values.append(int(point.value(term)))
                 others.append(self.solver.writer.condition(negation(compared(term, constant(values[-1]), EQUAL))))
-            return _Step(condition, True, values=tuple(sorted(values)))
+            return _Decision(condition, True, values=tuple(sorted(values)))
 
         values = self._step(has_sign(term, EQUAL), list_values).values
         found = next((value for value in values if self.decide(compared(term, constant(value), EQUAL))), None)
-        return self.stop(Refusal(use)) if found is None else found
+        return self.stop(Unprovable(use)) if found is None else found
 
-    def _step(self, condition: Condition, ask: Callable[[Condition], _Step]) -> _Step:
+    def _step(self, condition: Condition, ask: Callable[[Condition], _Decision]) -> _Decision:
         """The next step of the path: as it was on the last run, or else a new one."""
         run = self._run
         try:
             if not self._is_running:
-                raise Refusal("The setting looks at a parameter or a report outside the functions that can be followed")
+                raise Unprovable(
+                    "The setting looks at a parameter or a report outside the functions that can be followed"
+                )
             if run.position == len(run.steps):
                 if run.position == _MOST_STEPS:
-                    raise Refusal(
+                    raise Unprovable(
                         f"makes over {_MOST_STEPS} comparisons in a row, as in a loop whose length depends on a value"
                     )
                 run.steps.append(ask(condition))
             step = run.steps[run.position]
             if step.condition != condition:
-                raise Refusal("took another course when it ran again")
+                raise Unprovable("took another course when it ran again")
         except BaseException as reason:
             self.stop(reason)
         run.position += 1
         return step
 
-    def _branch(self, condition: Condition) -> _Step:
+    def _branch(self, condition: Condition) -> _Decision:
         """Follow the current point, and ask the solver about the other branch."""
         writer = self.solver.writer
         holds = self.point.holds(condition)
         taken = condition if holds else negation(condition)
         other_way = self.solver.find(writer.condition(negation(taken)))
         if other_way is None:
-            return _Step(condition, holds)
+            return _Decision(condition, holds)
         if self.solver.has_irrationals:
             # The point is then approximate, and may be just off the branch that it suggests.
             point = self.solver.find(writer.condition(taken))
             self.point = point or other_way
             if point is None:
-                return _Step(condition, not holds)
+                return _Decision(condition, not holds)
         self.solver.push(taken)
-        return _Step(condition, holds, True, other_way)
+        return _Decision(condition, holds, True, other_way)

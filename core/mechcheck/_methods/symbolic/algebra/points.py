@@ -4,15 +4,16 @@ import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
+from mechcheck._base.numbers import Exact
 from mechcheck._methods.symbolic.algebra.terms import (
     ABOVE,
     BELOW,
     EQUAL,
     ONE,
     Atoms,
-    Choice,
     Condition,
     Floor,
+    IfThenElse,
     Polynomial,
     Sign,
     Term,
@@ -24,8 +25,6 @@ from mechcheck._methods.symbolic.algebra.terms import (
     negation,
     sign_of,
 )
-
-Exact = int | Fraction
 
 _ROOT_PRECISION = 10**30
 
@@ -80,7 +79,7 @@ class Point:
     def _inside(self, place: int) -> tuple[list[Condition], Term]:
         """What an atom's value rests on here."""
         atom = self._atoms.listed[place]
-        if isinstance(atom, Choice):
+        if isinstance(atom, IfThenElse):
             return [atom.condition], atom.then if self.holds(atom.condition) else atom.otherwise
         if isinstance(atom, Floor):
             remainder = minus(atom.term, self._atoms.term(atom))
@@ -99,7 +98,7 @@ class Point:
         atom = self._atoms.listed[place]
         if isinstance(atom, Variable):
             return self._read(atom)
-        if isinstance(atom, Choice):
+        if isinstance(atom, IfThenElse):
             return self.value(atom.then if self.holds(atom.condition) else atom.otherwise)
         inside = self.value(atom.term)
         if isinstance(atom, Floor):

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from fractions import Fraction
 
 from mechcheck._methods.symbolic.algebra import terms
-from mechcheck._methods.symbolic.algebra.terms import Atoms, Choice, Monomial, Term, Variable
+from mechcheck._methods.symbolic.algebra.terms import Atoms, IfThenElse, Monomial, Term, Variable
 
 _LONGEST_DENOMINATOR = 10**6
 
@@ -42,7 +42,7 @@ class Shortener:
         (place,) = monomial
         if place not in self._sizes:
             atom = self._atoms.listed[place]
-            if isinstance(atom, Choice):
+            if isinstance(atom, IfThenElse):
                 self._sizes[place] = max(self._size_of_term(atom.then), self._size_of_term(atom.otherwise))
             else:
                 self._sizes[place] = Fraction(1) if atom in self._variables else math.inf

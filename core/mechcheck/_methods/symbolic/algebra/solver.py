@@ -9,10 +9,11 @@ from typing import Any
 
 import z3
 
-from mechcheck._methods.symbolic.algebra.formulas import Formula, Writer
-from mechcheck._methods.symbolic.algebra.points import Exact, Point
+from mechcheck._base.numbers import Exact
+from mechcheck._methods.symbolic.algebra.formulas import Writer, Z3Formula
+from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.terms import Atoms, Condition, Variable
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._workers.heartbeat import HEARTBEAT
 from mechcheck._workers.solvers import interrupting
 
@@ -57,11 +58,11 @@ class Solver:
     def pop(self) -> None:
         self._stack.pop()
 
-    def _assert(self, formula: Formula) -> None:
+    def _assert(self, formula: Z3Formula) -> None:
         # Solver.add spends longer on checking its argument than z3 does on most of our questions.
         z3.Z3_solver_assert(self.context.ref(), self._stack.solver, formula.as_ast())
 
-    def find(self, *formulas: Formula) -> Point | None:
+    def find(self, *formulas: Z3Formula) -> Point | None:
         """A point that meets the stack and the formulas, or None if there is none. Refuses if z3 cannot tell."""
         answer, point = self._ask(formulas)
         if answer == z3.unknown and self.few_values and math.prod(map(len, self.few_values.values())) <= _MOST_SPLITS:
@@ -72,14 +73,14 @@ class Solver:
             fresh.add(*self._stack.assertions(), *formulas, *self.writer.definitions)
             answer, point = self._check(fresh)
             if answer == z3.unknown or fresh.statistics().get_key_value("rlimit count") > _ALL_STEPS:
-                raise Refusal("The solver could not decide a question within its budget")
+                raise Unprovable("The solver could not decide a question within its budget")
         return point
 
-    def find_quickly(self, *formulas: Formula) -> Point | None:
+    def find_quickly(self, *formulas: Z3Formula) -> Point | None:
         """Such a point, if one is easily found. None proves nothing."""
         return self._ask(formulas)[1]
 
-    def _ask(self, formulas: tuple[Formula, ...]) -> tuple[Any, Point | None]:
+    def _ask(self, formulas: tuple[Z3Formula, ...]) -> tuple[Any, Point | None]:
         self._stack.push()
         try:
             for formula in (*formulas, *self.writer.definitions):
@@ -88,7 +89,7 @@ class Solver:
         finally:
             self._stack.pop()
 
-    def _ask_value_by_value(self, formulas: tuple[Formula, ...]) -> tuple[Any, Point | None]:
+    def _ask_value_by_value(self, formulas: tuple[Z3Formula, ...]) -> tuple[Any, Point | None]:
         """Products of integers can defeat z3, even where each integer has only a few values."""
         whole = z3.And(*self._stack.assertions(), *formulas, *self.writer.definitions, self.context)
         choices = [

@@ -11,7 +11,7 @@ from typing import Any, NoReturn, TypeAlias
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Condition, Root, Term
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 Kinds: TypeAlias = frozenset[type]
 """The classes that the real number may have."""
@@ -80,16 +80,16 @@ class Symbol:
             self.paths.rounds |= Fraction not in kinds
         return Symbol(self.paths, term, kinds)
 
-    def refuse(self, deed: str, cure: str = "") -> NoReturn:
-        self.paths.stop(Refusal(deed, cure))
+    def refuse(self, deed: str, advice: str = "") -> NoReturn:
+        self.paths.stop(Unprovable(deed, advice))
 
     def has_sign(self, allowed: int) -> bool:
         return self.paths.decide(terms.has_sign(self.term, allowed))
 
-    def integer(self, use: str, cure: str = "") -> int:
+    def integer(self, use: str, advice: str = "") -> int:
         """The value of an `int` that has only a few. The path forks on each."""
         if self.kinds != INT:
-            self.refuse(use, cure)
+            self.refuse(use, advice)
         return self.paths.integer(self.term, use)
 
     def _is_infinity(self, other: Any) -> bool:

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 import attrs
 
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 Monomial: TypeAlias = tuple[int, ...]
 Polynomial: TypeAlias = tuple[tuple[Monomial, int], ...]
@@ -37,13 +37,13 @@ def _multiplied(first: Polynomial, second: Polynomial) -> Polynomial:
     if second == ONE:
         return first
     if len(first) * len(second) > _MOST_PRODUCTS:
-        raise Refusal("builds a formula that is too large to solve")
+        raise Unprovable("builds a formula that is too large to solve")
     coefficients: dict[Monomial, int] = {}
     for left, left_coefficient in first:
         for right, right_coefficient in second:
             monomial = tuple(sorted(left + right))
             if len(monomial) > _HIGHEST_DEGREE:
-                raise Refusal("builds a polynomial whose degree is too high to solve")
+                raise Unprovable("builds a polynomial whose degree is too high to solve")
             coefficients[monomial] = coefficients.get(monomial, 0) + left_coefficient * right_coefficient
     return _collected(coefficients)
 
@@ -185,7 +185,7 @@ class Variable:
 
 
 @attrs.frozen
-class Choice:
+class IfThenElse:
     condition: Condition
     then: Term
     otherwise: Term
@@ -203,7 +203,7 @@ class Root:
     term: Term
 
 
-Atom: TypeAlias = Variable | Choice | Floor | Root
+Atom: TypeAlias = Variable | IfThenElse | Floor | Root
 
 
 class Atoms:
@@ -226,7 +226,7 @@ class Atoms:
         return Term((((self.place(atom),), 1),))
 
     def _takes_integers(self, atom: Atom) -> bool:
-        if isinstance(atom, Choice):
+        if isinstance(atom, IfThenElse):
             return self.is_integer(atom.then) and self.is_integer(atom.otherwise)
         return atom.is_integer if isinstance(atom, Variable) else isinstance(atom, Floor)
 
@@ -237,7 +237,7 @@ class Atoms:
     def choice(self, condition: Condition, then: Term, otherwise: Term) -> Term:
         if isinstance(condition, bool) or then == otherwise:
             return then if condition else otherwise
-        return self.term(Choice(condition, then, otherwise))
+        return self.term(IfThenElse(condition, then, otherwise))
 
     def floor(self, term: Term) -> Term:
         return term if self.is_integer(term) else self.term(Floor(term))
@@ -280,6 +280,6 @@ class Renaming:
         # where it would count as positive on every path.
         if isinstance(atom, Variable):
             return self._rename(atom)
-        if isinstance(atom, Choice):
-            return Choice(self.condition(atom.condition), self.term(atom.then), self.term(atom.otherwise))
+        if isinstance(atom, IfThenElse):
+            return IfThenElse(self.condition(atom.condition), self.term(atom.then), self.term(atom.otherwise))
         return type(atom)(self.term(atom.term))

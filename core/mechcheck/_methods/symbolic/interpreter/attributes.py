@@ -13,7 +13,7 @@ from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.interpreter.boundary import MUTABLE, SCALARS, UNBOUND_METHODS, cure_for, outliving
 from mechcheck._methods.symbolic.interpreter.classes import is_off_limits, name_of
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _BUILT_IN = frozenset({tuple, frozenset, types.MappingProxyType, *SCALARS, *MUTABLE})
 _PLAIN_DATA = frozenset({"numerator", "denominator", "real", "imag", "start", "stop", "step"})
@@ -38,7 +38,7 @@ def read(machine: Interpreter, holder: Any, name: str) -> Any:
         value = _built_in(holder, name)
     elif kind is Symbol:
         if any(hasattr(each, name) for each in holder.kinds):
-            raise Refusal(f"reads .{name} of a number that depends on the reports")
+            raise Unprovable(f"reads .{name} of a number that depends on the reports")
         value = EMPTY
     elif kind is types.ModuleType:
         value = _of_module(machine, holder, name)
@@ -51,7 +51,7 @@ def read(machine: Interpreter, holder: Any, name: str) -> Any:
     elif machine.classes.accepts(kind):
         value = _of_object(machine, holder, name)
     else:
-        raise Refusal(f"reads .{name} of a {name_of(kind)}", cure_for(name_of(kind)))
+        raise Unprovable(f"reads .{name} of a {name_of(kind)}", cure_for(name_of(kind)))
     if value is EMPTY:
         machine.throw(AttributeError(f"there is no attribute {name!r}"))
     return value
@@ -62,7 +62,7 @@ def _built_in(holder: Any, name: str) -> Any:
     value = getattr(holder, name, EMPTY)
     is_method = type(value) in (types.BuiltinMethodType, types.MethodWrapperType, types.MethodType)
     if value is not EMPTY and not is_method and name not in _PLAIN_DATA:
-        raise Refusal(f"reads .{name} of a {type(holder).__name__}")
+        raise Unprovable(f"reads .{name} of a {type(holder).__name__}")
     return value
 
 
@@ -70,7 +70,7 @@ def _of_module(machine: Interpreter, module: types.ModuleType, name: str) -> Any
     if (module.__name__, name) in _CONSTANTS:
         return _CONSTANTS[module.__name__, name]
     if is_off_limits(module.__name__) or name not in vars(module) or name.startswith("__"):
-        raise Refusal(f"uses {module.__name__}.{name}", cure_for(module.__name__))
+        raise Unprovable(f"uses {module.__name__}.{name}", cure_for(module.__name__))
     return machine.boundary.global_value(vars(module), name)
 
 
@@ -85,9 +85,9 @@ def _of_class(machine: Interpreter, kind: type, name: str) -> Any:
         return getattr(kind, name)
     is_shadowed = hasattr(type(_find(type(kind).__mro__, name)), "__set__")
     if is_shadowed or not (kind is Fraction or machine.classes.accepts(kind)):
-        raise Refusal(f"uses {name_of(kind)}.{name}", cure_for(name_of(kind)))
+        raise Unprovable(f"uses {name_of(kind)}.{name}", cure_for(name_of(kind)))
     if member is EMPTY and hasattr(kind, name):
-        raise Refusal(f"uses {name_of(kind)}.{name}")
+        raise Unprovable(f"uses {name_of(kind)}.{name}")
     return _bound(machine, member, EMPTY, kind)
 
 
@@ -95,7 +95,7 @@ def _inherited(machine: Interpreter, view: Any, name: str) -> Any:
     order = view.__self_class__.__mro__
     member = _find(order[order.index(view.__thisclass__) + 1 :], name)
     if member is EMPTY or name == "__class__" or not machine.classes.accepts(view.__self_class__):
-        raise Refusal(f"reads .{name} of super()")
+        raise Unprovable(f"reads .{name} of super()")
     holder = EMPTY if view.__self__ is view.__self_class__ else view.__self__
     return _bound(machine, member, holder, view.__self_class__)
 
@@ -107,11 +107,11 @@ def _of_object(machine: Interpreter, holder: Any, name: str) -> Any:
     # A raw __dict__ would get round the checks on stores, and the insides of our own objects differ in a proof.
     is_hidden = name.startswith("_") and (name == "__dict__" or kind.__module__.startswith("mechcheck."))
     if is_hidden and machine.is_in_users_code() and not machine.frames[-1].is_generated:
-        raise Refusal(f"reads .{name} of a {kind.__name__}")
+        raise Unprovable(f"reads .{name} of a {kind.__name__}")
     member = _find(kind.__mro__, name)
     if type(member) not in _DATA_DESCRIPTORS:
         if hasattr(type(member), "__set__") or hasattr(type(member), "__delete__"):
-            raise Refusal(f"reads .{name} through a {name_of(type(member))}")
+            raise Unprovable(f"reads .{name} through a {name_of(type(member))}")
         own = getattr(holder, "__dict__", {})
         if name in own:
             return machine.boundary.part_of(holder, own[name])
@@ -140,7 +140,7 @@ def _bound(machine: Interpreter, member: Any, holder: Any, kind: type) -> Any:
             return member.__get__(holder)
         if form is types.MemberDescriptorType or (form is types.GetSetDescriptorType and member.__name__ == "__dict__"):
             return boundary.part_of(holder, member.__get__(holder))
-    raise Refusal(f"reads an attribute of {name_of(kind)} through a {name_of(form)}")
+    raise Unprovable(f"reads an attribute of {name_of(kind)} through a {name_of(form)}")
 
 
 def _cached(machine: Interpreter, member: "functools.cached_property[Any]", holder: Any) -> Any:
@@ -167,7 +167,7 @@ def store_plainly(machine: Interpreter, holder: Any, name: str, value: Any) -> N
     elif name != "keys" and (type(member) is types.MemberDescriptorType or not hasattr(type(member), "__set__")):
         object.__setattr__(holder, name, value)
     else:
-        raise Refusal(f"sets .{name}")
+        raise Unprovable(f"sets .{name}")
 
 
 def _require_own(machine: Interpreter, holder: Any, name: str) -> None:
@@ -178,14 +178,14 @@ def _require_own(machine: Interpreter, holder: Any, name: str) -> None:
 def allocate(machine: Interpreter, kind: type) -> Any:
     """`object.__new__(kind)`."""
     if not machine.classes.accepts(kind):
-        raise Refusal(f"makes a {name_of(kind)}", cure_for(name_of(kind)))
+        raise Unprovable(f"makes a {name_of(kind)}", cure_for(name_of(kind)))
     return machine.boundary.made(object.__new__(kind))
 
 
 def allocate_tuple(machine: Interpreter, kind: type, items: Any = ()) -> Any:
     """`tuple.__new__(kind, items)`."""
     if kind is not tuple and not machine.classes.accepts(kind):
-        raise Refusal(f"makes a {name_of(kind)}")
+        raise Unprovable(f"makes a {name_of(kind)}")
     return tuple.__new__(kind, machine.call(tuple, [items]))
 
 
@@ -194,7 +194,7 @@ def instantiate(machine: Interpreter, kind: type, arguments: Sequence[Any], keyw
     if issubclass(kind, Exception):
         return _exception(kind, arguments, keywords)
     if issubclass(kind, enum.Enum) or not machine.classes.accepts(kind):
-        raise Refusal(f"calls {name_of(kind)}", cure_for(name_of(kind)))
+        raise Unprovable(f"calls {name_of(kind)}", cure_for(name_of(kind)))
     new, initialise = _find(kind.__mro__, "__new__"), _find(kind.__mro__, "__init__")
     if new is object.__new__ and initialise is not object.__init__:
         made = allocate(machine, kind)
@@ -211,7 +211,7 @@ def _exception(kind: type[Exception], arguments: Sequence[Any], keywords: Mappin
     members = {name for base in written for name in vars(base)}
     bare = {"__module__", "__doc__", "__weakref__", "__firstlineno__", "__static_attributes__"}
     if not members <= bare or issubclass(kind, OSError | UnicodeError | SyntaxError | BaseExceptionGroup):
-        raise Refusal(f"makes a {name_of(kind)}, which is more than a plain exception")
+        raise Unprovable(f"makes a {name_of(kind)}, which is more than a plain exception")
     return kind(*arguments, **keywords)
 
 

@@ -16,8 +16,8 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
-from mechcheck._methods.symbolic.interpreter.classes import Classes, name_of, require_known_metaclass
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.interpreter.classes import WatchedClasses, name_of, require_known_metaclass
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 SCALARS = frozenset({int, bool, float, Fraction, str, type(None), range})
 DICTS = frozenset({dict, collections.Counter, collections.defaultdict})
@@ -58,7 +58,7 @@ def _contents(container: Any) -> list[Any]:
 
 
 class Boundary:
-    def __init__(self, classes: Classes) -> None:
+    def __init__(self, classes: WatchedClasses) -> None:
         self._classes = classes
         self._admitted: dict[int, Any] = {}
         self._snapshots: list[tuple[Any, list[Any]]] = []
@@ -127,9 +127,9 @@ class Boundary:
             require_known_metaclass(value)
             return [member.value for member in value] if issubclass(value, enum.Enum) else ()
         if not self._classes.accepts(kind):
-            raise Refusal(f"uses a {name_of(kind)} from outside the call", cure_for(name_of(kind)))
+            raise Unprovable(f"uses a {name_of(kind)} from outside the call", cure_for(name_of(kind)))
         if "keys" in getattr(value, "__dict__", ()):
-            raise Refusal(f"uses a {name_of(kind)}, which has `keys` and is no dict")
+            raise Unprovable(f"uses a {name_of(kind)}, which has `keys` and is no dict")
         return tuple.__iter__(value) if issubclass(kind, tuple) else ()
 
     def require_own(self, container: Any) -> None:
@@ -140,16 +140,16 @@ class Boundary:
     def require_unchanged(self) -> None:
         """A last check that all that was read is as it was, whatever else has run meanwhile."""
         for (_, name), (namespace, value) in self._globals.items():
-            if namespace.get(name, Refusal) is not value:
-                raise Refusal(f"The global {name} changed during the proof")
+            if namespace.get(name, Unprovable) is not value:
+                raise Unprovable(f"The global {name} changed during the proof")
         for container, before in self._snapshots:
             after = _contents(container)
             if len(after) != len(before) or any(map(operator.is_not, before, after)):
-                raise Refusal(f"A {type(container).__name__} that the code reads changed during the proof")
+                raise Unprovable(f"A {type(container).__name__} that the code reads changed during the proof")
 
 
-def outliving(what: str) -> Refusal:
-    return Refusal(f"changes {what} that outlives the call", "make it, or a copy of it, inside the function")
+def outliving(what: str) -> Unprovable:
+    return Unprovable(f"changes {what} that outlives the call", "make it, or a copy of it, inside the function")
 
 
 def _all_leaves(value: Any, is_fine: Callable[[Any], bool], containers: tuple[type, ...]) -> bool:
@@ -170,13 +170,13 @@ def has_fixed_hash(value: Any) -> bool:
 def require_fixed_order(value: Any) -> None:
     """Call this before going through a value."""
     if type(value) in (set, frozenset) and len(value) > 1 and not all(map(has_fixed_hash, value)):
-        raise Refusal("goes through a set whose order differs from one process to the next", "sort it first")
+        raise Unprovable("goes through a set whose order differs from one process to the next", "sort it first")
 
 
 def require_fixed_text(value: Any) -> None:
     """Call this before showing a value. A symbol refuses that itself."""
     if not _all_leaves(value, lambda leaf: type(leaf) in SCALARS or type(leaf) is Symbol, (tuple, list, dict)):
-        raise Refusal("turns an object into text")
+        raise Unprovable("turns an object into text")
 
 
 def is_plain_data(value: Any) -> bool:

@@ -11,20 +11,20 @@ from typing import Any
 
 from mechcheck._methods.symbolic.interpreter import instructions as do
 from mechcheck._methods.symbolic.interpreter import operators
-from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Handler, Program
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.interpreter.frames import EMPTY, DecodedCode, Handler
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 VERSIONS = ((3, 11), (3, 12), (3, 13), (3, 14))
 """The versions of CPython whose bytecode is modelled."""
 
-Part = tuple[do.Instruction, Any]
+Decoded = tuple[do.Instruction, Any]
 
 _VERSION = sys.version_info[:2]
 _ASYNCHRONOUS = inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR | inspect.CO_ITERABLE_COROUTINE
 _CONVERSIONS = (None, str, repr, ascii)
 _COMMON_CONSTANTS = (AssertionError, NotImplementedError, tuple, all, any)
-_PUSH_EMPTY: Part = (do.push, EMPTY)
-_MAKE_SLICE: Part = (do.building(lambda ends: slice(*ends)), 2)
+_PUSH_EMPTY: Decoded = (do.push, EMPTY)
+_MAKE_SLICE: Decoded = (do.building(lambda ends: slice(*ends)), 2)
 _IS_NONE = do.jumping_if(lambda value: value is None)
 _IS_NOT_NONE = do.jumping_if(lambda value: value is not None)
 _TO_TUPLE = do.applying(tuple, 1)
@@ -101,15 +101,15 @@ _WITH_TARGET: dict[str, do.Instruction] = {
 }
 
 
-def _if(condition: Any, *parts: Part) -> list[Part]:
+def _if(condition: Any, *parts: Decoded) -> list[Decoded]:
     return list(parts) if condition else []
 
 
-def _nothing(_: Any) -> list[Part]:
+def _nothing(_: Any) -> list[Decoded]:
     return []
 
 
-def _load_two(each: Any) -> list[Part]:
+def _load_two(each: Any) -> list[Decoded]:
     return [(do.load_local, each.arg >> 4), (do.load_local, each.arg & 15)]
 
 
@@ -121,7 +121,7 @@ def _keyed(values: list[Any]) -> dict[Any, Any]:
     return dict(zip(values[-1], values[:-1], strict=True))
 
 
-_INTRINSICS: dict[str, list[Part]] = {
+_INTRINSICS: dict[str, list[Decoded]] = {
     "INTRINSIC_LIST_TO_TUPLE": [(_TO_TUPLE, None)],
     "INTRINSIC_UNARY_POSITIVE": [(_WITH_NUMBER["UNARY_POSITIVE"], None)],
     # The Python generator that drives the frame turns StopIteration into RuntimeError by itself.
@@ -198,12 +198,12 @@ def unknown_interpreter() -> str | None:
     return f"it follows the bytecode of CPython {first} to {last}, and this is another Python"
 
 
-def _decoded(each: dis.Instruction, places: dict[int, int]) -> Part:
+def _decoded(each: dis.Instruction, places: dict[int, int]) -> Decoded:
     if each.opname in _WITH_NUMBER:
         return _WITH_NUMBER[each.opname], each.arg
     if each.opname in _WITH_TARGET:
         return _WITH_TARGET[each.opname], places[each.argval]
-    parts: list[Part] | None = _COMPOSED[each.opname](each) if each.opname in _COMPOSED else None
+    parts: list[Decoded] | None = _COMPOSED[each.opname](each) if each.opname in _COMPOSED else None
     if parts is None:
         return do.refuse, _IN_WORDS.get(each.opname, f"uses Python's instruction {each.opname}")
     return parts[0] if len(parts) == 1 else (do.several, parts)
@@ -217,13 +217,13 @@ def _is_plain(constant: Any) -> bool:
     return type(constant) in (int, bool, float, str, type(None), type(...), types.CodeType)
 
 
-def decode(code: types.CodeType) -> Program:
+def decode(code: types.CodeType) -> DecodedCode:
     if code.co_flags & _ASYNCHRONOUS:
-        raise Refusal(f"calls {code.co_name}, which is asynchronous")
+        raise Unprovable(f"calls {code.co_name}, which is asynchronous")
     bytecode = dis.Bytecode(code)
     listed = list(bytecode)
     places = {each.offset: place for place, each in enumerate(listed)}
-    instructions: list[Part] = []
+    instructions: list[Decoded] = []
     for each in listed:
         if each.opname == "KW_NAMES":
             each = each._replace(argval=code.co_consts[each.arg or 0])
@@ -246,4 +246,4 @@ def decode(code: types.CodeType) -> Program:
             if entry.start <= each.offset < entry.end:
                 handlers[place] = Handler(places[entry.target], entry.depth, entry.lasti, is_implicit)
     variables = len({*code.co_varnames, *code.co_cellvars}) + len(code.co_freevars)
-    return Program(instructions, lines, handlers, variables)
+    return DecodedCode(instructions, lines, handlers, variables)

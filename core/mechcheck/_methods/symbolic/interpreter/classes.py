@@ -9,7 +9,7 @@ import typing
 from collections.abc import Callable
 from typing import Any
 
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 PURE_MODULES = frozenset(
     {
@@ -44,14 +44,14 @@ def is_off_limits(module: str) -> bool:
 
 def require_known_metaclass(kind: type) -> None:
     if type(kind) not in (type, abc.ABCMeta, enum.EnumType) and kind is not typing.Any:
-        raise Refusal(f"uses the class {name_of(kind)}, which has a metaclass")
+        raise Unprovable(f"uses the class {name_of(kind)}, which has a metaclass")
 
 
 def _is_special(name: str) -> bool:
     return name.startswith("__") and name.endswith("__")
 
 
-class Classes:
+class WatchedClasses:
     """C code calls special methods by itself, as `sorted` calls `__lt__`.
 
     So for the length of a proof, each is replaced by a detour through `call`. `restore` puts them back.
@@ -86,11 +86,11 @@ class Classes:
     def _watch(self, kind: type) -> None:
         for name, member in list(vars(kind).items()):
             if name in _UNFOLLOWED:
-                raise Refusal(f"uses the class {name_of(kind)}, which defines {name}")
+                raise Unprovable(f"uses the class {name_of(kind)}, which defines {name}")
             if not _is_special(name) or name in _NEVER_CALLED_FROM_C or self._is_harmless(kind, name, member):
                 continue
             if type(member) is not types.FunctionType or issubclass(kind, enum.Enum):
-                raise Refusal(f"uses the class {name_of(kind)}, whose {name} cannot be followed")
+                raise Unprovable(f"uses the class {name_of(kind)}, whose {name} cannot be followed")
             if member not in self.originals:
                 self._replaced.append((kind, name, member))
                 type.__setattr__(kind, name, self._detour(member))

@@ -15,7 +15,7 @@ from mechcheck._methods.symbolic.interpreter import attributes, operators
 from mechcheck._methods.symbolic.interpreter.boundary import MUTABLE, SCALARS
 from mechcheck._methods.symbolic.interpreter.classes import name_of
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _COPY_HOOKS = ("__copy__", "__deepcopy__", "__reduce__", "__reduce_ex__", "__getstate__", "__setstate__", "__slots__")
 
@@ -34,7 +34,7 @@ def _on_symbol(function: Callable[..., Any], model: Callable[[Symbol], Any]) -> 
 
 def _require_scalars(function: Any, arguments: Any) -> None:
     if not all(type(argument) in SCALARS or type(argument) is Symbol for argument in arguments):
-        raise Refusal(f"calls {name_of(function)} on an object")
+        raise Unprovable(f"calls {name_of(function)} on an object")
 
 
 def as_float(symbol: Symbol) -> Symbol:
@@ -59,7 +59,7 @@ def _fraction(machine: Interpreter, /, *arguments: Any) -> Any:
     symbols = [lift(machine.paths, argument) for argument in arguments]
     top, *bottom = (Symbol(machine.paths, symbol.term, FRACTION) for symbol in symbols)
     if bottom and any(float in symbol.kinds for symbol in symbols):
-        raise Refusal("makes a Fraction of two numbers, of which one may be a float", "write Fraction(a) / b")
+        raise Unprovable("makes a Fraction of two numbers, of which one may be a float", "write Fraction(a) / b")
     return top / bottom[0] if bottom else top
 
 
@@ -68,14 +68,14 @@ def _fsum(machine: Interpreter, values: Any, /) -> Any:
     if Symbol not in map(type, terms):
         return math.fsum(terms)
     if not all(map(is_number, terms)):
-        raise Refusal("adds up reports and what is no finite number")
+        raise Unprovable("adds up reports and what is no finite number")
     return as_float(sum(lift(machine.paths, term) for term in terms))  # type: ignore[arg-type]
 
 
 def mean(machine: Interpreter, data: Any) -> Any:
     values = list(operators.iterate(data))
     if not values or not all(map(is_number, values)) or Symbol not in map(type, values):
-        raise Refusal("takes a mean of something other than reports")
+        raise Unprovable("takes a mean of something other than reports")
     symbols = [lift(machine.paths, value) for value in values]
     result: Symbol = sum(symbols) / len(symbols)  # type: ignore[assignment]
     # The mean of integers is an int where it is whole.
@@ -86,7 +86,7 @@ def _isclose(machine: Interpreter, a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_t
     if Symbol not in map(type, (a, b, rel_tol, abs_tol)):
         return math.isclose(a, b, rel_tol=rel_tol, abs_tol=abs_tol)
     if not all(map(is_number, (a, b, rel_tol, abs_tol))) or rel_tol < 0 or abs_tol < 0:
-        raise Refusal("calls math.isclose on what is no finite number, or with a negative tolerance")
+        raise Unprovable("calls math.isclose on what is no finite number, or with a negative tolerance")
     first, second = (as_float(lift(machine.paths, each)) for each in (a, b))
     (allowed,) = ordering.extreme(machine.paths, [rel_tol * abs(first), rel_tol * abs(second), abs_tol], None, ABOVE)
     return bool(abs(first - second) <= allowed)
@@ -96,7 +96,7 @@ def _power(machine: Interpreter, base: Any, exponent: Any, /) -> Any:
     if type(base) is not Symbol:
         return math.pow(base, exponent)
     if not is_number(exponent) or exponent < 0:
-        raise Refusal("calls math.pow on a report, with an exponent below 0")
+        raise Unprovable("calls math.pow on a report, with an exponent below 0")
     return as_float(operators.BINARY["**"](machine, base, exponent))
 
 
@@ -107,7 +107,7 @@ def _kinds(machine: Interpreter, symbol: Symbol) -> Kinds:
 
 def _type(machine: Interpreter, value: Any, /) -> type:
     if type(value).__name__ in ("map", "KeyWrapper", "partial"):
-        raise Refusal("asks for the class of an iterator or a key")
+        raise Unprovable("asks for the class of an iterator or a key")
     if type(value) is not Symbol:
         return type(value)
     *earlier, last = (kind for kind in (int, Fraction, float) if kind in _kinds(machine, value))
@@ -127,7 +127,7 @@ def _copied_object(machine: Interpreter, value: Any, copy_part: Callable[[Any], 
     allocator: object = kind.__new__
     is_plain = machine.classes.accepts(kind) and not issubclass(kind, tuple) and allocator is object.__new__
     if not is_plain or any(hook in vars(base) for base in written for hook in _COPY_HOOKS):
-        raise Refusal(f"copies a {name_of(kind)}")
+        raise Unprovable(f"copies a {name_of(kind)}")
     made = copies[id(value)] = attributes.allocate(machine, kind)
     for name, part in vars(value).items():
         vars(made)[name] = copy_part(machine.boundary.part_of(value, part))

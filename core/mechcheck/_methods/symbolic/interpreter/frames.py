@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.interpreter.boundary import Boundary
-from mechcheck._methods.symbolic.interpreter.classes import Classes
+from mechcheck._methods.symbolic.interpreter.classes import WatchedClasses
 
 EMPTY: Any = object()
 """In a variable that has no value, or in the unused one of the two places below a call's arguments."""
@@ -21,8 +21,8 @@ class Interpreter(ABC):
 
     paths: Paths
     boundary: Boundary
-    classes: Classes
-    frames: "list[Frame]"
+    classes: WatchedClasses
+    frames: "list[Activation]"
 
     @abstractmethod
     def call(self, function: Any, arguments: Sequence[Any], keywords: Mapping[str, Any] = NO_KEYWORDS) -> Any:
@@ -62,19 +62,21 @@ class Handler(NamedTuple):
     """The compiler adds it to every generator."""
 
 
-class Program(NamedTuple):
+class DecodedCode(NamedTuple):
     """A function's code, decoded. Each list has an item for each instruction."""
 
-    instructions: list[tuple[Callable[["Frame", Any], Any], Any]]
+    instructions: list[tuple[Callable[["Activation", Any], Any], Any]]
     lines: list[int]
     handlers: list[Handler | None]
     variables: int
 
 
-class Frame:
+class Activation:
     __slots__ = ("function", "handling", "keyword_names", "machine", "next", "program", "stack", "variables")
 
-    def __init__(self, machine: Interpreter, function: types.FunctionType, program: Program, values: list[Any]) -> None:
+    def __init__(
+        self, machine: Interpreter, function: types.FunctionType, program: DecodedCode, values: list[Any]
+    ) -> None:
         self.machine, self.function, self.program = machine, function, program
         self.variables = values + [EMPTY] * (program.variables - len(values))
         self.stack: list[Any] = []

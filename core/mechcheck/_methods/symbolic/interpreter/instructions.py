@@ -8,10 +8,10 @@ from typing import Any
 
 from mechcheck._methods.symbolic.interpreter import attributes, operators
 from mechcheck._methods.symbolic.interpreter.boundary import outliving
-from mechcheck._methods.symbolic.interpreter.frames import EMPTY, NO_KEYWORDS, Frame, Model
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.interpreter.frames import EMPTY, NO_KEYWORDS, Activation, Model
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
-Instruction = Callable[[Frame, Any], bool | None]
+Instruction = Callable[[Activation, Any], bool | None]
 
 ENDED = -1
 """A frame's next instruction, once it has returned."""
@@ -30,21 +30,21 @@ def building(make: Callable[[list[Any]], Any]) -> Instruction:
 
 
 def dropping(count: int) -> Instruction:
-    def drop(frame: Frame, _: Any) -> None:
+    def drop(frame: Activation, _: Any) -> None:
         frame.take(count)
 
     return drop
 
 
-def push(frame: Frame, value: Any) -> None:
+def push(frame: Activation, value: Any) -> None:
     frame.stack.append(value)
 
 
-def refuse(_: Frame, deed: str) -> None:
-    raise Refusal(deed)
+def refuse(_: Activation, deed: str) -> None:
+    raise Unprovable(deed)
 
 
-def several(frame: Frame, parts: list[tuple[Instruction, Any]]) -> bool | None:
+def several(frame: Activation, parts: list[tuple[Instruction, Any]]) -> bool | None:
     """Instructions in a row, of which only the last may jump or leave."""
     leaves = None
     for instruction, argument in parts:
@@ -52,56 +52,56 @@ def several(frame: Frame, parts: list[tuple[Instruction, Any]]) -> bool | None:
     return leaves
 
 
-def copy(frame: Frame, depth: int) -> None:
+def copy(frame: Activation, depth: int) -> None:
     frame.stack.append(frame.stack[-depth])
 
 
-def swap(frame: Frame, depth: int) -> None:
+def swap(frame: Activation, depth: int) -> None:
     stack = frame.stack
     stack[-1], stack[-depth] = stack[-depth], stack[-1]
 
 
-def load_local(frame: Frame, place: int) -> None:
+def load_local(frame: Activation, place: int) -> None:
     if (value := frame.variables[place]) is EMPTY:
         raise UnboundLocalError("a variable has no value yet")
     frame.stack.append(value)
 
 
-def store_local(frame: Frame, place: int) -> None:
+def store_local(frame: Activation, place: int) -> None:
     frame.variables[place] = frame.stack.pop()
 
 
-def set_local_aside(frame: Frame, place: int) -> None:
+def set_local_aside(frame: Activation, place: int) -> None:
     frame.stack.append(frame.variables[place])
     frame.variables[place] = EMPTY
 
 
-def delete_local(frame: Frame, place: int) -> None:
+def delete_local(frame: Activation, place: int) -> None:
     load_local(frame, place)
     frame.stack.pop()
     frame.variables[place] = EMPTY
 
 
-def load_global(frame: Frame, name: str) -> None:
+def load_global(frame: Activation, name: str) -> None:
     function: Any = frame.function  # Some versions of mypy do not know `__builtins__`.
     for namespace in (function.__globals__, function.__builtins__):
         if type(namespace) is not dict:
-            raise Refusal("has globals that are no plain dict")
+            raise Unprovable("has globals that are no plain dict")
         if name in namespace:
             return frame.stack.append(frame.machine.boundary.global_value(namespace, name))
     raise NameError(f"name {name!r} is not defined")
 
 
-def make_cell(frame: Frame, place: int) -> None:
+def make_cell(frame: Activation, place: int) -> None:
     value = frame.variables[place]
     frame.variables[place] = frame.machine.boundary.made(types.CellType() if value is EMPTY else types.CellType(value))
 
 
-def copy_closure(frame: Frame, count: int) -> None:
+def copy_closure(frame: Activation, count: int) -> None:
     frame.variables[-count:] = frame.function.__closure__ or ()
 
 
-def load_cell(frame: Frame, place: int) -> None:
+def load_cell(frame: Activation, place: int) -> None:
     cell = frame.variables[place]
     try:
         value = cell.cell_contents
@@ -110,58 +110,58 @@ def load_cell(frame: Frame, place: int) -> None:
     frame.stack.append(frame.machine.boundary.part_of(cell, value))
 
 
-def store_cell(frame: Frame, place: int) -> None:
+def store_cell(frame: Activation, place: int) -> None:
     if not frame.machine.boundary.is_own(cell := frame.variables[place]):
         raise outliving("a variable of an enclosing function")
     cell.cell_contents = frame.stack.pop()
 
 
-def load_attribute(frame: Frame, name: str) -> None:
+def load_attribute(frame: Activation, name: str) -> None:
     frame.stack.append(attributes.read(frame.machine, frame.stack.pop(), name))
 
 
-def store_attribute(frame: Frame, name: str) -> None:
+def store_attribute(frame: Activation, name: str) -> None:
     value, holder = frame.take(2)
     attributes.store(frame.machine, holder, name, value)
 
 
-def call_super(frame: Frame, has_arguments: bool) -> None:
+def call_super(frame: Activation, has_arguments: bool) -> None:
     function, *arguments = frame.take(3)
     frame.stack.append(frame.machine.call(function, arguments if has_arguments else ()))
 
 
-def import_module(frame: Frame, name: str) -> None:
+def import_module(frame: Activation, name: str) -> None:
     level, wanted = frame.take(2)
     if level or sys.modules.get(name) is None:
-        raise Refusal(f"imports {name}", "import it at the top of the file")
+        raise Unprovable(f"imports {name}", "import it at the top of the file")
     frame.stack.append(frame.machine.boundary.admit(sys.modules[name if wanted else name.partition(".")[0]]))
 
 
-def binary(frame: Frame, model: Model) -> None:
+def binary(frame: Activation, model: Model) -> None:
     stack = frame.stack
     right = stack.pop()
     stack[-1] = model(frame.machine, stack[-1], right)
 
 
-def compare(frame: Frame, relation: Callable[[Any, Any], Any]) -> None:
+def compare(frame: Activation, relation: Callable[[Any, Any], Any]) -> None:
     stack = frame.stack
     right = stack.pop()
     stack[-1] = relation(stack[-1], right)
 
 
-def store_item(frame: Frame, _: Any) -> None:
+def store_item(frame: Activation, _: Any) -> None:
     value, container, key = frame.take(3)
     operators.set_item(frame.machine, container, key, value)
 
 
-def delete_item(frame: Frame, _: Any) -> None:
+def delete_item(frame: Activation, _: Any) -> None:
     operators.delete_item(frame.machine, *frame.take(2))
 
 
 def adding(add: Callable[..., Any], count: int = 1) -> Instruction:
     """Puts the top values into a container that is being built further down."""
 
-    def instruction(frame: Frame, depth: int) -> None:
+    def instruction(frame: Activation, depth: int) -> None:
         values = frame.take(count)
         add(frame.stack[-depth], *values)
 
@@ -178,7 +178,7 @@ def merge_keywords(keywords: dict[str, Any], more: Any) -> None:
     keywords.update(more)
 
 
-def unpack(frame: Frame, count: int) -> None:
+def unpack(frame: Activation, count: int) -> None:
     items, values = operators.iterate(frame.stack.pop()), []
     for item in items:
         values.append(item)
@@ -189,7 +189,7 @@ def unpack(frame: Frame, count: int) -> None:
     frame.stack.extend(reversed(values))
 
 
-def unpack_with_rest(frame: Frame, counts: int) -> None:
+def unpack_with_rest(frame: Activation, counts: int) -> None:
     after, before = divmod(counts, 256)
     values = list(operators.iterate(frame.stack.pop()))
     if (end := len(values) - after) < before:
@@ -197,13 +197,13 @@ def unpack_with_rest(frame: Frame, counts: int) -> None:
     frame.stack.extend(reversed([*values[:before], values[before:end], *values[end:]]))
 
 
-def format_value(frame: Frame, how: tuple[Callable[[Any], str] | None, bool]) -> None:
+def format_value(frame: Activation, how: tuple[Callable[[Any], str] | None, bool]) -> None:
     convert, has_layout = how
     layout = frame.stack.pop() if has_layout else ""
     frame.stack.append(operators.as_text(frame.stack.pop(), convert, layout))
 
 
-def jump(frame: Frame, target: int) -> None:
+def jump(frame: Activation, target: int) -> None:
     if target < frame.next:
         frame.machine.count_step()
     frame.next = target
@@ -212,7 +212,7 @@ def jump(frame: Frame, target: int) -> None:
 def jumping_if(test: Callable[[Any], bool], keeps: bool = False) -> Instruction:
     """Takes the top value, and jumps if it passes the test. With `keeps`, the value then stays."""
 
-    def instruction(frame: Frame, target: int) -> None:
+    def instruction(frame: Activation, target: int) -> None:
         if test(value := frame.stack.pop()):
             if keeps:
                 frame.stack.append(value)
@@ -221,7 +221,7 @@ def jumping_if(test: Callable[[Any], bool], keeps: bool = False) -> Instruction:
     return instruction
 
 
-def next_item(frame: Frame, end: int) -> None:
+def next_item(frame: Activation, end: int) -> None:
     if (item := next(frame.stack[-1], EMPTY)) is not EMPTY:
         frame.stack.append(item)
     else:
@@ -230,7 +230,7 @@ def next_item(frame: Frame, end: int) -> None:
             frame.stack.pop()
 
 
-def next_delegated_item(frame: Frame, end: int) -> None:
+def next_delegated_item(frame: Activation, end: int) -> None:
     frame.stack.pop()
     try:
         frame.stack.append(next(frame.stack[-1]))
@@ -238,7 +238,7 @@ def next_delegated_item(frame: Frame, end: int) -> None:
         _end_iteration(frame, stop.value, end)
 
 
-def _end_iteration(frame: Frame, result: Any, end: int) -> None:
+def _end_iteration(frame: Activation, result: Any, end: int) -> None:
     # From Python 3.12 on, the instruction at `end` removes the iterator.
     if sys.version_info < (3, 12):
         frame.stack.pop()
@@ -246,24 +246,24 @@ def _end_iteration(frame: Frame, result: Any, end: int) -> None:
     frame.next = end
 
 
-def yield_value(frame: Frame, _: Any) -> bool:
+def yield_value(frame: Activation, _: Any) -> bool:
     handler = frame.program.handlers[frame.next - 1]
     if handler is not None and not handler.is_implicit:
         # Python would run the handler whenever it collects the generator.
-        raise Refusal("yields inside a try block")
+        raise Unprovable("yields inside a try block")
     return True
 
 
-def return_value(frame: Frame, _: Any) -> bool:
+def return_value(frame: Activation, _: Any) -> bool:
     frame.next = ENDED
     return True
 
 
-def name_keywords(frame: Frame, names: tuple[str, ...] | None) -> None:
+def name_keywords(frame: Activation, names: tuple[str, ...] | None) -> None:
     frame.keyword_names = frame.stack.pop() if names is None else names
 
 
-def call(frame: Frame, count: int) -> None:
+def call(frame: Activation, count: int) -> None:
     # The two places below the arguments hold the function and EMPTY, in either order, or it and a first argument.
     values = frame.take(count + 2)
     if values[1] is EMPTY:
@@ -277,7 +277,7 @@ def call(frame: Frame, count: int) -> None:
     frame.stack.append(frame.machine.call(values[0], values[1:], keywords))
 
 
-def call_unpacked(frame: Frame, flags: int | None) -> None:
+def call_unpacked(frame: Activation, flags: int | None) -> None:
     # From Python 3.14 on there are no flags, and EMPTY stands for no keywords.
     given = frame.stack.pop() if flags is None or flags & 1 else EMPTY
     keywords = NO_KEYWORDS if given is EMPTY else {**given}
@@ -286,26 +286,26 @@ def call_unpacked(frame: Frame, flags: int | None) -> None:
     frame.stack.append(frame.machine.call(function, list(operators.iterate(arguments)), keywords))
 
 
-def make_function(frame: Frame, flags: int | None) -> None:
+def make_function(frame: Activation, flags: int | None) -> None:
     code = frame.stack.pop()
     parts = {name: frame.stack.pop() for flag, name in _FUNCTION_PARTS.items() if (flags or 0) & flag}
     _push_function(frame, code, parts)
 
 
-def set_function_part(frame: Frame, flag: int) -> None:
+def set_function_part(frame: Activation, flag: int) -> None:
     value, function = frame.take(2)
     parts = {name: getattr(function, name) for name in ("__closure__", "__kwdefaults__", "__defaults__")}
     _push_function(frame, function.__code__, parts | {_FUNCTION_PARTS[flag]: value})
 
 
-def _push_function(frame: Frame, code: types.CodeType, parts: dict[str, Any]) -> None:
+def _push_function(frame: Activation, code: types.CodeType, parts: dict[str, Any]) -> None:
     closure = parts.get("__closure__") or tuple(types.CellType() for _ in code.co_freevars)
     function = types.FunctionType(code, frame.function.__globals__, None, parts.get("__defaults__"), closure)
     function.__kwdefaults__ = parts.get("__kwdefaults__")
     frame.stack.append(frame.machine.boundary.made(function))
 
 
-def raise_error(frame: Frame, count: int) -> None:
+def raise_error(frame: Activation, count: int) -> None:
     given = frame.take(count) or [frame.handling]
     made = [frame.machine.call(each, ()) if isinstance(each, type) else each for each in given]
     if not isinstance(made[0], BaseException) or not isinstance(made[-1], BaseException | None):
@@ -313,20 +313,20 @@ def raise_error(frame: Frame, count: int) -> None:
     frame.machine.throw(made[0])
 
 
-def raise_again(frame: Frame, _: Any) -> None:
+def raise_again(frame: Activation, _: Any) -> None:
     frame.machine.throw(frame.stack.pop())
 
 
-def begin_handling(frame: Frame, _: Any) -> None:
+def begin_handling(frame: Activation, _: Any) -> None:
     frame.stack.insert(-1, frame.handling)
     frame.handling = frame.stack[-1]
 
 
-def end_handling(frame: Frame, _: Any) -> None:
+def end_handling(frame: Activation, _: Any) -> None:
     frame.handling = frame.stack.pop()
 
 
-def match_error(frame: Frame, _: Any) -> None:
+def match_error(frame: Activation, _: Any) -> None:
     wanted = frame.stack.pop()
     kinds = wanted if type(wanted) is tuple else (wanted,)
     if not all(isinstance(kind, type) and BaseException in kind.__mro__ for kind in kinds):

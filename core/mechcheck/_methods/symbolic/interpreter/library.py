@@ -19,7 +19,7 @@ from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW
 from mechcheck._methods.symbolic.interpreter import attributes, conversions, operators
 from mechcheck._methods.symbolic.interpreter.boundary import has_fixed_hash, require_fixed_order
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter, Model
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 
 def _native(function: Any, *callbacks: int | str, in_any_order: bool = False, changes_first: bool = False) -> Model:
@@ -77,9 +77,9 @@ def _sort(machine: Interpreter, items: list[Any], /, **keywords: Any) -> None:
     try:
         after = _sorted(machine, before, **keywords)
     except Exception as error:
-        raise Refusal("fails while it sorts a list") from error
+        raise Unprovable("fails while it sorts a list") from error
     if items:
-        raise Refusal("changes a list while it sorts it")
+        raise Unprovable("changes a list while it sorts it")
     items += after
 
 
@@ -91,7 +91,7 @@ def _index(_: Interpreter, items: list[Any], /, *arguments: Any) -> int:
 def _first_few(reverse: bool) -> Model:
     def model(machine: Interpreter, n: int, iterable: Any, key: Any = None) -> list[Any]:
         if type(n) is not int or n < 1:
-            raise Refusal("takes a number of items from a heap that is not a plain positive one")
+            raise Unprovable("takes a number of items from a heap that is not a plain positive one")
         items = list(operators.iterate(iterable))
         ordering.require_one_shape(keys := items if key is None else [machine.call(key, [item]) for item in items])
         if key is None:
@@ -136,7 +136,7 @@ def _super(machine: Interpreter, *arguments: Any) -> Any:
         frame = machine.frames[-1]
         code = frame.function.__code__
         if "__class__" not in code.co_freevars or not code.co_argcount or not frame.function.__closure__:
-            raise Refusal("calls super() outside a method")
+            raise Unprovable("calls super() outside a method")
         first = frame.variables[0]
         first = first.cell_contents if type(first) is types.CellType else first
         arguments = frame.function.__closure__[code.co_freevars.index("__class__")].cell_contents, first
@@ -145,7 +145,7 @@ def _super(machine: Interpreter, *arguments: Any) -> Any:
 
 def _hash(machine: Interpreter, value: Any, /) -> int:
     if not has_fixed_hash(value) and machine.frames[-1].function.__code__.co_name != "__hash__":
-        raise Refusal("uses a hash that differs from one process to the next")
+        raise Unprovable("uses a hash that differs from one process to the next")
     return hash(value)
 
 
@@ -262,7 +262,7 @@ def call_method(
     name = method.__name__
     key = next(((kind, name) for kind in type(holder).__mro__ if (kind, name) in _ALLOWED), None)
     if key is None or getattr(method, "__objclass__", key[0]) not in (key[0], *key[0].__mro__):
-        raise Refusal(f"calls {type(holder).__name__}.{name}")
+        raise Unprovable(f"calls {type(holder).__name__}.{name}")
     if key in _CHANGERS:
         machine.boundary.require_own(holder)
     if key in _MODELLED:

@@ -16,18 +16,18 @@ from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.interpreter import attributes, library, operators
 from mechcheck._methods.symbolic.interpreter.boundary import BOUND_METHODS, UNBOUND_METHODS, Boundary, cure_for
 from mechcheck._methods.symbolic.interpreter.bytecode import decode
-from mechcheck._methods.symbolic.interpreter.classes import Classes, is_off_limits, name_of
+from mechcheck._methods.symbolic.interpreter.classes import WatchedClasses, is_off_limits, name_of
 from mechcheck._methods.symbolic.interpreter.frames import (
     NO_KEYWORDS,
-    Frame,
+    Activation,
+    DecodedCode,
     Interpreter,
     Model,
-    Program,
     bind,
     module_of,
 )
 from mechcheck._methods.symbolic.interpreter.instructions import ENDED
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 T = TypeVar("T")
@@ -43,10 +43,10 @@ class Machine(Interpreter):
 
     def __init__(self, paths: Paths, stand_ins: Mapping[Any, Model]) -> None:
         self.paths, self.frames = paths, []
-        self.classes = Classes(self.call, lambda: self._is_running)
+        self.classes = WatchedClasses(self.call, lambda: self._is_running)
         self.boundary = Boundary(self.classes)
         self._models = {**library.FUNCTIONS, **stand_ins}
-        self._programs: dict[int, tuple[types.CodeType, Program]] = {}
+        self._programs: dict[int, tuple[types.CodeType, DecodedCode]] = {}
         self._thrown: list[BaseException] = []
         self._is_running = False
         self._steps = 0
@@ -71,7 +71,7 @@ class Machine(Interpreter):
             try:
                 HEARTBEAT.beat()
                 if self._steps > _MOST_STEPS:
-                    raise Refusal(f"The proof takes more than {_MOST_STEPS:,} calls and turns of loops")
+                    raise Unprovable(f"The proof takes more than {_MOST_STEPS:,} calls and turns of loops")
             except BaseException as reason:
                 self.paths.stop(reason)
 
@@ -97,7 +97,7 @@ class Machine(Interpreter):
                 return attributes.instantiate(self, function, arguments, keywords)
             if isinstance(function.__self__, types.ModuleType | type | None):
                 name = name_of(function).lstrip("_")
-                raise Refusal(f"calls {name}", "remove it" if function is print else cure_for(name))
+                raise Unprovable(f"calls {name}", "remove it" if function is print else cure_for(name))
             return library.call_method(self, function, function.__self__, arguments, keywords)
         if kind in UNBOUND_METHODS and arguments:
             return library.call_method(self, function.__get__(arguments[0]), arguments[0], arguments[1:], keywords)
@@ -107,12 +107,12 @@ class Machine(Interpreter):
             return self._get(function, arguments[0])
         if self.classes.accepts(kind):
             return self.call(attributes.special(self, function, "__call__"), arguments, keywords)
-        raise Refusal(f"calls a {name_of(kind)}", cure_for(name_of(kind)))
+        raise Unprovable(f"calls a {name_of(kind)}", cure_for(name_of(kind)))
 
     def _call_pure_method(self, method: Any, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Any:
         """Counter and Fraction are written in Python, but are treated like the built-in classes."""
         if getattr(type(method.__self__), method.__name__, None) is not method.__func__:
-            raise Refusal(f"calls {name_of(method)}")
+            raise Unprovable(f"calls {name_of(method)}")
         return library.call_method(self, method, method.__self__, arguments, keywords)
 
     def _get(self, getter: Any, holder: Any) -> Any:
@@ -130,12 +130,14 @@ class Machine(Interpreter):
         # By identity, since equal code from two files has different lines to report.
         if id(code) not in self._programs:
             if is_off_limits(module := module_of(function)):
-                raise Refusal(f"calls {module}.{code.co_name}", cure_for(module))
+                raise Unprovable(f"calls {module}.{code.co_name}", cure_for(module))
             self._programs[id(code)] = code, decode(code)
-        frame = Frame(self, function, self._programs[id(code)][1], bind(self.boundary, function, arguments, keywords))
+        frame = Activation(
+            self, function, self._programs[id(code)][1], bind(self.boundary, function, arguments, keywords)
+        )
         return self._generate(frame) if code.co_flags & inspect.CO_GENERATOR else self._execute(frame)
 
-    def _generate(self, frame: Frame) -> Generator[Any, None, Any]:
+    def _generate(self, frame: Activation) -> Generator[Any, None, Any]:
         while True:
             value = self._execute(frame)
             if frame.next == ENDED:
@@ -143,7 +145,7 @@ class Machine(Interpreter):
             yield value
             frame.stack.append(None)
 
-    def _execute(self, frame: Frame) -> Any:
+    def _execute(self, frame: Activation) -> Any:
         """Run a frame until it returns or yields."""
         instructions = frame.program.instructions
         self.frames.append(frame)
@@ -160,11 +162,11 @@ class Machine(Interpreter):
         finally:
             self.frames.pop()
 
-    def _catch(self, frame: Frame, error: BaseException) -> None:
+    def _catch(self, frame: Activation, error: BaseException) -> None:
         """Go to the frame's handler for an error that the real code would meet too. Any other ends the run."""
         if type(error) not in _FAITHFUL_ERRORS and not any(error is each for each in self._thrown):
             reason = self._refusal(error) if isinstance(error, Exception) else error
-            if isinstance(reason, Refusal):
+            if isinstance(reason, Unprovable):
                 reason.place = reason.place or self._place()
             self.paths.stop(reason)
         self.paths.raise_if_stopped()
@@ -175,12 +177,12 @@ class Machine(Interpreter):
         frame.stack += [None, error] if handler.keeps_position else [error]
         frame.next = handler.target
 
-    def _refusal(self, error: Exception) -> Refusal:
+    def _refusal(self, error: Exception) -> Unprovable:
         told = describe(error) if all(type(each) in (str, int) for each in error.args) else type(error).__name__
         if "Symbol" in told:
-            refusal = Refusal(f"does what is not modelled for reports ({str(error).replace('Symbol', 'number')})")
+            refusal = Unprovable(f"does what is not modelled for reports ({str(error).replace('Symbol', 'number')})")
         else:
-            refusal = Refusal(f"raises {told:.200}")
+            refusal = Unprovable(f"raises {told:.200}")
             refusal.raised = type(error)
         refusal.place = vars(error).get("place", "")
         return refusal

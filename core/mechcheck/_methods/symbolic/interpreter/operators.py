@@ -15,7 +15,7 @@ from mechcheck._methods.symbolic.interpreter.boundary import (
 )
 from mechcheck._methods.symbolic.interpreter.classes import PURE_MODULES, name_of
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
-from mechcheck._methods.symbolic.refusal import Refusal
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt,
@@ -75,9 +75,9 @@ BINARY: dict[str, Model] = {
 
 def is_same(_: Interpreter, left: Any, right: Any) -> bool:
     if type(left) in _WITHOUT_IDENTITY and type(right) in _WITHOUT_IDENTITY:
-        raise Refusal("compares numbers, text or tuples with `is`", "use ==")
+        raise Unprovable("compares numbers, text or tuples with `is`", "use ==")
     if isinstance(left, tuple) and isinstance(right, tuple):
-        raise Refusal("compares tuples with `is`", "use ==")
+        raise Unprovable("compares tuples with `is`", "use ==")
     return left is right
 
 
@@ -90,7 +90,7 @@ def contains(_: Interpreter, container: Any, item: Any) -> bool:
 
 def get_item(_: Interpreter, container: Any, key: Any) -> Any:
     if isinstance(container, type) and container.__module__.partition(".")[0] not in PURE_MODULES:
-        raise Refusal(f"indexes the class {name_of(container)}")
+        raise Unprovable(f"indexes the class {name_of(container)}")
     return container[key]
 
 
@@ -109,7 +109,7 @@ def delete_item(machine: Interpreter, container: Any, key: Any) -> None:
 def iterate(value: Any) -> Any:
     require_fixed_order(value)
     if type(value) is types.GenericAlias:
-        raise Refusal("goes through a type")
+        raise Unprovable("goes through a type")
     return iter(value)
 
 

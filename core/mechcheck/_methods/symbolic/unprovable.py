@@ -1,15 +1,15 @@
 """Giving up on a proof."""
 
 
-class Refusal(BaseException):
+class Unprovable(BaseException):
     """The proof cannot go on. It is no `Exception`, so that nothing takes it for a failure of the user's code.
 
     `deed` completes the sentence "The code …", unless it starts with a capital and is a sentence by itself.
     """
 
-    def __init__(self, deed: str, cure: str = "") -> None:
+    def __init__(self, deed: str, advice: str = "") -> None:
         super().__init__(deed)
-        self.deed, self.cure = deed, cure
+        self.deed, self.advice = deed, advice
         self.place = ""
         """The innermost line of the user's code that was running."""
         self.raised: type[BaseException] | None = None
@@ -20,4 +20,4 @@ class Refusal(BaseException):
             sentence = self.deed[0].lower() + self.deed[1:] + (f", at {self.place}" if self.place else "")
         else:
             sentence = f"{self.place or 'the code'} {self.deed}"
-        return f"{sentence}; {self.cure}" if self.cure else sentence
+        return f"{sentence}; {self.advice}" if self.advice else sentence
