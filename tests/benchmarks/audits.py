@@ -70,6 +70,17 @@ def batched():
     )
 
 
+def empty_subclass():
+    from mechcheck.extend import Deviation
+
+    class Unchanged(Deviation):
+        name = "unchanged"
+
+    turns = [[best_of(1, lambda p=p: audit(5, 16, property=p))[0] for p in ("truthful", Unchanged())] for _ in range(5)]
+    parent, child = map(min, zip(*turns, strict=True))
+    return f"5 × 16 takes {child:.2f} s, {child / parent:.2f}× the {parent:.2f} s of `truthful`"
+
+
 def memory():
     def peak(values):
         code = f"import audits, resource; audits.audit(5, {values}); print(resource.getrusage(-1).ru_maxrss)"
@@ -160,4 +171,4 @@ def district():
 
 
 if __name__ == "__main__":
-    main(bare_loop, batched, memory, mechaudit, pref_voting, jobs, start_up, district)
+    main(bare_loop, batched, empty_subclass, memory, mechaudit, pref_voting, jobs, start_up, district)

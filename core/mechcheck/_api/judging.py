@@ -27,9 +27,8 @@ from mechcheck._model.result import ResultData, Suite
 from mechcheck._model.setting import Region, outside_domain
 from mechcheck._properties.lookup import find_property, property_of, surroundings
 from mechcheck._workers import hash_seed
-from mechcheck._workers.driver import Driver
+from mechcheck._workers.driver import Driver, usual_jobs
 from mechcheck._workers.imports import supervised_imports
-from mechcheck._workers.pool import usual_jobs
 
 
 def _with_repairs(

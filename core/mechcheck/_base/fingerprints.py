@@ -28,7 +28,8 @@ def fingerprint(value: Any) -> Hashable:
     """A hashable stand-in that is equal only for values that no function could tell apart.
 
     Equality is too coarse for that. False equals 0, a dict's order is ignored, and a class may leave a field out of
-    `==` or of `to_dict`. So an object is taken with all its state. A set has no order, and NaN equals itself.
+    `==` or of `to_dict`. So an object is taken with all its state. A set has no order, NaN equals itself, and
+    a number stands for any equal one, as 1.0 does for 1.
 
     >>> fingerprint({"a": 1, "b": 2}) == fingerprint({"b": 2, "a": 1})
     False

@@ -128,7 +128,19 @@ class Dispatcher:
 
 
 class Method(ABC):
-    """A way of gathering evidence. It runs in the supervising process, and leaves all users' code to tasks."""
+    """A way of gathering evidence, such as enumeration or sampling.
+
+    `gather` runs in the supervising process, and calls none of the users' code. It hands jobs to the dispatcher, and
+    yields the evidence of each as it comes. A job is a function of a `Trial` and the `Evidence` to fill in:
+
+        def judge_one(trial: Trial, evidence: Evidence, instance: Instance) -> Case | None:
+            evidence.sampled += 1
+            return Case(instance) if judge(trial, Case(instance)) else None
+
+    A method cannot give a verdict. A case that it returns is shrunk and then confirmed by the property's own `judge`,
+    so a wrong one is no false alarm. What it can do wrong is to claim `Coverage` of cases that it did not rule out.
+    So each method is tested against a naive loop over the definition.
+    """
 
     name: str | None = None
     """What `--method` and `scope.method` call it. A method that works on a file has none."""

@@ -1,9 +1,12 @@
 """What a property is, and the means of judging one.
 
-A `Property` judges a `Case` through a `Trial`, which holds one task's means. Two of those decide what any verdict
-can rest on, and each has a single owner:
+A `Property` judges a `Case` through a `Trial`, which holds one task's means. `outcome_property`, `axiom` and
+`deviation` are the general forms that a property can take. Three things decide what any verdict can rest on, and each
+has one owner:
 
 - `runner` calls the mechanism. It says what counts as the same outcome, and `chance` tells it whether a call drew.
+  `batches` calls it on many profiles at once.
 - `tolerance` says whether a difference between two numbers counts, and `amounts` tells it which numbers can have
   caused rounding. `preferences` compares outcomes and lotteries by it.
+- `deviation` says whether a misreport pays, and `misreporting` whether it is open. A `menu` tries some for one agent.
 """

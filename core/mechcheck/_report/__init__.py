@@ -1,1 +1,6 @@
-"""Rendering results."""
+"""From a result to what people read.
+
+`results`, `suites`, `runs`, `proofs` and `measures` each turn one kind of answer into `blocks` of plain text, with the
+help of `witnesses`. `terminal`, `markup`, `page` and `plot` render blocks, and each escapes the text for its own form.
+`forms` picks the renderer by a file's extension.
+"""

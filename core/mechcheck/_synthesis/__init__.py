@@ -1,5 +1,10 @@
 """Whether any mechanism has some properties, and which is the best.
 
-A `Question` becomes a `Problem`: numbered profiles, with the outcomes that each allows. A choice among those is a SAT
-`Formula`. With payments, lotteries or expectations it is a linear `Program`. `prover.py` supervises the whole.
+`prover` takes a `question` through three steps. `planning` refuses one that is too large. `answering` makes it a
+`problem`: the numbered profiles of its `frames`, with the outcomes that the `sieve` allows each. A choice among those
+is a SAT `formula`; with payments, lotteries or expectations it is a program of `linear`. Last, the table that was found
+is audited like any mechanism, in the form in which it is `saved`.
+
+An impossibility is written out by `explanation`, and the `referee` puts each step to the definitions. `menu` and
+`wording` give the `result` its words. `repair` asks a small question of this kind after truthfulness is refuted.
 """

@@ -1,1 +1,6 @@
-"""Sets of types that an agent may report, and ways to move about in them."""
+"""Sets of types that an agent may report, and ways to move about in them.
+
+`base` defines `Types`: a set that can list, draw, probe, bisect and shrink its members. `listed`, `numbers`, `vectors`
+and `rankings` are the kinds, and `ranges` makes `mc.reals` and `mc.integers` of those. `drawn` makes one of a
+Hypothesis strategy, by editing the `choices` behind its values. Every random choice comes from `dice`.
+"""

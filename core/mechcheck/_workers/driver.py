@@ -18,7 +18,7 @@ from mechcheck._base.errors import InputError, MechanismError, raised
 from mechcheck._workers.heartbeat import WINDING_UP_SECONDS, OutOfTime
 from mechcheck._workers.pool import Pool, open_pool
 from mechcheck._workers.supervisor import WorkerLost, overdue
-from mechcheck._workers.worker import Task
+from mechcheck._workers.worker import Task, pack
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
@@ -218,3 +218,12 @@ def _showing_progress(driver: Driver) -> Iterator[None]:
     finally:
         done.set()
         thread.join()
+
+
+def usual_jobs(context: Any) -> int:
+    """A worker for each core, up to four; or one, if the context cannot be sent to them."""
+    try:
+        pack(context)
+    except InputError:
+        return 1
+    return min(4, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)

@@ -2,7 +2,6 @@
 
 import collections
 import contextlib
-import os
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
@@ -138,12 +137,3 @@ def open_pool(
         pool = Pool(context, jobs or (remote.width if remote else 1), remote, hash_seed, interrupted)
         stack.callback(pool.close)
         yield pool
-
-
-def usual_jobs(context: Any) -> int:
-    """A worker for each core, up to four; or one, if the context cannot be sent to them."""
-    try:
-        pack(context)
-    except InputError:
-        return 1
-    return min(4, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
