@@ -108,7 +108,7 @@ class Priced(
                 return f"{instance.options[option]} goes to {load}, but has room for {capacities[option]}"
         return None
 
-    def holding(self, agent: int, allocation: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
+    def holding(self, instance: InstanceT, agent: int, allocation: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
         return allocation[agent]
 
     def values(self, instance: InstanceT, outcome: Allocation) -> list[Number]:

@@ -1,14 +1,9 @@
 """Answers as programs and notebooks get them."""
 
 import os
-from pathlib import Path
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from mechcheck._report.forms import Presentation
-
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 import attrs

@@ -120,7 +120,7 @@ class _Conduct:
 
 def _status(conducts: Sequence[_Conduct], driver: Driver) -> str:
     active = next((each for each in conducts if each.started and not each.finished), conducts[0])
-    cases = sum(each.listed + each.sampled for each in list(active.evidence)) + driver.calls_in_flight
+    cases = sum(each.listed + each.sampled for each in list(active.evidence)) + driver.pool.calls_in_flight
     line = f"{active.audit.blank.mechanism}, {active.audit.blank.property}: {cases:,} cases"
     return f"[{sum(each.finished for each in conducts)}/{len(conducts)}] {line}" if len(conducts) > 1 else line
 

@@ -173,7 +173,10 @@ def _check(
     excess = len(instance.agents) * max(1, len(instance.options)) / _MOST_CHECKED_CELLS
     if excess > 1:
         claims = [claim for claim in claims if isinstance(property_of(mechanism, claim), Feasible | Stability)]
-    if not claims:
+    else:
+        # So small an outcome is checked even if the mechanism has taken all the time.
+        driver.wind_up()
+    if not claims or (excess > 1 and driver.elapsed > driver.cap):
         return []
     methods = (GivenOutcome(outcome, _CLAIM_SECONDS * max(1, excess)),)
     asked = (ask(mechanism, claim, Options(), instance=instance, file=file) for claim in claims)
@@ -189,7 +192,7 @@ def run_supervised(mechanism: Mechanism, instance: Instance, options: Options, f
     claims, results = _claims(mechanism, instance), []
     with Driver(options.seconds or _USUAL_SECONDS, mechanism.name) as driver:
         run, answer = _execute(_Execution(mechanism, instance, options.seed), driver)
-        if run.status != "unfinished" and driver.seconds_left and not mechanism.setting.unjudged(instance):
+        if run.status != "unfinished" and not driver.interrupted and not mechanism.setting.unjudged(instance):
             results = _check(mechanism, claims, instance, answer, file, driver)
         names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)
         unchecked = [name for name in names if all(result.property != name for result in results)]

@@ -132,7 +132,7 @@ def _run_presentation(done: Run, target: str) -> Presentation:
 
 
 def _run_status(done: Run) -> int:
-    return _status(done.results) or (3 if done.status == "unfinished" else 0)
+    return _status(done.results) or (3 if done.status == "unfinished" or done.left_out else 0)
 
 
 def run(target: str, file: str, copy: Path | None, given: dict[str, Any]) -> int:

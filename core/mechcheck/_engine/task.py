@@ -1,4 +1,4 @@
-"""One task, inside a worker: find a case, shrink it, confirm it, and return frozen evidence."""
+"""One task, inside a worker: find a case, shrink it, confirm it, and return the evidence."""
 
 import contextlib
 import functools

@@ -21,6 +21,7 @@ from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, draws, is_tie, tie
 from mechcheck._model.setting import Objective, Outcomes, Ranks, Setting, Shares
+from mechcheck._types.base import Types
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 MOST_OUTCOMES = 300_000
@@ -129,12 +130,16 @@ class Preferences:
             return False
         return self.tolerance.counts(larger, smaller, Origin(instance, partial(self._stakes_in, instance, outcomes)))
 
+    def outcome_range(self, instance: Instance) -> Types | None:
+        """The outcomes, if they are too many numbers to list."""
+        return self.setting.outcome_range(instance) if isinstance(self.setting, CustomSetting) else None
+
     @calls_into("the setting's outcomes")
     def outcomes(self, instance: Instance) -> Iterator[Any]:
         """Every feasible outcome, unless there are too many."""
         if not self.setting.offers(Outcomes):
             raise Undecided("the setting does not list its outcomes")
-        if isinstance(self.setting, CustomSetting) and self.setting.outcome_range(instance) is not None:
+        if self.outcome_range(instance) is not None:
             raise Undecided("the outcomes are too many numbers to list")
         for count, outcome in enumerate(cast(Outcomes, self.setting).outcomes(instance)):
             if count >= self.most_outcomes:

@@ -21,15 +21,9 @@ _PROBES = 6
 _HALVINGS = 8
 
 
-def outcome_range(preferences: Preferences, instance: Instance) -> Types | None:
-    """The outcomes, if they are too many numbers to list."""
-    setting = preferences.setting
-    return setting.outcome_range(instance) if isinstance(setting, CustomSetting) else None
-
-
 def rivals(preferences: Preferences, instance: Instance, outcome: Any, merit: Merit | None = None) -> Iterable[Any]:
     """Every feasible outcome; or, of a range, the mechanism's own and some that might beat them."""
-    numbers = outcome_range(preferences, instance)
+    numbers = preferences.outcome_range(instance)
     if numbers is None:
         return preferences.outcomes(instance)
     setting = cast(CustomSetting, preferences.setting)
@@ -44,7 +38,7 @@ def rivals(preferences: Preferences, instance: Instance, outcome: Any, merit: Me
 
 def rival_to_save(preferences: Preferences, instance: Instance, outcome: Any) -> Any:
     """What a witness keeps of a better outcome. None where listing would find it again."""
-    if outcome_range(preferences, instance) is None:
+    if preferences.outcome_range(instance) is None:
         return None
     return cast(CustomSetting, preferences.setting).listed_part(outcome)
 

@@ -1,5 +1,6 @@
 """Judging a property at one given instance: a file, the outcome of a run, or a saved witness."""
 
+import time
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -14,11 +15,13 @@ from mechcheck._methods.sampling.hunt import chunks
 from mechcheck._model.instance import Instance
 from mechcheck._model.result import Witness
 from mechcheck._types.dice import Dice
+from mechcheck._workers.heartbeat import HEARTBEAT
 
 _WORK = 15_000_000
 """The usual budget in calls times agents, since a call takes longer with more agents."""
 _MOST_CHANGES = 5000
 _MOST_RIVALS_OF_A_RUN = 20_000
+_CONFIRMING_SECONDS = 20.0
 
 
 def given(trial: Trial) -> Instance:
@@ -65,15 +68,22 @@ class ChangedReports(Method):
         yield Evidence(remarks=(f"{tried:,} changes of the reports in this instance",))
 
 
-def _assess(trial: Trial, evidence: Evidence, outcome: Any) -> Case | None:
+def _is_violated(trial: Trial, evidence: Evidence, outcome: Any, seconds: float) -> bool:
     trial.preferences.most_outcomes = _MOST_RIVALS_OF_A_RUN
     if trial.batching is not None:
         # The outcome in hand no longer shows the precision of the arrays that it came in.
         trial.run(given(trial))
-    finding = trial.question.property.assess(trial, given(trial), outcome)
+    HEARTBEAT.deadline = min(HEARTBEAT.deadline, time.monotonic() + seconds)
+    if trial.question.property.assess(trial, given(trial), outcome):
+        return True
     evidence.listed = 1
     evidence.coverage.append(Coverage(GIVEN, "outcome"))
-    return Case(given(trial)) if finding else None
+    return False
+
+
+def _the_given_case(trial: Trial, evidence: Evidence) -> Case:
+    evidence.listed = 1
+    return Case(given(trial))
 
 
 class GivenOutcome(Method):
@@ -87,9 +97,11 @@ class GivenOutcome(Method):
         return [GIVEN]
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
-        yield dispatcher.ask(
-            partial(_assess, outcome=self.outcome), min(self.seconds, dispatcher.seconds_left)
-        ).evidence
+        evidence, is_violated = dispatcher.ask(partial(_is_violated, outcome=self.outcome, seconds=self.seconds))
+        yield evidence
+        if is_violated:
+            # Confirming calls the mechanism again, and a flaw that is known must not be lost to the cap.
+            yield dispatcher.ask(_the_given_case, max(dispatcher.seconds_left, _CONFIRMING_SECONDS)).evidence
         yield Evidence(remarks=("this outcome",))
 
 

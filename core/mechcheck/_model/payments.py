@@ -39,7 +39,7 @@ class Quasilinear(Payments[InstanceT, TypeT, OutcomeT]):
     def value(self, instance: InstanceT, agent: int, type_: TypeT, holding: Any) -> Number:
         """What a holding is worth to `type_`, before she pays."""
 
-    def holding(self, agent: int, allocation: Any) -> Any:
+    def holding(self, instance: InstanceT, agent: int, allocation: Any) -> Any:
         """The part of an allocation that an agent cares about. By default it is the whole."""
         return allocation
 
@@ -53,7 +53,7 @@ class Quasilinear(Payments[InstanceT, TypeT, OutcomeT]):
 
     def share(self, instance: InstanceT, agent: int, outcome: Any) -> tuple[Any, Number]:
         """What she holds, and what she pays."""
-        return self.holding(agent, outcome[0]), outcome[1][agent]
+        return self.holding(instance, agent, outcome[0]), outcome[1][agent]
 
     def worth(self, instance: InstanceT, agent: int, type_: TypeT, share: tuple[Any, Number]) -> Number:
         """Her value less her payment."""

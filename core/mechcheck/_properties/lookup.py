@@ -28,12 +28,15 @@ def installed_properties() -> list[Property]:
 
 def find_property(given: Claimable | str, nearby: Iterable[Any] = ()) -> Property:
     """`nearby` holds properties and modules whose names come before the installed ones."""
+    if isinstance(given, str) and split_file(given):
+        given = find(PROPERTIES, given)
+    if isinstance(given, Property) and not hasattr(given, "name"):
+        raise InputError(f'the property {type(given).__name__} has no name; set one in its class, as in name = "fair"')
     if isinstance(given, Property):
         return given
     if not isinstance(given, str):
-        raise InputError(f"{given!r} is not a property; decorate it with @mechcheck.checker")
-    if split_file(given):
-        return find(PROPERTIES, given)
+        advice = f"pass {given.__name__}()" if isinstance(given, type) else "decorate it with @mechcheck.checker"
+        raise InputError(f"{given!r} is not a property; {advice}")
     name = given.strip().replace("_", "-")
     local = {
         each.name: each

@@ -15,8 +15,7 @@ from mechcheck._model.setting import Chart
 from mechcheck._model.space import show_size
 from mechcheck._report.blocks import Block, Heading, Line, TableBlock
 from mechcheck._report.forms import Presentation
-from mechcheck._report.results import domain_clause, failure_blocks
-from mechcheck._report.witnesses import witness_blocks
+from mechcheck._report.results import domain_clause, failure_blocks, witness_blocks
 
 _TITLES = {"manipulable_share": "manipulable profiles"}
 

@@ -102,13 +102,15 @@ def _audit(question: Question, result: ProofResult, driver: Driver, workers: Wor
     results, _ = conduct([attrs.evolve(audit, budget=budget) for audit in audits], driver, workers)
     if driver.interrupted:
         raise _Stopped
-    for _, found in results:
+    for audit, found in results:
         if found.scope.cut_short:
             raise _Stopped
         if found.verdict == "unrefuted":
             raise _Stopped(f"the audit of {found.property} covered {found.scope.text}")
         if found.verdict == "error" and found.witness is None and found.scope.skipped_cases:
             raise InputError(f"the mechanism assumes too much away for {found.property}: {found.error}")
+        if found.verdict == "error" and found.witness is None and getattr(audit.spec.property, "is_restricted", False):
+            raise InputError(f"the may_report of {found.property} asks nothing here: {found.error}")
         if found.verdict == "refuted" and found.witness is not None and isinstance(found.witness.gain, float):
             raise _Stopped(f"the table that was found misses {found.property} by what may be rounding")
         if found.verdict != "verified":

@@ -92,7 +92,7 @@ def _general_encoding(wanted: Property, has_money: bool, lotteries: bool) -> Enc
         raise InputError(
             f"the prover cannot encode {wanted.name}. It takes properties of a single outcome, axioms, optimal, "
             "approximate, deviations such as truthful, bayesian-truthful, interim-rational, anonymous and "
-            "non-dictatorial"
+            "non-dictatorial; but no subclass of those that replaces `judge`"
         )
     if has_money and not getattr(wanted, "ignores_payments", False):
         raise InputError(f"with money, the prover cannot encode {wanted.name}, which could read an unknown payment")

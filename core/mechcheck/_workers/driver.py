@@ -10,11 +10,13 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextvars import ContextVar
+from functools import partial
 from typing import Any, Self, TypeVar, TypeVarTuple, cast
 
 import attrs
 
 from mechcheck._base.errors import InputError, MechanismError, raised
+from mechcheck._base.numbers import amount
 from mechcheck._workers.heartbeat import WINDING_UP_SECONDS, OutOfTime
 from mechcheck._workers.pool import Pool, open_pool
 from mechcheck._workers.supervisor import WorkerLost, overdue
@@ -26,6 +28,7 @@ Arguments = TypeVarTuple("Arguments")
 USUAL_SECONDS = 300.0
 MOST_GROWTH = 1_400_000_000
 """In bytes. With Python and its libraries, a worker stays under 2 GB."""
+MEMORY_VARIABLE = "MECHCHECK_MEMORY_GB"
 SHOWS_PROGRESS = ContextVar("shows_progress", default=False)
 """The command line sets it. A program's own output is left alone."""
 _GRACE = 2.0
@@ -66,7 +69,7 @@ class Driver:
     """Runs the tasks of one command, so that every command keeps the same four promises.
 
     1. It ends at the cap. A task is told how long it has, and is stopped by force soon after.
-    2. No worker grows by more than `MOST_GROWTH`.
+    2. No worker grows by more than `MOST_GROWTH`, or than the user allows in `MEMORY_VARIABLE`.
     3. On a terminal, long work shows its `status`.
     4. Ctrl-C ends the time. So a command needs no code for it: what it does when the cap is reached also serves here.
        A second Ctrl-C gives up the tasks that are under way, and the command still answers with what it had before.
@@ -93,7 +96,9 @@ class Driver:
         """The line that shows progress. Another thread calls it."""
         self._started = time.monotonic()
         self._deadline = self._started + seconds
-        self._pool: Pool | None = None
+        self.pool = Pool(None)
+        """The workers of the latest `holding`. A pool starts none until it has a task."""
+        self._open, self._is_opening = partial(open_pool, interrupted=lambda: self.interrupted), False
         self._cleanup = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
@@ -112,6 +117,9 @@ class Driver:
     def _on_ctrl_c(self, *_: object) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         self.interrupt()
+        if self._is_opening:
+            # No task is there to heed it, and reaching a cluster may take long.
+            raise KeyboardInterrupt
 
     def interrupt(self) -> None:
         """End the time of the command and of its tasks. It takes no lock, so a signal handler may call it."""
@@ -135,26 +143,26 @@ class Driver:
     def holding(self, context: object, workers: Workers) -> Iterator[None]:
         """In this block, tasks go to workers that hold the context. A second Ctrl-C leaves the block quietly."""
         where = workers.jobs, workers.cluster, workers.executor, workers.hash_seed
-        try:
-            with open_pool(context, *where, interrupted=lambda: self.interrupted) as self._pool:
+        with contextlib.ExitStack() as stack:
+            try:
+                self._is_opening = True
+                # What is left to do after Ctrl-C is not worth the wait for a cluster.
+                self.pool = stack.enter_context(self._open(context, *(() if self.interrupted else where)))
+            except KeyboardInterrupt:
+                self.interrupt()
+                self.pool = stack.enter_context(self._open(context))
+            finally:
+                self._is_opening = False
+            try:
                 yield
-        except KeyboardInterrupt:
-            self.interrupt()
-
-    @property
-    def pool(self) -> Pool:
-        """The workers of the latest `holding`."""
-        assert self._pool is not None
-        return self._pool
-
-    @property
-    def calls_in_flight(self) -> int:
-        """The calls of a mechanism that unfinished tasks have made."""
-        return 0 if self._pool is None else self._pool.calls_in_flight
+            except KeyboardInterrupt:
+                self.interrupt()
 
     def task(self, function: Callable[..., T], arguments: tuple[Any, ...], seconds: float, **limits: Any) -> Task[T]:
         """A task for `pool`, under the cap on memory. The limits are further fields of `Task`."""
-        return Task(function, arguments, seconds, memory=MOST_GROWTH, **limits)
+        gigabytes = os.environ.get(MEMORY_VARIABLE)
+        memory = int(amount(gigabytes, MEMORY_VARIABLE) * 10**9) if gigabytes else MOST_GROWTH
+        return Task(function, arguments, seconds, memory=memory, **limits)
 
     def call(
         self,
@@ -177,7 +185,9 @@ class Driver:
             return cast(T, reply)
         if reply.hung:
             raise Unanswered(reply)
-        raise OutOfMemory(reply.cause) if reply.out_of_memory else MechanismError(reply.cause)
+        if reply.out_of_memory:
+            raise OutOfMemory(f"{reply.cause}; {MEMORY_VARIABLE}=N allows more")
+        raise MechanismError(reply.cause)
 
     def conclude(self, answer: T) -> T:
         """The command's answer. After Ctrl-C it is raised, so that a program which does not expect that still stops."""

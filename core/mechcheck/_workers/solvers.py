@@ -36,7 +36,7 @@ def call_solver(solve: Callable[[], T], *, is_large: bool = False) -> T | None:
     def work() -> None:
         try:
             answer.set_result(solve())
-        except Exception as error:
+        except BaseException as error:
             answer.set_exception(error)
 
     # HiGHS ties its helper threads to the thread that calls it, and a later fork of that thread would wait for them.

@@ -66,6 +66,8 @@ class Worker:
         open_standard_descriptors()
         self.alive = True
         self._package = package
+        self._memory_at_start = 0
+        """From its first task on, so that what leaks a little in each task adds up."""
         self._replies: queue.SimpleQueue[bytearray | None] = queue.SimpleQueue()
         self._closing = threading.RLock()
         self._recording, self._lifeline = Recording(), Lifeline()
@@ -113,7 +115,8 @@ class Worker:
     def _exchange(self, task: Task[T], interrupted: Callable[[], bool]) -> T | WorkerLost:
         counts, watch = self._recording.counts, Watch(task)
         counts[INTERRUPT] = 0
-        memory_before = 0 if task.memory is None else self._process.resident_bytes()
+        if task.memory is not None and not self._memory_at_start:
+            self._memory_at_start = self._process.resident_bytes()
         heartbeat = (counts[CALLS], counts[BEATS])
         message = cloudpickle.dumps(task)
         with contextlib.suppress(OSError, ValueError):
@@ -122,6 +125,8 @@ class Worker:
             if interrupted() and not watch.interrupted and task.seconds > WINDING_UP_SECONDS:
                 counts[INTERRUPT] = 1
                 watch.interrupt()
+            if task.memory is not None and self._process.resident_bytes() - self._memory_at_start > task.memory:
+                return self._stop_for_memory(task.memory)
             started = time.monotonic()
             try:
                 reply = self._replies.get(timeout=TICK)
@@ -134,8 +139,6 @@ class Worker:
             earlier, heartbeat = heartbeat, (counts[CALLS], counts[BEATS])
             if stop := watch.advance(step, heartbeat != earlier):
                 return self._stop(stop, watch.silence)
-            if task.memory is not None and self._process.resident_bytes() - memory_before > task.memory:
-                return self._stop_for_memory(task.memory)
         return self._crashed()
 
     def _last_seen(self, grace: float = 0.0) -> Whereabouts:

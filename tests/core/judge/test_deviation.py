@@ -261,3 +261,19 @@ def test_prove_agrees_with_trying_every_table():
         assert (proof.answer, proof.certified) == (expected, True), seed
         seen.add((expected, game.wanted.most_members))
     assert len(seen) == 6
+
+
+def test_slips_in_writing_one_are_named():
+    class Nameless(Deviation):
+        pass
+
+    class Closed(Unchanged):
+        def may_report(self, agent, truth, report):
+            return False
+
+    with pytest.raises(mc.InputError, match="Nameless has no name"):
+        mc.audit("borda", Nameless())
+    with pytest.raises(mc.InputError, match=r"pass Unchanged\(\)"):
+        mc.audit("borda", Unchanged)
+    with pytest.raises(mc.InputError, match="no misreport was left to judge"):
+        mc.prove(sale(range(2), agents=2, outcomes=range(2)), Closed())

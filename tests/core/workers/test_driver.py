@@ -14,7 +14,6 @@ import pytest
 
 import mechcheck as mc
 from conftest import AUCTION
-from mechcheck._workers import driver as driver_module
 from mechcheck._workers.driver import Driver, Interrupted, Unanswered, Workers
 from mechcheck._workers.heartbeat import HEARTBEAT
 from processes import eventually, is_gone, linux, noted_pids, start
@@ -107,8 +106,8 @@ def test_every_command_ends_at_the_cap_with_what_it_has(cli, behaving, command):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_keeps_the_cap_on_memory(cli, behaving, monkeypatch, command):
     behaving("greedy", command)
-    monkeypatch.setattr(driver_module, "MOST_GROWTH", 100_000_000)
-    ran = cli(f"{command} --cases 500" if command.startswith(("check", "audit")) else command)
+    monkeypatch.setenv("MECHCHECK_MEMORY_GB", "0.1")
+    ran = cli(command)
     assert ran.status in (2, 3)
     assert "memory" in ran.out + ran.err
 
@@ -185,7 +184,7 @@ def test_a_summary_that_has_no_time_costs_no_outcome(cli, write):
     write("wordy.py", AUCTION + "import time\nsecond_price.summarize = lambda *_: time.sleep(600)")
     ran = cli("run wordy.py:second_price bids.csv --seconds 0.5 -o run.json")
     saved = json.loads(Path("run.json").read_text())
-    assert (ran.status, saved["status"], saved["outcome"], saved["left_out"]) == (0, "done", [0, 4], "summary")
+    assert (ran.status, saved["status"], saved["outcome"], saved["left_out"]) == (3, "done", [0, 4], "summary")
     assert "Outcome: (0, 4)" in ran.out
 
 
@@ -208,3 +207,38 @@ def test_an_audit_of_a_file_counts_only_those_searched(cli, write, limit, advice
     searched = sum(each["regret"] is not None for each in regrets)
     assert f"A gain was found for 0 of {searched} agents. Not searched: {200 - searched} more." in ran.out
     assert advice in ran.out
+
+
+def test_a_flaw_of_a_run_that_used_up_its_time_is_still_shown(cli, write):
+    write("bids.csv", "name,bid\nAna,9\nBo,4\nCy,2\n")
+    setting = "mc.setting(agents=3, types=range(10), utility=utility, outcomes=[(0, 0)])"
+    write("slow.py", AUCTION + f"import time\nslow = mc.mechanism({setting})(lambda bids: time.sleep(1.2) or (1, 0))")
+    ran = cli("run slow.py:slow bids.csv --seconds 0.5 --json")
+    assert (ran.status, ran.result["property"], ran.result["verdict"]) == (1, "feasible", "refuted")
+
+
+def test_ctrl_c_does_not_wait_for_workers_that_are_slow_to_open(write, ctrl_c):
+    class SlowToSend:
+        def __reduce__(self):
+            Path(f"{os.getpid()}.pid").touch()
+            time.sleep(600)
+
+    ctrl_c(noted_pids)
+    with Driver() as driver, driver.holding(SlowToSend(), Workers(jobs=2)), pytest.raises(Unanswered):
+        driver.call(repr)
+    assert driver.interrupted
+
+
+@linux
+def test_a_slow_leak_is_held_to_the_cap_and_costs_no_case(monkeypatch):
+    monkeypatch.setenv("MECHCHECK_MEMORY_GB", "0.15")
+    hoard = []
+
+    def leaky(bids):
+        hoard.append(bytearray(b"x") * 100_000)
+        assert len(hoard) < 3500, "the worker has grown by more than twice the cap"
+        return 0
+
+    sale = mc.setting(agents=2, types=mc.reals(0, 1), utility=lambda agent, value, outcome: 0)
+    result = mc.audit(mc.mechanism(sale)(leaky), method="sampling", cases=6000)
+    assert (result.verdict, result.scope.undecided_cases, result.cases >= 6000) == ("unrefuted", 0, True)

@@ -1,4 +1,5 @@
 import os
+import sys
 import time
 from pathlib import Path
 
@@ -26,6 +27,11 @@ def test_an_answer_or_a_failure_comes_back(is_large):
     assert run(lambda: 7, 60, is_large=is_large) == 7
     with pytest.raises(Exception, match="division by zero"):
         run(lambda: 1 / 0, 60, is_large=is_large)
+
+
+def test_a_solver_that_exits_is_not_waited_for():
+    with pytest.raises(SystemExit):
+        run(sys.exit, None)
 
 
 def test_a_solver_that_overruns_is_given_up(write):

@@ -10,7 +10,6 @@ import attrs
 from mechcheck._base.numbers import exact
 from mechcheck._base.rounding import ROUNDING_TOLERANCE
 from mechcheck._base.values import magnitude
-from mechcheck._judge import rivals
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, judge
 from mechcheck._judge.runner import Failure, accept
@@ -77,7 +76,7 @@ class FrameProof:
         self._most_paths = most_paths
         self._parameters = {name: self.declare(types, f"parameter {name}") for name, types in open_parameters.items()}
         self.reports = self.declare_profile("report")
-        self._outcome_range = rivals.outcome_range(trial.preferences, frame)
+        self._outcome_range = trial.preferences.outcome_range(frame)
         self._rival = None if self._outcome_range is None else self.declare(self._outcome_range, "rival")
 
     def _any_outcome(self, outcomes: Types) -> Any:

@@ -10,8 +10,15 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
-from mechcheck._methods.symbolic.interpreter.boundary import MUTABLE, SCALARS, UNBOUND_METHODS, cure_for, outliving
-from mechcheck._methods.symbolic.interpreter.classes import is_off_limits, name_of
+from mechcheck._methods.symbolic.interpreter.boundary import (
+    MUTABLE,
+    SCALARS,
+    UNBOUND_METHODS,
+    cure_for,
+    is_off_limits,
+    name_of,
+    outliving,
+)
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter
 from mechcheck._methods.symbolic.unprovable import Unprovable
 

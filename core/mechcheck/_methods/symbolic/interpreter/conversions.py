@@ -12,8 +12,7 @@ from mechcheck._methods.symbolic.algebra import ordering
 from mechcheck._methods.symbolic.algebra.symbols import FLOAT, FRACTION, Kinds, Symbol, is_number, lift
 from mechcheck._methods.symbolic.algebra.terms import ABOVE
 from mechcheck._methods.symbolic.interpreter import attributes, operators
-from mechcheck._methods.symbolic.interpreter.boundary import MUTABLE, SCALARS
-from mechcheck._methods.symbolic.interpreter.classes import name_of
+from mechcheck._methods.symbolic.interpreter.boundary import MUTABLE, SCALARS, name_of
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.unprovable import Unprovable
 

@@ -7,8 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from mechcheck._methods.symbolic.algebra.paths import Paths
-from mechcheck._methods.symbolic.interpreter.boundary import Boundary
-from mechcheck._methods.symbolic.interpreter.classes import WatchedClasses
+from mechcheck._methods.symbolic.interpreter.boundary import Boundary, WatchedClasses
 
 EMPTY: Any = object()
 """In a variable that has no value, or in the unused one of the two places below a call's arguments."""

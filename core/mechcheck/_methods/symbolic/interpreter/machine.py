@@ -14,9 +14,16 @@ from typing import Any, NoReturn, TypeVar
 from mechcheck._base.errors import describe
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.interpreter import attributes, library, operators
-from mechcheck._methods.symbolic.interpreter.boundary import BOUND_METHODS, UNBOUND_METHODS, Boundary, cure_for
+from mechcheck._methods.symbolic.interpreter.boundary import (
+    BOUND_METHODS,
+    UNBOUND_METHODS,
+    Boundary,
+    WatchedClasses,
+    cure_for,
+    is_off_limits,
+    name_of,
+)
 from mechcheck._methods.symbolic.interpreter.bytecode import decode
-from mechcheck._methods.symbolic.interpreter.classes import WatchedClasses, is_off_limits, name_of
 from mechcheck._methods.symbolic.interpreter.frames import (
     NO_KEYWORDS,
     Activation,

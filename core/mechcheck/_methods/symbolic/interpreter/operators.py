@@ -9,11 +9,12 @@ from typing import Any
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.interpreter.boundary import (
     MUTABLE,
+    PURE_MODULES,
     SCALARS,
+    name_of,
     require_fixed_order,
     require_fixed_text,
 )
-from mechcheck._methods.symbolic.interpreter.classes import PURE_MODULES, name_of
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
