@@ -15,6 +15,10 @@ from mechcheck._model.setting import Reports, Setting
 from mechcheck._model.space import Space
 
 
+def _itself(given: object) -> object:
+    return given
+
+
 class Axiom(FromFunction, Property):
     """What `mechcheck.axiom` makes.
 
@@ -29,9 +33,6 @@ class Axiom(FromFunction, Property):
     def __init__(self, function: Callable[..., Any], related: Callable[..., Iterable[Any]]) -> None:
         super().__init__(function)
         self.related = related
-
-    def _argument(self, setting: Setting, instance: Instance) -> Any:
-        return setting.apply(lambda given: given, instance)
 
     def _member(self, setting: Setting, instance: Instance, given: Any) -> Instance | None:
         other = setting.with_input(instance, given) if isinstance(setting, CustomSetting) else given
@@ -48,7 +49,7 @@ class Axiom(FromFunction, Property):
         for given in setting.apply(self.related, instance) or ():
             are_several = type(given) is tuple and len(given) > 1 and isinstance(given[0], Instance)
             members = [self._member(setting, instance, each) for each in (given if are_several else [given])]
-            group = tuple(member for member in members if member is not None)
+            group = tuple([member for member in members if member is not None])
             yield group if len(group) == len(members) else None
 
     def related_to(self, space: Space, instance: Instance) -> Iterator[tuple[Instance, ...] | None]:
@@ -61,8 +62,8 @@ class Axiom(FromFunction, Property):
     def violation(self, setting: Setting, first: tuple[Instance, Any], *others: tuple[Instance, Any]) -> str | None:
         """Why related instances, each with its outcome, break the axiom, if they do."""
         instance, outcome = first
-        inputs = tuple(self._argument(setting, other) for other, _ in others)
-        outcomes = tuple(documented(setting, *pair) for pair in others)
+        inputs = tuple([setting.apply(_itself, other) for other, _ in others])
+        outcomes = tuple([documented(setting, *pair) for pair in others])
         related = (inputs, outcomes) if len(others) > 1 else (inputs[0], outcomes[0])
         return self._reason(setting.apply(self.function, instance, documented(setting, instance, outcome), *related))
 

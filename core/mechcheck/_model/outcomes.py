@@ -127,10 +127,12 @@ def map_draws(function: Callable[[Any], Any], answer: Any) -> Any:
 
 def documented(setting: Setting, instance: Any, answer: Any) -> Any:
     """An answer as programs get it: each definite outcome in it has the keys of its JSON."""
+    if not isinstance(answer, (Lottery, LargeLottery, Unfinished, NoneExists)):
+        return setting.document(instance, answer)
     if isinstance(answer, Lottery):
         return map_draws(partial(documented, setting, instance), answer)
     if isinstance(answer, LargeLottery):
         return LargeLottery(lambda seed: setting.document(instance, answer.draw(seed)), answer.marginals)
-    if isinstance(answer, Unfinished):
-        return attrs.evolve(answer, best=None if answer.best is None else setting.document(instance, answer.best))
-    return answer if isinstance(answer, NoneExists) else setting.document(instance, answer)
+    if isinstance(answer, Unfinished) and answer.best is not None:
+        return attrs.evolve(answer, best=setting.document(instance, answer.best))
+    return answer

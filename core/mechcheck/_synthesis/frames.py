@@ -71,12 +71,10 @@ def _fact_names(kind: type) -> list[str]:
 
 def facts_of(instance: Instance) -> Hashable:
     """Equal for instances of one frame. Agents and options are matched by position, so any names will do."""
-    facts = tuple(getattr(instance, name) for name in _fact_names(cast(type, type(instance))))
-    size = len(instance.types), len(instance.options)
-    if isinstance(instance, CustomInstance):
-        # A user's parameters may be equal and still differ, and a saved one is read back as the very object.
-        return *size, fingerprint(facts)
-    return *size, freeze(facts)
+    facts = tuple([getattr(instance, name) for name in _fact_names(cast(type, type(instance)))])
+    # A user's parameters may be equal and still differ, and a saved one is read back as the very object.
+    stand_in = fingerprint if isinstance(instance, CustomInstance) else freeze
+    return len(instance.types), len(instance.options), facts and stand_in(facts)
 
 
 def relation_of(instance: Instance, related: Sequence[Instance]) -> Hashable:

@@ -199,7 +199,7 @@ class Problem:
         distinct, case = list(dict.fromkeys(profiles)), Case(instances[0])
         for numbers in itertools.product(*(self.allowed[profile] for profile in distinct)):
             chosen = dict(zip(distinct, numbers, strict=True))
-            outcomes = (self.outcome(profile, chosen[profile]) for profile in profiles)
+            outcomes = [self.frame_of[profile].outcomes[chosen[profile]] for profile in profiles]
             if axiom.violation(self.setting, *zip(instances, outcomes, strict=True)) is not None:
                 yield Breach(tuple(chosen.items()), axiom, case)
 

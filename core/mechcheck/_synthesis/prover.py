@@ -1,6 +1,7 @@
 """The prover's steps: plan, solve, and audit the table that was found. Each is a task of the driver."""
 
 import contextlib
+import gc
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar, TypeVarTuple
 
@@ -76,6 +77,7 @@ T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
 _EVERY_CASE = 10**9
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class _Stopped(Exception):
@@ -83,6 +85,8 @@ class _Stopped(Exception):
 
 
 def _as_a_search(question: Question, work: Callable[[Question, *Arguments], T], *arguments: *Arguments) -> T:
+    # The prover keeps millions of small objects, which the collector would walk again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         with searching():
             return work(question, *arguments)
