@@ -4,7 +4,11 @@ The network is a small RegretNet (Dütting, Feng, Narasimhan, Parkes and Ravindr
 Learning") for 2 additive bidders and 2 items, with values uniform from 0 to 1.
 """
 
+import sys
 import time
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import numpy as np
 import torch
@@ -12,10 +16,7 @@ from timing import main
 from torch import nn
 
 import mechcheck as mc
-from mechcheck._judge.trial import AuditSpec, Trial
-from mechcheck._measures.measuring import sample_jobs
-from mechcheck._measures.population import Population
-from mechcheck._model.setting import Region
+from drawn_profiles import drawn_profiles
 
 PROFILES, SIDE = 1000, 201
 STARTS, STEPS = 20, 500
@@ -78,13 +79,6 @@ def trained(rounds=1500):
     return network.requires_grad_(False)
 
 
-def profiles_of(mechanism):
-    """Those that `measure` draws."""
-    population = Population(Trial(AuditSpec(mechanism=mechanism, property=None, region=Region())))
-    drawn = [each.types for _, *chunk in sample_jobs(PROFILES) for each in population.sample(*chunk)]
-    return torch.tensor(drawn, dtype=torch.float32)
-
-
 def network_regret():
     network = trained()
     setting = mc.setting(
@@ -100,7 +94,8 @@ def network_regret():
 
     started = time.perf_counter()
     (ours,) = mc.measure(learned, cases=PROFILES).measures
-    seconds, values = time.perf_counter() - started, profiles_of(learned)
+    seconds = time.perf_counter() - started
+    values = torch.tensor(drawn_profiles(learned, PROFILES), dtype=torch.float32)
     assert np.isclose(ours.revenue.mean, network(values)[1].sum(dim=1).mean())
 
     grid = torch.cartesian_prod(*[torch.linspace(0, 1, SIDE)] * 2)[None]
