@@ -248,13 +248,8 @@ def test_an_infinite_utility_gives_infinite_figures():
 
 
 def test_sampled_figures_are_the_means_over_the_drawn_profiles():
-    @mc.mechanism(mc.setting(agents=2, types=mc.reals(0, 1), value=value))
-    def pays_the_lower_bid(bids):
-        winner = bids.index(max(bids))
-        return winner, [min(bids) * (agent == winner) for agent in range(2)]
-
-    (measure,) = mc.measure(pays_the_lower_bid, cases=30).measures
-    profiles = drawn_profiles(pays_the_lower_bid, 30)
+    (measure,) = mc.measure(SECOND, cases=30).measures
+    profiles = drawn_profiles(SECOND, 30)
     assert len(set(profiles)) == 30
     assert measure.welfare.mean == pytest.approx(sum(map(max, profiles)) / 30)
     assert measure.revenue.mean == pytest.approx(sum(map(min, profiles)) / 30)
