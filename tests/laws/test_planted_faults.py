@@ -14,10 +14,17 @@ from laws import implications
 from laws.answers import assert_equal_answers, audits, designs, measures, proofs
 from laws.games import LENGTH
 from laws.styles import DICT, FLOATS, Style
+from mechcheck.extend import find_mechanisms
 
 pytestmark = pytest.mark.skipif(LENGTH == 1, reason="only in the long form: set MECHCHECK_LAWS=2 or more")
 
 ASKS = [audits, proofs, designs, measures]
+
+
+@pytest.fixture(autouse=True, scope="module")
+def plugins_loaded():
+    """Plugins load once. One that loaded while a fault was planted would stay broken for every later test."""
+    find_mechanisms()
 
 
 def fails():
