@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -103,12 +102,9 @@ def measure(*mechanisms: Mechanism | Setting | str, **options: Any) -> "Measures
 
 def load(mechanism: Mechanism | Setting | str, path: str | os.PathLike[str], /, **parameters: Any) -> Any:
     """Read an instance for a mechanism or a setting. The keywords are those of `--set`."""
-    from mechcheck._io.load import load_instance
+    from mechcheck._api import loading
 
-    loaded = load_instance(_setting_of(mechanism), Path(path), parameters)
-    for warning in loaded.warnings:
-        warnings.warn(f"{path}: {warning}", stacklevel=2)
-    return loaded.instance
+    return loading.load(_setting_of(mechanism), path, parameters)
 
 
 def save(setting: Setting | Mechanism | str, instance: Instance, path: str | os.PathLike[str]) -> None:

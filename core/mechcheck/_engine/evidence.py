@@ -7,7 +7,7 @@ import attrs
 
 from mechcheck._base.numbers import Number
 from mechcheck._judge.property import PropertyKind
-from mechcheck._model.result import Exhibit, Manipulability, Regret, Witness
+from mechcheck._model.result import Exhibit, Manipulability, Randomness, Regret, Witness
 
 ScopePart: TypeAlias = Mapping[str, int]
 """A piece of a scope: a size of a space, `{"agent": n}` for one agent's reports on a file, or `GIVEN`."""
@@ -62,6 +62,7 @@ class Evidence:
     declined: bool = False
     """The method cannot settle this claim, and a remark says why."""
     remarks: tuple[str, ...] = ()
+    randomness: Randomness | None = None
     largest_gain: Number | None = None
     worst_ratio: Number | None = None
     worst_case: Exhibit | None = None

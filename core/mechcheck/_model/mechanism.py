@@ -6,7 +6,7 @@ import inspect
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 
@@ -34,6 +34,7 @@ class Claim:
     source: str = ""
     refuted: bool | str = False
     epsilon: Number | None = None
+    require: Literal["verified"] | None = None
 
 
 def _several(items: Any) -> tuple[Any, ...]:

@@ -65,6 +65,10 @@ class Lottery:
         return random.Random(seed).choices(outcomes, [float(chance) for chance in chances])[0]
 
 
+class Estimate(Lottery):
+    """The lottery of a mechanism whose draws cannot be listed, as far as a sample of them shows it."""
+
+
 @attrs.frozen(eq=False)
 class LargeLottery:
     """A lottery with too many outcomes to list.

@@ -7,6 +7,8 @@ import attrs
 from mechcheck._base.numbers import Number
 
 Verdict = Literal["refuted", "verified", "unrefuted", "error"]
+Randomness = Literal["exact", "estimated"]
+"""How the lottery of a mechanism that draws was found: by listing every branch, or from a sample of its draws."""
 
 
 @attrs.frozen(kw_only=True)
@@ -51,6 +53,8 @@ class Witness:
     traceback: str = ""
     rival: Any = None
     """A better outcome, with exact numbers, where the outcomes are a range that cannot be listed."""
+    seed: int | None = None
+    """That of the one draw that breaks the property, as `run --seed` takes it."""
 
 
 @attrs.frozen(kw_only=True)
@@ -72,6 +76,8 @@ class Scope:
     skipped_cases: int = 0
     method: str | None = None
     """The method that settled it, or else the last; None on a file."""
+    randomness: Randomness | None = None
+    """None where the mechanism drew nothing."""
 
 
 @attrs.frozen(kw_only=True)

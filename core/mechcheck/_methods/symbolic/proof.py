@@ -22,6 +22,7 @@ from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, Condition
 from mechcheck._methods.symbolic.interpreter.machine import Machine
+from mechcheck._methods.symbolic.models import libraries
 from mechcheck._methods.symbolic.stand_ins import Margin, stand_ins
 from mechcheck._methods.symbolic.unknowns import Unknown, each_unknown, filled, unknowns_of
 from mechcheck._methods.symbolic.unprovable import Unprovable
@@ -67,7 +68,7 @@ class FrameProof:
         self.trial, self.frame = trial, frame
         self.paths = Paths()
         self.margin = Margin(trial.preferences.tolerance.unit)
-        self.machine = Machine(self.paths, stand_ins(self.margin, self._any_outcome))
+        self.machine = Machine(self.paths, stand_ins(self.margin, self._any_outcome), libraries(self.paths))
         self.unknowns: list[Unknown] = []
         self.words: dict[str, tuple[str, ...]] = {}
         """The values that each unknown type takes, by its name."""

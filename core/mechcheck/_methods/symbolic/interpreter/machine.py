@@ -34,6 +34,7 @@ from mechcheck._methods.symbolic.interpreter.frames import (
     module_of,
 )
 from mechcheck._methods.symbolic.interpreter.instructions import ENDED
+from mechcheck._methods.symbolic.interpreter.libraries import Library
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._workers.heartbeat import HEARTBEAT
 
@@ -48,8 +49,8 @@ _STEPS_BETWEEN_BEATS = 1024
 class Machine(Interpreter):
     """Runs code on symbols. `stand_ins` are models of functions that would otherwise be interpreted."""
 
-    def __init__(self, paths: Paths, stand_ins: Mapping[Any, Model]) -> None:
-        self.paths, self.frames = paths, []
+    def __init__(self, paths: Paths, stand_ins: Mapping[Any, Model], libraries: Sequence[Library] = ()) -> None:
+        self.paths, self.frames, self.libraries = paths, [], libraries
         self.classes = WatchedClasses(self.call, lambda: self._is_running)
         self.boundary = Boundary(self.classes)
         self._models = {**library.FUNCTIONS, **stand_ins}
