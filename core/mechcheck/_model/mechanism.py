@@ -41,6 +41,15 @@ def _several(items: Any) -> tuple[Any, ...]:
     return tuple(items) if isinstance(items, Iterable) and not isinstance(items, str) else (items,)
 
 
+def checked_requirement(given: object) -> Literal["verified"] | None:
+    """The value of a `require`. Raises InputError unless it is "verified" or None."""
+    if given is None:
+        return None
+    if not isinstance(given, str) or given != "verified":
+        raise InputError(f"require is {given!r}, but the only verdict that can be required is 'verified'")
+    return "verified"
+
+
 def claim(
     property: str | Claimable,
     *,
@@ -50,10 +59,12 @@ def claim(
     source: str = "",
     refuted: bool | str = False,
     epsilon: Number | None = None,
+    require: Literal["verified"] | None = None,
 ) -> Claim:
     """A claim with details. `refuted` is True, or the reason, for a claim that is known to be false.
 
     `among` limits the rivals of an optimum, and `ratio` is an approximation's. Gains of up to `epsilon` do not count.
+    With `require="verified"`, a claim that should hold fails if it is only `unrefuted`.
     """
     if ratio is not None and not callable(ratio) and not (as_number(ratio) or 0) >= 1:
         raise InputError(f"a ratio is 1 or more (2 means within a factor of two), not {ratio!r}")
@@ -66,6 +77,7 @@ def claim(
         source,
         refuted,
         None if epsilon is None else amount(epsilon, "epsilon"),
+        checked_requirement(require),
     )
 
 
