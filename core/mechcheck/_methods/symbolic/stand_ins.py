@@ -90,8 +90,8 @@ def _at_least_zero(symbol: Symbol) -> Symbol:
     return symbol
 
 
-def _total(_: Interpreter, items: Any) -> Any:
-    listed = list(operators.iterate(items))
+def _total(machine: Interpreter, items: Any) -> Any:
+    listed = list(operators.iterate(machine, items))
     if not all(type(item) in SCALARS or type(item) is Symbol for item in listed):
         raise Unprovable("A total is taken of something other than numbers")
     if Symbol not in map(type, listed):
@@ -157,7 +157,7 @@ def _same_outcome(machine: Interpreter, first: Any, second: Any) -> Condition:
 
 def _outcomes(machine: Interpreter, setting: CustomSetting, instance: Any) -> Any:
     given = machine.call(setting.given_outcomes, [instance])
-    return iter(list(given)) if is_range(given) else operators.iterate(given)
+    return iter(list(given)) if is_range(given) else operators.iterate(machine, given)
 
 
 def _outcome_range(machine: Interpreter, setting: CustomSetting, instance: Any) -> Types | None:

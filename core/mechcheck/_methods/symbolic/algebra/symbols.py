@@ -69,6 +69,8 @@ class Symbol:
     """It subclasses no number, so C code cannot read a value from it. What it does not define is refused."""
 
     __slots__ = ("kinds", "paths", "term")
+    __array_ufunc__ = None
+    """numpy's own operators then leave a symbol alone, where they would put it into an array of objects."""
 
     def __init__(self, paths: Paths, term: Term, kinds: Kinds) -> None:
         self.paths, self.term, self.kinds = paths, term, kinds

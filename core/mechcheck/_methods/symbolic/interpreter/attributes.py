@@ -47,6 +47,8 @@ def read(machine: Interpreter, holder: Any, name: str) -> Any:
         if any(hasattr(each, name) for each in holder.kinds):
             raise Unprovable(f"reads .{name} of a number that depends on the reports")
         value = EMPTY
+    elif (owner := machine.libraries[kind]) is not None:
+        value = owner.read(machine, holder, name)
     elif kind is types.ModuleType:
         value = _of_module(machine, holder, name)
     elif issubclass(kind, type):
@@ -76,6 +78,11 @@ def _built_in(holder: Any, name: str) -> Any:
 def _of_module(machine: Interpreter, module: types.ModuleType, name: str) -> Any:
     if (module.__name__, name) in _CONSTANTS:
         return _CONSTANTS[module.__name__, name]
+    if module.__name__ in machine.libraries.modules and not name.startswith("_"):
+        if name in vars(module):
+            return machine.boundary.global_value(vars(module), name)
+        # A module's own __getattr__ may load a part of it on demand.
+        return machine.boundary.admit(getattr(module, name, EMPTY))
     if is_off_limits(module.__name__) or name not in vars(module) or name.startswith("__"):
         raise Unprovable(f"uses {module.__name__}.{name}", cure_for(module.__name__))
     return machine.boundary.global_value(vars(module), name)
@@ -161,8 +168,11 @@ def _cached(machine: Interpreter, member: "functools.cached_property[Any]", hold
 
 def store(machine: Interpreter, holder: Any, name: str, value: Any) -> None:
     """`setattr(holder, name, value)`."""
-    _require_own(machine, holder, name)
-    machine.call(_find(type(holder).__mro__, "__setattr__"), [holder, name, value])
+    if (owner := machine.libraries[type(holder)]) is not None:
+        owner.store(machine, holder, name, value)
+    else:
+        _require_own(machine, holder, name)
+        machine.call(_find(type(holder).__mro__, "__setattr__"), [holder, name, value])
 
 
 def store_plainly(machine: Interpreter, holder: Any, name: str, value: Any) -> None:
@@ -184,7 +194,7 @@ def _require_own(machine: Interpreter, holder: Any, name: str) -> None:
 
 def allocate(machine: Interpreter, kind: type) -> Any:
     """`object.__new__(kind)`."""
-    if not machine.classes.accepts(kind):
+    if machine.libraries[kind] is not None or not machine.classes.accepts(kind):
         raise Unprovable(f"makes a {name_of(kind)}", cure_for(name_of(kind)))
     return machine.boundary.made(object.__new__(kind))
 

@@ -20,6 +20,7 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
+from mechcheck._methods.symbolic.interpreter.libraries import Libraries
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 PURE_MODULES = frozenset(
@@ -165,8 +166,8 @@ def _contents(container: Any) -> list[Any]:
 
 
 class Boundary:
-    def __init__(self, classes: WatchedClasses) -> None:
-        self._classes = classes
+    def __init__(self, classes: WatchedClasses, libraries: Libraries) -> None:
+        self._classes, self._libraries = classes, libraries
         self._admitted: dict[int, Any] = {}
         self._snapshots: list[tuple[Any, list[Any]]] = []
         self._globals: dict[tuple[int, str], tuple[dict[str, Any], Any]] = {}
@@ -176,6 +177,8 @@ class Boundary:
 
     def begin_run(self) -> None:
         self._made, self.caches = {}, {}
+        for library in self._libraries.members:
+            library.begin_run()
 
     def made(self, value: Any) -> Any:
         """Note an object, a cell or a function that this run made. Containers need no note: they are not admitted."""
@@ -209,6 +212,8 @@ class Boundary:
     def _parts(self, value: Any) -> Iterable[Any]:
         """What C code could take out of the value. Refuses a value of an unknown kind."""
         kind = type(value)
+        if (library := self._libraries.owner_of(value)) is not None:
+            return library.admit(value)
         if kind in (tuple, frozenset):
             return value  # type: ignore[no-any-return]
         if kind in MUTABLE and kind is not collections.defaultdict and value is not sys.modules:
@@ -253,6 +258,8 @@ class Boundary:
             after = _contents(container)
             if len(after) != len(before) or any(map(operator.is_not, before, after)):
                 raise Unprovable(f"A {type(container).__name__} that the code reads changed during the proof")
+        for library in self._libraries.members:
+            library.require_unchanged()
 
 
 def outliving(what: str) -> Unprovable:

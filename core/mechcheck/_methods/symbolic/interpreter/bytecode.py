@@ -25,6 +25,7 @@ _CONVERSIONS = (None, str, repr, ascii)
 _COMMON_CONSTANTS = (AssertionError, NotImplementedError, tuple, all, any)
 _PUSH_EMPTY: Decoded = (do.push, EMPTY)
 _MAKE_SLICE: Decoded = (do.building(lambda ends: slice(*ends)), 2)
+_ITERATE: Decoded = (do.unary, operators.iterate)
 _IS_NONE = do.jumping_if(lambda value: value is None)
 _IS_NOT_NONE = do.jumping_if(lambda value: value is not None)
 _TO_TUPLE = do.applying(tuple, 1)
@@ -46,9 +47,6 @@ _WITH_NUMBER: dict[str, do.Instruction] = {
     "COPY": do.copy,
     "SWAP": do.swap,
     "UNARY_NOT": do.negate,
-    "UNARY_NEGATIVE": do.applying(operator.neg, 1),
-    "UNARY_POSITIVE": do.applying(operator.pos, 1),
-    "UNARY_INVERT": do.applying(operator.invert, 1),
     "TO_BOOL": do.applying(bool, 1),
     "STORE_SUBSCR": do.store_item,
     "DELETE_SUBSCR": do.delete_item,
@@ -59,15 +57,13 @@ _WITH_NUMBER: dict[str, do.Instruction] = {
     "BUILD_SLICE": _MAKE_SLICE[0],
     "LIST_TO_TUPLE": _TO_TUPLE,
     "LIST_APPEND": do.adding(list.append),
-    "LIST_EXTEND": do.adding(lambda items, more: items.extend(operators.iterate(more))),
     "SET_ADD": do.adding(set.add),
-    "SET_UPDATE": do.adding(set.update),
+    "SET_UPDATE": do.add_to_set,
     "MAP_ADD": do.adding(dict.__setitem__, 2),
     "DICT_UPDATE": do.adding(do.update),
     "DICT_MERGE": do.adding(do.merge_keywords),
     "UNPACK_SEQUENCE": do.unpack,
     "UNPACK_EX": do.unpack_with_rest,
-    **dict.fromkeys(("GET_ITER", "GET_YIELD_FROM_ITER"), do.applying(operators.iterate, 1)),
     "YIELD_VALUE": do.yield_value,
     "RETURN_VALUE": do.return_value,
     "CALL": do.call,
@@ -123,7 +119,7 @@ def _keyed(values: list[Any]) -> dict[Any, Any]:
 
 _INTRINSICS: dict[str, list[Decoded]] = {
     "INTRINSIC_LIST_TO_TUPLE": [(_TO_TUPLE, None)],
-    "INTRINSIC_UNARY_POSITIVE": [(_WITH_NUMBER["UNARY_POSITIVE"], None)],
+    "INTRINSIC_UNARY_POSITIVE": [(do.unary, operators.SIGNS["+"])],
     # The Python generator that drives the frame turns StopIteration into RuntimeError by itself.
     "INTRINSIC_STOPITERATION_ERROR": [],
 }
@@ -162,11 +158,17 @@ _COMPOSED: dict[str, Callable[[Any], Any]] = {
     "BINARY_OP": lambda each: [
         (do.binary, operators.get_item if each.argrepr == "[]" else operators.BINARY[each.argrepr])
     ],
+    "UNARY_NEGATIVE": lambda _: [(do.unary, operators.SIGNS["-"])],
+    "UNARY_POSITIVE": lambda _: [(do.unary, operators.SIGNS["+"])],
+    "UNARY_INVERT": lambda _: [(do.unary, operators.SIGNS["~"])],
+    "GET_ITER": lambda _: [_ITERATE],
+    "GET_YIELD_FROM_ITER": lambda _: [_ITERATE],
+    "LIST_EXTEND": lambda each: [_ITERATE, (do.adding(list.extend), each.arg)],
     "BINARY_SUBSCR": lambda _: [(do.binary, operators.get_item)],
     "BINARY_SLICE": lambda _: [_MAKE_SLICE, (do.binary, operators.get_item)],
     "STORE_SLICE": lambda _: [_MAKE_SLICE, (do.store_item, None)],
     "COMPARE_OP": lambda each: [
-        (do.compare, operators.COMPARISONS[each.argval]),
+        (do.binary, operators.COMPARISONS[each.argval]),
         *_if(each.argrepr.startswith("bool"), (_WITH_NUMBER["TO_BOOL"], None)),
     ],
     "IS_OP": lambda each: [(do.binary, operators.is_same), *_if(each.arg, (do.negate, None))],

@@ -63,7 +63,7 @@ def _fraction(machine: Interpreter, /, *arguments: Any) -> Any:
 
 
 def _fsum(machine: Interpreter, values: Any, /) -> Any:
-    terms = list(operators.iterate(values))
+    terms = list(operators.iterate(machine, values))
     if Symbol not in map(type, terms):
         return math.fsum(terms)
     if not all(map(is_number, terms)):
@@ -72,7 +72,7 @@ def _fsum(machine: Interpreter, values: Any, /) -> Any:
 
 
 def mean(machine: Interpreter, data: Any) -> Any:
-    values = list(operators.iterate(data))
+    values = list(operators.iterate(machine, data))
     if not values or not all(map(is_number, values)) or Symbol not in map(type, values):
         raise Unprovable("takes a mean of something other than reports")
     symbols = [lift(machine.paths, value) for value in values]
@@ -108,12 +108,14 @@ def _type(machine: Interpreter, value: Any, /) -> type:
     if type(value).__name__ in ("map", "KeyWrapper", "partial"):
         raise Unprovable("asks for the class of an iterator or a key")
     if type(value) is not Symbol:
-        return type(value)
+        return machine.libraries.class_of(value)
     *earlier, last = (kind for kind in (int, Fraction, float) if kind in _kinds(machine, value))
     return next((kind for kind in earlier if machine.paths.guess()), last)
 
 
 def _isinstance(machine: Interpreter, value: Any, wanted: Any, /) -> bool:
+    if (owner := machine.libraries[type(value)]) is not None:
+        return issubclass(owner.class_of(value), wanted)
     if type(value) is not Symbol:
         return isinstance(value, wanted)
     answers = {isinstance(kind(), wanted) for kind in _kinds(machine, value)}
@@ -142,6 +144,8 @@ def shallow_copy(machine: Interpreter, value: Any, /) -> Any:
         return value
     if type(value) in (*MUTABLE, tuple, frozenset):
         return copy.copy(value)
+    if (owner := machine.libraries[type(value)]) is not None:
+        return owner.copy(machine, value, is_deep=False)
     return _copied_object(machine, value, lambda part: part, {})
 
 
@@ -167,6 +171,8 @@ def copy_keeping(machine: Interpreter, whole: Any, is_kept: Callable[[Any], bool
             entries.update((copied(key), copied(part)) for key, part in value.items())
         elif kind in (tuple, set, frozenset):
             copies.setdefault(id(value), kind(list(map(copied, value))))
+        elif (owner := machine.libraries[kind]) is not None:
+            copies[id(value)] = value if is_kept(value) else owner.copy(machine, value, is_deep=True)
         elif issubclass(kind, tuple) and "_fields" in vars(kind) and "__deepcopy__" not in vars(kind):
             copies.setdefault(id(value), machine.call(kind, list(map(copied, value))))
         elif is_kept(value):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.interpreter.boundary import Boundary, WatchedClasses
+from mechcheck._methods.symbolic.interpreter.libraries import Libraries
 
 EMPTY: Any = object()
 """In a variable that has no value, or in the unused one of the two places below a call's arguments."""
@@ -21,6 +22,7 @@ class Interpreter(ABC):
     paths: Paths
     boundary: Boundary
     classes: WatchedClasses
+    libraries: Libraries
     frames: "list[Activation]"
 
     @abstractmethod

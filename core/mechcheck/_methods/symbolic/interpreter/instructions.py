@@ -1,5 +1,6 @@
 """What each allowed instruction does. One that returns True leaves the frame, with the top of the stack."""
 
+import importlib
 import operator
 import sys
 import types
@@ -132,6 +133,8 @@ def call_super(frame: Activation, has_arguments: bool) -> None:
 
 def import_module(frame: Activation, name: str) -> None:
     level, wanted = frame.take(2)
+    if not level and name in frame.machine.libraries.modules:
+        importlib.import_module(name)
     if level or sys.modules.get(name) is None:
         raise Unprovable(f"imports {name}", "import it at the top of the file")
     frame.stack.append(frame.machine.boundary.admit(sys.modules[name if wanted else name.partition(".")[0]]))
@@ -143,10 +146,8 @@ def binary(frame: Activation, model: Model) -> None:
     stack[-1] = model(frame.machine, stack[-1], right)
 
 
-def compare(frame: Activation, relation: Callable[[Any, Any], Any]) -> None:
-    stack = frame.stack
-    right = stack.pop()
-    stack[-1] = relation(stack[-1], right)
+def unary(frame: Activation, model: Model) -> None:
+    frame.stack[-1] = model(frame.machine, frame.stack[-1])
 
 
 def store_item(frame: Activation, _: Any) -> None:
@@ -168,6 +169,13 @@ def adding(add: Callable[..., Any], count: int = 1) -> Instruction:
     return instruction
 
 
+def add_to_set(frame: Activation, depth: int) -> None:
+    more = frame.stack.pop()
+    if frame.machine.libraries[type(more)] is not None:
+        more = operators.iterate(frame.machine, more)
+    frame.stack[-depth].update(more)
+
+
 def update(entries: dict[Any, Any], more: Any) -> None:
     entries.update({**more})
 
@@ -179,7 +187,7 @@ def merge_keywords(keywords: dict[str, Any], more: Any) -> None:
 
 
 def unpack(frame: Activation, count: int) -> None:
-    items, values = operators.iterate(frame.stack.pop()), []
+    items, values = operators.iterate(frame.machine, frame.stack.pop()), []
     for item in items:
         values.append(item)
         if len(values) > count:
@@ -191,7 +199,7 @@ def unpack(frame: Activation, count: int) -> None:
 
 def unpack_with_rest(frame: Activation, counts: int) -> None:
     after, before = divmod(counts, 256)
-    values = list(operators.iterate(frame.stack.pop()))
+    values = list(operators.iterate(frame.machine, frame.stack.pop()))
     if (end := len(values) - after) < before:
         raise ValueError("there are too few values to unpack")
     frame.stack.extend(reversed([*values[:before], values[before:end], *values[end:]]))
@@ -283,7 +291,7 @@ def call_unpacked(frame: Activation, flags: int | None) -> None:
     keywords = NO_KEYWORDS if given is EMPTY else {**given}
     first, second, arguments = frame.take(3)
     function = second if first is EMPTY else first
-    frame.stack.append(frame.machine.call(function, list(operators.iterate(arguments)), keywords))
+    frame.stack.append(frame.machine.call(function, list(operators.iterate(frame.machine, arguments)), keywords))
 
 
 def make_function(frame: Activation, flags: int | None) -> None:

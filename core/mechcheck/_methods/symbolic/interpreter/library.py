@@ -44,18 +44,18 @@ def _native(function: Any, *callbacks: int | str, in_any_order: bool = False, ch
     return model
 
 
-def _comparable(items: Any, key: Any) -> Any:
+def _comparable(machine: Interpreter, items: Any, key: Any) -> Any:
     """Text has one order, and no ties, whatever the order of its set."""
     if key is None and type(items) in (set, frozenset) and all(type(item) is str for item in items):
         return items
-    return operators.iterate(items)
+    return operators.iterate(machine, items)
 
 
 def _extreme(side: int) -> Model:
     def model(machine: Interpreter, /, *arguments: Any, key: Any = None, default: Any = EMPTY) -> Any:
         if not arguments or (len(arguments) > 1 and default is not EMPTY):
             raise TypeError("the arguments do not fit max() or min()")
-        items = arguments if len(arguments) > 1 else _comparable(arguments[0], key)
+        items = arguments if len(arguments) > 1 else _comparable(machine, arguments[0], key)
         found = ordering.extreme(machine.paths, items, machine.callback(key), side)
         if not found and default is EMPTY:
             raise ValueError("there is nothing to compare")
@@ -67,7 +67,7 @@ def _extreme(side: int) -> Model:
 def _sorted(machine: Interpreter, items: Any, /, *, key: Any = None, reverse: Any = False) -> list[Any]:
     if type(reverse) not in (bool, int):
         raise TypeError("reverse must be True or False")
-    return ordering.ordered(machine.paths, list(_comparable(items, key)), machine.callback(key), bool(reverse))
+    return ordering.ordered(machine.paths, list(_comparable(machine, items, key)), machine.callback(key), bool(reverse))
 
 
 def _sort(machine: Interpreter, items: list[Any], /, **keywords: Any) -> None:
@@ -92,7 +92,7 @@ def _first_few(reverse: bool) -> Model:
     def model(machine: Interpreter, n: int, iterable: Any, key: Any = None) -> list[Any]:
         if type(n) is not int or n < 1:
             raise Unprovable("takes a number of items from a heap that is not a plain positive one")
-        items = list(operators.iterate(iterable))
+        items = list(operators.iterate(machine, iterable))
         ordering.require_one_shape(keys := items if key is None else [machine.call(key, [item]) for item in items])
         if key is None:
             return ordering.ordered(machine.paths, items, None, reverse)[:n]
@@ -108,11 +108,15 @@ def _first_few(reverse: bool) -> Model:
 
 
 def _starmap(machine: Interpreter, function: Any, rows: Any, /) -> Any:
-    return map(lambda row: machine.call(function, list(operators.iterate(row))), operators.iterate(rows))  # noqa: C417
+    def apply(row: Any) -> Any:
+        return machine.call(function, list(operators.iterate(machine, row)))
+
+    return map(apply, operators.iterate(machine, rows))
 
 
-def _flatten(_: Interpreter, rows: Any, /) -> Any:
-    return itertools.chain.from_iterable(map(operators.iterate, operators.iterate(rows)))
+def _flatten(machine: Interpreter, rows: Any, /) -> Any:
+    each_row = map(functools.partial(operators.iterate, machine), operators.iterate(machine, rows))
+    return itertools.chain.from_iterable(each_row)
 
 
 def _getattr(machine: Interpreter, holder: Any, name: str, default: Any = EMPTY, /) -> Any:
@@ -163,8 +167,6 @@ def _each(names: str, module: Any, *callbacks: int | str, **options: bool) -> di
     return {function: _native(function, *callbacks, **options) for function in functions}
 
 
-_ARITHMETIC = {"add": "+", "sub": "-", "mul": "*", "truediv": "/", "floordiv": "//", "mod": "%", "pow": "**"}
-
 FUNCTIONS: dict[Any, Model] = {
     **{each: _native(each, in_any_order=True) for each in (len, bool, set, frozenset, any, all, callable)},
     **{each: _native(each) for each in (abs, chr, dict, divmod, enumerate, issubclass, list, next, object, ord)},
@@ -172,7 +174,7 @@ FUNCTIONS: dict[Any, Model] = {
     **{each: _native(each, 0) for each in (map, filter, functools.reduce, collections.defaultdict)},
     **_each("Counter deque", collections),
     **_each("ceil comb exp factorial floor gcd isqrt lcm log log10 log2 perm prod trunc", math),
-    **_each("lt le eq ne ge gt neg pos abs not_ truth index itemgetter attrgetter", operator),
+    **_each("abs not_ truth index itemgetter attrgetter", operator),
     **_each("chain combinations combinations_with_replacement compress count cycle islice", itertools),
     **_each("pairwise permutations product repeat zip_longest", itertools),
     **_each("dropwhile filterfalse takewhile", itertools, 0),
@@ -180,14 +182,11 @@ FUNCTIONS: dict[Any, Model] = {
     **_each("heapify heappop heappush heappushpop heapreplace", heapq, changes_first=True),
     **_each("bisect_left bisect_right", bisect, "key"),
     **_each("insort_left insort_right", bisect, "key", changes_first=True),
-    **{getattr(operator, name): operators.BINARY[sign] for name, sign in _ARITHMETIC.items()},
+    **operators.OF_FUNCTIONS,
     **conversions.MODELS,
-    operator.or_: operators.BINARY["|"],
-    operator.and_: operators.BINARY["&"],
     operator.getitem: operators.get_item,
     operator.contains: operators.contains,
-    pow: operators.BINARY["**"],
-    iter: lambda _, value, /: operators.iterate(value),
+    iter: operators.iterate,
     max: _extreme(ABOVE),
     min: _extreme(BELOW),
     sorted: _sorted,
@@ -211,6 +210,12 @@ FUNCTIONS: dict[Any, Model] = {
     copy.deepcopy: conversions.deep_copy,
     statistics.mean: conversions.mean,
 }
+
+FOR_ANY_VALUE = frozenset(
+    {*operators.OF_FUNCTIONS, operator.getitem, operator.contains, iter, type, isinstance, getattr, hasattr, setattr}
+    | {copy.copy, copy.deepcopy, functools.partial}
+)
+"""The functions whose models ask a library about its values by themselves, or only pass those on."""
 
 _SEQUENCE = "count index __len__ __contains__"
 _MAPPING = "get keys values items copy __len__ __contains__"

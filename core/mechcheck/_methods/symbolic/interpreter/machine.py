@@ -34,7 +34,7 @@ from mechcheck._methods.symbolic.interpreter.frames import (
     module_of,
 )
 from mechcheck._methods.symbolic.interpreter.instructions import ENDED
-from mechcheck._methods.symbolic.interpreter.libraries import Library
+from mechcheck._methods.symbolic.interpreter.libraries import Libraries, Library
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._workers.heartbeat import HEARTBEAT
 
@@ -50,10 +50,11 @@ class Machine(Interpreter):
     """Runs code on symbols. `stand_ins` are models of functions that would otherwise be interpreted."""
 
     def __init__(self, paths: Paths, stand_ins: Mapping[Any, Model], libraries: Sequence[Library] = ()) -> None:
-        self.paths, self.frames, self.libraries = paths, [], libraries
+        self.paths, self.frames, self.libraries = paths, [], Libraries(libraries)
         self.classes = WatchedClasses(self.call, lambda: self._is_running)
-        self.boundary = Boundary(self.classes)
+        self.boundary = Boundary(self.classes, self.libraries)
         self._models = {**library.FUNCTIONS, **stand_ins}
+        self._library_models: dict[types.FunctionType, Model | None] = {}
         self._programs: dict[int, tuple[types.CodeType, DecodedCode]] = {}
         self._thrown: list[BaseException] = []
         self._is_running = False
@@ -92,15 +93,20 @@ class Machine(Interpreter):
         if kind is types.FunctionType:
             function = self.classes.originals.get(function, function)
             if (model := self._models.get(function)) is not None:
+                return self._apply(function, model, arguments, keywords)
+            if (model := self._library_model(function)) is not None:
                 return model(self, *arguments, **keywords)
             return self.interpret(function, arguments, keywords)
+        is_native = kind in BOUND_METHODS or issubclass(kind, type)
+        if is_native and (model := self._models.get(function)) is not None:
+            return self._apply(function, model, arguments, keywords)
+        if (model := self.libraries.model_of(function)) is not None:
+            return model(self, *arguments, **keywords)
         if kind is types.MethodType:
             if type(function.__self__) in (collections.Counter, Fraction):
                 return self._call_pure_method(function, arguments, keywords)
             return self.call(function.__func__, [function.__self__, *arguments], keywords)
-        if kind in BOUND_METHODS or issubclass(kind, type):
-            if (model := self._models.get(function)) is not None:
-                return model(self, *arguments, **keywords)
+        if is_native:
             if issubclass(kind, type):
                 return attributes.instantiate(self, function, arguments, keywords)
             if isinstance(function.__self__, types.ModuleType | type | None):
@@ -113,9 +119,24 @@ class Machine(Interpreter):
             return self.call(function.func, [*function.args, *arguments], {**function.keywords, **keywords})
         if kind in (operator.itemgetter, operator.attrgetter) and len(arguments) == 1 and not keywords:
             return self._get(function, arguments[0])
-        if self.classes.accepts(kind):
+        if self.libraries[kind] is None and self.classes.accepts(kind):
             return self.call(attributes.special(self, function, "__call__"), arguments, keywords)
-        raise Unprovable(f"calls a {name_of(kind)}", cure_for(name_of(kind)))
+        name = name_of(self.libraries.class_of(function))
+        raise Unprovable(f"calls a {name}", cure_for(name))
+
+    def _apply(self, function: Any, model: Model, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Any:
+        """Use one of the interpreter's own models, unless a library has a say in that."""
+        owner = self.libraries.owner_among([*arguments, *keywords.values()] if keywords else arguments)
+        if owner is None or function in library.FOR_ANY_VALUE:
+            return model(self, *arguments, **keywords)
+        return owner.pass_to(self, function, model, arguments, keywords)
+
+    def _library_model(self, function: types.FunctionType) -> Model | None:
+        if function not in self._library_models:
+            if self.boundary.is_own(function):
+                return None
+            self._library_models[function] = self.libraries.model_of(function)
+        return self._library_models[function]
 
     def _call_pure_method(self, method: Any, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Any:
         """Counter and Fraction are written in Python, but are treated like the built-in classes."""
