@@ -15,10 +15,12 @@ from mechcheck._methods.symbolic.algebra.terms import (
     Condition,
     Floor,
     IfThenElse,
+    Monomial,
     Polynomial,
     Sign,
     Term,
     Variable,
+    constant,
 )
 
 Z3Formula = Any
@@ -32,6 +34,7 @@ _RELATIONS = {
     ABOVE: operator.gt,
     ABOVE | BELOW: operator.ne,
 }
+_ONE_OR_ZERO = constant(1), constant(0)
 
 
 class Writer:
@@ -40,6 +43,7 @@ class Writer:
     def __init__(self, atoms: Atoms, context: Any) -> None:
         self._atoms, self._context = atoms, context
         self._written_atoms: dict[int, Z3Formula] = {}
+        self._written_choices: dict[Monomial, Z3Formula] = {}
         self._written_conditions: dict[Condition, Z3Formula] = {}
         self.definitions: list[Z3Formula] = []
         """What the variables that stand for square roots must meet. Some values always do."""
@@ -67,11 +71,23 @@ class Writer:
         is_integer = self._atoms.is_integer(Term(polynomial))
         products = []
         for monomial, coefficient in polynomial or (((), 0),):
-            factors = [self._atom(place) if is_integer else _real(self._atom(place)) for place in monomial]
+            factors = [factor if is_integer else _real(factor) for factor in self._factors(monomial)]
             if coefficient != 1 or not factors:
                 factors.insert(0, (z3.IntVal if is_integer else z3.RealVal)(coefficient, self._context))
             products.append(functools.reduce(operator.mul, factors))
         return z3.Sum(products) if len(products) > 1 else products[0]
+
+    def _factors(self, monomial: Monomial) -> list[Z3Formula]:
+        """A product with a 0 or a 1 is written as a choice, which keeps the question linear."""
+        if len(monomial) > 1:
+            for position, place in enumerate(monomial):
+                atom = self._atoms.listed[place]
+                if isinstance(atom, IfThenElse) and (atom.then, atom.otherwise) == _ONE_OR_ZERO:
+                    if monomial not in self._written_choices:
+                        rest = self._polynomial(((monomial[:position] + monomial[position + 1 :], 1),))
+                        self._written_choices[monomial] = z3.If(self.condition(atom.condition), rest, 0)
+                    return [self._written_choices[monomial]]
+        return [self._atom(place) for place in monomial]
 
     def _atom(self, place: int) -> Z3Formula:
         if place not in self._written_atoms:

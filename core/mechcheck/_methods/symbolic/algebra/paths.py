@@ -86,6 +86,8 @@ class Paths:
         """A float would arise even if all reports were exact."""
         self.has_rounded_constants = False
         """A float such as 0.1 took part, whose binary value is not the one written."""
+        self.places: dict[Term, int] = {}
+        """The answers of solvers that are places in a list, each with the length of that list."""
         self._run = _Position()
         self._is_running = False
         self._stopped: BaseException | None = None

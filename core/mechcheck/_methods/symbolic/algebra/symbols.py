@@ -149,6 +149,8 @@ class Symbol:
         return choose(terms.has_sign(self.term, ABOVE | EQUAL), self.__floor__(), self.__ceil__())
 
     def __round__(self, digits: Any = None) -> "Symbol":
+        if self.paths.atoms.is_integer(self.term) and (digits is None or operator.index(digits) >= 0):
+            return Symbol(self.paths, self.term, INT) if digits is None else self.made(self.term, self.kinds)
         if digits is not None:
             unit = terms.constant(Fraction(10) ** -operator.index(digits))
             units = Symbol(self.paths, terms.times(self.term, terms.reciprocal(unit, True)), FRACTION).__round__()

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+from mechcheck._methods.symbolic.algebra.picking import pick, picks
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.interpreter.boundary import (
     MUTABLE,
@@ -115,6 +116,8 @@ def contains(machine: Interpreter, container: Any, item: Any) -> Any:
 def get_item(machine: Interpreter, container: Any, key: Any) -> Any:
     if isinstance(container, type) and container.__module__.partition(".")[0] not in PURE_MODULES:
         raise Unprovable(f"indexes the class {name_of(container)}")
+    if type(key) is Symbol and type(container) in (list, tuple) and picks(machine.paths, key, container):
+        return pick(machine.paths, key, container)
     return _operate(machine, operator.getitem, container, key)
 
 

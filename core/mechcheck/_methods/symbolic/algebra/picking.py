@@ -1,0 +1,48 @@
+"""An item of a list, at a place that a solver has chosen, without a fork."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+from mechcheck._methods.symbolic.algebra import terms
+from mechcheck._methods.symbolic.algebra.paths import Paths
+from mechcheck._methods.symbolic.algebra.symbols import INT, Symbol, is_number, lift
+from mechcheck._methods.symbolic.algebra.terms import EQUAL, Atoms, Condition, Term
+
+
+def indicator(atoms: Atoms, condition: Condition) -> Term:
+    """1 where the condition holds, and 0 elsewhere. The solver takes a product with it as a choice, which is linear."""
+    return atoms.choice(condition, terms.constant(1), terms.constant(0))
+
+
+def term_at(atoms: Atoms, index: Term, items: Sequence[Term]) -> Term:
+    """`items[index]`, for an index from 0 to the last place.
+
+    The form is linear in the items, so the item of `-row` or of `100 - row` is plainly related to that of `row`. With a
+    chain of choices, z3 would have to try every index of every row together to see that.
+    """
+    if terms.is_constant(index.top):
+        return items[index.top[0][1] if index.top else 0]
+    total = last = items[-1]
+    for place, item in enumerate(items[:-1]):
+        is_here = indicator(atoms, terms.compared(index, terms.constant(place), EQUAL))
+        total = terms.plus(total, terms.times(is_here, terms.minus(item, last)))
+    return total
+
+
+def picks(paths: Paths, index: Symbol, items: Sequence[Any]) -> bool:
+    """Whether the index is a solver's answer that cannot miss the items, and they are numbers that `pick` can merge."""
+    count = paths.places.get(index.term)
+    if count is None or count > len(items) or index.kinds != INT:
+        return False
+    # A bool would lose its identity in a term.
+    return all(is_number(item) and type(item) is not bool for item in items[:count])
+
+
+def pick(paths: Paths, index: Symbol, items: Sequence[Any]) -> Symbol:
+    """`items[index]` of numbers, for an index that is known to be from 0 to the last place."""
+    symbols = [lift(paths, item) for item in items[: paths.places.get(index.term, len(items))]]
+    kinds = functools.reduce(frozenset.union, [symbol.kinds for symbol in symbols])
+    if all(symbol.term == terms.constant(place) for place, symbol in enumerate(symbols)):
+        return Symbol(paths, index.term, kinds)
+    return Symbol(paths, term_at(paths.atoms, index.term, [symbol.term for symbol in symbols]), kinds)
