@@ -18,6 +18,15 @@ class Proved:
     uses_tolerance: bool = False
     may_round: bool = False
     """The reports are integers or floats, and the running code computes floats from them, which may round."""
+    provisos: tuple[str, ...] = ()
+    """What the proof takes a library to do, as in "if the solver returns an exact optimum"."""
+    gaps: tuple[str, ...] = ()
+    """What else it leaves out."""
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether it speaks of every case of its sizes."""
+        return not self.may_round and not self.gaps
 
     def __add__(self, other: "Proved") -> "Proved":
         return Proved(
@@ -26,16 +35,19 @@ class Proved:
             self.paths + other.paths,
             self.uses_tolerance or other.uses_tolerance,
             self.may_round or other.may_round,
+            _union(self.provisos, other.provisos),
+            _union(self.gaps, other.gaps),
         )
 
     def sentence(self, sizes: Sequence[Mapping[str, int]], facts: str) -> str:
         """As in "proved for all real values from 0 up, 2 to 5 agents, in exact arithmetic; 442 paths"."""
         clauses = [f"proved for all {' and '.join(self.values) or 'values'}", *self.parameters, _show_sizes(sizes)]
-        clauses.append("in exact arithmetic")
+        clauses += ["in exact arithmetic", *self.provisos]
         if self.uses_tolerance:
             clauses.append("up to a tolerance of 1e-13 of the values for the rounding of float constants")
         if self.may_round:
             clauses.append("but the code computes with floats, and their rounding is not covered")
+        clauses += self.gaps
         if facts:
             clauses.append(f"with these facts where the domain allows: {facts}")
         return f"{', '.join(clauses)}; {self.paths:,} {'path' if self.paths == 1 else 'paths'}"

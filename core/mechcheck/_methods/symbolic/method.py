@@ -136,7 +136,8 @@ class Symbolic(Method):
             remarks.append("to have that verified, state it with --size")
         if proved:
             remarks.insert(0, account.sentence(proved, setting.listed_facts))
-        yield Evidence(remarks=tuple(remarks), declined=not account.paths or account.may_round or len(remarks) > 1)
+        is_settled = account.paths and account.is_complete and len(remarks) <= 1
+        yield Evidence(remarks=tuple(remarks), declined=not is_settled)
 
 
 def _could_serve(trial: Trial, evidence: Evidence) -> bool:

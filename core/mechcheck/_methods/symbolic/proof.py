@@ -25,7 +25,7 @@ from mechcheck._methods.symbolic.interpreter.machine import Machine
 from mechcheck._methods.symbolic.models import libraries
 from mechcheck._methods.symbolic.stand_ins import Margin, stand_ins
 from mechcheck._methods.symbolic.unknowns import Unknown, each_unknown, filled, unknowns_of
-from mechcheck._methods.symbolic.unprovable import Unprovable
+from mechcheck._methods.symbolic.unprovable import NeedsFloats, Unprovable
 from mechcheck._methods.symbolic.witnesses import Agreement, symbols_in
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Unfinished
@@ -61,11 +61,20 @@ class Suspicion(NamedTuple):
     """Why the code could not be followed there, if that is the ground."""
 
 
+class Approach(NamedTuple):
+    """How the code is followed. A proof that meets the need for another approach begins again with that."""
+
+    in_floats: bool = False
+    """A real value arrives as a float, and never as a fraction."""
+
+
 class FrameProof:
     """`open_parameters` are those of the frame that are unknowns too."""
 
-    def __init__(self, trial: Trial, frame: Instance, open_parameters: Mapping[str, Types], most_paths: int) -> None:
-        self.trial, self.frame = trial, frame
+    def __init__(
+        self, trial: Trial, frame: Instance, open_parameters: Mapping[str, Types], most_paths: int, approach: Approach
+    ) -> None:
+        self.trial, self.frame, self.approach = trial, frame, approach
         self.paths = Paths()
         self.margin = Margin(trial.preferences.tolerance.unit)
         self.machine = Machine(self.paths, stand_ins(self.margin, self._any_outcome), libraries(self.paths))
@@ -101,7 +110,8 @@ class FrameProof:
         return tuple(self.declare(self.trial.reports(self.frame, agent), f"{name} {agent}") for agent in agents)
 
     def symbol(self, unknown: Unknown) -> Symbol:
-        return Symbol(self.paths, self.paths.atoms.term(unknown.variable), unknown.kinds)
+        kinds = unknown.kinds - {Fraction} if self.approach.in_floats and unknown.is_real else unknown.kinds
+        return Symbol(self.paths, self.paths.atoms.term(unknown.variable), kinds)
 
     def instance(self, profile: tuple[Any, ...], fill: Fill) -> Instance:
         """The instance with these shapes as its types, and `fill(unknown)` for each unknown."""
@@ -137,6 +147,8 @@ class FrameProof:
         def run() -> T | Unprovable:
             try:
                 return self.machine.run(admitted)
+            except NeedsFloats:
+                raise
             except Unprovable as refusal:
                 return refusal
             except Skipped:
@@ -186,13 +198,14 @@ class FrameProof:
         return Case(self.instance(self.reports, fill))
 
     def _fill(self, point: Point, exactly: bool) -> Fill:
+        exactly &= not self.approach.in_floats
         return lambda unknown: witnesses.number_at(self.paths, point, unknown, exactly)
 
     def _check_against_real_call(self, leaf: Leaf[Any]) -> None:
         # After a guess, no point says which way the real call will go.
         if self.paths.has_guessed or self._agrees(leaf.value, self.paths.point):
             return
-        if self.paths.rounds or self.paths.solver.has_irrationals:
+        if self.paths.rounds or self.approach.in_floats or self.paths.solver.has_irrationals:
             inside = [terms.has_sign(symbol.term, ABOVE) for symbol in symbols_in(leaf.value)]
             point, is_clear = witnesses.inner_point(self.paths, self.paths.point, [leaf.condition, *inside])
             if self._agrees(leaf.value, point) or not is_clear:
@@ -238,7 +251,7 @@ class FrameProof:
 
     def _violation_at(self, point: Point, suspicion: Suspicion) -> Case | None:
         """The case at a point, if it is a violation: in floats if they will do, and otherwise in fractions."""
-        for exactly in (False, True):
+        for exactly in (False,) if self.approach.in_floats else (False, True):
             fill = self._fill(point, exactly)
             case = suspicion.case(fill, point)
             self.trial.preferences.known_rivals = [] if self._rival is None else [filled(self._rival, fill)]

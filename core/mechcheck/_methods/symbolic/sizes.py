@@ -1,6 +1,7 @@
 """In a worker: the proof of one size, frame by frame."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 
 import attrs
 
@@ -9,9 +10,9 @@ from mechcheck._judge.property import Case, kind_of
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic.account import Proved
 from mechcheck._methods.symbolic.encodings import prove_frame
-from mechcheck._methods.symbolic.proof import FrameProof, Refuted
+from mechcheck._methods.symbolic.proof import Approach, FrameProof, Refuted
 from mechcheck._methods.symbolic.unknowns import each_unknown
-from mechcheck._methods.symbolic.unprovable import Unprovable
+from mechcheck._methods.symbolic.unprovable import NeedsFloats, Unprovable
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.space import Space, show_size
@@ -63,21 +64,36 @@ def _account_of(proof: FrameProof) -> Proved:
         proof.answered + proof.skipped,
         proof.uses_tolerance,
         has_floats and not any(unknown.is_real for unknown in reports),
+        ("with real values given as floats",) * proof.approach.in_floats + tuple(proof.paths.provisos),
+        tuple(proof.paths.gaps),
     )
+
+
+def _proved(begin: Callable[[Approach], FrameProof], approach: Approach, evidence: Evidence) -> FrameProof:
+    """The finished proof of one frame, by this approach or by one that the code turns out to need."""
+    while True:
+        proof = begin(approach)
+        try:
+            with proof.under_way():
+                prove_frame(proof)
+        except NeedsFloats:
+            if approach.in_floats:
+                raise
+            approach, proof.answered = approach._replace(in_floats=True), 0
+        else:
+            return proof
+        finally:
+            evidence.listed += proof.answered
 
 
 def prove_size(trial: Trial, evidence: Evidence, size: Mapping[str, int], most_paths: int) -> Case | Proved | str:
     """A violation, or the account of the proof, or else the reason why there is neither."""
     wanted, account, frames, skipped = trial.question.property, Proved(), 0, 0
     try:
-        unknown = _open_parameters(trial)
+        unknown, approach = _open_parameters(trial), Approach()
         for frame in _frames(trial, size, unknown):
-            proof = FrameProof(trial, frame, unknown, most_paths - account.paths)
-            try:
-                with proof.under_way():
-                    prove_frame(proof)
-            finally:
-                evidence.listed += proof.answered
+            proof = _proved(partial(FrameProof, trial, frame, unknown, most_paths - account.paths), approach, evidence)
+            approach = proof.approach
             evidence.compared |= proof.has_compared
             account, frames = account + _account_of(proof), frames + 1
             skipped += proof.skipped
@@ -95,6 +111,6 @@ def prove_size(trial: Trial, evidence: Evidence, size: Mapping[str, int], most_p
         # Only the real calls that tried out a suspicion made do with some of the rivals, or with floats.
         trial.preferences.has_sampled_rivals, trial.preferences.tolerance.hidden = False, 0
     trial.skipped = skipped
-    if not account.may_round:
+    if account.is_complete:
         evidence.coverage.append(Coverage(size, kind_of(wanted), range(frames), frames))
     return account

@@ -21,3 +21,7 @@ class Unprovable(BaseException):
         else:
             sentence = f"{self.place or 'the code'} {self.deed}"
         return f"{sentence}; {self.advice}" if self.advice else sentence
+
+
+class NeedsFloats(Unprovable):
+    """The code would treat a fraction otherwise than a float. The proof begins again, for floats alone."""

@@ -86,6 +86,10 @@ class Paths:
         """A float would arise even if all reports were exact."""
         self.has_rounded_constants = False
         """A float such as 0.1 took part, whose binary value is not the one written."""
+        self.gaps: dict[str, None] = {}
+        """Clauses for the scope, each of which says what the proof leaves out. With one, nothing is `verified`."""
+        self.provisos: dict[str, None] = {}
+        """Clauses for the scope, each of which says what the proof takes a library to do."""
         self.places: dict[Term, int] = {}
         """The answers of solvers that are places in a list, each with the length of that list."""
         self._run = _Position()
@@ -167,9 +171,12 @@ class Paths:
 
     def guess(self) -> bool:
         """Fork both ways, on something that the reports do not settle."""
+        return self.decide(has_sign(self.unknown(), ABOVE))
+
+    def unknown(self) -> Term:
+        """A real number that the reports do not settle. Each call of the mechanism has its own."""
         self._run.guesses += 1
-        coin = Variable(f"{GUESS}{self._run.guesses} {self._run.name}", False)
-        return self.decide(has_sign(self.atoms.term(coin), ABOVE))
+        return self.atoms.term(Variable(f"{GUESS}{self._run.guesses} {self._run.name}", False))
 
     @property
     def has_guessed(self) -> bool:
