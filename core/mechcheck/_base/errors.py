@@ -107,6 +107,11 @@ def _is_installed(frame: StackLevel) -> bool:
     return frame.file.endswith(_COMPILED) or any(folder in frame.file for folder in _LIBRARIES)
 
 
+def has_users_code(stack: Iterable[StackLevel]) -> bool:
+    """Whether any frame is neither ours nor a library's."""
+    return any(not frame.file.startswith((_PACKAGE, "<frozen")) and not _is_installed(frame) for frame in stack)
+
+
 def _short_path(frame: StackLevel) -> str:
     """A library's file from its package on, and any other by its name."""
     for folder in _LIBRARIES:
@@ -150,4 +155,8 @@ def raised(error: BaseException, culprit: str | None = None) -> str:
     culprit = culprit or culprit_of(stack)
     if isinstance(error, SystemExit):
         return f"{culprit} tried to exit, with status {error.code!r}"
+    while isinstance(error, BaseExceptionGroup):
+        # A task group's own error says only that one of its tasks has failed.
+        error = error.exceptions[0]
+        stack += stack_of(error)
     return f"{culprit} raised {describe(error)}{place_of(stack)}"

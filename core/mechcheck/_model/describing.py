@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from mechcheck._base.coroutines import awaiting_if_async
 from mechcheck._base.errors import InputError
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.fields import listed
@@ -63,7 +64,8 @@ def setting(
     if reserved := choices.keys() & {"types", "agents", "format", "setting"}:
         raise InputError(f"{min(reserved)!r} is a key of every instance, so a parameter needs another name")
     kind = CustomSetting if value is None else MoneySetting
-    score = maximize or minimize
+    functions = (types, worth, outcomes, outside, maximize or minimize, swap, moves, prior)
+    types, worth, outcomes, outside, score, swap, moves, prior = map(awaiting_if_async, functions)
     made = kind(counts, types, worth, outcomes, outside, score, minimize is not None, choices, swap, moves, prior)
     made.name = name
     made.check()

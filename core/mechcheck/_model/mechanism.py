@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import attrs
 
+from mechcheck._base.coroutines import awaiting, may_return_coroutine
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, amount, as_number
 from mechcheck._base.registry import Kind, file_name_of, find, registry
@@ -122,10 +123,15 @@ class Mechanism:
         return self._batched is not False and batching_of(self.setting) is not None
 
     @functools.cached_property
+    def _awaited(self) -> Callable[..., Any]:
+        """Its author's function, with any coroutine run to its end."""
+        return awaiting(self._given) if may_return_coroutine(self._given) else self._given
+
+    @functools.cached_property
     def function(self) -> Callable[..., Any]:
-        """It as a function of one input. A batched mechanism gets that as a batch of one."""
+        """It as a plain function of one input. A batched mechanism gets that as a batch of one."""
         batching = batching_of(self.setting)
-        return batching.one_at_a_time(self._given) if self.batched and batching else self._given
+        return batching.one_at_a_time(self._awaited) if self.batched and batching else self._awaited
 
     @property
     def setting(self) -> Setting:

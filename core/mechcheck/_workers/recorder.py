@@ -6,6 +6,7 @@ them, which it can do in the midst of C code.
 
 import contextlib
 import faulthandler
+import itertools
 import json
 import mmap
 import os
@@ -15,12 +16,14 @@ import tempfile
 import time
 from typing import Any, NamedTuple, NoReturn
 
-from mechcheck._base.errors import StackLevel, culprit_of, follow_marks, place_of
+from mechcheck._base.coroutines import is_running_coroutine, waiting_stack
+from mechcheck._base.errors import StackLevel, culprit_of, follow_marks, has_users_code, place_of
 from mechcheck._workers.heartbeat import SHARED_BYTES
 
 _STACK_SIGNAL = getattr(signal, "SIGUSR2", None)
 _STACK_SECONDS = 1.0
-_THREAD = re.compile(r"^(?:Current thread|Thread) 0x.*$", re.MULTILINE)
+_THREAD = re.compile(r"^(?=(?:Current thread|Thread) 0x)", re.MULTILINE)
+_POOL_THREAD = os.path.join("concurrent", "futures", "thread.py")
 _FRAME = re.compile(r'^  File "(.*)", line (\d+) in (.*)$', re.MULTILINE)
 _ESCAPE = re.compile(r"\\(?:x([89a-f][0-9a-f])|u([0-9a-f]{4})|U([0-9a-f]{8}))")
 
@@ -35,6 +38,16 @@ class Whereabouts(NamedTuple):
 
 def _unescaped(text: str) -> str:
     return _ESCAPE.sub(lambda match: chr(int(match[0][2:], 16)), text)
+
+
+def _stack_in(dump: str, within: str = "") -> list[StackLevel]:
+    """One thread's frames inside our function called `within`, the outermost first."""
+    stack = []
+    for file, line, function in _FRAME.findall(dump):
+        if function == within and file.startswith(os.path.dirname(os.path.dirname(__file__))):
+            break
+        stack.append(StackLevel(_unescaped(file), int(line), _unescaped(function)))
+    return stack[::-1]
 
 
 class Recording:
@@ -66,21 +79,29 @@ class Recording:
         while time.monotonic() < give_up:
             time.sleep(0.03)
             earlier, latest = latest, self._text()
-            if latest == earlier != before:
+            if latest == earlier != before and (self.notes("awaiting") or not is_running_coroutine(_stack_in(latest))):
                 return
+
+    def _with_coroutine(self, main: list[StackLevel], other_threads: list[str]) -> list[StackLevel]:
+        """The stack of a loop, continued by where its coroutine waits, and by the thread that works for that."""
+        if crashed := [dump for dump in other_threads if dump.startswith("Current")]:
+            return [*main, *_stack_in(crashed[-1])]
+        inside_loop = itertools.takewhile(lambda frame: not is_running_coroutine([frame]), reversed(main))
+        if has_users_code(inside_loop):
+            return main
+        waiting = [StackLevel(*frame) for frame in next(reversed(self.notes("awaiting")), [])]
+        working = (_stack_in(dump) for dump in other_threads if _POOL_THREAD in dump)
+        return [*main, *waiting, *next(filter(has_users_code, working), [])]
 
     def whereabouts(self, within: str) -> Whereabouts | None:
         """Where the recorded stack stands, inside the function called `within`. None if there is no stack."""
         threads = _THREAD.split(self._text())[1:]
         if not threads:
             return None
-        stack = []
-        # The main thread is the last, and its innermost frame is the first.
-        for file, line, function in _FRAME.findall(threads[-1]):
-            if function == within and file.startswith(os.path.dirname(os.path.dirname(__file__))):
-                break
-            stack.append(StackLevel(_unescaped(file), int(line), _unescaped(function)))
-        stack.reverse()
+        # The main thread is the last.
+        stack = _stack_in(threads[-1], within)
+        if is_running_coroutine(stack):
+            stack = self._with_coroutine(stack, threads[:-1])
         marks = {(file, function): culprit for file, function, culprit in self.notes("mark")}
         importing = any(frame.file.startswith("<frozen importlib") for frame in stack)
         return Whereabouts(culprit_of(stack, marks), place_of(stack), importing)
@@ -105,7 +126,10 @@ class Recorder:
         follow_marks(lambda *mark: self.note("mark", mark))
         faulthandler.enable(self._descriptor)
         if _STACK_SIGNAL is not None:
-            faulthandler.register(_STACK_SIGNAL, self._descriptor)
+            # A forked worker inherits a registration, which would keep the new handler from being chained.
+            faulthandler.unregister(_STACK_SIGNAL)
+            signal.signal(_STACK_SIGNAL, lambda *_: self.note("awaiting", waiting_stack()))
+            faulthandler.register(_STACK_SIGNAL, self._descriptor, chain=True)
         os._exit = self._exit_with_stack
 
     def note(self, kind: str, value: Any) -> None:
