@@ -1,19 +1,28 @@
 """The conformance suite: the contracts of mechanisms and of settings, and a test for each of its claims."""
 
-from typing import Any
+import os
+from typing import Any, Literal
 
 __all__ = ["claim_tests", "setting_tests"]
 
 
-def claim_tests(*targets: Any, **options: Any) -> Any:
+def claim_tests(
+    *targets: Any,
+    require: Literal["verified"] | None = None,
+    witnesses: str | os.PathLike[str] | None = None,
+    **options: Any,
+) -> Any:
     """A pytest test for the contract and for each claim: `test_claims = claim_tests(my_rule)`.
 
     A target is a mechanism, a setting, a name or a .py file. The options are those of `mechcheck.audit`.
+
+    With `require="verified"`, a claim that should hold fails if it is only `unrefuted`. With `witnesses`, each witness
+    is saved in that folder, and those that are there are replayed before any search, so a mended flaw stays mended.
     """
     # pytest imports this package at start-up in every project, so nothing is loaded until it is used.
     from mechcheck_conformance._claim_tests import make_test
 
-    return make_test(targets, options)
+    return make_test(targets, {**options, "require": require}, witnesses)
 
 
 def setting_tests(*settings: Any) -> Any:

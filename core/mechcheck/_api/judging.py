@@ -69,9 +69,11 @@ def audit(
 
 
 def check_claims(claims: Iterable[tuple[Mechanism, Claim]], given: Mapping[str, Any]) -> list[Result]:
-    """The result of each claim, with the budget of `check`."""
-    options = Options.of(given)
-    return judge_all(ask_claims(claims, options), options)
+    """The result of each claim, with the budget of `check`; or, with the option `witness`, on that file's witnesses."""
+    options = Options.of({key: value for key, value in given.items() if key != "witness"})
+    if given.get("witness") is None:
+        return judge_all(ask_claims(claims, options), options)
+    return _replay_on_claims(Path(given["witness"]), claims, options)
 
 
 def _inapplicable(mechanism: Mechanism, name: str, reason: object) -> dict[str, str]:
@@ -145,10 +147,9 @@ def _claim_of_witness(saved: ResultData, mechanism: Mechanism, path: Path) -> Cl
     return attrs.evolve(claim, ratio=ratio, epsilon=saved.epsilon)
 
 
-def _ask_again(saved: ResultData, mechanism: Mechanism, path: Path, options: Options) -> Audit:
+def _ask_again(saved: ResultData, mechanism: Mechanism, claim: Claim, path: Path, options: Options) -> Audit:
     assert saved.witness is not None
     witness, case = saved.witness, case_of(mechanism.setting, saved.witness)
-    claim = _claim_of_witness(saved, mechanism, path)
     if witness.size is None and not saved.error:
         audit = ask(mechanism, claim, options, instance=case.instance)
     else:
@@ -170,7 +171,13 @@ def _ask_again(saved: ResultData, mechanism: Mechanism, path: Path, options: Opt
         budget=audit.budget,
         methods=(Replay(witness, was_error=saved.verdict == "error"),),
         blank=attrs.evolve(
-            audit.blank, expected=saved.expected, source=saved.source, note=saved.note, scope=scope, command=""
+            audit.blank,
+            expected=saved.expected,
+            source=saved.source,
+            note=saved.note,
+            scope=scope,
+            command="",
+            require=None,
         ),
     )
 
@@ -195,11 +202,40 @@ def replay(source: Any, mechanism: Mechanism | str | None, given: Mapping[str, A
         path, results = Path(), [source] if isinstance(source, ResultData) else list(source)
     if not all(isinstance(each, ResultData) for each in results):
         raise InputError("replay takes a result, a list of results, or the path of a saved one")
+    audits = []
+    with supervised_imports(options.seconds):
+        for saved in _with_witnesses(results, path):
+            found = _mechanism_of(saved, mechanism, path)
+            audits.append(_ask_again(saved, found, _claim_of_witness(saved, found, path), path, options))
+    return _judge_again(audits, options)
+
+
+def _with_witnesses(results: Sequence[ResultData], path: Path) -> list[ResultData]:
     saved = [each for each in results if each.witness is not None and each.witness.instance]
     if not saved:
         raise InputError(f"{path if path.name else 'this result'} holds no witness: nothing in it was refuted")
-    with supervised_imports(options.seconds):
-        audits = [_ask_again(each, _mechanism_of(each, mechanism, path), path, options) for each in saved]
+    return saved
+
+
+def _replay_on_claims(path: Path, claims: Iterable[tuple[Mechanism, Claim]], options: Options) -> list[Result]:
+    """Put a file's witnesses to the claims that they are about, if any. No code that the file names is loaded."""
+    results, audits = _with_witnesses(read_results(path), path), []
+    replaying = Options(seconds=options.seconds, domain=options.domain)
+    for mechanism, claim in claims:
+        if options.epsilon is not None and property_of(mechanism, claim).takes_epsilon:
+            claim = attrs.evolve(claim, epsilon=options.epsilon)
+        # What is claimed now counts, and not what was claimed when the witness was saved.
+        note = claim.refuted if isinstance(claim.refuted, str) else ""
+        for saved in results:
+            if (saved.mechanism, saved.property) == (mechanism.name, property_of(mechanism, claim).name):
+                current = attrs.evolve(
+                    saved, expected="refuted" if claim.refuted else "holds", source=claim.source, note=note
+                )
+                audits.append(_ask_again(current, mechanism, claim, path, replaying))
+    return _judge_again(audits, replaying) if audits else []
+
+
+def _judge_again(audits: Sequence[Audit], options: Options) -> list[Result]:
     # A witness may depend on the order of a set, so each runs under the hash seed that found it.
     replayed: dict[int, Result] = {}
     with Driver() as driver:

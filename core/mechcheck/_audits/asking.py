@@ -87,7 +87,7 @@ def claim_about(
             return made, True
     if fitting:
         return _with_details(mechanism, fitting[0], options), False
-    nearest = attrs.evolve(own[0], domain=None, source="", refuted=False) if own else Claim(wanted)
+    nearest = attrs.evolve(own[0], domain=None, source="", refuted=False, require=None) if own else Claim(wanted)
     return _with_details(mechanism, nearest, options), False
 
 
@@ -203,6 +203,7 @@ def _command(spec: AuditSpec, options: Options) -> str:
     if narrowed:
         flags.append(("--domain", ",".join(sorted(spec.region.domains)) or "any"))
     flags += [("--method", options.method), ("--cases", options.cases), ("--seed", options.seed)]
+    flags += [("--require", options.require)]
     words = [word for flag, value in flags if value for word in (flag, str(value))]
     return shlex.join(["mechcheck", "audit", target, *words, *(["--keep-going"] if options.keep_going else [])])
 
@@ -246,6 +247,8 @@ def ask(
         searches=tuple(registry().offers(SEARCHES)),
     )
     expected = "refuted" if claim.refuted else "holds"
+    # What an author requires of her claim is about its space, and not about someone's file.
+    required = options.require or (claim.require if instance is None else None)
     blank = ResultData(
         mechanism=mechanism.name,
         property=wanted.name,
@@ -270,6 +273,7 @@ def ask(
         checker=target_of_property(wanted),
         epsilon=claim.epsilon or 0,
         command=_command(spec, options),
+        require=None if claim.refuted else required,
     )
     budget = _budget(mechanism, claim, options, auditing)
     return Audit(spec=spec, budget=budget, methods=methods_for(spec, options.method), blank=blank)
@@ -292,7 +296,11 @@ def ask_claims(claims: Iterable[tuple[Mechanism, Claim]], options: Options) -> l
                 made = attrs.evolve(made, epsilon=options.epsilon)
             # A spot check, such as the contract, is no claim that the user chose a method for.
             is_spot_check = cost_of(property_of(mechanism, made)) == "spot-check"
-            audits.append(ask(mechanism, made, attrs.evolve(options, method=None) if is_spot_check else options))
+            own = attrs.evolve(options, method=None) if is_spot_check else options
+            if is_spot_check and made not in mechanism.claims:
+                # Nor can the contract be verified in a large space, so it would keep every gate shut.
+                own = attrs.evolve(own, require=None)
+            audits.append(ask(mechanism, made, own))
         except InputError as error:
             raise InputError(f"{mechanism.name}: {error}") from error
     return audits

@@ -8,6 +8,7 @@ from functools import partial
 import attrs
 
 from mechcheck._audits.asking import Audit
+from mechcheck._audits.requirement import shortfall
 from mechcheck._audits.summary import only_tiny_gains, result_of
 from mechcheck._audits.verdict import verdict
 from mechcheck._base.errors import InputError, NotApplicable, calls_into
@@ -115,7 +116,8 @@ class _Conduct:
             self.evidence.append(only_tiny_gains(self.evidence, gathered))
 
     def result(self) -> ResultData:
-        return result_of(self.audit, self.evidence, self.scope, interrupted=not self.finished)
+        result = result_of(self.audit, self.evidence, self.scope, interrupted=not self.finished)
+        return attrs.evolve(result, shortfall=shortfall(self.audit, result, self.evidence, self.scope))
 
 
 def _status(conducts: Sequence[_Conduct], driver: Driver) -> str:

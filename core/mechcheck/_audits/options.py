@@ -3,14 +3,14 @@
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.numbers import Number, amount, as_number, whole
 from mechcheck._io.parameters import checked_parameters
-from mechcheck._model.mechanism import Mechanism
+from mechcheck._model.mechanism import Mechanism, checked_requirement
 from mechcheck._model.setting import Region, Reports
 from mechcheck._model.space import covers, show_size, size_bounds
 from mechcheck._workers.driver import Workers
@@ -34,6 +34,7 @@ class Options:
     epsilon: Number | None = None
     ratio: Number | None = None
     among: Sequence[Any] = ()
+    require: Literal["verified"] | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any], known: Collection[str] = (), word: str = "option") -> "Options":
@@ -51,6 +52,7 @@ class Options:
                 raise InputError(f"{key} must be a mapping, such as {{'agents': 3}}")
         if "seconds" in chosen and not 0 < (as_number(chosen["seconds"]) or 0) < math.inf:
             raise InputError(f"seconds is {chosen['seconds']!r}, but it must be a number above 0")
+        checked_requirement(chosen.get("require"))
         return cls(**chosen)
 
     @property

@@ -45,5 +45,5 @@ def unless_spoiled(result: ResultData, spec: AuditSpec, faults: Mapping[Setting,
     for fault, broken in faults.get(spec.mechanism.setting, {}).items():
         if result.verdict != "error" and any(issubclass(need, broken) for need in needs):
             error = f"the setting {result.setting} breaks its own contract: {fault}"
-            return attrs.evolve(result, verdict="error", error=error, witness=None, largest_gain=None)
+            return attrs.evolve(result, verdict="error", error=error, witness=None, largest_gain=None, shortfall=None)
     return result

@@ -63,7 +63,9 @@ def with_commands(error: Unclear) -> InputError:
 
 def _status(results: Sequence[ResultData]) -> int:
     verdicts = {result.verdict for result in results}
-    return 1 if "refuted" in verdicts else 3 if "error" in verdicts else 0
+    if "refuted" in verdicts or any(result.shortfall for result in results):
+        return 1
+    return 3 if "error" in verdicts else 0
 
 
 def check(

@@ -39,6 +39,9 @@ _OPTIONS = {
     "cluster": click.option("--cluster", metavar="ADDRESS", help="Send the work to a Dask scheduler."),
     "method": click.option("--method", metavar="NAME", help="Use only this method: enumeration, sampling or symbolic."),
     "epsilon": click.option("--epsilon", metavar="X", help="Gains of up to this much utility do not count."),
+    "require": click.option(
+        "--require", type=click.Choice(["verified"]), help="Fail where a claim that should hold is only unrefuted."
+    ),
     "keep-going": click.option(
         "--keep-going", is_flag=True, help="Search on past inputs on which the mechanism raises."
     ),
@@ -65,7 +68,7 @@ _OPTIONS = {
 
 SEARCH_OPTIONS = (
     *("set", "size", "domain", "cases", "seconds", "seed", "jobs", "cluster"),
-    *("method", "epsilon", "keep-going", "traceback", "json", "output"),
+    *("method", "epsilon", "require", "keep-going", "traceback", "json", "output"),
 )
 """Those of every command that searches."""
 PROVER_OPTIONS = (

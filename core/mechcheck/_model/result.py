@@ -147,13 +147,19 @@ class ResultData:
     command: str = ""
     """A command line that asks the same question, if one can."""
     repair: Repair | None = None
+    require: Literal["verified"] | None = None
+    """The verdict that was demanded. Nothing is demanded of a claim that is known to be false."""
+    shortfall: str | None = None
+    """Where it had to be `verified` and is only `unrefuted`: why, and what would help."""
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a result is neither true nor false; compare its .verdict")
 
 
 def as_declared(result: ResultData) -> bool:
-    """Whether the verdict is what the claim said. One of which no case was judged is not."""
+    """Whether the verdict is what the claim said. One of which no case was judged is not, nor is a shortfall."""
+    if result.shortfall:
+        return False
     if result.expected == "refuted":
         return result.verdict == "refuted"
     return result.verdict == "verified" or (result.verdict == "unrefuted" and result.cases > 0)

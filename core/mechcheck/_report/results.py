@@ -84,6 +84,8 @@ _MOST_BARS = 40
 
 def verdict_line(result: ResultData) -> Line:
     """The verdict, with how it stands to what was claimed."""
+    if result.shortfall:
+        return Line("unrefuted, but must be verified", "bad")
     if result.scope.kind == "file" and result.verdict in ("verified", "unrefuted"):
         aside = " here, though false in general" if result.expected == "refuted" else ""
         return Line(result.verdict + aside, "good")
@@ -240,7 +242,9 @@ def result_blocks(
     if not also and not (result.error or "").endswith(f": {result.scope.text}"):
         opening = "the search covered " if result.cases and result.scope.method != "symbolic" else ""
         blocks.append(Line(_sentence(opening + searched(result)), "quiet"))
-    if result.verdict == "unrefuted" and result.cases:
+    if result.shortfall:
+        blocks.append(Line(f"This fails, since a verdict of verified is required. {result.shortfall}", "bad"))
+    elif result.verdict == "unrefuted" and result.cases:
         blocks.append(Line("Nothing was found, which is no proof for what was not searched.", "quiet"))
     return blocks + _replay_blocks(result, replay)
 

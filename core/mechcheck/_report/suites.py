@@ -50,6 +50,8 @@ def _matrices(results: Sequence[ResultData], suite: Suite) -> list[Block]:
 def _needs_attention(result: ResultData, suite: Suite) -> bool:
     if suite.of_claims:
         return not as_declared(result)
+    if result.shortfall:
+        return True
     return result.verdict == "error" or (result.verdict == "refuted" and result.expected == "holds")
 
 
@@ -58,6 +60,8 @@ def _tally(results: Sequence[ResultData], suite: Suite) -> Heading:
         return Heading(f"Interrupted, after {len(results)} claims were begun", "bad")
     if not suite.of_claims:
         refuted = sum(result.verdict == "refuted" for result in results)
+        if unverified := sum(bool(result.shortfall) for result in results):
+            return Heading(f"{refuted} of {len(results)} are refuted, and {unverified} not verified as required", "bad")
         return Heading(f"{refuted} of {len(results)} are refuted")
     if faults := sum(not as_declared(result) for result in results):
         return Heading(f"{faults} of {len(results)} claims are not as declared", "bad")
