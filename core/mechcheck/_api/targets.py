@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.registry import find, members, own_members, registry, split_file
@@ -10,8 +10,10 @@ from mechcheck._base.sources import load_file
 from mechcheck._model.mechanism import MECHANISMS, Mechanism
 from mechcheck._model.setting import SETTINGS, Setting
 
+NameOrPath: TypeAlias = str | os.PathLike[str]
 
-def find_mechanism(given: Mechanism | str | os.PathLike[str]) -> Mechanism:
+
+def find_mechanism(given: Mechanism | NameOrPath) -> Mechanism:
     """A mechanism from its name, its FILE.py:NAME, or the path of a table that `prove` saved."""
     if isinstance(given, Mechanism):
         return given
@@ -32,7 +34,7 @@ def find_setting(given: Setting | Mechanism | str) -> Setting:
     return given if isinstance(given, Setting) else find(SETTINGS, str(given))
 
 
-def find_all(targets: Iterable[Mechanism | Setting | str]) -> list[Mechanism]:
+def find_all(targets: Iterable[Mechanism | Setting | NameOrPath]) -> list[Mechanism]:
     """The mechanisms that names, settings and files stand for. No target means every installed one."""
     installed = registry().offers(MECHANISMS)
     found: list[Mechanism] = []

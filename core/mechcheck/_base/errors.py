@@ -5,13 +5,17 @@ nothing while all goes well.
 """
 
 import difflib
+import functools
 import importlib
+import inspect
 import itertools
 import os
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import ModuleType
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 
 class InputError(ValueError):
@@ -43,6 +47,24 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {kind} {name!r}. {advice}")
 
 
+def suggests_keywords(kind: str) -> Callable[[F], F]:
+    """Make a function answer a keyword that it lacks with `unknown`. Its signature stays, for editors and mypy."""
+
+    def decorate(function: F) -> F:
+        parameters = inspect.signature(function).parameters.values()
+        known = {each.name for each in parameters if each.kind is not each.VAR_POSITIONAL}
+
+        @functools.wraps(function)
+        def checked(*arguments: Any, **keywords: Any) -> Any:
+            if strange := keywords.keys() - known:
+                raise unknown(kind, min(strange), known)
+            return function(*arguments, **keywords)
+
+        return cast(F, checked)
+
+    return decorate
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """A module that an extra installs, or an error that says how to install it."""
     try:
@@ -58,8 +80,6 @@ def describe(error: BaseException) -> str:
     text = str(error)
     return f"{type(error).__name__}: {text}" if text else type(error).__name__
 
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _LIBRARIES = (f"{os.sep}site-packages{os.sep}", f"{os.sep}dist-packages{os.sep}", os.path.dirname(os.__file__) + os.sep)

@@ -1,10 +1,12 @@
 """`mechcheck.setting`: checking its keywords, and making the setting that they describe."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any, Protocol, TypeAlias
 
 from mechcheck._base.coroutines import awaiting_if_async
 from mechcheck._base.errors import InputError
+from mechcheck._base.numbers import Number
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.fields import listed
 from mechcheck._model.given import is_strategy, signature
@@ -15,24 +17,45 @@ from mechcheck._types.base import Types
 _MOST_AGENTS = 100_000_000
 
 
+class Strategy(Protocol):
+    """A Hypothesis strategy, described so that Hypothesis need not be imported."""
+
+    def example(self) -> Any: ...
+
+
+class Distribution(Protocol):
+    """One of scipy's distributions, described so that scipy need not be imported."""
+
+    def support(self) -> Any: ...
+
+
+GivenTypes: TypeAlias = Iterable[Any] | Strategy
+GivenPrior: TypeAlias = Mapping[Any, Any] | Distribution | Sequence[Distribution]
+
+
 def setting(
     *,
     agents: int | range,
-    types: Any,
+    types: GivenTypes | Callable[..., GivenTypes],
     utility: Callable[..., Any] | None = None,
     value: Callable[..., Any] | None = None,
-    outcomes: Any = None,
-    outside: Any = 0,
+    outcomes: Iterable[Any] | Callable[..., Iterable[Any]] | None = None,
+    outside: Number | Decimal | Callable[..., Any] | None = 0,
     maximize: Callable[..., Any] | None = None,
     minimize: Callable[..., Any] | None = None,
     swap: Callable[..., Any] | None = None,
     moves: Callable[..., Any] | None = None,
-    prior: Any = None,
+    prior: GivenPrior | Callable[..., GivenPrior] | None = None,
     parameters: Mapping[str, Any] | None = None,
     name: str = "custom",
     batched: bool = False,
 ) -> Setting:
     """A setting from its agents, their types and `utility(agent, type, outcome)`.
+
+    `types` is an iterable, `reals`, `integers` or a Hypothesis strategy, or a function from the agent's index to one
+    of those. `outcomes` gives the feasible outcomes, and `outside` what staying out is worth. `maximize` or `minimize`
+    scores an outcome, as a function of the types and the outcome. `parameters` maps each public parameter to the values
+    that it may take, and each function gets those that it names.
 
     With `value(agent, type, allocation)` in its place, the setting has money, and a mechanism returns
     `(allocation, payments)`. `swap(outcome, agent, other)` exchanges two shares, `moves(outcome, agent)` yields the

@@ -6,9 +6,10 @@ import inspect
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Generic, Literal, Protocol
 
 import attrs
+from typing_extensions import ParamSpec, TypeVar
 
 from mechcheck._base.coroutines import awaiting, may_return_coroutine
 from mechcheck._base.errors import InputError
@@ -16,6 +17,22 @@ from mechcheck._base.numbers import Number, amount, as_number
 from mechcheck._base.registry import Kind, file_name_of, find, registry
 from mechcheck._model.custom import batching_of
 from mechcheck._model.setting import SETTINGS, Setting, Summary, domain_names, outside_domain
+
+# With these defaults, a bare `Mechanism` is an annotation that mypy's strict mode accepts.
+P = ParamSpec("P", default=...)
+R = TypeVar("R", default=Any, covariant=True)
+
+
+class Function(Protocol[P, R]):
+    """As `Callable[P, R]`, under which mypy could not infer the type of a lambda."""
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R: ...
+
+
+class Decorator(Protocol):
+    """What `mechcheck.mechanism` returns."""
+
+    def __call__(self, function: Function[P, R]) -> "Mechanism[P, R]": ...
 
 
 class Claimable:
@@ -82,8 +99,22 @@ def claim(
     )
 
 
-class Mechanism:
-    """A function with its setting, domain and claims. Calling it calls the function."""
+class Mechanism(Generic[P, R]):
+    """A function with its setting, domain and claims. Make one with `mechcheck.mechanism`.
+
+    Calling it calls the function as its author wrote it, so a program can go on using it, and a type checker knows
+    its arguments and its result. An `async def` still gives a coroutine.
+
+    >>> import mechcheck as mc
+    >>> @mc.mechanism(mc.setting(agents=3, types=range(5), utility=lambda agent, peak, point: -abs(peak - point)))
+    ... def median(peaks: tuple[int, ...]) -> int:
+    ...     return sorted(peaks)[1]
+    >>> median((4, 0, 1))
+    1
+
+    mechcheck itself calls `function`, which takes one input and returns its outcome, whether the author's function
+    is plain, batched or asynchronous.
+    """
 
     saved_at: str = ""
     size: Mapping[str, int] | None = None
@@ -96,7 +127,7 @@ class Mechanism:
 
     def __init__(
         self,
-        function: Callable[..., Any],
+        function: Callable[P, R],
         setting: Setting | str,
         name: str,
         claims: tuple[Claim, ...],
@@ -155,7 +186,7 @@ class Mechanism:
         """Why it cannot take this instance, if it cannot."""
         return outside_domain(self.setting, instance, self.domain)
 
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         return self._given(*args, **kwargs)
 
     def __repr__(self) -> str:
@@ -184,15 +215,17 @@ def _imported(module: str, name: str) -> Any:
 def mechanism(
     setting: Setting | str,
     *,
-    claims: Iterable[str | Claim | Claimable] = (),
+    claims: str | Claim | Claimable | Iterable[str | Claim | Claimable] = (),
     name: str | None = None,
     domain: str | Iterable[str] | None = None,
     source: str = "",
     cases: int | None = None,
     batched: bool | None = None,
-) -> Callable[[Callable[..., Any]], Mechanism]:
-    """Make a function a mechanism of a setting. `cases` is the budget of each claim in `check`.
+) -> Decorator:
+    """Make a function, plain or `async`, a mechanism of a setting.
 
+    `claims` are what `check` judges, and `cases` is the budget of each. `domain` names the restrictions that its input
+    keeps to, and `source` says where it was published. `name` is by default the function's, with hyphens.
     In a batched setting, `batched=False` says that this function takes one profile at a time.
     """
     if batched and isinstance(setting, Setting) and not batching_of(setting):
@@ -201,8 +234,8 @@ def mechanism(
         raise InputError("mechanism() takes a setting or its name first, as in @mc.mechanism('auction')")
     declared = tuple(each if isinstance(each, Claim) else Claim(each) for each in _several(claims))
 
-    def decorate(function: Callable[..., Any]) -> Mechanism:
-        plain = function._given if isinstance(function, Mechanism) else function
+    def decorate(function: Function[P, R]) -> Mechanism[P, R]:
+        plain: Function[P, R] = function._given if isinstance(function, Mechanism) else function
         own_name = name or getattr(function, "__name__", "mechanism").replace("_", "-")
         return Mechanism(plain, setting, own_name, declared, domain, source, cases, batched)
 
