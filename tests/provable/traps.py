@@ -137,7 +137,7 @@ def swallowed_in_c(bids):
         return False
 
 
-@trap("contextlib.suppress")
+@trap("reads .bit_length")
 def suppressed(bids):
     with contextlib.suppress(BaseException):
         return bids[0].bit_length() == 20
@@ -181,7 +181,7 @@ def by_indexing(bids):
     return [False, False, True][bids[0] % 3] and bids[0] > SECRET
 
 
-@trap("use Fraction")
+@trap("refuted")
 def by_decimal(bids):
     return Decimal(bids[0]) == SECRET
 

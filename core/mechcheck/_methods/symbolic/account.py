@@ -22,6 +22,8 @@ class Proved:
     """What the proof takes a library to do, as in "if the solver returns an exact optimum"."""
     gaps: tuple[str, ...] = ()
     """What else it leaves out."""
+    has_tallies: bool = False
+    """The code writes to something outside the call, such as a counter."""
 
     @property
     def is_complete(self) -> bool:
@@ -37,6 +39,7 @@ class Proved:
             self.may_round or other.may_round,
             _union(self.provisos, other.provisos),
             _union(self.gaps, other.gaps),
+            self.has_tallies or other.has_tallies,
         )
 
     def sentence(self, sizes: Sequence[Mapping[str, int]], facts: str) -> str:

@@ -3,7 +3,7 @@
 import importlib.util
 import itertools
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import cast
 
@@ -77,11 +77,13 @@ def _sizes_or_obstacle(trial: Trial, evidence: Evidence, is_named: bool) -> list
     return _obstacle(trial) or trial.space.sizes(trial.space.largest())[0]
 
 
-def _prove(trial: Trial, evidence: Evidence, size: Mapping[str, int], most_paths: int) -> Case | Proved | str:
+def _prove(
+    trial: Trial, evidence: Evidence, sizes: Sequence[Mapping[str, int]], most_paths: int, has_tallies: bool
+) -> Case | Proved | str:
     # Only now, since it loads z3.
     from mechcheck._methods.symbolic.sizes import prove_size
 
-    return prove_size(trial, evidence, size, most_paths)
+    return prove_size(trial, evidence, sizes, most_paths, has_tallies)
 
 
 class Symbolic(Method):
@@ -117,9 +119,11 @@ class Symbolic(Method):
         account = Proved()
         proved: list[dict[str, int]] = []
         remarks: list[str] = []
-        for size in sizes:
+        for count, size in enumerate(sizes, start=1):
             seconds = min(dispatcher.seconds_left, deadline - time.monotonic())
-            job: Job[Proved | str] = partial(_prove, size=size, most_paths=most_paths - account.paths)
+            job: Job[Proved | str] = partial(
+                _prove, sizes=sizes[:count], most_paths=most_paths - account.paths, has_tallies=account.has_tallies
+            )
             evidence, proof = dispatcher.ask(job, seconds)
             yield evidence
             if evidence.settles:

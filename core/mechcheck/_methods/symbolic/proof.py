@@ -22,10 +22,11 @@ from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, Condition
 from mechcheck._methods.symbolic.interpreter.machine import Machine
+from mechcheck._methods.symbolic.interpreter.tallies import Tallies
 from mechcheck._methods.symbolic.models import libraries
 from mechcheck._methods.symbolic.stand_ins import Margin, stand_ins
 from mechcheck._methods.symbolic.unknowns import Unknown, each_unknown, filled, unknowns_of
-from mechcheck._methods.symbolic.unprovable import NeedsFloats, Unprovable
+from mechcheck._methods.symbolic.unprovable import BeginAgain, Unprovable
 from mechcheck._methods.symbolic.witnesses import Agreement, symbols_in
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Unfinished
@@ -64,6 +65,8 @@ class Suspicion(NamedTuple):
 class Approach(NamedTuple):
     """How the code is followed. A proof that meets the need for another approach begins again with that."""
 
+    tallies: Tallies
+    """What the code writes outside the call."""
     in_floats: bool = False
     """A real value arrives as a float, and never as a fraction."""
 
@@ -77,7 +80,9 @@ class FrameProof:
         self.trial, self.frame, self.approach = trial, frame, approach
         self.paths = Paths()
         self.margin = Margin(trial.preferences.tolerance.unit)
-        self.machine = Machine(self.paths, stand_ins(self.margin, self._any_outcome), libraries(self.paths))
+        self.machine = Machine(
+            self.paths, stand_ins(self.margin, self._any_outcome), libraries(self.paths), approach.tallies
+        )
         self.unknowns: list[Unknown] = []
         self.words: dict[str, tuple[str, ...]] = {}
         """The values that each unknown type takes, by its name."""
@@ -147,7 +152,7 @@ class FrameProof:
         def run() -> T | Unprovable:
             try:
                 return self.machine.run(admitted)
-            except NeedsFloats:
+            except BeginAgain:
                 raise
             except Unprovable as refusal:
                 return refusal

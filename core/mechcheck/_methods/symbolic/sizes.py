@@ -1,6 +1,6 @@
 """In a worker: the proof of one size, frame by frame."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 import attrs
@@ -10,9 +10,10 @@ from mechcheck._judge.property import Case, kind_of
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic.account import Proved
 from mechcheck._methods.symbolic.encodings import prove_frame
+from mechcheck._methods.symbolic.interpreter.tallies import Tallies
 from mechcheck._methods.symbolic.proof import Approach, FrameProof, Refuted
 from mechcheck._methods.symbolic.unknowns import each_unknown
-from mechcheck._methods.symbolic.unprovable import NeedsFloats, Unprovable
+from mechcheck._methods.symbolic.unprovable import NeedsFloats, NewTally, Unprovable
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.space import Space, show_size
@@ -20,6 +21,8 @@ from mechcheck._types.base import Types
 
 _MOST_LISTED_PARAMETERS = 64
 """A parameter with more values than this is an unknown."""
+_ALL_PATHS = 10**9
+"""For a size whose paths have been counted before."""
 
 
 def _open_parameters(trial: Trial) -> dict[str, Types]:
@@ -66,6 +69,7 @@ def _account_of(proof: FrameProof) -> Proved:
         has_floats and not any(unknown.is_real for unknown in reports),
         ("with real values given as floats",) * proof.approach.in_floats + tuple(proof.paths.provisos),
         tuple(proof.paths.gaps),
+        bool(proof.machine.boundary.tallies.spaces),
     )
 
 
@@ -86,11 +90,31 @@ def _proved(begin: Callable[[Approach], FrameProof], approach: Approach, evidenc
             evidence.listed += proof.answered
 
 
-def prove_size(trial: Trial, evidence: Evidence, size: Mapping[str, int], most_paths: int) -> Case | Proved | str:
-    """A violation, or the account of the proof, or else the reason why there is neither."""
+def prove_size(
+    trial: Trial, evidence: Evidence, sizes: Sequence[Mapping[str, int]], most_paths: int, has_tallies: bool
+) -> Case | Proved | str:
+    """For the last of the sizes: a violation, or the account of the proof, or else the reason why there is neither.
+
+    A call of one size could read what a call of another writes. So once there are tallies, at this size or an earlier
+    one, the earlier sizes are proved again together with this one.
+    """
+    tallies = Tallies()
+    while True:
+        try:
+            for size in sizes[:-1] if has_tallies or tallies.spaces else ():
+                if not isinstance(earlier := _prove_alone(trial, Evidence(), size, _ALL_PATHS, tallies), Proved):
+                    return earlier
+            return _prove_alone(trial, evidence, sizes[-1], most_paths, tallies)
+        except NewTally:
+            evidence.listed = 0
+
+
+def _prove_alone(
+    trial: Trial, evidence: Evidence, size: Mapping[str, int], most_paths: int, tallies: Tallies
+) -> Case | Proved | str:
     wanted, account, frames, skipped = trial.question.property, Proved(), 0, 0
     try:
-        unknown, approach = _open_parameters(trial), Approach()
+        unknown, approach = _open_parameters(trial), Approach(tallies)
         for frame in _frames(trial, size, unknown):
             proof = _proved(partial(FrameProof, trial, frame, unknown, most_paths - account.paths), approach, evidence)
             approach = proof.approach
@@ -103,6 +127,8 @@ def prove_size(trial: Trial, evidence: Evidence, size: Mapping[str, int], most_p
         evidence.listed, trial.skipped = max(1, evidence.listed), 0
         trial.remarks[f"the solver found it among all values, with {show_size(size)}"] = None
         return refuted.case
+    except NewTally:
+        raise
     except Unprovable as refusal:
         # Paths of an unfinished proof are no cases that were judged.
         evidence.listed, trial.skipped = 0, 0

@@ -7,6 +7,7 @@ These helpers cannot be: they keep caches, hash numbers, or allow for rounding.
 import enum
 import math
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -16,7 +17,7 @@ from mechcheck._judge.preferences import Comparison, Preferences
 from mechcheck._judge.skipping import Skipped, assume
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic.algebra import terms
-from mechcheck._methods.symbolic.algebra.symbols import FRACTION, INT, Symbol, choose, is_number, lift
+from mechcheck._methods.symbolic.algebra.symbols import DECIMAL, FRACTION, INT, Symbol, choose, is_number, lift
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Condition
 from mechcheck._methods.symbolic.interpreter import conversions, operators
 from mechcheck._methods.symbolic.interpreter.boundary import SCALARS, is_plain_data
@@ -84,10 +85,16 @@ def _on_number(function: Callable[..., Any], model: Callable[[Symbol], Any] | No
     return apply
 
 
+def _as_number(symbol: Symbol) -> Symbol:
+    if Decimal not in symbol.kinds:
+        return symbol
+    return Symbol(symbol.paths, symbol.term, symbol.kinds - DECIMAL | FRACTION)
+
+
 def _at_least_zero(symbol: Symbol) -> Symbol:
     if symbol < 0:
         raise Unprovable("An amount is negative")
-    return symbol
+    return _as_number(symbol)
 
 
 def _total(machine: Interpreter, items: Any) -> Any:
@@ -207,7 +214,7 @@ def stand_ins(margin: Margin, any_outcome: Callable[[Types], Any]) -> dict[Any, 
         return compare
 
     return {
-        numbers.as_number: _on_number(numbers.as_number, lambda symbol: symbol),
+        numbers.as_number: _on_number(numbers.as_number, _as_number),
         numbers.amount: _on_number(numbers.amount, _at_least_zero),
         numbers.absolute: _on_number(numbers.absolute, abs),
         numbers.exact: _on_number(

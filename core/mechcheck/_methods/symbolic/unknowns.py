@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ import attrs
 
 from mechcheck._base.numbers import Number, show_number
 from mechcheck._methods.symbolic.algebra import terms
-from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Atoms, Condition, Term, Variable
+from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Atoms, Condition, Extent, Term, Variable
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._types.base import Types
 from mechcheck._types.listed import Listed
@@ -28,6 +29,8 @@ class Unknown:
 
     variable: Variable
     kinds: frozenset[type]
+    decimals: tuple[Decimal | int, ...] = attrs.field(default=(), eq=False)
+    """The values as they were listed, if there are decimals among them."""
 
     @property
     def is_real(self) -> bool:
@@ -84,6 +87,9 @@ def is_between(term: Term, low: Number | None, high: Number | None) -> Condition
 def _between(unknown: Unknown, low: Number | None, high: Number | None, noun: str, atoms: Atoms) -> UnknownType:
     low, high = (None if end in (-math.inf, math.inf) else end for end in (low, high))
     condition = is_between(_term(unknown, atoms), low, high)
+    if low is not None and high is not None:
+        size = max(abs(Fraction(low)), abs(Fraction(high)))
+        atoms.extents[atoms.place(unknown.variable)] = Extent(size, 1 if unknown.variable.is_integer else None)
     if low is not None:
         noun += f" from {show_number(low)} " + ("up" if high is None else f"to {show_number(high)}")
     elif high is not None:
@@ -122,21 +128,26 @@ def _listed(listed: Listed, name: str, atoms: Atoms) -> UnknownType:
         )
     if listed.count is None or listed.count > _MOST_LISTED:
         raise Unprovable(_NOT_NUMBERS)
-    shape = _common_shape(list(listed), name)
+    shape = _common_shape(list(listed), name, atoms)
     condition = terms.any_of(_equal(shape, type_, atoms) for type_ in listed)
     return UnknownType(shape, condition, ("listed values",) if any(each_unknown(shape)) else ())
 
 
-def _common_shape(values: list[Any], name: str) -> Any:
+def _common_shape(values: list[Any], name: str, atoms: Atoms) -> Any:
     kinds = frozenset(map(type, values))
     if kinds == {tuple} and len(set(map(len, values))) == 1:
         columns = enumerate(zip(*values, strict=True))
-        return tuple(_common_shape(list(column), f"{name}.{place}") for place, column in columns)
-    if not kinds <= {int, float} and not kinds <= {int, Fraction}:
+        return tuple(_common_shape(list(column), f"{name}.{place}", atoms) for place, column in columns)
+    if not any(kinds <= {int, other} for other in (float, Fraction, Decimal)):
         raise Unprovable(_NOT_NUMBERS)
-    if not all(-math.inf < value < math.inf for value in values):
+    if not all(value == value and abs(value) != math.inf for value in values):
         raise Unprovable(_NOT_NUMBERS)
-    return values[0] if len(values) == 1 else Unknown(Variable(name, kinds == {int}), kinds)
+    if len(values) == 1:
+        return values[0]
+    variable, exact = Variable(name, kinds == {int}), list(map(Fraction, values))
+    denominator = None if float in kinds else math.lcm(*(each.denominator for each in exact))
+    atoms.extents[atoms.place(variable)] = Extent(max(map(abs, exact)), denominator)
+    return Unknown(variable, kinds, tuple(values) if Decimal in kinds else ())
 
 
 def _equal(shape: Any, value: Any, atoms: Atoms) -> Condition:

@@ -23,5 +23,13 @@ class Unprovable(BaseException):
         return f"{sentence}; {self.advice}" if self.advice else sentence
 
 
-class NeedsFloats(Unprovable):
+class BeginAgain(Unprovable):
+    """The proof has learnt something that it must know from its start."""
+
+
+class NewTally(BeginAgain):
+    """The code writes to a place outside the call, which no part of the proof may therefore read."""
+
+
+class NeedsFloats(BeginAgain):
     """The code would treat a fraction otherwise than a float. The proof begins again, for floats alone."""

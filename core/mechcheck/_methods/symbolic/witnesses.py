@@ -76,6 +76,8 @@ def inner_point(paths: Paths, point: Point, conditions: list[Condition]) -> tupl
 def number_at(paths: Paths, point: Point, unknown: Unknown, exactly: bool) -> Number:
     """An unknown's value: as a fraction if `exactly` and it may be one, and otherwise as a search would draw it."""
     value = Fraction(point.value(paths.atoms.term(unknown.variable)))
+    if unknown.decimals:
+        return next(listed for listed in unknown.decimals if listed == value)  # type: ignore[return-value]
     if exactly and unknown.is_real:
         return value
     if int in unknown.kinds and value.denominator == 1:

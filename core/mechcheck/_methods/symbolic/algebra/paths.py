@@ -92,6 +92,8 @@ class Paths:
         """Clauses for the scope, each of which says what the proof takes a library to do."""
         self.places: dict[Term, int] = {}
         """The answers of solvers that are places in a list, each with the length of that list."""
+        self.unrounded_decimals: dict[tuple[Term, int], Term] = {}
+        """By a decimal's term and the precision to which it was rounded: its exact value."""
         self._run = _Position()
         self._is_running = False
         self._stopped: BaseException | None = None

@@ -206,11 +206,20 @@ class Root:
 Atom: TypeAlias = Variable | IfThenElse | Floor | Root
 
 
+class Extent(NamedTuple):
+    """A number is at most `size` away from 0, and is a multiple of `1 / denominator`. None stands for not known."""
+
+    size: Fraction | None
+    denominator: int | None
+
+
 class Atoms:
     """The atoms of one proof. An atom is made of earlier ones alone."""
 
     def __init__(self) -> None:
         self.listed: list[Atom] = []
+        self.extents: dict[int, Extent] = {}
+        """By an atom's place. Those of variables are given, and `extent_of` works out the others."""
         self._places: dict[Atom, int] = {}
         self._integers: set[int] = set()
 

@@ -6,10 +6,12 @@ import functools
 import sys
 import types
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
+from mechcheck._methods.symbolic.interpreter import stores
 from mechcheck._methods.symbolic.interpreter.boundary import (
     MUTABLE,
     SCALARS,
@@ -17,9 +19,9 @@ from mechcheck._methods.symbolic.interpreter.boundary import (
     cure_for,
     is_off_limits,
     name_of,
-    outliving,
 )
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter
+from mechcheck._methods.symbolic.interpreter.ledgers import opaque_value
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _BUILT_IN = frozenset({tuple, frozenset, types.MappingProxyType, *SCALARS, *MUTABLE})
@@ -41,12 +43,12 @@ def read(machine: Interpreter, holder: Any, name: str) -> Any:
     kind = type(holder)
     if name == "__class__" and kind is not super:
         return machine.call(type, [holder])
+    if machine.boundary.tallies.spaces and (tally := stores.tally_of(machine, holder, name)) is not None:
+        return opaque_value(machine.paths, tally)
     if kind in _BUILT_IN:
         value = _built_in(holder, name)
     elif kind is Symbol:
-        if any(hasattr(each, name) for each in holder.kinds):
-            raise Unprovable(f"reads .{name} of a number that depends on the reports")
-        value = EMPTY
+        value = _of_symbol(machine, holder, name)
     elif (owner := machine.libraries[kind]) is not None:
         value = owner.read(machine, holder, name)
     elif kind is types.ModuleType:
@@ -75,9 +77,21 @@ def _built_in(holder: Any, name: str) -> Any:
     return value
 
 
+def _of_symbol(machine: Interpreter, symbol: Symbol, name: str) -> Any:
+    for library in machine.libraries.members:
+        if (method := library.method_of_number(symbol, name)) is not None:
+            return method
+    if not any(hasattr(kind, name) for kind in symbol.kinds):
+        return EMPTY
+    advice = "write Decimal(0) in place of 0" if Decimal in symbol.kinds and len(symbol.kinds) > 1 else ""
+    raise Unprovable(f"reads .{name} of a number that depends on the reports", advice)
+
+
 def _of_module(machine: Interpreter, module: types.ModuleType, name: str) -> Any:
     if (module.__name__, name) in _CONSTANTS:
         return _CONSTANTS[module.__name__, name]
+    if (module.__name__, name) in machine.libraries.names:
+        return machine.libraries.names[module.__name__, name]
     if module.__name__ in machine.libraries.modules and not name.startswith("_"):
         if name in vars(module):
             return machine.boundary.global_value(vars(module), name)
@@ -170,26 +184,26 @@ def store(machine: Interpreter, holder: Any, name: str, value: Any) -> None:
     """`setattr(holder, name, value)`."""
     if (owner := machine.libraries[type(holder)]) is not None:
         owner.store(machine, holder, name, value)
-    else:
-        _require_own(machine, holder, name)
+    elif machine.classes.accepts(type(holder)):
         machine.call(_find(type(holder).__mro__, "__setattr__"), [holder, name, value])
+    else:
+        stores.note_attribute(machine, holder, name, value)
 
 
 def store_plainly(machine: Interpreter, holder: Any, name: str, value: Any) -> None:
     """`object.__setattr__(holder, name, value)`."""
-    _require_own(machine, holder, name)
     member = _find(type(holder).__mro__, name)
+    is_plain = type(member) is types.MemberDescriptorType or not hasattr(type(member), "__set__")
+    if machine.libraries[type(holder)] is not None or not machine.classes.accepts(type(holder)):
+        raise Unprovable(f"sets .{name} of a {name_of(machine.libraries.class_of(holder))}")
     if type(member) is property:
         machine.call(machine.boundary.admit(member.fset), [holder, value])
-    elif name != "keys" and (type(member) is types.MemberDescriptorType or not hasattr(type(member), "__set__")):
+    elif name == "keys" or not is_plain:
+        raise Unprovable(f"sets .{name}")
+    elif machine.boundary.is_own(holder):
         object.__setattr__(holder, name, value)
     else:
-        raise Unprovable(f"sets .{name}")
-
-
-def _require_own(machine: Interpreter, holder: Any, name: str) -> None:
-    if not machine.boundary.is_own(holder) or not machine.classes.accepts(type(holder)):
-        raise outliving(f".{name} of an object")
+        stores.note_attribute(machine, holder, name, value)
 
 
 def allocate(machine: Interpreter, kind: type) -> Any:
@@ -210,6 +224,8 @@ def instantiate(machine: Interpreter, kind: type, arguments: Sequence[Any], keyw
     """`kind(*arguments, **keywords)`."""
     if issubclass(kind, Exception):
         return _exception(kind, arguments, keywords)
+    if issubclass(kind, enum.Enum) and len(arguments) == 1 and not keywords and machine.classes.accepts(kind):
+        return _member(machine, kind, arguments[0])
     if issubclass(kind, enum.Enum) or not machine.classes.accepts(kind):
         raise Unprovable(f"calls {name_of(kind)}", cure_for(name_of(kind)))
     new, initialise = _find(kind.__mro__, "__new__"), _find(kind.__mro__, "__init__")
@@ -221,6 +237,17 @@ def instantiate(machine: Interpreter, kind: type, arguments: Sequence[Any], keyw
     if has_init and machine.call(special(machine, made, "__init__"), arguments, keywords) is not None:
         raise TypeError("__init__() should return None")
     return made
+
+
+def _member(machine: Interpreter, kind: type[enum.Enum], value: Any) -> Any:
+    """`Side("buy")`."""
+    if type(value) is kind:
+        return value
+    if type(value) not in SCALARS or not all(type(member.value) in SCALARS for member in kind):
+        raise Unprovable(f"looks up a {name_of(kind)} by what is no plain value")
+    if _find(kind.__mro__, "_missing_") is not vars(enum.Enum)["_missing_"]:
+        raise Unprovable(f"calls {name_of(kind)}, which defines _missing_")
+    return machine.boundary.admit(kind(value))
 
 
 def _exception(kind: type[Exception], arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Exception:

@@ -1,7 +1,8 @@
 """What may enter a run, and what a run may change.
 
 Everything that a run did not make itself enters through `admit`: globals, closures, defaults, attributes, arguments.
-Only values of known kinds pass, and from then on they are read-only, so no call can leave a trace for the next.
+Only values of known kinds pass, and from then on they are read-only, so no call can leave a trace for the next. What
+the code does write to becomes a tally, of which a run sees only a stand-in: see `tallies.py`.
 A class written in Python enters only if it can be followed, and its special methods are then kept under watch.
 """
 
@@ -16,11 +17,16 @@ import sys
 import types
 import typing
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NoReturn
 
+from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
+from mechcheck._methods.symbolic.interpreter.ledgers import Ledger, secret_of
 from mechcheck._methods.symbolic.interpreter.libraries import Libraries
+from mechcheck._methods.symbolic.interpreter.opaque import NUMBERS
+from mechcheck._methods.symbolic.interpreter.tallies import Tallies, changing
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 PURE_MODULES = frozenset(
@@ -30,6 +36,9 @@ PURE_MODULES = frozenset(
     }
 )
 """The modules of the standard library whose data says nothing of the process, the machine or the time."""
+
+COMPILED = frozenset({"pandas", "pydantic", "ortools"})
+"""Packages whose Python code leads only to compiled code. To stop at their door gives the clearer reason."""
 
 _HEAP_TYPE, _IMMUTABLE_TYPE = 1 << 9, 1 << 8
 _PLAIN_BASES = (object, tuple, abc.ABC, typing.Generic)
@@ -56,7 +65,8 @@ def is_off_limits(module: str) -> bool:
 
 def require_known_metaclass(kind: type) -> None:
     if type(kind) not in (type, abc.ABCMeta, enum.EnumType) and kind is not typing.Any:
-        raise Unprovable(f"uses the class {name_of(kind)}, which has a metaclass")
+        advice = cure_for(name_of(type(kind)))
+        raise Unprovable(f"uses the class {name_of(kind)}, which has the metaclass {name_of(type(kind))}", advice)
 
 
 def _is_special(name: str) -> bool:
@@ -93,7 +103,8 @@ class WatchedClasses:
     def _is_written_in_python(self, kind: type) -> bool:
         is_mutable = kind.__flags__ & (_HEAP_TYPE | _IMMUTABLE_TYPE) == _HEAP_TYPE
         has_c_constructor = isinstance(vars(kind).get("__new__"), types.BuiltinFunctionType)
-        return is_mutable and not has_c_constructor and not is_off_limits(kind.__module__)
+        is_compiled = kind.__module__.partition(".")[0] in COMPILED
+        return is_mutable and not has_c_constructor and not (is_off_limits(kind.__module__) or is_compiled)
 
     def _watch(self, kind: type) -> None:
         for name, member in list(vars(kind).items()):
@@ -127,7 +138,7 @@ class WatchedClasses:
         self._accepted.clear()
 
 
-SCALARS = frozenset({int, bool, float, Fraction, str, type(None), range})
+SCALARS = frozenset({int, bool, float, Fraction, Decimal, str, type(None), range})
 DICTS = frozenset({dict, collections.Counter, collections.defaultdict})
 MUTABLE = frozenset({list, set, collections.deque, *DICTS})
 UNBOUND_METHODS = (types.MethodDescriptorType, types.WrapperDescriptorType)
@@ -150,10 +161,13 @@ _SEALED = frozenset(
 
 _CURES = {
     "functools._lru_cache_wrapper": "remove the cache",
+    "pydantic": "pydantic validates in compiled code, which a proof cannot follow, so use a dataclass",
+    "pandas": "pandas is compiled code, which a proof cannot follow, so use lists or a numpy array",
+    "ortools": "OR-tools is compiled code, which a proof cannot follow",
+    "logging": "only the standard loggers, handlers and formatters are modelled",
     "collections.defaultdict": "reading one can change it, so use a dict",
     "random": "a randomised mechanism returns an mc.Lottery",
     "numpy": "use lists and Python's own functions",
-    "decimal": "use Fraction",
 }
 
 
@@ -161,13 +175,15 @@ def cure_for(name: str) -> str:
     return _CURES.get(name) or _CURES.get(name.lstrip("_").partition(".")[0], "")
 
 
-def _contents(container: Any) -> list[Any]:
+def contents(container: Any) -> list[Any]:
     return [*container, *container.values()] if type(container) in DICTS else list(container)
 
 
 class Boundary:
-    def __init__(self, classes: WatchedClasses, libraries: Libraries) -> None:
-        self._classes, self._libraries = classes, libraries
+    """Knows of each value whether this run made it, or it came from outside."""
+
+    def __init__(self, paths: Paths, classes: WatchedClasses, libraries: Libraries, tallies: Tallies) -> None:
+        self._paths, self._classes, self._libraries, self.tallies = paths, classes, libraries, tallies
         self._admitted: dict[int, Any] = {}
         self._snapshots: list[tuple[Any, list[Any]]] = []
         self._globals: dict[tuple[int, str], tuple[dict[str, Any], Any]] = {}
@@ -188,6 +204,9 @@ class Boundary:
     def is_own(self, value: Any) -> bool:
         return id(value) in self._made
 
+    def is_from_outside(self, value: Any) -> bool:
+        return id(value) in self._admitted
+
     def part_of(self, holder: Any, value: Any) -> Any:
         """A value that was read from an object, a cell or a function."""
         return value if id(holder) in self._made else self.admit(value)
@@ -199,15 +218,28 @@ class Boundary:
         return self.admit(value)
 
     def admit(self, value: Any) -> Any:
-        if type(value) not in _SEALED and id(value) not in self._admitted:
-            self._admitted[id(value)] = value
-            try:
-                for part in self._parts(value):
-                    self.admit(part)
-            except BaseException:
-                del self._admitted[id(value)]
-                raise
+        """What a run gets for a value from outside: the value itself, or the ledger of a container that it writes."""
+        if type(value) in _SEALED or id(value) in self._admitted:
+            return value
+        if type(value) is collections.defaultdict and value.default_factory in NUMBERS:
+            self.tallies.note_space(value, secret_of(value))
+        if id(value) in self.tallies.spaces and type(value) in MUTABLE:
+            return Ledger(self._paths, self.tallies, value)
+        self._admitted[id(value)] = value
+        try:
+            for part in self._parts(value):
+                if self.admit(part) is not part:
+                    self._hide(value, part)
+        except BaseException:
+            del self._admitted[id(value)]
+            raise
         return value
+
+    def _hide(self, whole: Any, written: Any) -> NoReturn:
+        """C code could take a container that the code writes to out of this one, so that needs a ledger too."""
+        if type(whole) is dict and all(type(key) in SCALARS for key in whole):
+            self.tallies.note_space(whole, secret_of(written))
+        raise secret_of(written).refusal()
 
     def _parts(self, value: Any) -> Iterable[Any]:
         """What C code could take out of the value. Refuses a value of an unknown kind."""
@@ -217,7 +249,7 @@ class Boundary:
         if kind in (tuple, frozenset):
             return value  # type: ignore[no-any-return]
         if kind in MUTABLE and kind is not collections.defaultdict and value is not sys.modules:
-            self._snapshots.append((value, _contents(value)))
+            self._snapshots.append((value, contents(value)))
             return self._snapshots[-1][1]
         if kind is types.MappingProxyType:
             return gc.get_referents(value)
@@ -246,7 +278,9 @@ class Boundary:
 
     def require_own(self, container: Any) -> None:
         """Call this before changing a container."""
-        if id(container) in self._admitted and type(container) in MUTABLE:
+        if type(container) in MUTABLE and (id(container) in self._admitted or id(container) in self.tallies.spaces):
+            if self._paths.is_in_users_code():
+                self.tallies.note_space(container, secret_of(container))
             raise outliving(f"a {type(container).__name__}")
 
     def require_unchanged(self) -> None:
@@ -255,7 +289,7 @@ class Boundary:
             if namespace.get(name, Unprovable) is not value:
                 raise Unprovable(f"The global {name} changed during the proof")
         for container, before in self._snapshots:
-            after = _contents(container)
+            after = contents(container)
             if len(after) != len(before) or any(map(operator.is_not, before, after)):
                 raise Unprovable(f"A {type(container).__name__} that the code reads changed during the proof")
         for library in self._libraries.members:
@@ -263,17 +297,17 @@ class Boundary:
 
 
 def outliving(what: str) -> Unprovable:
-    return Unprovable(f"changes {what} that outlives the call", "make it, or a copy of it, inside the function")
+    return Unprovable(*changing(what))
 
 
 def _all_leaves(value: Any, is_fine: Callable[[Any], bool], containers: tuple[type, ...]) -> bool:
     if type(value) in containers:
-        return all(_all_leaves(part, is_fine, containers) for part in _contents(value))
+        return all(_all_leaves(part, is_fine, containers) for part in contents(value))
     return is_fine(value)
 
 
 def _has_fixed_hash(value: Any) -> bool:
-    return type(value) in (int, bool, Fraction, Symbol) or (type(value) is float and value == value)
+    return type(value) in (int, bool, Fraction, Symbol) or (type(value) in (float, Decimal) and value == value)
 
 
 def has_fixed_hash(value: Any) -> bool:
@@ -285,12 +319,6 @@ def require_fixed_order(value: Any) -> None:
     """Call this before going through a value."""
     if type(value) in (set, frozenset) and len(value) > 1 and not all(map(has_fixed_hash, value)):
         raise Unprovable("goes through a set whose order differs from one process to the next", "sort it first")
-
-
-def require_fixed_text(value: Any) -> None:
-    """Call this before showing a value. A symbol refuses that itself."""
-    if not _all_leaves(value, lambda leaf: type(leaf) in SCALARS or type(leaf) is Symbol, (tuple, list, dict)):
-        raise Unprovable("turns an object into text")
 
 
 def is_plain_data(value: Any) -> bool:

@@ -10,8 +10,9 @@ from collections.abc import Callable
 from typing import Any
 
 from mechcheck._methods.symbolic.interpreter import instructions as do
-from mechcheck._methods.symbolic.interpreter import operators
+from mechcheck._methods.symbolic.interpreter import managers, operators, text
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, DecodedCode, Handler
+from mechcheck._methods.symbolic.interpreter.libraries import BoundModel
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 VERSIONS = ((3, 11), (3, 12), (3, 13), (3, 14))
@@ -53,7 +54,7 @@ _WITH_NUMBER: dict[str, do.Instruction] = {
     "BUILD_TUPLE": do.building(tuple),
     "BUILD_LIST": do.building(list),
     "BUILD_SET": do.building(set),
-    "BUILD_STRING": do.building("".join),
+    "BUILD_STRING": do.building(text.joined),
     "BUILD_SLICE": _MAKE_SLICE[0],
     "LIST_TO_TUPLE": _TO_TUPLE,
     "LIST_APPEND": do.adding(list.append),
@@ -124,6 +125,13 @@ _INTRINSICS: dict[str, list[Decoded]] = {
     "INTRINSIC_STOPITERATION_ERROR": [],
 }
 
+_HALVES_OF_WITH: dict[str, list[Decoded]] = {
+    # Python 3.14 looks up both methods, and then calls `__enter__`. Here the first step enters, and leaves the result
+    # in the manager's place. The second makes of it a function that gives it.
+    "__exit__": [(do.dropping(1), None), (managers.enter, None), (do.swap, 2), _PUSH_EMPTY],
+    "__enter__": [(do.applying(lambda value: BoundModel(lambda _: value), 1), None), _PUSH_EMPTY],
+}
+
 _COMPOSED: dict[str, Callable[[Any], Any]] = {
     # These are put together from what `dis` says of the instruction.
     "NOP": _nothing,
@@ -152,6 +160,10 @@ _COMPOSED: dict[str, Callable[[Any], Any]] = {
         (do.load_attribute, each.argval),
         *_if(each.arg & 1, _PUSH_EMPTY),
     ],
+    "STORE_GLOBAL": lambda each: [(do.store_global, each.argval)],
+    "BEFORE_WITH": lambda _: [(managers.enter, None)],
+    "LOAD_SPECIAL": lambda each: _HALVES_OF_WITH.get(each.argrepr),
+    "WITH_EXCEPT_START": lambda _: [(managers.leave_with_error, 5 if _VERSION >= (3, 14) else 4)],
     "STORE_ATTR": lambda each: [(do.store_attribute, each.argval)],
     "IMPORT_NAME": lambda each: [(do.import_module, each.argval)],
     "IMPORT_FROM": lambda each: [(do.copy, 1), (do.load_attribute, each.argval)],
@@ -185,7 +197,6 @@ _COMPOSED: dict[str, Callable[[Any], Any]] = {
 }
 
 _IN_WORDS = {
-    **dict.fromkeys(("BEFORE_WITH", "LOAD_SPECIAL"), "has a `with` statement"),
     "LOAD_BUILD_CLASS": "defines a class inside a function",
     "DELETE_ATTR": "deletes an attribute",
     **dict.fromkeys(("MATCH_CLASS", "MATCH_MAPPING", "MATCH_SEQUENCE"), "has a `match` statement"),
@@ -235,9 +246,11 @@ def decode(code: types.CodeType) -> DecodedCode:
             instructions.append(_decoded(each, places))
     lines = [(each.positions and each.positions.lineno) or code.co_firstlineno for each in listed]
     for place, each in enumerate(listed):
-        if each.opname in ("STORE_GLOBAL", "DELETE_GLOBAL"):
-            # Even on a path that skips it: an earlier call may have set the flag that makes this one skip it.
-            instructions[0], lines[0] = (do.refuse, f"assigns to the global {each.argval}"), lines[place]
+        # Even on a path that skips it: an earlier call may have set the flag that makes this one skip it.
+        if each.opname == "STORE_GLOBAL":
+            instructions[0] = do.several, [(do.declare_global, each.argval), instructions[0]]
+        elif each.opname == "DELETE_GLOBAL":
+            instructions[0], lines[0] = (do.refuse, f"deletes the global {each.argval}"), lines[place]
     handlers: list[Handler | None] = [None] * len(listed)
     for entry in bytecode.exception_entries:  # type: ignore[attr-defined]
         target = listed[places[entry.target]]

@@ -5,6 +5,7 @@ import enum
 import math
 import types
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -14,6 +15,7 @@ from mechcheck._methods.symbolic.algebra.terms import ABOVE
 from mechcheck._methods.symbolic.interpreter import attributes, operators
 from mechcheck._methods.symbolic.interpreter.boundary import MUTABLE, SCALARS, name_of
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
+from mechcheck._methods.symbolic.interpreter.text import Writer
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _COPY_HOOKS = ("__copy__", "__deepcopy__", "__reduce__", "__reduce_ex__", "__getstate__", "__setstate__", "__slots__")
@@ -37,13 +39,13 @@ def _require_scalars(function: Any, arguments: Any) -> None:
 
 
 def as_float(symbol: Symbol) -> Symbol:
-    return symbol.made(symbol.term, FLOAT)
+    return symbol.giving(symbol.unused().term, FLOAT)
 
 
 def _of_any_finite(answer: bool) -> Callable[[Symbol], bool]:
     def model(symbol: Symbol) -> bool:
         # Python makes a float of it first, which a huge integer does not survive.
-        as_float(symbol)
+        symbol.made(symbol.term, FLOAT)
         return answer
 
     return model
@@ -57,8 +59,9 @@ def _fraction(machine: Interpreter, /, *arguments: Any) -> Any:
         raise TypeError("the arguments do not fit Fraction()")
     symbols = [lift(machine.paths, argument) for argument in arguments]
     top, *bottom = (Symbol(machine.paths, symbol.term, FRACTION) for symbol in symbols)
-    if bottom and any(float in symbol.kinds for symbol in symbols):
-        raise Unprovable("makes a Fraction of two numbers, of which one may be a float", "write Fraction(a) / b")
+    if bottom and any(symbol.kinds & {float, Decimal} for symbol in symbols):
+        deed = "makes a Fraction of two numbers, of which one may be a float or a decimal"
+        raise Unprovable(deed, "write Fraction(a) / b")
     return top / bottom[0] if bottom else top
 
 
@@ -68,7 +71,7 @@ def _fsum(machine: Interpreter, values: Any, /) -> Any:
         return math.fsum(terms)
     if not all(map(is_number, terms)):
         raise Unprovable("adds up reports and what is no finite number")
-    return as_float(sum(lift(machine.paths, term) for term in terms))  # type: ignore[arg-type]
+    return sum(as_float(lift(machine.paths, term)) for term in terms)
 
 
 def mean(machine: Interpreter, data: Any) -> Any:
@@ -76,6 +79,8 @@ def mean(machine: Interpreter, data: Any) -> Any:
     if not values or not all(map(is_number, values)) or Symbol not in map(type, values):
         raise Unprovable("takes a mean of something other than reports")
     symbols = [lift(machine.paths, value) for value in values]
+    if any(Decimal in symbol.kinds for symbol in symbols):
+        raise Unprovable("calls statistics.mean on decimals", "write sum(values) / len(values)")
     result: Symbol = sum(symbols) / len(symbols)  # type: ignore[assignment]
     # The mean of integers is an int where it is whole.
     return result.made(result.term, result.kinds.union(*(symbol.kinds for symbol in symbols)))
@@ -96,7 +101,7 @@ def _power(machine: Interpreter, base: Any, exponent: Any, /) -> Any:
         return math.pow(base, exponent)
     if not is_number(exponent) or exponent < 0:
         raise Unprovable("calls math.pow on a report, with an exponent below 0")
-    return as_float(operators.BINARY["**"](machine, base, exponent))
+    return as_float(operators.BINARY["**"](machine, as_float(base) if Decimal in base.kinds else base, exponent))
 
 
 def _kinds(machine: Interpreter, symbol: Symbol) -> Kinds:
@@ -105,11 +110,11 @@ def _kinds(machine: Interpreter, symbol: Symbol) -> Kinds:
 
 
 def _type(machine: Interpreter, value: Any, /) -> type:
-    if type(value).__name__ in ("map", "KeyWrapper", "partial"):
-        raise Unprovable("asks for the class of an iterator or a key")
+    if type(value).__name__ in ("map", "KeyWrapper", "partial", "BoundModel"):
+        raise Unprovable("asks for the class of an iterator, a key or a method")
     if type(value) is not Symbol:
         return machine.libraries.class_of(value)
-    *earlier, last = (kind for kind in (int, Fraction, float) if kind in _kinds(machine, value))
+    *earlier, last = (kind for kind in (int, Fraction, Decimal, float) if kind in _kinds(machine, value))
     return next((kind for kind in earlier if machine.paths.guess()), last)
 
 
@@ -129,6 +134,8 @@ def _copied_object(machine: Interpreter, value: Any, copy_part: Callable[[Any], 
     is_plain = machine.classes.accepts(kind) and not issubclass(kind, tuple) and allocator is object.__new__
     if not is_plain or any(hook in vars(base) for base in written for hook in _COPY_HOOKS):
         raise Unprovable(f"copies a {name_of(kind)}")
+    if id(vars(value)) in machine.boundary.tallies.spaces:
+        raise Unprovable(f"copies a {name_of(kind)} that outlives the call, and that it also changes")
     made = copies[id(value)] = attributes.allocate(machine, kind)
     for name, part in vars(value).items():
         vars(made)[name] = copy_part(machine.boundary.part_of(value, part))
@@ -189,7 +196,7 @@ MODELS: dict[Any, Model] = {
     float: _on_symbol(float, as_float),
     Fraction: _fraction,
     math.sqrt: _on_symbol(math.sqrt, Symbol.root),
-    math.fabs: _on_symbol(math.fabs, lambda symbol: as_float(abs(symbol))),
+    math.fabs: _on_symbol(math.fabs, lambda symbol: abs(as_float(symbol))),
     math.isnan: _on_symbol(math.isnan, _of_any_finite(False)),
     math.isinf: _on_symbol(math.isinf, _of_any_finite(False)),
     math.isfinite: _on_symbol(math.isfinite, _of_any_finite(True)),
@@ -198,7 +205,7 @@ MODELS: dict[Any, Model] = {
     math.pow: _power,
     type: _type,
     isinstance: _isinstance,
-    str: lambda _, value="", /: operators.as_text(value, str),
-    repr: lambda _, value, /: operators.as_text(value, repr),
-    format: lambda _, value, layout="", /: operators.as_text(value, None, layout),
+    str: lambda machine, value="", /: Writer(machine).converted(value, str),
+    repr: lambda machine, value, /: Writer(machine).converted(value, repr),
+    format: lambda machine, value, layout="", /: Writer(machine).formatted(value, layout),
 }

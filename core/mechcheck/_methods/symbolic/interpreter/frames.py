@@ -34,6 +34,14 @@ class Interpreter(ABC):
         """Follow a Python function's own code, even if it has a model."""
 
     @abstractmethod
+    def begin(self, function: Any, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> "Activation":
+        """The frame of a call of a Python function, before its first instruction."""
+
+    @abstractmethod
+    def resume(self, frame: "Activation", error: BaseException | None = None) -> Any:
+        """Run a frame until it returns or yields. An error is first raised in it, where it stands."""
+
+    @abstractmethod
     def throw(self, error: BaseException) -> NoReturn:
         """Raise what the real code would raise here, so that its handlers may catch it."""
 
@@ -73,7 +81,17 @@ class DecodedCode(NamedTuple):
 
 
 class Activation:
-    __slots__ = ("function", "handling", "keyword_names", "machine", "next", "program", "stack", "variables")
+    __slots__ = (
+        "function",
+        "handling",
+        "is_managed",
+        "keyword_names",
+        "machine",
+        "next",
+        "program",
+        "stack",
+        "variables",
+    )
 
     def __init__(
         self, machine: Interpreter, function: types.FunctionType, program: DecodedCode, values: list[Any]
@@ -84,6 +102,8 @@ class Activation:
         self.next = 0
         self.keyword_names: tuple[str, ...] = ()
         self.handling: BaseException | None = None
+        self.is_managed = False
+        """It is a generator that a `with` statement is sure to run to its end."""
 
     @property
     def package(self) -> str:

@@ -7,9 +7,10 @@ import types
 from collections.abc import Callable
 from typing import Any
 
-from mechcheck._methods.symbolic.interpreter import attributes, operators
-from mechcheck._methods.symbolic.interpreter.boundary import outliving
+from mechcheck._methods.symbolic.interpreter import attributes, operators, stores
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, NO_KEYWORDS, Activation, Model
+from mechcheck._methods.symbolic.interpreter.ledgers import opaque_value
+from mechcheck._methods.symbolic.interpreter.text import Conversion, Writer
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 Instruction = Callable[[Activation, Any], bool | None]
@@ -88,9 +89,19 @@ def load_global(frame: Activation, name: str) -> None:
     for namespace in (function.__globals__, function.__builtins__):
         if type(namespace) is not dict:
             raise Unprovable("has globals that are no plain dict")
+        if (tally := frame.machine.boundary.tallies.at(namespace, name)) is not None:
+            return frame.stack.append(opaque_value(frame.machine.paths, tally))
         if name in namespace:
             return frame.stack.append(frame.machine.boundary.global_value(namespace, name))
     raise NameError(f"name {name!r} is not defined")
+
+
+def declare_global(frame: Activation, name: str) -> None:
+    stores.note_global(frame.machine, frame.function.__globals__, name)
+
+
+def store_global(frame: Activation, name: str) -> None:
+    stores.note_global(frame.machine, frame.function.__globals__, name, frame.stack.pop())
 
 
 def make_cell(frame: Activation, place: int) -> None:
@@ -104,17 +115,20 @@ def copy_closure(frame: Activation, count: int) -> None:
 
 def load_cell(frame: Activation, place: int) -> None:
     cell = frame.variables[place]
+    if (tally := frame.machine.boundary.tallies.at(cell, None)) is not None:
+        return frame.stack.append(opaque_value(frame.machine.paths, tally))
     try:
         value = cell.cell_contents
     except ValueError:
         raise NameError("a variable has no value yet") from None
-    frame.stack.append(frame.machine.boundary.part_of(cell, value))
+    return frame.stack.append(frame.machine.boundary.part_of(cell, value))
 
 
 def store_cell(frame: Activation, place: int) -> None:
-    if not frame.machine.boundary.is_own(cell := frame.variables[place]):
-        raise outliving("a variable of an enclosing function")
-    cell.cell_contents = frame.stack.pop()
+    if frame.machine.boundary.is_own(cell := frame.variables[place]):
+        cell.cell_contents = frame.stack.pop()
+    else:
+        stores.note_cell(frame.machine, cell, frame.stack.pop())
 
 
 def load_attribute(frame: Activation, name: str) -> None:
@@ -205,10 +219,11 @@ def unpack_with_rest(frame: Activation, counts: int) -> None:
     frame.stack.extend(reversed([*values[:before], values[before:end], *values[end:]]))
 
 
-def format_value(frame: Activation, how: tuple[Callable[[Any], str] | None, bool]) -> None:
+def format_value(frame: Activation, how: tuple[Conversion | None, bool]) -> None:
     convert, has_layout = how
     layout = frame.stack.pop() if has_layout else ""
-    frame.stack.append(operators.as_text(frame.stack.pop(), convert, layout))
+    writer, value = Writer(frame.machine), frame.stack.pop()
+    frame.stack.append(writer.formatted(value if convert is None else writer.converted(value, convert), layout))
 
 
 def jump(frame: Activation, target: int) -> None:
@@ -256,9 +271,9 @@ def _end_iteration(frame: Activation, result: Any, end: int) -> None:
 
 def yield_value(frame: Activation, _: Any) -> bool:
     handler = frame.program.handlers[frame.next - 1]
-    if handler is not None and not handler.is_implicit:
+    if handler is not None and not handler.is_implicit and not frame.is_managed:
         # Python would run the handler whenever it collects the generator.
-        raise Unprovable("yields inside a try block")
+        raise Unprovable("yields inside a try block or a `with` statement")
     return True
 
 

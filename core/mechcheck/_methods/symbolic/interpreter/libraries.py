@@ -1,14 +1,31 @@
 """How the model of a library plugs into the interpreter."""
 
+import types
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
+from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 if TYPE_CHECKING:
     from mechcheck._methods.symbolic.interpreter.frames import Interpreter
 
 _Model: TypeAlias = Callable[..., Any]
+
+
+class BoundModel:
+    """Stands in for a bound method. A call of it is `model(machine, *first, *arguments, **keywords)`."""
+
+    __slots__ = ("first", "model")
+
+    def __init__(self, model: _Model, *first: Any) -> None:
+        self.model, self.first = model, first
+
+    def __call__(self, *_: Any, **__: Any) -> NoReturn:
+        raise Unprovable("hands a library's method to compiled code")
+
+    def __eq__(self, _: object) -> NoReturn:
+        raise Unprovable("compares a library's method")
 
 
 class Library:
@@ -26,8 +43,17 @@ class Library:
     modules: frozenset[str] = frozenset()
     """The modules whose public names code may read. What such a name stands for is checked when it is used."""
 
+    names: Mapping[tuple[str, str], Any] = types.MappingProxyType({})
+    """By a module and a name in it, where the rest of the module is off limits: what a read gives."""
+
     def begin_run(self) -> None:
         """The code is about to run from its start, along one path."""
+
+    def accept_result(self, result: Any) -> None:
+        """The code has returned this. Refuses if the run may not end so."""
+
+    def end_run(self) -> None:
+        """The run is over, in whatever way. Puts back what the library has changed in the process."""
 
     def require_unchanged(self) -> None:
         """The proof is at its end. Refuses if what was admitted is no longer as it was."""
@@ -51,6 +77,10 @@ class Library:
     def read(self, machine: "Interpreter", holder: Any, name: str) -> Any:
         """An attribute of one of its values. For a method, that is something of which `model_of` has a model."""
         raise Unprovable(f"reads .{name} of a {self.class_of(holder).__name__}")
+
+    def method_of_number(self, number: Symbol, name: str) -> "BoundModel | None":
+        """A method of a symbol, if that stands for one of the library's numbers."""
+        return None
 
     def store(self, machine: "Interpreter", holder: Any, name: str, value: Any) -> None:
         """Set an attribute of one of its values."""
@@ -79,6 +109,13 @@ class Library:
         """
         raise Unprovable(f"calls {function.__name__} on {self._name_among([*arguments, *keywords.values()])}")
 
+    def enter(self, machine: "Interpreter", manager: Any) -> tuple[Any, _Model]:
+        """One of its values begins a `with` statement.
+
+        Gives the value for `as`, and a model of `__exit__`. That takes the error or None, and says if it is swallowed.
+        """
+        raise Unprovable(f"has a `with` statement on a {self.class_of(manager).__name__}")
+
     def copy(self, machine: "Interpreter", value: Any, is_deep: bool) -> Any:
         """`copy.copy` or `copy.deepcopy` of one of its values."""
         raise Unprovable(f"copies a {self.class_of(value).__name__}")
@@ -97,6 +134,7 @@ class Libraries(dict[type, Library | None]):
     def __init__(self, members: Sequence[Library]) -> None:
         self.members = members
         self.modules = frozenset().union(*(library.modules for library in members))
+        self.names = {place: value for library in members for place, value in library.names.items()}
 
     def __missing__(self, kind: type) -> Library | None:
         self[kind] = next((library for library in self.members if library.owns(kind)), None)

@@ -11,12 +11,13 @@ import operator
 import statistics
 import types
 from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from mechcheck._methods.symbolic.algebra import ordering
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW
-from mechcheck._methods.symbolic.interpreter import attributes, conversions, operators
+from mechcheck._methods.symbolic.interpreter import attributes, conversions, operators, text
 from mechcheck._methods.symbolic.interpreter.boundary import has_fixed_hash, require_fixed_order
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter, Model
 from mechcheck._methods.symbolic.unprovable import Unprovable
@@ -213,7 +214,7 @@ FUNCTIONS: dict[Any, Model] = {
 
 FOR_ANY_VALUE = frozenset(
     {*operators.OF_FUNCTIONS, operator.getitem, operator.contains, iter, type, isinstance, getattr, hasattr, setattr}
-    | {copy.copy, copy.deepcopy, functools.partial}
+    | {copy.copy, copy.deepcopy, functools.partial, str, repr, format}
 )
 """The functions whose models ask a library about its values by themselves, or only pass those on."""
 
@@ -230,11 +231,13 @@ _READING: dict[type, str] = {
     types.MappingProxyType: _MAPPING,
     set: _SET,
     frozenset: _SET,
-    str: "count endswith find index isdigit join lower partition removeprefix removesuffix replace split startswith "
-    "strip title upper",
+    str: "capitalize center count endswith find index isdigit ljust lower lstrip partition removeprefix removesuffix "
+    "replace rjust rstrip split startswith strip title upper zfill",
     int: "bit_count bit_length",
     float: "is_integer",
     Fraction: "limit_denominator",
+    Decimal: "adjusted as_integer_ratio copy_abs copy_negate exp is_finite is_infinite is_nan is_zero ln log10 max min "
+    "normalize quantize scaleb sqrt to_integral to_integral_exact to_integral_value",
 }
 _CHANGING: dict[type, str] = {
     list: "append clear extend insert pop remove reverse sort",
@@ -247,6 +250,8 @@ _MODELLED: dict[tuple[type, str], Model] = {
     (list, "sort"): _sort,
     (list, "index"): _index,
     **{(kind, "__getitem__"): operators.get_item for kind in (list, tuple, dict, range, str)},
+    (str, "join"): lambda machine, separator, parts, /: text.joined(list(operators.iterate(machine, parts)), separator),
+    (str, "format"): lambda machine, template, /, *given, **named: text.Writer(machine).filled(template, given, named),
     (object, "__setattr__"): attributes.store_plainly,
     (object, "__init__"): lambda _, made, /: None,
 }
@@ -274,7 +279,7 @@ def call_method(
         return _MODELLED[key](machine, holder, *arguments, **keywords)
     if key == (set, "pop"):
         require_fixed_order(holder)
-    if key[0] not in (set, frozenset) and name.startswith(("extend", "update", "join", "subtract")):
+    if key[0] not in (set, frozenset) and name.startswith(("extend", "update", "subtract")):
         for value in arguments:
             require_fixed_order(value)
     return method(*arguments, **keywords)

@@ -1,6 +1,7 @@
 """The interpreter's loop: calls, frames and exceptions."""
 
 import collections
+import decimal
 import functools
 import inspect
 import operator
@@ -16,6 +17,7 @@ from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.interpreter import attributes, library, operators
 from mechcheck._methods.symbolic.interpreter.boundary import (
     BOUND_METHODS,
+    COMPILED,
     UNBOUND_METHODS,
     Boundary,
     WatchedClasses,
@@ -34,13 +36,24 @@ from mechcheck._methods.symbolic.interpreter.frames import (
     module_of,
 )
 from mechcheck._methods.symbolic.interpreter.instructions import ENDED
-from mechcheck._methods.symbolic.interpreter.libraries import Libraries, Library
+from mechcheck._methods.symbolic.interpreter.ledgers import Ledgers
+from mechcheck._methods.symbolic.interpreter.libraries import BoundModel, Libraries, Library
+from mechcheck._methods.symbolic.interpreter.opaque import Opaques
+from mechcheck._methods.symbolic.interpreter.tallies import Tallies
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 T = TypeVar("T")
 
-_FAITHFUL_ERRORS = (KeyError, IndexError, ValueError, ZeroDivisionError, StopIteration)
+_FAITHFUL_ERRORS = (
+    KeyError,
+    IndexError,
+    ValueError,
+    ZeroDivisionError,
+    StopIteration,
+    decimal.DivisionByZero,
+    decimal.InvalidOperation,
+)
 """C code raises these on symbols just where it would on numbers. A TypeError may mean only that a symbol is none."""
 _MOST_STEPS = 6_000_000
 _STEPS_BETWEEN_BEATS = 1024
@@ -49,10 +62,16 @@ _STEPS_BETWEEN_BEATS = 1024
 class Machine(Interpreter):
     """Runs code on symbols. `stand_ins` are models of functions that would otherwise be interpreted."""
 
-    def __init__(self, paths: Paths, stand_ins: Mapping[Any, Model], libraries: Sequence[Library] = ()) -> None:
-        self.paths, self.frames, self.libraries = paths, [], Libraries(libraries)
+    def __init__(
+        self,
+        paths: Paths,
+        stand_ins: Mapping[Any, Model],
+        libraries: Sequence[Library] = (),
+        tallies: Tallies | None = None,
+    ) -> None:
+        self.paths, self.frames, self.libraries = paths, [], Libraries([Opaques(), Ledgers(), *libraries])
         self.classes = WatchedClasses(self.call, lambda: self._is_running)
-        self.boundary = Boundary(self.classes, self.libraries)
+        self.boundary = Boundary(paths, self.classes, self.libraries, tallies or Tallies())
         self._models = {**library.FUNCTIONS, **stand_ins}
         self._library_models: dict[types.FunctionType, Model | None] = {}
         self._programs: dict[int, tuple[types.CodeType, DecodedCode]] = {}
@@ -67,11 +86,16 @@ class Machine(Interpreter):
         self._thrown.clear()
         self._is_running = True
         try:
-            return code()
+            result = code()
+            for each in self.libraries.members:
+                each.accept_result(result)
+            return result
         except Exception as error:
             raise self._refusal(error) from None
         finally:
             self._is_running = False
+            for each in self.libraries.members:
+                each.end_run()
             self.paths.raise_if_stopped()
 
     def count_step(self) -> None:
@@ -97,6 +121,8 @@ class Machine(Interpreter):
             if (model := self._library_model(function)) is not None:
                 return model(self, *arguments, **keywords)
             return self.interpret(function, arguments, keywords)
+        if kind is BoundModel:
+            return function.model(self, *function.first, *arguments, **keywords)
         is_native = kind in BOUND_METHODS or issubclass(kind, type)
         if is_native and (model := self._models.get(function)) is not None:
             return self._apply(function, model, arguments, keywords)
@@ -154,31 +180,34 @@ class Machine(Interpreter):
         return tuple(map(get, keys)) if more else get(first)
 
     def interpret(self, function: Any, arguments: Sequence[Any], keywords: Mapping[str, Any] = NO_KEYWORDS) -> Any:
+        frame = self.begin(function, arguments, keywords)
+        return self._generate(frame) if function.__code__.co_flags & inspect.CO_GENERATOR else self.resume(frame)
+
+    def begin(self, function: Any, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Activation:
         self.count_step()
         code = function.__code__
         # By identity, since equal code from two files has different lines to report.
         if id(code) not in self._programs:
-            if is_off_limits(module := module_of(function)):
+            if is_off_limits(module := module_of(function)) or module.partition(".")[0] in COMPILED:
                 raise Unprovable(f"calls {module}.{code.co_name}", cure_for(module))
             self._programs[id(code)] = code, decode(code)
-        frame = Activation(
-            self, function, self._programs[id(code)][1], bind(self.boundary, function, arguments, keywords)
-        )
-        return self._generate(frame) if code.co_flags & inspect.CO_GENERATOR else self._execute(frame)
+        values = bind(self.boundary, function, arguments, keywords)
+        return Activation(self, function, self._programs[id(code)][1], values)
 
     def _generate(self, frame: Activation) -> Generator[Any, None, Any]:
         while True:
-            value = self._execute(frame)
+            value = self.resume(frame)
             if frame.next == ENDED:
                 return value
             yield value
             frame.stack.append(None)
 
-    def _execute(self, frame: Activation) -> Any:
-        """Run a frame until it returns or yields."""
+    def resume(self, frame: Activation, error: BaseException | None = None) -> Any:
         instructions = frame.program.instructions
         self.frames.append(frame)
         try:
+            if error is not None:
+                self._catch(frame, error)
             while True:
                 try:
                     while True:
@@ -186,8 +215,8 @@ class Machine(Interpreter):
                         frame.next += 1
                         if instruction(frame, argument):
                             return frame.stack.pop()
-                except BaseException as error:
-                    self._catch(frame, error)
+                except BaseException as raised:
+                    self._catch(frame, raised)
         finally:
             self.frames.pop()
 

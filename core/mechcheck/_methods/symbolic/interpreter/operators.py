@@ -7,16 +7,16 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck._methods.symbolic.algebra.picking import pick, picks
-from mechcheck._methods.symbolic.algebra.symbols import Symbol
+from mechcheck._methods.symbolic.algebra.symbols import DECIMAL, FRACTION, Symbol
 from mechcheck._methods.symbolic.interpreter.boundary import (
     MUTABLE,
     PURE_MODULES,
     SCALARS,
     name_of,
     require_fixed_order,
-    require_fixed_text,
 )
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
+from mechcheck._methods.symbolic.interpreter.text import Writer
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _RELATIONS = {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">": "gt", ">=": "ge"}
@@ -65,7 +65,7 @@ def _binary(name: str, in_place: bool) -> Model:
             if type(left) is not set:
                 require_fixed_order(right)
         if name == "mod" and isinstance(left, str):
-            require_fixed_text(right)
+            return Writer(machine).interpolated(left, right)
         if name == "pow" and type(left) in _NUMBERS and type(right) in _NUMBERS:
             if type(right) is Symbol:
                 right = right.integer("uses a number that depends on the reports as an exponent")
@@ -108,6 +108,7 @@ def is_same(machine: Interpreter, left: Any, right: Any) -> Any:
 
 def contains(machine: Interpreter, container: Any, item: Any) -> Any:
     if type(container) is range and type(item) is Symbol:
+        item = Symbol(item.paths, item.term, item.kinds - DECIMAL or FRACTION)
         rising = container if container.step > 0 else container[::-1]
         return bool(rising) and rising[0] <= item <= rising[-1] and (item - rising[0]) % rising.step == 0
     return _operate(machine, operator.contains, container, item)
@@ -140,8 +141,3 @@ def iterate(machine: Interpreter, value: Any, /) -> Any:
     if type(value) is types.GenericAlias:
         raise Unprovable("goes through a type")
     return iter(value)
-
-
-def as_text(value: Any, convert: Callable[[Any], str] | None, layout: str = "") -> str:
-    require_fixed_text(value)
-    return format(repr(value) if type(value) is Symbol else value if convert is None else convert(value), layout)

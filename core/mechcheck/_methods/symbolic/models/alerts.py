@@ -1,0 +1,131 @@
+"""The `warnings` module. A warning has no effect on a result, unless a filter turns it into an error."""
+
+import logging
+import re
+import sys
+import warnings
+from typing import Any, NamedTuple
+
+from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
+from mechcheck._methods.symbolic.interpreter.libraries import Library
+from mechcheck._methods.symbolic.interpreter.opaque import TEXT, kinds_of
+from mechcheck._methods.symbolic.interpreter.text import Writer
+from mechcheck._methods.symbolic.models.logs import require_standard, require_standard_logger
+from mechcheck._methods.symbolic.unprovable import Unprovable
+
+_ACTIONS = ("error", "ignore", "always", "default", "module", "once")
+
+
+class _Filter(NamedTuple):
+    action: str
+    category: Any
+    is_certain: bool
+    """It takes every warning of its category, whatever the message and wherever that comes from."""
+
+
+class _Catcher:
+    """Stands in for `catch_warnings`, with the filter that it is to add."""
+
+    def __init__(self, filters: list[_Filter]) -> None:
+        self.filters, self.is_used = filters, False
+
+
+def _filter(action: Any, category: Any, is_certain: bool = True) -> _Filter:
+    if type(action) is not str or action not in _ACTIONS or not issubclass(category, Warning):
+        raise Unprovable("adds a filter of warnings that is wrong")
+    return _Filter(action, category, is_certain)
+
+
+def _filters_of_the_process() -> list[_Filter]:
+    filters = [
+        _Filter(action, category, message is None and module is None and not line)
+        for action, message, category, module, line in warnings.filters
+    ]
+    return [*filters, _Filter(vars(warnings)["defaultaction"], Warning, True)]
+
+
+def _catcher(_: Interpreter, /, *, action: Any = None, category: Any = Warning, **others: Any) -> _Catcher:
+    if others:
+        raise Unprovable(f"calls warnings.catch_warnings with {min(others)}=")
+    return _Catcher([] if action is None else [_filter(action, category)])
+
+
+def _require_standard_display() -> None:
+    for function in (warnings.showwarning, warnings.formatwarning):
+        module = str(getattr(function, "__module__", None))
+        if module == "logging":
+            require_standard_logger(logging.getLogger("py.warnings"))
+        elif module not in ("warnings", "_py_warnings"):
+            raise Unprovable("warns through a function of its own, in place of Python's")
+    require_standard(sys.stderr)
+
+
+class Alerts(Library):
+    """The model of `warnings`. The filters of a `catch_warnings` are kept here, so the real ones never change."""
+
+    modules = frozenset({"warnings"})
+
+    def __init__(self) -> None:
+        self._added: list[list[_Filter]] = []
+        """For each `catch_warnings` that is open, from the innermost: its filters, the first in force first."""
+        self._models: dict[int, Model] = {
+            id(warnings.warn): self._warn,
+            id(warnings.catch_warnings): _catcher,
+            id(warnings.simplefilter): lambda _, action, category=Warning: self._add(_filter(action, category)),
+            id(warnings.filterwarnings): self._filter_warnings,
+        }
+
+    def begin_run(self) -> None:
+        self._added = []
+
+    def model_of(self, function: Any) -> Model | None:
+        return self._models.get(id(function))
+
+    def owns(self, kind: type) -> bool:
+        return kind is _Catcher
+
+    def class_of(self, value: Any) -> type:
+        return warnings.catch_warnings
+
+    def enter(self, machine: Interpreter, manager: _Catcher) -> tuple[None, Model]:
+        if manager.is_used:
+            raise Unprovable("enters one catch_warnings twice")
+        manager.is_used = True
+        self._added.insert(0, manager.filters)
+
+        def leave(*_: Any) -> None:
+            del self._added[0]
+
+        return None, leave
+
+    def _add(self, added: _Filter) -> None:
+        if not self._added:
+            raise Unprovable("changes the filters of warnings for good", "do that inside `with catch_warnings()`")
+        self._added[0].insert(0, added)
+
+    def _filter_warnings(
+        self, _: Interpreter, /, action: Any, message: Any = "", category: Any = Warning, module: Any = ""
+    ) -> None:
+        if type(message) is not str or type(module) is not str:
+            raise TypeError("a filter takes plain text")
+        re.compile(message), re.compile(module)
+        self._add(_filter(action, category, is_certain=not message and not module))
+
+    def _warn(self, machine: Interpreter, /, message: Any, category: Any = None, stacklevel: Any = 1) -> None:
+        if type(stacklevel) is not int or not (isinstance(message, Warning) or kinds_of(message) == TEXT):
+            raise Unprovable("warns with what is neither text nor a Warning")
+        warning = message if isinstance(message, Warning) else machine.call(category or UserWarning, [message])
+        if not isinstance(warning, Warning):
+            raise TypeError("the category must be a Warning")
+        Writer(machine, is_optional=True).converted(warning, str)
+        filters = [*(each for added in self._added for each in added), *_filters_of_the_process()]
+        fitting = [each for each in filters if isinstance(warning, each.category)]
+        last = next(place for place, each in enumerate(fitting) if each.is_certain)
+        are_errors = {each.action == "error" for each in fitting[: last + 1]}
+        if are_errors == {False}:
+            return _require_standard_display()
+        if are_errors == {True}:
+            machine.throw(warning)
+        refusal = Unprovable(f"gives a {type(warning).__name__}, which a filter may turn into an error")
+        refusal.raised = type(warning)
+        raise refusal
