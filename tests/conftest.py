@@ -12,7 +12,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from mechcheck._base.sources import loaded_files
+from mechcheck._base.sources import loaded_addresses
 from mechcheck._cli.main import execute
 
 pytest_plugins = ["pytester"]
@@ -83,14 +83,15 @@ def write(tmp_path, monkeypatch):
 
     def write(name, content):
         data = content if isinstance(content, bytes) else textwrap.dedent(content).encode()
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_bytes(data)
         return name
 
     yield write
     # Every worker that is spawned later would load them again.
-    for module in loaded_files():
-        if Path(module.__file__).is_relative_to(tmp_path):
-            del sys.modules[module.__name__]
+    for key, address in loaded_addresses().items():
+        if address.path.is_relative_to(tmp_path):
+            del sys.modules[key]
 
 
 @pytest.fixture

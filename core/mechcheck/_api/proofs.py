@@ -11,7 +11,7 @@ from mechcheck._api.targets import find_mechanism, find_setting
 from mechcheck._audits.options import Options
 from mechcheck._base.errors import InputError
 from mechcheck._base.registry import split_file
-from mechcheck._base.sources import load_file
+from mechcheck._base.sources import load_source
 from mechcheck._judge.property import Property
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._properties.lookup import find_property, surroundings
@@ -69,7 +69,7 @@ def _nearby(target: Any, allocation_of: Mechanism | None) -> list[Any]:
     """Where the names of the user's own properties are looked up."""
     nearby = [place for each in (target, allocation_of) if isinstance(each, Mechanism) for place in surroundings(each)]
     if isinstance(target, str) and (in_file := split_file(target)):
-        nearby.append(load_file(in_file[0]))
+        nearby.append(load_source(in_file[0]))
     return nearby
 
 

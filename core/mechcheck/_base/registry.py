@@ -1,7 +1,8 @@
-"""From a name to a thing, and back: among what the installed plugins offer, or as FILE.py:NAME."""
+"""From a name to a thing, and back: among what plugins offer, as FILE.py:NAME, or as package.module:NAME."""
 
 import functools
 import os
+import re
 import sys
 from collections.abc import Iterable
 from importlib.metadata import entry_points
@@ -13,8 +14,11 @@ import attrs
 import pluggy
 
 from mechcheck._base import hooks
+from mechcheck._base.addresses import address_of_module
 from mechcheck._base.errors import InputError, describe, unknown
-from mechcheck._base.sources import load_file, loaded_files
+from mechcheck._base.importing import installed_spec
+from mechcheck._base.packages import file_in
+from mechcheck._base.sources import MODULE_NAMES, load_source, loaded_addresses, loaded_files
 
 T = TypeVar("T")
 
@@ -30,6 +34,12 @@ class Kind(Generic[T]):
     hook: str
     base: Any
     """The class of which every offer is an instance."""
+
+    def __attrs_post_init__(self) -> None:
+        _KINDS.append(self)
+
+
+_KINDS: list[Kind[Any]] = []
 
 
 class _Offered(NamedTuple):
@@ -118,6 +128,14 @@ class Registry:
         item: T = matches[0].item
         return item
 
+    def is_plugin(self, name: str) -> bool:
+        """Whether a plugin has this name, working or broken."""
+        return name == CORE or self.has(name) or name in self.broken
+
+    def knows(self, name: str) -> bool:
+        """Whether anything that a plugin offers, of any kind, has this name or this PLUGIN:NAME."""
+        return any(self._named(kind, name) for kind in _KINDS)
+
     def name_of(self, kind: Kind[T], wanted: Any, lasting: bool = False) -> str | None:
         """The shortest name that finds this item, or None if no plugin offers it.
 
@@ -138,12 +156,32 @@ def registry() -> Registry:
     return made
 
 
+def _is_module(source: str, name: str) -> bool:
+    """Whether the start of `source:name` is a module's name. What a plugin offers keeps its own."""
+    if not all(part.isidentifier() for part in source.split(".")):
+        return False
+    if registry().is_plugin(source):
+        # A misspelt PLUGIN:NAME must not import some library that is called like the plugin.
+        is_here = file_in(Path.cwd(), source.split(".")) is not None
+        return is_here and not any(registry().knows(f"{source}:{each}") for each in (name, name.replace("_", "-")))
+    if not name:
+        return "." in source and not os.path.exists(source) and address_of_module(source) is not None
+    is_likely = "." in source or address_of_module(source) is not None or installed_spec(source) is not None
+    return is_likely and not registry().knows(f"{source}:{name}")
+
+
 def split_file(text: str) -> tuple[str, str] | None:
-    """The file and the name in "FILE.py:name" or "FILE.py"."""
+    """The source and the name in FILE.py:NAME or package.module:NAME, either of which may lack its name.
+
+    None for anything else, such as an installed name. `load_source` loads the source.
+    """
     if text.endswith(".py"):
         return text, ""
     path, mark, name = text.rpartition(".py:")
-    return (path + ".py", name) if mark else None
+    if mark:
+        return path + ".py", name
+    source, _, name = text.partition(":")
+    return (source, name) if _is_module(source, name) else None
 
 
 def members(module: Any, kind: Kind[T]) -> dict[str, T]:
@@ -151,20 +189,39 @@ def members(module: Any, kind: Kind[T]) -> dict[str, T]:
     return {name: value for name, value in vars(module).items() if isinstance(value, kind.base)}
 
 
-def own_members(module: ModuleType, kind: Kind[T]) -> list[T]:
-    """What a file defines, without what it only imports, unless that is all that it has."""
+def defined_members(module: ModuleType, kind: Kind[T]) -> list[T]:
+    """What a file defines, without what it only imports."""
 
     def is_imported(member: Any) -> bool:
         # Only what a decorator made of a function carries the name of its module.
         home = sys.modules.get(vars(member).get("__module__", ""))
         return home is not None and home is not module and member in members(home, kind).values()
 
-    distinct = list(dict.fromkeys(members(module, kind).values()))
-    return [member for member in distinct if not is_imported(member)] or distinct
+    return [member for member in dict.fromkeys(members(module, kind).values()) if not is_imported(member)]
+
+
+def own_members(module: ModuleType, kind: Kind[T]) -> list[T]:
+    """What a file defines; or what it imports, if that is all that it has."""
+    return defined_members(module, kind) or list(dict.fromkeys(members(module, kind).values()))
+
+
+def home_of(member: object) -> ModuleType | None:
+    """The module in which a member's function was written. Files from two folders may have had the same name."""
+    namesakes = (module for module in reversed(loaded_files()) if module.__name__ == member.__module__)
+    holders = (module for module in namesakes if any(value is member for value in vars(module).values()))
+    return next(holders, sys.modules.get(member.__module__))
+
+
+def loaded_variable_of(wanted: object) -> tuple[str, str] | None:
+    """The key in `sys.modules` of a loaded file, and its variable that holds an object. Workers have the same."""
+    pairs = (
+        (key, name) for key in loaded_addresses() for name, value in vars(sys.modules[key]).items() if value is wanted
+    )
+    return next(pairs, None)
 
 
 def _find_in_file(kind: Kind[T], path: str, name: str) -> T:
-    module = load_file(path)
+    module = load_source(path)
     found: dict[str, Any] = members(module, kind)
     if not name:
         own = own_members(module, kind)
@@ -187,24 +244,31 @@ def _find_in_file(kind: Kind[T], path: str, name: str) -> T:
 
 
 def find(kind: Kind[T], name: str) -> T:
-    """What a name stands for: in a file, or among the installed plugins."""
+    """What a name stands for: in a file or a module, or among the installed plugins."""
     in_file = split_file(name)
     return _find_in_file(kind, *in_file) if in_file else registry().find(kind, name)
 
 
+def _source_of(module: Any) -> str:
+    """What names a module in a target: its dotted name if the user gave that, and otherwise its file."""
+    name, file = MODULE_NAMES.get(module), getattr(module, "__file__", None)
+    if name and not registry().is_plugin(name):
+        return name
+    return os.path.abspath(file) if file else ""
+
+
 def _variable_of(wanted: object, modules: Iterable[Any]) -> str:
-    for module in modules:
-        file = getattr(module, "__file__", None)
-        names = [name for name, value in vars(module).items() if value is wanted] if file else []
-        if file and names:
-            return f"{os.path.abspath(file)}:{names[0]}"
+    for module in filter(None, modules):
+        names = [name for name, value in vars(module).items() if value is wanted]
+        if names and (source := _source_of(module)):
+            return f"{source}:{names[0]}"
     return ""
 
 
 def file_name_of(wanted: object) -> str:
-    """The FILE.py:NAME that finds an object, or "" if none does."""
+    """The FILE.py:NAME or package.module:NAME that finds an object, or "" if none does."""
     # A function that was decorated by a call may be defined in one module and named in another.
-    modules = [sys.modules.get(wanted.__module__), *reversed(loaded_files())]
+    modules = [*reversed(list(MODULE_NAMES)), sys.modules.get(wanted.__module__), *reversed(loaded_files())]
     if name := _variable_of(wanted, modules):
         return name
     # An object with no state of its own is as good as any other of its class.
@@ -223,11 +287,29 @@ def _is_plain(module: object) -> bool:
     return type(module) is ModuleType and "__file__" in vars(module)
 
 
+def _moved_file(file: str, saved: Path) -> Path:
+    """A file that has moved is looked for beside the result that names it, and here. The longest match of its path wins."""
+    parts = file.replace("\\", "/").strip("/").split("/")
+    ends = ("/".join(parts[start:]) for start in range(len(parts)))
+    places = (folder / end for end in ends for folder in (saved.parent, Path()))
+    return next((place for place in places if os.path.isfile(place)), Path(file))
+
+
+def _moved_module(module: str, saved: Path) -> Path | str:
+    """A module that is neither here nor installed is looked for around the result that names it."""
+    if address_of_module(module) or installed_spec(module.partition(".")[0]) or registry().is_plugin(module):
+        return module
+    roots = (root for folder in saved.resolve().parents for root in (folder, folder / "src"))
+    return next(filter(None, (file_in(root, module.split(".")) for root in roots)), module)
+
+
 def relocated(target: str, saved: Path) -> str:
-    """A file that has moved is looked for beside the result that names it, and then here."""
-    file, name = split_file(target) or (target, "")
-    if not file.endswith((".py", ".json")) or Path(file).exists():
+    """The target that a saved result names, or where it is now, if it has moved."""
+    source, name = split_file(target) or (target, "")
+    if source.endswith((".py", ".json")):
+        moved: Path | str = source if os.path.exists(source) else _moved_file(source, saved)
+    elif (parts := re.fullmatch(r"([\w.]+):(\w+)", target)) and not registry().knows(target):
+        moved, name = _moved_module(parts[1], saved), parts[2]
+    else:
         return target
-    base = file.replace("\\", "/").rpartition("/")[2]
-    moved = next((path for path in (saved.with_name(base), Path(base)) if path.exists()), Path(file))
     return f"{moved}:{name}" if name else str(moved)

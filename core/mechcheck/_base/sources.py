@@ -1,4 +1,9 @@
-"""Users' Python files: loading them here, and carrying them to workers elsewhere."""
+"""Users' Python files and modules: loading them, so that each is run once and finds what it imports.
+
+A file is run by itself, under a name made of its path and its code, unless it imports from its own package. Then it is
+imported as a module of that package, as the user's own program would import it. So no `__init__.py` is run for a file
+that does not ask for it. `packages.py` says where a file stands, and `importing.py` arranges what `import` finds.
+"""
 
 import contextlib
 import contextvars
@@ -6,39 +11,35 @@ import hashlib
 import importlib.util
 import os
 import sys
-import tempfile
 import threading
 import traceback
+import weakref
 from collections.abc import Callable, Iterator
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import attrs
-
+from mechcheck._base import importing
+from mechcheck._base.addresses import Address, address_of_file, address_of_module
 from mechcheck._base.errors import InputError, describe
-
-MODULE_PREFIX = "mechcheck_file_"
+from mechcheck._base.importing import MODULE_PREFIX
+from mechcheck._base.packages import is_library
 
 Guard = Callable[[Path], contextlib.AbstractContextManager[None]]
 LOAD_GUARD: contextvars.ContextVar[Guard | None] = contextvars.ContextVar("LOAD_GUARD", default=None)
-"""What supervises `load_file`: a context manager around the running of a file's code."""
+"""What supervises loading: a context manager around the running of code. It gets a file's absolute path, or else a
+module's name."""
 
-_COPIES: list[tempfile.TemporaryDirectory[str]] = []
+_FOLDERS_IN_USE: contextvars.ContextVar[dict[Path, None] | None] = contextvars.ContextVar("FOLDERS", default=None)
+_ADDRESSES: dict[str, Address] = {}
+"""By the key under which each target is in `sys.modules`, the one that was used last at the end."""
+MODULE_NAMES: weakref.WeakKeyDictionary[ModuleType, str] = weakref.WeakKeyDictionary()
+"""The modules that the user has named as `package.module`, and not by their files. The latest is the last."""
 _THREADS: set[threading.Thread] = set()
 """Those that files started while they were loaded."""
 _CHOSEN_FOLDERS: dict[str, str] = {}
 """Where a file changed the working directory to, by where it was loaded from."""
-
-
-@attrs.frozen
-class CodeFile:
-    """A file, with the modules beside it that it has imported, by relative path."""
-
-    module: str
-    path: str
-    files: dict[str, bytes]
 
 
 class _Signpost(str):
@@ -90,37 +91,130 @@ def _printing_to_standard_error() -> Iterator[None]:
         yield
 
 
-def _execute(name: str, path: Path, code: bytes) -> ModuleType:
-    module = sys.modules[name] = ModuleType(name)
-    module.__file__ = str(path)
-    if str(path.parent) not in sys.path:
-        # Last, so that a file named like the library that it wraps does not hide that library.
-        sys.path.append(str(path.parent))
-    sys.path.append(_signpost(str(path), name))
+def _failure(error: BaseException, path: Path | None, name: str) -> InputError:
+    """What went wrong in loading a file: at its own line, or else at that of the `__init__.py` on the way to it."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if Path(frame.filename) == path]
+    modules = [frame for frame in frames if frame.name == "<module>"]
+    if own:
+        name = f"{Path(own[-1].filename).name}, line {own[-1].lineno}"
+    elif modules:
+        name = f"{Path(*Path(modules[0].filename).parts[-2:])}, line {modules[0].lineno}"
+    return InputError(f"{name}: {error if isinstance(error, InputError) else describe(error)}")
+
+
+def _import(name: str, path: Path | None) -> ModuleType:
+    try:
+        with _printing_to_standard_error():
+            return importlib.import_module(name)
+    except (Exception, SystemExit) as error:
+        raise _failure(error, path, path.name if path else name) from error
+
+
+def _execute(key: str, path: Path, code: bytes, package: str | None) -> ModuleType:
+    module = sys.modules[key] = ModuleType(key)
+    module.__file__, module.__package__ = str(path), package
+    sys.path.append(_signpost(str(path), key))
     try:
         with _printing_to_standard_error():
             exec(compile(code, str(path), "exec", dont_inherit=True), module.__dict__)
     except (Exception, SystemExit) as error:
-        del sys.modules[name]
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
-        place = f"{path.name}, line {lines[-1]}" if lines else path.name
-        raise InputError(f"{place}: {error if isinstance(error, InputError) else describe(error)}") from error
+        del sys.modules[key]
+        raise _failure(error, path, path.name) from error
+    importing.note_run(path, module, code)
     return module
 
 
-def load_file(given: str | Path) -> ModuleType:
-    """A user's file as a module. It is run once, and again only if it has changed."""
-    path = Path(given).resolve()
+def _module_at(key: str, address: Address, code: bytes) -> ModuleType:
+    """The module of a file: one that this process has already, or else a new one."""
+    path = address.path
+    imported = sys.modules.get(address.module)
+    if address.is_imported:
+        try:
+            _import(address.package, path)
+        except InputError as failure:
+            if address.is_named:
+                raise
+            # The file may be written to do without its package.
+            try:
+                return _execute(key, path, code, None)
+            except InputError:
+                raise failure from failure.__cause__
+        if imported is None:
+            return _import(address.module, path)
+    elif ran := importing.module_that_ran(path, code):
+        return ran
+    if imported and (address.is_named or importing.is_current(imported, path, code)):
+        return imported
+    return _execute(key, path, code, address.package or None)
+
+
+def load_at(address: Address, code: bytes, key: str = "", guard: Guard | None = None) -> ModuleType:
+    """The module of a file with this code, which is also put in `sys.modules` under a key that means nothing else."""
+    key = key or MODULE_PREFIX + hashlib.sha256(bytes(address.path) + code).hexdigest()[:16]
+    address.arrange_imports()
+    if (in_use := _FOLDERS_IN_USE.get()) is not None:
+        in_use |= dict.fromkeys(address.folders)
+    if key not in sys.modules:
+        with guard(address.label) if guard else contextlib.nullcontext(), _noting_side_effects():
+            importing.expect(address.path)
+            before = set(sys.modules)
+            try:
+                sys.modules[key] = _module_at(key, address, code)
+            finally:
+                importing.note_imports(sys.modules.keys() - before - {key}, address.root)
+    _ADDRESSES.pop(key, None)
+    _ADDRESSES[key] = address
+    return sys.modules[key]
+
+
+def _read(given: str | Path) -> bytes:
     try:
-        code = path.read_bytes()
+        return Path(given).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {given}: {error.strerror}") from error
-    name = MODULE_PREFIX + hashlib.sha256(bytes(path) + code).hexdigest()[:16]
-    if name in sys.modules:
-        return sys.modules[name]
-    guard = LOAD_GUARD.get()
-    with guard(path) if guard else contextlib.nullcontext(), _noting_side_effects():
-        return _execute(name, path, code)
+
+
+def load_file(given: str | Path) -> ModuleType:
+    """A user's file as a module. It is run once, and again only if it or its package has changed."""
+    code = _read(given)
+    module = load_at(address_of_file(Path(given).resolve(), code), code, guard=LOAD_GUARD.get())
+    MODULE_NAMES.pop(module, None)
+    return module
+
+
+def load_module(name: str) -> ModuleType:
+    """The module with a dotted name: from the current folder, or installed, or from the folder `src`."""
+    address, guard = address_of_module(name), LOAD_GUARD.get()
+    if address is not None and not is_library(address.path):
+        module = load_at(address, _read(address.path), guard=guard)
+    elif name in sys.modules:
+        module = sys.modules[name]
+    elif importing.installed_spec(name.partition(".")[0]):
+        with guard(Path(name)) if guard else contextlib.nullcontext(), _noting_side_effects():
+            module = _import(name, address.path if address else None)
+    else:
+        raise InputError(f"there is no module {name} in the current folder, and none is installed")
+    MODULE_NAMES.pop(module, None)
+    MODULE_NAMES[module] = name
+    return module
+
+
+def load_source(source: str) -> ModuleType:
+    """The module that FILE.py or package.module stands for."""
+    return load_file(source) if source.endswith(".py") else load_module(source)
+
+
+@contextlib.contextmanager
+def loading_together() -> Iterator[None]:
+    """The files that are loaded in this block are to be used side by side. If they cannot be, InputError says why."""
+    in_use = _FOLDERS_IN_USE.get()
+    token = _FOLDERS_IN_USE.set(folders := {} if in_use is None else in_use)
+    try:
+        yield
+    finally:
+        _FOLDERS_IN_USE.reset(token)
+    importing.refuse_late_clashes(list(folders))
 
 
 @contextlib.contextmanager
@@ -147,50 +241,11 @@ def files_run_threads() -> bool:
     return any(thread.is_alive() for thread in _THREADS)
 
 
+def loaded_addresses() -> dict[str, Address]:
+    """Those of the targets that have been loaded, by their keys in `sys.modules`. The one used last is at the end."""
+    return {key: address for key, address in _ADDRESSES.items() if key in sys.modules}
+
+
 def loaded_files() -> list[ModuleType]:
-    """The files that `load_file` has loaded, the oldest first."""
-    return [module for name, module in list(sys.modules.items()) if name.startswith(MODULE_PREFIX)]
-
-
-def _is_installed(path: Path) -> bool:
-    prefixes = (sys.prefix, sys.base_prefix, Path(__file__).parents[1])
-    return "site-packages" in path.parts or any(path.is_relative_to(prefix) for prefix in prefixes)
-
-
-def loaded_sources() -> list[CodeFile]:
-    """What `restore` needs to load the same files in another process."""
-    paths = {
-        name: Path(file)
-        for name, module in list(sys.modules.items())
-        if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str) and file.endswith(".py")
-    }
-    sources = []
-    for name, path in paths.items():
-        if name.startswith(MODULE_PREFIX) and path.is_file():
-            beside = [p for p in paths.values() if p.is_relative_to(path.parent) and not _is_installed(p)]
-            files = {p.relative_to(path.parent).as_posix(): p.read_bytes() for p in {path, *beside} if p.is_file()}
-            sources.append(CodeFile(name, str(path), files))
-    return sources
-
-
-def restore(source: CodeFile) -> None:
-    """Load a file in a worker: in place if it is the same there, and otherwise from a copy."""
-    if source.module in sys.modules:
-        return
-    path = Path(source.path)
-    code = source.files[path.name]
-    if not (path.is_file() and path.read_bytes() == code):
-        folder = tempfile.TemporaryDirectory(prefix="mechcheck-")
-        _COPIES.append(folder)
-        for relative, content in source.files.items():
-            copy = Path(folder.name, relative)
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_bytes(content)
-        path = Path(folder.name, path.name)
-    _execute(source.module, path, code)
-
-
-def discard_copies() -> None:
-    """Delete the copies that `restore` made."""
-    while _COPIES:
-        _COPIES.pop().cleanup()
+    """The modules of those targets."""
+    return list(dict.fromkeys(sys.modules[key] for key in loaded_addresses()))

@@ -14,7 +14,7 @@ from typing_extensions import ParamSpec, TypeVar
 from mechcheck._base.coroutines import awaiting, may_return_coroutine
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, amount, as_number
-from mechcheck._base.registry import Kind, file_name_of, find, registry
+from mechcheck._base.registry import Kind, file_name_of, find, loaded_variable_of, registry
 from mechcheck._model.custom import batching_of
 from mechcheck._model.setting import SETTINGS, Setting, Summary, domain_names, outside_domain
 
@@ -197,6 +197,8 @@ class Mechanism(Generic[P, R]):
         module, name = self.__module__, getattr(self, "__name__", "")
         if module != "__main__" and getattr(sys.modules.get(module), name, None) is self:
             return _imported, (module, name)
+        if variable := loaded_variable_of(self):
+            return _imported, variable
         return super().__reduce_ex__(protocol)
 
 

@@ -1,11 +1,10 @@
 """From a property's name to the property."""
 
-import sys
 from collections.abc import Iterable
 from typing import Any
 
 from mechcheck._base.errors import InputError, unknown
-from mechcheck._base.registry import CORE, Kind, Registry, file_name_of, find, members, registry, split_file
+from mechcheck._base.registry import CORE, Kind, Registry, file_name_of, find, home_of, members, registry, split_file
 from mechcheck._judge.property import Property
 from mechcheck._model.mechanism import Claim, Claimable, Mechanism
 from mechcheck._properties import builtin
@@ -28,6 +27,8 @@ def installed_properties() -> list[Property]:
 
 def find_property(given: Claimable | str, nearby: Iterable[Any] = ()) -> Property:
     """`nearby` holds properties and modules whose names come before the installed ones."""
+    # Ours are registered first, so that no module can take the name of one.
+    _registry()
     if isinstance(given, str) and split_file(given):
         given = find(PROPERTIES, given)
     if isinstance(given, Property) and not hasattr(given, "name"):
@@ -55,7 +56,7 @@ def find_property(given: Claimable | str, nearby: Iterable[Any] = ()) -> Propert
 def surroundings(mechanism: Mechanism) -> list[Any]:
     """Where the names of a mechanism's own checkers are looked up."""
     claimed = [each for claim in mechanism.claims for each in (claim.property, *claim.among)]
-    module = sys.modules.get(mechanism.__module__)
+    module = home_of(mechanism)
     return [*([module] if module else []), *(each for each in claimed if isinstance(each, Property))]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.sources import LOAD_GUARD, load_file
+from mechcheck._base.sources import LOAD_GUARD, load_source, loading_together
 from mechcheck._workers.recorder import Whereabouts
 
 _USUAL_SECONDS = 30.0
@@ -33,7 +33,7 @@ def _rehearse(_: None, path: Path) -> None:
     with open(nowhere, "w") as silence, contextlib.redirect_stderr(silence), contextlib.suppress(BaseException):
         os.dup2(nowhere, 2)
         LOAD_GUARD.set(_unguarded)
-        load_file(path)
+        load_source(str(path))
 
 
 def _unguarded(path: Path) -> contextlib.AbstractContextManager[None]:
@@ -44,7 +44,7 @@ def _unguarded(path: Path) -> contextlib.AbstractContextManager[None]:
 def supervised_imports(cap: float | None = None) -> Iterator[None]:
     """In this block, a file is imported in a worker first. If that hangs or dies, `InputError` says so.
 
-    On the command line it does nothing, since the launcher watches the one real import.
+    On the command line nothing is rehearsed, since the launcher watches the one real import.
     """
 
     @contextlib.contextmanager
@@ -63,6 +63,7 @@ def supervised_imports(cap: float | None = None) -> Iterator[None]:
 
     token = LOAD_GUARD.set(LOAD_GUARD.get() or rehearsed)
     try:
-        yield
+        with loading_together():
+            yield
     finally:
         LOAD_GUARD.reset(token)

@@ -13,7 +13,9 @@ import attrs
 import cloudpickle
 
 from mechcheck._base.errors import InputError, MechanismError, describe
-from mechcheck._base.sources import discard_copies, enter_chosen_folder, loaded_sources, restore
+from mechcheck._base.importing import ADDED_FOLDERS
+from mechcheck._base.sources import enter_chosen_folder
+from mechcheck._workers.carrying import discard_copies, loaded_sources, restore
 from mechcheck._workers.heartbeat import HEARTBEAT
 from mechcheck._workers.process import end_group, forgive_standard_error, hold
 from mechcheck._workers.recorder import Recorder
@@ -70,7 +72,7 @@ def pack(context: Any) -> bytes:
     # The worker makes its own signposts to the files.
     path = [entry for entry in sys.path if type(entry) is str]
     try:
-        return pickle.dumps((path, loaded_sources(), cloudpickle.dumps(context)))
+        return pickle.dumps((path, ADDED_FOLDERS, loaded_sources(), cloudpickle.dumps(context)))
     except Exception as error:
         raise InputError(
             f"the mechanism cannot be sent to another process ({describe(error)}). "
@@ -81,8 +83,9 @@ def pack(context: Any) -> bytes:
 def unpack(_: Any, package: bytes) -> None:
     """The first task of a spawned worker: rebuild the context that `pack` packed."""
     global _context
-    path, sources, context = pickle.loads(package)
+    path, added, sources, context = pickle.loads(package)
     sys.path[:] = dict.fromkeys([*path, *sys.path])
+    ADDED_FOLDERS.update(added)
     failure = None
     for source in sources:
         try:

@@ -1,0 +1,119 @@
+"""How a user's file or module is to be loaded: under which name, and from which folders."""
+
+import hashlib
+from pathlib import Path
+
+import attrs
+
+from mechcheck._base import importing
+from mechcheck._base.packages import INIT, file_in, imports_in, is_library, named_package, outermost_package
+
+_PACKAGE_PREFIX = "mechcheck_package_"
+
+
+@attrs.frozen
+class Address:
+    """A file, and the package that it lies in. For `src/market/rules/vcg.py`, `top` is `src/market`."""
+
+    path: Path
+    top: Path | None = None
+    top_name: str = ""
+    """The name under which that package is imported: its folder's, unless something else has that."""
+    is_imported: bool = False
+    """The file is imported through its package, and not run by itself."""
+    is_named: bool = False
+    """The user gave its module's name, and not its path."""
+
+    @property
+    def package(self) -> str:
+        """The dotted name of the package that holds the file, or "" if none does."""
+        return "" if self.top is None else ".".join([self.top_name, *self.path.parent.relative_to(self.top).parts])
+
+    @property
+    def module(self) -> str:
+        """The dotted name by which a program would import the file, or "" if that does not concern us."""
+        if self.top is None:
+            return self.path.stem if self.is_named and not importing.is_taken(self.path.stem, self.path) else ""
+        return self.package if self.path.name == INIT else f"{self.package}.{self.path.stem}"
+
+    @property
+    def root(self) -> Path:
+        """The folder that holds its outermost package, or else the file."""
+        return (self.top or self.path).parent
+
+    @property
+    def folders(self) -> list[Path]:
+        """Those from which it can import by a plain name. Of two namesakes, it gets that from the last."""
+        if self.top is None or self.is_named:
+            return [self.root]
+        return [self.path.parent, self.root] if self.is_imported else [self.root, self.path.parent]
+
+    @property
+    def label(self) -> Path:
+        """What `load_source` takes to load it in the same way."""
+        if self.top is None or not self.is_named:
+            return self.path
+        return Path(self.top.name + self.module.removeprefix(self.top_name))
+
+    def arrange_imports(self) -> None:
+        """Make `import` find what the file means by its names, until another file does the same."""
+        for folder in self.folders:
+            importing.enter(folder)
+        if self.top is not None:
+            importing.pin(self.top_name, self.top)
+            importing.forget_if_changed(self.top_name, self.top)
+
+    def moved(self, root: Path) -> "Address":
+        """The address of the same file in a copy of its root."""
+        top = None if self.top is None else root / self.top.name
+        return attrs.evolve(self, path=root / self.path.relative_to(self.root), top=top)
+
+
+def _name_for(top: Path, may_have_its_own: bool) -> str:
+    if may_have_its_own and "." not in top.name and not importing.is_taken(top.name, top):
+        return top.name
+    return _PACKAGE_PREFIX + hashlib.sha256(bytes(top)).hexdigest()[:16]
+
+
+def _is_installed_elsewhere(top: Path) -> bool:
+    return importing.is_taken(top.name, top) or importing.installed_location(top.name) not in (None, top)
+
+
+def address_of_file(path: Path, code: bytes) -> Address:
+    """The address of a file, by the folders around it and by what it imports."""
+    imports = imports_in(code)
+    early = [each for each in imports if not each.is_late]
+    is_imported = any(each.level for each in early)
+    top = named_package(path, imports)
+    if top is not None and not _is_installed_elsewhere(top):
+        is_imported |= named_package(path, early) is not None
+        may_have_its_name = True
+    elif (top := outermost_package(path, imports)) is not None:
+        # In a file that is run by itself, the name means what it would in a script: a library, or a module beside it.
+        may_have_its_name = is_imported or not (_is_installed_elsewhere(top) or _hides_its_package(path, top))
+    else:
+        return Address(path)
+    return Address(path, top, _name_for(top, may_have_its_name), is_imported and "." not in path.stem)
+
+
+def _hides_its_package(path: Path, top: Path) -> bool:
+    return file_in(path.parent, [top.name]) not in (None, path)
+
+
+def address_of_module(name: str) -> Address | None:
+    """The address of a module that has a source file. As for `python -m`, the current folder comes first."""
+    first, *inner = parts = name.split(".")
+    here, installed = Path.cwd().resolve(), importing.installed_location(first)
+    if installed is None:
+        roots = [here, here / "src"]
+    else:
+        roots = [here, installed.parent] if installed.stem == first else [here]
+    for root in roots:
+        if (path := file_in(root, parts)) is None:
+            continue
+        if not inner and path.name != INIT:
+            return Address(path.resolve(), is_named=True)
+        top = (root / first).resolve()
+        top_name = first if is_library(top) or top.name != first else _name_for(top, may_have_its_own=True)
+        return Address(top / path.relative_to(root / first), top, top_name, is_imported=True, is_named=True)
+    return None

@@ -1,0 +1,133 @@
+"""Where a user's file stands among packages, and what it imports. It is read off the disk, and nothing is run."""
+
+import ast
+import functools
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+INIT = "__init__.py"
+
+_STANDARD_LIBRARY = Path(os.__file__).parent
+_PROJECT_FILES = ("pyproject.toml", "setup.py")
+
+
+class Import(NamedTuple):
+    """`from .module import name as alias` has level 1. A plain `import module` has no name."""
+
+    module: str
+    level: int
+    name: str
+    alias: str | None
+    is_late: bool
+    """It is not run when its file is imported, but in a function, or never."""
+
+    @property
+    def parts(self) -> list[str]:
+        return [part for part in (*self.module.split("."), self.name) if part]
+
+
+def code_of(path: Path) -> bytes | None:
+    """None if the file cannot be read."""
+    try:
+        return path.read_bytes()
+    except OSError:
+        return None
+
+
+@functools.lru_cache(maxsize=16)
+def parsed(code: bytes) -> ast.Module | None:
+    """None if the code is no Python."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return ast.parse(code)
+    except (SyntaxError, ValueError, RecursionError):
+        return None
+
+
+def _is_false_on_import(test: ast.expr) -> bool:
+    return ast.unparse(test) in ("TYPE_CHECKING", "typing.TYPE_CHECKING", "__name__ == '__main__'")
+
+
+def run_on_import(tree: ast.AST) -> Iterator[ast.AST]:
+    """The nodes of a file that may be run when it is imported. Of a function, those are its decorators."""
+    pending = [tree]
+    for node in pending:
+        yield node
+        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
+            pending += node.decorator_list
+        elif isinstance(node, ast.If) and _is_false_on_import(node.test):
+            pending += node.orelse
+        else:
+            pending += ast.iter_child_nodes(node)
+
+
+@functools.cache
+def imports_in(code: bytes) -> Sequence[Import]:
+    """Every name that a file imports."""
+    if (tree := parsed(code)) is None:
+        return ()
+    early, found = set(run_on_import(tree)), []
+    for node in ast.walk(tree):
+        is_late = node not in early
+        if isinstance(node, ast.Import):
+            found += [Import(each.name, 0, "", each.asname, is_late) for each in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            found += [Import(node.module or "", node.level, each.name, each.asname, is_late) for each in node.names]
+    return found
+
+
+def is_library(path: Path) -> bool:
+    """Whether a file came with Python, or was installed into it."""
+    return not {"site-packages", "dist-packages"}.isdisjoint(path.parts) or path.is_relative_to(_STANDARD_LIBRARY)
+
+
+def is_project(folder: Path) -> bool:
+    """Whether a folder holds a whole project, with the files that install it."""
+    return any(os.path.isfile(folder / name) for name in _PROJECT_FILES)
+
+
+def offered(folder: Path, name: str) -> Path | None:
+    """The package or the file that `import name` finds in a folder."""
+    if os.path.isfile(folder / name / INIT):
+        return folder / name
+    return folder / f"{name}.py" if os.path.isfile(folder / f"{name}.py") else None
+
+
+def file_in(folder: Path, parts: Sequence[str]) -> Path | None:
+    """The file of the module with this dotted name below a folder. The packages on the way need no `__init__.py`."""
+    found = offered(folder.joinpath(*parts[:-1]), parts[-1]) if parts else offered(folder.parent, folder.name)
+    return found / INIT if found and found.is_dir() else found
+
+
+def _is_meant_by(imports: Iterable[Import], folder: Path, path: Path) -> bool:
+    """Whether a file's absolute imports name a folder that it lies in."""
+    naming = [each for each in imports if not each.level and each.parts[0] == folder.name]
+    if offered(path.parent, folder.name) not in (None, path):
+        # A module beside the file has that name too, but it has no modules inside it.
+        naming = [each for each in naming if "." in each.module]
+    if (folder / INIT).is_file():
+        return bool(naming)
+    return any(len(each.parts) > 1 and file_in(folder, each.module.split(".")[1:] or [each.name]) for each in naming)
+
+
+def named_package(path: Path, imports: Sequence[Import]) -> Path | None:
+    """The folder around a file that its absolute imports name, if there is one."""
+    levels = max([1, *(each.level for each in imports)])
+    return next((folder for folder in path.parents[levels - 1 : -1] if _is_meant_by(imports, folder, path)), None)
+
+
+def outermost_package(path: Path, imports: Sequence[Import]) -> Path | None:
+    """The folder of a file's package: as far up as its relative imports go, and then as far as `__init__.py`s do."""
+    folders = path.parents[:-1]
+    count = min(len(folders), max([0, *(each.level for each in imports)]))
+    for folder in folders[count:]:
+        # These hold packages, and are none, even where someone has left an `__init__.py` in them.
+        holds_packages = folder.name == "src" or not folder.name.isidentifier() or is_project(folder)
+        if not os.path.isfile(folder / INIT) or (count and holds_packages):
+            break
+        count += 1
+    return folders[count - 1] if count else None

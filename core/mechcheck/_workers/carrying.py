@@ -1,0 +1,67 @@
+"""Carrying users' files to workers that were not forked, here or on another machine."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import attrs
+
+from mechcheck._base.addresses import Address
+from mechcheck._base.importing import known_files
+from mechcheck._base.packages import is_library
+from mechcheck._base.sources import load_at, loaded_addresses
+
+_COPIES: dict[tuple[Path, int], tempfile.TemporaryDirectory[str]] = {}
+"""By their root and their content, so that two targets from one package share its modules."""
+
+
+@attrs.frozen
+class CodeFile:
+    """A loaded file, with the user's modules that have been imported from its root, by relative path."""
+
+    key: str
+    address: Address
+    files: dict[str, bytes]
+
+
+def _is_installed(path: Path) -> bool:
+    prefixes = (sys.prefix, sys.base_prefix, Path(__file__).parents[1])
+    return is_library(path) or any(path.is_relative_to(prefix) for prefix in prefixes)
+
+
+def loaded_sources() -> list[CodeFile]:
+    """What `restore` needs to load the same files in another process, in the order in which it must."""
+    known, sources = known_files(), []
+    for key, address in loaded_addresses().items():
+        if address.path.is_file():
+            beside = [path for path in known if path.is_relative_to(address.root) and not _is_installed(path)]
+            paths = [path for path in {address.path, *beside} if path.is_file()]
+            files = {path.relative_to(address.root).as_posix(): path.read_bytes() for path in paths}
+            sources.append(CodeFile(key, address, files))
+    return sources
+
+
+def _copy_of(source: CodeFile) -> Path:
+    key = source.address.root, hash(frozenset(source.files.items()))
+    if key not in _COPIES:
+        _COPIES[key] = tempfile.TemporaryDirectory(prefix="mechcheck-")
+        for relative, content in source.files.items():
+            copy = Path(_COPIES[key].name, relative)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(content)
+    return Path(_COPIES[key].name).resolve()
+
+
+def restore(source: CodeFile) -> None:
+    """Load a file in a worker: in place if it is the same there, and otherwise from a copy."""
+    address = source.address
+    code = source.files[address.path.relative_to(address.root).as_posix()]
+    if not (address.path.is_file() and address.path.read_bytes() == code):
+        address = address.moved(_copy_of(source))
+    load_at(address, code, source.key)
+
+
+def discard_copies() -> None:
+    """Delete the copies that `restore` made."""
+    while _COPIES:
+        _COPIES.popitem()[1].cleanup()
