@@ -27,6 +27,8 @@ def find_mechanism(given: Mechanism | NameOrPath) -> Mechanism:
         from mechcheck._synthesis.saved import load_table
 
         return load_table(text)
+    if os.path.isdir(text) and not _is_installed(text):
+        raise InputError(f"{text} is a folder, which only check and measure take. Name a mechanism, as FILE.py:NAME")
     return find(MECHANISMS, text)
 
 
@@ -57,15 +59,16 @@ def _is_folder(target: NameOrPath) -> bool:
     """An installed name comes first, so that a new folder does not change what a command means."""
     if not os.path.isdir(target):
         return False
-    if not isinstance(target, str) or not any(each.name == target for each in _installed()):
+    if not isinstance(target, str) or not _is_installed(target):
         return True
     if files_to_load(Path(target)):
-        warnings.warn(f"{target} is taken as the installed name. For the folder, write ./{target}.", stacklevel=1)
+        message = f"This is taken as the installed name. For the folder, write ./{target}."
+        warnings.warn_explicit(message, UserWarning, target, 0)
     return False
 
 
-def _installed() -> list[Mechanism | Setting]:
-    return [*registry().offers(MECHANISMS), *registry().offers(SETTINGS)]
+def _is_installed(name: str) -> bool:
+    return any(each.name == name for each in (*registry().offers(MECHANISMS), *registry().offers(SETTINGS)))
 
 
 def _whole_source(target: object) -> str | None:
@@ -80,7 +83,10 @@ def _stood_for(target: Mechanism | Setting | NameOrPath) -> list[Mechanism]:
             return _in_folder(Path(target))
         target = os.fspath(target)
     if source := _whole_source(target):
-        return own_members(load_source(source), MECHANISMS)
+        module = load_source(source)
+        folders = () if source.endswith(".py") else getattr(module, "__path__", ())
+        inside = [mechanism for folder in folders for mechanism in _in_folder(Path(folder))]
+        return [*own_members(module, MECHANISMS), *inside]
     if (setting := _as_setting(target)) is not None:
         in_file = split_file(target) if isinstance(target, str) else None
         candidates = members(load_source(in_file[0]), MECHANISMS).values() if in_file else registry().offers(MECHANISMS)

@@ -1,13 +1,26 @@
 """Which files of a folder may define mechanisms. They are told by reading, since running a script may do anything."""
 
 import ast
+import functools
 import os
+import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.packages import INIT, Import, code_of, file_in, imports_in, is_project, parsed, run_on_import
+from mechcheck._base.packages import (
+    INIT,
+    Import,
+    code_of,
+    file_in,
+    imports_in,
+    is_library,
+    is_project,
+    names_in,
+    parsed,
+    run_on_import,
+)
 
 _NOT_THE_USERS = frozenset({"__pycache__", "node_modules", "site-packages", "dist-packages"})
 _MARKS_OF_AN_ENVIRONMENT = ("pyvenv.cfg", "conda-meta")
@@ -83,6 +96,16 @@ class _Reader:
 
     def __init__(self) -> None:
         self._makers: dict[Path, set[str]] = {}
+        entries = map(Path, map(os.path.realpath, ["", "src", *sys.path]))
+        self._other_roots = [entry for entry in dict.fromkeys(entries) if not is_library(entry)]
+        self._names_in = functools.cache(names_in)
+
+    def _roots_of(self, path: Path, wanted: Import) -> Sequence[Path]:
+        """The folders from which an import may take one of the user's modules."""
+        if wanted.level:
+            return path.parents[wanted.level - 1 : wanted.level]
+        roots = dict.fromkeys([*path.parents, *self._other_roots])
+        return [root for root in roots if wanted.parts[0] in self._names_in(root)]
 
     def _imported_makers(self, path: Path, wanted: Import) -> set[str]:
         if not wanted.level and wanted.parts[0] == "mechcheck":
@@ -91,10 +114,9 @@ class _Reader:
             return _from_mechcheck(plain, frozenset({"mechcheck.mechanism"}))
         if wanted.is_late:
             return set()
-        roots = path.parents[wanted.level - 1 : wanted.level] if wanted.level else [*path.parents, Path.cwd()]
         parts = wanted.module.split(".") if wanted.module else []
         offers = set()
-        for root in roots:
+        for root in self._roots_of(path, wanted):
             if module := file_in(root, parts):
                 offers |= self.makers(module)
             if wanted.name and (inner := file_in(root, [*parts, wanted.name])):
@@ -107,10 +129,10 @@ class _Reader:
             found = self._makers[path] = set()
             code = code_of(path) or b""
             for wanted in imports_in(code):
-                found |= self._imported_makers(path, wanted)
-            if found and (tree := parsed(code)):
-                while more := {name for name, used in _definitions(tree) if used & found} - found:
+                more = self._imported_makers(path, wanted) - found
+                while more and (tree := parsed(code)):
                     found |= more
+                    more = {name for name, used in _definitions(tree) if used & found} - found
         return self._makers[path]
 
 
@@ -154,7 +176,8 @@ def _is_to_be_loaded(path: Path, reader: _Reader) -> bool:
         return bool(makers and makers & _used_to_define(tree)) or _only_declares(path, code, tree)
     if b"mechcheck" in code or b"mechanism" in code:
         return True
-    warnings.warn(f"{path} was left out: it is not valid Python, and does not mention mechcheck.", stacklevel=1)
+    message = "This file was left out. It is not valid Python, and does not mention mechcheck."
+    warnings.warn_explicit(message, UserWarning, str(path), 0)
     return False
 
 

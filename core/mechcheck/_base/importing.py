@@ -21,7 +21,7 @@ from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.packages import INIT, code_of, imports_in, is_library, offered
+from mechcheck._base.packages import INIT, code_of, imports_in, is_library, names_in, offered
 
 MODULE_PREFIX = "mechcheck_file_"
 
@@ -38,7 +38,9 @@ _RAN: dict[Path, _Ran] = {}
 """The targets, and the user's files that they imported, each with its code at that time."""
 _PINNED: dict[str, Path] = {}
 _ASIDE: dict[tuple[str, Path], dict[str, ModuleType]] = {}
-_FROM_SOURCE: set[Path] = set()
+"""By the name and the place of a top-level module: it and those inside it, while a namesake has the name."""
+_FROM_SOURCE: dict[str, set[Path]] = {}
+"""The files that are compiled afresh, by the last part of their modules' names."""
 _STARTED = time.time()
 
 
@@ -78,13 +80,14 @@ class _Finder:
 
     @staticmethod
     def find_spec(name: str, path: Sequence[str] | None = None, target: Any = None) -> ModuleSpec | None:
+        files = _FROM_SOURCE.get(name.rpartition(".")[2], ())
         if name in _PINNED:
             spec = _pinned_spec(name, _PINNED[name])
-        elif name.rpartition(".")[2] in {each.parent.name if each.name == INIT else each.stem for each in _FROM_SOURCE}:
+        elif files:
             spec = PathFinder.find_spec(name, path)
         else:
             return None
-        if spec is None or not spec.origin or (file := Path(spec.origin).resolve()) not in _FROM_SOURCE:
+        if spec is None or not spec.origin or (file := Path(spec.origin).resolve()) not in files:
             return spec if name in _PINNED else None
         ran = _RAN.get(file)
         is_target = ran and ran.module.__name__.startswith(MODULE_PREFIX) and ran.code == code_of(file)
@@ -164,25 +167,19 @@ def pin(name: str, location: Path) -> None:
 def enter(folder: Path) -> None:
     """Let the modules in a folder be imported, ahead of those from the folders of other loaded files."""
     entry = str(folder)
-    if entry in ADDED_FOLDERS or folder not in (Path(each).resolve() for each in sys.path):
+    if entry in ADDED_FOLDERS or all(os.path.realpath(each) != entry for each in sys.path):
         ADDED_FOLDERS.add(entry)
-        if entry in sys.path:
-            sys.path.remove(entry)
         first = next((place for place, each in enumerate(sys.path) if each in ADDED_FOLDERS), len(sys.path))
-        sys.path.insert(first, entry)
-    try:
-        names = {each.removesuffix(".py") for each in os.listdir(folder)}
-    except OSError:
-        return
-    for name in names:
+        sys.path[first:] = [entry, *(each for each in sys.path[first:] if each != entry)]
+    for name in names_in(folder):
         if (name in _PINNED or _our_location(name)) and (location := offered(folder, name)):
             pin(name, location.resolve())
 
 
 def expect(path: Path) -> None:
-    """This file is about to be run as a target."""
+    """This file is about to be run, as a target or after an edit."""
     _install_finder()
-    _FROM_SOURCE.add(path)
+    _FROM_SOURCE.setdefault(_location_of_file(path).stem, set()).add(path)
     importlib.invalidate_caches()
 
 
@@ -192,10 +189,12 @@ def note_run(path: Path, module: ModuleType, code: bytes) -> None:
 
 
 def note_imports(names: Iterable[str], folder: Path) -> None:
-    """Remember those of these new modules that are the user's, from within a folder."""
+    """Remember those of these new modules that are the user's, from within this folder or an added one."""
     for module in [sys.modules[name] for name in names]:
-        if (file := file_of(module)) and (path := file.resolve()).is_relative_to(folder) and not is_library(path):
-            note_run(path, module, code_of(path) or b"")
+        if (file := file_of(module)) and not is_library(file):
+            path = file.resolve()
+            if any(map(path.is_relative_to, (folder, *ADDED_FOLDERS))):
+                note_run(path, module, code_of(path) or b"")
 
 
 def known_files() -> set[Path]:
@@ -224,7 +223,8 @@ def forget_if_changed(name: str, package: Path) -> None:
         return
     own = {path: ran for path, ran in _RAN.items() if path.is_relative_to(package)}
     if changed := {path for path, ran in own.items() if code_of(path) != ran.code}:
-        _FROM_SOURCE.update(changed)
+        for path in changed:
+            expect(path)
         _take_out(name)
         for path in own:
             del _RAN[path]

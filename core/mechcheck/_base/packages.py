@@ -90,6 +90,14 @@ def is_project(folder: Path) -> bool:
     return any(os.path.isfile(folder / name) for name in _PROJECT_FILES)
 
 
+def names_in(folder: Path) -> set[str]:
+    """The names that `import` might find in a folder."""
+    try:
+        return {name.removesuffix(".py") for name in os.listdir(folder)}
+    except OSError:
+        return set()
+
+
 def offered(folder: Path, name: str) -> Path | None:
     """The package or the file that `import name` finds in a folder."""
     if os.path.isfile(folder / name / INIT):

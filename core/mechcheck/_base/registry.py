@@ -25,6 +25,9 @@ T = TypeVar("T")
 CORE = "core"
 """The name under which mechcheck's own properties are registered."""
 
+_FOLDERS_ABOVE = 3
+"""How far above a saved result its project may start, as it does for tests/witnesses/result.json."""
+
 
 @attrs.frozen
 class Kind(Generic[T]):
@@ -160,12 +163,13 @@ def _is_module(source: str, name: str) -> bool:
     """Whether the start of `source:name` is a module's name. What a plugin offers keeps its own."""
     if not all(part.isidentifier() for part in source.split(".")):
         return False
+    if not name:
+        # A plain word is an installed name, whatever files lie about.
+        return "." in source and not os.path.exists(source) and address_of_module(source) is not None
     if registry().is_plugin(source):
         # A misspelt PLUGIN:NAME must not import some library that is called like the plugin.
         is_here = file_in(Path.cwd(), source.split(".")) is not None
         return is_here and not any(registry().knows(f"{source}:{each}") for each in (name, name.replace("_", "-")))
-    if not name:
-        return "." in source and not os.path.exists(source) and address_of_module(source) is not None
     is_likely = "." in source or address_of_module(source) is not None or installed_spec(source) is not None
     return is_likely and not registry().knows(f"{source}:{name}")
 
@@ -299,7 +303,7 @@ def _moved_module(module: str, saved: Path) -> Path | str:
     """A module that is neither here nor installed is looked for around the result that names it."""
     if address_of_module(module) or installed_spec(module.partition(".")[0]) or registry().is_plugin(module):
         return module
-    roots = (root for folder in saved.resolve().parents for root in (folder, folder / "src"))
+    roots = (root for folder in saved.resolve().parents[:_FOLDERS_ABOVE] for root in (folder, folder / "src"))
     return next(filter(None, (file_in(root, module.split(".")) for root in roots)), module)
 
 

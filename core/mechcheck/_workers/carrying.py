@@ -31,14 +31,16 @@ def _is_installed(path: Path) -> bool:
 
 def loaded_sources() -> list[CodeFile]:
     """What `restore` needs to load the same files in another process, in the order in which it must."""
-    known, sources = known_files(), []
-    for key, address in loaded_addresses().items():
-        if address.path.is_file():
-            beside = [path for path in known if path.is_relative_to(address.root) and not _is_installed(path)]
-            paths = [path for path in {address.path, *beside} if path.is_file()]
-            files = {path.relative_to(address.root).as_posix(): path.read_bytes() for path in paths}
-            sources.append(CodeFile(key, address, files))
-    return sources
+    addresses = {key: address for key, address in loaded_addresses().items() if address.path.is_file()}
+    if not addresses:
+        return []
+    paths = {path for path in known_files() if not _is_installed(path) and path.is_file()}
+    paths |= {address.path for address in addresses.values()}
+    files = {
+        root: {path.relative_to(root).as_posix(): path.read_bytes() for path in paths if path.is_relative_to(root)}
+        for root in {address.root for address in addresses.values()}
+    }
+    return [CodeFile(key, address, files[address.root]) for key, address in addresses.items()]
 
 
 def _copy_of(source: CodeFile) -> Path:

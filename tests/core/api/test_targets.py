@@ -136,6 +136,7 @@ def test_a_plugins_name_is_not_taken_over(write):
     write("voting.py", constant(7) + "borda = constant")
     assert extend.find_mechanisms("voting:borda") == extend.find_mechanisms("borda")
     assert answers("voting:constant") == [7]
+    assert extend.find_mechanisms("borda")[0] in extend.find_mechanisms("voting")
     assert mc.audit("voting:constant").target == f"{Path('voting.py').resolve()}:constant"
     write("core.py", "raise RuntimeError")
     assert mc.audit("voting:constant", "core:individually_rational").verdict == "verified"
@@ -308,6 +309,12 @@ def test_check_takes_a_folder(shop, cli):
     results = cli("check project --property truthful --json").json["results"]
     verdicts = [(each["mechanism"], each["verdict"]) for each in results]
     assert verdicts == [("second-price", "verified"), ("first-price", "refuted")]
+    assert "project is a folder, which only check and measure take" in cli("audit project").err
+
+
+def test_a_package_stands_for_all_its_modules(shop):
+    shop()
+    assert [each.name for each in extend.find_mechanisms("shop.auctions")] == ["second-price", "first-price"]
 
 
 def test_every_broken_file_of_a_folder_is_reported(write, cli):
@@ -315,7 +322,7 @@ def test_every_broken_file_of_a_folder_is_reported(write, cli):
     write("rules/raises.py", "import mechcheck\n1 / 0")
     write("rules/unfinished.py", "import mechcheck as mc\ndef f(:")
     write("rules/ancient.py", "print 'hello'")
-    with pytest.warns(UserWarning, match=r"ancient\.py was left out"):
+    with pytest.warns(UserWarning, match=r"This file was left out"):
         ran = cli("check rules")
     assert ran.status == 2
     assert "raises.py, line 2: ZeroDivisionError" in ran.err

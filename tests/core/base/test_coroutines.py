@@ -48,6 +48,7 @@ class Branch(Service):
 
 
 SERVICE = Branch()
+DECORATED = mc.mechanism(AUCTION)(clear_in_a_thread)
 COMPANY = types.ModuleType("company")
 COMPANY.market = types.ModuleType("company.market")
 COMPANY.market.clear_later = clear_in_a_thread
@@ -77,6 +78,7 @@ FORMS = [
     functools.partial(clear_in_a_thread, place=-2),
     SERVICE,
     SERVICE.clear,
+    lambda bids: DECORATED(bids),
     only_sometimes,
     forgets_to_await,
 ]
