@@ -186,7 +186,7 @@ def by_decimal(bids):
     return Decimal(bids[0]) == SECRET
 
 
-@trap("use lists")
+@trap("refuted")
 def by_numpy(bids):
     return np.array(bids, dtype=float)[0] == SECRET
 

@@ -116,6 +116,8 @@ class FrameProof:
 
     def symbol(self, unknown: Unknown) -> Symbol:
         kinds = unknown.kinds - {Fraction} if self.approach.in_floats and unknown.is_real else unknown.kinds
+        if kinds == {float}:
+            self.paths.floats.add(unknown.variable)
         return Symbol(self.paths, self.paths.atoms.term(unknown.variable), kinds)
 
     def instance(self, profile: tuple[Any, ...], fill: Fill) -> Instance:

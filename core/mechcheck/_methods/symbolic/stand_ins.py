@@ -22,6 +22,7 @@ from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Condition
 from mechcheck._methods.symbolic.interpreter import conversions, operators
 from mechcheck._methods.symbolic.interpreter.boundary import SCALARS, is_plain_data
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
+from mechcheck._methods.symbolic.models.arrays import plain
 from mechcheck._methods.symbolic.unknowns import is_between
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._model.custom import CustomSetting
@@ -98,7 +99,7 @@ def _at_least_zero(symbol: Symbol) -> Symbol:
 
 
 def _total(machine: Interpreter, items: Any) -> Any:
-    listed = list(operators.iterate(machine, items))
+    listed = [plain(machine.paths, item) for item in operators.iterate(machine, items)]
     if not all(type(item) in SCALARS or type(item) is Symbol for item in listed):
         raise Unprovable("A total is taken of something other than numbers")
     if Symbol not in map(type, listed):
@@ -154,6 +155,7 @@ def _trusted(function: Callable[..., Any]) -> Model:
 
 
 def _same_outcome(machine: Interpreter, first: Any, second: Any) -> Condition:
+    first, second = plain(machine.paths, first), plain(machine.paths, second)
     if is_number(first) and is_number(second):
         return terms.compared(lift(machine.paths, first).term, lift(machine.paths, second).term, EQUAL)
     if type(first) in (tuple, list) and type(second) in (tuple, list):
@@ -173,6 +175,7 @@ def _outcome_range(machine: Interpreter, setting: CustomSetting, instance: Any) 
 
 
 def _is_in_range(machine: Interpreter, types: Types, outcome: Any) -> Condition:
+    outcome = plain(machine.paths, outcome)
     if isinstance(types, Vectors):
         fits = type(outcome) in (tuple, list) and len(outcome) == len(types.parts)
         return fits and terms.all_of(_is_in_range(machine, *pair) for pair in zip(types.parts, outcome, strict=True))

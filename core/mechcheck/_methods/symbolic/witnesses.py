@@ -7,11 +7,13 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck._base.numbers import Number, as_float
+from mechcheck._base.values import is_numpy
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.symbols import PLAIN_NUMBERS, Symbol
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Condition, Sign, Term
+from mechcheck._methods.symbolic.models.arrays import StandIn
 from mechcheck._methods.symbolic.unknowns import Unknown, is_between
 from mechcheck._model.outcomes import Lottery
 
@@ -91,6 +93,10 @@ _DEEPEST = 12
 
 def _parts(value: Any) -> list[Any] | None:
     """What is compared of a container or an object."""
+    if type(value) is StandIn:
+        return [value.array.shape, *value.array.flat()]
+    if is_numpy(value):
+        return [value.shape, *value.ravel().tolist()]
     if isinstance(value, tuple | list | Lottery):
         return list(value)
     if isinstance(value, Mapping):
@@ -131,7 +137,7 @@ class Agreement:
         if expected is not None and found is not None:
             both_nan = math.isnan(expected) and math.isnan(found)
             return both_nan or math.isclose(expected, found, rel_tol=_CLOSE, abs_tol=_CLOSE * self._scale)
-        if type(symbolic) is not type(real):
+        if not (symbolic.could_be(real) if type(symbolic) is StandIn else type(symbolic) is type(real)):
             return False
         if not depth:
             return True

@@ -90,6 +90,8 @@ class Paths:
         """Clauses for the scope, each of which says what the proof leaves out. With one, nothing is `verified`."""
         self.provisos: dict[str, None] = {}
         """Clauses for the scope, each of which says what the proof takes a library to do."""
+        self.floats: set[Variable] = set()
+        """The unknowns that always arrive as floats."""
         self.places: dict[Term, int] = {}
         """The answers of solvers that are places in a list, each with the length of that list."""
         self.unrounded_decimals: dict[tuple[Term, int], Term] = {}

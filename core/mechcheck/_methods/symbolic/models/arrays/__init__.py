@@ -1,11 +1,48 @@
-"""The common part of numpy."""
+"""The common part of numpy, for arrays of bool, int64 and float64 whose shapes are known.
+
+numpy never computes with a symbol. `values` holds an array as a real array of objects, which numpy only moves about,
+so that views, broadcasts and indices are its own. `cells` does the arithmetic, by the rules of `dtypes`, and `limits`
+notes where an int64 may wrap or a float may round. The models are in `making`, `shaping`, `indexing`, `elementwise`,
+`reductions` and `sorting`, and `tables` lists them. The followed code holds a `stand_in`, which `library` connects to
+the interpreter.
+
+Models of other libraries read their arguments with `as_array` or `plain`, and answer with `array_of` or `scalar_of`.
+"""
+
+from collections.abc import Sequence
+from typing import Any
 
 from mechcheck._methods.symbolic.algebra.paths import Paths
-from mechcheck._methods.symbolic.interpreter.libraries import Library
+from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, NUMBER, Dtype
+from mechcheck._methods.symbolic.models.arrays.indexing import put, take
+from mechcheck._methods.symbolic.models.arrays.library import Numpy, plain
+from mechcheck._methods.symbolic.models.arrays.stand_in import StandIn
+from mechcheck._methods.symbolic.models.arrays.values import Array, Shape, as_array, is_numpys, new_array, new_result
+
+__all__ = [
+    "BOOL",
+    "FLOAT",
+    "INT",
+    "NUMBER",
+    "Array",
+    "Dtype",
+    "Numpy",
+    "StandIn",
+    "array_of",
+    "as_array",
+    "is_numpys",
+    "plain",
+    "put",
+    "scalar_of",
+    "take",
+]
 
 
-class Numpy(Library):
-    """The model of numpy."""
+def array_of(paths: Paths, items: Sequence[Any], dtype: Dtype, shape: Shape | None = None) -> StandIn:
+    """An array for the followed code. The items are symbols, ints or floats that the dtype holds as they are."""
+    return StandIn(new_array(paths, items, dtype, shape))
 
-    def __init__(self, paths: Paths) -> None:
-        self._paths = paths
+
+def scalar_of(paths: Paths, item: Any, dtype: Dtype) -> StandIn:
+    """As `array_of`, for a numpy scalar."""
+    return StandIn(new_result(paths, [item], dtype))

@@ -1,0 +1,222 @@
+"""Reading and writing by an index. An index that depends on the reports gives merged terms wherever it can."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mechcheck._methods.symbolic.algebra import terms
+from mechcheck._methods.symbolic.algebra.paths import Paths
+from mechcheck._methods.symbolic.algebra.picking import pick, picks
+from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL
+from mechcheck._methods.symbolic.models.arrays.cells import (
+    Cell,
+    either,
+    first_that_holds,
+    is_known,
+    relation,
+    truth_of,
+    whole,
+)
+from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, GIVE_A_DTYPE, INT, NUMBER, Dtype
+from mechcheck._methods.symbolic.models.arrays.limits import require_few
+from mechcheck._methods.symbolic.models.arrays.values import (
+    Array,
+    Raises,
+    Shape,
+    as_array,
+    integer,
+    new_array,
+    new_result,
+)
+from mechcheck._methods.symbolic.unprovable import Unprovable
+
+_AS_AN_INDEX = "uses a number that depends on the reports as an index or a count"
+
+
+def settled(array: Array) -> "np.ndarray[Any, Any]":
+    """The real array of some truth values or integers. The path forks on each that is not known."""
+    paths = array.paths
+    if array.dtype is BOOL:
+        return np.array([paths.decide(truth_of(cell)) for cell in array.flat()], bool).reshape(array.shape)
+    if array.dtype is not INT:
+        raise Unprovable("uses what may be a float as an index or a count")
+    values = [cell if is_known(cell) else paths.integer(cell.term, _AS_AN_INDEX) for cell in array.flat()]
+    return np.array(values, np.int64).reshape(array.shape)
+
+
+def as_index(paths: Paths, given: Any) -> Array:
+    """Integers or truth values. An empty list counts as integers."""
+    index = as_array(paths, given, INT if type(given) in (list, tuple, range) and not given else None)
+    if index.dtype is BOOL and not index.ndim:
+        raise Unprovable("uses a single truth value as an index of an array")
+    if index.dtype not in (BOOL, INT):
+        raise Unprovable("uses what may be a float as an index or a count")
+    return index
+
+
+def known_slice(given: slice) -> slice:
+    """The slice with known ends. The path forks on each that is not."""
+    return slice(*(end if end is None else integer(end) for end in (given.start, given.stop, given.step)))
+
+
+def _place(paths: Paths, index: Cell, length: int) -> Cell:
+    """An index as one from 0 up that is in range."""
+    if not is_known(index):
+        index = whole(paths, index.term)
+    if not is_known(index) and paths.places.get(index.term, math.inf) <= length:
+        return index
+    for start in (0, -length):
+        ends = relation(paths, index, start, ABOVE | EQUAL), relation(paths, index, start + length, BELOW)
+        if paths.decide(terms.all_of(ends)):
+            return index - start
+    raise Raises(IndexError("an index is out of bounds"))
+
+
+def _parts(array: Array, key: Any) -> list[Any]:
+    """The key as slices, None, an ellipsis and arrays of integers. A mask becomes the places where it holds."""
+    paths = array.paths
+    parts: list[Any] = []
+    for part in key if isinstance(key, tuple) else (key,):
+        if type(part) is slice:
+            parts.append(known_slice(part))
+        else:
+            parts.append(part if part is None or part is ... else as_index(paths, part))
+    if not any(isinstance(part, Array) and part.dtype is BOOL for part in parts):
+        return parts
+    known = [settled(part) if isinstance(part, Array) and part.dtype is BOOL else part for part in parts]
+    # Only numpy's own check of the masks' shapes is wanted here.
+    array.cells[tuple(np.zeros(part.shape, int) if isinstance(part, Array) else part for part in known)]
+    return [
+        each
+        for part in known
+        for each in ([as_array(paths, places) for places in part.nonzero()] if type(part) is np.ndarray else [part])
+    ]
+
+
+def _axes(parts: Sequence[Any], ndim: int) -> dict[int, Array]:
+    """The arrays of integers in a key, by the axis that each indexes."""
+    used = sum(part is not None and part is not ... for part in parts)
+    if used > ndim:
+        raise Unprovable("gives an array too many indices")
+    axes, axis = {}, 0
+    for part in parts:
+        if isinstance(part, Array):
+            axes[axis] = part
+        axis += ndim - used if part is ... else int(part is not None)
+    return axes
+
+
+def _is_basic(parts: Sequence[Any]) -> bool:
+    """Whether numpy makes no copy for this key."""
+    return all(part.is_scalar for part in parts if isinstance(part, Array))
+
+
+def _addresses(array: Array, parts: Sequence[Any]) -> tuple[Shape, list[tuple[Cell, ...]]]:
+    """The shape of what a key selects, and each item's place along each axis of the array.
+
+    numpy works that out, on a grid in which an axis that an array indexes counts the items of that array.
+    """
+    axes = _axes(parts, array.ndim)
+    if not math.prod(np.broadcast_shapes(*(index.shape for index in axes.values()))):
+        # Whether the other indices are then checked depends on the version of numpy.
+        return array.cells[tuple(settled(part) if isinstance(part, Array) else part for part in parts)].shape, []
+    places = [
+        [_place(array.paths, cell, length) for cell in axes[axis].flat()] if axis in axes else range(length)
+        for axis, length in enumerate(array.shape)
+    ]
+    lengths = tuple(map(len, places))
+    key = tuple(np.arange(part.size).reshape(part.shape) if isinstance(part, Array) else part for part in parts)
+    grids = [np.asarray(np.broadcast_to(grid, lengths)[key]) for grid in np.indices(lengths, sparse=True)]
+    shape = np.shape(np.broadcast_to(0, lengths)[key])
+    require_few(math.prod(shape))
+    columns = [[along[each] for each in grid.flat] for along, grid in zip(places, grids, strict=True)]
+    return shape, list(zip(*columns, strict=True)) if columns else [()]
+
+
+def cell_at(paths: Paths, place: Cell, cells: Sequence[Cell]) -> Cell:
+    """`cells[place]`, for a place that is in range."""
+    if is_known(place):
+        return cells[place]
+    if picks(paths, place, cells):
+        return pick(paths, place, cells)
+    return first_that_holds(paths, [relation(paths, place, each, EQUAL) for each in range(len(cells))], cells)
+
+
+def _read(paths: Paths, cells: Any, address: tuple[Cell, ...]) -> Cell:
+    if not address:
+        return cells
+    place, *rest = address
+    if is_known(place):
+        return _read(paths, cells[place], tuple(rest))
+    return cell_at(paths, place, [_read(paths, row, tuple(rest)) for row in cells])
+
+
+def take(array: Array, key: Any) -> Array:
+    """`array[key]`."""
+    paths, parts = array.paths, _parts(array, key)
+    is_one_item = len(parts) == array.ndim and all(isinstance(part, Array) and not part.ndim for part in parts)
+    if array.is_scalar or not (array.ndim or parts):
+        raise Unprovable("indexes a single number of numpy's")
+    if _is_basic(parts) and not is_one_item:
+        # A view must be of particular cells, so an unknown index forks.
+        for axis, index in _axes(parts, array.ndim).items():
+            _place(paths, index.cells.item(), array.shape[axis])
+        return array.view(array.cells[tuple(settled(p).item() if isinstance(p, Array) else p for p in parts)])
+    shape, addresses = _addresses(array, parts)
+    items = [_read(paths, array.cells, address) for address in addresses]
+    return (new_result if is_one_item else new_array)(paths, items, array.dtype, shape)
+
+
+def as_items_of(paths: Paths, value: Any, dtype: Dtype) -> Array:
+    """A value, converted as it is when it is written into an array of this dtype."""
+    if dtype is not NUMBER:
+        return as_array(paths, value, dtype)
+    if (array := as_array(paths, value)).dtype in (NUMBER, FLOAT):
+        raise Unprovable("writes what may be a float into what may be an array of ints", GIVE_A_DTYPE)
+    return array.to(NUMBER)
+
+
+def put(array: Array, key: Any, given: Any) -> None:
+    """`array[key] = given`."""
+    paths, value = array.paths, as_items_of(array.paths, given, array.dtype)
+    array.require_writable()
+    if not value.ndim and (mask := _whole_mask(array, key)) is not None:
+        cell = value.cells.item()
+        for address in np.ndindex(array.shape):
+            array.cells[address] = either(paths, truth_of(mask.cells[address]), cell, array.cells[address])
+        return
+    parts = _parts(array, key)
+    shape, addresses = _addresses(array, parts)
+    _require_apart(array, parts, value)
+    if value.ndim > 1 and not _is_basic(parts) and _whole_mask(array, key) is not None:
+        raise Unprovable("writes rows of numbers through a mask")
+    for address, cell in zip(addresses, list(np.broadcast_to(value.cells, shape).flat), strict=True):
+        options = [[p] if is_known(p) else range(length) for p, length in zip(address, array.shape, strict=True)]
+        for target in itertools.product(*options):
+            is_hit = terms.all_of(relation(paths, *pair, EQUAL) for pair in zip(address, target, strict=True))
+            array.cells[target] = either(paths, is_hit, cell, array.cells[target])
+
+
+def _whole_mask(array: Array, key: Any) -> Array | None:
+    """The key, if it is a truth value for each item. It is a copy, since it may be the array itself."""
+    if key is None or key is ... or isinstance(key, tuple | slice):
+        return None
+    mask = as_index(array.paths, key)
+    return mask.copy_of(mask.cells) if mask.dtype is BOOL and mask.shape == array.shape else None
+
+
+def _require_apart(array: Array, parts: Sequence[Any], value: Array) -> None:
+    """numpy does not always read a whole source before it writes. It does for a plain shift, as `a[1:] = a[:-1]`."""
+    sources = [value, *(part for part in parts if isinstance(part, Array))]
+    if not any(source.memory is array.memory for source in sources):
+        return
+    if _is_basic(parts):
+        target = array.cells[tuple(settled(p).item() if isinstance(p, Array) else p for p in parts)]
+        if type(target) is not np.ndarray or target.strides == value.cells.strides:
+            return
+        if not np.shares_memory(target, value.cells):
+            return
+    raise Unprovable("writes into an array from a view of the same array", "copy the view first")
