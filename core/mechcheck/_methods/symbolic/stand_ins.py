@@ -117,10 +117,10 @@ def _is_immutable(machine: Interpreter, value: Any) -> bool:
 
 
 def _apply(machine: Interpreter, setting: CustomSetting, function: Any, instance: Any, *more: Any) -> Any:
-    """Unknown types cannot be changed, and a run that changes a parameter is refused. So neither needs a copy."""
-    return machine.call(
-        setting.parameter_set.bound(function, instance), [tuple(instance.types), *copies.own_containers(more)]
-    )
+    """Unknown types cannot be changed, and no run really changes a parameter. So neither needs a copy."""
+    names = setting.parameter_set.named_by(function) if instance.parameters else ()
+    parameters = {name: machine.boundary.admit(value) for name, value in instance.parameters if name in names}
+    return machine.call(function, [tuple(instance.types), *copies.own_containers(more)], parameters)
 
 
 def _own(machine: Interpreter, setting: CustomSetting, instance: Any, outcome: Any) -> Any:

@@ -96,6 +96,8 @@ class Paths:
         """The answers of solvers that are places in a list, each with the length of that list."""
         self.unrounded_decimals: dict[tuple[Term, int], Term] = {}
         """By a decimal's term and the precision to which it was rounded: its exact value."""
+        self.readings_of_floats: set[bool] = set()
+        """For each exact number that the code has made of a float: whether that was by its text."""
         self._run = _Position()
         self._is_running = False
         self._stopped: BaseException | None = None

@@ -32,8 +32,6 @@ _OF_FLOATS = "floats"
 _DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
 _HIGHEST_POWER = 12
 
-FLOATS_AS_DECIMALS = "but a float and the decimal that is read from its text may differ, and that is not covered"
-
 
 @functools.cache
 def _result_kinds(operation: Callable[[Any, Any], Any], left: Kinds, right: Kinds) -> Kinds:
@@ -321,7 +319,19 @@ def _note_comparison_with_floats(first: Symbol, second: Symbol) -> None:
     if float in first.kinds or float in second.kinds:
         decimals.context(first.paths)
         if not terms.is_constant(first.term.top) and not terms.is_constant(second.term.top):
-            first.paths.gaps[FLOATS_AS_DECIMALS] = None
+            note_reading(first if float in first.kinds else second, is_by_text=False)
+
+
+def note_reading(number: Symbol, is_by_text: bool) -> None:
+    """The code makes an exact number of this one. Of the float 0.1, that is a tenth by its text, and else a bit more.
+
+    A proof for all real values covers either reading. It takes the two for equal, so it does not cover both at once.
+    """
+    if float in number.kinds:
+        readings = number.paths.readings_of_floats
+        readings.add(is_by_text)
+        if len(readings) > 1:
+            number.paths.gaps["but a float and the decimal that is read from its text may differ"] = None
 
 
 def _floored_quotient(left: Symbol, right: Symbol) -> Term:

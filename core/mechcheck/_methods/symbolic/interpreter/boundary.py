@@ -271,7 +271,8 @@ class Boundary:
             require_known_metaclass(value)
             return [member.value for member in value] if issubclass(value, enum.Enum) else ()
         if not self._classes.accepts(kind):
-            raise Unprovable(f"uses a {name_of(kind)} from outside the call", cure_for(name_of(kind)))
+            advice = next(filter(None, (cure_for(name_of(base)) for base in kind.__mro__)), "")
+            raise Unprovable(f"uses a {name_of(kind)} from outside the call", advice)
         if "keys" in getattr(value, "__dict__", ()):
             raise Unprovable(f"uses a {name_of(kind)}, which has `keys` and is no dict")
         return tuple.__iter__(value) if issubclass(kind, tuple) else ()

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck._methods.symbolic.algebra import ordering
-from mechcheck._methods.symbolic.algebra.symbols import FLOAT, FRACTION, Kinds, Symbol, is_number, lift
+from mechcheck._methods.symbolic.algebra.symbols import FLOAT, FRACTION, Kinds, Symbol, is_number, lift, note_reading
 from mechcheck._methods.symbolic.algebra.terms import ABOVE
 from mechcheck._methods.symbolic.interpreter import attributes, operators
 from mechcheck._methods.symbolic.interpreter.boundary import MUTABLE, SCALARS, name_of
@@ -58,6 +58,8 @@ def _fraction(machine: Interpreter, /, *arguments: Any) -> Any:
     if len(arguments) > 2 or not all(map(is_number, arguments)):
         raise TypeError("the arguments do not fit Fraction()")
     symbols = [lift(machine.paths, argument) for argument in arguments]
+    if type(arguments[0]) is Symbol:
+        note_reading(arguments[0], is_by_text=False)
     top, *bottom = (Symbol(machine.paths, symbol.term, FRACTION) for symbol in symbols)
     if bottom and any(symbol.kinds & {float, Decimal} for symbol in symbols):
         deed = "makes a Fraction of two numbers, of which one may be a float or a decimal"

@@ -16,7 +16,7 @@ from mechcheck._base.rounding import plain_number
 from mechcheck._judge.tolerance import Tolerance, checked
 from mechcheck._methods.symbolic.algebra import decimals, terms
 from mechcheck._methods.symbolic.algebra.paths import Paths
-from mechcheck._methods.symbolic.algebra.symbols import DECIMAL, FLOATS_AS_DECIMALS, Symbol, choose
+from mechcheck._methods.symbolic.algebra.symbols import DECIMAL, Symbol, choose, note_reading
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL
 from mechcheck._methods.symbolic.interpreter.boundary import is_plain_data, outliving
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
@@ -117,7 +117,6 @@ class Decimals(Library):
         self._settings = [getattr(self._ambient, name) for name in _SETTINGS]
         self._own: list[Context] = []
         """The contexts that end with this run, and so may be changed."""
-        self._readings_of_floats: set[str] = set()
         self._models: dict[int, Model] = {
             id(Decimal): self._decimal,
             id(Context): self._context,
@@ -164,10 +163,7 @@ class Decimals(Library):
             if float in number.kinds:
                 raise NeedsFloats("makes a Decimal of what may be a Fraction")
             raise TypeError("a Fraction does not convert to a Decimal")
-        if float in number.kinds:
-            self._readings_of_floats.add("as text" if is_text else "as it is")
-            if len(self._readings_of_floats) > 1:
-                self._paths.gaps[FLOATS_AS_DECIMALS] = None
+        note_reading(number, is_by_text=is_text)
         return number.giving(number.unused().term, DECIMAL)
 
     def _context(self, _: Interpreter, /, **keywords: Any) -> Context:
