@@ -68,7 +68,8 @@ def _is_folder(target: NameOrPath) -> bool:
 
 
 def _is_installed(name: str) -> bool:
-    return any(each.name == name for each in (*registry().offers(MECHANISMS), *registry().offers(SETTINGS)))
+    offers: list[Mechanism | Setting] = [*registry().offers(MECHANISMS), *registry().offers(SETTINGS)]
+    return any(each.name == name for each in offers)
 
 
 def _whole_source(target: object) -> str | None:

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from mechcheck._base.collector import collector_paused
 from mechcheck._base.errors import InputError
 from mechcheck._base.packages import (
     INIT,
@@ -98,7 +99,7 @@ class _Reader:
         self._makers: dict[Path, set[str]] = {}
         entries = map(Path, map(os.path.realpath, ["", "src", *sys.path]))
         self._other_roots = [entry for entry in dict.fromkeys(entries) if not is_library(entry)]
-        self._names_in = functools.cache(names_in)
+        self._names_in, self._file_in = functools.cache(names_in), functools.cache(file_in)
 
     def _roots_of(self, path: Path, wanted: Import) -> Sequence[Path]:
         """The folders from which an import may take one of the user's modules."""
@@ -114,12 +115,12 @@ class _Reader:
             return _from_mechcheck(plain, frozenset({"mechcheck.mechanism"}))
         if wanted.is_late:
             return set()
-        parts = wanted.module.split(".") if wanted.module else []
+        parts = tuple(wanted.module.split(".")) if wanted.module else ()
         offers = set()
         for root in self._roots_of(path, wanted):
-            if module := file_in(root, parts):
+            if module := self._file_in(root, parts):
                 offers |= self.makers(module)
-            if wanted.name and (inner := file_in(root, [*parts, wanted.name])):
+            if wanted.name and (inner := self._file_in(root, (*parts, wanted.name))):
                 offers |= {f"{wanted.name}.{name}" for name in self.makers(inner)}
         return _as_imported(wanted, offers)
 
@@ -171,9 +172,12 @@ def _only_declares(path: Path, code: bytes, tree: ast.Module) -> bool:
 def _is_to_be_loaded(path: Path, reader: _Reader) -> bool:
     if (code := code_of(path)) is None:
         return True
+    makers = reader.makers(path.resolve())
+    if not makers and imports_in(code) and b"mechcheck" not in code:
+        # Most files end here, and need not be parsed again.
+        return False
     if (tree := parsed(code)) is not None:
-        makers = reader.makers(path.resolve())
-        return bool(makers and makers & _used_to_define(tree)) or _only_declares(path, code, tree)
+        return bool(makers & _used_to_define(tree)) or _only_declares(path, code, tree)
     if b"mechcheck" in code or b"mechanism" in code:
         return True
     message = "This file was left out. It is not valid Python, and does not mention mechcheck."
@@ -187,4 +191,5 @@ def files_to_load(folder: Path) -> list[Path]:
     A file that cannot be read, or that may be such a file but is no valid Python, is among them: loading it says why.
     """
     reader = _Reader()
-    return [path for path in _python_files(folder, set()) if _is_to_be_loaded(path, reader)]
+    with collector_paused():
+        return [path for path in _python_files(folder, set()) if _is_to_be_loaded(path, reader)]

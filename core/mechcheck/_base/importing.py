@@ -193,7 +193,7 @@ def note_imports(names: Iterable[str], folder: Path) -> None:
     for module in [sys.modules[name] for name in names]:
         if (file := file_of(module)) and not is_library(file):
             path = file.resolve()
-            if any(map(path.is_relative_to, (folder, *ADDED_FOLDERS))):
+            if any(path.is_relative_to(each) for each in (str(folder), *ADDED_FOLDERS)):
                 note_run(path, module, code_of(path) or b"")
 
 

@@ -49,30 +49,38 @@ def parsed(code: bytes) -> ast.Module | None:
 
 
 def _is_false_on_import(test: ast.expr) -> bool:
-    return ast.unparse(test) in ("TYPE_CHECKING", "typing.TYPE_CHECKING", "__name__ == '__main__'")
+    match test:
+        case ast.Name("TYPE_CHECKING") | ast.Attribute(_, "TYPE_CHECKING"):
+            return True
+        case ast.Compare(ast.Name("__name__"), [ast.Eq()], [ast.Constant("__main__")]):
+            return True
+    return False
 
 
-def run_on_import(tree: ast.AST) -> Iterator[ast.AST]:
-    """The nodes of a file that may be run when it is imported. Of a function, those are its decorators."""
-    pending = [tree]
-    for node in pending:
-        yield node
-        if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
-            pending += node.decorator_list
-        elif isinstance(node, ast.If) and _is_false_on_import(node.test):
-            pending += node.orelse
-        else:
-            pending += ast.iter_child_nodes(node)
+def _statements(node: ast.AST, is_late: bool = False) -> Iterator[tuple[ast.AST, bool]]:
+    """Each statement inside a node, and whether it is late. Expressions are not entered, to save time."""
+    has_late_body = isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef) or (
+        isinstance(node, ast.If) and _is_false_on_import(node.test)
+    )
+    for block in ("body", "handlers", "cases", "orelse", "finalbody"):
+        for inner in getattr(node, block, ()):
+            is_inner_late = is_late or (has_late_body and block == "body")
+            yield inner, is_inner_late
+            yield from _statements(inner, is_inner_late)
 
 
-@functools.cache
+def run_on_import(tree: ast.Module) -> Iterator[ast.AST]:
+    """The statements of a file that may be run when it is imported."""
+    return (node for node, is_late in _statements(tree) if not is_late)
+
+
+@functools.lru_cache(maxsize=4096)
 def imports_in(code: bytes) -> Sequence[Import]:
-    """Every name that a file imports."""
+    """Every name that a file imports. There is none if the code is no Python."""
     if (tree := parsed(code)) is None:
         return ()
-    early, found = set(run_on_import(tree)), []
-    for node in ast.walk(tree):
-        is_late = node not in early
+    found: list[Import] = []
+    for node, is_late in _statements(tree):
         if isinstance(node, ast.Import):
             found += [Import(each.name, 0, "", each.asname, is_late) for each in node.names]
         elif isinstance(node, ast.ImportFrom):

@@ -17,6 +17,7 @@ from mechcheck._base import hooks
 from mechcheck._base.addresses import address_of_module
 from mechcheck._base.errors import InputError, describe, unknown
 from mechcheck._base.importing import installed_spec
+from mechcheck._base.moved import moved_file, moved_module
 from mechcheck._base.packages import file_in
 from mechcheck._base.sources import MODULE_NAMES, load_source, loaded_addresses, loaded_files
 
@@ -24,9 +25,6 @@ T = TypeVar("T")
 
 CORE = "core"
 """The name under which mechcheck's own properties are registered."""
-
-_FOLDERS_ABOVE = 3
-"""How far above a saved result its project may start, as it does for tests/witnesses/result.json."""
 
 
 @attrs.frozen
@@ -291,29 +289,13 @@ def _is_plain(module: object) -> bool:
     return type(module) is ModuleType and "__file__" in vars(module)
 
 
-def _moved_file(file: str, saved: Path) -> Path:
-    """A file that has moved is looked for beside the result that names it, and here. The longest match of its path wins."""
-    parts = file.replace("\\", "/").strip("/").split("/")
-    ends = ("/".join(parts[start:]) for start in range(len(parts)))
-    places = (folder / end for end in ends for folder in (saved.parent, Path()))
-    return next((place for place in places if os.path.isfile(place)), Path(file))
-
-
-def _moved_module(module: str, saved: Path) -> Path | str:
-    """A module that is neither here nor installed is looked for around the result that names it."""
-    if address_of_module(module) or installed_spec(module.partition(".")[0]) or registry().is_plugin(module):
-        return module
-    roots = (root for folder in saved.resolve().parents[:_FOLDERS_ABOVE] for root in (folder, folder / "src"))
-    return next(filter(None, (file_in(root, module.split(".")) for root in roots)), module)
-
-
 def relocated(target: str, saved: Path) -> str:
     """The target that a saved result names, or where it is now, if it has moved."""
     source, name = split_file(target) or (target, "")
     if source.endswith((".py", ".json")):
-        moved: Path | str = source if os.path.exists(source) else _moved_file(source, saved)
-    elif (parts := re.fullmatch(r"([\w.]+):(\w+)", target)) and not registry().knows(target):
-        moved, name = _moved_module(parts[1], saved), parts[2]
+        moved: Path | str = source if os.path.exists(source) else moved_file(source, saved)
+    elif (parts := re.fullmatch(r"([\w.]+):(\w+)", target)) and not registry().is_plugin(parts[1]):
+        moved, name = moved_module(parts[1], saved), parts[2]
     else:
         return target
     return f"{moved}:{name}" if name else str(moved)

@@ -27,7 +27,8 @@ MODEL = """
         assert type(sale) is Sale
         return value - sale.price if agent == sale.winner else 0
 
-    market = mc.setting(agents=2, types=range(3), utility=utility, outcomes=[Sale(w, p) for w in (0, 1) for p in range(3)])
+    sales = [Sale(winner, price) for winner in (0, 1) for price in range(3)]
+    market = mc.setting(agents=2, types=range(3), utility=utility, outcomes=sales)
 """
 RULES = """
     import mechcheck as mc
