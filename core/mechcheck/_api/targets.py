@@ -78,6 +78,11 @@ def _whole_source(target: object) -> str | None:
     return in_file[0] if in_file and in_file[0] == target else None
 
 
+def stands_for_several(target: str) -> bool:
+    """Whether a target is a whole file, module or folder."""
+    return _is_folder(target) or _whole_source(target) is not None
+
+
 def _stood_for(target: Mechanism | Setting | NameOrPath) -> list[Mechanism]:
     if isinstance(target, str | os.PathLike):
         if _is_folder(target):
