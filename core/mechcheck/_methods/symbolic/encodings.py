@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from mechcheck._base.numbers import exact
 from mechcheck._judge.deviation import Deviation, deviation_of
-from mechcheck._judge.property import Case
+from mechcheck._judge.outcome_property import OutcomeProperty
+from mechcheck._judge.property import Case, Property, is_defined_by, keeps
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.paths import GUESS, Leaf
 from mechcheck._methods.symbolic.algebra.points import Point
@@ -21,10 +22,19 @@ from mechcheck._methods.symbolic.proof import SKIPPED, TOLERANCE, Fill, FramePro
 from mechcheck._methods.symbolic.unknowns import each_unknown, filled
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._model.outcomes import Lottery
+from mechcheck._properties.objective import Approximate, Optimal
+from mechcheck._properties.outcomes import EnvyFree, IndividuallyRational
 
 _MOST_DOUBTS = 8
 """After so many paths that are neither proved nor refuted, the rest are left unseen."""
 _ZERO = terms.constant(0)
+
+
+def _survives_mixing(wanted: Property) -> bool:
+    """Whether a mixture of lotteries has the property if each of them has. So it is of every draw, or of a mean."""
+    if keeps(wanted, OutcomeProperty, "assess", "examine"):
+        return True
+    return any(is_defined_by(wanted, kind) for kind in (IndividuallyRational, EnvyFree, Optimal, Approximate))
 
 
 def _prove_of_each_outcome(proof: FrameProof) -> None:
@@ -45,6 +55,8 @@ def _prove_of_each_outcome(proof: FrameProof) -> None:
 
     doubts = []
     for leaf in proof.outcomes():
+        if proof.draws.has_unknowns and not all(map(_survives_mixing, [wanted, *trial.question.among])):
+            raise Unprovable(f"The draws cannot be listed, and {wanted.name} may depend on the whole lottery")
         if leaf.value is not SKIPPED and (doubt := proof.settle(functools.partial(suspicions, leaf))) is not None:
             doubts.append(doubt)
             if len(doubts) == _MOST_DOUBTS:
@@ -62,17 +74,21 @@ class _Utility(NamedTuple):
 
 def _nested(atoms: Atoms, leaves: Sequence[Leaf[Any]], values: Sequence[Term], depth: int = 0) -> Term:
     """One if-then-else term that has each leaf's value on its path. A fork that makes no difference is dropped."""
-    if len(set(values)) == 1:
-        return values[0]
+    if len(set(values)) <= 1:
+        return values[0] if values else _ZERO
     condition, holds = leaves[0].forks[depth]
     split = sum(leaf.forks[depth][1] == holds for leaf in leaves)
     first = _nested(atoms, leaves[:split], values[:split], depth + 1)
+    if split == len(leaves):
+        # The other branch has turned out to be one that no optimal answer of a solver leads to.
+        return first
     second = _nested(atoms, leaves[split:], values[split:], depth + 1)
     return atoms.choice(condition, *((first, second) if holds else (second, first)))
 
 
 def _nested_utility(atoms: Atoms, leaves: Sequence[Leaf[Any]], utilities: Sequence[_Utility]) -> _Utility:
-    return _Utility(*(_nested(atoms, leaves, values) for values in zip(*utilities, strict=True)))
+    finite, infinity = [each.finite for each in utilities], [each.infinity for each in utilities]
+    return _Utility(_nested(atoms, leaves, finite), _nested(atoms, leaves, infinity))
 
 
 class _UtilityTerms:
@@ -91,7 +107,7 @@ class _UtilityTerms:
         self._utilities = [_nested_utility(self.atoms, leaves, column) for column in self._columns]
         answers = _nested(self.atoms, leaves, [terms.constant(int(leaf.value)) for leaf in leaves])
         self._is_answered = terms.has_sign(answers, ABOVE)
-        self._honest = self._renaming(self.agents, f"{GUESS}under the truth ")
+        self.honest = self._renaming(self.agents, f"{GUESS}under the truth ")
 
     def _utility(self, leaf: Leaf[Any], agent: int) -> _Utility:
         proof, instance = self.proof, self._true_instance
@@ -131,7 +147,7 @@ class _UtilityTerms:
 
         def rename(variable: Variable) -> Variable:
             if variable.name.startswith(GUESS):
-                return Variable(guesses + variable.name, False)
+                return Variable(guesses + variable.name, variable.is_integer)
             return truths.get(variable, variable)
 
         return Renaming(self.atoms, rename)
@@ -163,13 +179,13 @@ class _UtilityTerms:
         return terms.any_of(conditions)
 
     def both_answered(self, lie: Renaming) -> Condition:
-        return terms.all_of([self._honest.condition(self._is_answered), lie.condition(self._is_answered)])
+        return terms.all_of([self.honest.condition(self._is_answered), lie.condition(self._is_answered)])
 
     def gains(self, agent: int, lie: Renaming) -> Condition:
-        return self._prefers(agent, lie, self._honest, self.proof.trial.preferences.epsilon)
+        return self._prefers(agent, lie, self.honest, self.proof.trial.preferences.epsilon)
 
     def loses(self, agent: int, lie: Renaming) -> Condition:
-        return self._prefers(agent, self._honest, lie, 0)
+        return self._prefers(agent, self.honest, lie, 0)
 
     def _prefers(self, agent: int, better: Renaming, worse: Renaming, epsilon: Any) -> Condition:
         proof, (finite, infinity) = self.proof, self._utilities[agent]
@@ -190,7 +206,7 @@ class _UtilityTerms:
         utility = _nested(
             self.atoms, self._leaves, [shortener.shortened(each.finite, TOLERANCE / 2) for each in column]
         )
-        enough = terms.plus(self._honest.term(utility), lift(proof.paths, proof.trial.preferences.epsilon).term)
+        enough = terms.plus(self.honest.term(utility), lift(proof.paths, proof.trial.preferences.epsilon).term)
         return not any(self.find(lie, terms.compared(lie.term(utility), enough, ABOVE)))
 
     def case(self, liars: Sequence[int], fill: Fill, _: Point) -> Case:
@@ -213,7 +229,8 @@ def _doubt_of_group(deviation: Deviation, utilities: _UtilityTerms, group: tuple
     def suspicions() -> Iterator[Suspicion]:
         gains = {agent: utilities.gains(agent, lie) for agent in group}
         pays = [terms.any_of(gains.values()), are_open]
-        if len(group) > 1:
+        # A member may gain for some values of an unknown draw, and her partner for others. So there nobody may gain.
+        if len(group) > 1 and not proof.draws.has_unknowns:
             for agent in group:
                 is_willing = gains[agent] if deviation.all_must_gain else terms.negation(utilities.loses(agent, lie))
                 pays.append(terms.any_of([is_honest[agent], is_willing]))
@@ -225,7 +242,8 @@ def _doubt_of_group(deviation: Deviation, utilities: _UtilityTerms, group: tuple
         for condition, point in utilities.find(lie, terms.all_of(pays)):
             yield Suspicion(condition, point, case)
 
-    doubt = proof.settle(suspicions, lambda: len(group) == 1 and utilities.gains_only_by_rounding(group[0], lie))
+    with proof.answers.copied([utilities.honest, lie]):
+        doubt = proof.settle(suspicions, lambda: len(group) == 1 and utilities.gains_only_by_rounding(group[0], lie))
     # Where assumptions or `may_report` leave no misreport at all, nothing has been proved.
     someone_lies = terms.all_of([terms.negation(terms.all_of(is_honest.values())), are_open])
     proof.has_compared = proof.has_compared or any(utilities.find(lie, someone_lies))

@@ -3,12 +3,14 @@
 import contextlib
 from collections.abc import Callable, Generator, Iterator, Mapping
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import attrs
 
 from mechcheck._base.numbers import exact
 from mechcheck._base.rounding import ROUNDING_TOLERANCE
+from mechcheck._base.things import objects_in
 from mechcheck._base.values import magnitude
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, judge
@@ -24,12 +26,15 @@ from mechcheck._methods.symbolic.algebra.terms import ABOVE, Condition
 from mechcheck._methods.symbolic.interpreter.machine import Machine
 from mechcheck._methods.symbolic.interpreter.tallies import Tallies
 from mechcheck._methods.symbolic.models import libraries
+from mechcheck._methods.symbolic.models.draws.generators import Generators
+from mechcheck._methods.symbolic.models.draws.listing import Draws
+from mechcheck._methods.symbolic.models.solvers import Solvers
 from mechcheck._methods.symbolic.stand_ins import Margin, stand_ins
 from mechcheck._methods.symbolic.unknowns import Unknown, each_unknown, filled, unknowns_of
 from mechcheck._methods.symbolic.unprovable import BeginAgain, Unprovable
 from mechcheck._methods.symbolic.witnesses import Agreement, symbols_in
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import LargeLottery, Unfinished
+from mechcheck._model.outcomes import LargeLottery, Lottery, Unfinished
 from mechcheck._types.base import Types
 
 T = TypeVar("T")
@@ -41,6 +46,9 @@ _OUTSIDE = object()
 TOLERANCE = Fraction(exact(ROUNDING_TOLERANCE))
 _PLAIN_TO_SEE = Fraction(1, 10**7)
 """A margin that the tolerance for floats does not swallow."""
+
+_NOT_SHOWN = "The solver found a violation that real calls do not show"
+_FOR_SOME_DRAWS = "The claim fails for some results of the draws, which does not settle whether it holds on average"
 
 Fill = Callable[[Unknown], Any]
 
@@ -62,6 +70,13 @@ class Suspicion(NamedTuple):
     """Why the code could not be followed there, if that is the ground."""
 
 
+def _certainly(outcome: Any) -> Lottery:
+    """A lottery of one outcome, whose symbols its constructor could not hash."""
+    lottery = Lottery([(None, 1)])
+    lottery._chances = {None: (outcome, 1)}
+    return lottery
+
+
 class Approach(NamedTuple):
     """How the code is followed. A proof that meets the need for another approach begins again with that."""
 
@@ -69,6 +84,8 @@ class Approach(NamedTuple):
     """What the code writes outside the call."""
     in_floats: bool = False
     """A real value arrives as a float, and never as a fraction."""
+    unknown_draws: frozenset[int] = frozenset()
+    """The random draws that are unknowns, since their results cannot be listed."""
 
 
 class FrameProof:
@@ -80,9 +97,10 @@ class FrameProof:
         self.trial, self.frame, self.approach = trial, frame, approach
         self.paths = Paths()
         self.margin = Margin(trial.preferences.tolerance.unit)
-        self.machine = Machine(
-            self.paths, stand_ins(self.margin, self._any_outcome), libraries(self.paths), approach.tallies
-        )
+        generators, solvers = Generators(self.paths, objects_in(getattr(frame, "parameters", ()))), Solvers(self.paths)
+        models = [generators, solvers, *libraries(self.paths)]
+        self.machine = Machine(self.paths, stand_ins(self.margin, self._any_outcome), models, approach.tallies)
+        self.draws, self.answers = Draws(self.machine, generators, approach.unknown_draws), solvers.answers
         self.unknowns: list[Unknown] = []
         self.words: dict[str, tuple[str, ...]] = {}
         """The values that each unknown type takes, by its name."""
@@ -161,7 +179,16 @@ class FrameProof:
             except Skipped:
                 return Unprovable("mechcheck.assume is called outside the mechanism")
 
-        return self.paths.explore(run, name)
+        with contextlib.closing(self.paths.explore(run, name)) as leaves:
+            for leaf in leaves:
+                # What a solver's answers cannot lead to needs no following.
+                if not isinstance(leaf.value, Unprovable) or self._can_be_reached():
+                    yield leaf
+
+    def _can_be_reached(self) -> bool:
+        if (point := self.answers.likely_point(True, self.paths.point)) is not None:
+            self.paths.point = point
+        return point is not None
 
     def outcomes(self) -> Iterator[Leaf[Any]]:
         """Each path of the mechanism, with its outcome. Each is first checked against a real call."""
@@ -169,16 +196,18 @@ class FrameProof:
         function, setting = self.trial.question.mechanism.function, self.trial.setting
         domains = [setting.domains[name].violation for name in sorted(self.trial.region.domains)]
 
+        def accepted(returned: Any) -> Any:
+            if isinstance(returned, Unfinished | LargeLottery):
+                raise Unprovable(f"The mechanism returns {type(returned).__name__}, which leaves the outcome open")
+            return self.machine.call(accept, [setting, instance, returned])
+
         def outcome() -> Any:
             if any(self.machine.call(violation, [instance]) for violation in domains):
                 return _OUTSIDE
             try:
-                returned = self.machine.call(setting.apply, [function, instance])
+                return self.draws.outcome(partial(self.machine.call, setting.apply, [function, instance]), accepted)
             except Skipped:
                 return SKIPPED
-            if isinstance(returned, Unfinished | LargeLottery):
-                raise Unprovable(f"The mechanism returns {type(returned).__name__}, which leaves the outcome open")
-            return self.machine.call(accept, [setting, instance, returned])
 
         with contextlib.closing(self.explore(outcome, setting, function, instance, *domains)) as leaves:
             for leaf in leaves:
@@ -194,6 +223,8 @@ class FrameProof:
                 if leaf.value is _OUTSIDE:
                     yield Leaf(leaf.forks, SKIPPED)
                     continue
+                if self.draws.has_unknowns and getattr(setting, "ordinal", False):
+                    raise Unprovable("Lotteries over rankings compare by stochastic dominance, which is not modelled")
                 self._check_against_real_call(leaf)
                 if leaf.value is SKIPPED:
                     self.skipped += 1
@@ -230,6 +261,11 @@ class FrameProof:
             raise Unprovable(f"On fractions, {failure}") from None
         if outcome is SKIPPED or real is SKIPPED:
             return outcome is real
+        if self.draws.has_drawn:
+            if isinstance(real, LargeLottery):
+                return True
+            # Outcomes that differ as terms may be one and the same at this point.
+            outcome, real = (each if type(each) is Lottery else _certainly(each) for each in (outcome, real))
         return Agreement(point, max(magnitude(instance.types), self.trial.preferences.tolerance.unit)).holds(
             outcome, real
         )
@@ -314,6 +350,15 @@ class FrameProof:
         self.margin.share = margin
         with contextlib.closing(find()) as suspicions:  # type: ignore[type-var]
             for suspicion in suspicions:
-                self.try_out(suspicion)
-                return suspicion.refusal or Unprovable("The solver found a violation that real calls do not show")
+                point = self.answers.likely_point(
+                    suspicion.condition, suspicion.point, partial(self._glance, suspicion)
+                )
+                if point is not None:
+                    self.try_out(suspicion._replace(point=point))
+                    return suspicion.refusal or Unprovable(_FOR_SOME_DRAWS if self.draws.has_unknowns else _NOT_SHOWN)
         return None
+
+    def _glance(self, suspicion: Suspicion, point: Point) -> None:
+        """The reports at a point may show a violation, although no solver would give the answers there."""
+        if self._violation_at(point, suspicion) is not None:
+            self.try_out(suspicion._replace(point=point))

@@ -13,7 +13,7 @@ from mechcheck._methods.symbolic.encodings import prove_frame
 from mechcheck._methods.symbolic.interpreter.tallies import Tallies
 from mechcheck._methods.symbolic.proof import Approach, FrameProof, Refuted
 from mechcheck._methods.symbolic.unknowns import each_unknown
-from mechcheck._methods.symbolic.unprovable import NeedsFloats, NewTally, Unprovable
+from mechcheck._methods.symbolic.unprovable import NeedsFloats, NeedsUnknowns, NewTally, Unprovable
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.space import Space, show_size
@@ -61,13 +61,17 @@ def _account_of(proof: FrameProof) -> Proved:
     ]
     reports = list(each_unknown(proof.reports))
     has_floats = proof.paths.makes_floats or any(float in unknown.kinds for unknown in reports)
+    provisos = ["with real values given as floats"] if proof.approach.in_floats else []
+    provisos += proof.paths.provisos
+    if proof.draws.has_unknowns:
+        provisos.append("for each result of the draws that cannot be listed, and so on average")
     return Proved(
         tuple(dict.fromkeys(values)),
         tuple(parameters),
         proof.answered + proof.skipped,
         proof.uses_tolerance,
         has_floats and not any(unknown.is_real for unknown in reports),
-        ("with real values given as floats",) * proof.approach.in_floats + tuple(proof.paths.provisos),
+        tuple(provisos),
         tuple(proof.paths.gaps),
         bool(proof.machine.boundary.tallies.spaces),
     )
@@ -84,7 +88,11 @@ def _proved(begin: Callable[[Approach], FrameProof], approach: Approach, evidenc
             if approach.in_floats:
                 raise
             approach, proof.answered = approach._replace(in_floats=True), 0
+        except NeedsUnknowns as needed:
+            approach, proof.answered = approach._replace(unknown_draws=approach.unknown_draws | needed.draws), 0
         else:
+            if proof.draws.has_drawn and evidence.randomness != "estimated":
+                evidence.randomness = "estimated" if proof.draws.has_unknowns else "exact"
             return proof
         finally:
             evidence.listed += proof.answered

@@ -33,3 +33,11 @@ class NewTally(BeginAgain):
 
 class NeedsFloats(BeginAgain):
     """The code would treat a fraction otherwise than a float. The proof begins again, for floats alone."""
+
+
+class NeedsUnknowns(BeginAgain):
+    """These draws cannot be listed. The proof begins again, with each of them as an unknown."""
+
+    def __init__(self, draws: frozenset[int]) -> None:
+        super().__init__("draws in a way that cannot be listed")
+        self.draws = draws

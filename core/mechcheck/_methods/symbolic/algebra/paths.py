@@ -1,7 +1,8 @@
 """Every path through a piece of code, depth first. Each is reached by running the code again from its start."""
 
-from collections.abc import Callable, Generator
-from typing import Generic, NoReturn, TypeVar
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Hashable
+from typing import Generic, NoReturn, TypeAlias, TypeVar
 
 import attrs
 
@@ -14,6 +15,7 @@ from mechcheck._methods.symbolic.algebra.terms import (
     EQUAL,
     Atoms,
     Condition,
+    Junction,
     Polynomial,
     Sign,
     Term,
@@ -23,6 +25,7 @@ from mechcheck._methods.symbolic.algebra.terms import (
     constant,
     has_sign,
     negation,
+    plain_value,
 )
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
@@ -34,6 +37,9 @@ GUESS = "guess "
 """Starts the name of a variable that stands for something that the reports do not settle."""
 
 _MOST_STEPS = 300
+
+Question: TypeAlias = tuple[Sign | Junction | int, int]
+"""A condition, and whether it held; or the number of ways in which a draw could fall, and the one in which it did."""
 
 
 @attrs.define
@@ -57,6 +63,31 @@ class _Position:
     guesses: int = 0
     steps: list[_Decision] = attrs.field(factory=list)
     position: int = 0
+    call_start: int = 0
+    """The position at which the latest call of the mechanism began. One that draws is called many times."""
+    junctions: dict[Hashable, bool] = attrs.field(factory=dict)
+    integers: dict[Term, int] = attrs.field(factory=dict)
+    occasions: dict[Hashable, int] = attrs.field(factory=dict)
+
+
+class Unsettled(ABC):
+    """Random numbers, on which a path must not fork. A comparison of one is a matter of chance."""
+
+    @abstractmethod
+    def involves(self, part: Term | Condition) -> bool:
+        """Whether it depends on one of them."""
+
+    @abstractmethod
+    def decide(self, condition: Sign | Junction) -> bool:
+        """Whether a condition that involves them holds this time."""
+
+    @abstractmethod
+    def settled(self, term: Term) -> Term:
+        """The term, with each choice and floor that involves them as it falls this time."""
+
+    @abstractmethod
+    def require_settled(self, term: Term) -> None:
+        """End the proof if the term involves them."""
 
 
 @attrs.frozen
@@ -98,12 +129,18 @@ class Paths:
         """By a decimal's term and the precision to which it was rounded: its exact value."""
         self.readings_of_floats: set[bool] = set()
         """For each exact number that the code has made of a float: whether that was by its text."""
+        self.restrictions: list[Condition] = []
+        """What holds on every path: that the unknown types lie in their sets."""
+        self._unsettled: Unsettled | None = None
+        self._journal: list[Question] | None = None
+        self._own_questions = self._listings = 0
         self._run = _Position()
         self._is_running = False
         self._stopped: BaseException | None = None
 
     def restrict(self, condition: Condition) -> None:
         """From now on, explore only where this holds."""
+        self.restrictions.append(condition)
         self.solver.push(condition)
         if (point := self.solver.find()) is None:
             raise Unprovable("There are no values to prove anything of")
@@ -118,7 +155,7 @@ class Paths:
         steps: list[_Decision] = []
         try:
             while True:
-                self._run = _Position(dict(around.signs), name, around.guesses, steps)
+                self._run = _Position(dict(around.signs), name, around.guesses, steps, occasions=dict(around.occasions))
                 value = self._follow(code)
                 yield Leaf(tuple((step.condition, step.holds) for step in steps if step.forks), value)
                 if not self._turn_back(steps):
@@ -166,14 +203,42 @@ class Paths:
         """Whether the condition holds on this path. If it may or may not, the path forks."""
         if isinstance(condition, bool):
             return condition
+        if self._unsettled is not None and self._unsettled.involves(condition):
+            return self._unsettled.decide(condition)
+        holds = self._holds(condition)
+        if self._journal is not None:
+            self._journal.append((condition, holds))
+        return holds
+
+    def _holds(self, condition: Sign | Junction) -> bool:
         if not isinstance(condition, Sign):
-            return self._step(condition, self._branch).holds
+            known, key = self._run.junctions, (condition.needs_all, frozenset(condition.parts))
+            if key not in known:
+                known[key] = self._step(condition, self._branch).holds
+            return known[key]
         possible = self._run.signs.get(condition.polynomial, ANY_SIGN)
         if not possible & condition.allowed or not possible & ~condition.allowed:
             return bool(possible & condition.allowed)
         holds = self._step(condition, self._branch).holds
         self._run.signs[condition.polynomial] = possible & (condition.allowed if holds else ~condition.allowed)
         return holds
+
+    def begin_call(self, unsettled: Unsettled | None = None, journal: list[Question] | None = None) -> None:
+        """A call of the mechanism begins, with its random numbers, and a list that gets each condition it decides."""
+        self._unsettled, self._journal, self._run.call_start = unsettled, journal, self._run.position
+
+    def end_call(self) -> None:
+        self._unsettled = self._journal = None
+
+    @property
+    def consultations(self) -> int:
+        """This grows whenever the code learns something other than by `decide`."""
+        return self._run.guesses + self._listings + self.solver.questions - self._own_questions
+
+    def require_settled(self, term: Term) -> None:
+        """Call this before z3 is told something of a term other than by `decide`."""
+        if self._unsettled is not None:
+            self._unsettled.require_settled(term)
 
     def guess(self) -> bool:
         """Fork both ways, on something that the reports do not settle."""
@@ -184,13 +249,35 @@ class Paths:
         self._run.guesses += 1
         return self.atoms.term(Variable(f"{GUESS}{self._run.guesses} {self._run.name}", False))
 
+    def shared(self, variable: Variable) -> Term:
+        """A number that the reports do not settle either, but that is the same in the truth's call and the lie's."""
+        self._run.guesses += 1
+        return self.atoms.term(variable)
+
+    def occasion(self, event: Hashable) -> Hashable:
+        """A key for an event whose result the reports do not settle. No two events of one run have the same."""
+        run = self._run
+        run.guesses += 1
+        run.occasions[event] = run.occasions.get(event, 0) + 1
+        return run.name, event, run.occasions[event]
+
     @property
     def has_guessed(self) -> bool:
         return self._run.guesses > 0
 
     def integer(self, term: Term, use: str) -> int:
         """The value of a whole term that has only a few. The path forks on each."""
+        if self._unsettled is not None:
+            term = self._unsettled.settled(term)
+            self._unsettled.require_settled(term)
+        if (value := plain_value(term)) is not None:
+            return int(value)
+        self._listings += 1
+        if term not in self._run.integers:
+            self._run.integers[term] = self._integer(term, use)
+        return self._run.integers[term]
 
+    def _integer(self, term: Term, use: str) -> int:
         def list_values(condition: Condition) -> _Decision:
             values: list[int] = []
             others: list[Z3Formula] = []
@@ -201,7 +288,8 @@ class Paths:
                 others.append(self.solver.writer.condition(negation(compared(term, constant(values[-1]), EQUAL))))
             return _Decision(condition, True, values=tuple(sorted(values)))
 
-        values = self._step(has_sign(term, EQUAL), list_values).values
+        is_a_place = term in self.places
+        values = range(self.places[term]) if is_a_place else self._step(has_sign(term, EQUAL), list_values).values
         found = next((value for value in values if self.decide(compared(term, constant(value), EQUAL))), None)
         return self.stop(Unprovable(use)) if found is None else found
 
@@ -214,11 +302,13 @@ class Paths:
                     "The setting looks at a parameter or a report outside the functions that can be followed"
                 )
             if run.position == len(run.steps):
-                if run.position == _MOST_STEPS:
+                if run.position - run.call_start == _MOST_STEPS:
                     raise Unprovable(
                         f"makes over {_MOST_STEPS} comparisons in a row, as in a loop whose length depends on a value"
                     )
+                before = self.solver.questions
                 run.steps.append(ask(condition))
+                self._own_questions += self.solver.questions - before
             step = run.steps[run.position]
             if step.condition != condition:
                 raise Unprovable("took another course when it ran again")
@@ -235,8 +325,8 @@ class Paths:
         other_way = self.solver.find(writer.condition(negation(taken)))
         if other_way is None:
             return _Decision(condition, holds)
-        if self.solver.has_irrationals:
-            # The point is then approximate, and may be just off the branch that it suggests.
+        if self.solver.has_irrationals or not self.solver.is_current(self.point):
+            # The point is then approximate, or older than some fact, so the branch that it suggests may be empty.
             point = self.solver.find(writer.condition(taken))
             self.point = point or other_way
             if point is None:

@@ -21,8 +21,8 @@ def term_at(atoms: Atoms, index: Term, items: Sequence[Term]) -> Term:
     The form is linear in the items, so the item of `-row` or of `100 - row` is plainly related to that of `row`. With a
     chain of choices, z3 would have to try every index of every row together to see that.
     """
-    if terms.is_constant(index.top):
-        return items[index.top[0][1] if index.top else 0]
+    if (known := terms.plain_value(index)) is not None:
+        return items[int(known)]
     total = last = items[-1]
     for place, item in enumerate(items[:-1]):
         is_here = indicator(atoms, terms.compared(index, terms.constant(place), EQUAL))

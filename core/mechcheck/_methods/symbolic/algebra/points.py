@@ -36,8 +36,10 @@ def _places(polynomial: Polynomial) -> list[int]:
 class Point:
     """A value for each variable. Square roots, and irrational values from the solver, are only approximate."""
 
-    def __init__(self, atoms: Atoms, read: Callable[[Variable], Exact]) -> None:
+    def __init__(self, atoms: Atoms, read: Callable[[Variable], Exact], edition: int = 0) -> None:
         self._atoms, self._read = atoms, read
+        self.edition = edition
+        """That of the solver's facts when it found the point."""
         self._values: dict[int, Exact] = {}
 
     def value(self, term: Term) -> Exact:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from fractions import Fraction
 from typing import Any
@@ -36,6 +36,12 @@ class Solver:
         self.few_values: dict[Variable, Sequence[int]] = {}
         """Integers that the stack confines to these values."""
         self._is_solving = self._met_irrationals = False
+        self.questions = 0
+        """How many it has been asked."""
+        self._pushed: list[Z3Formula] = []
+        self._facts: dict[Condition, None] = {}
+        self._edition = self._stacked_edition = 0
+        """How often the facts have changed, and how often they had when the stack was built on them."""
 
     @property
     def has_irrationals(self) -> bool:
@@ -52,11 +58,37 @@ class Solver:
         return interrupting(self.context.interrupt, lambda: self._is_solving)
 
     def push(self, condition: Condition) -> None:
+        self._pushed.append(self.writer.condition(condition))
         self._stack.push()
-        self._assert(self.writer.condition(condition))
+        self._assert(self._pushed[-1])
 
     def pop(self) -> None:
+        self._pushed.pop()
         self._stack.pop()
+
+    def learn(self, fact: Condition) -> None:
+        """Hold to a condition on every path. It must rule out no reports, only values of other unknowns."""
+        if fact is not True and fact not in self._facts:
+            self._facts[fact] = None
+            self._edition += 1
+
+    def forget(self, facts: Iterable[Condition]) -> None:
+        for fact in facts:
+            self._facts.pop(fact, None)
+            self._edition += 1
+
+    def is_current(self, point: Point) -> bool:
+        """Whether the point was found under the facts as they are now."""
+        return point.edition == self._edition
+
+    def _restack(self) -> None:
+        """Put the facts at the bottom of the stack, where no `pop` removes them."""
+        self._stack, self._stacked_edition = self._new_solver(z3.SimpleSolver, _QUICK_STEPS), self._edition
+        for fact in self._facts:
+            self._assert(self.writer.condition(fact))
+        for formula in self._pushed:
+            self._stack.push()
+            self._assert(formula)
 
     def _assert(self, formula: Z3Formula) -> None:
         # Solver.add spends longer on checking its argument than z3 does on most of our questions.
@@ -81,6 +113,9 @@ class Solver:
         return self._ask(formulas)[1]
 
     def _ask(self, formulas: tuple[Z3Formula, ...]) -> tuple[Any, Point | None]:
+        self.questions += 1
+        if self._stacked_edition != self._edition:
+            self._restack()
         self._stack.push()
         try:
             for formula in (*formulas, *self.writer.definitions):
@@ -126,4 +161,4 @@ class Solver:
                 value = value.approx(_DIGITS_OF_IRRATIONALS)
             return Fraction(value.as_string())
 
-        return answer, Point(self.atoms, read)
+        return answer, Point(self.atoms, read, self._edition)

@@ -84,6 +84,13 @@ def constant(value: int | float | Fraction) -> Term:
     return Term((((), top),) if top else (), (((), bottom),))
 
 
+def plain_value(term: Term) -> Fraction | None:
+    """The number that a term is; None if it has an unknown."""
+    if not is_constant(term.top) or not is_constant(term.bottom):
+        return None
+    return Fraction(term.top[0][1] if term.top else 0, term.bottom[0][1])
+
+
 def plus(first: Term, second: Term) -> Term:
     if first.bottom == second.bottom:
         return _reduced(_added(first.top, second.top), first.bottom)

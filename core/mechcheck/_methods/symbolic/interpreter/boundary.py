@@ -166,7 +166,6 @@ _CURES = {
     "ortools": "OR-tools is compiled code, which a proof cannot follow",
     "logging": "only the standard loggers, handlers and formatters are modelled",
     "collections.defaultdict": "reading one can change it, so use a dict",
-    "random": "a randomised mechanism returns an mc.Lottery",
     "numpy": "use lists and Python's own functions",
 }
 

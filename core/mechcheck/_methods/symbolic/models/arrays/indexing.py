@@ -190,6 +190,10 @@ def put(array: Array, key: Any, given: Any) -> None:
         return
     parts = _parts(array, key)
     shape, addresses = _addresses(array, parts)
+    if shape and _is_basic(parts):
+        # A whole row is written, as when an agent is left out. Merged, every row would depend on the index.
+        known = [as_array(paths, settled(part)[()]) if isinstance(part, Array) else part for part in parts]
+        addresses = _addresses(array, known)[1]
     _require_apart(array, parts, value)
     if value.ndim > 1 and not _is_basic(parts) and _whole_mask(array, key) is not None:
         raise Unprovable("writes rows of numbers through a mask")

@@ -1,0 +1,122 @@
+"""The methods of `random.Random`, with the same parameters. `secrets` draws with these too."""
+
+import collections
+import itertools
+from fractions import Fraction
+from typing import Any
+
+from mechcheck._methods.symbolic.algebra.symbols import Symbol
+from mechcheck._methods.symbolic.interpreter import operators
+from mechcheck._methods.symbolic.interpreter.frames import Interpreter
+from mechcheck._methods.symbolic.models import arrays
+from mechcheck._methods.symbolic.models.draws.chance import Chance, is_real
+from mechcheck._methods.symbolic.unprovable import Unprovable
+
+_SEQUENCES = (list, tuple, range, str, collections.deque)
+_MOST_ITEMS = 1000
+
+
+def whole(machine: Interpreter, value: Any) -> int:
+    """A count or an end of a range. The path forks on one that depends on the reports."""
+    number = arrays.plain(machine.paths, value)
+    if type(number) is Symbol:
+        return number.integer("draws from a range that depends on the reports")
+    if type(number) not in (int, bool):
+        raise Unprovable("draws with a count or a range that is no integer")
+    return int(number)
+
+
+def is_array(machine: Interpreter, value: Any) -> bool:
+    """Whether it is an array of numpy's, and no scalar."""
+    return arrays.is_numpys(value) and not arrays.as_array(machine.paths, value).is_scalar
+
+
+def _items(population: Any) -> list[Any]:
+    if type(population) not in _SEQUENCES:
+        raise Unprovable("draws from something other than a list, a tuple or a range", "make a list of it first")
+    items = list(itertools.islice(population, _MOST_ITEMS + 1))
+    if len(items) > _MOST_ITEMS:
+        raise Unprovable(f"draws from more than {_MOST_ITEMS:,} items")
+    return items
+
+
+def shuffle_list(machine: Interpreter, chance: Chance, items: Any) -> None:
+    if type(items) is not list:
+        raise Unprovable("shuffles something other than a list")
+    machine.boundary.require_own(items)
+    items[:] = [items[place] for place in chance.tape.distinct(len(items), len(items))]
+
+
+class StandardMethods:
+    """Each public method is the model of the real one of its name."""
+
+    def __init__(self, machine: Interpreter, chance: Chance) -> None:
+        self._machine, self._chance = machine, chance
+
+    def _plain(self, value: Any) -> Any:
+        return arrays.plain(self._machine.paths, value)
+
+    def random(self) -> Symbol:
+        return self._chance.uniform()
+
+    def uniform(self, a: Any, b: Any) -> Symbol:
+        return self._chance.uniform(a, b)
+
+    def gauss(self, mu: Any = 0.0, sigma: Any = 1.0) -> Symbol:
+        return self._chance.normal(mu, sigma)
+
+    normalvariate = gauss
+
+    def expovariate(self, lambd: Any) -> Symbol:
+        if not is_real(lambd):
+            raise Unprovable("gives expovariate a rate that is not one of Python's own finite numbers")
+        return self._chance.exponential(Fraction(1) / lambd)
+
+    def randrange(self, start: Any, stop: Any = None, step: Any = 1) -> Any:
+        if stop is None and step != 1:
+            raise Unprovable("gives randrange a step, and no end")
+        values = range(*(whole(self._machine, each) for each in ((start,) if stop is None else (start, stop, step))))
+        if not values:
+            raise ValueError("empty range for randrange()")
+        return self._chance.integer(values)
+
+    def randint(self, a: Any, b: Any) -> Any:
+        return self.randrange(a, whole(self._machine, b) + 1)
+
+    def getrandbits(self, k: Any, /) -> Any:
+        if (bits := whole(self._machine, k)) < 0:
+            raise ValueError("number of bits must be non-negative")
+        return self._chance.integer(range(2**bits))
+
+    def choice(self, seq: Any) -> Any:
+        if type(seq) is range and seq:
+            return self._chance.integer(seq)
+        count = self._machine.call(len, [seq]) if is_array(self._machine, seq) else len(_items(seq))
+        if not count:
+            raise IndexError("Cannot choose from an empty sequence")
+        return operators.get_item(self._machine, seq, self._chance.tape.below(count))
+
+    def shuffle(self, x: Any) -> None:
+        shuffle_list(self._machine, self._chance, x)
+
+    def sample(self, population: Any, k: Any) -> list[Any]:
+        items, size = _items(population), whole(self._machine, k)
+        if not 0 <= size <= len(items):
+            raise ValueError("Sample larger than population or is negative")
+        return [items[place] for place in self._chance.tape.distinct(len(items), size)]
+
+    def choices(self, population: Any, weights: Any = None, *, cum_weights: Any = None, k: Any = 1) -> list[Any]:
+        items, draws = _items(population), range(whole(self._machine, k))
+        if not items or (weights is not None and cum_weights is not None):
+            raise Unprovable("calls choices with no items, or with two kinds of weight")
+        if weights is None and cum_weights is None:
+            return [items[self._chance.tape.below(len(items))] for _ in draws]
+        given = cum_weights if weights is None else weights
+        listed = [self._plain(each) for each in operators.iterate(self._machine, given)]
+        if weights is None:
+            listed = [high - low for low, high in itertools.pairwise([0, *listed])]
+        if len(listed) != len(items):
+            raise ValueError("The number of weights does not match the population")
+        if not draws:
+            raise Unprovable("calls choices with weights, for no item")
+        return [items[self._chance.weighted(listed)] for _ in draws]

@@ -1,0 +1,187 @@
+"""`scipy.optimize.linear_sum_assignment`."""
+
+import functools
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any, Self, TypeAlias
+
+import attrs
+import numpy as np
+
+from mechcheck._base.numbers import as_float
+from mechcheck._methods.symbolic.algebra import terms
+from mechcheck._methods.symbolic.algebra.paths import Paths
+from mechcheck._methods.symbolic.algebra.picking import term_at
+from mechcheck._methods.symbolic.algebra.points import Point
+from mechcheck._methods.symbolic.algebra.symbols import INT, Symbol, is_number, lift
+from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Atoms, Condition, Renaming, Term, Variable
+from mechcheck._methods.symbolic.interpreter.frames import Interpreter
+from mechcheck._methods.symbolic.models import arrays
+from mechcheck._methods.symbolic.models.solvers.answers import Answers, Problem
+from mechcheck._methods.symbolic.models.solvers.matching import Label, labels_of, matched
+from mechcheck._methods.symbolic.unknowns import is_between
+from mechcheck._methods.symbolic.unprovable import Unprovable
+
+Gains: TypeAlias = tuple[tuple[Term | None, ...], ...]
+"""What each pair of a row and a column adds to the total, which is to be large. None forbids the pair."""
+Pairs: TypeAlias = Sequence[tuple[Term, Term]]
+
+_ZERO = terms.constant(0)
+_LARGEST_EXACT = 2**40
+"""The solver computes in floats. It only adds and subtracts, so on integers up to this size nothing rounds."""
+
+
+def _solve(costs: Any, maximize: bool) -> tuple[list[int], list[int]]:
+    from scipy.optimize import linear_sum_assignment
+
+    rows, columns = linear_sum_assignment(costs, maximize=maximize)
+    return rows.tolist(), columns.tolist()
+
+
+def _is_at(index: Term, place: int) -> Condition:
+    return terms.compared(index, terms.constant(place), EQUAL)
+
+
+@attrs.frozen(eq=False)
+class Assignment(Problem):
+    """The answer pairs as many rows and columns as can be, each once, with the rows in rising order."""
+
+    atoms: Atoms
+    gains: Gains
+    pairs: Pairs
+    lowest: Term
+    """Stands for the least of the gains."""
+    row_labels: Sequence[Label]
+    column_labels: Sequence[Label]
+
+    @classmethod
+    def of(cls, atoms: Atoms, gains: Gains, name: str) -> Self:
+        height, width = len(gains), len(gains[0])
+
+        def index(kind: str, place: int, count: int) -> Term:
+            return _ZERO if count == 1 else atoms.term(Variable(f"{name} {kind} {place}", True))
+
+        pairs = [
+            (terms.constant(place) if height <= width else index("row", place, height), index("column", place, width))
+            for place in range(min(height, width))
+        ]
+        labels = labels_of([gain or _ZERO for row in gains for gain in row])
+        rows = [frozenset().union(*labels[row * width : (row + 1) * width]) for row in range(height)]
+        columns = [frozenset().union(*labels[column::width]) for column in range(width)]
+        return cls(atoms, gains, pairs, atoms.term(Variable(f"{name} lowest", False)), rows, columns)
+
+    @property
+    def inputs(self) -> Label:
+        return frozenset().union(*self.row_labels)
+
+    def _total(self, gains: Gains, pairs: Pairs) -> Term:
+        def gain(row: Term, column: Term) -> Term:
+            filled = [[each or _ZERO for each in line] for line in gains]
+            if (place := terms.plain_value(row)) is not None:
+                return term_at(self.atoms, column, filled[int(place)])
+            return term_at(self.atoms, row, [term_at(self.atoms, column, line) for line in filled])
+
+        return functools.reduce(terms.plus, itertools.starmap(gain, pairs))
+
+    @functools.cached_property
+    def _optimum(self) -> Term:
+        return self._total(self.gains, self.pairs)
+
+    def _forbidden(self) -> list[tuple[int, int]]:
+        return [(i, j) for i, line in enumerate(self.gains) for j, gain in enumerate(line) if gain is None]
+
+    def is_answered(self) -> Condition:
+        rows, columns = zip(*self.pairs, strict=True)
+        facts = [is_between(row, 0, len(self.gains) - 1) for row in rows]
+        facts += [is_between(column, 0, len(self.gains[0]) - 1) for column in columns]
+        facts += [terms.compared(*pair, BELOW) for pair in itertools.pairwise(rows)]
+        facts += [terms.compared(*pair, ABOVE | BELOW) for pair in itertools.combinations(columns, 2)]
+        for (row, column), (i, j) in itertools.product(self.pairs, self._forbidden()):
+            facts.append(terms.negation(terms.all_of([_is_at(row, i), _is_at(column, j)])))
+        gains = [gain for line in self.gains for gain in line if gain is not None]
+        return terms.all_of([*facts, terms.any_of(terms.compared(self.lowest, gain, ABOVE | EQUAL) for gain in gains)])
+
+    def is_no_worse_than(self, other: Self) -> Condition:
+        """Some of the other's pairs are pairs here too. Any others make up the number, each with the lowest gain."""
+        rows, columns = matched(other.row_labels, self.row_labels), matched(other.column_labels, self.column_labels)
+        height, width = len(other.gains), len(other.gains[0])
+        carried = tuple(
+            tuple(self.gains[rows[i]][columns[j]] if i in rows and j in columns else self.lowest for j in range(width))
+            for i in range(height)
+        )
+        missing = terms.constant(len(self.pairs) - len(other.pairs))
+        if self._forbidden():
+            # Then not just any pairs will do, so the other's must be allowed here, and be enough.
+            needs_more = missing != _ZERO or len(rows) < height or len(columns) < width
+            places = itertools.product(range(height), range(width))
+            if needs_more or any(carried[i][j] is None and other.gains[i][j] is not None for i, j in places):
+                return True
+        rival = terms.plus(self._total(carried, other.pairs), terms.times(missing, self.lowest))
+        return terms.compared(self._optimum, rival, ABOVE | EQUAL)
+
+    def lesson(self, point: Point) -> Condition:
+        gains = [[-math.inf if gain is None else as_float(point.value(gain)) for gain in line] for line in self.gains]
+        try:
+            rows, columns = _solve(gains, maximize=True)
+        except ValueError:
+            # The point has numbers that are too large for floats.
+            return True
+        best = [(terms.constant(row), terms.constant(column)) for row, column in zip(rows, columns, strict=True)]
+        return terms.compared(self._optimum, self._total(self.gains, best), ABOVE | EQUAL)
+
+    def renamed(self, renaming: Renaming) -> Self:
+        return attrs.evolve(
+            self,
+            gains=tuple(tuple(gain and renaming.term(gain) for gain in line) for line in self.gains),
+            pairs=[(renaming.term(row), renaming.term(column)) for row, column in self.pairs],
+            lowest=renaming.term(self.lowest),
+        )
+
+
+def _may_round(paths: Paths, gains: Gains) -> bool:
+    numbers = [gain for line in gains for gain in line if gain is not None]
+    if not all(map(paths.atoms.is_integer, numbers)):
+        return True
+    are_small = terms.all_of(is_between(number, -_LARGEST_EXACT, _LARGEST_EXACT) for number in numbers)
+    return paths.solver.find(paths.solver.writer.condition(terms.negation(are_small))) is not None
+
+
+def _answer(answers: Answers, paths: Paths, costs: Any, maximize: bool) -> list[list[Any]]:
+    """The rows and the columns, for costs that depend on the reports."""
+
+    def gain(cost: Any) -> Term | None:
+        if not is_number(cost):
+            return None
+        term = answers.datum(lift(paths, cost).term)
+        return term if maximize else terms.negative(term)
+
+    gains = tuple(tuple(map(gain, line)) for line in costs)
+    paths.makes_floats = paths.makes_floats or _may_round(paths, gains)
+    problem = answers.ask(gains, functools.partial(Assignment.of, paths.atoms, gains))
+
+    def index(term: Term, count: int) -> Any:
+        if (place := terms.plain_value(term)) is not None:
+            return int(place)
+        paths.places[term] = count
+        return Symbol(paths, term, INT)
+
+    rows, columns = zip(*problem.pairs, strict=True)
+    return [[index(row, len(gains)) for row in rows], [index(column, len(gains[0])) for column in columns]]
+
+
+def linear_sum_assignment(answers: Answers, machine: Interpreter, cost_matrix: Any, maximize: Any = False) -> Any:
+    """The rows and the columns of a best assignment, as two arrays."""
+    paths = machine.paths
+    if type(maximize) not in (bool, int):
+        raise Unprovable("gives linear_sum_assignment a `maximize` that is not True or False")
+    matrix = arrays.as_array(paths, cost_matrix)
+    # The real solver says whether the shape and the infinite costs allow an assignment, which no finite cost changes.
+    plain = [0 if type(cost) is Symbol else cost for cost in matrix.flat()]
+    try:
+        answer: Sequence[list[Any]] = _solve(np.array(plain, dtype=float).reshape(matrix.shape), bool(maximize))
+    except ValueError as error:
+        machine.throw(error)
+    if Symbol in map(type, matrix.flat()):
+        answer = _answer(answers, paths, matrix.cells, bool(maximize))
+    return tuple(arrays.array_of(paths, indices, arrays.INT) for indices in answer)
