@@ -12,7 +12,7 @@ from mechcheck._api.results import Result, Results
 from mechcheck._api.targets import NameOrPath, find_all, find_either, find_mechanism
 from mechcheck._base.errors import InputError, suggests_keywords
 from mechcheck._base.numbers import Number
-from mechcheck._io.documents import as_instance, build_checked, dumps, instance_document
+from mechcheck._io.documents import build_checked, dumps, instance_document
 from mechcheck._judge.property import Property
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
@@ -238,15 +238,17 @@ def instance(setting: Setting | Mechanism | str, /, *first: Any, **fields: Any) 
     return build_checked(found, dict(zip(keys, first, strict=False)) | fields)
 
 
-def run(mechanism: Mechanism | str, instance: Any, *, seconds: float | None = None) -> Any:
+def run(
+    mechanism: Mechanism | str, instance: Any, *, seconds: float | None = None, set: Mapping[str, Any] | None = None
+) -> Any:
     """Run a mechanism in this process. The outcome has the keys that `mechcheck run --json` gives.
 
-    It takes an instance, or a witness's `instance` or `input`.
+    It takes an instance, or a witness's `instance` or `input`; or a path or a pandas DataFrame, which is read with the
+    keys in `set`. For a log, as under `set={"group": COLUMN}`, it returns a dict from each label to its outcome.
     """
-    from mechcheck._audits.running import outcome_of
+    from mechcheck._api import loading
 
-    found = find_mechanism(mechanism)
-    return outcome_of(found, as_instance(found.setting, instance), seconds)
+    return loading.run(find_mechanism(mechanism), instance, seconds, set or {})
 
 
 def find_mechanisms(*targets: Mechanism | Setting | NameOrPath) -> list[Mechanism]:

@@ -9,18 +9,20 @@ from typing import Any
 import attrs
 
 from mechcheck._api.commands import COMMANDS, SuiteCommand
+from mechcheck._api.loading import instance_or_log
 from mechcheck._api.results import Result, Results, live
 from mechcheck._api.targets import find_all, find_mechanism
 from mechcheck._audits.asking import Audit, ask, ask_about, ask_claims
 from mechcheck._audits.conducting import conduct
+from mechcheck._audits.logs import LogAudit, ask_about_log, conduct_logs
 from mechcheck._audits.options import Options
 from mechcheck._audits.setting_faults import faults_of_settings, unless_spoiled
 from mechcheck._base.errors import InputError, NotApplicable
 from mechcheck._base.registry import registry, relocated
 from mechcheck._engine.witness import case_of
-from mechcheck._io.documents import as_instance
 from mechcheck._io.results import read_results
 from mechcheck._methods.one_instance import Replay
+from mechcheck._model.logs import is_log
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.payments import Payments
 from mechcheck._model.result import ResultData, Suite
@@ -56,15 +58,31 @@ def judge_all(audits: Sequence[Audit], options: Options) -> list[Result]:
         return driver.conclude(_with_repairs(found, driver, options, known_flaws_too=True))
 
 
+def judge_logs(logs: Sequence[LogAudit], options: Options) -> list[Result]:
+    """The result of each audit of a log. Each has a cap of its own."""
+    with Driver() as driver:
+        found = conduct_logs(logs, driver, options.workers)
+        if not found:
+            raise KeyboardInterrupt
+        return driver.conclude([live(result, audit.spec) for audit, result in found])
+
+
 def audit(
     target: Mechanism | str, asked: Any, instance: Any, agent: str | int | None, given: Mapping[str, Any]
 ) -> Result:
-    """The result for one property, over the mechanism's domain or on an instance."""
+    """The result for one property, over the mechanism's domain, on an instance, or on each instance of a log."""
     options = Options.of(given)
     with supervised_imports(options.seconds):
         mechanism = find_mechanism(target)
-        built = None if instance is None else as_instance(mechanism.setting, instance)
-        question = ask_about(mechanism, asked, options, auditing=True, instance=built, agent=agent)
+    file = os.fspath(instance) if isinstance(instance, str | os.PathLike) else None
+    if instance is not None:
+        instance, options = instance_or_log(mechanism.setting, instance, options.set), attrs.evolve(options, set={})
+    if is_log(instance):
+        with supervised_imports(options.seconds):
+            log = ask_about_log(mechanism, asked, options, instance, agent, file)
+        return judge_logs([log], options)[0]
+    with supervised_imports(options.seconds):
+        question = ask_about(mechanism, asked, options, auditing=True, instance=instance, agent=agent, file=file)
     return judge_all([question], options)[0]
 
 
@@ -235,6 +253,14 @@ def _replay_on_claims(path: Path, claims: Iterable[tuple[Mechanism, Claim]], opt
     return _judge_again(audits, replaying) if audits else []
 
 
+def _in_its_group(result: ResultData, audit: Audit) -> ResultData:
+    """A witness from a log still says which group it is from."""
+    (method,) = audit.methods
+    if result.witness is None or not isinstance(method, Replay):
+        return result
+    return attrs.evolve(result, witness=attrs.evolve(result.witness, group=method.witness.group))
+
+
 def _judge_again(audits: Sequence[Audit], options: Options) -> list[Result]:
     # A witness may depend on the order of a set, so each runs under the hash seed that found it.
     replayed: dict[int, Result] = {}
@@ -242,7 +268,7 @@ def _judge_again(audits: Sequence[Audit], options: Options) -> list[Result]:
         for seed in dict.fromkeys(audit.spec.hash_seed for audit in audits):
             workers = attrs.evolve(options.workers, hash_seed=None if seed == hash_seed.current() else seed)
             found, _ = conduct([audit for audit in audits if audit.spec.hash_seed == seed], driver, workers)
-            replayed |= {id(audit): live(result, audit.spec) for audit, result in found}
+            replayed |= {id(audit): live(_in_its_group(result, audit), audit.spec) for audit, result in found}
         if not replayed:
             raise KeyboardInterrupt
         return driver.conclude([replayed[id(audit)] for audit in audits if id(audit) in replayed])

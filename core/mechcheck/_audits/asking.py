@@ -1,7 +1,7 @@
 """From a mechanism, a claim and the user's options to an audit. No user's code runs here but a file's domain."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import attrs
@@ -66,12 +66,19 @@ def _with_details(mechanism: Mechanism, made: Claim, options: Options) -> Claim:
 
 
 def claim_about(
-    mechanism: Mechanism, asked: str | Claimable | Claim, options: Options, instance: Instance | None = None
+    mechanism: Mechanism, asked: str | Claimable | Claim, options: Options, instances: Sequence[Instance] = ()
 ) -> tuple[Claim, bool]:
-    """What to audit, and whether the mechanism's author made that claim."""
+    """What to audit on these instances, if any, and whether the mechanism's author made that claim."""
     if isinstance(asked, Claim):
         detailed = _with_details(mechanism, asked, options)
         return detailed, detailed in mechanism.claims
+    claim, claimed = _nearest_claim(mechanism, asked, options, instances)
+    return claim if options.domain is None else attrs.evolve(claim, domain=None), claimed
+
+
+def _nearest_claim(
+    mechanism: Mechanism, asked: str | Claimable, options: Options, instances: Sequence[Instance]
+) -> tuple[Claim, bool]:
     wanted, setting = find_property(asked, surroundings(mechanism)), mechanism.setting
     own = [made for made in mechanism.claims if property_of(mechanism, made) is wanted]
     chosen = None if options.domain is None else mechanism.domain | domain_names(setting, options.domain)
@@ -80,7 +87,7 @@ def claim_about(
         domain = domain_of(mechanism, made)
         # A claim that holds in a domain holds in every part of it. One that fails there need not fail in a part.
         fits = chosen is None or (chosen == domain if made.refuted else chosen >= domain)
-        if fits and (instance is None or not outside_domain(setting, instance, domain)):
+        if fits and not any(outside_domain(setting, instance, domain) for instance in instances):
             fitting.append(made)
     for made in fitting:
         if _with_details(mechanism, made, options) is made:
@@ -139,15 +146,21 @@ def _promised(mechanism: Mechanism, domains: frozenset[str]) -> tuple[Property, 
     return tuple(dict.fromkeys(filter(sorts_outcomes, named)))
 
 
+def refuse_unfit_instance(mechanism: Mechanism, claim: Claim, options: Options, instance: Instance) -> None:
+    """Raise unless the claim can be judged on this instance."""
+    refuse_outside_domain(mechanism, instance)
+    domains = domain_of(mechanism, claim) | domain_names(mechanism.setting, options.domain or ())
+    if fault := outside_domain(mechanism.setting, instance, domains) or mechanism.setting.unjudged(instance):
+        raise InputError(fault)
+
+
 def _region(mechanism: Mechanism, claim: Claim, options: Options, instance: Instance | None) -> Region:
     setting = mechanism.setting
     domains = domain_of(mechanism, claim) | domain_names(setting, options.domain or ())
     if instance is not None:
         if options.size or options.set:
             raise InputError("size and set shape generated instances; give parameters when you load or build this one")
-        refuse_outside_domain(mechanism, instance)
-        if fault := outside_domain(setting, instance, domains) or setting.unjudged(instance):
-            raise InputError(fault)
+        refuse_unfit_instance(mechanism, claim, options, instance)
         return Region(domains)
     if not isinstance(setting, Reports):
         raise NotApplicable(f"the setting {setting.name} generates no instances; give a file")
@@ -174,7 +187,7 @@ def _budget(mechanism: Mechanism, claim: Claim, options: Options, auditing: bool
     )
 
 
-def _agent_of(spec_property: Property, instance: Instance | None, agent: str | int | None) -> int | None:
+def agent_of(spec_property: Property, instance: Instance | None, agent: str | int | None) -> int | None:
     if agent is None:
         return None
     if instance is None or is_judged_alone(spec_property):
@@ -240,7 +253,7 @@ def ask(
         promised=_promised(mechanism, region.domains),
         instance=instance,
         is_a_file=instance is not None,
-        agent=_agent_of(wanted, instance, agent),
+        agent=agent_of(wanted, instance, agent),
         seed=options.seed,
         hash_seed=hash_seed.current(),
         keep_going=options.keep_going,
@@ -281,9 +294,8 @@ def ask(
 
 def ask_about(mechanism: Mechanism, asked: str | Claimable | Claim, options: Options, **more: Any) -> Audit:
     """The audit of a property that the user named, as the mechanism's author claims it if she does."""
-    claim, claimed = claim_about(mechanism, asked, options, more.get("instance"))
-    if options.domain is not None and not isinstance(asked, Claim):
-        claim = attrs.evolve(claim, domain=None)
+    instances = [] if more.get("instance") is None else [more["instance"]]
+    claim, claimed = claim_about(mechanism, asked, options, instances)
     return ask(mechanism, claim, options, claimed=claimed, **more)
 
 

@@ -1,5 +1,6 @@
 """Conducting audits, one or a whole suite: vet each, try its methods in turn, and sum up."""
 
+import math
 import operator
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -55,18 +56,20 @@ def _refuse_unfit_parameters(trial: Trial) -> None:
         raise Unaskable(str(error)) from error
 
 
-class _Conduct:
-    """One audit under way."""
+class Conduct:
+    """One audit under way. `place` is that of its spec among the workers', and it ends by `deadline` at the latest."""
 
-    def __init__(self, audit: Audit, place: int) -> None:
-        self.audit, self.place = audit, place
+    def __init__(self, audit: Audit, place: int, deadline: float = math.inf) -> None:
+        self.audit, self.place, self._deadline = audit, place, deadline
         self.evidence: list[Evidence] = []
         self.scope: Sequence[ScopePart] | None = None
         self.refusal: InputError | None = None
         self.started = self.finished = False
 
     def _dispatcher(self, driver: Driver, width: int) -> Dispatcher:
-        return Dispatcher(self.audit.spec, self.audit.budget, driver, self.place, self.evidence, width)
+        dispatcher = Dispatcher(self.audit.spec, self.audit.budget, driver, self.place, self.evidence, width)
+        dispatcher.deadline = min(dispatcher.deadline, self._deadline)
+        return dispatcher
 
     def vet(self, driver: Driver) -> None:
         methods = [method for method in self.audit.methods if method.objection(self.audit.spec) is None]
@@ -115,25 +118,30 @@ class _Conduct:
         else:
             self.evidence.append(only_tiny_gains(self.evidence, gathered))
 
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether the time ended its search, even one that had found a witness by then."""
+        return not self.finished or any(each.cut_short for each in self.evidence)
+
     def result(self) -> ResultData:
         result = result_of(self.audit, self.evidence, self.scope, interrupted=not self.finished)
         return attrs.evolve(result, shortfall=shortfall(self.audit, result, self.evidence, self.scope))
 
 
-def _status(conducts: Sequence[_Conduct], driver: Driver) -> str:
+def _status(conducts: Sequence[Conduct], driver: Driver) -> str:
     active = next((each for each in conducts if each.started and not each.finished), conducts[0])
     cases = sum(each.listed + each.sampled for each in list(active.evidence)) + driver.pool.calls_in_flight
     line = f"{active.audit.blank.mechanism}, {active.audit.blank.property}: {cases:,} cases"
     return f"[{sum(each.finished for each in conducts)}/{len(conducts)}] {line}" if len(conducts) > 1 else line
 
 
-def _lots(conducts: Sequence[_Conduct], least: int) -> list[list[_Conduct]]:
+def _lots(conducts: Sequence[Conduct], least: int) -> list[list[Conduct]]:
     """The audits by setting, or else by mechanism or singly, so that there are enough lots.
 
     A worker can use again what it has generated or solved for an audit of the same lot.
     """
     for key in map(operator.attrgetter, ("mechanism.setting", "mechanism")):
-        lots: dict[int, list[_Conduct]] = {}
+        lots: dict[int, list[Conduct]] = {}
         for each in conducts:
             lots.setdefault(id(key(each.audit.spec)), []).append(each)
         if len(lots) >= least:
@@ -141,11 +149,11 @@ def _lots(conducts: Sequence[_Conduct], least: int) -> list[list[_Conduct]]:
     return [[each] for each in conducts]
 
 
-def _run_all(conducts: Sequence[_Conduct], driver: Driver, excuse: bool) -> None:
+def _run_all(conducts: Sequence[Conduct], driver: Driver, excuse: bool) -> None:
     # A long suite gives each worker whole audits; a short one spreads each over all the workers.
     side_by_side = 1 < driver.pool.width <= len(conducts) // _LOTS_FOR_A_WORKER
 
-    def run(lot: Sequence[_Conduct]) -> None:
+    def run(lot: Sequence[Conduct]) -> None:
         for each in lot:
             each.run(driver, 1 if side_by_side else driver.pool.width)
 
@@ -170,7 +178,7 @@ def conduct(
     A question that cannot be asked raises `InputError` before any is begun. With `excuse`, a property that does not
     apply is no such question.
     """
-    conducts = [_Conduct(audit, place) for place, audit in enumerate(audits)]
+    conducts = [Conduct(audit, place) for place, audit in enumerate(audits)]
     driver.status = lambda: _status(conducts, driver)
     with driver.holding([audit.spec for audit in audits], workers):
         _run_all(conducts, driver, excuse)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mechcheck._engine.evidence import Coverage, Evidence, ScopePart
 from mechcheck._judge.property import Property, PropertyKind, kind_of
-from mechcheck._model.result import Verdict
+from mechcheck._model.result import GroupResult, Verdict
 from mechcheck._model.space import VALUES
 
 _DIFFERENT_LISTS = (
@@ -100,3 +100,13 @@ def verdict(evidence: Sequence[Evidence], wanted: Property, scope: Sequence[Scop
     if has_holes or not _covers_scope(evidence, wanted, scope):
         return Judgement("unrefuted")
     return Judgement("verified", is_final=True)
+
+
+def verdict_of_groups(groups: Sequence[GroupResult]) -> Verdict:
+    """The verdict on a log, from that on each of its groups. A witness stands, whatever failed in another group."""
+    verdicts = {group.verdict for group in groups}
+    if "refuted" in verdicts:
+        return "refuted"
+    if "error" in verdicts or not any(group.cases for group in groups):
+        return "error"
+    return "verified" if verdicts == {"verified"} else "unrefuted"

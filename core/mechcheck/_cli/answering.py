@@ -17,6 +17,8 @@ from mechcheck._api.commands import SuiteCommand
 from mechcheck._api.functions import save
 from mechcheck._api.targets import find_mechanism
 from mechcheck._audits.asking import ask_about
+from mechcheck._audits.log_runs import LogRun, run_log
+from mechcheck._audits.logs import ask_about_log
 from mechcheck._audits.options import Options
 from mechcheck._audits.running import Run, run_supervised
 from mechcheck._base.errors import InputError
@@ -25,16 +27,22 @@ from mechcheck._io.load import load_instance
 from mechcheck._io.saving import check_writable
 from mechcheck._judge.deviation import has_one_liar
 from mechcheck._model.instance import Instance
+from mechcheck._model.logs import Groups, is_log
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.result import ResultData, as_declared
 from mechcheck._model.setting import Setting
 from mechcheck._properties.lookup import find_property, surroundings
 from mechcheck._report.blocks import TableBlock
 from mechcheck._report.forms import DOCUMENTS, PICTURES, TABLES, Presentation
+from mechcheck._report.log_runs import log_run_presentation
 from mechcheck._report.results import audit_presentation
 from mechcheck._report.runs import run_blocks, run_document
 from mechcheck._report.suites import suite_presentation
 from mechcheck._tables.keys import SuggestedKeys, Unclear
+from mechcheck._workers.driver import usual_jobs
+
+_LONG_LOG = 200
+"""With so many groups, it pays to start a worker for each core."""
 
 
 def _with_keys(typed: Sequence[str], suggestion: SuggestedKeys) -> list[str]:
@@ -98,11 +106,16 @@ def audit(
     options, instance = Options.of(given), None
     if file is not None:
         instance, options = read_file(mechanism, file, options.set), attrs.evolve(options, set={})
+    shown = partial(audit_presentation, replay=delivery.replay, tracebacks=delivery.tracebacks)
+    if is_log(instance):
+        logs = [ask_about_log(mechanism, each, options, instance, agent, file) for each in properties]
+        if len(instance) >= _LONG_LOG and options.jobs is None and options.cluster is None:
+            options = attrs.evolve(options, jobs=usual_jobs([next(iter(log.groups.values())).spec for log in logs]))
+        return delivery.deliver(lambda: judging.judge_logs(logs, options), shown, _status)
     audits = [
         ask_about(mechanism, each, options, auditing=True, instance=instance, agent=agent, file=file)
         for each in properties
     ]
-    shown = partial(audit_presentation, replay=delivery.replay, tracebacks=delivery.tracebacks)
     return delivery.deliver(lambda: judging.judge_all(audits, options), shown, _status)
 
 
@@ -113,14 +126,14 @@ def replay(file: Path, mechanism: str | None, given: dict[str, Any]) -> int:
     return delivery.deliver(lambda: judging.replay(file, mechanism, given), shown, _status)
 
 
-def read_file(mechanism: Mechanism, file: str, parameters: Mapping[str, Any]) -> Instance:
+def read_file(mechanism: Mechanism, file: str, parameters: Mapping[str, Any]) -> Instance | Groups:
     try:
         loaded = load_instance(mechanism.setting, Path(file), parameters)
     except Unclear as error:
         raise with_commands(error) from error
     say(f"Read {file}: {loaded.summary}.")
     warn_of_reading(loaded.warnings)
-    return loaded.instance
+    return loaded.content
 
 
 def _run_presentation(done: Run, target: str) -> Presentation:
@@ -137,6 +150,10 @@ def _run_status(done: Run) -> int:
     return _status(done.results) or (3 if done.status == "unfinished" or done.left_out else 0)
 
 
+def _log_status(done: LogRun) -> int:
+    return _status(done.results) or (0 if done.is_finished else 3)
+
+
 def run(target: str, file: str, copy: Path | None, given: dict[str, Any]) -> int:
     warn_of_broken_plugins()
     mechanism = find_mechanism(target)
@@ -148,6 +165,12 @@ def run(target: str, file: str, copy: Path | None, given: dict[str, Any]) -> int
             raise InputError(f"{copy} cannot hold both the instance and the result")
     options = Options.of(given)
     instance = read_file(mechanism, file, options.set)
+    if is_log(instance):
+        if copy is not None:
+            raise InputError("--save-instance saves one instance, and this file holds many; leave it out")
+        groups = instance
+        return delivery.deliver(lambda: run_log(mechanism, groups, options, file), log_run_presentation, _log_status)
+    assert isinstance(instance, Instance)
     if copy is not None:
         save(mechanism, instance, copy)
     shown = partial(_run_presentation, target=target)

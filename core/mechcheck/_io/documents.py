@@ -8,6 +8,7 @@ from mechcheck._base.json_values import from_exact, to_exact
 from mechcheck._base.numbers import Number, parse_number
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
+from mechcheck._model.logs import is_log
 from mechcheck._model.setting import Reports, Setting, build
 from mechcheck._tables.limits import MOST_CELLS, MOST_NESTING, within
 
@@ -69,6 +70,8 @@ def has_own_values(setting: Setting) -> bool:
 
 
 def instance_document(setting: Setting, instance: Instance) -> dict[str, Any]:
+    if is_log(instance):
+        raise InputError("a log holds many instances, and a JSON file holds one; save each group's by itself")
     return {"format": FORMAT, "setting": setting.name, **to_exact(setting.fields(instance), has_own_values(setting))}
 
 
@@ -97,7 +100,7 @@ def instance_from(setting: Setting, document: dict[str, Any]) -> Instance:
 
 def as_instance(setting: Setting, given: Any) -> Any:
     """An instance, from one of the forms that a witness has: its JSON, or what the function is called with."""
-    if isinstance(given, dict) and "format" in given:
+    if isinstance(given, dict) and "format" in given and not is_log(given):
         return instance_from(setting, given)
     if isinstance(setting, CustomSetting) and isinstance(given, tuple | list):
         return build_checked(setting, {"types": given})

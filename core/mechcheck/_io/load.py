@@ -12,13 +12,16 @@ from mechcheck._base.errors import InputError
 from mechcheck._io import documents
 from mechcheck._io.parameters import checked_parameters, files_among, keys_of, reader_keys
 from mechcheck._model.instance import Instance
+from mechcheck._model.logs import Groups
 from mechcheck._model.setting import Setting
 from mechcheck._model.tabular import Tabular
 from mechcheck._tables import words
+from mechcheck._tables.group_column import suggested_groups
 from mechcheck._tables.keys import SuggestedKeys, Unclear, located
 from mechcheck._tables.limits import read_bytes
+from mechcheck._tables.log_table import LogTable
 from mechcheck._tables.per_option import read_per_option
-from mechcheck._tables.source import Source
+from mechcheck._tables.source import Source, path_of
 from mechcheck._tables.spelling import respelled
 from mechcheck._tables.table import Account, Table, account
 from mechcheck._tables.text import decode
@@ -31,13 +34,21 @@ _LONGEST_SUGGESTION = 3
 
 @attrs.frozen
 class Loaded:
-    """An instance, and what to tell the user of its reading. `account` and `suits` speak of a table."""
+    """An instance, and what to tell the user of its reading. `account` and `suits` speak of a table.
+
+    Of a log, `groups` holds every instance by its label, and `instance` is the first.
+    """
 
     instance: Instance
     summary: str
     warnings: list[str]
     account: Account | None = None
     suits: bool = True
+    groups: Groups | None = None
+
+    @property
+    def content(self) -> Instance | Groups:
+        return self.instance if self.groups is None else self.groups
 
 
 @contextlib.contextmanager
@@ -89,19 +100,76 @@ def _plainly(instance: Instance, form: str, warnings: list[str]) -> Loaded:
     return Loaded(instance, f"{len(instance.agents):,} people{options}{form}", warnings)
 
 
+def _by_option(
+    by_option: Mapping[str, Mapping[str, Any]], files: Mapping[str, str], options: Sequence[str]
+) -> dict[str, dict[str, Any]]:
+    """The values from other files, under this table's spelling of its options."""
+    found = {}
+    for key, values in by_option.items():
+        found[key] = dict(zip(respelled(values, options), values.values(), strict=True))
+        if missing := [option for option in options if option not in found[key]]:
+            raise InputError(f"{files[key]} has no {key} for {missing[0]}; add a row for it")
+    return found
+
+
+def _one_group(
+    setting: Tabular, table: LogTable, label: str, parameters: Mapping[str, Any], by_option: Mapping[str, Any]
+) -> Instance:
+    files = files_among(setting, parameters)
+
+    def attempt(own: Mapping[str, Any]) -> Instance:
+        table.turn_to(label)
+        fields, warnings = setting.read(table, {**parameters, **own, **by_option}), list[str]()
+        table.notes += [f"{key} from {path}" for key, path in files.items()]
+        from_files = _by_option(by_option, files, table.sheet._chosen)
+        instance = _built(setting, fields, {**parameters, **own, **from_files}, warnings)
+        table.note_group(label, warnings)
+        return instance
+
+    table.turn_to(label)
+    own = table.log.parameters(label, commas_are_marks=False)
+    try:
+        return attempt(own)
+    except InputError as error:
+        # The setting has taken 2,5 for a list, and it may be a number with a decimal comma.
+        try:
+            as_numbers = table.log.parameters(label, commas_are_marks=True)
+        except InputError as unclear:
+            raise unclear if isinstance(unclear, Unclear) else error from None
+        if as_numbers == own:
+            raise
+    return attempt(as_numbers)
+
+
+def _from_log(setting: Tabular, source: Source, parameters: dict[str, Any], listing: bool) -> Loaded:
+    table, warnings = LogTable(source, keys_of(setting, parameters), setting.parameters, parameters), list[str]()
+    known = source.texts(parameters.get("sheet")) if files_among(setting, parameters) else set()
+    by_option, groups = _from_files(setting, parameters, known, warnings), dict[str, Instance]()
+    for label in table.log.groups:
+        try:
+            groups[label] = _one_group(setting, table, label, parameters, by_option)
+        except InputError as error:
+            # A column that is no answer may well be the cause.
+            table.doubt_columns()
+            raise table.in_group(label, error) from error
+    table.doubt_columns()
+    told = table.whole_account()
+    suits = not listing or setting.suits(table.sheet, groups[label])
+    return Loaded(next(iter(groups.values())), told.summary, [*told.warnings, *warnings], told, suits, groups)
+
+
 def _from_table(setting: Tabular, source: Source, parameters: dict[str, Any], listing: bool) -> Loaded:
-    table, files = Table(source, keys_of(setting, parameters)), files_among(setting, parameters)
+    if (keys := keys_of(setting, parameters)).group:
+        return _from_log(setting, source, parameters, listing)
+    table, files = Table(source, keys), files_among(setting, parameters)
     by_option = _from_files(
         setting, parameters, source.texts(parameters.get("sheet")) if files else set(), table.warnings
     )
     fields = setting.read(table, parameters | by_option)
     table.notes += [f"{key} from {path}" for key, path in files.items()]
     told = account(table)
-    for key, values in by_option.items():
-        parameters[key] = dict(zip(respelled(values, told.options), values.values(), strict=True))
-        if missing := [option for option in told.options if option not in parameters[key]]:
-            raise InputError(f"{files[key]} has no {key} for {missing[0]}; add a row for it")
-    if not listing:
+    parameters |= _by_option(by_option, files, told.options)
+    if not listing and not told.repeats_names:
         # The cells may take as much memory as the instance will.
         source.forget()
         del table
@@ -114,6 +182,8 @@ def _read(setting: Setting, source: Source, given: Mapping[str, Any], listing: b
     if isinstance(setting, Tabular) and source.text is not None:
         parameters = checked_parameters(setting, given, for_table=True)
         if (fields := setting.read_text(source.text, parameters, warnings.append)) is not None:
+            if keys_of(setting, parameters).group:
+                raise InputError("a file of this kind holds one instance, and --set group is for tables")
             return _plainly(_built(setting, fields, parameters, warnings), "", warnings)
     parameters = checked_parameters(setting, given, for_table=not source.is_json)
     if source.is_json:
@@ -177,16 +247,36 @@ def _suggestions(setting: Setting, given: Mapping[str, Any], error: InputError) 
     )
 
 
+def _as_logs(setting: Setting, source: Source, given: Mapping[str, Any], listing: bool) -> list[SuggestedKeys]:
+    """The readings of a table as a log that do give instances."""
+    if not isinstance(setting, Tabular) or source.is_json:
+        return []
+    try:
+        keys = keys_of(setting, checked_parameters(setting, given, for_table=True))
+        found = suggested_groups(source.cells(keys.sheet), keys, of_options_too=not listing)
+    except InputError:
+        return []
+    spelt = [_respelled(suggestion, reader_keys(setting)) for suggestion in found]
+    return _working(setting, source, given, spelt, _LONGEST_SUGGESTION)
+
+
 def interpret(setting: Setting, source: Source, given: Mapping[str, Any], listing: bool = False) -> Loaded:
     """The setting's reading of a file. With `listing`, the source is kept for others, and `suits` is asked."""
     try:
-        return _read(setting, source, given, listing)
+        loaded = _read(setting, source, given, listing)
     except InputError as error:
         suggestions = _working(setting, source, given, _suggestions(setting, given, error), _LONGEST_SUGGESTION)
+        suggestions = [*_as_logs(setting, source, given, listing), *suggestions]
         raise Unclear(error.cause if isinstance(error, Unclear) else str(error), suggestions) from error
+    if loaded.account is not None and loaded.account.repeats_names:
+        for suggestion in _as_logs(setting, source, given, listing)[:1]:
+            loaded.warnings.insert(0, f"names are repeated as in a log, but it is read as one instance. {suggestion}")
+            loaded.account.doubts.append(suggestion)
+    return loaded
 
 
-def load_instance(setting: Setting, path: Path, parameters: Mapping[str, Any]) -> Loaded:
+def load_instance(setting: Setting, given: Any, parameters: Mapping[str, Any]) -> Loaded:
+    """The reading of a file, which is given by its path, or of a data frame."""
     checked_parameters(setting, parameters, for_table=True)
-    with reading(path):
-        return interpret(setting, Source(path), parameters)
+    with reading(path_of(given)):
+        return interpret(setting, Source(given), parameters)

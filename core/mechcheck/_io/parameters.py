@@ -7,6 +7,7 @@ from typing import Any
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._model.setting import Setting
 from mechcheck._model.tabular import Tabular
+from mechcheck._tables.data_frames import FrameAsPath, is_data_frame
 from mechcheck._tables.keys import HELP, Keys
 from mechcheck._tables.source import names_a_file
 
@@ -15,7 +16,7 @@ def reader_keys(setting: Setting) -> dict[str, str]:
     """How `--set` spells each key of the table reader. Where the setting has a namesake, ours is `table:KEY`."""
     if not isinstance(setting, Tabular):
         return {}
-    own = {*setting.parameters, *setting.file_parameters}
+    own = {*setting.parameters, *setting.file_parameters, *({"group"} & setting.unsupported.keys())}
     return {key: f"table:{key}" if key in own else key for key in HELP}
 
 
@@ -30,6 +31,7 @@ def checked_parameters(setting: Setting, given: Mapping[str, Any], for_table: bo
     """The parameters under the setting's own spelling. Raises InputError for one that has no use here."""
     known = {key.replace("_", "-"): key for key in [*setting.parameters, *table_parameters(setting)]}
     unsupported = setting.unsupported if isinstance(setting, Tabular) else {}
+    of_tables = (*setting.option_parameters, *setting.file_parameters) if isinstance(setting, Tabular) else ()
     parameters = {}
     for key, value in given.items():
         if (name := known.get(key.replace("_", "-"))) is None:
@@ -38,7 +40,7 @@ def checked_parameters(setting: Setting, given: Mapping[str, Any], for_table: bo
             raise unknown(f"parameter of {setting.name}", key, known)
         if not for_table and name not in setting.parameters:
             raise InputError(f"the parameter {key!r} says how to read a table, and there is none here")
-        parameters[name] = value
+        parameters[name] = FrameAsPath(name, value) if name in of_tables and is_data_frame(value) else value
     return parameters
 
 

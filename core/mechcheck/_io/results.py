@@ -24,6 +24,8 @@ def result_document(result: ResultData) -> dict[str, Any]:
     document["epsilon"] = to_exact(result.epsilon)
     if result.agents is None:
         del document["agents"]
+    if result.groups is None:
+        del document["groups"], document["total_gain"]
     if result.witness is not None:
         document["witness"] = witness_document(result.witness)
     return document

@@ -18,6 +18,7 @@ from mechcheck._judge.menu import Menu, Offer
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case
 from mechcheck._judge.trial import Trial
+from mechcheck._methods.misreports.edges import close_in
 from mechcheck._methods.misreports.proposals import Utilities, box_of
 from mechcheck._methods.one_instance import affordable_cases, given
 from mechcheck._methods.sampling.landmarks import landmarks
@@ -29,6 +30,8 @@ from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 _FEWEST_PROBES, _MOST_PROBES = 8, 600
 _MOST_IN_BATCHES = 4000
 _ROUNDS = 12
+_BRIEF = 60
+"""So few probes are not worth sharing among rounds."""
 
 
 class _AgentRegret(NamedTuple):
@@ -98,6 +101,25 @@ def explore(trial: Trial, menu: Menu, probes: int, listable: int) -> bool:
     return False
 
 
+def _explore_in_a_log(trial: Trial, menu: Menu, probes: int, listable: int) -> bool:
+    """As `explore`. Gains are added up over a log, so each is followed to its edge, however few the probes are."""
+    is_listed = menu.types.count is not None and menu.types.count <= listable
+    if is_listed or probes > _BRIEF:
+        if explore(trial, menu, probes, listable):
+            return True
+    else:
+        # The planned reports come first, and those that repeat do not count against them.
+        for report in itertools.islice(
+            menu.types.probes(menu.truth.report, menu.others_reports, menu.dice), 4 * probes
+        ):
+            if len(menu.offers) > probes - probes // 4:
+                break
+            menu.ask(report)
+        menu.probe(best_offer(trial, menu)[0].report, probes // 4)
+    close_in(menu, best_offer(trial, menu)[0])
+    return False
+
+
 def _search_in_batches(trial: Trial, menu: Menu, calls: int) -> int:
     """Put on the menu the best report of a search over all her types. Returns how many that tried."""
     utilities, dice = Utilities(trial, [menu.instance], menu.agent, menu.types), menu.dice
@@ -110,13 +132,15 @@ def _search_in_batches(trial: Trial, menu: Menu, calls: int) -> int:
     return utilities.tried
 
 
-def _regret(trial: Trial, evidence: Evidence, menu: Menu, probes: int, listable: int) -> _AgentRegret | None:
+def _regret(
+    trial: Trial, evidence: Evidence, menu: Menu, probes: int, listable: int, in_a_log: bool
+) -> _AgentRegret | None:
     """One agent's regret and her best report, from all that was tried before the cap."""
     instance, agent, in_arrays = menu.instance, menu.agent, 0
     try:
         if trial.question.mechanism.batched and not menu.types.has_at_most(listable):
             in_arrays = _search_in_batches(trial, menu, listable)
-        tried_all = explore(trial, menu, probes, listable)
+        tried_all = (_explore_in_a_log if in_a_log else explore)(trial, menu, probes, listable)
     except OutOfTime:
         tried_all, evidence.cut_short = False, True
         HEARTBEAT.wind_up()
@@ -140,7 +164,7 @@ def _regret(trial: Trial, evidence: Evidence, menu: Menu, probes: int, listable:
 
 
 def _regrets(
-    trial: Trial, evidence: Evidence, agents: list[int], probes: int, listable: int
+    trial: Trial, evidence: Evidence, agents: list[int], probes: int, listable: int, in_a_log: bool = False
 ) -> dict[int, _AgentRegret]:
     """Those of the agents that were reached."""
     instance, marks = given(trial), landmarks(trial.question.mechanism._given)
@@ -148,7 +172,7 @@ def _regrets(
     try:
         for agent in itertools.takewhile(lambda _: not evidence.cut_short, agents):
             menu = Menu(trial, instance, agent, honest, Dice.seeded((trial.question.seed, agent), marks))
-            if found := _regret(trial, evidence, menu, probes, listable):
+            if found := _regret(trial, evidence, menu, probes, listable, in_a_log):
                 regrets[agent] = found
     except OutOfTime:
         evidence.cut_short = True
@@ -163,7 +187,11 @@ def _misreport(trial: Trial, evidence: Evidence, agent: int, written: Any) -> Ca
 
 
 class Regrets(Method):
-    """A deviation with one liar on a file, agent by agent."""
+    """A deviation with one liar on a file, agent by agent. `most_probes` is for an agent of one group in a log."""
+
+    def __init__(self, most_probes: int | None = None) -> None:
+        super().__init__()
+        self.most_probes = most_probes
 
     def scope(self, trial: Trial) -> list[ScopePart]:
         return [{"agent": agent} for agent in _agents(trial)]
@@ -180,7 +208,7 @@ class Regrets(Method):
         for agent in hopeful:
             regrets[agent] = Regret()
         manipulations: dict[int, Any] = {}
-        for evidence, reached in dispatcher.ask_each(_jobs(dispatcher, hopeful)):
+        for evidence, reached in dispatcher.ask_each(_jobs(dispatcher, hopeful, self.most_probes)):
             yield evidence
             for agent, found in (reached or {}).items():
                 regrets[agent] = found.regret
@@ -200,18 +228,21 @@ class Regrets(Method):
             yield Evidence(largest_gain=regrets[top].regret, remarks=remarks)
 
 
-def _jobs(dispatcher: Dispatcher, hopeful: list[int]) -> Iterator[Job[dict[int, _AgentRegret]]]:
+def _jobs(
+    dispatcher: Dispatcher, hopeful: list[int], most_probes: int | None
+) -> Iterator[Job[dict[int, _AgentRegret]]]:
     """Share the budget among as many of the hopeful as can each get a fair search."""
     instance, cases = dispatcher.spec.instance, affordable_cases(dispatcher)
     assert instance is not None
     each = max(min(_FEWEST_PROBES, cases), cases // max(1, len(hopeful)))
     cells = max(1, len(instance.agents)) * max(1, len(instance.options))
     usual = _MOST_PROBES if dispatcher.spec.agent is not None else min(_MOST_PROBES, max(60, 40_000 // cells))
-    probes = each if dispatcher.budget.strict else min(each, usual)
+    probes = each if dispatcher.budget.strict else min(each, usual, most_probes or usual)
     chosen = hopeful[: max(1, cases // probes)]
     step = max(1, 200 // probes)
     for start in range(0, len(chosen), step):
-        yield partial(_regrets, agents=chosen[start : start + step], probes=probes, listable=each)
+        agents = chosen[start : start + step]
+        yield partial(_regrets, agents=agents, probes=probes, listable=each, in_a_log=most_probes is not None)
 
 
 def _remarks(hopeful: list[Regret], agents: int, cut_short: bool) -> tuple[str, ...]:

@@ -55,6 +55,8 @@ class Witness:
     """A better outcome, with exact numbers, where the outcomes are a range that cannot be listed."""
     seed: int | None = None
     """That of the one draw that breaks the property, as `run --seed` takes it."""
+    group: str | None = None
+    """In a log: the label of the group that it is from."""
 
 
 @attrs.frozen(kw_only=True)
@@ -88,6 +90,20 @@ class Regret:
     misreport: str | None = None
     exact: bool = False
     tried: int = 0
+
+
+@attrs.frozen(kw_only=True)
+class GroupResult:
+    """The verdict on one instance of a log. One that was not reached is `unrefuted` and cut short, with no case."""
+
+    verdict: Verdict
+    largest_gain: Number | None = None
+    gains: dict[str, Number] = attrs.field(factory=dict)
+    """By name, for each agent who could gain by a misreport of her own."""
+    cases: int = 0
+    undecided_cases: int = 0
+    cut_short: bool = False
+    error: str | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -151,6 +167,10 @@ class ResultData:
     """The verdict that was demanded. Nothing is demanded of a claim that is known to be false."""
     shortfall: str | None = None
     """Where it had to be `verified` and is only `unrefuted`: why, and what would help."""
+    groups: dict[str, GroupResult] | None = None
+    """For a log: each group's verdict, by its label."""
+    total_gain: Number | None = None
+    """For a log: the sum of all the groups' `gains`."""
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a result is neither true nor false; compare its .verdict")

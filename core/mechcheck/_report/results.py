@@ -11,6 +11,7 @@ from mechcheck._io.results import results_document
 from mechcheck._model.result import Exhibit, Regret, ResultData, Witness, as_declared
 from mechcheck._model.setting import Chart
 from mechcheck._model.space import show_size
+from mechcheck._report import logs
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock, Tone
 from mechcheck._report.forms import Presentation
 
@@ -70,6 +71,8 @@ def exhibit_blocks(exhibit: Exhibit, title: str | None = None) -> list[Block]:
 
 def witness_blocks(witness: Witness, title: str) -> list[Block]:
     """The instance, any related ones, and their outcomes. The rows of the agents concerned are marked."""
+    if witness.group is not None:
+        title += f", in the group {witness.group!r}"
     blocks = _table(title, witness, witness.agents)
     if witness.others or not witness.reported_outcome:
         return [*blocks, *_outcome(witness), *(block for other in witness.others for block in exhibit_blocks(other))]
@@ -88,6 +91,8 @@ def verdict_line(result: ResultData) -> Line:
         return Line("unrefuted, but must be verified", "bad")
     if result.scope.kind == "file" and result.verdict in ("verified", "unrefuted"):
         aside = " here, though false in general" if result.expected == "refuted" else ""
+        if result.groups is not None and result.scope.cut_short:
+            return Line("unrefuted, but not searched to the end", "known")
         return Line(result.verdict + aside, "good")
     tone: Tone = "bad" if not as_declared(result) else "known" if result.verdict == "refuted" else "good"
     if result.verdict == "unrefuted" and not result.cases:
@@ -177,7 +182,7 @@ def _claim_blocks(result: ResultData) -> list[Block]:
     return blocks
 
 
-def _extent_blocks(result: ResultData) -> list[Block]:
+def _extent_blocks(result: ResultData, form: str) -> list[Block]:
     """How common and how large the flaw is, or how near the claim came to failing."""
     blocks: list[Block] = []
     share, witness = result.manipulability, result.witness
@@ -192,17 +197,17 @@ def _extent_blocks(result: ResultData) -> list[Block]:
             blocks.append(Line(worst + "."))
         elif witness is None or witness.instance != result.worst_case.instance:
             blocks += exhibit_blocks(result.worst_case, worst)
-    if result.agents is not None:
+    if result.agents is not None and (result.groups is None or result.cases):
         gainers = sum(bool(each.regret) for each in result.agents.values())
         searched_agents = sum(each.regret is not None for each in result.agents.values())
         headline = f"A gain was found for {gainers:,} of {searched_agents:,} agents."
         if unsearched := len(result.agents) - searched_agents:
             headline += f" Not searched: {unsearched:,} more."
-        blocks.append(Line(headline))
+        blocks.append(Line(headline if result.groups is None else f"{headline} Each regret is her total in the log."))
         if gainers:
             blocks.append(regret_chart(result.agents))
         blocks.append(regret_table(result.agents, ordered=True))
-    return blocks
+    return blocks + ([] if result.groups is None else logs.group_blocks(result.groups, form))
 
 
 def _replay_blocks(result: ResultData, replay: str | None) -> list[Block]:
@@ -214,7 +219,11 @@ def _replay_blocks(result: ResultData, replay: str | None) -> list[Block]:
 
 
 def result_blocks(
-    result: ResultData, replay: str | None = None, tracebacks: bool = False, also: Sequence[ResultData] = ()
+    result: ResultData,
+    replay: str | None = None,
+    tracebacks: bool = False,
+    also: Sequence[ResultData] = (),
+    form: str = "terminal",
 ) -> list[Block]:
     """The story of a result.
 
@@ -224,6 +233,8 @@ def result_blocks(
     verdict = verdict_line(result)
     claims = ", ".join(dict.fromkeys(map(claim_name, [result, *also])))
     blocks: list[Block] = [Heading(f"{result.mechanism}, {claims}: {verdict.text}", verdict.tone)]
+    if result.groups is not None:
+        blocks += logs.headline(result)
     if not also:
         blocks += _claim_blocks(result)
     if result.error is not None:
@@ -234,7 +245,7 @@ def result_blocks(
     for crash in result.crashes:
         if crash != result.witness:
             blocks += failure_blocks(f"on another input, {crash.reason}", crash, tracebacks)
-    blocks += _extent_blocks(result)
+    blocks += _extent_blocks(result, form)
     if result.repair is not None:
         blocks.append(Line(result.repair.reason))
         if result.repair.command:
@@ -260,11 +271,12 @@ def stories(results: Sequence[ResultData], replay: str | None, tracebacks: bool,
     """The story of each result. A crash is told once: with the claims that it ended, or else where it was first met."""
     groups: dict[object, list[ResultData]] = {}
     for place, result in enumerate(results):
-        if result.error is not None and result.witness is not None:
+        if result.error is not None and result.witness is not None and result.groups is None:
             groups.setdefault(_crash_key(result.mechanism, result.error, result.witness), []).append(result)
         else:
             groups[place] = [result]
     told = set(groups)
+    told |= {_crash_key(each.mechanism, each.error, each.witness) for each in results if each.error and each.witness}
     blocks = []
     for first, *others in groups.values():
         untold = []
@@ -274,7 +286,7 @@ def stories(results: Sequence[ResultData], replay: str | None, tracebacks: bool,
                 untold.append(crash)
         # A paper has no use for a command that names the files of one machine.
         blocks += result_blocks(
-            attrs.evolve(first, crashes=untold), "" if form == "tex" else replay, tracebacks, others
+            attrs.evolve(first, crashes=untold), "" if form == "tex" else replay, tracebacks, others, form
         )
     return blocks
 
@@ -290,9 +302,12 @@ def audit_presentation(
 ) -> Presentation:
     """What `audit` and `replay` show and save."""
     agents = next((result.agents for result in results if result.agents is not None), None)
+    table = claims_table(results) if agents is None else regret_table(agents)
+    if agents is None and len(results) == 1 and results[0].groups is not None:
+        table = logs.groups_table(results[0].groups)
     return Presentation(
         results_document(results),
         lambda form: stories(results, replay, tracebacks, form),
-        claims_table(results) if agents is None else regret_table(agents),
+        table,
         None if agents is None else regret_chart(agents),
     )

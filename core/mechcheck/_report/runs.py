@@ -1,6 +1,7 @@
 """A run as blocks, and as JSON."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 from mechcheck._audits.running import Run
@@ -9,6 +10,7 @@ from mechcheck._base.numbers import show_number, show_short
 from mechcheck._base.values import show_value
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.results import result_document
+from mechcheck._model.result import ResultData
 from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
 from mechcheck._report.results import claim_name, result_blocks
 
@@ -73,8 +75,14 @@ def run_blocks(run: Run, instead: str) -> list[Block]:
         blocks.append(Line("There was no time for its summary and table. --json gives the whole outcome.", "known"))
     if run.probabilities is not None:
         blocks.append(_chances(run.probabilities))
-    if held := [claim_name(each) for each in run.results if each.verdict == "verified"]:
+    return blocks + checked_blocks(run.results, run.unchecked)
+
+
+def checked_blocks(results: Sequence[ResultData], unchecked: Sequence[str]) -> list[Block]:
+    """What became of the claims about the outcome."""
+    blocks: list[Block] = []
+    if held := [claim_name(each) for each in results if each.verdict == "verified"]:
         blocks.append(Line(f"Verified on this file: {', '.join(held)}.", "good"))
-    if run.unchecked:
-        blocks.append(Line(f"Not checked on this file: {', '.join(run.unchecked)}.", "quiet"))
-    return blocks + [block for each in run.results if each.verdict != "verified" for block in result_blocks(each, "")]
+    if unchecked:
+        blocks.append(Line(f"Not checked on this file: {', '.join(unchecked)}.", "quiet"))
+    return blocks + [block for each in results if each.verdict != "verified" for block in result_blocks(each, "")]

@@ -28,6 +28,20 @@ class LabelledRows:
     """The columns that the header itself marks as no questions."""
     cell_numbers: Mapping[tuple[int, int], int] = attrs.field(factory=dict)
     """Where a row was gathered from several lines: the line of each cell, by row and column."""
+    indexed: int = 0
+    """So many columns at the start come from a data frame's index, and so hold no answers."""
+    group: int | None = None
+    """In a log: the column whose labels part it into instances."""
+    apart: Mapping[int, "Role"] = attrs.field(factory=dict)
+    """In a log: the columns that are about a whole group, with their roles."""
+    alike: frozenset[int] = frozenset()
+    """In a log: the columns that are the same for everyone in each group, and so name nobody."""
+
+    @cached_property
+    def first(self) -> int:
+        """The first column that is about a person."""
+        free = [place for place in range(len(self.labels)) if place not in self.apart]
+        return next((place for place in free if place not in self.alike), free[0] if free else 0)
 
     @cached_property
     def sample(self) -> Sequence[TextRow]:
@@ -48,7 +62,9 @@ class LabelledRows:
         return set(map(operator.itemgetter(place), self.rows)) - {""}
 
     def repeats(self, place: int) -> bool:
-        cells = [row[place] for row in self.rows[:5000] if row[place]]
+        """Whether some cell of a column comes twice; in a log, twice in one group."""
+        with_group = picker([place] if self.group is None else [place, self.group])
+        cells = [with_group(row) for row in self.rows[:5000] if row[place]]
         return len(set(cells)) < len(cells)
 
 
@@ -91,9 +107,9 @@ class Wants:
 
 @attrs.frozen
 class Role:
-    """What a column is for. `detail` is the key of a setting's own column, or the reason why one is ignored."""
+    """What a column is for. `detail` is the key of a setting's own column or parameter, or why it is ignored."""
 
-    kind: Literal["name", "answer", "choice", "weight", "own", "ignored"]
+    kind: Literal["name", "answer", "choice", "weight", "own", "group", "parameter", "ignored"]
     detail: str = ""
 
     def __str__(self) -> str:
@@ -103,6 +119,7 @@ class Role:
 
 
 NAME, ANSWER, CHOICE, WEIGHT = Role("name"), Role("answer"), Role("choice"), Role("weight")
+GROUP = Role("group")
 
 
 def having(roles: Sequence[Role], *kinds: str) -> list[int]:

@@ -13,7 +13,7 @@ from mechcheck._tables.limits import MOST_CELLS, within
 from mechcheck._tables.text import RawCells
 from mechcheck._tables.words import bare, fold, looks_like_data, starts_header
 
-_LOOK_AHEAD = 40
+LOOK_AHEAD = 40
 
 
 def _has_answers(row: TextRow) -> bool:
@@ -52,7 +52,7 @@ def _is_scribble(row: TextRow, below: TextRow) -> bool:
 
 def _below_notes(grid: RawCells, first: int) -> int:
     """Notes of several cells show only by the header after them: it is wider, set apart, or plainly a header."""
-    rows = grid.rows[:_LOOK_AHEAD]
+    rows = grid.rows[:LOOK_AHEAD]
     for place in range(first + 1, len(rows) - 1):
         row, above = rows[place], rows[first:place]
         if any(map(_has_answers, above)):
@@ -76,7 +76,7 @@ def _below_notes(grid: RawCells, first: int) -> int:
 
 
 def _start(grid: RawCells) -> int:
-    rows = grid.rows[:_LOOK_AHEAD]
+    rows = grid.rows[:LOOK_AHEAD]
     for place in range(min(4, len(rows))):
         if _is_from_to(rows[place:]) or _is_survey(rows[place:]):
             return place
@@ -93,7 +93,7 @@ def _start(grid: RawCells) -> int:
 
 
 def _height(grid: RawCells, start: int) -> int:
-    rows = grid.rows[start : start + _LOOK_AHEAD]
+    rows = grid.rows[start : start + LOOK_AHEAD]
     if _is_from_to(rows):
         return 2
     if _is_survey(rows):
@@ -200,10 +200,14 @@ def split_header(grid: RawCells, keys: Keys, remarks: Remarks) -> LabelledRows:
     """The labels, and the rows below them, which may still be of any width."""
     if not grid.rows:
         raise InputError("it has no table: that needs a header, and a row for each person")
+    if grid.labelled:
+        if keys.header is not None:
+            raise InputError("its columns have their labels already, so it takes no header")
+        return LabelledRows(grid.rows[0], grid.rows[1:], grid.numbers[1:], grid.row_word, indexed=grid.indexed)
     span = _span(grid, keys)
     header = grid.rows[span.start : span.stop]
     labels = _labels(header) if header else [str(place + 1) for place in range(max(map(filled_width, grid.rows)))]
-    if keys.header is None and keys.layout != "columns":
+    if keys.header is None and keys.layout != "columns" and not keys.group:
         _refuse_a_person(grid, span, labels)
     within(len(grid.rows) * len(labels), MOST_CELLS, "cells")
     remarks.ignored += [f"the title {' '.join(filter(None, row))[:40]!r}" for row in grid.rows[: span.start]]

@@ -65,6 +65,7 @@ HELP = {
     "maybe": "yes or no: what a poll's if-need-be counts as",
     "decimal": "comma or point: the decimal mark, where a number such as 1,234 leaves it open",
     "sheet": "the sheet of a workbook (default: the first)",
+    "group": "the column whose labels part the file into many instances, as in a log of auctions",
 }
 _WORDS: dict[str, dict[str, str]] = {
     "layout": {word: word for word in ("rows", "columns", "long", "list")},
@@ -86,6 +87,7 @@ class Keys:
     yes: tuple[str, ...] = ()
     no: tuple[str, ...] = ()
     blank: tuple[str, ...] = ()
+    group: tuple[str, ...] = ()
     header: range | None = None
     layout: str | None = None
     ranks: str | None = None
@@ -105,6 +107,8 @@ class Keys:
 def _parsed(key: str, value: Any) -> Any:
     if key == "sheet":
         return str(value)
+    if key == "group" and not isinstance(value, list | tuple | set) and not str(value).strip():
+        raise InputError("group is blank, but it must be the label of a column")
     if key == "header":
         return _lines(str(value).strip().lower())
     if key in _WORDS:

@@ -1,7 +1,7 @@
 """A form's own words for yes, no and blank: the keys that ask for them, and reading by those keys."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import attrs
 
@@ -20,8 +20,8 @@ _AGAINST = re.compile(
 _HESITANT = re.compile(r".*\b(but|if|maybe|possibly|rather not|not (preferred|ideal|sure))\b.*")
 
 
-def reworded(grid: RawCells, keys: Keys) -> RawCells:
-    """The cells with yes, no and nothing in place of the user's words for them."""
+def reworded(grid: RawCells, keys: Keys, spared: Collection[int] = ()) -> RawCells:
+    """The cells with yes, no and nothing in place of the user's words for them, in all but the spared columns."""
     meanings = {
         # A phrase may hold commas itself, so any run of the pieces may be one.
         fold(",".join(pieces[start:stop])): meaning
@@ -35,7 +35,11 @@ def reworded(grid: RawCells, keys: Keys) -> RawCells:
     header = grid.rows[0]
     # Someone may be called X, or have the id 0.
     named = int(not header[0] or words.names_people(header[0]))
-    return attrs.evolve(grid, rows=[header, *((*row[:named], *map(reword, row[named:])) for row in grid.rows[1:])])
+    rows = [(*row[:named], *map(reword, row[named:])) for row in grid.rows[1:]]
+    if spared:
+        pairs = (zip(*pair, strict=True) for pair in zip(grid.rows[1:], rows, strict=True))
+        rows = [tuple(old if place in spared else new for place, (old, new) in enumerate(row)) for row in pairs]
+    return attrs.evolve(grid, rows=[header, *rows])
 
 
 def as_blank(text: str, keys: Keys) -> SuggestedKeys:

@@ -24,6 +24,11 @@ def is_number(text: str) -> bool:
     return parse_number(re.sub("[.,]", "", _plain(text))) is not None and ".." not in text
 
 
+def with_plain_point(text: str) -> str:
+    """A float's digits, so that nobody can take its point for a mark between thousands: 1.234 gets a fourth decimal."""
+    return text + "0" if _GROUPED["."].fullmatch(text) else text
+
+
 class Numerals:
     """Reads the numbers of one file. `cells` gives its cells, which may show what its decimal mark is."""
 

@@ -24,11 +24,13 @@ class PerOption:
 
 def _frame(grid: RawCells, key: str) -> LabelledRows:
     rows = [row for row in grid.rows if filled_width(row) > 1]
+    if grid.labelled and any(_is_labelled(label, key) for label in grid.rows[0]):
+        return split_header(grid, Keys(), Remarks())
     if len(rows) == 2 and words.declared(rows[1][0], [key]):
         return LabelledRows(["", key], list(zip(*rows, strict=False))[1:], range(2, len(rows[0]) + 1), "column")
     if len(rows) == 2 and all(map(is_number, rows[1])) and not any(_is_labelled(label, key) for label in rows[0]):
         return LabelledRows(["", key], list(zip(*rows, strict=False)), range(1, len(rows[0]) + 1), "column")
-    headless = bool(rows) and filled_width(rows[0]) == 2 and is_number(rows[0][1])
+    headless = not grid.labelled and bool(rows) and filled_width(rows[0]) == 2 and is_number(rows[0][1])
     frame = split_header(grid, Keys(header=range(0)) if headless else Keys(layout="columns"), Remarks())
     return squared(frame, grid.separator, Remarks())
 

@@ -233,4 +233,8 @@ def assign_ranked(columns: Columns) -> None:
 
 
 def _odd_labels(columns: Columns) -> list[int]:
-    return [place for place in columns.answers if place == 0 or words.is_about_a_person(bare(columns.labels[place]))]
+    return [
+        place
+        for place in columns.answers
+        if place == columns.frame.first or words.is_about_a_person(bare(columns.labels[place]))
+    ]

@@ -44,6 +44,13 @@ class Reading:
     """The columns as the file has them, each with its role."""
     own_rows: dict[str, LabelledRows] = attrs.field(factory=dict)
     layout: str = "rows"
+    whole: "Reading | None" = None
+    """For one group of a log: all the groups' rows, as the file lays them out."""
+
+    @property
+    def evidence(self) -> "Reading":
+        """The reading whose cells show what kind of answers these are. The groups of a log are all of one kind."""
+        return self.whole if self.whole is not None and self.layout == "rows" else self
 
     @cached_property
     def answers(self) -> list[int]:
@@ -52,6 +59,8 @@ class Reading:
     @cached_property
     def texts(self) -> set[str]:
         """The distinct answers that are not blank, up to a thousand or so."""
+        if self.evidence is not self:
+            return self.evidence.texts
         found: set[str] = set()
         for cells in map(picker(self.answers), self.frame.rows):
             found.update(cells)
@@ -107,11 +116,11 @@ class Reading:
         frame, keys = self.frame, self.keys
         if self.layout in ("long", "list"):
             return []
-        texts = {place: frame.filled(place) for place in self.answers[:500]}
+        texts = {place: self.evidence.frame.filled(place) for place in self.answers[:500]}
         refused = {place: list(filter(refuses, cells)) for place, cells in texts.items()}
         alien = [place for place, cells in texts.items() if len(refused[place]) >= ranks.MOSTLY * len(cells) > 0]
         suggestions = [
-            long.suggested_keys(frame, self.roles, keys),
+            long.suggested_keys(self.evidence.frame, self.roles, keys),
             None if refuses("yes") else lists.suggested_keys(frame, self.roles, keys),
         ]
         has_yes = not words.YES.isdisjoint(map(words.fold, self.texts))
@@ -127,7 +136,14 @@ class Reading:
                 SuggestedKeys(f"For {frame.labels[p]!r:.70} alone", {"columns": label}) for p, label in one_each
             ]
         cells = list(filter(None, picker(self.answers)(frame.rows[row])))
-        if row < 20 and self.layout == "rows" and not alien and len(cells) > 1 and all(map(refuses, cells)):
+        if (
+            row < 20
+            and self.whole is None
+            and self.layout == "rows"
+            and not alien
+            and len(cells) > 1
+            and all(map(refuses, cells))
+        ):
             suggestions.append(SuggestedKeys("If that row is the header", {"header": str(frame.numbers[row])}))
             suggestions.append(
                 SuggestedKeys(
@@ -210,25 +226,43 @@ def read(cells: Cells, wants: Wants, keys: Keys) -> Reading:
     frame, own_rows = set_apart(frame, wants, keys, cells.separator, remarks)
     if not frame.rows:
         raise InputError("it has a header, but no people")
+    roles, shape = with_roles(frame, own_rows.values(), wants, keys, remarks, cells.faulty)
+    reading = Reading(frame, roles, keys, remarks, (), own_rows, layout if shape == "rows" else shape)
+    return in_layout(reading, wants, cells.separator)
+
+
+def with_roles(
+    frame: LabelledRows, own_rows: Iterable[LabelledRows], wants: Wants, keys: Keys, remarks: Remarks, faulty: bool
+) -> tuple[list[Role], str]:
+    """The role of each column, and whether the layout is rows, long or list."""
     columns = assign(frame, wants, keys, remarks)
     is_long = long.applies(frame, columns.roles, keys)
     if wants.ranked and not is_long and keys.layout != "list":
         assign_ranked(columns)
     elif not is_long:
         warn_of_unknown_columns(columns)
-    labels, roles = frame.labels, columns.roles
-    shown = roles
-    if cells.faulty:
-        _refuse_faults(Reading(frame, roles, keys, remarks, ()), [frame, *own_rows.values()])
+    roles = columns.roles
+    if faulty:
+        _refuse_faults(Reading(frame, roles, keys, remarks, ()), [frame, *own_rows])
     if is_long:
-        (frame, roles, shown), layout = long.reshape(frame, roles, Speller(remarks.warnings)), "long"
-    elif lists.applies_to_ranking(frame, roles, keys, remarks):
-        (frame, roles, shown), layout = lists.reshape(frame, roles, Speller(remarks.warnings), wants.ranked), "list"
+        return roles, "long"
+    return roles, "list" if lists.applies_to_ranking(frame, roles, keys, remarks) else "rows"
+
+
+def in_layout(laid_out: Reading, wants: Wants, separator: str) -> Reading:
+    """From the rows as the file lays them out, a reading with a row for each person."""
+    frame, roles, remarks, own_rows = laid_out.frame, laid_out.roles, laid_out.remarks, laid_out.own_rows
+    labels, shown, layout = frame.labels, roles, laid_out.layout
+    if layout == "long":
+        frame, roles, shown = long.reshape(frame, roles, Speller(remarks.warnings))
+    elif layout == "list":
+        frame, roles, shown = lists.reshape(frame, roles, Speller(remarks.warnings), wants.ranked)
+    if layout in ("long", "list"):
+        frame = attrs.evolve(frame, group=None, apart={}, alike=frozenset())
     if own_rows and (layout in ("long", "list") or having(roles, "choice")):
         key = next(iter(own_rows))
         raise InputError(f"its options are named in the cells, so a row {key!r} fits none; use --set {key}=NAME:N,…")
     if layout in _LAYOUT_NOTES:
         remarks.notes.append(_LAYOUT_NOTES[layout])
-    return _weighted(
-        Reading(frame, roles, keys, remarks, list(zip(labels, shown, strict=True)), own_rows, layout), cells.separator
-    )
+    reading = attrs.evolve(laid_out, frame=frame, roles=roles, shown=list(zip(labels, shown, strict=True)))
+    return _weighted(reading, separator)

@@ -18,7 +18,7 @@ class Columns:
 
     def __init__(self, frame: LabelledRows, keys: Keys, remarks: Remarks) -> None:
         self.frame, self.keys, self.remarks, self.labels = frame, keys, remarks, frame.labels
-        self._roles: dict[int, Role] = {}
+        self._roles: dict[int, Role] = dict(frame.apart)
         self.chosen = select("columns", keys.columns, frame.labels)
         """The columns that --set columns names, each with whether it names it in full."""
 
@@ -56,19 +56,21 @@ class Columns:
 
 def _as_told(columns: Columns) -> None:
     keys, labels = columns.keys, columns.labels
-    columns.ignore(find(keys.ignore, labels)[0])
+    columns.ignore(find(keys.ignore, labels)[0].keys() - {columns.frame.group})
     if [fold(piece) for piece in keys.name] != ["none"]:
         columns.give(select("name", keys.name, labels), NAME)
     if len(weights := select("weight", keys.weight, labels)) > 1:
         raise InputError(f"--set weight names {len(weights)} columns; name one")
     columns.give(weights, WEIGHT)
+    if (group := columns.frame.group) is not None and columns.roles[group] in (NAME, WEIGHT):
+        raise InputError(f"the column {labels[group]!r} labels the groups, and can have no other role")
 
 
 def _own(columns: Columns, wanted: Sequence[str]) -> None:
     found: dict[str, int] = {}
     for place in columns.undecided if wanted else ():
         label = columns.labels[place]
-        if (key := words.declared(label, wanted)) and (place or not words.names_people(label)):
+        if (key := words.declared(label, wanted)) and (place != columns.frame.first or not words.names_people(label)):
             if found.setdefault(key, place) != place:
                 raise Unclear(f"the column {key!r} comes twice; keep one", [columns.without(place)])
             columns.give([place], Role("own", key))
@@ -113,36 +115,40 @@ def _look_like_ids(frame: LabelledRows, given: Sequence[str], others: Sequence[i
 
 def _first_holds_answers(columns: Columns, others: list[int], wants: Wants) -> bool:
     """Whether the first column, whose label does not say, is one more column of answers."""
-    frame, label = columns.frame, columns.labels[0]
-    given = frame.filled(0)
-    if not label or not given:
+    frame, first = columns.frame, columns.frame.first
+    label, given = columns.labels[first], frame.filled(first)
+    if not label or not given or first < frame.indexed:
         return False
     if not all(map(looks_like_data, given)):
         # The options of the other columns, again and again, are no people.
         elsewhere = {cell for place in others for cell in frame.filled(place)}
-        return frame.repeats(0) and set(given) <= elsewhere
-    ranked = ranks.share(frame, [0, *others], ranks.is_strict)
+        return frame.repeats(first) and set(given) <= elsewhere
+    ranked = ranks.share(frame, [first, *others], ranks.is_strict)
     completes = ranked >= ranks.MOSTLY and ranked > ranks.share(frame, others, ranks.is_strict)
-    if completes and (frame.repeats(0) or (len(given) > 1 and ranked == 1 and all(map(all, frame.sample)))):
+    if completes and (frame.repeats(first) or (len(given) > 1 and ranked == 1 and all(map(all, frame.sample)))):
         return True
     stem = words.question(label)
     alike = words.is_time(label) or (stem and any(words.question(columns.labels[p]) == stem for p in others))
     if alike or any(map(ranks.is_name, given)):
         return True
     as_answers = SuggestedKeys("If the first column holds answers", {"name": "none"})
-    unlike_names = frame.repeats(0) or not all(map(_WHOLE.fullmatch, given))
+    unlike_names = frame.repeats(first) or not all(map(_WHOLE.fullmatch, given))
     unlike_ids = unlike_names or not (words.starts_header(label) or _look_like_ids(frame, given, others))
     if unlike_names or (completes and ranks.share(frame, others, bool)) or (unlike_ids and not wants.numbered):
-        as_names = SuggestedKeys("If the first column holds names", {"name": columns.spell([0])})
+        as_names = SuggestedKeys("If the first column holds names", {"name": columns.spell([first])})
         raise Unclear(f"its first column ({label}) could hold names or answers", [as_answers, as_names])
     if unlike_ids:
         columns.remarks.doubt(f"the numbers in the first column ({label}) are read as names", as_answers)
     return False
 
 
+def _recurs(frame: LabelledRows, place: int) -> bool:
+    return 0 < len(frame.distinct(place)) < sum(1 for row in frame.rows if row[place])
+
+
 def _names(columns: Columns, clerical: dict[int, str], wants: Wants) -> list[int]:
     """The columns that name the people: one, or a first and a last name, or none."""
-    frame, labels = columns.frame, columns.labels
+    frame, labels, first = columns.frame, columns.labels, columns.frame.first
     free = [place for place in columns.undecided if place not in frame.bookkeeping]
     halves = [place for place in free if bare(labels[place]) in words.PART_OF_NAME]
     if {"first", "last"} <= {bare(label) for label in labels} and "second" not in map(bare, labels):
@@ -153,31 +159,35 @@ def _names(columns: Columns, clerical: dict[int, str], wants: Wants) -> list[int
     wholes = [place for place in wholes if not (words.names_options(labels[place]) and frame.repeats(place))]
     if halves and len(halves + wholes) == 2:
         return sorted(halves + wholes)
-    if wholes and labels[0] and (words.is_id(labels[0]) or not words.names_people(labels[0])):
+    if wholes and labels[first] and (words.is_id(labels[first]) or not words.names_people(labels[first])):
         return wholes[:1]
     named = [place for place in free if words.names_people(labels[place])]
     in_words = [place for place in named if ranks.holds_names(frame, place) and not words.is_id(labels[place])]
-    if 0 in named:
+    if frame.group is not None and named:
+        # The same people come in many groups, and an id that counts the rows does not.
+        recurring = [place for place in named if place not in frame.alike and _recurs(frame, place)]
+        if recurring:
+            return [next((place for place in recurring if place in in_words), recurring[0])]
+    if first in named:
         better = [place for place in in_words if not frame.repeats(place) and len(columns.answers) > 2]
-        return better[:1] if better and words.is_id(labels[0]) else [0]
-    others = [place for place in columns.beside(0) if place not in clerical and not _is_count(frame, place)]
+        return better[:1] if better and words.is_id(labels[first]) else [first]
+    others = [place for place in columns.beside(first) if place not in clerical and not _is_count(frame, place)]
     others = [place for place in others if place not in named]
-    if 0 in free and 0 not in clerical:
-        is_fact = words.is_about_a_person(labels[0]) and frame.repeats(0)
-        is_weight = wants.weighted and _is_count(frame, 0)
-        if in_words and all(map(looks_like_data, frame.filled(0))) and labels[0]:
+    if first in free and first not in clerical:
+        is_fact = words.is_about_a_person(labels[first]) and frame.repeats(first)
+        is_weight = wants.weighted and _is_count(frame, first)
+        if in_words and all(map(looks_like_data, frame.filled(first))) and labels[first]:
             return in_words[:1]
         ids = [place for place in named if frame.filled(place) and not frame.repeats(place)]
-        if ids and len(frame.rows) > 2 and len(frame.distinct(0)) == 1:
+        if ids and len(frame.rows) > 2 and len(frame.distinct(first)) == 1:
             return ids[:1]
-        alone = not others and (wants.weighted or len(labels) == 1)
-        if not (
-            alone or is_fact or is_weight or words.position(labels[0]) or _first_holds_answers(columns, others, wants)
-        ):
-            return [0]
+        alone = not others and (wants.weighted or len(labels) - len(frame.apart) == 1)
+        is_choice = words.position(labels[first])
+        if not (alone or is_fact or is_weight or is_choice or _first_holds_answers(columns, others, wants)):
+            return [first]
     named = [place for place in named if bare(labels[place]) != "no" and not _is_count(frame, place)]
     addresses = [place for place in clerical if "@" in "".join(frame.filled(place)) and place in free]
-    return (named or addresses or [place for place in free if place == 0 and place in clerical])[:1]
+    return (named or addresses or [place for place in free if place == first and place in clerical])[:1]
 
 
 def _ids(columns: Columns, naming: list[int]) -> None:

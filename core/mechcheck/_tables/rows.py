@@ -37,19 +37,23 @@ def adds_up(parts: Sequence[str], whole: str, mean: bool = False) -> bool:
         return False
 
 
-class _Sorter:
+class RowSorter:
     """Gathers in `gone` the places of the rows that are no people."""
 
     def __init__(self, frame: LabelledRows, keys: Keys, remarks: Remarks) -> None:
         self.frame, self.keys, self.remarks = frame, keys, remarks
         self.titled = [0, *(place for place, label in enumerate(frame.labels) if place and words.names_people(label))]
+        if frame.group is not None:
+            told = [*find(keys.name, frame.labels)[0]]
+            named = [place for place, label in enumerate(frame.labels) if words.names_people(label)]
+            self.titled = [place for place in told or named if place not in frame.apart] or [frame.first]
         self.gone: set[int] = set()
         self.kept = self._named("keep", keys.keep)
 
     def _titles(self, row: TextRow) -> list[str]:
         return [row[place] for place in self.titled if place < len(row) and row[place]]
 
-    def _title(self, row: TextRow) -> str:
+    def title(self, row: TextRow) -> str:
         """What a row calls itself: the first of its naming cells that is in words."""
         titles = self._titles(row)
         return next((title for title in titles if not _FIGURES.fullmatch(title)), titles[0] if titles else "")
@@ -57,7 +61,7 @@ class _Sorter:
     def _named(self, key: str, pieces: Sequence[str]) -> set[int]:
         if not pieces:
             return set()
-        titles = [self._called(place) for place in range(len(self.frame.rows))]
+        titles = [self.called(place) for place in range(len(self.frame.rows))]
         found, strays = find(pieces, titles)
         if strays:
             known = [*filter(None, self.frame.labels), *titles[-20:]]
@@ -66,10 +70,10 @@ class _Sorter:
 
     def _drop(self, place: int, more: int = 0) -> None:
         self.gone.update(range(place, place + more + 1))
-        self.remarks.ignored.append(f"the row {self._called(place)[:40]!r}" + (f" and {more} after it" if more else ""))
+        self.remarks.ignored.append(f"the row {self.called(place)[:40]!r}" + (f" and {more} after it" if more else ""))
 
-    def _called(self, place: int) -> str:
-        return self._title(self.frame.rows[place]) or f"{self.frame.row_word} {self.frame.numbers[place]}"
+    def called(self, place: int) -> str:
+        return self.title(self.frame.rows[place]) or f"{self.frame.row_word} {self.frame.numbers[place]}"
 
     def own_rows(self, keys: Sequence[str]) -> dict[str, int]:
         found: dict[str, int] = {}
@@ -108,8 +112,9 @@ class _Sorter:
 
     def _figures(self, row: TextRow) -> list[int]:
         """The columns in which a row that could be a total has its figures."""
-        title = self._title(row)
+        title = self.title(row)
         places = [place for place, cell in enumerate(row) if cell and (cell != title or place not in self.titled)]
+        places = [place for place in places if place not in self.frame.apart]
         return places if all(_FIGURES.fullmatch(row[place]) for place in places) else []
 
     def _columns(self, rows: Sequence[int], places: Sequence[int]) -> Iterator[list[str]]:
@@ -127,9 +132,9 @@ class _Sorter:
         columns = self._columns(others, self._figures(row))
         return sum(sum(_worth(cell, 1) != 0 for cell in column) > 1 for column in columns)
 
-    def _is_total(self, place: int) -> bool:
+    def is_total(self, place: int) -> bool:
         rows = self.frame.rows
-        row, title = rows[place], self._title(rows[place])
+        row, title = rows[place], self.title(rows[place])
         if len(title) >= 20 or not words.may_name_a_total(title) or not self._figures(row):
             return False
         above, below = self.remaining(range(place)), self.remaining(range(place + 1, len(rows)))
@@ -138,7 +143,7 @@ class _Sorter:
         if words.names_a_total(title):
             counts = is_poll or any(":" in cell for cell in row[1:])
             return counts or self._sums(row, above or below) or (not below and "total" in fold(title))
-        people_below = (other for other in below if not words.may_name_a_total(self._title(rows[other])))
+        people_below = (other for other in below if not words.may_name_a_total(self.title(rows[other])))
         is_last = not any(any(map(words.looks_like_data, rows[other][1:])) for other in people_below)
         if not is_last or not self._sums(row, above, bare(title) in words.MEANS):
             return False
@@ -149,7 +154,7 @@ class _Sorter:
         rows = self.frame.rows
         everyone = range(len(rows))
         for place in sorted({*everyone[:_ENDS], *everyone[-_ENDS:]} - self.kept):
-            if place not in self.gone and self._is_total(place):
+            if place not in self.gone and self.is_total(place):
                 is_poll = any(fold(cell) in words.ANSWERS for row in rows[:place][:200] for cell in row[1:])
                 self._drop(place, _comments(rows[place + 1 :]) if is_poll else 0)
 
@@ -160,7 +165,7 @@ class _Sorter:
         if len(ends) < 3 or (last := ends[-1]) in self.kept or not self._figures(self.frame.rows[last]):
             return
         above = self.remaining(everyone[:last])
-        row, name = self.frame.rows[last], self._called(last)
+        row, name = self.frame.rows[last], self.called(last)
         places = self._figures(row)
         if all(re.fullmatch(r"\d+:\d+:\d+", row[place]) for place in places):
             self._drop(last)
@@ -171,7 +176,7 @@ class _Sorter:
         ticks = texts <= words.ANSWERS | {"", "0", "1"} and len(places) > 1
         if not true_sums:
             return
-        if "ok" in texts or not self._title(row) or (len(above) > 2 and (ticks or true_sums > 2)):
+        if "ok" in texts or not self.title(row) or (len(above) > 2 and (ticks or true_sums > 2)):
             self._drop(last)
             self.remarks.doubt(
                 f"the last row, {name!r}, totals the rows above and is left out",
@@ -186,7 +191,7 @@ class _Sorter:
     def doubt_limits(self, own: Sequence[str]) -> None:
         for place in self.remaining(range(len(self.frame.rows))[-5:]):
             row = self.frame.rows[place]
-            title, figures = self._title(row), [row[column] for column in self._figures(row)]
+            title, figures = self.title(row), [row[column] for column in self._figures(row)]
             if bare(title) in words.LIMITS and figures and all(map(str.isdigit, figures)) and place not in self.kept:
                 self.remarks.doubt(
                     f"{title!r} is read as a person; a row of limits is named {' or '.join(sorted(own))}",
@@ -230,7 +235,7 @@ def set_apart(
     frame: LabelledRows, wants: Wants, keys: Keys, separator: str, remarks: Remarks
 ) -> tuple[LabelledRows, dict[str, LabelledRows]]:
     """The people; and the setting's own rows by key, each as a frame of one row."""
-    sorter = _Sorter(frame, keys, remarks)
+    sorter = RowSorter(frame, keys, remarks)
     sorter.drop_ignored()
     own = sorter.own_rows(wants.rows)
     sorter.drop_repeated_headers()

@@ -1,12 +1,14 @@
 """From the bytes of a file to its cells. The form is recognised by the content."""
 
+import os
 import re
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from mechcheck._base.errors import InputError
 from mechcheck._tables.ballots import CountedBallots
 from mechcheck._tables.blt import is_blt, read_blt
+from mechcheck._tables.data_frames import FrameAsPath, is_data_frame, read_data_frame
 from mechcheck._tables.limits import read_bytes
 from mechcheck._tables.preflib import is_preflib, read_preflib
 from mechcheck._tables.text import RawCells, decode, split
@@ -17,15 +19,32 @@ Cells: TypeAlias = RawCells | CountedBallots
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 
 
-class Source:
-    """A file that is read once, however many readings of it are tried. `text` is None for a workbook."""
+def is_source(given: object) -> bool:
+    """Whether it is something to read: a path, or a data frame."""
+    return isinstance(given, str | os.PathLike) or is_data_frame(given)
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.notes = path, list[str]()
-        content = read_bytes(path)
-        self._workbook = content if is_workbook(content) else b""
-        self.text = None if self._workbook else decode(content, self.notes)
+
+def path_of(given: Any) -> Path:
+    """The path of a file, or what messages call a data frame in place of one."""
+    if not is_source(given):
+        raise InputError(f"{given!r:.60} is neither the path of a file nor a pandas data frame")
+    # The slice is plain text, which a path needs, also where it was given a `FrameAsPath`.
+    return Path("the data frame" if is_data_frame(given) else os.fspath(given)[:])
+
+
+class Source:
+    """A file or a data frame that is read once, however many readings of it are tried.
+
+    `text` is None for a workbook and for a data frame.
+    """
+
+    def __init__(self, given: Any) -> None:
+        self.path, self.notes = path_of(given), list[str]()
         self._cells: dict[str | None, Cells] = {}
+        self._data_frame = given.frame if isinstance(given, FrameAsPath) else given if is_data_frame(given) else None
+        content = read_bytes(self.path) if self._data_frame is None else b""
+        self._workbook = content if is_workbook(content) else b""
+        self.text = decode(content, self.notes) if content and not self._workbook else None
 
     @property
     def is_json(self) -> bool:
@@ -47,6 +66,10 @@ class Source:
 
     def _read(self, sheet: str | None) -> Cells:
         suffix = self.path.suffix.lower()[1:]
+        if self._data_frame is not None:
+            if sheet is not None:
+                raise InputError("it has no sheets; sheet is a key for workbooks")
+            return read_data_frame(self._data_frame)
         if self.text is None:
             return _without_margin(read_workbook(self._workbook, sheet))
         if self.is_json:
@@ -68,8 +91,10 @@ def _without_margin(grid: RawCells) -> RawCells:
     return grid
 
 
-def file_and_sheet(text: str) -> tuple[Path, str | None]:
+def file_and_sheet(text: str) -> tuple[Path | FrameAsPath, str | None]:
     """The parts of FILE or FILE:SHEET."""
+    if isinstance(text, FrameAsPath):
+        return text, None
     match = re.fullmatch(r"(.+\.(?:xlsx|xlsm|xls|ods)):(.+)", text, re.IGNORECASE)
     return (Path(match[1]), match[2]) if match else (Path(text), None)
 
@@ -77,7 +102,7 @@ def file_and_sheet(text: str) -> tuple[Path, str | None]:
 def names_a_file(text: str) -> bool:
     """Whether a parameter's value is a file, and not a number or a list such as bus:40,car:4."""
     path = file_and_sheet(text)[0]
-    if path.suffix.lower() in _TABLE_SUFFIXES:
+    if isinstance(path, FrameAsPath) or path.suffix.lower() in _TABLE_SUFFIXES:
         return True
     try:
         return not text.isdigit() and path.is_file()

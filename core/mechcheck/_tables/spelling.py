@@ -29,11 +29,11 @@ class Speller:
         return self._known[text]
 
 
-def lookalikes(labels: Iterable[str]) -> list[str]:
+def lookalikes(labels: Iterable[str], what: str = "options") -> list[str]:
     """A warning for each label that is another one in all but its form."""
     first: dict[str, str] = {}
     pairs = ((first.setdefault(essence(label), label), label) for label in labels)
-    return [f"{other!r} and {label!r} are taken for different options" for other, label in pairs if other != label]
+    return [f"{other!r} and {label!r} are taken for different {what}" for other, label in pairs if other != label]
 
 
 def respelled(names: Iterable[str], known: Sequence[str]) -> list[str]:

@@ -12,8 +12,9 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number
 from mechcheck._tables import rankings, ranks, words
 from mechcheck._tables.ballots import CountedBallots, Ranked
-from mechcheck._tables.frame import Wants, having, picker, some
+from mechcheck._tables.frame import Remarks, Wants, having, picker, some
 from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear, located
+from mechcheck._tables.log import Log
 from mechcheck._tables.numerals import Numerals, is_number
 from mechcheck._tables.reading import Reading, read
 from mechcheck._tables.source import Source, file_and_sheet
@@ -46,9 +47,17 @@ class Table:
         self.ignored: list[str] = []
         self.warnings: list[str] = []
         self.maybes = 0
-        self._numerals = Numerals(keys.decimal, self.separator, self.cells)
+        self._numerals = Numerals(keys.decimal, self.separator, self._cells_of_file)
         self._sheet: Sheet | None = None
         self._others: list[Table] = []
+        self._sources: dict[object, Source] = {}
+        self._group: tuple[Log, str] | None = None
+
+    def _read(self, wants: Wants) -> Reading:
+        if self._group is None:
+            return read(self._cells, wants, self._keys)
+        log, label = self._group
+        return log.read(label, wants)
 
     def people(
         self,
@@ -78,7 +87,9 @@ class Table:
         file, sheet = file_and_sheet(os.fspath(path))
         own = attrs.evolve(Keys.of(keys), maybe=self._keys.maybe, decimal=self._keys.decimal, sheet=sheet)
         try:
-            other = Table(Source(file), own)
+            if file not in self._sources:
+                self._sources[file] = Source(file)
+            other = Table(self._sources[file], own)
         except InputError as error:
             raise located(str(file), error) from error
         other.warnings = self.warnings
@@ -124,13 +135,23 @@ class Table:
         """A poll's answer as yes or no. If-need-be is no, with a warning, unless `--set maybe` decides it."""
         answer = self.answer(text)
         if answer == "maybe" and not self.maybes:
-            self.maybes = sum(fold(cell) in words.MAYBE for cell in self.cells())
+            self.maybes = self._maybes_in_file
             self.warn(f"if-need-be counts as no ({self.maybes} in the file); --set maybe=yes counts it as yes")
         return None if answer is None else answer == "yes"
 
+    @cached_property
+    def _maybes_in_file(self) -> int:
+        return sum(fold(cell) in words.MAYBE for cell in self._cells_of_file())
+
     def cells(self) -> Iterator[str]:
         """Every cell that is not blank, apart from names and what is ignored."""
-        reading = self.sheet._reading
+        return self._cells_of(self.sheet._reading)
+
+    def _cells_of_file(self) -> Iterator[str]:
+        """As `cells`, but of all the groups of a log."""
+        return self._cells_of(self.sheet._reading.whole or self.sheet._reading)
+
+    def _cells_of(self, reading: Reading) -> Iterator[str]:
         pick = picker(having(reading.roles, "answer", "choice", "own"))
         rows = (row for frame in (reading.frame, *reading.own_rows.values()) for row in frame.rows)
         return (cell for row in rows for cell in pick(row) if cell)
@@ -139,17 +160,21 @@ class Table:
         """What was read, and what each column was taken for, in a line."""
         sheet = self.sheet
         reading, count, width = sheet._reading, len(sheet.names), len(sheet.options)
-        parts = [f"{count:,} {'person' if count == 1 else 'people'}"]
-        parts[0] += f", {width:,} {'column' if width == 1 else 'columns'} ({some(sheet.options)})"
+        head = f"{count:,} {'person' if count == 1 else 'people'}"
+        head += f", {width:,} {'column' if width == 1 else 'columns'} ({some(sheet.options)})"
+        return self._summary(head, reading.remarks)
+
+    def _summary(self, head: str, remarks: Remarks) -> str:
+        sheet, reading, parts = self.sheet, self.sheet._reading, [head]
         if naming := [
             repr(label) if label else "the first column" for label, role in reading.shown if role.kind == "name"
         ]:
             parts.append(f"names from {' and '.join(naming) if reading.layout != 'columns' else 'the header'}")
         if sheet.extras:
             parts.append(f"with {', '.join(sheet.extras)}")
-        parts += [*reading.remarks.notes, *self.notes]
+        parts += [*remarks.notes, *self.notes]
         unused = [f"the column {label!r:.50}" for label, role in reading.shown if role.kind == "ignored" and label]
-        if ignored := [*reading.remarks.ignored, *unused, *self.ignored]:
+        if ignored := [*remarks.ignored, *unused, *self.ignored]:
             parts.append(f"ignored {some(ignored, 12)}")
         return "; ".join(parts)
 
@@ -159,7 +184,7 @@ class Table:
 
     @cached_property
     def _undeclared(self) -> Reading:
-        return read(self._cells, Wants(), self._keys)
+        return self._read(Wants())
 
     @cached_property
     def labels(self) -> list[str]:
@@ -191,7 +216,7 @@ class Sheet:
 
     def __init__(self, table: Table, wants: Wants, repeats_with: str) -> None:
         self.table, self._wants = table, wants
-        self._adopt(read(table._cells, wants, table._keys))
+        self._adopt(table._read(wants))
         frame, names = self._reading.frame, self._reading.names()
         self._of_names: list[str] = []
         if not all(names):
@@ -248,7 +273,7 @@ class Sheet:
         table = self.table
         if not self._wants.ranked:
             self._wants = attrs.evolve(self._wants, ranked=True)
-            self._adopt(read(table._cells, self._wants, table._keys))
+            self._adopt(table._read(self._wants))
         if having(self._reading.roles, "choice"):
             self._chosen, tiers = rankings.by_choices(self._reading)
             return self._chosen, tiers
@@ -278,7 +303,7 @@ class Sheet:
         """Whether the cells are names, or ranks that count 1, 2, 3, … in each row, or else down the columns."""
         if self.is_poll:
             return False
-        frame, answers = self._reading.frame, self._reading.answers
+        frame, answers = self._reading.evidence.frame, self._reading.answers
         if self.table.ranked or ranks.look_ranked(frame, answers, self.texts):
             return True
         return not self._reading.keys.layout and len(frame.rows) > 2 and ranks.run_down(frame, answers)
@@ -298,15 +323,22 @@ class Account:
     doubts: list[SuggestedKeys]
     roles: list[tuple[str, str]]
     options: tuple[str, ...]
+    repeats_names: bool = False
 
 
-def account(table: Table) -> Account:
-    sheet, warnings = table.sheet, []
+def warnings_of(table: Table) -> list[str]:
+    warnings = []
     for each in (table, *table._others):
         if each._sheet is not None:
             found = [*each._sheet._reading.remarks.warnings, *each._sheet._of_names]
             # The keys that a doubt offers would apply to the main file.
             warnings += found if each is table else [f"in {each.path}, {_OFFER.split(text)[0]}" for text in found]
+    return list(dict.fromkeys([*warnings, *table.warnings]))
+
+
+def account(table: Table) -> Account:
+    sheet = table.sheet
     roles = [(label, str(role)) for label, role in sheet._reading.shown]
-    warnings = list(dict.fromkeys([*warnings, *table.warnings]))
-    return Account(table.summary(), warnings, sheet._reading.remarks.doubts, roles, sheet._chosen)
+    has_repeats = len(set(sheet.typed_names)) < len(sheet.names) and bool(sheet._of_names)
+    doubts = sheet._reading.remarks.doubts
+    return Account(table.summary(), warnings_of(table), doubts, roles, sheet._chosen, has_repeats)

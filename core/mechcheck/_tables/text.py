@@ -43,6 +43,10 @@ class RawCells:
     """The numbers of the rows, and the places of the columns, of each merged cell."""
     faulty: bool = False
     """Whether any cell starts with `FAULT`."""
+    labelled: bool = False
+    """The first row is known to be the header, as in a data frame."""
+    indexed: int = 0
+    """So many columns at the start come from a data frame's index."""
 
     @property
     def row_word(self) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 from mechcheck._base.errors import InputError, MechanismError, unknown
 from mechcheck._tables.frame import padded
 from mechcheck._tables.limits import MOST_CELLS, within
+from mechcheck._tables.numerals import with_plain_point
 from mechcheck._tables.text import FAULT, RawCells
 from mechcheck._tables.workbook_xml import Hidden, address, inspect
 
@@ -30,10 +31,7 @@ def _text(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         # A spreadsheet shows 15 digits; the rest are left over from its arithmetic.
-        text = str(int(value)) if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}"
-        # With a fourth decimal, nobody can take the point for a mark between thousands.
-        looks_like_thousands = text[-4:-3] == "." and abs(value) >= 1 and "e" not in text
-        return text + "0" if looks_like_thousands else text
+        return with_plain_point(str(int(value)) if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}")
     if isinstance(value, datetime.datetime | datetime.time):
         return str(value).removesuffix(":00")
     return str(value)

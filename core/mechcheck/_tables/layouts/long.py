@@ -27,8 +27,9 @@ def _option_first(frame: LabelledRows, places: Sequence[int]) -> list[int]:
 
 
 def _people_repeat(frame: LabelledRows, roles: Sequence[Role]) -> bool:
-    names = list(map(picker(having(roles, "name")), frame.rows[:5000]))
-    return any(map(any, names)) and len(set(names)) < len(names)
+    rows = frame.rows[:5000]
+    names = list(map(picker(having(roles, "name", "group")), rows))
+    return any(map(any, map(picker(having(roles, "name")), rows))) and len(set(names)) < len(names)
 
 
 def applies(frame: LabelledRows, roles: Sequence[Role], keys: Keys) -> bool:
@@ -51,7 +52,7 @@ def suggested_keys(frame: LabelledRows, roles: Sequence[Role], keys: Keys) -> Su
         or words.is_about_a_person(frame.labels[option])
     ):
         return None
-    pairs = list(map(picker([*having(roles, "name"), option]), frame.rows[:5000]))
+    pairs = list(map(picker([*having(roles, "name", "group"), option]), frame.rows[:5000]))
     people = {pair[:-1] for pair in pairs}
     # One name that comes twice among many may be two people.
     sure = len(set(pairs)) == len(pairs) >= 1.3 * len(people) and _people_repeat(frame, roles)

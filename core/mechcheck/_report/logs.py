@@ -1,0 +1,102 @@
+"""What the result of a log adds to that of one file: its headline, and a row for each group."""
+
+import collections
+from collections.abc import Mapping, Sequence
+
+from mechcheck._base.numbers import Number, show_short, total
+from mechcheck._model.result import GroupResult, ResultData
+from mechcheck._report.blocks import Block, Line, TableBlock, Tone
+
+_MOST_NAMED = 3
+_MOST_ROWS_IN_A_TERMINAL = 10
+_GAPS = {
+    "error": "ended in an error",
+    "undecided": "had cases that could not be decided",
+    "cut short": "had the search cut short",
+    "not reached": "had no search",
+}
+
+
+def _in_short(amount: Number) -> str:
+    """A sum of gains that were each found to about six digits, without the digits beyond those or the cents."""
+    if isinstance(amount, float):
+        return show_short(float(f"{amount:.6g}") if amount < 1e4 else round(amount, 2))
+    return show_short(amount)
+
+
+def _instances(count: int) -> str:
+    return "1 instance" if count == 1 else f"{count:,} instances"
+
+
+def _joined(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def _by_whom(groups: Mapping[str, GroupResult]) -> str:
+    gains = collections.defaultdict(list)
+    for group in groups.values():
+        for name, gain in group.gains.items():
+            gains[name].append(gain)
+    ranked = sorted(((total(own), name) for name, own in gains.items()), key=lambda pair: -pair[0])
+    parts = [f"{name} ({_in_short(gain)})" for gain, name in ranked[:_MOST_NAMED]]
+    if (more := len(ranked) - _MOST_NAMED) > 0:
+        parts.append("1 other" if more == 1 else f"{more:,} others")
+    return _joined(parts)
+
+
+def _state(group: GroupResult) -> str:
+    if group.cut_short and group.verdict == "unrefuted":
+        return "cut short" if group.cases else "not reached"
+    if group.undecided_cases and group.verdict == "unrefuted":
+        return "undecided"
+    return group.verdict
+
+
+def headline(result: ResultData) -> list[Block]:
+    """How many of the instances are refuted, by whom and for how much; and what became of the rest."""
+    assert result.groups is not None
+    states, count = collections.Counter(map(_state, result.groups.values())), len(result.groups)
+    share, searched = f"{states['refuted']:,} of {_instances(count)}", states["verified"] + states["unrefuted"]
+    if result.total_gain is not None:
+        in_all = _in_short(result.total_gain)
+        text = f"{share} could be manipulated, by {_by_whom(result.groups)}, for {in_all} in all."
+    elif states["refuted"]:
+        text = f"The claim fails in {share}."
+    elif states["verified"] == count:
+        text = f"{share} could be manipulated." if result.agents is not None else f"The claim fails in {share}."
+    elif searched == count:
+        text = f"A {'violation' if result.agents is None else 'manipulation'} was found in {share}."
+    else:
+        text = f"Of {_instances(count)}, {searched:,} had a full search, which found nothing."
+        text = text if searched else "No instance had a full search."
+    blocks: list[Block] = [Line(text)]
+    if parts := [f"{_instances(states[state])} {words}" for state, words in _GAPS.items() if states[state]]:
+        advice = " --seconds gives more time." if states["cut short"] or states["not reached"] else ""
+        blocks.append(Line(f"{_joined(parts)}. A flaw may hide there.{advice}", "bad"))
+    return blocks
+
+
+def _row(label: str, group: GroupResult) -> list[object]:
+    tone: Tone = "good" if _state(group) in ("verified", "unrefuted") else "bad"
+    gainers = sorted(group.gains, key=lambda name: -group.gains[name])
+    return [label, Line(_state(group), tone), group.largest_gain, ", ".join(gainers), group.cases, group.error]
+
+
+def groups_table(groups: Mapping[str, GroupResult], caption: str = "") -> TableBlock:
+    """A row for each group, without the columns that none of them fills."""
+    columns = ["group", "verdict", "largest gain", "who gains", "cases", "error"]
+    rows = [_row(label, group) for label, group in groups.items()]
+    used = [place for place in range(len(columns)) if any(row[place] not in (None, "") for row in rows)]
+    return TableBlock([columns[p] for p in used], [[row[p] for p in used] for row in rows], caption=caption)
+
+
+def group_blocks(groups: Mapping[str, GroupResult], form: str) -> list[Block]:
+    """The groups that need attention first. A saved document has them all, and a screen only the first few."""
+    order = ["refuted", *_GAPS, "unrefuted", "verified"]
+    labels = sorted(groups, key=lambda label: (order.index(_state(groups[label])), -(groups[label].largest_gain or 0)))
+    caption = "The instances, with the largest gains and the failures first."
+    if form in ("terminal", "notebook"):
+        labels = [label for label in labels[:_MOST_ROWS_IN_A_TERMINAL] if _state(groups[label]) in order[:-3]]
+    if len(labels) < len(groups):
+        caption += f" These are {len(labels)} of {len(groups):,}; a result saved as .html or .json has them all."
+    return [groups_table({label: groups[label] for label in labels}, caption)] if labels else []
