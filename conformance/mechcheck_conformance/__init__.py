@@ -14,7 +14,7 @@ def claim_tests(
 ) -> Any:
     """A pytest test for the contract and for each claim: `test_claims = claim_tests(my_rule)`.
 
-    A target is a mechanism, a setting, a name or a .py file. The options are those of `mechcheck.audit`.
+    A target is a mechanism, a setting, a name, a .py file, a module or a folder. The options are those of `audit`.
 
     With `require="verified"`, a claim that should hold fails if it is only `unrefuted`. With `witnesses`, each witness
     is saved in that folder, and those that are there are replayed before any search, so a mended flaw stays mended.

@@ -10,7 +10,7 @@ from mechcheck_conformance._setting_contract import faults_of
 
 _HELP = """Check the contract and every claim.
 
-A TARGET is a mechanism, a setting or a .py file. With none, every installed mechanism is checked.
+A TARGET is a mechanism, a setting, a .py file, a module or a folder. With none, every installed mechanism is checked.
 """
 
 

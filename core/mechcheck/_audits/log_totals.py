@@ -66,8 +66,8 @@ def _of_group(result: ResultData, cut_short: bool) -> GroupResult:
     )
 
 
-def _count(number: int, what: str) -> list[str]:
-    return [f"{number:,} {what}"] if number else []
+def _cases_that_were(number: int, what: str) -> list[str]:
+    return [f"1 case was {what}" if number == 1 else f"{number:,} cases were {what}"] if number else []
 
 
 class LogTotals:
@@ -137,8 +137,8 @@ class LogTotals:
         phrases = [f"{judged:,} of {len(groups):,} groups ({cases:,} {'case' if cases == 1 else 'cases'})"]
         if (model := next(iter(self._audits.values())).spec).agent is not None and model.instance is not None:
             phrases.append(f"only {model.instance.agents[model.agent]} was searched, in the groups in which she comes")
-        phrases += _count(self._counts["undecided_cases"], "cases were undecided")
-        phrases += _count(self._counts["skipped_cases"], "cases were skipped by the mechanism's assumptions")
+        phrases += _cases_that_were(self._counts["undecided_cases"], "undecided")
+        phrases += _cases_that_were(self._counts["skipped_cases"], "skipped by the mechanism's assumptions")
         if any(each.cut_short for each in groups):
             phrases.append(ending)
         if self._unverified is not None and self._refuted is None:

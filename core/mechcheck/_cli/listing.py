@@ -10,7 +10,7 @@ from typing import Any
 
 import attrs
 
-from mechcheck._api.targets import find_all, find_either
+from mechcheck._api.targets import find_all, find_either, stands_for_several
 from mechcheck._audits.asking import domain_of
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.registry import registry, split_file
@@ -278,7 +278,7 @@ def _named(name: str) -> Catalogue:
 def list_(name: str | None, given: dict[str, Any]) -> int:
     warn_of_broken_plugins()
     delivery = Delivery(given, DOCUMENTS, [name])
-    if name is None or name.endswith(".py"):
+    if name is None or stands_for_several(name):
         document, blocks = _catalogue([name] if name else [])
     elif not split_file(name) and (Path(name).is_file() or Path(name).suffix):
         document, blocks = suggest(name, given["set"])

@@ -56,7 +56,7 @@ class _Commands(click.Group):
 def mechcheck() -> None:
     """Does this mechanism do what its author claims?
 
-    A MECHANISM or a SETTING is an installed name, or FILE.py:NAME.
+    A MECHANISM or a SETTING is an installed name, FILE.py:NAME, or package.module:NAME.
     """
 
 

@@ -98,5 +98,5 @@ def group_blocks(groups: Mapping[str, GroupResult], form: str) -> list[Block]:
     if form in ("terminal", "notebook"):
         labels = [label for label in labels[:_MOST_ROWS_IN_A_TERMINAL] if _state(groups[label]) in order[:-3]]
     if len(labels) < len(groups):
-        caption += f" These are {len(labels)} of {len(groups):,}; a result saved as .html or .json has them all."
+        caption += f" A result saved as .html or .json has all {len(groups):,}."
     return [groups_table({label: groups[label] for label in labels}, caption)] if labels else []

@@ -9,6 +9,7 @@ from mechcheck._tables.frame import WEIGHT, Remarks, some
 from mechcheck._tables.keys import Keys, Unclear
 from mechcheck._tables.log import Log, WholeLogFault
 from mechcheck._tables.source import Source
+from mechcheck._tables.spelling import lookalikes
 from mechcheck._tables.table import Account, Table, account, warnings_of
 
 _MOST_WARNINGS = 10
@@ -33,7 +34,7 @@ class LogTable(Table):
         self._warned: dict[str, list[str]] = {}
         self._noted = collections.Counter[str]()
         self._sizes: list[int] = []
-        self._people: set[str] = set()
+        self._people: dict[str, None] = {}
         self._options: dict[str, None] = {}
 
     def turn_to(self, label: str) -> None:
@@ -49,7 +50,7 @@ class LogTable(Table):
             self._warned.setdefault(warning, []).append(label)
         self._noted.update(dict.fromkeys(self.sheet._reading.remarks.notes, 1))
         self._sizes.append(len(self.sheet.names))
-        self._people.update(self.sheet.names)
+        self._people.update(dict.fromkeys(self.sheet.names))
         self._options.update(dict.fromkeys(self.sheet.options))
 
     def doubt_columns(self) -> None:
@@ -111,6 +112,8 @@ class LogTable(Table):
         ignored = collections.Counter(each for part in parts for each in part.ignored)
         counted = [text if count == 1 else f"{text} {count:,} times" for text, count in ignored.items()]
         warnings = [*(warning for part in parts for warning in part.warnings), *self._warnings_of_groups()]
+        # Gains are added up by name, so two spellings would part one person's.
+        warnings += lookalikes(self._people, "people")[:_MOST_WARNINGS]
         return Account(
             self._summary(self._head(), Remarks(notes, counted)),
             list(dict.fromkeys(warnings)),

@@ -108,7 +108,11 @@ def test_every_form_shows_it_and_the_witness_replays(cli, write):
     }
     Path("log.csv").unlink()
     again = cli("replay r.json --json")
-    assert (again.status, again.result["witness"]["gain"], again.result["witness"]["group"]) == (1, pytest.approx(5), "<b>vase")
+    assert (again.status, again.result["witness"]["gain"], again.result["witness"]["group"]) == (
+        1,
+        pytest.approx(5),
+        "<b>vase",
+    )
     assert cli("replay r.json --mechanism second-price").status == 0
 
 

@@ -76,6 +76,12 @@ def test_labels_stay_as_typed(read):
     ]
 
 
+def test_two_spellings_of_a_name_draw_a_warning(read):
+    assert read("lot,bidder,bid / a,Ana,1 / a,Bo,2 / b,ANA,3").warnings == [
+        "'Ana' and 'ANA' are taken for different people"
+    ]
+
+
 def test_a_column_gives_each_groups_parameter(read):
     def reserves(text, **keys):
         return [dict(each.parameters)["reserve"] for each in read(text, SALE, **keys).groups.values()]
@@ -91,9 +97,15 @@ def test_a_column_gives_each_groups_parameter(read):
 
 def test_other_settings(read):
     days = read("lot,name,am,pm / a,X,1,2 / a,capacity,1,3 / b,X,4,5 / b,capacity,2,2", "slots").groups
-    assert [tuple(find_setting("slots").fields(each)["capacity"].values()) for each in days.values()] == [(1, 3), (2, 2)]
+    assert [tuple(find_setting("slots").fields(each)["capacity"].values()) for each in days.values()] == [
+        (1, 3),
+        (2, 2),
+    ]
     days = read("lot,name,am,pm / a,X,1,2 / a,Y,3,1 / b,X,4,5 / ,capacity,2,1", "slots").groups
-    assert [tuple(find_setting("slots").fields(each)["capacity"].values()) for each in days.values()] == [(2, 1), (2, 1)]
+    assert [tuple(find_setting("slots").fields(each)["capacity"].values()) for each in days.values()] == [
+        (2, 1),
+        (2, 1),
+    ]
     estates = read("lot,name,item,value / a,X,p,5 / a,X,q,3 / a,Y,p,4 / b,X,r,2", "goods").groups
     assert [(each.options, each.types) for each in estates.values()] == [
         (("p", "q"), ((5, 3), (4, 0))),
