@@ -6,7 +6,15 @@ from pathlib import Path
 import attrs
 
 from mechcheck._base import importing
-from mechcheck._base.packages import INIT, file_in, imports_in, is_library, named_package, outermost_package
+from mechcheck._base.packages import (
+    INIT,
+    file_in,
+    imports_a_module_of,
+    imports_in,
+    is_library,
+    named_package,
+    outermost_package,
+)
 
 _PACKAGE_PREFIX = "mechcheck_package_"
 
@@ -85,7 +93,11 @@ def address_of_file(path: Path, code: bytes) -> Address:
     early = [each for each in imports if not each.is_late]
     is_imported = any(each.level for each in early)
     top = named_package(path, imports)
-    if top is not None and not _is_installed_elsewhere(top):
+    if top is not None and _is_installed_elsewhere(top):
+        # What is installed is an older copy of this package, or else a library that the file wraps.
+        is_a_copy = imports_a_module_of(top, path, imports) and not importing.is_taken(top.name, top)
+        top = top if is_a_copy else None
+    if top is not None:
         is_imported |= named_package(path, early) is not None
         may_have_its_name = True
     elif (top := outermost_package(path, imports)) is not None:

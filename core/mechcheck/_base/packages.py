@@ -136,6 +136,14 @@ def named_package(path: Path, imports: Sequence[Import]) -> Path | None:
     return next((folder for folder in path.parents[levels - 1 : -1] if _is_meant_by(imports, folder, path)), None)
 
 
+def imports_a_module_of(package: Path, path: Path, imports: Iterable[Import]) -> bool:
+    """Whether a file imports, by its full name, another file that this package has."""
+    inside = (each.parts[1:] for each in imports if not each.level and each.parts[0] == package.name)
+    return (package / INIT).is_file() and any(
+        file_in(package, parts[:1]) not in (None, path) for parts in inside if parts
+    )
+
+
 def outermost_package(path: Path, imports: Sequence[Import]) -> Path | None:
     """The folder of a file's package: as far up as its relative imports go, and then as far as `__init__.py`s do."""
     folders = path.parents[:-1]

@@ -91,16 +91,21 @@ def _printing_to_standard_error() -> Iterator[None]:
         yield
 
 
+def _place(frame: traceback.FrameSummary) -> str:
+    return f"{Path(*Path(frame.filename).parts[-2:])}, line {frame.lineno}"
+
+
 def _failure(error: BaseException, path: Path | None, name: str) -> InputError:
     """What went wrong in loading a file: at its own line, or else at that of the `__init__.py` on the way to it."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if Path(frame.filename) == path]
-    modules = [frame for frame in frames if frame.name == "<module>"]
+    modules = [frame for frame in frames if frame.name == "<module>" and not is_library(Path(frame.filename))]
+    deeper = f" ({_place(modules[-1])})" if len(modules) > 1 and modules[-1] not in own else ""
     if own:
         name = f"{Path(own[-1].filename).name}, line {own[-1].lineno}"
     elif modules:
-        name = f"{Path(*Path(modules[0].filename).parts[-2:])}, line {modules[0].lineno}"
-    return InputError(f"{name}: {error if isinstance(error, InputError) else describe(error)}")
+        name = _place(modules[0])
+    return InputError(f"{name}: {error if isinstance(error, InputError) else describe(error)}{deeper}")
 
 
 def _import(name: str, path: Path | None) -> ModuleType:

@@ -170,6 +170,28 @@ def test_the_current_folder_comes_before_what_is_installed(write):
     assert answers("shop.rule:constant", "only:constant") == [1, 3]
 
 
+def test_a_file_imports_its_own_package_and_not_an_installed_copy(write):
+    for root, answer in (("src", 1), ("installed", 2)):
+        write(f"{root}/shop/__init__.py", "")
+        write(f"{root}/shop/helper.py", f"ANSWER = {answer}")
+    sys.path.insert(0, str(Path("installed").resolve()))
+    assert answers(write("src/shop/rule.py", constant("ANSWER", "from shop.helper import ANSWER"))) == [1]
+
+
+def test_a_folder_may_be_named_like_the_library_that_it_wraps(write):
+    write("installed/shop/__init__.py", "")
+    write("installed/shop/games.py", "ANSWER = 2")
+    write("shop/__init__.py", "raise RuntimeError")
+    sys.path.insert(0, str(Path("installed").resolve()))
+    assert answers(write("shop/games.py", constant("ANSWER", "from shop.games import ANSWER"))) == [2]
+
+
+def test_a_failure_in_an_imported_module_is_placed(write):
+    write("shop/helper.py", "\n1 / 0")
+    with pytest.raises(mc.InputError, match=r"rule\.py, line 3: ZeroDivisionError.* \(shop.helper\.py, line 2\)"):
+        mc.audit(write("shop/rule.py", constant(1, "from . import helper")))
+
+
 def test_a_package_may_be_named_like_one_of_pythons(write):
     write("email/__init__.py", "ANSWER = 4")
     write("email/rule.py", constant("ANSWER", "from . import ANSWER"))
