@@ -18,7 +18,8 @@ from mechcheck._methods.symbolic.algebra.paths import GUESS, Paths
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.interpreter.machine import Machine
-from mechcheck._methods.symbolic.models.arrays import Numpy, StandIn
+from mechcheck._methods.symbolic.models import libraries
+from mechcheck._methods.symbolic.models.arrays import StandIn
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _GLOBALS = {
@@ -52,7 +53,7 @@ class Followed:
     def __init__(self, snippet, kinds):
         self.function, self.kinds, self.paths = function_of(snippet), kinds, Paths()
         paths = self.paths
-        machine = Machine(paths, {}, [Numpy(paths)])
+        machine = Machine(paths, {}, libraries(paths))
         symbols = [Symbol(paths, paths.atoms.term(terms.Variable(name, kinds == {int})), kinds) for name in "xyz"]
         for symbol in symbols:
             paths.restrict(terms.compared(abs(symbol).term, terms.constant(3), terms.BELOW | terms.EQUAL))

@@ -113,6 +113,8 @@ class Paths:
         self.makes_floats = False
         """The user's arithmetic on a report may have given a float."""
         self.is_in_users_code: Callable[[], bool] = lambda: True
+        self.may_raise_warning: Callable[[type[Warning]], bool] = lambda _: False
+        """Whether a filter that is now in force may turn a warning of this class into an error."""
         self.rounds = False
         """A float would arise even if all reports were exact."""
         self.has_rounded_constants = False

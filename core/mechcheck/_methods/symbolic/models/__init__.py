@@ -11,4 +11,4 @@ from mechcheck._methods.symbolic.models.managers import Managers
 
 def libraries(paths: Paths) -> list[Library]:
     """Those that keep nothing from one call of the mechanism to another."""
-    return [Numpy(paths), Decimals(paths), Logs(paths), Alerts(), Managers()]
+    return [Numpy(paths), Decimals(paths), Logs(paths), Alerts(paths), Managers()]

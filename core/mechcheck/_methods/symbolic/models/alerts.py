@@ -6,6 +6,7 @@ import sys
 import warnings
 from typing import Any, NamedTuple
 
+from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.interpreter.libraries import Library
 from mechcheck._methods.symbolic.interpreter.opaque import TEXT, kinds_of
@@ -65,7 +66,8 @@ class Alerts(Library):
 
     modules = frozenset({"warnings"})
 
-    def __init__(self) -> None:
+    def __init__(self, paths: Paths) -> None:
+        paths.may_raise_warning = lambda category: True in self._are_errors(category)
         self._added: list[list[_Filter]] = []
         """For each `catch_warnings` that is open, from the innermost: its filters, the first in force first."""
         self._models: dict[int, Model] = {
@@ -111,6 +113,13 @@ class Alerts(Library):
         re.compile(message), re.compile(module)
         self._add(_filter(action, category, is_certain=not message and not module))
 
+    def _are_errors(self, category: type[Warning]) -> set[bool]:
+        """For each filter that may take a warning of this class, whether it raises."""
+        filters = [*(each for added in self._added for each in added), *_filters_of_the_process()]
+        fitting = [each for each in filters if issubclass(category, each.category)]
+        last = next(place for place, each in enumerate(fitting) if each.is_certain)
+        return {each.action == "error" for each in fitting[: last + 1]}
+
     def _warn(self, machine: Interpreter, /, message: Any, category: Any = None, stacklevel: Any = 1) -> None:
         if type(stacklevel) is not int or not (isinstance(message, Warning) or kinds_of(message) == TEXT):
             raise Unprovable("warns with what is neither text nor a Warning")
@@ -118,10 +127,7 @@ class Alerts(Library):
         if not isinstance(warning, Warning):
             raise TypeError("the category must be a Warning")
         Writer(machine, is_optional=True).converted(warning, str)
-        filters = [*(each for added in self._added for each in added), *_filters_of_the_process()]
-        fitting = [each for each in filters if isinstance(warning, each.category)]
-        last = next(place for place, each in enumerate(fitting) if each.is_certain)
-        are_errors = {each.action == "error" for each in fitting[: last + 1]}
+        are_errors = self._are_errors(type(warning))
         if are_errors == {False}:
             return _require_standard_display()
         if are_errors == {True}:

@@ -9,15 +9,11 @@ the interpreter.
 Models of other libraries read their arguments with `as_array` or `plain`, and answer with `array_of` or `scalar_of`.
 """
 
-from collections.abc import Sequence
-from typing import Any
-
-from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, NUMBER, Dtype
 from mechcheck._methods.symbolic.models.arrays.indexing import put, take
 from mechcheck._methods.symbolic.models.arrays.library import Numpy, plain
-from mechcheck._methods.symbolic.models.arrays.stand_in import StandIn
-from mechcheck._methods.symbolic.models.arrays.values import Array, Shape, as_array, is_numpys, new_array, new_result
+from mechcheck._methods.symbolic.models.arrays.stand_in import StandIn, array_of, scalar_of
+from mechcheck._methods.symbolic.models.arrays.values import Array, as_array, is_numpys
 
 __all__ = [
     "BOOL",
@@ -36,13 +32,3 @@ __all__ = [
     "scalar_of",
     "take",
 ]
-
-
-def array_of(paths: Paths, items: Sequence[Any], dtype: Dtype, shape: Shape | None = None) -> StandIn:
-    """An array for the followed code. The items are symbols, ints or floats that the dtype holds as they are."""
-    return StandIn(new_array(paths, items, dtype, shape))
-
-
-def scalar_of(paths: Paths, item: Any, dtype: Dtype) -> StandIn:
-    """As `array_of`, for a numpy scalar."""
-    return StandIn(new_result(paths, [item], dtype))

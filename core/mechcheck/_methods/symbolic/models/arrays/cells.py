@@ -113,13 +113,13 @@ def converted(paths: Paths, cell: Cell, source: Dtype, target: Dtype) -> Cell:
     return float(cell) if target is FLOAT else int(cell)
 
 
-def by_numpy(function: Callable[..., Any], *arguments: Any) -> Cell:
+def by_numpy(paths: Paths, function: Callable[..., Any], *arguments: Any) -> Cell:
     """What numpy itself makes of known numbers."""
     try:
         with np.errstate(all="raise"):
             result = function(*arguments).item()
     except FloatingPointError:
-        require_mere_warning()
+        require_mere_warning(paths)
         with np.errstate(all="ignore"):
             result = function(*arguments).item()
     return int(result) if type(result) is bool else result
@@ -134,14 +134,14 @@ def _sign(cell: Cell) -> float:
 
 def _added(paths: Paths, ufunc: np.ufunc, dtype: Dtype, first: Cell, second: Cell) -> Cell:
     if not is_number(first) or not is_number(second):
-        return by_numpy(ufunc, *(cell if is_known(cell) else 0.0 for cell in (first, second)))
+        return by_numpy(paths, ufunc, *(cell if is_known(cell) else 0.0 for cell in (first, second)))
     combine = terms.plus if ufunc is np.add else terms.minus
     return fitted(paths, combine(term_of(paths, first), term_of(paths, second)), dtype)
 
 
 def _multiplied(paths: Paths, ufunc: np.ufunc, dtype: Dtype, first: Cell, second: Cell) -> Cell:
     if not is_number(first) or not is_number(second):
-        return by_numpy(ufunc, _sign(first), _sign(second))
+        return by_numpy(paths, ufunc, _sign(first), _sign(second))
     return fitted(paths, terms.times(term_of(paths, first), term_of(paths, second)), dtype)
 
 
@@ -151,7 +151,7 @@ def _divided(paths: Paths, ufunc: np.ufunc, dtype: Dtype, top: Cell, bottom: Cel
         bottom = -0.0 if _sign(top) and not is_nan(top) and paths.guess() else 0.0
     if is_number(top) and is_number(bottom) and not (is_known(bottom) and bottom == 0):
         return fitted(paths, (exactly(paths, top) / exactly(paths, bottom)).term, dtype)
-    result = by_numpy(ufunc, _sign(top), _sign(bottom))
+    result = by_numpy(paths, ufunc, _sign(top), _sign(bottom))
     return fitted(paths, _ZERO, dtype) if result == 0 else result
 
 
@@ -170,7 +170,7 @@ def _of_finite(compute: Callable[..., Any]) -> Callable[..., Cell]:
 
 
 def _root(paths: Paths, ufunc: np.ufunc, dtype: Dtype, cell: Cell) -> Cell:
-    return by_numpy(np.sqrt, -1.0) if cell.has_sign(BELOW) else fitted(paths, cell.root().term, dtype)
+    return by_numpy(paths, np.sqrt, -1.0) if cell.has_sign(BELOW) else fitted(paths, cell.root().term, dtype)
 
 
 def _power(paths: Paths, ufunc: np.ufunc, dtype: Dtype, base: Cell, exponent: Cell) -> Cell:
@@ -261,7 +261,7 @@ _OPERATIONS: dict[np.ufunc, Callable[..., Cell]] = {
 def computed(paths: Paths, ufunc: np.ufunc, operands: Dtype, result: Dtype, *cells: Cell) -> Cell:
     """A ufunc of some cells, which all have the dtype `operands`."""
     if all(map(is_known, cells)):
-        return by_numpy(ufunc, *(np.array([cell], operands.widest) for cell in cells))
+        return by_numpy(paths, ufunc, *(np.array([cell], operands.widest) for cell in cells))
     if ufunc not in _OPERATIONS:
         raise Unprovable(f"applies numpy.{ufunc.__name__} to a number that depends on the reports")
     return _OPERATIONS[ufunc](paths, ufunc, result, *cells)
@@ -270,7 +270,7 @@ def computed(paths: Paths, ufunc: np.ufunc, operands: Dtype, result: Dtype, *cel
 def total(paths: Paths, cells: Sequence[Cell], dtype: Dtype) -> Cell:
     """The sum. Only its last value can overflow, since an int64 that wraps on the way wraps back."""
     if all(map(is_known, cells)):
-        return by_numpy(np.sum, np.array(cells, dtype.widest))
+        return by_numpy(paths, np.sum, np.array(cells, dtype.widest))
     if endless := [cell for cell in cells if not is_number(cell)]:
-        return by_numpy(np.sum, np.array(endless))
+        return by_numpy(paths, np.sum, np.array(endless))
     return fitted(paths, functools.reduce(terms.plus, [term_of(paths, cell) for cell in cells]), dtype)

@@ -63,7 +63,7 @@ def round_(paths: Paths, a: Any, decimals: Any = 0) -> Array:
 
     def rounded(cell: Cell) -> Cell:
         if cells.is_known(cell):
-            return cells.by_numpy(np.round, np.array([cell], array.dtype.widest), places)
+            return cells.by_numpy(paths, np.round, np.array([cell], array.dtype.widest), places)
         if places >= 0 and paths.atoms.is_integer(cell.term):
             return cell
         return fitted(paths, round(cells.exactly(paths, cell), places).term, array.dtype)
@@ -80,7 +80,7 @@ def isclose(paths: Paths, a: Any, b: Any, rtol: Any = 1e-5, atol: Any = 1e-8) ->
 
     def is_close(left: Cell, right: Cell, *tolerances: float) -> Cell:
         if cells.is_known(left) and cells.is_known(right):
-            return cells.by_numpy(np.isclose, left, right, *tolerances)
+            return cells.by_numpy(paths, np.isclose, left, right, *tolerances)
         if not is_number(left) or not is_number(right):
             return 0
         one, other, relative, absolute = (cells.exactly(paths, cell) for cell in (left, right, *tolerances))
@@ -121,17 +121,22 @@ def diff(paths: Paths, a: Any, *, axis: Any = -1) -> Array:
     return apply_ufunc(np.not_equal if array.dtype is BOOL else np.subtract, paths, later, earlier)
 
 
+def _require_finite(*factors: Array) -> None:
+    # Some builds of BLAS skip a factor of 0, and so never make nan of it.
+    if not all(is_number(cell) for factor in factors for cell in factor.flat()):
+        raise Unprovable("multiplies matrices that hold inf or nan")
+
+
 def matmul(paths: Paths, a: Any, b: Any, /) -> Array:
     """For vectors and matrices, where `dot` is the same."""
     first, second = as_array(paths, a), as_array(paths, b)
     if {first.ndim, second.ndim} - {1, 2} or first.shape[-1] != second.shape[0]:
         raise Unprovable("multiplies arrays that are not vectors or matrices of matching shapes")
     dtype, shape = common([first.dtype, second.dtype]), first.shape[:-1] + second.shape[1:]
-    if all(map(cells.is_known, first.flat() + second.flat())) and np.isfinite(first.flat() + second.flat()).all():
+    _require_finite(first, second)
+    if all(map(cells.is_known, first.flat() + second.flat())):
         real = np.matmul(first.cells.astype(dtype.widest), second.cells.astype(dtype.widest))
         return new_result(paths, as_array(paths, real).flat(), dtype, shape)
-    if not all(map(is_number, first.flat() + second.flat())):
-        raise Unprovable("multiplies matrices that hold inf or nan")
     rows = first.view(first.cells[..., None]) if second.ndim == 2 else first
     products = apply_ufunc(np.multiply, paths, rows, second)
     return (reductions.any_ if dtype is BOOL else reductions.sum_)(paths, products, -second.ndim)
@@ -139,8 +144,7 @@ def matmul(paths: Paths, a: Any, b: Any, /) -> Array:
 
 def dot(paths: Paths, a: Any, b: Any) -> Array:
     first, second = as_array(paths, a), as_array(paths, b)
-    if not all(map(is_number, first.flat() + second.flat())):
-        raise Unprovable("multiplies matrices that hold inf or nan")
+    _require_finite(first, second)
     return matmul(paths, first, second) if first.ndim and second.ndim else apply_ufunc(np.multiply, paths, a, b)
 
 

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-import attrs
 import numpy as np
 
 from mechcheck._base import numbers
@@ -16,11 +15,11 @@ from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.symbols import is_number
 from mechcheck._methods.symbolic.interpreter import operators
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
-from mechcheck._methods.symbolic.interpreter.libraries import Library
+from mechcheck._methods.symbolic.interpreter.libraries import BoundModel, Library
 from mechcheck._methods.symbolic.models.arrays import elementwise, making, stand_in, tables
-from mechcheck._methods.symbolic.models.arrays.dtypes import FLOAT, INT, NUMBER, dtype_of
-from mechcheck._methods.symbolic.models.arrays.stand_in import StandIn, guarded, handed_over
-from mechcheck._methods.symbolic.models.arrays.values import as_array, is_numpys, new_result
+from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, dtype_of
+from mechcheck._methods.symbolic.models.arrays.stand_in import StandIn, guarded, handed_over, scalar_of
+from mechcheck._methods.symbolic.models.arrays.values import REAL_CLASSES, as_array, is_numpys
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _DISPATCHER = type(np.sum)
@@ -31,16 +30,14 @@ _OF_PYTHON_NUMBERS = frozenset(
 """These read a numpy scalar as the Python number of the same value."""
 
 
-@attrs.frozen(eq=False)
-class _Method:
-    """A model, bound to an array or to a ufunc."""
+class _QuietErrors:
+    """Stands in for an `np.errstate` that raises nothing. Whether numpy then warns changes no result."""
 
-    name: str
-    model: tables.ArrayModel
-    holder: tuple[Any, ...] = ()
-
-    def __eq__(self, other: object) -> bool:
-        raise TypeError("methods of arrays are not compared")
+    def __init__(self, _: Interpreter, /, **actions: Any) -> None:
+        is_quiet = all(type(action) is str and action in ("ignore", "warn") for action in actions.values())
+        if not is_quiet or not actions.keys() <= {"all", "divide", "over", "under", "invalid"}:
+            raise Unprovable("has numpy.errstate do something other than ignore or warn")
+        self.is_used = False
 
 
 def plain(paths: Paths, value: Any) -> Any:
@@ -58,11 +55,13 @@ class Numpy(Library):
         self._snapshots: list[tuple[Any, tuple[Any, ...]]] = []
 
     def owns(self, kind: type) -> bool:
-        return kind in (StandIn, _Method, np.ndarray, np.ufunc, _DISPATCHER) or issubclass(kind, np.generic | np.dtype)
+        return (
+            kind in REAL_CLASSES or kind in (StandIn, _QuietErrors, np.ufunc, _DISPATCHER) or issubclass(kind, np.dtype)
+        )
 
     def class_of(self, value: Any) -> type:
-        if type(value) is _Method:
-            raise Unprovable("asks for the class of an array's method")
+        if type(value) is _QuietErrors:
+            return np.errstate
         if type(value) is not StandIn:
             return type(value)
         array = value.array
@@ -74,8 +73,6 @@ class Numpy(Library):
     def admit(self, value: Any) -> Iterable[Any]:
         if type(value) is StandIn:
             value.array.memory.is_from_outside = True
-        elif type(value) is _Method:
-            return handed_over(value.holder)  # type: ignore[no-any-return]
         elif is_numpys(value):
             # C code that finds it in a container would compute with it natively, whatever its dtype.
             dtype_of(value.dtype)
@@ -87,8 +84,8 @@ class Numpy(Library):
             raise Unprovable("An array that the code reads changed during the proof")
 
     def model_of(self, function: Any) -> Model | None:
-        if type(function) is _Method:
-            return self._model(function.name, function.model, *function.holder)
+        if function is np.errstate:
+            return _QuietErrors
         if id(function) in tables.FUNCTIONS:
             name, model = tables.FUNCTIONS[id(function)]
             return self._model(f"numpy.{name}", model)
@@ -98,15 +95,15 @@ class Numpy(Library):
             return functools.partial(_refuse_call, function)
         return None
 
-    def _model(self, name: str, model: tables.ArrayModel, *holder: Any) -> Model:
+    def _model(self, name: str, model: tables.ArrayModel) -> Model:
         paths = self._paths
-        return lambda _, /, *arguments, **keywords: guarded(paths, name, model, paths, *holder, *arguments, **keywords)
+        return lambda _, /, *arguments, **keywords: guarded(paths, name, model, paths, *arguments, **keywords)
 
     def read(self, machine: Interpreter, holder: Any, name: str) -> Any:
         if isinstance(holder, np.dtype) and name in ("kind", "name", "type"):
             return getattr(holder, name)
         if type(holder) is np.ufunc and name == "accumulate" and holder in tables.ACCUMULATIONS:
-            return _Method(f"numpy.{holder.__name__}.accumulate", tables.ACCUMULATIONS[holder])
+            return BoundModel(self._model(f"numpy.{holder.__name__}.accumulate", tables.ACCUMULATIONS[holder]))
         if not is_numpys(holder):
             raise Unprovable(f"reads .{name} of one of numpy's functions or dtypes")
         array = as_array(self._paths, holder)
@@ -116,7 +113,7 @@ class Numpy(Library):
         if name in tables.ATTRIBUTES:
             return handed_over(tables.ATTRIBUTES[name](array))
         if name in tables.METHODS:
-            return _Method(f"{kinds[-1].__name__}.{name}", tables.METHODS[name], (array,))
+            return BoundModel(self._model(f"{kinds[-1].__name__}.{name}", tables.METHODS[name]), array)
         return super().read(machine, holder, name)
 
     def operate(self, machine: Interpreter, operation: Callable[..., Any], *operands: Any) -> Any:
@@ -156,18 +153,23 @@ class Numpy(Library):
         if function in _OF_PYTHON_NUMBERS or function is Fraction:
             numbers_ = [self._as_python_number(function, each) for each in arguments]
             return model(machine, *numbers_, **{k: self._as_python_number(function, v) for k, v in keywords.items()})
-        if function in (max, min, sorted) and len(arguments) == 1 and is_numpys(arguments[0]):
+        if function in (max, min, sorted) and self._can_merge(arguments, keywords):
+            # Python's numbers are merged, where numpy's scalars would fork at each comparison.
             array = as_array(self._paths, arguments[0])
-            is_finite = array.ndim == 1 and array.size and all(map(is_number, array.flat()))
-            if is_finite and array.dtype in (INT, NUMBER, FLOAT) and keywords.keys() <= {"reverse"}:
-                # Python numbers are merged, where scalars would fork at each comparison.
-                found = model(machine, array.tolist(), **keywords)
-                scalars = [StandIn(new_result(self._paths, [cell], array.dtype)) for cell in _listed(found)]
-                return scalars if function is sorted else scalars[0]
+            found = model(machine, array.tolist(), **keywords)
+            if function is sorted:
+                return [scalar_of(self._paths, cell, array.dtype) for cell in found]
+            return scalar_of(self._paths, found, array.dtype)
         if function is math.fsum:
             return model(machine, *(plain(self._paths, each) for each in arguments), **keywords)
         # Every other function reaches a value only through its special methods.
         return model(machine, *map(self._stand_in, arguments), **keywords)
+
+    def _can_merge(self, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> bool:
+        if len(arguments) != 1 or not is_numpys(arguments[0]) or keywords.keys() - {"reverse"}:
+            return False
+        array = as_array(self._paths, arguments[0])
+        return array.ndim == 1 and array.dtype is not BOOL and all(map(is_number, array.flat()))
 
     def _as_python_number(self, function: Any, value: Any) -> Any:
         if not is_numpys(value):
@@ -178,15 +180,17 @@ class Numpy(Library):
             raise Unprovable(f"calls {function.__name__} on an array, or on a numpy scalar of another class")
         return array.tolist()
 
+    def enter(self, machine: Interpreter, manager: Any) -> tuple[Any, Model]:
+        if type(manager) is not _QuietErrors or manager.is_used:
+            return super().enter(machine, manager)
+        manager.is_used = True
+        return None, lambda *_: None
+
     def copy(self, machine: Interpreter, value: Any, is_deep: bool) -> Any:
         if not is_numpys(value):
             return super().copy(machine, value, is_deep)
         array = as_array(self._paths, value)
         return StandIn(array if array.is_scalar else making.copy(self._paths, array))
-
-
-def _listed(found: Any) -> list[Any]:
-    return found if type(found) is list else [found]
 
 
 def _state(value: Any) -> tuple[Any, ...]:

@@ -1,7 +1,6 @@
 """Where numpy's numbers stop being those of mathematics: an int64 wraps, a float64 rounds, and 1 / 0 only warns."""
 
 import math
-import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -86,10 +85,7 @@ def require_few(count: int) -> None:
         raise Unprovable(f"uses an array of more than {MOST_CELLS:,} numbers")
 
 
-def require_mere_warning() -> None:
+def require_mere_warning(paths: Paths) -> None:
     """Call this where numpy meets a division by zero or an invalid operation, and goes on with inf or nan."""
-    is_error = any(
-        action == "error" and issubclass(RuntimeWarning, category) for action, _, category, *_ in warnings.filters
-    )
-    if is_error or not set(np.geterr().values()) <= {"ignore", "warn"}:
+    if paths.may_raise_warning(RuntimeWarning) or not set(np.geterr().values()) <= {"ignore", "warn"}:
         raise Unprovable("may make numpy compute inf or nan, while its warnings are set to be errors")

@@ -8,10 +8,18 @@ import numpy as np
 
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.models.arrays.cells import is_known
-from mechcheck._methods.symbolic.models.arrays.dtypes import FLOAT, INT, NUMBER, Dtype, dtype_of
+from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, NUMBER, Dtype, dtype_of
 from mechcheck._methods.symbolic.models.arrays.indexing import as_items_of, settled
 from mechcheck._methods.symbolic.models.arrays.limits import require_few
-from mechcheck._methods.symbolic.models.arrays.values import Array, Shape, as_array, flag, integer, new_result
+from mechcheck._methods.symbolic.models.arrays.values import (
+    Array,
+    Shape,
+    as_array,
+    flag,
+    integer,
+    is_numpys,
+    new_result,
+)
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 
@@ -43,14 +51,17 @@ def array(paths: Paths, object: Any, dtype: Any = None, *, copy: Any = True) -> 
     return in_rows(made) if type(object) in (list, tuple) else made.copy_of(made.cells)
 
 
-def asarray(paths: Paths, a: Any, dtype: Any = None) -> Array:
+def asarray(paths: Paths, a: Any, dtype: Any = None) -> Any:
     wanted = _given_dtype(dtype)
     made = as_array(paths, a, wanted)
     if made.is_scalar:
         return made.copy_of(made.cells)
-    if wanted is not None and type(a) not in (list, tuple, range) and (given := as_array(paths, a)).dtype is NUMBER:
-        return given.view_or_copy(made.cells, wanted)
-    return made
+    if not is_numpys(a):
+        return made
+    given = as_array(paths, a)
+    if wanted in (None, given.dtype):
+        return a
+    return given.view_or_copy(made.cells, wanted) if given.dtype is NUMBER else made
 
 
 def astype(paths: Paths, a: Array, /, dtype: Any) -> Array:
@@ -80,7 +91,8 @@ def full(paths: Paths, shape: Any, fill_value: Any, dtype: Any = None) -> Array:
 
 
 def full_like(paths: Paths, a: Any, fill_value: Any, dtype: Any = None) -> Array:
-    like = as_array(paths, a, None if dtype is None else dtype_of(bool))
+    # With a dtype, only the shape counts. As truth values, the numbers can neither overflow nor round.
+    like = as_array(paths, a, None if dtype is None else BOOL)
     return _filled(like.shape, as_items_of(paths, fill_value, _given_dtype(dtype) or like.dtype))
 
 

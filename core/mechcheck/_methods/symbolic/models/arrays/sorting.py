@@ -18,7 +18,7 @@ from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Condi
 from mechcheck._methods.symbolic.models.arrays import cells, reductions
 from mechcheck._methods.symbolic.models.arrays.cells import Cell, relation
 from mechcheck._methods.symbolic.models.arrays.dtypes import FLOAT, INT, Dtype, common
-from mechcheck._methods.symbolic.models.arrays.indexing import cell_at
+from mechcheck._methods.symbolic.models.arrays.indexing import cell_at, take
 from mechcheck._methods.symbolic.models.arrays.values import Array, as_array, flag, integer, mapped, new_array
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
@@ -56,10 +56,10 @@ def _order(paths: Paths, keys: Sequence[Sequence[Cell]]) -> list[Cell]:
 
 def _counts(conditions: Sequence[Condition], paths: Paths) -> list[Condition]:
     """For each count from 0 up, that just so many of the conditions hold."""
-    count = cells.total(paths, [cells.truth_cell(paths, condition) for condition in conditions], INT)
-    middle = [relation(paths, count, wanted, EQUAL) for wanted in range(1, len(conditions))]
     if not conditions:
         return [True]
+    count = cells.total(paths, [cells.truth_cell(paths, condition) for condition in conditions], INT)
+    middle = [relation(paths, count, wanted, EQUAL) for wanted in range(1, len(conditions))]
     return [terms.all_of(map(terms.negation, conditions)), *middle, terms.all_of(conditions)]
 
 
@@ -125,10 +125,10 @@ def sort_in_place(paths: Paths, array: Array, /, axis: Any = -1, kind: Any = Non
 
 
 def lexsort(paths: Paths, keys: Any) -> Array:
-    rows = keys if type(keys) in (tuple, list) else [as_array(paths, keys)]
-    arrays = [as_array(paths, row) for row in rows]
     if type(keys) not in (tuple, list):
-        arrays = [arrays[0].view(row) for row in arrays[0].cells if arrays[0].ndim == 2]
+        matrix = as_array(paths, keys)
+        keys = [take(matrix, row) for row in range(matrix.shape[0])]
+    arrays = [as_array(paths, key) for key in keys]
     if len({array.shape for array in arrays}) != 1 or arrays[0].ndim != 1:
         raise Unprovable("calls numpy.lexsort on keys that are not rows of one length")
     lanes = [array.flat() for array in reversed(arrays)]

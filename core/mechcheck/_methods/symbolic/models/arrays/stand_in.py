@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
@@ -10,8 +10,17 @@ import numpy as np
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.models.arrays import elementwise, indexing, reductions
 from mechcheck._methods.symbolic.models.arrays.cells import truth_of
-from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, INT
-from mechcheck._methods.symbolic.models.arrays.values import Array, Raises, Wrapper, as_array, is_numpys
+from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, Dtype
+from mechcheck._methods.symbolic.models.arrays.values import (
+    Array,
+    Raises,
+    Shape,
+    Wrapper,
+    as_array,
+    is_numpys,
+    new_array,
+    new_result,
+)
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 
@@ -113,7 +122,7 @@ def _rows(array: Array) -> Iterator[Any]:
 
 
 def _special(name: str, model: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda self, *more: guarded(self.array.paths, f"{name} on a value of numpy's", model, self.array, *more)
+    return lambda self, *more: guarded(self.array.paths, f"a value of numpy's, for {name},", model, self.array, *more)
 
 
 def _operator(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
@@ -152,12 +161,12 @@ class StandIn(Wrapper):
     __getitem__ = _special("an index", indexing.take)
     __setitem__ = _special("an assignment", indexing.put)
     __contains__ = _special("`in`", _contains)
-    __index__ = _special("an index or a count that rests", _index)
+    __index__ = _special("an index or a count", _index)
     __hash__ = _special("a set or a dict's key", _hash)
     __round__ = _special("round", _round)
     __float__ = _special("float", lambda array: float(_single(array)))
-    __floor__ = _special("floor", lambda array: math.floor(_single(array)))
-    __ceil__ = _special("ceil", lambda array: math.ceil(_single(array)))
+    __floor__ = _special("floor", lambda array: math.floor(_single(array.to(FLOAT))))
+    __ceil__ = _special("ceil", lambda array: math.ceil(_single(array.to(FLOAT))))
 
     def could_be(self, real: Any) -> bool:
         """Whether a real value has the class and the dtype that this one stands for."""
@@ -175,3 +184,13 @@ class StandIn(Wrapper):
 
     def __repr__(self) -> NoReturn:
         self.array.paths.stop(Unprovable("turns a value of numpy's into text"))
+
+
+def array_of(paths: Paths, items: Sequence[Any], dtype: Dtype, shape: Shape | None = None) -> StandIn:
+    """An array for the followed code. The items are symbols, ints or floats that the dtype holds as they are."""
+    return StandIn(new_array(paths, items, dtype, shape))
+
+
+def scalar_of(paths: Paths, item: Any, dtype: Dtype) -> StandIn:
+    """As `array_of`, for a numpy scalar."""
+    return StandIn(new_result(paths, [item], dtype))

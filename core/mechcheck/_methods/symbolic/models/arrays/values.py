@@ -22,6 +22,9 @@ Cells: TypeAlias = "np.ndarray[Any, Any]"
 """A real array of objects, each of which is a cell."""
 Shape: TypeAlias = tuple[int, ...]
 
+REAL_CLASSES = frozenset({np.ndarray, *np.sctypeDict.values()})
+"""A subclass may compute in its own way, so none is among them."""
+
 
 class Raises(Exception):
     """numpy raises this error here. Any other error inside a model ends the proof, as numpy's might be another."""
@@ -138,7 +141,7 @@ def new_result(paths: Paths, items: Sequence[Cell], dtype: Dtype, shape: Shape =
 
 def is_numpys(value: Any) -> bool:
     """Whether it is an array or a scalar of numpy's, or stands for one."""
-    return type(value) is np.ndarray or issubclass(type(value), Wrapper | np.generic)
+    return type(value) in REAL_CLASSES or issubclass(type(value), Wrapper)
 
 
 def as_array(paths: Paths, value: Any, dtype: Dtype | None = None) -> Array:
@@ -182,20 +185,18 @@ def _stacked(paths: Paths, rows: Sequence[Any], dtype: Dtype | None) -> Array:
 
 
 def _of_number(paths: Paths, number: Any, wanted: Dtype | None) -> Array:
-    if type(number) not in (Symbol, bool, int, float, Fraction):
-        raise Unprovable(
-            f"gives numpy a {name_of(type(number))}", "only numbers, lists, tuples and arrays are modelled"
-        )
     kinds = number.kinds if type(number) is Symbol else {type(number)}
+    if others := kinds - {bool, int, float, Fraction}:
+        name = min(map(name_of, others))
+        raise Unprovable(f"gives numpy a {name}", "only ints, floats, lists, tuples and arrays are modelled")
     if Fraction in kinds and wanted is None:
         # numpy would make an array of objects, which follows Python's rules in some things and fails in others.
         raise NeedsFloats("gives numpy what may be a Fraction", "turn it into a float first")
     if kinds == {bool}:
         return new_result(paths, [int(number)], BOOL)
-    if wanted in (FLOAT, BOOL) or Fraction in kinds:
+    if wanted is not None and (wanted in (FLOAT, BOOL) or Fraction in kinds):
         # Python converts it, so on the way it is no int64.
         source = FLOAT if kinds == {float} else NUMBER
-        assert wanted is not None
         return new_result(paths, [cell_math.converted(paths, number, source, wanted)], wanted)
     dtype = FLOAT if int not in kinds else INT if float not in kinds else NUMBER
     if type(number) is int and abs(number) > LARGEST_INT:
