@@ -6,9 +6,11 @@ import functools
 import itertools
 import math
 import operator
+import pathlib
 import random
 import textwrap
 import warnings
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -25,7 +27,10 @@ from mechcheck._methods.symbolic.unprovable import Unprovable
 _GLOBALS = {
     **{module.__name__: module for module in (bisect, copy, functools, itertools, math, operator)},
     "np": np,
+    "Decimal": Decimal,
     "Fraction": Fraction,
+}
+_ARRAYS = {
     "RATES": np.array([1.0, 0.5, 0.25]),
     "SEATS": np.array([[1, 0, 2], [3, 1, 1]]),
     "OPEN": np.array([True, False, True]),
@@ -33,6 +38,8 @@ _GLOBALS = {
     "SMALL": np.array([1, 2, 3], dtype=np.int8),
 }
 
+INT, FLOAT = frozenset({int}), frozenset({float})
+KINDS = [INT, FLOAT, INT | FLOAT]
 VALUES = {int: [-2, -1, 0, 0, 1, 1, 2, 3], float: [-1.5, -1.0, 0.0, 0.0, 0.5, 1.0, 1.0, 2.5]}
 
 
@@ -42,7 +49,7 @@ def function_of(snippet):
     made = {"a": "a = np.array([x, y, z])", "m": "m = np.array([[x, y, z], [z, 1, x]])"}
     names = compile(snippet, "snippet", "exec").co_names
     body = "\n".join([*(line for name, line in made.items() if name in names), *steps, f"return {last}"])
-    namespace = {"__name__": "snippets", **_GLOBALS}
+    namespace = {"__name__": "snippets", **_GLOBALS, **copy.deepcopy(_ARRAYS)}
     exec(f"def snippet(x, y, z):\n{textwrap.indent(body, '    ')}", namespace)
     return namespace["snippet"]
 
@@ -67,7 +74,7 @@ class Followed:
         self.leaves = list(paths.explore(run))
         self.refusals = [leaf.value for leaf in self.leaves if isinstance(leaf.value, Unprovable)]
 
-    def _outcomes_at(self, numbers, dice):
+    def outcomes_at(self, numbers, dice):
         """What the model may give for these numbers, as its guesses vary."""
         has_guesses = any(getattr(atom, "name", "").startswith(GUESS) for atom in self.paths.atoms.listed)
         for _ in range(400 if has_guesses else 1):
@@ -86,7 +93,7 @@ class Followed:
                     real = self.function(*numbers)
             except Exception as error:
                 real = error
-            assert any(_is_same(ours, real, point) for ours, point in self._outcomes_at(numbers, dice)), (numbers, real)
+            assert any(_is_same(ours, real, point) for ours, point in self.outcomes_at(numbers, dice)), (numbers, real)
 
 
 def _is_same(ours, real, point):
@@ -108,94 +115,8 @@ def _is_same_number(ours, real, point):
     return math.isclose(value, real, abs_tol=1e-9) or (math.isnan(value) and math.isnan(real))
 
 
-def _each(text):
-    return [line.replace(" ⏎", "\n") for line in text.strip().splitlines()]
-
-
-MODELLED = _each("""
-a, m, np.array(x), np.array([]), np.array([[x], [1.5]]), np.array((x > y, True)), np.array(range(3)), np.array([a, a])
-np.array([x, y], dtype=float), np.array([x, 2.7], dtype=int), np.array([x, 0], bool), np.asarray(m, dtype="float64")
-np.array([Fraction(x) / 2, Fraction(1, 4)], dtype=np.float64), np.float64(x), np.int64(y), np.bool_(z), np.asarray(x)
-np.zeros(2), np.ones((2, 1), dtype=int), np.full(2, x), np.full((1, 2), y, dtype=int), np.zeros(2, bool), np.eye(2)
-np.zeros_like(a), np.ones_like(m, dtype=bool), np.full_like(a, 2), np.zeros_like(a, dtype=float), np.identity(2, int)
-np.arange(3), np.arange(1, 2, 0.25), np.arange(5, 0, -2, dtype=float), np.linspace(0, 1, 3), np.eye(2, 3, 1)
-np.arange((a > 0).sum()), np.zeros(np.count_nonzero(a))
-a.astype(float), a.astype(int), a.astype(bool), (a > 0).astype(float), a[0].astype(int), np.copy(a), m.copy()
-a.shape, m.shape, m.size, m.ndim, m.T, len(m), np.shape(m), np.size([x, y]), np.ndim(x), a[0].shape, a[0].ndim
-a.tolist(), m.tolist(), a[1].item(), a[:1].item(), (a > 0).tolist(), list(a), tuple(m), float(a[0]), int(a[1])
-m.reshape(3, 2), m.reshape(-1), m.T.reshape((6,)), m.ravel(), m.T.ravel(), m.flatten(), np.reshape(a, (3, 1))
-a[:, None], a[np.newaxis], m[..., 0], m[1], m[-1, ::-1], m[:, 1:], a[-2], m[0, 2], m[0][1], a[5:], a[0, ...]
-a[[2, 0, 0]], m[[1, 0], [2, 1]], m[:, [0, 2]], m[[0]], a[[]], m[np.ix_([1, 0], [0, 2])], m[[[0], [1]], [1, 2]]
-a[a > 0], m[:, a >= y], m[m == x], a[[True, False, True]], m[1, OPEN], m[np.ix_([True, False], OPEN)]
-a[a.argmax()], m[:, a.argmin()], m[a[:2].argmax()], m[a[:2].argmax(), a.argmin()], a[-1 - a.argmax()], a[: a.argmax()]
-m[np.arange(2), m.argmax(axis=1)], m[:, m.argmin(1)], m[m.argmax(0), :], m[None, m.argmax(0), 1], RATES[a.argmax()]
-[x, y, z][a.argmax()], "abc"[a.argmin()], {0: 5, 1: 6, 2: 7}[a.argmax()], [0] * a.argmax(), list(range(a.argmax()))
-a[0] = 2; a[1:] = [1, 3]; m[0] = a; m[:, 0] = 7; m[1, 1] = True; a, m
-b = np.zeros(3); b[a.argmax()] = x; b[a.argmin()] += y; b
-b = np.zeros(3, dtype=int); b[0] = x / 2; b[1:] = a[1:] * 1.5; b
-b = np.zeros(3, dtype=bool); b[a.argmax()] = y; b[0] = 2; b
-b = a * 1.0; b[b > 0] = z; b[[0, 0]] = [1, 2]; b[b < 0] *= 2; b
-b = np.zeros((2, 3)); b[np.arange(2), m.argmax(1)] = [x, y]; b[:, a.argmin()] = 9; b[m > 1] = -1; b
-b = np.zeros(3); b[[a.argmax(), a.argmin()]] += [x, 1]; b[np.argsort(a, kind="stable")[:2]] = [5, 6]; b
-b = a.astype(float); b[b.argmax()] = -np.inf; b, b.max(), b.min(), b.argmax(), b.sum(), np.sort(b), b > x
-b = a[1:]; b[0] = 7; c = m.T; c[0] = 5; d = m[1]; d += 1; e = np.flip(a); e[0] = 8; a, m
-b = a[[0, 1]]; b[0] = 7; c = a.copy(); c[0] = 7; d = np.array(a); d[0] = 7; e = a.flatten(); e[0] = 7; f = +a; f[0] = 7; a
-b = np.asarray(a); b[0] = 7; c = m.reshape(-1); c[1] = 8; d = m.ravel(); d[2] = 9; e = m.T.ravel(); e[0] = 6; a, m
-row = m[a[:2].argmax()]; m[:, 0] = 7; row[1] = 8; row, m
-b = a; b += 1; s = a[0]; t = s; t += 1; u = np.array(1); v = u; v += 1; a, s, t, u
-a[1:] = a[:-1]; m[0] = m[1]; m[0, 0], m[0, 1] = m[0, 1], m[0, 0]; a, m
-m[0], m[1] = m[1], m[0]; m
-b = a * 1.0; b -= b.min(); b *= RATES; b /= 2; b **= 2; b[1:] += b[:-1]; c = a > 0; c &= OPEN; c |= a == 0; b, c
-seen = [] ⏎for place, each in enumerate(a): ⏎    a[(place + 1) % 3] = 0 ⏎    seen.append(each) ⏎seen
-b = copy.copy(a); b[0] = 7; c = copy.deepcopy([a, a]); c[0][1] = 7; a, c, copy.copy(a[0])
-b = np.ones((2, 2)); np.fill_diagonal(b, x); c = np.ones(2, int); c.fill(2); a.sort(); b, c, a
-a + 1, 2 - a, a * m, a / 2, a // 2, a % 2, -a, abs(a), a**2, [1, 2, 3] + a, a[:, None] - a, a * RATES, x * SEATS
-a[0] + 1, x - a[1], a[0] * HALF, a[2] / 2, a[0] // 2, divmod(a[0], 2), -a[0], abs(a[1]), a[0] ** 2, HALF * x, 1.5 + a[0]
-a[0] / a[1], x / a[2]
-a / 0, a * np.inf, a - np.inf, a / np.inf, np.inf / a[0], a + np.nan, np.maximum(a, np.nan), a < np.nan, a != np.nan
-a / a.sum()
-a > 0, a == y, m != a, x <= a, a[0] < a[1], x >= a[1], a[0] == None, a[0] != "x", a < np.inf, a[0] == [x, y]
-b = a > 0; c = a < y; b & c, b | c, b ^ c, ~b, b + c, b * c, b * a, b + 1, b.sum(), ~b[0], b[0] + c[1], True & b[0], b / 2
-np.logical_and(a, y), np.logical_or(a > 0, OPEN), np.logical_not(a), np.logical_xor(a, z), not a[0], bool(a[:1])
-a.sum(), m.sum(0), m.sum(axis=-1, keepdims=True), np.sum([x, y]), a.prod(), m.mean(1), np.mean(a), (a > 0).mean()
-a.max(), m.min(0), np.max(m, axis=1, keepdims=True), np.amin([x, 1]), a.max(initial=1), (a > 0).max(), a[0].max()
-a.argmax(), a.argmin(), m.argmax(), m.argmax(0), np.argmin(m, axis=1), np.argmax(a > 0), np.unravel_index(m.argmax(), m.shape)
-a.cumsum(), m.cumsum(), np.cumsum(m, axis=0), (a > 0).cumsum(), a.cumprod(), np.maximum.accumulate(a), np.diff(a), np.diff(m, axis=0)
-a.any(), a.all(), (m > 0).all(axis=0), np.any(m, 1), np.count_nonzero(a), np.count_nonzero(m > 0, axis=1), np.diff(a > 0)
-a[:0].sum(), a[:0].prod(), a[:0].any(), a[:0].all(), a[:0].max(initial=2), a[a > 0].mean(), np.sum([]), a[:0].cumsum()
-try: ⏎    best = a[a > 0].max(), a[a > 1].argmin() ⏎except ValueError: ⏎    best = None ⏎best
-try: ⏎    found = a[a.argmax() + 1] ⏎except IndexError: ⏎    found = None ⏎found
-try: ⏎    found = bool(a) ⏎except ValueError: ⏎    found = None ⏎found
-np.sort(a), np.sort(m, axis=0), np.sort(m, axis=None), -np.sort(-a), np.median(a), np.median(m), np.median(m, axis=0)
-np.argsort(a, kind="stable"), (-a).argsort(kind="mergesort"), np.argsort(m, 0, "stable"), np.argsort(a > 0, kind="stable")
-np.argsort(a), np.argsort([3, 1, 2])
-np.argsort(np.array([x, x, y, y]))
-np.partition(a, 1), np.partition(a, -1)
-np.argpartition(a, 0), a.argpartition(-2)[-2]
-np.lexsort((a, RATES > 0.3)), np.lexsort(m), np.lexsort([np.arange(3), -a])
-np.where(a > 0, a, 0), np.where(a, 1.5, m), np.where(x > y, x, y), np.where(OPEN, True, a > 0), np.where(a > 0, a, -np.inf)
-np.where(a > 0), a.nonzero(), np.flatnonzero(a == a.max()), np.nonzero(m[:, :2]), np.argwhere(a)
-np.clip(a, 0, 1), a.clip(min=y), np.clip(a, None, 0.5), np.clip(x, 1, -1), np.minimum(a, y), np.maximum(m, RATES)
-np.floor(a / 2), np.ceil(a * 0.75), np.rint(a * 1.0), np.trunc(a / 2), np.round(a / 4, 1), a.round(), np.floor(a), np.sign(a)
-round(a[0]), round(a[1] / 4, 1), math.floor(a[0]), math.ceil(a[2] / 2), math.isinf(a[0]), math.fsum(a), math.fabs(a[0])
-np.sqrt(a), np.square(a), np.fabs(a), np.abs(x), np.power(a, 2), np.exp(RATES), np.isnan(a), np.isfinite(a), np.isinf(a)
-np.isclose(a, y), np.isclose(x, y, atol=0.5), np.allclose(a, a[0]), np.array_equal(a, a[::-1]), np.isclose(a, np.inf)
-a @ RATES, m @ a, SEATS @ m.T, a @ m.T, np.dot(a, a), a.dot(2), np.outer(a, [1, 2]), (a > 0) @ OPEN, RATES @ RATES
-np.average(a, weights=RATES), np.average(m, axis=0), np.isin(a, [0, y]), x in a, 1 in m, a[0] in [1, 2], a[0] in range(2)
-np.delete(a, 1), np.delete(m, a.argmax(), axis=1), np.delete(a, [0, 2]), np.delete(m, slice(1), 0), np.delete(a, OPEN)
-np.append(a, 0.5), np.append(m, [a], axis=0), np.insert(a, 1, 2), np.insert(m, 0, [1, 2], axis=1), np.append([], x)
-np.concatenate([a, [1]]), np.concatenate((m, m), axis=1), np.stack([a, RATES], 1), np.vstack([a, m]), np.hstack([a, x])
-np.column_stack([a, a > 0]), np.flip(m, 1), np.roll(a, 1), np.tile(a, 2), np.repeat(a, [1, 0, 2]), np.diag(a), np.diag(m)
-np.squeeze(m[:1]), np.expand_dims(a, 0), np.transpose(m), np.take(a, [2, 0]), m.take(1, axis=1), np.take(m, a.argmax())
-np.take_along_axis(m, m.argmax(1)[:, None], 1), np.take_along_axis(a, np.argsort(a, kind="stable"), 0)
-np.searchsorted([0, 1, 1], a), np.sort(a).searchsorted(y, side="right"), np.unique(a), np.unique(m, return_counts=True)
-max(a), min(a), sorted(a), sorted(a, reverse=True), sum(a), sum(m), max(a[0], y), any(a), list(reversed(a)), math.prod(a)
-max(range(3), key=a.__getitem__), sorted(range(3), key=lambda i: -a[i]), list(a).index(a.max()), bisect.bisect(RATES[::-1], a[0])
-[w * v for w, v in zip(RATES, [x, y, z])], sum([RATES, a]), [*a], [row.sum() for row in SEATS * a], dict(enumerate(a))[1]
-isinstance(a, np.ndarray), isinstance(a.argmax(), int), isinstance(a.mean(), float), isinstance(a.argmax(), np.integer)
-(a > 0)[0] is True, type(a.any()), hasattr(a, "__len__"), hasattr(a.mean(), "__len__"), (a / 2).dtype == float, RATES.dtype.kind
-""")
-"""Each is followed on every path, unless numpy itself raises there."""
+MODELLED = pathlib.Path(__file__).with_suffix(".txt").read_text().strip().split("\n\n")
+"""Each is followed on every path, unless that depends on whether the numbers are ints or floats."""
 
 REFUSED = {
     "np.array([x, y], dtype=np.float32)": "float32",
@@ -230,6 +151,7 @@ REFUSED = {
     "a // 0": "may divide by zero",
     "np.searchsorted(a, 1)": "may not be sorted",
     "np.sort(a / 0)": "holds nan",
+    "np.array([Decimal(1)])": "Decimal",
     "a is a": "is_",
     "Fraction(a.argmax())": "numpy scalar of another class",
     "a[a.mean()]": "may be a float",

@@ -135,6 +135,11 @@ def rounds_in_a_conversion(bids):
     return bids[0] != bids[1] and held[0] == held[1]
 
 
+@trap("their rounding is not covered", mc.integers(0, 2 * SECRET))
+def rounds_on_the_way_to_a_sum(bids):
+    return np.sum([1e20, bids[0], -1e20]) == 0 and bids[0] == 5000
+
+
 @trap("float32")
 def rounds_in_a_short_float(bids):
     return np.array(bids, dtype=np.float32)[0] == 2**24 and bids[0] > 2**24

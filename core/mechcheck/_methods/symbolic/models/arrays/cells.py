@@ -182,7 +182,9 @@ def _power(paths: Paths, ufunc: np.ufunc, dtype: Dtype, base: Cell, exponent: Ce
         raise Unprovable("raises what may be an int64 to a power below 0")
     if exponent == 0.5 and not is_known(base):
         return _root(paths, ufunc, dtype, base)
-    return _of_finite(lambda symbol: symbol.power(exponent))(paths, ufunc, dtype, base)
+    result = _of_finite(lambda symbol: symbol.power(exponent))(paths, ufunc, dtype, base)
+    # Beyond a square, the power of a float may be off in its last bit even where it is whole.
+    return result if dtype is INT or exponent == 2 else result.made(result.term, dtype.kinds)
 
 
 def _rounding(compute: Callable[[Any], Any]) -> Callable[..., Cell]:
@@ -268,9 +270,12 @@ def computed(paths: Paths, ufunc: np.ufunc, operands: Dtype, result: Dtype, *cel
 
 
 def total(paths: Paths, cells: Sequence[Cell], dtype: Dtype) -> Cell:
-    """The sum. Only its last value can overflow, since an int64 that wraps on the way wraps back."""
+    """The sum. An int64 that wraps on the way wraps back, so only the last value can overflow."""
     if all(map(is_known, cells)):
         return by_numpy(paths, np.sum, np.array(cells, dtype.widest))
     if endless := [cell for cell in cells if not is_number(cell)]:
         return by_numpy(paths, np.sum, np.array(endless))
+    if dtype is not INT:
+        # Floats can round on the way to an exact sum, as in 1e20 + x - 1e20.
+        cells = [fitted(paths, term_of(paths, cell), dtype) for cell in cells]
     return fitted(paths, functools.reduce(terms.plus, [term_of(paths, cell) for cell in cells]), dtype)

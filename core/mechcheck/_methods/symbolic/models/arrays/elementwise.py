@@ -3,6 +3,7 @@
 import functools
 import operator
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -64,9 +65,12 @@ def round_(paths: Paths, a: Any, decimals: Any = 0) -> Array:
     def rounded(cell: Cell) -> Cell:
         if cells.is_known(cell):
             return cells.by_numpy(paths, np.round, np.array([cell], array.dtype.widest), places)
-        if places >= 0 and paths.atoms.is_integer(cell.term):
+        if array.dtype is INT:
             return cell
-        return fitted(paths, round(cells.exactly(paths, cell), places).term, array.dtype)
+        # numpy scales the number, rounds it, and scales it back.
+        scale = Fraction(10) ** places
+        scaled = fitted(paths, (cells.exactly(paths, cell) * scale).term, array.dtype)
+        return fitted(paths, (cells.exactly(paths, round(scaled)) / scale).term, array.dtype)
 
     result = mapped(rounded, array.dtype, array)
     # Some versions of numpy hand an array of integers back as it is.
