@@ -19,25 +19,27 @@ from provable import with_arrays
 from provable.array_snippets import KINDS, MODELLED, Followed, function_of
 
 _ONE = """
-#.T | #[0] | #[-1] | #[1:] | #[::-1] | #[:0] | #[..., 0] | #[None] | #[:, 1] | #[[1, 0]] | #[0, 1] | #.ravel() | -# | +#
-#.reshape(-1, 1) | #.flatten() | #.copy() | np.asarray(#) | np.array(#) | np.asarray(#, float) | #.astype(int) | ~#
-#.astype(bool) | #.astype(float) | #.sum() | #.sum(0) | #.max() | #.min(-1) | #.argmax() | #.argmin(0) | #.mean() | abs(#)
-#.any() | #.all(0) | #.cumsum() | np.sort(#) | np.median(#) | np.argsort(#, kind="stable") | np.diff(#) | np.flip(#)
-np.floor(#) | np.round(#) | np.sign(#) | np.zeros_like(#) | np.squeeze(#) | np.count_nonzero(#) | #.tolist() | #.item()
-max(#) | sum(#) | sorted(#) | list(#) | len(#) | float(#) | int(#) | round(#) | (not #) | (# > 0) | (# / 2) | (# // 2)
-np.diag(#) | np.tile(#, 2) | np.roll(#, 1) | np.float64(#) | np.full(2, #) | copy.copy(#) | np.unique(#) | (# ** 2)
-np.delete(#, 0) | np.delete(#, 0, 0) | np.expand_dims(#, 0) | np.max(#, axis=0, keepdims=True) | np.isnan(#) | np.ravel(#)
+#.T | #[0] | #[-1] | #[1:] | #[::-1] | #[:0] | #[..., 0] | #[None] | #[:, 1] | #[[1, 0]] | #[0, 1] | #.ravel() | -#
++# | #.reshape(-1, 1) | #.flatten() | #.copy() | np.asarray(#) | np.array(#) | np.asarray(#, float) | #.astype(int)
+~# | #.astype(bool) | #.astype(float) | #.sum() | #.sum(0) | #.max() | #.min(-1) | #.argmax() | #.argmin(0) | #.mean()
+abs(#) | #.any() | #.all(0) | #.cumsum() | np.sort(#) | np.median(#) | np.argsort(#, kind="stable") | np.diff(#)
+np.flip(#) | np.floor(#) | np.round(#) | np.sign(#) | np.zeros_like(#) | np.squeeze(#) | np.count_nonzero(#)
+#.tolist() | #.item() | max(#) | sum(#) | sorted(#) | list(#) | len(#) | float(#) | int(#) | round(#) | (not #)
+(# > 0) | (# / 2) | (# // 2) | np.diag(#) | np.tile(#, 2) | np.roll(#, 1) | np.float64(#) | np.full(2, #)
+copy.copy(#) | np.unique(#) | (# ** 2) | np.delete(#, 0) | np.delete(#, 0, 0) | np.expand_dims(#, 0)
+np.max(#, axis=0, keepdims=True) | np.isnan(#) | np.ravel(#)
 """
 _TWO = """
-(# + #) | (# - #) | (# * #) | (# / #) | (# < #) | (# == #) | (# & #) | (# ^ #) | #[#] | #[:, #] | #[#, #] | #[#:] | (# @ #)
-np.maximum(#, #) | np.where(#, #, #) | np.clip(#, #, #) | np.append(#, #) | np.array([#, #]) | np.concatenate([#, #])
-np.vstack([#, #]) | np.hstack((#, #)) | np.insert(#, 0, #) | np.delete(#, #) | np.take(#, #) | np.dot(#, #) | (# in #)
-np.isclose(#, #) | np.isin(#, #) | np.full_like(#, #) | np.outer(#, #) | max(#, #) | np.max(#, initial=#) | np.repeat(#, #)
-np.searchsorted(np.sort(#), #) | np.array_equal(#, #) | np.logical_or(#, #) | np.add(#, #) | (# % 2 + #)
+(# + #) | (# - #) | (# * #) | (# / #) | (# < #) | (# == #) | (# & #) | (# ^ #) | #[#] | #[:, #] | #[#, #] | #[#:]
+(# @ #) | np.maximum(#, #) | np.where(#, #, #) | np.clip(#, #, #) | np.append(#, #) | np.array([#, #])
+np.concatenate([#, #]) | np.vstack([#, #]) | np.hstack((#, #)) | np.insert(#, 0, #) | np.delete(#, #) | np.take(#, #)
+np.dot(#, #) | (# in #) | np.isclose(#, #) | np.isin(#, #) | np.full_like(#, #) | np.outer(#, #) | max(#, #)
+np.max(#, initial=#) | np.repeat(#, #) | np.searchsorted(np.sort(#), #) | np.array_equal(#, #) | np.logical_or(#, #)
+np.add(#, #) | (# % 2 + #)
 """
-_WRITES = (
-    "@[0] = # | @[#] = # | @[1:] = # | @[...] = # | @[:, #] = # | @ += # | @ *= # | @[#] -= # | @.sort() | @.fill(#)"
-)
+_WRITES = """
+@[0] = # | @[#] = # | @[1:] = # | @[...] = # | @[:, #] = # | @ += # | @ *= # | @[#] -= # | @.sort() | @.fill(#)
+"""
 _CONSTANTS = [
     "x",
     "y",
