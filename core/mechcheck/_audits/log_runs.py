@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from mechcheck._audits.asking import ask, refuse_outside_domain
+from mechcheck._audits.asking import ask, domain_of, refuse_outside_domain
 from mechcheck._audits.logs import LogAudit, cap_for, conduct_logs
 from mechcheck._audits.options import Options
 from mechcheck._audits.running import (
@@ -24,6 +24,7 @@ from mechcheck._model.logs import Groups, in_group
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.outcomes import NoneExists, Unfinished
 from mechcheck._model.result import ResultData
+from mechcheck._model.setting import outside_domain
 from mechcheck._properties.lookup import property_of
 from mechcheck._workers.driver import Driver, Unanswered, Workers
 
@@ -111,6 +112,16 @@ def _check(
     ]
 
 
+def _claims_of_all(mechanism: Mechanism, groups: Groups) -> list[Claim]:
+    """What is claimed of a single outcome on every one of these instances."""
+    claims = []
+    for claim in _claims(mechanism, next(iter(groups.values()))):
+        domain = domain_of(mechanism, claim)
+        if not any(outside_domain(mechanism.setting, instance, domain) for instance in groups.values()):
+            claims.append(claim)
+    return claims
+
+
 def run_log(mechanism: Mechanism, groups: Groups, options: Options, file: str) -> LogRun:
     """Run a mechanism on each group in a worker, and judge of the outcomes those claims for which there is time."""
     for label, instance in groups.items():
@@ -123,8 +134,7 @@ def run_log(mechanism: Mechanism, groups: Groups, options: Options, file: str) -
         label: _Execution(mechanism, instance, options.seed + place)
         for place, (label, instance) in enumerate(groups.items())
     }
-    each_groups = [_claims(mechanism, instance) for instance in groups.values()]
-    claims = [claim for claim in each_groups[0] if all(claim in own for own in each_groups)]
+    claims = _claims_of_all(mechanism, groups)
     about = " ".join(mechanism.description.split())
     blank = Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished", about=about)
     with Driver(cap_for(len(groups), options.seconds, _USUAL_SECONDS), mechanism.name) as driver:

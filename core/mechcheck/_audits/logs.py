@@ -14,6 +14,7 @@ from mechcheck._audits.conducting import Conduct
 from mechcheck._audits.log_totals import LogTotals
 from mechcheck._audits.options import Options
 from mechcheck._base.errors import InputError, unknown
+from mechcheck._engine.evidence import GIVEN
 from mechcheck._judge.deviation import has_one_liar
 from mechcheck._model.instance import Instance
 from mechcheck._model.logs import Groups, in_group
@@ -90,24 +91,28 @@ def ask_about_log(
     return LogAudit(audits, cap_for(len(groups), options.seconds))
 
 
-def _conduct(driver: Driver, width: int, deadline: float, audit: Audit, place: int) -> Conduct | None:
-    """None where the time is up."""
+def _conduct(driver: Driver, width: int, deadline: float, first: Conduct, audit: Audit, place: int) -> Conduct | None:
+    """None where the time is up. `first` is the first group's, which has been vetted."""
     if driver.interrupted or time.monotonic() > deadline:
         return None
     conduct = Conduct(audit, place, deadline)
-    conduct.vet(driver)
+    if first.scope == [GIVEN]:
+        # That scope is the same for every instance, and asking for it would take as long as judging the group.
+        conduct.scope = first.scope
+    else:
+        conduct.vet(driver)
     conduct.run(driver, width)
     return conduct
 
 
-def _search(log: LogAudit, first_place: int, totals: LogTotals, driver: Driver) -> None:
+def _search(log: LogAudit, first: Conduct, totals: LogTotals, driver: Driver) -> None:
     """Add each group to the totals, in the order of the log."""
     deadline, width, blank = time.monotonic() + log.seconds, driver.pool.width, totals.blank
     driver.status = lambda: f"{blank.mechanism}, {blank.property}: {totals.reached:,} of {len(log.groups):,} groups"
     # A long log gives each worker whole groups; a short one spreads each over all the workers.
     side_by_side = 1 < width <= len(log.groups)
-    conduct = partial(_conduct, driver, 1 if side_by_side else width, deadline)
-    waiting = zip(log.groups, log.groups.values(), itertools.count(first_place))
+    conduct = partial(_conduct, driver, 1 if side_by_side else width, deadline, first)
+    waiting = zip(log.groups, log.groups.values(), itertools.count(first.place))
     threads = ThreadPoolExecutor(width)
     try:
         while batch := list(itertools.islice(waiting, _GROUPS_AT_A_TIME)):
@@ -128,18 +133,18 @@ def conduct_logs(logs: Sequence[LogAudit], driver: Driver, workers: Workers) -> 
     A crash in one group does not end the search of the others. A question that cannot be asked raises `InputError`
     before any is begun.
     """
-    firsts = list(itertools.accumulate((len(log.groups) for log in logs), initial=0))
+    places = itertools.accumulate((len(log.groups) for log in logs), initial=0)
+    firsts = [Conduct(next(iter(log.groups.values())), place) for log, place in zip(logs, places, strict=False)]
     begun: list[LogTotals] = []
     with driver.holding([audit.spec for log in logs for audit in log.groups.values()], workers):
-        for log, place in zip(logs, firsts, strict=False):
-            trial = Conduct(next(iter(log.groups.values())), place)
-            trial.vet(driver)
-            if trial.refusal is not None:
-                raise trial.refusal
-        for log, place in zip(logs, firsts, strict=False):
+        for first in firsts:
+            first.vet(driver)
+            if first.refusal is not None:
+                raise first.refusal
+        for log, first in zip(logs, firsts, strict=True):
             if not driver.interrupted:
                 begun.append(LogTotals(log.groups))
-                _search(log, place, begun[-1], driver)
+                _search(log, first, begun[-1], driver)
     ending = "interrupted" if driver.interrupted else None
     return [
         (totals.audit_of_witness(), totals.result(ending or f"cut short by the cap of {log.seconds:g} s"))
