@@ -2,14 +2,13 @@
 
 import types
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
-if TYPE_CHECKING:
-    from mechcheck._methods.symbolic.interpreter.frames import Interpreter
-
+_Machine: TypeAlias = Any
+"""An `Interpreter`, which holds the libraries and so is defined after them."""
 _Model: TypeAlias = Callable[..., Any]
 
 
@@ -74,7 +73,7 @@ class Library:
         """One of its values or functions enters from outside the run, and must stay as it is. Gives its parts."""
         return ()
 
-    def read(self, machine: "Interpreter", holder: Any, name: str) -> Any:
+    def read(self, machine: _Machine, holder: Any, name: str) -> Any:
         """An attribute of one of its values. For a method, that is something of which `model_of` has a model."""
         raise Unprovable(f"reads .{name} of a {self.class_of(holder).__name__}")
 
@@ -82,11 +81,11 @@ class Library:
         """A method of a symbol, if that stands for one of the library's numbers."""
         return None
 
-    def store(self, machine: "Interpreter", holder: Any, name: str, value: Any) -> None:
+    def store(self, machine: _Machine, holder: Any, name: str, value: Any) -> None:
         """Set an attribute of one of its values."""
         raise Unprovable(f"sets .{name} of a {self.class_of(holder).__name__}")
 
-    def operate(self, machine: "Interpreter", operation: Callable[..., Any], *operands: Any) -> Any:
+    def operate(self, machine: _Machine, operation: Callable[..., Any], *operands: Any) -> Any:
         """An operator, where the library owns an operand.
 
         `operation` is `iter`, or a function of `operator`: arithmetic (in place too), a comparison, a sign, `is_`,
@@ -97,7 +96,7 @@ class Library:
 
     def pass_to(
         self,
-        machine: "Interpreter",
+        machine: _Machine,
         function: Any,
         model: _Model,
         arguments: Sequence[Any],
@@ -109,14 +108,14 @@ class Library:
         """
         raise Unprovable(f"calls {function.__name__} on {self._name_among([*arguments, *keywords.values()])}")
 
-    def enter(self, machine: "Interpreter", manager: Any) -> tuple[Any, _Model]:
+    def enter(self, machine: _Machine, manager: Any) -> tuple[Any, _Model]:
         """One of its values begins a `with` statement.
 
         Gives the value for `as`, and a model of `__exit__`. That takes the error or None, and says if it is swallowed.
         """
         raise Unprovable(f"has a `with` statement on a {self.class_of(manager).__name__}")
 
-    def copy(self, machine: "Interpreter", value: Any, is_deep: bool) -> Any:
+    def copy(self, machine: _Machine, value: Any, is_deep: bool) -> Any:
         """`copy.copy` or `copy.deepcopy` of one of its values."""
         raise Unprovable(f"copies a {self.class_of(value).__name__}")
 
@@ -163,7 +162,7 @@ class Libraries(dict[type, Library | None]):
         owner = self[type(value)]
         return type(value) if owner is None else owner.class_of(value)
 
-    def operate(self, machine: "Interpreter", operation: Callable[..., Any], *operands: Any) -> Any:
+    def operate(self, machine: _Machine, operation: Callable[..., Any], *operands: Any) -> Any:
         """An operator, by the library that owns one of its first two operands, and otherwise natively."""
         for owner in dict.fromkeys(self[type(operand)] for operand in operands[:2]):
             if owner is not None and (result := owner.operate(machine, operation, *operands)) is not NotImplemented:

@@ -36,9 +36,9 @@ from mechcheck._methods.symbolic.interpreter.frames import (
     module_of,
 )
 from mechcheck._methods.symbolic.interpreter.instructions import ENDED
-from mechcheck._methods.symbolic.interpreter.ledgers import Ledgers
+from mechcheck._methods.symbolic.interpreter.ledger_operations import Ledgers
 from mechcheck._methods.symbolic.interpreter.libraries import BoundModel, Libraries, Library
-from mechcheck._methods.symbolic.interpreter.opaque import Opaques
+from mechcheck._methods.symbolic.interpreter.opaque_operations import Opaques
 from mechcheck._methods.symbolic.interpreter.tallies import Tallies
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._workers.heartbeat import HEARTBEAT
