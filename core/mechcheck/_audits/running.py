@@ -14,14 +14,14 @@ from mechcheck._audits.options import Options
 from mechcheck._base.collector import collector_paused
 from mechcheck._base.errors import InputError, MechanismError, raised
 from mechcheck._base.numbers import Number
-from mechcheck._judge.outcome_property import OutcomeProperty
+from mechcheck._judge.outcome_property import OutcomeProperty, is_of_every_draw
 from mechcheck._judge.preferences import Preferences, has_shares
-from mechcheck._judge.runner import Runner, accept
+from mechcheck._judge.runner import Failure, Runner, accept
 from mechcheck._methods.one_instance import GivenOutcome
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished, documented
-from mechcheck._model.result import ResultData
+from mechcheck._model.result import Randomness, ResultData
 from mechcheck._model.setting import Ranks, Setting, Summary, outside_domain
 from mechcheck._properties.lookup import property_of
 from mechcheck._properties.outcomes import FEASIBLE, Feasible
@@ -57,6 +57,8 @@ class Run:
     left_out: Literal["outcome", "summary"] | None = None
     """The mechanism answered, but there was no time to work out this, or what follows it."""
     interrupted: bool = False
+    randomness: Randomness | None = None
+    """For a mechanism that draws: whether its lottery is known, or only the one draw."""
 
 
 def outcome_of(mechanism: Mechanism, instance: Instance, seconds: float | None) -> Any:
@@ -101,22 +103,25 @@ class _Execution:
 
     def play(self, run: Run) -> tuple[Run, Any]:
         """The run with its status, and the mechanism's answer."""
-        setting = self.mechanism.setting
+        setting, runner = self.mechanism.setting, Runner(self.mechanism)
         try:
-            returned = Runner(self.mechanism).play(self.instance)
-        except (OutOfTime, InputError):
+            answer, lottery = runner.play_with_seed(self.instance, self.seed)
+        except (OutOfTime, InputError, Failure):
             raise
         except BaseException as error:
             raise MechanismError(raised(error, "the mechanism")) from error
-        HEARTBEAT.deadline = math.inf
-        self.outcome = answer = accept(setting, self.instance, returned)
+        HEARTBEAT.deadline, self.outcome = math.inf, answer
+        if runner.drawing.randomness is not None:
+            run = attrs.evolve(run, reason=f"seed {self.seed}", randomness=runner.drawing.randomness)
         if isinstance(answer, NoneExists):
             return attrs.evolve(run, status="none-exists", reason=answer.reason, instead=answer.instead), answer
         if isinstance(answer, Unfinished):
             run, self.outcome = attrs.evolve(run, bound=answer.bound), answer.best
         else:
             run = attrs.evolve(run, status="done")
-        if isinstance(self.outcome, Lottery | LargeLottery):
+        if lottery is not None:
+            return attrs.evolve(run, probabilities=_probabilities(setting, self.instance, lottery)), lottery
+        if isinstance(self.outcome, Lottery | LargeLottery) and run.randomness is None:
             probabilities = _probabilities(setting, self.instance, self.outcome)
             run = attrs.evolve(run, probabilities=probabilities, reason=f"seed {self.seed}")
         return run, answer
@@ -167,7 +172,7 @@ def _claims(mechanism: Mechanism, instance: Instance) -> list[Claim]:
 
 
 def _check(
-    mechanism: Mechanism, claims: list[Claim], instance: Instance, outcome: Any, file: str, driver: Driver
+    mechanism: Mechanism, claims: list[Claim], instance: Instance, outcome: Any, file: str, driver: Driver, seed: int
 ) -> list[ResultData]:
     """The results of those claims that could be judged of this outcome in a short time."""
     excess = len(instance.agents) * max(1, len(instance.options)) / _MOST_CHECKED_CELLS
@@ -179,7 +184,7 @@ def _check(
     if not claims or (excess > 1 and driver.elapsed > driver.cap):
         return []
     methods = (GivenOutcome(outcome, _CLAIM_SECONDS * max(1, excess)),)
-    asked = (ask(mechanism, claim, Options(), instance=instance, file=file) for claim in claims)
+    asked = (ask(mechanism, claim, Options(seed=seed), instance=instance, file=file) for claim in claims)
     found, _ = conduct([attrs.evolve(audit, methods=methods) for audit in asked], driver, Workers(), excuse=True)
     return [
         result for _, result in found if result.cases or not (result.scope.cut_short or result.scope.undecided_cases)
@@ -193,7 +198,10 @@ def run_supervised(mechanism: Mechanism, instance: Instance, options: Options, f
     with Driver(options.seconds or _USUAL_SECONDS, mechanism.name) as driver:
         run, answer = _execute(_Execution(mechanism, instance, options.seed), driver)
         if run.status != "unfinished" and not driver.interrupted and not mechanism.setting.unjudged(instance):
-            results = _check(mechanism, claims, instance, answer, file, driver)
+            # One draw says nothing of a claim about the expectation.
+            is_one_draw = run.randomness == "estimated"
+            judged = [each for each in claims if not is_one_draw or is_of_every_draw(property_of(mechanism, each))]
+            results = _check(mechanism, judged, instance, answer, file, driver, options.seed if run.randomness else 0)
         names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)
         unchecked = [name for name in names if all(result.property != name for result in results)]
         return driver.conclude(attrs.evolve(run, results=results, unchecked=unchecked, interrupted=driver.interrupted))

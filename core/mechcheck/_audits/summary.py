@@ -9,7 +9,7 @@ import attrs
 from mechcheck._audits.asking import Audit
 from mechcheck._audits.verdict import finished_parts, verdict
 from mechcheck._engine.evidence import Evidence, ScopePart
-from mechcheck._model.result import ResultData, Witness
+from mechcheck._model.result import Randomness, ResultData, Witness
 from mechcheck._model.setting import Reports
 from mechcheck._model.space import VALUES, largest_of, show_size
 
@@ -69,6 +69,24 @@ def _gaps(evidence: Sequence[Evidence]) -> list[str]:
     return phrases
 
 
+def _randomness(evidence: Sequence[Evidence], is_verified: bool) -> tuple[Randomness | None, str]:
+    """How the lotteries that the verdict rests on were found, and why they were estimated, if they were."""
+    if not any(each.randomness for each in evidence):
+        return None, ""
+    deciding = [each for each in evidence if each.settles or (is_verified and each.coverage)] or evidence
+    estimated = [each for each in deciding if each.randomness == "estimated"]
+    return ("estimated", estimated[0].why_estimated) if estimated else ("exact", "")
+
+
+def about_draws(randomness: Randomness | None, why_estimated: str) -> list[str]:
+    """What a result says of a mechanism that draws. A proof that has followed a continuous draw speaks for itself."""
+    if randomness == "exact":
+        return ["the mechanism draws at random, and each branch was listed with its chance"]
+    if randomness == "estimated" and why_estimated:
+        return [f"the mechanism {why_estimated}, so its lottery was estimated from a sample of seeds"]
+    return []
+
+
 def only_tiny_gains(first: Sequence[Evidence], second: Sequence[Evidence]) -> Evidence:
     """What to add where a first search found a tiny gain, and a second found no larger one."""
     gains = [each.largest_gain or 0 for each in (*first, *second)]
@@ -105,7 +123,8 @@ def result_of(
     is_open = settling is None and judgement.verdict != "verified"
     cut_short = is_open and (interrupted or any(each.cut_short for each in evidence))
 
-    phrases = _gaps(evidence)
+    randomness, why_estimated = _randomness(evidence, judgement.verdict == "verified")
+    phrases = about_draws(randomness, why_estimated) + _gaps(evidence)
     if audit.blank.scope.kind == "space":
         phrases = _space_phrases(audit, evidence, judgement.verdict == "verified") + phrases
     if cut_short:
@@ -135,6 +154,7 @@ def result_of(
             undecided_cases=sum(each.undecided for each in evidence),
             skipped_cases=sum(each.skipped for each in evidence),
             cut_short=cut_short,
+            randomness=randomness,
         ),
         witness=witness,
         error=error,

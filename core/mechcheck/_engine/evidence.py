@@ -63,6 +63,10 @@ class Evidence:
     """The method cannot settle this claim, and a remark says why."""
     remarks: tuple[str, ...] = ()
     randomness: Randomness | None = None
+    """A job sets it only if it has followed the draws by itself. Otherwise it is the runner's."""
+    why_estimated: str = ""
+    cost_of_draws: int = 0
+    """In cases: what the further calls for branches and seeds have cost."""
     largest_gain: Number | None = None
     worst_ratio: Number | None = None
     worst_case: Exhibit | None = None

@@ -129,6 +129,14 @@ class Dispatcher:
         """The evidence of `ask_each`."""
         return (reply.evidence for reply in self.ask_each(jobs))
 
+    def each_within(self, jobs: Iterable[Job[None]], cases: float) -> Iterator[Evidence]:
+        """As `each`, but no further than until the mechanism's draws have cost this many cases."""
+        for evidence in self.each(jobs):
+            yield evidence
+            cases -= evidence.cost_of_draws
+            if cases < 0:
+                return
+
     def one(self, job: Job[None]) -> Evidence:
         """The evidence of `ask`."""
         return self.ask(job).evidence

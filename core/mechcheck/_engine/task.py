@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import math
+import weakref
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar, cast
 
@@ -13,12 +14,14 @@ from mechcheck._base.values import show_value
 from mechcheck._engine.evidence import Evidence
 from mechcheck._engine.shrink import shrink
 from mechcheck._engine.witness import confirm, failed_on, worst_case
+from mechcheck._judge.drawing import Care, NeedsCare
 from mechcheck._judge.preferences import MOST_OUTCOMES, Undecided
 from mechcheck._judge.property import Case, hunt, judge, kind_of
 from mechcheck._judge.runner import Failure, FatalCall
 from mechcheck._judge.skipping import Skipped, searching
 from mechcheck._judge.trial import AuditSpec, Trial
 from mechcheck._model.instance import Instance
+from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.result import Witness
 from mechcheck._model.setting import Reports
 from mechcheck._types.dice import Dice
@@ -34,6 +37,10 @@ _HUNTS_FOR_A_SMALLER_CASE = 30
 
 class Unaskable(InputError):
     """The question cannot be asked. Any other `InputError` in a task is a failure of someone's code."""
+
+
+class Declined(BaseException):
+    """The method cannot serve this mechanism, and the message says why."""
 
 
 Job: TypeAlias = Callable[[Trial, Evidence], Case | T]
@@ -138,13 +145,24 @@ def _account_of(trial: Trial, error: BaseException) -> tuple[str, Witness | None
     return cause, None
 
 
-def _new_trial(spec: AuditSpec, close: bool) -> Trial:
+def _new_trial(spec: AuditSpec, care: Care) -> Trial:
     setting = spec.mechanism.setting
     is_open = isinstance(setting, Reports) and not setting.bounded and not spec.region.bounds
-    trial = Trial(spec, _MOST_GENERATED_OUTCOMES if is_open and spec.instance is None else MOST_OUTCOMES, close)
+    trial = Trial(spec, _MOST_GENERATED_OUTCOMES if is_open and spec.instance is None else MOST_OUTCOMES, care)
     # What is said of a whole space could be false of the part of it on which the mechanism does not crash.
     trial.keep_going &= kind_of(spec.property) != "space"
     return trial
+
+
+def _one_by_one(spec: AuditSpec) -> AuditSpec:
+    """The same question, of a batched mechanism that is to be given only batches of one."""
+    mechanism = object.__new__(type(spec.mechanism))
+    vars(mechanism).update(vars(spec.mechanism), function=spec.mechanism.function, batched=False)
+    return attrs.evolve(spec, mechanism=mechanism)
+
+
+_needing_care: "weakref.WeakSet[Mechanism]" = weakref.WeakSet()
+"""This only saves time: with care or without, a task that meets no draw finds the same."""
 
 
 def run_task(
@@ -152,57 +170,67 @@ def run_task(
 ) -> Reply[T]:
     """Do one job for the audit at this place."""
     spec = attrs.evolve(specs[place], ignores_tiny_gains=True) if ignores_tiny_gains else specs[place]
-    trial = _new_trial(spec, close=False)
-    evidence, value = reply = _attempt(trial, known_crashes, job)
-    is_relied_on = trial.calls and (evidence.coverage or value is not None) and not evidence.settles
-    if not (is_relied_on and trial.runner.may_have_drawn()):
-        return reply
-    if evidence.cut_short:
-        return Reply(attrs.evolve(evidence, is_doubtful=True), value)
-    # Watching every call is slow, so it is done only now that there is a reason.
-    HEARTBEAT.counts[CALLS] = 0
-    return _attempt(_new_trial(spec, close=True), known_crashes, job)
+    mechanism, deadline = spec.mechanism, HEARTBEAT.deadline
+    care = Care.DRAWS if mechanism in _needing_care else Care.NONE
+    while True:
+        trial = _new_trial(spec, care)
+        try:
+            with searching(), trial.drawing.chance.watched():
+                return _attempt(trial, known_crashes, job)
+        except NeedsCare as need:
+            # Watching every call is slow, so it is done only now that there is a reason.
+            care, spec = need.care, _one_by_one(spec) if need.one_by_one else spec
+            HEARTBEAT.counts[CALLS], HEARTBEAT.deadline = 0, deadline
+        finally:
+            if trial.drawing.has_used_care:
+                _needing_care.add(mechanism)
 
 
 def _attempt(trial: Trial, known_crashes: Collection[str], job: Job[T]) -> Reply[T]:
     evidence, deadline = Evidence(), HEARTBEAT.deadline
     witness = value = error = skipped = left_out = None
-    with searching(), trial.runner.watching():
-        try:
-            found = job(trial, evidence)
-            # What shrinking meets is no part of the search.
-            skipped, left_out = trial.skipped, trial.left_out
-            if isinstance(found, Case):
-                witness = _refute(trial, evidence, found)
-            else:
-                value = found
-        except OutOfTime:
-            evidence.cut_short = True
-        except Undecided as why:
-            evidence.undecide(1, why)
-        except Skipped:
-            pass
-        except FatalCall as call:
-            error, witness = "a fatal call", failed_on(trial, call.instance, "")
-        except (Unaskable, NotApplicable):
-            raise
-        except (Exception, SystemExit) as failure:
-            error, witness = _account_of(trial, failure)
-        if trial.question.ignores_tiny_gains:
-            trial.saw_gain(trial.preferences.largest_ignored)
-        if trial.has_sampled_rivals and witness is None:
-            evidence.coverage.clear()
-            trial.remarks["each outcome was held against only a few others of its range"] = None
-        skipped = trial.skipped if skipped is None else skipped
-        crashes = {}
-        for signature, crash in trial.crashes.items():
-            if signature not in known_crashes:
-                cause, shown = _account_of(trial, crash)
-                crashes[signature] = shown or Witness(reason=cause, instance={})
-        HEARTBEAT.deadline = math.inf
-        worst = worst_case(trial) if error is None else None
+    try:
+        found = job(trial, evidence)
+        # What shrinking meets is no part of the search.
+        skipped, left_out = trial.skipped, trial.left_out
+        if isinstance(found, Case):
+            trial.drawing.require_care(thoroughly=True)
+            witness = _refute(trial, evidence, found)
+        else:
+            value = found
+    except OutOfTime:
+        evidence.cut_short = True
+    except Undecided as why:
+        evidence.undecide(1, why)
+    except Declined as why:
+        evidence.declined, trial.remarks[str(why)] = True, None
+    except Skipped:
+        pass
+    except FatalCall as call:
+        return Reply(Evidence(error="a fatal call", witness=failed_on(trial, call.instance, "")))
+    except (Unaskable, NotApplicable):
+        raise
+    except (Exception, SystemExit) as failure:
+        if trial.calls:
+            trial.drawing.require_care(thoroughly=True)
+        error, witness = _account_of(trial, failure)
+    is_relied_on = witness is None and bool(evidence.coverage or value is not None)
+    may_hide_draws = _may_hide_draws(trial, evidence, is_relied_on, is_settled=witness is not None or bool(error))
+    if trial.question.ignores_tiny_gains:
+        trial.saw_gain(trial.preferences.largest_ignored)
+    if trial.has_sampled_rivals and witness is None:
+        evidence.coverage.clear()
+        trial.remarks["each outcome was held against only a few others of its range"] = None
+    skipped = trial.skipped if skipped is None else skipped
+    crashes = _new_crashes(trial, known_crashes)
+    HEARTBEAT.deadline = math.inf
+    if trial.drawing.randomness == "estimated":
+        # The worst of many noisy ratios would be worse than any true one.
+        trial.worst_ratio = trial.worst_instance = None
+    worst = worst_case(trial) if error is None else None
     HEARTBEAT.deadline = deadline
-    doubts = trial.doubts() if witness is None and (evidence.coverage or value is not None) else []
+    remarks = trial.doubts() if is_relied_on else []
+    is_own_randomness = evidence.randomness is not None and witness is None
     whole = attrs.evolve(
         evidence,
         witness=witness,
@@ -210,13 +238,37 @@ def _attempt(trial: Trial, known_crashes: Collection[str], job: Job[T]) -> Reply
         skipped=skipped,
         left_out=trial.left_out if left_out is None else left_out,
         crashes=crashes,
-        is_doubtful=bool(doubts),
-        remarks=(*trial.all_remarks(), *doubts),
+        is_doubtful=is_relied_on and (may_hide_draws or bool(remarks)),
+        remarks=(*trial.all_remarks(), *remarks),
+        randomness=evidence.randomness if is_own_randomness else trial.drawing.randomness,
+        why_estimated="" if is_own_randomness else trial.drawing.why_estimated,
+        cost_of_draws=trial.drawing.cost,
         largest_gain=trial.largest_gain,
         worst_ratio=trial.worst_ratio,
         worst_case=worst,
     )
     return Reply(whole, value)
+
+
+def _may_hide_draws(trial: Trial, evidence: Evidence, is_relied_on: bool, is_settled: bool) -> bool:
+    """Whether a task's cases may hide a violation, since it saw only some draws. Raises `NeedsCare` if that helps."""
+    try:
+        if trial.calls:
+            trial.drawing.require_care(thoroughly=is_relied_on or is_settled)
+    except NeedsCare:
+        if is_settled or not evidence.cut_short:
+            raise
+        return True
+    return trial.drawing.randomness == "estimated" and evidence.randomness is None
+
+
+def _new_crashes(trial: Trial, known: Collection[str]) -> dict[str, Witness]:
+    crashes = {}
+    for signature, crash in trial.crashes.items():
+        if signature not in known:
+            cause, shown = _account_of(trial, crash)
+            crashes[signature] = shown or Witness(reason=cause, instance={})
+    return crashes
 
 
 _kept: tuple[AuditSpec, object, Any] | None = None

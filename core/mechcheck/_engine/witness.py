@@ -10,6 +10,7 @@ from mechcheck._base.json_values import to_exact
 from mechcheck._base.numbers import as_number, show_apart
 from mechcheck._base.values import freeze
 from mechcheck._io.documents import instance_document, instance_from
+from mechcheck._judge.estimates import ERROR
 from mechcheck._judge.preferences import Undecided, has_shares
 from mechcheck._judge.property import Case, Finding, judge
 from mechcheck._judge.runner import Failure
@@ -17,6 +18,7 @@ from mechcheck._judge.skipping import OutsideScope, Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.money import MoneySetting
+from mechcheck._model.outcomes import Estimate
 from mechcheck._model.result import Exhibit, Witness
 from mechcheck._model.setting import Ranks, Reports, Setting
 
@@ -24,8 +26,7 @@ _MOST_ROWS_OF_A_FILE = 12
 _MOST_ROWS = 5000
 _LONGEST_TEXT = 400
 _RERUNS = 2
-_RERUNS_AFTER_DRAWS = 20
-"""A violation that needs a coin to fall one way will hardly last through so many pairs of calls."""
+_UNCONFIRMED = "fresh seeds did not confirm what a sample of the draws suggested"
 
 
 def _short(text: str) -> str:
@@ -108,6 +109,15 @@ def _others(case: Case, finding: Finding) -> tuple[Instance | None, Mapping[str,
     return None, {"The second instance": other}
 
 
+def _about_the_draws(trial: Trial, finding: Finding) -> str:
+    """What a finding rests on, if that is no exact lottery."""
+    if finding.seed is not None:
+        return f" That is the draw with seed {finding.seed}."
+    if seeds := trial.drawing.sample.confirmed_by:
+        return f" This is an estimate, which {seeds:,} fresh seeds confirm with a chance of error under {ERROR}."
+    return ""
+
+
 def _describe(trial: Trial, case: Case, finding: Finding, reruns: int) -> Witness:
     instance, ratio = case.instance, trial.question.ratio
     reported, beside = _others(case, finding)
@@ -117,6 +127,8 @@ def _describe(trial: Trial, case: Case, finding: Finding, reruns: int) -> Witnes
     for _ in range(reruns):
         for profile, outcome in zip(everything, outcomes, strict=True):
             trial.rerun(profile, outcome)
+    if finding.seed is not None:
+        outcomes = [outcome.draw(finding.seed) if type(outcome) is Estimate else outcome for outcome in outcomes]
     others = [
         _exhibit(trial, title, other, outcome)
         for (title, other), outcome in zip(beside.items(), outcomes[len(profiles) :], strict=True)
@@ -125,7 +137,8 @@ def _describe(trial: Trial, case: Case, finding: Finding, reruns: int) -> Witnes
     # Exchanged reports are no lies, so what they are worth to the first holders is beside the point.
     judged = outcomes[: 1 if finding.reported else len(profiles)]
     return Witness(
-        reason=finding.reason,
+        reason=finding.reason + _about_the_draws(trial, finding),
+        seed=finding.seed,
         instance=_saved(trial, instance),
         reported=others[0].instance if others else _saved(trial, reported),
         agents=[instance.agents[agent] for agent in case.agents or finding.agents],
@@ -158,20 +171,15 @@ def _require_allowed_types(trial: Trial, case: Case) -> None:
             raise MechanismError(f"the setting {trial.setting.name} breaks its own contract: {fault}")
 
 
-def _reruns(trial: Trial, thoroughly: bool) -> int:
-    if trial.runner.has_drawn:
-        return _RERUNS_AFTER_DRAWS
-    return _RERUNS if thoroughly or trial.runner.close else 0
-
-
 def confirm(trial: Trial, case: Case, thoroughly: bool = True) -> Witness:
     """The witness of a case, judged afresh from its saved form, just as `replay` will judge it.
 
-    Its calls are then repeated, to tell a flaw from chance; out of time, only if a source of chance has moved.
+    If there is time, its calls are then repeated. What rests on an estimate may turn out `Undecided`.
     """
     _require_allowed_types(trial, case)
-    trial.runner.close |= trial.runner.may_have_drawn()
+    trial.drawing.require_care(thoroughly=True)
     trial.prefetched.clear()
+    was_estimated = trial.drawing.randomness == "estimated"
     saved = Witness(
         reason="",
         instance=_saved(trial, case.instance),
@@ -180,20 +188,21 @@ def confirm(trial: Trial, case: Case, thoroughly: bool = True) -> Witness:
         size=None if case.size is None else dict(case.size),
     )
     fresh = case_of(trial.setting, saved)
-    try:
-        finding = judge(trial, fresh)
-    except OutsideScope:
-        raise Failure("a violation leaves the domain when it is saved and read back", case.instance) from None
-    except Skipped:
-        finding = None
-    if finding is not None:
-        return _describe(trial, fresh, finding, _reruns(trial, thoroughly))
+    with trial.drawing.confirming():
+        try:
+            finding = judge(trial, fresh)
+        except OutsideScope:
+            raise Failure("a violation leaves the domain when it is saved and read back", case.instance) from None
+        except Skipped:
+            finding = None
+        if finding is not None:
+            return _describe(trial, fresh, finding, _RERUNS if thoroughly else 0)
+    if was_estimated:
+        trial.drawing.randomness = "estimated"
+        raise Undecided(_UNCONFIRMED)
     if freeze(trial.setting.fields(fresh.instance)) != freeze(trial.setting.fields(case.instance)):
         raise Failure("the instance of a violation does not survive JSON", case.instance)
-    raise Failure(
-        f"the mechanism changed its answer: a violation was gone when it ran again. {trial.runner.rule_of_answers}",
-        case.instance,
-    )
+    raise trial.runner.changed_answer(": a violation was gone when it ran again", case.instance)
 
 
 def _users_traceback(error: BaseException | None) -> str:

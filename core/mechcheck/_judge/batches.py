@@ -10,6 +10,7 @@ import numpy as np
 
 from mechcheck._base.errors import InputError, raised
 from mechcheck._base.values import show_value
+from mechcheck._judge.drawing import NeedsCare
 from mechcheck._judge.runner import NEIGHBOURS, Failure
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial, key_of
@@ -77,7 +78,7 @@ class BatchRunner:
         """The answers of a batch. One that raises is halved, until the profiles at fault are alone."""
         try:
             returned = self.trial.runner.call_batch(self.frame, profiles)
-        except OutOfTime:
+        except (OutOfTime, NeedsCare):
             raise
         except BaseException as error:
             failure = error

@@ -53,7 +53,7 @@ class Deviation(Misreporting):
     `deviation_of` gives None for it, and each of its cases is put to its own `judge`.
     """
 
-    takes_epsilon = True
+    takes_epsilon = takes_estimates = True
     all_must_gain: bool = True
     """Otherwise a member who gains nothing may help the others, provided that she loses nothing."""
     must_dominate: bool = False

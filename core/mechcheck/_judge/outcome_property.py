@@ -5,13 +5,15 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+import attrs
+
 from mechcheck._base.errors import MechanismError, calls_into
 from mechcheck._judge.menu import neighbour
 from mechcheck._judge.preferences import Preferences, Undecided
-from mechcheck._judge.property import Case, Finding, Property
+from mechcheck._judge.property import Case, Finding, Property, keeps
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import LargeLottery, NoneExists, draws
+from mechcheck._model.outcomes import Estimate, LargeLottery, NoneExists, Sample, draws
 from mechcheck._model.payments import Payments
 from mechcheck._types.dice import Dice
 
@@ -22,6 +24,7 @@ class OutcomeProperty(Property):
     """A property of one outcome. Set `name`, `gloss` and `needs`, and write `violation`."""
 
     kind = "outcome"
+    takes_estimates = True
     ignores_payments: bool = False
     """Whether an outcome has it does not depend on who pays what."""
 
@@ -36,6 +39,11 @@ class OutcomeProperty(Property):
 
     def examine(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
         """As `flaw`, for an outcome that may be a lottery. By default every draw must have the property."""
+        if type(outcome) is Estimate:
+            for seed in outcome.sample.seeds[: Sample.FIRST]:
+                if finding := self.examine(preferences, instance, outcome.draw(seed)):
+                    return attrs.evolve(finding, seed=seed)
+            return None
         for definite in draws(outcome):
             if not isinstance(definite, NoneExists) and (finding := self.flaw(preferences, instance, definite)):
                 return finding
@@ -74,6 +82,11 @@ class OutcomeProperty(Property):
             if self.judge(trial, Case(instance)):
                 return Case(instance)
         return None
+
+
+def is_of_every_draw(wanted: Property) -> bool:
+    """Whether a lottery has the property just if each of its draws does."""
+    return keeps(wanted, OutcomeProperty, "judge", "assess", "examine")
 
 
 def sorts_outcomes(wanted: Property) -> bool:

@@ -1,7 +1,8 @@
 """How outcomes compare for an agent: exactly, within rounding, by expectation or by stochastic dominance."""
 
+import collections
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple, cast
 
@@ -15,17 +16,21 @@ from mechcheck._base.numbers import (
     total,
 )
 from mechcheck._base.rounding import Rationaliser, exceeds, levels_of
+from mechcheck._base.values import magnitude
 from mechcheck._judge.amounts import Amounts, Stake
+from mechcheck._judge.estimates import Spread, difference
 from mechcheck._judge.tolerance import MOST_MEASURED, Origin, Stakes, Tolerance
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, draws, is_tie, tie
+from mechcheck._model.outcomes import Estimate, LargeLottery, Lottery, NoneExists, draws, is_tie, tie
 from mechcheck._model.setting import Objective, Outcomes, Ranks, Setting, Shares
 from mechcheck._types.base import Types
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 MOST_OUTCOMES = 300_000
 """How many outcomes an oracle lists for one instance."""
+
+_MOST_DRAWS_SHOWN = 6
 
 OUT = NoneExists()
 """The prospect of staying out."""
@@ -62,14 +67,14 @@ def may_tie(setting: object) -> bool:
 
 def tied(setting: Ranks, instance: Instance, outcome: Any) -> Sequence[Any]:
     """The two or more outcomes that a tie leaves open; none, if this is no tie."""
-    if type(outcome) in (Lottery, LargeLottery, NoneExists):
+    if type(outcome) in (Lottery, LargeLottery, Estimate, NoneExists):
         return ()
     outcomes = setting.tied(instance, outcome) or ()
     return outcomes if len(outcomes) > 1 else ()
 
 
 class Preferences:
-    """A *prospect* is an agent's share, a `Lottery` of shares, a `tie` of shares, or `OUT`."""
+    """A *prospect* is an agent's share, a `Lottery` or an `Estimate` of shares, a `tie` of shares, or `OUT`."""
 
     def __init__(
         self, setting: Setting, unit: float = 1.0, most_outcomes: int = MOST_OUTCOMES, epsilon: Number = 0
@@ -170,23 +175,34 @@ class Preferences:
             if not has_shares(self.ranks):
                 return outcome
             return Lottery((self.prospect(instance, agent, pure), chance) for pure, chance in outcome)
+        if kind is Estimate:
+            return outcome.mapped(lambda draw: self._prospect_of_a_draw(instance, agent, draw))
         if kind is LargeLottery:
             if outcome.marginals is None:
                 raise Undecided("the lottery is too large to compute")
             return outcome.marginals[agent]
         return OUT if kind is NoneExists else self.ranks.share(instance, agent, outcome)
 
+    def _prospect_of_a_draw(self, instance: Instance, agent: int, draw: Any) -> Any:
+        if is_tie(prospect := self.prospect(instance, agent, draw)):
+            raise Undecided("a lottery over ties cannot be compared")
+        return prospect
+
     def as_hers(self, instance: Instance, agent: int, other: int, prospect: Any) -> Any:
         """Another's prospect, as an agent would hold it."""
         if type(prospect) is Lottery:
             return Lottery((self.as_hers(instance, agent, other, share), chance) for share, chance in prospect)
+        if type(prospect) is Estimate:
+            return prospect.mapped(partial(self.as_hers, instance, agent, other))
         return prospect if prospect is OUT else cast(Shares, self.setting).swapped(instance, agent, other, prospect)
 
     @calls_into("the utility")
     def value(self, instance: Instance, agent: int, type_: Any, prospect: Any) -> Number:
-        """The worth of a prospect; for a lottery, its expectation."""
+        """The worth of a prospect; for a lottery, its expectation; for an estimate, its mean over the sample."""
         if type(prospect) is Lottery:
             return total(chance * self.value(instance, agent, type_, share) for share, chance in prospect)
+        if type(prospect) is Estimate:
+            return prospect.mean(partial(self.value, instance, agent, type_))
         if type(prospect) is NoneExists:
             worth = self.ranks.outside(instance, agent, type_)
             if worth is None:
@@ -197,13 +213,15 @@ class Preferences:
 
     def by_dominance(self, *prospects: Any) -> bool:
         """Whether these prospects compare by stochastic dominance."""
-        return self.ranks.ordinal and Lottery in map(type, prospects)
+        return self.ranks.ordinal and any(type(each) in (Lottery, Estimate) for each in prospects)
 
     def compare(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any, lies: Any = ()) -> Comparison:
         """What a type wins and loses when one prospect gives way to another.
 
         `lies` holds any reports, beyond the instance's types, that went into the two outcomes.
         """
+        if type(now) is Estimate or type(then) is Estimate:
+            return self._estimated(instance, agent, type_, now, then, lies, 0)
         if self.ranks.ordinal and (type(now) is Lottery or type(then) is Lottery):
             if is_tie(now) or is_tie(then):
                 return self._kelly(instance, agent, type_, now, then)
@@ -221,6 +239,37 @@ class Preferences:
         difference = as_float(after) - as_float(before) if is_rounded else after - before
         return Comparison(difference, 0) if difference > 0 else Comparison(0, -difference)
 
+    def spread_by_seed(self, instance: Instance, agent: int, type_: Any, prospect: Any) -> Spread:
+        """What any prospect may be worth, seed by seed."""
+
+        def spread(drawn: Any) -> list[tuple[Number, Number]]:
+            if is_tie(drawn):
+                raise Undecided("a tie cannot be compared with a lottery")
+            chances = drawn if type(drawn) is Lottery else [(drawn, 1)]
+            return [(self.value(instance, agent, type_, share), chance) for share, chance in chances]
+
+        if type(prospect) is Estimate:
+            return lambda seed: spread(prospect.draw(seed))
+        always = spread(prospect)
+        return lambda _: always
+
+    def at_stake(self, instance: Instance, lies: Any = ()) -> float:
+        """The largest number in anyone's report. A draw that a sample has missed may win or cost that much."""
+        return magnitude((instance.types[:MOST_MEASURED], lies))
+
+    def _estimated(
+        self, instance: Instance, agent: int, type_: Any, now: Any, then: Any, lies: Any, beyond: Number
+    ) -> Comparison:
+        """She wins only what the sample leaves in no doubt, and may lose whatever any draw has cost her."""
+        sample = (now if type(now) is Estimate else then).sample
+        before, after = (self.spread_by_seed(instance, agent, type_, each) for each in (now, then))
+        rise, fall = difference(sample, before, after, self.at_stake(instance, lies), beyond, self.ranks.ordinal)
+        if rise and not self.ranks.ordinal:
+            mean = as_float(self.value(instance, agent, type_, now))
+            if not self.tolerance.counts(mean, mean + rise, self._origin(instance, agent, type_, (now, then), lies)):
+                return SAME
+        return Comparison(rise, fall)
+
     def _spread(self, instance: Instance, agent: int, type_: Any, prospect: Any) -> float:
         """The size of the terms of an expectation, which may cancel."""
         if type(prospect) is not Lottery:
@@ -230,7 +279,10 @@ class Preferences:
 
     def weigh(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any, lies: Any = ()) -> Comparison:
         """As `compare`, but a gain of at most the claim's epsilon is none. A larger one is given in full."""
-        comparison = self.compare(instance, agent, type_, now, then, lies)
+        if type(now) is Estimate or type(then) is Estimate:
+            comparison = self._estimated(instance, agent, type_, now, then, lies, self.epsilon)
+        else:
+            comparison = self.compare(instance, agent, type_, now, then, lies)
         if comparison.up and (self.epsilon or self.ignores_tiny_gains):
             origin = self._origin(instance, agent, type_, (now, then), lies)
             if comparison.up <= self.epsilon or not self.tolerance.counts(comparison.up, self.epsilon, origin):
@@ -304,12 +356,16 @@ class Preferences:
             return "a tie of " + " and ".join(self.show(instance, agent, share) for share in draws(prospect))
         if type(prospect) is Lottery:
             return _chances([(self.show(instance, agent, share), chance) for share, chance in prospect])
+        if type(prospect) is Estimate:
+            return _frequencies(prospect, partial(self.show, instance, agent))
         return "nothing" if type(prospect) is NoneExists else self.ranks.show_share(instance, agent, prospect)
 
     def show_outcome(self, instance: Instance, outcome: Any) -> str:
         """Any answer of a mechanism, for people."""
         if isinstance(outcome, Lottery):
             return _chances([(self.show_outcome(instance, pure), chance) for pure, chance in outcome])
+        if isinstance(outcome, Estimate):
+            return _frequencies(outcome, partial(self.show_outcome, instance))
         if isinstance(outcome, LargeLottery):
             return "a lottery; one draw is " + self.setting.show_outcome(instance, outcome.draw(0))
         return "none exists" if isinstance(outcome, NoneExists) else self.setting.show_outcome(instance, outcome)
@@ -318,12 +374,20 @@ class Preferences:
         """A gain between these prospects, with its unit."""
         if any(map(is_tie, prospects)):
             return f"up to {self.show_gain(gain)}, and cannot lose, however the ties are broken"
-        shown = show_apart(gain, self.epsilon)[0]
+        shown = f"about {as_float(gain):.3g}" if Estimate in map(type, prospects) else show_apart(gain, self.epsilon)[0]
         if self.by_dominance(*prospects):
             return f"{shown} in the chance of one of her better choices"
         if self.ranks.ordinal:
             return f"{shown} {'place' if gain == 1 else 'places'} in her ranking"
         return shown
+
+
+def _frequencies(estimate: Estimate, show: Callable[[Any], str]) -> str:
+    seeds = estimate.sample.seeds
+    counts = collections.Counter(show(estimate.draw(seed)) for seed in seeds)
+    if len(counts) > _MOST_DRAWS_SHOWN:
+        return f"a lottery; one draw is {show(estimate.draw(seeds[0]))}"
+    return "; ".join(f"{text} in {count / len(seeds):.0%} of the draws" for text, count in sorted(counts.items()))
 
 
 def _chances(shown: list[tuple[str, Number]]) -> str:

@@ -54,6 +54,8 @@ class Finding:
     """Instances to show in tables of their own, by title. The first is saved as the witness's `reported`."""
     rival: Any = None
     """A better outcome, where the outcomes are a range that cannot be listed."""
+    seed: int | None = None
+    """That of the one draw of an estimate which lacks the property."""
 
 
 class Property(Claimable, ABC):
@@ -83,6 +85,8 @@ class Property(Claimable, ABC):
     """For a property of a whole space: each size is such a space, and not only the largest."""
     every_frame: bool = False
     """For a property of a whole space: each choice of public facts is such a space. A case's instance has that one."""
+    takes_estimates: bool = False
+    """Its definition compares lotteries only through `Preferences`, or draw by draw, so noise cannot mislead it."""
     takes_among: bool = False
     takes_ratio: bool = False
     needs_ratio: bool = False
@@ -127,18 +131,28 @@ class Property(Claimable, ABC):
         """For a property that declares no kind: whether judging each instance by itself settles it."""
         return type(self).hunt is Property.hunt
 
+    def can_judge_estimates(self) -> bool:
+        """Whether `takes_estimates` was set for its definition, and not for one that it has overridden."""
+        return self.takes_estimates and _is_written_for(self, "takes_estimates", "judge", "assess", "examine")
+
     def scan(self, table: Any) -> Iterator[Case]:
         """For a `tabled` property: the violations in the table of a frame's outcomes."""
         return iter(())
 
 
+def _is_written_for(wanted: Property, member: str, *definition: str) -> bool:
+    """Whether a member comes from the class that gave these methods, or from a later one."""
+    holders = [vars(wanted), *map(vars, type(wanted).__mro__)]
+
+    def age(name: str) -> int:
+        return next((place for place, holder in enumerate(holders) if name in holder), len(holders))
+
+    return age(member) <= min(map(age, definition))
+
+
 def has_own_scan(wanted: Property) -> bool:
     """Whether it has a scan that was written for its definition, and not for one that it has overridden."""
-
-    def owner(method: str) -> type:
-        return next(kind for kind in type(wanted).__mro__ if method in vars(kind))
-
-    return wanted.tabled and owner("scan") is not Property and issubclass(owner("scan"), owner("judge"))
+    return wanted.tabled and type(wanted).scan is not Property.scan and _is_written_for(wanted, "scan", "judge")
 
 
 def replaced_methods(wanted: Property, base: type[Property]) -> set[str]:

@@ -1,6 +1,5 @@
 """The one place that calls a mechanism."""
 
-import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -11,13 +10,14 @@ from mechcheck._base.copies import own_copy
 from mechcheck._base.errors import InputError, MechanismError, calls_into, raised, stack_of
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.values import is_immutable, show_value
-from mechcheck._judge.chance import Chance, State
-from mechcheck._judge.preferences import OUT, Preferences
+from mechcheck._judge.chance.sources import Chance, Unfollowed
+from mechcheck._judge.drawing import Call, Care, Drawing, Drawn, NeedsCare
+from mechcheck._judge.preferences import OUT, Preferences, Undecided
 from mechcheck._judge.skipping import Skipped
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
-from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished
+from mechcheck._model.outcomes import Estimate, LargeLottery, Lottery, NoneExists, Unfinished
 from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.setting import Setting
 from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
@@ -25,7 +25,9 @@ from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
 if TYPE_CHECKING:
     from mechcheck._model.rows import Array
 
-NEIGHBOURS = "A row of a batch may depend neither on its neighbours nor on chance"
+NEIGHBOURS = "A row of a batch must not depend on its neighbours"
+_NO_FUNCTION = "It must not depend on the clock, on earlier calls, or on chance from a file or another process"
+_SEEDS_COMPARED = 2
 
 LookAlike: TypeAlias = Callable[[Instance, Any, Any], bool]
 """Whether two outcomes of an instance differ only in what nothing reads."""
@@ -53,10 +55,12 @@ class FatalCall(BaseException):
         self.instance = instance
 
 
-_NO_CRASHES = (OutOfTime, Skipped, Failure)
+_NO_CRASHES = (OutOfTime, Skipped, Failure, NeedsCare, Undecided)
 
 
 def _crash(error: BaseException, instance: Instance) -> Failure:
+    if isinstance(error, Unfollowed):
+        return Failure(str(error), instance)
     return Failure(raised(error, "the mechanism"), instance, error)
 
 
@@ -64,6 +68,8 @@ def accept(setting: Setting, instance: Instance, returned: Any) -> Any:
     """A mechanism's answer in standard form. Raises MechanismError for nonsense."""
     if returned is NoneExists:
         return OUT
+    if type(returned) is Drawn:
+        return returned.outcome
     if isinstance(returned, NoneExists | LargeLottery):
         return returned
     if isinstance(returned, Unfinished):
@@ -94,9 +100,7 @@ class Runner:
        `_base/things.py`. `Setting.apply` does this, so checkers and axioms are called in the same way.
     2. Outcomes are merged only by `fingerprint`, which takes in all of their state. Two calls gave the same answer
        if their outcomes could be merged, or differ only in what nothing reads, such as an id. That is `is_same`.
-    3. Draws are noticed. Within `watching`, `may_have_drawn` says cheaply whether any source of chance has moved.
-       If one has, the work is done again by a runner that is `close`. It repeats each call that moves a source, and
-       sets `has_drawn` unless the call seeded that source itself.
+    3. Code that draws is the lottery that it defines. Its `drawing` sees to that.
 
     >>> import mechcheck as mc
     >>> market = mc.setting(agents=2, types=[["a", "b"]], utility=lambda agent, ranking, taken: 0)
@@ -107,59 +111,45 @@ class Runner:
 
     Why this is sound: by 1, no call can reach another through its arguments, so a table that is filled in any order
     holds what single calls would give. By 2, an entry of a table stands only for outcomes that every utility values
-    alike. By 3, a space in which some call drew is never `verified`, however seldom the draw matters. What is left is
-    what the mechanism reads elsewhere, as in a global, a file, the clock or a `uuid`. Only repeated calls can show
-    that, so it is a spot check.
+    alike. By 3, no single draw is taken for the outcome, however seldom it matters. What is left is what the mechanism
+    reads elsewhere, as in a global, a file or the clock. Only repeated calls can show that, so it is a spot check.
 
     There are three ways to call, by how many profiles are at hand: `call`, `on_frame` and `call_batch`. All count their
     calls in the heartbeat, from which a supervisor learns which call hung. `outcome` and `play` count nothing, and
     let the mechanism's exceptions pass.
     """
 
-    def __init__(self, mechanism: Mechanism, look_alike: LookAlike | None = None, close: bool = False) -> None:
-        self.mechanism, self.setting, self.close = mechanism, mechanism.setting, close
-        self.has_drawn = False
-        """Some call drew from a source that it had not seeded. Only a runner that is `close` finds out."""
-        self._look_alike = look_alike
-        self._state: State | None = None
-        """That of the sources of chance, when they were last looked at."""
+    def __init__(self, mechanism: Mechanism, look_alike: LookAlike | None = None, care: Care = Care.DRAWS) -> None:
+        self.mechanism, self.setting = mechanism, mechanism.setting
+        self.on_failure: Callable[[Failure], Any] = lambda _: None
+        """Hears of a failure in a draw of an estimate, which may come long after the call."""
+        self._look_alike, self._care = look_alike, care
 
     @cached_property
-    def _chance(self) -> Chance:
+    def drawing(self) -> Drawing:
+        """What is made of the mechanism's draws."""
         parameters = self.setting.parameter_set.some_values() if isinstance(self.setting, CustomSetting) else ()
-        return Chance(self.mechanism._given, parameters)
+        return Drawing(Chance(self.mechanism._given, parameters), self._care)
 
-    @contextlib.contextmanager
-    def watching(self) -> Iterator[None]:
-        """While this lasts, the sources of chance are watched."""
-        with self._chance.watched():
-            self._state = self._chance.state()
-            yield
+    def _call_at(self, instance: Instance, make: Callable[[], Any]) -> Call:
+        def guarded(work: Callable[[], Any]) -> Any:
+            try:
+                return work()
+            except (OutOfTime, Skipped):
+                raise
+            except BaseException as error:
+                failure = error if isinstance(error, Failure) else _crash(error, instance)
+            self.on_failure(failure)
+            raise failure
 
-    def may_have_drawn(self) -> bool:
-        """Whether any source of chance has moved since `watching` began. Other code may have moved it."""
-        self._chance.find_generators()
-        return self._chance.state() != self._state
-
-    def _twice_if_random(self, call: Callable[[], Any]) -> list[Any]:
-        """The answer of a call, and a second one if it moved a source of chance."""
-        answers = [call()]
-        if (between := self._chance.state()) != self._state:
-            answers.append(call())
-            self._state = self._chance.state()
-            # Code that seeds a generator leaves it as it did the last time.
-            self.has_drawn |= self._state.draws_since(between)
-        return answers
+        return Call(make, partial(self.accept, instance), partial(self.is_same, instance), guarded)
 
     @calls_into("the mechanism")
     def _answer(self, instance: Instance, function: Callable[..., Any] | None = None) -> Any:
         function = function or self.mechanism.function
-        if not self.close:
+        if not self._care:
             return self.setting.apply(function, instance)
-        answers = self._twice_if_random(partial(self.setting.apply, function, instance))
-        if len(answers) > 1 and not any(isinstance(each, Unfinished) for each in answers):
-            self.require_same(instance, *(self.accept(instance, each) for each in answers))
-        return answers[0]
+        return self.drawing.answer(self._call_at(instance, partial(self.setting.apply, function, instance)))
 
     def call(self, instance: Instance, function: Callable[..., Any] | None = None) -> Any:
         """The raw answer of the mechanism, or of a function that stands in for it. A crash raises `Failure`."""
@@ -175,7 +165,7 @@ class Runner:
 
     def on_frame(self, frame: Instance, lists: Sequence[Sequence[Any]]) -> "FrameRunner":
         """For many profiles of one frame, in which each agent has a type from her list."""
-        if self.close:
+        if self._care:
             return FrameRunner(frame, lists, lambda profile: self._answer(frame.with_types(profile)))
         is_fixed = is_immutable(getattr(frame, "parameters", ())) and all(all(map(is_immutable, own)) for own in lists)
         if not is_fixed:
@@ -200,7 +190,7 @@ class Runner:
         def call() -> Any:
             return arguments.call_as_given(function, names, profiles.copy())
 
-        return self._twice_if_random(call)[0] if self.close else call()
+        return self.drawing.answer_of_a_batch(call) if self._care else call()
 
     def accept(self, instance: Instance, returned: Any) -> Any:
         """A raw answer in the setting's standard form. Nonsense raises `Failure`."""
@@ -210,16 +200,27 @@ class Runner:
             raise Failure(str(error), instance, error) from error
 
     def outcome(self, instance: Instance) -> Any:
-        """The answer of one call, in standard form."""
-        return accept(self.setting, instance, self._answer(instance))
+        """The answer for one instance, in standard form."""
+        try:
+            return accept(self.setting, instance, self._answer(instance))
+        except NeedsCare as need:
+            self.drawing.care = need.care
+            return self.outcome(instance)
 
     @calls_into("the mechanism")
     def play(self, instance: Instance) -> Any:
-        """The raw answer for a user's own instance, which may span several rounds."""
+        """The raw answer of one plain call for a user's own instance, which may span several rounds."""
         return self.setting.play(self.mechanism.function, instance)
+
+    def play_with_seed(self, instance: Instance, seed: int) -> tuple[Any, Lottery | None]:
+        """As `play`, in standard form and with the draw that a seed picks; and the lottery, if it is soon listed."""
+        return self.drawing.one_draw(self._call_at(instance, partial(self.play, instance)), seed)
 
     def is_same(self, instance: Instance, first: Any, second: Any) -> bool:
         """Whether two outcomes of one instance are the same answer."""
+        if type(first) is Estimate and type(second) is Estimate:
+            seeds = first.sample.seeds[:_SEEDS_COMPARED]
+            return all(self.is_same(instance, first.draw(seed), second.draw(seed)) for seed in seeds)
         if fingerprint(first) == fingerprint(second):
             return True
         return self._look_alike is not None and self._look_alike(instance, first, second)
@@ -228,13 +229,13 @@ class Runner:
         """Fail unless two outcomes of one instance are the same answer."""
         if not self.is_same(instance, first, second):
             before, after = (Preferences(self.setting).show_outcome(instance, each) for each in (first, second))
-            change = f"the mechanism changed its answer, from {before:.200} to {after:.200}"
-            raise Failure(f"{change}. {self.rule_of_answers}", instance)
+            raise self.changed_answer(f", from {before:.200} to {after:.200}", instance)
 
-    @property
-    def rule_of_answers(self) -> str:
-        """What to tell the author of a mechanism that changes its answer."""
-        return NEIGHBOURS if self.mechanism.batched else "A randomised mechanism must return a Lottery"
+    def changed_answer(self, how: str, instance: Instance) -> Failure:
+        """The failure of a mechanism that has given two answers to one instance."""
+        self.drawing.note_a_changed_answer()
+        rule = NEIGHBOURS if self.mechanism.batched else _NO_FUNCTION
+        return Failure(f"the mechanism changed its answer{how}. {rule}", instance)
 
 
 class FrameRunner:

@@ -12,13 +12,14 @@ from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number
 from mechcheck._base.values import freeze, has_parts, scale_of
 from mechcheck._io.documents import instance_document, instance_from, parse
+from mechcheck._judge.drawing import UNFINISHED, Care
 from mechcheck._judge.preferences import MOST_OUTCOMES, Preferences, Undecided, may_tie, tied
 from mechcheck._judge.runner import Failure, Runner
 from mechcheck._judge.skipping import Crashed, OutsideScope, Skipped
 from mechcheck._model.custom import CustomSetting, batching_of
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
-from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, Unfinished
+from mechcheck._model.outcomes import Estimate, LargeLottery, Lottery, NoneExists, Unfinished
 from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.profiles import ProfileIndex
 from mechcheck._model.setting import Objective, Ranks, Region, Reports, Setting
@@ -63,20 +64,25 @@ _MOST_CRASHES = 20
 _JUDGES = 6
 """How many further types of each agent are asked whether two answers differ."""
 
-_DRAWS = "the mechanism draws random numbers, and only the draws that came up were judged; return a Lottery instead"
-UNFINISHED = "the mechanism did not finish"
-
 
 def key_of(instance: Instance) -> tuple[Hashable, Hashable]:
     """The parameters and the profile of an instance of a batched setting."""
     return fingerprint(cast(CustomInstance, instance).parameters), freeze(tuple(instance.types))
 
 
-def _outcome_elsewhere(mechanism: Mechanism, instance: Instance) -> Any:
-    outcome = Runner(mechanism).outcome(instance)
+def _one_answer(outcome: Any) -> Any:
+    """An estimate cannot leave its process, so one draw stands for it."""
+    return outcome.draw(0) if type(outcome) is Estimate else outcome
+
+
+def _outcome_elsewhere(mechanism: Mechanism, question: tuple[Instance, Care, int]) -> Any:
+    instance, care, most_branches = question
+    runner = Runner(mechanism, care=care)
+    runner.drawing.most_branches = most_branches
+    outcome = runner.outcome(instance)
     if isinstance(outcome, Unfinished):
         raise Undecided(UNFINISHED)
-    return outcome
+    return _one_answer(outcome)
 
 
 class Trial:
@@ -86,10 +92,13 @@ class Trial:
     give, as for an instance outside the domain, a call raises a `BaseException` that the search catches.
     """
 
-    def __init__(self, question: AuditSpec, most_outcomes: int = MOST_OUTCOMES, close: bool = False) -> None:
+    def __init__(self, question: AuditSpec, most_outcomes: int = MOST_OUTCOMES, care: Care = Care.NONE) -> None:
         self.question = question
         self.setting = question.mechanism.setting
-        self.runner = Runner(question.mechanism, self._look_alike, close)
+        self.runner = Runner(question.mechanism, self._look_alike, care)
+        self.drawing = self.runner.drawing
+        self.drawing.sample.start_at(question.seed)
+        self.runner.on_failure = self.end_or_skip
         self.region = question.region
         self.space = Space(cast(Reports, self.setting), self.region)
         self.fixed = question.instance is not None
@@ -143,8 +152,6 @@ class Trial:
     def doubts(self) -> list[str]:
         """Why the cases that this task passed may hide a violation."""
         doubts = []
-        if self.runner.has_drawn:
-            doubts.append(_DRAWS)
         if self.has_sampled_types:
             doubts.append("there are so many types that only some were asked whether two outcomes differ")
         if "preferences" in vars(self) and (hidden := self.preferences.tolerance.doubt()):
@@ -209,6 +216,11 @@ class Trial:
             self.end_or_skip(failure)
         if type(outcome) is Lottery:
             self._note(self.question.property.for_lotteries)
+        elif type(outcome) is Estimate:
+            if not self.question.property.can_judge_estimates():
+                name, why = self.question.property.name, self.drawing.why_estimated
+                raise Undecided(f"{name} needs the exact lottery, and the mechanism {why}")
+            self._note(self.question.property.for_lotteries)
         elif self._may_tie and tied(cast(Ranks, self.setting), instance, outcome):
             self._note(self.question.property.for_ties)
         return outcome
@@ -235,12 +247,14 @@ class Trial:
         try:
             again = self.run(instance)
         except Skipped:
-            raise Failure("the mechanism changed its answer, from an outcome to none", instance) from None
+            raise self.runner.changed_answer(", from an outcome to none", instance) from None
         self.runner.require_same(instance, earlier, again)
 
     def _look_alike(self, instance: Instance, first: Any, second: Any) -> bool:
         """Whether two outcomes differ only in what nothing reads, such as an id or a time."""
         setting = self.setting
+        if Estimate in (type(first), type(second)):
+            return False
         if self.batching is not None and self.batching.is_same_outcome(instance, first, second):
             return True
         if not isinstance(setting, CustomSetting) and type(setting).accept is not Setting.accept:
@@ -273,7 +287,10 @@ class Trial:
         from mechcheck._workers.hash_order import hash_dependence
 
         show, is_same = partial(self.preferences.show_outcome, instance), partial(self.runner.is_same, instance)
-        return hash_dependence(_outcome_elsewhere, self.question.mechanism, instance, outcome, is_same, show)
+        question = instance, self.drawing.care, self.drawing.most_branches
+        return hash_dependence(
+            _outcome_elsewhere, self.question.mechanism, question, _one_answer(outcome), is_same, show
+        )
 
     def run_each(
         self, frame: Instance, size: Mapping[str, int], fixed: Mapping[int, Sequence[Any]]

@@ -11,12 +11,14 @@ import attrs
 
 from mechcheck._audits.asking import claim_about, domain_of
 from mechcheck._audits.options import Options
+from mechcheck._audits.summary import about_draws
 from mechcheck._base.errors import InputError, MechanismError, NotApplicable
 from mechcheck._engine.evidence import Evidence
 from mechcheck._engine.method import Budget, Dispatcher
 from mechcheck._engine.task import Job
+from mechcheck._judge.drawing import UNFINISHED
 from mechcheck._judge.property import LACKS
-from mechcheck._judge.trial import UNFINISHED, AuditSpec, Trial
+from mechcheck._judge.trial import AuditSpec, Trial
 from mechcheck._measures.pointwise import sum_listed, sum_sample
 from mechcheck._measures.population import Population, population_of
 from mechcheck._measures.result import QUANTITIES, Estimate, Measure, MeasuresData, sample_mean, sample_share
@@ -199,7 +201,7 @@ class _Measuring:
         self.plan: Summation | None = None
         self.is_exact = self.is_sampled = self.is_whole = False
         self.has_doubts = False
-        """No sum over the profiles would be exact, as where a mechanism draws at random. A remark says why."""
+        """No sum over the profiles would be exact, as where a lottery is only estimated. A remark says why."""
 
     def _status(self, entry: _Measured, jobs: int) -> str:
         done = f"{sum(part.profiles for part in entry.parts):,} profiles, {len(entry.parts) / jobs:.0%}"
@@ -227,10 +229,12 @@ class _Measuring:
         for evidence, part in dispatcher.ask_each(itertools.islice(jobs, count)):
             if evidence.error or (evidence.undecided and evidence.why_undecided != UNFINISHED):
                 entry.failure = evidence
+            self.has_doubts |= evidence.declined
             if part is None:
                 return
             entry.parts.append(part)
             self.has_doubts |= evidence.is_doubtful
+            entry.remarks |= dict.fromkeys(about_draws(evidence.randomness, evidence.why_estimated))
             entry.remarks |= dict.fromkeys(evidence.remarks)
             if all_or_nothing and (self.has_doubts or pace.is_hopeless(len(entry.parts), dispatcher.seconds_left)):
                 return

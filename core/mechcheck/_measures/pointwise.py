@@ -19,6 +19,7 @@ from mechcheck._methods.misreports.proposals import Utilities, box_of
 from mechcheck._methods.regret import best_offer, explore
 from mechcheck._methods.sampling.landmarks import landmarks_of
 from mechcheck._model.instance import Instance
+from mechcheck._model.outcomes import Estimate, Lottery
 from mechcheck._model.prior import ranges_of
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
@@ -27,6 +28,9 @@ _CALLS_FOR_EACH_NUMBER, _ROWS_FOR_EACH_NUMBER = 250, 2000
 """For one agent at one profile: of a plain mechanism, and of a batched one. Types that are no more are listed."""
 _MOST_NUMBERS = 10
 _PROBES = 150
+_REPORTS_IF_ESTIMATED = 12
+"""Each of these takes a sample of draws."""
+_DRAWS_OF_A_PROFILE = 8
 _PROFILES_FOR_EACH_RERUN = 16
 
 
@@ -50,14 +54,23 @@ class _MisreportSearch:
         self._random = generator(population.seed, "misreports", label)
         self._dice = Dice.seeded((population.seed, "misreports", label), landmarks_of(trial.question))
 
+    def with_own_draws(self, honest: _Honest) -> _Honest:
+        """An estimate gives way to a few draws for this profile alone, so that the errors of the profiles cancel."""
+        if type(honest.outcome) is not Estimate:
+            return honest
+        seeds = self._random.integers(2**32, size=_DRAWS_OF_A_PROFILE).tolist()
+        return honest._replace(outcome=Lottery((honest.outcome.draw(seed), 1 / len(seeds)) for seed in seeds))
+
     def _budget(self, types: Types) -> int:
         for_each = _ROWS_FOR_EACH_NUMBER if self.is_batched else _CALLS_FOR_EACH_NUMBER
+        if self.trial.drawing.randomness == "estimated":
+            return _REPORTS_IF_ESTIMATED
         return for_each * min(len(ranges_of(types) or [types]), _MOST_NUMBERS)
 
     def _from_menu(self, honest: _Honest, agent: int, types: Types) -> _Gain:
         menu = Menu(self.trial, honest.instance, agent, honest.outcome, self._dice)
-        menu.types = types
-        self.part.has_searched |= not explore(self.trial, menu, _PROBES, self._budget(types))
+        menu.types, budget = types, self._budget(types)
+        self.part.has_searched |= not explore(self.trial, menu, min(_PROBES, budget), budget)
         self.part.misreports += len(menu.offers) - 1
         offer, gain = best_offer(self.trial, menu)
         return _Gain(gain, offer.report)
@@ -80,7 +93,7 @@ class _MisreportSearch:
         if types.has_at_most(budget) and self.is_batched:
             reports = utilities.best_of([list(types)] * len(group))
             utilities.tried -= len(group)
-        elif box is not None and not types.has_at_most(budget):
+        elif box is not None and not types.has_at_most(budget) and budget > _REPORTS_IF_ESTIMATED:
             reports = utilities.best_in(box, budget, self._random)
             self.part.has_searched = True
         else:
@@ -125,7 +138,7 @@ def _measure(trial: Trial, profiles: Sequence[tuple[Instance, float]], label: ob
         group = [honest[id(instance)] for instance in same_frame]
         by_agent = [misreports.best(group, agent) for agent in range(len(same_frame[0].agents))]
         for each, *gains in zip(group, *by_agent, strict=True):
-            part.sums.append(_sums(trial, each, gains))
+            part.sums.append(_sums(trial, misreports.with_own_draws(each), gains))
             for agent, (gain, report) in enumerate(gains):
                 if gain > largest[0]:
                     largest = gain, Case(each.instance, each.instance.with_report(agent, report), (agent,))

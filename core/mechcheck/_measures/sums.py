@@ -53,4 +53,8 @@ def witness_of(trial: Trial, case: Case | None) -> Witness | None:
     # Alone, a gain at the very edge of the tolerance may go with the last digits.
     if case is None or (trial.question.mechanism.batched and not judge(trial, case)):
         return None
-    return confirm(trial, case)
+    try:
+        return confirm(trial, case)
+    except Undecided:
+        # Fresh seeds did not bear it out.
+        return None

@@ -63,7 +63,8 @@ class ChangedReports(Method):
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
         cases = affordable_cases(dispatcher)
-        yield from dispatcher.each(chunks(cases if dispatcher.budget.strict else min(cases, _MOST_CHANGES)))
+        changes = cases if dispatcher.budget.strict else min(cases, _MOST_CHANGES)
+        yield from dispatcher.each_within(chunks(changes), cases)
         tried = sum(each.sampled for each in dispatcher.earlier)
         yield Evidence(remarks=(f"{tried:,} changes of the reports in this instance",))
 
@@ -110,11 +111,14 @@ def _again(trial: Trial, evidence: Evidence, witness: Witness, was_error: bool) 
         trial.preferences.tolerance.unit = witness.unit
     if witness.rival is not None:
         trial.preferences.known_rivals = [from_exact(witness.rival)]
+    if witness.seed is not None:
+        trial.drawing.sample.start_at(witness.seed)
     case = case_of(trial.setting, witness)
     trial.rerun(case.instance, trial.run(case.instance))
     if not was_error:
         answered = trial.answered
-        finding = judge(trial, case)
+        with trial.drawing.confirming():
+            finding = judge(trial, case)
         # An axiom passes over a related instance that is assumed away.
         evidence.sampled, evidence.compared = 1, not trial.skipped or trial.answered - answered > 1
         return case if finding else None

@@ -9,7 +9,7 @@ from mechcheck._base.numbers import Number, show_apart, show_number, total
 from mechcheck._base.rounding import plain_number
 from mechcheck._base.values import show_value
 from mechcheck._model.custom import CustomSetting
-from mechcheck._model.outcomes import Lottery
+from mechcheck._model.outcomes import Estimate, Lottery, draws
 from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.payments import Quasilinear
 from mechcheck._model.setting import Summary
@@ -43,6 +43,12 @@ def _payment(given: Any) -> Number:
     if number is None or number in (math.inf, -math.inf):
         raise InputError(f"a payment is {show_value(given):.100}, which is not a finite number")
     return number
+
+
+def _expected_payment(prospect: Any) -> Number:
+    if isinstance(prospect, Lottery):
+        return total(chance * _expected_payment(share) for share, chance in prospect)
+    return prospect[1] if isinstance(prospect, tuple) else 0
 
 
 class MoneySetting(Quasilinear, CustomSetting):
@@ -89,10 +95,12 @@ class MoneySetting(Quasilinear, CustomSetting):
 
     def show_payment(self, prospect: Any) -> str:
         """The payment in a share, or the mean of those in a lottery of shares."""
-        chances = list(prospect) if isinstance(prospect, Lottery) else [(prospect, 1)]
-        paid = [(share[1] if isinstance(share, tuple) else 0, chance) for share, chance in chances]
-        mean = show_apart(total(payment * chance for payment, chance in paid))[0]
-        return f"{mean} on average" if len({payment for payment, _ in paid}) > 1 else show_number(paid[0][0])
+        if isinstance(prospect, Estimate):
+            return f"about {prospect.mean(_expected_payment):.3g} on average"
+        payments = [_expected_payment(share) for share in draws(prospect)]
+        if len(set(payments)) == 1:
+            return show_number(payments[0])
+        return f"{show_apart(_expected_payment(prospect))[0]} on average"
 
     def summarize(self, instance: CustomInstance, outcome: Deal) -> Summary:
         allocation, payments = outcome

@@ -1,5 +1,6 @@
 """Answers other than one definite outcome."""
 
+import functools
 import random
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -10,7 +11,7 @@ import attrs
 
 from mechcheck._base.errors import InputError
 from mechcheck._base.fingerprints import fingerprint
-from mechcheck._base.numbers import Number, as_number, show_number, total
+from mechcheck._base.numbers import Number, as_float, as_number, show_number, total
 from mechcheck._base.rounding import exceeds
 from mechcheck._base.values import freeze, show_value
 from mechcheck._model.setting import Setting
@@ -65,10 +66,6 @@ class Lottery:
         return random.Random(seed).choices(outcomes, [float(chance) for chance in chances])[0]
 
 
-class Estimate(Lottery):
-    """The lottery of a mechanism whose draws cannot be listed, as far as a sample of them shows it."""
-
-
 @attrs.frozen(eq=False)
 class LargeLottery:
     """A lottery with too many outcomes to list.
@@ -81,6 +78,52 @@ class LargeLottery:
 
     def __frozen__(self) -> Hashable:
         return freeze((self.marginals, self.draw(0)))
+
+
+class Sample:
+    """The seeds at which one task looks at all its estimates. Two that are compared must share them."""
+
+    FIRST = 32
+    """How many a search looks at, unless it sees a reason for more."""
+    _FRESH = 2**40
+
+    def __init__(self, start: int = 0) -> None:
+        self.start_at(start)
+
+    def start_at(self, start: int) -> None:
+        """Search with the seeds from this one on."""
+        self.seeds = range(start, start + self.FIRST)
+        self.is_confirming = False
+        self.confirmed_by = 0
+        """How many fresh seeds have confirmed a difference."""
+
+    @property
+    def fresh(self) -> range:
+        """Seeds that no search looks at."""
+        return range(self._FRESH, 2 * self._FRESH)
+
+    def has_shown_a_rise(self, seeds: range) -> None:
+        """A witness shows the means over the seeds that confirm it."""
+        if self.is_confirming:
+            self.seeds, self.confirmed_by = seeds, len(seeds)
+
+
+@attrs.frozen(eq=False)
+class Estimate(LargeLottery):
+    """The lottery of a mechanism whose draws cannot be listed. `draw(seed)` calls it, with its generators seeded."""
+
+    sample: Sample = attrs.field(kw_only=True)
+
+    def __frozen__(self) -> Hashable:
+        return freeze([self.draw(seed) for seed in self.sample.seeds[: Sample.FIRST]])
+
+    def mapped(self, function: Callable[[Any], Any]) -> "Estimate":
+        """The estimate of a function of each draw."""
+        return Estimate(functools.cache(lambda seed: function(self.draw(seed))), sample=self.sample)
+
+    def mean(self, number_of: Callable[[Any], Number]) -> float:
+        """That of a function of each draw, over the sample."""
+        return as_float(total(number_of(self.draw(seed)) for seed in self.sample.seeds)) / len(self.sample.seeds)
 
 
 @attrs.frozen
@@ -119,6 +162,8 @@ def draws(outcome: Any) -> list[Any]:
     """The definite outcomes that an answer may turn out to be."""
     if isinstance(outcome, Lottery):
         return [pure for pure, _ in outcome]
+    if isinstance(outcome, Estimate):
+        return [pure for seed in outcome.sample.seeds[: Sample.FIRST] for pure in draws(outcome.draw(seed))]
     return [outcome.draw(0)] if isinstance(outcome, LargeLottery) else [outcome]
 
 

@@ -2,10 +2,12 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import Any, cast
 
 from mechcheck._base.errors import MechanismError, calls_into
 from mechcheck._base.numbers import Number, as_float, show_apart, show_number, simplest, total
+from mechcheck._judge.estimates import difference
 from mechcheck._judge.menu import neighbour
 from mechcheck._judge.outcome_property import OutcomeProperty, having, refute_none_exists
 from mechcheck._judge.preferences import Preferences, Undecided
@@ -14,7 +16,7 @@ from mechcheck._judge.rivals import rival_to_save, rivals
 from mechcheck._judge.tolerance import checked
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists
+from mechcheck._model.outcomes import Estimate, LargeLottery, Lottery, NoneExists
 from mechcheck._model.setting import Objective, Outcomes, Setting
 from mechcheck._properties.outcomes import require_feasible
 from mechcheck._types.dice import Dice
@@ -27,6 +29,8 @@ def score(preferences: Preferences, instance: Instance, outcome: Any) -> Number:
     """The setting's score of an outcome; for a lottery, its expectation."""
     if isinstance(outcome, Lottery):
         return total(chance * score(preferences, instance, pure) for pure, chance in outcome)
+    if isinstance(outcome, Estimate):
+        return outcome.mean(partial(score, preferences, instance))
     if isinstance(outcome, LargeLottery | NoneExists):
         raise Undecided("the lottery's expected score cannot be computed")
     return preferences.tolerance.number(cast(Objective, preferences.setting).score(instance, outcome), "the objective")
@@ -63,7 +67,7 @@ class Optimal(OutcomeProperty):
     gloss = "no outcome has a better score"
     needs = (Objective,)
     cost = "oracle"
-    takes_among = True
+    takes_among = takes_estimates = True
 
     def objection(self, setting: Setting) -> str | None:
         if (
@@ -94,6 +98,23 @@ class Optimal(OutcomeProperty):
     ) -> str | None:
         return "" if beats(trial.preferences, instance, best, got, *outcomes) else None
 
+    def _ratio(self, trial: Trial, instance: Instance) -> Number:
+        return 1
+
+    def _surely_falls_short(self, trial: Trial, instance: Instance, estimate: Estimate, best: Number) -> bool:
+        """Whether more than the luck of the sample keeps its mean score from what is claimed."""
+        preferences, ratio = trial.preferences, self._ratio(trial, instance)
+        minimize, mean = cast(Objective, trial.setting).minimize, score(preferences, instance, estimate)
+        are_negative = max(mean, best) <= 0 and min(mean, best) < 0
+        claimed = best * ratio if minimize != are_negative else best / ratio
+        sign = -1 if minimize else 1
+
+        def drawn(seed: int) -> list[tuple[Number, Number]]:
+            return [(sign * score(preferences, instance, estimate.draw(seed)), 1)]
+
+        at_stake = max(preferences.at_stake(instance), abs(as_float(best)))
+        return difference(estimate.sample, drawn, lambda _: [(sign * claimed, 1)], at_stake).rise > 0
+
     def assess(self, trial: Trial, instance: Instance, outcome: Any) -> Finding | None:
         preferences, among = trial.preferences, trial.question.among
         if isinstance(outcome, NoneExists):
@@ -104,13 +125,16 @@ class Optimal(OutcomeProperty):
             return None
         for each in among:
             if outsider := each.examine(preferences, instance, outcome):
-                return Finding(f"The outcome is not {each.name}. {outsider.reason}", outsider.agents)
-        got, (best, holders) = score(preferences, instance, outcome), found
+                reason = f"The outcome is not {each.name}. {outsider.reason}"
+                return Finding(reason, outsider.agents, seed=outsider.seed)
+        best, holders = found
+        is_sure = type(outcome) is not Estimate or self._surely_falls_short(trial, instance, outcome, best)
+        got = score(preferences, instance, outcome)
         if beats(preferences, instance, got, best, outcome, *holders):
             raise MechanismError(
                 f"the outcome scores {show_number(got)}, but the setting's oracle finds at best {show_number(best)}"
             )
-        if (remark := self._shortfall(trial, instance, got, best, [outcome, *holders])) is None:
+        if (remark := self._shortfall(trial, instance, got, best, [outcome, *holders])) is None or not is_sure:
             return None
         objective = cast(Objective, trial.setting).objective
         reached, possible = show_apart(got, best)
@@ -124,11 +148,14 @@ class Approximate(Optimal):
     gloss = "the score is within the claimed ratio of the best"
     takes_ratio = needs_ratio = True
 
+    def _ratio(self, trial: Trial, instance: Instance) -> Number:
+        claimed = trial.question.ratio
+        return checked(trial.setting.apply(claimed, instance) if callable(claimed) else claimed, "the ratio")
+
     def _shortfall(
         self, trial: Trial, instance: Instance, got: Number, best: Number, outcomes: list[Any]
     ) -> str | None:
-        setting, claimed = trial.setting, trial.question.ratio
-        ratio = checked(setting.apply(claimed, instance) if callable(claimed) else claimed, "the ratio")
+        ratio = self._ratio(trial, instance)
         seen = ratio_of(trial.preferences, instance, got, best, *outcomes)
         trial.saw_ratio(seen, instance)
         if seen == 1 or not misses_ratio(trial.preferences, instance, got, best, ratio, *outcomes):

@@ -67,7 +67,7 @@ class IndividuallyRational(OutcomeProperty):
     name = "individually-rational"
     gloss = "nobody would rather stay out"
     needs = (Ranks,)
-    takes_epsilon = True
+    takes_epsilon = takes_estimates = True
 
     def objection(self, setting: Setting) -> str | None:
         if isinstance(setting, Ranks) and isinstance(setting, Reports) and not _someone_can_stay_out(setting):
@@ -102,7 +102,7 @@ class EnvyFree(OutcomeProperty):
     name = "envy-free"
     gloss = "nobody wants another's share"
     needs = (Shares,)
-    takes_epsilon = True
+    takes_epsilon = takes_estimates = True
 
     def examine(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
         prospects = [preferences.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from mechcheck._base.numbers import show_number
+from mechcheck._judge.estimates import Spread, difference
 from mechcheck._judge.preferences import Preferences
 from mechcheck._judge.property import Case, Finding, Property, names
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import Lottery
+from mechcheck._model.outcomes import Estimate, Lottery, Sample
 from mechcheck._model.setting import Ranks, Reports, who
 from mechcheck._types.dice import Dice
 
@@ -24,10 +25,23 @@ def _standing(preferences: Preferences, instance: Instance, agent: int, outcome:
     prospect, type_ = preferences.prospect(instance, agent, outcome), instance.types[agent]
     if not preferences.ranks.ordinal:
         return [preferences.value(instance, agent, type_, prospect)]
+    if type(prospect) is Estimate:
+        prospect = Lottery((prospect.draw(seed), 1 / len(prospect.sample.seeds)) for seed in prospect.sample.seeds)
     if type(prospect) is not Lottery:
         return [preferences.value(instance, agent, type_, prospect), 1]
     worths = Lottery((preferences.value(instance, agent, type_, share), chance) for share, chance in prospect)
     return [number for pair in sorted(worths) for number in pair]
+
+
+def _surely_differ(preferences: Preferences, instance: Instance, sample: Sample, first: Spread, second: Spread) -> bool:
+    at_stake, by_dominance = preferences.at_stake(instance), preferences.ranks.ordinal
+    pairs = ((first, second), (second, first))
+    return any(difference(sample, *pair, at_stake, by_dominance=by_dominance).rise for pair in pairs)
+
+
+def _spread(preferences: Preferences, instance: Instance, agent: int, outcome: Any) -> Spread:
+    prospect = preferences.prospect(instance, agent, outcome)
+    return preferences.spread_by_seed(instance, agent, instance.types[agent], prospect)
 
 
 def mistreated(
@@ -35,8 +49,13 @@ def mistreated(
 ) -> int | None:
     """An agent whose utility does not follow her report when the pair exchange theirs."""
     swapped = exchanged(instance, *pair)
+    samples = [each.sample for each in (outcome, other) if type(each) is Estimate]
     for agent in dict.fromkeys([*pair, *range(len(instance.agents))]):
         heir = sum(pair) - agent if agent in pair else agent
+        if samples:
+            spreads = _spread(preferences, instance, agent, outcome), _spread(preferences, swapped, heir, other)
+            if not _surely_differ(preferences, instance, samples[0], *spreads):
+                continue
         before, after = _standing(preferences, instance, agent, outcome), _standing(preferences, swapped, heir, other)
         numbers = zip(before, after, strict=False)
         if len(before) != len(after) or any(
@@ -51,7 +70,7 @@ class Anonymous(Property):
     gloss = "permuting the reports permutes the utilities"
     needs = (Ranks, Reports)
     kind = "related"
-    may_be_vacuous = True
+    may_be_vacuous = takes_estimates = True
     calls_per_instance = 6
 
     def cases(self, trial: Trial, instance: Instance, types: Sequence[Sequence[Any]]) -> Iterator[Case]:

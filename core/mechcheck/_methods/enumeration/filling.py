@@ -14,7 +14,9 @@ import numpy as np
 
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.values import is_plain
+from mechcheck._engine.task import Declined
 from mechcheck._judge.batches import Answers, BatchRunner
+from mechcheck._judge.drawing import is_estimate
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.runner import Failure, FatalCall, FrameRunner
 from mechcheck._judge.skipping import OutsideScope, Skipped
@@ -28,6 +30,8 @@ from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
 _MOST_NUMBERED = 2_000_000
 ABSENT = 0xFFFFFFFF
 """In place of an outcome's number: the profile is outside the domain, or was skipped."""
+
+ONLY_SAMPLED = "no space was listed in full, as that takes exact lotteries"
 
 _WORTH_HURRYING = 5000
 _LONGEST_BLOCK = 1024
@@ -87,6 +91,8 @@ class Numbering(dict[Any, int]):
 
     def admit(self, raw: Any, instance: Instance) -> int:
         """The number of an answer."""
+        if is_estimate(raw):
+            raise Declined(ONLY_SAMPLED)
         key = fingerprint(raw)
         if key not in self._known:
             if len(self._known) >= _MOST_NUMBERED:

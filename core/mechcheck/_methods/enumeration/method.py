@@ -132,6 +132,7 @@ class Enumeration(Method):
         scan = scan_for(spec.property)
         largest = [each for each in plan.sizes if each.counts][-1:] if plan.is_whole else []
         counted = largest[0] if largest and scan is not None and scan.counts_profiles else None
+        cost_of_draws = 0
         for size in plan.sizes:
             gathered: list[Evidence] = []
             if size.total > quick and not sample and self._samples_first(spec, plan):
@@ -146,7 +147,9 @@ class Enumeration(Method):
             last = gathered[-1]
             if last.witness and not last.error and counted and dispatcher.budget.statistics:
                 yield _count_manipulable(dispatcher, counted)
-            if last.settles:
+            cost_of_draws += sum(each.cost_of_draws for each in gathered)
+            is_spent = not plan.is_whole and cost_of_draws > dispatcher.budget.cases * _SHARE_OF_SMALL_SIZES
+            if last.settles or last.declined or is_spent:
                 return
             if any(each.cut_short for each in gathered):
                 # Had the size been finished, these cases would have been counted twice.
@@ -179,7 +182,7 @@ def _search(dispatcher: Dispatcher, size: CountedSize, counting: bool) -> Iterat
     pace, done = Pace(size.total, dispatcher.width), 0
     for evidence in replies:
         yield evidence
-        if evidence.settles or evidence.cut_short:
+        if evidence.settles or evidence.cut_short or evidence.declined:
             return
         done += evidence.undecided + sum(len(coverage.span) for coverage in evidence.coverage)
         if evidence.listed and pace.is_hopeless(done, dispatcher.seconds_left):
@@ -198,6 +201,9 @@ def _share(dispatcher: Dispatcher, size: CountedSize, frame: int, counting: bool
     digests: set[str] = set()
     pace = Pace(len(slices), dispatcher.width)
     for evidence, part in dispatcher.ask_each(partial(fill_part, batch=batch) for batch in slices):
+        if evidence.declined:
+            yield evidence
+            return
         if evidence.undecided:
             yield attrs.evolve(evidence, undecided=count)
             return

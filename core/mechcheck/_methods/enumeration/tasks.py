@@ -9,14 +9,14 @@ from typing import cast
 import cloudpickle
 
 from mechcheck._engine.evidence import Coverage, Evidence
-from mechcheck._engine.task import kept_between_tasks
+from mechcheck._engine.task import Declined, kept_between_tasks
 from mechcheck._judge.batches import in_batches
 from mechcheck._judge.misreporting import OverOthersTypes
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case, PropertyKind, judge, kind_of
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
-from mechcheck._methods.enumeration.filling import ABSENT, Filled, fill_table, joined
+from mechcheck._methods.enumeration.filling import ABSENT, ONLY_SAMPLED, Filled, fill_table, joined
 from mechcheck._methods.enumeration.plan import Batch, Listing
 from mechcheck._methods.enumeration.scans import Scan, scan_for
 from mechcheck._methods.enumeration.table import OutcomeTable
@@ -112,6 +112,8 @@ def _judge_each(trial: Trial, evidence: Evidence, listing: Listing, frame: int, 
     span = span or range(index.count)
     instances = map(listing.frames[frame].with_types, index.profiles(span))
     for place, instance in enumerate(in_batches(trial, instances)):
+        if trial.drawing.randomness == "estimated":
+            raise Declined(ONLY_SAMPLED)
         skipped = trial.skipped
         try:
             case = _violation_at(trial, evidence, instance, index)

@@ -1,5 +1,6 @@
 """Hunting for a violation among generated instances, and the searches that plugins add."""
 
+import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import partial
@@ -16,6 +17,7 @@ from mechcheck._judge.trial import Trial
 from mechcheck._methods.sampling.edges import either_side_of_an_edge
 from mechcheck._methods.sampling.landmarks import derived, landmarks_of
 from mechcheck._methods.sampling.shapes import reshaped
+from mechcheck._model.outcomes import Sample
 from mechcheck._types.dice import Dice
 from mechcheck._workers.heartbeat import OutOfTime
 
@@ -30,6 +32,9 @@ _EDGE_SHARE = 0.2
 """Of the calls. The other shares are of the instances."""
 _WALK = 20
 """About how many calls it takes to reach an edge."""
+_MOST_BRANCHES = 200
+"""A hunt makes many calls, so it estimates a larger lottery. Its witness is still confirmed exactly if it can be."""
+_SEEDS = 10**6
 
 
 class Hunt:
@@ -45,6 +50,8 @@ class Hunt:
         self._trial, self._evidence, self._left = trial, evidence, cases
         self._rounds = self._edge_calls = 0
         self._case: Case | None = None
+        self._first_seed = zlib.crc32(repr((self.seed, label)).encode()) % _SEEDS
+        trial.drawing.most_branches = _MOST_BRANCHES
 
     def generate(self, dice: Dice) -> Any:
         """An instance of the region, made with these dice."""
@@ -95,7 +102,9 @@ class Hunt:
     def _examine(self, instance: Any) -> Case | None:
         trial, evidence = self._trial, self._evidence
         self._rounds += 1
-        calls, answered, case = trial.calls, trial.answered, None
+        # A rare draw would never be seen if every instance had the same seeds.
+        trial.drawing.sample.start_at(self._first_seed + self._rounds * Sample.FIRST)
+        calls, answered, draws, case = trial.calls, trial.answered, trial.drawing.cost, None
         try:
             if self._rounds % _ROUNDS_BETWEEN_RERUNS == 1:
                 trial.rerun(instance, trial.run(instance))
@@ -107,7 +116,7 @@ class Hunt:
         except Skipped:
             pass
         finally:
-            self._left -= max(1, trial.calls - calls)
+            self._left -= max(1, trial.calls - calls) + trial.drawing.cost - draws
         evidence.sampled += trial.answered - answered
         return case
 
@@ -137,14 +146,16 @@ def run_search(trial: Trial, evidence: Evidence, place: int, cases: int) -> Case
 def run_chunk(trial: Trial, evidence: Evidence, chunk: int, cases: int) -> Case | None:
     """A seeded chunk of generated instances. It goes on after a manipulation, to see how large gains get."""
     view = Hunt(trial, evidence, chunk, cases)
-    first = None
+    first, sample, first_seed = None, trial.drawing.sample, 0
     try:
         while view._left > 0 and (first is None or trial.largest_gain is not None):
             case = view._examine(trial.question.instance or view._fresh())
-            first = first or case
+            if first is None:
+                first, first_seed = case, sample.seeds.start
     except OutOfTime:
         if first is None:
             raise
+    sample.start_at(first_seed)
     return first
 
 

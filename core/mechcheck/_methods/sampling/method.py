@@ -60,6 +60,8 @@ def _first_violation(trial: Trial, evidence: Evidence, cases: Sequence[Case]) ->
 
 def _outcomes(trial: Trial, evidence: Evidence, chunk: int, cases: int) -> Case | None:
     """For a property of one outcome."""
+    if not trial.question.mechanism.batched:
+        return run_chunk(trial, evidence, -chunk, cases)
     view = Hunt(trial, evidence, ("batches", chunk), cases)
     case = _first_violation(trial, evidence, [Case(view._fresh()) for _ in range(cases)])
     evidence.sampled += case is not None
@@ -75,6 +77,8 @@ def _probes(trial: Trial, instance: Instance, agent: int, dice: Dice) -> list[An
 
 def _misreports(trial: Trial, evidence: Evidence, chunk: int, cases: int, climbing: bool) -> Case | None:
     """For one liar: each instance's best report, among those that probe it or from a search of all."""
+    if not trial.question.mechanism.batched:
+        return run_chunk(trial, evidence, -chunk, cases)
     view = Hunt(trial, evidence, ("batches", chunk, climbing), cases)
     dice, proposed = view.dice, []
     calls = min(cases, _CALLS_OF_A_CLIMB) if climbing else _PROBES
@@ -96,12 +100,16 @@ def _misreports(trial: Trial, evidence: Evidence, chunk: int, cases: int, climbi
 
 
 def _check_rows(trial: Trial, evidence: Evidence) -> None:
-    view = Hunt(trial, evidence, "batches", _FEW)
-    prefetch(trial, [view._fresh() for _ in range(_FEW)])
+    if trial.question.mechanism.batched:
+        view = Hunt(trial, evidence, "batches", _FEW)
+        prefetch(trial, [view._fresh() for _ in range(_FEW)])
 
 
 def batch_jobs(spec: AuditSpec, cases: int) -> Iterator[Job[None]]:
-    """Jobs for most of the budget. The rest is for searches in which each call depends on the last."""
+    """Jobs for most of the budget. The rest is for searches in which each call depends on the last.
+
+    In the worker, a mechanism that turns out to draw is no longer batched, and each job then makes a plain search.
+    """
     yield _check_rows
     share = int(cases * _SHARE_IN_BATCHES)
     for chunk, start in enumerate(range(0, share, _CHUNK)):
@@ -142,11 +150,11 @@ class Sampling(Method):
             early, share = (partial(run_chunk, chunk=seed, cases=CHUNK) for seed in seeds), _PLUGGED_SHARE
         for_each = max(1, int(cases * share))
         plugged = (partial(run_search, place=place, cases=for_each) for place in range(len(spec.searches)))
-        for evidence in dispatcher.each(itertools.chain(early, plugged)):
+        for evidence in dispatcher.each_within(itertools.chain(early, plugged), cases):
             yield evidence
             if evidence.settles:
                 return
         # Small sizes count against the budget. An attempt at a whole space, which may be far larger, does not.
         listed = sum(each.listed for each in dispatcher.earlier)
         spent = sum(each.sampled for each in dispatcher.earlier) + (listed if listed <= cases / 2 else 0)
-        yield from dispatcher.each(chunks(cases - spent))
+        yield from dispatcher.each_within(chunks(cases - spent), cases)

@@ -1,0 +1,194 @@
+"""Finding the generators that a function can draw from, and reading and setting their states."""
+
+import ctypes
+import random
+import sys
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from types import CellType, FunctionType
+from typing import Any, NamedTuple
+
+from mechcheck._base.mentions import mentioned_by
+
+_KNOWN_PACKAGES = frozenset({"mechcheck", "numpy", "scipy", "hypothesis", "z3", *sys.stdlib_module_names})
+"""These draw on a mechanism's behalf only from the shared generators, or from one that they are given."""
+
+_TWISTER_BYTES = 4 * 625
+"""The Mersenne Twister has 624 words and a position."""
+
+seed_natively = random.Random.seed
+"""The method itself. While draws are watched, the class holds another in its place."""
+
+
+class Generator(NamedTuple):
+    """A generator, with its name for people and the means to handle its state."""
+
+    itself: Any
+    name: str
+    state: Callable[[], Any]
+    """Gives something that is equal only if nothing was drawn meanwhile, or if the generator was seeded alike."""
+    seed: Callable[[int], Any]
+    saved: Callable[[], Callable[[], Any]]
+    """Gives what puts it back into its present state."""
+
+
+def _flat(state: Any) -> Any:
+    if isinstance(state, dict):
+        return list(map(_flat, state.values()))
+    return state.tobytes() if hasattr(state, "tobytes") else state
+
+
+def _saver(get: Callable[[], Any], put: Callable[[Any], Any]) -> Callable[[], Callable[[], Any]]:
+    def saved() -> Callable[[], Any]:
+        state = get()
+        return lambda: put(state)
+
+    return saved
+
+
+def numpy_classes() -> tuple[type, ...]:
+    """`Generator` and `RandomState`, if numpy has loaded them."""
+    homes = (("numpy.random._generator", "Generator"), ("numpy.random.mtrand", "RandomState"))
+    return tuple(filter(None, (getattr(sys.modules.get(module), name, None) for module, name in homes)))
+
+
+class _LegacyState:
+    """Reads the state of a `RandomState`. numpy takes long over that, so it is asked only if the state may be new."""
+
+    def __init__(self, generator: Any) -> None:
+        self._generator, self._bits = generator, generator._bit_generator
+        self._words, self._state = b"", {"has_gauss": 1}
+
+    def __call__(self) -> Any:
+        is_twister = type(self._bits).__name__ == "MT19937"
+        words = ctypes.string_at(self._bits.ctypes.state_address, _TWISTER_BYTES) if is_twister else b""
+        # A normal draw that was made ahead is handed out without a change to the words.
+        if not words or words != self._words or self._state["has_gauss"]:
+            self._words, self._state = words, self._generator.get_state(legacy=False)
+        return _flat(self._state)
+
+
+def _of_numpy(item: Any, name: str) -> Generator:
+    if hasattr(item, "get_state"):
+        saved = _saver(lambda: item.get_state(legacy=False), item.set_state)
+        return Generator(item, name, _LegacyState(item), lambda number: item.seed(number % 2**32), saved)
+    bits = item.bit_generator
+
+    def put(state: Any) -> None:
+        bits.state = state
+
+    saved = _saver(lambda: bits.state, put)
+    return Generator(item, name, lambda: _flat(bits.state), lambda number: put(type(bits)(number).state), saved)
+
+
+def as_generator(item: Any, name: str) -> Generator | None:
+    """None for what is no generator with a state."""
+    kind = type(item)
+    if issubclass(kind, random.Random) and not issubclass(kind, random.SystemRandom):
+        get, put = item.getstate, item.setstate
+        return Generator(item, name, get, lambda number: seed_natively(item, number), _saver(get, put))
+    return _of_numpy(item, name) if issubclass(kind, numpy_classes()) else None
+
+
+def shared_generators() -> list[Generator]:
+    """Those behind the functions of `random`, `numpy.random` and `torch`, as far as these are loaded."""
+    numpys = getattr(sys.modules.get("numpy.random.mtrand"), "_rand", None)
+    found = [as_generator(vars(random)["_inst"], "random"), as_generator(numpys, "numpy.random")]
+    if (torchs := getattr(sys.modules.get("torch"), "default_generator", None)) is not None:
+        get, put = torchs.get_state, torchs.set_state
+        found.append(Generator(torchs, "torch", lambda: _flat(get().numpy()), torchs.manual_seed, _saver(get, put)))
+    return list(filter(None, found))
+
+
+def own_seed(seed: int, name: str) -> int:
+    """What one seed means for the generator of this name. Two generators must not draw the same numbers."""
+    return seed if name == "random" else zlib.crc32(f"{name} {seed}".encode())
+
+
+class Place(NamedTuple):
+    """A variable or an attribute that can be given another value for a while."""
+
+    holder: dict[Any, Any] | CellType
+    key: Any = None
+
+    def get(self) -> Any:
+        """What it holds now; None if nothing."""
+        if isinstance(self.holder, dict):
+            return self.holder.get(self.key)
+        return self.holder.cell_contents if self.holder != CellType() else None
+
+    def put(self, value: Any) -> None:
+        """Give it another value."""
+        if isinstance(self.holder, dict):
+            self.holder[self.key] = value
+        else:
+            self.holder.cell_contents = value
+
+
+def _has_to_do_with_chance(value: Any, classes: tuple[type, ...]) -> bool:
+    """Whether it is a generator, or may be a function that draws."""
+    kind = type(value)
+    if issubclass(kind, classes):
+        return True
+    if kind.__name__ not in ("method", "builtin_function_or_method", "cython_function_or_method"):
+        return False
+    return issubclass(type(getattr(value, "__self__", None)), classes) or value.__name__ in ("urandom", "default_rng")
+
+
+def _places_in(namespace: dict[Any, Any], classes: tuple[type, ...]) -> list[Place]:
+    return [Place(namespace, key) for key, value in list(namespace.items()) if _has_to_do_with_chance(value, classes)]
+
+
+_in_modules: dict[str, list[Place]] = {}
+"""Each module is looked through once in a process."""
+
+
+def _places_in_modules(classes: tuple[type, ...]) -> Iterator[tuple[str, Place]]:
+    for name in sys.modules.keys() - _in_modules.keys():
+        namespace = None if name.partition(".")[0] in _KNOWN_PACKAGES else getattr(sys.modules[name], "__dict__", None)
+        _in_modules[name] = _places_in(namespace, classes) if type(namespace) is dict else []
+    return ((f"{name}.{place.key}", place) for name, places in _in_modules.items() for place in places)
+
+
+def _places_of(item: Any, classes: tuple[type, ...]) -> list[Place]:
+    """Those in one thing that a function mentions. Of a function's globals, only those that it names are looked at."""
+    if type(item) is FunctionType:
+        places = [Place(cell) for cell in item.__closure__ or ()]
+        places += [Place(item.__globals__, name) for name in item.__code__.co_names]
+        return [place for place in places if _has_to_do_with_chance(place.get(), classes)]
+    is_an_object = type(item).__dictoffset__ and type(item).__module__ != "builtins" and not isinstance(item, type)
+    return _places_in(vars(item), classes) if is_an_object else []
+
+
+class Reach(NamedTuple):
+    """The generators that a function can draw from, and the places that hold one of them or a function that draws."""
+
+    generators: list[Generator]
+    places: list[Place]
+    constants: set[float]
+    """The floats that it mentions or is given."""
+
+
+def reach_of(function: Callable[..., Any], parameters: Iterable[Any]) -> Reach:
+    """The shared generators, those that the function mentions or is given, and those at the top of any module."""
+    classes = (random.Random, *numpy_classes())
+    generators = {id(each.itself): each for each in shared_generators()}
+    places: list[Place] = []
+    constants = set()
+
+    def add(item: Any, name: str) -> None:
+        if id(item) not in generators and (generator := as_generator(item, name)) is not None:
+            generators[id(item)] = generator
+
+    shared = len(generators)
+    for item in (*parameters, *mentioned_by(function)):
+        if issubclass(type(item), classes):
+            add(item, f"its generator {len(generators) - shared + 1}")
+        elif type(item) is float:
+            constants.add(item)
+        elif type(item) not in (int, str, tuple, type(None)):
+            places += _places_of(item, classes)
+    for name, place in _places_in_modules(classes):
+        places.append(place)
+        add(place.get(), name)
+    return Reach(list(generators.values()), places, constants)

@@ -1,0 +1,221 @@
+"""What stands in for Python's own sources of chance, and puts their draws to the tape or the seed in force.
+
+Each stand-in asks `NOW` what to do, and acts as the original where nothing is in force. So one that code has kept,
+as by an import in the middle of a call, does no harm later.
+"""
+
+import functools
+import os
+import random
+import sys
+import time
+import uuid
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from mechcheck._base.numbers import as_number
+from mechcheck._judge.chance.generators import Place, own_seed, seed_natively
+from mechcheck._judge.chance.tape import Tape
+from mechcheck._judge.chance.uniforms import Uniform
+
+_real_urandom, _real_setstate = os.urandom, random.Random.setstate
+_SHARED: random.Random = vars(random)["_inst"]
+_CLOCK_UNITS = (1, 10**3, 10**6, 10**9)
+_ABOUT_NOW = 5
+"""In seconds."""
+_READ_AS_A_NAME = frozenset({"__str__", "hex", "__repr__", "__hash__", "__eq__", "__getstate__"})
+"""The methods of a UUID that code calls when it only names something by it."""
+
+
+class Situation:
+    """What is in force for the draws of this process, and what has been seen of them."""
+
+    def __init__(self) -> None:
+        self.tape: Tape | None = None
+        self.seed: int | None = None
+        """It decides the system's random bytes, and with them `secrets` and each generator made without a seed."""
+        self.seeds_identifiers = False
+        """The seed decides those of `uuid` too. Usually it must not, since two workers may name files by them."""
+        self.identifiers_fall = False
+        """While a tape is in force, identifiers come in rising order, or else in falling order."""
+        self.requests = 0
+        """How often the system has been asked for random bytes, or a generator was seeded from the clock."""
+        self.identifiers = 0
+        """How many `uuid` has made, which are counted apart."""
+        self.has_read_identifier = False
+        self.has_clock_seed = False
+        self.met: dict[int, random.Random] = {}
+        """The generators whose draws a tape has answered."""
+        self._streams: dict[str, random.Random] = {}
+
+    def use_seed(self, seed: int | None, seeds_identifiers: bool = False) -> None:
+        """Put a seed in force, or none."""
+        self.seed, self.seeds_identifiers, self._streams = seed, seeds_identifiers, {}
+
+    def seeded_bytes(self, stream: str, size: int) -> bytes:
+        """The next bytes that the seed in force gives."""
+        assert self.seed is not None
+        if stream not in self._streams:
+            self._streams[stream] = random.Random(own_seed(self.seed, stream))
+        return self._streams[stream].randbytes(size)
+
+
+NOW = Situation()
+
+
+def tape_for(generator: Any) -> Tape | None:
+    """The tape, if one answers this generator's draws."""
+    tape = NOW.tape
+    if tape is None or not tape.follows(generator):
+        return None
+    # The name of a temporary file decides nothing, and must be a new one each time.
+    names = getattr(sys.modules.get("tempfile"), "_name_sequence", None)
+    return None if generator is getattr(names, "_rng", None) else tape
+
+
+def _identifier(size: int) -> bytes:
+    NOW.identifiers += 1
+    if NOW.seeds_identifiers:
+        return NOW.seeded_bytes("uuid", size)
+    if NOW.tape is None:
+        return _real_urandom(size)
+    count = NOW.identifiers % 2**16
+    return (2**16 - 1 - count if NOW.identifiers_fall else count).to_bytes(2) + _real_urandom(size - 2)
+
+
+@functools.wraps(os.urandom)
+def urandom(size: int, /) -> bytes:
+    if sys._getframe(1).f_globals.get("__name__") == "uuid":
+        return _identifier(size)
+    NOW.requests += 1
+    if NOW.tape is not None and size == 1:
+        return bytes([NOW.tape.choose(256)])
+    if NOW.tape is not None:
+        NOW.tape.give_up("takes random bytes from os.urandom")
+    return _real_urandom(size) if NOW.seed is None else NOW.seeded_bytes("os.urandom", size)
+
+
+def note_seed(generator: Any, seed: Any) -> None:
+    """The call has given a generator this seed. None leaves it to chance."""
+    tape = NOW.tape
+    if type(seed) is Uniform:
+        seed = float(seed)
+    if isinstance(seed, int | float) and seed > 10**9 and _is_the_time(seed):
+        NOW.requests += 1
+        NOW.has_clock_seed = True
+    if tape is not None and seed is None:
+        tape.seeded.pop(id(generator), None)
+    elif tape is not None:
+        tape.seeded[id(generator)] = generator
+        tape.seeds.append(seed if isinstance(seed, str | bytes) else as_number(seed))
+
+
+def _is_the_time(number: float) -> bool:
+    now = time.time()
+    return any((now - _ABOUT_NOW) * unit < number < (now + _ABOUT_NOW) * unit for unit in _CLOCK_UNITS)
+
+
+@functools.wraps(seed_natively)
+def _seed(generator: random.Random, a: Any = None, version: int = 2) -> None:
+    note_seed(generator, a)
+    if a is None:
+        # C code would take a seed from the system, and would not go through `os`.
+        NOW.requests += 1
+        a = None if NOW.seed is None else NOW.seeded_bytes("os.urandom", 16)
+    seed_natively(generator, a, version)
+
+
+def _setstate(generator: random.Random, state: Any) -> None:
+    note_seed(generator, "a state")
+    _real_setstate(generator, state)
+
+
+def _followed(kind: type, name: str, answer: Callable[..., Any]) -> Callable[..., Any]:
+    """A method on which all the other draws of a class are built."""
+    native = getattr(kind, name)
+
+    def method(generator: random.Random, *arguments: Any) -> Any:
+        if (tape := tape_for(generator)) is None:
+            return native(generator, *arguments)
+        NOW.met[id(generator)] = generator
+        return answer(tape, *arguments)
+
+    return method
+
+
+def _bits(tape: Tape, count: int) -> int:
+    return tape.choose(1 << count)
+
+
+_ABSENT = object()
+_ANSWERS: dict[str, Callable[..., Any]] = {"random": Uniform.drawn_on, "_randbelow": Tape.choose, "getrandbits": _bits}
+_METHODS: dict[tuple[type, str], Any] = {
+    (kind, name): _followed(kind, name, answer)
+    for kind in (random.Random, random.SystemRandom)
+    for name, answer in _ANSWERS.items()
+} | {(random.Random, "setstate"): _setstate}
+
+_REAL_NUMBER = vars(uuid.UUID)["int"]
+
+
+def _number_of(identifier: uuid.UUID) -> Any:
+    reader = sys._getframe(1)
+    module = reader.f_globals.get("__name__", "")
+    is_only_a_name = reader.f_code.co_name in _READ_AS_A_NAME if module == "uuid" else module.startswith("mechcheck.")
+    NOW.has_read_identifier |= not is_only_a_name
+    return _REAL_NUMBER.__get__(identifier)
+
+
+_METHODS[uuid.UUID, "int"] = property(_number_of, _REAL_NUMBER.__set__)
+
+
+def stand_in_for(value: Any) -> Any:
+    """For a function of `os` or `random` that would not see a change to its class. None for any other value."""
+    if value is _real_urandom:
+        return urandom
+    generator, name = getattr(value, "__self__", None), getattr(value, "__name__", "")
+    if not issubclass(type(generator), random.Random) or name not in ("random", "getrandbits", "seed", "setstate"):
+        return None
+    return lambda *arguments, **keywords: getattr(generator, name)(*arguments, **keywords)
+
+
+class Swaps:
+    """Some values that give way to stand-ins for the length of a `with`."""
+
+    def __init__(self, places: Iterable[Place], stand_in: Callable[[Any], Any], methods: dict[tuple[type, str], Any]):
+        found = ((place, place.get()) for place in places)
+        self._places = [(place, value, new) for place, value in found if (new := stand_in(value)) is not None]
+        self._methods = methods
+        self._before: list[list[Any]] = []
+
+    def __enter__(self) -> None:
+        self._before.append([vars(kind).get(name, _ABSENT) for kind, name in self._methods])
+        for (kind, name), method in self._methods.items():
+            setattr(kind, name, method)
+        swapped = [each for each in self._places if each[0].get() is each[1]]
+        self._before.append(swapped)
+        for place, _, new in swapped:
+            place.put(new)
+
+    def __exit__(self, *_: object) -> None:
+        for place, value, new in self._before.pop():
+            if place.get() is new:
+                place.put(value)
+        for (kind, name), method in zip(self._methods, self._before.pop(), strict=True):
+            if method is _ABSENT:
+                delattr(kind, name)
+            else:
+                setattr(kind, name, method)
+
+
+def swaps_to_notice(places: Iterable[Place]) -> Swaps:
+    """What it takes to count and to seed the system's random bytes. Other draws are not slowed."""
+    own = [Place(vars(os), "urandom"), Place(vars(random), "_urandom")]
+    return Swaps([*own, *places], lambda v: urandom if v is _real_urandom else None, {(random.Random, "seed"): _seed})
+
+
+def swaps_to_list(places: Iterable[Place]) -> Swaps:
+    """What it takes besides, for a tape to answer the draws of `random` and `secrets`."""
+    own = [Place(vars(random), name) for name in ("random", "getrandbits", "seed", "setstate")]
+    own.append(Place(vars(sys.modules.get("secrets", random)), "randbits"))
+    return Swaps([*own, *places], stand_in_for, _METHODS)

@@ -1,0 +1,231 @@
+"""The sources of chance of one function."""
+
+import contextlib
+import sys
+import weakref
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from mechcheck._base.errors import MechanismError
+from mechcheck._base.fingerprints import fingerprint
+from mechcheck._base.numbers import Number
+from mechcheck._judge.chance import intercepts
+from mechcheck._judge.chance.generators import Generator, Place, as_generator, own_seed, reach_of
+from mechcheck._judge.chance.intercepts import NOW, Swaps
+from mechcheck._judge.chance.tape import Tape
+from mechcheck._judge.skipping import Skipped
+from mechcheck._workers.heartbeat import HEARTBEAT
+
+_LEAVE_THE_SEED_OUT = "That is a source of chance that cannot be followed. Leave the seed out, or give a fixed one"
+_SEEDINGS_CHECKED = 8
+"""So many calls that seed a generator are made again, to see whether they give it the same seed."""
+
+
+class Unfollowed(MechanismError):
+    """The mechanism has a source of chance that can be seen, but neither listed nor seeded."""
+
+
+class Listing(NamedTuple):
+    """What came of listing the branches of one call."""
+
+    chances: list[tuple[Any, Number]]
+    """Each outcome with its chance. If nothing was drawn, the answer as it came; if the listing was given up, none."""
+    has_drawn: bool
+    calls: int
+    why_given_up: str | None = None
+    """It completes the sentence "The mechanism …"."""
+    uses_identifiers: bool = False
+    """The call made identifiers with `uuid`."""
+    reads_identifiers: bool = False
+    """It took one for a number, or compared two for their order."""
+    has_seeded: bool = False
+
+
+class Chance:
+    """The sources of chance of one function: noticing their use, listing their draws, and seeding them.
+
+    >>> import random
+    >>> chance = Chance(random.choice)
+    >>> chance.listing(lambda: random.choice("abb"), str.upper, most_branches=100).chances
+    [('A', Fraction(1, 3)), ('B', Fraction(2, 3))]
+
+    Why a listing is the true lottery: while the tape answers a call's draws, no real generator moves. So if one has
+    moved afterwards, the call drew in a way that the tape did not see. That is harmless only if the call seeded that
+    generator itself, and otherwise the listing is given up. The system's random bytes have no state to compare, but
+    every request for them is counted.
+    """
+
+    def __init__(self, function: Callable[..., Any], parameters: Iterable[Any] = ()) -> None:
+        self._function, self._parameters = function, list(parameters)
+        self._generators: list[Generator] = []
+        self._places: list[Place] = []
+        self._constants: set[float] = set()
+        self._modules = 0
+        self._to_list: list[Swaps] | None = None
+        self._at_start: tuple[Any, ...] = ()
+        self._seedings_to_check = _SEEDINGS_CHECKED
+        self._is_watched = False
+
+    def _look_around(self) -> None:
+        """Code may make a generator, or import a module, when it is first called."""
+        self._generators, self._places, self._constants = reach_of(self._function, self._parameters)
+        self._to_list, self._modules = None, len(sys.modules)
+
+    def _states(self) -> list[Any]:
+        return [generator.state() for generator in self._generators]
+
+    @contextlib.contextmanager
+    def watched(self) -> Iterator[None]:
+        """While this lasts, the use of a source is noticed. It may be entered again meanwhile."""
+        if self._is_watched:
+            yield
+            return
+        self._look_around()
+        self._at_start, self._is_watched = (self._states(), NOW.requests, NOW.identifiers), True
+        try:
+            with intercepts.swaps_to_notice(self._places):
+                yield
+        finally:
+            self._is_watched = False
+
+    def may_have_drawn(self, thoroughly: bool = True) -> bool:
+        """Whether any source has been used since `watched` began. Other code may have used it.
+
+        Unless it is done `thoroughly`, it overlooks identifiers, and a generator that was made meanwhile with a seed.
+        """
+        if thoroughly:
+            self._look_around()
+        states, requests, identifiers = self._at_start
+        return self._states() != states or NOW.requests != requests or (thoroughly and NOW.identifiers != identifiers)
+
+    @contextlib.contextmanager
+    def seeded(self, seed: int, with_identifiers: bool) -> Iterator[None]:
+        """While this lasts, one seed decides every draw."""
+        with self.watched():
+            # In the user's own process, her generators must go on afterwards as if we had not been there.
+            restorers = [] if HEARTBEAT.is_supervised else [generator.saved() for generator in self._generators]
+            for generator in self._generators:
+                generator.seed(own_seed(seed, generator.name))
+            NOW.use_seed(seed, with_identifiers)
+            try:
+                yield
+            finally:
+                NOW.use_seed(None)
+                for restore in restorers:
+                    restore()
+
+    def answer_if_seeded(self, call: Callable[[], Any], seed: int, with_identifiers: bool) -> tuple[Any, bool, bool]:
+        """The answer of a call under a seed; whether it used a source of chance; and whether it made identifiers."""
+        with self.seeded(seed, with_identifiers):
+            self._at_start = self._states(), NOW.requests, NOW.identifiers
+            answer = call()
+            self._look_around()
+            return answer, self.may_have_drawn(thoroughly=False), NOW.identifiers != self._at_start[2]
+
+    def listing(
+        self, call: Callable[[], Any], accept: Callable[[Any], Any], most_branches: int, identifiers_fall: bool = False
+    ) -> Listing:
+        """Each answer that a call can give, in the form that `accept` gives it, with its chance."""
+        with self.watched():
+            NOW.identifiers_fall = identifiers_fall
+            listing, seeds = self._listing(call, accept, most_branches)
+            if listing.why_given_up and len(sys.modules) != self._modules:
+                # What drew may be an import, or a module that had no stand-ins yet.
+                self._look_around()
+                listing, seeds = self._listing(call, accept, most_branches)
+            if seeds and not listing.why_given_up and self._seedings_to_check:
+                self._seedings_to_check -= 1
+                # The first call may have made a generator that the later ones go on with.
+                listing, seeds = self._listing(call, accept, most_branches)
+                if seeds != self._listing(call, accept, most_branches)[1]:
+                    raise Unfollowed(f"the mechanism seeds a generator anew for each call. {_LEAVE_THE_SEED_OUT}")
+            return listing
+
+    def _listing(self, call: Callable[[], Any], accept: Callable[[Any], Any], most: int) -> tuple[Listing, list[Any]]:
+        """A listing, with the seeds that the calls gave."""
+        tape, before, identifiers = Tape(most, self._constants), self._states(), NOW.identifiers
+        NOW.has_read_identifier = NOW.has_clock_seed = False
+        with self._answered_by(tape):
+            chances, seeded = _play(tape, call, accept)
+        if NOW.has_clock_seed:
+            raise Unfollowed(f"the mechanism seeds a generator from the clock. {_LEAVE_THE_SEED_OUT}")
+        made_identifiers = NOW.identifiers != identifiers
+        if reads_identifiers := made_identifiers and NOW.has_read_identifier:
+            tape.give_up("reads the digits of an identifier from uuid")
+        moved = [each for each, state in zip(self._generators, before, strict=True) if each.state() != state]
+        unseen = [each for each in moved if id(each.itself) not in seeded]
+        if unseen and not tape.why_given_up and (tape.has_drawn or not self._seeds_them_all(call, unseen)):
+            tape.give_up(f"draws from {unseen[0].name} in a way that cannot be listed")
+        calls, why = tape.branches, tape.why_given_up
+        # A uniform draw that outlives its call is from now on a plain number.
+        tape.give_up("keeps a draw from one call to the next")
+        if why is not None:
+            self._add_generators_met()
+        shown = [] if why else [(outcome, tape.shown_chance(chance)) for outcome, chance in chances]
+        has_drawn = tape.has_drawn or why is not None
+        return Listing(shown, has_drawn, calls, why, made_identifiers, reads_identifiers, bool(moved)), tape.seeds
+
+    @contextlib.contextmanager
+    def _answered_by(self, tape: Tape) -> Iterator[None]:
+        if self._to_list is None:
+            self._to_list = [intercepts.swaps_to_list(self._places)]
+            if "numpy.random" in sys.modules:
+                from mechcheck._judge.chance import numpy_draws
+
+                self._to_list.append(numpy_draws.swaps_to_list(self._places))
+        with contextlib.ExitStack() as swapped:
+            for swaps in self._to_list:
+                swapped.enter_context(swaps)
+            NOW.tape, NOW.met = tape, {}
+            try:
+                yield
+            finally:
+                NOW.tape = None
+
+    def _seeds_them_all(self, call: Callable[[], Any], generators: list[Generator]) -> bool:
+        """Whether a call leaves these generators in the same states, whichever they had before."""
+        ends = [generator.state() for generator in generators]
+        for seed in (1, 2):
+            with self.seeded(seed, with_identifiers=False):
+                call()
+                if ends != [generator.state() for generator in generators]:
+                    return False
+        return True
+
+    def _add_generators_met(self) -> None:
+        """A generator deep inside a library shows itself only by drawing. It must be seeded like the others."""
+        known = {id(generator.itself) for generator in self._generators}
+        met, NOW.met = weakref.WeakValueDictionary(NOW.met), {}
+        for address, item in met.items():
+            if address not in known and (generator := as_generator(item, f"a generator {len(known)}")) is not None:
+                self._generators.append(generator)
+                known.add(address)
+
+
+def _play(
+    tape: Tape, call: Callable[[], Any], accept: Callable[[Any], Any]
+) -> tuple[list[tuple[Any, Fraction]], set[int]]:
+    """The outcome and the chance of the branches, and the addresses of the generators that some branch seeded."""
+    outcomes: dict[Hashable, Any] = {}
+    chances: dict[Hashable, Fraction] = {}
+    seeded: set[int] = set()
+    while tape.start_next_branch():
+        HEARTBEAT.beat()
+        try:
+            answer = call()
+            if not tape.has_drawn:
+                return [(answer, Fraction(1))], set(tape.seeded)
+            key = fingerprint(answer)
+            if key not in outcomes and not tape.why_given_up:
+                outcomes[key] = accept(answer)
+        except (Exception, Skipped) as error:
+            if tape.has_stand_ins and isinstance(error, TypeError | AttributeError):
+                # The stand-in may be to blame. If it is not, real draws will meet the same error.
+                tape.give_up("uses a draw in a way that cannot be listed")
+            if not tape.why_given_up:
+                raise
+            break
+        chances[key] = chances.get(key, 0) + tape.chance
+        seeded.update(tape.seeded)
+    return [(outcome, chances[key]) for key, outcome in outcomes.items()], seeded
