@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from mechcheck._base.coroutines import awaiting_if_async
 from mechcheck._base.errors import MechanismError, calls_into
 from mechcheck._judge.menu import neighbour
 from mechcheck._judge.preferences import Preferences, Undecided
@@ -122,12 +123,12 @@ class FromFunction:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(self, function, updated=())
-        self.function = function
+        self._given, self.function = function, awaiting_if_async(function)
         self.name = function.__name__.replace("_", "-")
         self.gloss = inspect.cleandoc(function.__doc__ or "").partition("\n")[0].rstrip(".")
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        return self.function(*args, **kwargs)
+        return self._given(*args, **kwargs)
 
     def _reason(self, returned: Any) -> str | None:
         if returned is not None and not isinstance(returned, str):

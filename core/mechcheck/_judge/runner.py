@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
+from types import CoroutineType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import attrs
@@ -70,6 +71,9 @@ def accept(setting: Setting, instance: Instance, returned: Any) -> Any:
         return OUT
     if type(returned) is Drawn:
         return returned.outcome
+    if type(returned) is CoroutineType:
+        returned.close()
+        raise MechanismError("the mechanism returned a coroutine; make it an `async def`, and await that there")
     if isinstance(returned, NoneExists | LargeLottery):
         return returned
     if isinstance(returned, Unfinished):
@@ -184,7 +188,7 @@ class Runner:
             HEARTBEAT.deadline = -1.0
             raise OutOfTime
         assert isinstance(self.setting, CustomSetting)
-        function, arguments = self.mechanism._given, self.setting.arguments(frame)
+        function, arguments = self.mechanism._awaited, self.setting.arguments(frame)
         names = self.setting.parameter_set.named_by(function)
 
         def call() -> Any:

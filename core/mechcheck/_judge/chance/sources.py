@@ -220,7 +220,7 @@ def _play(
             if key not in outcomes and not tape.why_given_up:
                 outcomes[key] = accept(answer)
         except (Exception, Skipped) as error:
-            if tape.has_stand_ins and isinstance(error, TypeError | AttributeError):
+            if tape.has_stand_ins and isinstance(error, TypeError | AttributeError | ValueError):
                 # The stand-in may be to blame. If it is not, real draws will meet the same error.
                 tape.give_up("uses a draw in a way that cannot be listed")
             if not tape.why_given_up:

@@ -5,12 +5,13 @@ import itertools
 import math
 import operator
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from mechcheck._base.numbers import Exact, Number
 from mechcheck._base.rounding import meant
-from mechcheck._base.values import from_numpy
+from mechcheck._base.values import from_numpy, is_numpy
 from mechcheck._judge.chance.tape import Tape, any_fraction
 
 _MOST_DIGITS_WRITTEN = 6
@@ -93,7 +94,7 @@ def exact_number(tape: Tape, given: Any) -> Exact | None:
 
     A float that stands in the code, such as 0.1, is what its author meant. One that was computed is rounded.
     """
-    number = given if type(given) in (int, float) else from_numpy(given)
+    number = from_numpy(given) if is_numpy(given) else given
     if isinstance(number, int | Fraction):
         return number
     if not isinstance(number, float) or not math.isfinite(number):
@@ -199,7 +200,8 @@ class Uniform:
             return 1
         if isinstance(other, float) and math.isinf(other):
             return -1 if other > 0 else 1
-        if (number := exact_number(self._draw.tape, other)) is None:
+        is_decimal = isinstance(other, Decimal) and other.is_finite()
+        if (number := Fraction(other) if is_decimal else exact_number(self._draw.tape, other)) is None:
             return None
         is_below = self._draw.is_below(Fraction(number - self._start) / self._length)
         return -1 if is_below == (self._length > 0) else 1
