@@ -10,13 +10,13 @@ from conftest import AUCTION
     [
         ("market.preferences.clear(); return {}", "contract", "refuted"),
         ("market.capacities[market.options[0]] = 9; return {}", "contract", "refuted"),
-        ("return {market.agents[0]: random.choice([None, market.options[0]])}", "contract", "error"),
+        ("return {market.agents[0]: [None, market.options[0]][time.perf_counter_ns() % 7 % 2]}", "contract", "error"),
         ("return dict.fromkeys(market.agents, market.options[0])", "feasible", "refuted"),
         ("return {'Nobody': None}", "feasible", "error"),
     ],
 )
 def test_the_contract_covers_a_mechanism_without_claims(cli, write, body, claim, verdict):
-    source = f"import random, mechcheck as mc\n@mc.mechanism('matching')\ndef rule(market):\n    {body}\n"
+    source = f"import time, mechcheck as mc\n@mc.mechanism('matching')\ndef rule(market):\n    {body}\n"
     ran = cli(f"check {write('rule.py', source)} --cases 300 --json")
     assert ran.status == 1
     assert {result["property"]: result["verdict"] for result in ran.json["results"]}[claim] == verdict

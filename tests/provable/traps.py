@@ -369,7 +369,7 @@ def in_an_abandoned_generator(bids):
 # The surroundings
 
 
-@trap("real calls do not show")
+@trap("refuted")
 def by_chance(bids):
     return random.random() < 1e-12
 

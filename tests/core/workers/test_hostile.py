@@ -22,7 +22,7 @@ from zoo import planted
         ("raise KeyboardInterrupt", "KeyboardInterrupt"),
         ("return 0, float('nan')", "NaN"),
         ("return None", "TypeError"),
-        ("return 0, 3 - random.random()", "changed its answer"),
+        ("return 0, 3 - time.perf_counter() % 1", "changed its answer"),
     ],
 )
 def test_a_failure_is_an_error_with_its_instance(cli, write, statement, cause, types):
