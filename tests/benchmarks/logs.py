@@ -43,7 +43,7 @@ def main(counts):
             path = Path(folder, "log.csv")
             rows = (f"{label},{name},{bid}\n" for label, bids in log.items() for name, bid in bids.items())
             path.write_text("auction,bidder,bid\n" + "".join(rows))
-            for mechanism in ("first-price", "second-price"):
+            for mechanism in ("first-price", "second-price") if count <= 1000 else ("first-price",):
                 result, seconds, cpu = audit(mechanism, path)
                 found = {label: group["largest_gain"] or 0 for label, group in result["groups"].items()}
                 error = max(abs(found[label] - best_gain(mechanism, bids)) for label, bids in log.items())

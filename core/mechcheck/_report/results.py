@@ -140,14 +140,15 @@ def regret_table(agents: dict[str, Regret], ordered: bool = False) -> TableBlock
     return TableBlock(["name", "regret", "is", "best report", "tried"], rows)
 
 
-def regret_chart(agents: dict[str, Regret]) -> Chart:
+def regret_chart(agents: dict[str, Regret], of_a_log: bool = False) -> Chart:
     """The largest regrets, as bars."""
     known = [(name, min(1e300, as_float(each.regret))) for name, each in agents.items() if each.regret is not None]
     top = sorted(known, key=lambda pair: -pair[1])[:_MOST_BARS]
     title = (
         "Regret by agent" if len(top) == len(known) else f"Regret by agent: the largest {len(top)} of {len(known):,}"
     )
-    return Chart(title, "agent", "largest gain found", [name for name, _ in top], {"regret": [gain for _, gain in top]})
+    axis = "total gain found" if of_a_log else "largest gain found"
+    return Chart(title, "agent", axis, [name for name, _ in top], {"regret": [gain for _, gain in top]})
 
 
 def replay_line(command: str) -> str:
@@ -205,7 +206,7 @@ def _extent_blocks(result: ResultData, form: str) -> list[Block]:
             headline += f" Not searched: {unsearched:,} more."
         blocks.append(Line(headline if result.groups is None else f"{headline} Each regret is her total in the log."))
         if gainers:
-            blocks.append(regret_chart(result.agents))
+            blocks.append(regret_chart(result.agents, result.groups is not None))
         blocks.append(regret_table(result.agents, ordered=True))
     return blocks + ([] if result.groups is None else logs.group_blocks(result.groups, form))
 
@@ -309,5 +310,5 @@ def audit_presentation(
         results_document(results),
         lambda form: stories(results, replay, tracebacks, form),
         table,
-        None if agents is None else regret_chart(agents),
+        None if agents is None else regret_chart(agents, results[0].groups is not None),
     )
