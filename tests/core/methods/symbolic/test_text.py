@@ -102,7 +102,30 @@ def errors(x, y):
     return found
 
 
-@pytest.mark.parametrize("program", [known, effects, errors])
+class Refused(ValueError):
+    code = 7
+
+    def __init__(self, bid):
+        super().__init__(f"{bid} is too much", bid)
+        self.bid = self.place = bid
+
+
+class TooHigh(Refused):
+    def __init__(self, bid, *, cap):
+        super().__init__(bid - cap)
+
+
+def raised(x, y):
+    try:
+        if x > y:
+            raise TooHigh(x, cap=y)
+    except Refused as error:
+        print(error, dataclasses.asdict(Order(x)))
+        return [error.bid, error.place, error.code, error.args[1], len(error.args)]
+    return []
+
+
+@pytest.mark.parametrize("program", [known, effects, errors, raised])
 def test_text_is_made_as_in_python(program):
     assert_as_in_python(program)
 
@@ -143,12 +166,22 @@ def test_nothing_may_depend_on_unknown_text(program):
     assert "into text, and depends on that" in refusal_of(program)
 
 
+def test_the_message_of_an_error_that_python_raised_is_not_known():
+    def program(x, y):
+        try:
+            return x // y
+        except ZeroDivisionError as error:
+            return error.args
+
+    assert "reads .args of a ZeroDivisionError" in refusal_of(program)
+
+
 def test_a_layout_that_fails_for_only_some_classes_is_refused():
     assert "may raise ValueError" in refusal_of(lambda x, y: print(f"{max(x, 0.5):d}"))
 
 
 def test_a_float_counts_as_rounding_only_once_it_is_used():
-    assert not follow(lambda x, y: print(f"{-round(x / 100 + y, 2):.2f}")).paths.makes_floats
+    assert not follow(lambda x, y: print(f"{-round(abs(x / 100) + y, 2):.2f}")).paths.makes_floats
     assert follow(lambda x, y: -round(x / 100 + y, 2) > 0).paths.makes_floats
     assert follow(lambda x, y: y > 0 and print(1 / (y / 100))).paths.makes_floats
 

@@ -200,7 +200,9 @@ class Symbol:
         return Symbol(self.paths, term, self.kinds, self.caveats)
 
     def __abs__(self) -> "Symbol":
-        return choose(terms.has_sign(self.term, ABOVE | EQUAL), +self, -self)
+        positive, negative = +self, -self
+        size = choose(terms.has_sign(self.unused().term, ABOVE | EQUAL), positive.unused(), negative.unused())
+        return Symbol(self.paths, size.term, self.kinds, positive.caveats | negative.caveats)
 
     def __floor__(self) -> "Symbol":
         return self._whole(decimal.ROUND_FLOOR)

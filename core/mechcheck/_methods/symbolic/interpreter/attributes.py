@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
-from mechcheck._methods.symbolic.interpreter import stores
+from mechcheck._methods.symbolic.interpreter import exceptions, stores
 from mechcheck._methods.symbolic.interpreter.boundary import (
     MUTABLE,
     SCALARS,
@@ -55,6 +55,8 @@ def read(machine: Interpreter, holder: Any, name: str) -> Any:
         value = _of_module(machine, holder, name)
     elif issubclass(kind, type):
         value = _of_class(machine, holder, name)
+    elif issubclass(kind, BaseException):
+        value = exceptions.read(machine, holder, name)
     elif kind is super:
         value = _inherited(machine, holder, name)
     elif kind is types.FunctionType and (name == "__name__" or name in vars(holder)):
@@ -111,6 +113,8 @@ def _of_class(machine: Interpreter, kind: type, name: str) -> Any:
     is_c_method = type(member) in (types.BuiltinMethodType, types.ClassMethodDescriptorType, *UNBOUND_METHODS)
     if is_c_method and (name in ("__init__", "__setattr__", "__new__") or not hasattr(type(kind), name)):
         return getattr(kind, name)
+    if kind in _BUILT_IN and not hasattr(kind, name):
+        return EMPTY
     is_shadowed = hasattr(type(_find(type(kind).__mro__, name)), "__set__")
     if is_shadowed or not (kind is Fraction or machine.classes.accepts(kind)):
         raise Unprovable(f"uses {name_of(kind)}.{name}", cure_for(name_of(kind)))
@@ -122,7 +126,8 @@ def _of_class(machine: Interpreter, kind: type, name: str) -> Any:
 def _inherited(machine: Interpreter, view: Any, name: str) -> Any:
     order = view.__self_class__.__mro__
     member = _find(order[order.index(view.__thisclass__) + 1 :], name)
-    if member is EMPTY or name == "__class__" or not machine.classes.accepts(view.__self_class__):
+    is_of_an_error = name == "__init__" and isinstance(view.__self__, BaseException)
+    if member is EMPTY or name == "__class__" or not (is_of_an_error or machine.classes.accepts(view.__self_class__)):
         raise Unprovable(f"reads .{name} of super()")
     holder = EMPTY if view.__self__ is view.__self_class__ else view.__self__
     return _bound(machine, member, holder, view.__self_class__)
@@ -184,6 +189,8 @@ def store(machine: Interpreter, holder: Any, name: str, value: Any) -> None:
     """`setattr(holder, name, value)`."""
     if (owner := machine.libraries[type(holder)]) is not None:
         owner.store(machine, holder, name, value)
+    elif isinstance(holder, BaseException):
+        exceptions.store(machine, holder, name, value)
     elif machine.classes.accepts(type(holder)):
         machine.call(_find(type(holder).__mro__, "__setattr__"), [holder, name, value])
     else:
@@ -223,7 +230,7 @@ def allocate_tuple(machine: Interpreter, kind: type, items: Any = ()) -> Any:
 def instantiate(machine: Interpreter, kind: type, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Any:
     """`kind(*arguments, **keywords)`."""
     if issubclass(kind, Exception):
-        return _exception(kind, arguments, keywords)
+        return exceptions.make(machine, kind, arguments, keywords)
     if issubclass(kind, enum.Enum) and len(arguments) == 1 and not keywords and machine.classes.accepts(kind):
         return _member(machine, kind, arguments[0])
     if issubclass(kind, enum.Enum) or not machine.classes.accepts(kind):
@@ -248,15 +255,6 @@ def _member(machine: Interpreter, kind: type[enum.Enum], value: Any) -> Any:
     if _find(kind.__mro__, "_missing_") is not vars(enum.Enum)["_missing_"]:
         raise Unprovable(f"calls {name_of(kind)}, which defines _missing_")
     return machine.boundary.admit(kind(value))
-
-
-def _exception(kind: type[Exception], arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Exception:
-    written = [base for base in kind.__mro__ if base.__module__ != "builtins"]
-    members = {name for base in written for name in vars(base)}
-    bare = {"__module__", "__doc__", "__weakref__", "__firstlineno__", "__static_attributes__"}
-    if not members <= bare or issubclass(kind, OSError | UnicodeError | SyntaxError | BaseExceptionGroup):
-        raise Unprovable(f"makes a {name_of(kind)}, which is more than a plain exception")
-    return kind(*arguments, **keywords)
 
 
 def special(machine: Interpreter, holder: Any, name: str) -> Any:

@@ -17,7 +17,7 @@ from typing import Any
 
 from mechcheck._methods.symbolic.algebra import ordering
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW
-from mechcheck._methods.symbolic.interpreter import attributes, conversions, operators, text
+from mechcheck._methods.symbolic.interpreter import attributes, conversions, exceptions, operators, text
 from mechcheck._methods.symbolic.interpreter.boundary import has_fixed_hash, require_fixed_order
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter, Model
 from mechcheck._methods.symbolic.unprovable import Unprovable
@@ -246,6 +246,7 @@ _CHANGING: dict[type, str] = {
     dict: "clear pop popitem setdefault update",
     set: "add clear difference_update discard intersection_update pop remove symmetric_difference_update update",
 }
+_PLAIN_ERRORS = (Exception, ArithmeticError, KeyError, IndexError, LookupError, RuntimeError, TypeError, ValueError)
 _MODELLED: dict[tuple[type, str], Model] = {
     (list, "sort"): _sort,
     (list, "index"): _index,
@@ -253,6 +254,7 @@ _MODELLED: dict[tuple[type, str], Model] = {
     (str, "join"): lambda machine, separator, parts, /: text.joined(list(operators.iterate(machine, parts)), separator),
     (str, "format"): lambda machine, template, /, *given, **named: text.Writer(machine).filled(template, given, named),
     (object, "__setattr__"): attributes.store_plainly,
+    **{(kind, "__init__"): exceptions.initialise for kind in _PLAIN_ERRORS},
     (object, "__init__"): lambda _, made, /: None,
 }
 

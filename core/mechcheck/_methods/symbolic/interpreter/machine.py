@@ -55,6 +55,8 @@ _FAITHFUL_ERRORS = (
     decimal.InvalidOperation,
 )
 """C code raises these on symbols just where it would on numbers. A TypeError may mean only that a symbol is none."""
+_PLACE = "place in a proof"
+"""The key under which an error keeps its line. No attribute has such a name."""
 _MOST_STEPS = 6_000_000
 _STEPS_BETWEEN_BEATS = 1024
 
@@ -228,7 +230,7 @@ class Machine(Interpreter):
                 reason.place = reason.place or self._place()
             self.paths.stop(reason)
         self.paths.raise_if_stopped()
-        vars(error).setdefault("place", self._place())
+        vars(error).setdefault(_PLACE, self._place())
         if (handler := frame.program.handlers[frame.next - 1]) is None:
             raise error
         del frame.stack[handler.depth :]
@@ -242,7 +244,7 @@ class Machine(Interpreter):
         else:
             refusal = Unprovable(f"raises {told:.200}")
             refusal.raised = type(error)
-        refusal.place = vars(error).get("place", "")
+        refusal.place = vars(error).get(_PLACE, "")
         return refusal
 
     def _place(self) -> str:

@@ -6,6 +6,7 @@ context. Each run gets a copy of that to work in, and the original is put back h
 
 import decimal
 import operator
+import types
 from collections.abc import Callable
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -21,7 +22,7 @@ from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL
 from mechcheck._methods.symbolic.interpreter.boundary import is_plain_data, outliving
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.interpreter.libraries import BoundModel, Library
-from mechcheck._methods.symbolic.interpreter.opaque import Opaque
+from mechcheck._methods.symbolic.interpreter.opaque import Opaque, kinds_of
 from mechcheck._methods.symbolic.unprovable import NeedsFloats, Unprovable
 
 _SETTINGS = ("prec", "rounding")
@@ -138,6 +139,8 @@ class Decimals(Library):
             raise Unprovable("The decimal context changed during the proof")
 
     def model_of(self, function: Any) -> Model | None:
+        if type(function) is types.BuiltinMethodType and function == Decimal.from_float:
+            return self._from_float
         return self._models.get(id(function))
 
     def owns(self, kind: type) -> bool:
@@ -166,6 +169,11 @@ class Decimals(Library):
         note_reading(number, is_by_text=is_text)
         return number.giving(number.unused().term, DECIMAL)
 
+    def _from_float(self, machine: Interpreter, number: Any, /) -> Any:
+        if not kinds_of(number) <= {int, float, Fraction}:
+            raise TypeError("Decimal.from_float takes an int or a float")
+        return self._decimal(machine, number)
+
     def _context(self, _: Interpreter, /, **keywords: Any) -> Context:
         _require_settings(keywords)
         self._own.append(Context(**keywords))
@@ -190,8 +198,7 @@ class Decimals(Library):
         return super().read(machine, holder, name)
 
     def _operate_in(self, machine: Interpreter, context: Context, name: str, /, *operands: Any) -> Any:
-        kinds = [operand.kinds if type(operand) is Symbol else {type(operand)} for operand in operands]
-        if not all(each <= {int, Decimal} for each in kinds):
+        if not all(kinds_of(operand) <= {int, Decimal} for operand in operands):
             raise TypeError("a decimal context computes only with decimals and integers")
         with decimal.localcontext(context):
             return _OPERATIONS[name](*(self._decimal(machine, operand) for operand in operands))

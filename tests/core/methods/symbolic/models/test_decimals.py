@@ -52,7 +52,17 @@ def test_a_low_precision_rounds_each_step(precision, mode):
 def arithmetic(x, y):
     first, second = Decimal(x) * Decimal("0.25"), Decimal(str(y))
     quotients = [first // 3, first % 3, divmod(second, -7), x // Decimal(-3)]
-    return [first + y, 3 - first, *quotients, second**2, int(first), math.floor(first), float(first), Fraction(first)]
+    return [
+        first + y,
+        Decimal.from_float(0.5) * x,
+        3 - first,
+        *quotients,
+        second**2,
+        int(first),
+        math.floor(first),
+        float(first),
+        Fraction(first),
+    ]
 
 
 def comparisons(x, y):
