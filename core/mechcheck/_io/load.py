@@ -16,6 +16,7 @@ from mechcheck._model.logs import Groups
 from mechcheck._model.setting import Setting
 from mechcheck._model.tabular import Tabular
 from mechcheck._tables import words
+from mechcheck._tables.account import Account, account
 from mechcheck._tables.group_column import suggested_groups
 from mechcheck._tables.keys import SuggestedKeys, Unclear, located
 from mechcheck._tables.limits import read_bytes
@@ -23,7 +24,7 @@ from mechcheck._tables.log_table import LogTable
 from mechcheck._tables.per_option import read_per_option
 from mechcheck._tables.source import Source, path_of
 from mechcheck._tables.spelling import respelled
-from mechcheck._tables.table import Account, Table, account
+from mechcheck._tables.table import Table
 from mechcheck._tables.text import decode
 
 __all__ = ["Loaded", "checked_parameters", "interpret", "load_instance", "read_document", "reading"]

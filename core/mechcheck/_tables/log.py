@@ -178,13 +178,14 @@ class Log:
         """The columns that are the same for everyone in each group, and so may well be about the group."""
         if len(self.groups) + len(self._unlabelled) == len(self.frame.rows):
             return []
-        filled = (place for place in self._unspoken_for() if self.frame.distinct(place) - {"0"})
+        filled = (place for place in self._unspoken_for() if self.frame.distinct(place))
         return [place for place in filled if self._change_in(place) is None and self._is_on_first_rows(place)]
 
     def _is_on_first_rows(self, place: int) -> bool:
-        """What is said of a whole group may be said only once, but then on its first row."""
-        rows = self.frame.rows
-        return all(rows[own[0]][place] or not any(rows[row][place] for row in own) for own in self.groups.values())
+        """What is said of a whole group may be said only once, but then on its first row, and of most groups."""
+        filled = [[bool(self.frame.rows[row][place]) for row in own] for own in self.groups.values()]
+        is_usual = all(all(own) for own in filled if any(own)) or 2 * sum(own[0] for own in filled) > len(filled)
+        return is_usual and all(own[0] for own in filled if any(own))
 
     @property
     def _repeats(self) -> int:
@@ -241,13 +242,20 @@ class Log:
         """Where in the file a group's rows are."""
         return list(dict.fromkeys(self.frame.numbers[member] for member in self.groups[label]))
 
-    def doubt_alike_answers(self, whole: Reading) -> None:
-        """A reserve price beside the bids must not be taken for a bid on a second unit."""
-        frame = whole.frame
-        answers = having(whole.roles, "answer")
-        ticks = words.ANSWERS | {"0", "1"}
-        alike = [p for p in self._alike if p in answers and not set(map(words.fold, frame.distinct(p))) <= ticks]
-        if not alike or len(alike) == len(answers) or self.keys.columns or whole.layout != "rows":
+    def doubt_answers(self, whole: Reading) -> None:
+        """A reserve price, or a mark for the winner, must not be taken for a bid on a second unit."""
+        frame, answers = whole.frame, having(whole.roles, "answer")
+        ticked = [p for p in answers if set(map(words.fold, frame.distinct(p))) <= words.ANSWERS | {"0", "1"}]
+        if len(ticked) == len(answers) or self.keys.columns or whole.layout != "rows":
+            return
+        alike = [place for place in self._alike if place in answers]
+        for place in [p for p in ticked if p not in alike and len(frame.distinct(p)) > 1][:1]:
+            (label,) = spelled(frame.labels, [place])
+            self.remarks.doubt(
+                f"the column {frame.labels[place]!r} holds only marks such as 0 and 1, and is read as answers",
+                SuggestedKeys(f"To leave out {label}", self.keys.ignoring([label])),
+            )
+        if not alike or len(alike) == len(answers):
             return
         labels = spelled(frame.labels, alike)
         cause = f"the column {frame.labels[alike[0]]!r} is {_ALIKE}"

@@ -5,12 +5,13 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from mechcheck._base.errors import InputError
+from mechcheck._tables.account import Account, account, warnings_of
 from mechcheck._tables.frame import WEIGHT, Remarks, some
 from mechcheck._tables.keys import Keys, Unclear
 from mechcheck._tables.log import Log, WholeLogFault
 from mechcheck._tables.source import Source
 from mechcheck._tables.spelling import lookalikes
-from mechcheck._tables.table import Account, Table, account, warnings_of
+from mechcheck._tables.table import Table
 
 _MOST_WARNINGS = 10
 _MOST_LINES = 6
@@ -56,7 +57,7 @@ class LogTable(Table):
     def doubt_columns(self) -> None:
         """Once a setting has said what it reads: refuse or warn of columns that do not look like that."""
         if self._sheet is not None and self._sheet._reading.whole is not None and not self._sheet._wants.ranked:
-            self.log.doubt_alike_answers(self._sheet._reading.whole)
+            self.log.doubt_answers(self._sheet._reading.whole)
 
     def _lines_concerned(self, label: str, cause: str) -> list[int]:
         """Those of the one person of whom an error speaks, as in "the bid of Ana"; or else all of the group's."""

@@ -168,6 +168,9 @@ def _names(columns: Columns, clerical: dict[int, str], wants: Wants) -> list[int
         recurring = [place for place in named if place not in frame.alike and _recurs(frame, place)]
         if recurring:
             return [next((place for place in recurring if place in in_words), recurring[0])]
+    elif frame.group is not None and words.spaced(labels[first]) in words.VALUE:
+        worded = [place for place in free if place != first and ranks.holds_names(frame, place)]
+        return [place for place in worded if place not in clerical and not frame.repeats(place)][:1]
     if first in named:
         better = [place for place in in_words if not frame.repeats(place) and len(columns.answers) > 2]
         return better[:1] if better and words.is_id(labels[first]) else [first]

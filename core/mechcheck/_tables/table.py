@@ -1,7 +1,6 @@
 """A file as labelled cells, which a setting then interprets."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal, TypeVar
@@ -22,8 +21,6 @@ from mechcheck._tables.spelling import lookalikes, respelled, told_apart
 from mechcheck._tables.words import fold
 
 T = TypeVar("T")
-
-_OFFER = re.compile(r"\. (If|To leave out) ")
 
 
 class Table:
@@ -312,33 +309,3 @@ class Sheet:
 def _repeats(what: str, repeated: Mapping[str, str]) -> list[str]:
     pairs = list(repeated.items())[:5]
     return [f"the {what} {name!r} is repeated; all are kept, the last as {last!r}" for name, last in pairs]
-
-
-@attrs.frozen
-class Account:
-    """What a setting made of a table, for the user. `doubts` are the other readings that the warnings offer."""
-
-    summary: str
-    warnings: list[str]
-    doubts: list[SuggestedKeys]
-    roles: list[tuple[str, str]]
-    options: tuple[str, ...]
-    repeats_names: bool = False
-
-
-def warnings_of(table: Table) -> list[str]:
-    warnings = []
-    for each in (table, *table._others):
-        if each._sheet is not None:
-            found = [*each._sheet._reading.remarks.warnings, *each._sheet._of_names]
-            # The keys that a doubt offers would apply to the main file.
-            warnings += found if each is table else [f"in {each.path}, {_OFFER.split(text)[0]}" for text in found]
-    return list(dict.fromkeys([*warnings, *table.warnings]))
-
-
-def account(table: Table) -> Account:
-    sheet = table.sheet
-    roles = [(label, str(role)) for label, role in sheet._reading.shown]
-    has_repeats = len(set(sheet.typed_names)) < len(sheet.names) and bool(sheet._of_names)
-    doubts = sheet._reading.remarks.doubts
-    return Account(table.summary(), warnings_of(table), doubts, roles, sheet._chosen, has_repeats)

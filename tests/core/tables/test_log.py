@@ -41,6 +41,7 @@ def bids(loaded):
         ("lot,bidder,bid / a,X,1 / a,Y,2 / a,Z,4 / b,Z,1 / b,Y,5", {"ignore": "Z"}),
         ("note,lot,bidder,bid / 7,a,X,1 / 8,a,Y,2 / 9,b,Y,5", {"group": "#2", "ignore": "#1"}),
         ("lot,bidder,unit,bid / a,X,1,1 / a,Y,1,2 / b,Y,1,5", {"layout": "long"}),
+        ("lot,bid,buyer / a,1,X / a,2,Y / b,5,Y", {}),
         ("lot,X,Y / a,1,2 / b,,5", {"layout": "columns"}),
         ("lot,unit,X,Y / a,1,1,2 / a,2,, / b,1,,5", {"layout": "columns"}),
     ],
@@ -137,16 +138,19 @@ def test_other_settings(read):
         ("sale,name,bid / a,X,1", "auction", "--set group: unknown column 'lot'"),
         ("lot,name,bid", "auction", "no people"),
         ("lot,name,bid,floor / a,X,9,1 / a,Y,8,1 / a,Z,7,1 / b,X,6,2 / b,Y,5,2", "auction", "--set ignore=floor"),
-        ("lot,name,bid,floor / a,X,9,5 / a,Y,3,", "auction", None),
+        ("lot,name,bid,floor / a,X,9,0 / a,Y,8,0 / a,Z,7,0 / b,X,6,0 / b,Y,5,0", "auction", "--set ignore=floor"),
         ('{"bids": [1]}', "auction", "says how to read a table"),
     ],
 )
 def test_refusals(read, text, setting, cause):
-    if cause is None:
-        assert "--set ignore=floor" in read(text, setting).warnings[0]
-        return
     with pytest.raises(mc.InputError, match=cause):
         read(text, setting)
+
+
+def test_weak_signs_of_a_column_that_holds_no_answers_draw_a_warning(read):
+    assert "--set ignore=floor" in read("lot,name,bid,floor / a,X,9,5 / a,Y,3,").warnings[0]
+    assert "--set ignore=won" in read("lot,name,bid,won / a,X,9,1 / a,Y,3,0 / b,X,2,1").warnings[0]
+    assert read("lot,name,one,two / a,X,9,5 / a,Y,3, / b,X,4, / b,Y,3, / b,Z,2,").warnings == []
 
 
 def test_a_log_without_the_key_is_offered_it(read):
