@@ -19,7 +19,7 @@ class Contract(Property):
 
     name = "contract"
     gloss = "the same answer twice and under any hash seed, the input unchanged, and an instance that survives JSON"
-    costly = spot_check = True
+    costly = spot_check = takes_estimates = True
 
     def _alters_input(self, trial: Trial, instance: Instance) -> bool:
         function, seen = trial.question.mechanism.function, []

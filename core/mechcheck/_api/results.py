@@ -10,7 +10,7 @@ import attrs
 
 from mechcheck._judge.trial import AuditSpec
 from mechcheck._model.custom import CustomSetting
-from mechcheck._model.outcomes import documented
+from mechcheck._model.outcomes import Estimate, documented
 from mechcheck._model.result import ResultData, Suite
 
 if TYPE_CHECKING:
@@ -88,7 +88,10 @@ class Result(Shown, ResultData):
             if instance is not None:
                 fields[prefix + "input"] = setting.apply(lambda given: given, instance)
             if instance is not None and self.verdict == "refuted":
-                fields[prefix + "outcome"] = documented(setting, instance, Runner(mechanism).outcome(instance))
+                outcome = Runner(mechanism).outcome(instance)
+                if isinstance(outcome, Estimate) and self.witness.seed is not None:
+                    outcome = outcome.draw(self.witness.seed)
+                fields[prefix + "outcome"] = documented(setting, instance, outcome)
         return LiveCase(**fields)
 
 

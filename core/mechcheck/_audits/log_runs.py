@@ -1,6 +1,7 @@
 """Running a mechanism on each group of a log."""
 
 import contextlib
+import hashlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,13 +11,14 @@ from mechcheck._audits.asking import ask, domain_of, refuse_outside_domain
 from mechcheck._audits.logs import LogAudit, cap_for, conduct_logs
 from mechcheck._audits.options import Options
 from mechcheck._audits.running import (
-    _CLAIM_SECONDS,
-    _MOST_CHECKED_CELLS,
-    _OVERRUN,
-    _USUAL_SECONDS,
+    CLAIM_SECONDS,
+    MOST_CHECKED_CELLS,
+    OVERRUN,
+    RUN_SECONDS,
+    Execution,
     Run,
-    _claims,
-    _Execution,
+    can_be_judged,
+    outcome_claims,
 )
 from mechcheck._base.errors import InputError, MechanismError, NotApplicable
 from mechcheck._methods.one_instance import GivenOutcome
@@ -46,7 +48,7 @@ class LogRun:
         return all(run.status != "unfinished" for run in self.runs.values())
 
 
-def _run_group(executions: Mapping[str, _Execution], label: str, run: Run) -> tuple[Run, Any]:
+def _run_group(executions: Mapping[str, Execution], label: str, run: Run) -> tuple[Run, Any]:
     """In the worker: all the steps of one group's run, since each is short."""
     execution = attrs.evolve(executions[label])
     run, answer = execution.play(run)
@@ -55,14 +57,14 @@ def _run_group(executions: Mapping[str, _Execution], label: str, run: Run) -> tu
     return attrs.evolve(run, outcome=execution.document(), summary=execution.summarize()), answer
 
 
-def _execute(executions: Mapping[str, _Execution], blank: Run, driver: Driver) -> tuple[LogRun, dict[str, Any]]:
+def _execute(executions: Mapping[str, Execution], blank: Run, driver: Driver) -> tuple[LogRun, dict[str, Any]]:
     """The runs as far as the time allows, and the mechanism's answers. A failure costs only its own group."""
     runs, errors, answers = dict.fromkeys(executions, blank), dict[str, str](), dict[str, Any]()
     driver.status = lambda: f"{blank.mechanism}: {len(answers) + len(errors):,} of {len(runs):,} groups"
     with driver.holding(executions, Workers()), contextlib.suppress(Unanswered):
         for label in executions:
             try:
-                runs[label], answers[label] = driver.call(_run_group, label, blank, overrun=_OVERRUN)
+                runs[label], answers[label] = driver.call(_run_group, label, blank, overrun=OVERRUN)
             except InputError as error:
                 raise InputError(in_group(label, error)) from error
             except MechanismError as error:
@@ -85,8 +87,9 @@ def _check(
         label: instance
         for label, instance in groups.items()
         if done.runs[label].status != "unfinished"
+        and can_be_judged(mechanism, claim, done.runs[label])
         and not mechanism.setting.unjudged(instance)
-        and len(instance.agents) * max(1, len(instance.options)) <= _MOST_CHECKED_CELLS
+        and len(instance.agents) * max(1, len(instance.options)) <= MOST_CHECKED_CELLS
     }
     if not judged or driver.interrupted:
         return []
@@ -95,7 +98,7 @@ def _check(
         label: attrs.evolve(
             model,
             spec=attrs.evolve(model.spec, instance=instance, seed=done.seeds[label]),
-            methods=(GivenOutcome(answers[label], _CLAIM_SECONDS),),
+            methods=(GivenOutcome(answers[label], CLAIM_SECONDS),),
         )
         for label, instance in judged.items()
     }
@@ -115,11 +118,16 @@ def _check(
 def _claims_of_all(mechanism: Mechanism, groups: Groups) -> list[Claim]:
     """What is claimed of a single outcome on every one of these instances."""
     claims = []
-    for claim in _claims(mechanism, next(iter(groups.values()))):
+    for claim in outcome_claims(mechanism, next(iter(groups.values()))):
         domain = domain_of(mechanism, claim)
         if not any(outside_domain(mechanism.setting, instance, domain) for instance in groups.values()):
             claims.append(claim)
     return claims
+
+
+def _seed_of(label: str, seed: int) -> int:
+    """With one seed for all, every tie in the log would fall the same way. A group keeps its own in any order."""
+    return int.from_bytes(hashlib.sha256(ascii((seed, label)).encode()).digest()[:4], "big")
 
 
 def run_log(mechanism: Mechanism, groups: Groups, options: Options, file: str) -> LogRun:
@@ -129,15 +137,13 @@ def run_log(mechanism: Mechanism, groups: Groups, options: Options, file: str) -
             refuse_outside_domain(mechanism, instance)
         except InputError as error:
             raise InputError(in_group(label, error)) from error
-    # With one seed for all, every tie in the log would fall the same way.
     executions = {
-        label: _Execution(mechanism, instance, options.seed + place)
-        for place, (label, instance) in enumerate(groups.items())
+        label: Execution(mechanism, instance, _seed_of(label, options.seed)) for label, instance in groups.items()
     }
     claims = _claims_of_all(mechanism, groups)
     about = " ".join(mechanism.description.split())
     blank = Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished", about=about)
-    with Driver(cap_for(len(groups), options.seconds, _USUAL_SECONDS), mechanism.name) as driver:
+    with Driver(cap_for(len(groups), options.seconds, RUN_SECONDS), mechanism.name) as driver:
         done, answers = _execute(executions, blank, driver)
         results = [each for claim in claims for each in _check(mechanism, claim, groups, done, answers, file, driver)]
         names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)

@@ -7,10 +7,11 @@ import attrs
 
 from mechcheck._audits.asking import Audit
 from mechcheck._audits.requirement import CUT_SHORT
+from mechcheck._audits.summary import about_draws
 from mechcheck._audits.verdict import verdict_of_groups
 from mechcheck._base.numbers import Number, total
 from mechcheck._model.logs import in_group
-from mechcheck._model.result import GroupResult, Regret, ResultData, Witness
+from mechcheck._model.result import GroupResult, Randomness, Regret, ResultData, Witness
 
 _MOST_CRASHES = 20
 _NOT_REACHED = GroupResult(verdict="unrefuted", cut_short=True)
@@ -130,6 +131,12 @@ class LogTotals:
         told = self._refuted or self._failed
         return self._audits[told[0] if told else next(iter(self._audits))]
 
+    def _draws(self) -> Randomness | None:
+        """One estimated lottery makes the log's totals estimates."""
+        if "estimated" in self._randomness:
+            return "estimated"
+        return "exact" if "exact" in self._randomness else None
+
     def _text(self, ending: str) -> str:
         """What was searched. One group's own account stands for the others', where it says why that was not all."""
         groups = self._groups.values()
@@ -137,6 +144,8 @@ class LogTotals:
         phrases = [f"{judged:,} of {len(groups):,} groups ({cases:,} {'case' if cases == 1 else 'cases'})"]
         if (model := next(iter(self._audits.values())).spec).agent is not None and model.instance is not None:
             phrases.append(f"only {model.instance.agents[model.agent]} was searched, in the groups in which she comes")
+        if self._unverified is None or self._refuted is not None:
+            phrases += about_draws(self._draws(), "draws at random in more ways than can be listed")
         phrases += _cases_that_were(self._counts["undecided_cases"], "undecided")
         phrases += _cases_that_were(self._counts["skipped_cases"], "skipped by the mechanism's assumptions")
         if any(each.cut_short for each in groups):
@@ -175,11 +184,7 @@ class LogTotals:
             undecided_cases=self._counts["undecided_cases"],
             skipped_cases=self._counts["skipped_cases"],
             cut_short=any(each.cut_short for each in groups.values()),
-            randomness="estimated"
-            if "estimated" in self._randomness
-            else "exact"
-            if "exact" in self._randomness
-            else None,
+            randomness=self._draws(),
         )
         return attrs.evolve(
             self.blank,

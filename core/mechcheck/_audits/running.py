@@ -29,12 +29,12 @@ from mechcheck._properties.stability import Stability
 from mechcheck._workers.driver import Driver, Unanswered, Workers
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 
-_USUAL_SECONDS = 120.0
+RUN_SECONDS = 120.0
 
-_OVERRUN = 3.0
+OVERRUN = 3.0
 """A mechanism that was told of the cap may need this long to put together the best that it has found."""
-_CLAIM_SECONDS = 3.0
-_MOST_CHECKED_CELLS = 200_000
+CLAIM_SECONDS = 3.0
+MOST_CHECKED_CELLS = 200_000
 """Of a larger instance, only feasibility and stability are judged, with time in proportion to its size."""
 
 
@@ -92,7 +92,7 @@ def _probabilities(setting: Setting, instance: Instance, lottery: Lottery | Larg
 
 
 @attrs.define
-class _Execution:
+class Execution:
     """In the worker: a run, step by step. Each step is a task, so one that has no time costs only those after it."""
 
     mechanism: Mechanism
@@ -139,23 +139,23 @@ class _Execution:
             return (self.mechanism.summarize or self.mechanism.setting.summarize)(self.instance, self.outcome)
 
 
-def _execute(execution: _Execution, driver: Driver) -> tuple[Run, Any]:
+def _execute(execution: Execution, driver: Driver) -> tuple[Run, Any]:
     """The run as far as the time allows, and the mechanism's answer."""
     mechanism, answer = execution.mechanism, Unfinished()
     about = " ".join(mechanism.description.split())
     run = Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished", about=about)
     with driver.holding(execution, Workers()), contextlib.suppress(Unanswered):
-        run, answer = driver.call(_Execution.play, run, overrun=_OVERRUN)
+        run, answer = driver.call(Execution.play, run, overrun=OVERRUN)
         if not isinstance(answer, NoneExists) and not (isinstance(answer, Unfinished) and answer.best is None):
             run = attrs.evolve(run, left_out="outcome")
             driver.wind_up()
-            run = attrs.evolve(run, outcome=driver.call(_Execution.document), left_out="summary")
+            run = attrs.evolve(run, outcome=driver.call(Execution.document), left_out="summary")
             driver.wind_up()
-            run = attrs.evolve(run, summary=driver.call(_Execution.summarize), left_out=None)
+            run = attrs.evolve(run, summary=driver.call(Execution.summarize), left_out=None)
     return attrs.evolve(run, status="unfinished") if run.left_out == "outcome" else run, answer
 
 
-def _claims(mechanism: Mechanism, instance: Instance) -> list[Claim]:
+def outcome_claims(mechanism: Mechanism, instance: Instance) -> list[Claim]:
     """Feasibility, and what is claimed of a single outcome on such an instance."""
     setting = mechanism.setting
     claims = [
@@ -171,11 +171,16 @@ def _claims(mechanism: Mechanism, instance: Instance) -> list[Claim]:
     return claims
 
 
+def can_be_judged(mechanism: Mechanism, claim: Claim, run: Run) -> bool:
+    """Whether the run's answer is enough for a claim. One draw says nothing of a claim about the expectation."""
+    return run.randomness != "estimated" or is_of_every_draw(property_of(mechanism, claim))
+
+
 def _check(
     mechanism: Mechanism, claims: list[Claim], instance: Instance, outcome: Any, file: str, driver: Driver, seed: int
 ) -> list[ResultData]:
     """The results of those claims that could be judged of this outcome in a short time."""
-    excess = len(instance.agents) * max(1, len(instance.options)) / _MOST_CHECKED_CELLS
+    excess = len(instance.agents) * max(1, len(instance.options)) / MOST_CHECKED_CELLS
     if excess > 1:
         claims = [claim for claim in claims if isinstance(property_of(mechanism, claim), Feasible | Stability)]
     else:
@@ -183,7 +188,7 @@ def _check(
         driver.wind_up()
     if not claims or (excess > 1 and driver.elapsed > driver.cap):
         return []
-    methods = (GivenOutcome(outcome, _CLAIM_SECONDS * max(1, excess)),)
+    methods = (GivenOutcome(outcome, CLAIM_SECONDS * max(1, excess)),)
     asked = (ask(mechanism, claim, Options(seed=seed), instance=instance, file=file) for claim in claims)
     found, _ = conduct([attrs.evolve(audit, methods=methods) for audit in asked], driver, Workers(), excuse=True)
     return [
@@ -194,13 +199,11 @@ def _check(
 def run_supervised(mechanism: Mechanism, instance: Instance, options: Options, file: str) -> Run:
     """Run a mechanism in a worker, and judge of its outcome those claims for which there is time."""
     refuse_outside_domain(mechanism, instance)
-    claims, results = _claims(mechanism, instance), []
-    with Driver(options.seconds or _USUAL_SECONDS, mechanism.name) as driver:
-        run, answer = _execute(_Execution(mechanism, instance, options.seed), driver)
+    claims, results = outcome_claims(mechanism, instance), []
+    with Driver(options.seconds or RUN_SECONDS, mechanism.name) as driver:
+        run, answer = _execute(Execution(mechanism, instance, options.seed), driver)
         if run.status != "unfinished" and not driver.interrupted and not mechanism.setting.unjudged(instance):
-            # One draw says nothing of a claim about the expectation.
-            is_one_draw = run.randomness == "estimated"
-            judged = [each for each in claims if not is_one_draw or is_of_every_draw(property_of(mechanism, each))]
+            judged = [claim for claim in claims if can_be_judged(mechanism, claim, run)]
             results = _check(mechanism, judged, instance, answer, file, driver, options.seed if run.randomness else 0)
         names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)
         unchecked = [name for name in names if all(result.property != name for result in results)]

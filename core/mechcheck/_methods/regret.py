@@ -29,6 +29,8 @@ from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 
 _FEWEST_PROBES, _MOST_PROBES = 8, 600
 _MOST_IN_BATCHES = 4000
+_FEWEST_FOR_DRAWS = 4000
+"""In cases. It pays for about 60 reports where the mechanism shuffles five agents."""
 _ROUNDS = 12
 _BRIEF = 60
 """So few probes are not worth sharing among rounds."""
@@ -40,6 +42,38 @@ class _AgentRegret(NamedTuple):
     """It is above the claim's epsilon."""
     report: Any
     """Her best report, in a form that any process can read."""
+
+
+class _Effort(NamedTuple):
+    """What the search of one agent may take."""
+
+    probes: int
+    listable: int
+    """So many reports are all tried."""
+    draws: int
+    """In cases: what the further branches and seeds of a mechanism that draws may cost."""
+    in_a_log: bool = False
+
+
+class _Spent(Exception):
+    """The mechanism's draws have used up an agent's share of the budget."""
+
+
+class _MeteredMenu(Menu):
+    """One report may take thousands of calls of a mechanism that draws. After the first few, that ends the search."""
+
+    def __init__(self, trial: Trial, instance: Instance, agent: int, honest: Any, dice: Dice, draws: int) -> None:
+        super().__init__(trial, instance, agent, honest, dice)
+        self._most_cost = trial.drawing.cost + draws
+
+    def ask(self, report: Any) -> Offer | None:
+        if len(self.offers) > _FEWEST_PROBES and self.trial.drawing.cost > self._most_cost:
+            raise _Spent
+        return super().ask(report)
+
+
+def _is_estimated(trial: Trial) -> bool:
+    return trial.drawing.randomness == "estimated"
 
 
 def _agents(trial: Trial) -> Sequence[int]:
@@ -55,7 +89,7 @@ def _headroom(trial: Trial, instance: Instance, agent: int, prospect: Any) -> Nu
     """How far a prospect is from the best that she could get, if that is known."""
     preferences = trial.preferences
     best = preferences.ranks.best_worth(instance, agent, instance.types[agent])
-    if best is None:
+    if best is None or _is_estimated(trial):
         return None
     worth = preferences.value(instance, agent, instance.types[agent], prospect)
     return best - worth if exceeds(best, worth) else 0
@@ -132,15 +166,16 @@ def _search_in_batches(trial: Trial, menu: Menu, calls: int) -> int:
     return utilities.tried
 
 
-def _regret(
-    trial: Trial, evidence: Evidence, menu: Menu, probes: int, listable: int, in_a_log: bool
-) -> _AgentRegret | None:
+def _regret(trial: Trial, evidence: Evidence, menu: Menu, effort: _Effort) -> _AgentRegret | None:
     """One agent's regret and her best report, from all that was tried before the cap."""
     instance, agent, in_arrays = menu.instance, menu.agent, 0
     try:
-        if trial.question.mechanism.batched and not menu.types.has_at_most(listable):
-            in_arrays = _search_in_batches(trial, menu, listable)
-        tried_all = (_explore_in_a_log if in_a_log else explore)(trial, menu, probes, listable)
+        if trial.question.mechanism.batched and not menu.types.has_at_most(effort.listable):
+            in_arrays = _search_in_batches(trial, menu, effort.listable)
+        search = _explore_in_a_log if effort.in_a_log else explore
+        tried_all = search(trial, menu, effort.probes, effort.listable)
+    except _Spent:
+        tried_all = False
     except OutOfTime:
         tried_all, evidence.cut_short = False, True
         HEARTBEAT.wind_up()
@@ -151,7 +186,7 @@ def _regret(
     if gain:
         # A regret is a finding in its own right, so it is confirmed as a witness is.
         trial.rerun(instance.with_report(agent, offer.report), offer.outcome)
-    exact = tried_all or _headroom(trial, instance, agent, offer.prospect) == 0
+    exact = (tried_all and not _is_estimated(trial)) or _headroom(trial, instance, agent, offer.prospect) == 0
     misreport = trial.setting.show_type(instance, agent, offer.report) if gain else None
     truth, lies = menu.truth, [offer.report]
     counts = trial.preferences.weigh(instance, agent, truth.report, truth.prospect, offer.prospect, lies).up > 0
@@ -163,16 +198,16 @@ def _regret(
     return _AgentRegret(regret, counts, menu.types.write(offer.report) if counts else None)
 
 
-def _regrets(
-    trial: Trial, evidence: Evidence, agents: list[int], probes: int, listable: int, in_a_log: bool = False
-) -> dict[int, _AgentRegret]:
+def _regrets(trial: Trial, evidence: Evidence, agents: list[int], effort: _Effort) -> dict[int, _AgentRegret]:
     """Those of the agents that were reached."""
     instance, marks = given(trial), landmarks(trial.question.mechanism._given)
     honest, regrets = trial.run(instance), {}
     try:
         for agent in itertools.takewhile(lambda _: not evidence.cut_short, agents):
-            menu = Menu(trial, instance, agent, honest, Dice.seeded((trial.question.seed, agent), marks))
-            if found := _regret(trial, evidence, menu, probes, listable, in_a_log):
+            menu = _MeteredMenu(
+                trial, instance, agent, honest, Dice.seeded((trial.question.seed, agent), marks), effort.draws
+            )
+            if found := _regret(trial, evidence, menu, effort):
                 regrets[agent] = found
     except OutOfTime:
         evidence.cut_short = True
@@ -240,9 +275,10 @@ def _jobs(
     probes = each if dispatcher.budget.strict else min(each, usual, most_probes or usual)
     chosen = hopeful[: max(1, cases // probes)]
     step = max(1, 200 // probes)
+    draws = each if dispatcher.budget.strict else max(each, _FEWEST_FOR_DRAWS)
+    effort = _Effort(probes, listable=each, draws=draws, in_a_log=most_probes is not None)
     for start in range(0, len(chosen), step):
-        agents = chosen[start : start + step]
-        yield partial(_regrets, agents=agents, probes=probes, listable=each, in_a_log=most_probes is not None)
+        yield partial(_regrets, agents=chosen[start : start + step], effort=effort)
 
 
 def _remarks(hopeful: list[Regret], agents: int, cut_short: bool) -> tuple[str, ...]:

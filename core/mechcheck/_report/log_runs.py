@@ -63,6 +63,14 @@ def _in_words(done: LogRun, label: str) -> Line:
     return Line(text) if run.status == "done" else Line(f"The best found so far: {text}", "known")
 
 
+def _outcomes(done: LogRun) -> TableBlock:
+    if not any(run.reason and run.status == "done" for run in done.runs.values()):
+        return TableBlock(["group", "outcome"], [[label, _in_words(done, label)] for label in done.runs])
+    rows = [[label, str(done.seeds[label]), _in_words(done, label)] for label in done.runs]
+    caption = "Each outcome is one draw of a lottery. A group's seed comes from --seed and its label."
+    return TableBlock(["group", "seed", "outcome"], rows, caption=caption)
+
+
 def _blocks(done: LogRun, people: TableBlock | None) -> list[Block]:
     first, count = next(iter(done.runs.values())), len(done.runs)
     states = collections.Counter(run.status for run in done.runs.values())
@@ -80,11 +88,7 @@ def _blocks(done: LogRun, people: TableBlock | None) -> list[Block]:
         cause = "It was interrupted" if done.interrupted else "The time ran out"
         advice = "" if done.interrupted else " --seconds gives more time."
         blocks.append(Line(f"{cause} before {late:,} of them had an answer.{advice}", "known"))
-    if any(run.reason and run.status == "done" for run in done.runs.values()):
-        seed = next(iter(done.seeds.values()))
-        blocks.append(Line(f"Each lottery was drawn once: in the first group with seed {seed}, and so on upwards."))
-    blocks.append(TableBlock(["group", "outcome"], [[label, _in_words(done, label)] for label in done.runs]))
-    return [*blocks, *filter(None, [people]), *checked_blocks(done.results, done.unchecked)]
+    return [*blocks, _outcomes(done), *filter(None, [people]), *checked_blocks(done.results, done.unchecked)]
 
 
 def log_run_presentation(done: LogRun) -> Presentation:

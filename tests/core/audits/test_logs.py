@@ -223,3 +223,39 @@ def test_a_run_goes_past_a_failure_and_checks_the_claims(cli, write):
     assert "ZeroDivisionError" in ran.json["runs"]["vase"]["error"]
     ran = cli("run rules.py:dear log.csv --set group=lot")
     assert (ran.status, "in the group 'vase'" in ran.out) == (1, True)
+
+
+def by_lot(bids, reserve):
+    """First price, with ties drawn."""
+    return random.choice([agent for agent, bid in enumerate(bids) if bid == max(bids)]), max(bids)
+
+
+def test_a_mechanism_that_draws_is_audited_as_its_lottery():
+    result = mc.audit(mc.mechanism(SALE)(by_lot), instance=sales(near=[5, 4], far=[8, 2], tied=[3, 3]))
+    assert [each.largest_gain for each in result.groups.values()] == [0.5, 5, None]
+    assert (result.scope.randomness, result.agents["0"].regret, result.agents["0"].exact) == ("exact", 5.5, True)
+
+
+def test_an_estimate_is_never_exact_and_its_draws_count_against_the_budget():
+    noisy = mc.mechanism(SALE)(lambda bids, reserve: (0, random.gauss(0, 1)))
+    result = mc.audit(noisy, instance=sales(one=[5]), require="verified")
+    assert (result.verdict, result.scope.randomness, result.agents["0"].exact) == ("unrefuted", "estimated", False)
+    assert "an estimate never verifies" in result.shortfall
+
+    wide = mc.setting(agents=4, types=range(50), utility=lambda agent, value, winner: value * (agent == winner))
+    shuffled = mc.mechanism(wide)(lambda values: random.sample(range(4), 4)[0])
+    regret = mc.audit(shuffled, instance=[1, 2, 3, 4], agent=0, cases=100).agents["0"]
+    assert (regret.exact, regret.tried < 12) == (False, True)
+
+
+def test_each_group_has_a_draw_of_its_own(cli, write):
+    rule = "import random, mechcheck as mc\nlot = mc.mechanism('auction')(lambda sale: (random.choice(sale.agents), 0))"
+    write("lot.py", rule)
+
+    def winners(labels):
+        write("log.csv", "lot,bidder,bid\n" + "".join(f"{label},Ana,1\n{label},Bo,1\n" for label in labels))
+        groups = cli("run lot.py log.csv --set group=lot --json").json["groups"]
+        return {label: bool(outcome["assignment"]["Ana"]) for label, outcome in groups.items()}
+
+    drawn = winners(range(12))
+    assert (set(drawn.values()), winners(reversed(range(12)))) == ({True, False}, drawn)
