@@ -4,6 +4,8 @@ import asyncio
 import contextvars
 import functools
 import inspect
+import itertools
+import random
 import types
 
 import pytest
@@ -175,6 +177,77 @@ def test_a_utility_may_be_a_coroutine():
     market = mc.setting(agents=2, types=range(3), utility=looked_up, parameters={"fee": [0, 1]})
     assert mc.audit(mc.mechanism(market)(lambda bids: clear(bids))).verdict == "verified"
     assert mc.audit(mc.mechanism(market)(lambda bids: clear(bids, -1))).verdict == "refuted"
+
+
+def test_a_checker_may_be_a_coroutine():
+    @mc.checker
+    async def cheap(bids, outcome):
+        await asyncio.sleep(0)
+        return None if outcome[1] <= min(bids) else "It is dear."
+
+    assert mc.audit(mc.mechanism(AUCTION)(clear), cheap).verdict == "verified"
+    assert mc.audit(mc.mechanism(AUCTION)(lambda bids: clear(bids, -1)), cheap).witness.reason == "It is dear."
+
+
+@pytest.mark.parametrize(("place", "verdict"), [(-2, "verified"), (-1, "refuted")])
+def test_a_batched_mechanism_may_be_a_coroutine(place, verdict):
+    def utilities(agent, values, outcomes):
+        return (outcomes[0] == agent) * (values - outcomes[1])
+
+    @mc.mechanism(mc.setting(agents=2, types=range(4), utility=utilities, batched=True))
+    async def auction(bids):
+        await asyncio.sleep(0)
+        return bids.argmax(axis=1), bids.min(axis=1) if place == -2 else bids.max(axis=1)
+
+    assert mc.audit(auction).verdict == verdict
+
+
+def test_a_draw_in_a_thread_is_a_lottery():
+    @mc.mechanism(AUCTION)
+    async def random_ties(bids):
+        highest = [agent for agent, bid in enumerate(bids) if bid == max(bids)]
+        return await asyncio.to_thread(random.choice, highest), min(bids)
+
+    result = mc.audit(random_ties, "anonymous")
+    assert (result.verdict, result.scope.randomness) == ("verified", "exact")
+
+
+def test_a_coroutine_from_code_that_was_not_seen_is_an_error_that_says_what_to_do():
+    market = mc.setting(agents=2, types=range(2), utility=utility, parameters={"rule": [clear_in_a_thread]})
+    result = mc.audit(mc.mechanism(market)(lambda bids, rule: rule(bids)))
+    assert result.verdict == "error"
+    assert "async def" in result.error
+
+
+SIZES, ROOM = (2, 2, 3), 4
+
+
+def best_load(bids, allowed):
+    loads = (load for count in range(4) for load in itertools.combinations(allowed, count))
+    fitting = (load for load in loads if sum(SIZES[job] for job in load) <= ROOM)
+    return max(fitting, key=lambda load: sum(bids[job] for job in load))
+
+
+def dense_load(bids, allowed):
+    load = []
+    for job in sorted(allowed, key=lambda job: -bids[job] / SIZES[job]):
+        if sum(SIZES[each] for each in [*load, job]) <= ROOM:
+            load.append(job)
+    return load
+
+
+async def rent_out(bids, pack):
+    """Clarke's payments, with each packing worked out in a thread."""
+    rivals = [[other for other in range(3) if other != job] for job in (None, 0, 1, 2)]
+    load, *loads_without = await asyncio.gather(*(asyncio.to_thread(pack, bids, allowed) for allowed in rivals))
+    others = {job: sum(bids[other] for other in load if other != job) for job in load}
+    return {job: sum(bids[other] for other in loads_without[job]) - others[job] for job in load}
+
+
+@pytest.mark.parametrize(("pack", "verdict"), [(best_load, "verified"), (dense_load, "refuted")])
+def test_an_allocator_with_its_solver_in_threads(pack, verdict):
+    cloud = mc.setting(agents=3, types=[0, 2, 3, 5], utility=lambda job, bid, prices: bid - prices.get(job, bid))
+    assert mc.audit(mc.mechanism(cloud)(lambda bids: rent_out(bids, pack))).verdict == verdict
 
 
 def test_a_proof_stops_at_the_users_coroutine_and_at_nothing_else():
