@@ -13,6 +13,7 @@ from mechcheck._base.packages import (
     imports_in,
     is_library,
     named_package,
+    names_in,
     outermost_package,
 )
 
@@ -31,6 +32,8 @@ class Address:
     """The file is imported through its package, and not run by itself."""
     is_named: bool = False
     """The user gave its module's name, and not its path."""
+    stands_alone: bool = False
+    """It imports nothing from its package, or from beside that, so neither is made importable for it."""
 
     @property
     def package(self) -> str:
@@ -52,6 +55,8 @@ class Address:
     @property
     def folders(self) -> list[Path]:
         """Those from which it can import by a plain name. Of two namesakes, it gets that from the last."""
+        if self.stands_alone:
+            return [self.path.parent]
         if self.top is None or self.is_named:
             return [self.root]
         return [self.path.parent, self.root] if self.is_imported else [self.root, self.path.parent]
@@ -68,7 +73,8 @@ class Address:
         for folder in self.folders:
             importing.enter(folder)
         if self.top is not None:
-            importing.pin(self.top_name, self.top)
+            if not self.stands_alone:
+                importing.pin(self.top_name, self.top)
             importing.forget_if_changed(self.top_name, self.top)
 
     def moved(self, root: Path) -> "Address":
@@ -105,7 +111,10 @@ def address_of_file(path: Path, code: bytes) -> Address:
         may_have_its_name = is_imported or not (_is_installed_elsewhere(top) or _hides_its_package(path, top))
     else:
         return Address(path)
-    return Address(path, top, _name_for(top, may_have_its_name), is_imported and "." not in path.stem)
+    beside = names_in(top.parent)
+    stands_alone = b"__package__" not in code and not any(each.level or each.parts[0] in beside for each in imports)
+    is_imported &= "." not in path.stem
+    return Address(path, top, _name_for(top, may_have_its_name), is_imported, stands_alone=stands_alone)
 
 
 def _hides_its_package(path: Path, top: Path) -> bool:

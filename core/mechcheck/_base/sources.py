@@ -151,7 +151,8 @@ def _module_at(key: str, address: Address, code: bytes) -> ModuleType:
         return ran
     if imported and (address.is_named or importing.is_current(imported, path, code)):
         return imported
-    return _execute(key, path, code, address.package or None)
+    has_package = address.top is not None and not address.stands_alone
+    return _execute(key, path, code, address.package if has_package else None)
 
 
 def load_at(address: Address, code: bytes, key: str = "", guard: Guard | None = None) -> ModuleType:

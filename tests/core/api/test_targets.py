@@ -1,6 +1,6 @@
 """Targets that are modules, files inside packages, and folders."""
 
-import importlib
+import importlib.util
 import json
 import shutil
 import sys
@@ -235,6 +235,14 @@ def test_a_relative_import_inside_a_function(write):
     write("shop/__init__.py", "")
     write("shop/helper.py", "ANSWER = 6")
     assert answers(write("shop/rule.py", constant("ANSWER", late="from .helper import ANSWER"))) == [6]
+
+
+def test_only_a_file_that_needs_it_makes_its_package_importable(write):
+    write("src/shop/__init__.py", "")
+    write("src/common/__init__.py", "ANSWER = 8")
+    assert answers(write("src/shop/alone.py", constant(7))) == [7]
+    assert importlib.util.find_spec("shop") is None
+    assert answers(write("src/shop/rule.py", constant("ANSWER", "from common import ANSWER"))) == [8]
 
 
 def test_an_edit_anywhere_in_the_package_is_seen(write, monkeypatch):
