@@ -2,18 +2,19 @@
 
 numpy never computes with a symbol. `values` holds an array as a real array of objects, which numpy only moves about,
 so that views, broadcasts and indices are its own. `cells` does the arithmetic, by the rules of `dtypes`, and `limits`
-notes where an int64 may wrap or a float may round. The models are in `making`, `shaping`, `indexing`, `elementwise`,
-`reductions` and `sorting`, and `tables` lists them. The followed code holds a `stand_in`, which `library` connects to
-the interpreter.
+notes where an int64 may wrap or a float may round. The models are in `making`, `shaping`, `indexing`, `writing`,
+`elementwise`, `reductions` and `sorting`, and `tables` lists them. The followed code holds a `stand_in`, which
+`library` connects to the interpreter.
 
 Models of other libraries read their arguments with `as_array` or `plain`, and answer with `array_of` or `scalar_of`.
 """
 
 from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, NUMBER, Dtype
-from mechcheck._methods.symbolic.models.arrays.indexing import put, take
+from mechcheck._methods.symbolic.models.arrays.indexing import take
 from mechcheck._methods.symbolic.models.arrays.library import Numpy, plain
 from mechcheck._methods.symbolic.models.arrays.stand_in import StandIn, array_of, scalar_of
 from mechcheck._methods.symbolic.models.arrays.values import Array, as_array, is_numpys
+from mechcheck._methods.symbolic.models.arrays.writing import put
 
 __all__ = [
     "BOOL",

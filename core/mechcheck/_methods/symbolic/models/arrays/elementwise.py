@@ -14,7 +14,7 @@ from mechcheck._methods.symbolic.algebra.symbols import is_number
 from mechcheck._methods.symbolic.algebra.terms import BELOW, EQUAL
 from mechcheck._methods.symbolic.models.arrays import cells, reductions
 from mechcheck._methods.symbolic.models.arrays.cells import Cell
-from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, GIVE_A_DTYPE, INT, common, result_of
+from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, common, result_of
 from mechcheck._methods.symbolic.models.arrays.limits import fitted
 from mechcheck._methods.symbolic.models.arrays.values import Array, as_array, integer, mapped, new_array, new_result
 from mechcheck._methods.symbolic.unprovable import Unprovable
@@ -219,11 +219,3 @@ IN_PLACE: dict[Callable[..., Any], Callable[..., Any]] = {
     getattr(operator, f"__i{name}__"): getattr(operator, f"__{name}__") for name in _UFUNCS
 }
 """The plain operator for each that works in place."""
-
-
-def write_in_place(array: Array, result: Array) -> None:
-    """The last step of `array += other`, which numpy refuses if the dtype or the shape would change."""
-    array.require_writable()
-    if result.dtype is not array.dtype or result.shape != array.shape:
-        raise Unprovable("changes an array in place, by an operation whose result may not fit into it", GIVE_A_DTYPE)
-    array.cells[...] = result.cells

@@ -1,6 +1,5 @@
-"""Reading and writing by an index. An index that depends on the reports gives merged terms wherever it can."""
+"""Reading by an index. An index that depends on the reports gives merged terms wherever it can."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -13,14 +12,13 @@ from mechcheck._methods.symbolic.algebra.picking import pick, picks
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL
 from mechcheck._methods.symbolic.models.arrays.cells import (
     Cell,
-    either,
     first_that_holds,
     is_known,
     relation,
     truth_of,
     whole,
 )
-from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, GIVE_A_DTYPE, INT, NUMBER, Dtype
+from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, INT
 from mechcheck._methods.symbolic.models.arrays.limits import require_few
 from mechcheck._methods.symbolic.models.arrays.values import (
     Array,
@@ -75,7 +73,7 @@ def _place(paths: Paths, index: Cell, length: int) -> Cell:
     raise Raises(IndexError("an index is out of bounds"))
 
 
-def _parts(array: Array, key: Any) -> list[Any]:
+def parts_of(array: Array, key: Any) -> list[Any]:
     """The key as slices, None, an ellipsis and arrays of integers. A mask becomes the places where it holds."""
     paths = array.paths
     parts: list[Any] = []
@@ -109,12 +107,17 @@ def _axes(parts: Sequence[Any], ndim: int) -> dict[int, Array]:
     return axes
 
 
-def _is_basic(parts: Sequence[Any]) -> bool:
+def is_basic(parts: Sequence[Any]) -> bool:
     """Whether numpy makes no copy for this key."""
     return all(part.is_scalar for part in parts if isinstance(part, Array))
 
 
-def _addresses(array: Array, parts: Sequence[Any]) -> tuple[Shape, list[tuple[Cell, ...]]]:
+def basic_key(parts: Sequence[Any]) -> tuple[Any, ...]:
+    """The known key, where `is_basic`. The path forks on each index that is not known."""
+    return tuple(settled(part).item() if isinstance(part, Array) else part for part in parts)
+
+
+def addresses_of(array: Array, parts: Sequence[Any]) -> tuple[Shape, list[tuple[Cell, ...]]]:
     """The shape of what a key selects, and each item's place along each axis of the array.
 
     numpy works that out, on a grid in which an axis that an array indexes counts the items of that array.
@@ -156,71 +159,15 @@ def _read(paths: Paths, cells: Any, address: tuple[Cell, ...]) -> Cell:
 
 def take(array: Array, key: Any) -> Array:
     """`array[key]`."""
-    paths, parts = array.paths, _parts(array, key)
+    paths, parts = array.paths, parts_of(array, key)
     is_one_item = len(parts) == array.ndim and all(isinstance(part, Array) and not part.ndim for part in parts)
     if array.is_scalar or not (array.ndim or parts):
         raise Unprovable("indexes a single number of numpy's")
-    if _is_basic(parts) and not is_one_item:
+    if is_basic(parts) and not is_one_item:
         # A view must be of particular cells, so an unknown index forks.
         for axis, index in _axes(parts, array.ndim).items():
             _place(paths, index.cells.item(), array.shape[axis])
-        return array.view(array.cells[tuple(settled(p).item() if isinstance(p, Array) else p for p in parts)])
-    shape, addresses = _addresses(array, parts)
+        return array.view(array.cells[basic_key(parts)])
+    shape, addresses = addresses_of(array, parts)
     items = [_read(paths, array.cells, address) for address in addresses]
     return (new_result if is_one_item else new_array)(paths, items, array.dtype, shape)
-
-
-def as_items_of(paths: Paths, value: Any, dtype: Dtype) -> Array:
-    """A value, converted as it is when it is written into an array of this dtype."""
-    if dtype is not NUMBER:
-        return as_array(paths, value, dtype)
-    if (array := as_array(paths, value)).dtype in (NUMBER, FLOAT):
-        raise Unprovable("writes what may be a float into what may be an array of ints", GIVE_A_DTYPE)
-    return array.to(NUMBER)
-
-
-def put(array: Array, key: Any, given: Any) -> None:
-    """`array[key] = given`."""
-    paths, value = array.paths, as_items_of(array.paths, given, array.dtype)
-    array.require_writable()
-    if not value.ndim and (mask := _whole_mask(array, key)) is not None:
-        cell = value.cells.item()
-        for address in np.ndindex(array.shape):
-            array.cells[address] = either(paths, truth_of(mask.cells[address]), cell, array.cells[address])
-        return
-    parts = _parts(array, key)
-    shape, addresses = _addresses(array, parts)
-    if shape and _is_basic(parts):
-        # A whole row is written, as when an agent is left out. Merged, every row would depend on the index.
-        known = [as_array(paths, settled(part)[()]) if isinstance(part, Array) else part for part in parts]
-        addresses = _addresses(array, known)[1]
-    _require_apart(array, parts, value)
-    if value.ndim > 1 and not _is_basic(parts) and _whole_mask(array, key) is not None:
-        raise Unprovable("writes rows of numbers through a mask")
-    for address, cell in zip(addresses, list(np.broadcast_to(value.cells, shape).flat), strict=True):
-        options = [[p] if is_known(p) else range(length) for p, length in zip(address, array.shape, strict=True)]
-        for target in itertools.product(*options):
-            is_hit = terms.all_of(relation(paths, *pair, EQUAL) for pair in zip(address, target, strict=True))
-            array.cells[target] = either(paths, is_hit, cell, array.cells[target])
-
-
-def _whole_mask(array: Array, key: Any) -> Array | None:
-    """The key, if it is a truth value for each item. It is a copy, since it may be the array itself."""
-    if key is None or key is ... or isinstance(key, tuple | slice):
-        return None
-    mask = as_index(array.paths, key)
-    return mask.copy_of(mask.cells) if mask.dtype is BOOL and mask.shape == array.shape else None
-
-
-def _require_apart(array: Array, parts: Sequence[Any], value: Array) -> None:
-    """numpy does not always read a whole source before it writes. It does for a plain shift, as `a[1:] = a[:-1]`."""
-    sources = [value, *(part for part in parts if isinstance(part, Array))]
-    if not any(source.memory is array.memory for source in sources):
-        return
-    if _is_basic(parts):
-        target = array.cells[tuple(settled(p).item() if isinstance(p, Array) else p for p in parts)]
-        if type(target) is not np.ndarray or target.strides == value.cells.strides:
-            return
-        if not np.shares_memory(target, value.cells):
-            return
-    raise Unprovable("writes into an array from a view of the same array", "copy the view first")

@@ -9,7 +9,7 @@ import numpy as np
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.models.arrays.cells import is_known
 from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, NUMBER, Dtype, dtype_of
-from mechcheck._methods.symbolic.models.arrays.indexing import as_items_of, settled
+from mechcheck._methods.symbolic.models.arrays.indexing import settled
 from mechcheck._methods.symbolic.models.arrays.limits import require_few
 from mechcheck._methods.symbolic.models.arrays.values import (
     Array,
@@ -20,6 +20,7 @@ from mechcheck._methods.symbolic.models.arrays.values import (
     is_numpys,
     new_result,
 )
+from mechcheck._methods.symbolic.models.arrays.writing import as_items_of
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 

@@ -14,7 +14,6 @@ from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL
 from mechcheck._methods.symbolic.models.arrays import cells
 from mechcheck._methods.symbolic.models.arrays.cells import Cell
 from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, Dtype
-from mechcheck._methods.symbolic.models.arrays.indexing import as_items_of
 from mechcheck._methods.symbolic.models.arrays.values import (
     Array,
     Raises,
@@ -26,6 +25,7 @@ from mechcheck._methods.symbolic.models.arrays.values import (
     new_array,
     new_result,
 )
+from mechcheck._methods.symbolic.models.arrays.writing import as_items_of
 
 _COUNT_IS_PLAIN = not is_numpys(np.count_nonzero([1]))
 """It is a numpy scalar from numpy 2.3 on."""

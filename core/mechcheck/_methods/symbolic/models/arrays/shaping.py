@@ -9,9 +9,10 @@ import numpy as np
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.models.arrays import indexing, making
 from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, INT, common
-from mechcheck._methods.symbolic.models.arrays.indexing import as_index, as_items_of, settled
+from mechcheck._methods.symbolic.models.arrays.indexing import as_index, settled
 from mechcheck._methods.symbolic.models.arrays.limits import require_few
 from mechcheck._methods.symbolic.models.arrays.values import Array, as_array, integer, is_numpys, new_array
+from mechcheck._methods.symbolic.models.arrays.writing import as_items_of, put
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 
@@ -188,4 +189,4 @@ def fill_diagonal(paths: Paths, a: Any, val: Any) -> None:
     if not is_numpys(a) or array.ndim != 2 or as_items_of(paths, val, array.dtype).ndim:
         raise TypeError("only one number is written along the diagonal of a matrix")
     places = range(min(array.shape))
-    indexing.put(array, (places, places), val)
+    put(array, (places, places), val)

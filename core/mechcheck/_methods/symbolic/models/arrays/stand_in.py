@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from mechcheck._methods.symbolic.algebra.paths import Paths
-from mechcheck._methods.symbolic.models.arrays import elementwise, indexing, reductions
+from mechcheck._methods.symbolic.models.arrays import elementwise, indexing, reductions, writing
 from mechcheck._methods.symbolic.models.arrays.cells import truth_of
 from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, Dtype
 from mechcheck._methods.symbolic.models.arrays.values import (
@@ -52,7 +52,7 @@ def operated(paths: Paths, operation: Callable[..., Any], *operands: Any) -> Any
         result = operated(paths, elementwise.IN_PLACE[operation], *operands)
         if not is_numpys(first) or (array := as_array(paths, first)).is_scalar:
             return result
-        elementwise.write_in_place(array, result)
+        writing.write_in_place(array, as_array(paths, operands[1]), result)
         return first
     if len(operands) == 2 and not all(map(is_numpys, operands)):
         own, other = operands if is_numpys(first) else operands[::-1]
@@ -159,7 +159,7 @@ class StandIn(Wrapper):
     __len__ = _special("len", lambda array: array.shape[0])
     __iter__ = _special("a loop", _rows)
     __getitem__ = _special("an index", indexing.take)
-    __setitem__ = _special("an assignment", indexing.put)
+    __setitem__ = _special("an assignment", writing.put)
     __contains__ = _special("`in`", _contains)
     __index__ = _special("an index or a count", _index)
     __hash__ = _special("a set or a dict's key", _hash)

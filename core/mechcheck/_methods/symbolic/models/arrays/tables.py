@@ -10,6 +10,7 @@ from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.models.arrays import elementwise, indexing, making, reductions, shaping, sorting
 from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT
 from mechcheck._methods.symbolic.models.arrays.values import Array, as_array
+from mechcheck._methods.symbolic.models.arrays.writing import as_items_of, put
 
 ArrayModel = Callable[..., Any]
 
@@ -37,9 +38,9 @@ def _reshape(paths: Paths, array: Array, /, *shape: Any) -> Array:
 
 
 def _fill(paths: Paths, array: Array, value: Any, /) -> None:
-    if indexing.as_items_of(paths, value, array.dtype).ndim:
+    if as_items_of(paths, value, array.dtype).ndim:
         raise TypeError("an array is filled with a single number")
-    indexing.put(array, ..., value)
+    put(array, ..., value)
 
 
 _FUNCTIONS_AND_METHODS = {

@@ -108,7 +108,8 @@ class Array:
         if self.dtype is BOOL:
             return self.paths.decide(cell_math.truth_of(cell))
         if is_known(cell) and self.dtype is not NUMBER:
-            return self.dtype.value[0](cell)
+            # The product is a new object, as numpy's would be. A list finds nan only by identity.
+            return cell * 1.0 if self.dtype is FLOAT else cell
         return Symbol(self.paths, cell_math.term_of(self.paths, cell), self.dtype.kinds)
 
     def tolist(self) -> Any:
