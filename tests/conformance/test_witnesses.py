@@ -1,6 +1,7 @@
 """Witnesses that claim tests keep and replay."""
 
 import json
+import warnings
 
 import pytest
 
@@ -30,10 +31,12 @@ class Request:
 def failures(tmp_path, request):
     """Run the claim tests of a function, and give the message of each that fails, by its id."""
 
-    def run(function, name="sale", claims=("strategyproof",), setting=SALE, **options):
+    def run(function, name="sale", claims=("strategyproof",), setting=SALE, contract=False, folder="kept", **options):
         mechanism = mc.mechanism(setting, name=name, claims=claims, cases=5)(function)
-        test, failed = claim_tests(mechanism, witnesses=tmp_path / "kept", **options), {}
-        for parameter in test.pytestmark[0].args[1]:
+        test, failed = claim_tests(mechanism, witnesses=tmp_path / folder, **options), {}
+        # The contract comes first. It starts processes, so it is run only where it is asked for.
+        parameters = test.pytestmark[0].args[1]
+        for parameter in parameters[:1] if contract else parameters[1:]:
             try:
                 test(*parameter.values, Request(request))
             except pytest.fail.Exception as failure:
@@ -84,18 +87,17 @@ def test_a_stale_or_damaged_file_fails_and_stays(failures, tmp_path):
     path.write_text(path.read_text()[:200])
     assert "not valid JSON" in failures(sound, claims=["truthful"], cases=3)["sale-truthful"]
     path.rename(path.with_name("other.json"))
-    assert "other.json is damaged" in failures(sound, claims=["truthful"], cases=3)["sale-contract"]
+    assert "other.json is damaged" in failures(sound, claims=["truthful"], contract=True)["sale-contract"]
 
 
 def test_a_witness_without_a_test_is_not_dropped(failures, tmp_path):
     failures(flawed_at(37))
-    assert "no claim test replays it" in failures(sound, claims=["individually-rational"], cases=3)["sale-contract"]
+    assert (
+        "no claim test replays it" in failures(sound, claims=["individually-rational"], contract=True)["sale-contract"]
+    )
     (tmp_path / "kept").rename(tmp_path / "moved")
-    mechanism = mc.mechanism(SALE, name="renamed", claims=["truthful"])(sound)
-    test = claim_tests(mechanism, witnesses=tmp_path / "moved", cases=3)
-    request = type("Request", (), {"config": type("Config", (), {"getoption": lambda *_: None})})
-    with pytest.warns(UserWarning, match="truthful for sale"):
-        test(*test.pytestmark[0].args[1][0].values, request)
+    with pytest.raises(UserWarning, match="truthful for sale"), warnings.catch_warnings(action="error"):
+        failures(sound, name="renamed", contract=True, folder="moved")
 
 
 def test_the_gate(failures):

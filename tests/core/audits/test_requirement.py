@@ -3,6 +3,7 @@
 import pytest
 
 import mechcheck as mc
+from mechcheck.extend import check_claims, find_mechanisms
 
 GATED = """
     import mechcheck as mc
@@ -30,8 +31,6 @@ GATED = """
         ("audit g.py:sampled", 0),
         ("audit g.py:sampled --require verified", 1),
         ("audit g.py:strict", 1),
-        ("check g.py:strict", 1),
-        ("check g.py:known --require verified", 0),
         ("check g.py:sampled --property truthful --require verified", 1),
         ("audit g.py:listed --require unrefuted", 2),
     ],
@@ -43,11 +42,19 @@ def test_the_status(cli, write, line, status):
 
 
 def test_the_contract_is_not_held_to_it(cli, write):
-    contract, claim = cli(f"check {write('g.py', GATED)}:sampled --require verified --json").json["results"]
+    ran = cli(f"check {write('g.py', GATED)}:sampled --require verified --json")
+    assert ran.status == 1
+    contract, claim = ran.json["results"]
     assert (contract["verdict"], contract["require"], contract["shortfall"]) == ("unrefuted", None, None)
     assert (claim["verdict"], claim["require"]) == ("unrefuted", "verified")
     assert "A smaller --size" in claim["shortfall"]
     assert claim["command"].endswith("--require verified")
+
+
+def test_nothing_is_required_of_a_false_claim(write):
+    (known,) = find_mechanisms(write("g.py", GATED) + ":known")
+    (result,) = check_claims([(known, known.claims[0])], require="verified")
+    assert (result.verdict, result.require, result.shortfall) == ("refuted", None, None)
 
 
 def test_a_claim_does_not_require_it_of_a_file_but_the_option_does(cli, write):
