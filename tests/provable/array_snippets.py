@@ -88,6 +88,10 @@ class Followed:
         dice = random.Random(seed)
         for _ in range(count):
             numbers = [dice.choice(VALUES[dice.choice(sorted(self.kinds, key=str))]) for _ in "xyz"]
+            ours, _ = next(self.outcomes_at(numbers, dice))
+            if isinstance(ours, Unprovable) and ours.raised is None:
+                # Some of what is refused, such as `a[a] = 5`, writes out of bounds in numpy 1.26.
+                continue
             try:
                 with warnings.catch_warnings(action="ignore"):
                     real = self.function(*numbers)

@@ -10,11 +10,9 @@ Models of other libraries read their arguments with `as_array` or `plain`, and a
 """
 
 from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, NUMBER, Dtype
-from mechcheck._methods.symbolic.models.arrays.indexing import take
 from mechcheck._methods.symbolic.models.arrays.library import Numpy, plain
 from mechcheck._methods.symbolic.models.arrays.stand_in import StandIn, array_of, scalar_of
 from mechcheck._methods.symbolic.models.arrays.values import Array, as_array, is_numpys
-from mechcheck._methods.symbolic.models.arrays.writing import put
 
 __all__ = [
     "BOOL",
@@ -29,7 +27,5 @@ __all__ = [
     "as_array",
     "is_numpys",
     "plain",
-    "put",
     "scalar_of",
-    "take",
 ]
