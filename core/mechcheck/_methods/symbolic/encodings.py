@@ -105,8 +105,8 @@ class _UtilityTerms:
             rows.append([self._utility(leaf, agent) if leaves[-1].value else _Utility(_ZERO) for agent in self.agents])
         self._leaves, self._columns = leaves, list(zip(*rows, strict=True))
         self._utilities = [_nested_utility(self.atoms, leaves, column) for column in self._columns]
-        answers = _nested(self.atoms, leaves, [terms.constant(int(leaf.value)) for leaf in leaves])
-        self._is_answered = terms.has_sign(answers, ABOVE)
+        self._answers = _nested(self.atoms, leaves, [terms.constant(int(leaf.value)) for leaf in leaves])
+        self._is_answered = terms.has_sign(self._answers, ABOVE)
         self.honest = self._renaming(self.agents, f"{GUESS}under the truth ")
 
     def _utility(self, leaf: Leaf[Any], agent: int) -> _Utility:
@@ -178,6 +178,10 @@ class _UtilityTerms:
                     conditions.append(end.condition)
         return terms.any_of(conditions)
 
+    def terms_of(self, group: Sequence[int]) -> list[Term]:
+        """All that a question about these agents rests on."""
+        return [self._answers, *(term for agent in group for term in self._utilities[agent])]
+
     def both_answered(self, lie: Renaming) -> Condition:
         return terms.all_of([self.honest.condition(self._is_answered), lie.condition(self._is_answered)])
 
@@ -242,7 +246,7 @@ def _doubt_of_group(deviation: Deviation, utilities: _UtilityTerms, group: tuple
         for condition, point in utilities.find(lie, terms.all_of(pays)):
             yield Suspicion(condition, point, case)
 
-    with proof.answers.copied([utilities.honest, lie]):
+    with proof.answers.copied([utilities.honest, lie], utilities.terms_of(group)):
         doubt = proof.settle(suspicions, lambda: len(group) == 1 and utilities.gains_only_by_rounding(group[0], lie))
     # Where assumptions or `may_report` leave no misreport at all, nothing has been proved.
     someone_lies = terms.all_of([terms.negation(terms.all_of(is_honest.values())), are_open])

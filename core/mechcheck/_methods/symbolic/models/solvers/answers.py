@@ -3,13 +3,13 @@
 import contextlib
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Self, TypeVar, cast
 
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.paths import GUESS, Paths
 from mechcheck._methods.symbolic.algebra.points import Point
-from mechcheck._methods.symbolic.algebra.terms import ABOVE, Condition, Renaming, Term
+from mechcheck._methods.symbolic.algebra.terms import ABOVE, Condition, Renaming, Term, Variable
 from mechcheck._methods.symbolic.models.solvers.matching import Label
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
@@ -53,6 +53,10 @@ class Problem(ABC):
 
 
 P = TypeVar("P", bound=Problem)
+
+
+def _name(place: int) -> str:
+    return f"{GUESS}answer {place}"
 
 
 def _are_related(first: Problem, second: Problem) -> bool:
@@ -104,7 +108,7 @@ class Answers:
         if key not in self._known:
             if len(self._known) == _MOST_PROBLEMS:
                 raise Unprovable(f"gives a solver more than {_MOST_PROBLEMS} different problems")
-            self._known[key] = make(f"{GUESS}answer {len(self._known)}")
+            self._known[key] = make(f"{_name(len(self._known))}:")
             self._add(self._known[key])
         return cast(P, self._known[key])
 
@@ -121,13 +125,16 @@ class Answers:
         self._paths.solver.learn(fact)
 
     @contextlib.contextmanager
-    def copied(self, renamings: Sequence[Renaming]) -> Iterator[None]:
-        """In this block, the facts are those of several runs, each over its own variables."""
+    def copied(self, renamings: Sequence[Renaming], about: Iterable[Term]) -> Iterator[None]:
+        """In this block, the facts are those of several runs, each over its own variables.
+
+        They speak only of the calls on which some terms depend, since the others would only slow z3.
+        """
         problems, facts, solver = self._problems, self._facts, self._paths.solver
         solver.forget(facts)
         self._problems, self._facts = [], []
         try:
-            for renaming, problem in itertools.product(renamings, problems):
+            for renaming, problem in itertools.product(renamings, self._behind(about)):
                 self._add(problem.renamed(renaming))
             yield
         finally:
@@ -135,6 +142,23 @@ class Answers:
             self._problems, self._facts = problems, facts
             for fact in facts:
                 solver.learn(fact)
+
+    def _behind(self, numbers: Iterable[Term]) -> list[Problem]:
+        """The problems whose answers occur in these terms, or in the data of such a problem."""
+        names: set[str] = set()
+
+        def note(variable: Variable) -> Variable:
+            names.add(variable.name.partition(":")[0])
+            return variable
+
+        walk, found = Renaming(self._paths.atoms, note), []
+        for number in numbers if self._known else ():
+            walk.term(number)
+        for place, problem in reversed(list(enumerate(self._known.values()))):
+            if _name(place) in names:
+                problem.renamed(walk)
+                found.append(problem)
+        return found[::-1]
 
     def likely_point(
         self, condition: Condition, point: Point, look_at: Callable[[Point], object] = lambda _: None
