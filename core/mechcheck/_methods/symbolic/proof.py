@@ -47,6 +47,9 @@ TOLERANCE = Fraction(exact(ROUNDING_TOLERANCE))
 _PLAIN_TO_SEE = Fraction(1, 10**7)
 """A margin that the tolerance for floats does not swallow."""
 
+_CHECKED_LOTTERIES = 32
+"""Of the leaves of a mechanism that draws, so many are checked against a real call, and then one in so many."""
+
 _NOT_SHOWN = "The solver found a violation that real calls do not show"
 _FOR_SOME_DRAWS = "The claim fails for some results of the draws, which does not settle whether it holds on average"
 
@@ -240,6 +243,9 @@ class FrameProof:
         return lambda unknown: witnesses.number_at(self.paths, point, unknown, exactly)
 
     def _check_against_real_call(self, leaf: Leaf[Any]) -> None:
+        # A real call that draws lists all of its branches, and so costs as much as the leaf did.
+        if self.draws.has_drawn and self.answered >= _CHECKED_LOTTERIES and self.answered % _CHECKED_LOTTERIES:
+            return
         # After a guess, no point says which way the real call will go.
         if self.paths.has_guessed or self._agrees(leaf.value, self.paths.point):
             return

@@ -1,8 +1,8 @@
 """Every path through a piece of code, depth first. Each is reached by running the code again from its start."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Generator, Hashable
-from typing import Generic, NoReturn, TypeAlias, TypeVar
+from collections.abc import Callable, Generator, Hashable, Sequence
+from typing import Generic, NamedTuple, NoReturn, TypeAlias, TypeVar
 
 import attrs
 
@@ -70,6 +70,16 @@ class _Position:
     occasions: dict[Hashable, int] = attrs.field(factory=dict)
 
 
+class Pairing(NamedTuple):
+    """What is known of one pair of an assignment in which each column has a row."""
+
+    row: Term
+    is_column: Sequence[Term]
+    """For each column: 1 if it is this pair's, and else 0."""
+    holders: Sequence[Term]
+    """The row of each column."""
+
+
 class Unsettled(ABC):
     """Random numbers, on which a path must not fork. A comparison of one is a matter of chance."""
 
@@ -127,6 +137,8 @@ class Paths:
         """The unknowns that always arrive as floats."""
         self.places: dict[Term, int] = {}
         """The answers of solvers that are places in a list, each with the length of that list."""
+        self.pairings: dict[Term, Pairing] = {}
+        """By the column of each pair from a solver that had rows to spare."""
         self.unrounded_decimals: dict[tuple[Term, int], Term] = {}
         """By a decimal's term and the precision to which it was rounded: its exact value."""
         self.readings_of_floats: set[bool] = set()
@@ -157,7 +169,8 @@ class Paths:
         steps: list[_Decision] = []
         try:
             while True:
-                self._run = _Position(dict(around.signs), name, around.guesses, steps, occasions=dict(around.occasions))
+                self._run = _Position(dict(around.signs), name, around.guesses, steps)
+                self._run.integers, self._run.occasions = dict(around.integers), dict(around.occasions)
                 value = self._follow(code)
                 yield Leaf(tuple((step.condition, step.holds) for step in steps if step.forks), value)
                 if not self._turn_back(steps):
@@ -278,6 +291,10 @@ class Paths:
         if term not in self._run.integers:
             self._run.integers[term] = self._integer(term, use)
         return self._run.integers[term]
+
+    def known_place(self, term: Term) -> int | None:
+        """The value of a solver's answer, if the code has already forked on it."""
+        return self._run.integers.get(term) if term in self.places else None
 
     def _integer(self, term: Term, use: str) -> int:
         def list_values(condition: Condition) -> _Decision:

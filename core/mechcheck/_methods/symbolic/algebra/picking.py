@@ -1,7 +1,7 @@
 """An item of a list, at a place that a solver has chosen, without a fork."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from mechcheck._methods.symbolic.algebra import terms
@@ -13,6 +13,11 @@ from mechcheck._methods.symbolic.algebra.terms import EQUAL, Atoms, Condition, T
 def indicator(atoms: Atoms, condition: Condition) -> Term:
     """1 where the condition holds, and 0 elsewhere. The solver takes a product with it as a choice, which is linear."""
     return atoms.choice(condition, terms.constant(1), terms.constant(0))
+
+
+def dot(factors: Iterable[Term], values: Iterable[Term]) -> Term:
+    products = (terms.times(factor, value) for factor, value in zip(factors, values, strict=True) if factor.top)
+    return functools.reduce(terms.plus, products, terms.constant(0))
 
 
 def term_at(atoms: Atoms, index: Term, items: Sequence[Term]) -> Term:
@@ -45,4 +50,26 @@ def pick(paths: Paths, index: Symbol, items: Sequence[Any]) -> Symbol:
     kinds = functools.reduce(frozenset.union, [symbol.kinds for symbol in symbols])
     if all(symbol.term == terms.constant(place) for place, symbol in enumerate(symbols)):
         return Symbol(paths, index.term, kinds)
-    return Symbol(paths, term_at(paths.atoms, index.term, [symbol.term for symbol in symbols]), kinds)
+    pairing = paths.pairings.get(index.term)
+    if pairing is None or (row := paths.known_place(pairing.row)) is None:
+        return Symbol(paths, term_at(paths.atoms, index.term, [symbol.term for symbol in symbols]), kinds)
+    # It is the column that this row holds. Said so, the term is the same on each path on which the row holds one.
+    is_row = [terms.constant(int(each == row)) for each in range(paths.places[pairing.row])]
+    is_held = [term_at(paths.atoms, holder, is_row) for holder in pairing.holders]
+    return Symbol(paths, dot(is_held, [symbol.term for symbol in symbols]), kinds)
+
+
+def pick_pair(paths: Paths, row: Symbol, column: Symbol, table: Sequence[Sequence[Any]]) -> Symbol | None:
+    """`table[row][column]` of a pair from a solver that had rows to spare. None for other indices, or other items.
+
+    Summed over all of the pairs, this is plainly the sum over the columns, which is far shorter than `pick` makes it.
+    """
+    pairing = paths.pairings.get(column.term)
+    if pairing is None or pairing.row != row.term or len(table) < paths.places[row.term]:
+        return None
+    if not all(picks(paths, column, line) for line in table):
+        return None
+    lines = [[lift(paths, item) for item in line[: len(pairing.holders)]] for line in table[: paths.places[row.term]]]
+    held = [term_at(paths.atoms, each, [line[j].term for line in lines]) for j, each in enumerate(pairing.holders)]
+    kinds = frozenset[type]().union(*(item.kinds for line in lines for item in line))
+    return Symbol(paths, dot(pairing.is_column, held), kinds)

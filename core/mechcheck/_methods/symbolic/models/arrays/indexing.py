@@ -8,7 +8,7 @@ import numpy as np
 
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.paths import Paths
-from mechcheck._methods.symbolic.algebra.picking import pick, picks
+from mechcheck._methods.symbolic.algebra.picking import pick, pick_pair, picks
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL
 from mechcheck._methods.symbolic.models.arrays.cells import (
     Cell,
@@ -73,6 +73,14 @@ def _place(paths: Paths, index: Cell, length: int) -> Cell:
     raise Raises(IndexError("an index is out of bounds"))
 
 
+def _if_known(index: Array) -> Array:
+    """A single index as a plain one, if it is a solver's answer on which the path has forked already."""
+    if not index.is_scalar or is_known(cell := index.cells.item()):
+        return index
+    place = index.paths.known_place(cell.term)
+    return index if place is None else as_array(index.paths, place)
+
+
 def parts_of(array: Array, key: Any) -> list[Any]:
     """The key as slices, None, an ellipsis and arrays of integers. A mask becomes the places where it holds."""
     paths = array.paths
@@ -81,7 +89,7 @@ def parts_of(array: Array, key: Any) -> list[Any]:
         if type(part) is slice:
             parts.append(known_slice(part))
         else:
-            parts.append(part if part is None or part is ... else as_index(paths, part))
+            parts.append(part if part is None or part is ... else _if_known(as_index(paths, part)))
     if not any(isinstance(part, Array) and part.dtype is BOOL for part in parts):
         return parts
     known = [settled(part) if isinstance(part, Array) and part.dtype is BOOL else part for part in parts]
@@ -154,6 +162,8 @@ def _read(paths: Paths, cells: Any, address: tuple[Cell, ...]) -> Cell:
     place, *rest = address
     if is_known(place):
         return _read(paths, cells[place], tuple(rest))
+    if len(rest) == 1 and not is_known(rest[0]) and (paired := pick_pair(paths, place, rest[0], cells)) is not None:
+        return paired
     return cell_at(paths, place, [_read(paths, row, tuple(rest)) for row in cells])
 
 

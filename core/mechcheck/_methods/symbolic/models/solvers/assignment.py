@@ -11,8 +11,8 @@ import numpy as np
 
 from mechcheck._base.numbers import as_float
 from mechcheck._methods.symbolic.algebra import terms
-from mechcheck._methods.symbolic.algebra.paths import Paths
-from mechcheck._methods.symbolic.algebra.picking import term_at
+from mechcheck._methods.symbolic.algebra.paths import Pairing, Paths
+from mechcheck._methods.symbolic.algebra.picking import indicator, term_at
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.symbols import INT, Symbol, is_number, lift
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Atoms, Condition, Renaming, Term, Variable
@@ -45,11 +45,14 @@ def _is_at(index: Term, place: int) -> Condition:
 
 @attrs.frozen(eq=False)
 class Assignment(Problem):
-    """The answer pairs as many rows and columns as can be, each once, with the rows in rising order."""
+    """The answer pairs as many rows and columns as can be, each once."""
 
     atoms: Atoms
     gains: Gains
     pairs: Pairs
+    """Each row with its column; or, if there are rows to spare, each column with its row."""
+    listed: Pairs
+    """The same pairs as scipy gives them, by rising row."""
     lowest: Term
     """Stands for the least of the gains."""
     row_labels: Sequence[Label]
@@ -62,14 +65,16 @@ class Assignment(Problem):
         def index(kind: str, place: int, count: int) -> Term:
             return _ZERO if count == 1 else atoms.term(Variable(f"{name} {kind} {place}", True))
 
-        pairs = [
-            (terms.constant(place) if height <= width else index("row", place, height), index("column", place, width))
-            for place in range(min(height, width))
-        ]
+        if height <= width:
+            pairs = listed = [(terms.constant(row), index("column of", row, width)) for row in range(height)]
+        else:
+            pairs = [(index("row of", column, height), terms.constant(column)) for column in range(width)]
+            listed = [(index("row", place, height), index("column", place, width)) for place in range(width)]
+            listed = pairs if width == 1 else listed
         labels = labels_of([gain or _ZERO for row in gains for gain in row])
         rows = [frozenset().union(*labels[row * width : (row + 1) * width]) for row in range(height)]
         columns = [frozenset().union(*labels[column::width]) for column in range(width)]
-        return cls(atoms, gains, pairs, atoms.term(Variable(f"{name} lowest", False)), rows, columns)
+        return cls(atoms, gains, pairs, listed, atoms.term(Variable(f"{name} lowest", False)), rows, columns)
 
     @property
     def inputs(self) -> Label:
@@ -77,10 +82,9 @@ class Assignment(Problem):
 
     def _total(self, gains: Gains, pairs: Pairs) -> Term:
         def gain(row: Term, column: Term) -> Term:
-            filled = [[each or _ZERO for each in line] for line in gains]
             if (place := terms.plain_value(row)) is not None:
-                return term_at(self.atoms, column, filled[int(place)])
-            return term_at(self.atoms, row, [term_at(self.atoms, column, line) for line in filled])
+                return term_at(self.atoms, column, [each or _ZERO for each in gains[int(place)]])
+            return term_at(self.atoms, row, [term_at(self.atoms, column, [g or _ZERO for g in line]) for line in gains])
 
         return functools.reduce(terms.plus, itertools.starmap(gain, pairs))
 
@@ -91,12 +95,38 @@ class Assignment(Problem):
     def _forbidden(self) -> list[tuple[int, int]]:
         return [(i, j) for i, line in enumerate(self.gains) for j, gain in enumerate(line) if gain is None]
 
+    def _are_apart(self, pairs: Pairs) -> list[Condition]:
+        facts = []
+        for indices, count in zip(zip(*pairs, strict=True), (len(self.gains), len(self.gains[0])), strict=True):
+            facts += [is_between(index, 0, count - 1) for index in indices]
+            facts += [terms.compared(*two, ABOVE | BELOW) for two in itertools.combinations(indices, 2)]
+        return facts
+
+    def _is_listed(self) -> list[Condition]:
+        """That `listed` has the same pairs, by rising row."""
+        if self.listed == self.pairs:
+            return []
+        facts = [terms.compared(first[0], second[0], BELOW) for first, second in itertools.pairwise(self.listed)]
+        for (row, column), (holder, held) in itertools.product(self.listed, self.pairs):
+            facts.append(
+                terms.any_of([terms.compared(column, held, ABOVE | BELOW), terms.compared(row, holder, EQUAL)])
+            )
+        return facts + self._are_apart(self.listed)
+
+    def pairing(self, place: int) -> Pairing:
+        """Of the pair that is listed at this place, where there are rows to spare."""
+
+        def is_chosen(column: int, place: int) -> Term:
+            if place < len(self.listed) - 1:
+                return indicator(self.atoms, _is_at(self.listed[place][1], column))
+            # The last pair has the column that no other has. Written so, a sum over the pairs cancels.
+            return functools.reduce(terms.minus, [is_chosen(column, each) for each in range(place)], terms.constant(1))
+
+        is_column = [is_chosen(column, place) for column in range(len(self.pairs))]
+        return Pairing(self.listed[place][0], is_column, [holder for holder, _ in self.pairs])
+
     def is_answered(self) -> Condition:
-        rows, columns = zip(*self.pairs, strict=True)
-        facts = [is_between(row, 0, len(self.gains) - 1) for row in rows]
-        facts += [is_between(column, 0, len(self.gains[0]) - 1) for column in columns]
-        facts += [terms.compared(*pair, BELOW) for pair in itertools.pairwise(rows)]
-        facts += [terms.compared(*pair, ABOVE | BELOW) for pair in itertools.combinations(columns, 2)]
+        facts = self._are_apart(self.pairs) + self._is_listed()
         for (row, column), (i, j) in itertools.product(self.pairs, self._forbidden()):
             facts.append(terms.negation(terms.all_of([_is_at(row, i), _is_at(column, j)])))
         gains = [gain for line in self.gains for gain in line if gain is not None]
@@ -135,6 +165,7 @@ class Assignment(Problem):
             self,
             gains=tuple(tuple(gain and renaming.term(gain) for gain in line) for line in self.gains),
             pairs=[(renaming.term(row), renaming.term(column)) for row, column in self.pairs],
+            listed=[(renaming.term(row), renaming.term(column)) for row, column in self.listed],
             lowest=renaming.term(self.lowest),
         )
 
@@ -166,7 +197,9 @@ def _answer(answers: Answers, paths: Paths, costs: Any, maximize: bool) -> list[
         paths.places[term] = count
         return Symbol(paths, term, INT)
 
-    rows, columns = zip(*problem.pairs, strict=True)
+    if problem.listed != problem.pairs:
+        paths.pairings |= {column: problem.pairing(place) for place, (_, column) in enumerate(problem.listed)}
+    rows, columns = zip(*problem.listed, strict=True)
     return [[index(row, len(gains)) for row in rows], [index(column, len(gains[0])) for column in columns]]
 
 

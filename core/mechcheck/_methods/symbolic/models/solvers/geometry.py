@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from mechcheck._methods.symbolic.algebra import terms
+from mechcheck._methods.symbolic.algebra.picking import dot
 from mechcheck._methods.symbolic.algebra.terms import BELOW, Atoms, Condition, Term
-from mechcheck._methods.symbolic.models.solvers.program import Constraints, Row, Span, dot
+from mechcheck._methods.symbolic.models.solvers.program import Constraints, Row, Span
 
 _Matrix = Sequence[Sequence[Fraction]]
 

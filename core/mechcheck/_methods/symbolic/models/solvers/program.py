@@ -11,7 +11,7 @@ import numpy as np
 
 from mechcheck._base.numbers import as_float
 from mechcheck._methods.symbolic.algebra import terms
-from mechcheck._methods.symbolic.algebra.picking import indicator
+from mechcheck._methods.symbolic.algebra.picking import dot, indicator
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Atoms, Condition, Renaming, Term, Variable
 from mechcheck._methods.symbolic.models.solvers.answers import Problem
@@ -21,11 +21,6 @@ from mechcheck._methods.symbolic.unknowns import is_between
 _MOST_BITS = 6
 _LONGEST_DENOMINATOR = 10**6
 _MOST_NODES = 10_000
-
-
-def dot(factors: Iterable[Term], values: Iterable[Term]) -> Term:
-    products = (terms.times(factor, value) for factor, value in zip(factors, values, strict=True) if factor.top)
-    return functools.reduce(terms.plus, products, terms.constant(0))
 
 
 class Row(NamedTuple):
