@@ -67,6 +67,7 @@ def known(x, y):
         "{1}{0}{1}".format("a", 2),
         "-".join(str(each) for each in (1, loud)),
         repr(Pair(1, 2)),
+        [Side["BUY"] is side, Side(side), [each.value for each in Side]],
     ]
 
 

@@ -166,7 +166,7 @@ _CURES = {
     "ortools": "OR-tools is compiled code, which a proof cannot follow",
     "logging": "only the standard loggers, handlers and formatters are modelled",
     "collections.defaultdict": "reading one can change it, so use a dict",
-    "numpy": "use lists and Python's own functions",
+    "numpy": "use the common part of numpy, or Python's own functions",
 }
 
 
@@ -270,6 +270,8 @@ class Boundary:
             require_known_metaclass(value)
             return [member.value for member in value] if issubclass(value, enum.Enum) else ()
         if not self._classes.accepts(kind):
+            if "function" in kind.__name__.lower() and hasattr(value, "__qualname__"):
+                raise Unprovable(f"uses {name_of(value)}, which is not modelled", cure_for(name_of(value)))
             advice = next(filter(None, (cure_for(name_of(base)) for base in kind.__mro__)), "")
             raise Unprovable(f"uses a {name_of(kind)} from outside the call", advice)
         if "keys" in getattr(value, "__dict__", ()):

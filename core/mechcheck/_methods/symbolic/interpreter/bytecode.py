@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from mechcheck._methods.symbolic.interpreter import instructions as do
-from mechcheck._methods.symbolic.interpreter import managers, operators, text
+from mechcheck._methods.symbolic.interpreter import managers, operators, text, variables
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, DecodedCode, Handler
 from mechcheck._methods.symbolic.interpreter.libraries import BoundModel
 from mechcheck._methods.symbolic.unprovable import Unprovable
@@ -33,14 +33,14 @@ _TO_TUPLE = do.applying(tuple, 1)
 
 _WITH_NUMBER: dict[str, do.Instruction] = {
     # These get the instruction's own number.
-    **dict.fromkeys(("LOAD_FAST", "LOAD_FAST_BORROW", "LOAD_FAST_CHECK", "LOAD_CLOSURE"), do.load_local),
-    "LOAD_FAST_AND_CLEAR": do.set_local_aside,
-    "STORE_FAST": do.store_local,
-    "DELETE_FAST": do.delete_local,
-    "MAKE_CELL": do.make_cell,
-    "COPY_FREE_VARS": do.copy_closure,
-    "LOAD_DEREF": do.load_cell,
-    "STORE_DEREF": do.store_cell,
+    **dict.fromkeys(("LOAD_FAST", "LOAD_FAST_BORROW", "LOAD_FAST_CHECK", "LOAD_CLOSURE"), variables.load_local),
+    "LOAD_FAST_AND_CLEAR": variables.set_local_aside,
+    "STORE_FAST": variables.store_local,
+    "DELETE_FAST": variables.delete_local,
+    "MAKE_CELL": variables.make_cell,
+    "COPY_FREE_VARS": variables.copy_closure,
+    "LOAD_DEREF": variables.load_cell,
+    "STORE_DEREF": variables.store_cell,
     "LOAD_SMALL_INT": do.push,
     **dict.fromkeys(("POP_TOP", "POP_ITER"), do.dropping(1)),
     "END_FOR": do.dropping(2 if _VERSION == (3, 12) else 1),
@@ -107,7 +107,7 @@ def _nothing(_: Any) -> list[Decoded]:
 
 
 def _load_two(each: Any) -> list[Decoded]:
-    return [(do.load_local, each.arg >> 4), (do.load_local, each.arg & 15)]
+    return [(variables.load_local, each.arg >> 4), (variables.load_local, each.arg & 15)]
 
 
 def _pairs(values: list[Any]) -> dict[Any, Any]:
@@ -147,9 +147,15 @@ _COMPOSED: dict[str, Callable[[Any], Any]] = {
     "RETURN_CONST": lambda each: [(do.push, each.argval), (do.return_value, None)],
     "LOAD_FAST_LOAD_FAST": _load_two,
     "LOAD_FAST_BORROW_LOAD_FAST_BORROW": _load_two,
-    "STORE_FAST_LOAD_FAST": lambda each: [(do.store_local, each.arg >> 4), (do.load_local, each.arg & 15)],
-    "STORE_FAST_STORE_FAST": lambda each: [(do.store_local, each.arg >> 4), (do.store_local, each.arg & 15)],
-    "LOAD_GLOBAL": lambda each: [*_if(each.arg & 1, _PUSH_EMPTY), (do.load_global, each.argval)],
+    "STORE_FAST_LOAD_FAST": lambda each: [
+        (variables.store_local, each.arg >> 4),
+        (variables.load_local, each.arg & 15),
+    ],
+    "STORE_FAST_STORE_FAST": lambda each: [
+        (variables.store_local, each.arg >> 4),
+        (variables.store_local, each.arg & 15),
+    ],
+    "LOAD_GLOBAL": lambda each: [*_if(each.arg & 1, _PUSH_EMPTY), (variables.load_global, each.argval)],
     "LOAD_METHOD": lambda each: [(do.load_attribute, each.argval), _PUSH_EMPTY],
     "LOAD_ATTR": lambda each: [
         (do.load_attribute, each.argval),
@@ -160,7 +166,7 @@ _COMPOSED: dict[str, Callable[[Any], Any]] = {
         (do.load_attribute, each.argval),
         *_if(each.arg & 1, _PUSH_EMPTY),
     ],
-    "STORE_GLOBAL": lambda each: [(do.store_global, each.argval)],
+    "STORE_GLOBAL": lambda each: [(variables.store_global, each.argval)],
     "BEFORE_WITH": lambda _: [(managers.enter, None)],
     "LOAD_SPECIAL": lambda each: _HALVES_OF_WITH.get(each.argrepr),
     "WITH_EXCEPT_START": lambda _: [(managers.leave_with_error, 5 if _VERSION >= (3, 14) else 4)],
@@ -248,7 +254,7 @@ def decode(code: types.CodeType) -> DecodedCode:
     for place, each in enumerate(listed):
         # Even on a path that skips it: an earlier call may have set the flag that makes this one skip it.
         if each.opname == "STORE_GLOBAL":
-            instructions[0] = do.several, [(do.declare_global, each.argval), instructions[0]]
+            instructions[0] = do.several, [(variables.declare_global, each.argval), instructions[0]]
         elif each.opname == "DELETE_GLOBAL":
             instructions[0], lines[0] = (do.refuse, f"deletes the global {each.argval}"), lines[place]
     handlers: list[Handler | None] = [None] * len(listed)
@@ -260,5 +266,5 @@ def decode(code: types.CodeType) -> DecodedCode:
         for place, each in enumerate(listed):
             if entry.start <= each.offset < entry.end:
                 handlers[place] = Handler(places[entry.target], entry.depth, entry.lasti, is_implicit)
-    variables = len({*code.co_varnames, *code.co_cellvars}) + len(code.co_freevars)
-    return DecodedCode(instructions, lines, handlers, variables)
+    count = len({*code.co_varnames, *code.co_cellvars}) + len(code.co_freevars)
+    return DecodedCode(instructions, lines, handlers, count)

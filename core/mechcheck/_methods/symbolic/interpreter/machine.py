@@ -57,8 +57,16 @@ _FAITHFUL_ERRORS = (
 """C code raises these on symbols just where it would on numbers. A TypeError may mean only that a symbol is none."""
 _PLACE = "place in a proof"
 """The key under which an error keeps its line. No attribute has such a name."""
+_OUR_LAYERS = ("mechcheck._judge.", "mechcheck._model.", "mechcheck._properties.")
 _MOST_STEPS = 6_000_000
 _STEPS_BETWEEN_BEATS = 1024
+
+
+def _is_no_librarys(function: Any) -> bool:
+    """Most calls are of the methods of plain containers and of our own objects. To ask about each would be slow."""
+    if type(function) is types.MethodType:
+        return type(function.__self__).__module__.startswith(_OUR_LAYERS)
+    return type(function) in BOUND_METHODS and type(function.__self__) in (list, tuple, dict, set, str)
 
 
 class Machine(Interpreter):
@@ -128,7 +136,7 @@ class Machine(Interpreter):
         is_native = kind in BOUND_METHODS or issubclass(kind, type)
         if is_native and (model := self._models.get(function)) is not None:
             return self._apply(function, model, arguments, keywords)
-        if (model := self.libraries.model_of(function)) is not None:
+        if not _is_no_librarys(function) and (model := self.libraries.model_of(function)) is not None:
             return model(self, *arguments, **keywords)
         if kind is types.MethodType:
             if type(function.__self__) in (collections.Counter, Fraction):

@@ -1,5 +1,6 @@
 """Python's operators. Most run natively; these functions hold the checks that some need first."""
 
+import enum
 import operator
 import types
 from collections.abc import Callable
@@ -115,6 +116,8 @@ def contains(machine: Interpreter, container: Any, item: Any) -> Any:
 
 
 def get_item(machine: Interpreter, container: Any, key: Any) -> Any:
+    if type(container) is enum.EnumType and type(key) in SCALARS:
+        return machine.boundary.admit(container[key])
     if isinstance(container, type) and container.__module__.partition(".")[0] not in PURE_MODULES:
         raise Unprovable(f"indexes the class {name_of(container)}")
     if type(key) is Symbol and type(container) in (list, tuple) and picks(machine.paths, key, container):
