@@ -177,6 +177,16 @@ def test_the_message_of_an_error_that_python_raised_is_not_known():
     assert "reads .args of a ZeroDivisionError" in refusal_of(program)
 
 
+def test_an_enums_own_text_is_not_made_natively():
+    class Shown(enum.Enum):
+        ONCE = 1
+
+        def __str__(self):
+            raise AssertionError
+
+    assert "Shown into text" in refusal_of(lambda x, y: [str(each) for each in Shown])
+
+
 def test_a_layout_that_fails_for_only_some_classes_is_refused():
     assert "may raise ValueError" in refusal_of(lambda x, y: print(f"{max(x, 0.5):d}"))
 

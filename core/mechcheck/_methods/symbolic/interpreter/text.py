@@ -38,6 +38,7 @@ _OF_A_NUMBER = Secret("turns a number that depends on the reports into text", _A
 _OF_AN_OBJECT = Secret("turns an object into text", _ADVICE)
 
 _CONTAINERS = frozenset({tuple, list, set, frozenset, collections.deque, *DICTS})
+_SHOWING = frozenset({"__str__", "__repr__", "__format__"})
 _CONVERSIONS: dict[str | None, Conversion | None] = {None: None, "s": str, "r": repr, "a": ascii}
 _BY_VALUE = re.compile(r"%(\([^)]*\))?[-+ #\d.]*[*c]")
 """In a `%` template: a width or a character that is taken from the values."""
@@ -48,7 +49,10 @@ def is_fixed(value: Any, depth: int = 12) -> bool:
     """Whether its text is the same everywhere, and takes none of the user's code to make."""
     if type(value) in (tuple, list, dict):
         return depth > 0 and all(is_fixed(part, depth - 1) for part in contents(value))
-    return type(value) in SCALARS or (isinstance(value, enum.Enum) and is_fixed(value.value, depth - 1))
+    if isinstance(value, enum.Enum):
+        written = [base for base in type(value).__mro__ if base.__module__ not in ("enum", "builtins")]
+        return not any(_SHOWING & vars(base).keys() for base in written) and is_fixed(value._value_, depth - 1)
+    return type(value) in SCALARS
 
 
 def joined(parts: Sequence[Any], separator: str = "") -> Text:
@@ -266,7 +270,7 @@ def _generated_fields(kind: type, originals: Mapping[Any, Any]) -> list[str] | N
     if code is None or code.co_name != "__repr__":
         return None
     writer = next(base for base in kind.__mro__ if "__repr__" in vars(base))
-    if code.co_filename == "<string>" and "__dataclass_fields__" in vars(writer):
+    if code.co_filename == "<string>" and hasattr(method, "__wrapped__") and "__dataclass_fields__" in vars(writer):
         return [field.name for field in dataclasses.fields(writer) if field.repr]
     if code.co_filename.startswith("<attrs") and all(type(field.repr) is bool for field in attrs.fields(writer)):
         return [field.name for field in attrs.fields(writer) if field.repr]
