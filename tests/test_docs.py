@@ -65,6 +65,7 @@ def test_the_examples_of_a_page(page, cli, tmp_path):
         if name == "cell":
             continue
         if name:
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(block)
         elif kind == "console":
             run_console(block, run_mechcheck)

@@ -2,11 +2,13 @@
 
 import functools
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Set
 from decimal import Decimal
 from fractions import Fraction
-from types import BuiltinMethodType, CodeType, FunctionType, MethodType, ModuleType
+from types import BuiltinMethodType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
+
+from mechcheck._base.values import attributes
 
 _MOST_VISITS = 3000
 _MOST_ITEMS = 50
@@ -43,11 +45,11 @@ def _parts_of_function(function: FunctionType) -> list[Any]:
     return [function.__code__, function.__defaults__, function.__kwdefaults__, *cells, *named, *members]
 
 
-def _parts(item: Any, home: str) -> list[Any]:
+def _parts(item: Any, is_foreign: Callable[[str, str], bool]) -> list[Any]:
     if isinstance(item, CodeType):
         return list(item.co_consts)
     if isinstance(item, FunctionType):
-        return [] if _is_foreign(_package(item), item.__code__.co_filename, home) else _parts_of_function(item)
+        return [] if is_foreign(_package(item), item.__code__.co_filename) else _parts_of_function(item)
     if isinstance(item, functools.partial):
         return [item.func, item.args, item.keywords]
     if isinstance(item, MethodType):
@@ -69,19 +71,38 @@ def _parts(item: Any, home: str) -> list[Any]:
     if type(item).__module__ == "numpy" and hasattr(item, "flat"):
         return list(item.flat[:_MOST_ITEMS].tolist())
     file = getattr(sys.modules.get(_package(item)), "__file__", None) or ""
-    if not _package(item) or _is_foreign(_package(item), file, home):
+    if not _package(item) or is_foreign(_package(item), file):
         return []
     return [*getattr(item, "__dict__", {}).values(), type(item)]
 
 
-def mentioned_by(function: Any) -> Iterator[Any]:
-    """The values that a function and its author's other code refer to, the nearest first. Libraries are left out."""
-    home = _package(getattr(function, "func", function))
-    if home == "mechcheck":
-        return
-    pending, seen = [function], set()
+def _walk(roots: list[Any], parts_of: Callable[[Any], list[Any]]) -> Iterator[Any]:
+    pending, seen = list(roots), set()
     for item in pending:
         yield item
         if id(item) not in seen and len(pending) < _MOST_VISITS:
             seen.add(id(item))
-            pending += _parts(item, home)
+            pending += parts_of(item)
+
+
+def _home_of(function: Any) -> str:
+    return _package(getattr(function, "func", function))
+
+
+def mentioned_by(function: Any) -> Iterator[Any]:
+    """The values that a function and its author's other code refer to, the nearest first. Libraries are left out."""
+    home = _home_of(function)
+    is_foreign = functools.partial(_is_foreign, home=home)
+    return _walk([] if home == "mechcheck" else [function], lambda item: _parts(item, is_foreign))
+
+
+def reached_by(function: Any, arguments: list[Any], closed_packages: Set[str]) -> Iterator[Any]:
+    """As `mentioned_by`, but also from some arguments, into slots, and through every library but these."""
+    closed = closed_packages - ({_home_of(function)} - {"mechcheck"})
+
+    def parts_of(item: Any) -> list[Any]:
+        parts = _parts(item, lambda package, _: package in closed)
+        has_slots = parts and hasattr(type(item), "__slots__")
+        return [*parts, *(attributes(item) or {}).values()] if has_slots or type(item) is SimpleNamespace else parts
+
+    return _walk([function, *arguments], parts_of)

@@ -147,14 +147,44 @@ def test_a_draw_in_another_thread_is_listed():
     assert answer(mc.audit(mc.mechanism(SALE)(sell))) == ("verified", "exact")
 
 
-def test_a_generator_at_the_top_of_a_library_is_followed(monkeypatch):
+LIBRARY = """
+import random
+import numpy as np
+
+DICE = random.Random(1)
+
+class Engine:
+    __slots__ = ("dice",)
+
+    def __init__(self):
+        self.dice = np.random.default_rng()
+
+ENGINE = Engine()
+
+def toss():
+    return DICE.random()
+
+def toss_in_an_object():
+    return ENGINE.dice.random()
+"""
+
+
+def test_the_generators_of_a_library_are_followed(monkeypatch):
     library = types.ModuleType("a_library")
-    exec(
-        compile("import random\nDICE = random.Random(1)\ndef toss(): return DICE.random()", "site-packages/a", "exec"),
-        vars(library),
-    )
+    library.__file__ = "site-packages/a_library.py"
+    exec(compile(LIBRARY, library.__file__, "exec"), vars(library))
     monkeypatch.setitem(sys.modules, "a_library", library)
     assert answer(mc.audit(exploring(library.toss))) == ("refuted", "exact")
+    assert answer(mc.audit(exploring(lambda: __import__("a_library").toss()))) == ("refuted", "exact")
+    assert answer(mc.audit(exploring(library.toss_in_an_object), cases=100)) == ("unrefuted", "estimated")
+
+
+def test_a_generator_inside_a_parameter_is_followed():
+    setting = mc.setting(
+        agents=1, types=range(2), utility=lambda agent, bid, wins: wins, parameters={"engine": [Engine()]}
+    )
+    mechanism = mc.mechanism(setting)(lambda bids, engine: bids[0] and engine.toss() < 1e-15)
+    assert answer(mc.audit(mechanism)) == ("refuted", "exact")
 
 
 def test_identifiers_are_draws_only_if_they_decide():

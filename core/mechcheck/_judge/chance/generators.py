@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterable, Iterator
 from types import CellType, FunctionType
 from typing import Any, NamedTuple
 
-from mechcheck._base.mentions import mentioned_by
+from mechcheck._base.mentions import reached_by
 
-_KNOWN_PACKAGES = frozenset({"mechcheck", "numpy", "scipy", "hypothesis", "z3", *sys.stdlib_module_names})
+_KNOWN_PACKAGES = frozenset(
+    {"mechcheck", "numpy", "scipy", "pandas", "networkx", "hypothesis", "z3", *sys.stdlib_module_names}
+)
 """These draw on a mechanism's behalf only from the shared generators, or from one that they are given."""
 
 _TWISTER_BYTES = 4 * 625
@@ -170,7 +172,7 @@ class Reach(NamedTuple):
 
 
 def reach_of(function: Callable[..., Any], parameters: Iterable[Any]) -> Reach:
-    """The shared generators, those that the function mentions or is given, and those at the top of any module."""
+    """The shared generators, those that the function or its parameters lead to, and those at the top of any module."""
     classes = (random.Random, *numpy_classes())
     generators = {id(each.itself): each for each in shared_generators()}
     places: list[Place] = []
@@ -181,7 +183,7 @@ def reach_of(function: Callable[..., Any], parameters: Iterable[Any]) -> Reach:
             generators[id(item)] = generator
 
     shared = len(generators)
-    for item in (*parameters, *mentioned_by(function)):
+    for item in reached_by(function, list(parameters), _KNOWN_PACKAGES):
         if issubclass(type(item), classes):
             add(item, f"its generator {len(generators) - shared + 1}")
         elif type(item) is float:
