@@ -26,14 +26,14 @@ test_claims = claim_tests(pay_your_bid, known, cured, crashes)
 
 
 UNPROVABLE = """
-    import logging
+    import os
     import mechcheck as mc
 
     sale = mc.setting(agents=2, types=mc.reals(0, 1), value=lambda i, v, winner: v * (i == winner))
 
     @mc.mechanism(sale, claims=["truthful"])
     def first_price(bids):
-        logging.info("Selling")
+        os.getenv("REGION")
         return 0, [bids[0], 0]
 
     @mc.mechanism(sale, claims=["truthful"])
@@ -46,11 +46,11 @@ def test_a_claim_of_which_no_case_was_judged_fails(cli, write, request):
     pytest.importorskip("z3")
     name = write("sale.py", UNPROVABLE)
     ran = cli(f"check {name}:first_price --method symbolic")
-    assert (ran.status, "logging.info" in ran.out, "1 of 2 claims are not as declared" in ran.out) == (1, True, True)
+    assert (ran.status, "os.getenv" in ran.out, "1 of 2 claims are not as declared" in ran.out) == (1, True, True)
     assert cli(f"check {name}:gift --method symbolic").status == 0
 
     (mechanism,) = find_mechanisms(f"{name}:first_price")
-    with pytest.raises(pytest.fail.Exception, match=r"logging\.info"):
+    with pytest.raises(pytest.fail.Exception, match=r"os\.getenv"):
         claim_tests(mechanism, method="symbolic")(mechanism, mechanism.claims[0], request)
 
 

@@ -147,7 +147,7 @@ class Machine(Interpreter):
                 return attributes.instantiate(self, function, arguments, keywords)
             if isinstance(function.__self__, types.ModuleType | type | None):
                 name = name_of(function).lstrip("_")
-                raise Unprovable(f"calls {name}", "remove it" if function is print else cure_for(name))
+                raise Unprovable(f"calls {name}", cure_for(name))
             return library.call_method(self, function, function.__self__, arguments, keywords)
         if kind in UNBOUND_METHODS and arguments:
             return library.call_method(self, function.__get__(arguments[0]), arguments[0], arguments[1:], keywords)
