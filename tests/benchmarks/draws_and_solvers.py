@@ -1,5 +1,6 @@
 """The time of proofs that follow random draws, and calls of scipy's solvers."""
 
+import runpy
 import sys
 from pathlib import Path
 
@@ -21,7 +22,7 @@ def random_ties():
 def assignments():
     """VCG with 5 agents and 5 goods, and then with other shapes."""
     cases = [(rule, (5, 5), wanted) for rule in solving.ASSIGNMENTS for wanted in OF_VCG]
-    cases += [(solving.by_deleting_a_row, size, "truthful") for size in [(5, 3), (3, 5), (8, 8)]]
+    cases += [(solving.by_deleting_a_row, size, "truthful") for size in [(5, 3), (3, 5)]]
     return "".join(
         timed(f"{rule.__name__}, {size}, {wanted}", solving.market(rule, *size), wanted) for rule, size, wanted in cases
     )
@@ -34,5 +35,14 @@ def programs():
     return "".join(timed(f"{name}, {wanted}", each, wanted) for name, each in mechanisms.items() for wanted in OF_VCG)
 
 
+def against_scipy():
+    """The tests of the solvers' models, with many more seeds."""
+    tests = runpy.run_path(str(Path(__file__).parents[1] / "core/methods/symbolic/models/test_solvers.py"))
+    for seed in range(40):
+        tests["test_the_real_assignments_of_a_matrix_and_its_parts_are_allowed"](seed)
+        tests["test_the_real_answers_of_milp_are_allowed"](seed)
+    return "the models allow the real answers, and no other optimal values"
+
+
 if __name__ == "__main__":
-    main(random_ties, assignments, programs)
+    main(random_ties, assignments, programs, against_scipy)

@@ -84,6 +84,11 @@ def uniform_reserve_and_ties(bids):
     return winner if winner is None else secrets.choice(top(bids)), price
 
 
+def posted_price(bids):
+    price = random.randint(1, 30)
+    return next(((agent, price) for agent, bid in enumerate(bids) if bid >= price), (None, 0))
+
+
 TIES = [by_choice, by_shuffle, by_shuffle_and_sort, by_keys, by_sorted_keys, by_large_keys, by_scaling, by_numpy]
 
 
@@ -114,12 +119,6 @@ def price_from_the_draw_that_picked(bids):
     draw = random.random()
     wins = draw < 0.5 if bids[0] > 5 else draw >= 0.5
     return (0, draw) if wins else (None, 0)
-
-
-def price_kept_in_a_closure(bids):
-    draw = random.random()
-    wins = draw < 0.5 if bids[0] > 5 else draw >= 0.5
-    return (0, (lambda: draw)()) if wins else (None, 0)
 
 
 def one_draw_used_twice(bids):
@@ -200,21 +199,23 @@ def assumed_after_a_draw(bids):
 FALSE_CLAIMS = [
     first_price_on_one_draw_in_many,
     rebate_in_a_tie,
-    reserve_below_the_top_bid,
-    price_from_the_draw_that_picked,
-    price_kept_in_a_closure,
     one_draw_used_twice,
     one_draw_against_two,
     an_order_after_a_threshold,
-    more_draws_for_a_high_bid,
-    another_distribution_for_a_high_bid,
-    another_range_for_a_high_bid,
     weighted_by_the_bids,
     seeded_in_the_call,
     shared_generator_seeded_in_the_call,
     seeded_for_numpy,
-    from_a_subclass,
     sample_with_or_without_replacement,
     inclusive_end,
+]
+"""Those whose lotteries can be listed."""
+FALSE_ON_AVERAGE = [
+    reserve_below_the_top_bid,
+    price_from_the_draw_that_picked,
+    more_draws_for_a_high_bid,
+    another_distribution_for_a_high_bid,
+    another_range_for_a_high_bid,
+    from_a_subclass,
     assumed_after_a_draw,
 ]

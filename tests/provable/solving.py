@@ -236,27 +236,14 @@ def half_integral_vertex(bids):
     return best.x, [0, 0, 0] if 0.25 < best.x[0] < 0.75 else prices
 
 
-FALSE_CLAIMS = {
-    **{
-        rule.__name__: market(rule, 2, 2)
-        for rule in (
-            pays_her_bid,
-            forgets_to_maximise,
-            deletes_the_wrong_row,
-            caps_the_price,
-            rewards_one_side_of_a_tie,
-        )
-    },
-    **{
-        rule.__name__: packing(rule, 2)
-        for rule in (
-            rounds_the_shares,
-            smaller_for_a_high_bid,
-            free_where_infeasible,
-            free_where_unbounded,
-            stops_at_a_gap,
-            bounds_changed_later,
-        )
-    },
-    "half_integral_vertex": packing(half_integral_vertex, 3),
-}
+WRONG_PRICES = [pays_her_bid, forgets_to_maximise, deletes_the_wrong_row, caps_the_price, rewards_one_side_of_a_tie]
+FALSE_PACKINGS = [
+    (rounds_the_shares, 2),
+    (smaller_for_a_high_bid, 2),
+    (free_where_infeasible, 2),
+    (free_where_unbounded, 2),
+    (stops_at_a_gap, 2),
+    (bounds_changed_later, 2),
+    (half_integral_vertex, 3),
+]
+"""Each rule with its number of agents."""

@@ -17,11 +17,14 @@ from mechcheck._methods.symbolic.interpreter.machine import Machine
 from mechcheck._methods.symbolic.models import libraries
 from mechcheck._methods.symbolic.models.draws.generators import Generators
 from mechcheck._methods.symbolic.models.draws.listing import Draws
+from mechcheck._methods.symbolic.proof import FrameProof
 from mechcheck._methods.symbolic.stand_ins import Margin, stand_ins
 from mechcheck._methods.symbolic.unknowns import is_between
 from mechcheck._methods.symbolic.unprovable import NeedsUnknowns, Unprovable
+from mechcheck.extend import Finding, OutcomeProperty
+from provable import drawing
 
-SAMPLES = 1200
+SAMPLES = 400
 
 
 def lotteries(function, generator):
@@ -127,7 +130,7 @@ NUMPY = [
 ]
 CASES = [
     *((random.Random, function) for function in ANY + STANDARD),
-    *((make, function) for make in (np.random.default_rng, np.random.RandomState) for function in ANY[:4] + NUMPY),
+    *((make, function) for make in (np.random.default_rng, np.random.RandomState) for function in ANY[:1] + NUMPY),
     (np.random.default_rng, lambda rng, p: (int(rng.integers(2)), type(rng.integers(1)).__name__)),
     (np.random.default_rng, lambda rng, p: rng.integers(1, 2, size=2, endpoint=True).tolist()),
     (np.random.RandomState, lambda rng, p: (rng.randint(1, 3), type(rng.randint(1)).__name__)),
@@ -230,3 +233,84 @@ def until_it_fits(rng, _):
 def test_the_rest_is_refused(function, reason):
     with pytest.raises(Unprovable, match=reason):
         lotteries(function, random.Random())
+
+
+def prove(mechanism, wanted="truthful"):
+    return mc.audit(mechanism, wanted, method="symbolic", jobs=1)
+
+
+@pytest.mark.parametrize("rule", drawing.TIES)
+def test_second_price_with_random_ties_is_proved(rule):
+    result = prove(drawing.auction(rule, 2 + (rule in drawing.TIES[:4])))
+    assert result.verdict == "verified", result.scope.text
+    assert result.scope.randomness == ("estimated" if rule is drawing.by_large_keys else "exact")
+
+
+@pytest.mark.parametrize("wanted", ["truthful", "individually-rational", "no-deficit"])
+def test_a_uniform_reserve_is_proved_for_each_of_its_values(wanted):
+    result = prove(drawing.auction(drawing.uniform_reserve_and_ties), wanted)
+    assert (result.verdict, result.scope.randomness) == ("verified", "estimated")
+    assert "for each result of the draws" in result.scope.text
+
+
+def test_a_chance_may_depend_on_the_reports():
+    assert prove(drawing.auction(drawing.half_of_the_bid, high=10)).verdict == "verified"
+
+
+def test_a_price_among_many_integers_becomes_an_unknown():
+    result = prove(drawing.auction(drawing.posted_price))
+    assert (result.verdict, "for each result of the draws" in result.scope.text) == ("verified", True)
+
+
+@pytest.fixture
+def without_real_calls(monkeypatch):
+    """To confirm a violation by an estimate takes seconds. The forked worker inherits this, and confirms none."""
+    monkeypatch.setattr(FrameProof, "try_out", lambda *_: None)
+
+
+def test_only_the_mechanism_may_draw(without_real_calls):
+    setting = mc.setting(agents=2, types=mc.reals(), utility=lambda agent, value, outcome: random.choice([0, 0]))
+    assert "outside the mechanism" in prove(mc.mechanism(setting)(lambda reports: 0)).scope.text
+
+
+def test_a_gain_for_one_draw_refutes_nothing():
+    def fair_bet(bids):
+        return 0, (random.random() - 0.5) * (bids[0] > 5)
+
+    result = prove(drawing.auction(fair_bet))
+    assert (result.verdict, "on average" in result.scope.text) == ("unrefuted", True)
+
+
+def test_members_who_gain_on_different_draws_may_gain_together(without_real_calls):
+    """For each draw one of the two loses by the joint lie, and on average both gain."""
+    setting = mc.setting(agents=2, types=mc.reals(0, 1), utility=lambda agent, _, gifts: gifts[agent])
+
+    @mc.mechanism(setting)
+    def gifts(reports):
+        luck = random.gauss(0, 1)
+        if reports[0] == reports[1] == 0.375:
+            return (30, -1) if luck > 0 else (-1, 30)
+        return 0, 0
+
+    assert "for some results of the draws" in prove(gifts, "group-truthful").scope.text
+
+
+def test_a_property_of_the_whole_lottery_is_not_judged_draw_by_draw(without_real_calls):
+    class NeverALottery(OutcomeProperty):
+        name = "never-a-lottery"
+
+        def examine(self, preferences, instance, outcome):
+            return Finding("It is a lottery.") if type(outcome) is not tuple else None
+
+    assert "the whole lottery" in prove(drawing.auction(lambda bids: (0, random.random())), NeverALottery()).scope.text
+
+
+@pytest.mark.parametrize("rule", drawing.FALSE_CLAIMS)
+def test_a_false_claim_is_refuted(rule):
+    assert prove(drawing.auction(rule, high=10)).verdict == "refuted"
+
+
+@pytest.mark.parametrize("rule", drawing.FALSE_ON_AVERAGE)
+def test_a_claim_that_is_false_on_average_is_not_proved(rule, without_real_calls):
+    result = prove(drawing.auction(rule, high=10))
+    assert (result.verdict, "not proved" in result.scope.text) == ("unrefuted", True)

@@ -38,6 +38,8 @@ class Chance:
         self.uniforms = Uniforms(paths, tape, mentions)
         self.listed: set[int] = set()
         """The numbers of its draws that could be unknowns, and are not."""
+        self.widest = 0
+        """The most results that one of its listed integers can have."""
         self.has_drawn = self.has_unknowns = False
         self._counts = collections.Counter[str]()
 
@@ -84,6 +86,7 @@ class Chance:
         count = (values[-1] - values[0]) // values.step + 1
         if count <= MOST_LISTED and INTEGERS not in self._unknown_draws:
             self.listed.add(INTEGERS)
+            self.widest = max(self.widest, count)
             return values[self.tape.below(count)]
         distribution = f"draw below {count}"
         place = self._unknown(f"{distribution}, {self._number(distribution)}", -1, count, is_integer=True)

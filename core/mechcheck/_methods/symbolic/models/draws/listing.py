@@ -11,7 +11,7 @@ from typing import Any
 from mechcheck._judge.skipping import Skipped
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.symbols import FRACTION, Symbol
-from mechcheck._methods.symbolic.interpreter.boundary import DICTS, SCALARS
+from mechcheck._methods.symbolic.interpreter.boundary import SCALARS
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter
 from mechcheck._methods.symbolic.models import arrays
 from mechcheck._methods.symbolic.models.draws.chance import INTEGERS, Chance
@@ -24,6 +24,8 @@ from mechcheck._model.outcomes import Lottery
 
 _MOST_TAPES = 5040
 _DEEPEST = 12
+_WIDE_DRAW, _MANY_PATHS = 12, 64
+"""A draw among more integers, such as a price, may fork on each of them. After so many paths it becomes an unknown."""
 
 
 class _Opaque(Exception):
@@ -61,7 +63,7 @@ def _parts(machine: Interpreter, value: Any) -> list[Any]:
     kind = type(value)
     if kind in (tuple, list, set, frozenset):
         return list(value)
-    if kind in DICTS:
+    if kind in (dict, collections.Counter):
         return [*value, *value.values()]
     if arrays.is_numpys(value):
         return arrays.as_array(machine.paths, value).flat()
@@ -89,11 +91,15 @@ class Draws:
         self._memory = Memory()
         self._listed: set[int] = set()
         """The draws that could be unknowns instead."""
+        self._path_count = self._widest = 0
         self.has_drawn = self.has_unknowns = False
         """On some path so far."""
 
     def outcome(self, call: Callable[[], Any], accept: Callable[[Any], Any]) -> Any:
         """The accepted answer of the call; or a `Lottery` of its answers, if they differ from draw to draw."""
+        self._path_count += 1
+        if self._path_count > _MANY_PATHS and self._widest > _WIDE_DRAW:
+            raise NeedsUnknowns(frozenset([INTEGERS]))
         tape, runs = Tape(), dict[object, list[Run]]()
         for played in itertools.count(1):
             self._machine.paths.begin_call()
@@ -122,6 +128,7 @@ class Draws:
         finally:
             paths.end_call()
         self._listed |= chance.listed
+        self._widest = max(self._widest, chance.widest)
         if tape.one_in > _MOST_TAPES:
             raise self._too_many()
         tape.weigh(*chance.uniforms.lengths())

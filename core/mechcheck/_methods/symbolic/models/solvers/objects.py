@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter
+from mechcheck._methods.symbolic.interpreter.opaque import TEXT, Opaque, Secret
 from mechcheck._methods.symbolic.models import arrays
 from mechcheck._methods.symbolic.models.sealed import Sealed
 from mechcheck._methods.symbolic.unprovable import Unprovable
@@ -113,6 +114,7 @@ class Result(Sealed):
     def __init__(self, paths: Paths, x: Any, fun: Symbol | None) -> None:
         super().__init__(paths)
         self._fields = {"x": x, "fun": fun, "success": x is not None, "status": 2 if x is None else 0}
+        self._fields["message"] = Opaque(paths, TEXT, Secret("reads the solver's message"))
 
     def field(self, name: Any) -> Any:
         if type(name) is not str or name not in self._fields:
