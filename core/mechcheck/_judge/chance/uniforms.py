@@ -111,6 +111,11 @@ def _as_written(number: float) -> Number:
     return Fraction(digits) if float(digits) == number else meant(number)
 
 
+def _is_an_array(other: Any) -> bool:
+    """numpy then does the work, and comes back with each of its items."""
+    return type(other) is not Uniform and getattr(other, "ndim", 0) > 0
+
+
 def _by_value(operation: Callable[..., Any], reflected: bool = False) -> Any:
     """A method that needs the value of the draw, which ends the listing."""
 
@@ -126,7 +131,7 @@ def _with_a_number(operation: Callable[..., Any], reflected: bool = False) -> An
     by_value = _by_value(operation, reflected)
 
     def method(self: "Uniform", other: Any) -> Any:
-        if type(other) is not Uniform and getattr(other, "ndim", 0):
+        if _is_an_array(other):
             return NotImplemented
         # `random.choices` turns a whole count into a float, and nothing is rounded by that.
         is_a_count = type(other) is float and other.is_integer() and abs(other) < _LARGEST_COUNT
@@ -149,7 +154,7 @@ def _comparison(relation: Callable[[Any, Any], Any]) -> Any:
     by_value = _by_value(relation)
 
     def method(self: "Uniform", other: Any) -> Any:
-        if type(other) is not Uniform and getattr(other, "ndim", 0):
+        if _is_an_array(other):
             return NotImplemented
         side = None if self._has_a_value() else self._side_of(other, needs_order=relation not in _EQUALITIES)
         return by_value(self, other) if side is None else relation(side, 0)
