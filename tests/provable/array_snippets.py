@@ -3,6 +3,7 @@
 import bisect
 import copy
 import functools
+import heapq
 import itertools
 import math
 import operator
@@ -25,7 +26,7 @@ from mechcheck._methods.symbolic.models.arrays import StandIn
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _GLOBALS = {
-    **{module.__name__: module for module in (bisect, copy, functools, itertools, math, operator)},
+    **{module.__name__: module for module in (bisect, copy, functools, heapq, itertools, math, operator)},
     "np": np,
     "Decimal": Decimal,
     "Fraction": Fraction,

@@ -1,6 +1,7 @@
 """numpy as a `Library`: which values are its own, and what each thing that is done with them leads to."""
 
 import functools
+import heapq
 import math
 import operator
 import types
@@ -28,6 +29,8 @@ _OF_PYTHON_NUMBERS = frozenset(
     | {getattr(math, name) for name in ("sqrt", "fabs", "isnan", "isinf", "isfinite", "isclose", "pow")}
 )
 """These read a numpy scalar as the Python number of the same value."""
+_RANKING: dict[Any, int] = {max: 1, min: 1, sorted: 1, heapq.nlargest: 2, heapq.nsmallest: 2}
+"""For each, the number of its arguments, of which the last holds the items."""
 
 
 class _QuietErrors:
@@ -153,22 +156,23 @@ class Numpy(Library):
         if function in _OF_PYTHON_NUMBERS or function is Fraction:
             numbers_ = [self._as_python_number(function, each) for each in arguments]
             return model(machine, *numbers_, **{k: self._as_python_number(function, v) for k, v in keywords.items()})
-        if function in (max, min, sorted) and self._can_merge(arguments, keywords):
+        if len(arguments) == _RANKING.get(function) and keywords.keys() <= {"reverse"} and self._is_row(arguments[-1]):
             # Python's numbers are merged, where numpy's scalars would fork at each comparison.
-            array = as_array(self._paths, arguments[0])
-            found = model(machine, array.tolist(), **keywords)
-            if function is sorted:
-                return [scalar_of(self._paths, cell, array.dtype) for cell in found]
-            return scalar_of(self._paths, found, array.dtype)
+            row = as_array(self._paths, arguments[-1])
+            found = model(machine, *arguments[:-1], row.tolist(), **keywords)
+            if type(found) is list:
+                return [scalar_of(self._paths, cell, row.dtype) for cell in found]
+            return scalar_of(self._paths, found, row.dtype)
         if function is math.fsum:
             return model(machine, *(plain(self._paths, each) for each in arguments), **keywords)
         # Every other function reaches a value only through its special methods.
         return model(machine, *map(self._stand_in, arguments), **keywords)
 
-    def _can_merge(self, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> bool:
-        if len(arguments) != 1 or not is_numpys(arguments[0]) or keywords.keys() - {"reverse"}:
+    def _is_row(self, value: Any) -> bool:
+        """Whether it is an array of finite numbers, with one axis."""
+        if not is_numpys(value):
             return False
-        array = as_array(self._paths, arguments[0])
+        array = as_array(self._paths, value)
         return array.ndim == 1 and array.dtype is not BOOL and all(map(is_number, array.flat()))
 
     def _as_python_number(self, function: Any, value: Any) -> Any:
