@@ -11,10 +11,10 @@ RNG = np.random.default_rng(7)
 SHARED = random.Random(7)
 
 
-def auction(rule, agents=2, high=None, **more):
+def auction(rule, agents=2, high=None, numbers=mc.reals):
     """`rule(bids)` gives the winner, or None, and her price."""
     setting = mc.setting(
-        agents=agents, types=mc.reals(0, high), value=lambda agent, v, winner: v if winner == agent else 0, **more
+        agents=agents, types=numbers(0, high), value=lambda agent, v, winner: v if winner == agent else 0
     )
 
     def sale(bids):

@@ -18,7 +18,9 @@ from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.rounding import Shortener
 from mechcheck._methods.symbolic.algebra.symbols import FRACTION, Symbol, is_number, lift
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Atoms, Condition, Renaming, Term, Variable
-from mechcheck._methods.symbolic.proof import SKIPPED, TOLERANCE, Fill, FrameProof, Suspicion
+from mechcheck._methods.symbolic.open_frame import Fill
+from mechcheck._methods.symbolic.proof import TOLERANCE, FrameProof
+from mechcheck._methods.symbolic.real_calls import SKIPPED, Suspicion
 from mechcheck._methods.symbolic.unknowns import each_unknown, filled
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._model.outcomes import Lottery
@@ -131,7 +133,7 @@ class _UtilityTerms:
                 if isinstance(end.value, Unprovable):
                     condition = terms.all_of([leaf.condition, end.condition])
                     case = functools.partial(self.case, [agent])
-                    proof.try_out(Suspicion(condition, proof.paths.point, case, end.value))
+                    proof.real_calls.try_out(Suspicion(condition, proof.paths.point, case, end.value))
                     raise end.value
                 ends.append(end)
         return _nested_utility(self.atoms, ends, [end.value for end in ends])  # type: ignore[misc]

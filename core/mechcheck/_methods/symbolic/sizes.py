@@ -11,7 +11,8 @@ from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic.account import Proved
 from mechcheck._methods.symbolic.encodings import prove_frame
 from mechcheck._methods.symbolic.interpreter.tallies import Tallies
-from mechcheck._methods.symbolic.proof import Approach, FrameProof, Refuted
+from mechcheck._methods.symbolic.proof import Approach, FrameProof
+from mechcheck._methods.symbolic.real_calls import Refuted
 from mechcheck._methods.symbolic.unknowns import each_unknown
 from mechcheck._methods.symbolic.unprovable import NeedsFloats, NeedsUnknowns, NewTally, Unprovable
 from mechcheck._model.custom import CustomSetting

@@ -137,19 +137,21 @@ class Agreement:
         if expected is not None and found is not None:
             both_nan = math.isnan(expected) and math.isnan(found)
             return both_nan or math.isclose(expected, found, rel_tol=_CLOSE, abs_tol=_CLOSE * self._scale)
+        if depth and Lottery in (type(symbolic), type(real)):
+            # Outcomes that differ as terms may be one at this point, and a real call then gives no lottery.
+            modelled, drawn = (list(each) if type(each) is Lottery else [(each, 1)] for each in (symbolic, real))
+            return all(
+                math.isclose(self._chance(modelled, outcome), self._chance(drawn, outcome), abs_tol=_CLOSE)
+                for outcome, _ in [*modelled, *drawn]
+            )
         if not (symbolic.could_be(real) if type(symbolic) is StandIn else type(symbolic) is type(real)):
             return False
         if not depth:
             return True
-        if type(real) is Lottery:
-            return all(
-                math.isclose(self._chance(symbolic, outcome), self._chance(real, outcome), abs_tol=_CLOSE)
-                for outcome, _ in [*symbolic, *real]
-            )
         ours, theirs = _parts(symbolic), _parts(real)
         if ours is None or theirs is None:
             return type(real) not in (str, range) or bool(symbolic == real)
         return len(ours) == len(theirs) and all(self.holds(*pair, depth - 1) for pair in zip(ours, theirs, strict=True))
 
-    def _chance(self, lottery: Lottery, wanted: Any) -> float:
+    def _chance(self, lottery: list[tuple[Any, Any]], wanted: Any) -> float:
         return sum(self._number(chance) or 0 for outcome, chance in lottery if self.holds(outcome, wanted))

@@ -1,8 +1,7 @@
 """Every path through a piece of code, depth first. Each is reached by running the code again from its start."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Generator, Hashable, Sequence
-from typing import Generic, NamedTuple, NoReturn, TypeAlias, TypeVar
+from collections.abc import Callable, Generator, Hashable
+from typing import Generic, NoReturn, TypeVar
 
 import attrs
 
@@ -24,9 +23,11 @@ from mechcheck._methods.symbolic.algebra.terms import (
     compared,
     constant,
     has_sign,
+    is_constant,
     negation,
     plain_value,
 )
+from mechcheck._methods.symbolic.algebra.unsettled import Pairing, Question, Unsettled
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 T = TypeVar("T")
@@ -37,9 +38,6 @@ GUESS = "guess "
 """Starts the name of a variable that stands for something that the reports do not settle."""
 
 _MOST_STEPS = 300
-
-Question: TypeAlias = tuple[Sign | Junction | int, int]
-"""A condition, and whether it held; or the number of ways in which a draw could fall, and the one in which it did."""
 
 
 @attrs.define
@@ -68,36 +66,6 @@ class _Position:
     junctions: dict[Hashable, bool] = attrs.field(factory=dict)
     integers: dict[Term, int] = attrs.field(factory=dict)
     occasions: dict[Hashable, int] = attrs.field(factory=dict)
-
-
-class Pairing(NamedTuple):
-    """What is known of one pair of an assignment in which each column has a row."""
-
-    row: Term
-    is_column: Sequence[Term]
-    """For each column: 1 if it is this pair's, and else 0."""
-    holders: Sequence[Term]
-    """The row of each column."""
-
-
-class Unsettled(ABC):
-    """Random numbers, on which a path must not fork. A comparison of one is a matter of chance."""
-
-    @abstractmethod
-    def involves(self, part: Term | Condition) -> bool:
-        """Whether it depends on one of them."""
-
-    @abstractmethod
-    def decide(self, condition: Sign | Junction) -> bool:
-        """Whether a condition that involves them holds this time."""
-
-    @abstractmethod
-    def settled(self, term: Term) -> Term:
-        """The term, with each choice and floor that involves them as it falls this time."""
-
-    @abstractmethod
-    def require_settled(self, term: Term) -> None:
-        """End the proof if the term involves them."""
 
 
 @attrs.frozen
@@ -249,6 +217,13 @@ class Paths:
     def consultations(self) -> int:
         """This grows whenever the code learns something other than by `decide`."""
         return self._run.guesses + self._listings + self.solver.questions - self._own_questions
+
+    def is_a_scaled_draw(self, term: Term) -> bool:
+        """Whether it is a constant times a random number. Its rounding is of a kind with that of the number itself."""
+        if self._unsettled is None or len(term.top) != 1 or not is_constant(term.bottom):
+            return False
+        ((monomial, _),) = term.top
+        return len(monomial) == 1 and self._unsettled.is_one(monomial[0])
 
     def require_settled(self, term: Term) -> None:
         """Call this before z3 is told something of a term other than by `decide`."""

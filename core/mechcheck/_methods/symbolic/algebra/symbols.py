@@ -122,7 +122,7 @@ class Symbol:
         caveats = self.caveats | more if more else self.caveats
         if float in kinds:
             self.paths.rounds |= Fraction not in kinds
-            if self.paths.is_in_users_code():
+            if self.paths.is_in_users_code() and not self.paths.is_a_scaled_draw(term):
                 caveats |= {_OF_FLOATS}
         return Symbol(self.paths, term, kinds, caveats)
 

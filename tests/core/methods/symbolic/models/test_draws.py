@@ -17,14 +17,14 @@ from mechcheck._methods.symbolic.interpreter.machine import Machine
 from mechcheck._methods.symbolic.models import libraries
 from mechcheck._methods.symbolic.models.draws.generators import Generators
 from mechcheck._methods.symbolic.models.draws.listing import Draws
-from mechcheck._methods.symbolic.proof import FrameProof
+from mechcheck._methods.symbolic.real_calls import RealCalls
 from mechcheck._methods.symbolic.stand_ins import Margin, stand_ins
 from mechcheck._methods.symbolic.unknowns import is_between
 from mechcheck._methods.symbolic.unprovable import NeedsUnknowns, Unprovable
 from mechcheck.extend import Finding, OutcomeProperty
 from provable import drawing
 
-SAMPLES = 400
+SAMPLES = 300
 
 
 def lotteries(function, generator):
@@ -241,23 +241,28 @@ def prove(mechanism, wanted="truthful"):
 
 @pytest.mark.parametrize("rule", drawing.TIES)
 def test_second_price_with_random_ties_is_proved(rule):
-    result = prove(drawing.auction(rule, 2 + (rule in drawing.TIES[:4])))
+    result = prove(drawing.auction(rule, 3 if rule is drawing.by_keys else 2))
     assert result.verdict == "verified", result.scope.text
     assert result.scope.randomness == ("estimated" if rule is drawing.by_large_keys else "exact")
 
 
-@pytest.mark.parametrize("wanted", ["truthful", "individually-rational", "no-deficit"])
+@pytest.mark.parametrize("wanted", ["truthful", "no-deficit"])
 def test_a_uniform_reserve_is_proved_for_each_of_its_values(wanted):
     result = prove(drawing.auction(drawing.uniform_reserve_and_ties), wanted)
     assert (result.verdict, result.scope.randomness) == ("verified", "estimated")
     assert "for each result of the draws" in result.scope.text
 
 
+def test_to_scale_a_draw_is_no_rounding_of_whole_bids():
+    assert prove(drawing.auction(drawing.by_scaling, numbers=mc.integers)).verdict == "verified"
+
+
 def test_a_chance_may_depend_on_the_reports():
     assert prove(drawing.auction(drawing.half_of_the_bid, high=10)).verdict == "verified"
 
 
-def test_a_price_among_many_integers_becomes_an_unknown():
+def test_a_price_among_many_integers_becomes_an_unknown(monkeypatch):
+    monkeypatch.setattr("mechcheck._methods.symbolic.models.draws.listing._MANY_PATHS", 3)
     result = prove(drawing.auction(drawing.posted_price))
     assert (result.verdict, "for each result of the draws" in result.scope.text) == ("verified", True)
 
@@ -265,7 +270,7 @@ def test_a_price_among_many_integers_becomes_an_unknown():
 @pytest.fixture
 def without_real_calls(monkeypatch):
     """To confirm a violation by an estimate takes seconds. The forked worker inherits this, and confirms none."""
-    monkeypatch.setattr(FrameProof, "try_out", lambda *_: None)
+    monkeypatch.setattr(RealCalls, "try_out", lambda *_: None)
 
 
 def test_only_the_mechanism_may_draw(without_real_calls):

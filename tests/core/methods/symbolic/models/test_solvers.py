@@ -18,7 +18,7 @@ from mechcheck._methods.symbolic.models import libraries
 from mechcheck._methods.symbolic.models.solvers import Solvers
 from mechcheck._methods.symbolic.models.solvers.geometry import has_whole_vertices
 from mechcheck._methods.symbolic.models.solvers.program import Constraints, Row, Span
-from mechcheck._methods.symbolic.proof import FrameProof
+from mechcheck._methods.symbolic.real_calls import RealCalls
 from mechcheck._methods.symbolic.unknowns import is_between
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from provable import solving
@@ -224,6 +224,6 @@ def test_wrong_prices_are_refuted(rule):
 @pytest.mark.parametrize(("rule", "agents"), solving.FALSE_PACKINGS)
 def test_a_false_claim_about_a_program_is_not_proved(rule, agents, monkeypatch):
     # To round a witness takes z3 seconds here. The forked worker inherits this, and looks for none.
-    monkeypatch.setattr(FrameProof, "try_out", lambda *_: None)
+    monkeypatch.setattr(RealCalls, "try_out", lambda *_: None)
     result = prove(solving.packing(rule, agents))
     assert (result.verdict, "not proved" in result.scope.text) == ("unrefuted", True)

@@ -34,13 +34,9 @@ def _methods_of(kind: type) -> Any:
     """The models of the methods of a real class of generator; None for any other class, and for a subclass."""
     if kind is random.Random or kind is random.SystemRandom:
         return StandardMethods
-    return (
-        GeneratorMethods
-        if kind is _in_numpy("Generator")
-        else LegacyMethods
-        if kind is _in_numpy("RandomState")
-        else None
-    )
+    if kind is _in_numpy("Generator"):
+        return GeneratorMethods
+    return LegacyMethods if kind is _in_numpy("RandomState") else None
 
 
 class Generator(Sealed):
@@ -160,11 +156,8 @@ class Generators(Library):
 def _call_really(machine: Interpreter, generator: Any, name: str, arguments: Any, keywords: dict[str, Any]) -> Any:
     """The method of a real generator, which must not meet a number that depends on the reports."""
     paths, is_standard = machine.paths, type(generator) is random.Random
-    moves = (
-        bool(arguments)
-        and type(arguments[0]) in (list, tuple)
-        and (name == "shuffle" or (is_standard and name in _MOVING))
-    )
+    only_moves = name == "shuffle" or (is_standard and name in _MOVING)
+    moves = only_moves and bool(arguments) and type(arguments[0]) in (list, tuple)
     moved, others = list(arguments[:moves]), arguments[moves:]
     if not is_standard and name != "shuffle":
         others = [arrays.plain(paths, each) for each in others]

@@ -6,8 +6,9 @@ A shuffle and a sort of 5 bids has 541 paths with 120 tapes each, but only 14,40
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from mechcheck._methods.symbolic.algebra.paths import Paths, Question
+from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.terms import Term
+from mechcheck._methods.symbolic.algebra.unsettled import Question
 from mechcheck._methods.symbolic.models.draws.tape import Tape
 
 

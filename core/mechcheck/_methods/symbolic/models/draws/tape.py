@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from mechcheck._methods.symbolic.algebra import terms
-from mechcheck._methods.symbolic.algebra.paths import Question
 from mechcheck._methods.symbolic.algebra.terms import Term
+from mechcheck._methods.symbolic.algebra.unsettled import Question
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _MOST_DRAWS = 200

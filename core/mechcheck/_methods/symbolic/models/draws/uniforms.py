@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NoReturn
 
 from mechcheck._methods.symbolic.algebra import terms
-from mechcheck._methods.symbolic.algebra.paths import Paths, Unsettled
+from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.terms import (
     ABOVE,
     BELOW,
@@ -22,6 +22,7 @@ from mechcheck._methods.symbolic.algebra.terms import (
     Term,
     Variable,
 )
+from mechcheck._methods.symbolic.algebra.unsettled import Unsettled
 from mechcheck._methods.symbolic.models.draws.tape import Tape
 from mechcheck._methods.symbolic.unprovable import NeedsUnknowns
 
@@ -106,6 +107,9 @@ class Uniforms(Unsettled):
 
     def lengths(self) -> list[Term]:
         return [terms.minus(high, low) for low, high in self._spans.values()]
+
+    def is_one(self, place: int) -> bool:
+        return place in self._mentions.numbers
 
     def involves(self, part: Term | Condition) -> bool:
         return bool(self._mentions.of(part))

@@ -11,11 +11,12 @@ import numpy as np
 
 from mechcheck._base.numbers import as_float
 from mechcheck._methods.symbolic.algebra import terms
-from mechcheck._methods.symbolic.algebra.paths import Pairing, Paths
+from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.picking import indicator, term_at
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.symbols import INT, Symbol, is_number, lift
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Atoms, Condition, Renaming, Term, Variable
+from mechcheck._methods.symbolic.algebra.unsettled import Pairing
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter
 from mechcheck._methods.symbolic.models import arrays
 from mechcheck._methods.symbolic.models.solvers.answers import Answers, Problem
