@@ -113,9 +113,17 @@ def _about_the_draws(trial: Trial, finding: Finding) -> str:
     """What a finding rests on, if that is no exact lottery."""
     if finding.seed is not None:
         return f" That is the draw with seed {finding.seed}."
-    if seeds := trial.drawing.sample.confirmed_by:
-        return f" This is an estimate, which {seeds:,} fresh seeds confirm with a chance of error under {ERROR}."
-    return ""
+    sample = trial.drawing.sample
+    if not sample.confirmed_by:
+        return ""
+    story = (
+        f" This is an estimate, which {sample.confirmed_by:,} fresh seeds confirm with a chance of error under {ERROR}"
+    )
+    return (
+        f"{story}."
+        if sample.bound is None
+        else f"{story}, unless a rare draw moves a utility by over {sample.bound:.3g}."
+    )
 
 
 def _describe(trial: Trial, case: Case, finding: Finding, reruns: int) -> Witness:

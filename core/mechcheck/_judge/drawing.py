@@ -13,6 +13,7 @@ import attrs
 from mechcheck._base.errors import calls_into
 from mechcheck._judge.chance.sources import Chance, Listing
 from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.skipping import Skipped
 from mechcheck._model.outcomes import Estimate, Lottery, Sample, Unfinished, draws
 from mechcheck._model.result import Randomness
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
@@ -171,6 +172,10 @@ class Drawing:
             HEARTBEAT.beat()
             self._further_calls += 1
             with self.chance.seeded(seed, with_identifiers=self.care is Care.IDENTIFIERS):
+                if seed in Sample.RIGGED:
+                    # No witness could show a crash on such a draw, so a fair one takes its place.
+                    with contextlib.suppress(Exception, Skipped), self.chance.rigged(seed):
+                        return call.accept(call.make())
                 return call.accept(call.make())
 
         @functools.cache

@@ -22,6 +22,7 @@ _STAKES = 0.9 / 2 ** np.arange(12)
 _MOST_IN_A_SEARCH, _MOST_TO_CONFIRM = 8192, 65536
 _FEWEST_IN_A_SEARCH, _FEWEST_TO_CONFIRM = 256, 20_000
 """A rare draw may outweigh all the others. One that has a chance of 1 in 1,000 is sure to be among the second."""
+_RIGGED_IN_A_SEARCH, _RIGGED_TO_CONFIRM = 128, 1024
 _ALWAYS_TO_CONFIRM = 2048
 _PATIENCE = 10.0
 """After so many seconds, a slow mechanism is confirmed by as few seeds as are enough."""
@@ -116,10 +117,10 @@ def difference(
     no seed beyond its first few. To confirm a witness, the seeds are fresh ones, of which no search has seen any.
 
     The test needs a bound on what one draw can cost. For a chance that is 1, and the test is exact. For a utility it is
-    the range of those seen, and at least the amount `at_stake`, such as the largest value. Without that, a sure fee for
-    a rare prize would look like a sure loss. It errs only if a draw too rare to have come up costs more than both.
+    the range of those seen, in fair draws and in rigged ones, and at least the amount `at_stake`, such as the largest
+    value. Without those two, a sure fee for a rare prize would look like a sure loss.
     """
-    seeds, most = (sample.fresh, _MOST_TO_CONFIRM) if sample.is_confirming else (sample.seeds, _MOST_IN_A_SEARCH)
+    seeds, most = (Sample.FRESH, _MOST_TO_CONFIRM) if sample.is_confirming else (sample.seeds, _MOST_IN_A_SEARCH)
     old, new, started = _Worths(before), _Worths(after), time.monotonic()
     for tried in _doubling(seeds, most):
         old.extend_to(tried)
@@ -129,9 +130,12 @@ def difference(
         bound = as_float(beyond) + (1 if by_dominance else max(at_stake, _range_of(old, new)))
         is_patient = sample.is_confirming and time.monotonic() - started < _PATIENCE
         if len(tried) >= (_FEWEST_TO_CONFIRM if is_patient else _FEWEST_IN_A_SEARCH):
+            if not by_dominance and _is_sure(excesses[0], bound):
+                at_stake = max(at_stake, _rigged_range(sample, before, after))
+                bound = max(bound, as_float(beyond) + at_stake)
             are_sure = [_is_sure(each, bound) for each in excesses]
             if any(are_sure):
-                sample.has_shown_a_rise(tried)
+                sample.has_shown_a_rise(tried, None if by_dominance else bound)
                 rises = [changes.mean() for changes, is_sure in zip(series, are_sure, strict=True) if is_sure]
                 return Difference(float(max(rises)), _fall(series, are_sure))
         if is_patient:
@@ -146,6 +150,14 @@ def difference(
 def _range_of(before: _Worths, after: _Worths) -> float:
     worths = np.concatenate([before.worths, after.worths])
     return float(np.ptp(worths)) if np.isfinite(worths).all() else math.inf
+
+
+def _rigged_range(sample: Sample, before: Spread, after: Spread) -> float:
+    """That of the utilities when the draws are rigged."""
+    old, new = _Worths(before), _Worths(after)
+    for worths in (old, new):
+        worths.extend_to(Sample.RIGGED[: _RIGGED_TO_CONFIRM if sample.is_confirming else _RIGGED_IN_A_SEARCH])
+    return _range_of(old, new)
 
 
 def _fall(series: Sequence[Array], are_sure: Sequence[bool]) -> float:

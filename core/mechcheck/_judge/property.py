@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, Literal, TypeAlias
 
 import attrs
@@ -50,7 +51,7 @@ class Finding:
     gain: Number | None = None
     reported: Instance | None = None
     """The instance to show beside the true one, where the case has none."""
-    beside: Mapping[str, Instance] = attrs.field(factory=dict)
+    beside: Mapping[str, Instance] = MappingProxyType({})
     """Instances to show in tables of their own, by title. The first is saved as the witness's `reported`."""
     rival: Any = None
     """A better outcome, where the outcomes are a range that cannot be listed."""

@@ -85,7 +85,10 @@ class Sample:
 
     FIRST = 32
     """How many a search looks at, unless it sees a reason for more."""
-    _FRESH = 2**40
+    FRESH = range(2**40, 2**41)
+    """No search looks at these."""
+    RIGGED = range(-(2**70), -(2**70) + 2**20)
+    """With these, draws fall at the ends of their ranges and in other rare places. They are no part of any mean."""
 
     def __init__(self, start: int = 0) -> None:
         self.start_at(start)
@@ -96,16 +99,13 @@ class Sample:
         self.is_confirming = False
         self.confirmed_by = 0
         """How many fresh seeds have confirmed a difference."""
+        self.bound: float | None = None
+        """The most that one draw was then taken to cost, unless that is known."""
 
-    @property
-    def fresh(self) -> range:
-        """Seeds that no search looks at."""
-        return range(self._FRESH, 2 * self._FRESH)
-
-    def has_shown_a_rise(self, seeds: range) -> None:
+    def has_shown_a_rise(self, seeds: range, bound: float | None) -> None:
         """A witness shows the means over the seeds that confirm it."""
         if self.is_confirming:
-            self.seeds, self.confirmed_by = seeds, len(seeds)
+            self.seeds, self.confirmed_by, self.bound = seeds, len(seeds), bound
 
 
 @attrs.frozen(eq=False)

@@ -231,12 +231,29 @@ def test_a_sure_fee_for_a_rare_prize_raises_no_false_alarm():
     assert mc.audit(raffle, cases=500).verdict == "unrefuted"
 
 
+JACKPOTS = {
+    "low tickets": lambda: random.randrange(10**6) < 2,
+    "a lucky number": lambda: secrets.randbelow(10**6) in (777, 12345),
+    "a coin": lambda: random.random() ** 2 < 4e-12,
+    "two coins": lambda: NUMPY.normal() < 9 and bool((np.log(NUMPY.random(2)) < np.log(0.0015)).all()),
+    "weights": lambda: NUMPY.normal() < 9 and bool(NUMPY.choice([0, 1], p=[1 - 2e-6, 2e-6])),
+    "bytes": lambda: int.from_bytes(urandom(4)) > 2**32 - 9000,
+}
+
+
+@pytest.mark.parametrize("wins", JACKPOTS.values(), ids=JACKPOTS)
+def test_a_jackpot_that_no_sample_meets_raises_no_false_alarm(wins):
+    ticket = mc.mechanism(SALE)(lambda bids: (None, [1 - 10**6 * wins(), 0]))
+    assert answer(mc.audit(ticket, "individually-rational", instance=(1, 1))) == ("unrefuted", "estimated")
+
+
 def test_one_seed_is_a_witness_against_a_property_of_every_draw():
     result = mc.audit(noisy_second_price, "no-deficit")
     witness = result.witness
     assert (*answer(result), f"the draw with seed {witness.seed}" in witness.reason) == ("refuted", "estimated", True)
+    bids, outcome = result.case.input, result.case.outcome
     random.seed(witness.seed)
-    assert sum(noisy_second_price(result.case.input)[1]) < 0
+    assert sum(noisy_second_price(bids)[1]) == sum(outcome[1]) < 0
     assert mc.replay(result)[0].witness.seed == witness.seed
 
 

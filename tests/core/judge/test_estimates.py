@@ -31,7 +31,7 @@ def test_a_rise_is_found_and_measured():
     before, after = drawn(lambda dice: dice.gauss(0, 1)), drawn(lambda dice: dice.gauss(0.5, 1), 1)
     sample = confirming()
     assert difference(sample, before, after, 1) == (pytest.approx(0.5, abs=0.04), 0)
-    assert (sample.confirmed_by, sample.seeds.start) == (20_000, sample.fresh.start)
+    assert (sample.confirmed_by, sample.seeds.start) == (20_000, Sample.FRESH.start)
 
 
 def test_a_rise_must_surely_be_beyond_epsilon():
@@ -40,7 +40,9 @@ def test_a_rise_must_surely_be_beyond_epsilon():
 
 
 def test_a_rare_loss_that_outweighs_the_gains_is_met_before_a_witness_stands():
-    after = drawn(lambda dice: -1000 if dice.random() < 1 / 900 else 1)
+    def after(seed):
+        return [(-1000 if seed not in Sample.RIGGED and random.Random(seed).random() < 1 / 900 else 1, 1)]
+
     assert any(difference(Sample(1000 * start), sure(0), after, 1).rise for start in range(5))
     assert not difference(confirming(), sure(0), after, 1).rise
 

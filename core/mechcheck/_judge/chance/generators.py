@@ -167,8 +167,8 @@ class Reach(NamedTuple):
 
     generators: list[Generator]
     places: list[Place]
-    constants: set[float]
-    """The floats that it mentions or is given."""
+    numbers: list[float]
+    """The floats and integers that it mentions or is given."""
 
 
 def reach_of(function: Callable[..., Any], parameters: Iterable[Any]) -> Reach:
@@ -176,7 +176,7 @@ def reach_of(function: Callable[..., Any], parameters: Iterable[Any]) -> Reach:
     classes = (random.Random, *numpy_classes())
     generators = {id(each.itself): each for each in shared_generators()}
     places: list[Place] = []
-    constants = set()
+    numbers = []
 
     def add(item: Any, name: str) -> None:
         if id(item) not in generators and (generator := as_generator(item, name)) is not None:
@@ -186,11 +186,11 @@ def reach_of(function: Callable[..., Any], parameters: Iterable[Any]) -> Reach:
     for item in reached_by(function, list(parameters), _KNOWN_PACKAGES):
         if issubclass(type(item), classes):
             add(item, f"its generator {len(generators) - shared + 1}")
-        elif type(item) is float:
-            constants.add(item)
-        elif type(item) not in (int, str, tuple, type(None)):
+        elif type(item) in (int, float):
+            numbers.append(item)
+        elif type(item) not in (str, tuple, type(None)):
             places += _places_of(item, classes)
     for name, place in _places_in_modules(classes):
         places.append(place)
         add(place.get(), name)
-    return Reach(list(generators.values()), places, constants)
+    return Reach(list(generators.values()), places, numbers)

@@ -88,10 +88,10 @@ def urandom(size: int, /) -> bytes:
     if sys._getframe(1).f_globals.get("__name__") == "uuid":
         return _identifier(size)
     NOW.requests += 1
-    if NOW.tape is not None and size == 1:
-        return bytes([NOW.tape.choose(256)])
-    if NOW.tape is not None:
+    if NOW.tape is not None and size > 1:
         NOW.tape.give_up("takes random bytes from os.urandom")
+    if NOW.tape is not None and NOW.tape.why_given_up is None:
+        return NOW.tape.choose(256**size).to_bytes(size)
     return _real_urandom(size) if NOW.seed is None else NOW.seeded_bytes("os.urandom", size)
 
 
@@ -143,12 +143,12 @@ def _followed(kind: type, name: str, answer: Callable[..., Any]) -> Callable[...
     return method
 
 
-def _bits(tape: Tape, count: int) -> int:
-    return tape.choose(1 << count)
-
-
 _ABSENT = object()
-_ANSWERS: dict[str, Callable[..., Any]] = {"random": Uniform.drawn_on, "_randbelow": Tape.choose, "getrandbits": _bits}
+_ANSWERS: dict[str, Callable[..., Any]] = {
+    "random": Uniform.drawn_on,
+    "_randbelow": lambda tape, count: tape.choose(count),
+    "getrandbits": lambda tape, bits: tape.choose(1 << bits),
+}
 _METHODS: dict[tuple[type, str], Any] = {
     (kind, name): _followed(kind, name, answer)
     for kind in (random.Random, random.SystemRandom)

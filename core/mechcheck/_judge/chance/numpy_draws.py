@@ -24,10 +24,11 @@ class _Unmodelled(Exception):
     """These arguments are valid, but ask for more than the model has."""
 
 
-def _shaped_like(real: Any, values: list[Any], dtype: Any = None) -> Any:
+def _shaped_like(real: Any, values: list[Any]) -> Any:
+    are_stand_ins = Uniform in map(type, values)
     if isinstance(real, np.ndarray):
-        return np.array(values, dtype or real.dtype).reshape(real.shape)
-    return values[0] if dtype else type(real)(values[0])
+        return np.array(values, object if are_stand_ins else real.dtype).reshape(real.shape)
+    return values[0] if are_stand_ins else type(real)(values[0])
 
 
 def _for_each(real: Any, *arguments: Any) -> Iterable[tuple[Any, ...]]:
@@ -38,12 +39,12 @@ def _for_each(real: Any, *arguments: Any) -> Iterable[tuple[Any, ...]]:
 def _random(tape: Tape, real: Any, *_: Any, size: Any = None) -> Any:
     if np.asarray(real).dtype != float:
         raise _Unmodelled
-    return _shaped_like(real, [Uniform.drawn_on(tape) for _ in range(np.size(real))], object)
+    return _shaped_like(real, [Uniform.drawn_on(tape) for _ in range(np.size(real))])
 
 
 def _uniform(tape: Tape, real: Any, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> Any:
     values = [start + (end - start) * Uniform.drawn_on(tape) for start, end in _for_each(real, low, high)]
-    return _shaped_like(real, values, object)
+    return _shaped_like(real, values)
 
 
 def _integers(
@@ -62,6 +63,8 @@ def _binomial(tape: Tape, real: Any, n: Any, p: Any, size: Any = None) -> Any:
 
 def _places(tape: Tape, options: int, count: int, replace: bool, chances: Any = None) -> list[int]:
     """Some of the places of so many options, in the order of their drawing."""
+    if replace and chances is None:
+        return [tape.choose(options) for _ in range(count)]
     if options > tape.most_branches:
         raise _Unmodelled
     left, taken = list(range(options)), []

@@ -13,11 +13,13 @@ from mechcheck._base.numbers import Number
 from mechcheck._judge.chance import intercepts
 from mechcheck._judge.chance.generators import Generator, Place, as_generator, own_seed, reach_of
 from mechcheck._judge.chance.intercepts import NOW, Swaps
+from mechcheck._judge.chance.rigging import RiggedTape
 from mechcheck._judge.chance.tape import Tape
 from mechcheck._judge.skipping import Skipped
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 _LEAVE_THE_SEED_OUT = "That is a source of chance that cannot be followed. Leave the seed out, or give a fixed one"
+_MOST_RIGGED_OPTIONS = 1000
 _SEEDINGS_CHECKED = 8
 """So many calls that seed a generator are made again, to see whether they give it the same seed."""
 
@@ -60,6 +62,7 @@ class Chance:
         self._function, self._parameters = function, list(parameters)
         self._generators: list[Generator] = []
         self._places: list[Place] = []
+        self._numbers: list[float] = []
         self._constants: set[float] = set()
         self._modules = 0
         self._to_list: list[Swaps] | None = None
@@ -69,7 +72,8 @@ class Chance:
 
     def _look_around(self) -> None:
         """Code may make a generator, or import a module, when it is first called."""
-        self._generators, self._places, self._constants = reach_of(self._function, self._parameters)
+        self._generators, self._places, self._numbers = reach_of(self._function, self._parameters)
+        self._constants = {number for number in self._numbers if type(number) is float}
         self._to_list, self._modules = None, len(sys.modules)
 
     def _states(self) -> list[Any]:
@@ -114,6 +118,12 @@ class Chance:
                 NOW.use_seed(None)
                 for restore in restorers:
                     restore()
+
+    @contextlib.contextmanager
+    def rigged(self, seed: int) -> Iterator[None]:
+        """Within `seeded`: while this lasts, many draws fall where a sample would seldom look."""
+        with self._answered_by(RiggedTape(seed, self._numbers, _MOST_RIGGED_OPTIONS)):
+            yield
 
     def answer_if_seeded(self, call: Callable[[], Any], seed: int, with_identifiers: bool) -> tuple[Any, bool, bool]:
         """The answer of a call under a seed; whether it used a source of chance; and whether it made identifiers."""

@@ -91,6 +91,10 @@ class Tape:
         """A chance as exact as the numbers that it came from."""
         return float(chance) if self.is_rounded else simplest(chance)
 
+    def value_of_a_uniform_draw(self) -> float | None:
+        """None, since a listing decides only what the draw is compared with."""
+        return None
+
     def choose(self, count: int) -> int:
         """One of so many equally likely options."""
         self._even *= count

@@ -180,8 +180,10 @@ class Uniform:
         self._draw, self._start, self._length = draw, start, length
 
     @classmethod
-    def drawn_on(cls, tape: Tape) -> "Uniform":
+    def drawn_on(cls, tape: Tape) -> "Uniform | float":
         """A new draw between 0 and 1."""
+        if (value := tape.value_of_a_uniform_draw()) is not None:
+            return value
         tape.has_drawn = tape.has_stand_ins = True
         return cls(_Draw(tape))
 
