@@ -193,5 +193,11 @@ class FrameProof(OpenFrame):
                 )
                 if point is not None:
                     self.real_calls.try_out(suspicion._replace(point=point))
-                    return suspicion.refusal or Unprovable(_FOR_SOME_DRAWS if self.draws.has_unknowns else _NOT_SHOWN)
+                    return self._why_in_doubt(suspicion.refusal)
         return None
+
+    def _why_in_doubt(self, refusal: Unprovable | None) -> Unprovable:
+        # A refusal at no line of the user's comes from our own wording of the violation.
+        if self.draws.has_unknowns and not (refusal and refusal.place):
+            return Unprovable(_FOR_SOME_DRAWS)
+        return refusal or Unprovable(_NOT_SHOWN)
