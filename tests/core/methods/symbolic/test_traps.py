@@ -3,14 +3,14 @@
 import pytest
 
 import mechcheck as mc
-from provable import traps
+from provable.traps_between_models import TRAPS
 
 
-@pytest.mark.parametrize("name", traps.TRAPS)
+@pytest.mark.parametrize("name", TRAPS)
 def test_a_trap_is_refuted_or_refused_with_its_reason(name, monkeypatch):
     # The forked worker inherits this, and gives up sooner.
     monkeypatch.setattr("mechcheck._methods.symbolic.algebra.solver._THOROUGH_STEPS", 2_000_000)
-    mechanism, expected = traps.TRAPS[name]
+    mechanism, expected = TRAPS[name]
     result = mc.audit(mechanism, method="symbolic", jobs=1)
     if expected == "refuted":
         assert result.verdict == "refuted"

@@ -177,11 +177,16 @@ def _bound(machine: Interpreter, member: Any, holder: Any, kind: type) -> Any:
 
 
 def _cached(machine: Interpreter, member: "functools.cached_property[Any]", holder: Any) -> Any:
-    boundary = machine.boundary
+    boundary, libraries = machine.boundary, machine.libraries
     # On an object from outside, the real value would outlive the call. So this one is kept apart, and is read-only.
     cache = vars(holder) if boundary.is_own(holder) else boundary.caches.setdefault(id(holder), {})
     if member.attrname not in cache:
+        before, is_usual = libraries.state(), all(library.is_as_usual() for library in libraries.members)
         cache[member.attrname] = machine.call(boundary.admit(member.func), [holder])
+        # The real one is computed once for all calls, so it must come out the same in each, and do nothing else.
+        if not boundary.is_own(holder) and (not is_usual or libraries.state() != before):
+            deed = f"caches .{member.attrname} beyond the call, by a draw or under a `with` that may change its value"
+            raise Unprovable(deed, "compute it before the call")
     return boundary.part_of(holder, cache[member.attrname])
 
 

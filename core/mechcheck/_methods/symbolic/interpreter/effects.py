@@ -6,6 +6,7 @@ import types
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from mechcheck._judge.skipping import Skipped
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.interpreter.boundary import MUTABLE, SCALARS, contents, name_of
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter
@@ -61,11 +62,17 @@ def _state(machine: Interpreter, root: Any) -> list[Any]:
 def unchanged(machine: Interpreter, holder: Any, method: Callable[[], T]) -> T:
     """Call a method of the holder, and refuse if that changes anything.
 
-    A class is from outside the run, so of all that the run has made, a method can reach only what its object holds.
+    A class is from outside the run, so of all that the run has made, a method can reach only what its object holds,
+    and what the libraries keep: a generator, the decimal context, the filters of warnings, a lock.
     """
-    before = _state(machine, holder)
-    result = method()
+    deed = f"logs a {name_of(type(holder))}, whose __str__ or __repr__"
+    before, kept = _state(machine, holder), machine.libraries.state()
+    try:
+        result = method()
+    except Skipped:
+        raise Unprovable(f"{deed} calls mechcheck.assume", _ADVICE) from None
     after = _state(machine, holder)
-    if len(before) != len(after) or any(map(operator.is_not, before, after)):
-        raise Unprovable(f"logs a {name_of(type(holder))}, whose __str__ or __repr__ changes something", _ADVICE)
+    is_same = len(before) == len(after) and all(map(operator.is_, before, after))
+    if not is_same or kept != machine.libraries.state():
+        raise Unprovable(f"{deed} changes something", _ADVICE)
     return result

@@ -10,7 +10,7 @@ from mechcheck._methods.symbolic.interpreter.frames import Interpreter
 from mechcheck._methods.symbolic.interpreter.ledgers import Ledger, is_key, opaque_value, secret_of
 from mechcheck._methods.symbolic.interpreter.libraries import BoundModel, Library
 from mechcheck._methods.symbolic.interpreter.opaque import NUMBERS, kinds_of
-from mechcheck._methods.symbolic.interpreter.tallies import Absent
+from mechcheck._methods.symbolic.interpreter.tallies import Absent, kinds_kept
 
 _EVERY_KEY = object()
 """A Counter or a defaultdict has a number for every key, so one tally stands for them all."""
@@ -19,7 +19,7 @@ _EVERY_KEY = object()
 def _place(ledger: Ledger, key: Any) -> Any:
     """The key under which the tally of an entry is kept."""
     if not is_key(key):
-        ledger.refuse()
+        ledger.refuse_key()
     if type(ledger.container) is not dict:
         return _EVERY_KEY
     if type(key) is tuple:
@@ -30,9 +30,9 @@ def _place(ledger: Ledger, key: Any) -> Any:
 def _note(ledger: Ledger, key: Any, written: Kinds) -> None:
     container, place = ledger.container, _place(ledger, key)
     if place is _EVERY_KEY:
-        held = frozenset({type(getattr(container, "default_factory", int)()), *map(type, container.values())})
+        held = kinds_of(getattr(container, "default_factory", int)()).union(*map(kinds_kept, container.values()))
     else:
-        held = frozenset({type(container[place]) if place in container else Absent})
+        held = kinds_kept(container[place]) if place in container else frozenset({Absent})
     ledger.tallies.note(container, place, held, written, secret_of(container))
 
 
@@ -42,7 +42,7 @@ def _set_item(_: Interpreter, ledger: Ledger, key: Any, value: Any, /) -> None:
         place = _place(ledger, key)
         if ledger.tallies.at(ledger.container, place) is None and ledger.container.get(place) is value.container:
             return
-    _note(ledger, key, kinds_of(value))
+    _note(ledger, key, kinds_kept(value))
 
 
 def _get_item(machine: Interpreter, ledger: Ledger, key: Any, /) -> Any:
@@ -59,7 +59,7 @@ def _get(machine: Interpreter, ledger: Ledger, key: Any, default: Any = None, /)
     if (tally := ledger.tallies.at(ledger.container, place)) is None:
         return _get_item(machine, ledger, key) if place in ledger.container else default
     if place is _EVERY_KEY or Absent in tally.kinds:
-        tally = tally._replace(kinds=tally.kinds - {Absent} | kinds_of(default))
+        tally = tally._replace(kinds=tally.kinds - {Absent} | kinds_kept(default))
     return opaque_value(ledger.paths, tally)
 
 
@@ -80,7 +80,7 @@ def _extend(machine: Interpreter, ledger: Ledger, items: Any, /) -> None:
 
 def _add(_: Interpreter, ledger: Ledger, item: Any, /) -> None:
     if not is_key(item):
-        ledger.refuse()
+        ledger.refuse_key()
 
 
 def _update(machine: Interpreter, ledger: Ledger, entries: Any = (), /, **more: Any) -> None:

@@ -6,8 +6,16 @@ from typing import Any, NoReturn
 
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.symbols import Kinds
-from mechcheck._methods.symbolic.interpreter.opaque import TEXT, WITHOUT_IDENTITY, Opaque, Secret, kinds_of
-from mechcheck._methods.symbolic.interpreter.tallies import Absent, Tallies, Tally, changing
+from mechcheck._methods.symbolic.interpreter.opaque import (
+    PLAIN_NUMBERS_ONLY,
+    TEXT,
+    WITHOUT_IDENTITY,
+    Opaque,
+    Secret,
+    kinds_of,
+)
+from mechcheck._methods.symbolic.interpreter.tallies import Absent, NotFinite, Tallies, Tally, changing
+from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _KEYS = frozenset({*WITHOUT_IDENTITY, bool, type(None)})
 
@@ -20,6 +28,11 @@ def secret_of(container: Any) -> Secret:
 
 def opaque_value(paths: Paths, tally: Tally) -> Opaque:
     """What a read of a tally gives."""
+    if NotFinite in tally.kinds:
+        raise Unprovable(f"The code {tally.secret.source}, and reads it while it may be infinite or NaN")
+    if any(hasattr(kind, "__array__") for kind in tally.kinds):
+        deed = f"The code {tally.secret.source}, and reads it while it may hold a value of numpy's"
+        raise Unprovable(deed, PLAIN_NUMBERS_ONLY)
     if not tally.kinds <= WITHOUT_IDENTITY:
         raise tally.secret.refusal()
     return Opaque(paths, tally.kinds, tally.secret)
@@ -51,6 +64,10 @@ class Ledger:
 
     def refuse(self, *_: Any) -> NoReturn:
         self.paths.stop(secret_of(self.container).refusal())
+
+    def refuse_key(self) -> NoReturn:
+        deed = f"gives a {type(self.container).__name__} that outlives the call a key that is no plain number or text"
+        self.paths.stop(Unprovable(deed, "turn a number of numpy's into an int first"))
 
     __bool__ = __hash__ = __len__ = __iter__ = __contains__ = __getitem__ = __repr__ = refuse
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __radd__ = refuse

@@ -48,6 +48,14 @@ class Library:
     def begin_run(self) -> None:
         """The code is about to run from its start, along one path."""
 
+    def state(self) -> object:
+        """Equal at two moments of a run only if the code has changed nothing between them that the library keeps."""
+        return None
+
+    def is_as_usual(self) -> bool:
+        """Whether the code has, for now, no settings of its own in force that could change what it computes."""
+        return True
+
     def accept_result(self, result: Any) -> None:
         """The code has returned this. Refuses if the run may not end so."""
 
@@ -144,6 +152,9 @@ class Libraries(dict[type, Library | None]):
             if (model := library.model_of(function)) is not None:
                 return model
         return None
+
+    def state(self) -> list[object]:
+        return [library.state() for library in self.members]
 
     def owner_of(self, value: Any) -> Library | None:
         """The library whose value or function this is."""

@@ -12,6 +12,7 @@ TEXT: Kinds = frozenset({str})
 NUMBERS: Kinds = frozenset({int, float, Fraction, Decimal})
 WITHOUT_IDENTITY: Kinds = NUMBERS | TEXT
 """The classes that an opaque value may have, since `is` cannot ask about them. It could about None or True."""
+PLAIN_NUMBERS_ONLY = "only Python's own finite numbers are modelled there, so use float() or int() on one of numpy's"
 
 
 class Secret(NamedTuple):
@@ -52,6 +53,11 @@ class Opaque:
 
     def refuse(self, *_: Any) -> NoReturn:
         self.paths.stop(self.secret.refusal())
+
+    def refuse_mixing(self, other: str) -> NoReturn:
+        """It meets something with which its arithmetic is not modelled, although nothing may depend on the result."""
+        deed = f"The code {self.secret.source}, and combines that with {other}"
+        self.paths.stop(Unprovable(deed, PLAIN_NUMBERS_ONLY))
 
     __bool__ = __hash__ = __len__ = __iter__ = __contains__ = __repr__ = __format__ = refuse
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = refuse

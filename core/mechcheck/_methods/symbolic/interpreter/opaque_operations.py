@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NoReturn
 
-from mechcheck._methods.symbolic.algebra.symbols import PLAIN_NUMBERS, Kinds
+from mechcheck._methods.symbolic.algebra.symbols import PLAIN_NUMBERS, Kinds, is_number
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter
 from mechcheck._methods.symbolic.interpreter.libraries import BoundModel, Library
 from mechcheck._methods.symbolic.interpreter.opaque import NUMBERS, TEXT, Opaque, kinds_of
@@ -49,6 +49,15 @@ def _are_among(allowed: Kinds, values: Sequence[Any]) -> bool:
     return all(kinds_of(value) <= allowed for value in values)
 
 
+def _require_plain(machine: Interpreter, operands: Sequence[Any]) -> None:
+    """An opaque number is always one of Python's own, and finite, so that `int` and `round` cannot fail on it."""
+    for operand in operands:
+        if type(operand) in PLAIN_NUMBERS and not is_number(operand):
+            _first_opaque(operands).refuse_mixing(str(operand))
+        if type(operand) is not Opaque and machine.libraries.class_of(operand).__module__ == "numpy":
+            _first_opaque(operands).refuse_mixing("a value of numpy's")
+
+
 def _text_method(_: Interpreter, text: Opaque, name: str, /, *arguments: Any) -> Opaque:
     if not all(type(argument) in (int, str) for argument in arguments):
         text.refuse()
@@ -82,6 +91,8 @@ class Opaques(Library):
 
     def operate(self, machine: Interpreter, operation: Callable[..., Any], *operands: Any) -> Any:
         first, last = operands[0], operands[-1]
+        if operation in _SUMS or operation in _DIVISIONS:
+            _require_plain(machine, operands)
         if _are_among(frozenset(PLAIN_NUMBERS), operands):
             is_safe_division = operation in _DIVISIONS and type(last) is not Opaque and last != 0
             if operation in _SIGNS or operation in _SUMS or is_safe_division:
@@ -105,6 +116,8 @@ class Opaques(Library):
         opaque = _first_opaque([*arguments, *keywords.values()])
         if function is dict and not arguments:
             return model(machine, **keywords)
+        if function in (max, min) and not keywords:
+            _require_plain(machine, arguments)
         if keywords or not _are_among(NUMBERS, arguments):
             opaque.refuse()
         if function in (max, min) and len(arguments) > 1:

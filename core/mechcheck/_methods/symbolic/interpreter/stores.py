@@ -8,8 +8,8 @@ from typing import Any
 from mechcheck._methods.symbolic.interpreter.boundary import outliving
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter
 from mechcheck._methods.symbolic.interpreter.ledgers import Ledger
-from mechcheck._methods.symbolic.interpreter.opaque import Secret, kinds_of
-from mechcheck._methods.symbolic.interpreter.tallies import Absent, Tally, changing
+from mechcheck._methods.symbolic.interpreter.opaque import Secret
+from mechcheck._methods.symbolic.interpreter.tallies import Absent, Tally, changing, kinds_kept
 
 
 def _note(machine: Interpreter, space: Any, key: str | None, held: Any, value: Any, secret: Secret) -> None:
@@ -19,8 +19,8 @@ def _note(machine: Interpreter, space: Any, key: str | None, held: Any, value: A
         raise secret.refusal()
     if type(value) is Ledger and value.container is held and tallies.at(space, key) is None:
         return  # The last step of `self.history += [...]` puts back what is there.
-    written = frozenset() if value is EMPTY else kinds_of(value)
-    tallies.note(space, key, frozenset({Absent if held is EMPTY else type(held)}), written, secret)
+    written = frozenset() if value is EMPTY else kinds_kept(value)
+    tallies.note(space, key, frozenset({Absent}) if held is EMPTY else kinds_kept(held), written, secret)
 
 
 def note_global(machine: Interpreter, namespace: dict[str, Any], name: str, value: Any = EMPTY) -> None:

@@ -1,11 +1,13 @@
 """State that outlives a call and is only written: a count of calls, a total, a history."""
 
+import math
 from collections.abc import Hashable
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from mechcheck._methods.symbolic.algebra.symbols import Kinds
-from mechcheck._methods.symbolic.interpreter.opaque import Secret
+from mechcheck._methods.symbolic.interpreter.opaque import Secret, kinds_of
 from mechcheck._methods.symbolic.unprovable import NeedsFloats, NewTally, Unprovable
 
 _MOST_LESSONS = 40
@@ -14,6 +16,16 @@ _ADVICE = "make it, or a copy of it, inside the function"
 
 class Absent:
     """Among the classes that a tally may have, this one says that it may not be there yet."""
+
+
+class NotFinite:
+    """Among those classes, this one stands for an infinity or NaN, on which `int`, `round` and `%d` raise."""
+
+
+def kinds_kept(value: Any) -> Kinds:
+    """The classes that a tally has once it holds this value."""
+    is_finite = value.is_finite() if type(value) is Decimal else type(value) is not float or math.isfinite(value)
+    return kinds_of(value) if is_finite else frozenset({NotFinite})
 
 
 class Tally(NamedTuple):
@@ -27,6 +39,13 @@ class _Space(NamedTuple):
     owner: Any
     """It is kept alive, so that its address is not used again."""
     tallies: dict[Hashable, Tally]
+
+
+_FIRST_HELD: dict[tuple[int, Hashable], tuple[Any, Kinds]] = {}
+"""For each place that a proof in this process has noted: its space, and the classes of what it held then.
+
+Real calls follow, and may put a number where there was None, or nothing. A later proof must still cover a first call.
+"""
 
 
 def changing(what: str) -> Secret:
@@ -68,6 +87,7 @@ class Tallies:
             raise NeedsFloats(secret.source, secret.advice)
         known = self.at(space, key)
         if known is None or not written <= known.kinds:
+            held |= _FIRST_HELD.setdefault((id(space), key), (space, held))[1]
             if any(hasattr(kind, "__del__") for kind in held if kind.__module__ != "builtins"):
                 raise secret.refusal()
             tallies = self.spaces.setdefault(id(space), _Space(space, {})).tallies

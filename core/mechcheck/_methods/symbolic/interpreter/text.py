@@ -9,6 +9,7 @@ import collections
 import dataclasses
 import enum
 import functools
+import math
 import numbers
 import operator
 import re
@@ -42,6 +43,7 @@ _SHOWING = frozenset({"__str__", "__repr__", "__format__"})
 _CONVERSIONS: dict[str | None, Conversion | None] = {None: None, "s": str, "r": repr, "a": ascii}
 _BY_VALUE = re.compile(r"%(\([^)]*\))?[-+ #\d.]*[*c]")
 """In a `%` template: a width or a character that is taken from the values."""
+_AS_AN_INTEGER = re.compile(r"%(\([^)]*\))?[-+ #\d.]*[hlL]?[diu]")
 _STEP = re.compile(r"\.(?P<name>\w+)|\[(?P<key>[^]]+)\]")
 
 
@@ -187,6 +189,8 @@ class Writer:
         by_name = type(values) is dict and "%(" in template
         given = list(values.values() if by_name else tuple.__iter__(values) if isinstance(values, tuple) else [values])
         unknown = [self._kinds_to_try(value) for value in given]
+        if _AS_AN_INTEGER.search(template):
+            self._require_finite(value for value, kinds in zip(given, unknown, strict=True) if kinds)
         texts: list[Text] = [self.converted(value, repr) for value, kinds in zip(given, unknown, strict=True) if kinds]
 
         def attempt(kind: type, shows: Callable[[Any, Conversion], str]) -> str:
@@ -200,6 +204,12 @@ class Writer:
         self._try_each(frozenset().union(*filter(None, unknown)), lambda kind: attempt(kind, lambda *_: ""))
         known = attempt(int, show)
         return next((text.like(TEXT) for text in texts if type(text) is Opaque), known)
+
+    def _require_finite(self, values: Iterable[Any]) -> None:
+        """`%d` raises on inf and nan, which no 1 shows. Only a library's number can be one of those, and not fixed."""
+        for value in values:
+            if type(value) not in (Symbol, Opaque) and not self._machine.call(math.isfinite, [value]):
+                raise Unprovable("gives inf or nan to a `%` that has `%d`")
 
     def filled(self, template: str, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> Text:
         """`template.format(*arguments, **keywords)`."""

@@ -80,6 +80,12 @@ class Alerts(Library):
     def begin_run(self) -> None:
         self._added = []
 
+    def state(self) -> list[list[_Filter]]:
+        return [list(filters) for filters in self._added]
+
+    def is_as_usual(self) -> bool:
+        return not any(self._added)
+
     def model_of(self, function: Any) -> Model | None:
         return self._models.get(id(function))
 

@@ -115,7 +115,7 @@ class Decimals(Library):
     def __init__(self, paths: Paths) -> None:
         self._paths = paths
         self._ambient = decimal.getcontext()
-        self._settings = [getattr(self._ambient, name) for name in _SETTINGS]
+        self._settings = self.state()
         self._own: list[Context] = []
         """The contexts that end with this run, and so may be changed."""
         self._models: dict[int, Model] = {
@@ -131,11 +131,17 @@ class Decimals(Library):
         self._ambient, self._own = decimal.getcontext(), []
         decimal.setcontext(self._ambient.copy())
 
+    def state(self) -> list[Any]:
+        return [getattr(decimal.getcontext(), name) for name in _SETTINGS]
+
+    def is_as_usual(self) -> bool:
+        return self.state() == self._settings
+
     def end_run(self) -> None:
         decimal.setcontext(self._ambient)
 
     def require_unchanged(self) -> None:
-        if [getattr(decimal.getcontext(), name) for name in _SETTINGS] != self._settings:
+        if self.state() != self._settings:
             raise Unprovable("The decimal context changed during the proof")
 
     def model_of(self, function: Any) -> Model | None:

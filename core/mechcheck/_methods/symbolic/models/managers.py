@@ -111,6 +111,9 @@ class Managers(Library):
     def begin_run(self) -> None:
         self._held.clear()
 
+    def state(self) -> collections.Counter[Any]:
+        return self._held.copy()
+
     def accept_result(self, result: Any) -> None:
         if self._held.total():
             raise Unprovable("returns without releasing a lock")

@@ -12,6 +12,7 @@ import numpy as np
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.interpreter.boundary import name_of, outliving
+from mechcheck._methods.symbolic.interpreter.opaque import Opaque
 from mechcheck._methods.symbolic.models.arrays import cells as cell_math
 from mechcheck._methods.symbolic.models.arrays.cells import Cell, is_known
 from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, NUMBER, Dtype, common, dtype_of
@@ -186,6 +187,8 @@ def _stacked(paths: Paths, rows: Sequence[Any], dtype: Dtype | None) -> Array:
 
 
 def _of_number(paths: Paths, number: Any, wanted: Dtype | None) -> Array:
+    if type(number) is Opaque:
+        number.refuse_mixing("numpy")
     kinds = number.kinds if type(number) is Symbol else {type(number)}
     if others := kinds - {bool, int, float, Fraction}:
         name = min(map(name_of, others))

@@ -64,9 +64,14 @@ class Generators(Library):
         self._seeded: dict[int, Any] = {}
         """For this run: what stands in for each outside generator that it has seeded, by its address."""
         self._is_ever_seeded: dict[int, bool] = {}
+        self._moves = 0
+        """How often a generator has been seeded or has drawn."""
 
     def begin_run(self) -> None:
         self._seeded = {}
+
+    def state(self) -> int:
+        return self._moves
 
     def owns(self, kind: type) -> bool:
         return kind is Generator or _methods_of(kind) is not None
@@ -130,6 +135,7 @@ class Generators(Library):
         kind, is_own = self.class_of(generator), type(generator) is Generator
         if id(generator) in self._parameters:
             raise Unprovable("draws from a generator that is a parameter of the setting", "make it a global")
+        self._moves += 1
         if name == "seed":
             seeded = self._seeded_by(kind, "a" if issubclass(kind, random.Random) else "seed", *arguments, **keywords)
             if is_own:

@@ -21,9 +21,10 @@ def whole(machine: Interpreter, value: Any) -> int:
     number = arrays.plain(machine.paths, value)
     if type(number) is Symbol:
         return number.integer("draws from a range that depends on the reports")
-    if type(number) not in (int, bool):
+    # Some methods take a truth value for a count, and others raise.
+    if type(number) is not int:
         raise Unprovable("draws with a count or a range that is no integer")
-    return int(number)
+    return number
 
 
 def is_array(machine: Interpreter, value: Any) -> bool:
@@ -55,6 +56,26 @@ class StandardMethods:
 
     def _plain(self, value: Any) -> Any:
         return arrays.plain(self._machine.paths, value)
+
+    def _weights(self, given: Any) -> list[Any]:
+        """`choices` adds them up by their own `+`. That of numpy is `or` on truth values, and wraps on integers."""
+        weights = list(operators.iterate(self._machine, given))
+        dtypes = {arrays.as_array(self._machine.paths, each).dtype for each in weights if arrays.is_numpys(each)}
+        if arrays.BOOL in dtypes:
+            deed = "gives random.choices truth values of numpy's as weights, which it adds up as True + True == True"
+            raise Unprovable(deed, "use astype(float)")
+        listed = list(map(self._plain, weights))
+        # Where the weights depend on the reports, the model of numpy notes that their sum may wrap.
+        if dtypes - {arrays.FLOAT} and self._plain(sum(weights)) != sum(listed):
+            raise Unprovable("gives random.choices weights whose sum is too large for an int64")
+        return listed
+
+    def _steps_of(self, totals: Any) -> list[Any]:
+        """The weights that have these running totals. `choices` reads those by index, and not by a loop."""
+        if type(totals) not in _SEQUENCES and not is_array(self._machine, totals):
+            raise Unprovable("gives choices running totals that are no list, tuple or array")
+        listed = map(self._plain, operators.iterate(self._machine, totals))
+        return [high - low for low, high in itertools.pairwise([0, *listed])]
 
     def random(self) -> Symbol:
         return self._chance.uniform()
@@ -111,10 +132,7 @@ class StandardMethods:
             raise Unprovable("calls choices with no items, or with two kinds of weight")
         if weights is None and cum_weights is None:
             return [items[self._chance.tape.below(len(items))] for _ in draws]
-        given = cum_weights if weights is None else weights
-        listed = [self._plain(each) for each in operators.iterate(self._machine, given)]
-        if weights is None:
-            listed = [high - low for low, high in itertools.pairwise([0, *listed])]
+        listed = self._steps_of(cum_weights) if weights is None else self._weights(weights)
         if len(listed) != len(items):
             raise ValueError("The number of weights does not match the population")
         if not draws:

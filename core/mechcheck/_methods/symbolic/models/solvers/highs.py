@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mechcheck._methods.symbolic.algebra import terms
+from mechcheck._methods.symbolic.algebra.extents import extent_of
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.solver import Solver
 from mechcheck._methods.symbolic.algebra.symbols import FLOAT, Symbol, lift
@@ -18,7 +19,15 @@ from mechcheck._methods.symbolic.models import arrays
 from mechcheck._methods.symbolic.models.solvers import geometry
 from mechcheck._methods.symbolic.models.solvers.answers import Answers
 from mechcheck._methods.symbolic.models.solvers.matching import labels_of
-from mechcheck._methods.symbolic.models.solvers.objects import Bounds, Cells, LinearConstraint, Result, cells_of, spread
+from mechcheck._methods.symbolic.models.solvers.objects import (
+    Bounds,
+    Cells,
+    LinearConstraint,
+    Result,
+    cells_of,
+    in_scipy,
+    spread,
+)
 from mechcheck._methods.symbolic.models.solvers.program import Constraints, Program, Row, Span
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
@@ -28,15 +37,28 @@ _HARMLESS_OPTIONS = ("disp", "presolve")
 _GAPS = ("mip_rel_gap", "mip_abs_gap")
 _SMALLEST, _LARGEST = 1e-9, 1e15
 """HiGHS takes a number beyond these for 0 or for infinity, or refuses it."""
+_NOT_TOO_LARGE = f"while the solver's numbers stay below {_LARGEST:g}"
 
 
-def _require_exact(options: Any) -> None:
+def _require_exact(paths: Paths, options: Any) -> None:
     if options is not None and type(options) is not dict:
         raise Unprovable("gives the solver options that are no dict")
     for name, value in (options or {}).items():
         is_plain = type(value) in (bool, int, float)
         if not is_plain or not (name in _HARMLESS_OPTIONS or (name in _GAPS and value == 0)):
             raise Unprovable(f"gives the solver the option {name}, with which it may stop short of an optimum")
+        is_known = type(value) is bool if name in _HARMLESS_OPTIONS else name == "mip_rel_gap" and value is not False
+        if not is_known and any(map(paths.may_raise_warning, (RuntimeWarning, in_scipy("OptimizeWarning")))):
+            raise Unprovable(f"gives the solver {name}={value}, of which scipy warns, while warnings are errors")
+
+
+def _take_display(machine: Interpreter, options: Any) -> None:
+    """`milp` takes this option out of the caller's own dict."""
+    if options is not None and "disp" in options:
+        if machine.boundary.is_from_outside(options):
+            deed = "gives milp options that outlive the call, and milp takes `disp` out of them"
+            raise Unprovable(deed, "give it a copy")
+        del options["disp"]
 
 
 def _squeezed(cells: Cells) -> Cells:
@@ -63,7 +85,8 @@ class Highs:
         constraints: Any = None,
         options: Any = None,
     ) -> Result:
-        _require_exact(options)
+        _require_exact(self._paths, options)
+        _take_display(machine, options)
         costs = np.atleast_1d(cells_of(machine, c))
         lows, highs = (spread(ends, costs.shape) for ends in Bounds.given(machine, bounds).ends(machine))
         listed = LinearConstraint.all_given(machine, constraints)
@@ -84,7 +107,7 @@ class Highs:
         x0: Any = None,
         integrality: Any = None,
     ) -> Result:
-        _require_exact(options)
+        _require_exact(self._paths, options)
         if type(method) is not str or method.lower() not in ("highs", "highs-ds", "highs-ipm"):
             raise Unprovable("calls linprog with a method other than HiGHS")
         if callback is not None or x0 is not None:
@@ -127,7 +150,12 @@ class Highs:
     def _term(self, number: Any) -> Term:
         if type(number) is not Symbol and number and not _SMALLEST < abs(number) < _LARGEST:
             raise Unprovable(f"gives the solver the number {number}, which it does not take as it is")
-        return self._answers.datum(lift(self._paths, number).term)
+        term = lift(self._paths, number).term
+        if (size := extent_of(self._paths.atoms, term).size) is None:
+            self._paths.provisos[_NOT_TOO_LARGE] = None
+        elif size >= _LARGEST:
+            raise Unprovable(f"gives the solver a number that may reach {_LARGEST:g}, which it does not take as it is")
+        return self._answers.datum(term)
 
     def _rows(self, factors: Sequence[Term], low: Any, high: Any) -> list[Row]:
         rows = [] if _is(high, math.inf) else [Row(tuple(factors), self._term(high))]
