@@ -233,7 +233,9 @@ def _working(
                 )
             else:
                 working.append(suggestion)
-    return working
+    # Two ways may lead to the same keys.
+    keys = [suggestion.keys for suggestion in working]
+    return [suggestion for place, suggestion in enumerate(working) if suggestion.keys not in keys[:place]]
 
 
 def _suggestions(setting: Setting, given: Mapping[str, Any], error: InputError) -> list[SuggestedKeys]:
@@ -261,6 +263,16 @@ def _as_logs(setting: Setting, source: Source, given: Mapping[str, Any], listing
     return _working(setting, source, given, spelt, _LONGEST_SUGGESTION)
 
 
+def _doubt_further_columns(setting: Setting, source: Source, given: Mapping[str, Any], loaded: Loaded) -> None:
+    """Warn if a log can also be read by its column of bids alone. One of tuples, such as value and budget, cannot."""
+    if loaded.account is None or (found := loaded.account.lone_amount) is None:
+        return
+    spelt = [_respelled(suggestion, reader_keys(setting)) for suggestion in found.suggestions]
+    for suggestion in _working(setting, source, given, spelt, depth=1)[:1]:
+        loaded.warnings.append(f"{found.cause}. {suggestion}")
+        loaded.account.doubts.append(suggestion)
+
+
 def interpret(setting: Setting, source: Source, given: Mapping[str, Any], listing: bool = False) -> Loaded:
     """The setting's reading of a file. With `listing`, the source is kept for others, and `suits` is asked."""
     try:
@@ -273,6 +285,7 @@ def interpret(setting: Setting, source: Source, given: Mapping[str, Any], listin
         for suggestion in _as_logs(setting, source, given, listing)[:1]:
             loaded.warnings.insert(0, f"names are repeated as in a log, but it is read as one instance. {suggestion}")
             loaded.account.doubts.append(suggestion)
+    _doubt_further_columns(setting, source, given, loaded)
     return loaded
 
 

@@ -5,6 +5,7 @@ import re
 import attrs
 
 from mechcheck._tables.keys import SuggestedKeys
+from mechcheck._tables.log_amounts import LoneAmount
 from mechcheck._tables.table import Table
 
 _OFFER = re.compile(r"\. (If|To leave out) ")
@@ -20,6 +21,7 @@ class Account:
     roles: list[tuple[str, str]]
     options: tuple[str, ...]
     repeats_names: bool = False
+    lone_amount: LoneAmount | None = None
 
 
 def warnings_of(table: Table) -> list[str]:

@@ -7,8 +7,9 @@ from collections.abc import Collection, Iterator, Sequence
 from mechcheck._base.errors import InputError
 from mechcheck._tables.account import Account, account, warnings_of
 from mechcheck._tables.frame import WEIGHT, Remarks, some
-from mechcheck._tables.keys import Keys, Unclear
+from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear
 from mechcheck._tables.log import Log, WholeLogFault
+from mechcheck._tables.log_amounts import LoneAmount, lone_amount
 from mechcheck._tables.source import Source
 from mechcheck._tables.spelling import lookalikes
 from mechcheck._tables.table import Table
@@ -59,6 +60,11 @@ class LogTable(Table):
         if self._sheet is not None and self._sheet._reading.whole is not None and not self._sheet._wants.ranked:
             self.log.doubt_answers(self._sheet._reading.whole)
 
+    def _lone_amount(self, warned: Sequence[SuggestedKeys] = ()) -> LoneAmount | None:
+        if self._sheet is None or self._sheet._reading.whole is None or self._sheet._wants.ranked:
+            return None
+        return lone_amount(self._sheet._reading.whole, warned)
+
     def _lines_concerned(self, label: str, cause: str) -> list[int]:
         """Those of the one person of whom an error speaks, as in "the bid of Ana"; or else all of the group's."""
         if self._sheet is not None:
@@ -80,7 +86,8 @@ class LogTable(Table):
         cause = error.cause if isinstance(error, Unclear) else str(error)
         if not re.match(rf"{self.row_word} \d", cause):
             cause = f"{_lines(self.row_word, self._lines_concerned(label, cause))}: {cause}"
-        suggestions = [*getattr(error, "suggestions", ()), *self.log.remarks.doubts]
+        alone = found.suggestions if (found := self._lone_amount()) else []
+        suggestions = [*alone, *getattr(error, "suggestions", ()), *self.log.remarks.doubts]
         return Unclear(f"in the group {label!r:.80}, {cause}", suggestions)
 
     def _warnings_of_groups(self) -> Iterator[str]:
@@ -115,10 +122,12 @@ class LogTable(Table):
         warnings = [*(warning for part in parts for warning in part.warnings), *self._warnings_of_groups()]
         # Gains are added up by name, so two spellings would part one person's.
         warnings += lookalikes(self._people, "people")[:_MOST_WARNINGS]
+        doubts = [doubt for part in parts for doubt in part.doubts]
         return Account(
             self._summary(self._head(), Remarks(notes, counted)),
             list(dict.fromkeys(warnings)),
-            [doubt for part in parts for doubt in part.doubts],
+            doubts,
             account(self).roles,
             tuple(self._options),
+            lone_amount=self._lone_amount(doubts),
         )

@@ -153,6 +153,52 @@ def test_weak_signs_of_a_column_that_holds_no_answers_draw_a_warning(read):
     assert read("lot,name,one,two / a,X,9,5 / a,Y,3, / b,X,4, / b,Y,3, / b,Z,2,").warnings == []
 
 
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [
+        ("lot,name,time_ms,bid / a,X,170,1 / a,Y,171,2 / b,Y,180,5", "bid"),
+        ("lot,name,bid,price / a,X,1,0 / a,Y,2,1.5 / b,Y,5,3", "bid"),
+        ("lot,name,bid_usd,latency / a,X,1,0.2 / a,Y,2,0.3 / b,Y,5,0.4", "bid_usd"),
+    ],
+)
+def test_numbers_logged_beside_the_bid_are_not_taken_for_bids_in_silence(read, text, column):
+    (warning,) = read(text).warnings
+    assert warning.endswith(f"--set columns={column}")
+    mended = read(text, columns=column)
+    assert (bids(mended), mended.warnings) == (BIDS, [])
+
+
+def test_a_column_draws_one_warning(read):
+    (warning,) = read("ts,lot,name,bid / 70,a,X,1 / 71,a,Y,2 / 80,b,Y,5").warnings
+    assert warning.endswith("--set ignore=ts")
+
+
+def test_columns_that_belong_with_the_bid_draw_no_warning(read):
+    pairs = mc.setting(agents=range(1, 4), types=mc.reals(0, 50, length=2), utility=lambda *_: 0)
+    assert read("lot,name,value,budget / a,X,9,5 / a,Y,3,4 / b,X,4,2", pairs).warnings == []
+    assert read("lot,name,bid,bid2 / a,X,9,5 / a,Y,3,2 / b,X,4,2").warnings == []
+
+
+@pytest.mark.parametrize("setting", ["auction", SALE])
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("lot,name,bid,latency / a,X,1,70 / a,Y,2,80 / b,Y,5,60", "--set columns=bid"),
+        ("request,lot,firm,bid / r1,a,Oak,1 / r2,a,Elm,2 / r3,b,Elm,5", "--set columns=bid --set name=firm"),
+    ],
+)
+def test_a_refusal_offers_the_column_of_bids_alone(read, text, setting, keys):
+    with pytest.raises(mc.InputError, match=keys):
+        read(text, setting, **({"reserve": 0} if setting is SALE else {}))
+
+
+def test_no_reading_is_offered_twice(read):
+    with pytest.raises(mc.InputError) as refusal:
+        read("lot,item,advertiser,bid / 1,x,a,5 / 1,x,b,3 / 2,y,a,4 / 2,y,b,6")
+    offered = [frozenset(each.keys.items()) for each in refusal.value.__cause__.suggestions]
+    assert len(offered) == len(set(offered)) > 1
+
+
 def test_a_log_without_the_key_is_offered_it(read):
     with pytest.raises(mc.InputError, match="If each 'lot' is an instance of its own: --set group=lot"):
         read("lot,bidder,bid / a,X,1 / a,Y,2 / b,X,5 / b,Y,3", group=None)
