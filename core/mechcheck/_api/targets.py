@@ -83,6 +83,13 @@ def stands_for_several(target: str) -> bool:
     return _is_folder(target) or _whole_source(target) is not None
 
 
+def mechanisms_of(setting: Setting, target: object) -> list[Mechanism]:
+    """Those in the file or module that the setting's target names, or else the installed ones. There may be none."""
+    in_file = split_file(target) if isinstance(target, str) else None
+    candidates = members(load_source(in_file[0]), MECHANISMS).values() if in_file else registry().offers(MECHANISMS)
+    return [each for each in dict.fromkeys(candidates) if each.setting is setting]
+
+
 def _stood_for(target: Mechanism | Setting | NameOrPath) -> list[Mechanism]:
     if isinstance(target, str | os.PathLike):
         if _is_folder(target):
@@ -94,9 +101,7 @@ def _stood_for(target: Mechanism | Setting | NameOrPath) -> list[Mechanism]:
         inside = [mechanism for folder in folders for mechanism in _in_folder(Path(folder))]
         return [*own_members(module, MECHANISMS), *inside]
     if (setting := _as_setting(target)) is not None:
-        in_file = split_file(target) if isinstance(target, str) else None
-        candidates = members(load_source(in_file[0]), MECHANISMS).values() if in_file else registry().offers(MECHANISMS)
-        return [each for each in candidates if each.setting is setting]
+        return mechanisms_of(setting, target)
     assert not isinstance(target, Setting)
     return [find_mechanism(target)]
 

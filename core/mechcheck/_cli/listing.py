@@ -10,7 +10,7 @@ from typing import Any
 
 import attrs
 
-from mechcheck._api.targets import find_all, find_either, stands_for_several
+from mechcheck._api.targets import find_all, find_either, mechanisms_of, stands_for_several
 from mechcheck._audits.asking import domain_of
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._base.registry import registry, split_file
@@ -251,9 +251,8 @@ def _named(name: str) -> Catalogue:
     found = find_either(name)
     document, about = _setting(found.setting if isinstance(found, Mechanism) else found)
     if isinstance(found, Setting):
-        own = find_all([name]) if split_file(name) else [m for m in registry().offers(MECHANISMS) if m.setting is found]
-        entries = list(map(_entry, own))
-        return {"mechanisms": entries, **document}, [*about, _overview(entries)]
+        entries = list(map(_entry, mechanisms_of(found, name)))
+        return {"mechanisms": entries, **document}, [*about, _overview(entries)] if entries else about
     entry = _entry(found)
     blocks: list[Block] = [Heading(entry["name"])]
     blocks += [Line(" ".join(paragraph.split())) for paragraph in entry["description"].split("\n\n") if paragraph]

@@ -61,7 +61,8 @@ def headline(result: ResultData) -> list[Block]:
         in_all = _in_short(result.total_gain)
         text = f"{share} could be manipulated, by {_by_whom(result.groups)}, for {in_all} in all."
     elif states["refuted"]:
-        text = f"The claim fails in {share}."
+        is_settled = states["refuted"] + states["verified"] == count
+        text = f"The claim fails in {share}." if is_settled else f"The claim fails in at least {share}."
     elif states["verified"] == count:
         text = f"{share} could be manipulated." if result.agents is not None else f"The claim fails in {share}."
     elif searched == count:

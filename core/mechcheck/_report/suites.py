@@ -1,5 +1,6 @@
 """The results of `check` as blocks: what needs attention, and then mechanisms by properties."""
 
+import collections
 from collections.abc import Sequence
 
 from mechcheck._base.numbers import show_apart, show_number
@@ -30,9 +31,21 @@ def _cell(lines: list[Line]) -> Line:
     return Line(" / ".join(dict.fromkeys(line.text for line in lines)), "bad" if "bad" in tones else tones[0])
 
 
+def _row_labels(results: Sequence[ResultData]) -> list[str]:
+    """Each result's mechanism. Two files of a folder may use one name, and those go by their targets."""
+    targets = collections.defaultdict(set)
+    for each in results:
+        targets[each.setting, each.mechanism].add(each.target)
+    return [
+        each.target if each.target and len(targets[each.setting, each.mechanism]) > 1 else each.mechanism
+        for each in results
+    ]
+
+
 def _matrices(results: Sequence[ResultData], suite: Suite) -> list[Block]:
     """For each setting, its mechanisms by their properties."""
-    entries = [(each.setting, each.mechanism, each.property, _brief(each)) for each in results]
+    labelled = zip(results, _row_labels(results), strict=True)
+    entries = [(each.setting, label, each.property, _brief(each)) for each, label in labelled]
     entries += [(e["setting"], e["mechanism"], e["property"], _NOT_APPLICABLE) for e in suite.not_applicable]
     settings: dict[str, dict[str, dict[str, list[Line]]]] = {}
     for setting, mechanism, name, line in entries:

@@ -113,6 +113,24 @@ def test_a_module_serves_in_every_command(shop, cli):
     assert among["among_checkers"] == ["shop.checks:cheap"]
 
 
+def test_a_setting_is_described_though_its_module_has_no_mechanism(shop, cli):
+    shop()
+    listed = cli("list shop.model:market --json").json
+    assert (listed["mechanisms"], listed["setting"]["sizes"][0]) == ([], "agents")
+
+
+def test_mechanisms_of_one_name_have_a_row_each(tmp_path):
+    for name, site in (("median", "sorted(homes)[1]"), ("mean", "sum(homes) // 3")):
+        (tmp_path / f"{name}.py").write_text(
+            "import mechcheck as mc\n"
+            "road = mc.setting(agents=3, types=range(4), utility=lambda agent, home, site: -abs(home - site))\n"
+            f"@mc.mechanism(road)\ndef rule(homes):\n    return {site}\n"
+        )
+    rows = [line.split() for line in str(mc.check(tmp_path, properties=["truthful"])).splitlines()]
+    assert [f"{tmp_path}/mean.py:rule", "refuted"] in rows
+    assert [f"{tmp_path}/median.py:rule", "verified"] in rows
+
+
 def test_a_result_names_the_module_and_is_replayed_from_elsewhere(shop, cli, monkeypatch):
     shop("project")
     monkeypatch.chdir("project")

@@ -259,3 +259,14 @@ def test_each_group_has_a_draw_of_its_own(cli, write):
 
     drawn = winners(range(12))
     assert (set(drawn.values()), winners(reversed(range(12)))) == ({True, False}, drawn)
+
+
+def test_the_count_of_failures_is_a_lower_bound_unless_the_other_groups_are_verified():
+    sale = mc.setting(agents=2, types=mc.reals(0, 9), utility=lambda agent, _, paid: -paid[agent])
+
+    @mc.mechanism(sale)
+    def toll_on_nine(bids):
+        return [bid == 9 and bids[1 - agent] == 1.2345 for agent, bid in enumerate(bids)]
+
+    log = {"odd": mc.instance(sale, types=[9, 1.2345]), "plain": mc.instance(sale, types=[3, 4])}
+    assert "The claim fails in at least 1 of 2" in str(mc.audit(toll_on_nine, "group-truthful", instance=log, cases=50))
