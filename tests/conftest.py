@@ -12,6 +12,8 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+from mechcheck._base import importing
+from mechcheck._base.packages import names_in
 from mechcheck._base.sources import loaded_addresses
 from mechcheck._cli.main import execute
 
@@ -74,6 +76,19 @@ class Ran(NamedTuple):
         return only
 
 
+def forget_imports_from(folder):
+    """A later test may have a package of the same name, or ask that there be none."""
+    added = {entry for entry in importing.ADDED_FOLDERS if Path(entry).is_relative_to(folder)}
+    pinned = {name for name, location in importing._PINNED.items() if location.is_relative_to(folder)}
+    for name in pinned.union(*(names_in(Path(entry)) for entry in added)):
+        if (location := importing._our_location(name)) and location.is_relative_to(folder):
+            importing._take_out(name)
+    for name in pinned:
+        del importing._PINNED[name]
+    importing.ADDED_FOLDERS.difference_update(added)
+    sys.path[:] = [entry for entry in sys.path if entry not in added]
+
+
 @pytest.fixture
 def write(tmp_path, monkeypatch):
     """Write a file in a fresh working directory, which also holds the cases and auction.py."""
@@ -92,6 +107,7 @@ def write(tmp_path, monkeypatch):
     for key, address in loaded_addresses().items():
         if address.path.is_relative_to(tmp_path):
             del sys.modules[key]
+    forget_imports_from(tmp_path)
 
 
 @pytest.fixture
