@@ -1,11 +1,13 @@
 """What a function can reach without being called: its constants, globals and closures, and theirs in turn."""
 
 import functools
+import gc
 import sys
 from collections.abc import Callable, Iterator, Set
+from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
-from types import BuiltinMethodType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from types import BuiltinMethodType, CodeType, FrameType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 from mechcheck._base.values import attributes
@@ -13,6 +15,10 @@ from mechcheck._base.values import attributes
 _MOST_VISITS = 3000
 _MOST_ITEMS = 50
 """Of one container."""
+_MAKERS_OF_HOLDERS = frozenset({"builtins", "functools", "itertools", "collections", "_thread"})
+_OPEN_KINDS = (type, ModuleType, FunctionType, MethodType, BuiltinMethodType, FrameType, dict, list, tuple, set)
+"""All that matters of these is among their `_parts`."""
+_WITHOUT_PARTS = frozenset({str, int, float, bool, type(None)})
 
 
 def _package(item: Any) -> str:
@@ -96,13 +102,29 @@ def mentioned_by(function: Any) -> Iterator[Any]:
     return _walk([] if home == "mechcheck" else [function], lambda item: _parts(item, is_foreign))
 
 
+def _held_by(item: Any) -> list[Any]:
+    """What an object keeps out of sight, as a cache, an iterator, a property or a distribution of scipy does."""
+    package = str(type(item).__module__).partition(".")[0]
+    if package == "scipy":
+        return list(getattr(item, "__dict__", {}).values())
+    if type(item) is ContextVar:
+        return [item.get(None)]
+    if package in _MAKERS_OF_HOLDERS and not isinstance(item, _OPEN_KINDS):
+        return gc.get_referents(item)[:_MOST_ITEMS]
+    return []
+
+
 def reached_by(function: Any, arguments: list[Any], closed_packages: Set[str]) -> Iterator[Any]:
-    """As `mentioned_by`, but also from some arguments, into slots, and through every library but these."""
+    """As `mentioned_by`, but also from some arguments, into slots and caches, and through every library but these."""
     closed = closed_packages - ({_home_of(function)} - {"mechcheck"})
 
     def parts_of(item: Any) -> list[Any]:
+        if type(item) in _WITHOUT_PARTS:
+            return []
         parts = _parts(item, lambda package, _: package in closed)
         has_slots = parts and hasattr(type(item), "__slots__")
-        return [*parts, *(attributes(item) or {}).values()] if has_slots or type(item) is SimpleNamespace else parts
+        if has_slots or type(item) is SimpleNamespace:
+            parts += (attributes(item) or {}).values()
+        return parts + _held_by(item)
 
     return _walk([function, *arguments], parts_of)

@@ -139,7 +139,7 @@ class Drawing:
             self.sample.start_at(start)
 
     def _listing(self, call: Call, identifiers_fall: bool = False) -> Listing:
-        listing = self.chance.listing(call.make, call.accept, self.most_branches, identifiers_fall)
+        listing = self.chance.listing(call.make, call.accept, self.most_branches, call.is_same, identifiers_fall)
         self._further_calls += listing.calls - 1
         self._has_seen_identifiers |= listing.uses_identifiers
         self.has_used_care |= listing.has_drawn or listing.has_seeded

@@ -131,7 +131,7 @@ def difference(
         is_patient = sample.is_confirming and time.monotonic() - started < _PATIENCE
         if len(tried) >= (_FEWEST_TO_CONFIRM if is_patient else _FEWEST_IN_A_SEARCH):
             if not by_dominance and _is_sure(excesses[0], bound):
-                at_stake = max(at_stake, _rigged_range(sample, before, after))
+                at_stake = max(at_stake, _range_of(*_rigged(sample, before, after)))
                 bound = max(bound, as_float(beyond) + at_stake)
             are_sure = [_is_sure(each, bound) for each in excesses]
             if any(are_sure):
@@ -144,7 +144,12 @@ def difference(
             goes_on = any(_is_on_course(each, bound) for each in excesses)
         if not goes_on:
             break
-    return Difference(0, _fall(series, [False] * len(series)))
+    fall = _fall(series, [False] * len(series))
+    if sample.is_confirming and not fall:
+        # A witness may rest on a member who loses nothing, and a loss may be too rare for the sample.
+        series = _series(*_rigged(sample, before, after), by_dominance)
+        fall = _fall(series, [False] * len(series))
+    return Difference(0, fall)
 
 
 def _range_of(before: _Worths, after: _Worths) -> float:
@@ -152,12 +157,12 @@ def _range_of(before: _Worths, after: _Worths) -> float:
     return float(np.ptp(worths)) if np.isfinite(worths).all() else math.inf
 
 
-def _rigged_range(sample: Sample, before: Spread, after: Spread) -> float:
-    """That of the utilities when the draws are rigged."""
+def _rigged(sample: Sample, before: Spread, after: Spread) -> tuple[_Worths, _Worths]:
+    """The worths when the draws are rigged."""
     old, new = _Worths(before), _Worths(after)
     for worths in (old, new):
         worths.extend_to(Sample.RIGGED[: _RIGGED_TO_CONFIRM if sample.is_confirming else _RIGGED_IN_A_SEARCH])
-    return _range_of(old, new)
+    return old, new
 
 
 def _fall(series: Sequence[Array], are_sure: Sequence[bool]) -> float:

@@ -57,6 +57,14 @@ def test_whoever_loses_in_any_draw_is_not_known_to_lose_nothing():
     assert difference(Sample(), drawn(random.Random.random), drawn(random.Random.random), 1) == (0, 0)
 
 
+@pytest.mark.parametrize("by_dominance", [False, True])
+def test_a_loss_on_a_rigged_draw_keeps_a_witness_from_saying_that_nothing_is_lost(by_dominance):
+    def after(seed):
+        return [(-1 if seed in Sample.RIGGED else 0, 1)]
+
+    assert difference(confirming(), sure(0), after, 1, by_dominance=by_dominance) == (0, 1)
+
+
 def test_by_dominance_a_rise_at_one_level_comes_with_the_fall_at_another():
     rise, fall = difference(Sample(), sure(1), drawn(lambda dice: dice.choice([0, 2])), 0, by_dominance=True)
     assert (rise, fall) == (pytest.approx(0.5, abs=0.1), 1)

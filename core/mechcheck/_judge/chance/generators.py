@@ -15,6 +15,7 @@ _KNOWN_PACKAGES = frozenset(
 )
 """These draw on a mechanism's behalf only from the shared generators, or from one that they are given."""
 
+_SOURCES = ("urandom", "getrandom", "default_rng")
 _TWISTER_BYTES = 4 * 625
 """The Mersenne Twister has 624 words and a position."""
 
@@ -49,8 +50,13 @@ def _saver(get: Callable[[], Any], put: Callable[[Any], Any]) -> Callable[[], Ca
 
 
 def numpy_classes() -> tuple[type, ...]:
-    """`Generator` and `RandomState`, if numpy has loaded them."""
-    homes = (("numpy.random._generator", "Generator"), ("numpy.random.mtrand", "RandomState"))
+    """Its two kinds of generator and what they are made from, if numpy has loaded them."""
+    homes = (
+        ("numpy.random._generator", "Generator"),
+        ("numpy.random.mtrand", "RandomState"),
+        ("numpy.random.bit_generator", "BitGenerator"),
+        ("numpy.random.bit_generator", "SeedSequence"),
+    )
     return tuple(filter(None, (getattr(sys.modules.get(module), name, None) for module, name in homes)))
 
 
@@ -70,11 +76,23 @@ class _LegacyState:
         return _flat(self._state)
 
 
+def _of_a_seed_sequence(item: Any, name: str) -> Generator:
+    """It draws by spawning, which gives other seeds each time. Only its constructor can set its state."""
+
+    def put(state: dict[str, Any]) -> None:
+        item.__init__(**state)
+
+    saved = _saver(lambda: item.state, put)
+    return Generator(item, name, lambda: item.n_children_spawned, lambda number: put({"entropy": number}), saved)
+
+
 def _of_numpy(item: Any, name: str) -> Generator:
     if hasattr(item, "get_state"):
         saved = _saver(lambda: item.get_state(legacy=False), item.set_state)
         return Generator(item, name, _LegacyState(item), lambda number: item.seed(number % 2**32), saved)
-    bits = item.bit_generator
+    if hasattr(item, "n_children_spawned"):
+        return _of_a_seed_sequence(item, name)
+    bits = getattr(item, "bit_generator", item)
 
     def put(state: Any) -> None:
         bits.state = state
@@ -130,11 +148,11 @@ class Place(NamedTuple):
 def _has_to_do_with_chance(value: Any, classes: tuple[type, ...]) -> bool:
     """Whether it is a generator, or may be a function that draws."""
     kind = type(value)
-    if issubclass(kind, classes):
+    if issubclass(kind, classes) or (kind is type and value in classes):
         return True
     if kind.__name__ not in ("method", "builtin_function_or_method", "cython_function_or_method"):
         return False
-    return issubclass(type(getattr(value, "__self__", None)), classes) or value.__name__ in ("urandom", "default_rng")
+    return issubclass(type(getattr(value, "__self__", None)), classes) or value.__name__ in _SOURCES
 
 
 def _places_in(namespace: dict[Any, Any], classes: tuple[type, ...]) -> list[Place]:
@@ -181,6 +199,7 @@ def reach_of(function: Callable[..., Any], parameters: Iterable[Any]) -> Reach:
     def add(item: Any, name: str) -> None:
         if id(item) not in generators and (generator := as_generator(item, name)) is not None:
             generators[id(item)] = generator
+            add(getattr(getattr(item, "bit_generator", item), "seed_seq", None), f"the seeds of {name}")
 
     shared = len(generators)
     for item in reached_by(function, list(parameters), _KNOWN_PACKAGES):

@@ -4,21 +4,24 @@ Each stand-in asks `NOW` what to do, and acts as the original where nothing is i
 as by an import in the middle of a call, does no harm later.
 """
 
+import contextlib
 import functools
 import os
 import random
 import sys
 import time
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from mechcheck._base.numbers import as_number
 from mechcheck._judge.chance.generators import Place, own_seed, seed_natively
+from mechcheck._judge.chance.movements import Movements
 from mechcheck._judge.chance.tape import Tape
 from mechcheck._judge.chance.uniforms import Uniform
 
 _real_urandom, _real_setstate = os.urandom, random.Random.setstate
+_real_getrandom = getattr(os, "getrandom", _real_urandom)
 _SHARED: random.Random = vars(random)["_inst"]
 _CLOCK_UNITS = (1, 10**3, 10**6, 10**9)
 _ABOUT_NOW = 5
@@ -32,6 +35,7 @@ class Situation:
 
     def __init__(self) -> None:
         self.tape: Tape | None = None
+        self.movements = Movements(())
         self.seed: int | None = None
         """It decides the system's random bytes, and with them `secrets` and each generator made without a seed."""
         self.seeds_identifiers = False
@@ -39,7 +43,7 @@ class Situation:
         self.identifiers_fall = False
         """While a tape is in force, identifiers come in rising order, or else in falling order."""
         self.requests = 0
-        """How often the system has been asked for random bytes, or a generator was seeded from the clock."""
+        """How often the system has been asked for random bytes, or a generator was given the time or a state."""
         self.identifiers = 0
         """How many `uuid` has made, which are counted apart."""
         self.has_read_identifier = False
@@ -110,6 +114,36 @@ def note_seed(generator: Any, seed: Any) -> None:
         tape.seeds.append(seed if isinstance(seed, str | bytes) else as_number(seed))
 
 
+@contextlib.contextmanager
+def _changing(generator: Any, then_rests: bool) -> Iterator[None]:
+    tape = NOW.tape
+    if tape is None:
+        yield
+        return
+    NOW.movements.end_rest(generator)
+    # numpy takes a seed from `secrets`, and that is no draw until the generator is used.
+    NOW.tape = None
+    try:
+        yield
+    finally:
+        NOW.tape = tape
+    if then_rests:
+        NOW.movements.begin_rest(generator)
+
+
+def seeding(generator: Any, seed: Any) -> contextlib.AbstractContextManager[None]:
+    """To be put around what gives an existing generator this seed."""
+    note_seed(generator, seed)
+    return _changing(generator, then_rests=seed is None)
+
+
+def setting_the_state(generator: Any) -> contextlib.AbstractContextManager[None]:
+    """As `seeding`. But the state may be an earlier one, and so it accounts for no later draw."""
+    NOW.requests += 1
+    note_seed(generator, "a state")
+    return _changing(generator, then_rests=True)
+
+
 def _is_the_time(number: float) -> bool:
     now = time.time()
     return any((now - _ABOUT_NOW) * unit < number < (now + _ABOUT_NOW) * unit for unit in _CLOCK_UNITS)
@@ -117,17 +151,22 @@ def _is_the_time(number: float) -> bool:
 
 @functools.wraps(seed_natively)
 def _seed(generator: random.Random, a: Any = None, version: int = 2) -> None:
-    note_seed(generator, a)
-    if a is None:
-        # C code would take a seed from the system, and would not go through `os`.
-        NOW.requests += 1
-        a = None if NOW.seed is None else NOW.seeded_bytes("os.urandom", 16)
-    seed_natively(generator, a, version)
+    with seeding(generator, a):
+        if a is None:
+            # C code would take a seed from the system, and would not go through `os`.
+            NOW.requests += 1
+            a = None if NOW.seed is None else NOW.seeded_bytes("os.urandom", 16)
+        seed_natively(generator, a, version)
 
 
 def _setstate(generator: random.Random, state: Any) -> None:
-    note_seed(generator, "a state")
-    _real_setstate(generator, state)
+    with setting_the_state(generator):
+        _real_setstate(generator, state)
+
+
+def _set_numpys_state(state: Any) -> None:
+    with setting_the_state(generator := vars(sys.modules["numpy.random.mtrand"])["_rand"]):
+        generator.set_state(state)
 
 
 def _followed(kind: type, name: str, answer: Callable[..., Any]) -> Callable[..., Any]:
@@ -153,7 +192,7 @@ _METHODS: dict[tuple[type, str], Any] = {
     (kind, name): _followed(kind, name, answer)
     for kind in (random.Random, random.SystemRandom)
     for name, answer in _ANSWERS.items()
-} | {(random.Random, "setstate"): _setstate}
+}
 
 _REAL_NUMBER = vars(uuid.UUID)["int"]
 
@@ -169,10 +208,8 @@ def _number_of(identifier: uuid.UUID) -> Any:
 _METHODS[uuid.UUID, "int"] = property(_number_of, _REAL_NUMBER.__set__)
 
 
-def stand_in_for(value: Any) -> Any:
-    """For a function of `os` or `random` that would not see a change to its class. None for any other value."""
-    if value is _real_urandom:
-        return urandom
+def _stand_in_for(value: Any) -> Any:
+    """For a function of `random` that would not see a change to its class. None for any other value."""
     generator, name = getattr(value, "__self__", None), getattr(value, "__name__", "")
     if not issubclass(type(generator), random.Random) or name not in ("random", "getrandbits", "seed", "setstate"):
         return None
@@ -208,14 +245,27 @@ class Swaps:
                 setattr(kind, name, method)
 
 
+def _stand_in_to_notice(value: Any) -> Any:
+    if value is _real_urandom:
+        return urandom
+    if value is _real_getrandom:
+        return lambda size, flags=0: urandom(size)
+    if value is getattr(sys.modules.get("numpy.random.mtrand"), "set_state", _ABSENT):
+        return _set_numpys_state
+    return _stand_in_for(value) if getattr(value, "__name__", "") == "setstate" else None
+
+
 def swaps_to_notice(places: Iterable[Place]) -> Swaps:
-    """What it takes to count and to seed the system's random bytes. Other draws are not slowed."""
-    own = [Place(vars(os), "urandom"), Place(vars(random), "_urandom")]
-    return Swaps([*own, *places], lambda v: urandom if v is _real_urandom else None, {(random.Random, "seed"): _seed})
+    """What it takes to count and to seed the system's random bytes, and to see states set. No draw is slowed."""
+    own = [Place(vars(os), "urandom"), Place(vars(os), "getrandom")]
+    own += [Place(vars(random), "_urandom"), Place(vars(random), "setstate")]
+    own.append(Place(vars(sys.modules.get("numpy.random", random)), "set_state"))
+    methods = {(random.Random, "seed"): _seed, (random.Random, "setstate"): _setstate}
+    return Swaps([*own, *places], _stand_in_to_notice, methods)
 
 
 def swaps_to_list(places: Iterable[Place]) -> Swaps:
     """What it takes besides, for a tape to answer the draws of `random` and `secrets`."""
-    own = [Place(vars(random), name) for name in ("random", "getrandbits", "seed", "setstate")]
+    own = [Place(vars(random), name) for name in ("random", "getrandbits", "seed")]
     own.append(Place(vars(sys.modules.get("secrets", random)), "randbits"))
-    return Swaps([*own, *places], stand_in_for, _METHODS)
+    return Swaps([*own, *places], lambda value: _stand_in_to_notice(value) or _stand_in_for(value), _METHODS)

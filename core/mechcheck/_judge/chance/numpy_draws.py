@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from mechcheck._judge.chance.generators import Place, numpy_classes
-from mechcheck._judge.chance.intercepts import NOW, Swaps, note_seed, tape_for
+from mechcheck._judge.chance.generators import Place
+from mechcheck._judge.chance.intercepts import NOW, Swaps, note_seed, seeding, setting_the_state, tape_for
 from mechcheck._judge.chance.tape import Tape, any_fraction
 from mechcheck._judge.chance.uniforms import Uniform, exact_number
 
@@ -126,8 +126,10 @@ def _modelled(tape: Tape, generator: Any, name: str, arguments: tuple[Any, ...],
 def _method(generator: Any, name: str) -> Callable[..., Any]:
     def method(*arguments: Any, **keywords: Any) -> Any:
         if name in ("seed", "set_state"):
-            note_seed(generator, next(iter((*arguments, *keywords.values())), None))
-        elif (tape := tape_for(generator)) is not None:
+            given = next(iter((*arguments, *keywords.values())), None)
+            with seeding(generator, given) if name == "seed" else setting_the_state(generator):
+                return getattr(generator, name)(*arguments, **keywords)
+        if (tape := tape_for(generator)) is not None:
             try:
                 return _modelled(tape, generator, name, arguments, keywords)
             except _Unmodelled:
@@ -159,10 +161,10 @@ def _standing_in(generator: Any) -> Any:
 
 def _default_rng(seed: Any = None) -> Any:
     if seed is None and NOW.tape is not None:
-        NOW.tape.has_stand_ins = True
+        NOW.tape.has_stand_in_generators = True
         return _standing_in(_real_default_rng(int(any_fraction() * 2**53)))
     generator = _real_default_rng(seed)
-    if not issubclass(type(seed), numpy_classes()):
+    if not issubclass(type(seed), tuple(_SPARES)):
         note_seed(generator, seed)
     return generator
 

@@ -1,21 +1,22 @@
 """The sources of chance of one function."""
 
 import contextlib
+import functools
+import operator
 import sys
 import weakref
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from fractions import Fraction
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from mechcheck._base.errors import MechanismError
-from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.numbers import Number
 from mechcheck._judge.chance import intercepts
+from mechcheck._judge.chance.branches import play
 from mechcheck._judge.chance.generators import Generator, Place, as_generator, own_seed, reach_of
 from mechcheck._judge.chance.intercepts import NOW, Swaps
+from mechcheck._judge.chance.movements import Movements
 from mechcheck._judge.chance.rigging import RiggedTape
 from mechcheck._judge.chance.tape import Tape
-from mechcheck._judge.skipping import Skipped
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 _LEAVE_THE_SEED_OUT = "That is a source of chance that cannot be followed. Leave the seed out, or give a fixed one"
@@ -53,7 +54,7 @@ class Chance:
     [('A', Fraction(1, 3)), ('B', Fraction(2, 3))]
 
     Why a listing is the true lottery: while the tape answers a call's draws, no real generator moves. So if one has
-    moved afterwards, the call drew in a way that the tape did not see. That is harmless only if the call seeded that
+    moved meanwhile, the call drew in a way that the tape did not see. That is harmless only if the call seeded that
     generator itself, and otherwise the listing is given up. The system's random bytes have no state to compare, but
     every request for them is counted.
     """
@@ -122,7 +123,7 @@ class Chance:
     @contextlib.contextmanager
     def rigged(self, seed: int) -> Iterator[None]:
         """Within `seeded`: while this lasts, many draws fall where a sample would seldom look."""
-        with self._answered_by(RiggedTape(seed, self._numbers, _MOST_RIGGED_OPTIONS)):
+        with self._answered_by(RiggedTape(seed, self._numbers, _MOST_RIGGED_OPTIONS), Movements(())):
             yield
 
     def answer_if_seeded(self, call: Callable[[], Any], seed: int, with_identifiers: bool) -> tuple[Any, bool, bool]:
@@ -134,38 +135,51 @@ class Chance:
             return answer, self.may_have_drawn(thoroughly=False), NOW.identifiers != self._at_start[2]
 
     def listing(
-        self, call: Callable[[], Any], accept: Callable[[Any], Any], most_branches: int, identifiers_fall: bool = False
+        self,
+        call: Callable[[], Any],
+        accept: Callable[[Any], Any],
+        most_branches: int,
+        is_same: Callable[[Any, Any], bool] = operator.eq,
+        identifiers_fall: bool = False,
     ) -> Listing:
         """Each answer that a call can give, in the form that `accept` gives it, with its chance."""
+        attempt = functools.partial(self._listing, call, accept, is_same, most_branches)
         with self.watched():
             NOW.identifiers_fall = identifiers_fall
-            listing, seeds = self._listing(call, accept, most_branches)
+            listing, seeds = attempt()
             if listing.why_given_up and len(sys.modules) != self._modules:
                 # What drew may be an import, or a module that had no stand-ins yet.
                 self._look_around()
-                listing, seeds = self._listing(call, accept, most_branches)
+                listing, seeds = attempt()
             if seeds and not listing.why_given_up and self._seedings_to_check:
                 self._seedings_to_check -= 1
                 # The first call may have made a generator that the later ones go on with.
-                listing, seeds = self._listing(call, accept, most_branches)
-                if seeds != self._listing(call, accept, most_branches)[1]:
-                    raise Unfollowed(f"the mechanism seeds a generator anew for each call. {_LEAVE_THE_SEED_OUT}")
+                listing, seeds = attempt()
+                if seeds != attempt()[1]:
+                    if not listing.uses_identifiers:
+                        raise Unfollowed(f"the mechanism seeds a generator anew for each call. {_LEAVE_THE_SEED_OUT}")
+                    # Each later call must be taken for one like this.
+                    self._seedings_to_check += 1
+                    why = "seeds a generator with an identifier from uuid"
+                    return listing._replace(chances=[], has_drawn=True, why_given_up=why, reads_identifiers=True)
             return listing
 
-    def _listing(self, call: Callable[[], Any], accept: Callable[[Any], Any], most: int) -> tuple[Listing, list[Any]]:
+    def _listing(
+        self, call: Callable[[], Any], accept: Callable[[Any], Any], is_same: Callable[[Any, Any], bool], most: int
+    ) -> tuple[Listing, list[Any]]:
         """A listing, with the seeds that the calls gave."""
-        tape, before, identifiers = Tape(most, self._constants), self._states(), NOW.identifiers
+        tape, movements, identifiers = Tape(most, self._constants), Movements(self._generators), NOW.identifiers
         NOW.has_read_identifier = NOW.has_clock_seed = False
-        with self._answered_by(tape):
-            chances, seeded = _play(tape, call, accept)
+        with self._answered_by(tape, movements):
+            chances = play(tape, call, accept, is_same)
         if NOW.has_clock_seed:
             raise Unfollowed(f"the mechanism seeds a generator from the clock. {_LEAVE_THE_SEED_OUT}")
         made_identifiers = NOW.identifiers != identifiers
         if reads_identifiers := made_identifiers and NOW.has_read_identifier:
             tape.give_up("reads the digits of an identifier from uuid")
-        moved = [each for each, state in zip(self._generators, before, strict=True) if each.state() != state]
-        unseen = [each for each in moved if id(each.itself) not in seeded]
-        if unseen and not tape.why_given_up and (tape.has_drawn or not self._seeds_them_all(call, unseen)):
+        unseen = movements.unseen()
+        is_random = tape.has_drawn or movements.has_covered_a_draw
+        if unseen and not tape.why_given_up and (is_random or not self._seeds_them_all(call, unseen)):
             tape.give_up(f"draws from {unseen[0].name} in a way that cannot be listed")
         calls, why = tape.branches, tape.why_given_up
         # A uniform draw that outlives its call is from now on a plain number.
@@ -174,10 +188,11 @@ class Chance:
             self._add_generators_met()
         shown = [] if why else [(outcome, tape.shown_chance(chance)) for outcome, chance in chances]
         has_drawn = tape.has_drawn or why is not None
-        return Listing(shown, has_drawn, calls, why, made_identifiers, reads_identifiers, bool(moved)), tape.seeds
+        has_seeded = movements.has_seeded or bool(unseen)
+        return Listing(shown, has_drawn, calls, why, made_identifiers, reads_identifiers, has_seeded), tape.seeds
 
     @contextlib.contextmanager
-    def _answered_by(self, tape: Tape) -> Iterator[None]:
+    def _answered_by(self, tape: Tape, movements: Movements) -> Iterator[None]:
         if self._to_list is None:
             self._to_list = [intercepts.swaps_to_list(self._places)]
             if "numpy.random" in sys.modules:
@@ -187,7 +202,7 @@ class Chance:
         with contextlib.ExitStack() as swapped:
             for swaps in self._to_list:
                 swapped.enter_context(swaps)
-            NOW.tape, NOW.met = tape, {}
+            NOW.tape, NOW.movements, NOW.met = tape, movements, {}
             try:
                 yield
             finally:
@@ -211,31 +226,3 @@ class Chance:
             if address not in known and (generator := as_generator(item, f"a generator {len(known)}")) is not None:
                 self._generators.append(generator)
                 known.add(address)
-
-
-def _play(
-    tape: Tape, call: Callable[[], Any], accept: Callable[[Any], Any]
-) -> tuple[list[tuple[Any, Fraction]], set[int]]:
-    """The outcome and the chance of the branches, and the addresses of the generators that some branch seeded."""
-    outcomes: dict[Hashable, Any] = {}
-    chances: dict[Hashable, Fraction] = {}
-    seeded: set[int] = set()
-    while tape.start_next_branch():
-        HEARTBEAT.beat()
-        try:
-            answer = call()
-            if not tape.has_drawn:
-                return [(answer, Fraction(1))], set(tape.seeded)
-            key = fingerprint(answer)
-            if key not in outcomes and not tape.why_given_up:
-                outcomes[key] = accept(answer)
-        except (Exception, Skipped) as error:
-            if tape.has_stand_ins and isinstance(error, TypeError | AttributeError | ValueError):
-                # The stand-in may be to blame. If it is not, real draws will meet the same error.
-                tape.give_up("uses a draw in a way that cannot be listed")
-            if not tape.why_given_up:
-                raise
-            break
-        chances[key] = chances.get(key, 0) + tape.chance
-        seeded.update(tape.seeded)
-    return [(outcome, chances[key]) for key, outcome in outcomes.items()], seeded

@@ -36,8 +36,9 @@ class Tape:
         self.why_given_up: str | None = None
         self.branches = 0
         self.has_drawn = False
-        self.has_stand_ins = False
-        """The call was handed something that only acts like a number or a generator."""
+        self.has_stand_in_generators = False
+        self.answers: list[Any] = []
+        """What the call got on this branch: the place of each option chosen, and each uniform draw."""
         self.is_rounded = False
         """Some chance came from a float that was computed, and so may be off in its last digits."""
         self.seeds: list[Any] = []
@@ -78,7 +79,7 @@ class Tape:
         if self._taken:
             self._taken[-1] += 1
         self.branches += 1
-        self.seeded = {}
+        self.seeded, self.answers = {}, []
         self._place, self._even, self._uneven, self._uneven_chance = 0, 1, 1, 1
         return True
 
@@ -95,13 +96,30 @@ class Tape:
         """None, since a listing decides only what the draw is compared with."""
         return None
 
+    def has_uniform_draws(self) -> bool:
+        """Whether the call was handed any on this branch."""
+        return any(type(answer) is not int for answer in self.answers)
+
+    def _noted(self, answer: int) -> int:
+        if self.why_given_up is None:
+            self.answers.append(answer)
+        return answer
+
     def choose(self, count: int) -> int:
-        """One of so many equally likely options."""
+        """For the call: one of so many equally likely options."""
+        return self._noted(self.decide(count))
+
+    def choose_by(self, chances: Sequence[Fraction]) -> int:
+        """For the call: the place of one of these chances, which total 1."""
+        return self._noted(self.decide_by(chances))
+
+    def decide(self, count: int) -> int:
+        """As `choose`, for a question about uniform draws."""
         self._even *= count
         return self._option(count)
 
-    def choose_by(self, chances: Sequence[Fraction]) -> int:
-        """The place of one of these chances, which total 1."""
+    def decide_by(self, chances: Sequence[Fraction]) -> int:
+        """As `choose_by`, for a question about uniform draws."""
         possible = [place for place, chance in enumerate(chances) if chance]
         self._uneven *= len(possible)
         place = possible[self._option(len(possible))]

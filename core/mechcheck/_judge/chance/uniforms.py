@@ -4,6 +4,7 @@ import functools
 import itertools
 import math
 import operator
+import sys
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -16,6 +17,7 @@ from mechcheck._judge.chance.tape import Tape, any_fraction
 
 _MOST_DIGITS_WRITTEN = 6
 _LARGEST_COUNT = 10**9
+_GOLDEN = (math.sqrt(5) - 1) / 2
 _FINEST_NOISE = Fraction(1, 2**40)
 """Of the number that it is added to. Smaller noise is lost in a float, and leaves ties that a real number would not."""
 
@@ -39,6 +41,7 @@ class _Draw:
 
     def __init__(self, tape: Tape) -> None:
         self.tape = tape
+        tape.answers.append(self)
         _Cell(0, 1, [self])
 
     def _cut(self, point: Exact) -> None:
@@ -47,7 +50,7 @@ class _Draw:
         if low < point < high:
             share, count = Fraction(point - low, high - low), len(draws)
             chances = [math.comb(count, few) * share**few * (1 - share) ** (count - few) for few in range(count + 1)]
-            below = self.tape.choose_by(chances)
+            below = self.tape.decide_by(chances)
             _Cell(low, point, draws[:below])
             _Cell(point, high, draws[below:])
 
@@ -71,7 +74,7 @@ class _Draw:
     def _interleave(self, own: _Cell, theirs: _Cell) -> None:
         """Two cells with the same bounds become one. Every way of merging their orders is equally likely."""
         count, few = len(own.draws) + len(theirs.draws), len(own.draws)
-        way = self.tape.choose(math.comb(count, few))
+        way = self.tape.decide(math.comb(count, few))
         ways = itertools.combinations(range(count), few)
         places = next(itertools.islice(ways, 0 if self.tape.why_given_up else way, None))
         merged = list(theirs.draws)
@@ -87,6 +90,18 @@ class _Draw:
             low = Fraction(any_fraction())
             cell = _Cell(low, low + Fraction(1, 2**54), [self])
         return cell.low + (cell.high - cell.low) * Fraction(cell.draws.index(self) + 1, len(cell.draws) + 1)
+
+
+def with_values(answers: list[Any]) -> list[int | float]:
+    """A tape's answers, with a float for each uniform draw. These agree with all that was decided, and all differ."""
+
+    def value(draw: _Draw, nudge: float) -> float:
+        cell = draw.cell
+        return float(cell.low + (cell.high - cell.low) * (cell.draws.index(draw) + 0.5 + nudge) / (len(cell.draws) + 1))
+
+    return [
+        value(each, (place + 1) * _GOLDEN % 1) if type(each) is _Draw else each for place, each in enumerate(answers)
+    ]
 
 
 def exact_number(tape: Tape, given: Any) -> Exact | None:
@@ -184,7 +199,7 @@ class Uniform:
         """A new draw between 0 and 1."""
         if (value := tape.value_of_a_uniform_draw()) is not None:
             return value
-        tape.has_drawn = tape.has_stand_ins = True
+        tape.has_drawn = True
         return cls(_Draw(tape))
 
     @property  # type: ignore[misc]
@@ -264,6 +279,9 @@ class Uniform:
         return -self if self < 0 else self
 
     def __getattr__(self, name: str) -> Any:
+        if type(getattr(sys.modules.get("numpy"), "__dict__", {}).get(name)).__name__ == "ufunc":
+            # That is how numpy asks an object for its `sqrt`. The code may catch the error that follows.
+            self._draw.tape.give_up("computes with the value of a uniform draw")
         if name.startswith("__") or not hasattr(float, name):
             raise AttributeError(name)
         return getattr(float(self), name)

@@ -1,13 +1,19 @@
 """A listing of a call's branches is the distribution of its real draws."""
 
 import collections
+import contextlib
+import contextvars
 import copy
+import functools
 import math
 import os
 import random
 import secrets
+import sqlite3
 import tempfile
+import threading
 import time
+import uuid
 from decimal import Decimal
 from fractions import Fraction
 from os import urandom
@@ -17,7 +23,7 @@ from random import shuffle
 
 import numpy as np
 import pytest
-from numpy.random import default_rng, permutation
+from numpy.random import RandomState, default_rng, permutation
 
 from mechcheck._judge.chance.sources import Chance, Unfollowed
 
@@ -131,7 +137,53 @@ def waits_for_a_large_draw():
     return draw > 0
 
 
+def in_a_database():
+    with contextlib.closing(sqlite3.connect(":memory:")) as database:
+        return database.execute("select ? < 0.5", [random.random()]).fetchone()
+
+
+def with_a_fallback(question):
+    try:
+        return bool(question(NUMPY.random(1))[0])
+    except TypeError:
+        return False
+
+
+@contextlib.contextmanager
+def seeded_for_a_while(get_state, seed, set_state):
+    state = get_state()
+    seed(4)
+    yield
+    set_state(state)
+
+
+def draws_after_a_seeded_part():
+    with seeded_for_a_while(random.getstate, random.seed, random.setstate):
+        random.random()
+    return random.random() < 0.5
+
+
+def hides_a_draw():
+    state, draw = np.random.get_state(), np.random.exponential()
+    np.random.set_state(state)
+    return draw < 1
+
+
+def seeds_on_one_branch():
+    if random.randrange(2) == 0:
+        np.random.seed(4)
+    return np.random.exponential() < 1 if random.randrange(2) else None
+
+
 UNLISTED = {
+    "in a database": in_a_database,
+    "a caught error": lambda: with_a_fallback(np.isfinite),
+    "a caught error, and a rare event": lambda: with_a_fallback(lambda draws: np.log(draws) < -9),
+    "numpy's truth values": lambda: bool(~(NUMPY.random(2)[0] < 0.5)),
+    "after a seeded part": draws_after_a_seeded_part,
+    "before a seed": lambda: (np.random.exponential() < 1, np.random.seed(4)),
+    "before a state is put back": hides_a_draw,
+    "seeded on another branch": seeds_on_one_branch,
     "returned": lambda: [random.random()],
     "returned in an array": lambda: NUMPY.random(2),
     "squared": lambda: random.random() ** 2 < 0.5,
@@ -179,7 +231,16 @@ def test_a_normal_draw_that_numpy_made_ahead_is_noticed():
         assert all(chance.listing(call, bool, 10).why_given_up for _ in range(4))
 
 
+def seeds_a_part():
+    with seeded_for_a_while(np.random.get_state, np.random.seed, np.random.set_state):
+        return np.random.normal()
+
+
 SEEDED = {
+    "for a while": seeds_a_part,
+    "and then anew": lambda: (random.seed(4), random.random(), random.seed()),
+    "numpy's, and then anew": lambda: (np.random.seed(4), np.random.normal(), np.random.seed()),
+    "numpy's legacy, imported": lambda: RandomState(4).rand(),
     "shared": lambda: random.seed(4) or random.random(),
     "imported": lambda: set_seed(4) or uniform_draw(),
     "a default argument": lambda seed=random.seed, draw=random.random: seed(4) or draw(),
@@ -219,9 +280,61 @@ def test_a_seed_that_changes_is_named():
         listing_of(lambda: random.Random(next(calls)).random())
 
 
+def test_a_seed_from_an_identifier_is_a_draw():
+    assert listing_of(lambda: random.Random(str(uuid.uuid4())).random()).reads_identifiers
+
+
 def test_a_crash_on_a_rare_branch_is_raised():
     with pytest.raises(ZeroDivisionError):
         listing_of(lambda: 1 / (random.random() > 1e-9))
+    with pytest.raises(ValueError, match="empty"):
+        listing_of(lambda: max([1] * (random.random() > 1e-9)))
+
+
+@functools.cache
+def cached_generator():
+    return default_rng(1)
+
+
+def endless_draws(generator):
+    while True:
+        yield generator.random()
+
+
+def puts_the_state_back():
+    state, draw = random.getstate(), random.random()
+    random.setstate(state)
+    return draw
+
+
+STREAM, LOCAL, QUEUE = endless_draws(default_rng(1)), threading.local(), collections.deque([default_rng(1)])
+BITS, SEEDS, VARIABLE = np.random.PCG64(1), np.random.SeedSequence(1), contextvars.ContextVar("generator")
+LOCAL.generator = default_rng(1)
+VARIABLE.set(default_rng(1))
+HIDDEN = {
+    "in a cache": lambda: cached_generator().random(),
+    "in an iterator": lambda: next(STREAM),
+    "local to a thread": lambda: LOCAL.generator.random(),
+    "in a queue": lambda: QUEUE[0].random(),
+    "in a context variable": lambda: VARIABLE.get().random(),
+    "bare bits": lambda: np.random.Generator(BITS).random(),
+    "spawned seeds": lambda: default_rng(SEEDS.spawn(1)[0]).random(),
+    "a spawned generator": lambda: NUMPY.spawn(1)[0].random(),
+    "put back": puts_the_state_back,
+}
+if hasattr(os, "getrandom"):
+    HIDDEN["getrandom"] = lambda: os.getrandom(8)
+
+
+@pytest.mark.parametrize("name", HIDDEN)
+def test_a_source_that_is_out_of_sight_is_noticed_and_seeded(name):
+    call = HIDDEN[name]
+    chance = Chance(call)
+    with chance.watched():
+        call()
+        assert chance.may_have_drawn()
+    first, second, again = (chance.answer_if_seeded(call, seed, with_identifiers=False)[0] for seed in (1, 2, 1))
+    assert first == again != second
 
 
 def test_all_is_put_back():
