@@ -13,12 +13,12 @@ from typing import Any
 from mechcheck._base.values import attributes
 
 _MOST_VISITS = 3000
+_MOST_REACHED = 10_000
 _MOST_ITEMS = 50
 """Of one container."""
 _MAKERS_OF_HOLDERS = frozenset({"builtins", "functools", "itertools", "collections", "_thread"})
 _OPEN_KINDS = (type, ModuleType, FunctionType, MethodType, BuiltinMethodType, FrameType, dict, list, tuple, set)
 """All that matters of these is among their `_parts`."""
-_WITHOUT_PARTS = frozenset({str, int, float, bool, type(None)})
 
 
 def _package(item: Any) -> str:
@@ -82,11 +82,11 @@ def _parts(item: Any, is_foreign: Callable[[str, str], bool]) -> list[Any]:
     return [*getattr(item, "__dict__", {}).values(), type(item)]
 
 
-def _walk(roots: list[Any], parts_of: Callable[[Any], list[Any]]) -> Iterator[Any]:
+def _walk(roots: list[Any], parts_of: Callable[[Any], list[Any]], most: int = _MOST_VISITS) -> Iterator[Any]:
     pending, seen = list(roots), set()
     for item in pending:
         yield item
-        if id(item) not in seen and len(pending) < _MOST_VISITS:
+        if id(item) not in seen and len(pending) < most:
             seen.add(id(item))
             pending += parts_of(item)
 
@@ -115,16 +115,20 @@ def _held_by(item: Any) -> list[Any]:
 
 
 def reached_by(function: Any, arguments: list[Any], closed_packages: Set[str]) -> Iterator[Any]:
-    """As `mentioned_by`, but also from some arguments, into slots and caches, and through every library but these."""
+    """As `mentioned_by`, but also from some arguments, into slots and caches, and through every library but these.
+
+    Text is left out.
+    """
     closed = closed_packages - ({_home_of(function)} - {"mechcheck"})
 
     def parts_of(item: Any) -> list[Any]:
-        if type(item) in _WITHOUT_PARTS:
+        if type(item) in (int, float):
             return []
         parts = _parts(item, lambda package, _: package in closed)
         has_slots = parts and hasattr(type(item), "__slots__")
         if has_slots or type(item) is SimpleNamespace:
             parts += (attributes(item) or {}).values()
-        return parts + _held_by(item)
+        # Most parts are names, and must not use up the visits of a large program.
+        return [part for part in parts + _held_by(item) if part is not None and type(part) is not str]
 
-    return _walk([function, *arguments], parts_of)
+    return _walk([function, *arguments], parts_of, _MOST_REACHED)

@@ -179,7 +179,7 @@ UNLISTED = {
     "in a database": in_a_database,
     "a caught error": lambda: with_a_fallback(np.isfinite),
     "a caught error, and a rare event": lambda: with_a_fallback(lambda draws: np.log(draws) < -9),
-    "numpy's truth values": lambda: bool(~(NUMPY.random(2)[0] < 0.5)),
+    "numpy's truth values": lambda: bool((draws := NUMPY.random(2)).size and (draws[0] < 0.5) + (draws[1] < 0.5) > 1),
     "after a seeded part": draws_after_a_seeded_part,
     "before a seed": lambda: (np.random.exponential() < 1, np.random.seed(4)),
     "before a state is put back": hides_a_draw,
@@ -311,7 +311,10 @@ STREAM, LOCAL, QUEUE = endless_draws(default_rng(1)), threading.local(), collect
 BITS, SEEDS, VARIABLE = np.random.PCG64(1), np.random.SeedSequence(1), contextvars.ContextVar("generator")
 LOCAL.generator = default_rng(1)
 VARIABLE.set(default_rng(1))
+CROWDED = [[[f"{row} {column} {place}" for place in range(40)] for column in range(10)] for row in range(10)]
+CROWDED.append([[[[default_rng(1)]]]])
 HIDDEN = {
+    "behind much else": lambda: CROWDED[-1][0][0][0][0].random(),
     "in a cache": lambda: cached_generator().random(),
     "in an iterator": lambda: next(STREAM),
     "local to a thread": lambda: LOCAL.generator.random(),
