@@ -260,7 +260,7 @@ def swaps_to_notice(places: Iterable[Place]) -> Swaps:
     own = [Place(vars(os), "urandom"), Place(vars(os), "getrandom")]
     own += [Place(vars(random), "_urandom"), Place(vars(random), "setstate")]
     own.append(Place(vars(sys.modules.get("numpy.random", random)), "set_state"))
-    methods = {(random.Random, "seed"): _seed, (random.Random, "setstate"): _setstate}
+    methods: dict[tuple[type, str], Any] = {(random.Random, "seed"): _seed, (random.Random, "setstate"): _setstate}
     return Swaps([*own, *places], _stand_in_to_notice, methods)
 
 
