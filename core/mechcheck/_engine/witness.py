@@ -10,7 +10,6 @@ from mechcheck._base.json_values import to_exact
 from mechcheck._base.numbers import as_number, show_apart
 from mechcheck._base.values import freeze
 from mechcheck._io.documents import instance_document, instance_from
-from mechcheck._judge.estimates import ERROR
 from mechcheck._judge.preferences import Undecided, has_shares
 from mechcheck._judge.property import Case, Finding, judge
 from mechcheck._judge.runner import Failure
@@ -116,9 +115,8 @@ def _about_the_draws(trial: Trial, finding: Finding) -> str:
     sample = trial.drawing.sample
     if not sample.confirmed_by:
         return ""
-    story = (
-        f" This is an estimate, which {sample.confirmed_by:,} fresh seeds confirm with a chance of error under {ERROR}"
-    )
+    seeds = f"{sample.confirmed_by:,} fresh seeds"
+    story = f" This is an estimate, which {seeds} confirm with a chance of error under {sample.ERROR}"
     return (
         f"{story}."
         if sample.bound is None

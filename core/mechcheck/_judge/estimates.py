@@ -2,22 +2,18 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mechcheck._base.numbers import Number, as_float
-from mechcheck._model.outcomes import Sample
+from mechcheck._model.outcomes import Sample, Spread
 from mechcheck._model.rows import Array
 from mechcheck._workers.heartbeat import HEARTBEAT
 
-Spread: TypeAlias = Callable[[int], Sequence[tuple[Number, Number]]]
-"""For a seed: the worths that may come of it, each with its chance. Mostly there is one."""
-
-ERROR = "10⁻⁹"
 _NEEDED = math.log(1e12)
-"""An audit tests several agents, levels and sizes of sample. A thousand such tests still keep within `ERROR`."""
+"""An audit tests several agents, levels and sizes of sample. A thousand such tests still keep within `Sample.ERROR`."""
 _STAKES = 0.9 / 2 ** np.arange(12)
 _MOST_IN_A_SEARCH, _MOST_TO_CONFIRM = 8192, 65536
 _FEWEST_IN_A_SEARCH, _FEWEST_TO_CONFIRM = 256, 20_000

@@ -18,11 +18,10 @@ from mechcheck._base.numbers import (
 from mechcheck._base.rounding import Rationaliser, exceeds, levels_of
 from mechcheck._base.values import magnitude
 from mechcheck._judge.amounts import Amounts, Stake
-from mechcheck._judge.estimates import Spread, difference
 from mechcheck._judge.tolerance import MOST_MEASURED, Origin, Stakes, Tolerance
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import Estimate, LargeLottery, Lottery, NoneExists, draws, is_tie, tie
+from mechcheck._model.outcomes import Estimate, LargeLottery, Lottery, NoneExists, Spread, draws, is_tie, tie
 from mechcheck._model.setting import Objective, Outcomes, Ranks, Setting, Shares
 from mechcheck._types.base import Types
 from mechcheck._workers.heartbeat import HEARTBEAT
@@ -261,6 +260,8 @@ class Preferences:
         self, instance: Instance, agent: int, type_: Any, now: Any, then: Any, lies: Any, beyond: Number
     ) -> Comparison:
         """She wins only what the sample leaves in no doubt, and may lose whatever any draw has cost her."""
+        from mechcheck._judge.estimates import difference
+
         sample = (now if type(now) is Estimate else then).sample
         before, after = (self.spread_by_seed(instance, agent, type_, each) for each in (now, then))
         rise, fall = difference(sample, before, after, self.at_stake(instance, lies), beyond, self.ranks.ordinal)

@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import attrs
 
@@ -80,9 +80,15 @@ class LargeLottery:
         return freeze((self.marginals, self.draw(0)))
 
 
+Spread: TypeAlias = Callable[[int], Sequence[tuple[Number, Number]]]
+"""For a seed: the worths that may come of it, each with its chance. Mostly there is one."""
+
+
 class Sample:
     """The seeds at which one task looks at all its estimates. Two that are compared must share them."""
 
+    ERROR = "10⁻⁹"
+    """The most that the chance of a false witness can be, as people read it."""
     FIRST = 32
     """How many a search looks at, unless it sees a reason for more."""
     FRESH = range(2**40, 2**41)

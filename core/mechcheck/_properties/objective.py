@@ -7,7 +7,6 @@ from typing import Any, cast
 
 from mechcheck._base.errors import MechanismError, calls_into
 from mechcheck._base.numbers import Number, as_float, show_apart, show_number, simplest, total
-from mechcheck._judge.estimates import difference
 from mechcheck._judge.menu import neighbour
 from mechcheck._judge.outcome_property import OutcomeProperty, having, refute_none_exists
 from mechcheck._judge.preferences import Preferences, Undecided
@@ -103,6 +102,8 @@ class Optimal(OutcomeProperty):
 
     def _surely_falls_short(self, trial: Trial, instance: Instance, estimate: Estimate, best: Number) -> bool:
         """Whether more than the luck of the sample keeps its mean score from what is claimed."""
+        from mechcheck._judge.estimates import difference
+
         preferences, ratio = trial.preferences, self._ratio(trial, instance)
         minimize, mean = cast(Objective, trial.setting).minimize, score(preferences, instance, estimate)
         are_negative = max(mean, best) <= 0 and min(mean, best) < 0

@@ -5,12 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from mechcheck._base.numbers import show_number
-from mechcheck._judge.estimates import Spread, difference
 from mechcheck._judge.preferences import Preferences
 from mechcheck._judge.property import Case, Finding, Property, names
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import Estimate, Lottery, Sample
+from mechcheck._model.outcomes import Estimate, Lottery, Sample, Spread
 from mechcheck._model.setting import Ranks, Reports, who
 from mechcheck._types.dice import Dice
 
@@ -34,6 +33,8 @@ def _standing(preferences: Preferences, instance: Instance, agent: int, outcome:
 
 
 def _surely_differ(preferences: Preferences, instance: Instance, sample: Sample, first: Spread, second: Spread) -> bool:
+    from mechcheck._judge.estimates import difference
+
     at_stake, by_dominance = preferences.at_stake(instance), preferences.ranks.ordinal
     pairs = ((first, second), (second, first))
     return any(difference(sample, *pair, at_stake, by_dominance=by_dominance).rise for pair in pairs)

@@ -173,13 +173,13 @@ def test_a_failure_names_its_profile_and_spares_the_other_mechanisms(cli, write)
 
         @mc.mechanism(auction)
         def dices(bids):
-            return __import__("random").randrange(3), 0
+            return hash(str(__import__("time").time_ns())) % 3, 0
     """
     ran = cli(f"measure {write('bad.py', source)} bad.py:fine --json")
     raises, exits, dices, fine = ran.json["measures"]
     assert (ran.status, fine["error"], fine["profiles"]) == (3, None, 1000)
     assert "ZeroDivisionError" in raises["error"] and sum(raises["witness"]["instance"]["types"]) == 7
-    assert exits["witness"]["instance"]["types"] == [1, 2, 3] and "Lottery" in dices["error"]
+    assert exits["witness"]["instance"]["types"] == [1, 2, 3] and "changed its answer" in dices["error"]
 
 
 def test_at_the_cap_a_sample_takes_the_place_of_the_sum_and_all_keep_the_same_profiles():
