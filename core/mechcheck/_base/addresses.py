@@ -34,6 +34,8 @@ class Address:
     """The user gave its module's name, and not its path."""
     stands_alone: bool = False
     """It imports nothing from its package, or from beside that, so neither is made importable for it."""
+    is_script: bool = False
+    """It is written to run by itself too, so a plain name means the module beside it, as it would then."""
 
     @property
     def package(self) -> str:
@@ -59,7 +61,9 @@ class Address:
             return [self.path.parent]
         if self.top is None or self.is_named:
             return [self.root]
-        return [self.path.parent, self.root] if self.is_imported else [self.root, self.path.parent]
+        return (
+            [self.path.parent, self.root] if self.is_imported and not self.is_script else [self.root, self.path.parent]
+        )
 
     @property
     def label(self) -> Path:
@@ -112,9 +116,14 @@ def address_of_file(path: Path, code: bytes) -> Address:
     else:
         return Address(path)
     beside = names_in(top.parent)
-    stands_alone = b"__package__" not in code and not any(each.level or each.parts[0] in beside for each in imports)
+    # An import that may fail is no reason to offer it a module from above, which would change what the file does.
+    reaches_out = any(each.level or (each.parts[0] in beside and not each.is_optional) for each in imports)
+    stands_alone = not (reaches_out or is_imported or b"__package__" in code)
+    needs_package = any(each.level or each.parts[0] == top.name for each in early if not each.is_optional)
+    is_script = b"sys.path" in code or not needs_package
     is_imported &= "." not in path.stem
-    return Address(path, top, _name_for(top, may_have_its_name), is_imported, stands_alone=stands_alone)
+    name = _name_for(top, may_have_its_name)
+    return Address(path, top, name, is_imported, stands_alone=stands_alone, is_script=is_script)
 
 
 def _hides_its_package(path: Path, top: Path) -> bool:

@@ -23,6 +23,8 @@ class Import(NamedTuple):
     alias: str | None
     is_late: bool
     """It is not run when its file is imported, but in a function, or never."""
+    is_optional: bool = False
+    """The file may do without it: it is on one side of a `try` with `except ImportError`."""
 
     @property
     def parts(self) -> list[str]:
@@ -74,17 +76,28 @@ def run_on_import(tree: ast.Module) -> Iterator[ast.AST]:
     return (node for node, is_late in _statements(tree) if not is_late)
 
 
+def _alternatives(node: ast.AST) -> Iterator[ast.AST]:
+    """The statements inside a `try` that recovers from their failure, and those by which it does."""
+    if isinstance(node, ast.Try) and any(not isinstance(each.body[-1], ast.Raise) for each in node.handlers):
+        for statement in [*node.body, *node.handlers]:
+            yield statement
+            yield from (inner for inner, _ in _statements(statement))
+
+
 @functools.lru_cache(maxsize=4096)
 def imports_in(code: bytes) -> Sequence[Import]:
     """Every name that a file imports. There is none if the code is no Python."""
     if (tree := parsed(code)) is None:
         return ()
     found: list[Import] = []
+    optional: set[ast.AST] = set()
     for node, is_late in _statements(tree):
+        optional.update(_alternatives(node))
+        when = is_late, node in optional
         if isinstance(node, ast.Import):
-            found += [Import(each.name, 0, "", each.asname, is_late) for each in node.names]
+            found += [Import(each.name, 0, "", each.asname, *when) for each in node.names]
         elif isinstance(node, ast.ImportFrom):
-            found += [Import(node.module or "", node.level, each.name, each.asname, is_late) for each in node.names]
+            found += [Import(node.module or "", node.level, each.name, each.asname, *when) for each in node.names]
     return found
 
 

@@ -283,6 +283,27 @@ def test_a_package_that_the_program_has_imported_is_shared_until_the_file_change
     assert sys.modules["shop.rule"] is imported
 
 
+@pytest.mark.parametrize(
+    ("imports", "expected"),
+    [
+        ("try:\n    from utils import ANSWER\nexcept ImportError:\n    from .utils import ANSWER", 1),
+        ("try:\n    from .through import ANSWER\nexcept ImportError:\n    from through import ANSWER", 1),
+        ("import sys\nsys.path.append('project')\nimport tool.model\nfrom utils import ANSWER", 1),
+        ("try:\n    from overrides import ANSWER\nexcept ImportError:\n    ANSWER = 1", 1),
+        ("try:\n    from overrides import ANSWER\nexcept ImportError:\n    raise SystemExit", 2),
+        ("from . import model\nfrom utils import ANSWER", 2),
+    ],
+)
+def test_a_script_in_a_package_imports_what_it_would_by_itself(write, imports, expected):
+    for name in ("tool/__init__", "tool/model", "tool/utils"):
+        write(f"project/{name}.py", "ANSWER = 1")
+    for name in ("utils", "overrides"):
+        write(f"project/{name}.py", "ANSWER = 2")
+    write("project/tool/through.py", "from utils import ANSWER")
+    write("project/tool/rule.py", constant("ANSWER", imports))
+    assert answers("project/tool/rule.py") == [expected]
+
+
 def namesakes(write, late=False):
     for answer, folder in enumerate(["one", "two"]):
         write(f"all/{folder}/helper.py", f"ANSWER = {answer}")
