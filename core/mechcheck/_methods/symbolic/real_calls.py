@@ -1,5 +1,6 @@
 """The real calls of a proof: the check of each leaf, and the trial of each point that looks like a violation."""
 
+import contextlib
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -53,8 +54,10 @@ class RealCalls:
 
     def check(self, leaf: Leaf[Any]) -> None:
         """Refuses unless a real call gives the leaf's outcome, at a point on its path."""
-        # After a guess, no point says which way the real call will go.
-        if self._paths.has_guessed or self._agrees(leaf.value, self._paths.point):
+        if self._paths.has_guessed:
+            self._require_no_crash()
+            return
+        if self._agrees(leaf.value, self._paths.point):
             return
         if self._paths.rounds or self._frame.in_floats or self._paths.solver.has_irrationals:
             inside = [terms.has_sign(symbol.term, ABOVE) for symbol in symbols_in(leaf.value)]
@@ -62,6 +65,13 @@ class RealCalls:
             if self._agrees(leaf.value, point) or not is_clear:
                 return
         raise Unprovable("A real call of the mechanism gave another outcome than its symbolic run")
+
+    def _require_no_crash(self) -> None:
+        """After a guess, no point says which way the real call will go. But whichever way that is, it must not fail."""
+        instance = self._frame.instance(self._frame.reports, self._fill(self._paths.point, exactly=False))
+        if self._trial.space.holds(instance):
+            with contextlib.suppress(OutsideScope, Undecided):
+                self._outcome_at(instance)
 
     def _agrees(self, outcome: Any, point: Point) -> bool:
         instance = self._frame.instance(self._frame.reports, self._fill(point, exactly=True))
