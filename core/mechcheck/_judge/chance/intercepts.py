@@ -26,7 +26,7 @@ _SHARED: random.Random = vars(random)["_inst"]
 _CLOCK_UNITS = (1, 10**3, 10**6, 10**9)
 _ABOUT_NOW = 5
 """In seconds."""
-_READ_AS_A_NAME = frozenset({"__str__", "hex", "__repr__", "__hash__", "__eq__", "__getstate__"})
+_READ_AS_A_NAME = frozenset({"__str__", "hex", "urn", "__repr__", "__hash__", "__eq__", "__getstate__"})
 """The methods of a UUID that code calls when it only names something by it."""
 
 
@@ -199,6 +199,9 @@ _REAL_NUMBER = vars(uuid.UUID)["int"]
 
 def _number_of(identifier: uuid.UUID) -> Any:
     reader = sys._getframe(1)
+    # One method of a UUID may go through another, and only the one that was asked tells the purpose.
+    while reader.f_globals is vars(uuid) and reader.f_back is not None and reader.f_back.f_globals is vars(uuid):
+        reader = reader.f_back
     module = reader.f_globals.get("__name__", "")
     is_only_a_name = reader.f_code.co_name in _READ_AS_A_NAME if module == "uuid" else module.startswith("mechcheck.")
     NOW.has_read_identifier |= not is_only_a_name

@@ -280,6 +280,11 @@ def test_a_seed_that_changes_is_named():
         listing_of(lambda: random.Random(next(calls)).random())
 
 
+@pytest.mark.parametrize("read", [str, repr, hash, lambda name: name.hex, lambda name: name.urn])
+def test_an_identifier_that_only_names_is_no_draw(read):
+    assert not listing_of(lambda: bool(read(uuid.uuid4()))).has_drawn
+
+
 def test_a_seed_from_an_identifier_is_a_draw():
     assert listing_of(lambda: random.Random(str(uuid.uuid4())).random()).reads_identifiers
 
