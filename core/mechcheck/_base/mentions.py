@@ -13,7 +13,6 @@ from typing import Any
 from mechcheck._base.values import attributes
 
 _MOST_VISITS = 3000
-_MOST_REACHED = 10_000
 _MOST_ITEMS = 50
 """Of one container."""
 _MAKERS_OF_HOLDERS = frozenset({"builtins", "functools", "itertools", "collections", "_thread"})
@@ -114,7 +113,7 @@ def _held_by(item: Any) -> list[Any]:
     return []
 
 
-def reached_by(function: Any, arguments: list[Any], closed_packages: Set[str]) -> Iterator[Any]:
+def reached_by(function: Any, arguments: list[Any], closed_packages: Set[str], most: int) -> Iterator[Any]:
     """As `mentioned_by`, but also from some arguments, into slots and caches, and through every library but these.
 
     Text is left out.
@@ -131,4 +130,4 @@ def reached_by(function: Any, arguments: list[Any], closed_packages: Set[str]) -
         # Most parts are names, and must not use up the visits of a large program.
         return [part for part in parts + _held_by(item) if part is not None and type(part) is not str]
 
-    return _walk([function, *arguments], parts_of, _MOST_REACHED)
+    return _walk([function, *arguments], parts_of, most)

@@ -321,3 +321,14 @@ def test_run_takes_the_draw_of_its_seed(agents, judged, write, cli):
         assert document["outcome"][0] == order[0]
         assert ("probabilities" in document) == (agents == 3)
         assert [result["property"] for result in document["results"]] == judged
+
+
+def test_a_search_that_draws_for_itself_is_not_made_twice(tmp_path):
+    def counted(bids):
+        with open(tmp_path / "calls", "a") as calls:
+            calls.write(".")
+        return 0
+
+    setting = mc.setting(agents=2, types=mc.reals(0, 1), utility=lambda agent, value, outcome: 0)
+    result = mc.audit(mc.mechanism(setting)(counted), method="sampling", cases=2000)
+    assert len((tmp_path / "calls").read_text()) < 1.1 * result.cases

@@ -4,11 +4,12 @@ import ctypes
 import random
 import sys
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from types import CellType, FunctionType
 from typing import Any, NamedTuple
 
 from mechcheck._base.mentions import reached_by
+from mechcheck._workers.heartbeat import HEARTBEAT
 
 _KNOWN_PACKAGES = frozenset(
     {"mechcheck", "numpy", "scipy", "pandas", "networkx", "hypothesis", "z3", *sys.stdlib_module_names}
@@ -16,6 +17,9 @@ _KNOWN_PACKAGES = frozenset(
 """These draw on a mechanism's behalf only from the shared generators, or from one that they are given."""
 
 _SOURCES = ("urandom", "getrandom", "default_rng")
+_MOST_REACHED, _NEAREST = 10_000, 300
+"""How many objects a search for generators visits, and how many a glance does."""
+_SEARCHES_AFTER_CALLS = 2
 _TWISTER_BYTES = 4 * 625
 """The Mersenne Twister has 624 words and a position."""
 
@@ -189,7 +193,7 @@ class Reach(NamedTuple):
     """The floats and integers that it mentions or is given."""
 
 
-def reach_of(function: Callable[..., Any], parameters: Iterable[Any]) -> Reach:
+def reach_of(function: Callable[..., Any], parameters: list[Any], most: int = _MOST_REACHED) -> Reach:
     """The shared generators, those that the function or its parameters lead to, and those at the top of any module."""
     classes = (random.Random, *numpy_classes())
     generators = {id(each.itself): each for each in shared_generators()}
@@ -202,7 +206,7 @@ def reach_of(function: Callable[..., Any], parameters: Iterable[Any]) -> Reach:
             add(getattr(getattr(item, "bit_generator", item), "seed_seq", None), f"the seeds of {name}")
 
     shared = len(generators)
-    for item in reached_by(function, list(parameters), _KNOWN_PACKAGES):
+    for item in reached_by(function, parameters, _KNOWN_PACKAGES, most):
         if issubclass(type(item), classes):
             add(item, f"its generator {len(generators) - shared + 1}")
         elif type(item) in (int, float):
@@ -213,3 +217,49 @@ def reach_of(function: Callable[..., Any], parameters: Iterable[Any]) -> Reach:
         places.append(place)
         add(place.get(), name)
     return Reach(list(generators.values()), places, numbers)
+
+
+class Surroundings:
+    """The `Reach` of one function, kept from task to task, since a search may take longer than a task does.
+
+    Code makes its generators when it is first called, if not before. So the search is repeated after the first tasks,
+    and later only if a module has been imported, or if a glance at what is nearest shows a new generator.
+    """
+
+    def __init__(self, function: Callable[..., Any], parameters: list[Any]) -> None:
+        self._function, self._parameters = function, parameters
+        self._searches_left = _SEARCHES_AFTER_CALLS
+        self._search()
+
+    def _search(self) -> None:
+        self._reach, self._modules = reach_of(self._function, self._parameters), len(sys.modules)
+
+    def _shows_a_new_generator(self) -> bool:
+        known = {id(generator.itself) for generator in self._reach.generators}
+        nearest = reach_of(self._function, self._parameters, _NEAREST).generators
+        return any(id(generator.itself) not in known for generator in nearest)
+
+    def reach(self, after_calls: bool) -> Reach:
+        """As it is now, as far as can be told."""
+        is_due = after_calls and (self._searches_left > 0 or self._shows_a_new_generator())
+        self._searches_left -= after_calls
+        if is_due or self._modules != len(sys.modules):
+            self._search()
+        return self._reach
+
+    def is_of(self, function: Callable[..., Any], parameters: list[Any]) -> bool:
+        """Whether it is that of these very objects."""
+        return function is self._function and list(map(id, parameters)) == list(map(id, self._parameters))
+
+
+_latest: Surroundings | None = None
+
+
+def surroundings_of(function: Callable[..., Any], parameters: list[Any]) -> Surroundings:
+    """A worker keeps the latest. In the user's own process, anything may have changed since the last call."""
+    global _latest
+    if not HEARTBEAT.is_supervised:
+        return Surroundings(function, parameters)
+    if _latest is None or not _latest.is_of(function, parameters):
+        _latest = Surroundings(function, parameters)
+    return _latest

@@ -12,7 +12,15 @@ from mechcheck._base.errors import MechanismError
 from mechcheck._base.numbers import Number
 from mechcheck._judge.chance import intercepts
 from mechcheck._judge.chance.branches import play
-from mechcheck._judge.chance.generators import Generator, Place, as_generator, own_seed, reach_of
+from mechcheck._judge.chance.generators import (
+    Generator,
+    Place,
+    Reach,
+    Surroundings,
+    as_generator,
+    own_seed,
+    surroundings_of,
+)
 from mechcheck._judge.chance.intercepts import NOW, Swaps
 from mechcheck._judge.chance.movements import Movements
 from mechcheck._judge.chance.rigging import RiggedTape
@@ -61,6 +69,7 @@ class Chance:
 
     def __init__(self, function: Callable[..., Any], parameters: Iterable[Any] = ()) -> None:
         self._function, self._parameters = function, list(parameters)
+        self._reach: Reach | None = None
         self._generators: list[Generator] = []
         self._places: list[Place] = []
         self._numbers: list[float] = []
@@ -71,9 +80,16 @@ class Chance:
         self._seedings_to_check = _SEEDINGS_CHECKED
         self._is_watched = False
 
-    def _look_around(self) -> None:
+    @functools.cached_property
+    def _surroundings(self) -> Surroundings:
+        return surroundings_of(self._function, self._parameters)
+
+    def _look_around(self, after_calls: bool = True) -> None:
         """Code may make a generator, or import a module, when it is first called."""
-        self._generators, self._places, self._numbers = reach_of(self._function, self._parameters)
+        if (reach := self._surroundings.reach(after_calls)) is self._reach:
+            return
+        self._reach = reach
+        self._generators, self._places, self._numbers = list(reach.generators), reach.places, reach.numbers
         self._constants = {number for number in self._numbers if type(number) is float}
         self._to_list, self._modules = None, len(sys.modules)
 
@@ -86,13 +102,18 @@ class Chance:
         if self._is_watched:
             yield
             return
-        self._look_around()
-        self._at_start, self._is_watched = (self._states(), NOW.requests, NOW.identifiers), True
+        self.start_afresh()
+        self._is_watched = True
         try:
             with intercepts.swaps_to_notice(self._places):
                 yield
         finally:
             self._is_watched = False
+
+    def start_afresh(self) -> None:
+        """Forget the use of the sources so far, which was not the function's."""
+        self._look_around(after_calls=False)
+        self._at_start = self._states(), NOW.requests, NOW.identifiers
 
     def may_have_drawn(self, thoroughly: bool = True) -> bool:
         """Whether any source has been used since `watched` began. Other code may have used it.
@@ -129,7 +150,7 @@ class Chance:
     def answer_if_seeded(self, call: Callable[[], Any], seed: int, with_identifiers: bool) -> tuple[Any, bool, bool]:
         """The answer of a call under a seed; whether it used a source of chance; and whether it made identifiers."""
         with self.seeded(seed, with_identifiers):
-            self._at_start = self._states(), NOW.requests, NOW.identifiers
+            self.start_afresh()
             answer = call()
             self._look_around()
             return answer, self.may_have_drawn(thoroughly=False), NOW.identifiers != self._at_start[2]

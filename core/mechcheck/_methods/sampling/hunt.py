@@ -61,7 +61,10 @@ class Hunt:
         """Look for a violation at and near an instance. False means stop: one is found, or the budget is spent."""
         if self._case is None and self._left > 0:
             if self._trial.space.holds(instance):
+                # A search may draw for itself, as Hypothesis does. That is not the mechanism's doing.
+                self._trial.drawing.chance.start_afresh()
                 self._case = self._examine(instance)
+                self._trial.drawing.require_care(thoroughly=self._case is not None)
             else:
                 self._left -= 1
         return self._case is None and self._left > 0
@@ -140,6 +143,7 @@ def run_search(trial: Trial, evidence: Evidence, place: int, cases: int) -> Case
     search: Search = trial.question.searches[place]
     view = Hunt(trial, evidence, search.name, cases)
     search.find(view)
+    trial.drawing.chance.start_afresh()
     return view._case
 
 
