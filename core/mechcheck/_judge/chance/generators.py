@@ -5,7 +5,7 @@ import random
 import sys
 import zlib
 from collections.abc import Callable, Iterator
-from types import CellType, FunctionType
+from types import CellType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 from mechcheck._base.mentions import reached_by
@@ -13,10 +13,12 @@ from mechcheck._workers.heartbeat import HEARTBEAT
 
 _KNOWN_PACKAGES = frozenset(
     {"mechcheck", "numpy", "scipy", "pandas", "networkx", "hypothesis", "z3", *sys.stdlib_module_names}
+    | {"attr", "attrs", "cattrs", "click", "cloudpickle", "pluggy", "rich", "typing_extensions"}
 )
 """These draw on a mechanism's behalf only from the shared generators, or from one that they are given."""
 
 _SOURCES = ("urandom", "getrandom", "default_rng")
+_PLAIN_KINDS = frozenset({FunctionType, ModuleType, str, int, float, dict, list, tuple, type(None)})
 _MOST_REACHED, _NEAREST = 10_000, 300
 """How many objects a search for generators visits, and how many a glance does."""
 _SEARCHES_AFTER_CALLS = 2
@@ -160,7 +162,9 @@ def _has_to_do_with_chance(value: Any, classes: tuple[type, ...]) -> bool:
 
 
 def _places_in(namespace: dict[Any, Any], classes: tuple[type, ...]) -> list[Place]:
-    return [Place(namespace, key) for key, value in list(namespace.items()) if _has_to_do_with_chance(value, classes)]
+    # Most of a module is plain functions and data, and every worker goes through every module.
+    unusual = [(key, value) for key, value in list(namespace.items()) if type(value) not in _PLAIN_KINDS]
+    return [Place(namespace, key) for key, value in unusual if _has_to_do_with_chance(value, classes)]
 
 
 _in_modules: dict[str, list[Place]] = {}
