@@ -13,7 +13,7 @@ from mechcheck._tables.frame import padded
 from mechcheck._tables.limits import MOST_CELLS, within
 from mechcheck._tables.numerals import with_plain_point
 from mechcheck._tables.text import FAULT, RawCells
-from mechcheck._tables.workbook_xml import Hidden, address, inspect
+from mechcheck._tables.workbook_xml import Hidden, Place, address, inspect, is_open_document
 
 _MOST_UNPACKED = 1_500_000_000
 _BASE_MEMORY = 1_000_000_000
@@ -46,22 +46,29 @@ def _limit_memory(unpacked: int) -> None:
             resource.setrlimit(resource.RLIMIT_AS, (used + _BASE_MEMORY + 10 * unpacked,) * 2)
 
 
-def _cells(sheet: Any, hidden: Hidden) -> RawCells:
-    values = sheet.to_python(skip_empty_area=False)
-    height = max([len(values), *(row + 1 for row, _ in hidden.faults)])
-    width = max([*map(len, values), *(column + 1 for _, column in hidden.faults)])
+def _errors_among(values: list[list[Any]]) -> list[Place]:
+    from python_calamine import CellError
+
+    rows = ((row, cells) for row, cells in enumerate(values) if CellError in map(type, cells))
+    return [(row, column) for row, cells in rows for column, value in enumerate(cells) if type(value) is CellError]
+
+
+def _cells(sheet: Any, hidden: Hidden, merged: list[tuple[Place, Place]]) -> RawCells:
+    values = sheet.to_python(skip_empty_area=False, preserve_errors=True)
+    faults = [*hidden.faults, *_errors_among(values)]
+    height = max([len(values), *(row + 1 for row, _ in faults)])
+    width = max([*map(len, values), *(column + 1 for _, column in faults)])
     within(height * width, MOST_CELLS, "cells")
     values += [[] for _ in range(height - len(values))]
-    for row, column in hidden.faults:
+    for row, column in faults:
         values[row] += [""] * (width - len(values[row]))
         values[row][column] = FAULT + address(row, column)
-    grid = RawCells([], [], faulty=bool(hidden.faults))
+    grid = RawCells([], [], faulty=bool(faults))
     for number, cells in enumerate(values, 1):
         if any(texts := tuple([sys.intern(_text(value)) for value in cells])):
             grid.rows.append(padded(texts, width))
             grid.numbers.append(number)
-    corners = [*(sheet.merged_cell_ranges or ()), *hidden.merged]
-    grid.merged = [(range(top + 1, low + 2), range(left, right + 1)) for (top, left), (low, right) in corners]
+    grid.merged = [(range(top + 1, low + 2), range(left, right + 1)) for (top, left), (low, right) in merged]
     return grid
 
 
@@ -76,11 +83,14 @@ def _read(content: bytes, wanted: str | None) -> RawCells:
     if wanted is not None and wanted not in book.sheet_names:
         raise unknown("sheet", wanted, book.sheet_names)
     visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+    # Of an OpenDocument file, calamine cannot tell the merged cells.
+    tells_merged = archive is None or not is_open_document(archive)
     for name in visible if wanted is None else [wanted]:
-        sheet = book.get_sheet_by_name(name)
+        sheet = book.get_sheet_by_name(name, load_merged_cells=tells_merged)
         if sheet.end is not None and (wanted is not None or min(sheet.height, sheet.width) > 1):
             within((sheet.end[0] + 1) * (sheet.end[1] + 1), MOST_CELLS, "cells")
-            grid = _cells(sheet, inspect(archive, book.sheet_names.index(name)) if archive else Hidden())
+            hidden = inspect(archive, book.sheet_names.index(name)) if archive else Hidden()
+            grid = _cells(sheet, hidden, sheet.merged_cell_ranges if tells_merged else hidden.merged)
             if len(book.sheet_names) > 1:
                 grid.notes.append(f"sheet {name!r} of {len(book.sheet_names)} (--set sheet=NAME picks another)")
             return grid

@@ -1,4 +1,4 @@
-"""What calamine does not tell of a sheet: it gives a blank for an error, and for a formula that has no value."""
+"""What the XML of a sheet tells beside its values: errors, formulas without a value, and merged cells."""
 
 import posixpath
 import re
@@ -111,8 +111,12 @@ def _open_document(archive: zipfile.ZipFile, sheet: int) -> Hidden:
     return hidden
 
 
+def is_open_document(archive: zipfile.ZipFile) -> bool:
+    return "content.xml" in archive.namelist()
+
+
 def inspect(archive: zipfile.ZipFile, sheet: int) -> Hidden:
     """What the XML of the sheet with this index holds beside its values."""
-    if "content.xml" in archive.namelist():
+    if is_open_document(archive):
         return _open_document(archive, sheet)
     return _excel(archive, sheet) if "xl/workbook.xml" in archive.namelist() else Hidden()

@@ -106,6 +106,52 @@ def test_a_workbook_cell_that_was_mangled_is_refused(write, cell, words):
         mc.load("gasp-max", save_workbook("book.xlsx", [["name", "bus"], ["Ana", cell], ["Bo", "2+"]]))
 
 
+def test_an_error_in_an_old_workbook_is_no_blank(write):
+    import xlwt
+
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Poll")
+    for place, row in enumerate([["name", "X", "Y"], ["Ana", 1], ["Bo", 2, 3]]):
+        for column, value in enumerate(row):
+            sheet.write(place, column, value)
+    sheet.row(1).set_cell_error(2, "#DIV/0!")
+    book.save("book.xls")
+    with pytest.raises(mc.InputError, match="cell C2 holds an error"):
+        mc.load("imppress", "book.xls")
+
+
+def save_with_b2_and_c2_merged(name):
+    rows = [["name", "X", "Y"], ["Ana", 4], ["Bo", 2, 3]]
+    if name.endswith(".xlsx"):
+        import openpyxl
+
+        book = openpyxl.load_workbook(save_workbook(name, rows))
+        book.active.merge_cells("B2:C2")
+    elif name.endswith(".xls"):
+        import xlwt
+
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("Poll")
+        for place, row in enumerate(rows):
+            for column, value in enumerate(row):
+                sheet.write_merge(place, place, column, column + (value == 4), value)
+    else:
+        from odf import opendocument, table
+
+        book = opendocument.load(save_workbook(name, rows))
+        row = book.getElementsByType(table.TableRow)[1]
+        row.lastChild.setAttribute("numbercolumnsspanned", 2)
+        row.addElement(table.CoveredTableCell())
+    book.save(name)
+    return name
+
+
+@pytest.mark.parametrize("name", ["book.xlsx", "book.xls", "book.ods"])
+def test_a_merged_cell_holds_in_each_of_its_places(write, name):
+    clean = write("clean.csv", "name,X,Y\nAna,4,4\nBo,2,3\n")
+    assert mc.load("imppress", save_with_b2_and_c2_merged(name), capacity=2) == mc.load("imppress", clean, capacity=2)
+
+
 def test_a_workbook_that_spans_a_vast_area_is_refused(write):
     import openpyxl
 
