@@ -183,9 +183,10 @@ class Process:
         return self.status is not None
 
     def ends_within(self, seconds: float) -> bool:
-        give_up = time.monotonic() + seconds
-        while not self.has_ended() and time.monotonic() < give_up:
-            time.sleep(min(0.02, seconds / 100))
+        started = time.monotonic()
+        while not self.has_ended() and (waited := time.monotonic() - started) < seconds:
+            # Most end within milliseconds, so the pauses are short at first.
+            time.sleep(min(0.02, 0.0002 + waited / 10))
         return self.has_ended()
 
     def resident_bytes(self) -> int:

@@ -12,7 +12,8 @@ from mechcheck._base.mentions import reached_by
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 _KNOWN_PACKAGES = frozenset(
-    {"mechcheck", "numpy", "scipy", "pandas", "networkx", "hypothesis", "z3", *sys.stdlib_module_names}
+    {"mechcheck", "mechcheck_plugins", "mechcheck_conformance", *sys.stdlib_module_names}
+    | {"numpy", "scipy", "pandas", "networkx", "hypothesis", "z3"}
     | {"attr", "attrs", "cattrs", "click", "cloudpickle", "pluggy", "rich", "typing_extensions"}
 )
 """These draw on a mechanism's behalf only from the shared generators, or from one that they are given."""
