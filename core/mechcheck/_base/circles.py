@@ -14,9 +14,13 @@ class Walk(threading.local):
         self._met: dict[int, int] = {}
         self._has_circled = False
 
+    def has_met(self, value: Any) -> bool:
+        """Whether the walk has come back to this object."""
+        return id(value) in self._met
+
     def into(self, value: Any, expand: Callable[[], T], again: Callable[[int], T]) -> T:
         """What `expand` gives; or, where the walk has come back to an object, what `again` gives for its number."""
-        if id(value) in self._met:
+        if self.has_met(value):
             self._has_circled = True
             return again(self._met[id(value)])
         is_outermost = not self._met

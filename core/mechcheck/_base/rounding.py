@@ -68,7 +68,9 @@ def are_close(first: Any, second: Any, scale: float = 0.0, share: float = 0.0) -
         return len(first) == len(second) and all(are_close(*pair, scale, share) for pair in pairs)
     if isinstance(first, Mapping) and isinstance(second, Mapping):
         return first.keys() == second.keys() and all(are_close(first[key], second[key], scale, share) for key in first)
-    if freeze(first) == freeze(second):
+    # To freeze an object on a circle is to walk the whole circle, so that is done only once for each.
+    is_met_again = _COMPARING.has_met(first) and type(first) is type(second)
+    if not is_met_again and freeze(first) == freeze(second):
         return True
     one, other = as_number(first), as_number(second)
     if one is None or other is None:
