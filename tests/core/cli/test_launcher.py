@@ -19,7 +19,7 @@ pytestmark = linux
 )
 def test_a_file_that_fails_on_import_gets_a_named_error(write, statement, message):
     write("bad.py", f"import os, time\n{statement}")
-    process = start("audit", "bad.py", before="import mechcheck._workers.imports as i; i.USUAL_SECONDS = 1")
+    process = start("audit", "bad.py", before="import mechcheck._workers.imports as i; i._USUAL_SECONDS = 1")
     out, err = process.communicate()
     assert (process.returncode, out) == (2, "")
     assert err.startswith(f"error: importing bad.py {message}")
