@@ -1,27 +1,72 @@
-"""What a function can reach without being called: its constants, globals and closures, and theirs in turn."""
+"""What a function can reach without being called: its constants, globals and closures, and theirs in turn.
 
+No code of what is met may run. Production code is full of objects that act when they are looked at: lazy settings that
+connect to something, and proxies that raise outside a request. `getattr`, `vars` and even `isinstance` would wake them.
+So an object is known here only by its `type`, and is read through Python's own descriptors.
+"""
+
+import contextlib
 import functools
 import gc
+import itertools
 import sys
-from collections.abc import Callable, Iterator, Set
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
-from types import BuiltinMethodType, CodeType, FrameType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from types import (
+    BuiltinMethodType,
+    CodeType,
+    FrameType,
+    FunctionType,
+    GetSetDescriptorType,
+    MemberDescriptorType,
+    MethodType,
+    ModuleType,
+    SimpleNamespace,
+)
 from typing import Any
-
-from mechcheck._base.values import attributes
 
 _MOST_VISITS = 3000
 _MOST_ITEMS = 50
 """Of one container."""
-_MAKERS_OF_HOLDERS = frozenset({"builtins", "functools", "itertools", "collections", "_thread"})
+_MAKERS_OF_HOLDERS = frozenset({"builtins", "functools", "itertools", "collections"})
 _OPEN_KINDS = (type, ModuleType, FunctionType, MethodType, BuiltinMethodType, FrameType, dict, list, tuple, set)
 """All that matters of these is among their `_parts`."""
 
 
+def namespace_of(item: Any) -> Mapping[str, Any]:
+    """The `__dict__` of an object, a class or a module, without running its code. It is empty if there is none."""
+    for kind in type(item).__mro__:
+        descriptor = vars(kind).get("__dict__")
+        if type(descriptor) is GetSetDescriptorType or type(descriptor) is MemberDescriptorType:
+            # A proxy that is written in C hands even this question on, and may fail at it.
+            with contextlib.suppress(Exception):
+                namespace: Mapping[str, Any] = descriptor.__get__(item)
+                return namespace
+    return {}
+
+
+def _in_slots(item: Any) -> list[Any]:
+    values = []
+    for kind in type(item).__mro__:
+        for member in vars(kind).values() if "__slots__" in vars(kind) else ():
+            if type(member) is MemberDescriptorType:
+                with contextlib.suppress(AttributeError, TypeError):
+                    values.append(member.__get__(item))
+    return values
+
+
+def _top_of(module_name: object) -> str:
+    return module_name.partition(".")[0] if type(module_name) is str else ""
+
+
 def _package(item: Any) -> str:
-    return (getattr(item, "__module__", None) or "").partition(".")[0]
+    if type(item) is FunctionType:
+        return _top_of(item.__module__)
+    # A wrapper, such as a cache, bears the module of the function that it wraps.
+    return _top_of(namespace_of(item).get("__module__", type(item).__module__))
 
 
 def _is_foreign(package: str, file: str, home: str) -> bool:
@@ -45,40 +90,53 @@ def _names(code: CodeType) -> list[str]:
 def _parts_of_function(function: FunctionType) -> list[Any]:
     names = _names(function.__code__)
     named = [function.__globals__.get(name) for name in names]
-    members = [vars(each).get(name) for each in named if isinstance(each, ModuleType) for name in names]
+    modules = [namespace_of(each) for each in named if issubclass(type(each), ModuleType)]
+    members = [module.get(name) for module in modules for name in names]
     cells = [_content(cell) for cell in function.__closure__ or ()]
     return [function.__code__, function.__defaults__, function.__kwdefaults__, *cells, *named, *members]
 
 
+def _first(items: Iterable[Any]) -> list[Any]:
+    return list(itertools.islice(items, _MOST_ITEMS))
+
+
+def _parts_of_set(item: Any) -> list[Any]:
+    # A set's own order differs from one process to the next.
+    members = frozenset(item)
+    numbers = (each for each in members if type(each) in (int, float, Fraction, Decimal) and each == each)
+    return _first([*sorted(numbers), *sorted(each for each in members if type(each) is str)])
+
+
 def _parts(item: Any, is_foreign: Callable[[str, str], bool]) -> list[Any]:
-    if isinstance(item, CodeType):
+    kind = type(item)
+    if kind is CodeType:
         return list(item.co_consts)
-    if isinstance(item, FunctionType):
+    if kind is FunctionType:
         return [] if is_foreign(_package(item), item.__code__.co_filename) else _parts_of_function(item)
-    if isinstance(item, functools.partial):
+    if issubclass(kind, functools.partial):
         return [item.func, item.args, item.keywords]
-    if isinstance(item, MethodType):
+    if kind is MethodType:
         return [item.__func__, item.__self__]
-    if isinstance(item, BuiltinMethodType):
+    if issubclass(kind, BuiltinMethodType):
         return [item.__self__]
-    if isinstance(item, dict):
-        return [*list(item)[:_MOST_ITEMS], *list(item.values())[:_MOST_ITEMS]]
-    if isinstance(item, tuple | list):
-        return list(item[:_MOST_ITEMS])
-    if isinstance(item, set | frozenset):
-        # A set's own order differs from one process to the next.
-        numbers = (each for each in item if type(each) in (int, float, Fraction, Decimal) and each == each)
-        return [*sorted(numbers), *sorted(each for each in item if type(each) is str)][:_MOST_ITEMS]
-    if isinstance(item, range):
+    if issubclass(kind, dict):
+        return _first(dict.keys(item)) + _first(dict.values(item))
+    if issubclass(kind, tuple):
+        return _first(tuple.__iter__(item))
+    if issubclass(kind, list):
+        return _first(list.__iter__(item))
+    if issubclass(kind, set | frozenset):
+        return _parts_of_set(item)
+    if kind is range:
         return [item.start, item.stop]
-    if isinstance(item, ModuleType | str | int | float) or item is None:
+    if issubclass(kind, ModuleType | str | int | float) or item is None:
         return []
-    if type(item).__module__ == "numpy" and hasattr(item, "flat"):
+    if kind.__module__ == "numpy" and hasattr(kind, "flat"):
         return list(item.flat[:_MOST_ITEMS].tolist())
-    file = getattr(sys.modules.get(_package(item)), "__file__", None) or ""
-    if not _package(item) or is_foreign(_package(item), file):
+    package = _package(item)
+    if is_foreign(package, namespace_of(sys.modules.get(package)).get("__file__") or ""):
         return []
-    return [*getattr(item, "__dict__", {}).values(), type(item)]
+    return [*namespace_of(item).values(), kind]
 
 
 def _walk(roots: list[Any], parts_of: Callable[[Any], list[Any]], most: int = _MOST_VISITS) -> Iterator[Any]:
@@ -91,7 +149,7 @@ def _walk(roots: list[Any], parts_of: Callable[[Any], list[Any]], most: int = _M
 
 
 def _home_of(function: Any) -> str:
-    return _package(getattr(function, "func", function))
+    return _top_of(getattr(getattr(function, "func", function), "__module__", None))
 
 
 def mentioned_by(function: Any) -> Iterator[Any]:
@@ -103,12 +161,13 @@ def mentioned_by(function: Any) -> Iterator[Any]:
 
 def _held_by(item: Any) -> list[Any]:
     """What an object keeps out of sight, as a cache, an iterator, a property or a distribution of scipy does."""
-    package = str(type(item).__module__).partition(".")[0]
-    if package == "scipy":
-        return list(getattr(item, "__dict__", {}).values())
-    if type(item) is ContextVar:
+    kind = type(item)
+    package = _top_of(kind.__module__)
+    if package == "scipy" or kind is SimpleNamespace:
+        return list(namespace_of(item).values())
+    if kind is ContextVar:
         return [item.get(None)]
-    if package in _MAKERS_OF_HOLDERS and not isinstance(item, _OPEN_KINDS):
+    if issubclass(kind, threading.local) or (package in _MAKERS_OF_HOLDERS and not issubclass(kind, _OPEN_KINDS)):
         return gc.get_referents(item)[:_MOST_ITEMS]
     return []
 
@@ -124,9 +183,8 @@ def reached_by(function: Any, arguments: list[Any], closed_packages: Set[str], m
         if type(item) in (int, float):
             return []
         parts = _parts(item, lambda package, _: package in closed)
-        has_slots = parts and hasattr(type(item), "__slots__")
-        if has_slots or type(item) is SimpleNamespace:
-            parts += (attributes(item) or {}).values()
+        if parts:
+            parts += _in_slots(item)
         # Most parts are names, and must not use up the visits of a large program.
         return [part for part in parts + _held_by(item) if part is not None and type(part) is not str]
 

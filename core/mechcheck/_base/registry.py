@@ -188,7 +188,8 @@ def split_file(text: str) -> tuple[str, str] | None:
 
 def members(module: Any, kind: Kind[T]) -> dict[str, T]:
     """A module's variables of one kind."""
-    return {name: value for name, value in vars(module).items() if isinstance(value, kind.base)}
+    # `isinstance` would wake a lazy object, such as Django's settings.
+    return {name: value for name, value in vars(module).items() if issubclass(type(value), kind.base)}
 
 
 def defined_members(module: ModuleType, kind: Kind[T]) -> list[T]:

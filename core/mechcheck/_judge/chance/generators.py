@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from types import CellType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
-from mechcheck._base.mentions import reached_by
+from mechcheck._base.mentions import namespace_of, reached_by
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 _KNOWN_PACKAGES = frozenset(
@@ -159,10 +159,14 @@ def _has_to_do_with_chance(value: Any, classes: tuple[type, ...]) -> bool:
         return True
     if kind.__name__ not in ("method", "builtin_function_or_method", "cython_function_or_method"):
         return False
-    return issubclass(type(getattr(value, "__self__", None)), classes) or value.__name__ in _SOURCES
+    owner = getattr(value, "__self__", None)
+    return issubclass(type(owner), classes) or getattr(value, "__name__", "") in _SOURCES
 
 
-def _places_in(namespace: dict[Any, Any], classes: tuple[type, ...]) -> list[Place]:
+def _places_in(item: Any, classes: tuple[type, ...]) -> list[Place]:
+    """Among the variables of a module or an object. Those of a class cannot be given another value in this way."""
+    if type(namespace := namespace_of(item)) is not dict:
+        return []
     # Most of a module is plain functions and data, and every worker goes through every module.
     unusual = [(key, value) for key, value in list(namespace.items()) if type(value) not in _PLAIN_KINDS]
     return [Place(namespace, key) for key, value in unusual if _has_to_do_with_chance(value, classes)]
@@ -174,19 +178,21 @@ _in_modules: dict[str, list[Place]] = {}
 
 def _places_in_modules(classes: tuple[type, ...]) -> Iterator[tuple[str, Place]]:
     for name in sys.modules.keys() - _in_modules.keys():
-        namespace = None if name.partition(".")[0] in _KNOWN_PACKAGES else getattr(sys.modules[name], "__dict__", None)
-        _in_modules[name] = _places_in(namespace, classes) if type(namespace) is dict else []
+        is_known = name.partition(".")[0] in _KNOWN_PACKAGES
+        _in_modules[name] = [] if is_known else _places_in(sys.modules.get(name), classes)
     return ((f"{name}.{place.key}", place) for name, places in _in_modules.items() for place in places)
 
 
 def _places_of(item: Any, classes: tuple[type, ...]) -> list[Place]:
     """Those in one thing that a function mentions. Of a function's globals, only those that it names are looked at."""
+    if type(item) is FunctionType and item.__globals__.get("__package__") == __package__:
+        # It is a stand-in of ours, and must keep the real thing.
+        return []
     if type(item) is FunctionType:
         places = [Place(cell) for cell in item.__closure__ or ()]
         places += [Place(item.__globals__, name) for name in item.__code__.co_names]
         return [place for place in places if _has_to_do_with_chance(place.get(), classes)]
-    is_an_object = type(item).__dictoffset__ and type(item).__module__ != "builtins" and not isinstance(item, type)
-    return _places_in(vars(item), classes) if is_an_object else []
+    return [] if type(item).__module__ == "builtins" else _places_in(item, classes)
 
 
 class Reach(NamedTuple):
@@ -234,10 +240,14 @@ class Surroundings:
     def __init__(self, function: Callable[..., Any], parameters: list[Any]) -> None:
         self._function, self._parameters = function, parameters
         self._searches_left = _SEARCHES_AFTER_CALLS
+        self._places: dict[tuple[int, Any], Place] = {}
         self._search()
 
     def _search(self) -> None:
-        self._reach, self._modules = reach_of(self._function, self._parameters), len(sys.modules)
+        reach = reach_of(self._function, self._parameters)
+        # A place that was found before may hold a stand-in just now, and so be passed over.
+        self._places |= {(id(place.holder), place.key): place for place in reach.places}
+        self._reach, self._modules = reach._replace(places=list(self._places.values())), len(sys.modules)
 
     def _shows_a_new_generator(self) -> bool:
         known = {id(generator.itself) for generator in self._reach.generators}

@@ -13,6 +13,7 @@ import sqlite3
 import tempfile
 import threading
 import time
+import types
 import uuid
 from decimal import Decimal
 from fractions import Fraction
@@ -343,6 +344,27 @@ def test_a_source_that_is_out_of_sight_is_noticed_and_seeded(name):
         assert chance.may_have_drawn()
     first, second, again = (chance.answer_if_seeded(call, seed, with_identifiers=False)[0] for seed in (1, 2, 1))
     assert first == again != second
+
+
+def test_a_search_while_the_stand_ins_are_in_place_takes_none_of_them_for_a_source():
+    def call():
+        return os.urandom(8)
+
+    chance = Chance(call)
+    with chance.watched():
+        assert not chance.may_have_drawn(thoroughly=True)
+    with chance.watched():
+        assert len(call()) == 8
+
+
+def test_a_search_while_the_stand_ins_are_in_place_loses_no_source():
+    desk = types.SimpleNamespace(entropy=os.urandom)
+    chance = Chance(lambda: desk.entropy(8))
+    with chance.watched():
+        assert not chance.may_have_drawn(thoroughly=True)
+    with chance.watched():
+        desk.entropy(8)
+        assert chance.may_have_drawn()
 
 
 def test_all_is_put_back():
