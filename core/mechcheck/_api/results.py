@@ -10,7 +10,7 @@ import attrs
 
 from mechcheck._judge.trial import AuditSpec
 from mechcheck._model.custom import CustomSetting
-from mechcheck._model.outcomes import Estimate, documented
+from mechcheck._model.outcomes import EstimatedLottery, documented
 from mechcheck._model.result import ResultData, Suite
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ class Result(Shown, ResultData):
                 fields[prefix + "input"] = setting.apply(lambda given: given, instance)
             if instance is not None and self.verdict == "refuted":
                 outcome = Runner(mechanism).outcome(instance)
-                if isinstance(outcome, Estimate) and self.witness.seed is not None:
+                if isinstance(outcome, EstimatedLottery) and self.witness.seed is not None:
                     outcome = outcome.draw(self.witness.seed)
                 fields[prefix + "outcome"] = documented(setting, instance, outcome)
         return LiveCase(**fields)

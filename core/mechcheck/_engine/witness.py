@@ -17,7 +17,7 @@ from mechcheck._judge.skipping import OutsideScope, Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.money import MoneySetting
-from mechcheck._model.outcomes import Estimate
+from mechcheck._model.outcomes import EstimatedLottery
 from mechcheck._model.result import Exhibit, Witness
 from mechcheck._model.setting import Ranks, Reports, Setting
 
@@ -134,7 +134,9 @@ def _describe(trial: Trial, case: Case, finding: Finding, reruns: int) -> Witnes
         for profile, outcome in zip(everything, outcomes, strict=True):
             trial.rerun(profile, outcome)
     if finding.seed is not None:
-        outcomes = [outcome.draw(finding.seed) if type(outcome) is Estimate else outcome for outcome in outcomes]
+        outcomes = [
+            outcome.draw(finding.seed) if type(outcome) is EstimatedLottery else outcome for outcome in outcomes
+        ]
     others = [
         _exhibit(trial, title, other, outcome)
         for (title, other), outcome in zip(beside.items(), outcomes[len(profiles) :], strict=True)

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import attrs
 
 from mechcheck._base.errors import calls_into
-from mechcheck._judge.chance.sources import Chance, Listing
+from mechcheck._judge.chance.sources import BranchListing, Chance
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.skipping import Skipped
-from mechcheck._model.outcomes import Estimate, Lottery, Sample, Unfinished, draws
+from mechcheck._model.outcomes import EstimatedLottery, Lottery, Sample, Unfinished, draws
 from mechcheck._model.result import Randomness
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 
@@ -47,7 +47,7 @@ class NeedsCare(BaseException):
 
 
 @attrs.frozen
-class Drawn:
+class DrawnAnswer:
     """The answer of a call that drew. It is in standard form, since each draw had to be kept from the next call."""
 
     outcome: Any
@@ -55,7 +55,7 @@ class Drawn:
 
 def is_estimate(answer: Any) -> bool:
     """Whether a raw answer stands for draws that could not be listed."""
-    return type(answer) is Drawn and type(answer.outcome) is Estimate
+    return type(answer) is DrawnAnswer and type(answer.outcome) is EstimatedLottery
 
 
 class Call(NamedTuple):
@@ -70,13 +70,13 @@ class Call(NamedTuple):
     """Does something long after the call, and tells of a crash in it as of one in the call."""
 
 
-def _answer_of(listing: Listing) -> Any:
+def _answer_of(listing: BranchListing) -> Any:
     """The lottery of a finished listing; but the outcome itself, where there is only one."""
     outcomes = [outcome for outcome, _ in listing.chances]
     unfinished = [outcome for outcome in outcomes if isinstance(outcome, Unfinished)]
     if unfinished or not listing.has_drawn:
         return (unfinished or outcomes)[0]
-    return Drawn(outcomes[0] if len(outcomes) == 1 else Lottery(listing.chances))
+    return DrawnAnswer(outcomes[0] if len(outcomes) == 1 else Lottery(listing.chances))
 
 
 class Drawing:
@@ -88,8 +88,8 @@ class Drawing:
 
     - Where the branches can be listed, the call is made once for each, and the answer is their `Lottery`. From there
       on, nothing can tell it from a lottery that the mechanism has returned.
-    - Otherwise the answer is an `Estimate`, which makes the call under any seed on demand. All of a task's estimates
-      use the seeds of one `sample`, so the truth and a lie meet the same luck. `estimates.py` compares them.
+    - Otherwise the answer is an `EstimatedLottery`, which makes the call under any seed on demand. All of a task's
+      estimates use the seeds of one `sample`, so the truth and a lie meet the same luck. `estimates.py` compares them.
 
     An identifier from `uuid` is no draw, as long as it decides nothing. To see whether it does, a call that makes some
     is made again with identifiers of the opposite order.
@@ -138,14 +138,14 @@ class Drawing:
             self.most_branches = most_branches
             self.sample.start_at(start)
 
-    def _listing(self, call: Call, identifiers_fall: bool = False) -> Listing:
+    def _listing(self, call: Call, identifiers_fall: bool = False) -> BranchListing:
         listing = self.chance.listing(call.make, call.accept, self.most_branches, call.is_same, identifiers_fall)
         self._further_calls += listing.calls - 1
         self._has_seen_identifiers |= listing.uses_identifiers
         self.has_used_care |= listing.has_drawn or listing.has_seeded
         return listing
 
-    def _do_identifiers_decide(self, call: Call, listing: Listing) -> bool:
+    def _do_identifiers_decide(self, call: Call, listing: BranchListing) -> bool:
         if not listing.uses_identifiers or listing.why_given_up is not None:
             return listing.reads_identifiers
         if isinstance(answer := _answer_of(listing), Unfinished):
@@ -166,7 +166,7 @@ class Drawing:
             self.randomness = self.randomness or "exact"
         return _answer_of(listing)
 
-    def _estimate(self, call: Call, why: str) -> Drawn:
+    def _estimate(self, call: Call, why: str) -> DrawnAnswer:
         @calls_into("the mechanism")
         def draw(seed: int) -> Any:
             HEARTBEAT.beat()
@@ -185,10 +185,10 @@ class Drawing:
             return outcome
 
         self.randomness, self.why_estimated = "estimated", why
-        estimate = Estimate(finished_draw, sample=self.sample)
+        estimate = EstimatedLottery(finished_draw, sample=self.sample)
         # A draw that crashes, or is assumed away, should do so here, where the caller expects that.
         draws(estimate)
-        return Drawn(estimate)
+        return DrawnAnswer(estimate)
 
     def answer_of_a_batch(self, make: Callable[[], Any]) -> Any:
         """One draw for a whole batch is no row's lottery, so a mechanism that draws gets its profiles one by one."""

@@ -59,7 +59,7 @@ def _is_on_course(changes: Array, bound: float) -> bool:
     return bool(is_large_enough and mean * math.sqrt(count) >= needed * changes.std())
 
 
-class _Worths:
+class _SampledWorths:
     """Those of one prospect, for a growing run of seeds."""
 
     def __init__(self, spread: Spread) -> None:
@@ -88,7 +88,7 @@ def _changes(before: Array, after: Array) -> Array:
         return np.where(np.isfinite(changes) & (abs(changes) > _ROUNDING * abs(before)), changes, 0.0)
 
 
-def _series(before: _Worths, after: _Worths, by_dominance: bool) -> list[Array]:
+def _series(before: _SampledWorths, after: _SampledWorths, by_dominance: bool) -> list[Array]:
     """The changes in the worth; or else in the chance of reaching each of some levels."""
     if not by_dominance:
         return [_changes(before.means(), after.means())]
@@ -117,7 +117,7 @@ def difference(
     value. Without those two, a sure fee for a rare prize would look like a sure loss.
     """
     seeds, most = (Sample.FRESH, _MOST_TO_CONFIRM) if sample.is_confirming else (sample.seeds, _MOST_IN_A_SEARCH)
-    old, new, started = _Worths(before), _Worths(after), time.monotonic()
+    old, new, started = _SampledWorths(before), _SampledWorths(after), time.monotonic()
     for tried in _doubling(seeds, most):
         old.extend_to(tried)
         new.extend_to(tried)
@@ -148,14 +148,14 @@ def difference(
     return Difference(0, fall)
 
 
-def _range_of(before: _Worths, after: _Worths) -> float:
+def _range_of(before: _SampledWorths, after: _SampledWorths) -> float:
     worths = np.concatenate([before.worths, after.worths])
     return float(np.ptp(worths)) if np.isfinite(worths).all() else math.inf
 
 
-def _rigged(sample: Sample, before: Spread, after: Spread) -> tuple[_Worths, _Worths]:
+def _rigged(sample: Sample, before: Spread, after: Spread) -> tuple[_SampledWorths, _SampledWorths]:
     """The worths when the draws are rigged."""
-    old, new = _Worths(before), _Worths(after)
+    old, new = _SampledWorths(before), _SampledWorths(after)
     for worths in (old, new):
         worths.extend_to(Sample.RIGGED[: _RIGGED_TO_CONFIRM if sample.is_confirming else _RIGGED_IN_A_SEARCH])
     return old, new

@@ -14,7 +14,7 @@ from mechcheck._judge.preferences import Preferences, Undecided
 from mechcheck._judge.property import Case, Finding, Property, keeps
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import Estimate, LargeLottery, NoneExists, Sample, draws
+from mechcheck._model.outcomes import EstimatedLottery, LargeLottery, NoneExists, Sample, draws
 from mechcheck._model.payments import Payments
 from mechcheck._types.dice import Dice
 
@@ -40,7 +40,7 @@ class OutcomeProperty(Property):
 
     def examine(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
         """As `flaw`, for an outcome that may be a lottery. By default every draw must have the property."""
-        if type(outcome) is Estimate:
+        if type(outcome) is EstimatedLottery:
             for seed in outcome.sample.seeds[: Sample.FIRST]:
                 if finding := self.examine(preferences, instance, outcome.draw(seed)):
                     return attrs.evolve(finding, seed=seed)

@@ -21,7 +21,7 @@ from mechcheck._judge.amounts import Amounts, Stake
 from mechcheck._judge.tolerance import MOST_MEASURED, Origin, Stakes, Tolerance
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import Estimate, LargeLottery, Lottery, NoneExists, Spread, draws, is_tie, tie
+from mechcheck._model.outcomes import EstimatedLottery, LargeLottery, Lottery, NoneExists, Spread, draws, is_tie, tie
 from mechcheck._model.setting import Objective, Outcomes, Ranks, Setting, Shares
 from mechcheck._types.base import Types
 from mechcheck._workers.heartbeat import HEARTBEAT
@@ -66,14 +66,14 @@ def may_tie(setting: object) -> bool:
 
 def tied(setting: Ranks, instance: Instance, outcome: Any) -> Sequence[Any]:
     """The two or more outcomes that a tie leaves open; none, if this is no tie."""
-    if type(outcome) in (Lottery, LargeLottery, Estimate, NoneExists):
+    if type(outcome) in (Lottery, LargeLottery, EstimatedLottery, NoneExists):
         return ()
     outcomes = setting.tied(instance, outcome) or ()
     return outcomes if len(outcomes) > 1 else ()
 
 
 class Preferences:
-    """A *prospect* is an agent's share, a `Lottery` or an `Estimate` of shares, a `tie` of shares, or `OUT`."""
+    """A *prospect* is an agent's share, a `Lottery` or an `EstimatedLottery` of shares, a `tie` of shares, or `OUT`."""
 
     def __init__(
         self, setting: Setting, unit: float = 1.0, most_outcomes: int = MOST_OUTCOMES, epsilon: Number = 0
@@ -174,7 +174,7 @@ class Preferences:
             if not has_shares(self.ranks):
                 return outcome
             return Lottery((self.prospect(instance, agent, pure), chance) for pure, chance in outcome)
-        if kind is Estimate:
+        if kind is EstimatedLottery:
             return outcome.mapped(lambda draw: self._prospect_of_a_draw(instance, agent, draw))
         if kind is LargeLottery:
             if outcome.marginals is None:
@@ -191,7 +191,7 @@ class Preferences:
         """Another's prospect, as an agent would hold it."""
         if type(prospect) is Lottery:
             return Lottery((self.as_hers(instance, agent, other, share), chance) for share, chance in prospect)
-        if type(prospect) is Estimate:
+        if type(prospect) is EstimatedLottery:
             return prospect.mapped(partial(self.as_hers, instance, agent, other))
         return prospect if prospect is OUT else cast(Shares, self.setting).swapped(instance, agent, other, prospect)
 
@@ -200,7 +200,7 @@ class Preferences:
         """The worth of a prospect; for a lottery, its expectation; for an estimate, its mean over the sample."""
         if type(prospect) is Lottery:
             return total(chance * self.value(instance, agent, type_, share) for share, chance in prospect)
-        if type(prospect) is Estimate:
+        if type(prospect) is EstimatedLottery:
             return prospect.mean(partial(self.value, instance, agent, type_))
         if type(prospect) is NoneExists:
             worth = self.ranks.outside(instance, agent, type_)
@@ -212,14 +212,14 @@ class Preferences:
 
     def by_dominance(self, *prospects: Any) -> bool:
         """Whether these prospects compare by stochastic dominance."""
-        return self.ranks.ordinal and any(type(each) in (Lottery, Estimate) for each in prospects)
+        return self.ranks.ordinal and any(type(each) in (Lottery, EstimatedLottery) for each in prospects)
 
     def compare(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any, lies: Any = ()) -> Comparison:
         """What a type wins and loses when one prospect gives way to another.
 
         `lies` holds any reports, beyond the instance's types, that went into the two outcomes.
         """
-        if type(now) is Estimate or type(then) is Estimate:
+        if type(now) is EstimatedLottery or type(then) is EstimatedLottery:
             return self._estimated(instance, agent, type_, now, then, lies, 0)
         if self.ranks.ordinal and (type(now) is Lottery or type(then) is Lottery):
             if is_tie(now) or is_tie(then):
@@ -247,7 +247,7 @@ class Preferences:
             chances = drawn if type(drawn) is Lottery else [(drawn, 1)]
             return [(self.value(instance, agent, type_, share), chance) for share, chance in chances]
 
-        if type(prospect) is Estimate:
+        if type(prospect) is EstimatedLottery:
             return lambda seed: spread(prospect.draw(seed))
         always = spread(prospect)
         return lambda _: always
@@ -262,7 +262,7 @@ class Preferences:
         """She wins only what the sample leaves in no doubt, and may lose whatever any draw has cost her."""
         from mechcheck._judge.estimates import difference
 
-        sample = (now if type(now) is Estimate else then).sample
+        sample = (now if type(now) is EstimatedLottery else then).sample
         before, after = (self.spread_by_seed(instance, agent, type_, each) for each in (now, then))
         rise, fall = difference(sample, before, after, self.at_stake(instance, lies), beyond, self.ranks.ordinal)
         if rise and not self.ranks.ordinal:
@@ -280,7 +280,7 @@ class Preferences:
 
     def weigh(self, instance: Instance, agent: int, type_: Any, now: Any, then: Any, lies: Any = ()) -> Comparison:
         """As `compare`, but a gain of at most the claim's epsilon is none. A larger one is given in full."""
-        if type(now) is Estimate or type(then) is Estimate:
+        if type(now) is EstimatedLottery or type(then) is EstimatedLottery:
             comparison = self._estimated(instance, agent, type_, now, then, lies, self.epsilon)
         else:
             comparison = self.compare(instance, agent, type_, now, then, lies)
@@ -357,7 +357,7 @@ class Preferences:
             return "a tie of " + " and ".join(self.show(instance, agent, share) for share in draws(prospect))
         if type(prospect) is Lottery:
             return _chances([(self.show(instance, agent, share), chance) for share, chance in prospect])
-        if type(prospect) is Estimate:
+        if type(prospect) is EstimatedLottery:
             return _frequencies(prospect, partial(self.show, instance, agent))
         return "nothing" if type(prospect) is NoneExists else self.ranks.show_share(instance, agent, prospect)
 
@@ -365,7 +365,7 @@ class Preferences:
         """Any answer of a mechanism, for people."""
         if isinstance(outcome, Lottery):
             return _chances([(self.show_outcome(instance, pure), chance) for pure, chance in outcome])
-        if isinstance(outcome, Estimate):
+        if isinstance(outcome, EstimatedLottery):
             return _frequencies(outcome, partial(self.show_outcome, instance))
         if isinstance(outcome, LargeLottery):
             return "a lottery; one draw is " + self.setting.show_outcome(instance, outcome.draw(0))
@@ -375,7 +375,11 @@ class Preferences:
         """A gain between these prospects, with its unit."""
         if any(map(is_tie, prospects)):
             return f"up to {self.show_gain(gain)}, and cannot lose, however the ties are broken"
-        shown = f"about {as_float(gain):.3g}" if Estimate in map(type, prospects) else show_apart(gain, self.epsilon)[0]
+        shown = (
+            f"about {as_float(gain):.3g}"
+            if EstimatedLottery in map(type, prospects)
+            else show_apart(gain, self.epsilon)[0]
+        )
         if self.by_dominance(*prospects):
             return f"{shown} in the chance of one of her better choices"
         if self.ranks.ordinal:
@@ -383,7 +387,7 @@ class Preferences:
         return shown
 
 
-def _frequencies(estimate: Estimate, show: Callable[[Any], str]) -> str:
+def _frequencies(estimate: EstimatedLottery, show: Callable[[Any], str]) -> str:
     seeds = estimate.sample.seeds
     counts = collections.Counter(show(estimate.draw(seed)) for seed in seeds)
     if len(counts) > _MOST_DRAWS_SHOWN:

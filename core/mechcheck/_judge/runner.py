@@ -12,13 +12,13 @@ from mechcheck._base.errors import InputError, MechanismError, calls_into, raise
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.values import is_immutable, show_value
 from mechcheck._judge.chance.sources import Chance, Unfollowed
-from mechcheck._judge.drawing import Call, Care, Drawing, Drawn, NeedsCare
+from mechcheck._judge.drawing import Call, Care, Drawing, DrawnAnswer, NeedsCare
 from mechcheck._judge.preferences import OUT, Preferences, Undecided
 from mechcheck._judge.skipping import Skipped
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
-from mechcheck._model.outcomes import Estimate, LargeLottery, Lottery, NoneExists, Unfinished
+from mechcheck._model.outcomes import EstimatedLottery, LargeLottery, Lottery, NoneExists, Unfinished
 from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.setting import Setting
 from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
@@ -69,7 +69,7 @@ def accept(setting: Setting, instance: Instance, returned: Any) -> Any:
     """A mechanism's answer in standard form. Raises MechanismError for nonsense."""
     if returned is NoneExists:
         return OUT
-    if type(returned) is Drawn:
+    if type(returned) is DrawnAnswer:
         return returned.outcome
     if type(returned) is CoroutineType:
         returned.close()
@@ -222,7 +222,7 @@ class Runner:
 
     def is_same(self, instance: Instance, first: Any, second: Any) -> bool:
         """Whether two outcomes of one instance are the same answer."""
-        if type(first) is Estimate and type(second) is Estimate:
+        if type(first) is EstimatedLottery and type(second) is EstimatedLottery:
             seeds = first.sample.seeds[:_SEEDS_COMPARED]
             return all(self.is_same(instance, first.draw(seed), second.draw(seed)) for seed in seeds)
         if fingerprint(first) == fingerprint(second):

@@ -19,7 +19,7 @@ from mechcheck._judge.skipping import Crashed, OutsideScope, Skipped
 from mechcheck._model.custom import CustomSetting, batching_of
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
-from mechcheck._model.outcomes import Estimate, LargeLottery, Lottery, NoneExists, Unfinished
+from mechcheck._model.outcomes import EstimatedLottery, LargeLottery, Lottery, NoneExists, Unfinished
 from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.profiles import ProfileIndex
 from mechcheck._model.setting import Objective, Ranks, Region, Reports, Setting
@@ -72,7 +72,7 @@ def key_of(instance: Instance) -> tuple[Hashable, Hashable]:
 
 def _one_answer(outcome: Any) -> Any:
     """An estimate cannot leave its process, so one draw stands for it."""
-    return outcome.draw(0) if type(outcome) is Estimate else outcome
+    return outcome.draw(0) if type(outcome) is EstimatedLottery else outcome
 
 
 def _outcome_elsewhere(mechanism: Mechanism, question: tuple[Instance, Care, int]) -> Any:
@@ -216,7 +216,7 @@ class Trial:
             self.end_or_skip(failure)
         if type(outcome) is Lottery:
             self._note(self.question.property.for_lotteries)
-        elif type(outcome) is Estimate:
+        elif type(outcome) is EstimatedLottery:
             if not self.question.property.can_judge_estimates():
                 name, why = self.question.property.name, self.drawing.why_estimated
                 raise Undecided(f"{name} needs the exact lottery, and the mechanism {why}")
@@ -253,7 +253,7 @@ class Trial:
     def _look_alike(self, instance: Instance, first: Any, second: Any) -> bool:
         """Whether two outcomes differ only in what nothing reads, such as an id or a time."""
         setting = self.setting
-        if Estimate in (type(first), type(second)):
+        if EstimatedLottery in (type(first), type(second)):
             return False
         if self.batching is not None and self.batching.is_same_outcome(instance, first, second):
             return True

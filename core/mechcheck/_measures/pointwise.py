@@ -19,7 +19,7 @@ from mechcheck._methods.misreports.proposals import Utilities, box_of
 from mechcheck._methods.regret import best_offer, explore
 from mechcheck._methods.sampling.landmarks import landmarks_of
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import Estimate, Lottery
+from mechcheck._model.outcomes import EstimatedLottery, Lottery
 from mechcheck._model.prior import ranges_of
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
@@ -56,7 +56,7 @@ class _MisreportSearch:
 
     def with_own_draws(self, honest: _Honest) -> _Honest:
         """An estimate gives way to a few draws for this profile alone, so that the errors of the profiles cancel."""
-        if type(honest.outcome) is not Estimate:
+        if type(honest.outcome) is not EstimatedLottery:
             return honest
         seeds = self._random.integers(2**32, size=_DRAWS_OF_A_PROFILE).tolist()
         return honest._replace(outcome=Lottery((honest.outcome.draw(seed), 1 / len(seeds)) for seed in seeds))

@@ -9,7 +9,7 @@ from mechcheck._base.numbers import Number, show_apart, show_number, total
 from mechcheck._base.rounding import plain_number
 from mechcheck._base.values import show_value
 from mechcheck._model.custom import CustomSetting
-from mechcheck._model.outcomes import Estimate, Lottery, draws
+from mechcheck._model.outcomes import EstimatedLottery, Lottery, draws
 from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.payments import Quasilinear
 from mechcheck._model.setting import Summary
@@ -95,7 +95,7 @@ class MoneySetting(Quasilinear, CustomSetting):
 
     def show_payment(self, prospect: Any) -> str:
         """The payment in a share, or the mean of those in a lottery of shares."""
-        if isinstance(prospect, Estimate):
+        if isinstance(prospect, EstimatedLottery):
             return f"about {prospect.mean(_expected_payment):.3g} on average"
         payments = [_expected_payment(share) for share in draws(prospect)]
         if len(set(payments)) == 1:

@@ -115,7 +115,7 @@ class Sample:
 
 
 @attrs.frozen(eq=False)
-class Estimate(LargeLottery):
+class EstimatedLottery(LargeLottery):
     """The lottery of a mechanism whose draws cannot be listed. `draw(seed)` calls it, with its generators seeded."""
 
     sample: Sample = attrs.field(kw_only=True)
@@ -123,9 +123,9 @@ class Estimate(LargeLottery):
     def __frozen__(self) -> Hashable:
         return freeze([self.draw(seed) for seed in self.sample.seeds[: Sample.FIRST]])
 
-    def mapped(self, function: Callable[[Any], Any]) -> "Estimate":
+    def mapped(self, function: Callable[[Any], Any]) -> "EstimatedLottery":
         """The estimate of a function of each draw."""
-        return Estimate(functools.cache(lambda seed: function(self.draw(seed))), sample=self.sample)
+        return EstimatedLottery(functools.cache(lambda seed: function(self.draw(seed))), sample=self.sample)
 
     def mean(self, number_of: Callable[[Any], Number]) -> float:
         """That of a function of each draw, over the sample."""
@@ -168,7 +168,7 @@ def draws(outcome: Any) -> list[Any]:
     """The definite outcomes that an answer may turn out to be."""
     if isinstance(outcome, Lottery):
         return [pure for pure, _ in outcome]
-    if isinstance(outcome, Estimate):
+    if isinstance(outcome, EstimatedLottery):
         return [pure for seed in outcome.sample.seeds[: Sample.FIRST] for pure in draws(outcome.draw(seed))]
     return [outcome.draw(0)] if isinstance(outcome, LargeLottery) else [outcome]
 

@@ -15,7 +15,7 @@ from mechcheck._judge.rivals import rival_to_save, rivals
 from mechcheck._judge.tolerance import checked
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import Estimate, LargeLottery, Lottery, NoneExists
+from mechcheck._model.outcomes import EstimatedLottery, LargeLottery, Lottery, NoneExists
 from mechcheck._model.setting import Objective, Outcomes, Setting
 from mechcheck._properties.outcomes import require_feasible
 from mechcheck._types.dice import Dice
@@ -28,7 +28,7 @@ def score(preferences: Preferences, instance: Instance, outcome: Any) -> Number:
     """The setting's score of an outcome; for a lottery, its expectation."""
     if isinstance(outcome, Lottery):
         return total(chance * score(preferences, instance, pure) for pure, chance in outcome)
-    if isinstance(outcome, Estimate):
+    if isinstance(outcome, EstimatedLottery):
         return outcome.mean(partial(score, preferences, instance))
     if isinstance(outcome, LargeLottery | NoneExists):
         raise Undecided("the lottery's expected score cannot be computed")
@@ -100,7 +100,7 @@ class Optimal(OutcomeProperty):
     def _ratio(self, trial: Trial, instance: Instance) -> Number:
         return 1
 
-    def _surely_falls_short(self, trial: Trial, instance: Instance, estimate: Estimate, best: Number) -> bool:
+    def _surely_falls_short(self, trial: Trial, instance: Instance, estimate: EstimatedLottery, best: Number) -> bool:
         """Whether more than the luck of the sample keeps its mean score from what is claimed."""
         from mechcheck._judge.estimates import difference
 
@@ -129,7 +129,7 @@ class Optimal(OutcomeProperty):
                 reason = f"The outcome is not {each.name}. {outsider.reason}"
                 return Finding(reason, outsider.agents, seed=outsider.seed)
         best, holders = found
-        is_sure = type(outcome) is not Estimate or self._surely_falls_short(trial, instance, outcome, best)
+        is_sure = type(outcome) is not EstimatedLottery or self._surely_falls_short(trial, instance, outcome, best)
         got = score(preferences, instance, outcome)
         if beats(preferences, instance, got, best, outcome, *holders):
             raise MechanismError(

@@ -9,7 +9,7 @@ from mechcheck._judge.preferences import Preferences
 from mechcheck._judge.property import Case, Finding, Property, names
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import Estimate, Lottery, Sample, Spread
+from mechcheck._model.outcomes import EstimatedLottery, Lottery, Sample, Spread
 from mechcheck._model.setting import Ranks, Reports, who
 from mechcheck._types.dice import Dice
 
@@ -24,7 +24,7 @@ def _standing(preferences: Preferences, instance: Instance, agent: int, outcome:
     prospect, type_ = preferences.prospect(instance, agent, outcome), instance.types[agent]
     if not preferences.ranks.ordinal:
         return [preferences.value(instance, agent, type_, prospect)]
-    if type(prospect) is Estimate:
+    if type(prospect) is EstimatedLottery:
         prospect = Lottery((prospect.draw(seed), 1 / len(prospect.sample.seeds)) for seed in prospect.sample.seeds)
     if type(prospect) is not Lottery:
         return [preferences.value(instance, agent, type_, prospect), 1]
@@ -50,7 +50,7 @@ def mistreated(
 ) -> int | None:
     """An agent whose utility does not follow her report when the pair exchange theirs."""
     swapped = exchanged(instance, *pair)
-    samples = [each.sample for each in (outcome, other) if type(each) is Estimate]
+    samples = [each.sample for each in (outcome, other) if type(each) is EstimatedLottery]
     for agent in dict.fromkeys([*pair, *range(len(instance.agents))]):
         heir = sum(pair) - agent if agent in pair else agent
         if samples:

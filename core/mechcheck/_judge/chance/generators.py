@@ -30,7 +30,7 @@ seed_natively = random.Random.seed
 """The method itself. While draws are watched, the class holds another in its place."""
 
 
-class Generator(NamedTuple):
+class KnownGenerator(NamedTuple):
     """A generator, with its name for people and the means to handle its state."""
 
     itself: Any
@@ -83,20 +83,20 @@ class _LegacyState:
         return _flat(self._state)
 
 
-def _of_a_seed_sequence(item: Any, name: str) -> Generator:
+def _of_a_seed_sequence(item: Any, name: str) -> KnownGenerator:
     """It draws by spawning, which gives other seeds each time. Only its constructor can set its state."""
 
     def put(state: dict[str, Any]) -> None:
         item.__init__(**state)
 
     saved = _saver(lambda: item.state, put)
-    return Generator(item, name, lambda: item.n_children_spawned, lambda number: put({"entropy": number}), saved)
+    return KnownGenerator(item, name, lambda: item.n_children_spawned, lambda number: put({"entropy": number}), saved)
 
 
-def _of_numpy(item: Any, name: str) -> Generator:
+def _of_numpy(item: Any, name: str) -> KnownGenerator:
     if hasattr(item, "get_state"):
         saved = _saver(lambda: item.get_state(legacy=False), item.set_state)
-        return Generator(item, name, _LegacyState(item), lambda number: item.seed(number % 2**32), saved)
+        return KnownGenerator(item, name, _LegacyState(item), lambda number: item.seed(number % 2**32), saved)
     if hasattr(item, "n_children_spawned"):
         return _of_a_seed_sequence(item, name)
     bits = getattr(item, "bit_generator", item)
@@ -105,25 +105,27 @@ def _of_numpy(item: Any, name: str) -> Generator:
         bits.state = state
 
     saved = _saver(lambda: bits.state, put)
-    return Generator(item, name, lambda: _flat(bits.state), lambda number: put(type(bits)(number).state), saved)
+    return KnownGenerator(item, name, lambda: _flat(bits.state), lambda number: put(type(bits)(number).state), saved)
 
 
-def as_generator(item: Any, name: str) -> Generator | None:
+def as_generator(item: Any, name: str) -> KnownGenerator | None:
     """None for what is no generator with a state."""
     kind = type(item)
     if issubclass(kind, random.Random) and not issubclass(kind, random.SystemRandom):
         get, put = item.getstate, item.setstate
-        return Generator(item, name, get, lambda number: seed_natively(item, number), _saver(get, put))
+        return KnownGenerator(item, name, get, lambda number: seed_natively(item, number), _saver(get, put))
     return _of_numpy(item, name) if issubclass(kind, numpy_classes()) else None
 
 
-def shared_generators() -> list[Generator]:
+def shared_generators() -> list[KnownGenerator]:
     """Those behind the functions of `random`, `numpy.random` and `torch`, as far as these are loaded."""
     numpys = getattr(sys.modules.get("numpy.random.mtrand"), "_rand", None)
     found = [as_generator(vars(random)["_inst"], "random"), as_generator(numpys, "numpy.random")]
     if (torchs := getattr(sys.modules.get("torch"), "default_generator", None)) is not None:
         get, put = torchs.get_state, torchs.set_state
-        found.append(Generator(torchs, "torch", lambda: _flat(get().numpy()), torchs.manual_seed, _saver(get, put)))
+        found.append(
+            KnownGenerator(torchs, "torch", lambda: _flat(get().numpy()), torchs.manual_seed, _saver(get, put))
+        )
     return list(filter(None, found))
 
 
@@ -198,7 +200,7 @@ def _places_of(item: Any, classes: tuple[type, ...]) -> list[Place]:
 class Reach(NamedTuple):
     """The generators that a function can draw from, and the places that hold one of them or a function that draws."""
 
-    generators: list[Generator]
+    generators: list[KnownGenerator]
     places: list[Place]
     numbers: list[float]
     """The floats and integers that it mentions or is given."""

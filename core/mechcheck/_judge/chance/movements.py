@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from mechcheck._judge.chance.generators import Generator
+from mechcheck._judge.chance.generators import KnownGenerator
 
 
 class Movements:
@@ -13,10 +13,10 @@ class Movements:
     back. So the state is compared whenever a rest ends.
     """
 
-    def __init__(self, generators: Iterable[Generator]) -> None:
+    def __init__(self, generators: Iterable[KnownGenerator]) -> None:
         self._generators = {id(generator.itself): generator for generator in generators}
         self._resting = {address: generator.state() for address, generator in self._generators.items()}
-        self._unseen: dict[int, Generator] = {}
+        self._unseen: dict[int, KnownGenerator] = {}
         self.has_seeded = False
         self.has_covered_a_draw = False
         """A seed or a state came after an unseen draw, so the last state says nothing of that draw."""
@@ -42,7 +42,7 @@ class Movements:
         for address in self._generators.keys() - self._resting.keys():
             self.begin_rest(self._generators[address].itself)
 
-    def unseen(self) -> list[Generator]:
+    def unseen(self) -> list[KnownGenerator]:
         """Those that have moved during a rest."""
         for address in self._resting:
             self._compare(address)

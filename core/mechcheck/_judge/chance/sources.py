@@ -13,7 +13,7 @@ from mechcheck._base.numbers import Number
 from mechcheck._judge.chance import intercepts
 from mechcheck._judge.chance.branches import play
 from mechcheck._judge.chance.generators import (
-    Generator,
+    KnownGenerator,
     Place,
     Reach,
     Surroundings,
@@ -37,7 +37,7 @@ class Unfollowed(MechanismError):
     """The mechanism has a source of chance that can be seen, but neither listed nor seeded."""
 
 
-class Listing(NamedTuple):
+class BranchListing(NamedTuple):
     """What came of listing the branches of one call."""
 
     chances: list[tuple[Any, Number]]
@@ -70,7 +70,7 @@ class Chance:
     def __init__(self, function: Callable[..., Any], parameters: Iterable[Any] = ()) -> None:
         self._function, self._parameters = function, list(parameters)
         self._reach: Reach | None = None
-        self._generators: list[Generator] = []
+        self._generators: list[KnownGenerator] = []
         self._places: list[Place] = []
         self._numbers: list[float] = []
         self._constants: set[float] = set()
@@ -162,7 +162,7 @@ class Chance:
         most_branches: int,
         is_same: Callable[[Any, Any], bool] = operator.eq,
         identifiers_fall: bool = False,
-    ) -> Listing:
+    ) -> BranchListing:
         """Each answer that a call can give, in the form that `accept` gives it, with its chance."""
         attempt = functools.partial(self._listing, call, accept, is_same, most_branches)
         with self.watched():
@@ -187,7 +187,7 @@ class Chance:
 
     def _listing(
         self, call: Callable[[], Any], accept: Callable[[Any], Any], is_same: Callable[[Any, Any], bool], most: int
-    ) -> tuple[Listing, list[Any]]:
+    ) -> tuple[BranchListing, list[Any]]:
         """A listing, with the seeds that the calls gave."""
         tape, movements, identifiers = Tape(most, self._constants), Movements(self._generators), NOW.identifiers
         NOW.has_read_identifier = NOW.has_clock_seed = False
@@ -210,7 +210,7 @@ class Chance:
         shown = [] if why else [(outcome, tape.shown_chance(chance)) for outcome, chance in chances]
         has_drawn = tape.has_drawn or why is not None
         has_seeded = movements.has_seeded or bool(unseen)
-        return Listing(shown, has_drawn, calls, why, made_identifiers, reads_identifiers, has_seeded), tape.seeds
+        return BranchListing(shown, has_drawn, calls, why, made_identifiers, reads_identifiers, has_seeded), tape.seeds
 
     @contextlib.contextmanager
     def _answered_by(self, tape: Tape, movements: Movements) -> Iterator[None]:
@@ -229,7 +229,7 @@ class Chance:
             finally:
                 NOW.tape = None
 
-    def _seeds_them_all(self, call: Callable[[], Any], generators: list[Generator]) -> bool:
+    def _seeds_them_all(self, call: Callable[[], Any], generators: list[KnownGenerator]) -> bool:
         """Whether a call leaves these generators in the same states, whichever they had before."""
         ends = [generator.state() for generator in generators]
         for seed in (1, 2):

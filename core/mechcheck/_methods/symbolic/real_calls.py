@@ -19,7 +19,7 @@ from mechcheck._methods.symbolic.unknowns import filled
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._methods.symbolic.witnesses import Agreement, symbols_in
 from mechcheck._model.instance import Instance
-from mechcheck._model.outcomes import Estimate
+from mechcheck._model.outcomes import EstimatedLottery
 
 SKIPPED = object()
 """The outcome of a path that an assumption ended, or that is outside the domain."""
@@ -84,7 +84,7 @@ class RealCalls:
             raise Unprovable(f"On fractions, {failure}") from None
         if outcome is SKIPPED or real is SKIPPED:
             return outcome is real
-        if isinstance(real, Estimate):
+        if isinstance(real, EstimatedLottery):
             return True
         return Agreement(point, max(magnitude(instance.types), self._trial.preferences.tolerance.unit)).holds(
             outcome, real

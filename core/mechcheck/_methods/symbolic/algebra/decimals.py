@@ -30,7 +30,7 @@ _HALF = terms.constant(Fraction(1, 2))
 _BOUND_THEM = "bound the values, as in mc.integers(0, 10**9)"
 
 
-class Result(NamedTuple):
+class RoundedTerm(NamedTuple):
     """A rounded term. `gap` is a clause for the scope, if the rounding is left out and the term comes to be used."""
 
     term: Term
@@ -137,18 +137,18 @@ def _gap(paths: Paths, is_unbounded: bool) -> str:
     return f"{clause} (to cover it, {_BOUND_THEM})" if is_unbounded else clause
 
 
-def unrounded(paths: Paths, term: Term) -> Result:
+def unrounded(paths: Paths, term: Term) -> RoundedTerm:
     """The result of an operation whose rounding is not modelled: case 1 or case 3."""
     size, denominator = extent_of(paths.atoms, term)
     if (places := _places(denominator)) is None:
-        return Result(term, _gap(paths, size is None and denominator is not None))
+        return RoundedTerm(term, _gap(paths, size is None and denominator is not None))
     gap = _gap(paths, size is None) if context(paths).prec >= _USUAL_PRECISION else None
     if gap not in paths.gaps and not _may_reach(paths, term, context(paths).prec - places):
-        return Result(term)
-    return Result(term, gap or _gap(paths, size is None))
+        return RoundedTerm(term)
+    return RoundedTerm(term, gap or _gap(paths, size is None))
 
 
-def rounded(paths: Paths, term: Term) -> Result:
+def rounded(paths: Paths, term: Term) -> RoundedTerm:
     """An exact result, as the context rounds it."""
     current, atoms = context(paths), paths.atoms
     size, denominator = extent_of(atoms, term)
@@ -166,7 +166,7 @@ def rounded(paths: Paths, term: Term) -> Result:
         result = atoms.choice(_reaches(term, magnitude), nearest, result)
     if magnitudes:
         paths.unrounded_decimals[result, current.prec] = term
-    return Result(result)
+    return RoundedTerm(result)
 
 
 def _before_rounding(paths: Paths, term: Term, exponent: int) -> Term:

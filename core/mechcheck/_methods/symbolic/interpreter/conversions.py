@@ -15,7 +15,7 @@ from mechcheck._methods.symbolic.algebra.terms import ABOVE
 from mechcheck._methods.symbolic.interpreter import attributes, operators
 from mechcheck._methods.symbolic.interpreter.boundary import MUTABLE, SCALARS, name_of
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
-from mechcheck._methods.symbolic.interpreter.text import Writer
+from mechcheck._methods.symbolic.interpreter.text import TextWriter
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _COPY_HOOKS = ("__copy__", "__deepcopy__", "__reduce__", "__reduce_ex__", "__getstate__", "__setstate__", "__slots__")
@@ -207,7 +207,7 @@ MODELS: dict[Any, Model] = {
     math.pow: _power,
     type: _type,
     isinstance: _isinstance,
-    str: lambda machine, value="", /: Writer(machine).converted(value, str),
-    repr: lambda machine, value, /: Writer(machine).converted(value, repr),
-    format: lambda machine, value, layout="", /: Writer(machine).formatted(value, layout),
+    str: lambda machine, value="", /: TextWriter(machine).converted(value, str),
+    repr: lambda machine, value, /: TextWriter(machine).converted(value, repr),
+    format: lambda machine, value, layout="", /: TextWriter(machine).formatted(value, layout),
 }

@@ -9,7 +9,7 @@ from typing import Any
 
 from mechcheck._methods.symbolic.interpreter import attributes, operators
 from mechcheck._methods.symbolic.interpreter.frames import EMPTY, NO_KEYWORDS, Activation, Model
-from mechcheck._methods.symbolic.interpreter.text import Conversion, Writer
+from mechcheck._methods.symbolic.interpreter.text import Conversion, TextWriter
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 Instruction = Callable[[Activation, Any], bool | None]
@@ -153,7 +153,7 @@ def unpack_with_rest(frame: Activation, counts: int) -> None:
 def format_value(frame: Activation, how: tuple[Conversion | None, bool]) -> None:
     convert, has_layout = how
     layout = frame.stack.pop() if has_layout else ""
-    writer, value = Writer(frame.machine), frame.stack.pop()
+    writer, value = TextWriter(frame.machine), frame.stack.pop()
     frame.stack.append(writer.formatted(value if convert is None else writer.converted(value, convert), layout))
 
 

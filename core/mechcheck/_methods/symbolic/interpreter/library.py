@@ -252,7 +252,9 @@ _MODELLED: dict[tuple[type, str], Model] = {
     (list, "index"): _index,
     **{(kind, "__getitem__"): operators.get_item for kind in (list, tuple, dict, range, str)},
     (str, "join"): lambda machine, separator, parts, /: text.joined(list(operators.iterate(machine, parts)), separator),
-    (str, "format"): lambda machine, template, /, *given, **named: text.Writer(machine).filled(template, given, named),
+    (str, "format"): lambda machine, template, /, *given, **named: text.TextWriter(machine).filled(
+        template, given, named
+    ),
     (object, "__setattr__"): attributes.store_plainly,
     **{(kind, "__init__"): exceptions.initialise for kind in _PLAIN_ERRORS},
     (object, "__init__"): lambda _, made, /: None,

@@ -17,7 +17,7 @@ from mechcheck._methods.symbolic.interpreter.boundary import (
     require_fixed_order,
 )
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
-from mechcheck._methods.symbolic.interpreter.text import Writer
+from mechcheck._methods.symbolic.interpreter.text import TextWriter
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _RELATIONS = {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">": "gt", ">=": "ge"}
@@ -66,7 +66,7 @@ def _binary(name: str, in_place: bool) -> Model:
             if type(left) is not set:
                 require_fixed_order(right)
         if name == "mod" and isinstance(left, str):
-            return Writer(machine).interpolated(left, right)
+            return TextWriter(machine).interpolated(left, right)
         if name == "pow" and type(left) in _NUMBERS and type(right) in _NUMBERS:
             if type(right) is Symbol:
                 right = right.integer("uses a number that depends on the reports as an exponent")

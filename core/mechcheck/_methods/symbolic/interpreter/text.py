@@ -63,7 +63,7 @@ def joined(parts: Sequence[Any], separator: str = "") -> Text:
     return next((part.like(TEXT) for part in parts if type(part) is Opaque), known)
 
 
-class Writer:
+class TextWriter:
     """Makes text for one instruction or call.
 
     `is_optional` is for a logger, which makes its text once for each handler that wants it, and perhaps never. The
@@ -109,7 +109,7 @@ class Writer:
     def _of_exception(self, error: BaseException) -> Opaque:
         # Its message may be ours and not Python's. By its class, it shows `str` or `repr` of its arguments.
         for argument in error.args:
-            Writer(self._machine, is_optional=True).in_any_way(argument)
+            TextWriter(self._machine, is_optional=True).in_any_way(argument)
         return self._of_parts(error, ())
 
     def _of_object(self, value: Any, convert: Conversion) -> Text:

@@ -10,7 +10,7 @@ from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.interpreter.libraries import Library
 from mechcheck._methods.symbolic.interpreter.opaque import TEXT, kinds_of
-from mechcheck._methods.symbolic.interpreter.text import Writer
+from mechcheck._methods.symbolic.interpreter.text import TextWriter
 from mechcheck._methods.symbolic.models.logs import require_standard, require_standard_logger
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
@@ -132,7 +132,7 @@ class Alerts(Library):
         warning = message if isinstance(message, Warning) else machine.call(category or UserWarning, [message])
         if not isinstance(warning, Warning):
             raise TypeError("the category must be a Warning")
-        Writer(machine, is_optional=True).converted(warning, str)
+        TextWriter(machine, is_optional=True).converted(warning, str)
         are_errors = self._are_errors(type(warning))
         if are_errors == {False}:
             return _require_standard_display()

@@ -16,7 +16,7 @@ from mechcheck._methods.symbolic.interpreter.boundary import contents, cure_for,
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.interpreter.libraries import BoundModel, Library
 from mechcheck._methods.symbolic.interpreter.opaque import TEXT, Opaque, Secret, kinds_of
-from mechcheck._methods.symbolic.interpreter.text import Writer, is_fixed
+from mechcheck._methods.symbolic.interpreter.text import TextWriter, is_fixed
 from mechcheck._methods.symbolic.unprovable import NeedsFloats, Unprovable
 
 _LEVELS = ("debug", "info", "warning", "error", "exception", "critical")
@@ -78,7 +78,7 @@ def _log(
 ) -> None:
     """Whether the record is made depends on the level. So making it must neither fail nor change anything."""
     require_standard_logger(_logger_of(logger))
-    writer = Writer(machine, is_optional=True)
+    writer = TextWriter(machine, is_optional=True)
     if type(stacklevel) is not int or type(stack_info) is not bool:
         raise TypeError("the arguments do not fit a logger")
     if not isinstance(exc_info, bool | BaseException | None):
@@ -93,7 +93,7 @@ def _log(
         raise Unprovable(f"logs a message that raises {type(error).__name__} when it is written") from None
 
 
-def _write_message(writer: Writer, template: Any, arguments: tuple[Any, ...]) -> None:
+def _write_message(writer: TextWriter, template: Any, arguments: tuple[Any, ...]) -> None:
     if not arguments:
         return
     if type(template) is Opaque:
@@ -102,7 +102,7 @@ def _write_message(writer: Writer, template: Any, arguments: tuple[Any, ...]) ->
     writer.interpolated(template, arguments[0] if is_mapping else arguments)
 
 
-def _write_extra(writer: Writer, fields: Any) -> None:
+def _write_extra(writer: TextWriter, fields: Any) -> None:
     if fields is None:
         return
     if type(fields) is not dict or not all(type(name) is str and name not in _RESERVED for name in fields):
@@ -156,7 +156,7 @@ def _print(
     if file is not None and type(file) is not _Stream:
         raise Unprovable("prints to a file other than sys.stdout and sys.stderr")
     bool(flush)
-    for text in (sep, end, *(Writer(machine).converted(value, str) for value in values)):
+    for text in (sep, end, *(TextWriter(machine).converted(value, str) for value in values)):
         _write(machine, file or _STDOUT, "" if text is None else text)
 
 
@@ -178,7 +178,7 @@ def _dumps(machine: Interpreter, value: Any, /, *, default: Any = None, indent: 
         raise NeedsFloats(deed) if kinds == {Fraction} else Unprovable(deed)
     if is_fixed(value):
         return json.dumps(value, default=default, indent=indent)
-    return Writer(machine).converted(value, repr)
+    return TextWriter(machine).converted(value, repr)
 
 
 def _read_clock(name: str, machine: Interpreter, /) -> Opaque:

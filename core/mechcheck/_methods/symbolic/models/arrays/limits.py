@@ -40,13 +40,13 @@ def _is_exact_as_a_float(paths: Paths, term: Term) -> bool:
 
 def _stays_within(paths: Paths, term: Term, limit: int) -> bool:
     """Whether it does so all along this path, wherever it is an int. Its form often shows that without the solver."""
-    if _Sizes(paths).of_term(term) <= limit:
+    if _IntegerBounds(paths).of_term(term) <= limit:
         return True
     solver = paths.solver
     return solver.find(solver.writer.condition(terms.negation(is_between(term, -limit, limit)))) is None
 
 
-class _Sizes:
+class _IntegerBounds:
     """Bounds on how large terms can be as ints. A report that is a float counts for 0: nothing made of it is an int."""
 
     def __init__(self, paths: Paths) -> None:

@@ -35,7 +35,7 @@ class Raises(Exception):
 
 
 @attrs.define
-class Memory:
+class SharedItems:
     """What an array shares with its views."""
 
     has_known_layout: bool
@@ -57,7 +57,7 @@ class Array:
     paths: Paths
     cells: Cells
     dtype: Dtype
-    memory: Memory
+    memory: SharedItems
     is_scalar: bool = False
 
     @property
@@ -133,7 +133,7 @@ def new_array(paths: Paths, items: Sequence[Cell], dtype: Dtype, shape: Shape | 
     """An array of cells that already have the dtype. Without a shape, it has one axis."""
     require_few(len(items))
     cells = np.fromiter(items, object, len(items)).reshape((len(items),) if shape is None else shape)
-    return Array(paths, cells, dtype, Memory(has_known_layout=cells.ndim <= 1))
+    return Array(paths, cells, dtype, SharedItems(has_known_layout=cells.ndim <= 1))
 
 
 def new_result(paths: Paths, items: Sequence[Cell], dtype: Dtype, shape: Shape = ()) -> Array:

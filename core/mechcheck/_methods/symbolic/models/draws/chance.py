@@ -9,7 +9,7 @@ from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.symbols import FLOAT, INT, Symbol, is_number, lift
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Term, Variable
-from mechcheck._methods.symbolic.models.draws.tape import Tape
+from mechcheck._methods.symbolic.models.draws.tape import SymbolicTape
 from mechcheck._methods.symbolic.models.draws.uniforms import MOST_LISTED, Mentions, Uniforms
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
@@ -22,7 +22,7 @@ def is_real(value: Any) -> bool:
     return is_number(value) and Decimal not in (value.kinds if type(value) is Symbol else [type(value)])
 
 
-class Chance:
+class SymbolicDraws:
     """A draw is either *listed*, as a branch of the tape, or an *unknown*.
 
     The truth's run and the lie's share the unknowns. That is sound because the n-th unknown of a distribution is always
@@ -33,7 +33,7 @@ class Chance:
     `unknown_draws` are the numbers of the uniform draws that have turned out to be more than compared.
     """
 
-    def __init__(self, paths: Paths, tape: Tape, mentions: Mentions, unknown_draws: Collection[int]) -> None:
+    def __init__(self, paths: Paths, tape: SymbolicTape, mentions: Mentions, unknown_draws: Collection[int]) -> None:
         self.paths, self.tape, self._mentions, self._unknown_draws = paths, tape, mentions, unknown_draws
         self.uniforms = Uniforms(paths, tape, mentions)
         self.listed: set[int] = set()

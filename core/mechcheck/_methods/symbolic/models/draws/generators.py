@@ -13,7 +13,7 @@ from mechcheck._methods.symbolic.interpreter.boundary import is_plain_data
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.interpreter.libraries import BoundModel, Library
 from mechcheck._methods.symbolic.models import arrays
-from mechcheck._methods.symbolic.models.draws.chance import Chance
+from mechcheck._methods.symbolic.models.draws.chance import SymbolicDraws
 from mechcheck._methods.symbolic.models.draws.of_numpy import GeneratorMethods, LegacyMethods
 from mechcheck._methods.symbolic.models.draws.standard import StandardMethods
 from mechcheck._methods.symbolic.models.sealed import Sealed
@@ -39,7 +39,7 @@ def _methods_of(kind: type) -> Any:
     return LegacyMethods if kind is _in_numpy("RandomState") else None
 
 
-class Generator(Sealed):
+class MadeGenerator(Sealed):
     """One that the call has made. `seeded` is the real one, if it was given a seed."""
 
     def __init__(self, paths: Paths, kind: type, seeded: Any) -> None:
@@ -59,7 +59,7 @@ class Generators(Library):
 
     def __init__(self, paths: Paths, parameters: Collection[int] = ()) -> None:
         self._paths, self._parameters = paths, parameters
-        self.chance: Chance | None = None
+        self.chance: SymbolicDraws | None = None
         """That of the call of the mechanism that is under way. No other code may draw."""
         self._seeded: dict[int, Any] = {}
         """For this run: what stands in for each outside generator that it has seeded, by its address."""
@@ -74,17 +74,17 @@ class Generators(Library):
         return self._moves
 
     def owns(self, kind: type) -> bool:
-        return kind is Generator or _methods_of(kind) is not None
+        return kind is MadeGenerator or _methods_of(kind) is not None
 
     def admit(self, value: Any) -> list[Any]:
-        if type(value) is Generator:
+        if type(value) is MadeGenerator:
             raise Unprovable("keeps a random generator in its outcome")
         if any(map(callable, getattr(value, "__dict__", {}).values())) and _methods_of(type(value)):
             raise Unprovable("uses a random generator whose methods have been replaced")
         return []
 
     def class_of(self, value: Any) -> type:
-        return value.kind if type(value) is Generator else type(value)
+        return value.kind if type(value) is MadeGenerator else type(value)
 
     def read(self, machine: Interpreter, holder: Any, name: str) -> Any:
         if not hasattr(self.class_of(holder), name):
@@ -116,10 +116,10 @@ class Generators(Library):
         if name.startswith("_") or not (name == "seed" or hasattr(_methods_of(kind), name)):
             raise Unprovable(f"uses the method {name} of a random generator")
 
-    def _make(self, maker: Any, machine: Interpreter, /, *arguments: Any, **keywords: Any) -> Generator:
+    def _make(self, maker: Any, machine: Interpreter, /, *arguments: Any, **keywords: Any) -> MadeGenerator:
         kind = _in_numpy("Generator") if maker is _in_numpy("default_rng") else maker
         keyword = "x" if issubclass(kind, random.Random) else "seed"
-        return Generator(self._paths, kind, self._seeded_by(maker, keyword, *arguments, **keywords))
+        return MadeGenerator(self._paths, kind, self._seeded_by(maker, keyword, *arguments, **keywords))
 
     def _seeded_by(self, maker: Any, keyword: str, /, *arguments: Any, **keywords: Any) -> Any:
         """A real generator with this seed; or None if there is no seed, or the generator takes none."""
@@ -132,7 +132,7 @@ class Generators(Library):
 
     def _call(self, machine: Interpreter, generator: Any, name: str, /, *arguments: Any, **keywords: Any) -> Any:
         self._require_modelled(generator, name)
-        kind, is_own = self.class_of(generator), type(generator) is Generator
+        kind, is_own = self.class_of(generator), type(generator) is MadeGenerator
         if id(generator) in self._parameters:
             raise Unprovable("draws from a generator that is a parameter of the setting", "make it a global")
         self._moves += 1

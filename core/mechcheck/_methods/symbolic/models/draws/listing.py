@@ -14,10 +14,10 @@ from mechcheck._methods.symbolic.algebra.symbols import FRACTION, Symbol
 from mechcheck._methods.symbolic.interpreter.boundary import SCALARS
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter
 from mechcheck._methods.symbolic.models import arrays
-from mechcheck._methods.symbolic.models.draws.chance import INTEGERS, Chance
+from mechcheck._methods.symbolic.models.draws.chance import INTEGERS, SymbolicDraws
 from mechcheck._methods.symbolic.models.draws.generators import Generators
-from mechcheck._methods.symbolic.models.draws.memory import Memory, Run
-from mechcheck._methods.symbolic.models.draws.tape import Tape
+from mechcheck._methods.symbolic.models.draws.memory import RunTree, TapeRun
+from mechcheck._methods.symbolic.models.draws.tape import SymbolicTape
 from mechcheck._methods.symbolic.models.draws.uniforms import Mentions
 from mechcheck._methods.symbolic.unprovable import NeedsUnknowns, Unprovable
 from mechcheck._model.outcomes import Lottery
@@ -79,7 +79,7 @@ class Draws:
 
     The call is run once for each sequence of results that its listed draws can have. All of those runs lie on one
     path: a comparison of reports in any of them forks the path, so each leaf has the whole lottery for its reports.
-    The draws that are unknowns stay in the outcomes, and `Chance` says why that is sound.
+    The draws that are unknowns stay in the outcomes, and `SymbolicDraws` says why that is sound.
 
     With second price and `random.choice` among the top bidders, there is a path for each set of top bidders, and on
     it a tape for each of them.
@@ -88,7 +88,7 @@ class Draws:
     def __init__(self, machine: Interpreter, generators: Generators, unknown_draws: Collection[int]) -> None:
         self._machine, self._generators, self._unknown_draws = machine, generators, unknown_draws
         self._mentions = Mentions(machine.paths.atoms)
-        self._memory = Memory()
+        self._memory = RunTree()
         self._listed: set[int] = set()
         """The draws that could be unknowns instead."""
         self._path_count = self._widest = 0
@@ -100,7 +100,7 @@ class Draws:
         self._path_count += 1
         if self._path_count > _MANY_PATHS and self._widest > _WIDE_DRAW:
             raise NeedsUnknowns(frozenset([INTEGERS]))
-        tape, runs = Tape(), dict[object, list[Run]]()
+        tape, runs = SymbolicTape(), dict[object, list[TapeRun]]()
         for played in itertools.count(1):
             self._machine.paths.begin_call()
             run = self._memory.recall(self._machine.paths, tape) or self._follow(call, tape)
@@ -116,8 +116,11 @@ class Draws:
         chances = [(accept(alike[0].answer), self._total(alike)) for alike in runs.values()]
         return self._machine.call(Lottery, [chances])
 
-    def _follow(self, call: Callable[[], Any], tape: Tape) -> Run:
-        paths, chance = self._machine.paths, Chance(self._machine.paths, tape, self._mentions, self._unknown_draws)
+    def _follow(self, call: Callable[[], Any], tape: SymbolicTape) -> TapeRun:
+        paths, chance = (
+            self._machine.paths,
+            SymbolicDraws(self._machine.paths, tape, self._mentions, self._unknown_draws),
+        )
         consultations = paths.consultations
         if not tape.is_blank:
             self._start_afresh()
@@ -132,7 +135,7 @@ class Draws:
         if tape.one_in > _MOST_TAPES:
             raise self._too_many()
         tape.weigh(*chance.uniforms.lengths())
-        run = Run(answer, tape.chance)
+        run = TapeRun(answer, tape.chance)
         if chance.has_drawn and paths.consultations == consultations:
             self._memory.keep(tape.journal, run)
         return run
@@ -143,7 +146,7 @@ class Draws:
             library.end_run()
         self._machine.boundary.begin_run()
 
-    def _answer(self, call: Callable[[], Any], chance: Chance) -> Any:
+    def _answer(self, call: Callable[[], Any], chance: SymbolicDraws) -> Any:
         self._generators.chance = chance
         try:
             answer = call()
@@ -160,7 +163,7 @@ class Draws:
                 library.accept_result(answer)
         return answer
 
-    def _settle(self, answer: Any, chance: Chance) -> None:
+    def _settle(self, answer: Any, chance: SymbolicDraws) -> None:
         """Rid the answer of the draws that are only compared. What the tape knows of them is lost at its end."""
         if not (compared := chance.listed - {INTEGERS}):
             return
@@ -179,7 +182,7 @@ class Draws:
             return NeedsUnknowns(frozenset(self._listed))
         return Unprovable(f"The draws of one call can fall in more than {_MOST_TAPES:,} ways")
 
-    def _total(self, runs: Sequence[Run]) -> Any:
+    def _total(self, runs: Sequence[TapeRun]) -> Any:
         counts = collections.Counter(run.chance for run in runs)
         total = functools.reduce(terms.plus, (terms.times(each, terms.constant(n)) for each, n in counts.items()))
         value = terms.plain_value(total)

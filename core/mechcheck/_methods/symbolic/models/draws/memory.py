@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.algebra.terms import Term
 from mechcheck._methods.symbolic.algebra.unsettled import Question
-from mechcheck._methods.symbolic.models.draws.tape import Tape
+from mechcheck._methods.symbolic.models.draws.tape import SymbolicTape
 
 
-class Run(NamedTuple):
+class TapeRun(NamedTuple):
     """What the call returned on one tape, and the chance of that tape."""
 
     answer: Any
@@ -22,10 +22,10 @@ class Run(NamedTuple):
 class _Node(NamedTuple):
     question: Any
     """A condition to decide, or the number of ways in which the tape branches."""
-    following: dict[int, "_Node | Run"]
+    following: dict[int, "_Node | TapeRun"]
 
 
-class Memory:
+class RunTree:
     """A tree of the questions that runs have asked, with a branch for each reply that they got.
 
     Code that gets the same replies does the same, since it can keep nothing between calls. So a run may be kept only
@@ -33,9 +33,9 @@ class Memory:
     """
 
     def __init__(self) -> None:
-        self._root: dict[int, _Node | Run] = {}
+        self._root: dict[int, _Node | TapeRun] = {}
 
-    def keep(self, questions: Sequence[Question], run: Run) -> None:
+    def keep(self, questions: Sequence[Question], run: TapeRun) -> None:
         following, reply = self._root, 0
         for question, next_reply in questions:
             node = following.setdefault(reply, _Node(question, {}))
@@ -44,7 +44,7 @@ class Memory:
             following, reply = node.following, next_reply
         following.setdefault(reply, run)
 
-    def recall(self, paths: Paths, tape: Tape) -> Run | None:
+    def recall(self, paths: Paths, tape: SymbolicTape) -> TapeRun | None:
         """The run of this tape on this path, if it is known. The path forks just as the run would make it."""
         node = self._root.get(0)
         while isinstance(node, _Node):

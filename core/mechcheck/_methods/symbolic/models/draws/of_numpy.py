@@ -8,7 +8,7 @@ from mechcheck._methods.symbolic.algebra.symbols import is_number
 from mechcheck._methods.symbolic.interpreter import operators
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter
 from mechcheck._methods.symbolic.models import arrays
-from mechcheck._methods.symbolic.models.draws.chance import Chance
+from mechcheck._methods.symbolic.models.draws.chance import SymbolicDraws
 from mechcheck._methods.symbolic.models.draws.standard import is_array, shuffle_list, whole
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
@@ -21,7 +21,7 @@ _NEARLY_ONE = 1e-9
 class _NumpyMethods:
     """Each public method is the model of the real one of its name."""
 
-    def __init__(self, machine: Interpreter, chance: Chance) -> None:
+    def __init__(self, machine: Interpreter, chance: SymbolicDraws) -> None:
         self._machine, self._chance, self._paths = machine, chance, machine.paths
 
     def _shape(self, size: Any) -> tuple[int, ...]:

@@ -9,7 +9,7 @@ from mechcheck._methods.symbolic.algebra.symbols import Symbol
 from mechcheck._methods.symbolic.interpreter import operators
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter
 from mechcheck._methods.symbolic.models import arrays
-from mechcheck._methods.symbolic.models.draws.chance import Chance, is_real
+from mechcheck._methods.symbolic.models.draws.chance import SymbolicDraws, is_real
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _SEQUENCES = (list, tuple, range, str, collections.deque)
@@ -41,7 +41,7 @@ def _items(population: Any) -> list[Any]:
     return items
 
 
-def shuffle_list(machine: Interpreter, chance: Chance, items: Any) -> None:
+def shuffle_list(machine: Interpreter, chance: SymbolicDraws, items: Any) -> None:
     if type(items) is not list:
         raise Unprovable("shuffles something other than a list")
     machine.boundary.require_own(items)
@@ -51,7 +51,7 @@ def shuffle_list(machine: Interpreter, chance: Chance, items: Any) -> None:
 class StandardMethods:
     """Each public method is the model of the real one of its name."""
 
-    def __init__(self, machine: Interpreter, chance: Chance) -> None:
+    def __init__(self, machine: Interpreter, chance: SymbolicDraws) -> None:
         self._machine, self._chance = machine, chance
 
     def _plain(self, value: Any) -> Any:

@@ -12,7 +12,7 @@ from mechcheck._methods.symbolic.unprovable import Unprovable
 _MOST_DRAWS = 200
 
 
-class Tape:
+class SymbolicTape:
     """Depth first, as `Paths` goes through the forks. All tapes are played within one path."""
 
     def __init__(self) -> None:

@@ -23,7 +23,7 @@ from mechcheck._methods.symbolic.algebra.terms import (
     Variable,
 )
 from mechcheck._methods.symbolic.algebra.unsettled import Unsettled
-from mechcheck._methods.symbolic.models.draws.tape import Tape
+from mechcheck._methods.symbolic.models.draws.tape import SymbolicTape
 from mechcheck._methods.symbolic.unprovable import NeedsUnknowns
 
 MOST_LISTED = 128
@@ -99,7 +99,7 @@ class Uniforms(Unsettled):
     it without what the tape knows. Two draws are equal with chance 0, and that case is left out.
     """
 
-    def __init__(self, paths: Paths, tape: Tape, mentions: Mentions) -> None:
+    def __init__(self, paths: Paths, tape: SymbolicTape, mentions: Mentions) -> None:
         self._paths, self._tape, self._mentions = paths, tape, mentions
         self._spans: dict[int, tuple[Term, Term]] = {}
         self._rising: list[int] = []

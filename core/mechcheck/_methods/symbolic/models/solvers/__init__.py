@@ -13,12 +13,12 @@ from typing import Any
 from mechcheck._methods.symbolic.algebra.paths import Paths
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.interpreter.libraries import Library
-from mechcheck._methods.symbolic.models.solvers.answers import Answers
+from mechcheck._methods.symbolic.models.solvers.answers import SolverAnswers
 from mechcheck._methods.symbolic.models.solvers.assignment import linear_sum_assignment
 from mechcheck._methods.symbolic.models.solvers.highs import Highs
-from mechcheck._methods.symbolic.models.solvers.objects import Bounds, LinearConstraint, Result, in_scipy
+from mechcheck._methods.symbolic.models.solvers.objects import Bounds, LinearConstraint, SolverResult, in_scipy
 
-_REAL_CLASSES = {Bounds: "Bounds", LinearConstraint: "LinearConstraint", Result: "OptimizeResult"}
+_REAL_CLASSES = {Bounds: "Bounds", LinearConstraint: "LinearConstraint", SolverResult: "OptimizeResult"}
 
 
 class Solvers(Library):
@@ -27,7 +27,7 @@ class Solvers(Library):
     modules = frozenset({"scipy", "scipy.optimize"})
 
     def __init__(self, paths: Paths) -> None:
-        self.answers = Answers(paths)
+        self.answers = SolverAnswers(paths)
         highs = Highs(paths, self.answers)
         self._models: dict[str, Model] = {
             "linear_sum_assignment": functools.partial(linear_sum_assignment, self.answers),
@@ -50,12 +50,12 @@ class Solvers(Library):
         return list(vars(value).values()) if type(value) in (in_scipy("Bounds"), in_scipy("LinearConstraint")) else []
 
     def read(self, machine: Interpreter, holder: Any, name: str) -> Any:
-        if type(holder) is not Result:
+        if type(holder) is not SolverResult:
             return super().read(machine, holder, name)
         return holder.field(name)
 
     def operate(self, machine: Interpreter, operation: Callable[..., Any], *operands: Any) -> Any:
-        if operation is operator.getitem and type(operands[0]) is Result:
+        if operation is operator.getitem and type(operands[0]) is SolverResult:
             return self.read(machine, *operands)
         return super().operate(machine, operation, *operands)
 

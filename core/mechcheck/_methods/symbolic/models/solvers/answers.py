@@ -19,7 +19,7 @@ _MOST_ROUNDS_AMONG_REALS = 6
 """Where answers are real numbers, lessons seldom come to an end."""
 
 
-class Problem(ABC):
+class SolverCall(ABC):
     """One call of a solver: its data as terms, and its answer as unknowns.
 
     Each condition that it gives must hold for all reports, whenever the answers are optimal ones.
@@ -52,19 +52,19 @@ class Problem(ABC):
         """The same call, over other variables."""
 
 
-P = TypeVar("P", bound=Problem)
+P = TypeVar("P", bound=SolverCall)
 
 
 def _name(place: int) -> str:
     return f"{GUESS}answer {place}"
 
 
-def _are_related(first: Problem, second: Problem) -> bool:
+def _are_related(first: SolverCall, second: SolverCall) -> bool:
     """Whether one is the other, or the other without some agents. To leave a pair out is always sound."""
     return type(first) is type(second) and (first.inputs <= second.inputs or second.inputs <= first.inputs)
 
 
-class Answers:
+class SolverAnswers:
     """The solver calls of one proof, and the facts that z3 has been told of their answers.
 
     To follow a solver, or to fork on each answer that it could give, ends at 3 agents. So an answer is a set of
@@ -87,8 +87,8 @@ class Answers:
 
     def __init__(self, paths: Paths) -> None:
         self._paths = paths
-        self._known: dict[Hashable, Problem] = {}
-        self._problems: list[Problem] = []
+        self._known: dict[Hashable, SolverCall] = {}
+        self._problems: list[SolverCall] = []
         """Those of which z3 is told."""
         self._facts: list[Condition] = []
 
@@ -112,7 +112,7 @@ class Answers:
             self._add(self._known[key])
         return cast(P, self._known[key])
 
-    def _add(self, problem: Problem) -> None:
+    def _add(self, problem: SolverCall) -> None:
         self._tell(problem.is_answered())
         for other in self._problems:
             if _are_related(problem, other):
@@ -143,7 +143,7 @@ class Answers:
             for fact in facts:
                 solver.learn(fact)
 
-    def _behind(self, numbers: Iterable[Term]) -> list[Problem]:
+    def _behind(self, numbers: Iterable[Term]) -> list[SolverCall]:
         """The problems whose answers occur in these terms, or in the data of such a problem."""
         names: set[str] = set()
 

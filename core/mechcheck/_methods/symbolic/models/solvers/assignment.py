@@ -19,7 +19,7 @@ from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Atoms
 from mechcheck._methods.symbolic.algebra.unsettled import Pairing
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter
 from mechcheck._methods.symbolic.models import arrays
-from mechcheck._methods.symbolic.models.solvers.answers import Answers, Problem
+from mechcheck._methods.symbolic.models.solvers.answers import SolverAnswers, SolverCall
 from mechcheck._methods.symbolic.models.solvers.matching import Label, labels_of, matched
 from mechcheck._methods.symbolic.unknowns import is_between
 from mechcheck._methods.symbolic.unprovable import Unprovable
@@ -45,7 +45,7 @@ def _is_at(index: Term, place: int) -> Condition:
 
 
 @attrs.frozen(eq=False)
-class Assignment(Problem):
+class Assignment(SolverCall):
     """The answer pairs as many rows and columns as can be, each once."""
 
     atoms: Atoms
@@ -179,7 +179,7 @@ def _may_round(paths: Paths, gains: Gains) -> bool:
     return paths.solver.find(paths.solver.writer.condition(terms.negation(are_small))) is not None
 
 
-def _answer(answers: Answers, paths: Paths, costs: Any, maximize: bool) -> list[list[Any]]:
+def _answer(answers: SolverAnswers, paths: Paths, costs: Any, maximize: bool) -> list[list[Any]]:
     """The rows and the columns, for costs that depend on the reports."""
 
     def gain(cost: Any) -> Term | None:
@@ -204,7 +204,7 @@ def _answer(answers: Answers, paths: Paths, costs: Any, maximize: bool) -> list[
     return [[index(row, len(gains)) for row in rows], [index(column, len(gains[0])) for column in columns]]
 
 
-def linear_sum_assignment(answers: Answers, machine: Interpreter, cost_matrix: Any, maximize: Any = False) -> Any:
+def linear_sum_assignment(answers: SolverAnswers, machine: Interpreter, cost_matrix: Any, maximize: Any = False) -> Any:
     """The rows and the columns of a best assignment, as two arrays."""
     paths = machine.paths
     if type(maximize) not in (bool, int):

@@ -17,13 +17,13 @@ from mechcheck._methods.symbolic.algebra.terms import ABOVE, Condition, Term, Va
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter
 from mechcheck._methods.symbolic.models import arrays
 from mechcheck._methods.symbolic.models.solvers import geometry
-from mechcheck._methods.symbolic.models.solvers.answers import Answers
+from mechcheck._methods.symbolic.models.solvers.answers import SolverAnswers
 from mechcheck._methods.symbolic.models.solvers.matching import labels_of
 from mechcheck._methods.symbolic.models.solvers.objects import (
     Bounds,
     Cells,
     LinearConstraint,
-    Result,
+    SolverResult,
     cells_of,
     in_scipy,
     spread,
@@ -72,7 +72,7 @@ def _is(number: Any, infinity: float) -> bool:
 class Highs:
     """The models of the two functions. What scipy would reject is refused, and a real call then shows the error."""
 
-    def __init__(self, paths: Paths, answers: Answers) -> None:
+    def __init__(self, paths: Paths, answers: SolverAnswers) -> None:
         self._paths, self._answers = paths, answers
 
     def milp(
@@ -84,7 +84,7 @@ class Highs:
         bounds: Any = None,
         constraints: Any = None,
         options: Any = None,
-    ) -> Result:
+    ) -> SolverResult:
         _require_exact(self._paths, options)
         _take_display(machine, options)
         costs = np.atleast_1d(cells_of(machine, c))
@@ -106,7 +106,7 @@ class Highs:
         options: Any = None,
         x0: Any = None,
         integrality: Any = None,
-    ) -> Result:
+    ) -> SolverResult:
         _require_exact(self._paths, options)
         if type(method) is not str or method.lower() not in ("highs", "highs-ds", "highs-ipm"):
             raise Unprovable("calls linprog with a method other than HiGHS")
@@ -185,15 +185,15 @@ class Highs:
 
     def _result(
         self, given_costs: Cells, wholes: list[bool], lows: Cells, highs: Cells, listed: Sequence[LinearConstraint]
-    ) -> Result:
+    ) -> SolverResult:
         paths = self._paths
         costs, constraints = tuple(map(self._term, given_costs)), self._constraints(wholes, lows, highs, listed)
         paths.provisos[_EXACT_OPTIMUM], paths.makes_floats = None, True
         program = self._answers.ask((costs, constraints), functools.partial(self._program, costs, constraints))
         if not paths.decide(program.is_solved):
-            return Result(paths, None, None)
+            return SolverResult(paths, None, None)
         answer = [Symbol(paths, value, FLOAT) for value in program.answer]
-        return Result(paths, arrays.array_of(paths, answer, arrays.FLOAT), Symbol(paths, program.optimum, FLOAT))
+        return SolverResult(paths, arrays.array_of(paths, answer, arrays.FLOAT), Symbol(paths, program.optimum, FLOAT))
 
     def _program(self, costs: tuple[Term, ...], constraints: Constraints, name: str) -> Program:
         atoms = self._paths.atoms

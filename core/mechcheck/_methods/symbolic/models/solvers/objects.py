@@ -108,7 +108,7 @@ class LinearConstraint(Sealed):
         return list(map(read, constraints))
 
 
-class Result(Sealed):
+class SolverResult(Sealed):
     """Of a program that is solved, or infeasible if `x` is None."""
 
     def __init__(self, paths: Paths, x: Any, fun: Symbol | None) -> None:

@@ -14,7 +14,7 @@ from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.picking import dot, indicator
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Atoms, Condition, Renaming, Term, Variable
-from mechcheck._methods.symbolic.models.solvers.answers import Problem
+from mechcheck._methods.symbolic.models.solvers.answers import SolverCall
 from mechcheck._methods.symbolic.models.solvers.matching import Label, matched
 from mechcheck._methods.symbolic.unknowns import is_between
 
@@ -77,7 +77,7 @@ class Constraints(NamedTuple):
 
 
 @attrs.frozen(eq=False)
-class Program(Problem):
+class Program(SolverCall):
     """The cost is to be small, and must have a lower bound, whatever the reports."""
 
     atoms: Atoms
