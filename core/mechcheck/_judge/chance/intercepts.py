@@ -49,7 +49,7 @@ class Situation:
         self.has_read_identifier = False
         self.has_clock_seed = False
         self.met: dict[int, random.Random] = {}
-        """The generators whose draws a tape has answered."""
+        """The generators whose draws a tape has answered, and those that the call has left without a seed."""
         self._streams: dict[str, random.Random] = {}
 
     def use_seed(self, seed: int | None, seeds_identifiers: bool = False) -> None:
@@ -151,6 +151,8 @@ def _is_the_time(number: float) -> bool:
 
 @functools.wraps(seed_natively)
 def _seed(generator: random.Random, a: Any = None, version: int = 2) -> None:
+    if a is None and NOW.tape is not None:
+        NOW.met[id(generator)] = generator
     with seeding(generator, a):
         if a is None:
             # C code would take a seed from the system, and would not go through `os`.
@@ -159,7 +161,18 @@ def _seed(generator: random.Random, a: Any = None, version: int = 2) -> None:
         seed_natively(generator, a, version)
 
 
+def _is_left_to_chance(state: Any, tape: Tape) -> bool:
+    """Whether this is the state of a generator whose draws the tape answers."""
+    followed = (each for each in NOW.met.values() if tape.follows(each) and not isinstance(each, random.SystemRandom))
+    return NOW.movements.rests_in(state) or any(each.getstate() == state for each in followed)
+
+
 def _setstate(generator: random.Random, state: Any) -> None:
+    # `copy` and `pickle` come here too. A copy would repeat the real draws of its original, which the tape never makes.
+    if NOW.tape is not None and not NOW.movements.watches(generator):
+        NOW.met.pop(id(generator), None)
+        if _is_left_to_chance(state, NOW.tape):
+            NOW.tape.give_up("copies a generator")
     with setting_the_state(generator):
         _real_setstate(generator, state)
 

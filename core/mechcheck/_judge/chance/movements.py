@@ -25,6 +25,14 @@ class Movements:
         if address in self._resting and self._generators[address].state() != self._resting[address]:
             self._unseen[address] = self._generators[address]
 
+    def watches(self, item: Any) -> bool:
+        """Whether this is one of the generators."""
+        return id(item) in self._generators
+
+    def rests_in(self, state: Any) -> bool:
+        """Whether one of them has begun its rest in this state."""
+        return state in self._resting.values()
+
     def end_rest(self, item: Any) -> None:
         """The call is about to seed this generator, or to set its state."""
         self._compare(id(item))

@@ -176,7 +176,22 @@ def seeds_on_one_branch():
     return np.random.exponential() < 1 if random.randrange(2) else None
 
 
+def agrees_with_its_copy(generator, copied):
+    twin = copied(generator)
+    return generator.randrange(2) == twin.randrange(2)
+
+
+def with_the_state_of(generator):
+    twin = random.Random(0)
+    twin.setstate(generator.getstate())
+    return twin
+
+
 UNLISTED = {
+    "a copy": lambda: agrees_with_its_copy(OWN, copy.copy),
+    "a copy of numpy's": lambda: copy.deepcopy(NUMPY).integers(2) == NUMPY.integers(2),
+    "a copy of the shared one": lambda: agrees_with_its_copy(random, with_the_state_of),
+    "a copy of one without a seed": lambda: copy.deepcopy(random.Random()).randrange(2),
     "in a database": in_a_database,
     "a caught error": lambda: with_a_fallback(np.isfinite),
     "a caught error, and a rare event": lambda: with_a_fallback(lambda draws: np.log(draws) < -9),
