@@ -222,6 +222,20 @@ def where_the_solver_rejects_a_number(bids):
     return not linprog([1], A_ub=[[(bids[0] + 1) * 1e14]], b_ub=[1]).success
 
 
+def _is_passed_over(cost):
+    return cost < 0 and linprog([cost], bounds=(0, 1)).x[0] < 0.5
+
+
+@trap("may be too small for it", mc.reals(0, None))
+def where_the_solver_overlooks_a_cost_that_is_scaled_down(bids):
+    return bids[0] == UNSEEN and _is_passed_over(-bids[0] / 1e12)
+
+
+@trap("may be too small for it", SOME_REALS)
+def where_the_solver_overlooks_a_cost_that_is_always_tiny(bids):
+    return bids[0] == UNSEEN and _is_passed_over(-max(bids[0] / 1e12, bids[1] / 1e12))
+
+
 @trap("of which scipy warns", SOME_REALS)
 def by_an_option_of_which_scipy_warns(bids):
     with warnings.catch_warnings(action="error"):

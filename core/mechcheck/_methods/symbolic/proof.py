@@ -22,7 +22,7 @@ from mechcheck._methods.symbolic.models.solvers import Solvers
 from mechcheck._methods.symbolic.open_frame import OpenFrame
 from mechcheck._methods.symbolic.real_calls import SKIPPED, RealCalls, Suspicion
 from mechcheck._methods.symbolic.stand_ins import Margin, stand_ins
-from mechcheck._methods.symbolic.unprovable import BeginAgain, Unprovable
+from mechcheck._methods.symbolic.unprovable import NOT_SHOWN, BeginAgain, Unprovable
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Unfinished
 from mechcheck._types.base import Types
@@ -38,8 +38,10 @@ _PLAIN_TO_SEE = Fraction(1, 10**7)
 _CHECKED_LOTTERIES = 32
 """Of the leaves of a mechanism that draws, so many are checked against a real call, and then one in so many."""
 
-_NOT_SHOWN = "The solver found a violation that real calls do not show"
-_FOR_SOME_DRAWS = "The claim fails for some results of the draws, which does not settle whether it holds on average"
+_FOR_SOME_DRAWS = (
+    "The claim fails for some results of the draws, but a proof cannot tell whether they come up, or what they cost "
+    "on average"
+)
 
 
 class Approach(NamedTuple):
@@ -200,4 +202,4 @@ class FrameProof(OpenFrame):
         # A refusal at no line of the user's comes from our own wording of the violation.
         if self.draws.has_unknowns and not (refusal and refusal.place):
             return Unprovable(_FOR_SOME_DRAWS)
-        return refusal or Unprovable(_NOT_SHOWN)
+        return refusal or Unprovable(NOT_SHOWN)

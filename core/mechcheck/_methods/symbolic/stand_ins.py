@@ -24,7 +24,7 @@ from mechcheck._methods.symbolic.interpreter.boundary import SCALARS, is_plain_d
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.models.arrays import plain
 from mechcheck._methods.symbolic.unknowns import is_between
-from mechcheck._methods.symbolic.unprovable import Unprovable
+from mechcheck._methods.symbolic.unprovable import NOT_SHOWN, Unprovable
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.outcomes import Lottery
 from mechcheck._model.parameter_set import ParameterSet
@@ -71,6 +71,17 @@ class Margin:
 
 def _numbers_in(value: Any) -> list[Any]:
     return [number for part in value for number in _numbers_in(part)] if type(value) is tuple else [value]
+
+
+def _wording(function: Callable[..., str]) -> Model:
+    """A helper that puts a fault into words. Real calls are then asked for that fault, and may not have it."""
+
+    def apply(_: Interpreter, *given: Any) -> str:
+        if not is_plain_data(list(given)):
+            raise Unprovable(NOT_SHOWN)
+        return function(*given)
+
+    return apply
 
 
 def _on_number(function: Callable[..., Any], model: Callable[[Symbol], Any] | None = None) -> Model:
@@ -224,9 +235,9 @@ def stand_ins(margin: Margin, any_outcome: Callable[[Types], Any]) -> dict[Any, 
             numbers.exact, lambda s: Symbol(s.paths, s.term, INT if s.kinds == INT else INT | FRACTION)
         ),
         numbers.simplest: _on_number(numbers.simplest, lambda s: Symbol(s.paths, s.term, s.kinds | INT)),
-        numbers.show_number: _on_number(numbers.show_number),
+        numbers.show_number: _wording(numbers.show_number),
         numbers.total: _total,
-        values.show_value: _on_number(values.show_value),
+        values.show_value: _wording(values.show_value),
         values.freeze: _on_number(values.freeze),
         fingerprints.fingerprint: _fingerprint,
         _DRAWS: _draws,

@@ -1,5 +1,7 @@
 """Giving up on a proof."""
 
+NOT_SHOWN = "The solver found a violation that real calls do not show"
+
 
 class Unprovable(BaseException):
     """The proof cannot go on. It is no `Exception`, so that nothing takes it for a failure of the user's code.

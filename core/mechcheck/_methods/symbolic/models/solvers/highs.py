@@ -37,6 +37,8 @@ _HARMLESS_OPTIONS = ("disp", "presolve")
 _GAPS = ("mip_rel_gap", "mip_abs_gap")
 _SMALLEST, _LARGEST = 1e-9, 1e15
 """HiGHS takes a number beyond these for 0 or for infinity, or refuses it."""
+_FINEST = Fraction(1, 10**4)
+"""HiGHS overlooks differences of about 10⁻⁷. That is harmless only if reports reach it at a far larger scale."""
 _NOT_TOO_LARGE = f"while the solver's numbers stay below {_LARGEST:g}"
 
 
@@ -67,6 +69,15 @@ def _squeezed(cells: Cells) -> Cells:
 
 def _is(number: Any, infinity: float) -> bool:
     return type(number) is float and number == infinity
+
+
+def _is_too_fine(term: Term, size: Fraction | None) -> bool:
+    """Whether a number that depends on the reports is always tiny, or has a part that is scaled far down."""
+    if terms.plain_value(term) is not None:
+        return False
+    divisor = terms.plain_value(Term(term.bottom))
+    is_scaled_down = divisor is not None and any(abs(factor) < _FINEST * divisor for _, factor in term.top)
+    return is_scaled_down or (size is not None and 0 < size < _FINEST)
 
 
 class Highs:
@@ -155,6 +166,8 @@ class Highs:
             self._paths.provisos[_NOT_TOO_LARGE] = None
         elif size >= _LARGEST:
             raise Unprovable(f"gives the solver a number that may reach {_LARGEST:g}, which it does not take as it is")
+        if _is_too_fine(term, size):
+            raise Unprovable("gives the solver numbers whose differences may be too small for it", "scale them up")
         return self._answers.datum(term)
 
     def _rows(self, factors: Sequence[Term], low: Any, high: Any) -> list[Row]:
