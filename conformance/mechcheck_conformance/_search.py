@@ -21,10 +21,14 @@ class _UnknownVersion(Exception):
 
 @contextlib.contextmanager
 def _independent_of_surroundings() -> Iterator[None]:
-    """Hypothesis mixes in constants from whatever modules are loaded, and so differs between workers."""
+    """Hypothesis mixes in constants from whatever modules are loaded, and so differs between workers.
+
+    It also refuses to run inside another of its tests, from which this worker may have been forked.
+    """
     from hypothesis import configuration
 
     try:
+        from hypothesis.control import _current_build_context
         from hypothesis.internal.conjecture import providers
         from hypothesis.internal.constants_ast import Constants
 
@@ -35,7 +39,8 @@ def _independent_of_surroundings() -> Iterator[None]:
     providers._get_local_constants = lambda: no_constants
     configuration.set_hypothesis_home_dir(os.devnull)
     try:
-        yield
+        with _current_build_context.with_value(None):
+            yield
     finally:
         providers._get_local_constants = original
         configuration.set_hypothesis_home_dir(None)
@@ -69,8 +74,7 @@ def _scripts(hunt: Hunt, examples: int) -> list[list[int]]:
         hunt.generate(Dice(below))
         scripts.append(script)
 
-    with _independent_of_surroundings():
-        collect()
+    collect()
     return scripts
 
 
@@ -94,8 +98,9 @@ class HypothesisSearch(Search):
         where = (id(hunt.setting), region.domains, region.bounds, region.small, region.parameters)
         key = freeze((*where, hunt.seed, examples))
         if key not in self._corpora:
-            # The setting is kept, so that no other can get its id.
-            self._corpora[key] = (hunt.setting, _scripts(hunt, examples))
+            with _independent_of_surroundings():
+                # The setting is kept, so that no other can get its id.
+                self._corpora[key] = (hunt.setting, _scripts(hunt, examples))
         return self._corpora[key][1]
 
     def find(self, hunt: Hunt) -> None:

@@ -25,6 +25,7 @@ from mechcheck._base.addresses import Address, address_of_file, address_of_modul
 from mechcheck._base.errors import InputError, describe
 from mechcheck._base.importing import MODULE_PREFIX
 from mechcheck._base.packages import is_library
+from mechcheck._base.threads import lasting_among, native_threads
 
 Guard = Callable[[Path], contextlib.AbstractContextManager[None]]
 LOAD_GUARD: contextvars.ContextVar[Guard | None] = contextvars.ContextVar("LOAD_GUARD", default=None)
@@ -38,6 +39,8 @@ MODULE_NAMES: weakref.WeakKeyDictionary[ModuleType, str] = weakref.WeakKeyDictio
 """The modules that the user has named as `package.module`, and not by their files. The latest is the last."""
 _THREADS: set[threading.Thread] = set()
 """Those that files started while they were loaded."""
+_NATIVE_THREADS: set[int] = set()
+"""Those that compiled code started meanwhile."""
 _CHOSEN_FOLDERS: dict[str, str] = {}
 """Where a file changed the working directory to, by where it was loaded from."""
 
@@ -225,11 +228,12 @@ def loading_together() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _noting_side_effects() -> Iterator[None]:
-    folder, threads = os.getcwd(), set(threading.enumerate())
+    folder, threads, native = os.getcwd(), set(threading.enumerate()), native_threads()
     try:
         yield
     finally:
         _THREADS.update(set(threading.enumerate()) - threads)
+        _NATIVE_THREADS.update(native_threads() - native)
         if os.getcwd() != folder:
             # The paths that the user gave mean what they meant before.
             _CHOSEN_FOLDERS[folder] = os.getcwd()
@@ -244,7 +248,7 @@ def enter_chosen_folder() -> None:
 
 def files_run_threads() -> bool:
     """Whether a thread that a file started is still running. A forked worker would lack it."""
-    return any(thread.is_alive() for thread in _THREADS)
+    return any(thread.is_alive() for thread in _THREADS) or bool(lasting_among(_NATIVE_THREADS))
 
 
 def loaded_addresses() -> dict[str, Address]:

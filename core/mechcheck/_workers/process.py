@@ -13,11 +13,11 @@ import sys
 import threading
 import time
 import traceback
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
+from mechcheck._base import threads
 from mechcheck._workers import hash_seed
 
 _HELD: set[int] = set()
@@ -116,7 +116,7 @@ def _fork(child: Callable[[], NoReturn]) -> int:
 
     def fork() -> None:
         try:
-            outcome.append(os.fork())
+            outcome.append(threads.fork())
         except OSError as error:
             outcome.append(error)
         if outcome == [0]:
@@ -128,18 +128,15 @@ def _fork(child: Callable[[], NoReturn]) -> int:
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(Exception):
             stream.flush()
-    with warnings.catch_warnings():
-        # Python warns of any other thread, even numpy's idle ones. A worker that they hang is caught.
-        warnings.filterwarnings("ignore", ".*fork", DeprecationWarning)
-        if _is_importing():
-            # Only this thread could enter the half-imported module.
-            fork()
-        else:
-            # HiGHS and OpenMP tie their helper threads to the thread that first called them. Helpers do not
-            # survive a fork, so a copy of that thread would wait for them for ever. A new thread has none.
-            thread = threading.Thread(target=contextvars.copy_context().run, args=(fork,))
-            thread.start()
-            thread.join()
+    if _is_importing() or not threads.has_helper_threads():
+        # Only a copy of this thread has its `threading.local` values, may use its connections to SQLite, and can
+        # enter a module that it has half imported.
+        fork()
+    else:
+        # Helpers do not survive a fork, so a copy of this thread would wait for them for ever. A new thread has none.
+        thread = threading.Thread(target=contextvars.copy_context().run, args=(fork,))
+        thread.start()
+        thread.join()
     if isinstance(outcome[0], OSError):
         raise outcome[0]
     return outcome[0]

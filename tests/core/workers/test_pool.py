@@ -1,8 +1,11 @@
 import math
 import os
+import sqlite3
+import subprocess
 import sys
 import threading
 import time
+import warnings
 
 import pytest
 
@@ -145,6 +148,54 @@ def test_a_file_that_cannot_be_loaded_again_stops_only_the_work_that_needs_it(wr
         assert pool.perform(Task(str, (), 60, 60)) == "None"
     with open_pool(module.work, hash_seed=4321) as pool, pytest.raises(InputError, match="line 2: FileExistsError"):
         pool.perform(Task(str, (), 60, 60))
+
+
+@linux
+def test_a_forked_worker_goes_on_as_the_thread_that_started_it():
+    def here_and_there(_):
+        local, connection = threading.local(), sqlite3.connect(":memory:")
+        local.number = 7
+
+        def ask():
+            return connection.execute("select ?", [local.number]).fetchone()
+
+        return perform(lambda inherited: inherited(), context=ask)
+
+    # In a worker of its own, since an earlier test may have left a solver's threads in this process.
+    assert perform(here_and_there) == (7,)
+
+
+@linux
+def test_the_idle_threads_of_numpy_are_no_reason_for_another_thread_or_a_fresh_worker(write):
+    write("pid.py", "import os, threading, numpy\nlocal = threading.local()\nlocal.loaded_in = os.getpid()\n")
+    script = """if True:
+        import os
+        from mechcheck._base.sources import load_file
+        from mechcheck._workers.pool import open_pool
+        from mechcheck._workers.worker import Task
+        with open_pool(load_file("pid.py")) as pool:
+            assert pool.perform(Task(lambda module: module.local.loaded_in, (), 60, 60)) == os.getpid()
+    """
+    subprocess.run([sys.executable, "-c", script], env=os.environ | {"OPENBLAS_NUM_THREADS": "2"}, check=True)
+
+
+@linux
+def test_a_file_whose_compiled_code_keeps_threads_gets_a_fresh_worker(write):
+    source = """
+        import os
+        from scipy.optimize import milp
+        milp([-1], integrality=1, bounds=(0, 1), options={"threads": 4})
+        LOADED_IN = os.getpid()
+        def work(_):
+            return LOADED_IN == os.getpid()
+        """
+    write("solving.py", source)
+
+    def load_and_perform(_):
+        with warnings.catch_warnings(action="ignore"), open_pool(load_file("solving.py").work) as pool:
+            return pool.perform(Task(lambda work: work(None), (), 60, 60))
+
+    assert perform(load_and_perform) is True
 
 
 def test_a_file_that_keeps_threads_gets_a_fresh_worker(write):
