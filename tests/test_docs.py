@@ -59,7 +59,7 @@ def test_the_examples_of_a_page(page, cli, tmp_path):
         return run_in_shell(f"mechcheck {arguments}")
 
     # The pages for a first reading get a process for each command. The others are spared the wait.
-    run_mechcheck = as_a_program if page.name in ("README.md", "tutorial.md") else cli
+    run_mechcheck = as_a_program if page.name in ("README.md", "tutorial.md", "production-code.md") else cli
     shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
     for kind, name, block in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
         if name == "cell":

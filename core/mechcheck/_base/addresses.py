@@ -12,6 +12,7 @@ from mechcheck._base.packages import (
     imports_a_module_of,
     imports_in,
     is_library,
+    is_project,
     named_package,
     names_in,
     outermost_package,
@@ -97,6 +98,16 @@ def _is_installed_elsewhere(top: Path) -> bool:
     return importing.is_taken(top.name, top) or importing.installed_location(top.name) not in (None, top)
 
 
+def _folder_in_project(path: Path, code: bytes) -> Path | None:
+    """For `checks/bids.py`, which needs `shop` from the root of its project: `checks`, even without `__init__.py`."""
+    root = next((folder for folder in path.parents if is_project(folder) or folder == Path.cwd().resolve()), None)
+    if root is None or b"sys.path" in code:
+        return None
+    needed = {each.parts[0] for each in imports_in(code) if not each.level and not each.is_optional}
+    only_there = needed & names_in(root) - names_in(path.parent)
+    return root / path.relative_to(root).parts[0] if not all(map(importing.installed_spec, only_there)) else None
+
+
 def address_of_file(path: Path, code: bytes) -> Address:
     """The address of a file, by the folders around it and by what it imports."""
     imports = imports_in(code)
@@ -110,7 +121,7 @@ def address_of_file(path: Path, code: bytes) -> Address:
     if top is not None:
         is_imported |= named_package(path, early) is not None
         may_have_its_name = True
-    elif (top := outermost_package(path, imports)) is not None:
+    elif (top := outermost_package(path, imports) or _folder_in_project(path, code)) is not None:
         # In a file that is run by itself, the name means what it would in a script: a library, or a module beside it.
         may_have_its_name = is_imported or not (_is_installed_elsewhere(top) or _hides_its_package(path, top))
     else:
