@@ -36,26 +36,20 @@ _OPEN_KINDS = (type, ModuleType, FunctionType, MethodType, BuiltinMethodType, Fr
 """All that matters of these is among their `_parts`."""
 
 
+def _is_proxy(kind: type) -> bool:
+    """Whether its objects pass for others."""
+    return any("__class__" in vars(base) for base in kind.__mro__[:-1])
+
+
 def namespace_of(item: Any) -> Mapping[str, Any]:
     """The `__dict__` of an object, a class or a module, without running its code. It is empty if there is none."""
-    for kind in type(item).__mro__:
+    for kind in () if _is_proxy(type(item)) else type(item).__mro__:
         descriptor = vars(kind).get("__dict__")
         if type(descriptor) is GetSetDescriptorType or type(descriptor) is MemberDescriptorType:
-            # A proxy that is written in C hands even this question on, and may fail at it.
-            with contextlib.suppress(Exception):
+            with contextlib.suppress(AttributeError, TypeError):
                 namespace: Mapping[str, Any] = descriptor.__get__(item)
                 return namespace
     return {}
-
-
-def _in_slots(item: Any) -> list[Any]:
-    values = []
-    for kind in type(item).__mro__:
-        for member in vars(kind).values() if "__slots__" in vars(kind) else ():
-            if type(member) is MemberDescriptorType:
-                with contextlib.suppress(AttributeError, TypeError):
-                    values.append(member.__get__(item))
-    return values
 
 
 def _top_of(module_name: object) -> str:
@@ -100,6 +94,12 @@ def _first(items: Iterable[Any]) -> list[Any]:
     return list(itertools.islice(items, _MOST_ITEMS))
 
 
+def _kept_by(item: Any) -> list[Any]:
+    """What the garbage collector sees in an object beside its namespace: its slots, and the fields of compiled code."""
+    namespace = namespace_of(item)
+    return _first(each for each in gc.get_referents(item) if each is not namespace)
+
+
 def _parts_of_set(item: Any) -> list[Any]:
     # A set's own order differs from one process to the next.
     members = frozenset(item)
@@ -133,6 +133,9 @@ def _parts(item: Any, is_foreign: Callable[[str, str], bool]) -> list[Any]:
         return []
     if kind.__module__ == "numpy" and hasattr(kind, "flat"):
         return list(item.flat[:_MOST_ITEMS].tolist())
+    if _is_proxy(kind):
+        # Whoever wrote its class, what it stands for may be the author's.
+        return _kept_by(item)
     package = _package(item)
     if is_foreign(package, namespace_of(sys.modules.get(package)).get("__file__") or ""):
         return []
@@ -166,9 +169,10 @@ def _held_by(item: Any) -> list[Any]:
     if package == "scipy" or kind is SimpleNamespace:
         return list(namespace_of(item).values())
     if kind is ContextVar:
-        return [item.get(None)]
+        with contextlib.suppress(LookupError):
+            return [item.get()]
     if issubclass(kind, threading.local) or (package in _MAKERS_OF_HOLDERS and not issubclass(kind, _OPEN_KINDS)):
-        return gc.get_referents(item)[:_MOST_ITEMS]
+        return _kept_by(item)
     return []
 
 
@@ -183,8 +187,8 @@ def reached_by(function: Any, arguments: list[Any], closed_packages: Set[str], m
         if type(item) in (int, float):
             return []
         parts = _parts(item, lambda package, _: package in closed)
-        if parts:
-            parts += _in_slots(item)
+        if parts and not issubclass(type(item), _OPEN_KINDS):
+            parts += _kept_by(item)
         # Most parts are names, and must not use up the visits of a large program.
         return [part for part in parts + _held_by(item) if part is not None and type(part) is not str]
 

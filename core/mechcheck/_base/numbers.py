@@ -44,6 +44,12 @@ def check_length(value: Number | Decimal, what: str = "a number") -> None:
         raise InputError(f"{what} has more than {MOST_DIGITS:,} digits when written out, which is the limit")
 
 
+def is_array_of_one(value: Any) -> bool:
+    """Whether it is a scalar of numpy or the like, or an array without axes."""
+    # Its class is asked first, since an object may make up any attribute, or raise at the question.
+    return hasattr(type(value), "shape") and value.shape == ()
+
+
 def as_number(value: Any) -> Number | None:
     """A plain number of the same value, or None for NaN and for what is no number."""
     kind = type(value)
@@ -57,7 +63,7 @@ def as_number(value: Any) -> Number | None:
             return int(value)
         if isinstance(value, numbers.Rational):
             return Fraction(int(value.numerator), int(value.denominator))
-        if getattr(value, "shape", None) == () and not isinstance(value, numbers.Real):
+        if is_array_of_one(value) and not isinstance(value, numbers.Real):
             return as_number(value.item())
         if not isinstance(value, numbers.Real):
             return None

@@ -12,7 +12,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from mechcheck._base.circles import Walk
-from mechcheck._base.numbers import Number, as_float, show_number
+from mechcheck._base.numbers import Number, as_float, is_array_of_one, show_number
 from mechcheck._base.reprs import has_address, settled
 
 ATOMS = frozenset({int, float, str, bool, type(None), Fraction, bytes, Decimal})
@@ -136,7 +136,7 @@ def is_plain(value: Any) -> bool:
 
 def has_parts(value: Any) -> bool:
     """Whether it is a container or an object, and no single number, text or name."""
-    return not (type(value) in ATOMS or isinstance(value, ONLY_THEMSELVES) or getattr(value, "shape", None) == ())
+    return not (type(value) in ATOMS or isinstance(value, ONLY_THEMSELVES) or is_array_of_one(value))
 
 
 def is_immutable(value: Any) -> bool:

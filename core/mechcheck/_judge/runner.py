@@ -18,7 +18,7 @@ from mechcheck._judge.skipping import Skipped
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
-from mechcheck._model.outcomes import EstimatedLottery, LargeLottery, Lottery, NoneExists, Unfinished
+from mechcheck._model.outcomes import EstimatedLottery, LargeLottery, Lottery, NoneExists, Unfinished, draws
 from mechcheck._model.parameter_set import CustomInstance
 from mechcheck._model.setting import Setting
 from mechcheck._workers.heartbeat import CALLS, HEARTBEAT, OutOfTime
@@ -225,6 +225,10 @@ class Runner:
         if type(first) is EstimatedLottery and type(second) is EstimatedLottery:
             seeds = first.sample.seeds[:_SEEDS_COMPARED]
             return all(self.is_same(instance, first.draw(seed), second.draw(seed)) for seed in seeds)
+        if type(first) is EstimatedLottery or type(second) is EstimatedLottery:
+            # How much a call draws may depend on earlier ones, as where a full cache drops an entry at random.
+            estimate, listed = (first, second) if type(first) is EstimatedLottery else (second, first)
+            return all(any(self.is_same(instance, each, other) for other in draws(listed)) for each in draws(estimate))
         if fingerprint(first) == fingerprint(second):
             return True
         return self._look_alike is not None and self._look_alike(instance, first, second)

@@ -10,7 +10,7 @@ from mechcheck._base.arguments import Arguments
 from mechcheck._base.copies import own_containers
 from mechcheck._base.errors import InputError, calls_into, unknown
 from mechcheck._base.fingerprints import fingerprint
-from mechcheck._base.numbers import Number, total
+from mechcheck._base.numbers import Number, is_array_of_one, total
 from mechcheck._base.rounding import are_close
 from mechcheck._base.things import Things
 from mechcheck._base.values import is_immutable, show_value
@@ -103,7 +103,7 @@ class CustomSetting(Priors, Shares, Moves, Objective, Outcomes, Tabular):
         read = []
         for agent, row in enumerate(rows):
             allowed = self.reports(frame, agent, Region())
-            read.append(allowed.read(row.item() if getattr(row, "shape", None) == () else row))
+            read.append(allowed.read(row.item() if is_array_of_one(row) else row))
             if allowed.decidable and not allowed.allows(read[-1]):
                 raise InputError(f"the type of {names[agent]} is {show_value(row)}, which the setting does not allow")
         return frame.with_types(tuple(read))

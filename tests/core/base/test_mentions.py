@@ -1,7 +1,9 @@
 """Looking at what a mechanism mentions must not wake any of it."""
 
+import contextvars
 import functools
 import importlib.util
+import itertools
 import random
 import sys
 import threading
@@ -64,6 +66,10 @@ class CallableWithSlots:
         return self.held
 
 
+class Compiled(itertools.repeat):
+    """It keeps what it is given in a field of C, as the providers of dependency-injector do."""
+
+
 def holding(kind, held):
     holder = kind()
     (setattr if kind is PerThread else object.__setattr__)(holder, "held", held)
@@ -75,6 +81,8 @@ HOLDERS = {
         kind.__name__: functools.partial(holding, kind)
         for kind in (Placeholder, LazySettings, RequestProxy, Guarded, PerThread, CallableWithSlots)
     },
+    "a compiled holder": Compiled,
+    "the default of a variable": lambda held: contextvars.ContextVar("dice", default=held),
     "dict": lambda held: LazyDict(held=held),
     "list": lambda held: LazyList([held]),
     "beside a set": lambda held: [LazySet([5]), held],
@@ -100,6 +108,12 @@ def test_an_object_that_acts_when_it_is_looked_at_is_searched_in_silence(name):
 
     assert any(item is holder for item in mentioned_by(function))
     assert any(item is generator for item in reached_by(function, [], set(sys.stdlib_module_names), 10_000))
+
+
+def test_the_constants_behind_a_librarys_proxy_are_mentioned():
+    proxy = type("Proxy", (), {"__class__": property(wake), "__module__": "json"})()
+    proxy.wrapped = {"limit": 77.125}
+    assert any(type(item) is float and item == 77.125 for item in mentioned_by(lambda: proxy))
 
 
 @pytest.mark.parametrize("types", [range(3), mc.reals(0, 9)], ids=["listed", "real"])

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 import mechcheck as mc
-from mechcheck._base.numbers import amount, parse_number, show_apart, show_number, total, whole
+from mechcheck._base.numbers import amount, as_number, parse_number, show_apart, show_number, total, whole
 from mechcheck._base.rounding import exceeds
 
 
@@ -74,3 +74,11 @@ def test_short_numbers_keep_their_order():
         numbers = [0, *itertools.accumulate(base / 10 ** dice.randint(0, 12) for _ in range(3))]
         shown = [Fraction(text) for text in show_apart(*numbers)]
         assert shown == sorted(set(shown))
+
+
+def test_an_object_is_not_asked_whether_it_has_a_shape():
+    class Registry:
+        def __getattr__(self, name):
+            raise NameError(name)
+
+    assert as_number(Registry()) is None

@@ -278,6 +278,17 @@ def test_anonymity_is_refuted_only_if_the_utilities_surely_differ(power, verdict
     assert mc.audit(between, "anonymous", instance=(0, 4), cases=6).verdict == verdict
 
 
+def test_a_cache_that_drops_entries_at_random_changes_no_answer():
+    cache = {}
+
+    def cached(bids):
+        if bids not in cache and len(cache) > 2:
+            del cache[random.choice(list(cache))]
+        return cache.setdefault(bids, sold(bids.index(max(bids)), min(bids)))
+
+    assert mc.audit(mc.mechanism(SALE)(cached), method="sampling", cases=3000).verdict == "unrefuted"
+
+
 def test_an_axiom_is_not_judged_on_an_estimate():
     @mc.axiom(related=lambda peaks: [peaks[::-1]])
     def same_lottery(peaks, outcome, other, other_outcome):

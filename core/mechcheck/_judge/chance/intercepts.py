@@ -9,6 +9,7 @@ import functools
 import os
 import random
 import sys
+import tempfile
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
@@ -70,11 +71,7 @@ NOW = Situation()
 def tape_for(generator: Any) -> Tape | None:
     """The tape, if one answers this generator's draws."""
     tape = NOW.tape
-    if tape is None or not tape.follows(generator):
-        return None
-    # The name of a temporary file decides nothing, and must be a new one each time.
-    names = getattr(sys.modules.get("tempfile"), "_name_sequence", None)
-    return None if generator is getattr(names, "_rng", None) else tape
+    return tape if tape is not None and tape.follows(generator) else None
 
 
 def _identifier(size: int) -> bytes:
@@ -222,6 +219,21 @@ def _number_of(identifier: uuid.UUID) -> Any:
 
 
 _METHODS[uuid.UUID, "int"] = property(_number_of, _REAL_NUMBER.__set__)
+
+_TemporaryNames = vars(tempfile)["_RandomNameSequence"]
+_real_next_name = _TemporaryNames.__next__
+
+
+def _next_name(names: Any) -> Any:
+    """That of a temporary file, or of a lock of `multiprocessing`. It decides nothing, and must be new each time."""
+    tape, NOW.tape = NOW.tape, None
+    try:
+        return _real_next_name(names)
+    finally:
+        NOW.tape = tape
+
+
+_METHODS[_TemporaryNames, "__next__"] = _next_name
 
 
 def _stand_in_for(value: Any) -> Any:

@@ -6,6 +6,7 @@ import contextvars
 import copy
 import functools
 import math
+import multiprocessing
 import os
 import random
 import secrets
@@ -273,6 +274,10 @@ SEEDED = {
 def test_code_that_seeds_its_own_draws_draws_nothing(name):
     listing = listing_of(SEEDED[name])
     assert (listing.has_drawn, listing.chances) == (False, [(SEEDED[name](), 1)])
+
+
+def test_the_name_of_a_lock_between_processes_is_no_draw():
+    assert not listing_of(lambda: multiprocessing.Lock() and None).has_drawn
 
 
 def test_the_name_of_a_temporary_file_is_no_draw():
