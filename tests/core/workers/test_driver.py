@@ -236,9 +236,13 @@ def test_a_slow_leak_is_held_to_the_cap_and_costs_no_case(monkeypatch):
 
     def leaky(bids):
         hoard.append(bytearray(b"x") * 100_000)
+        if len(hoard) > 1600:
+            # Memory is looked at ten times a second, and a fast machine would pass both marks in between.
+            time.sleep(0.002)
         assert len(hoard) < 3500, "the worker has grown by more than twice the cap"
         return 0
 
     sale = mc.setting(agents=2, types=mc.reals(0, 1), utility=lambda agent, value, outcome: 0)
     result = mc.audit(mc.mechanism(sale)(leaky), method="sampling", cases=6000)
-    assert (result.verdict, result.scope.undecided_cases, result.cases >= 6000) == ("unrefuted", 0, True)
+    assert (result.error, result.verdict) == (None, "unrefuted")
+    assert (result.scope.undecided_cases, result.cases >= 6000) == (0, True)
