@@ -3,6 +3,7 @@
 import concurrent.futures
 import json
 import math
+import mmap
 import os
 import re
 import signal
@@ -235,7 +236,10 @@ def test_a_slow_leak_is_held_to_the_cap_and_costs_no_case(monkeypatch):
     hoard = []
 
     def leaky(bids):
-        hoard.append(bytearray(b"x") * 100_000)
+        # New pages: a forked worker would first fill the free heap that it has from pytest, and not grow.
+        block = mmap.mmap(-1, 100_000, flags=mmap.MAP_PRIVATE)
+        block.write(b"x" * len(block))
+        hoard.append(block)
         if len(hoard) > 1600:
             # Memory is looked at ten times a second, and a fast machine would pass both marks in between.
             time.sleep(0.002)
