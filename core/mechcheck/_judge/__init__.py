@@ -9,4 +9,6 @@ has one owner:
 - `tolerance` says whether a difference between two numbers counts, and `amounts` tells it which numbers can have
   caused rounding. `preferences` compares outcomes and lotteries by it, and `estimates` those that are only sampled.
 - `deviation` says whether a misreport pays, and `misreporting` whether it is open. A `menu` tries some for one agent.
+
+`showing` puts lotteries and ties into words.
 """

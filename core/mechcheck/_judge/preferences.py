@@ -1,8 +1,7 @@
 """How outcomes compare for an agent: exactly, within rounding, by expectation or by stochastic dominance."""
 
-import collections
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple, cast
 
@@ -18,6 +17,7 @@ from mechcheck._base.numbers import (
 from mechcheck._base.rounding import Rationaliser, exceeds, levels_of
 from mechcheck._base.values import magnitude
 from mechcheck._judge.amounts import Amounts, Stake
+from mechcheck._judge.showing import show_answer, show_prospect
 from mechcheck._judge.tolerance import MOST_MEASURED, Origin, Stakes, Tolerance
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
@@ -28,8 +28,6 @@ from mechcheck._workers.heartbeat import HEARTBEAT
 
 MOST_OUTCOMES = 300_000
 """How many outcomes an oracle lists for one instance."""
-
-_MOST_DRAWS_SHOWN = 6
 
 OUT = NoneExists()
 """The prospect of staying out."""
@@ -353,23 +351,11 @@ class Preferences:
 
     def show(self, instance: Instance, agent: int, prospect: Any) -> str:
         """A prospect for people."""
-        if is_tie(prospect):
-            return "a tie of " + " and ".join(self.show(instance, agent, share) for share in draws(prospect))
-        if type(prospect) is Lottery:
-            return _chances([(self.show(instance, agent, share), chance) for share, chance in prospect])
-        if type(prospect) is EstimatedLottery:
-            return _frequencies(prospect, partial(self.show, instance, agent))
-        return "nothing" if type(prospect) is NoneExists else self.ranks.show_share(instance, agent, prospect)
+        return show_prospect(self.ranks, instance, agent, prospect)
 
     def show_outcome(self, instance: Instance, outcome: Any) -> str:
         """Any answer of a mechanism, for people."""
-        if isinstance(outcome, Lottery):
-            return _chances([(self.show_outcome(instance, pure), chance) for pure, chance in outcome])
-        if isinstance(outcome, EstimatedLottery):
-            return _frequencies(outcome, partial(self.show_outcome, instance))
-        if isinstance(outcome, LargeLottery):
-            return "a lottery; one draw is " + self.setting.show_outcome(instance, outcome.draw(0))
-        return "none exists" if isinstance(outcome, NoneExists) else self.setting.show_outcome(instance, outcome)
+        return show_answer(self.setting, instance, outcome)
 
     def show_gain(self, gain: Number, *prospects: Any) -> str:
         """A gain between these prospects, with its unit."""
@@ -385,17 +371,3 @@ class Preferences:
         if self.ranks.ordinal:
             return f"{shown} {'place' if gain == 1 else 'places'} in her ranking"
         return shown
-
-
-def _frequencies(estimate: EstimatedLottery, show: Callable[[Any], str]) -> str:
-    seeds = estimate.sample.seeds
-    counts = collections.Counter(show(estimate.draw(seed)) for seed in seeds)
-    if len(counts) > _MOST_DRAWS_SHOWN:
-        return f"a lottery; one draw is {show(estimate.draw(seeds[0]))}"
-    return "; ".join(f"{text} in {count / len(seeds):.0%} of the draws" for text, count in sorted(counts.items()))
-
-
-def _chances(shown: list[tuple[str, Number]]) -> str:
-    if len(shown) == 1:
-        return shown[0][0]
-    return "; ".join(f"{text} with chance {show_apart(chance, 1)[0]}" for text, chance in sorted(shown))

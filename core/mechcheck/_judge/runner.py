@@ -13,7 +13,8 @@ from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.values import is_immutable, show_value
 from mechcheck._judge.chance.sources import Chance, Unfollowed
 from mechcheck._judge.drawing import Call, Care, Drawing, DrawnAnswer, NeedsCare
-from mechcheck._judge.preferences import OUT, Preferences, Undecided
+from mechcheck._judge.preferences import OUT, Undecided
+from mechcheck._judge.showing import show_answer
 from mechcheck._judge.skipping import Skipped
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
@@ -236,7 +237,7 @@ class Runner:
     def require_same(self, instance: Instance, first: Any, second: Any) -> None:
         """Fail unless two outcomes of one instance are the same answer."""
         if not self.is_same(instance, first, second):
-            before, after = (Preferences(self.setting).show_outcome(instance, each) for each in (first, second))
+            before, after = (show_answer(self.setting, instance, each) for each in (first, second))
             raise self.changed_answer(f", from {before:.200} to {after:.200}", instance)
 
     def changed_answer(self, how: str, instance: Instance) -> Failure:
