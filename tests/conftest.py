@@ -1,6 +1,7 @@
 import compileall
 import gc
 import json
+import multiprocessing
 import os
 import shlex
 import shutil
@@ -87,6 +88,13 @@ def forget_imports_from(folder):
         del importing._PINNED[name]
     importing.ADDED_FOLDERS.difference_update(added)
     sys.path[:] = [entry for entry in sys.path if entry not in added]
+
+
+@pytest.fixture(autouse=True)
+def unchosen_start_method():
+    """Any use of `multiprocessing` fixes its start method. From Python 3.14, later tests' workers would be spawned."""
+    yield
+    multiprocessing.set_start_method(None, force=True)
 
 
 @pytest.fixture
