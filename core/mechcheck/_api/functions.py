@@ -200,6 +200,7 @@ def measure(
     size: Mapping[str, int] | None = None,
     domain: str | Iterable[str] | None = None,
     may_report: MayReport | None = None,
+    worst_case: bool = False,
     cases: int | None = None,
     seconds: float | None = None,
     seed: int = 0,
@@ -209,6 +210,7 @@ def measure(
 ) -> "Measures":
     """Welfare, revenue and regret of some mechanisms, on the same profiles of their setting's prior.
 
+    With `worst_case`, each gets its worst `ratio` to the best score instead, over every size up to `size`.
     `cases` is the most profiles to take. The other keywords are those of `audit`.
     """
     from mechcheck._api import measures
@@ -216,7 +218,7 @@ def measure(
     options = _given(set=set, size=size, domain=domain, cases=cases)
     options |= _given(may_report=may_report)
     options |= _given(seconds=seconds, seed=seed, jobs=jobs, cluster=cluster, executor=executor)
-    return measures.measure(mechanisms, options)
+    return measures.measure(mechanisms, options, worst_case)
 
 
 def load(mechanism: Mechanism | Setting | str, path: Any, /, **parameters: Any) -> Any:

@@ -72,7 +72,7 @@ class Conduct:
     """One audit under way. `place` is that of its spec among the workers', and it ends by `deadline` at the latest."""
 
     def __init__(self, audit: Audit, place: int, deadline: float = math.inf) -> None:
-        self.audit, self.place, self._deadline = audit, place, deadline
+        self.audit, self.place, self.deadline = audit, place, deadline
         self.evidence: list[Evidence] = []
         self.scope: Sequence[ScopePart] | None = None
         self.refusal: InputError | None = None
@@ -80,7 +80,7 @@ class Conduct:
 
     def _dispatcher(self, driver: Driver, width: int) -> Dispatcher:
         dispatcher = Dispatcher(self.audit.spec, self.audit.budget, driver, self.place, self.evidence, width)
-        dispatcher.deadline = min(dispatcher.deadline, self._deadline)
+        dispatcher.deadline = min(dispatcher.deadline, self.deadline)
         return dispatcher
 
     def vet(self, driver: Driver) -> None:
@@ -105,11 +105,15 @@ class Conduct:
             self._seek_a_larger_gain(driver, width, deadline, vetting)
         self.finished = not driver.interrupted
 
+    def is_settled(self, evidence: Sequence[Evidence]) -> bool:
+        """Whether no further method need be tried."""
+        return verdict(evidence, self.audit.spec.property, self.scope).is_final
+
     def _search(self, methods: Sequence[Method], dispatcher: Dispatcher, gathered: list[Evidence]) -> None:
         """Try the methods in turn, until one settles the question."""
         objections = []
         for method in methods:
-            if verdict(gathered, self.audit.spec.property, self.scope).is_final:
+            if self.is_settled(gathered):
                 break
             if objection := method.objection(self.audit.spec):
                 objections.append(Evidence(method=method.name, declined=True, remarks=(objection,)))

@@ -134,6 +134,8 @@ def result_of(
         phrases = _space_phrases(audit, evidence, judgement.verdict == "verified") + phrases
     if cut_short:
         phrases.append("interrupted" if interrupted else f"cut short by the cap of {audit.budget.cap:g} s")
+    if judgement.verdict != "verified" and any(each.has_sampled_rivals for each in evidence):
+        phrases.append("each outcome was held against only a few others of its range")
     phrases += [remark for each in evidence for remark in each.remarks]
     phrases += _names_tried(audit, evidence) + [limit for each in evidence for limit in each.limits]
     text = "; ".join(dict.fromkeys(phrases)) or "no case"

@@ -195,14 +195,13 @@ def prove(
     )
 
 
-def measure(targets: Sequence[str], given: dict[str, Any]) -> int:
+def measure(targets: Sequence[str], worst_case: bool, given: dict[str, Any]) -> int:
     from mechcheck._api import measures
-    from mechcheck._report.measures import measures_presentation
 
     warn_of_broken_plugins()
     delivery = Delivery(given, PICTURES, targets)
     return delivery.deliver(
-        lambda: measures.measure(targets, given),
-        lambda data: measures_presentation(data, delivery.tracebacks),
+        lambda: measures.measure(targets, given, worst_case),
+        lambda data: measures.presentation(data, delivery.tracebacks),
         lambda data: 3 if any(each.error for each in data.measures) else 0,
     )

@@ -147,13 +147,14 @@ def design(setting: str, properties: Sequence[str], goal: str, **given: Any) -> 
 
 @mechcheck.command()
 @click.argument("mechanisms", nargs=-1, required=True, metavar="MECHANISM...")
+@click.option("--worst-case", is_flag=True, help="Give the worst ratio to the best score, in place of the averages.")
 @click.option("--cases", type=click.IntRange(min=1), metavar="N", help="The most profiles to take.")
 @options("set", "size", "domain", "may-report", "seconds", "seed", "jobs", "cluster", "traceback", "json", "output")
-def measure(mechanisms: Sequence[str], **given: Any) -> int:
-    """Compare welfare, revenue and regret under the prior."""
+def measure(mechanisms: Sequence[str], worst_case: bool, **given: Any) -> int:
+    """Compare welfare, revenue and regret under the prior, or worst-case ratios."""
     from mechcheck._cli import answering
 
-    return answering.measure(mechanisms, given)
+    return answering.measure(mechanisms, worst_case, given)
 
 
 @mechcheck.command()

@@ -1,7 +1,8 @@
 """What a method found out. Only `verdict` draws a conclusion from it."""
 
+import math
 from collections.abc import Mapping
-from typing import TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 
@@ -28,6 +29,23 @@ class Coverage:
     """A digest of how the judging process numbers the cases. Spans add up only where it is the same."""
     all_facts: bool = True
     """False where the cases have only a sample of the public facts, so that they cannot make up a scope."""
+
+
+class Supremum(NamedTuple):
+    """What is known of the worst ratio among some cases. None has one above `high`."""
+
+    low: Number
+    high: Number
+    is_reached: bool = True
+    """The instance has the ratio `low`. Otherwise it only comes close, and others come as close as one likes."""
+    instance: dict[str, Any] | None = None
+    rivals: tuple[Any, ...] = ()
+    """The instance's best outcome, where the outcomes are a range."""
+
+    @property
+    def is_unbounded(self) -> bool:
+        """Whether ratios grow beyond every bound."""
+        return self.low == math.inf
 
 
 @attrs.define(kw_only=True)
@@ -78,6 +96,10 @@ class Evidence:
     largest_gain: Number | None = None
     worst_ratio: Number | None = None
     worst_case: Exhibit | None = None
+    suprema: list[Supremum] = attrs.field(factory=list)
+    """For each frame of a proof of the worst ratio."""
+    has_sampled_rivals: bool = False
+    """Each outcome was held against only a few others of its range."""
     regrets: Mapping[str, Regret] | None = None
     manipulable: int = 0
     manipulability: Manipulability | None = None
@@ -86,6 +108,11 @@ class Evidence:
         """Count cases that can neither refute nor confirm."""
         self.undecided += cases
         self.why_undecided = str(why)
+
+    @property
+    def is_unbounded(self) -> bool:
+        """Whether a proof has shown that the ratio has no bound."""
+        return any(each.is_unbounded for each in self.suprema)
 
     @property
     def settles(self) -> bool:

@@ -222,7 +222,7 @@ def _attempt(trial: Trial, known_crashes: Collection[str], job: Job[T]) -> Reply
         trial.saw_gain(trial.preferences.largest_ignored)
     if trial.has_sampled_rivals and witness is None:
         evidence.coverage.clear()
-        trial.remarks["each outcome was held against only a few others of its range"] = None
+        evidence.has_sampled_rivals = True
     skipped = trial.skipped if skipped is None else skipped
     crashes = _new_crashes(trial, known_crashes)
     HEARTBEAT.deadline = math.inf

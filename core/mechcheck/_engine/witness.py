@@ -96,7 +96,8 @@ def _of_reports(table: dict[str, Any]) -> dict[str, Any]:
     return {"columns": [columns[place] for place in kept], "rows": [[row[p] for p in kept] for row in table["rows"]]}
 
 
-def _exhibit(trial: Trial, title: str, instance: Instance, outcome: Any, concerned: Sequence[int] = ()) -> Exhibit:
+def exhibit(trial: Trial, title: str, instance: Instance, outcome: Any, concerned: Sequence[int] = ()) -> Exhibit:
+    """An instance and its outcome, as a result keeps them."""
     table = _table(trial, [instance], [outcome], concerned)
     return Exhibit(
         title=title,
@@ -153,7 +154,7 @@ def _describe(trial: Trial, case: Case, finding: Finding, reruns: int) -> Witnes
             outcome.draw(finding.seed) if type(outcome) is EstimatedLottery else outcome for outcome in outcomes
         ]
     others = [
-        _exhibit(trial, title, other, outcome, _entrants(trial, case))
+        exhibit(trial, title, other, outcome, _entrants(trial, case))
         for (title, other), outcome in zip(beside.items(), outcomes[len(profiles) :], strict=True)
     ]
     shown = _show_outcomes(trial, instance, outcomes[: len(profiles)]) + [each.outcome for each in others] + [""]
@@ -265,6 +266,6 @@ def worst_case(trial: Trial) -> Exhibit | None:
     if instance is None or trial.worst_ratio == 1:
         return None
     try:
-        return _exhibit(trial, "The worst ratio", instance, trial.recall(instance))
+        return exhibit(trial, "The worst ratio", instance, trial.recall(instance))
     except (Failure, Undecided, Skipped):
         return None

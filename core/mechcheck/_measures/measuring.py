@@ -17,7 +17,7 @@ from mechcheck._engine.evidence import Evidence
 from mechcheck._engine.method import Budget, Dispatcher
 from mechcheck._engine.task import Job
 from mechcheck._judge.drawing import UNFINISHED
-from mechcheck._judge.property import LACKS
+from mechcheck._judge.property import LACKS, Property
 from mechcheck._judge.trial import AuditSpec, Trial
 from mechcheck._measures.pointwise import sum_listed, sum_sample
 from mechcheck._measures.population import Population, population_of
@@ -116,25 +116,26 @@ _SHARE_OF_EXACT_SUMS = 2 / 3
 """Of the time. If they are not done by then, the rest goes to a sample."""
 
 
-def _shared_setting(mechanisms: Sequence[Mechanism]) -> Reports:
+def shared_setting(mechanisms: Sequence[Mechanism], needs: Sequence[type]) -> Reports:
+    """The one setting of some mechanisms. It must offer `Reports`, and these protocols."""
     setting = mechanisms[0].setting
     for other in mechanisms:
         if other.setting is not setting:
             raise InputError(
                 f"{mechanisms[0].name} and {other.name} have different settings, so they cannot take the same profiles"
             )
-    for need in (Ranks, Reports):
+    for need in (*needs, Reports):
         if not setting.offers(need):
             raise NotApplicable(f"measure does not apply to the setting {setting.name}: {LACKS[need]}")
     assert isinstance(setting, Reports)
     return setting
 
 
-def _domains(mechanism: Mechanism, options: Options) -> frozenset[str]:
-    """Those in which `audit` would judge its truthfulness."""
+def shared_domains(mechanisms: Sequence[Mechanism], wanted: Property, options: Options) -> frozenset[str]:
+    """Every domain in which `audit` would judge a property of one of some mechanisms."""
     if options.domain is not None:
-        return mechanism.domain | domain_names(mechanism.setting, options.domain)
-    return domain_of(mechanism, claim_about(mechanism, TRUTHFUL, options)[0])
+        return domain_names(mechanisms[0].setting, options.domain).union(*(each.domain for each in mechanisms))
+    return frozenset[str]().union(*(domain_of(each, claim_about(each, wanted, options)[0]) for each in mechanisms))
 
 
 def _applying(setting: Setting) -> list[str]:
@@ -271,8 +272,8 @@ class _Measuring:
 
 def measure(mechanisms: Sequence[Mechanism], options: Options, driver: Driver) -> MeasuresData:
     """The figures of each mechanism. All users' code runs in supervised workers."""
-    setting = _shared_setting(mechanisms)
-    domains = frozenset[str]().union(*(_domains(each, options) for each in mechanisms))
+    setting = shared_setting(mechanisms, [Ranks])
+    domains = shared_domains(mechanisms, TRUTHFUL, options)
     # Each mechanism's misreports are those by which `audit` would judge its truthfulness.
     rules = [claim_about(each, TRUTHFUL, options)[0].may_report for each in mechanisms]
     regions = [options.region(setting, domains, mechanisms, rule) for rule in rules]

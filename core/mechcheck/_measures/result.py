@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 import attrs
 
 from mechcheck._base.numbers import Number
-from mechcheck._model.result import Witness
+from mechcheck._model.result import Exhibit, Witness
 
 QUANTITIES = ("welfare", "revenue", "regret", "manipulable_share")
 _CONFIDENCE = 0.95
@@ -22,13 +23,29 @@ class Estimate:
 
 
 @attrs.frozen(kw_only=True)
+class Ratio:
+    """The worst ratio between a mechanism's score and the best score. It lies between `low` and `high`."""
+
+    low: float
+    """The worst case reaches or approaches it. It is infinite if the ratio is unbounded."""
+    high: float | None
+    """It is proved that no case of the scope has a worse ratio; None if nothing is proved."""
+    exact_value: Fraction | None
+    unbounded: bool
+    reached: bool
+    """The worst case has the ratio `low` itself."""
+    reason: str
+    """The two scores of the worst case, in words."""
+
+
+@attrs.frozen(kw_only=True)
 class Measure:
     """The figures of one mechanism. Those that do not apply are None."""
 
     mechanism: str
     profiles: int = 0
     exact: bool = False
-    """The means are sums over the whole prior."""
+    """The means are sums over the whole prior; or the worst ratio is known exactly."""
     welfare: Estimate | None = None
     revenue: Estimate | None = None
     regret: Estimate | None = None
@@ -44,6 +61,9 @@ class Measure:
     remarks: list[str] = attrs.field(factory=list)
     error: str | None = None
     target: str = ""
+    ratio: Ratio | None = None
+    worst_case: Exhibit | None = None
+    """The instance of the ratio's `low`, unless that is 1."""
 
 
 @attrs.frozen(kw_only=True)
@@ -61,6 +81,8 @@ class MeasuresData:
     ordinal: bool = False
     """Preferences are rankings, so that gains are places in them."""
     cut_short: bool = False
+    objective: str | None = None
+    """For the worst case: the name of the score."""
 
 
 def sample_mean(values: Sequence[float], least: float = -math.inf) -> Estimate:

@@ -20,10 +20,10 @@ def _for_a_space(alone: bool) -> list[Method]:
     """In the order in which they are tried."""
     from mechcheck._methods.enumeration.method import Enumeration
     from mechcheck._methods.sampling.method import Sampling
-    from mechcheck._methods.symbolic.method import Symbolic, SymbolicHint
+    from mechcheck._methods.symbolic.method import Symbolic, SymbolicHint, SymbolicRivals
     from mechcheck._methods.walking import Walking
 
-    return [Walking(alone), Symbolic(alone), Enumeration(alone), Sampling(alone), SymbolicHint(alone)]
+    return [kind(alone) for kind in (Walking, Symbolic, Enumeration, SymbolicRivals, Sampling, SymbolicHint)]
 
 
 def methods_for(spec: AuditSpec, name: str | None = None) -> tuple[Method, ...]:

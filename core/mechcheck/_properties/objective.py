@@ -164,7 +164,7 @@ class Approximate(Optimal):
         found, claim = show_apart(seen, ratio)
         return f" That is a ratio of {found}, and the claim is {claim}."
 
-    def _ratio_at(self, trial: Trial, instance: Instance) -> tuple[Number, Finding | None]:
+    def ratio_at(self, trial: Trial, instance: Instance) -> tuple[Number, Finding | None]:
         """The ratio at one instance, and what is wrong there."""
         record, record_instance = trial.worst_ratio, trial.worst_instance
         trial.worst_ratio = None
@@ -180,7 +180,7 @@ class Approximate(Optimal):
         height: Number = 0
         candidate = instance
         for _ in range(1 if trial.fixed else _CLIMB):
-            seen, finding = self._ratio_at(trial, candidate)
+            seen, finding = self.ratio_at(trial, candidate)
             if finding:
                 return Case(candidate)
             if seen >= height:

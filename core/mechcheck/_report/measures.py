@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from mechcheck._base.json_values import to_plain
+from mechcheck._base.json_values import to_exact, to_plain
 from mechcheck._base.numbers import show_apart
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.results import witness_document
@@ -20,13 +20,22 @@ from mechcheck._report.results import domain_clause, failure_blocks, witness_blo
 _TITLES = {"manipulable_share": "manipulable profiles"}
 
 
-def _document(data: MeasuresData) -> dict[str, Any]:
-    measures = []
-    for each in data.measures:
-        plain = to_plain(attrs.asdict(attrs.evolve(each, witness=None)))
-        applying = {key: value for key, value in plain.items() if value is not None or key not in QUANTITIES}
-        measures.append(applying | {"witness": each.witness and witness_document(each.witness)})
-    return {"format": FORMAT, **attrs.asdict(data, recurse=False), "measures": measures}
+def _measure_document(measure: Measure, is_worst_case: bool) -> dict[str, Any]:
+    plain = to_plain(attrs.asdict(attrs.evolve(measure, witness=None)))
+    document = {key: value for key, value in plain.items() if value is not None or key not in QUANTITIES}
+    document["witness"] = measure.witness and witness_document(measure.witness)
+    if not is_worst_case:
+        del document["ratio"], document["worst_case"]
+    elif measure.ratio is not None:
+        document["ratio"]["exact_value"] = to_exact(measure.ratio.exact_value)
+    return document
+
+
+def measures_document(data: MeasuresData) -> dict[str, Any]:
+    """The JSON."""
+    fields = {key: value for key, value in attrs.asdict(data, recurse=False).items() if value is not None}
+    measures = [_measure_document(each, data.objective is not None) for each in data.measures]
+    return {"format": FORMAT, **fields, "measures": measures}
 
 
 def _short(value: float) -> str:
@@ -43,7 +52,7 @@ def _cell(name: str, estimate: Estimate, measure: Measure) -> str:
     return f"≥ {text}" if measure.regret_is_lower_bound and name in ("regret", "manipulable_share") else text
 
 
-def _names(measures: Sequence[Measure]) -> list[str]:
+def names_of(measures: Sequence[Measure]) -> list[str]:
     """Each mechanism's name; where two share one, whatever else tells them apart."""
     names = [each.mechanism for each in measures]
     return [
@@ -58,7 +67,7 @@ def _quantities(measures: Sequence[Measure]) -> list[str]:
 
 def _table(measures: Sequence[Measure]) -> TableBlock:
     quantities, rows = _quantities(measures), []
-    for name, each in zip(_names(measures), measures, strict=True):
+    for name, each in zip(names_of(measures), measures, strict=True):
         largest = ("≥ " if each.regret_is_lower_bound else "") + show_apart(each.largest_gain or 0)[0]
         rows.append([name, *(_cell(key, getattr(each, key), each) for key in quantities), largest])
     columns = ["mechanism", *(_TITLES.get(key, key) for key in quantities), "largest gain"]
@@ -76,7 +85,7 @@ def _spreadsheet(measures: Sequence[Measure]) -> TableBlock:
             *(str(flag).lower() for flag in (each.exact, each.regret_is_lower_bound)),
             each.largest_gain,
         ]
-        for name, each in zip(_names(measures), measures, strict=True)
+        for name, each in zip(names_of(measures), measures, strict=True)
     ]
     return TableBlock(["mechanism", *columns, *rest], rows)
 
@@ -87,7 +96,7 @@ def _span(estimate: Estimate) -> tuple[float, float]:
 
 
 def _chart(measures: Sequence[Measure]) -> Chart | None:
-    quantities, names = _quantities(measures), _names(measures)
+    quantities, names = _quantities(measures), names_of(measures)
     bound = " (a lower bound)" if any(each.regret_is_lower_bound for each in measures) else ""
     key = next(key for key in ("revenue", "welfare", "manipulable_share") if key in quantities)
     ups, regrets = ([getattr(each, name) for each in measures] for name in (key, "regret"))
@@ -110,7 +119,7 @@ def _notes(data: MeasuresData, measures: Sequence[Measure]) -> list[Block]:
     notes.append(f"Regret is an agent's largest gain from a misreport{unit}, averaged over agents and profiles.")
     if any(each.regret_is_lower_bound for each in measures):
         notes.append("Misreports were searched, not listed, so each figure marked ≥ is a lower bound.")
-    for name, each in zip(_names(measures), measures, strict=True):
+    for name, each in zip(names_of(measures), measures, strict=True):
         if each.skipped_profiles:
             notes.append(f"{name} assumes away {each.skipped_profiles:,} profiles, and its figures are of the rest.")
         notes += [f"For {name}, {remark}." for remark in each.remarks]
@@ -121,10 +130,10 @@ def _notes(data: MeasuresData, measures: Sequence[Measure]) -> list[Block]:
 
 
 def _blocks(data: MeasuresData, measures: Sequence[Measure], tracebacks: bool) -> list[Block]:
-    blocks: list[Block] = [Heading(", ".join(_names(data.measures)) + (": measured" if measures else ""))]
+    blocks: list[Block] = [Heading(", ".join(names_of(data.measures)) + (": measured" if measures else ""))]
     if measures:
         blocks += [_table(measures), *_notes(data, measures), *filter(None, [_chart(measures)])]
-    for name, each in zip(_names(data.measures), data.measures, strict=True):
+    for name, each in zip(names_of(data.measures), data.measures, strict=True):
         if each.error is not None:
             blocks += [Heading(f"{name}: error", "bad"), *failure_blocks(each.error, each.witness, tracebacks)]
         elif each.witness is not None:
@@ -137,4 +146,4 @@ def measures_presentation(data: MeasuresData, tracebacks: bool = False) -> Prese
     """The figures, ready for every form."""
     measures = [each for each in data.measures if each.error is None]
     table, chart = (_spreadsheet(measures), _chart(measures)) if measures else (None, None)
-    return Presentation(_document(data), lambda _: _blocks(data, measures, tracebacks), table, chart)
+    return Presentation(measures_document(data), lambda _: _blocks(data, measures, tracebacks), table, chart)

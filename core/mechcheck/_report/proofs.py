@@ -35,12 +35,17 @@ def _kind(answer: ProofResult) -> str:
     return "mechanism with lotteries" if answer.lotteries else "deterministic mechanism"
 
 
-def _value(answer: ProofResult) -> str:
-    assert answer.exact_value is not None
-    exact, rounded = show_exact(answer.exact_value), show_apart(as_float(answer.exact_value))[0]
-    if Fraction(exact) != answer.exact_value:
+def show_fraction(value: Fraction) -> str:
+    """As in "19/8 (2.375)"."""
+    exact, rounded = show_exact(value), show_apart(as_float(value))[0]
+    if Fraction(exact) != value:
         return f"about {exact}"
     return exact if exact == rounded else f"{exact} ({rounded})"
+
+
+def _value(answer: ProofResult) -> str:
+    assert answer.exact_value is not None
+    return show_fraction(answer.exact_value)
 
 
 def _grounds(answer: ProofResult) -> list[Block]:

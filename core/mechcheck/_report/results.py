@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import shlex
 from collections.abc import Collection, Sequence
 
 import attrs
@@ -186,6 +187,18 @@ def _claim_blocks(result: ResultData) -> list[Block]:
     return blocks
 
 
+def _worst_case_offer(result: ResultData) -> list[Block]:
+    """Where a claimed ratio is refuted: how to learn the true one, in the same space."""
+    if (result.property, result.verdict, result.scope.kind) != ("approximate", "refuted", "space") or result.among:
+        return []
+    if not result.command:
+        return [Line("mechcheck.measure(mechanism, worst_case=True) looks for the exact worst ratio.", "quiet")]
+    pairs = itertools.pairwise(shlex.split(result.command))
+    flags = [word for pair in pairs if pair[0] in ("--set", "--size", "--domain") for word in pair]
+    command = shlex.join(["mechcheck", "measure", result.target, "--worst-case", *flags])
+    return [Line("For the exact worst ratio:", "quiet"), Command(command)]
+
+
 def _extent_blocks(result: ResultData, form: str) -> list[Block]:
     """How common and how large the flaw is, or how near the claim came to failing."""
     blocks: list[Block] = []
@@ -201,6 +214,7 @@ def _extent_blocks(result: ResultData, form: str) -> list[Block]:
             blocks.append(Line(worst + "."))
         elif witness is None or witness.instance != result.worst_case.instance:
             blocks += exhibit_blocks(result.worst_case, worst)
+    blocks += _worst_case_offer(result)
     if result.agents is not None and (result.groups is None or result.cases):
         gainers = sum(bool(each.regret) for each in result.agents.values())
         searched_agents = sum(each.regret is not None for each in result.agents.values())

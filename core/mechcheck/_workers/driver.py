@@ -90,9 +90,9 @@ class Driver:
     """
 
     def __init__(self, seconds: float = math.inf, title: str = "") -> None:
-        self.cap = seconds
+        self.cap, self.title = seconds, title
         self.interrupted = False
-        self.status: Callable[[], str] = lambda: f"{title}: {self.elapsed:.0f} s of at most {self.cap:g}"
+        self.status: Callable[[], str] = lambda: f"{self.title}: {self.elapsed:.0f} s of at most {self.cap:g}"
         """The line that shows progress. Another thread calls it."""
         self._started = time.monotonic()
         self._deadline = self._started + seconds

@@ -16,8 +16,10 @@ from mechcheck._methods.symbolic.entries import doubts_of_entries
 from mechcheck._methods.symbolic.proof import FrameProof
 from mechcheck._methods.symbolic.real_calls import SKIPPED, Suspicion
 from mechcheck._methods.symbolic.unprovable import Unprovable
+from mechcheck._methods.symbolic.worst_ratio import RatioSearch
 from mechcheck._properties.objective import Approximate, Optimal
 from mechcheck._properties.outcomes import EnvyFree, IndividuallyRational
+from mechcheck._properties.worst_ratio import WorstRatio
 
 _MOST_DOUBTS = 8
 """After so many paths that are neither proved nor refuted, the rest are left unseen."""
@@ -60,6 +62,9 @@ def _doubts_of_each_outcome(proof: FrameProof) -> list[Unprovable | None]:
 def prove_frame(proof: FrameProof) -> None:
     """Return only if the property holds. Otherwise raise `Refuted`, or `Unprovable` where that is left in doubt."""
     wanted = proof.trial.question.property
+    if isinstance(wanted, WorstRatio):
+        proof.supremum = RatioSearch(proof).supremum()
+        return
     # Every question is asked, since a later one may show a real violation, which says more than a doubt.
     if (deviation := deviation_of(wanted)) is not None:
         doubts = doubts_of_deviation(deviation, proof)

@@ -15,6 +15,7 @@ from mechcheck._judge.entering import entering_of
 from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.property import Case, Property, keeps, kind_of
 from mechcheck._judge.trial import AuditSpec, Trial
+from mechcheck._methods.enumeration.plan import whole_space
 from mechcheck._methods.symbolic.account import Proved
 from mechcheck._methods.symbolic.algebra.terms import Atoms
 from mechcheck._methods.symbolic.unknowns import is_worth_a_proof, unknowns_of
@@ -48,6 +49,7 @@ def are_numbers(types: list[Types]) -> bool:
 
 
 MOST_PATHS = 20_000
+MOST_LISTED_PROFILES = 3000
 
 
 def _obstacle(trial: Trial) -> str | None:
@@ -81,6 +83,12 @@ def _prove(
     return prove_size(trial, evidence, sizes, most_paths, has_tallies)
 
 
+def _prove_listed(trial: Trial, evidence: Evidence, size: Mapping[str, int]) -> Case | Proved | str:
+    from mechcheck._methods.symbolic.sizes import prove_listed
+
+    return prove_listed(trial, evidence, size)
+
+
 class Symbolic(Method):
     """Unless it is named, it serves only types from `reals` and `integers`, and leaves half of the time to the rest."""
 
@@ -97,8 +105,16 @@ class Symbolic(Method):
             except InputError as error:
                 raise Unaskable(str(error)) from error
 
+    def planning(self) -> Job[list[dict[str, int]] | str | None]:
+        """The job that gives the sizes to prove, or why none can be proved; or None, if no proof is to be tried."""
+        return partial(_sizes_or_obstacle, is_named=self.alone)
+
+    def proving(self, sizes: list[dict[str, int]], most_paths: int, has_tallies: bool) -> Job[Proved | str]:
+        """The job that proves the last of these sizes."""
+        return partial(_prove, sizes=sizes, most_paths=most_paths, has_tallies=has_tallies)
+
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
-        planning, plan = dispatcher.ask(partial(_sizes_or_obstacle, is_named=self.alone))
+        planning, plan = dispatcher.ask(self.planning())
         if plan is None:
             if self.alone or planning.settles:
                 yield planning
@@ -116,12 +132,10 @@ class Symbolic(Method):
         remarks: list[str] = []
         for count, size in enumerate(sizes, start=1):
             seconds = min(dispatcher.seconds_left, deadline - time.monotonic())
-            job: Job[Proved | str] = partial(
-                _prove, sizes=sizes[:count], most_paths=most_paths - account.paths, has_tallies=account.has_tallies
-            )
+            job = self.proving(sizes[:count], most_paths - account.paths, account.has_tallies)
             evidence, proof = dispatcher.ask(job, seconds)
             yield evidence
-            if evidence.settles:
+            if evidence.settles or evidence.is_unbounded:
                 return
             if not isinstance(proof, Proved):
                 reason = proof or evidence.why_undecided or "its time ran out"
@@ -142,6 +156,37 @@ class Symbolic(Method):
 def _could_serve(trial: Trial, evidence: Evidence) -> bool:
     types = some_types(trial)
     return are_numbers(types) and not any(map(is_worth_a_proof, types))
+
+
+def _sizes_of_listed_numbers(trial: Trial, evidence: Evidence) -> list[dict[str, int]] | str | None:
+    return _sizes_or_obstacle(trial, evidence, is_named=True) if _could_serve(trial, evidence) else None
+
+
+class SymbolicWhereListed(Symbolic):
+    """The proof that `Symbolic` tries only when it is named: that for types which are listed numbers."""
+
+    def planning(self) -> Job[list[dict[str, int]] | str | None]:
+        return _sizes_of_listed_numbers
+
+
+def _listed_sizes(trial: Trial, evidence: Evidence) -> list[dict[str, int]] | str | None:
+    plans = whole_space(trial.space, MOST_LISTED_PROFILES)
+    return None if plans is None else _obstacle(trial) or [plan.size for plan in plans]
+
+
+class SymbolicRivals(Symbolic):
+    """Comes after an enumeration that held each outcome against only a few of a range. It holds each against all."""
+
+    def planning(self) -> Job[list[dict[str, int]] | str | None]:
+        return _listed_sizes
+
+    def proving(self, sizes: list[dict[str, int]], most_paths: int, has_tallies: bool) -> Job[Proved | str]:
+        return partial(_prove_listed, size=sizes[-1])
+
+    def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
+        listed = [each for each in dispatcher.earlier if each.has_sampled_rivals]
+        if listed and sum(each.listed for each in listed) <= dispatcher.budget.cases:
+            yield from super().gather(dispatcher)
 
 
 class SymbolicHint(Method):

@@ -7,8 +7,9 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from mechcheck._base.numbers import exact
-from mechcheck._base.rounding import ROUNDING_TOLERANCE
+from mechcheck._base.rounding import ROUNDING_TOLERANCE, meant
 from mechcheck._base.things import objects_in
+from mechcheck._engine.evidence import Supremum
 from mechcheck._judge.runner import accept
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
@@ -54,23 +55,30 @@ class Approach(NamedTuple):
     """A real value arrives as a float, and never as a fraction."""
     unknown_draws: frozenset[int] = frozenset()
     """The random draws that are unknowns, since their results cannot be listed."""
+    means_floats: bool = False
+    """A float like 0.1 counts as the fraction that it stands for."""
 
 
 class FrameProof(OpenFrame):
     """What an encoding works with: it explores code, takes the mechanism's outcomes, and has its suspicions settled."""
+
+    lists_profiles = False
+    """The reports are no unknowns, and the mechanism is not followed."""
 
     def __init__(
         self, trial: Trial, frame: Instance, open_parameters: Mapping[str, Types], most_paths: int, approach: Approach
     ) -> None:
         super().__init__(trial, frame, open_parameters, approach.in_floats)
         self.approach, self.real_calls = approach, RealCalls(self)
+        self.paths.meant = meant if approach.means_floats else None
         self.margin = Margin(trial.preferences.tolerance.unit)
         generators, solvers = Generators(self.paths, objects_in(getattr(frame, "parameters", ()))), Solvers(self.paths)
         models = [generators, solvers, *libraries(self.paths)]
-        self.machine = Machine(self.paths, stand_ins(self.margin, self._any_outcome), models, approach.tallies)
+        self.machine = Machine(self.paths, stand_ins(self.margin, self.any_outcome), models, approach.tallies)
         self.draws, self.answers = Draws(self.machine, generators, approach.unknown_draws), solvers.answers
         self.answered = self.skipped = 0
         self.has_compared = self.uses_tolerance = False
+        self.supremum: Supremum | None = None
         self._most_paths = most_paths
         self._followed: dict[tuple[int, ...], Instance] = {}
 
@@ -98,7 +106,7 @@ class FrameProof(OpenFrame):
             self._followed[key] = instance
         return instance
 
-    def _any_outcome(self, outcomes: Types) -> Any:
+    def any_outcome(self, outcomes: Types) -> Any:
         """One unknown stands for them all: a property fails against the best rival just if it fails against some."""
         if outcomes is not self.outcome_range:
             raise Unprovable("The range of outcomes depends on the instance")

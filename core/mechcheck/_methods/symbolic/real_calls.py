@@ -116,18 +116,25 @@ class RealCalls:
         yield suspicion.point
         yield witnesses.inner_point(self._paths, suspicion.point, [suspicion.condition])[0]
 
-    def _violation_at(self, point: Point, suspicion: Suspicion) -> Case | None:
-        """The case at a point, if it is a violation: in floats if they will do, and otherwise in fractions."""
+    def cases_at(self, point: Point, case_at: CaseAt) -> Iterator[tuple[Case, bool]]:
+        """The case at a point in floats, and then in fractions, each with whether it is the latter.
+
+        While one is held, the point's rival is known to the properties.
+        """
         for exactly in (False,) if self._frame.in_floats else (False, True):
             fill = self._fill(point, exactly)
-            case = suspicion.case(fill, point)
+            case = case_at(fill, point)
             self._trial.preferences.known_rivals = (
                 [] if self._frame.rival is None else [filled(self._frame.rival, fill)]
             )
             profiles = [case.instance] if case.reported is None else [case.instance, case.reported]
-            if all(map(self._trial.space.holds, profiles)) and self._violates(case, exactly, suspicion.refusal):
-                return case
-        return None
+            if all(map(self._trial.space.holds, profiles)):
+                yield case, exactly
+
+    def _violation_at(self, point: Point, suspicion: Suspicion) -> Case | None:
+        """The case at a point, if it is a violation: in floats if they will do, and otherwise in fractions."""
+        cases = self.cases_at(point, suspicion.case)
+        return next((case for case, exactly in cases if self._violates(case, exactly, suspicion.refusal)), None)
 
     def _violates(self, case: Case, in_fractions: bool, refusal: Unprovable | None) -> bool:
         # Code that was written for floats may fail on any fraction, and that says nothing of this case.

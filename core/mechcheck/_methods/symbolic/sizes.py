@@ -11,10 +11,11 @@ from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic.account import Proved
 from mechcheck._methods.symbolic.encodings import prove_frame
 from mechcheck._methods.symbolic.interpreter.tallies import Tallies
+from mechcheck._methods.symbolic.listed import ListedProof
 from mechcheck._methods.symbolic.proof import Approach, FrameProof
 from mechcheck._methods.symbolic.real_calls import Refuted
 from mechcheck._methods.symbolic.shapes import each_unknown
-from mechcheck._methods.symbolic.unprovable import NeedsFloats, NeedsUnknowns, NewTally, Unprovable
+from mechcheck._methods.symbolic.unprovable import NeedsFloats, NeedsMeantFloats, NeedsUnknowns, NewTally, Unprovable
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.space import Space, show_size
@@ -63,6 +64,8 @@ def _account_of(proof: FrameProof) -> Proved:
     reports = list(each_unknown(proof.reports))
     has_floats = proof.paths.makes_floats or any(float in unknown.kinds for unknown in reports)
     provisos = ["with real values given as floats"] if proof.approach.in_floats else []
+    if proof.approach.means_floats:
+        provisos.append("with each float constant taken as the simple fraction that it stands for")
     provisos += proof.paths.provisos
     if proof.draws.has_unknowns:
         provisos.append("for each result of the draws that cannot be listed, and so on average")
@@ -71,7 +74,7 @@ def _account_of(proof: FrameProof) -> Proved:
         tuple(parameters),
         proof.answered + proof.skipped,
         proof.uses_tolerance,
-        has_floats and not any(unknown.is_real for unknown in reports),
+        has_floats and not proof.lists_profiles and not any(unknown.is_real for unknown in reports),
         tuple(provisos),
         tuple(proof.paths.gaps),
         bool(proof.machine.boundary.tallies.spaces),
@@ -89,6 +92,8 @@ def _proved(begin: Callable[[Approach], FrameProof], approach: Approach, evidenc
             if approach.in_floats:
                 raise
             approach, proof.answered = approach._replace(in_floats=True), 0
+        except NeedsMeantFloats:
+            approach, proof.answered = approach._replace(means_floats=True), 0
         except NeedsUnknowns as needed:
             approach, proof.answered = approach._replace(unknown_draws=approach.unknown_draws | needed.draws), 0
         else:
@@ -118,18 +123,41 @@ def prove_size(
             evidence.listed = 0
 
 
+def prove_listed(trial: Trial, evidence: Evidence, size: Mapping[str, int]) -> Case | Proved | str:
+    """As `prove_size`, with a real call at each listed profile, and an unknown for its rival outcome alone."""
+    try:
+        return _prove_alone(trial, evidence, size, _ALL_PATHS, Tallies(), is_listed=True)
+    except NewTally as refusal:
+        evidence.listed = 0
+        return str(refusal)
+
+
 def _prove_alone(
-    trial: Trial, evidence: Evidence, size: Mapping[str, int], most_paths: int, tallies: Tallies
+    trial: Trial,
+    evidence: Evidence,
+    size: Mapping[str, int],
+    most_paths: int,
+    tallies: Tallies,
+    is_listed: bool = False,
 ) -> Case | Proved | str:
     wanted, account, frames, skipped = trial.question.property, Proved(), 0, 0
     try:
-        unknown, approach = _open_parameters(trial), Approach(tallies)
+        unknown, approach = {} if is_listed else _open_parameters(trial), Approach(tallies)
         for frame in _frames(trial, size, unknown):
-            proof = _proved(partial(FrameProof, trial, frame, unknown, most_paths - account.paths), approach, evidence)
+            if is_listed:
+                proof = _proved(partial(ListedProof, trial, frame, size), approach, evidence)
+            else:
+                proof = _proved(
+                    partial(FrameProof, trial, frame, unknown, most_paths - account.paths), approach, evidence
+                )
             approach = proof.approach
             evidence.compared |= proof.has_compared
             account, frames = account + _account_of(proof), frames + 1
             skipped += proof.skipped
+            if proof.supremum is not None and account.is_complete:
+                evidence.suprema.append(proof.supremum)
+            if evidence.is_unbounded:
+                return account
         if trial.crashes:
             raise Unprovable("The mechanism raises on some inputs")
     except Refuted as refuted:

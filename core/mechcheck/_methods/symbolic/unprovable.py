@@ -37,6 +37,10 @@ class NeedsFloats(BeginAgain):
     """The code would treat a fraction otherwise than a float. The proof begins again, for floats alone."""
 
 
+class NeedsMeantFloats(BeginAgain):
+    """The last bit of a constant like 0.1 matters. The proof begins again, with the fraction that each stands for."""
+
+
 class NeedsUnknowns(BeginAgain):
     """These draws cannot be listed. The proof begins again, with each of them as an unknown."""
 

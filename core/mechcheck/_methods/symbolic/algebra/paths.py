@@ -5,6 +5,7 @@ from typing import Generic, NoReturn, TypeVar
 
 import attrs
 
+from mechcheck._base.numbers import Number
 from mechcheck._methods.symbolic.algebra.formulas import Z3Formula
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.solver import Solver
@@ -97,6 +98,8 @@ class Paths:
         """A float would arise even if all reports were exact."""
         self.has_rounded_constants = False
         """A float such as 0.1 took part, whose binary value is not the one written."""
+        self.meant: Callable[[float], Number] | None = None
+        """If it is set, such a float counts as the number that this gives, and not as its binary value."""
         self.gaps: dict[str, None] = {}
         """Clauses for the scope, each of which says what the proof leaves out. With one, nothing is `verified`."""
         self.provisos: dict[str, None] = {}

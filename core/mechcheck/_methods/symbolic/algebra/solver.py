@@ -12,7 +12,7 @@ import z3
 from mechcheck._base.numbers import Exact
 from mechcheck._methods.symbolic.algebra.formulas import Writer, Z3Formula
 from mechcheck._methods.symbolic.algebra.points import Point
-from mechcheck._methods.symbolic.algebra.terms import Atoms, Condition, Variable
+from mechcheck._methods.symbolic.algebra.terms import Atoms, Condition, Term, Variable
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._workers.heartbeat import HEARTBEAT
 from mechcheck._workers.solvers import interrupting
@@ -111,6 +111,16 @@ class Solver:
     def find_quickly(self, *formulas: Z3Formula) -> Point | None:
         """Such a point, if one is easily found. None proves nothing."""
         return self._ask(formulas)[1]
+
+    def highest(self, term: Term, condition: Condition) -> Fraction | None:
+        """The greatest value of a linear term on a closed polyhedron, whatever is on the stack; None if it has none."""
+        optimizer = z3.Optimize(ctx=self.context)
+        optimizer.add(self.writer.condition(condition))
+        height = optimizer.maximize(self.writer.term(term))
+        if self._check(optimizer)[0] != z3.sat:
+            raise Unprovable("The solver could not solve a linear program")
+        infinite_part, finite_part, _ = (Fraction(part.as_string()) for part in height.upper_values())
+        return None if infinite_part else finite_part
 
     def _ask(self, formulas: tuple[Z3Formula, ...]) -> tuple[Any, Point | None]:
         self.questions += 1

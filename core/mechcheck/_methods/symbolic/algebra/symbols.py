@@ -54,6 +54,9 @@ def lift(paths: Paths, value: Any) -> "Symbol":
         return value
     if type(value) is float and Fraction(value) != Fraction(repr(value)):
         paths.has_rounded_constants = True
+        if paths.meant is not None:
+            paths.rounds = True
+            return Symbol(paths, terms.constant(paths.meant(value)), FLOAT)
     return Symbol(paths, terms.constant(value), PLAIN_NUMBERS[type(value)])
 
 

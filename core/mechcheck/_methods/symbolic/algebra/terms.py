@@ -7,7 +7,7 @@ condition that a path has met before is recognised without a solver.
 import math
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 import attrs
 
@@ -250,6 +250,34 @@ class Atoms:
         """Whether the term's form shows that its value is always whole."""
         return term.bottom == ONE and all(self._integers.issuperset(monomial) for monomial, _ in term.top)
 
+    def is_linear(self, term: Term) -> bool:
+        """Whether the term is a sum of multiples of variables, and of choices among such sums."""
+
+        def is_plain(monomial: Monomial) -> bool:
+            return len(monomial) <= 1 and all(isinstance(self.listed[each], Variable | IfThenElse) for each in monomial)
+
+        return is_constant(term.bottom) and all(is_plain(monomial) for monomial, _ in term.top)
+
+    def is_not_negative(self, term: Term) -> Condition:
+        """That a term is at least 0. One largest or smallest of several is spelt out, which z3 solves far sooner."""
+        choices = [(place, factor) for monomial, factor in term.top for place in monomial if self.side_of(place)]
+        if len(choices) != 1 or not self.is_linear(term):
+            return has_sign(term, ABOVE | EQUAL)
+        ((place, factor),) = choices
+        atom, rest = cast(IfThenElse, self.listed[place]), Term(tuple(item for item in term.top if item[0] != (place,)))
+        parts = [
+            self.is_not_negative(plus(rest, times(constant(factor), each))) for each in (atom.then, atom.otherwise)
+        ]
+        return any_of(parts) if self.side_of(place) == sign_of(factor) else all_of(parts)
+
+    def side_of(self, place: int) -> int | None:
+        """ABOVE if an atom is the larger of two terms, and BELOW if it is the smaller."""
+        atom = self.listed[place]
+        if not isinstance(atom, IfThenElse) or not (self.is_linear(atom.then) and self.is_linear(atom.otherwise)):
+            return None
+        sides = (side for side in (ABOVE, BELOW) if atom.condition == compared(atom.then, atom.otherwise, side | EQUAL))
+        return next(sides, None)
+
     def choice(self, condition: Condition, then: Term, otherwise: Term) -> Term:
         if isinstance(condition, bool) or then == otherwise:
             return then if condition else otherwise
@@ -263,7 +291,7 @@ class Renaming:
     """Copies of terms, over other variables."""
 
     def __init__(self, atoms: Atoms, rename: Callable[[Variable], Variable]) -> None:
-        self._atoms, self._rename = atoms, rename
+        self.atoms, self._rename = atoms, rename
         self._copies: dict[int, Term] = {}
 
     def term(self, term: Term) -> Term:
@@ -288,8 +316,12 @@ class Renaming:
 
     def _atom(self, place: int) -> Term:
         if place not in self._copies:
-            self._copies[place] = self._atoms.term(self._copied(self._atoms.listed[place]))
+            self._copies[place] = self.replacement(place)
         return self._copies[place]
+
+    def replacement(self, place: int) -> Term:
+        """What takes the place of an atom."""
+        return self.atoms.term(self._copied(self.atoms.listed[place]))
 
     def _copied(self, atom: Atom) -> Atom:
         # An atom stays an atom, even if its condition is now settled: a denominator must not come to the surface,

@@ -1,0 +1,38 @@
+"""A proof in which the profiles are listed and the mechanism is really called. Only the rival outcome is unknown."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from mechcheck._judge.skipping import Skipped
+from mechcheck._judge.trial import Trial
+from mechcheck._methods.symbolic.algebra.paths import Leaf
+from mechcheck._methods.symbolic.proof import Approach, FrameProof
+from mechcheck._methods.symbolic.unprovable import Unprovable
+from mechcheck._model.instance import Instance
+from mechcheck._model.outcomes import EstimatedLottery
+
+
+class ListedProof(FrameProof):
+    """Its reports are those of one profile after another. So it serves a mechanism that no proof can follow."""
+
+    lists_profiles = True
+
+    def __init__(self, trial: Trial, frame: Instance, size: Mapping[str, int], approach: Approach) -> None:
+        super().__init__(trial, frame, {}, 0, approach)
+        self._size = size
+        self.words["reports"] = ("listed types, against every outcome of the range",)
+
+    def declare_profile(self, name: str) -> tuple[Any, ...]:
+        return tuple(self.frame.types)
+
+    def outcomes(self, count: int | None = None) -> Iterator[Leaf[Any]]:
+        for instance in self.trial.profiles(self.frame, self._size, {}):
+            try:
+                outcome = self.trial.run(instance)
+            except Skipped:
+                self.skipped += 1
+                continue
+            if isinstance(outcome, EstimatedLottery):
+                raise Unprovable("The mechanism's lottery is only estimated")
+            self.reports, self.answered = tuple(instance.types), self.answered + 1
+            yield Leaf((), outcome)

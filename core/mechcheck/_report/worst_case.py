@@ -1,0 +1,91 @@
+"""The ratios of `measure --worst-case` as blocks, as a table and as a picture."""
+
+from collections.abc import Sequence
+
+from mechcheck._base.numbers import show_apart, show_exact
+from mechcheck._measures.result import Measure, MeasuresData, Ratio
+from mechcheck._model.setting import Chart
+from mechcheck._model.space import show_size
+from mechcheck._report.blocks import Block, Heading, Line, TableBlock
+from mechcheck._report.forms import Presentation
+from mechcheck._report.measures import measures_document, names_of
+from mechcheck._report.proofs import show_fraction
+from mechcheck._report.results import domain_clause, exhibit_blocks, failure_blocks
+
+NamedRatios = Sequence[tuple[str, Ratio]]
+
+
+def _figure(ratio: Ratio) -> str:
+    if ratio.unbounded:
+        return "unbounded"
+    if ratio.exact_value is not None:
+        return show_fraction(ratio.exact_value)
+    if ratio.high is None:
+        return f"at least {show_apart(ratio.low, 1)[0]}"
+    low, high = show_apart(ratio.low, ratio.high)
+    return f"about {low}" if low == high else f"from {low} to {high}"
+
+
+def _standing(ratio: Ratio) -> str:
+    if ratio.unbounded:
+        return "infinite at one instance" if ratio.reached else "proved to pass every bound"
+    if ratio.high is None:
+        return "the worst found; no upper bound is proved"
+    if ratio.low < ratio.high:
+        return "proved to lie between these"
+    return "proved, and reached" if ratio.reached else "proved, and approached but never reached"
+
+
+def _story(name: str, measure: Measure, tracebacks: bool) -> list[Block]:
+    if measure.ratio is None:
+        return [Heading(f"{name}: error", "bad"), *failure_blocks(measure.error or "", measure.witness, tracebacks)]
+    blocks: list[Block] = [Heading(f"{name}: {_figure(measure.ratio)}")]
+    if measure.worst_case is not None:
+        title = (
+            "The worst case found" if measure.ratio.high is None and not measure.ratio.unbounded else "The worst case"
+        )
+        blocks += exhibit_blocks(measure.worst_case, title if measure.ratio.reached else "An instance on the way to it")
+        blocks.append(Line(measure.ratio.reason))
+    return blocks + [Line(f"Scope: {remark}.", "quiet") for remark in measure.remarks]
+
+
+def _chart(ratios: NamedRatios) -> Chart | None:
+    bounded = [(name, ratio) for name, ratio in ratios if not ratio.unbounded]
+    if not bounded:
+        return None
+    labels = [name if ratio.high is not None else f"{name} (at least)" for name, ratio in bounded]
+    title = "Worst-case ratios" + ("" if len(bounded) == len(ratios) else ", but for those that are unbounded")
+    return Chart(title, "mechanism", "ratio to the best", labels, {"ratio": [ratio.low for _, ratio in bounded]})
+
+
+def _blocks(data: MeasuresData, ratios: NamedRatios, tracebacks: bool) -> list[Block]:
+    names = names_of(data.measures)
+    blocks: list[Block] = [Heading(", ".join(names) + (": worst case" if ratios else ""))]
+    if ratios:
+        rows = [[name, _figure(ratio), _standing(ratio)] for name, ratio in ratios]
+        blocks.append(TableBlock(["mechanism", "worst ratio", "which is"], rows, whole=True))
+        fixed = "".join(f"; with {key} = {value}" for key, value in data.parameters.items())
+        where = f"the sizes up to {show_size(data.size)}{fixed}{domain_clause(data.domain)}"
+        blocks.append(Line(f"A ratio is to the best {data.objective}, at truthful reports, for {where}.", "quiet"))
+    if data.cut_short:
+        blocks.append(Line("The search was cut short; --seconds N gives it more time.", "known"))
+    for name, measure in zip(names, data.measures, strict=True):
+        blocks += _story(name, measure, tracebacks)
+    return blocks
+
+
+def _spreadsheet(ratios: NamedRatios) -> TableBlock:
+    rows = []
+    for name, ratio in ratios:
+        exact = None if ratio.exact_value is None else show_exact(ratio.exact_value)
+        flags = [str(flag).lower() for flag in (ratio.unbounded, ratio.reached)]
+        rows.append([name, None if ratio.unbounded else ratio.low, ratio.high, exact, *flags])
+    return TableBlock(["mechanism", "low", "high", "exact_value", "unbounded", "reached"], rows)
+
+
+def worst_case_presentation(data: MeasuresData, tracebacks: bool = False) -> Presentation:
+    """The ratios, ready for every form."""
+    named = zip(names_of(data.measures), data.measures, strict=True)
+    ratios = [(name, each.ratio) for name, each in named if each.ratio is not None]
+    table = _spreadsheet(ratios) if ratios else None
+    return Presentation(measures_document(data), lambda _: _blocks(data, ratios, tracebacks), table, _chart(ratios))
