@@ -144,7 +144,7 @@ def _with_grounds(blank: ProofResult, problems: Sequence[Problem]) -> ProofResul
 
 def answer(question: Question, blank: ProofResult) -> ProofResult:
     """The answer, whose table has yet to be audited."""
-    question, solutions = question.at(blank.size), []
+    question, solutions = question.at(blank.size).resolved(), []
     for solution in _solutions(question, blank.multisets):
         solutions.append(solution)
         if solution.answer == "impossible":
@@ -155,7 +155,7 @@ def answer(question: Question, blank: ProofResult) -> ProofResult:
     HEARTBEAT.deadline = math.inf
     last, result = solutions[-1], _with_grounds(blank, [each.problem for each in solutions])
     if last.answer == "impossible":
-        proof = proof_entries(last.problem, last.profiles)
+        proof = proof_entries(last.problem, last.profiles, last.ranges)
         return attrs.evolve(
             result, answer="impossible", proof=proof, steps=last.steps, rechecked=last.rechecked, certified=True
         )

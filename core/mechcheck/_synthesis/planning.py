@@ -13,6 +13,7 @@ from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.entering import Entering
 from mechcheck._judge.preferences import MOST_OUTCOMES
 from mechcheck._judge.property import Property, require_applicable
+from mechcheck._methods.symbolic.method import MOST_LISTED_PROFILES
 from mechcheck._model.instance import Instance
 from mechcheck._model.prior import Priors
 from mechcheck._model.setting import Outcomes, Ranks
@@ -25,6 +26,8 @@ MOST_PAIRS = 3_000_000
 """Profiles times outcomes, in a formula."""
 MOST_TERMS = 3_000_000
 """In the inequalities of one linear program."""
+MOST_FOLLOWED = 20_000
+"""Outcomes, or worths of real ones, on which users' code is followed."""
 
 _MOST_COUNTED_FRAMES = 1000
 _MOST_COUNTED_DIGITS = 18
@@ -66,6 +69,13 @@ def _moves_at_a_profile(properties: Sequence[Property], counts: Sequence[int]) -
 
 def _has_room(question: Question, frame: Instance, counts: Sequence[int], profiles: int) -> bool:
     """Whether the formula, or the frame's linear program, will be within its limit."""
+    if question.has_real_outcomes:
+        worths = sum(counts) + _moves_at_a_profile(question.by_moves, counts)
+        return profiles <= MOST_LISTED_PROFILES and profiles * worths <= MOST_FOLLOWED
+    if question.asks(Encoding.FOLLOWED):
+        most = MOST_FOLLOWED // profiles
+        if not _has_few_outcomes(question, frame, math.isqrt(most) if question.followed_axioms else most):
+            return False
     if moves := _moves_at_a_profile(question.related, counts):
         # Each may need a clause for every two outcomes.
         most = math.isqrt(MOST_PAIRS // (profiles * moves))
@@ -76,7 +86,7 @@ def _has_room(question: Question, frame: Instance, counts: Sequence[int], profil
         reports = (each for agent in range(len(counts)) for each in question.open_reports(frame, agent))
         copies = max(counts) if any(each.is_restricted for each in reports) else 1
         return _has_few_outcomes(question, frame, MOST_PAIRS // (profiles * copies))
-    rows = len(counts) + _moves_at_a_profile(question.summed, counts)
+    rows = len(counts) + _moves_at_a_profile(question.by_moves, counts)
     if question.compares_reports:
         rows += sum(counts)
     if question.asks(Encoding.ENVY_FREE, Encoding.ANONYMOUS):
@@ -178,7 +188,11 @@ def _size_that_fits(question: Question) -> dict[str, int]:
 
 def too_large(question: Question) -> InputError:
     """The refusal of a question beyond the limits, with a size that is within them."""
-    if any(isinstance(wanted, Deviation | Entering) for wanted in question.related):
+    if question.has_real_outcomes:
+        limit = f"with real outcomes only {MOST_LISTED_PROFILES:,}, which have {MOST_FOLLOWED:,} misreports in all"
+    elif question.asks(Encoding.FOLLOWED):
+        limit = f"{MOST_FOLLOWED:,} outcomes in all on which to follow a checker, or pairs of them for an axiom"
+    elif any(isinstance(wanted, Deviation | Entering) for wanted in question.related):
         limit = f"{MOST_PAIRS:,} combinations of a profile, a misreport and two outcomes"
     elif question.is_linear:
         limit = f"{MOST_TERMS:,} terms in the inequalities of a linear program"
@@ -204,6 +218,7 @@ def plan(question: Question, blank: ProofResult) -> ProofResult:
     Raises InputError for a question that cannot be asked.
     """
     require_applicable(question.properties, question.setting)
+    question = question.resolved()
     question = question.at(_inhabited_size(question))
     space, size = question.space, question.size
     for wanted in question.properties:

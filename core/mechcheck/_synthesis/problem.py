@@ -47,6 +47,14 @@ class Move(NamedTuple):
     lie: int
 
 
+class RelatedGroup(NamedTuple):
+    """Instances that an axiom judges together, with their profiles."""
+
+    axiom: Axiom
+    instances: Sequence[Instance]
+    profiles: Sequence[int]
+
+
 class Dictator(NamedTuple):
     """An agent who is a dictator in one frame, if each of some profiles gives one of her favourites."""
 
@@ -72,9 +80,12 @@ class Problem:
         self.largest = range(len(self.instances))
         """The profiles of the size that was asked for. Those of smaller sizes follow."""
         self._has_related: set[Property] = set()
-        self.summed = self._all_summed()
-        """The moves of the properties that become an inequality for each."""
-        self.breaches = self._all_breaches()
+        self.moves: list[Move] = []
+        """Those that become one constraint each."""
+        self.followed_groups: list[RelatedGroup] = []
+        """Those of the axioms whose code is followed."""
+        self.breaches: dict[tuple[Choice, ...], Breach] = {}
+        self._tie_profiles()
 
     def _add(self, size: Mapping[str, int], frames: Iterable[Instance]) -> None:
         space = self.question.space
@@ -187,7 +198,8 @@ class Problem:
         """What the properties of related profiles forbid, of the cases that they list at this profile."""
         for wanted in self.question.related:
             if isinstance(wanted, Axiom):
-                yield from self._breaches_of_axiom(wanted, profile)
+                for group in self._groups_at(wanted, profile):
+                    yield from self._breaches_among(*group)
             else:
                 yield from self._manipulations(wanted, profile)
 
@@ -203,16 +215,7 @@ class Problem:
                 if pays[key]:
                     yield Breach(((truth, own), (lie, other)), wanted, case)
 
-    def _each_profile(self) -> Iterator[int]:
-        """Those of smaller sizes too, which related instances bring in meanwhile."""
-        return itertools.takewhile(lambda profile: profile < len(self.instances), itertools.count())
-
-    def _all_summed(self) -> list[Move]:
-        summed = self.question.summed
-        profiles = self._each_profile() if summed else ()
-        return [move for profile in profiles for wanted in summed for move in self._moves(wanted, profile)]
-
-    def _breaches_of_axiom(self, axiom: Axiom, profile: int) -> Iterator[Breach]:
+    def _groups_at(self, axiom: Axiom, profile: int) -> Iterator[RelatedGroup]:
         instance, seen = self.instances[profile], set()
         for group in axiom.groups(self.setting, instance):
             HEARTBEAT.beat()
@@ -224,7 +227,7 @@ class Problem:
             related = [number for other in group or () if (number := self._profile_of(other)) is not None]
             if group and len(related) == len(group):
                 self._has_related.add(axiom)
-                yield from self._breaches_among(axiom, [instance, *group], [profile, *related])
+                yield RelatedGroup(axiom, [instance, *group], [profile, *related])
 
     def _breaches_among(self, axiom: Axiom, instances: Sequence[Instance], profiles: Sequence[int]) -> Iterator[Breach]:
         distinct, case = list(dict.fromkeys(profiles)), Case(instances[0])
@@ -234,18 +237,22 @@ class Problem:
             if axiom.violation(self.setting, *zip(instances, outcomes, strict=True)) is not None:
                 yield Breach(tuple(chosen.items()), axiom, case)
 
-    def _all_breaches(self) -> dict[tuple[Choice, ...], Breach]:
-        breaches = {}
-        for profile in self._each_profile() if self.question.related else ():
+    def _tie_profiles(self) -> None:
+        """Go through the profiles, and those of the smaller sizes that related instances bring in meanwhile."""
+        question = self.question
+        for profile in itertools.takewhile(lambda each: each < len(self.instances), itertools.count()):
+            for moving in question.by_moves:
+                self.moves += self._moves(moving, profile)
+            for axiom in question.followed_axioms:
+                self.followed_groups += self._groups_at(axiom, profile)
             for breach in self.breaches_at(profile):
-                breaches[tuple(sorted(breach.choices))] = breach
-        for wanted in self.question.related:
+                self.breaches[tuple(sorted(breach.choices))] = breach
+        for wanted in (*question.related, *question.followed_axioms):
             if wanted not in self._has_related and not wanted.may_be_vacuous:
                 raise InputError(
                     f"{wanted.name} relates no two instances within {show_size(self.question.size)} and this domain, "
                     "so it would ask nothing"
                 )
-        return breaches
 
     def strict_preferences(self, frame: NumberedFrame, agent: int) -> tuple[list[int], list[list[list[int]]]]:
         """The agent's result in each outcome; and, by her type and result, the results that she prefers."""

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, TypeVarTuple
 
 import attrs
 
-from mechcheck._audits.asking import ask, ask_claims
+from mechcheck._audits.asking import Audit, ask, ask_claims
 from mechcheck._audits.conducting import conduct
 from mechcheck._audits.options import Options
 from mechcheck._base.errors import InputError, MechanismError, import_extra
@@ -19,13 +19,17 @@ from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Property, judge
 from mechcheck._judge.skipping import Skipped, searching
 from mechcheck._judge.trial import Trial
+from mechcheck._methods.enumeration.method import Enumeration
+from mechcheck._methods.symbolic.method import SymbolicRivals
 from mechcheck._model.instance import Instance
+from mechcheck._model.result import Witness
 from mechcheck._synthesis.answering import answer
 from mechcheck._synthesis.frames import MultisetIndex, relation_of
 from mechcheck._synthesis.planning import plan
 from mechcheck._synthesis.question import SOLVER, Question, blank_answer
 from mechcheck._synthesis.result import ProofResult
 from mechcheck._synthesis.saved import TableMechanism
+from mechcheck._synthesis.wording import ROUNDED
 from mechcheck._workers.driver import Driver, OutOfMemory, Unanswered, Workers
 
 
@@ -103,12 +107,22 @@ def _has_rules(question: Question, wanted: Property) -> bool:
     return isinstance(wanted, Misreporting) and bool(wanted.rules(question.space))
 
 
+def _may_be_rounding(witness: Witness, result: ProofResult) -> bool:
+    """A user's checker allows for no rounding, so it may refuse the very fraction that one of its floats stands for."""
+    return isinstance(witness.gain, float) or (witness.gain is None and ROUNDED in result.rests_on)
+
+
+def _exhaustive(audit: Audit, budget: Budget) -> Audit:
+    """A sample could verify nothing, and would take all the time that is left."""
+    return attrs.evolve(audit, budget=budget, methods=(Enumeration(), SymbolicRivals()))
+
+
 def _audit(question: Question, result: ProofResult, driver: Driver, workers: Workers) -> None:
     """Raises unless the engine verifies each of the table's claims."""
     mechanism = TableMechanism(question.setting, question.properties, result.document(), question.region.may_report)
     audits = ask_claims(((mechanism, claim) for claim in mechanism.claims), Options())
     budget = Budget(cases=_EVERY_CASE, seconds=driver.cap)
-    results, _ = conduct([attrs.evolve(audit, budget=budget) for audit in audits], driver, workers)
+    results, _ = conduct([_exhaustive(audit, budget) for audit in audits], driver, workers)
     if driver.interrupted:
         raise _Stopped
     for audit, found in results:
@@ -120,7 +134,7 @@ def _audit(question: Question, result: ProofResult, driver: Driver, workers: Wor
             raise InputError(f"the mechanism assumes too much away for {found.property}: {found.error}")
         if found.verdict == "error" and found.witness is None and _has_rules(question, audit.spec.property):
             raise InputError(f"the may_report of {found.property} asks nothing here: {found.error}")
-        if found.verdict == "refuted" and found.witness is not None and isinstance(found.witness.gain, float):
+        if found.verdict == "refuted" and found.witness is not None and _may_be_rounding(found.witness, result):
             raise _Stopped(f"the table that was found misses {found.property} by what may be rounding")
         if found.verdict != "verified":
             raise _failed_audit(found.property, found.witness.reason if found.witness else found.error)

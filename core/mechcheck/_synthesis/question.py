@@ -18,6 +18,8 @@ from mechcheck._judge.misreporting import Misreporting
 from mechcheck._judge.open_reports import OpenReports
 from mechcheck._judge.outcome_property import OutcomeProperty, sorts_outcomes
 from mechcheck._judge.property import LACKS, Property, is_defined_by, keeps, require_applicable
+from mechcheck._methods.symbolic.unknowns import is_real_range
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Mechanism
 from mechcheck._model.payments import Payments
@@ -51,6 +53,10 @@ class Encoding(enum.Enum):
     """A deviation of one agent, as clauses over each of her menus or as an inequality for each open misreport."""
     SUMS = enum.auto()
     """What a coalition, an agent with several names or the seller gets in all, as an inequality for each case."""
+    FOLLOWED = enum.auto()
+    """A property of one outcome or an axiom, whose code is followed on unknown payments or on real outcomes."""
+    COALITION = enum.auto()
+    """A deviation of several agents among real outcomes, as a choice among inequalities for each case."""
     ANONYMOUS = enum.auto()
     NON_DICTATORIAL = enum.auto()
     RATIONAL = enum.auto()
@@ -101,11 +107,9 @@ def _general_encoding(wanted: Property, has_money: bool, lotteries: bool) -> Enc
             "approximate, deviations such as truthful, false-name-proof, shill-proof, bayesian-truthful, "
             "interim-rational, anonymous and non-dictatorial; but no subclass of those that replaces `judge`"
         )
-    if has_money and not getattr(wanted, "ignores_payments", False):
-        raise InputError(f"with money, the prover cannot encode {wanted.name}, which could read an unknown payment")
     if lotteries and not is_by_draw:
         raise InputError(f"with --lotteries, the prover cannot encode {wanted.name}, which judges a lottery whole")
-    return encoding
+    return Encoding.FOLLOWED if has_money and not getattr(wanted, "ignores_payments", False) else encoding
 
 
 def encoding_of(wanted: Property, setting: Setting, lotteries: bool = False) -> Encoding:
@@ -124,6 +128,15 @@ def encoding_of(wanted: Property, setting: Setting, lotteries: bool = False) -> 
     return encoding
 
 
+def _for_real_outcomes(wanted: Property, encoding: Encoding) -> Encoding:
+    """What takes the place of an encoding that goes through a list of outcomes."""
+    if encoding is Encoding.NON_DICTATORIAL:
+        raise InputError(f"with real outcomes, the prover cannot encode {wanted.name}; list the outcomes")
+    if encoding is Encoding.RELATED and not isinstance(wanted, Axiom):
+        return Encoding.COALITION if isinstance(wanted, Deviation) and not wanted.shares_gains else Encoding.SUMS
+    return Encoding.FOLLOWED if encoding in (Encoding.FILTER, Encoding.RELATED, Encoding.ENVY_FREE) else encoding
+
+
 @attrs.frozen(kw_only=True, slots=False, eq=False)
 class Question:
     """Does a mechanism with these properties exist? With a goal: which is the best? The worker has a copy."""
@@ -136,6 +149,8 @@ class Question:
     allocation_of: Mechanism | None = None
     goal: Goal | None = None
     seed: int = 0
+    has_real_outcomes: bool = False
+    """Only `resolved` sets it, since it takes users' code to tell."""
 
     @cached_property
     def space(self) -> Space:
@@ -144,6 +159,17 @@ class Question:
     def at(self, size: Mapping[str, int]) -> "Question":
         """The same question at another size."""
         return attrs.evolve(self, region=attrs.evolve(self.region, bounds=size))
+
+    def resolved(self) -> "Question":
+        """In a worker: the same question, which now knows whether its outcomes are real numbers."""
+        if self.allocation_of is not None or not isinstance(self.setting, CustomSetting):
+            return self
+        frame = next(self.space.frames(self.size), None)
+        if frame is None or not is_real_range(self.setting.outcome_range(frame)):
+            return self
+        if self.lotteries:
+            raise InputError("with real outcomes, mechanisms are deterministic; for --lotteries, list the outcomes")
+        return attrs.evolve(self, has_real_outcomes=True)
 
     @property
     def size(self) -> dict[str, int]:
@@ -155,7 +181,10 @@ class Question:
 
     @cached_property
     def encodings(self) -> dict[Property, Encoding]:
-        return {each: encoding_of(each, self.setting, self.lotteries) for each in self.properties}
+        listed = {each: encoding_of(each, self.setting, self.lotteries) for each in self.properties}
+        return (
+            {each: _for_real_outcomes(each, how) for each, how in listed.items()} if self.has_real_outcomes else listed
+        )
 
     def asks(self, *encodings: Encoding) -> bool:
         """Whether some property has one of these encodings."""
@@ -170,12 +199,22 @@ class Question:
         return cast(list[OutcomeProperty], self.encoded_as(Encoding.FILTER))
 
     @cached_property
+    def among(self) -> list[OutcomeProperty]:
+        """Those by which `optimal` picks its rivals: the `filters`, even where they are followed."""
+        return attrs.evolve(self, has_real_outcomes=False).filters
+
+    @cached_property
+    def followed_axioms(self) -> list[Axiom]:
+        return [each for each in self.encoded_as(Encoding.FOLLOWED) if isinstance(each, Axiom)]
+
+    @cached_property
     def related(self) -> list[Axiom | Deviation | Entering]:
         return cast(list[Axiom | Deviation | Entering], self.encoded_as(Encoding.RELATED))
 
     @cached_property
-    def summed(self) -> list[Deviation | Entering]:
-        return cast(list[Deviation | Entering], self.encoded_as(Encoding.SUMS))
+    def by_moves(self) -> list[Deviation | Entering]:
+        """Those of which each case becomes one constraint of a program."""
+        return cast(list[Deviation | Entering], self.encoded_as(Encoding.SUMS, Encoding.COALITION))
 
     @property
     def has_entrants(self) -> bool:
@@ -190,7 +229,7 @@ class Question:
     @property
     def is_linear(self) -> bool:
         """Whether it takes a linear program, and not a SAT formula."""
-        return self.has_money or self.lotteries or self.uses_prior
+        return self.has_money or self.lotteries or self.uses_prior or self.has_real_outcomes
 
     @property
     def is_interim(self) -> bool:
@@ -207,7 +246,7 @@ class Question:
     @property
     def has_separate_frames(self) -> bool:
         """Whether each choice of public facts gets a linear program of its own."""
-        return self.is_linear and not self.asks(Encoding.RELATED) and not self.has_entrants
+        return self.is_linear and not (self.asks(Encoding.RELATED) or self.followed_axioms or self.has_entrants)
 
     @property
     def allows_multisets(self) -> bool:
@@ -252,7 +291,8 @@ def _refuse_unfit_goal(question: Question) -> None:
         raise NotApplicable(f"the goal {goal} does not apply to the setting {setting.name}: {LACKS[Objective]}")
     if goal is not None and question.lotteries and question.asks(Encoding.NON_DICTATORIAL):
         raise InputError("with --lotteries, any small chance meets non-dictatorial, so there may be no best mechanism")
-    if goal == "revenue" and not question.asks(Encoding.RATIONAL, Encoding.INTERIM_RATIONAL, Encoding.BUDGET):
+    limits = Encoding.RATIONAL, Encoding.INTERIM_RATIONAL, Encoding.BUDGET, Encoding.FOLLOWED
+    if goal == "revenue" and not question.asks(*limits):
         raise InputError(
             "the revenue has no limit unless agents can refuse: add individually-rational or interim-rational"
         )

@@ -5,6 +5,7 @@ asks the property's `judge`, as an audit of that mechanism would. A step counts 
 """
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import attrs
@@ -21,6 +22,7 @@ from mechcheck._properties.objective import Approximate
 from mechcheck._synthesis.problem import Choice, Dictator, Problem
 from mechcheck._synthesis.question import Encoding
 from mechcheck._synthesis.saved import claims_of
+from mechcheck._types.base import renumbered
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 _ANY_RATIO = 10**100
@@ -71,9 +73,22 @@ class Referee:
         supposed = Mechanism(_not_to_be_called, question.setting, "supposed", (), "any", "", None)
         return _Supposing(attrs.evolve(ask(supposed, claim, Options()).spec, region=question.region), self.problem)
 
-    def finding(self, wanted: Property, case: Case, outcomes: Mapping[int, Any]) -> Finding | None:
-        """What a property finds wrong with a case, if these profiles give these outcomes."""
-        return _finding(self._trials[wanted], case, outcomes)
+    def finding(
+        self, wanted: Property, case: Case, outcomes: Mapping[int, Any], rivals: Sequence[Any] = ()
+    ) -> Finding | None:
+        """What a property finds wrong with a case, if these profiles give these outcomes.
+
+        Where the outcomes are a range, it compares with only some of them, and `rivals` are among those.
+        """
+        self._trials[wanted].preferences.known_rivals = list(rivals)
+        try:
+            return _finding(self._trials[wanted], case, outcomes)
+        except TypeError:
+            if self.problem.question.encodings[wanted] is not Encoding.FOLLOWED:
+                raise
+        # It was followed on floats, and may be unable to put a fraction into words.
+        rounded = renumbered(dict(outcomes), lambda number: float(number) if type(number) is Fraction else number)
+        return _finding(self._trials[wanted], case, rounded)
 
     def forbids(self, wanted: Property, case: Case, choices: Sequence[Choice]) -> Finding | None:
         """As `finding`, for outcomes that are given by their numbers."""

@@ -313,6 +313,8 @@ class Solution:
     bound: Fraction | None = None
     profiles: Sequence[int] = ()
     """Those that a proof of impossibility uses."""
+    ranges: Sequence[str] = ()
+    """With real outcomes: what each of those may give by itself, in words."""
     steps: list[dict[str, Any]] = attrs.field(factory=list)
     rechecked: bool = False
     """The steps were checked without the solver."""

@@ -54,7 +54,14 @@ class Sieve:
         """What a prospect is worth to a type."""
         return self.preferences.exact_value(instance, agent, type_, prospect, self.numbers)
 
+    def _is_forbidding(self, own: Number) -> bool:
+        """Whether a score is infinitely bad."""
+        return own == (math.inf if cast(Objective, self.question.setting).minimize else -math.inf)
+
     def _as_merit(self, instance: Instance, own: Number, *outcomes: Any) -> Exact:
+        if self._is_forbidding(own) and self.question.goal != "welfare":
+            # Such an outcome is struck out, unless all are alike in this.
+            return 0
         is_zero = not self.preferences.exceeds(instance, absolute(own), 0, *outcomes)
         merit = self.numbers.fraction(0 * own if is_zero else own)
         return -merit if cast(Objective, self.question.setting).minimize else merit
@@ -75,6 +82,8 @@ class Sieve:
     def ratio(self, instance: Instance, outcome: Any, best: Best) -> Number:
         """How many times worse than the best an outcome is, exactly. Negative merits are costs."""
         own, got = self.merit(instance, outcome), score(self.preferences, instance, outcome)
+        if self._is_forbidding(got):
+            return 1 if got == best.score else math.inf
         if own >= best.merit or not beats(self.preferences, instance, best.score, got, outcome, *best.holders):
             return 1
         if own > 0:
@@ -110,6 +119,12 @@ class Sieve:
                 found, limit = show_apart(self.ratio(instance, outcome, best), meant(claimed))
                 flaws[place] = f"Its score is not within {limit} of the best: the ratio is {found}."
 
+    def _strike_infinite(self, instance: Instance, outcomes: Sequence[Any], flaws: list[str | None]) -> None:
+        for place, outcome in enumerate(outcomes):
+            own = score(self.preferences, instance, outcome)
+            if flaws[place] is None and self._is_forbidding(own) and own != self.best(instance).score:
+                flaws[place] = "Its score is infinite."
+
     def _allocation(self, mechanism: Mechanism, instance: Instance) -> Any:
         """The mechanism's outcome without its payments. It must be feasible."""
         outcome = self._unpriced(instance, Runner(mechanism).outcome(instance))
@@ -134,8 +149,13 @@ class Sieve:
 
     @calls_into("the property")
     def judged(self, instance: Instance) -> list[tuple[Any, str | None]] | None:
-        """Each outcome, with the reason why it is not allowed, if there is one. None if the profile is left out."""
+        """Each outcome, with the reason why it is not allowed, if there is one. None if the profile is left out.
+
+        Real outcomes are not sifted here. One outcome, None, stands for them all.
+        """
         question = self.question
+        if question.has_real_outcomes:
+            return [(None, None)]
         try:
             outcomes = self._candidates(instance)
         except Skipped:
@@ -150,6 +170,8 @@ class Sieve:
             binding = [each for each in question.filters if not each.excused(self.preferences, instance)]
             if len(binding) < len(question.filters):
                 flaws = [self._flaw(binding, instance, outcome) for outcome in outcomes]
+        if question.goal == "ratio" or question.ratio is not None:
+            self._strike_infinite(instance, outcomes, flaws)
         if question.ratio is not None and not question.lotteries:
             self._strike_distant(instance, outcomes, flaws)
         return list(zip(outcomes, flaws, strict=True))

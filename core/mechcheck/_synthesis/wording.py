@@ -9,12 +9,17 @@ from mechcheck._base.numbers import show_apart, show_exact
 from mechcheck._base.values import freeze
 from mechcheck._io.documents import instance_document
 from mechcheck._judge.open_reports import OpenReports, rules_of
+from mechcheck._methods.symbolic.algebra.terms import Atoms
+from mechcheck._methods.symbolic.unknowns import unknowns_of
 from mechcheck._model.restrictions import PUBLIC, show_rule
 from mechcheck._model.setting import Objective, who
 from mechcheck._model.space import VALUES
 from mechcheck._synthesis.linear.beliefs import probabilities
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.question import Encoding
+from mechcheck._types.ranges import Tuples
+
+ROUNDED = "Each float counts as the simplest fraction within its rounding."
 
 _MOST_LISTED = 10
 _LONGEST_LIST = 160
@@ -45,12 +50,21 @@ def _types(problem: Problem) -> str:
     return f"{label}: " + "; ".join(f"for {who(instance, a)}, {listed(a)}" for a in range(len(lists))) + "."
 
 
+def _real_range(outcomes: Any) -> str:
+    words = unknowns_of(outcomes, "outcome", Atoms()).words
+    return f"tuples of {len(words)} {words[0]}" if isinstance(outcomes, Tuples) else words[0]
+
+
 def _outcomes(problem: Problem) -> str:
     question = problem.question
     money = " Payments are any real numbers." if question.has_money else ""
     if question.allocation_of is not None:
         return f"Outcomes: the allocation is that of {question.allocation_of.name}.{money}"
     first = problem.instances[0]
+    if question.has_real_outcomes:
+        ranges = [_real_range(problem.preferences.outcome_range(each)) for each in problem.instances]
+        where = "" if len(set(ranges)) == 1 else ", at the first profile"
+        return f"Outcomes{where}: all {ranges[0]}.{money}"
     outcomes = list(problem.preferences.outcomes(first))
     listed = _some((problem.show(first, each) for each in outcomes), len(outcomes))
     last = list(problem.preferences.outcomes(problem.instances[problem.largest[-1]]))
@@ -62,6 +76,8 @@ def _chance(problem: Problem) -> str:
     if not problem.question.lotteries:
         if problem.question.allocation_of is not None:
             return "Payments do not depend on chance."
+        if problem.question.has_real_outcomes:
+            return "Mechanisms are deterministic."
         return "Mechanisms are deterministic; --lotteries allows chance."
     how = "stochastic dominance" if problem.preferences.ranks.ordinal else "expected utility"
     return f"Mechanisms may draw lotteries, which agents compare by {how}."
@@ -115,8 +131,8 @@ def _prior(problem: Problem, frames: int) -> str:
 def _optimal(problem: Problem) -> str:
     question = problem.question
     meaning = f"optimal means the best {cast(Objective, problem.setting).objective} among"
-    if question.filters:
-        return f"{meaning} the outcomes that are {' and '.join(each.name for each in question.filters)}."
+    if question.among:
+        return f"{meaning} the outcomes that are {' and '.join(each.name for each in question.among)}."
     return f"{meaning} all the {'allocations' if question.has_money else 'outcomes'}."
 
 
@@ -154,18 +170,21 @@ def grounds(problem: Problem, frames: int, shortfall: str | None) -> list[str]:
     if question.uses_prior:
         found.append(_prior(problem, frames))
     if problem.sieve.numbers.has_rounded:
-        found.append("Each float counts as the simplest fraction within its rounding.")
+        found.append(ROUNDED)
     if problem.multisets:
         found.append("By anonymity, each profile stands for all the orders of its types.")
     return found
 
 
-def proof_entries(problem: Problem, profiles: Sequence[int]) -> list[dict[str, Any]]:
+def proof_entries(problem: Problem, profiles: Sequence[int], ranges: Sequence[str]) -> list[dict[str, Any]]:
     """The profiles of a proof, numbered from 1, with what each may give."""
     setting, entries = problem.setting, []
     for label, profile in enumerate(profiles, 1):
         instance = problem.instances[profile]
-        shown = [(problem.show(instance, outcome), flaw) for outcome, flaw in problem.verdicts(profile)]
+        if ranges:
+            shown: list[tuple[str, str | None]] = [(ranges[label - 1], None)]
+        else:
+            shown = [(problem.show(instance, outcome), flaw) for outcome, flaw in problem.verdicts(profile)]
         types = {name: setting.show_type(instance, a, instance.types[a]) for a, name in enumerate(instance.agents)}
         entries.append(
             {

@@ -9,13 +9,14 @@ from mechcheck._base.json_values import to_exact
 from mechcheck._types.dice import Dice
 
 
-def _renumbered(value: Any, change: Callable[[Any], Any]) -> Any:
+def renumbered(value: Any, change: Callable[[Any], Any]) -> Any:
+    """A value with each number in its tuples, lists and dicts changed."""
     kind = type(value)
     if kind in (int, float, Fraction):
         return change(value)
     if kind in (tuple, list):
-        return kind(_renumbered(item, change) for item in value)
-    return {key: _renumbered(item, change) for key, item in value.items()} if kind is dict else value
+        return kind(renumbered(item, change) for item in value)
+    return {key: renumbered(item, change) for key, item in value.items()} if kind is dict else value
 
 
 def _sets_in(value: Any) -> list[Set[Any]]:
@@ -105,7 +106,7 @@ class Types(ABC):
 
     def renumbered(self, type_: Any, change: Callable[[Any], Any]) -> Any:
         """A type with each of its numbers changed. The result alone may be no type, so ask `allows`."""
-        return _renumbered(type_, change)
+        return renumbered(type_, change)
 
     def write(self, type_: Any) -> Any:
         """Data from which `read` recovers the type."""

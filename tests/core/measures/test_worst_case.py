@@ -19,6 +19,8 @@ from known_ratios import (
     two_leftmost,
     worst_ratio,
 )
+from mechcheck._api.targets import find_mechanism
+from mechcheck._io.documents import instance_from
 
 POSITIVE = mc.reals(0, None)
 
@@ -36,11 +38,7 @@ def measured(mechanism, **options):
 
 
 def types_of(mechanism, measure):
-    return mc.instance(mechanism.setting, types=_read(measure.worst_case.instance["types"])).types
-
-
-def _read(types):
-    return [Fraction(each["$fraction"]) if isinstance(each, dict) else each for each in types]
+    return instance_from(mechanism.setting, measure.worst_case.instance).types
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,8 @@ def _nested(atoms: Atoms, leaves: Sequence[Leaf[Any]], values: Sequence[Term], d
     return atoms.choice(condition, *((first, second) if holds else (second, first)))
 
 
-def _nested_utility(atoms: Atoms, leaves: Sequence[Leaf[Any]], utilities: Sequence[Utility]) -> Utility:
+def nested_utility(atoms: Atoms, leaves: Sequence[Leaf[Any]], utilities: Sequence[Utility]) -> Utility:
+    """One utility that is each leaf's on its path."""
     finite, infinity = [each.finite for each in utilities], [each.infinity for each in utilities]
     return Utility(_nested(atoms, leaves, finite), _nested(atoms, leaves, infinity))
 
@@ -102,7 +103,7 @@ class TwoRuns:
             leaves.append(Leaf(leaf.forks, is_answered))
             rows.append([self._utility(leaf, valuer) if is_answered else Utility(ZERO) for valuer in valuers])
         columns = list(zip(*rows, strict=True))
-        utilities = [_nested_utility(self.atoms, leaves, column) for column in columns]
+        utilities = [nested_utility(self.atoms, leaves, column) for column in columns]
         answers = _nested(self.atoms, leaves, [terms.constant(int(leaf.value)) for leaf in leaves])
         return Worths(leaves, columns, utilities, answers)
 
@@ -126,7 +127,7 @@ class TwoRuns:
                     proof.real_calls.try_out(Suspicion(condition, proof.paths.point, valuer.case, end.value))
                     raise end.value
                 ends.append(end)
-        return _nested_utility(self.atoms, ends, [end.value for end in ends])  # type: ignore[misc]
+        return nested_utility(self.atoms, ends, [end.value for end in ends])  # type: ignore[misc]
 
     def require_cardinal(self, prospect: Any) -> None:
         if self.proof.trial.preferences.ranks.ordinal and type(prospect) is Lottery:
@@ -229,6 +230,5 @@ class TwoRuns:
 
     def find(self, *conditions: Condition) -> Iterator[tuple[Condition, Point]]:
         """A point at which all of these hold, if there is one."""
-        solver, whole = self.proof.paths.solver, terms.all_of(conditions)
-        if (point := solver.find(solver.writer.condition(whole))) is not None:
-            yield whole, point
+        if (point := self.proof.paths.solver.point_of(*conditions)) is not None:
+            yield terms.all_of(conditions), point

@@ -6,8 +6,10 @@ from typing import Any
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic.algebra.paths import Leaf
+from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.proof import Approach, FrameProof
 from mechcheck._methods.symbolic.unprovable import Unprovable
+from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import EstimatedLottery
 
@@ -25,6 +27,13 @@ class ListedProof(FrameProof):
     def declare_profile(self, name: str) -> tuple[Any, ...]:
         return tuple(self.frame.types)
 
+    def helper_models(self) -> dict[Any, Model]:
+        def given_outcomes(machine: Interpreter, setting: CustomSetting, instance: Instance) -> Any:
+            return self.outcome_range or machine.interpret(CustomSetting.given_outcomes, [setting, instance])
+
+        # The profile is known, so its range of outcomes may depend on it.
+        return super().helper_models() | {CustomSetting.given_outcomes: given_outcomes}
+
     def outcomes(self, count: int | None = None) -> Iterator[Leaf[Any]]:
         for instance in self.trial.profiles(self.frame, self._size, {}):
             try:
@@ -34,5 +43,7 @@ class ListedProof(FrameProof):
                 continue
             if isinstance(outcome, EstimatedLottery):
                 raise Unprovable("The mechanism's lottery is only estimated")
+            if repr(self.trial.preferences.outcome_range(instance)) != repr(self.outcome_range):
+                self.declare_rival(instance, f"rival {self.answered}")
             self.reports, self.answered = tuple(instance.types), self.answered + 1
             yield Leaf((), outcome)

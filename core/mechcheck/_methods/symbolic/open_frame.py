@@ -37,12 +37,16 @@ class OpenFrame:
         """The values that each unknown type takes, by its name."""
         self.parameters = {name: self.declare(types, f"parameter {name}") for name, types in open_parameters.items()}
         self.reports = self.declare_profile("report")
-        self.outcome_range = trial.preferences.outcome_range(frame)
-        self.rival = None
+        self.declare_rival(frame, "rival")
+
+    def declare_rival(self, instance: Instance, name: str) -> None:
+        """Make `rival` any outcome of an instance, if those are a range of numbers."""
+        self.outcome_range = self.trial.preferences.outcome_range(instance)
+        self.rival: Any = None
         if self.outcome_range is not None:
             # Most properties never ask for a rival.
             with contextlib.suppress(Unprovable):
-                self.rival = self.declare(self.outcome_range, "rival")
+                self.rival = self.declare(self.outcome_range, name)
 
     def declare(self, types: Types, name: str) -> Any:
         """The shape of an unknown type from this set."""

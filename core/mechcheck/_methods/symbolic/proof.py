@@ -14,6 +14,7 @@ from mechcheck._judge.runner import accept
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic.algebra.paths import Leaf
+from mechcheck._methods.symbolic.interpreter.frames import Model
 from mechcheck._methods.symbolic.interpreter.machine import Machine
 from mechcheck._methods.symbolic.interpreter.tallies import Tallies
 from mechcheck._methods.symbolic.models import libraries
@@ -74,13 +75,17 @@ class FrameProof(OpenFrame):
         self.margin = Margin(trial.preferences.tolerance.unit)
         generators, solvers = Generators(self.paths, objects_in(getattr(frame, "parameters", ()))), Solvers(self.paths)
         models = [generators, solvers, *libraries(self.paths)]
-        self.machine = Machine(self.paths, stand_ins(self.margin, self.any_outcome), models, approach.tallies)
+        self.machine = Machine(self.paths, self.helper_models(), models, approach.tallies)
         self.draws, self.answers = Draws(self.machine, generators, approach.unknown_draws), solvers.answers
         self.answered = self.skipped = 0
         self.has_compared = self.uses_tolerance = False
         self.supremum: Supremum | None = None
         self._most_paths = most_paths
         self._followed: dict[tuple[int, ...], Instance] = {}
+
+    def helper_models(self) -> dict[Any, Model]:
+        """Those of our own helpers that are not interpreted."""
+        return stand_ins(self.margin, self.any_outcome)
 
     def _fill(self, unknown: Unknown) -> Any:
         return self.machine.boundary.admit(self.chosen(unknown)) if unknown.choices else self.symbol(unknown)

@@ -66,6 +66,11 @@ def is_worth_a_proof(types: Types) -> bool:
     return is_range(types) or isinstance(types, Simplex)
 
 
+def is_real_range(types: object) -> bool:
+    """Whether `reals` or `simplex` made these types, so that each of their unknowns is a real number."""
+    return isinstance(types.parts[0] if isinstance(types, Tuples) else types, Reals | Simplex)
+
+
 def _choice(types: Types, name: str, atoms: Atoms) -> UnknownType:
     choices = tuple(types)
     if len(choices) == 1:

@@ -175,8 +175,7 @@ class RatioSearch:
         ]
 
     def _find(self, condition: Condition) -> Point | None:
-        solver = self.paths.solver
-        point = solver.find(solver.writer.condition(condition))
+        point = self.paths.solver.point_of(condition)
         return point and self.proof.answers.likely_point(condition, point)
 
     def _rule_out_infinity(self, condition: Condition) -> None:

@@ -18,7 +18,6 @@ from mechcheck._synthesis.frames import NumberedFrame
 from mechcheck._synthesis.linear.beliefs import Beliefs, has_rough_prior
 from mechcheck._synthesis.linear.program import ZERO, Assignment, Ground, Inequality, LinearProgram, Sum, Weights, Why
 from mechcheck._synthesis.linear.unknowns import LinearProspect, Unknowns
-from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.question import Encoding
 from mechcheck._workers.heartbeat import HEARTBEAT
 
@@ -86,7 +85,7 @@ class Inequalities:
         return functools.cache(lambda truth, report: reports.allows(types[truth], types[report]))
 
     def _no_gain_in_all(self, wanted: Property) -> SomeInequalities:
-        for move in self.problem.summed:
+        for move in self.problem.moves:
             if move.wanted is wanted and self.problem.frame_of[move.lie] is self.frame:
                 case, ground = move.case, Ground(wanted, move.truth, case=move.case)
                 movers = names(case.instance, case.agents) if case.agents else "the seller"
@@ -170,21 +169,13 @@ class Inequalities:
                 yield Inequality(ZERO, takings, Why(opening, profile, " leave no surplus", ground=ground))
 
     def _approximate(self, wanted: Property) -> SomeInequalities:
-        """Without lotteries, the outcomes that are too far from the best are struck out already."""
+        """Without lotteries, the listed outcomes that are too far from the best are struck out already."""
         question, sieve = self.problem.question, self.problem.sieve
-        if question.lotteries:
+        if question.lotteries or question.has_real_outcomes:
             for profile in self.frame.profiles:
-                best = sieve.best(self.problem.instances[profile]).merit
+                best = self.unknowns.best(profile)
                 factor = Sum({}, sieve.claimed_ratio if best < 0 else 1 / sieve.claimed_ratio)
-                yield within_ratio(merit_of(self.unknowns, profile), best, factor, profile, wanted)
-
-
-def merit_of(unknowns: Unknowns, profile: int) -> Sum:
-    """A profile's expected score, negated where less is better."""
-    problem = unknowns.problem
-    outcomes = (problem.outcome(profile, each) for each in problem.allowed[profile])
-    merits = (problem.sieve.merit(problem.instances[profile], outcome) for outcome in outcomes)
-    return Sum(unknowns.over_outcomes(profile, merits))
+                yield within_ratio(self.unknowns.merit(profile), best, factor, profile, wanted)
 
 
 _ONE = Sum({}, 1)
@@ -195,8 +186,9 @@ _DOUBTFUL_SHARE = 1e-4
 class ProgramOfProblem:
     """The program of a problem in which every profile allows some outcome."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.question, self.unknowns = problem, problem.question, Unknowns(problem)
+    def __init__(self, unknowns: Unknowns) -> None:
+        problem = unknowns.problem
+        self.problem, self.question, self.unknowns = problem, problem.question, unknowns
         self._extra = Sum({self.unknowns.extra: 1})
         self.extra_name = ""
         """What the last unknown stands for, if it is used."""
@@ -216,7 +208,20 @@ class ProgramOfProblem:
             self._least_ratio()
         elif self.question.goal is not None:
             self._expectation()
+        self._add_what_is_followed()
         self._allow_for_rounding()
+
+    def _add_what_is_followed(self) -> None:
+        unknowns, pieces = self.unknowns, self.unknowns.pieces
+        if pieces is None:
+            return
+        for constraint in unknowns.constraints():
+            if isinstance(constraint, Inequality):
+                self.program.rows.append(constraint)
+            else:
+                pieces.stipulations.append(constraint)
+        if pieces.stipulations or pieces.ranges:
+            self.program.pieces, self.program.free = pieces, range(unknowns.payments.start, unknowns.width)
 
     def _allow_for_rounding(self) -> None:
         problem, numbers = self.problem, self.problem.sieve.numbers
@@ -251,7 +256,7 @@ class ProgramOfProblem:
 
     def _least_ratio(self) -> None:
         """For costs the unknown is the ratio. For benefits it is the ratio's inverse, which keeps all linear."""
-        bests = [self.problem.sieve.best(instance).merit for instance in self.problem.instances]
+        bests = list(map(self.unknowns.best, range(len(self.problem.instances))))
         if min(bests) < 0 < max(bests):
             raise InputError("the best score is above 0 at some profiles and below at others, so no one ratio fits")
         if min(bests) < 0:
@@ -260,7 +265,7 @@ class ProgramOfProblem:
         else:
             self.extra_name, self.program.objective, self.must_be_positive = "1/ratio", self._extra, True
             self.program.rows.append(Inequality(_ONE, self._extra, Why("a ratio is 1 or more"), is_exact=True))
-        self._merits = [(merit_of(self.unknowns, profile), best) for profile, best in enumerate(bests)]
+        self._merits = [(self.unknowns.merit(profile), best) for profile, best in enumerate(bests)]
         for profile, (merit, best) in enumerate(self._merits):
             self.program.rows.append(within_ratio(merit, best, self._extra, profile, None))
 
@@ -274,7 +279,7 @@ class ProgramOfProblem:
                 if self.question.goal == "revenue":
                     own = {self.unknowns.payment(profile, agent): 1 for agent in range(self.unknowns.payers)}
                 else:
-                    own = cast(dict[int, int], merit_of(self.unknowns, profile).terms)
+                    own = cast(dict[int, int], self.unknowns.merit(profile).terms)
                 for unknown, factor in own.items():
                     terms[unknown] += Fraction(chance * factor, len(frames))
         self.program.objective = Sum(dict(terms))

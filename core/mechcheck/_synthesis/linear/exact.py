@@ -1,5 +1,7 @@
-"""z3, for what floats leave open: the gap between lotteries and whole choices, or numbers too fine to recover."""
+"""z3, for what floats leave open: whole choices, numbers too fine to recover, and programs with pieces."""
 
+import contextlib
+import itertools
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -18,6 +20,14 @@ class Unconfirmed(Exception):
     """The search ends without an answer, for this reason."""
 
 
+class NeverReached(Unconfirmed):
+    """A strict inequality keeps the objective below its supremum."""
+
+    def __init__(self, supremum: Fraction) -> None:
+        super().__init__("mechanisms come ever closer to the best value, but none reaches it")
+        self.supremum = supremum
+
+
 class ExactSolver:
     """Raises InputError if z3 is not installed."""
 
@@ -26,6 +36,21 @@ class ExactSolver:
         self.z3: Any = import_extra("z3", "prove")
         self.context = self.z3.Context()
         self._unknowns = [self.z3.Real(f"x{unknown}", self.context) for unknown in range(program.width)]
+        self._ranges: list[Any] = []
+        if (pieces := program.pieces) is None:
+            self._constraints = [self._sum(row.terms(), row.constant) >= 0 for row in program.rows]
+            return
+        # Only now, since it loads z3 without a word on the extra.
+        from mechcheck._methods.symbolic.algebra.formulas import Writer
+
+        writer = Writer(pieces.atoms, self.context)
+        self._unknowns = [self._number(0) + writer.term(pieces.term(each)) for each in range(program.width)]
+        self._ranges = list(map(writer.condition, pieces.ranges.values()))
+        rows = (pieces.atoms.is_not_negative(pieces.total(row.terms(), row.constant)) for row in program.rows)
+        self._constraints = []
+        for condition in itertools.chain(rows, map(pieces.is_met, pieces.stipulations)):
+            HEARTBEAT.beat()
+            self._constraints.append(writer.condition(condition))
 
     def _number(self, value: Exact) -> Any:
         return self.z3.RealVal(str(value), self.context)
@@ -35,13 +60,10 @@ class ExactSolver:
         products = [self._number(factor) * self._unknowns[unknown] for unknown, factor in terms]
         return self.z3.Sum(self._number(constant), *products)
 
-    def _inequalities(self) -> list[Any]:
-        return [self._sum(row.terms(), row.constant) >= 0 for row in self.program.rows]
-
     def _chances(self) -> list[Any]:
         chances = self._unknowns[: self.program.free.start]
         facts = [self._sum(((each, 1) for each in group), -1) == 0 for group in self.program.groups]
-        facts += [each >= 0 for each in chances]
+        facts += [each >= 0 for each in chances] + self._ranges
         if self.program.whole:
             facts += [self.z3.Or(each <= 0, each >= 1) for each in chances]
             facts += [self.z3.Or([chances[each] >= 1 for each in group]) for group in self.program.groups]
@@ -66,17 +88,17 @@ class ExactSolver:
 
     def better_than(self, value: Exact | None) -> Assignment | None:
         """A point whose objective is above this value, or any point for None. None if there is no such point."""
-        objective, rows = self.program.objective, self._inequalities()
+        objective, rows = self.program.objective, self._constraints
         solver = self.z3.SimpleSolver(ctx=self.context)
         solver.add(*self._chances(), *rows, *self._above(objective, value))
         if not self._is_satisfiable(solver):
             return None
         point = self._point(solver)
-        if not objective.terms:
+        if not objective.terms or (value is None and self.program.pieces):
             return point
         # Climb as far as these choices allow, or else each next point might be better by ever less.
         climber = self.z3.Optimize(ctx=self.context)
-        if self.program.whole:
+        if self.program.whole and self.program.pieces is None:
             chosen = zip(self._unknowns[: self.program.free.start], point, strict=False)
             climber.add(*rows, *(unknown == self._number(chance) for unknown, chance in chosen))
         else:
@@ -85,29 +107,41 @@ class ExactSolver:
         if not self._is_satisfiable(climber):
             return point
         # The bound comes as a * infinity + b + c * epsilon.
-        if height.upper_values()[0].as_string() != "0":
+        infinite, finite, tiny = (Fraction(part.as_string()) for part in height.upper_values())
+        if infinite:
             raise Unconfirmed("z3 finds no greatest value, and that could not be confirmed")
+        if tiny:
+            supremum = finite + objective.constant
+            solver.add(self._sum(objective.terms.items(), objective.constant - supremum) >= 0)
+            if not self._is_satisfiable(solver):
+                raise NeverReached(supremum)
+            return self._point(solver)
         return max(point, self._point(climber), key=objective.at)
 
     def clashing(self, value: Exact | None) -> Sequence[int]:
-        """Where `better_than` found no point: few inequalities that are to blame."""
-        solver = self.z3.SimpleSolver(ctx=self.context)
-        marks = [self.z3.Bool(f"row{place}", self.context) for place in range(len(self.program.rows))]
+        """Where `better_than` found no point: the places of few constraints that are to blame, about few profiles."""
+        solver, whys = self.z3.SimpleSolver(ctx=self.context), self.program.whys
+        marks = [self.z3.Bool(f"row{place}", self.context) for place in range(len(whys))]
         solver.add(*self._chances(), *self._above(self.program.objective, value))
-        solver.add(*map(self.z3.Implies, marks, self._inequalities()))
+        solver.add(*map(self.z3.Implies, marks, self._constraints))
 
-        def core(places: Sequence[int]) -> list[int] | None:
+        def core(places: Iterable[int]) -> list[int] | None:
             if self._is_satisfiable(solver, *(marks[place] for place in places)):
                 return None
             return sorted(int(str(mark).removeprefix("row")) for mark in solver.unsat_core())
 
+        def profiles_of(places: Iterable[int]) -> set[int]:
+            return {profile for place in places for profile in whys[place].profiles}
+
         blamed: Sequence[int] = range(len(marks))
-        try:
+        with contextlib.suppress(OutOfTime, Unconfirmed):
             blamed = core(blamed) or []
-            if len(blamed) <= _MOST_ROWS_MINIMISED:
-                for place in list(blamed):
-                    if place in blamed and (fewer := core([each for each in blamed if each != place])) is not None:
-                        blamed = fewer
-        except (OutOfTime, Unconfirmed):
-            pass
+            for profile in sorted(profiles_of(blamed)) if len(blamed) <= _MOST_ROWS_MINIMISED else ():
+                # Any constraint among the other profiles may stand in for those that go.
+                others = profiles_of(blamed) - {profile}
+                if len(others) < len(profiles_of(blamed)):
+                    blamed = core(p for p, why in enumerate(whys) if others.issuperset(why.profiles)) or blamed
+            for place in list(blamed) if len(blamed) <= _MOST_ROWS_MINIMISED else ():
+                if place in blamed and (fewer := core(each for each in blamed if each != place)) is not None:
+                    blamed = fewer
         return blamed

@@ -8,6 +8,7 @@ import attrs
 
 from mechcheck._base.numbers import Exact
 from mechcheck._judge.property import Case, Property
+from mechcheck._synthesis.linear.pieces import Pieces
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 Assignment: TypeAlias = Sequence[Exact]
@@ -101,6 +102,8 @@ class LinearProgram:
     """Where the numbers came from floats: by how much an inequality may fail, and still pass an audit."""
     allowance: Exact = 0
     """By how much the slack may raise the objective, before its greatest value is in doubt."""
+    pieces: Pieces | None = None
+    """Further conditions, which only z3 can take."""
 
     @property
     def open_groups(self) -> Iterator[list[int]]:
@@ -110,6 +113,11 @@ class LinearProgram:
     def width(self) -> int:
         """The number of unknowns. The free ones come last."""
         return self.free.stop
+
+    @property
+    def whys(self) -> list[Why]:
+        """What each constraint says, by its place. The stipulations follow the inequalities."""
+        return [each.why for each in (*self.rows, *(self.pieces.stipulations if self.pieces else ()))]
 
     def is_whole(self, point: Assignment) -> bool:
         """Whether the point leaves nothing to chance."""
@@ -125,7 +133,7 @@ class LinearProgram:
                 HEARTBEAT.beat()
             if row.left.at(point) < row.right.at(point):
                 return False
-        return True
+        return self.pieces is None or self.pieces.admit(point)
 
     def combined(self, weights: Weights, objective: Sum = ZERO) -> Sum:
         """The objective, plus each inequality's left side less its right, times its weight."""

@@ -10,6 +10,7 @@ from mechcheck._base.numbers import Exact, show_exact
 from mechcheck._judge.preferences import has_shares
 from mechcheck._model.setting import who
 from mechcheck._synthesis.linear.building import ProgramOfProblem
+from mechcheck._synthesis.linear.formulas import written_sum
 from mechcheck._synthesis.linear.program import Sum, Weights
 
 _MOST_INEQUALITIES = 300
@@ -25,23 +26,14 @@ def _whole(weights: Weights) -> Weights:
     return {place: scale * weight for place, weight in weights.items()}
 
 
-def _written(terms: Sequence[tuple[Exact, str]]) -> str:
-    """Multiples of names, where the constant has no name."""
-    text = ""
-    for factor, name in terms:
-        if factor:
-            size = "" if name and abs(factor) == 1 else show_exact(max(factor, -factor))
-            text += f" {'+' if factor > 0 else '-'} {' '.join(filter(None, [size, name]))}"
-    return (text[3:] if text.startswith(" +") else "-" + text[3:]) if text else "0"
-
-
 class WrittenProof:
     """Of some inequalities of a program. Their profiles are numbered from 1."""
 
     def __init__(self, built: ProgramOfProblem, places: Sequence[int]) -> None:
         self.built, self.problem, self.unknowns, self.places = built, built.problem, built.unknowns, sorted(places)
-        rows = [built.program.rows[place] for place in places]
-        named = {profile for row in rows for profile in row.why.profiles}
+        self.whys = built.program.whys
+        rows = [built.program.rows[place] for place in places if place < len(built.program.rows)]
+        named = {profile for place in places for profile in self.whys[place].profiles}
         self.profiles = sorted(named.union(*(self.unknowns.profiles_in(dict(row.terms())) for row in rows)))
         self.labels = {profile: place + 1 for place, profile in enumerate(self.profiles)}
         self._used: set[str] = set()
@@ -54,6 +46,10 @@ class WrittenProof:
         shown = dict.fromkeys(problem.preferences.show(instance, holder, share) for share in shares)
         return f"{who(instance, holder)} gets {' | '.join(shown)}"
 
+    def _payment(self, profile: int, agent: int) -> str:
+        self._used.add("pay")
+        return f"pay{self.labels[profile]}({who(self.problem.instances[profile], agent)})"
+
     def _side(self, side: Sum) -> str:
         chances: dict[tuple[int, Exact], list[int]] = collections.defaultdict(list)
         terms: list[tuple[Exact, str]] = []
@@ -65,8 +61,7 @@ class WrittenProof:
                 continue
             profile, which = self.unknowns.owner(unknown)
             if unknown in self.unknowns.payments:
-                self._used.add("pay")
-                free.append((factor, f"pay{self.labels[profile]}({who(self.problem.instances[profile], which)})"))
+                free.append((factor, self._payment(profile, which)))
             else:
                 chances[profile, factor].append(which)
         for (profile, factor), outcomes in chances.items():
@@ -75,15 +70,22 @@ class WrittenProof:
             else:
                 self._used.add("P")
                 terms.append((factor, f"P{self.labels[profile]}({self._event(profile, outcomes, side.holder)})"))
-        return _written([(constant, ""), *terms, *free])
+        return written_sum([(constant, ""), *terms, *free])
+
+    def _formula(self, place: int) -> str:
+        row = self.built.program.rows[place]
+        return f"{self._side(row.left)} ≥ {self._side(row.right)}"
+
+    def ranges(self) -> list[str]:
+        """For real outcomes: what each profile may give by itself."""
+        return []
 
     def _listed(self, weights: Weights | None) -> list[tuple[int, str]]:
         steps = []
         for number, place in enumerate(self.places, 1):
-            row = self.built.program.rows[place]
             weight = "" if weights is None or weights[place] == 1 else f"  [times {show_exact(weights[place])}]"
-            steps.append((0, f"({number}) {row.why.text(self.labels)}."))
-            steps.append((1, f"{self._side(row.left)} ≥ {self._side(row.right)}{weight}"))
+            steps.append((0, f"({number}) {self.whys[place].text(self.labels)}."))
+            steps.append((1, self._formula(place) + weight))
         return steps
 
     def _conclusion(self, weights: Weights) -> str:
@@ -94,7 +96,7 @@ class WrittenProof:
         most = combined.constant + sum(max(rest.terms.get(each, 0) for each in group) for group in program.groups)
         left = self._side(rest)
         # With a goal's unknown, the sum is a limit on that, which had to be above 0.
-        right = _written([(-combined.terms.get(self.unknowns.extra, 0), f"({self.built.extra_name})")])
+        right = written_sum([(-combined.terms.get(self.unknowns.extra, 0), f"({self.built.extra_name})")])
         text = f"Add them up: {cancel}what is left is {left} ≥ {right}"
         if left != show_exact(most):
             text += f". Whatever the profiles give, the left side is at most {show_exact(most)}"
@@ -114,6 +116,7 @@ class WrittenProof:
             "P": "P1(…) is the chance of that in profile 1"
             if self.problem.question.lotteries
             else "P1(…) is 1 if profile 1 gives that, and otherwise 0",
+            "x": "x1 is the outcome of profile 1",
             "pay": "pay1(…) is what that agent pays in profile 1",
         }
         if meanings := [meaning for name, meaning in key.items() if name in self._used]:

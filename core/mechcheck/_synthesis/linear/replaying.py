@@ -22,13 +22,14 @@ from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.question import Encoding
 from mechcheck._synthesis.referee import Disputed, Referee
 
-_MOST_MECHANISMS = 20
+MOST_MECHANISMS = 20
 _JUST = Fraction(1, 10**12)
 """By how much an inequality of exact numbers is broken."""
 _CLEAR_OF_THE_SLACK = 4
 
 
-def _case_of(problem: Problem, ground: Ground) -> Case:
+def case_of(problem: Problem, ground: Ground) -> Case:
+    """The case that a constraint stands for."""
     case = ground.case or Case(problem.instances[ground.profile], agents=ground.agents)
     if ground.lie is not None:
         case = problem.misreport(ground.profile, ground.agents[0], *ground.lie)
@@ -46,13 +47,18 @@ def _near_the_worst(
         yield from (worst | {profile: chance} for chance in chances[profile] if chance != worst[profile])
 
 
+def shortfall_of(built: ProgramOfProblem, row: Inequality) -> Exact:
+    """By how much an inequality must be broken, for an audit to see that."""
+    return _JUST if row.is_exact else _CLEAR_OF_THE_SLACK * built.program.slack or _JUST
+
+
 def _breaking(built: ProgramOfProblem, row: Inequality, profiles: set[int]) -> Iterator[dict[int, Any]]:
     """Mechanisms that break an inequality, as the outcomes of these profiles."""
     problem, unknowns = built.problem, built.unknowns
     terms = {unknown: factor for unknown, factor in merged(row.terms()).items() if factor}
     payment = next((unknown for unknown in terms if unknown in unknowns.payments), None)
-    shortfall = _JUST if row.is_exact else _CLEAR_OF_THE_SLACK * built.program.slack or _JUST
-    for chosen in itertools.islice(_near_the_worst(built, profiles, terms), _MOST_MECHANISMS):
+    shortfall = shortfall_of(built, row)
+    for chosen in itertools.islice(_near_the_worst(built, profiles, terms), MOST_MECHANISMS):
         excess = row.constant + sum(terms.get(chance, 0) for chance in chosen.values())
         if payment is None and excess > -shortfall:
             continue
@@ -65,7 +71,7 @@ def _breaking(built: ProgramOfProblem, row: Inequality, profiles: set[int]) -> I
         yield outcomes
 
 
-def _profiles_of(problem: Problem, row: Inequality) -> set[int]:
+def profiles_of(problem: Problem, row: Inequality) -> set[int]:
     """An expectation and a dictatorship are over a whole frame, of which their sentences name no profile."""
     if row.why.profiles or row.why.ground is None:
         return set(row.why.profiles)
@@ -86,7 +92,7 @@ def _confirm(referee: Referee, built: ProgramOfProblem, row: Inequality) -> None
         breach = problem.breaches[tuple(sorted(map(built.unknowns.owner, row.right.terms)))]
         holds = referee.forbids(breach.wanted, breach.case, breach.choices) is not None
     else:
-        case, profiles = _case_of(problem, ground), _profiles_of(problem, row)
+        case, profiles = case_of(problem, ground), profiles_of(problem, row)
         holds = all(referee.finding(ground.wanted, case, each) for each in _breaking(built, row, profiles))
     if not holds:
         raise Disputed(ground.wanted)
@@ -98,5 +104,5 @@ def confirm_inequalities(built: ProgramOfProblem, places: Sequence[int]) -> None
     profiles: set[int] = set()
     for row in rows:
         _confirm(referee, built, row)
-        profiles |= _profiles_of(built.problem, row) | built.unknowns.profiles_in(dict(row.terms()))
+        profiles |= profiles_of(built.problem, row) | built.unknowns.profiles_in(dict(row.terms()))
     referee.confirm_exclusions(sorted(profiles))

@@ -8,7 +8,7 @@ import numpy as np
 
 from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.numbers import Exact, as_float
-from mechcheck._synthesis.linear.exact import ExactSolver, Unconfirmed
+from mechcheck._synthesis.linear.exact import ExactSolver, NeverReached, Unconfirmed
 from mechcheck._synthesis.linear.floats import NOISE, Floats, ScaledProgram
 from mechcheck._synthesis.linear.program import ZERO, Assignment, LinearProgram, Weights
 from mechcheck._synthesis.linear.recovery import exact_contradiction, has_endless_direction, points_near, weights_near
@@ -120,7 +120,7 @@ class OptimumSearch:
 
     def _settle_if_endless(self, scaled: ScaledProgram) -> None:
         """Where the objective can always rise, it has no limit, unless there is no point to start from."""
-        if not has_endless_direction(scaled):
+        if self.program.pieces is not None or not has_endless_direction(scaled):
             return
         anywhere = OptimumSearch(attrs.evolve(self.program, objective=ZERO), must_be_positive=False)
         anywhere.run()
@@ -184,8 +184,12 @@ class OptimumSearch:
     def run(self) -> None:
         """Raises `Unbounded`, and `OutOfTime`."""
         try:
-            self._with_floats()
+            # Without its stipulations a program still gives bounds and contradictions, unless its outcomes are real.
+            if self.program.pieces is None or not self.program.pieces.ranges:
+                self._with_floats()
             if not self.is_settled:
                 self._with_fractions()
         except Unconfirmed as obstacle:
             self.obstacle = str(obstacle)
+            if isinstance(obstacle, NeverReached):
+                self.bound = obstacle.supremum

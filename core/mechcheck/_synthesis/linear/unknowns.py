@@ -2,7 +2,7 @@
 
 import bisect
 import itertools
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TypeAlias, cast
 
@@ -12,7 +12,8 @@ from mechcheck._judge.entering import Entering
 from mechcheck._judge.preferences import OUT
 from mechcheck._judge.property import Case
 from mechcheck._synthesis.frames import NumberedFrame
-from mechcheck._synthesis.linear.program import Assignment, Sum
+from mechcheck._synthesis.linear.pieces import Pieces, Stipulation
+from mechcheck._synthesis.linear.program import Assignment, Inequality, Sum
 from mechcheck._synthesis.problem import Move, Problem
 from mechcheck._synthesis.saved import Entry
 
@@ -33,6 +34,8 @@ class Unknowns:
         self.payers = len(problem.frames[0].instance.agents) if problem.question.has_money else 0
         self.payments = range(self._starts[-1], self._starts[-1] + self.payers * len(self.chances))
         self.extra = self.payments.stop
+        self.width = self.extra + 1
+        self.pieces: Pieces | None = None
         self._worths: dict[tuple[NumberedFrame, int, int], dict[int, Exact]] = {}
         self._entry_worths: dict[Hashable, Exact] = {}
 
@@ -75,21 +78,45 @@ class Unknowns:
             self, agent, [(each, weight, self.worths(each, agent, place)) for each, weight in mixture]
         )
 
+    def merit(self, profile: int) -> Sum:
+        """A profile's expected score, negated where less is better."""
+        problem = self.problem
+        outcomes = (problem.outcome(profile, each) for each in problem.allowed[profile])
+        merits = (problem.sieve.merit(problem.instances[profile], outcome) for outcome in outcomes)
+        return Sum(self.over_outcomes(profile, merits))
+
+    def best(self, profile: int) -> Exact:
+        """The highest merit of all a profile's outcomes."""
+        return self.problem.sieve.best(self.problem.instances[profile]).merit
+
+    def constraints(self) -> Iterator[Inequality | Stipulation]:
+        """Those that come of following code."""
+        return iter(())
+
+    def members(self, move: Move) -> dict[int, int]:
+        """Each agent of a move, with the place of her true type."""
+        places, truths = self.problem.frame_of[move.truth].index.places, move.case.instance.types
+        return {agent: cast(int, places[agent].of(truths[agent])) for agent in move.case.agents}
+
+    def payers_of(self, move: Move, profile: int) -> Mapping[int, int]:
+        """Whose payments at one of its profiles those who make a move bear (-1), or get (1)."""
+        if isinstance(move.wanted, Entering):
+            return move.wanted.payers(move.case, self.problem.instances[profile])
+        return dict.fromkeys(move.case.agents, -1)
+
     def both_sides(self, move: Move) -> list["LinearProspect"]:
         """What the truth and the lie of a move hold in all for those who make it."""
-        problem, (wanted, case, truth, lie) = self.problem, move
-        sides = []
-        for profile in (truth, lie):
-            instance = problem.instances[profile]
-            if isinstance(wanted, Entering):
-                payers = wanted.payers(case, instance)
-                worths = [self._of_an_entry(wanted, case, profile, outcome) for outcome in problem.allowed[profile]]
-            else:
-                payers, index = dict.fromkeys(case.agents, -1), problem.frame_of[truth].index
-                places = {agent: cast(int, index.places[agent].of(case.instance.types[agent])) for agent in case.agents}
-                worths = list(map(sum, zip(*(self.worths(profile, *member) for member in places.items()), strict=True)))
-            sides.append(LinearProspect(self, None, [(profile, 1, worths)], payers=payers))
-        return sides
+        return [self._side(move, move.truth), self._side(move, move.lie)]
+
+    def _side(self, move: Move, profile: int) -> "LinearProspect":
+        if isinstance(move.wanted, Entering):
+            worths = [
+                self._of_an_entry(move.wanted, move.case, profile, each) for each in self.problem.allowed[profile]
+            ]
+        else:
+            of_members = (self.worths(profile, *member) for member in self.members(move).items())
+            worths = list(map(sum, zip(*of_members, strict=True)))
+        return LinearProspect(self, None, [(profile, 1, worths)], payers=self.payers_of(move, profile))
 
     def _of_an_entry(self, wanted: Entering, case: Case, profile: int, outcome: int) -> Exact:
         """What an outcome is worth to the one who enters, before anyone pays."""
@@ -134,6 +161,7 @@ class LinearProspect:
     """Profiles, each with its probability and the worth of each allowed outcome. Or else one `certain` worth.
 
     The holder's payment comes off that. Where there is no one holder, `payers` says whose do (-1), or are added (1).
+    The worth of a real outcome is an unknown of its own, and `amounts` has those, each with its probability.
     """
 
     def __init__(
@@ -143,9 +171,11 @@ class LinearProspect:
         parts: Sequence[tuple[int, Exact, Sequence[Exact]]],
         certain: Exact | None = None,
         payers: Mapping[int, int] | None = None,
+        amounts: Sequence[tuple[int, Exact]] = (),
     ) -> None:
         self.unknowns, self.holder, self.parts, self.certain = unknowns, holder, parts, certain
         self._payers = {holder: -1} if holder is not None else payers or {}
+        self._amounts = amounts
         self._expected: Sum | None = None
 
     def levels(self) -> set[Exact]:
@@ -162,6 +192,8 @@ class LinearProspect:
                 terms |= self.unknowns.over_outcomes(profile, worths if weight == 1 else (weight * w for w in worths))
                 for payer, sign in self._payers.items() if self.unknowns.payers else ():
                     terms[self.unknowns.payment(profile, payer)] = sign * weight
+            for unknown, weight in self._amounts:
+                terms[unknown] = terms.get(unknown, 0) + weight
             self._expected = Sum(terms, self.certain or 0, self.holder)
         return self._expected
 

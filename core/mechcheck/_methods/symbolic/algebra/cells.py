@@ -4,8 +4,10 @@ Code that adds, compares and scales its numbers is linear on each cell. So a lin
 value of a cell, where the solver alone could only find ever higher points.
 """
 
+import functools
+import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from mechcheck._methods.symbolic.algebra import terms
@@ -78,3 +80,78 @@ class Cell:
         """A linear term, with its constant made a multiple of the scale."""
         fixed = Term(tuple(item for item in term.top if not item[0]), term.bottom)
         return terms.plus(terms.minus(term, fixed), terms.times(fixed, self._atoms.term(_SCALE)))
+
+
+def supremum(solver: Solver, term: Term, condition: Condition) -> Fraction | float | None:
+    """That of a linear term where a linear condition holds. It may be infinity, and is None if that is nowhere."""
+    peak: Fraction | float | None = None
+    is_higher: Condition = True
+    while (point := solver.point_of(condition, is_higher)) is not None:
+        peak = Cell(solver.atoms, point, [condition], term).highest(solver, term, terms.constant(1))
+        assert peak is not None
+        is_higher = peak != math.inf and terms.compared(term, terms.constant(peak), ABOVE)
+    return peak
+
+
+def cells_of(solver: Solver, condition: Condition, without: Collection[int] = ()) -> Iterator[list[Sign]]:
+    """Convex regions that together make up a linear condition.
+
+    `without` has the places of variables to be rid of. The regions then make up where some values of those will do.
+    """
+    elsewhere: list[Condition] = []
+    while (point := solver.point_of(condition, *elsewhere)) is not None:
+        signs = functools.reduce(_projected, without, Cell(solver.atoms, point, [condition]).signs)
+        elsewhere.append(terms.negation(terms.all_of(signs)))
+        yield signs
+
+
+def _projected(signs: Sequence[Sign], place: int) -> list[Sign]:
+    """A convex region without one of its variables, by Fourier and Motzkin's elimination."""
+    variable = Term((((place,), 1),))
+    kept: list[Condition] = []
+    floors: list[tuple[Term, int]] = []
+    ceilings: list[tuple[Term, int]] = []
+    for polynomial, allowed in signs:
+        if not (factor := dict(polynomial).get((place,))):
+            kept.append(Sign(polynomial, allowed))
+            continue
+        limit = terms.minus(variable, terms.times(Term(polynomial), terms.constant(Fraction(1, factor))))
+        if not allowed & (BELOW if factor > 0 else ABOVE):
+            floors.append((limit, allowed & EQUAL))
+        if not allowed & (ABOVE if factor > 0 else BELOW):
+            ceilings.append((limit, allowed & EQUAL))
+    for (low, may_be_low), (high, may_be_high) in itertools.product(floors, ceilings):
+        kept.append(terms.compared(high, low, ABOVE | (may_be_low & may_be_high)))
+    return [sign for sign in dict.fromkeys(kept) if isinstance(sign, Sign)]
+
+
+def as_intervals(solver: Solver, condition: Condition) -> Condition | None:
+    """A linear condition on one variable, as the fewest intervals. None if it speaks of several."""
+    cells = []
+    places: set[int] = set()
+    for signs in cells_of(solver, condition):
+        cells.append(signs)
+        places.update(place for sign in signs for monomial, _ in sign.polynomial for place in monomial)
+        if len(places) > 1:
+            return None
+    if not places:
+        return bool(cells)
+    variable, region = Term((((*places,), 1),)), terms.any_of(map(terms.all_of, cells))
+    factors = (dict(sign.polynomial) for signs in cells for sign in signs)
+    ends = sorted({Fraction(-each.get((), 0), each[*places,]) for each in factors})
+    # The line falls into the ends and the gaps beside them. Each has a number within, and a limit on either side.
+    stretches: list[tuple[Fraction, Condition, Condition]] = []
+    for low, high in itertools.pairwise([ends[0] - 1, *ends, ends[-1] + 1]):
+        above = low < ends[0] or terms.compared(variable, terms.constant(low), ABOVE)
+        below = high > ends[-1] or terms.compared(variable, terms.constant(high), BELOW)
+        stretches.append(((low + high) / 2, above, below))
+        if high <= ends[-1]:
+            stretches.append(
+                (high, terms.negation(below), terms.compared(variable, terms.constant(high), BELOW | EQUAL))
+            )
+
+    def is_inside(stretch: tuple[Fraction, Condition, Condition]) -> bool:
+        return Point(solver.atoms, lambda _: stretch[0]).holds(region)
+
+    runs = [list(run) for holds, run in itertools.groupby(stretches, is_inside) if holds]
+    return terms.any_of(terms.all_of([run[0][1], run[-1][2]]) for run in runs)

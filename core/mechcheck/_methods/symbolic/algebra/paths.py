@@ -1,6 +1,7 @@
 """Every path through a piece of code, depth first. Each is reached by running the code again from its start."""
 
-from collections.abc import Callable, Generator, Hashable
+import contextlib
+from collections.abc import Callable, Generator, Hashable, Iterator
 from typing import Generic, NoReturn, TypeVar
 
 import attrs
@@ -100,6 +101,8 @@ class Paths:
         """A float such as 0.1 took part, whose binary value is not the one written."""
         self.meant: Callable[[float], Number] | None = None
         """If it is set, such a float counts as the number that this gives, and not as its binary value."""
+        self.must_be_linear = False
+        """Any number that is not linear in the unknowns is refused as it is made."""
         self.gaps: dict[str, None] = {}
         """Clauses for the scope, each of which says what the proof leaves out. With one, nothing is `verified`."""
         self.provisos: dict[str, None] = {}
@@ -130,6 +133,18 @@ class Paths:
         if (point := self.solver.find()) is None:
             raise Unprovable("There are no values to prove anything of")
         self.point = point
+
+    @contextlib.contextmanager
+    def within(self, condition: Condition) -> Iterator[None]:
+        """As `restrict`, for the length of a block."""
+        point = self.point
+        self.restrict(condition)
+        try:
+            yield
+        finally:
+            self.restrictions.pop()
+            self.solver.pop()
+            self.point = point
 
     def explore(self, code: Callable[[], T], name: str = "") -> Generator[Leaf[T], None, None]:
         """The leaves of the code. While one is held, the solver is on its path, and more code can be explored there.

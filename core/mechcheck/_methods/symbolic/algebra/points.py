@@ -37,7 +37,7 @@ class Point:
     """A value for each variable. Square roots, and irrational values from the solver, are only approximate."""
 
     def __init__(self, atoms: Atoms, read: Callable[[Variable], Exact], edition: int = 0) -> None:
-        self._atoms, self._read = atoms, read
+        self._atoms, self.read = atoms, read
         self.edition = edition
         """That of the solver's facts when it found the point."""
         self._values: dict[int, Exact] = {}
@@ -99,7 +99,7 @@ class Point:
     def _computed(self, place: int) -> Exact:
         atom = self._atoms.listed[place]
         if isinstance(atom, Variable):
-            return self._read(atom)
+            return self.read(atom)
         if isinstance(atom, IfThenElse):
             return self.value(atom.then if self.holds(atom.condition) else atom.otherwise)
         inside = self.value(atom.term)

@@ -12,7 +12,7 @@ import z3
 from mechcheck._base.numbers import Exact
 from mechcheck._methods.symbolic.algebra.formulas import Writer, Z3Formula
 from mechcheck._methods.symbolic.algebra.points import Point
-from mechcheck._methods.symbolic.algebra.terms import Atoms, Condition, Term, Variable
+from mechcheck._methods.symbolic.algebra.terms import Atoms, Condition, Term, Variable, all_of
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._workers.heartbeat import HEARTBEAT
 from mechcheck._workers.solvers import interrupting
@@ -107,6 +107,10 @@ class Solver:
             if answer == z3.unknown or fresh.statistics().get_key_value("rlimit count") > _ALL_STEPS:
                 raise Unprovable("The solver could not decide a question within its budget")
         return point
+
+    def point_of(self, *conditions: Condition) -> Point | None:
+        """As `find`, for conditions that are not yet written for z3."""
+        return self.find(self.writer.condition(all_of(conditions)))
 
     def find_quickly(self, *formulas: Z3Formula) -> Point | None:
         """Such a point, if one is easily found. None proves nothing."""

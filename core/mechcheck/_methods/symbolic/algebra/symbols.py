@@ -102,6 +102,8 @@ class Symbol:
 
     def __init__(self, paths: Paths, term: Term, kinds: Kinds, caveats: _Caveats = _NO_CAVEATS) -> None:
         self.paths, self.kinds, self.caveats = paths, kinds, caveats
+        if paths.must_be_linear and not paths.atoms.is_linear(term):
+            self.refuse("is not linear: it multiplies or divides by an unknown, rounds one, or takes a root")
         if caveats:
             self._held_back = term
         else:

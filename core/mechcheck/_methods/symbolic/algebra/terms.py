@@ -5,7 +5,7 @@ condition that a path has met before is recognised without a solver.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias, cast
 
@@ -20,6 +20,7 @@ Polynomial: TypeAlias = tuple[tuple[Monomial, int], ...]
 ONE: Polynomial = (((), 1),)
 _MOST_PRODUCTS = 20_000
 _HIGHEST_DEGREE = 24
+_MOST_SPELT_OUT = 2
 
 
 def _collected(coefficients: Mapping[Monomial, int]) -> Polynomial:
@@ -213,6 +214,22 @@ class Root:
 Atom: TypeAlias = Variable | IfThenElse | Floor | Root
 
 
+def _parts_of(atom: Atom) -> list[Term | Condition]:
+    if isinstance(atom, IfThenElse):
+        return [atom.condition, atom.then, atom.otherwise]
+    return [] if isinstance(atom, Variable) else [atom.term]
+
+
+def _polynomials_of(part: Term | Condition) -> Iterator[Polynomial]:
+    if isinstance(part, Term):
+        yield from part
+    elif isinstance(part, Sign):
+        yield part.polynomial
+    elif isinstance(part, Junction):
+        for inner in part.parts:
+            yield from _polynomials_of(inner)
+
+
 class Extent(NamedTuple):
     """A number is at most `size` away from 0, and is a multiple of `1 / denominator`. None stands for not known."""
 
@@ -229,6 +246,7 @@ class Atoms:
         """By an atom's place. Those of variables are given, and `extent_of` works out the others."""
         self._places: dict[Atom, int] = {}
         self._integers: set[int] = set()
+        self._linear: set[int] = set()
 
     def place(self, atom: Atom) -> int:
         place = self._places.setdefault(atom, len(self.listed))
@@ -236,6 +254,8 @@ class Atoms:
             self.listed.append(atom)
             if self._takes_integers(atom):
                 self._integers.add(place)
+            if isinstance(atom, Variable | IfThenElse) and all(map(self.is_linear, _parts_of(atom))):
+                self._linear.add(place)
         return place
 
     def term(self, atom: Atom) -> Term:
@@ -250,30 +270,38 @@ class Atoms:
         """Whether the term's form shows that its value is always whole."""
         return term.bottom == ONE and all(self._integers.issuperset(monomial) for monomial, _ in term.top)
 
-    def is_linear(self, term: Term) -> bool:
-        """Whether the term is a sum of multiples of variables, and of choices among such sums."""
+    def is_linear(self, part: Term | Condition) -> bool:
+        """Whether it only adds multiples of variables, compares such sums, and chooses among them."""
+        if isinstance(part, Term) and not is_constant(part.bottom):
+            return False
+        monomials = (monomial for polynomial in _polynomials_of(part) for monomial, _ in polynomial)
+        return all(len(monomial) <= 1 and self._linear.issuperset(monomial) for monomial in monomials)
 
-        def is_plain(monomial: Monomial) -> bool:
-            return len(monomial) <= 1 and all(isinstance(self.listed[each], Variable | IfThenElse) for each in monomial)
-
-        return is_constant(term.bottom) and all(is_plain(monomial) for monomial, _ in term.top)
+    def variables_in(self, *parts: Term | Condition) -> set[int]:
+        """The places of the variables on which some terms and conditions depend."""
+        met: set[int] = set()
+        waiting = list(parts)
+        while waiting:
+            for polynomial in _polynomials_of(waiting.pop()):
+                for place in {place for monomial, _ in polynomial for place in monomial} - met:
+                    met.add(place)
+                    waiting += _parts_of(self.listed[place])
+        return {place for place in met if isinstance(self.listed[place], Variable)}
 
     def is_not_negative(self, term: Term) -> Condition:
-        """That a term is at least 0. One largest or smallest of several is spelt out, which z3 solves far sooner."""
+        """That a term is at least 0. A largest or a smallest of several is spelt out, which z3 solves far sooner."""
         choices = [(place, factor) for monomial, factor in term.top for place in monomial if self.side_of(place)]
-        if len(choices) != 1 or not self.is_linear(term):
+        if not 0 < len(choices) <= _MOST_SPELT_OUT or not self.is_linear(term):
             return has_sign(term, ABOVE | EQUAL)
-        ((place, factor),) = choices
+        place, factor = max(choices, key=lambda choice: self.side_of(choice[0]) == sign_of(choice[1]))
         atom, rest = cast(IfThenElse, self.listed[place]), Term(tuple(item for item in term.top if item[0] != (place,)))
-        parts = [
-            self.is_not_negative(plus(rest, times(constant(factor), each))) for each in (atom.then, atom.otherwise)
-        ]
-        return any_of(parts) if self.side_of(place) == sign_of(factor) else all_of(parts)
+        candidates = (plus(rest, times(constant(factor), each)) for each in (atom.then, atom.otherwise))
+        return (any_of if self.side_of(place) == sign_of(factor) else all_of)(map(self.is_not_negative, candidates))
 
     def side_of(self, place: int) -> int | None:
         """ABOVE if an atom is the larger of two terms, and BELOW if it is the smaller."""
         atom = self.listed[place]
-        if not isinstance(atom, IfThenElse) or not (self.is_linear(atom.then) and self.is_linear(atom.otherwise)):
+        if not isinstance(atom, IfThenElse) or place not in self._linear:
             return None
         sides = (side for side in (ABOVE, BELOW) if atom.condition == compared(atom.then, atom.otherwise, side | EQUAL))
         return next(sides, None)
