@@ -269,6 +269,12 @@ class CustomSetting(Priors, FalseNames, Shares, Moves, Objective, Outcomes, Tabu
         argument = self.parameter_set.first_argument(self._outcomes)
         return () if argument is None else (len(instance.agents) if argument in _COUNT_NAMES else instance.types,)
 
+    @property
+    def has_outcomes_by_profile(self) -> bool:
+        """Whether `outcomes=` is a function of the reports."""
+        is_listed = isinstance(self._outcomes, Types)
+        return not is_listed and self.parameter_set.first_argument(self._outcomes) not in (None, *_COUNT_NAMES)
+
     def given_outcomes(self, instance: CustomInstance) -> Any:
         """What `outcomes=` gives for this instance, afresh."""
         if isinstance(self._outcomes, Types):

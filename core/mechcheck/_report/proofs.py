@@ -24,9 +24,9 @@ def _where(answer: ProofResult) -> str:
     return f"{where}, in the domain {', '.join(answer.domain)}" if answer.domain else where
 
 
-def _profiles(answer: ProofResult) -> str:
-    noun = "multiset" if answer.multisets else "profile"
-    return f"{answer.profiles:,} {noun}{'' if answer.profiles == 1 else 's'}"
+def _profiles(answer: ProofResult, count: int | None = None) -> str:
+    noun, count = "multiset" if answer.multisets else "profile", count or answer.profiles
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _kind(answer: ProofResult) -> str:
@@ -80,6 +80,10 @@ def _possible(answer: ProofResult) -> list[Block]:
 def _unknown(answer: ProofResult) -> list[Block]:
     scope = f"the {_profiles(answer)} of {_where(answer)}" if answer.profiles else _where(answer)
     blocks: list[Block] = [Line(f"There is no answer on {scope}: {answer.reason}.")]
+    if answer.parts:
+        rows = [[each["agents"], each["types"], each["count"]] for each in answer.parts]
+        blocks.append(Line("That does not show that a mechanism exists. Another --seed tries other parts.", "quiet"))
+        blocks.append(TableBlock(["agents who vary", "types of each", "parts tried"], rows, whole=True))
     if answer.goal is not None and answer.exact_value is not None:
         best = f"The best {_GOALS[answer.goal]} so far is {_value(answer)}"
         blocks.append(Line(f"{best}. Its table meets every constraint exactly, but was not audited."))
@@ -97,16 +101,20 @@ def _allowed(allowed: list[str], listed: int, short: bool) -> str:
 def _proof_table(answer: ProofResult) -> TableBlock:
     width = max((len(entry["types"]) for entry in answer.proof), default=0)
     names = [f"agent {name}" if name.isdigit() else name for name in answer.agents[:width]]
+    distinct = sorted({shown for entry in answer.proof for shown in entry["types"].values()})
+    by_counts = answer.multisets and len(distinct) < width
     has_facts = any(
         entry["facts"] and f"Public facts: {entry['facts']}." not in answer.rests_on for entry in answer.proof
     )
     rows = []
     for entry in answer.proof:
         facts, types = [entry["facts"]] if has_facts else [], list(entry["types"].values())
+        cells = [types.count(each) or "" for each in distinct] if by_counts else types + [""] * (width - len(types))
         allowed = _allowed(entry["allowed"], len(entry["allowed"]) + len(entry["excluded"]), answer.lotteries)
-        rows.append([entry["profile"], *facts, *types, *[""] * (width - len(types)), allowed])
-    columns = ["profile", *(["given"] if has_facts else []), *names, "outcomes allowed"]
-    return TableBlock(columns, rows, whole=len(rows) <= _MOST_WHOLE_ROWS)
+        rows.append([entry["profile"], *facts, *cells, allowed])
+    columns = ["profile", *(["given"] if has_facts else []), *(distinct if by_counts else names), "outcomes allowed"]
+    caption = "How many agents have each type." if by_counts else ""
+    return TableBlock(columns, rows, whole=len(rows) <= _MOST_WHOLE_ROWS, caption=caption)
 
 
 def _proof(answer: ProofResult) -> list[Block]:
@@ -132,6 +140,8 @@ def _blocks(answer: ProofResult, form: str, saved: str | None) -> list[Block]:
     if answer.answer == "impossible":
         wanted = "all of these and a finite ratio" if answer.goal == "ratio" else "all of these"
         used = f"The proof uses {len(answer.proof):,} of its {_profiles(answer)}."
+        if answer.parts:
+            used = f"The proof lies in a part of the space, and uses {_profiles(answer, len(answer.proof))}."
         blocks.append(Line(f"No {_kind(answer)} has {wanted} on {_where(answer)}. {used}"))
         return blocks + _grounds(answer) + _proof(answer)
     blocks += _possible(answer) if answer.answer == "possible" else _unknown(answer)

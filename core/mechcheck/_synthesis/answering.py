@@ -88,23 +88,24 @@ def solve_discrete(problem: Problem) -> Solution:
     return _least_ratio(problem) if problem.question.goal == "ratio" else _decide(problem)
 
 
-def _solutions(question: Question, multisets: bool) -> Iterator[Solution]:
-    """One for each part of the question that no property ties to the rest."""
-    solve = solve_discrete
-    if question.is_linear:
+def solved(problem: Problem) -> Solution:
+    """The answer, by the solver that suits the problem. It is unknown if the definitions dispute a proof."""
+    try:
+        if not problem.question.is_linear:
+            return solve_discrete(problem)
         # scipy takes a while to load, and a formula does not need it.
         from mechcheck._synthesis.linear.solving import solve_linear
 
-        solve = solve_linear
-    parts = [[frame] for frame in question.space.frames(question.size)] if question.has_separate_frames else [None]
-    for frames in parts:
-        problem = Problem(question, multisets, frames)
-        if not problem.instances:
-            continue
-        try:
-            yield solve(problem)
-        except Disputed as dispute:
-            yield Solution(problem, "unknown", reason=str(dispute))
+        return solve_linear(problem)
+    except Disputed as dispute:
+        return Solution(problem, "unknown", reason=str(dispute))
+
+
+def _solutions(question: Question, multisets: bool) -> Iterator[Solution]:
+    """One for each group of frames that no property ties to the rest."""
+    groups = [[frame] for frame in question.space.frames(question.size)] if question.has_separate_frames else [None]
+    problems = (Problem(question, multisets, frames) for frames in groups)
+    return (solved(problem) for problem in problems if problem.instances)
 
 
 def _overall(question: Question, parts: Sequence[Fraction | None]) -> Fraction | None:
@@ -129,16 +130,27 @@ def _with_mechanism(result: ProofResult, solutions: Sequence[Solution]) -> Proof
 
 
 def _with_grounds(blank: ProofResult, problems: Sequence[Problem]) -> ProofResult:
+    # What was found is worth writing down, if the supervisor's grace allows.
+    HEARTBEAT.deadline = math.inf
     first, question = problems[0], problems[0].question
-    frames = sum(1 for _ in question.space.frames(question.size))
+    frames = 1 if first.is_a_part else sum(1 for _ in question.space.frames(question.size))
     shortfall = next(filter(None, map(shortfall_of, problems)), None)
     is_whole = len(problems) == frames or not question.has_separate_frames
     return attrs.evolve(
         blank,
         profiles=sum(len(problem.instances) for problem in problems) if is_whole else blank.profiles,
-        sizes=first.sizes,
+        sizes=first.sizes if blank.size in first.sizes else [*first.sizes, blank.size],
         rests_on=grounds(first, frames, shortfall),
         below_optimum=shortfall is not None,
+    )
+
+
+def impossibility(blank: ProofResult, solutions: Sequence[Solution]) -> ProofResult:
+    """The answer, where the last of some solutions says that there is no mechanism."""
+    last, result = solutions[-1], _with_grounds(blank, [each.problem for each in solutions])
+    proof = proof_entries(last.problem, last.profiles, last.ranges)
+    return attrs.evolve(
+        result, answer="impossible", proof=proof, steps=last.steps, rechecked=last.rechecked, certified=True
     )
 
 
@@ -151,14 +163,9 @@ def answer(question: Question, blank: ProofResult) -> ProofResult:
             break
     if not solutions:
         raise InputError(f"{show_size(question.size)} has no profile in this domain")
-    # What was found is worth writing down, if the supervisor's grace allows.
-    HEARTBEAT.deadline = math.inf
-    last, result = solutions[-1], _with_grounds(blank, [each.problem for each in solutions])
-    if last.answer == "impossible":
-        proof = proof_entries(last.problem, last.profiles, last.ranges)
-        return attrs.evolve(
-            result, answer="impossible", proof=proof, steps=last.steps, rechecked=last.rechecked, certified=True
-        )
+    if solutions[-1].answer == "impossible":
+        return impossibility(blank, solutions)
+    result = _with_grounds(blank, [each.problem for each in solutions])
     if all(each.entries is not None for each in solutions):
         result = _with_mechanism(result, solutions)
     bound = _overall(question, [each.bound for each in solutions])

@@ -1,9 +1,11 @@
 """The profiles of one choice of public facts, and how an instance finds its place among them."""
 
+import bisect
 import collections
 import functools
 import itertools
 import math
+import operator
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, cast
@@ -19,6 +21,8 @@ from mechcheck._model.profiles import ProfileIndex
 
 class MultisetIndex:
     """As `ProfileIndex`, for agents who share one list of types, with one number for all orders of a profile."""
+
+    multisets = True
 
     def __init__(self, types: Sequence[Sequence[Any]]) -> None:
         self.types = types
@@ -58,6 +62,44 @@ class MultisetIndex:
             yield [self._numbers[tuple(sorted((*others, place)))] for place in range(len(self.types[0]))]
 
 
+class ChosenIndex:
+    """As `ProfileIndex`, for only some profiles. Each is given by the places of its types in these pools.
+
+    With `multisets`, the agents share one pool, and those places are in rising order.
+    """
+
+    def __init__(self, pools: Sequence[Sequence[Any]], chosen: Sequence[tuple[int, ...]], multisets: bool) -> None:
+        self.multisets = multisets
+        columns = [sorted(set(column)) for column in zip(*chosen, strict=True)]
+        if multisets:
+            columns = [sorted(set().union(*columns))] * len(columns)
+        self.types = [[pool[place] for place in column] for pool, column in zip(pools, columns, strict=True)]
+        self.places = ProfileIndex(self.types).places
+        keys = (tuple(map(bisect.bisect_left, columns, profile)) for profile in chosen)
+        self._numbers = {key: number for number, key in enumerate(keys)}
+
+    def profiles(self) -> Iterator[tuple[Any, ...]]:
+        """In the order in which they were given."""
+        return (tuple(map(operator.getitem, self.types, key)) for key in self._numbers)
+
+    def number(self, profile: Sequence[Any]) -> int | None:
+        """The number of a profile, or None if it is not among these."""
+        key = [
+            -1 if (place := own.near(type_)) is None else place for own, type_ in zip(self.places, profile, strict=True)
+        ]
+        return self._numbers.get(tuple(sorted(key) if self.multisets else key))
+
+    def menus(self, agent: int) -> Iterator[list[int | None]]:
+        """For each choice of the others' types: the profile that each type of hers makes, if that is among these."""
+        menus: dict[tuple[int, ...], list[int | None]] = collections.defaultdict(
+            lambda: [None] * len(self.types[agent])
+        )
+        for key, number in self._numbers.items():
+            for own in range(len(key)) if self.multisets else [agent]:
+                menus[key[:own] + key[own + 1 :]][key[own]] = number
+        return iter(menus.values())
+
+
 def index_of(types: Sequence[Sequence[Any]], multisets: bool) -> ProfileIndex | MultisetIndex:
     """The numbering of the profiles of these lists of types."""
     return MultisetIndex(types) if multisets else ProfileIndex(types)
@@ -95,7 +137,7 @@ class NumberedFrame:
 
     instance: Instance
     size: Mapping[str, int]
-    index: ProfileIndex | MultisetIndex
+    index: ProfileIndex | MultisetIndex | ChosenIndex
     numbers: list[int | None] = attrs.field(factory=list)
     """For each profile of the index: its number in the problem, or None if it is outside the domain."""
     outcomes: list[Any] = attrs.field(factory=list)
@@ -109,7 +151,7 @@ class NumberedFrame:
     @property
     def distinct_agents(self) -> range:
         """Those whose misreports must be considered. On multisets, one stands for all."""
-        return range(1 if isinstance(self.index, MultisetIndex) else len(self.index.types))
+        return range(len(self.index.types) if isinstance(self.index, ProfileIndex) or not self.index.multisets else 1)
 
     def profile_of(self, types: Sequence[Any]) -> int | None:
         """The number of the profile with these types, if the problem has it."""
@@ -119,7 +161,7 @@ class NumberedFrame:
     def menus(self, agent: int) -> Iterator[dict[int, int]]:
         """The profiles that differ in this agent's report alone, by the place of that report in her list."""
         for menu in self.index.menus(agent):
-            numbers = (self.numbers[place] for place in menu)
+            numbers = (None if place is None else self.numbers[place] for place in menu)
             yield {report: profile for report, profile in enumerate(numbers) if profile is not None}
 
     def outcome_number(self, outcome: Any) -> int:

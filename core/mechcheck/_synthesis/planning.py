@@ -36,6 +36,10 @@ _LARGEST_ADVISED = 6
 _ADVISED_GRIDS = (32, 16, 8, 4, 3, 2)
 
 
+class TooLarge(InputError):
+    """The question is past the limits. An impossibility may still be found in a part of it."""
+
+
 def _digits(counts: Sequence[int]) -> float:
     """The logarithm of a number of profiles, which may itself be too long to compute."""
     return sum(math.log10(count) for count in counts if count)
@@ -48,13 +52,13 @@ def _profile_count(counts: Sequence[int], multisets: bool) -> float:
 
 
 @calls_into("the setting's outcomes")
-def _has_few_outcomes(question: Question, frame: Instance, most: int) -> bool:
+def has_few_outcomes(question: Question, frame: Instance, most: int) -> bool:
     """Whether a profile has no more than this many outcomes to choose from, and few enough to compare."""
     outcomes = [None] if question.allocation_of is not None else cast(Outcomes, question.setting).outcomes(frame)
     return not any(True for _ in itertools.islice(outcomes, min(most, MOST_OUTCOMES), None))
 
 
-def _moves_at_a_profile(properties: Sequence[Property], counts: Sequence[int]) -> int:
+def moves_at_a_profile(properties: Sequence[Property], counts: Sequence[int]) -> int:
     """At most so many, of those among some properties that are encoded case by case."""
     total = 0
     for wanted in properties:
@@ -70,23 +74,23 @@ def _moves_at_a_profile(properties: Sequence[Property], counts: Sequence[int]) -
 def _has_room(question: Question, frame: Instance, counts: Sequence[int], profiles: int) -> bool:
     """Whether the formula, or the frame's linear program, will be within its limit."""
     if question.has_real_outcomes:
-        worths = sum(counts) + _moves_at_a_profile(question.by_moves, counts)
+        worths = sum(counts) + moves_at_a_profile(question.by_moves, counts)
         return profiles <= MOST_LISTED_PROFILES and profiles * worths <= MOST_FOLLOWED
     if question.asks(Encoding.FOLLOWED):
         most = MOST_FOLLOWED // profiles
-        if not _has_few_outcomes(question, frame, math.isqrt(most) if question.followed_axioms else most):
+        if not has_few_outcomes(question, frame, math.isqrt(most) if question.followed_axioms else most):
             return False
-    if moves := _moves_at_a_profile(question.related, counts):
+    if moves := moves_at_a_profile(question.related, counts):
         # Each may need a clause for every two outcomes.
         most = math.isqrt(MOST_PAIRS // (profiles * moves))
-        if not _has_few_outcomes(question, frame, most):
+        if not has_few_outcomes(question, frame, most):
             return False
     if not question.is_linear:
         # Where her lies depend on her type, each type needs clauses of its own for all that she can reach.
         reports = (each for agent in range(len(counts)) for each in question.open_reports(frame, agent))
         copies = max(counts) if any(each.is_restricted for each in reports) else 1
-        return _has_few_outcomes(question, frame, MOST_PAIRS // (profiles * copies))
-    rows = len(counts) + _moves_at_a_profile(question.by_moves, counts)
+        return has_few_outcomes(question, frame, MOST_PAIRS // (profiles * copies))
+    rows = len(counts) + moves_at_a_profile(question.by_moves, counts)
     if question.compares_reports:
         rows += sum(counts)
     if question.asks(Encoding.ENVY_FREE, Encoding.ANONYMOUS):
@@ -95,7 +99,7 @@ def _has_room(question: Question, frame: Instance, counts: Sequence[int], profil
         rows *= max(1, len(frame.options) - 1)
     # An inequality compares two profiles, in each of which it has a term for each outcome and for a payment.
     most = MOST_TERMS // (2 * rows * profiles) - 1
-    return most > 0 and _has_few_outcomes(question, frame, most)
+    return most > 0 and has_few_outcomes(question, frame, most)
 
 
 def _is_vast(question: Question, size: Mapping[str, int], multisets: bool) -> bool:
@@ -186,7 +190,7 @@ def _size_that_fits(question: Question) -> dict[str, int]:
     return fitting
 
 
-def too_large(question: Question) -> InputError:
+def too_large(question: Question) -> TooLarge:
     """The refusal of a question beyond the limits, with a size that is within them."""
     if question.has_real_outcomes:
         limit = f"with real outcomes only {MOST_LISTED_PROFILES:,}, which have {MOST_FOLLOWED:,} misreports in all"
@@ -200,7 +204,7 @@ def too_large(question: Question) -> InputError:
         limit = f"{MOST_PAIRS:,} pairs of a profile and an outcome, with {MOST_OUTCOMES:,} outcomes at most"
     flags = " ".join(f"--size {key}={bound}" for key, bound in _size_that_fits(question).items())
     advice = f"This would fit: {flags}" if flags else _types_that_fit(question)
-    return InputError(
+    return TooLarge(
         f"{show_size(question.size)} has {_amount(question, question.size)} profiles. "
         f"The prover takes {MOST_PROFILES:,}, and {limit}. {advice}"
     )
@@ -212,6 +216,17 @@ def _inhabited_size(question: Question) -> dict[str, int]:
     return (question.space.largest_inhabited() if is_empty else None) or question.size
 
 
+def _require_askable(question: Question) -> None:
+    """Raise InputError for what only the setting's code can tell to be wrong with a question."""
+    space = question.space
+    for wanted in question.properties:
+        require_askable(wanted, space)
+        if closes_every_lie(wanted, space):
+            raise InputError(NO_LIE)
+    if not space.setting.lists_parameters(space.region):
+        raise InputError("a parameter has endless values; fix it with --set")
+
+
 def plan(question: Question, blank: ProofResult) -> ProofResult:
     """The blank answer, with the size as the prover will take it.
 
@@ -221,12 +236,7 @@ def plan(question: Question, blank: ProofResult) -> ProofResult:
     question = question.resolved()
     question = question.at(_inhabited_size(question))
     space, size = question.space, question.size
-    for wanted in question.properties:
-        require_askable(wanted, space)
-        if closes_every_lie(wanted, space):
-            raise InputError(NO_LIE)
-    if not space.setting.lists_parameters(space.region):
-        raise InputError("a parameter has endless values; fix it with --set")
+    _require_askable(question)
     # A table of ordered profiles is simpler to use, so multisets serve only where they are needed.
     multisets = (bool(question.related) or question.is_linear) and question.allows_multisets
     profiles = count_within_limits(question, size, multisets)

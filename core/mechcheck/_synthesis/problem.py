@@ -1,5 +1,6 @@
 """The profiles, the outcomes that each allows, and the ties between profiles. All by the properties' definitions."""
 
+import contextlib
 import copy
 import itertools
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
@@ -12,7 +13,7 @@ from mechcheck._base.numbers import show_exact
 from mechcheck._judge.axiom import Axiom
 from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.entering import Entering
-from mechcheck._judge.preferences import Preferences
+from mechcheck._judge.preferences import Preferences, Undecided
 from mechcheck._judge.property import Case, Property
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import Lottery
@@ -21,7 +22,7 @@ from mechcheck._model.space import show_size
 from mechcheck._properties.symmetry import exchanged, mistreated
 from mechcheck._properties.whole_space import has_best
 from mechcheck._synthesis.frames import NumberedFrame, facts_of, index_of, relation_of
-from mechcheck._synthesis.planning import MOST_PROFILES, count_within_limits
+from mechcheck._synthesis.planning import MOST_PROFILES, TooLarge, count_within_limits
 from mechcheck._synthesis.question import Encoding, Question
 from mechcheck._synthesis.sieve import Sieve
 from mechcheck._workers.heartbeat import HEARTBEAT
@@ -65,9 +66,19 @@ class Dictator(NamedTuple):
 
 
 class Problem:
-    """Profiles outside the domain have no number, so nothing constrains them and nobody can report them."""
+    """Profiles outside the domain have no number, so nothing constrains them and nobody can report them.
 
-    def __init__(self, question: Question, multisets: bool, frames: Iterable[Instance] | None = None) -> None:
+    It has every profile of the question's size, or of some `frames`; or else only those of a `part`.
+    """
+
+    def __init__(
+        self,
+        question: Question,
+        multisets: bool,
+        frames: Iterable[Instance] | None = None,
+        part: Sequence[NumberedFrame] = (),
+    ) -> None:
+        self.is_a_part = bool(part)
         self.question, self.multisets, self.setting = question, multisets, question.setting
         self.preferences = Preferences(question.setting, question.space.unit())
         self.sieve = Sieve(question, self.preferences)
@@ -76,7 +87,10 @@ class Problem:
         self.instances: list[Instance] = []
         self.allowed: list[tuple[int, ...]] = []
         self._by_facts: dict[Hashable, NumberedFrame] = {}
-        self._add(question.size, question.space.frames(question.size) if frames is None else frames)
+        for frame in part:
+            self._number(frame)
+        if not part:
+            self._add(question.size, question.space.frames(question.size) if frames is None else frames)
         self.largest = range(len(self.instances))
         """The profiles of the size that was asked for. Those of smaller sizes follow."""
         self._has_related: set[Property] = set()
@@ -88,21 +102,22 @@ class Problem:
         self._tie_profiles()
 
     def _add(self, size: Mapping[str, int], frames: Iterable[Instance]) -> None:
-        space = self.question.space
         for facts in frames:
-            frame = NumberedFrame(facts, size, index_of(space.lists(facts, size), self.multisets))
-            self.frames.append(frame)
-            self._by_facts[facts_of(facts)] = frame
-            for instance in map(facts.with_types, frame.index.profiles()):
-                HEARTBEAT.beat()
-                judged = self.sieve.judged(instance) if space.admits(instance) else None
-                if judged is None:
-                    frame.numbers.append(None)
-                    continue
-                frame.numbers.append(len(self.instances))
-                self.frame_of.append(frame)
-                self.instances.append(instance)
-                self.allowed.append(tuple(frame.outcome_number(each) for each, flaw in judged if flaw is None))
+            self._number(NumberedFrame(facts, size, index_of(self.question.space.lists(facts, size), self.multisets)))
+
+    def _number(self, frame: NumberedFrame) -> None:
+        self.frames.append(frame)
+        self._by_facts[facts_of(frame.instance)] = frame
+        for instance in map(frame.instance.with_types, frame.index.profiles()):
+            HEARTBEAT.beat()
+            judged = self.sieve.judged(instance) if self.question.space.admits(instance) else None
+            if judged is None:
+                frame.numbers.append(None)
+                continue
+            frame.numbers.append(len(self.instances))
+            self.frame_of.append(frame)
+            self.instances.append(instance)
+            self.allowed.append(tuple(frame.outcome_number(each) for each, flaw in judged if flaw is None))
 
     @property
     def sizes(self) -> list[dict[str, int]]:
@@ -162,12 +177,12 @@ class Problem:
         """The number of a related instance, whose size joins the problem if need be; None if it lies beyond."""
         facts = facts_of(instance)
         if facts not in self._by_facts:
-            size = self._smaller_sizes.get(facts)
+            size = None if self.is_a_part else self._smaller_sizes.get(facts)
             if size is None:
                 return None
             count = count_within_limits(self.question, size, self.multisets)
             if count is None or len(self.instances) + count > MOST_PROFILES:
-                raise InputError(
+                raise TooLarge(
                     f"with the smaller sizes that the axioms need, there are more than {MOST_PROFILES:,} profiles. "
                     f"Try {show_size(size)}"
                 )
@@ -216,6 +231,11 @@ class Problem:
                     yield Breach(((truth, own), (lie, other)), wanted, case)
 
     def _groups_at(self, axiom: Axiom, profile: int) -> Iterator[RelatedGroup]:
+        # A part leaves out much already, so it can do with a sample of an axiom's groups.
+        with contextlib.suppress(*[Undecided] if self.is_a_part else []):
+            yield from self._all_groups_at(axiom, profile)
+
+    def _all_groups_at(self, axiom: Axiom, profile: int) -> Iterator[RelatedGroup]:
         instance, seen = self.instances[profile], set()
         for group in axiom.groups(self.setting, instance):
             HEARTBEAT.beat()
@@ -247,12 +267,25 @@ class Problem:
                 self.followed_groups += self._groups_at(axiom, profile)
             for breach in self.breaches_at(profile):
                 self.breaches[tuple(sorted(breach.choices))] = breach
-        for wanted in (*question.related, *question.followed_axioms):
+        for wanted in () if self.is_a_part else (*question.related, *question.followed_axioms):
             if wanted not in self._has_related and not wanted.may_be_vacuous:
                 raise InputError(
                     f"{wanted.name} relates no two instances within {show_size(self.question.size)} and this domain, "
                     "so it would ask nothing"
                 )
+
+    def conflicts(self) -> Iterator[Sequence[Choice]]:
+        """The choices that an axiom or any misreport, open or not, keeps apart. It is for a few profiles only."""
+        yield from self.breaches
+        for frame in self.frames if self.question.asks(Encoding.ONE_LIAR) else ():
+            for agent in frame.distinct_agents:
+                results, better = self.strict_preferences(frame, agent)
+                for menu in frame.menus(agent):
+                    for (truth, here), (_, there) in itertools.permutations(menu.items(), 2):
+                        HEARTBEAT.beat()
+                        for own, other in itertools.product(self.allowed[here], self.allowed[there]):
+                            if results[other] in better[truth][results[own]]:
+                                yield (here, own), (there, other)
 
     def strict_preferences(self, frame: NumberedFrame, agent: int) -> tuple[list[int], list[list[list[int]]]]:
         """The agent's result in each outcome; and, by her type and result, the results that she prefers."""

@@ -25,7 +25,7 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.result import Witness
 from mechcheck._synthesis.answering import answer
 from mechcheck._synthesis.frames import MultisetIndex, relation_of
-from mechcheck._synthesis.planning import plan
+from mechcheck._synthesis.planning import TooLarge, plan
 from mechcheck._synthesis.question import SOLVER, Question, blank_answer
 from mechcheck._synthesis.result import ProofResult
 from mechcheck._synthesis.saved import TableMechanism
@@ -89,14 +89,17 @@ class _Stopped(Exception):
     """There is no answer, for this reason."""
 
 
-def _as_a_search(question: Question, work: Callable[[Question, *Arguments], T], *arguments: *Arguments) -> T:
+def _as_a_search(question: Question, work: Callable[[Question, *Arguments], T], *arguments: *Arguments) -> T | TooLarge:
+    """That refusal is returned, since an error that a worker raises arrives without its class."""
     # The prover keeps millions of small objects, which the collector would walk again and again.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         with searching():
             return work(question, *arguments)
     except Undecided as why:
-        raise InputError(f"too large: {why}") from why
+        return TooLarge(f"too large: {why}")
+    except TooLarge as refusal:
+        return refusal
 
 
 def _failed_audit(name: str, cause: object) -> MechanismError:
@@ -142,13 +145,46 @@ def _audit(question: Question, result: ProofResult, driver: Driver, workers: Wor
 
 def _perform(driver: Driver, work: Callable[[Question, *Arguments], T], *arguments: *Arguments) -> T:
     try:
-        return driver.call(_as_a_search, work, *arguments)
+        reply: T | TooLarge = driver.call(_as_a_search, work, *arguments)
     except OutOfMemory as error:
-        raise InputError(f"too large: {error}. Try a smaller --size") from None
+        raise TooLarge(f"too large: {error}. Try a smaller --size") from None
     except Unanswered as silence:
         found = silence.whereabouts
         is_users = found is not None and found.place and found.culprit != SOLVER
         raise _Stopped(str(silence) if is_users else "") from None
+    if isinstance(reply, TooLarge):
+        raise reply
+    return reply
+
+
+def _search_in_parts(question: Question, driver: Driver, refusal: TooLarge) -> ProofResult:
+    """An impossibility, or else what was tried. The refusal stands where no part can be tried."""
+    if question.goal is not None:
+        raise refusal
+    # Only now, since it loads numpy.
+    from mechcheck._synthesis.parts.searching import STAGES, search_stage
+
+    result, stage = blank_answer(question), 0
+
+    def status() -> str:
+        tried = f"stage {stage + 1} of {len(STAGES)}, {sum(each['count'] for each in result.parts):,} parts tried"
+        return f"past the limits; {tried}: {driver.elapsed:.0f} s of at most {driver.cap:g}"
+
+    driver.status, reason = status, "no part that was tried holds an impossibility"
+    try:
+        for stage in range(len(STAGES)):
+            # A stage may outgrow the memory, and a later one with another kind of part may not.
+            with contextlib.suppress(TooLarge):
+                result = _perform(driver, search_stage, result, stage)
+            if result.answer == "impossible":
+                return result
+        if not result.parts:
+            raise refusal
+    except _Stopped as stopped:
+        reason = str(stopped) or result.reason
+    if left_out := " or ".join(each.name for each in question.of_the_whole_space):
+        reason += f". No part was asked for {left_out}, which speaks of the whole space"
+    return attrs.evolve(result, reason=f"{reason}. The whole is past the limits: {refusal}")
 
 
 def prove(question: Question, workers: Workers, driver: Driver) -> ProofResult:
@@ -161,8 +197,11 @@ def prove(question: Question, workers: Workers, driver: Driver) -> ProofResult:
         with driver.holding(question, attrs.evolve(workers, jobs=1)):
             # A question that cannot be asked is refused under any cap.
             driver.wind_up()
-            result = _perform(driver, plan, result)
-            result = _perform(driver, answer, result)
+            try:
+                result = _perform(driver, plan, result)
+                result = _perform(driver, answer, result)
+            except TooLarge as refusal:
+                result = _search_in_parts(question, driver, refusal)
             if result.answer == "possible" and result.multisets and (flaw := _perform(driver, first_flaw, result)):
                 raise _failed_audit(*flaw)
         if result.answer == "possible" and driver.interrupted:

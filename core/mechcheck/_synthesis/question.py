@@ -249,16 +249,32 @@ class Question:
         return self.is_linear and not (self.asks(Encoding.RELATED) or self.followed_axioms or self.has_entrants)
 
     @property
-    def allows_multisets(self) -> bool:
-        """Whether one profile can stand for all its permutations."""
+    def ties_all_orders(self) -> bool:
+        """Whether it asks for anonymity, and for nothing that needs to know which agent has which type."""
         if not self.asks(Encoding.ANONYMOUS) or self.asks(Encoding.NON_DICTATORIAL) or self.uses_prior:
             return False
         deviations = [each for each in self.properties if isinstance(each, Deviation)]
         # `may_report` may tell agents apart, and a multiset does not show who is in a coalition.
-        if self.has_money or self.has_entrants or any(d.rules(self.space) or d.most_members != 1 for d in deviations):
-            return False
-        others = [each for each in self.properties if each not in deviations and _special_encoding(each) is None]
-        return cast(Reports, self.setting).multisets_suffice(self.region, others)
+        return not (
+            self.has_money or self.has_entrants or any(d.rules(self.space) or d.most_members != 1 for d in deviations)
+        )
+
+    @property
+    def allows_multisets(self) -> bool:
+        """Whether one profile can stand for all its permutations."""
+        others = [
+            each for each in self.properties if not isinstance(each, Deviation) and _special_encoding(each) is None
+        ]
+        return self.ties_all_orders and cast(Reports, self.setting).multisets_suffice(self.region, others)
+
+    @property
+    def of_the_whole_space(self) -> list[Property]:
+        """The properties that speak of all the profiles at once, so that a part need not have them."""
+        return self.encoded_as(Encoding.NON_DICTATORIAL, Encoding.BAYESIAN_TRUTHFUL, Encoding.INTERIM_RATIONAL)
+
+    def for_parts(self) -> "Question":
+        """What the question asks of each part of its space."""
+        return attrs.evolve(self, properties=[each for each in self.properties if each not in self.of_the_whole_space])
 
 
 def _refuse_unfit_setting(setting: Setting, allocation_of: Mechanism | None) -> None:

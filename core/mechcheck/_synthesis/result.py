@@ -50,6 +50,8 @@ class ProofResult:
     """The table for people: `columns`, `rows`, and the number of rows `left_out`."""
     reason: str = ""
     """Why the answer is unknown."""
+    parts: list[dict[str, int]] = attrs.field(factory=list)
+    """Past the limits: the `count` of parts that were tried in which so many `agents` vary among so many `types`."""
 
     goal: str | None = None
     value: float | None = None

@@ -23,10 +23,8 @@ ROUNDED = "Each float counts as the simplest fraction within its rounding."
 
 _MOST_LISTED = 10
 _LONGEST_LIST = 160
-_NO_REVELATION = (
-    "only mechanisms in which the truth is best are considered. Here a lie about a lie is not always open, so one in "
-    "which agents lie might do better (Green and Laffont, 1986)"
-)
+_ONLY_TRUTH = "only mechanisms in which the truth is best are considered"
+_LIES_MIGHT_DO = "one in which agents lie might do better (Green and Laffont, 1986)"
 
 
 def _some(shown: Iterable[str], count: int) -> str:
@@ -45,6 +43,8 @@ def _types(problem: Problem) -> str:
         return _some((problem.setting.show_type(instance, agent, type_) for type_ in lists[agent]), len(lists[agent]))
 
     label = "Types, on a grid of values" if VALUES in frame.size else "Types"
+    if problem.is_a_part:
+        label += " in the part that holds the proof"
     if len({freeze(list(own)) for own in lists}) == 1:
         return f"{label}: {listed(0)}."
     return f"{label}: " + "; ".join(f"for {who(instance, a)}, {listed(a)}" for a in range(len(lists))) + "."
@@ -101,10 +101,12 @@ def _misreports(problem: Problem) -> list[str]:
         opened = (
             (own, f.index.types[agent]) for f, agent in everyone for own in question.open_reports(f.instance, agent)
         )
-        if not all(itertools.starmap(_is_transitive, opened)):
-            found.append(_NO_REVELATION)
+        if problem.is_a_part and any(callable(rule) for own, _ in opened for rule in own.rules):
+            found.append(f"{_ONLY_TRUTH}. If a lie about a lie is not always open, {_LIES_MIGHT_DO}")
+        elif not all(itertools.starmap(_is_transitive, opened)):
+            found.append(f"{_ONLY_TRUTH}. Here a lie about a lie is not always open, so {_LIES_MIGHT_DO}")
     if question.has_entrants:
-        found.append(f"there are at most {len(problem.frames[0].instance.agents)} names in all, real or not")
+        found.append(f"there are at most {question.size['agents']} names in all, real or not")
     return [f"{text[0].upper()}{text[1:]}." for text in found]
 
 

@@ -1,0 +1,170 @@
+"""Parts in which a few agents vary among a few types, while the others keep one type each.
+
+Work is counted in rough units, each about that of putting one outcome to a checker.
+"""
+
+import itertools
+import math
+import statistics
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from mechcheck._base.fingerprints import fingerprint
+from mechcheck._synthesis.parts.terrain import Site, Spot, Terrain
+from mechcheck._synthesis.planning import moves_at_a_profile
+from mechcheck._synthesis.question import Encoding
+from mechcheck._types.dice import Dice
+
+_SAMPLED = 20
+_FEWEST_VARYING = (1, 2, 3, 4)
+_MOST_STEPS = 3000
+_STEPS_FOR_A_TYPE = 8
+_MOST_WORTHS = 100_000
+_MOST_GROUPS_COUNTED = 300
+_WITH_SMALLER_SIZES = 4
+"""So many times as many profiles may come in with the smaller sizes."""
+
+_WORK_OF_A_FORMULA, _WORK_OF_A_PROGRAM, _WORK_OF_FOLLOWING = 60, 1500, 25
+
+
+class Proposal(NamedTuple):
+    """Some profiles, and what they were taken from: so many agents, who vary among so many types."""
+
+    agents: int
+    types: int
+    spots: Sequence[Spot]
+    """None, for a part that was looked at and shows no clash."""
+
+
+class _Prices:
+    """What the parts of one site will take."""
+
+    def __init__(self, terrain: Terrain, site: Site, dice: Dice) -> None:
+        self._terrain, self._agents = terrain, len(site.pools)
+        profiles = [site.random_profile(dice) for _ in range(_SAMPLED)]
+        allowed = [len(own) for profile in profiles if (own := terrain.allowed(site, profile)) is not None]
+        self._allowed = statistics.fmean(allowed or [1])
+        instance = site.instance(profiles[0])
+        self._outcomes = len(terrain.sieve.judged(instance) or ()) or 1
+        groups = itertools.islice(terrain.related(instance, [[own] for own in instance.types]), _MOST_GROUPS_COUNTED)
+        self._of_axioms = sum(1 + self._allowed ** (1 + len(group)) for group in groups) / 3
+
+    def profiles(self, varying: int, types: int) -> int:
+        return math.comb(varying + types - 1, varying) if self._terrain.multisets else int(types**varying)
+
+    def work(self, varying: int, types: int) -> float:
+        question, counts = self._terrain.question, [types] * varying
+        each = self._outcomes * (1 + self._agents / 20) + self._of_axioms
+        each += moves_at_a_profile(question.related, counts) * self._allowed**2 / 4
+        once = _WORK_OF_A_FORMULA + (self._agents + varying * types) * self._outcomes**2 / 8
+        if question.is_linear:
+            rows = self._agents + varying * types + moves_at_a_profile(question.by_moves, counts)
+            rows += self._agents**2 if question.asks(Encoding.ANONYMOUS, Encoding.ENVY_FREE) else 0
+            each, once = each + rows * self._allowed, _WORK_OF_A_PROGRAM
+            if question.has_real_outcomes or question.asks(Encoding.FOLLOWED):
+                each += _WORK_OF_FOLLOWING * (rows if question.has_real_outcomes else self._allowed + self._of_axioms)
+        return once + each * self.profiles(varying, types)
+
+    def most_types(self, varying: int, available: int, limit: float) -> int:
+        """How many so many agents can vary among, within a limit of work."""
+        fitting = itertools.takewhile(lambda types: self.work(varying, types) <= limit, range(2, available + 1))
+        return max(fitting, default=0)
+
+
+def _tight_profile(terrain: Terrain, site: Site, dice: Dice) -> list[int]:
+    """One that allows few outcomes. The agents who keep their types from it leave the others little room."""
+
+    def looseness(profile: Sequence[int]) -> float:
+        allowed = terrain.allowed(site, profile)
+        return math.inf if allowed is None else len(allowed)
+
+    profile = site.random_profile(dice)
+    least = looseness(profile)
+    for _ in range(min(_MOST_STEPS, _STEPS_FOR_A_TYPE * len(site.pools[0].types))):
+        if least <= 1:
+            break
+        agent = dice.below(len(profile))
+        moved = [*profile[:agent], dice.below(len(site.pools[agent].types)), *profile[agent + 1 :]]
+        if (own := looseness(moved)) <= least:
+            profile, least = moved, own
+    return profile
+
+
+def _outcomes_in_play(terrain: Terrain, site: Site, anchor: list[int], varying: Sequence[int], dice: Dice) -> list[Any]:
+    """Those that a sample of the box allows."""
+    found: dict[Hashable, Any] = {}
+    for _ in range(_SAMPLED):
+        drawn = site.random_profile(dice)
+        profile = [drawn[agent] if agent in varying else own for agent, own in enumerate(anchor)]
+        found |= {fingerprint(outcome): outcome for outcome in terrain.allowed(site, profile) or ()}
+    return list(found.values())
+
+
+def _distinct_tastes(terrain: Terrain, site: Site, agent: int, in_play: Sequence[Any]) -> list[int]:
+    """Of the types that rank the outcomes in play alike, the simplest stands for all."""
+    places = range(len(site.pools[agent].types))
+    if terrain.question.is_linear or not 1 < len(in_play) <= _MOST_WORTHS / len(places):
+        return list(places)
+    firsts: dict[tuple[int, ...], int] = {}
+    for place in places:
+        worths = terrain.worths(site, agent, place, in_play)
+        firsts.setdefault(tuple(map(sorted(worths).index, worths)), place)
+    return list(firsts.values())
+
+
+def _box(terrain: Terrain, site: Site, count: int, most_types: int, is_tight: bool, dice: Dice) -> Proposal:
+    anchor = _tight_profile(terrain, site, dice) if is_tight else site.random_profile(dice)
+    varying = dice.sample(range(len(anchor)), count)
+    in_play = _outcomes_in_play(terrain, site, anchor, varying, dice) if is_tight else []
+    # With the same types for all, an exchange of reports stays within the box.
+    are_shared, seed = terrain.multisets or dice.chance(0.5), dice.below(1 << 29)
+    lists = [[own] for own in anchor]
+    for agent in varying[:1] if terrain.multisets else varying:
+        tastes = _distinct_tastes(terrain, site, agent, in_play)
+        lists[agent] = sorted((Dice.seeded(seed) if are_shared else dice).sample(tastes, most_types))
+    if terrain.multisets:
+        fixed = [own for agent, own in enumerate(anchor) if agent not in varying]
+        chosen = itertools.combinations_with_replacement(lists[varying[0]], count)
+        spots = [terrain.spot(site, [*fixed, *each]) for each in chosen]
+    else:
+        spots = [terrain.spot(site, each) for each in itertools.product(*lists)]
+    spots = terrain.with_smaller(spots, _WITH_SMALLER_SIZES * len(spots))
+    return Proposal(count, max(map(len, lists)), spots)
+
+
+def _shapes(site: Site, prices: _Prices, limit: float) -> list[tuple[int, int]]:
+    """How many agents vary, and among how many types: a few of either, and as many of the other as fit."""
+    available = max(len(pool.types) for pool in site.pools)
+    fitting = itertools.takewhile(lambda count: prices.work(count, 2) <= limit, range(1, len(site.pools) + 1))
+    most = max(fitting, default=0)
+    counts = sorted({count for count in (*_FEWEST_VARYING, most) if 0 < count <= most})
+    return [(count, prices.most_types(count, available, limit)) for count in counts if available > 1]
+
+
+def boxes(terrain: Terrain, limit: float, budget: float, dice: Dice) -> Iterator[Proposal]:
+    """Boxes of each shape in turn, each within a limit of work, until the budget is spent."""
+    prices: dict[Site, _Prices] = {}
+    for turn in itertools.count():
+        site = dice.choice(terrain.largest if turn < 2 or dice.chance(0.5) else terrain.sites)
+        if site not in prices:
+            prices[site] = _Prices(terrain, site, dice)
+        budget -= _WORK_OF_A_FORMULA
+        for count, types in _shapes(site, prices[site], limit):
+            is_tight = turn % 2 == 0 and not terrain.question.has_real_outcomes
+            yield (box := _box(terrain, site, count, types, is_tight, dice))
+            budget -= prices[site].work(count, box.types) * len(box.spots) / prices[site].profiles(count, box.types)
+            budget -= prices[site].work(1, 1) * (_SAMPLED if is_tight else 1) / 4
+        if budget <= 0:
+            return
+
+
+def whole_smaller_size(terrain: Terrain, limit: float, dice: Dice) -> Iterator[Proposal]:
+    """The largest of the smaller sizes that is within a limit of work, with all of its profiles."""
+    found = None
+    for site in sorted(terrain.sites[len(terrain.largest) :], key=lambda site: len(site.pools)):
+        agents, types = len(site.pools), max(len(pool.types) for pool in site.pools)
+        if _Prices(terrain, site, dice).work(agents, types) > limit:
+            break
+        found = site, agents, types
+    if found is not None:
+        yield _box(terrain, *found, is_tight=False, dice=dice)
