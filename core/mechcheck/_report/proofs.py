@@ -77,13 +77,24 @@ def _possible(answer: ProofResult) -> list[Block]:
     ]
 
 
+def _parts_tried(answer: ProofResult) -> list[Block]:
+    if not answer.parts:
+        return []
+    rows = []
+    for agents in dict.fromkeys(each["agents"] for each in answer.parts):
+        alike = [each for each in answer.parts if each["agents"] == agents]
+        rows.append([agents, max(each["types"] for each in alike), sum(each["count"] for each in alike)])
+    return [
+        Line("That does not show that a mechanism exists. Another --seed tries other parts."),
+        TableBlock(["agents who vary", "most types", "parts tried"], rows, whole=True),
+    ]
+
+
 def _unknown(answer: ProofResult) -> list[Block]:
     scope = f"the {_profiles(answer)} of {_where(answer)}" if answer.profiles else _where(answer)
     blocks: list[Block] = [Line(f"There is no answer on {scope}: {answer.reason}.")]
-    if answer.parts:
-        rows = [[each["agents"], each["types"], each["count"]] for each in answer.parts]
-        blocks.append(Line("That does not show that a mechanism exists. Another --seed tries other parts.", "quiet"))
-        blocks.append(TableBlock(["agents who vary", "types of each", "parts tried"], rows, whole=True))
+    if answer.menu is None:
+        blocks += [*_parts_tried(answer), *(Line(ground, "quiet") for ground in answer.rests_on if not answer.profiles)]
     if answer.goal is not None and answer.exact_value is not None:
         best = f"The best {_GOALS[answer.goal]} so far is {_value(answer)}"
         blocks.append(Line(f"{best}. Its table meets every constraint exactly, but was not audited."))

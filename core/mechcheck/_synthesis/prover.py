@@ -170,7 +170,7 @@ def _search_in_parts(question: Question, driver: Driver, refusal: TooLarge) -> P
         tried = f"stage {stage + 1} of {len(STAGES)}, {sum(each['count'] for each in result.parts):,} parts tried"
         return f"past the limits; {tried}: {driver.elapsed:.0f} s of at most {driver.cap:g}"
 
-    driver.status, reason = status, "no part that was tried holds an impossibility"
+    driver.status, reason = status, "it is past the limits, and no part that was tried holds an impossibility"
     try:
         for stage in range(len(STAGES)):
             # A stage may outgrow the memory, and a later one with another kind of part may not.
@@ -182,9 +182,10 @@ def _search_in_parts(question: Question, driver: Driver, refusal: TooLarge) -> P
             raise refusal
     except _Stopped as stopped:
         reason = str(stopped) or result.reason
-    if left_out := " or ".join(each.name for each in question.of_the_whole_space):
-        reason += f". No part was asked for {left_out}, which speaks of the whole space"
-    return attrs.evolve(result, reason=f"{reason}. The whole is past the limits: {refusal}")
+    grounds = [
+        f"No part was asked for {each.name}, which speaks of the whole space." for each in question.of_the_whole_space
+    ]
+    return attrs.evolve(result, reason=reason, rests_on=[*grounds, str(refusal)])
 
 
 def prove(question: Question, workers: Workers, driver: Driver) -> ProofResult:

@@ -17,14 +17,16 @@ from mechcheck._types.dice import Dice
 
 _SAMPLED = 20
 _FEWEST_VARYING = (1, 2, 3, 4)
+_MOST_CUBES = 40
 _MOST_STEPS = 3000
 _STEPS_FOR_A_TYPE = 8
 _MOST_WORTHS = 100_000
 _MOST_GROUPS_COUNTED = 300
-_WITH_SMALLER_SIZES = 4
-"""So many times as many profiles may come in with the smaller sizes."""
+_FEWEST_WITH_RELATED, _MOST_WITH_RELATED = 3, 25
+"""With the related profiles, a box may grow to so many times its size: the more, if that is within `_SMALL_WORK`."""
+_SMALL_WORK = 20_000
 
-_WORK_OF_A_FORMULA, _WORK_OF_A_PROGRAM, _WORK_OF_FOLLOWING = 60, 1500, 25
+_WORK_OF_A_FORMULA, _WORK_OF_A_PROGRAM, _WORK_OF_FOLLOWING = 60, 600, 25
 
 
 class Proposal(NamedTuple):
@@ -33,14 +35,14 @@ class Proposal(NamedTuple):
     agents: int
     types: int
     spots: Sequence[Spot]
-    """None, for a part that was looked at and shows no clash."""
+    """Empty, for a part that was looked at and shows no clash."""
 
 
 class _Prices:
     """What the parts of one site will take."""
 
     def __init__(self, terrain: Terrain, site: Site, dice: Dice) -> None:
-        self._terrain, self._agents = terrain, len(site.pools)
+        self.terrain, self.site, self._agents = terrain, site, len(site.pools)
         profiles = [site.random_profile(dice) for _ in range(_SAMPLED)]
         allowed = [len(own) for profile in profiles if (own := terrain.allowed(site, profile)) is not None]
         self._allowed = statistics.fmean(allowed or [1])
@@ -50,17 +52,17 @@ class _Prices:
         self._of_axioms = sum(1 + self._allowed ** (1 + len(group)) for group in groups) / 3
 
     def profiles(self, varying: int, types: int) -> int:
-        return math.comb(varying + types - 1, varying) if self._terrain.multisets else int(types**varying)
+        return math.comb(varying + types - 1, varying) if self.terrain.multisets else int(types**varying)
 
     def work(self, varying: int, types: int) -> float:
-        question, counts = self._terrain.question, [types] * varying
+        question, counts = self.terrain.question, [types] * varying
         each = self._outcomes * (1 + self._agents / 20) + self._of_axioms
         each += moves_at_a_profile(question.related, counts) * self._allowed**2 / 4
         once = _WORK_OF_A_FORMULA + (self._agents + varying * types) * self._outcomes**2 / 8
         if question.is_linear:
             rows = self._agents + varying * types + moves_at_a_profile(question.by_moves, counts)
             rows += self._agents**2 if question.asks(Encoding.ANONYMOUS, Encoding.ENVY_FREE) else 0
-            each, once = each + rows * self._allowed, _WORK_OF_A_PROGRAM
+            each, once = each + rows * self._allowed / 3, _WORK_OF_A_PROGRAM
             if question.has_real_outcomes or question.asks(Encoding.FOLLOWED):
                 each += _WORK_OF_FOLLOWING * (rows if question.has_real_outcomes else self._allowed + self._of_axioms)
         return once + each * self.profiles(varying, types)
@@ -112,7 +114,8 @@ def _distinct_tastes(terrain: Terrain, site: Site, agent: int, in_play: Sequence
     return list(firsts.values())
 
 
-def _box(terrain: Terrain, site: Site, count: int, most_types: int, is_tight: bool, dice: Dice) -> Proposal:
+def _box(prices: _Prices, count: int, most_types: int, is_tight: bool, dice: Dice) -> Proposal:
+    terrain, site = prices.terrain, prices.site
     anchor = _tight_profile(terrain, site, dice) if is_tight else site.random_profile(dice)
     varying = dice.sample(range(len(anchor)), count)
     in_play = _outcomes_in_play(terrain, site, anchor, varying, dice) if is_tight else []
@@ -128,12 +131,14 @@ def _box(terrain: Terrain, site: Site, count: int, most_types: int, is_tight: bo
         spots = [terrain.spot(site, [*fixed, *each]) for each in chosen]
     else:
         spots = [terrain.spot(site, each) for each in itertools.product(*lists)]
-    spots = terrain.with_smaller(spots, _WITH_SMALLER_SIZES * len(spots))
-    return Proposal(count, max(map(len, lists)), spots)
+    types = max(map(len, lists))
+    growth = min(max(_FEWEST_WITH_RELATED, _SMALL_WORK / prices.work(count, types)), _MOST_WITH_RELATED)
+    return Proposal(count, types, terrain.with_related(spots, int(growth * len(spots))))
 
 
-def _shapes(site: Site, prices: _Prices, limit: float) -> list[tuple[int, int]]:
+def _shapes(prices: _Prices, limit: float) -> list[tuple[int, int]]:
     """How many agents vary, and among how many types: a few of either, and as many of the other as fit."""
+    site = prices.site
     available = max(len(pool.types) for pool in site.pools)
     fitting = itertools.takewhile(lambda count: prices.work(count, 2) <= limit, range(1, len(site.pools) + 1))
     most = max(fitting, default=0)
@@ -149,13 +154,24 @@ def boxes(terrain: Terrain, limit: float, budget: float, dice: Dice) -> Iterator
         if site not in prices:
             prices[site] = _Prices(terrain, site, dice)
         budget -= _WORK_OF_A_FORMULA
-        for count, types in _shapes(site, prices[site], limit):
+        for count, types in _shapes(prices[site], limit):
             is_tight = turn % 2 == 0 and not terrain.question.has_real_outcomes
-            yield (box := _box(terrain, site, count, types, is_tight, dice))
+            yield (box := _box(prices[site], count, types, is_tight, dice))
             budget -= prices[site].work(count, box.types) * len(box.spots) / prices[site].profiles(count, box.types)
             budget -= prices[site].work(1, 1) * (_SAMPLED if is_tight else 1) / 4
         if budget <= 0:
             return
+
+
+def cubes(terrain: Terrain, budget: float, dice: Dice) -> Iterator[Proposal]:
+    """Boxes in which every agent has two types. An argument from symmetry, or about a total, needs them all to vary."""
+    prices = _Prices(terrain, dice.choice(terrain.largest), dice)
+    agents = len(prices.site.pools)
+    for _ in range(_MOST_CUBES):
+        if (work := prices.work(agents, 2)) > budget:
+            return
+        yield (box := _box(prices, agents, 2, is_tight=False, dice=dice))
+        budget -= work * len(box.spots) / prices.profiles(agents, 2)
 
 
 def whole_smaller_size(terrain: Terrain, limit: float, dice: Dice) -> Iterator[Proposal]:
@@ -163,8 +179,8 @@ def whole_smaller_size(terrain: Terrain, limit: float, dice: Dice) -> Iterator[P
     found = None
     for site in sorted(terrain.sites[len(terrain.largest) :], key=lambda site: len(site.pools)):
         agents, types = len(site.pools), max(len(pool.types) for pool in site.pools)
-        if _Prices(terrain, site, dice).work(agents, types) > limit:
+        if (prices := _Prices(terrain, site, dice)).work(agents, types) > limit:
             break
-        found = site, agents, types
+        found = prices, agents, types
     if found is not None:
-        yield _box(terrain, *found, is_tight=False, dice=dice)
+        yield _box(*found, is_tight=False, dice=dice)

@@ -7,7 +7,7 @@ from functools import partial
 import attrs
 
 from mechcheck._synthesis.answering import impossibility, solved
-from mechcheck._synthesis.parts.boxes import Proposal, boxes, whole_smaller_size
+from mechcheck._synthesis.parts.boxes import Proposal, boxes, cubes, whole_smaller_size
 from mechcheck._synthesis.parts.screen import screened
 from mechcheck._synthesis.parts.terrain import Terrain
 from mechcheck._synthesis.question import Question
@@ -20,10 +20,11 @@ STAGES: tuple[Stage, ...] = (
     partial(boxes, limit=400, budget=10_000),
     partial(boxes, limit=4000, budget=40_000),
     *(partial(screened, types=types) for types in range(2, 7)),
+    partial(cubes, budget=100_000),
     partial(boxes, limit=30_000, budget=120_000),
     *(partial(screened, types=types) for types in range(7, 9)),
     partial(boxes, limit=120_000, budget=1),
-    partial(whole_smaller_size, limit=400_000),
+    partial(whole_smaller_size, limit=600_000),
 )
 """Their budgets count work and not time, so the clock can only cut the search short."""
 

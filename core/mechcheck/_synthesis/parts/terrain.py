@@ -124,7 +124,7 @@ class Terrain:
 
     def related(self, instance: Instance, lists: Sequence[Sequence[Any]]) -> Iterator[Sequence[Instance]]:
         """Each group of instances that an axiom, or a property of further reports, ties to this one."""
-        for wanted in self.question.properties:
+        for wanted in self.question.properties if self.space.admits(instance) else ():
             if isinstance(wanted, Entering):
                 yield from ([case.instance] for case in wanted.entries_to(self.space, instance, lists))
             elif isinstance(wanted, Axiom):
@@ -138,9 +138,7 @@ class Terrain:
         for site in sites:
             for instance in (site.instance(site.random_profile(dice)) for _ in range(_PROBES)):
                 HEARTBEAT.beat()
-                groups = (
-                    self.related(instance, [[own] for own in instance.types]) if self.space.admits(instance) else ()
-                )
+                groups = self.related(instance, [[own] for own in instance.types])
                 for other in itertools.chain.from_iterable(itertools.islice(groups, _RELATED_IN_A_PROBE)):
                     if (found := self.site_of(other)) is not None and found not in sites:
                         sites.append(found)
@@ -195,14 +193,14 @@ class Terrain:
         judged = self.sieve.judged(instance) if self.space.admits(instance) else None
         return None if judged is None else [outcome for outcome, flaw in judged if flaw is None]
 
-    def with_smaller(self, spots: Sequence[Spot], most: int) -> list[Spot]:
-        """Some spots, and those of other frames that they are tied to, up to a number in all."""
+    def with_related(self, spots: Sequence[Spot], most: int) -> list[Spot]:
+        """Some spots, and those that axioms or further reports tie them to, the nearest first, up to a number."""
         found, met = list(spots), set(spots)
-        for site, profile in found if len(self.sites) > len(self.largest) else ():
+        for site, profile in found:
             HEARTBEAT.beat()
             instance = site.instance(profile)
             for other in itertools.chain.from_iterable(self.related(instance, [instance.types] * len(profile))):
-                if (home := self.site_of(other)) is None or home is site:
+                if (home := self.site_of(other)) is None:
                     continue
                 places = [pool.places.near(type_) for pool, type_ in zip(home.pools, other.types, strict=True)]
                 if None not in places and (spot := self.spot(home, places)) not in met:  # type: ignore[arg-type]
