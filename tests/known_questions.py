@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import mechcheck as mc
+from known_ratios import street
 
 DOMINANT = ("truthful", "individually-rational")
 BAYESIAN = ("bayesian-truthful", "interim-rational")
@@ -49,6 +50,27 @@ facility = mc.setting(
 )
 
 
+def real_facility(homes, **more):
+    """Equally spaced homes, and a site that may be anywhere."""
+    return street(2, [Fraction(home, homes - 1) for home in range(homes)], **more)
+
+
+BUDGET = 12
+tender = mc.setting(
+    agents=2,
+    types=range(0, BUDGET + 1, 3),
+    value=lambda seller, cost, hired: -cost if seller in hired else 0,
+    outcomes=lambda costs: [some for some in mc.subsets(range(2)) if sum(costs[each] for each in some) <= BUDGET],
+    maximize=lambda costs, hired: len(hired),
+)
+
+
+@mc.checker
+def within_budget(costs, outcome):
+    paid = -sum(outcome[1])
+    return None if paid <= BUDGET else f"The sellers are paid {paid:.2f}, which is {round(paid - BUDGET)} too much."
+
+
 class Known(NamedTuple):
     name: str
     setting: Any
@@ -61,6 +83,8 @@ class Known(NamedTuple):
         return (mc.design if "goal" in self.options else mc.prove)(self.setting, *self.properties, **self.options)
 
     def is_met_by(self, proof):
+        if self.answer == "unknown":
+            return proof.answer == "unknown" and bool(proof.parts)
         return proof.certified and self.answer == (proof.exact_value if "goal" in self.options else proof.answer)
 
 
@@ -94,6 +118,10 @@ KNOWN = [
     Known("Nesterov, not efficient", "matching", _FAIR[:2], _HOUSES, "possible", True),
     Known("facility", facility, ("truthful",), _best("ratio", False), Fraction(5, 3)),
     Known("facility, lotteries", facility, ("truthful",), _best("ratio"), Fraction(3, 2)),
+    Known("real facility, 3 homes", real_facility(3), ("truthful",), _best("ratio", False), Fraction(4, 3)),
+    Known("real facility, 5 homes", real_facility(5), ("truthful",), _best("ratio", False), Fraction(8, 5)),
+    Known("real facility, 9 homes", real_facility(9), ("truthful",), _best("ratio", False), Fraction(16, 9), True),
+    Known("Singer", tender, (*DOMINANT, within_budget), _best("ratio", False), Fraction(2)),
     Known("Myerson, 2 x 4", sale, DOMINANT, _best("revenue"), Fraction(19, 8)),
     Known("Myerson, 3 x 10", large_sale, DOMINANT, _best("revenue"), Fraction(123, 20), True),
     Known("Myerson, 3 x 10, no lotteries", large_sale, DOMINANT, _best("revenue", False), Fraction(123, 20), True),
@@ -104,4 +132,16 @@ KNOWN = [
     Known("Myerson and Satterthwaite", trade, (*BAYESIAN, "no-deficit", "optimal"), {"lotteries": True}, "impossible"),
     Known("trade, Bayesian", trade, (*BAYESIAN, "no-deficit"), _best("welfare"), Fraction(40, 27)),
     Known("trade, dominant", trade, (*DOMINANT, "no-deficit"), _best("welfare"), Fraction(25, 18)),
+]
+
+
+def _committee(voters):
+    return {"size": {"agents": voters, "options": voters + 1, "seats": voters}}
+
+
+PAST_THE_LIMITS = [
+    Known("Moulin, 12 voters", "voting", (*_CONDORCET, "participation"), _voters(12, 4), "impossible"),
+    Known("Moulin, 11 voters", "voting", (*_CONDORCET, "participation"), _voters(11, 4), "unknown"),
+    Known("Peters, 4 voters", "committee", ("jr", "truthful"), _committee(4), "impossible"),
+    Known("Peters, 5 voters", "committee", ("jr", "truthful"), _committee(5), "impossible"),
 ]

@@ -1,7 +1,8 @@
-"""The symbolic method: its reach on textbook mechanisms, and its verdicts beside enumeration's."""
+"""The symbolic method: its reach on textbook mechanisms, their worst ratios, and its verdicts beside enumeration's."""
 
 import collections
 import sys
+from functools import partial
 from pathlib import Path
 
 from timing import best_of, main
@@ -9,6 +10,7 @@ from timing import best_of, main
 import mechcheck as mc
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
+from known_ratios import KNOWN_RATIOS, worst_ratio
 from provable import textbook
 from provable.mutants import mutant
 
@@ -39,6 +41,15 @@ def textbook_proofs():
     return "".join(lines)
 
 
+def worst_ratios():
+    lines = []
+    for make, agents, known in KNOWN_RATIOS:
+        seconds, found = best_of(1, partial(worst_ratio, make(agents)))
+        remark = "" if found == known else f"  WRONG: it should be {known}"
+        lines.append(f"\n  {make.__name__}, {agents} agents: {found} in {seconds:.1f} s{remark}")
+    return "".join(lines)
+
+
 def mutants():
     """Each pair is the verdict of enumeration and that of the symbolic method."""
     pairs = collections.Counter()
@@ -53,4 +64,4 @@ def mutants():
 
 
 if __name__ == "__main__":
-    main(textbook_proofs, mutants)
+    main(textbook_proofs, worst_ratios, mutants)

@@ -48,17 +48,11 @@ def test_a_table_of_several_sizes_serves_them_all():
     assert mc.run(proof.mechanism, alone) == {"winner": "B"}
 
 
-@mc.checker
-def cheap(types, outcome):
-    return None
-
-
 @pytest.mark.parametrize(
     ("setting", "properties", "options", "words"),
     [
         (sale, ["truthful"], {"goal": "revenue"}, "add individually-rational"),
         (sale, DOMINANT, {"goal": "profit"}, "revenue"),
-        (sale, [cheap], {}, "could read an unknown payment"),
         (sale, ["approximate"], {}, "needs a ratio"),
         (sale, ["truthful"], {"lottery": True}, "lotteries"),
         (sale, ["truthful"], {"allocation_of": "borda"}, "another setting"),

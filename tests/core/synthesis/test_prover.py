@@ -88,8 +88,6 @@ def test_out_of_time_is_unknown(cli):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("voting truthful --size agents=4 --size options=4", "331,776 profiles"),
-        ("voting truthful --size agents=4 --size options=4", "This would fit: --size"),
         ("auction truthful", "outcomes"),
         ("auction.py:auction truthful", "outcomes="),
         ("voting non-bossy", "cannot encode"),
@@ -110,6 +108,11 @@ def test_a_table_with_a_damaged_size_is_refused(cli, write, key, damage):
     write("table.json", json.dumps(table | {key: size if key == "size" else [size]}))
     ran = cli("check table.json")
     assert (ran.status, "its table is damaged" in ran.err) == (2, True)
+
+
+def test_design_is_refused_past_the_limits(cli):
+    ran = cli("design committee truthful --goal ratio --size agents=4 --size options=5")
+    assert (ran.status, "1,048,576 profiles" in ran.err, "This would fit: --size" in ran.err) == (2, True, True)
 
 
 def test_a_profile_with_too_many_outcomes_is_refused(cli):

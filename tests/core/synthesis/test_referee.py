@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import mechcheck as mc
-from known_questions import BAYESIAN, DOMINANT, facility, trade
+from known_questions import BAYESIAN, DOMINANT, facility, real_facility, sale, tender, trade, within_budget
 from mechcheck._properties.lookup import find_property
 from mechcheck._synthesis import explanation, problem
 from mechcheck._synthesis.linear import unknowns
@@ -23,6 +23,18 @@ PRIZE = mc.setting(
 )
 AGREED = mc.setting(agents=2, types=[1], utility=lambda agent, _, outcome: outcome, outcomes=[0, 1])
 
+
+@mc.checker
+def off_the_street(homes, site):
+    return None if site > 1 else "It is on the street."
+
+
+@mc.checker
+def losers_pay(bids, outcome):
+    winner, payments = outcome
+    return None if winner is None or payments[1 - winner] > 0 else "The loser pays nothing."
+
+
 # Each of these needs every one of its properties.
 IMPOSSIBLE = [
     ("voting", ("truthful", "pareto-efficient", "non-dictatorial"), TWO_VOTERS),
@@ -32,6 +44,11 @@ IMPOSSIBLE = [
     (facility, ("truthful", "optimal"), {}),
     (trade, (*DOMINANT, "no-deficit", "optimal"), {}),
     (trade, (*BAYESIAN, "no-deficit", "optimal"), {"lotteries": True}),
+    (real_facility(3), ("truthful", "approximate"), {"ratio": 1.25}),
+    (real_facility(3), ("group-truthful", "optimal"), {}),
+    (real_facility(2), ("pareto-efficient", off_the_street), {}),
+    (tender, (*DOMINANT, within_budget, "approximate"), {"ratio": 1.9}),
+    (sale, ("individually-rational", "optimal", losers_pay), {}),
     (PRIZE, ("envy-free",), {}),
     (AGREED, ("pareto-efficient", "non-dictatorial"), {"lotteries": True}),
 ]
@@ -59,7 +76,7 @@ def test_a_judge_that_finds_nothing_leaves_the_question_unknown(solve, monkeypat
         with monkeypatch.context() as patch:
             silence(patch, find_property(name))
             result, _ = solve(setting, names, **options)
-        assert (result.answer, result.certified, name in result.reason) == ("unknown", False, True)
+        assert (result.answer, result.certified, find_property(name).name in result.reason) == ("unknown", False, True)
 
 
 def test_a_fault_in_the_formula_makes_no_impossibility(solve, monkeypatch, is_too_long):
