@@ -116,7 +116,7 @@ _SHARE_OF_EXACT_SUMS = 2 / 3
 """Of the time. If they are not done by then, the rest goes to a sample."""
 
 
-def shared_setting(mechanisms: Sequence[Mechanism], needs: Sequence[type]) -> Reports:
+def shared_setting(mechanisms: Sequence[Mechanism], needs: Sequence[type], command: str) -> Reports:
     """The one setting of some mechanisms. It must offer `Reports`, and these protocols."""
     setting = mechanisms[0].setting
     for other in mechanisms:
@@ -126,7 +126,7 @@ def shared_setting(mechanisms: Sequence[Mechanism], needs: Sequence[type]) -> Re
             )
     for need in (*needs, Reports):
         if not setting.offers(need):
-            raise NotApplicable(f"measure does not apply to the setting {setting.name}: {LACKS[need]}")
+            raise NotApplicable(f"{command} does not apply to the setting {setting.name}: {LACKS[need]}")
     assert isinstance(setting, Reports)
     return setting
 
@@ -272,7 +272,7 @@ class _Measuring:
 
 def measure(mechanisms: Sequence[Mechanism], options: Options, driver: Driver) -> MeasuresData:
     """The figures of each mechanism. All users' code runs in supervised workers."""
-    setting = shared_setting(mechanisms, [Ranks])
+    setting = shared_setting(mechanisms, [Ranks], "measure")
     domains = shared_domains(mechanisms, TRUTHFUL, options)
     # Each mechanism's misreports are those by which `audit` would judge its truthfulness.
     rules = [claim_about(each, TRUTHFUL, options)[0].may_report for each in mechanisms]

@@ -143,7 +143,7 @@ def measure_worst_case(mechanisms: Sequence[Mechanism], options: Options, driver
     """The worst ratio of each mechanism, over the same sizes and domains."""
     if options.may_report is not None:
         raise InputError("the worst case is taken at truthful reports, so may_report does not apply to it")
-    setting = shared_setting(mechanisms, [Objective])
+    setting = shared_setting(mechanisms, [Objective], "--worst-case")
     options = _with_every_size(setting, mechanisms, options)
     domains = shared_domains(mechanisms, find_property(f"{CORE}:approximate"), options)
     conducts = [_WorstCase(_audit(each, options, domains), place) for place, each in enumerate(mechanisms)]

@@ -1,6 +1,7 @@
 """The question behind `measure --worst-case`: `approximate`, with no ratio to keep to."""
 
 import math
+from functools import partial
 from typing import Any
 
 from mechcheck._base.numbers import Number
@@ -16,8 +17,18 @@ from mechcheck._types.dice import Dice
 
 _SURE_SHARE = 1 - 1e-7
 """A ratio of floats counts only if rounding could not bring it below this share of itself."""
+BLURRED_SHARE = 0.999
+"""Failing that, this share of it may still be sure."""
 _STEPS = 240
 _MOST_HALVINGS = 12
+
+
+class Blurred(Undecided):
+    """The ratio that was seen may be partly rounding."""
+
+    def __init__(self, seen: float) -> None:
+        super().__init__("the scores are so small beside their rounding that their ratio is in doubt")
+        self.seen = seen
 
 
 class WorstRatio(Approximate):
@@ -40,9 +51,11 @@ class WorstRatio(Approximate):
         if seen == math.inf:
             return ""
         # A search for the worst would otherwise end among tiny scores, whose ratio is mostly rounding.
-        is_rounded = isinstance(seen, float)
-        if is_rounded and not misses_ratio(trial.preferences, instance, got, best, seen * _SURE_SHARE, *outcomes):
-            raise Undecided("the scores are so small beside their rounding that their ratio is in doubt")
+        is_above = partial(misses_ratio, trial.preferences, instance, got, best)
+        if isinstance(seen, float) and not is_above(seen * _SURE_SHARE, *outcomes):
+            if seen * BLURRED_SHARE > 1 and is_above(seen * BLURRED_SHARE, *outcomes):
+                trial.saw_ratio(seen * BLURRED_SHARE, instance)
+            raise Blurred(seen)
         trial.saw_ratio(meant(seen), instance)
         return None
 

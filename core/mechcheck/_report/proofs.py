@@ -37,7 +37,7 @@ def _kind(answer: ProofResult) -> str:
 
 def show_fraction(value: Fraction) -> str:
     """As in "19/8 (2.375)"."""
-    exact, rounded = show_exact(value), show_apart(as_float(value))[0]
+    exact, rounded = show_exact(value), show_apart(as_float(value), round(value))[0]
     if Fraction(exact) != value:
         return f"about {exact}"
     return exact if exact == rounded else f"{exact} ({rounded})"

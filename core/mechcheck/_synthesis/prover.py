@@ -179,7 +179,7 @@ def _search_in_parts(question: Question, driver: Driver, refusal: TooLarge) -> P
             if result.answer == "impossible":
                 return result
         if not result.parts:
-            raise refusal
+            raise InputError(f"even its single profiles are too large for a search in parts, and {refusal}")
     except _Stopped as stopped:
         reason = str(stopped) or result.reason
     grounds = [

@@ -122,6 +122,21 @@ def test_float_constants_count_as_they_were_written():
     assert worst_ratio(mixed) == Fraction(9, 5)
 
 
+def test_weights_whose_floats_add_up_to_over_one_keep_the_outcome_feasible():
+    setting = street(2, mc.reals(0, 1), mc.reals(0, 1))
+    assert worst_ratio(mc.mechanism(setting, name="mixed")(lambda homes: 0.1 * homes[0] + 0.9 * homes[1])) == Fraction(
+        9, 5
+    )
+
+
+def test_a_worst_case_among_tiny_scores():
+    def needle(homes):
+        is_in_it = 0.3 < homes[0] < 0.3000001 and homes[1] - homes[0] >= 0.000001
+        return homes[0] - 0.0000005 if is_in_it else sum(homes) / 2
+
+    assert worst_ratio(mc.mechanism(street(2))(needle)) == 3
+
+
 def test_a_constant_that_is_nearly_whole_is_not_rounded_away():
     assert measured(chooser(lambda costs: 0 if costs[0] <= 2.0000000001 * costs[1] else 1)).ratio.high > 2
 

@@ -1,21 +1,28 @@
 """A proof in which the profiles are listed and the mechanism is really called. Only the rival outcome is unknown."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+from mechcheck._base.numbers import Number
+from mechcheck._base.rounding import meant
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._methods.symbolic.algebra.paths import Leaf
+from mechcheck._methods.symbolic.algebra.symbols import lift
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.proof import Approach, FrameProof
 from mechcheck._methods.symbolic.unprovable import Unprovable
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import EstimatedLottery
+from mechcheck._types.base import renumbered
 
 
 class ListedProof(FrameProof):
-    """Its reports are those of one profile after another. So it serves a mechanism that no proof can follow."""
+    """Its reports are those of one profile after another. So it serves a mechanism that no proof can follow.
+
+    Its approach should take floats as they were meant, since real calls have rounded whatever it compares a rival with.
+    """
 
     lists_profiles = True
 
@@ -33,6 +40,15 @@ class ListedProof(FrameProof):
 
         # The profile is known, so its range of outcomes may depend on it.
         return super().helper_models() | {CustomSetting.given_outcomes: given_outcomes}
+
+    def followed_instance(self, profile: tuple[Any, ...], needed: Collection[int] | None = None) -> Instance:
+        """A type like 0.1 is a constant symbol here, so that what is computed from it is not rounded again."""
+
+        def unrounded(number: Number) -> Any:
+            return number if meant(number) == number else lift(self.paths, number)
+
+        instance: Instance = self.machine.boundary.admit(self.frame.with_types(renumbered(profile, unrounded)))
+        return instance
 
     def outcomes(self, count: int | None = None) -> Iterator[Leaf[Any]]:
         for instance in self.trial.profiles(self.frame, self._size, {}):

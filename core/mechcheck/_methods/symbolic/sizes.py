@@ -64,8 +64,8 @@ def _account_of(proof: FrameProof) -> Proved:
     reports = list(each_unknown(proof.reports))
     has_floats = proof.paths.makes_floats or any(float in unknown.kinds for unknown in reports)
     provisos = ["with real values given as floats"] if proof.approach.in_floats else []
-    if proof.approach.means_floats:
-        provisos.append("with each float constant taken as the simple fraction that it stands for")
+    if proof.paths.has_meant_floats:
+        provisos.append("with each float taken as the simple fraction that it stands for")
     provisos += proof.paths.provisos
     if proof.draws.has_unknowns:
         provisos.append("for each result of the draws that cannot be listed, and so on average")
@@ -142,7 +142,7 @@ def _prove_alone(
 ) -> Case | Proved | str:
     wanted, account, frames, skipped = trial.question.property, Proved(), 0, 0
     try:
-        unknown, approach = {} if is_listed else _open_parameters(trial), Approach(tallies)
+        unknown, approach = {} if is_listed else _open_parameters(trial), Approach(tallies, means_floats=is_listed)
         for frame in _frames(trial, size, unknown):
             if is_listed:
                 proof = _proved(partial(ListedProof, trial, frame, size), approach, evidence)

@@ -32,7 +32,7 @@ from mechcheck._model.custom import CustomSetting
 from mechcheck._model.setting import Objective
 from mechcheck._properties.objective import score
 from mechcheck._properties.outcomes import require_feasible
-from mechcheck._properties.worst_ratio import WORST_RATIO
+from mechcheck._properties.worst_ratio import BLURRED_SHARE, WORST_RATIO, Blurred
 
 _MOST_CELLS = 12
 """At one leaf. After so many the record only creeps, as among integers, and bisection takes over."""
@@ -114,7 +114,7 @@ class RatioSearch:
                 if isinstance(end.value, Unprovable):
                     condition = terms.all_of([within, end.condition])
                     proof.real_calls.try_out(Suspicion(condition, self.paths.point, proof.honest_case, end.value))
-                    raise end.value
+                    raise self._or_begin_again(end.value)
                 yield end
 
     def _scores(self, outcome: Any, within: Condition) -> list[Leaf[Any]]:
@@ -183,10 +183,14 @@ class RatioSearch:
             self.proof.real_calls.try_out(Suspicion(condition, point, self.proof.honest_case))
             raise self._not_shown()
 
-    def _not_shown(self) -> Unprovable:
+    def _or_begin_again(self, refusal: Unprovable) -> Unprovable:
+        """The last bit of a constant may be to blame, as where 0.1 and 0.9 add up to over 1."""
         if self.paths.has_rounded_constants and not self.proof.approach.means_floats:
             return NeedsMeantFloats("computes with a float that is rounded")
-        return Unprovable("The solver found a ratio that real calls do not show")
+        return refusal
+
+    def _not_shown(self) -> Unprovable:
+        return self._or_begin_again(Unprovable("The solver found a ratio that real calls do not show"))
 
     def _climb(self, quotient: Quotient) -> None:
         for turn in range(_MOST_CELLS):
@@ -244,6 +248,8 @@ class RatioSearch:
             for case, in_fractions in proof.real_calls.cases_at(each, proof.honest_case):
                 try:
                     seen, _ = WORST_RATIO.ratio_at(trial, case.instance)
+                except Blurred as blurred:
+                    seen = blurred.seen / BLURRED_SHARE
                 except (Skipped, Undecided):
                     continue
                 except Exception:

@@ -23,9 +23,9 @@ class Unconfirmed(Exception):
 class NeverReached(Unconfirmed):
     """A strict inequality keeps the objective below its supremum."""
 
-    def __init__(self, supremum: Fraction) -> None:
+    def __init__(self, supremum: Fraction, near: Assignment) -> None:
         super().__init__("mechanisms come ever closer to the best value, but none reaches it")
-        self.supremum = supremum
+        self.supremum, self.near = supremum, near
 
 
 class ExactSolver:
@@ -114,7 +114,7 @@ class ExactSolver:
             supremum = finite + objective.constant
             solver.add(self._sum(objective.terms.items(), objective.constant - supremum) >= 0)
             if not self._is_satisfiable(solver):
-                raise NeverReached(supremum)
+                raise NeverReached(supremum, self._point(climber))
             return self._point(solver)
         return max(point, self._point(climber), key=objective.at)
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, cast
 
 from mechcheck._base.errors import InputError
-from mechcheck._base.numbers import Exact, simplest
+from mechcheck._base.numbers import Exact, Number, simplest
 from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.entering import Entering
 from mechcheck._judge.property import Case, Property, names
@@ -28,6 +28,7 @@ from mechcheck._synthesis.linear.unknowns import LinearProspect, Mixture
 from mechcheck._synthesis.problem import Move, Problem
 from mechcheck._synthesis.question import Encoding
 from mechcheck._synthesis.saved import Entry
+from mechcheck._synthesis.sieve import Shortfall
 
 _NEARLY = Fraction(1, 10**20)
 
@@ -37,6 +38,7 @@ class Peak(NamedTuple):
 
     merit: Exact
     holder: Any
+    is_reached: bool
 
 
 class RealUnknowns(FollowedUnknowns):
@@ -141,19 +143,31 @@ class RealUnknowns(FollowedUnknowns):
         """The number or the tuple that an unknown outcome is, for some values of the variables."""
         return filled(real.shape, lambda each: simplest(read(each.variable)))
 
+    def _highest(self, profile: int, among: Condition) -> Fraction | float | None:
+        """The supremum of some outcomes' merits. None if no outcome qualifies, or each is infinitely bad."""
+        solver, merit, where = self.follower.solver, self._merit(profile), [self.reals[profile].condition, among]
+        if solver.point_of(*where, terms.has_sign(merit.infinity, ABOVE)) is not None:
+            return math.inf
+        return supremum(solver, merit.finite, terms.all_of([*where, terms.has_sign(merit.infinity, EQUAL)]))
+
+    def _new_peak(self, profile: int, among: Condition) -> Peak | None:
+        if (highest := self._highest(profile, among)) is None:
+            return None
+        if highest == math.inf:
+            raise InputError("at some profile the outcomes get better without end, so there is no best score")
+        merit, real = self._merit(profile), self.reals[profile]
+
+        def point_from(least: Fraction) -> Point | None:
+            is_high = terms.compared(merit.finite, terms.constant(least), ABOVE | EQUAL)
+            return self.follower.solver.point_of(real.condition, among, terms.has_sign(merit.infinity, EQUAL), is_high)
+
+        reaching = point_from(Fraction(highest))
+        point = reaching or cast(Point, point_from(Fraction(highest) - _NEARLY))
+        return Peak(Fraction(highest), self.value_at(real, point.read), reaching is not None)
+
     def _peak(self, profile: int, among: Condition = True) -> Peak | None:
-        """None if no outcome qualifies, and has a finite score."""
         if (profile, among) not in self._peaks:
-            solver, merit, real = self.follower.solver, self._merit(profile), self.reals[profile]
-            where = terms.all_of([real.condition, among, terms.has_sign(merit.infinity, EQUAL)])
-            highest = supremum(solver, merit.finite, where)
-            if highest == math.inf or solver.point_of(real.condition, terms.has_sign(merit.infinity, ABOVE)):
-                raise InputError("at some profile the outcomes get better without end, so there is no best score")
-            self._peaks[profile, among] = None
-            if highest is not None:
-                least = terms.constant(highest - _NEARLY)
-                point = cast(Point, solver.point_of(where, terms.compared(merit.finite, least, ABOVE)))
-                self._peaks[profile, among] = Peak(Fraction(highest), self.value_at(real, point.read))
+            self._peaks[profile, among] = self._new_peak(profile, among)
         return self._peaks[profile, among]
 
     def best_outcomes(self, profile: int) -> list[Any]:
@@ -172,10 +186,15 @@ class RealUnknowns(FollowedUnknowns):
 
     def _optimal(self, wanted: Property, profile: int) -> Iterator[Constraint]:
         among = terms.all_of(self.verdicts(each, profile, 0).holds for each in self.problem.question.among)
-        if (peak := self._peak(profile, among)) is not None:
-            why = Why(f"{wanted.name}: the score in ", profile, " is the best", ground=Ground(wanted, profile))
-            yield Inequality(self.merit(profile), Sum({}, peak.merit), why)
-            yield from self._finite_score(wanted, profile)
+        if (peak := self._peak(profile, among)) is None:
+            return
+        sieve, sign = self.problem.sieve, -1 if self._setting.minimize else 1
+        if among is not True and sieve.shortfall is None and (best := self._highest(profile, True)) != peak.merit:
+            sieve.shortfall = Shortfall(self.problem.instances[profile], sign * peak.merit, sign * cast(Number, best))
+        ending = " is the best" + ("" if peak.is_reached else ", which the outcomes that are allowed only approach")
+        why = Why(f"{wanted.name}: the score in ", profile, ending, ground=Ground(wanted, profile))
+        yield Inequality(self.merit(profile), Sum({}, peak.merit), why)
+        yield from self._finite_score(wanted, profile)
 
     def _no_gain_together(self, move: Move) -> Stipulation:
         wanted, case = cast(Deviation, move.wanted), move.case

@@ -193,3 +193,5 @@ class OptimumSearch:
             self.obstacle = str(obstacle)
             if isinstance(obstacle, NeverReached):
                 self.bound = obstacle.supremum
+                if self.program.admits(obstacle.near):
+                    self.offer(obstacle.near)

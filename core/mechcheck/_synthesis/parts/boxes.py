@@ -18,7 +18,6 @@ from mechcheck._types.dice import Dice
 _SAMPLED = 20
 _FEWEST_VARYING = (1, 2, 3, 4)
 _MOST_CUBES = 40
-_MOST_STEPS = 3000
 _STEPS_FOR_A_TYPE = 8
 _MOST_WORTHS = 100_000
 _MOST_GROUPS_COUNTED = 300
@@ -48,6 +47,8 @@ class _Prices:
         self._allowed = statistics.fmean(allowed or [1])
         instance = site.instance(profiles[0])
         self._outcomes = len(terrain.sieve.judged(instance) or ()) or 1
+        self.sifting = self._outcomes * (1 + self._agents / 20)
+        """The work of learning what one profile allows."""
         groups = itertools.islice(terrain.related(instance, [[own] for own in instance.types]), _MOST_GROUPS_COUNTED)
         self._of_axioms = sum(1 + self._allowed ** (1 + len(group)) for group in groups) / 3
 
@@ -56,9 +57,11 @@ class _Prices:
 
     def work(self, varying: int, types: int) -> float:
         question, counts = self.terrain.question, [types] * varying
-        each = self._outcomes * (1 + self._agents / 20) + self._of_axioms
+        each = self.sifting + self._of_axioms
         each += moves_at_a_profile(question.related, counts) * self._allowed**2 / 4
-        once = _WORK_OF_A_FORMULA + (self._agents + varying * types) * self._outcomes**2 / 8
+        once: float = _WORK_OF_A_FORMULA
+        if question.asks(Encoding.ONE_LIAR):
+            once += (self._agents + varying * types) * self._outcomes**2 / 8
         if question.is_linear:
             rows = self._agents + varying * types + moves_at_a_profile(question.by_moves, counts)
             rows += self._agents**2 if question.asks(Encoding.ANONYMOUS, Encoding.ENVY_FREE) else 0
@@ -73,7 +76,7 @@ class _Prices:
         return max(fitting, default=0)
 
 
-def _tight_profile(terrain: Terrain, site: Site, dice: Dice) -> list[int]:
+def _tight_profile(terrain: Terrain, site: Site, steps: int, dice: Dice) -> list[int]:
     """One that allows few outcomes. The agents who keep their types from it leave the others little room."""
 
     def looseness(profile: Sequence[int]) -> float:
@@ -82,8 +85,8 @@ def _tight_profile(terrain: Terrain, site: Site, dice: Dice) -> list[int]:
 
     profile = site.random_profile(dice)
     least = looseness(profile)
-    for _ in range(min(_MOST_STEPS, _STEPS_FOR_A_TYPE * len(site.pools[0].types))):
-        if least <= 1:
+    for _ in range(steps):
+        if not least:
             break
         agent = dice.below(len(profile))
         moved = [*profile[:agent], dice.below(len(site.pools[agent].types)), *profile[agent + 1 :]]
@@ -114,11 +117,12 @@ def _distinct_tastes(terrain: Terrain, site: Site, agent: int, in_play: Sequence
     return list(firsts.values())
 
 
-def _box(prices: _Prices, count: int, most_types: int, is_tight: bool, dice: Dice) -> Proposal:
+def _box(prices: _Prices, count: int, most_types: int, steps: int, dice: Dice) -> Proposal:
+    """With `steps`, it searches so far for a tight profile, and keeps only the types that matter beside that."""
     terrain, site = prices.terrain, prices.site
-    anchor = _tight_profile(terrain, site, dice) if is_tight else site.random_profile(dice)
+    anchor = _tight_profile(terrain, site, steps, dice) if steps else site.random_profile(dice)
     varying = dice.sample(range(len(anchor)), count)
-    in_play = _outcomes_in_play(terrain, site, anchor, varying, dice) if is_tight else []
+    in_play = _outcomes_in_play(terrain, site, anchor, varying, dice) if steps else []
     # With the same types for all, an exchange of reports stays within the box.
     are_shared, seed = terrain.multisets or dice.chance(0.5), dice.below(1 << 29)
     lists = [[own] for own in anchor]
@@ -149,16 +153,22 @@ def _shapes(prices: _Prices, limit: float) -> list[tuple[int, int]]:
 def boxes(terrain: Terrain, limit: float, budget: float, dice: Dice) -> Iterator[Proposal]:
     """Boxes of each shape in turn, each within a limit of work, until the budget is spent."""
     prices: dict[Site, _Prices] = {}
+    question = terrain.question
+    is_sifted = (
+        question.asks(Encoding.FILTER, Encoding.OPTIMAL, Encoding.APPROXIMATE) and not question.has_real_outcomes
+    )
     for turn in itertools.count():
         site = dice.choice(terrain.largest if turn < 2 or dice.chance(0.5) else terrain.sites)
         if site not in prices:
             prices[site] = _Prices(terrain, site, dice)
+            budget -= _SAMPLED * prices[site].sifting
         budget -= _WORK_OF_A_FORMULA
-        for count, types in _shapes(prices[site], limit):
-            is_tight = turn % 2 == 0 and not terrain.question.has_real_outcomes
-            yield (box := _box(prices[site], count, types, is_tight, dice))
-            budget -= prices[site].work(count, box.types) * len(box.spots) / prices[site].profiles(count, box.types)
-            budget -= prices[site].work(1, 1) * (_SAMPLED if is_tight else 1) / 4
+        own = prices[site]
+        for count, types in _shapes(own, limit):
+            steps = min(_STEPS_FOR_A_TYPE * len(site.pools[0].types), math.ceil(limit / own.sifting))
+            steps = steps if is_sifted and turn % 2 == 0 else 0
+            yield (box := _box(own, count, types, steps, dice))
+            budget -= own.work(count, box.types) * len(box.spots) / own.profiles(count, box.types) + steps * own.sifting
         if budget <= 0:
             return
 
@@ -170,7 +180,7 @@ def cubes(terrain: Terrain, budget: float, dice: Dice) -> Iterator[Proposal]:
     for _ in range(_MOST_CUBES):
         if (work := prices.work(agents, 2)) > budget:
             return
-        yield (box := _box(prices, agents, 2, is_tight=False, dice=dice))
+        yield (box := _box(prices, agents, 2, steps=0, dice=dice))
         budget -= work * len(box.spots) / prices.profiles(agents, 2)
 
 
@@ -183,4 +193,4 @@ def whole_smaller_size(terrain: Terrain, limit: float, dice: Dice) -> Iterator[P
             break
         found = prices, agents, types
     if found is not None:
-        yield _box(*found, is_tight=False, dice=dice)
+        yield _box(*found, steps=0, dice=dice)

@@ -21,7 +21,7 @@ STAGES: tuple[Stage, ...] = (
     partial(boxes, limit=4000, budget=40_000),
     *(partial(screened, types=types) for types in range(2, 7)),
     partial(cubes, budget=100_000),
-    partial(boxes, limit=30_000, budget=120_000),
+    partial(boxes, limit=30_000, budget=200_000),
     *(partial(screened, types=types) for types in range(7, 9)),
     partial(boxes, limit=120_000, budget=1),
     partial(whole_smaller_size, limit=600_000),

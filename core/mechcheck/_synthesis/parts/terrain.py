@@ -26,8 +26,9 @@ from mechcheck._types.dice import Dice
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 _LARGEST_SIZE = 1000
-_MOST_OUTCOMES = 500
-_MOST_FRAMES = 200
+_MOST_OUTCOMES = 2000
+_MOST_FRAMES = 2000
+_MOST_SITES = 50
 _MOST_POOLED = 5000
 _GRIDS = (9, 5, 3, 2)
 _DRAWN = 200
@@ -113,14 +114,17 @@ class Terrain:
 
     @cached_property
     def largest(self) -> list[Site]:
-        """Those of the size that was asked for. There are none if even one profile would be too much."""
+        """Some of the size that was asked for. There are none if even one profile would be too much."""
         question = self.question
         if max(question.size.values(), default=0) > _LARGEST_SIZE:
             return []
-        frames = list(self._frames_of(question.size).values())
-        if not question.has_real_outcomes and not all(has_few_outcomes(question, f, _MOST_OUTCOMES) for f in frames):
-            return []
-        return [site for frame in frames if (site := self.site_of(frame)) is not None]
+        frames = Dice.seeded((question.seed, "frames")).sample(
+            list(self._frames_of(question.size).values()), _MOST_SITES
+        )
+        small = (
+            each for each in frames if question.has_real_outcomes or has_few_outcomes(question, each, _MOST_OUTCOMES)
+        )
+        return [site for frame in small if (site := self.site_of(frame)) is not None]
 
     def related(self, instance: Instance, lists: Sequence[Sequence[Any]]) -> Iterator[Sequence[Instance]]:
         """Each group of instances that an axiom, or a property of further reports, ties to this one."""

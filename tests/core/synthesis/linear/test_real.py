@@ -109,6 +109,23 @@ def test_floats_count_as_they_were_written():
     assert mc.design(street(2, [0, 0.1, 0.2]), "truthful", goal="ratio").exact_value == Fraction(4, 3)
 
 
+@pytest.mark.parametrize("values", [4, 7])
+def test_a_grid_of_rounded_homes_does_not_spoil_the_audit(values):
+    setting = street(2, mc.reals(0, 1), mc.reals(0, 1))
+    assert mc.prove(setting, "truthful", "pareto-efficient", size={"values": values}).answer == "possible"
+
+
+def test_optimal_says_where_a_checker_keeps_it_below_the_optimum(solve):
+    @mc.checker
+    def at_a_home(homes, site):
+        return None if site in homes else "It is at no home."
+
+    result, _ = solve(real_facility(2), ["optimal", at_a_home])
+    assert result.below_optimum
+    assert "it is 1, and 0.5 is possible" in " ".join(result.rests_on)
+    assert not solve(real_facility(2), ["optimal", "pareto-efficient"])[0].below_optimum
+
+
 def test_the_range_may_depend_on_the_profile():
     within_the_homes = street(2, [0, 1, 2], lambda homes: mc.reals(min(homes), max(homes) + 1))
     best = mc.design(within_the_homes, "truthful", goal="ratio")

@@ -25,7 +25,7 @@ pytest.importorskip("z3")
 SMALL_STAGES = (
     partial(boxes, limit=150, budget=600),
     *(partial(screen.screened, types=types) for types in (2, 3)),
-    partial(boxes, limit=5000, budget=1500),
+    partial(boxes, limit=5000, budget=4000),
 )
 
 
@@ -155,6 +155,11 @@ def test_a_few_voters_vary_while_the_others_take_up_seats():
     proof = mc.prove("committee", "jr", "truthful", size={"agents": 4, "options": 5, "seats": 4})
     assert (proof.answer, proof.certified, proof.rechecked) == ("impossible", True, True)
     assert any(len({entry["types"][name] for entry in proof.proof}) == 1 for name in proof.agents)
+
+
+def test_one_profile_of_one_frame_can_be_enough():
+    proof = mc.prove("matching", "stable", "pareto-efficient", size={"agents": 4, "options": 3})
+    assert (proof.answer, len(proof.proof), bool(proof.parts)) == ("impossible", 1, True)
 
 
 def test_endless_types_with_real_outcomes(monkeypatch):

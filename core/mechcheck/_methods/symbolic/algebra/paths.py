@@ -101,6 +101,7 @@ class Paths:
         """A float such as 0.1 took part, whose binary value is not the one written."""
         self.meant: Callable[[float], Number] | None = None
         """If it is set, such a float counts as the number that this gives, and not as its binary value."""
+        self.has_meant_floats = False
         self.must_be_linear = False
         """Any number that is not linear in the unknowns is refused as it is made."""
         self.gaps: dict[str, None] = {}

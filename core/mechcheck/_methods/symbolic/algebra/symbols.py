@@ -53,10 +53,10 @@ def lift(paths: Paths, value: Any) -> "Symbol":
     if type(value) is Symbol:
         return value
     if type(value) is float and Fraction(value) != Fraction(repr(value)):
+        if paths.meant is not None and (meant := paths.meant(value)) != value:
+            paths.rounds = paths.has_meant_floats = True
+            return Symbol(paths, terms.constant(meant), FLOAT)
         paths.has_rounded_constants = True
-        if paths.meant is not None:
-            paths.rounds = True
-            return Symbol(paths, terms.constant(paths.meant(value)), FLOAT)
     return Symbol(paths, terms.constant(value), PLAIN_NUMBERS[type(value)])
 
 
