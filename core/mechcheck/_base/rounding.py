@@ -195,6 +195,11 @@ class Rationaliser:
         """Some float was no whole number."""
         self.is_rough = False
         """Some float stood for no simple fraction, so numbers that were meant to be equal may not be."""
+        self._floats: dict[Number, float] = {}
+
+    def as_given(self, number: Number) -> Number:
+        """The float that stood for this very number, if one did. A user's `==` knows it only in that form."""
+        return self._floats.get(number, number)
 
     def fraction(self, number: Number, scale: float = 0.0) -> Exact:
         """A number as an exact one. A float may be what is left of numbers of the size `scale`."""
@@ -206,6 +211,8 @@ class Rationaliser:
         self.has_floats = True
         self.has_rounded |= not number.is_integer()
         if (fraction := fraction_meant(number, scale)) is not None:
+            if fraction != number:
+                self._floats.setdefault(fraction, number)
             return fraction
         self.is_rough = True
         error = Fraction(ROUNDING_TOLERANCE * abs(number))

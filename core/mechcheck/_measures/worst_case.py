@@ -85,7 +85,8 @@ class _WorstCase(Conduct):
             if each.witness is not None and each.error is None:
                 rivals = () if each.witness.rival is None else (from_exact(each.witness.rival),)
                 found.append(Supremum(math.inf, math.inf, True, each.witness.instance, rivals))
-            if each.worst_case is not None and each.worst_ratio is not None:
+            # The real calls of a finished proof add nothing, and their floats may round up to a ratio that none has.
+            if each.worst_case is not None and each.worst_ratio is not None and not (each.suprema and each.coverage):
                 found.append(Supremum(each.worst_ratio, each.worst_ratio, True, each.worst_case.instance))
         return found
 

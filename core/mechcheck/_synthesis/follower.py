@@ -86,7 +86,7 @@ class Follower:
             raise InputError(f"the prover cannot follow code here: {obstacle}")
         self.preferences, self.paths = preferences, Paths()
         self.atoms, self.solver = self.paths.atoms, self.paths.solver
-        self.paths.meant = rationaliser.fraction
+        self.atoms.meant = rationaliser.fraction
         self._rivals: dict[str, UnknownType] = {}
         self._rival: UnknownType | None = None
         models = stand_ins(_ForkingMargin(1.0), self._any_rival)

@@ -41,7 +41,7 @@ class Entry(NamedTuple):
 
     chances: tuple[tuple[int, Exact], ...]
     """The number of each outcome that it may give, with the chance of that."""
-    payments: tuple[Exact, ...] = ()
+    payments: tuple[Number, ...] = ()
     """The same in every draw; none without money."""
 
 
@@ -65,7 +65,7 @@ def _shown_as(setting: Setting, instance: Instance, text: str, has_money: bool) 
     return [outcome for outcome in unpriced if setting.show_outcome(instance, outcome) == text]
 
 
-def _written(setting: Setting, instance: Instance, outcome: Any, payments: Sequence[Exact]) -> dict[str, Any]:
+def _written(setting: Setting, instance: Instance, outcome: Any, payments: Sequence[Number]) -> dict[str, Any]:
     if isinstance(outcome, Lottery):
         draws = [
             {"chance": to_exact(chance), **_written(setting, instance, pure, payments)} for pure, chance in outcome

@@ -129,6 +129,17 @@ def test_weights_whose_floats_add_up_to_over_one_keep_the_outcome_feasible():
     )
 
 
+def test_floats_that_round_up_to_the_supremum_do_not_reach_it():
+    ratio = measured(chooser(lambda types: 1, scores=lambda types, chosen: 10**9 + types[0] * (1 + chosen))).ratio
+    assert (ratio.exact_value, ratio.reached) == (2, False)
+
+
+def test_integer_types_with_real_outcomes():
+    assert worst_ratio(median(2, street(2, mc.integers(0, 1000)))) == 2
+    halved = mc.mechanism(street(2, mc.integers(0, None)), name="halved")(lambda homes: sum(homes) / 2)
+    assert measured(halved, cases=300).ratio.high is None
+
+
 def test_a_worst_case_among_tiny_scores():
     def needle(homes):
         is_in_it = 0.3 < homes[0] < 0.3000001 and homes[1] - homes[0] >= 0.000001

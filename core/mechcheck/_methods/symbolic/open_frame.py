@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from mechcheck._base.rounding import meant
 from mechcheck._judge.entering import resized
 from mechcheck._judge.property import Case
 from mechcheck._judge.trial import Trial
@@ -29,9 +30,12 @@ class OpenFrame:
     `open_parameters` are those of the frame that are unknowns too. With `in_floats`, no real value is a fraction.
     """
 
-    def __init__(self, trial: Trial, frame: Instance, open_parameters: Mapping[str, Types], in_floats: bool) -> None:
+    def __init__(
+        self, trial: Trial, frame: Instance, open_parameters: Mapping[str, Types], in_floats: bool, means_floats: bool
+    ) -> None:
         self.trial, self.frame, self.in_floats = trial, frame, in_floats
         self.paths = Paths()
+        self.paths.atoms.meant = meant if means_floats else None
         self.unknowns: list[Unknown] = []
         self.words: dict[str, tuple[str, ...]] = {}
         """The values that each unknown type takes, by its name."""

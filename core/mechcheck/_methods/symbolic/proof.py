@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from mechcheck._base.numbers import exact
-from mechcheck._base.rounding import ROUNDING_TOLERANCE, meant
+from mechcheck._base.rounding import ROUNDING_TOLERANCE
 from mechcheck._base.things import objects_in
 from mechcheck._engine.evidence import Supremum
 from mechcheck._judge.runner import accept
@@ -69,9 +69,8 @@ class FrameProof(OpenFrame):
     def __init__(
         self, trial: Trial, frame: Instance, open_parameters: Mapping[str, Types], most_paths: int, approach: Approach
     ) -> None:
-        super().__init__(trial, frame, open_parameters, approach.in_floats)
+        super().__init__(trial, frame, open_parameters, approach.in_floats, approach.means_floats)
         self.approach, self.real_calls = approach, RealCalls(self)
-        self.paths.meant = meant if approach.means_floats else None
         self.margin = Margin(trial.preferences.tolerance.unit)
         generators, solvers = Generators(self.paths, objects_in(getattr(frame, "parameters", ()))), Solvers(self.paths)
         models = [generators, solvers, *libraries(self.paths)]

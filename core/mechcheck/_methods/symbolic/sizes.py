@@ -54,6 +54,15 @@ def _frames(trial: Trial, size: Mapping[str, int], unknown: Mapping[str, Types])
     yield from Space(trial.setting, region).frames(size)
 
 
+def _may_round(proof: FrameProof) -> bool:
+    """Whether the mechanism gets integers or floats, and rounds what it makes of them. Real values are exact."""
+    reports = list(each_unknown(proof.reports))
+    if proof.lists_profiles or any(unknown.is_real for unknown in reports):
+        return False
+    are_all_of_reals = not proof.paths.rounds and any(unknown.is_real for unknown in proof.unknowns)
+    return (proof.paths.makes_floats and not are_all_of_reals) or any(float in unknown.kinds for unknown in reports)
+
+
 def _account_of(proof: FrameProof) -> Proved:
     values = [words for name, each in proof.words.items() if name.startswith("report") for words in each]
     parameters = [
@@ -61,10 +70,8 @@ def _account_of(proof: FrameProof) -> Proved:
         for name, each in proof.words.items()
         if name.startswith("parameter ")
     ]
-    reports = list(each_unknown(proof.reports))
-    has_floats = proof.paths.makes_floats or any(float in unknown.kinds for unknown in reports)
     provisos = ["with real values given as floats"] if proof.approach.in_floats else []
-    if proof.paths.has_meant_floats:
+    if proof.paths.atoms.has_meant_floats:
         provisos.append("with each float taken as the simple fraction that it stands for")
     provisos += proof.paths.provisos
     if proof.draws.has_unknowns:
@@ -74,7 +81,7 @@ def _account_of(proof: FrameProof) -> Proved:
         tuple(parameters),
         proof.answered + proof.skipped,
         proof.uses_tolerance,
-        has_floats and not proof.lists_profiles and not any(unknown.is_real for unknown in reports),
+        _may_round(proof),
         tuple(provisos),
         tuple(proof.paths.gaps),
         bool(proof.machine.boundary.tallies.spaces),

@@ -224,7 +224,7 @@ def _is_in_range(machine: Interpreter, types: Types, outcome: Any) -> Condition:
         return False
     atoms, term = machine.paths.atoms, lift(machine.paths, outcome).term
     is_whole = types.kind != "integer" or terms.compared(term, atoms.floor(term), EQUAL)
-    return terms.all_of([is_whole, is_between(term, types.low, types.high)])
+    return terms.all_of([is_whole, is_between(term, types.low, types.high, atoms.constant)])
 
 
 def _infeasibility(machine: Interpreter, setting: CustomSetting, instance: Any, outcome: Any) -> str | None:

@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -108,17 +108,19 @@ def adds_up_to_one(shares: Sequence[Term]) -> Condition:
 
 
 def _term(shape: Any, atoms: Atoms) -> Term:
-    return atoms.term(shape.variable) if isinstance(shape, Unknown) else terms.constant(shape)
+    return atoms.term(shape.variable) if isinstance(shape, Unknown) else atoms.constant(shape)
 
 
-def is_between(term: Term, low: Number | None, high: Number | None) -> Condition:
-    is_high_enough = low is None or terms.compared(term, terms.constant(low), ABOVE | EQUAL)
-    return terms.all_of([is_high_enough, high is None or terms.compared(terms.constant(high), term, ABOVE | EQUAL)])
+def is_between(
+    term: Term, low: Number | None, high: Number | None, read: Callable[[Number], Term] = terms.constant
+) -> Condition:
+    is_high_enough = low is None or terms.compared(term, read(low), ABOVE | EQUAL)
+    return terms.all_of([is_high_enough, high is None or terms.compared(read(high), term, ABOVE | EQUAL)])
 
 
 def _between(unknown: Unknown, low: Number | None, high: Number | None, noun: str, atoms: Atoms) -> UnknownType:
     low, high = (None if end in (-math.inf, math.inf) else end for end in (low, high))
-    condition = is_between(_term(unknown, atoms), low, high)
+    condition = is_between(_term(unknown, atoms), low, high, atoms.constant)
     if low is not None and high is not None:
         size = max(abs(Fraction(low)), abs(Fraction(high)))
         atoms.extents[atoms.place(unknown.variable)] = Extent(size, 1 if unknown.variable.is_integer else None)
@@ -185,4 +187,4 @@ def _common_shape(values: list[Any], name: str, atoms: Atoms) -> Any:
 def _equal(shape: Any, value: Any, atoms: Atoms) -> Condition:
     if type(shape) is tuple:
         return terms.all_of(_equal(part, item, atoms) for part, item in zip(shape, value, strict=True))
-    return terms.compared(_term(shape, atoms), terms.constant(value), EQUAL)
+    return terms.compared(_term(shape, atoms), atoms.constant(value), EQUAL)

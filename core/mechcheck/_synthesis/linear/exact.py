@@ -109,7 +109,7 @@ class ExactSolver:
         # The bound comes as a * infinity + b + c * epsilon.
         infinite, finite, tiny = (Fraction(part.as_string()) for part in height.upper_values())
         if infinite:
-            raise Unconfirmed("z3 finds no greatest value, and that could not be confirmed")
+            raise Unconfirmed("z3 finds no greatest value, so the goal may have no limit; that could not be confirmed")
         if tiny:
             supremum = finite + objective.constant
             solver.add(self._sum(objective.terms.items(), objective.constant - supremum) >= 0)

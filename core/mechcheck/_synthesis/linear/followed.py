@@ -9,22 +9,36 @@ from mechcheck._judge.axiom import Axiom
 from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.property import Property
 from mechcheck._methods.symbolic.algebra import terms
-from mechcheck._methods.symbolic.algebra.terms import ABOVE, BELOW, EQUAL, Condition, Junction, Sign, Variable
+from mechcheck._methods.symbolic.algebra.terms import (
+    ABOVE,
+    BELOW,
+    EQUAL,
+    Atoms,
+    Condition,
+    Junction,
+    Sign,
+    Term,
+    Variable,
+)
 from mechcheck._model.instance import Instance
 from mechcheck._synthesis.follower import Follower, OpenOutcome, Verdicts
 from mechcheck._synthesis.linear.pieces import Pieces, Stipulation
-from mechcheck._synthesis.linear.program import ZERO, Ground, Inequality, Sum, Why
+from mechcheck._synthesis.linear.program import ZERO, Assignment, Ground, Inequality, Sum, Why
 from mechcheck._synthesis.linear.unknowns import Unknowns
 from mechcheck._synthesis.problem import Problem
 from mechcheck._synthesis.question import Encoding
+from mechcheck._synthesis.saved import Entry
 
 Constraint = Inequality | Stipulation
 
 
-def _signs_of(condition: Condition) -> list[Sign] | None:
-    """The comparisons of which a condition asks all; None if it offers a choice."""
+def _signs_of(condition: Condition, atoms: Atoms) -> list[Sign] | None:
+    """The comparisons of which a condition asks all, as a limit on a `max` does; None if it offers a choice."""
+    if isinstance(condition, Sign) and condition.allowed in (ABOVE | EQUAL, BELOW | EQUAL):
+        term = Term(condition.polynomial)
+        condition = atoms.is_not_negative(term if condition.allowed & ABOVE else terms.negative(term))
     if isinstance(condition, Junction):
-        parts = list(map(_signs_of, condition.parts))
+        parts = [_signs_of(part, atoms) for part in condition.parts]
         return [sign for part in parts for sign in part or ()] if condition.needs_all and None not in parts else None
     return [] if condition is True else [condition] if condition else None
 
@@ -62,9 +76,13 @@ class FollowedUnknowns(Unknowns):
         for axiom, instances, profiles in self.problem.followed_groups:
             yield from self._of_an_axiom(axiom, instances, profiles)
 
+    def entries(self, point: Assignment) -> list[Entry]:
+        as_given = self.problem.sieve.numbers.as_given
+        return [entry._replace(payments=tuple(map(as_given, entry.payments))) for entry in super().entries(point)]
+
     def _as_sums(self, condition: Condition) -> list[Sum] | None:
         """Sums of payments that are at least 0 just if the condition holds, if there are such."""
-        if (signs := _signs_of(condition)) is None:
+        if (signs := _signs_of(condition, self.pieces.atoms)) is None:
             return None
         sums = []
         for polynomial, allowed in signs:

@@ -141,7 +141,7 @@ class RealUnknowns(FollowedUnknowns):
 
     def value_at(self, real: UnknownType, read: Callable[[Variable], Exact]) -> Any:
         """The number or the tuple that an unknown outcome is, for some values of the variables."""
-        return filled(real.shape, lambda each: simplest(read(each.variable)))
+        return filled(real.shape, lambda each: self.problem.sieve.numbers.as_given(simplest(read(each.variable))))
 
     def _highest(self, profile: int, among: Condition) -> Fraction | float | None:
         """The supremum of some outcomes' merits. None if no outcome qualifies, or each is infinitely bad."""

@@ -176,7 +176,8 @@ class OptimumSearch:
 
     def _as_an_audit_would(self) -> None:
         """Rounding has broken a tie. Without a goal, a point that misses by no more than that will do."""
-        if not self.program.objective.terms:
+        # At a jump between pieces, so small a miss can turn a value that is only approached into one that is reached.
+        if not self.program.objective.terms and self.program.pieces is None:
             self.best = ExactSolver(self.program.loosened(self.program.slack * _SLACK_USED)).better_than(None)
         if not self.is_settled:
             raise Unconfirmed(_ROUNDING)

@@ -43,3 +43,12 @@ def test_a_score_that_cannot_be_followed_leaves_it_unrefuted():
     setting = mc.setting(agents=1, types=[0, 1], utility=lambda *_: 0, outcomes=mc.reals(0, 2), minimize=cost)
     result = mc.audit(opaque(min, setting), "optimal", cases=200)
     assert (result.verdict, "only a few" in result.scope.text) == ("unrefuted", True)
+
+
+def test_the_float_end_of_a_range_is_a_rival():
+    def cost(types, site):
+        return 0 if site >= 0.7 else 1
+
+    setting = mc.setting(agents=1, types=[0.1], utility=lambda *_: 0, outcomes=mc.reals(0, 0.7), minimize=cost)
+    assert mc.audit(opaque(min, setting), "optimal").verdict == "refuted"
+    assert mc.audit(opaque(lambda _: 0.7, setting), "optimal").verdict == "verified"

@@ -108,12 +108,20 @@ def test_a_strict_inequality_can_leave_no_best_mechanism(solve):
     assert (result.answer, result.bound, "none reaches it" in result.reason) == ("unknown", 1, True)
 
 
-def test_a_checker_with_a_rounded_float_gives_no_false_answer():
+def test_a_limit_on_the_largest_payment_serves_under_lotteries(solve):
+    @mc.checker
+    def modest(bids, outcome):
+        return None if max(map(abs, outcome[1])) <= 1 else "Too much changes hands."
+
+    assert solve(one_item(1, [2, 3]), [*DOMINANT, modest], goal="revenue", lotteries=True)[0].exact_value == 1
+
+
+def test_a_table_gives_a_checker_the_very_float_that_it_asks_for():
     @mc.checker
     def three_tenths(bids, outcome):
         return None if outcome[1][0] == 0.3 else "It is another price."
 
-    assert mc.prove(one_item(1, [1]), *DOMINANT, three_tenths).answer in ("possible", "unknown")
+    assert mc.prove(one_item(1, [1]), *DOMINANT, three_tenths).answer == "possible"
 
 
 @mc.checker

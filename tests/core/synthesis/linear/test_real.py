@@ -115,6 +115,26 @@ def test_a_grid_of_rounded_homes_does_not_spoil_the_audit(values):
     assert mc.prove(setting, "truthful", "pareto-efficient", size={"values": values}).answer == "possible"
 
 
+@pytest.mark.parametrize("end", [0.7, 0.1 + 0.2, 1 / 3])
+def test_a_float_means_the_same_as_the_end_of_a_range_and_as_a_type(end):
+    @mc.checker
+    def at_the_first_home(homes, site):
+        return None if site == homes[0] else "It is elsewhere."
+
+    setting = street(2, [0.1, end], mc.reals(0.1, end))
+    assert mc.prove(setting, "truthful", at_the_first_home).answer == "possible"
+    assert mc.design(setting, at_the_first_home, goal="ratio").exact_value == 2
+
+
+@pytest.mark.parametrize(("fee", "answer"), [(1, "impossible"), (0.1, "unknown")])
+def test_a_best_score_that_is_only_approached_is_not_reached_by_rounding(fee, answer):
+    def score(types, site):
+        return 0 if site <= 1 else 10 - (abs(types[0] - site) + fee)
+
+    setting = mc.setting(agents=1, types=[0], utility=lambda *_: 0, outcomes=mc.reals(0, 2), maximize=score)
+    assert mc.prove(setting, "optimal").answer == answer
+
+
 def test_optimal_says_where_a_checker_keeps_it_below_the_optimum(solve):
     @mc.checker
     def at_a_home(homes, site):

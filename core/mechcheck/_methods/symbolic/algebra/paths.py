@@ -6,7 +6,6 @@ from typing import Generic, NoReturn, TypeVar
 
 import attrs
 
-from mechcheck._base.numbers import Number
 from mechcheck._methods.symbolic.algebra.formulas import Z3Formula
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.solver import Solver
@@ -99,9 +98,6 @@ class Paths:
         """A float would arise even if all reports were exact."""
         self.has_rounded_constants = False
         """A float such as 0.1 took part, whose binary value is not the one written."""
-        self.meant: Callable[[float], Number] | None = None
-        """If it is set, such a float counts as the number that this gives, and not as its binary value."""
-        self.has_meant_floats = False
         self.must_be_linear = False
         """Any number that is not linear in the unknowns is refused as it is made."""
         self.gaps: dict[str, None] = {}

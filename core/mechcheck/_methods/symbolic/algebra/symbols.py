@@ -52,12 +52,12 @@ def lift(paths: Paths, value: Any) -> "Symbol":
     """A number, in the sense of `is_number`, as a symbol."""
     if type(value) is Symbol:
         return value
-    if type(value) is float and Fraction(value) != Fraction(repr(value)):
-        if paths.meant is not None and (meant := paths.meant(value)) != value:
-            paths.rounds = paths.has_meant_floats = True
-            return Symbol(paths, terms.constant(meant), FLOAT)
+    term = paths.atoms.constant(value)
+    if type(value) is float and terms.plain_value(term) != value:
+        paths.rounds = True
+    elif type(value) is float and Fraction(value) != Fraction(repr(value)):
         paths.has_rounded_constants = True
-    return Symbol(paths, terms.constant(value), PLAIN_NUMBERS[type(value)])
+    return Symbol(paths, term, PLAIN_NUMBERS[type(value)])
 
 
 def _arithmetic(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[["Symbol", Any], Any]:

@@ -244,9 +244,19 @@ class Atoms:
         self.listed: list[Atom] = []
         self.extents: dict[int, Extent] = {}
         """By an atom's place. Those of variables are given, and `extent_of` works out the others."""
+        self.meant: Callable[[float], int | float | Fraction] | None = None
+        """If it is set, a float counts as the number that this gives, and not as its binary value."""
+        self.has_meant_floats = False
         self._places: dict[Atom, int] = {}
         self._integers: set[int] = set()
         self._linear: set[int] = set()
+
+    def constant(self, value: int | float | Fraction) -> Term:
+        """A number of the user's. All come through here, so that a range and the code agree on what 0.1 is."""
+        if self.meant is not None and type(value) is float and (meant := self.meant(value)) != value:
+            self.has_meant_floats = True
+            return constant(meant)
+        return constant(value)
 
     def place(self, atom: Atom) -> int:
         place = self._places.setdefault(atom, len(self.listed))

@@ -189,7 +189,8 @@ def _answer(answers: SolverAnswers, paths: Paths, costs: Any, maximize: bool) ->
         return term if maximize else terms.negative(term)
 
     gains = tuple(tuple(map(gain, line)) for line in costs)
-    paths.makes_floats = paths.makes_floats or _may_round(paths, gains)
+    if not (paths.makes_floats and paths.rounds) and _may_round(paths, gains):
+        paths.makes_floats = paths.rounds = True
     problem = answers.ask(gains, functools.partial(Assignment.of, paths.atoms, gains))
 
     def index(term: Term, count: int) -> Any:

@@ -201,7 +201,8 @@ class Highs:
     ) -> SolverResult:
         paths = self._paths
         costs, constraints = tuple(map(self._term, given_costs)), self._constraints(wholes, lows, highs, listed)
-        paths.provisos[_EXACT_OPTIMUM], paths.makes_floats = None, True
+        paths.provisos[_EXACT_OPTIMUM] = None
+        paths.makes_floats = paths.rounds = True
         program = self._answers.ask((costs, constraints), functools.partial(self._program, costs, constraints))
         if not paths.decide(program.is_solved):
             return SolverResult(paths, None, None)
