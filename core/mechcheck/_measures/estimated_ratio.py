@@ -1,7 +1,7 @@
 """A ratio that a mechanism surely reaches, where its lottery is only estimated.
 
 The worst of many noisy ratios would be worse than any true one. So the sample only picks an instance, and the ratio is
-the highest claim that fresh seeds refute there.
+a claim that fresh seeds refute there.
 """
 
 import contextlib
@@ -25,10 +25,12 @@ from mechcheck._properties.worst_ratio import WORST_RATIO
 from mechcheck._types.dice import Dice
 
 _INSTANCES = 100
-_HALVINGS = 6
+_SEEDS_FOR_A_MEAN = 2048
+_SHARES_CLAIMED = (0.9, 0.6, 0.3)
+"""Of the sample's ratio beyond 1. A claim nearer to the truth would take far more seeds to refute."""
 
 
-def _worst_by_sample(trial: Trial) -> tuple[Number, Instance | None]:
+def _worst_by_sample(trial: Trial) -> Instance | None:
     dice = Dice.seeded((trial.question.seed, "estimated ratio"))
     worst: tuple[Number, Instance | None] = 1, None
     for _ in range(_INSTANCES):
@@ -37,21 +39,21 @@ def _worst_by_sample(trial: Trial) -> tuple[Number, Instance | None]:
             seen, _ = WORST_RATIO.ratio_at(trial, instance)
             if worst[0] < seen < math.inf:
                 worst = seen, instance
-    return worst
+    return worst[1]
 
 
 def _confirm_a_ratio(trial: Trial, evidence: Evidence) -> None:
-    seen, instance = _worst_by_sample(trial)
-    low, high = 1.0, as_float(seen)
-    for _ in range(0 if instance is None else _HALVINGS):
-        assert instance is not None
-        trial.question = attrs.evolve(trial.question, ratio=(middle := (low + high) / 2))
+    if (instance := _worst_by_sample(trial)) is None:
+        return
+    trial.drawing.sample.seeds = range(_SEEDS_FOR_A_MEAN)
+    seen, _ = WORST_RATIO.ratio_at(trial, instance)
+    for claimed in (1 + share * (as_float(seen) - 1) for share in _SHARES_CLAIMED if 1 < seen < math.inf):
+        trial.question = attrs.evolve(trial.question, ratio=claimed)
         with trial.drawing.confirming():
-            is_refuted = Approximate().judge(trial, Case(instance)) is not None
-        low, high = (middle, high) if is_refuted else (low, middle)
-        if is_refuted:
-            evidence.suprema = [Supremum(low, math.inf, True, instance_document(trial.setting, instance))]
-            trial.remarks[f"fresh seeds confirm the ratio, with a chance of error under {Sample.ERROR}"] = None
+            if Approximate().judge(trial, Case(instance)) is not None:
+                evidence.suprema.append(Supremum(claimed, math.inf, True, instance_document(trial.setting, instance)))
+                trial.remarks[f"fresh seeds confirm the ratio, with a chance of error under {Sample.ERROR}"] = None
+                return
 
 
 class EstimatedRatio(Method):

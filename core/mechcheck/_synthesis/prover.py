@@ -164,7 +164,7 @@ def _search_in_parts(question: Question, driver: Driver, refusal: TooLarge) -> P
     # Only now, since it loads numpy.
     from mechcheck._synthesis.parts.searching import STAGES, search_stage
 
-    result, stage = blank_answer(question), 0
+    result, stage, obstacles = blank_answer(question), 0, dict[str, None]()
 
     def status() -> str:
         tried = f"stage {stage + 1} of {len(STAGES)}, {sum(each['count'] for each in result.parts):,} parts tried"
@@ -173,19 +173,24 @@ def _search_in_parts(question: Question, driver: Driver, refusal: TooLarge) -> P
     driver.status, reason = status, "it is past the limits, and no part that was tried holds an impossibility"
     try:
         for stage in range(len(STAGES)):
-            # A stage may outgrow the memory, and a later one with another kind of part may not.
-            with contextlib.suppress(TooLarge):
+            try:
                 result = _perform(driver, search_stage, result, stage)
+            except TooLarge as obstacle:
+                # A later stage has another kind of part, which may fit.
+                obstacles[str(obstacle)] = None
             if result.answer == "impossible":
                 return result
         if not result.parts:
-            raise InputError(f"even its single profiles are too large for a search in parts, and {refusal}")
+            why = next(iter(obstacles), "even one profile is too large for a search in parts")
+            raise InputError(f"{why}. {refusal}")
     except _Stopped as stopped:
         reason = str(stopped) or result.reason
-    grounds = [
+    unasked = [
         f"No part was asked for {each.name}, which speaks of the whole space." for each in question.of_the_whole_space
     ]
-    return attrs.evolve(result, reason=reason, rests_on=[*grounds, str(refusal)])
+    return attrs.evolve(
+        result, reason=reason, rests_on=[*unasked, *(f"Some parts were {each}." for each in obstacles), str(refusal)]
+    )
 
 
 def prove(question: Question, workers: Workers, driver: Driver) -> ProofResult:

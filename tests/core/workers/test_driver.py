@@ -58,6 +58,9 @@ def first_price(bids):
         pass
     return pay(bids, max(bids)) if seconds_left() else mc.Unfinished(pay(bids, max(bids)))
 
+to_weigh = mc.mechanism(to_design, name="to-weigh")(lambda bids: pay(bids, 0))
+vast = mc.setting(agents=9, types=range(12), value=lambda *given: (behave(), value(*given))[1], outcomes=range(3))
+
 wide = mc.setting(agents=3, types=range(30_000), value=value)
 on_a_file = mc.mechanism(wide, name="on-a-file")(second_price)
 """
@@ -78,6 +81,8 @@ COMMANDS = {
     "check sale.py:second_price --property truthful": was_cut_short,
     "replay witness.json": lambda document: document["results"][0]["scope"]["undecided_cases"] == 1,
     "measure sale.py:second_price --cases 1000000000000": lambda document: document["cut_short"],
+    "measure sale.py:to_weigh --worst-case": lambda document: document["cut_short"],
+    "prove sale.py:vast truthful no-deficit": lambda document: "This would fit" in document["rests_on"][-1],
     "run sale.py:first_price bids.csv": lambda document: document["outcome"] == [0, [9, 0, 0]],
     "prove sale.py:to_design truthful individually-rational": is_unknown,
     "design sale.py:to_design truthful individually-rational --goal revenue": is_unknown,

@@ -103,8 +103,8 @@ class FollowedUnknowns(Unknowns):
         """Inequalities where they will do, since HiGHS takes far more of those than z3 takes of the rest."""
         why = Why(f"{wanted.name} holds in ", profile, ground=Ground(wanted, profile))
         verdicts = {each: self.verdicts(wanted, profile, each) for each in self.problem.allowed[profile]}
-        if closed := {self.chance(profile, each): 1 for each, own in verdicts.items() if own.holds is False}:
-            yield Inequality(ZERO, Sum(closed), why, is_exact=True)
+        if closed := [self.chance(profile, each) for each, own in verdicts.items() if own.holds is False]:
+            yield self._ruling_out(closed, why)
         conditions = {own.holds for own in verdicts.values()} - {False}
         if len(conditions) == 1 and (sums := self._as_sums(*conditions)) is not None:
             yield from (Inequality(Sum(each.terms), Sum({}, -each.constant), why) for each in sums)
@@ -112,6 +112,9 @@ class FollowedUnknowns(Unknowns):
         for outcome, (holds, breach) in verdicts.items():
             if not isinstance(holds, bool):
                 yield self._stipulation(wanted, {profile: outcome}, Verdicts(holds, breach), why)
+
+    def _ruling_out(self, chances: Sequence[int], why: Why) -> Constraint:
+        return Inequality(ZERO, Sum(dict.fromkeys(chances, 1)), why, is_exact=True)
 
     def _stipulation(self, wanted: Property, choices: dict[int, int], verdicts: Verdicts, why: Why) -> Stipulation:
         if self.problem.question.lotteries:

@@ -1,7 +1,7 @@
 """Outcomes that are real numbers. Each profile has one listed outcome, which only stands for its unknown one."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, cast
 
@@ -177,6 +177,9 @@ class RealUnknowns(FollowedUnknowns):
     def best(self, profile: int) -> Exact:
         peak = self._peak(profile)
         return 0 if peak is None else peak.merit
+
+    def _ruling_out(self, chances: Sequence[int], why: Why) -> Constraint:
+        return Stipulation((), False, why)
 
     def _finite_score(self, wanted: Property | None, profile: int) -> Iterator[Stipulation]:
         if (infinity := self._merit(profile).infinity) != ZERO:

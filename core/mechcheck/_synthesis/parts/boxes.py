@@ -6,6 +6,7 @@ Work is counted in rough units, each about that of putting one outcome to a chec
 import itertools
 import math
 import statistics
+import sys
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -42,18 +43,21 @@ class _Prices:
 
     def __init__(self, terrain: Terrain, site: Site, dice: Dice) -> None:
         self.terrain, self.site, self._agents = terrain, site, len(site.pools)
-        profiles = [site.random_profile(dice) for _ in range(_SAMPLED)]
-        allowed = [len(own) for profile in profiles if (own := terrain.allowed(site, profile)) is not None]
-        self._allowed = statistics.fmean(allowed or [1])
-        instance = site.instance(profiles[0])
-        self._outcomes = len(terrain.sieve.judged(instance) or ()) or 1
+        drawn = [site.instance(site.random_profile(dice)) for _ in range(_SAMPLED)]
+        sample = [
+            (each, judged) for each in filter(terrain.space.admits, drawn) if (judged := terrain.sieve.judged(each))
+        ]
+        instance = sample[0][0] if sample else drawn[0]
+        self._outcomes = statistics.fmean([len(judged) for _, judged in sample] or [1])
+        self._allowed = statistics.fmean([sum(flaw is None for _, flaw in judged) for _, judged in sample] or [1])
         self.sifting = self._outcomes * (1 + self._agents / 20)
         """The work of learning what one profile allows."""
         groups = itertools.islice(terrain.related(instance, [[own] for own in instance.types]), _MOST_GROUPS_COUNTED)
         self._of_axioms = sum(1 + self._allowed ** (1 + len(group)) for group in groups) / 3
 
     def profiles(self, varying: int, types: int) -> int:
-        return math.comb(varying + types - 1, varying) if self.terrain.multisets else int(types**varying)
+        count = math.comb(varying + types - 1, varying) if self.terrain.multisets else types**varying
+        return min(count, sys.maxsize)
 
     def work(self, varying: int, types: int) -> float:
         question, counts = self.terrain.question, [types] * varying

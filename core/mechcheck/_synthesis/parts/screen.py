@@ -10,13 +10,14 @@ A set of outcomes is a *mask*, with one bit for each.
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.places import Places
 from mechcheck._synthesis.parts.boxes import Proposal
 from mechcheck._synthesis.parts.elimination import ABSENT, Integers, Lattice, clashing
@@ -70,13 +71,17 @@ class Screen:
         self.outcomes = list(terrain.preferences.outcomes(first.frame))
         self.sites: dict[int, Site] = {}
         for site in terrain.sites:
-            if {**site.size, "agents": 0} == {**first.size, "agents": 0}:
+            if self._all_but_the_agents(site) == self._all_but_the_agents(first):
                 self.sites.setdefault(len(site.pools), site)
         places = range(len(first.pools[0].types))
         worths = [terrain.worths(first, 0, place, self.outcomes) for place in places]
         self.ranks = [tuple(map(sorted(own).index, own)) for own in worths]
         pairs = list(itertools.combinations(range(len(self.outcomes)), 2))
         self._sides = np.sign([[own[one] - own[other] for one, other in pairs] for own in self.ranks])
+
+    def _all_but_the_agents(self, site: Site) -> Hashable:
+        outcomes = itertools.islice(self.terrain.preferences.outcomes(site.frame), _MOST_OUTCOMES + 1)
+        return fingerprint((self.terrain.question.setting.show_facts(site.frame), site.pools[0].types, list(outcomes)))
 
     def _spot(self, places: Sequence[int], counts: Integers) -> Spot:
         return self.terrain.spot(self.sites[counts.sum()], np.repeat(places, counts).tolist())

@@ -19,21 +19,22 @@ from mechcheck._model.instance import Instance
 from mechcheck._synthesis.frames import ChosenIndex, NumberedFrame, facts_of
 from mechcheck._synthesis.planning import has_few_outcomes
 from mechcheck._synthesis.problem import Problem
-from mechcheck._synthesis.question import Question
+from mechcheck._synthesis.question import Encoding, Question
 from mechcheck._synthesis.sieve import Sieve
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 _LARGEST_SIZE = 1000
-_MOST_OUTCOMES = 2000
+_MOST_OUTCOMES, _MOST_OUTCOMES_IN_PAIRS = 2000, 400
+"""Against a misreport, each type compares every two outcomes."""
 _MOST_FRAMES = 2000
 _MOST_SITES = 50
 _MOST_POOLED = 5000
 _GRIDS = (9, 5, 3, 2)
 _DRAWN = 200
-_PROBES = 3
-_RELATED_IN_A_PROBE = 200
+_PROBES = 2
+_RELATED_IN_A_PROBE = 40
 _MOST_WORTHS_COMPARED = 500_000
 
 
@@ -121,9 +122,8 @@ class Terrain:
         frames = Dice.seeded((question.seed, "frames")).sample(
             list(self._frames_of(question.size).values()), _MOST_SITES
         )
-        small = (
-            each for each in frames if question.has_real_outcomes or has_few_outcomes(question, each, _MOST_OUTCOMES)
-        )
+        most = _MOST_OUTCOMES_IN_PAIRS if question.asks(Encoding.ONE_LIAR) else _MOST_OUTCOMES
+        small = (each for each in frames if question.has_real_outcomes or has_few_outcomes(question, each, most))
         return [site for frame in small if (site := self.site_of(frame)) is not None]
 
     def related(self, instance: Instance, lists: Sequence[Sequence[Any]]) -> Iterator[Sequence[Instance]]:

@@ -84,6 +84,15 @@ def test_an_impossibility_is_printed_with_its_few_profiles():
     assert "max(|x1" in str(proof)
 
 
+def test_a_checker_that_no_outcome_meets_is_a_proof_of_one_profile():
+    @mc.checker
+    def first_at_the_origin(homes, site):
+        return "She is not." if homes[0] else None
+
+    proof = mc.prove(real_facility(2), first_at_the_origin)
+    assert (proof.answer, len(proof.proof), "no outcome will do" in str(proof)) == ("impossible", 1, True)
+
+
 def test_a_saved_table_of_real_outcomes_is_verified_again(cli, write):
     write(
         "street.py",
