@@ -13,7 +13,8 @@ from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock, 
 _TEX = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}", "`": r"\textasciigrave{}",
-    "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "→": r"$\to$", "√": r"$\surd$", "−": "$-$", "…": r"\ldots{}",
+    "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$", "≠": r"$\ne$", "→": r"$\to$", "√": r"$\surd$",
+    "−": "$-$", "…": r"\ldots{}",
     "–": "--", "—": "---", "’": "'", **{sign: "\\" + sign for sign in "&%$#_{}"},
 }  # fmt: skip
 _TEX_START = r"""% Compile this file as it is, or \input it into a paper.

@@ -1,6 +1,7 @@
 """The result of an audit as blocks. A witness is shown whole, with equal agents grouped and nothing said twice."""
 
 import itertools
+import os
 import re
 import shlex
 from collections.abc import Collection, Sequence
@@ -195,7 +196,8 @@ def _worst_case_offer(result: ResultData) -> list[Block]:
         return [Line("mechcheck.measure(mechanism, worst_case=True) looks for the exact worst ratio.", "quiet")]
     pairs = itertools.pairwise(shlex.split(result.command))
     flags = [word for pair in pairs if pair[0] in ("--set", "--size", "--domain") for word in pair]
-    command = shlex.join(["mechcheck", "measure", result.target, "--worst-case", *flags])
+    target = result.target.removeprefix(os.getcwd() + os.sep)
+    command = shlex.join(["mechcheck", "measure", target, "--worst-case", *flags])
     return [Line("For the exact worst ratio:", "quiet"), Command(command)]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mechcheck._base.numbers import show_apart, show_exact
+from mechcheck._base.numbers import show_apart
 from mechcheck._measures.result import Measure, MeasuresData, Ratio
 from mechcheck._model.setting import Chart
 from mechcheck._model.space import show_size
@@ -67,6 +67,8 @@ def _blocks(data: MeasuresData, ratios: NamedRatios, tracebacks: bool) -> list[B
         fixed = "".join(f"; with {key} = {value}" for key, value in data.parameters.items())
         where = f"the sizes up to {show_size(data.size)}{fixed}{domain_clause(data.domain)}"
         blocks.append(Line(f"A ratio is to the best {data.objective}, at truthful reports, for {where}.", "quiet"))
+    if len(ratios) > 1:
+        blocks += filter(None, [_chart(ratios)])
     if data.cut_short:
         blocks.append(Line("The search was cut short; --seconds N gives it more time.", "known"))
     for name, measure in zip(names, data.measures, strict=True):
@@ -77,10 +79,11 @@ def _blocks(data: MeasuresData, ratios: NamedRatios, tracebacks: bool) -> list[B
 def _spreadsheet(ratios: NamedRatios) -> TableBlock:
     rows = []
     for name, ratio in ratios:
-        exact = None if ratio.exact_value is None else show_exact(ratio.exact_value)
+        # In two columns, since a spreadsheet would take 3/2 for a date.
+        exact = (None, None) if ratio.exact_value is None else ratio.exact_value.as_integer_ratio()
         flags = [str(flag).lower() for flag in (ratio.unbounded, ratio.reached)]
-        rows.append([name, None if ratio.unbounded else ratio.low, ratio.high, exact, *flags])
-    return TableBlock(["mechanism", "low", "high", "exact_value", "unbounded", "reached"], rows)
+        rows.append([name, None if ratio.unbounded else ratio.low, ratio.high, *exact, *flags])
+    return TableBlock(["mechanism", "low", "high", "numerator", "denominator", "unbounded", "reached"], rows)
 
 
 def worst_case_presentation(data: MeasuresData, tracebacks: bool = False) -> Presentation:

@@ -277,14 +277,14 @@ def test_the_command_compares_several_mechanisms(cli):
     assert (by_name["centre"]["ratio"]["unbounded"], by_name["centre"]["ratio"]["high"]) == (True, None)
     assert "types" in by_name["centre"]["worst_case"]["instance"]
     assert "welfare" not in by_name["centre"]
-    assert "leftmost,2" in Path("ratios.csv").read_text(encoding="utf-8-sig")
+    assert "leftmost,2,2,2,1,false,true" in Path("ratios.csv").read_text(encoding="utf-8-sig")
 
 
 def test_a_refuted_ratio_offers_the_command_for_the_same_space(cli):
     Path("street.py").write_text(FILE)
     ran = cli("audit street.py:leftmost --property approximate --size agents=2")
     (offer,) = [line.strip() for line in ran.out.splitlines() if "--worst-case" in line]
-    assert offer.endswith("street.py:leftmost --worst-case --size agents=2")
+    assert offer == "mechcheck measure street.py:leftmost --worst-case --size agents=2"
     assert "leftmost: 2" in cli(offer.removeprefix("mechcheck ")).out
 
 

@@ -16,6 +16,7 @@ from mechcheck._audits.options import Options
 from mechcheck._properties.lookup import find_property
 from mechcheck._synthesis.parts import screen, searching
 from mechcheck._synthesis.parts.boxes import boxes
+from mechcheck._synthesis.parts.searching import Stage
 from mechcheck._synthesis.parts.terrain import Terrain
 from mechcheck._synthesis.question import ask, blank_answer
 
@@ -23,9 +24,10 @@ pytest.importorskip("pysat")
 pytest.importorskip("z3")
 
 SMALL_STAGES = (
-    partial(boxes, limit=150, budget=600),
-    *(partial(screen.screened, types=types) for types in (2, 3)),
-    partial(boxes, limit=5000, budget=4000),
+    Stage(partial(boxes, limit=150, budget=600)),
+    *(Stage(partial(screen.screened, types=types)) for types in (2, 3)),
+    Stage(partial(boxes, limit=5000, budget=4000)),
+    Stage(partial(boxes, limit=5000, budget=4000), in_every_order=True),
 )
 
 
@@ -45,7 +47,7 @@ def in_parts(monkeypatch, stages, setting, names, **options):
 
 
 def _random_question(seed):
-    """Three types and three outcomes, and whether some property minds the order of the agents."""
+    """Three types and three outcomes. Some have ties, or properties that mind the order of the agents."""
     dice = random.Random(seed)
     has_ties, minds_order = dice.random() < 0.4, dice.random() < 0.5
     worths = [[dice.randrange(2) for _ in range(3)] if has_ties else dice.sample(range(3), 3) for _ in range(3)]
@@ -63,19 +65,16 @@ def _random_question(seed):
         return "She stays away." if worths[types[-1]][other] > worths[types[-1]][outcome] else None
 
     names = [not_banned, *dice.sample(["truthful", last_one_comes, "pareto-efficient"], dice.randint(1, 2))]
-    return setting, names + ["anonymous"] * (dice.random() < 0.6), minds_order or last_one_comes in names
+    return setting, names + ["anonymous"] * (dice.random() < 0.6)
 
 
 def test_the_parts_agree_with_the_whole_on_random_questions(solve, monkeypatch):
     pairs = collections.Counter()
     for seed in range(40):
-        setting, names, minds_order = _random_question(seed)
-        whole, found = solve(setting, names)[0].answer, in_parts(monkeypatch, SMALL_STAGES, setting, names).answer
-        # A multiset is judged in one of its orders, so it may miss what a property says of the others.
-        may_miss = minds_order and Terrain(question_of(setting, names)).multisets
-        assert found == "unknown" if whole == "possible" else found == "impossible" or may_miss, seed
-        pairs[whole, found] += 1
-    assert min(pairs["impossible", "impossible"], pairs["possible", "unknown"]) >= 10
+        setting, names = _random_question(seed)
+        pairs[solve(setting, names)[0].answer, in_parts(monkeypatch, SMALL_STAGES, setting, names).answer] += 1
+    assert pairs.keys() == {("impossible", "impossible"), ("possible", "unknown")}
+    assert min(pairs.values()) >= 10
 
 
 CLUB = mc.setting(
@@ -103,7 +102,7 @@ def turnout_pays(ballots, winner, fewer, other):
     return "She stays home." if absent.index(other) < absent.index(winner) else None
 
 
-SIX_TYPES = (partial(screen.screened, types=6),)
+SIX_TYPES = (Stage(partial(screen.screened, types=6)),)
 
 
 @pytest.mark.parametrize(("voters", "answer"), [(12, "impossible"), (11, "unknown")])
@@ -125,7 +124,7 @@ def test_a_wrong_guess_of_the_screen_makes_no_impossibility(monkeypatch):
         )
     )
     assert any(proposal.spots for proposal in proposals)
-    stages = (partial(screen.screened, types=2),)
+    stages = (Stage(partial(screen.screened, types=2)),)
     assert in_parts(monkeypatch, stages, CLUB, ["anonymous", majority_wins, turnout_pays]).answer == "unknown"
 
 
@@ -163,7 +162,7 @@ def test_one_profile_of_one_frame_can_be_enough():
 
 
 def test_endless_types_with_real_outcomes(monkeypatch):
-    stages = (partial(boxes, limit=30_000, budget=30_000),)
+    stages = (Stage(partial(boxes, limit=30_000, budget=30_000)),)
     result = in_parts(monkeypatch, stages, street(2, mc.reals(0, 1)), ["truthful", "optimal"])
     assert (result.answer, len(result.proof)) == ("impossible", 2)
 
