@@ -11,8 +11,8 @@ from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.property import Case
 from mechcheck._model.setting import who
 from mechcheck._properties.symmetry import exchanged
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.problem import Choice
-from mechcheck._synthesis.question import Encoding
 from mechcheck._synthesis.referee import Referee
 from mechcheck._workers.heartbeat import HEARTBEAT
 

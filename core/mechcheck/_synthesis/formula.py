@@ -15,9 +15,10 @@ from typing import Any
 
 from mechcheck._base.errors import calls_into
 from mechcheck._judge.property import Case
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.frames import NumberedFrame
 from mechcheck._synthesis.problem import Choice, Dictator, Problem
-from mechcheck._synthesis.question import SOLVER, Encoding
+from mechcheck._synthesis.question import SOLVER
 from mechcheck._synthesis.referee import Disputed, Referee
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime, seconds_left
 

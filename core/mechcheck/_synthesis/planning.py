@@ -18,7 +18,8 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.prior import Priors
 from mechcheck._model.setting import Outcomes, Ranks
 from mechcheck._model.space import VALUES, covers, show_size
-from mechcheck._synthesis.question import Encoding, Question
+from mechcheck._synthesis.encodings import Encoding
+from mechcheck._synthesis.question import Question
 from mechcheck._synthesis.result import ProofResult
 
 MOST_PROFILES = 200_000

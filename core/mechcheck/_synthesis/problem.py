@@ -21,9 +21,10 @@ from mechcheck._model.payments import Payments
 from mechcheck._model.space import show_size
 from mechcheck._properties.symmetry import exchanged, mistreated
 from mechcheck._properties.whole_space import has_best
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.frames import NumberedFrame, facts_of, index_of, relation_of
 from mechcheck._synthesis.planning import MOST_PROFILES, TooLarge, count_within_limits
-from mechcheck._synthesis.question import Encoding, Question
+from mechcheck._synthesis.question import Question
 from mechcheck._synthesis.sieve import Sieve
 from mechcheck._workers.heartbeat import HEARTBEAT
 

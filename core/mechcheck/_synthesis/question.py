@@ -1,6 +1,5 @@
-"""What `prove` and `design` ask, what each property means to them, and what is wrong with a question on its face."""
+"""What `prove` and `design` ask, and what is wrong with a question on its face."""
 
-import enum
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Literal, TypeAlias, cast
@@ -12,12 +11,12 @@ from mechcheck._base.errors import InputError, NotApplicable, unknown
 from mechcheck._base.numbers import Number, show_number
 from mechcheck._base.registry import module_name_of, registry
 from mechcheck._judge.axiom import Axiom
-from mechcheck._judge.deviation import Deviation, deviation_of
-from mechcheck._judge.entering import Entering, entering_of
+from mechcheck._judge.deviation import Deviation
+from mechcheck._judge.entering import Entering
 from mechcheck._judge.misreporting import Misreporting
 from mechcheck._judge.open_reports import OpenReports
-from mechcheck._judge.outcome_property import OutcomeProperty, sorts_outcomes
-from mechcheck._judge.property import LACKS, Property, is_defined_by, keeps, require_applicable
+from mechcheck._judge.outcome_property import OutcomeProperty
+from mechcheck._judge.property import LACKS, Property, require_applicable
 from mechcheck._methods.symbolic.unknowns import is_real_range
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
@@ -27,10 +26,7 @@ from mechcheck._model.restrictions import target_of_rule
 from mechcheck._model.setting import SETTINGS, Objective, Outcomes, Ranks, Region, Reports, Setting, domain_names
 from mechcheck._model.space import Space
 from mechcheck._properties.lookup import target_of_property
-from mechcheck._properties.objective import Approximate, Optimal
-from mechcheck._properties.outcomes import BudgetProperty, EnvyFree, Feasible, IndividuallyRational, ParetoEfficient
-from mechcheck._properties.symmetry import Anonymous
-from mechcheck._properties.whole_space import BayesianTruthful, InterimRational, NonDictatorial
+from mechcheck._synthesis.encodings import Encoding, encoding_of, for_real_outcomes, special_encoding
 from mechcheck._synthesis.result import ProofResult
 
 Goal: TypeAlias = Literal["revenue", "welfare", "ratio"]
@@ -38,103 +34,6 @@ GOALS: tuple[Goal, ...] = ("revenue", "welfare", "ratio")
 
 SOLVER = "the solver"
 """The culprit's name for a long silence that is nobody's fault."""
-
-
-class Encoding(enum.Enum):
-    """How a property becomes constraints."""
-
-    FILTER = enum.auto()
-    """It rules out some listed outcomes at each profile, by its own definition."""
-    RELATED = enum.auto()
-    """It rules out some combinations of outcomes at related profiles, by its own definition."""
-    OPTIMAL = enum.auto()
-    APPROXIMATE = enum.auto()
-    ONE_LIAR = enum.auto()
-    """A deviation of one agent, as clauses over each of her menus or as an inequality for each open misreport."""
-    SUMS = enum.auto()
-    """What a coalition, an agent with several names or the seller gets in all, as an inequality for each case."""
-    FOLLOWED = enum.auto()
-    """A property of one outcome or an axiom, whose code is followed on unknown payments or on real outcomes."""
-    COALITION = enum.auto()
-    """A deviation of several agents among real outcomes, as a choice among inequalities for each case."""
-    ANONYMOUS = enum.auto()
-    NON_DICTATORIAL = enum.auto()
-    RATIONAL = enum.auto()
-    ENVY_FREE = enum.auto()
-    BUDGET = enum.auto()
-    BAYESIAN_TRUTHFUL = enum.auto()
-    INTERIM_RATIONAL = enum.auto()
-
-
-_ENCODINGS: dict[type[Property], Encoding] = {
-    Feasible: Encoding.FILTER,
-    ParetoEfficient: Encoding.FILTER,
-    Optimal: Encoding.OPTIMAL,
-    Approximate: Encoding.APPROXIMATE,
-    Anonymous: Encoding.ANONYMOUS,
-    NonDictatorial: Encoding.NON_DICTATORIAL,
-    IndividuallyRational: Encoding.RATIONAL,
-    EnvyFree: Encoding.ENVY_FREE,
-    BudgetProperty: Encoding.BUDGET,
-    BayesianTruthful: Encoding.BAYESIAN_TRUTHFUL,
-    InterimRational: Encoding.INTERIM_RATIONAL,
-}
-
-
-def _special_encoding(wanted: Property) -> Encoding | None:
-    return next((how for definition, how in _ENCODINGS.items() if is_defined_by(wanted, definition)), None)
-
-
-def _deviation_encoding(deviation: Deviation, ranks: Ranks, lotteries: bool) -> Encoding:
-    if deviation.most_members == 1 and not (deviation.must_dominate and lotteries and ranks.ordinal):
-        return Encoding.ONE_LIAR
-    if deviation.shares_gains and (ranks.transfers or lotteries):
-        return Encoding.SUMS
-    if ranks.transfers or lotteries:
-        cause = "--lotteries" if lotteries else "money"
-        raise InputError(f"with {cause}, the prover cannot encode {deviation.name}, which is no set of inequalities")
-    return Encoding.RELATED
-
-
-def _general_encoding(wanted: Property, has_money: bool, lotteries: bool) -> Encoding:
-    if keeps(wanted, Axiom, "judge", "cases"):
-        encoding, is_by_draw = Encoding.RELATED, False
-    elif keeps(wanted, OutcomeProperty, "judge", "cases", "assess") and sorts_outcomes(wanted):
-        encoding, is_by_draw = Encoding.FILTER, keeps(wanted, OutcomeProperty, "examine")
-    else:
-        raise InputError(
-            f"the prover cannot encode {wanted.name}. It takes properties of a single outcome, axioms, optimal, "
-            "approximate, deviations such as truthful, false-name-proof, shill-proof, bayesian-truthful, "
-            "interim-rational, anonymous and non-dictatorial; but no subclass of those that replaces `judge`"
-        )
-    if lotteries and not is_by_draw:
-        raise InputError(f"with --lotteries, the prover cannot encode {wanted.name}, which judges a lottery whole")
-    return Encoding.FOLLOWED if has_money and not getattr(wanted, "ignores_payments", False) else encoding
-
-
-def encoding_of(wanted: Property, setting: Setting, lotteries: bool = False) -> Encoding:
-    """How to encode a property. Raises InputError if there is no way."""
-    ranks = cast(Ranks, setting)
-    if (deviation := deviation_of(wanted)) is not None:
-        return _deviation_encoding(deviation, ranks, lotteries)
-    if entering_of(wanted) is not None:
-        return Encoding.SUMS if ranks.transfers or lotteries else Encoding.RELATED
-    encoding = _special_encoding(wanted) or _general_encoding(wanted, ranks.transfers, lotteries)
-    if encoding is Encoding.RATIONAL and ranks.ordinal:
-        # By stochastic dominance, a lottery is as good as staying out only if every draw is.
-        return Encoding.FILTER
-    if encoding in (Encoding.RATIONAL, Encoding.ENVY_FREE) and not (ranks.transfers or lotteries):
-        return Encoding.FILTER
-    return encoding
-
-
-def _for_real_outcomes(wanted: Property, encoding: Encoding) -> Encoding:
-    """What takes the place of an encoding that goes through a list of outcomes."""
-    if encoding is Encoding.NON_DICTATORIAL:
-        raise InputError(f"with real outcomes, the prover cannot encode {wanted.name}; list the outcomes")
-    if encoding is Encoding.RELATED and not isinstance(wanted, Axiom):
-        return Encoding.COALITION if isinstance(wanted, Deviation) and not wanted.shares_gains else Encoding.SUMS
-    return Encoding.FOLLOWED if encoding in (Encoding.FILTER, Encoding.RELATED, Encoding.ENVY_FREE) else encoding
 
 
 @attrs.frozen(kw_only=True, slots=False, eq=False)
@@ -183,7 +82,7 @@ class Question:
     def encodings(self) -> dict[Property, Encoding]:
         listed = {each: encoding_of(each, self.setting, self.lotteries) for each in self.properties}
         return (
-            {each: _for_real_outcomes(each, how) for each, how in listed.items()} if self.has_real_outcomes else listed
+            {each: for_real_outcomes(each, how) for each, how in listed.items()} if self.has_real_outcomes else listed
         )
 
     def asks(self, *encodings: Encoding) -> bool:
@@ -263,7 +162,7 @@ class Question:
     def allows_multisets(self) -> bool:
         """Whether one profile can stand for all its permutations."""
         others = [
-            each for each in self.properties if not isinstance(each, Deviation) and _special_encoding(each) is None
+            each for each in self.properties if not isinstance(each, Deviation) and special_encoding(each) is None
         ]
         return self.ties_all_orders and cast(Reports, self.setting).multisets_suffice(self.region, others)
 

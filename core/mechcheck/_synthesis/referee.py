@@ -19,8 +19,8 @@ from mechcheck._judge.trial import AuditSpec, Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claim, Mechanism
 from mechcheck._properties.objective import Approximate
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.problem import Choice, Dictator, Problem
-from mechcheck._synthesis.question import Encoding
 from mechcheck._synthesis.saved import claims_of
 from mechcheck._types.base import renumbered
 from mechcheck._workers.heartbeat import HEARTBEAT

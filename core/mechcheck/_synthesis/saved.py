@@ -31,9 +31,9 @@ from mechcheck._model.setting import SETTINGS, Outcomes, Reports, Setting
 from mechcheck._model.space import VALUES, show_size
 from mechcheck._properties.lookup import find_property
 from mechcheck._properties.outcomes import FEASIBLE
+from mechcheck._synthesis.encodings import Encoding, encoding_of
 from mechcheck._synthesis.frames import NumberedFrame, facts_of, index_of
 from mechcheck._synthesis.problem import Problem
-from mechcheck._synthesis.question import Encoding, encoding_of
 
 
 class Entry(NamedTuple):

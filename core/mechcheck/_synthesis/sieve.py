@@ -18,7 +18,8 @@ from mechcheck._model.outcomes import LargeLottery, NoneExists, Unfinished, draw
 from mechcheck._model.payments import priced
 from mechcheck._model.setting import Objective, Outcomes
 from mechcheck._properties.objective import beats, misses_ratio, score
-from mechcheck._synthesis.question import Encoding, Question
+from mechcheck._synthesis.encodings import Encoding
+from mechcheck._synthesis.question import Question
 
 
 class Shortfall(NamedTuple):

@@ -14,9 +14,9 @@ from mechcheck._methods.symbolic.unknowns import unknowns_of
 from mechcheck._model.restrictions import PUBLIC, show_rule
 from mechcheck._model.setting import Objective, who
 from mechcheck._model.space import VALUES
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.linear.beliefs import probabilities
 from mechcheck._synthesis.problem import Problem
-from mechcheck._synthesis.question import Encoding
 from mechcheck._types.ranges import Tuples
 
 ROUNDED = "Each float counts as the simplest fraction within its rounding."

@@ -14,11 +14,12 @@ from mechcheck._judge.misreporting import Misreporting
 from mechcheck._judge.property import Property, names
 from mechcheck._model.setting import Objective, who
 from mechcheck._properties.outcomes import BudgetProperty
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.frames import NumberedFrame
 from mechcheck._synthesis.linear.beliefs import Beliefs, has_rough_prior
-from mechcheck._synthesis.linear.program import ZERO, Assignment, Ground, Inequality, LinearProgram, Sum, Weights, Why
+from mechcheck._synthesis.linear.program import ZERO, Assignment, Inequality, LinearProgram, Sum, Weights
 from mechcheck._synthesis.linear.unknowns import LinearProspect, Unknowns
-from mechcheck._synthesis.question import Encoding
+from mechcheck._synthesis.linear.why import Ground, Why
 from mechcheck._workers.heartbeat import HEARTBEAT
 
 SomeInequalities = Iterator[Inequality]

@@ -21,12 +21,13 @@ from mechcheck._methods.symbolic.algebra.terms import (
     Variable,
 )
 from mechcheck._model.instance import Instance
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.follower import Follower, OpenOutcome, Verdicts
 from mechcheck._synthesis.linear.pieces import Pieces, Stipulation
-from mechcheck._synthesis.linear.program import ZERO, Assignment, Ground, Inequality, Sum, Why
+from mechcheck._synthesis.linear.program import ZERO, Assignment, Inequality, Sum
 from mechcheck._synthesis.linear.unknowns import Unknowns
+from mechcheck._synthesis.linear.why import Ground, Why
 from mechcheck._synthesis.problem import Problem
-from mechcheck._synthesis.question import Encoding
 from mechcheck._synthesis.saved import Entry
 
 Constraint = Inequality | Stipulation

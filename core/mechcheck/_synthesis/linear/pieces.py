@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 
@@ -10,6 +10,7 @@ from mechcheck._base.numbers import Exact
 from mechcheck._methods.symbolic.algebra import terms
 from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.terms import Atoms, Condition, Term, Variable
+from mechcheck._synthesis.linear.why import Why
 
 
 class Stipulation(NamedTuple):
@@ -17,8 +18,7 @@ class Stipulation(NamedTuple):
 
     given: tuple[int, ...]
     holds: Condition
-    why: Any
-    """A `Why`."""
+    why: Why
     breach: Condition | None = None
     """Where it fails, with the rival outcome that shows it, if it is about rivals."""
 

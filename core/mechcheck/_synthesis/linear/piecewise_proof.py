@@ -21,7 +21,7 @@ from mechcheck._synthesis.linear.building import ProgramOfProblem
 from mechcheck._synthesis.linear.followed import FollowedUnknowns
 from mechcheck._synthesis.linear.formulas import Formulas
 from mechcheck._synthesis.linear.pieces import Pieces, Stipulation
-from mechcheck._synthesis.linear.program import Ground, Inequality, Sum
+from mechcheck._synthesis.linear.program import Inequality, Sum
 from mechcheck._synthesis.linear.reading import WrittenProof
 from mechcheck._synthesis.linear.real import RealUnknowns
 from mechcheck._synthesis.linear.replaying import (
@@ -31,6 +31,7 @@ from mechcheck._synthesis.linear.replaying import (
     profiles_of,
     shortfall_of,
 )
+from mechcheck._synthesis.linear.why import Ground
 from mechcheck._synthesis.referee import Disputed, Referee
 
 

@@ -20,13 +20,14 @@ from mechcheck._methods.symbolic.unknowns import UnknownType, is_real_range, unk
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._properties.objective import score
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.follower import Follower, OpenOutcome
 from mechcheck._synthesis.linear.followed import Constraint, FollowedUnknowns
 from mechcheck._synthesis.linear.pieces import Stipulation
-from mechcheck._synthesis.linear.program import Assignment, Ground, Inequality, Sum, Why
+from mechcheck._synthesis.linear.program import Assignment, Inequality, Sum
 from mechcheck._synthesis.linear.unknowns import LinearProspect, Mixture
+from mechcheck._synthesis.linear.why import Ground, Why
 from mechcheck._synthesis.problem import Move, Problem
-from mechcheck._synthesis.question import Encoding
 from mechcheck._synthesis.saved import Entry
 from mechcheck._synthesis.sieve import Shortfall
 

@@ -15,11 +15,12 @@ import attrs
 from mechcheck._base.numbers import Exact
 from mechcheck._judge.property import Case, kind_of
 from mechcheck._model.payments import priced
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.linear.building import ProgramOfProblem
-from mechcheck._synthesis.linear.program import Ground, Inequality
+from mechcheck._synthesis.linear.program import Inequality
 from mechcheck._synthesis.linear.recovery import merged
+from mechcheck._synthesis.linear.why import Ground
 from mechcheck._synthesis.problem import Problem
-from mechcheck._synthesis.question import Encoding
 from mechcheck._synthesis.referee import Disputed, Referee
 
 MOST_MECHANISMS = 20

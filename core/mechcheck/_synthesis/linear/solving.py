@@ -3,6 +3,7 @@
 import heapq
 
 from mechcheck._base.errors import InputError, import_extra
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.linear.building import ProgramOfProblem
 from mechcheck._synthesis.linear.program import Assignment
 from mechcheck._synthesis.linear.reading import WrittenProof
@@ -10,7 +11,6 @@ from mechcheck._synthesis.linear.replaying import confirm_inequalities
 from mechcheck._synthesis.linear.search import OptimumSearch, Unbounded
 from mechcheck._synthesis.linear.unknowns import Unknowns
 from mechcheck._synthesis.problem import Problem
-from mechcheck._synthesis.question import Encoding
 from mechcheck._synthesis.referee import Referee
 from mechcheck._synthesis.saved import Solution
 from mechcheck._workers.heartbeat import OutOfTime

@@ -11,13 +11,13 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from mechcheck._base.fingerprints import fingerprint
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.parts.terrain import Site, Spot, Terrain
 from mechcheck._synthesis.planning import moves_at_a_profile
-from mechcheck._synthesis.question import Encoding
 from mechcheck._types.dice import Dice
 
 _SAMPLED = 20
-_FEWEST_VARYING = (1, 2, 3, 4)
+_FEW_VARYING = (1, 2, 3, 4)
 _MOST_CUBES = 40
 _STEPS_FOR_A_TYPE = 8
 _MOST_WORTHS = 100_000
@@ -44,12 +44,11 @@ class _Prices:
     def __init__(self, terrain: Terrain, site: Site, dice: Dice) -> None:
         self.terrain, self.site, self._agents = terrain, site, len(site.pools)
         drawn = [site.instance(site.random_profile(dice)) for _ in range(_SAMPLED)]
-        sample = [
-            (each, judged) for each in filter(terrain.space.admits, drawn) if (judged := terrain.sieve.judged(each))
-        ]
-        instance = sample[0][0] if sample else drawn[0]
-        self._outcomes = statistics.fmean([len(judged) for _, judged in sample] or [1])
-        self._allowed = statistics.fmean([sum(flaw is None for _, flaw in judged) for _, judged in sample] or [1])
+        admitted = list(filter(terrain.space.admits, drawn))
+        sample = list(filter(None, map(terrain.sieve.judged, admitted)))
+        self._outcomes = statistics.fmean([len(judged) for judged in sample] or [1])
+        self._allowed = statistics.fmean([sum(flaw is None for _, flaw in judged) for judged in sample] or [1])
+        instance = (admitted or drawn)[0]
         self.sifting = self._outcomes * (1 + self._agents / 20)
         """The work of learning what one profile allows."""
         groups = itertools.islice(terrain.related(instance, [[own] for own in instance.types]), _MOST_GROUPS_COUNTED)
@@ -139,6 +138,8 @@ def _box(prices: _Prices, count: int, most_types: int, steps: int, dice: Dice) -
         spots = [terrain.spot(site, [*fixed, *each]) for each in chosen]
     else:
         spots = [terrain.spot(site, each) for each in itertools.product(*lists)]
+    # The anchor may allow no outcome at all, and is then a proof by itself.
+    spots = list(dict.fromkeys([*spots, terrain.spot(site, anchor)]))
     types = max(map(len, lists))
     growth = min(max(_FEWEST_WITH_RELATED, _SMALL_WORK / prices.work(count, types)), _MOST_WITH_RELATED)
     return Proposal(count, types, terrain.with_related(spots, int(growth * len(spots))))
@@ -150,7 +151,7 @@ def _shapes(prices: _Prices, limit: float) -> list[tuple[int, int]]:
     available = max(len(pool.types) for pool in site.pools)
     fitting = itertools.takewhile(lambda count: prices.work(count, 2) <= limit, range(1, len(site.pools) + 1))
     most = max(fitting, default=0)
-    counts = sorted({count for count in (*_FEWEST_VARYING, most) if 0 < count <= most})
+    counts = sorted({count for count in (*_FEW_VARYING, most) if 0 < count <= most})
     return [(count, prices.most_types(count, available, limit)) for count in counts if available > 1]
 
 

@@ -19,12 +19,13 @@ from numpy.typing import NDArray
 
 from mechcheck._base.fingerprints import fingerprint
 from mechcheck._base.places import Places
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.parts.boxes import Proposal
 from mechcheck._synthesis.parts.elimination import ABSENT, Integers, Lattice, clashing
 from mechcheck._synthesis.parts.terrain import Site, Spot, Terrain
 from mechcheck._synthesis.parts.type_sets import TypeSets
 from mechcheck._synthesis.planning import has_few_outcomes
-from mechcheck._synthesis.question import Encoding, Question
+from mechcheck._synthesis.question import Question
 from mechcheck._synthesis.sieve import Sieve
 from mechcheck._types.dice import Dice
 

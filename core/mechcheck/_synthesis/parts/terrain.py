@@ -16,10 +16,11 @@ from mechcheck._judge.entering import Entering
 from mechcheck._judge.preferences import Preferences, Undecided
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
+from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.frames import ChosenIndex, NumberedFrame, facts_of
 from mechcheck._synthesis.planning import has_few_outcomes
 from mechcheck._synthesis.problem import Problem
-from mechcheck._synthesis.question import Encoding, Question
+from mechcheck._synthesis.question import Question
 from mechcheck._synthesis.sieve import Sieve
 from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice

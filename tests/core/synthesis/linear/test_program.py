@@ -1,6 +1,7 @@
 from fractions import Fraction
 
-from mechcheck._synthesis.linear.program import ZERO, Inequality, LinearProgram, Sum, Why
+from mechcheck._synthesis.linear.program import ZERO, Inequality, LinearProgram, Sum
+from mechcheck._synthesis.linear.why import Why
 
 # Unknowns 0 and 1 are the chances of selling and of not selling, and 2 is the price, which is at most 3 for a sale.
 SALE = LinearProgram([range(2)], range(2, 3), False, [Inequality(Sum({0: 3, 2: -1}), ZERO, Why())], Sum({2: 1}))
