@@ -44,6 +44,7 @@ class ExactSolver:
         from mechcheck._methods.symbolic.algebra.formulas import Writer
 
         writer = Writer(pieces.atoms, self.context)
+        # Adding a real 0 makes a real of a term that z3 would take for an integer.
         self._unknowns = [self._number(0) + writer.term(pieces.term(each)) for each in range(program.width)]
         self._ranges = list(map(writer.condition, pieces.ranges.values()))
         rows = (pieces.atoms.is_not_negative(pieces.total(row.terms(), row.constant)) for row in program.rows)

@@ -64,10 +64,9 @@ class Formulas:
     def _candidates(self, atom: IfThenElse, side: int) -> Iterator[str]:
         """Those of a largest or a smallest, which is built up two at a time."""
         for term in (atom.then, atom.otherwise):
-            place = term.top[0][0][0] if term.top and term.top[0][0] else None
-            is_bare = place is not None and term == Term((((place,), 1),)) and self._atoms.side_of(place) == side
-            inner = cast(IfThenElse, self._atoms.listed[place or 0])
-            if is_bare and not self._is_a_size(inner, side):
+            places = [place for monomial, _ in term.top for place in monomial if term == terms.of_atom(place)]
+            inner = self._atoms.listed[places[0]] if places and self._atoms.side_of(places[0]) == side else None
+            if isinstance(inner, IfThenElse) and not self._is_a_size(inner, side):
                 yield from self._candidates(inner, side)
             else:
                 yield self.term(term)

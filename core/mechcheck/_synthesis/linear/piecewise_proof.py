@@ -25,6 +25,7 @@ from mechcheck._synthesis.linear.program import Inequality, Sum
 from mechcheck._synthesis.linear.reading import WrittenProof
 from mechcheck._synthesis.linear.real import RealUnknowns
 from mechcheck._synthesis.linear.replaying import (
+    CLEAR_OF_THE_SLACK,
     MOST_MECHANISMS,
     case_of,
     confirm_inequalities,
@@ -138,9 +139,8 @@ class PiecewiseProof(WrittenProof):
         """The judge tries floats as rivals, so it allows for rounding even where the setting has none."""
         preferences, instance = self.problem.preferences, self.problem.instances[ground.profile]
         size = max(preferences.at_stake(instance), abs(as_float(row.constant)), preferences.tolerance.unit)
-        return max(
-            shortfall_of(self.built, row), short_above(4 * preferences.tolerance.slack(size, len(instance.agents)))
-        )
+        slack = preferences.tolerance.slack(size, len(instance.agents))
+        return max(shortfall_of(self.built, row), short_above(CLEAR_OF_THE_SLACK * slack))
 
     def _outcome(self, profile: int, outcome: int, point: Point) -> Any:
         unknowns = self.unknowns

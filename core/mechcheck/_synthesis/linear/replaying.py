@@ -26,7 +26,7 @@ from mechcheck._synthesis.referee import Disputed, Referee
 MOST_MECHANISMS = 20
 _JUST = Fraction(1, 10**12)
 """By how much an inequality of exact numbers is broken."""
-_CLEAR_OF_THE_SLACK = 4
+CLEAR_OF_THE_SLACK = 4
 
 
 def case_of(problem: Problem, ground: Ground) -> Case:
@@ -50,7 +50,7 @@ def _near_the_worst(
 
 def shortfall_of(built: ProgramOfProblem, row: Inequality) -> Exact:
     """By how much an inequality must be broken, for an audit to see that."""
-    return _JUST if row.is_exact else _CLEAR_OF_THE_SLACK * built.program.slack or _JUST
+    return _JUST if row.is_exact else CLEAR_OF_THE_SLACK * built.program.slack or _JUST
 
 
 def _breaking(built: ProgramOfProblem, row: Inequality, profiles: set[int]) -> Iterator[dict[int, Any]]:

@@ -115,8 +115,7 @@ def _distinct_tastes(terrain: Terrain, site: Site, agent: int, in_play: Sequence
         return list(places)
     firsts: dict[tuple[int, ...], int] = {}
     for place in places:
-        worths = terrain.worths(site, agent, place, in_play)
-        firsts.setdefault(tuple(map(sorted(worths).index, worths)), place)
+        firsts.setdefault(terrain.ranks(site, agent, place, in_play), place)
     return list(firsts.values())
 
 

@@ -75,8 +75,7 @@ class Screen:
             if self._all_but_the_agents(site) == self._all_but_the_agents(first):
                 self.sites.setdefault(len(site.pools), site)
         places = range(len(first.pools[0].types))
-        worths = [terrain.worths(first, 0, place, self.outcomes) for place in places]
-        self.ranks = [tuple(map(sorted(own).index, own)) for own in worths]
+        self.ranks = [terrain.ranks(first, 0, place, self.outcomes) for place in places]
         pairs = list(itertools.combinations(range(len(self.outcomes)), 2))
         self._sides = np.sign([[own[one] - own[other] for one, other in pairs] for own in self.ranks])
 

@@ -155,6 +155,11 @@ class Terrain:
         own = site.frame.with_report(agent, type_)
         return [preferences.value(own, agent, type_, preferences.prospect(own, agent, each)) for each in outcomes]
 
+    def ranks(self, site: Site, agent: int, place: int, outcomes: Iterable[Any]) -> tuple[int, ...]:
+        """As `worths`, but for each outcome: how many of the others she likes less."""
+        worths = self.worths(site, agent, place, outcomes)
+        return tuple(map(sorted(worths).index, worths))
+
     @cached_property
     def multisets(self) -> bool:
         """Whether anonymity gives all the orders of a profile one outcome.

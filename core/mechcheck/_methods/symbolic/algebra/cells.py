@@ -38,7 +38,7 @@ class _AsAtAPoint(Renaming):
         self._point = point
 
     def replacement(self, place: int) -> Term:
-        atom, term = self.atoms.listed[place], Term((((place,), 1),))
+        atom, term = self.atoms.listed[place], terms.of_atom(place)
         if isinstance(atom, IfThenElse):
             return self.term(atom.then if self._point.holds(atom.condition) else atom.otherwise)
         return terms.constant(self._point.value(term)) if self.atoms.is_integer(term) else term
@@ -107,7 +107,7 @@ def cells_of(solver: Solver, condition: Condition, without: Collection[int] = ()
 
 def _projected(signs: Sequence[Sign], place: int) -> list[Sign]:
     """A convex region without one of its variables, by Fourier and Motzkin's elimination."""
-    variable = Term((((place,), 1),))
+    variable = terms.of_atom(place)
     kept: list[Condition] = []
     floors: list[tuple[Term, int]] = []
     ceilings: list[tuple[Term, int]] = []
@@ -136,7 +136,7 @@ def as_intervals(solver: Solver, condition: Condition) -> Condition | None:
             return None
     if not places:
         return bool(cells)
-    variable, region = Term((((*places,), 1),)), terms.any_of(map(terms.all_of, cells))
+    variable, region = terms.of_atom(*places), terms.any_of(map(terms.all_of, cells))
     factors = (dict(sign.polynomial) for signs in cells for sign in signs)
     ends = sorted({Fraction(-each.get((), 0), each[*places,]) for each in factors})
     # The line falls into the ends and the gaps beside them. Each has a number within, and a limit on either side.

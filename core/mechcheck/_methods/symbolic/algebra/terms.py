@@ -85,6 +85,11 @@ def constant(value: int | float | Fraction) -> Term:
     return Term((((), top),) if top else (), (((), bottom),))
 
 
+def of_atom(place: int) -> Term:
+    """The atom at a place of its table, as a term."""
+    return Term((((place,), 1),))
+
+
 def plain_value(term: Term) -> Fraction | None:
     """The number that a term is; None if it has an unknown."""
     if not is_constant(term.top) or not is_constant(term.bottom):
@@ -269,7 +274,7 @@ class Atoms:
         return place
 
     def term(self, atom: Atom) -> Term:
-        return Term((((self.place(atom),), 1),))
+        return of_atom(self.place(atom))
 
     def _takes_integers(self, atom: Atom) -> bool:
         if isinstance(atom, IfThenElse):
