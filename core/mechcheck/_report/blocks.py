@@ -28,6 +28,14 @@ class Line:
 
 
 @attrs.frozen
+class Bullets:
+    """A bulleted list. One with no items shows nothing."""
+
+    items: Sequence[str]
+    tone: Tone = "plain"
+
+
+@attrs.frozen
 class Command:
     text: str
 
@@ -44,7 +52,7 @@ class TableBlock:
     """Where it is too wide, it may be shown as several tables, each with the first column."""
 
 
-Block: TypeAlias = Heading | Line | Command | TableBlock | Chart
+Block: TypeAlias = Heading | Line | Bullets | Command | TableBlock | Chart
 
 
 def visible(text: str) -> str:

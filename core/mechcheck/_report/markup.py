@@ -8,7 +8,17 @@ from fractions import Fraction
 from typing import Any
 
 from mechcheck._base.numbers import show_number
-from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock, cell_text, split_to_fit, visible
+from mechcheck._report.blocks import (
+    Block,
+    Bullets,
+    Command,
+    Heading,
+    Line,
+    TableBlock,
+    cell_text,
+    split_to_fit,
+    visible,
+)
 
 _TEX = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
@@ -35,13 +45,20 @@ def _markdown_text(text: str) -> str:
 
 
 def markdown(blocks: Iterable[Block]) -> str:
-    parts = []
+    parts: list[str] = []
+    listed = None
     for block in blocks:
         if isinstance(block, Heading):
             parts.append("## " + _markdown_text(visible(block.text)))
         elif isinstance(block, Line):
             parts.append(_markdown_text(visible(block.text)))
+        elif isinstance(block, Bullets) and block.items:
+            parts.append("\n".join("- " + _markdown_text(visible(item).strip()) for item in block.items))
+            listed = len(parts)
         elif isinstance(block, Command):
+            if listed == len(parts):
+                # Indented text would continue the last item, where nothing is code. A comment ends the list.
+                parts.append("<!-- -->")
             parts.append("    " + visible(block.text))
         elif isinstance(block, TableBlock):
             if block.caption:
@@ -119,6 +136,9 @@ def latex(blocks: Iterable[Block]) -> str:
             parts.append(rf"\subsection*{{{_tex_text(visible(block.text))}}}")
         elif isinstance(block, Line):
             parts.append(rf"\noindent {_tex_text(visible(block.text))}\smallskip")
+        elif isinstance(block, Bullets) and block.items:
+            items = [rf"\item {_tex_text(visible(item))}" for item in block.items]
+            parts.append("\n".join([r"\begin{itemize}", *items, r"\end{itemize}"]))
         elif isinstance(block, Command):
             parts.append(rf"{{\noindent\raggedright\small\texttt{{{_tex_text(visible(block.text))}}}\par}}")
         elif isinstance(block, TableBlock):

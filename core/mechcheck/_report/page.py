@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from mechcheck._model.setting import Chart
-from mechcheck._report.blocks import Block, Command, Heading, TableBlock, cell_text, cell_tone, visible
+from mechcheck._report.blocks import Block, Bullets, Command, Heading, TableBlock, cell_text, cell_tone, visible
 
 COLOURS = ("#2b6cb0", "#dd8a2e", "#718096")
 POINT_COLOURS = (*COLOURS[:2], "#2f855a", "#b83280", "#6b46c1", "#c53030", "#00a3c4", "#744210", COLOURS[2])
@@ -17,7 +17,7 @@ body{font:16px/1.5 system-ui,sans-serif;max-width:70rem;margin:2rem auto;padding
 _STYLE = """
 &{color:#1a202c;background:#fff;padding:.2rem .6rem}
 & h1{font-size:1.4rem;margin:.6rem 0}& h2{font-size:1.15rem;margin:2.2rem 0 .6rem}
-& p{margin:.4rem 0}& h1,& h2,& p{overflow-wrap:anywhere}
+& p{margin:.4rem 0}& ul{margin:.4rem 0;padding-left:1.4rem}& h1,& h2,& p,& li{overflow-wrap:anywhere}
 & .scroll{overflow-x:auto;margin:.6rem 0 1rem}& table{border-collapse:collapse;font-size:.9rem;margin:0;color:inherit}
 & table th,& table td{padding:.3rem .7rem;border-bottom:1px solid #e2e8f0;text-align:left;vertical-align:top}
 & table th{background:#f1f5f9}& table td{background:#fff}
@@ -156,6 +156,9 @@ def _body(blocks: Iterable[Block]) -> str:
             parts.append(_picture(block))
         elif isinstance(block, TableBlock):
             parts.append(_table(block))
+        elif isinstance(block, Bullets):
+            if items := "".join(f"<li>{_text(item)}</li>" for item in block.items):
+                parts.append(f'<ul class="{block.tone}">{items}</ul>')
         elif isinstance(block, Command):
             parts.append(f"<pre>{_text(block.text)}</pre>")
         else:

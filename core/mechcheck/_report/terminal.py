@@ -11,6 +11,7 @@ from rich.text import Text
 
 from mechcheck._report.blocks import (
     Block,
+    Bullets,
     Command,
     Heading,
     Line,
@@ -43,6 +44,15 @@ def _table(grid: TableBlock, console: Console) -> None:
         console.print(Text(f"… and {more:,} more rows; -o FILE.csv saves them all.", "dim"), soft_wrap=True)
 
 
+def _bullets(bullets: Bullets, console: Console) -> None:
+    for item in bullets.items:
+        text = visible(item)
+        # In a pipe or a file, an item stays on one line, so that it can be searched for.
+        lines = [text] if console.width == _UNWRAPPED else Text(text).wrap(console, max(1, console.width - 2))
+        hanging = "- " + "\n  ".join(str(line).rstrip() for line in lines)
+        console.print(Text(hanging, _STYLES[bullets.tone]), soft_wrap=True)
+
+
 def _fitted(blocks: Iterable[Block], width: int) -> Iterator[Block]:
     for block in blocks:
         yield from split_to_fit(block, width) if isinstance(block, TableBlock) else [block]
@@ -51,12 +61,14 @@ def _fitted(blocks: Iterable[Block], width: int) -> Iterator[Block]:
 def _print(blocks: Iterable[Block], console: Console) -> None:
     previous = None
     for block in _fitted(blocks, min(console.width, _WIDEST_SPLIT)):
-        if not isinstance(block, Heading | Line | Command | TableBlock):
+        if not isinstance(block, Heading | Line | Bullets | Command | TableBlock):
             continue
         if previous is not None and (isinstance(block, Heading | TableBlock) or isinstance(previous, TableBlock)):
             console.print()
         if isinstance(block, TableBlock):
             _table(block, console)
+        elif isinstance(block, Bullets):
+            _bullets(block, console)
         elif isinstance(block, Command):
             console.print(Text("  " + visible(block.text), "cyan"), soft_wrap=True)
         else:
