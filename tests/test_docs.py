@@ -16,7 +16,7 @@ import mechcheck.extend
 from conftest import Ran
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # pip installs into the test's own folder, and builds with the backend that is here already.
 PIP = """pip() {
     local offline="-q --no-deps --no-index --no-build-isolation"

@@ -16,6 +16,8 @@ from mechcheck._types.ranges import integers, reals
 from mechcheck._types.simplex import simplex
 from mechcheck._types.subsets import subsets
 
+__version__ = "0.3.0"
+
 __all__ = [
     "InputError",
     "Lottery",
