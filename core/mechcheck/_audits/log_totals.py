@@ -7,11 +7,14 @@ import attrs
 
 from mechcheck._audits.asking import Audit
 from mechcheck._audits.requirement import CUT_SHORT
+from mechcheck._audits.scope import about_gaps, held_fixed, with_sentences
 from mechcheck._audits.summary import about_draws
 from mechcheck._audits.verdict import verdict_of_groups
 from mechcheck._base.numbers import Number, total
+from mechcheck._methods.accounts import TAKEN_AS_TRUE
 from mechcheck._model.logs import in_group
 from mechcheck._model.result import GroupResult, Randomness, Regret, ResultData, Witness
+from mechcheck._model.sentences import as_sentence, counted
 
 _MOST_CRASHES = 20
 _NOT_REACHED = GroupResult(verdict="unrefuted", cut_short=True)
@@ -65,10 +68,6 @@ def _of_group(result: ResultData, cut_short: bool) -> GroupResult:
         cut_short=cut_short and result.verdict != "verified",
         error=result.error,
     )
-
-
-def _cases_that_were(number: int, what: str) -> list[str]:
-    return [f"1 case was {what}" if number == 1 else f"{number:,} cases were {what}"] if number else []
 
 
 class LogTotals:
@@ -137,36 +136,34 @@ class LogTotals:
             return "estimated"
         return "exact" if "exact" in self._randomness else None
 
-    def _text(self, ending: str) -> str:
+    def _clauses(self, ending: str) -> list[str]:
         """What was searched. One group's own account stands for the others', where it says why that was not all."""
-        groups = self._groups.values()
+        groups, fixed = self._groups.values(), held_fixed(self.blank.scope)
         judged, cases = sum(bool(each.cases) for each in groups), sum(each.cases for each in groups)
-        phrases = [f"{judged:,} of {len(groups):,} groups ({cases:,} {'case' if cases == 1 else 'cases'})"]
+        clauses = [f"the search judged {counted(cases, 'case')}, in {judged:,} of {counted(len(groups), 'group')}"]
         if (model := next(iter(self._audits.values())).spec).agent is not None and model.instance is not None:
-            phrases.append(f"only {model.instance.agents[model.agent]} was searched, in the groups in which she comes")
+            clauses.append(f"only {model.instance.agents[model.agent]} was searched, in the groups that she is in")
+        clauses += fixed
         if self._unverified is None or self._refuted is not None:
-            phrases += about_draws(self._draws(), "draws at random in more ways than can be listed")
-        phrases += _cases_that_were(self._counts["undecided_cases"], "undecided")
-        phrases += _cases_that_were(self._counts["skipped_cases"], "skipped by the mechanism's assumptions")
-        if any(each.cut_short for each in groups):
-            phrases.append(ending)
-        if self._unverified is not None and self._refuted is None:
+            clauses += [TAKEN_AS_TRUE] if self._has_regrets else []
+            clauses += about_draws(self._draws(), "draws at random in more ways than can be listed")
+        else:
             label, example = self._unverified
-            phrases.append(f"in {label!r:.80}, for example, {example.scope.text}")
-        elif self._has_regrets:
-            phrases.append("the given reports are taken as true")
-        return "; ".join(phrases)
+            own = [each for each in example.scope.sentences if each not in map(as_sentence, fixed)]
+            clauses.append(f"the group {label!r:.80} is the first that is not verified. {' '.join(own)}")
+        clauses += about_gaps(self._counts["undecided_cases"], "", self._counts["skipped_cases"])
+        return [*clauses, ending] if any(each.cut_short for each in groups) else clauses
 
     def _shortfall(self) -> str:
         left = sum(each.verdict != "verified" for each in self._groups.values())
-        opening = f"Of {len(self._groups):,} groups, {left:,} {'is' if left == 1 else 'are'} not verified."
+        opening = f"Of {counted(len(self._groups), 'group')}, {left:,} {'is' if left == 1 else 'are'} not verified."
         if self._unverified is None or any(each.cut_short for each in self._groups.values()):
             return f"{opening} {CUT_SHORT}"
         return f"{opening} The first is {self._unverified[0]!r:.80}. {self._unverified[1].shortfall}"
 
     def result(self, ending: str) -> ResultData:
         """The result of the whole log. `ending` says what stopped the search, in case something did."""
-        groups, text = self._groups, self._text(ending)
+        groups, worded = self._groups, with_sentences(self.blank.scope, self._clauses(ending))
         verdict = verdict_of_groups(list(groups.values()))
         witness = error = None
         if told := self._refuted or self._failed:
@@ -174,11 +171,10 @@ class LogTotals:
             witness = None if own.witness is None else attrs.evolve(own.witness, group=label)
             error = None if own.error is None else in_group(label, own.error)
         elif verdict == "error":
-            error = f"no case was judged: {text}"
+            error = f"no case was judged. {worded.text}"
         gains = [gain for each in groups.values() for gain in each.gains.values()]
         scope = attrs.evolve(
-            self.blank.scope,
-            text=text,
+            worded,
             exhaustive_cases=self._counts["exhaustive_cases"],
             sampled_cases=self._counts["sampled_cases"],
             undecided_cases=self._counts["undecided_cases"],

@@ -13,6 +13,7 @@ from mechcheck._audits.asking import Audit, agent_of, ask, claim_about, refuse_u
 from mechcheck._audits.conducting import Conduct
 from mechcheck._audits.log_totals import LogTotals
 from mechcheck._audits.options import Options
+from mechcheck._audits.scope import about_stopping
 from mechcheck._base.errors import InputError, unknown
 from mechcheck._engine.evidence import GIVEN
 from mechcheck._judge.deviation import has_one_liar
@@ -145,8 +146,7 @@ def conduct_logs(logs: Sequence[LogAudit], driver: Driver, workers: Workers) -> 
             if not driver.interrupted:
                 begun.append(LogTotals(log.groups))
                 _search(log, first, begun[-1], driver)
-    ending = "interrupted" if driver.interrupted else None
     return [
-        (totals.audit_of_witness(), totals.result(ending or f"cut short by the cap of {log.seconds:g} s"))
+        (totals.audit_of_witness(), totals.result(about_stopping(driver.interrupted, log.seconds)))
         for log, totals in zip(logs, begun, strict=False)
     ]

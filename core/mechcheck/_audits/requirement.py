@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from mechcheck._audits.asking import Audit
 from mechcheck._engine.evidence import Evidence, ScopePart
+from mechcheck._methods.accounts import Covered, NotProved
 from mechcheck._model.result import ResultData
+from mechcheck._model.sentences import as_sentence
 
 CUT_SHORT = "The search was cut short. Give it more time with --seconds."
-_NO_PROOF = "not proved"
 
 
 def _on_a_file(result: ResultData, scope: Sequence[ScopePart] | None) -> str:
@@ -22,14 +23,14 @@ def _on_a_file(result: ResultData, scope: Sequence[ScopePart] | None) -> str:
 
 
 def _in_a_space(audit: Audit, evidence: Sequence[Evidence], scope: Sequence[ScopePart] | None) -> str:
-    obstacles = [remark for each in evidence for remark in each.remarks if remark.startswith(_NO_PROOF)]
+    obstacles = [remark for each in evidence if isinstance(each, NotProved) for remark in each.remarks]
+    otherwise = "or use --size to state a space that is small enough to be listed."
     if obstacles:
-        return (
-            f"It was {obstacles[0].rstrip('.')}. Remove what stopped the proof, or state a space that is small "
-            "enough to be listed, with --size."
-        )
+        return f"{as_sentence(obstacles[0])} Remove what stopped the proof, {otherwise}"
+    if any(isinstance(each, Covered) and each.declined for each in evidence):
+        return f"The proof leaves out some rounding or overflow, as the scope says. Remove its cause, {otherwise}"
     if not scope:
-        return "No space was stated of which it could be verified. State one with --size, as in --size agents=3."
+        return "Only a stated space can be verified, and none was stated. State one with --size, as in --size agents=3."
     if audit.methods[0].alone:
         return f"The method {audit.methods[0].name} did not cover the whole space. Leave out --method."
     return (
@@ -49,10 +50,10 @@ def shortfall(
     if result.scope.randomness == "estimated":
         return (
             "The chances of its draws could only be estimated, and an estimate never verifies. "
-            "Fewer draws can be listed, and so can a Lottery that the mechanism returns."
+            "Make fewer draws, so that they can be listed, or return a Lottery."
         )
     if undecided := next((each for each in evidence if each.undecided and each.method != "symbolic"), None):
-        return f"Some cases were undecided, as {undecided.why_undecided}. Smaller instances may be decided."
+        return f"Some cases could not be decided, as {undecided.why_undecided}. Smaller instances may be decided."
     if doubtful := next((each for each in evidence if each.is_doubtful and each.remarks), None):
-        return f"The cases that passed may hide a violation, as {doubtful.remarks[-1]}."
+        return f"The cases that passed may hide a violation. {as_sentence(doubtful.remarks[-1])}"
     return _on_a_file(result, scope) if result.scope.kind == "file" else _in_a_space(audit, evidence, scope)

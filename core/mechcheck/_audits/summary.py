@@ -1,77 +1,23 @@
 """An audit's evidence, summed up as its result."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 import attrs
 
 from mechcheck._audits.asking import Audit
-from mechcheck._audits.verdict import finished_parts, verdict
+from mechcheck._audits.scope import about_stopping, clauses_of, finished_sizes, with_sentences
+from mechcheck._audits.verdict import verdict
 from mechcheck._engine.evidence import Evidence, ScopePart
 from mechcheck._model.result import Randomness, ResultData, Witness
-from mechcheck._model.setting import Reports
-from mechcheck._model.space import VALUES, largest_of, show_size
+from mechcheck._model.space import largest_of
 
 T = TypeVar("T")
-
-_MOST_SIZES_NAMED = 3
 
 
 def _last(values: Iterable[T | None]) -> T | None:
     return next((value for value in reversed(list(values)) if value is not None), None)
-
-
-def _largest_sizes(audit: Audit, evidence: Sequence[Evidence]) -> list[dict[str, int]]:
-    if audit.spec.instance is not None:
-        return []
-    sizes = [coverage.part for coverage in finished_parts(evidence, audit.spec.property) if coverage.total]
-    return list(map(dict, largest_of(sizes)))
-
-
-def _show_grid(size: Mapping[str, int]) -> str:
-    shown = show_size({key: bound for key, bound in size.items() if key != VALUES})
-    return f"{shown} × a grid of {show_size({VALUES: size[VALUES]})}" if VALUES in size else shown
-
-
-def _space_phrases(audit: Audit, evidence: Sequence[Evidence], is_whole: bool) -> list[str]:
-    """What was listed and what was sampled. A method that does neither describes itself in remarks."""
-    enumerated = [each for each in evidence if each.method == "enumeration"]
-    sizes, listed = _largest_sizes(audit, enumerated), sum(each.listed for each in enumerated)
-    setting, phrases = audit.spec.mechanism.setting, []
-    unjudged = _sizes_without_pairs(enumerated)
-    if sizes:
-        largest = " and ".join(map(_show_grid, sizes[-_MOST_SIZES_NAMED:]))
-        count = "1 profile" if listed == 1 else f"{listed:,} profiles"
-        phrase = f"{'the whole space' if is_whole and not unjudged else 'every case'} up to {largest} ({count})"
-        if isinstance(setting, Reports) and setting.listed_facts:
-            phrase += f", with these facts where the domain allows: {setting.listed_facts}"
-        phrases.append(phrase)
-    elif listed:
-        phrases.append(f"{listed:,} listed profiles")
-    if unjudged:
-        shown = " or ".join(map(_show_grid, unjudged[-_MOST_SIZES_NAMED:]))
-        phrases.append(f"nothing was judged at {shown}, where every related instance was left out")
-    if sampled := sum(each.sampled for each in evidence):
-        phrases.append(f"{sampled:,} generated cases")
-    return phrases
-
-
-def _names_tried(audit: Audit, evidence: Sequence[Evidence]) -> list[str]:
-    counts = [each.most_added for each in evidence if each.most_added is not None]
-    return [audit.spec.property.show_names(max(counts))] if counts else []
-
-
-def _gaps(evidence: Sequence[Evidence]) -> list[str]:
-    """What the search left aside."""
-    phrases = []
-    if undecided := sum(each.undecided for each in evidence):
-        phrases.append(f"{undecided:,} undecided, as {_last(each.why_undecided or None for each in evidence)}")
-    if skipped := sum(each.skipped for each in evidence):
-        phrases.append(f"{skipped:,} skipped by the mechanism's assumptions, and the verdict speaks only of the rest")
-    if left_out := sum(each.left_out for each in evidence):
-        phrases.append(f"{left_out:,} related instances left out, as outside the setting or the domain")
-    return phrases
 
 
 def _randomness(evidence: Sequence[Evidence], is_verified: bool) -> tuple[Randomness | None, str]:
@@ -97,18 +43,11 @@ def only_tiny_gains(first: Sequence[Evidence], second: Sequence[Evidence]) -> Ev
     gains = [each.largest_gain or 0 for each in (*first, *second)]
     largest = max(gains + [each.witness.gain or 0 for each in first if each.witness])
     epsilon = f"{10.0 ** math.floor(math.log10(largest) + 1):g}" if largest else "X"
-    remark = "every gain that was found is tiny beside the values"
+    remark = "every gain that was found is tiny compared with the values"
     if any(each.cut_short or each.error for each in second):
         remark += ", though the search for a larger one did not finish"
     advice = f"if a solver's tolerance is the cause, --epsilon {epsilon} leaves such gains out"
     return Evidence(remarks=(remark, advice), largest_gain=largest)
-
-
-def _sizes_without_pairs(evidence: Sequence[Evidence]) -> list[ScopePart]:
-    """The sizes at which each related instance was left out, so that nothing was judged."""
-    leaving_out = [coverage.part for each in evidence if each.left_out for coverage in each.coverage]
-    judged = [coverage.part for each in evidence if each.compared for coverage in each.coverage]
-    return [part for place, part in enumerate(leaving_out) if part not in judged and part not in leaving_out[:place]]
 
 
 def _distinct_crashes(evidence: Sequence[Evidence]) -> list[Witness]:
@@ -129,22 +68,16 @@ def result_of(
     cut_short = is_open and (interrupted or any(each.cut_short for each in evidence))
 
     randomness, why_estimated = _randomness(evidence, judgement.verdict == "verified")
-    phrases = about_draws(randomness, why_estimated) + _gaps(evidence)
-    if audit.blank.scope.kind == "space":
-        phrases = _space_phrases(audit, evidence, judgement.verdict == "verified") + phrases
+    clauses = clauses_of(audit, evidence, judgement.verdict == "verified", about_draws(randomness, why_estimated))
     if cut_short:
-        phrases.append("interrupted" if interrupted else f"cut short by the cap of {audit.budget.cap:g} s")
-    if judgement.verdict != "verified" and any(each.has_sampled_rivals for each in evidence):
-        phrases.append("each outcome was held against only a few others of its range")
-    phrases += [remark for each in evidence for remark in each.remarks]
-    phrases += _names_tried(audit, evidence) + [limit for each in evidence for limit in each.limits]
-    text = "; ".join(dict.fromkeys(phrases)) or "no case"
+        clauses.append(about_stopping(interrupted, audit.budget.cap))
+    worded = with_sentences(audit.blank.scope, clauses)
 
     crashes = _distinct_crashes(evidence)
     error, witness = judgement.error, None if settling is None else settling.witness
     if settling is None and error is not None:
         witness = crashes[0] if crashes else None
-        error = f"{error}: {text}" if judgement.is_empty else error
+        error = f"{error}. {worded.text}" if judgement.is_empty else error
     listed, sampled = sum(each.listed for each in evidence), sum(each.sampled for each in evidence)
     gains = [each.largest_gain for each in evidence if each.largest_gain]
     worst = max(evidence, key=lambda each: each.worst_ratio or 0, default=Evidence())
@@ -154,10 +87,9 @@ def result_of(
         verdict=judgement.verdict,
         cases=listed + sampled,
         scope=attrs.evolve(
-            audit.blank.scope,
-            text=text,
+            worded,
             method=settling.method if settling else _last(each.method for each in evidence),
-            exhaustive=_largest_sizes(audit, evidence),
+            exhaustive=list(map(dict, largest_of(finished_sizes(audit, evidence)))),
             exhaustive_cases=listed,
             sampled_cases=sampled,
             undecided_cases=sum(each.undecided for each in evidence),

@@ -18,9 +18,11 @@ from mechcheck._judge.misreporting import Misreporting
 from mechcheck._judge.property import Case, Property, hunt, judge, keeps, kind_of
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
+from mechcheck._methods.accounts import Covered
 from mechcheck._methods.sampling.hunt import chunks
 from mechcheck._model.instance import Instance
 from mechcheck._model.result import Witness
+from mechcheck._model.sentences import counted
 from mechcheck._types.dice import Dice
 from mechcheck._workers.heartbeat import HEARTBEAT
 
@@ -64,7 +66,7 @@ class GivenInstance(Method):
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
         yield dispatcher.one(_judge_given)
-        yield Evidence(remarks=("the outcome on this instance",))
+        yield Covered(remarks=("the search kept to the outcome on this instance",))
 
 
 def _has_listed_cases(wanted: Property) -> bool:
@@ -107,6 +109,12 @@ def _judge_every_case(trial: Trial, evidence: Evidence, most: int) -> Case | boo
     return True
 
 
+def _changes_tried(count: int, are_all: bool) -> Covered:
+    if are_all:
+        return Covered(remarks=(f"every change of the reports in this instance was tried ({count:,} in all)",))
+    return Covered(remarks=(f"the search tried {counted(count, 'change')} of the reports in this instance",))
+
+
 class ChangedReports(Method):
     """For any other property: the cases that start from the instance. They are sampled, unless they are few."""
 
@@ -120,12 +128,10 @@ class ChangedReports(Method):
             evidence, is_done = dispatcher.ask(partial(_judge_every_case, most=most))
             yield evidence
             if is_done or evidence.settles:
-                which = f"all {evidence.sampled:,}" if is_done else f"{evidence.sampled:,}"
-                yield Evidence(remarks=(f"{which} changes of the reports in this instance",))
+                yield _changes_tried(evidence.sampled, are_all=bool(is_done))
                 return
         yield from dispatcher.each_within(chunks(cases if is_strict else min(cases, _MOST_CHANGES)), cases)
-        tried = sum(each.sampled for each in dispatcher.earlier)
-        yield Evidence(remarks=(f"{tried:,} changes of the reports in this instance",))
+        yield _changes_tried(sum(each.sampled for each in dispatcher.earlier), are_all=False)
 
 
 def _is_violated(trial: Trial, evidence: Evidence, outcome: Any, seconds: float) -> bool:
@@ -162,7 +168,7 @@ class GivenOutcome(Method):
         if is_violated:
             # Confirming calls the mechanism again, and a flaw that is known must not be lost to the cap.
             yield dispatcher.ask(_the_given_case, max(dispatcher.seconds_left, _CONFIRMING_SECONDS)).evidence
-        yield Evidence(remarks=("this outcome",))
+        yield Covered(remarks=("the search kept to this one outcome",))
 
 
 def _again(trial: Trial, evidence: Evidence, witness: Witness, was_error: bool) -> Case | None:
@@ -198,5 +204,5 @@ class Replay(Method):
         # A witness may have one name only, and is still a case.
         yield attrs.evolve(evidence, most_added=None)
         is_mended = evidence.sampled and evidence.compared and not evidence.settles
-        remark = "the saved witness, which no longer shows a violation" if is_mended else "the saved witness"
-        yield Evidence(remarks=(remark,))
+        finding = ", and it no longer shows a violation" if is_mended else ""
+        yield Covered(remarks=(f"only the saved witness was tried{finding}",))

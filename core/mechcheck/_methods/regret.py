@@ -18,12 +18,14 @@ from mechcheck._judge.menu import Menu, Offer
 from mechcheck._judge.preferences import Undecided
 from mechcheck._judge.property import Case
 from mechcheck._judge.trial import Trial
+from mechcheck._methods.accounts import TAKEN_AS_TRUE, Covered
 from mechcheck._methods.misreports.edges import close_in
 from mechcheck._methods.misreports.proposals import Utilities, box_of
 from mechcheck._methods.one_instance import affordable_cases, given
 from mechcheck._methods.sampling.landmarks import landmarks
 from mechcheck._model.instance import Instance
 from mechcheck._model.result import Regret
+from mechcheck._model.sentences import counted, counted_were
 from mechcheck._types.dice import Dice
 from mechcheck._workers.heartbeat import HEARTBEAT, OutOfTime
 
@@ -251,15 +253,16 @@ class Regrets(Method):
                     manipulations[agent] = found.report
         searched = [regrets[agent] for agent in hopeful]
         cut_short = any(each.cut_short for each in dispatcher.earlier)
-        yield Evidence(
+        only = () if asked is None else (f"only {names[asked]} was searched",)
+        yield Covered(
             listed=int(any(each.regret is not None for each in searched)),
             regrets=dict(zip(names, regrets, strict=True)),
-            remarks=_remarks(searched, len(names) if asked is None else 1, cut_short),
+            remarks=(*only, *_remarks(searched, len(names) if asked is None else 1, cut_short)),
         )
         if manipulations and not any(each.settles for each in dispatcher.earlier):
             top = max(manipulations, key=lambda agent: regrets[agent].regret or 0)
             yield dispatcher.wind_up(partial(_misreport, agent=top, written=manipulations[top]))
-            remarks = ("the time cap cut the search short",) if cut_short else ()
+            remarks = ("the time cap cut the search short, so a larger gain may exist",) if cut_short else ()
             yield Evidence(largest_gain=regrets[top].regret, remarks=remarks)
 
 
@@ -281,14 +284,20 @@ def _jobs(
         yield partial(_regrets, agents=chosen[start : start + step], effort=effort)
 
 
-def _remarks(hopeful: list[Regret], agents: int, cut_short: bool) -> tuple[str, ...]:
-    unsearched = sum(each.regret is None for each in hopeful)
-    which = "every misreport that could pay" if all(each.exact for each in hopeful) else "misreports"
-    tried = sum(each.tried for each in hopeful)
-    remarks = [f"{which} of {len(hopeful) - unsearched:,} of {agents:,} agents ({tried:,} tried)"]
-    if agents > len(hopeful):
-        remarks.append(f"{agents - len(hopeful):,} already have their best")
-    if unsearched:
+def _remarks(hopeful: list[Regret], agents: int, cut_short: bool) -> list[str]:
+    """`hopeful` has the regrets of those who do not already get their best."""
+    searched = [each for each in hopeful if each.regret is not None]
+    remarks = []
+    if searched:
+        tried = counted_were(sum(each.tried for each in searched), "misreport")
+        whose = f"{len(searched):,} of the {agents:,} agents" if len(searched) < agents else counted(agents, "agent")
+        is_exact = all(each.exact for each in searched)
+        rest = "no other could do better" if is_exact else "a better one is not ruled out"
+        remarks.append(f"{tried} tried for {whose}, and {rest}")
+    if content := agents - len(hopeful):
+        verb = "gets her best outcome, so she" if content == 1 else "get their best outcome, so they"
+        remarks.append(f"{counted(content, 'agent')} already {verb} cannot gain")
+    if unsearched := len(hopeful) - len(searched):
         limit = "--seconds" if cut_short else "--cases"
-        remarks.append(f"{unsearched:,} not searched (raise {limit}, or name one with --agent)")
-    return (*remarks, "the given reports are taken as true")
+        remarks.append(f"{counted_were(unsearched, 'agent')} not searched: raise {limit}, or name one with --agent")
+    return [*remarks, TAKEN_AS_TRUE]

@@ -67,6 +67,7 @@ class Scope:
 
     kind: Literal["space", "file"]
     text: str
+    """The `sentences`, joined."""
     domain: list[str] = attrs.field(factory=list)
     parameters: dict[str, str] = attrs.field(factory=dict)
     file: str | None = None
@@ -84,6 +85,8 @@ class Scope:
     """None where the mechanism drew nothing."""
     may_report: str | None = None
     """What limits the misreports: the claim's rule or else the setting's, by name, as FILE.py:NAME, or "a function"."""
+    sentences: list[str] = attrs.field(factory=list)
+    """What was covered and what was not, point by point. A saved file may have none, and only the `text`."""
 
 
 @attrs.frozen(kw_only=True)

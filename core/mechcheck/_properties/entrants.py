@@ -173,7 +173,7 @@ class ShillProof(Entering):
         )
 
     def show_names(self, added: int) -> str:
-        return f"up to {added} {'report' if added == 1 else 'reports'} of the seller's, of any type, were tried"
+        return f"the seller was tried with up to {added} {'report' if added == 1 else 'reports'} of her own, of any type"
 
     def some_entries(
         self, trial: Trial, larger: Instance, actor: tuple[int, ...], real: int, dice: Dice

@@ -7,6 +7,7 @@ from mechcheck._audits.log_runs import LogRun
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.results import result_document
 from mechcheck._model.logs import in_group
+from mechcheck._model.sentences import counted
 from mechcheck._report.blocks import Block, Heading, Line, TableBlock
 from mechcheck._report.forms import Presentation
 from mechcheck._report.runs import checked_blocks, run_document
@@ -74,7 +75,7 @@ def _outcomes(done: LogRun) -> TableBlock:
 def _blocks(done: LogRun, people: TableBlock | None) -> list[Block]:
     first, count = next(iter(done.runs.values())), len(done.runs)
     states = collections.Counter(run.status for run in done.runs.values())
-    instances = "1 instance" if count == 1 else f"{count:,} instances"
+    instances = counted(count, "instance")
     blocks: list[Block] = [Heading(f"{first.mechanism}, on {instances}")]
     if not done.is_finished:
         blocks = [Heading(f"{first.mechanism}: {count - states['unfinished']:,} of {instances} are done", "known")]

@@ -1,10 +1,11 @@
 """What the result of a log adds to that of one file: its headline, and a row for each group."""
 
 import collections
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from mechcheck._base.numbers import Number, show_short, total
 from mechcheck._model.result import GroupResult, ResultData
+from mechcheck._model.sentences import and_list, counted
 from mechcheck._report.blocks import Block, Line, TableBlock, Tone
 
 _MOST_NAMED = 3
@@ -13,7 +14,7 @@ _GAPS = {
     "error": "ended in an error",
     "undecided": "had cases that could not be decided",
     "cut short": "had the search cut short",
-    "not reached": "had no search",
+    "not reached": "had no search at all",
 }
 
 
@@ -24,14 +25,6 @@ def _in_short(amount: Number) -> str:
     return show_short(amount)
 
 
-def _instances(count: int) -> str:
-    return "1 instance" if count == 1 else f"{count:,} instances"
-
-
-def _joined(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-
-
 def _by_whom(groups: Mapping[str, GroupResult]) -> str:
     gains = collections.defaultdict(list)
     for group in groups.values():
@@ -40,8 +33,8 @@ def _by_whom(groups: Mapping[str, GroupResult]) -> str:
     ranked = sorted(((total(own), name) for name, own in gains.items()), key=lambda pair: -pair[0])
     parts = [f"{name} ({_in_short(gain)})" for gain, name in ranked[:_MOST_NAMED]]
     if (more := len(ranked) - _MOST_NAMED) > 0:
-        parts.append("1 other" if more == 1 else f"{more:,} others")
-    return _joined(parts)
+        parts.append(counted(more, "other"))
+    return and_list(parts)
 
 
 def _state(group: GroupResult) -> str:
@@ -56,24 +49,26 @@ def headline(result: ResultData) -> list[Block]:
     """How many of the instances are refuted, by whom and for how much; and what became of the rest."""
     assert result.groups is not None
     states, count = collections.Counter(map(_state, result.groups.values())), len(result.groups)
-    share, searched = f"{states['refuted']:,} of {_instances(count)}", states["verified"] + states["unrefuted"]
+    share, searched = f"{states['refuted']:,} of {counted(count, 'instance')}", states["verified"] + states["unrefuted"]
+    where = "the one instance" if count == 1 else f"any of the {count:,} instances"
     if result.total_gain is not None:
         in_all = _in_short(result.total_gain)
-        text = f"{share} could be manipulated, by {_by_whom(result.groups)}, for {in_all} in all."
+        text = f"{share} could be manipulated, by {_by_whom(result.groups)}, for a total gain of {in_all}."
     elif states["refuted"]:
         is_settled = states["refuted"] + states["verified"] == count
         text = f"The claim fails in {share}." if is_settled else f"The claim fails in at least {share}."
     elif states["verified"] == count:
-        text = f"{share} could be manipulated." if result.agents is not None else f"The claim fails in {share}."
+        text = f"The claim does not fail in {where}, within the scope below."
     elif searched == count:
-        text = f"A {'violation' if result.agents is None else 'manipulation'} was found in {share}."
+        text = f"No {'violation' if result.agents is None else 'manipulation'} was found in {where}."
+    elif searched:
+        text = f"Of {counted(count, 'instance')}, {searched:,} had a full search, which found nothing."
     else:
-        text = f"Of {_instances(count)}, {searched:,} had a full search, which found nothing."
-        text = text if searched else "No instance had a full search."
+        text = "No instance had a full search."
     blocks: list[Block] = [Line(text)]
-    if parts := [f"{_instances(states[state])} {words}" for state, words in _GAPS.items() if states[state]]:
+    if gaps := [f"{counted(states[state], 'instance')} {words}." for state, words in _GAPS.items() if states[state]]:
         advice = " --seconds gives more time." if states["cut short"] or states["not reached"] else ""
-        blocks.append(Line(f"{_joined(parts)}. A flaw may hide there.{advice}", "bad"))
+        blocks.append(Line(f"{' '.join(gaps)} A flaw may hide there.{advice}", "bad"))
     return blocks
 
 

@@ -8,14 +8,16 @@ from collections.abc import Collection, Sequence
 
 import attrs
 
+from mechcheck._audits.scope import held_fixed
 from mechcheck._base.numbers import as_float, show_apart, show_number
 from mechcheck._io.results import results_document
 from mechcheck._model.restrictions import short_name
 from mechcheck._model.result import Exhibit, Regret, ResultData, Witness, as_declared
+from mechcheck._model.sentences import as_sentence, counted, counted_were
 from mechcheck._model.setting import Chart
 from mechcheck._model.space import show_size
 from mechcheck._report import logs
-from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock, Tone
+from mechcheck._report.blocks import Block, Bullets, Command, Heading, Line, TableBlock, Tone
 from mechcheck._report.forms import Presentation
 
 MARK = "→ "
@@ -124,12 +126,19 @@ def domain_clause(names: Sequence[str]) -> str:
     return f"; in the {'domain' if len(names) == 1 else 'domains'} {', '.join(names)}"
 
 
-def searched(result: ResultData) -> str:
-    """What was searched, and where."""
-    text = result.scope.text
-    if result.scope.parameters:
-        text += "; with " + ", ".join(f"{key} = {value}" for key, value in result.scope.parameters.items())
-    return text + domain_clause(result.scope.domain)
+def scope_sentences(result: ResultData) -> list[str]:
+    """What was searched, point by point. A saved file may have only a text, which names no parameter or domain."""
+    scope = result.scope
+    if scope.sentences:
+        return scope.sentences
+    return list(map(as_sentence, [f"the scope was saved as: {scope.text}", *held_fixed(scope)]))
+
+
+def _searched_in_brief(result: ResultData) -> str:
+    scope = result.scope
+    is_proved = result.verdict == "verified" and scope.method == "symbolic"
+    text = "a proof" if is_proved else counted(result.cases, "case")
+    return text + (", cut short" if scope.cut_short else "") + domain_clause(scope.domain)
 
 
 def _certainty(regret: Regret) -> str:
@@ -161,13 +170,9 @@ def replay_line(command: str) -> str:
     return f"{command} -o witness.json; mechcheck replay witness.json"
 
 
-def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:].rstrip(".") + "."
-
-
 def failure_blocks(cause: str, witness: Witness | None, tracebacks: bool) -> list[Block]:
     """The cause of an error, and the input on which it arose."""
-    blocks: list[Block] = [Line(_sentence(cause))]
+    blocks: list[Block] = [Line(cause[:1].upper() + cause[1:].rstrip(".") + ".")]
     if witness is not None:
         blocks += witness_blocks(witness, "The input")
         if witness.traceback and tracebacks:
@@ -180,9 +185,12 @@ def failure_blocks(cause: str, witness: Witness | None, tracebacks: bool) -> lis
 def _claim_blocks(result: ResultData) -> list[Block]:
     blocks: list[Block] = []
     if result.meaning:
-        source = f" ({result.source})" if result.source else ""
-        slack = f", where gains of up to {show_number(result.epsilon)} do not count" if result.epsilon else ""
-        blocks.append(Line(f"The claim{source}: {result.meaning}{slack}.", "quiet"))
+        said = [f"The claim: {result.meaning.rstrip('.')}."]
+        if result.epsilon:
+            said.append(f"Gains of up to {show_number(result.epsilon)} do not count.")
+        if result.source:
+            said.append(f"Source: {result.source.rstrip('.')}.")
+        blocks.append(Line(" ".join(said), "quiet"))
     if result.note:
         blocks.append(Line(f"Known to be false: {result.note.rstrip('.')}.", "quiet"))
     return blocks
@@ -220,9 +228,9 @@ def _extent_blocks(result: ResultData, form: str) -> list[Block]:
     if result.agents is not None and (result.groups is None or result.cases):
         gainers = sum(bool(each.regret) for each in result.agents.values())
         searched_agents = sum(each.regret is not None for each in result.agents.values())
-        headline = f"A gain was found for {gainers:,} of {searched_agents:,} agents."
+        headline = f"A gain was found for {gainers:,} of {counted(searched_agents, 'agent')}."
         if unsearched := len(result.agents) - searched_agents:
-            headline += f" Not searched: {unsearched:,} more."
+            headline += f" {counted_were(unsearched, 'other')} not searched."
         blocks.append(Line(headline if result.groups is None else f"{headline} Each regret is her total in the log."))
         if gainers:
             blocks.append(regret_chart(result.agents, result.groups is not None))
@@ -234,8 +242,28 @@ def _replay_blocks(result: ResultData, replay: str | None) -> list[Block]:
     if result.witness is None or replay == "":
         return []
     if replay is None and not result.command:
-        return [Line("result.case holds it as objects, and mechcheck.replay(result) judges it again.", "quiet")]
+        return [
+            Line("result.case holds the witness as objects, and mechcheck.replay(result) judges it again.", "quiet")
+        ]
     return [Line("To replay it:", "quiet"), Command(replay or replay_line(result.command))]
+
+
+def _answer(result: ResultData) -> list[str]:
+    """What a result without an error comes to. That of a log has its headline too."""
+    if result.witness is not None:
+        return [result.witness.reason]
+    if result.verdict == "verified" and result.scope.kind == "space":
+        return scope_sentences(result)[:1]
+    if result.verdict == "verified":
+        return ["The claim holds on this instance, within the scope below."] if result.groups is None else []
+    if not result.cases:
+        return ["No case was judged, so this says nothing about the claim."]
+    caution = "That is no proof for the cases that were not searched."
+    return [f"No violation was found. {caution}" if result.groups is None else caution]
+
+
+def _scope_blocks(sentences: Sequence[str]) -> list[Block]:
+    return [Line("Scope:", "quiet"), Bullets(sentences, "quiet")] if sentences else []
 
 
 def result_blocks(
@@ -245,7 +273,7 @@ def result_blocks(
     also: Sequence[ResultData] = (),
     form: str = "terminal",
 ) -> list[Block]:
-    """The story of a result.
+    """The story of a result: the verdict, the answer, the claim in words, the details and the scope.
 
     `replay` is the command that runs the witness again: by default one that finds it again first, and "" for none.
     `also` holds other claims that ended in the same error.
@@ -255,13 +283,19 @@ def result_blocks(
     blocks: list[Block] = [Heading(f"{result.mechanism}, {claims}: {verdict.text}", verdict.tone)]
     if result.groups is not None:
         blocks += logs.headline(result)
-    if not also:
-        blocks += _claim_blocks(result)
+    answer, claim = _answer(result) if result.error is None else [], [] if also else _claim_blocks(result)
+    blocks += map(Line, answer)
+    if result.shortfall:
+        blocks.append(Line(f"This fails, since a verdict of verified is required. {result.shortfall}", "bad"))
     if result.error is not None:
-        blocks += failure_blocks(result.error, result.witness, tracebacks)
-    elif result.witness is not None:
-        title = f"A counterexample to {claim_name(result)} for {result.mechanism}"
-        blocks += [Line(result.witness.reason), *witness_blocks(result.witness, title)]
+        # Where nothing was judged, the error ends with the scope, which has its own place below.
+        cause = result.error if also else result.error.removesuffix(f" {result.scope.text}")
+        cause_line, *its_input = failure_blocks(cause, result.witness, tracebacks)
+        blocks += [cause_line, *claim, *its_input]
+    else:
+        blocks += claim
+        if result.witness is not None:
+            blocks += witness_blocks(result.witness, f"A counterexample to {claim_name(result)} for {result.mechanism}")
     for crash in result.crashes:
         if crash != result.witness:
             blocks += failure_blocks(f"on another input, {crash.reason}", crash, tracebacks)
@@ -270,13 +304,8 @@ def result_blocks(
         blocks.append(Line(result.repair.reason))
         if result.repair.command:
             blocks.append(Command(result.repair.command))
-    if not also and not (result.error or "").endswith(f": {result.scope.text}"):
-        opening = "the search covered " if result.cases and result.scope.method != "symbolic" else ""
-        blocks.append(Line(_sentence(opening + searched(result)), "quiet"))
-    if result.shortfall:
-        blocks.append(Line(f"This fails, since a verdict of verified is required. {result.shortfall}", "bad"))
-    elif result.verdict == "unrefuted" and result.cases:
-        blocks.append(Line("Nothing was found, which is no proof for what was not searched.", "quiet"))
+    if not also:
+        blocks += _scope_blocks([each for each in scope_sentences(result) if each not in answer])
     return blocks + _replay_blocks(result, replay)
 
 
@@ -311,9 +340,12 @@ def stories(results: Sequence[ResultData], replay: str | None, tracebacks: bool,
     return blocks
 
 
-def claims_table(results: Sequence[ResultData]) -> TableBlock:
-    """A row for each claim, with what was searched."""
-    rows = [[each.mechanism, claim_name(each), verdict_line(each), searched(each)] for each in results]
+def claims_table(results: Sequence[ResultData], in_brief: bool = False) -> TableBlock:
+    """A row for each claim, with what was searched: in full for a spreadsheet, or in brief for a page."""
+    rows = []
+    for each in results:
+        searched = _searched_in_brief(each) if in_brief else " ".join(scope_sentences(each))
+        rows.append([each.mechanism, claim_name(each), verdict_line(each), searched])
     return TableBlock(["mechanism", "claim", "verdict", "searched"], rows, whole=True)
 
 

@@ -43,7 +43,7 @@ def _unfinished(run: Run) -> list[Block]:
     if run.left_out == "outcome":
         story = "The mechanism answered, but there was no time to work out the outcome from its answer."
     elif run.outcome is None:
-        story = "No answer was found, and one may exist."
+        story = "No answer was found, but one may exist."
     else:
         story = "This is the best found so far."
     if run.bound is not None:
@@ -65,7 +65,7 @@ def run_blocks(run: Run, instead: str) -> list[Block]:
     elif run.status == "unfinished":
         blocks = _unfinished(run)
     elif run.reason:
-        blocks.append(Line(f"One draw of a lottery, with {run.reason}."))
+        blocks.append(Line(f"This outcome is one draw of a lottery, with {run.reason}."))
     if run.about and run.status == "done":
         blocks.append(Line(run.about, "quiet"))
     if (summary := run.summary) is not None:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from mechcheck._base.numbers import show_apart, show_number
 from mechcheck._io.results import results_document
 from mechcheck._model.result import ResultData, Suite, as_declared
-from mechcheck._report.blocks import Block, Heading, Line, TableBlock
+from mechcheck._report.blocks import Block, Bullets, Heading, Line, TableBlock
 from mechcheck._report.forms import Presentation
-from mechcheck._report.results import claims_table, stories, verdict_line
+from mechcheck._report.results import claim_name, claims_table, scope_sentences, stories, verdict_line
 
 _NOT_APPLICABLE = Line("n/a", "quiet")
 
@@ -93,6 +93,14 @@ def _warnings(suite: Suite) -> list[Block]:
     return blocks + [Line(f"n/a: {reason}.", "quiet") for reason in reasons]
 
 
+def _scopes(results: Sequence[ResultData]) -> list[Block]:
+    blocks: list[Block] = []
+    for result in results:
+        title = f"{result.mechanism}, {claim_name(result)}: {verdict_line(result).text}"
+        blocks += [Line(title), Bullets(scope_sentences(result), "quiet")]
+    return blocks
+
+
 def suite_presentation(
     results: Sequence[ResultData], suite: Suite, replay: str | None = None, tracebacks: bool = False
 ) -> Presentation:
@@ -109,7 +117,9 @@ def suite_presentation(
         if form in ("terminal", "notebook"):
             return [*stories(urgent, replay, tracebacks, form), *summary, *ending]
         details = stories([*urgent, *others], replay, tracebacks, form)
-        return [*ending, *summary, *details, Heading("What was searched"), claims_table(results)]
+        untold = [result for result in results if result.witness is None and not _needs_attention(result, suite)]
+        searched: list[Block] = [Heading("What was searched"), claims_table(results, in_brief=True), *_scopes(untold)]
+        return [*ending, *summary, *details, *searched]
 
     document = results_document(
         results,

@@ -33,6 +33,7 @@ from mechcheck.extend import (
     without,
 )
 from mechcheck_plugins._priced import MOST_VALUE, Allocation, Priced, Valuations, decimal_total
+from mechcheck_plugins._words import joined_facts, order_of, value_of_each
 from mechcheck_plugins.auction._table import BidTable
 
 _VALUES = Numbers(0, None)
@@ -103,7 +104,7 @@ class Auction(Priced[Bids], FalseNames[Bids, Valuations, Allocation], BidTable):
     )
     default_domain = ("single-item",)
     sizes = MappingProxyType({"agents": Size(1, 4, 40, ("bidders",)), "units": Size(1, 2, 4, ("options", "items"))})
-    listed_facts = "demand for one unit or two; identical units, or clicks that fall by one"
+    listed_facts = "identical units with a demand of 1 or 2, or positions whose clicks fall by 1"
     grid = 4
     starter = (
         ("truthful", "individually-rational"),
@@ -182,9 +183,9 @@ class Auction(Priced[Bids], FalseNames[Bids, Valuations, Allocation], BidTable):
         return " then ".join(map(show_number, type_))
 
     def show_facts(self, instance: Bids) -> str:
-        if _positions(instance):
-            return "clicks " + ", ".join(map(show_number, instance.clicks))
-        return f"{instance.units} units" if instance.units > 1 else ""
+        sold = "one item is sold" if instance.units == 1 else f"there are {instance.units:,} units"
+        clicks = value_of_each("number of clicks", "unit", instance.options, instance.clicks, show_number)
+        return joined_facts(sold, clicks if _positions(instance) else "", order_of("bidders", instance.agents))
 
     def summarize(self, instance: Bids, outcome: Allocation) -> Summary:
         values = self.values(instance, outcome)

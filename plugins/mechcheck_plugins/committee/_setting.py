@@ -34,11 +34,11 @@ from mechcheck.extend import (
     whole,
     without,
 )
-from mechcheck_plugins._axiom import some_names
+from mechcheck_plugins._words import joined_facts, order_of, value_of_each
 from mechcheck_plugins.committee import _pabulib, _pabulib_rules, _profiles, _table, _variants
 from mechcheck_plugins.committee._ballots import APPROVALS, Subset
 from mechcheck_plugins.committee._model import COMPLETIONS, STOPS, Election, Money
-from mechcheck_plugins.committee._summary import MOST_SHOWN, summary
+from mechcheck_plugins.committee._summary import summary
 from mechcheck_plugins.committee._tally import Tally
 
 _MOST_MONEY = 10**150
@@ -152,7 +152,7 @@ class Committee(
             "seats": Size(1, 2, 12),
         }
     )
-    listed_facts = "seats; or costs of 1 and 2, and a whole budget of up to 2 for each seat"
+    listed_facts = "a number of seats, or costs of 1 or 2 with a whole budget of up to 2 for each seat"
     objective = "welfare"
     starter = (
         ("truthful",),
@@ -281,10 +281,12 @@ class Committee(
         return APPROVALS.show(outcome, instance.options)
 
     def show_facts(self, instance: Election) -> str:
-        if instance.seats is not None:
-            return f"seats: {instance.seats}; options {some_names(instance.options, MOST_SHOWN)}"
-        costs = some_names([f"{option}: {show_number(cost)}" for option, cost in instance.costs.items()], MOST_SHOWN)
-        return f"budget {show_number(instance.budget)}; costs {costs}"
+        if instance.seats is None:
+            costs = value_of_each("cost", "option", instance.options, instance.prices, show_number)
+            limits = [f"the budget is {show_number(instance.budget)}", costs]
+        else:
+            limits = ["there is 1 seat" if instance.seats == 1 else f"there are {instance.seats:,} seats"]
+        return joined_facts(*limits, *_variants.clauses(instance), order_of("options", instance.options))
 
     def summarize(self, instance: Election, outcome: Subset) -> Summary:
         return summary(Tally(instance), outcome)

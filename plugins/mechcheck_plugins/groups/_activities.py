@@ -9,9 +9,10 @@ from typing import Any
 import attrs
 
 from mechcheck.extend import Dice, Domain, Opening, Region, Size, Summary
+from mechcheck_plugins._words import MOST_LISTED, joined_facts, order_of, some_names, value_of_each
 from mechcheck_plugins.groups import _oracle
 from mechcheck_plugins.groups._model import Groups, Party, build_party
-from mechcheck_plugins.groups._setting import MIXED, Gathering, Shape, groups_named, plain_party
+from mechcheck_plugins.groups._setting import MIXED, Gathering, Shape, groups_named, plain_party, show_limit
 from mechcheck_plugins.groups._shapes import FALLING, PEAKED, RISING
 from mechcheck_plugins.groups._table import ActivitiesTable
 
@@ -81,7 +82,7 @@ class Activities(Gathering, ActivitiesTable):
     shapes = MappingProxyType(_SHAPES)
     domains = MappingProxyType({name: shape.domain() for name, shape in _SHAPES.items()} | _LIMITS)
     sizes = MappingProxyType({"agents": Size(1, 3, 12), "options": Size(1, 2, 4, ("activities",))})
-    listed_facts = "one copy or unlimited copies of each activity; no other limit, unless --set gives it"
+    listed_facts = "1 or unlimited copies of each activity, and no other limit unless --set gives it"
     coalitions = True
 
     def build(
@@ -127,7 +128,15 @@ class Activities(Gathering, ActivitiesTable):
         }
 
     def show_facts(self, instance: Party) -> str:
-        return "; ".join(filter(None, [super().show_facts(instance), _bounded(instance)]))
+        options, most = instance.options, instance.max_activities
+        clauses = [value_of_each("number of copies", "activity", options, instance.copies, show_limit)]
+        clauses += self.size_facts(instance, "activity")
+        if most is not None:
+            clauses.append(f"the number of groups is at most {most}")
+        # Increasing activities take their turn last, which changes nothing where there is only one activity.
+        if len(options) > 1 and (rising := list(itertools.compress(options, instance.rising))):
+            clauses.append(f"the votes on {some_names(rising, MOST_LISTED)} count as increasing")
+        return joined_facts(*clauses, order_of("people", instance.agents), order_of("activities", options))
 
     def openings(self, instance: Party, outcome: Groups, coalitions: bool) -> Iterator[Opening]:
         used, everyone = collections.Counter(activity for activity, _ in outcome), range(len(instance.agents))

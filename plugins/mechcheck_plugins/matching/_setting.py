@@ -26,6 +26,7 @@ from mechcheck.extend import (
     people,
     without,
 )
+from mechcheck_plugins._words import MOST_LISTED, joined_facts, order_of, value_of_each
 from mechcheck_plugins.matching._model import LISTS, Market, Placed, build_market, market
 from mechcheck_plugins.matching._table import MarketTable
 from mechcheck_plugins.matching._trades import improvement
@@ -64,6 +65,36 @@ def _shortage(market: Market) -> str | None:
     return f"the seats number {seats:,} and the applicants {applicants:,}" if seats < applicants else None
 
 
+def _priority_facts(market: Market) -> Iterator[str]:
+    if market.classes is None:
+        return
+    if max(len(market.agents), len(market.options)) > MOST_LISTED:
+        yield "the priorities are those of the input"
+        return
+    for name, classes in zip(market.options, market.classes, strict=True):
+        if tiers := _tiers(classes):
+            others = ", and it accepts nobody else" if None in classes else ""
+            yield f"the priority at {name} is {LISTS.show(tiers, market.agents)}{others}"
+        else:
+            yield f"the place {name} accepts nobody"
+
+
+def _order_facts(market: Market) -> Iterator[str]:
+    """Even where priorities leave no tie, serial-dictatorship takes its turns in this order."""
+    if len(market.agents) == 1:
+        return
+    if market.lottery is None:
+        yield order_of("applicants", market.agents)
+    elif len(market.agents) > MOST_LISTED:
+        yield "the order of the applicants is that of their lottery numbers, lowest first"
+    else:
+        yield order_of("applicants", [market.agents[agent] for agent in market.order()]) + ", by lottery"
+    if market.classes is None:
+        yield "there are no priorities, so that order breaks ties"
+    elif any(len(tier) > 1 for classes in market.classes for tier in _tiers(classes)):
+        yield "that order breaks ties in priority"
+
+
 class Matching(
     Moves[Market, Ranking, Outcome],
     Shares[Market, Ranking, Outcome],
@@ -89,7 +120,8 @@ class Matching(
         {"agents": Size(1, 3, 12, ("applicants", "students")), "options": Size(1, 2, 6, ("places", "schools"))}
     )
     listed_facts = (
-        "all strict priorities, with every capacity 1, or the first 2, or else as no-priorities and enough-seats ask"
+        "all strict priorities, and 1 seat at each place, or 2 at the first. "
+        "The domain no-priorities has no priorities, and enough-seats adds seats to the first place until everyone fits"
     )
     ordinal = True
     stability = (
@@ -239,17 +271,8 @@ class Matching(
         return LISTS.show(type_, instance.options)
 
     def show_facts(self, instance: Market) -> str:
-        if len(instance.agents) > 20:
-            return f"{len(instance.agents):,} applicants, and {sum(instance.seats):,} seats"
-        facts = []
-        for place, (name, seats) in enumerate(zip(instance.options, instance.seats, strict=True)):
-            fact = f"{name} has 1 seat" if seats == 1 else f"{name} has {seats} seats"
-            if instance.classes:
-                fact += f" and ranks {LISTS.show(_tiers(instance.classes[place]), instance.agents)}"
-            facts.append(fact)
-        if instance.lottery:
-            facts.append(f"the lottery's order is {', '.join(instance.agents[a] for a in instance.order())}")
-        return "; ".join(facts)
+        seats = value_of_each("capacity", "place", instance.options, instance.seats)
+        return joined_facts(seats, *_priority_facts(instance), *_order_facts(instance))
 
     def summarize(self, instance: Market, outcome: Outcome) -> Summary:
         choices = [

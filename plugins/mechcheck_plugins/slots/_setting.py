@@ -31,6 +31,7 @@ from mechcheck.extend import (
 )
 from mechcheck_plugins._capacity import read_capacity
 from mechcheck_plugins._priced import Allocation, Priced, Valuations, decimal_total
+from mechcheck_plugins._words import joined_facts, order_of, value_of_each
 from mechcheck_plugins.slots._model import VALUES, Requests, fitting
 from mechcheck_plugins.slots._oracle import best_welfare
 from mechcheck_plugins.slots._periods import Timeline, play_periods
@@ -67,7 +68,7 @@ class Slots(Priced[Requests], Reports[Requests, Valuations, Allocation], Request
         }
     )
     sizes = MappingProxyType({"agents": Size(1, 3, 30), "options": Size(1, 2, 6, ("slots",))})
-    listed_facts = "lengths 1 and 2, and capacities 1 and 2 (or 3, in one-capacity)"
+    listed_facts = "lengths of 1 or 2, and capacities of 1 or 2 (3 in the domain one-capacity)"
     grid = 4
     contiguous = False
 
@@ -161,10 +162,17 @@ class Slots(Priced[Requests], Reports[Requests, Valuations, Allocation], Request
         return show_number(type_[0]) if len(type_) == 1 else "(" + (", ".join(shown) or "no slot") + ")"
 
     def show_facts(self, instance: Requests) -> str:
-        each = ", ".join(f"{slot}: {n}" for slot, n in zip(instance.options, instance.seats, strict=True))
-        facts = f"capacity {instance.seats[0] if len(set(instance.seats)) == 1 else each}"
-        jobs = [f"{name}: {n}" for name, n in zip(instance.agents, instance.jobs, strict=True) if n > 1]
-        return f"{facts}; length {', '.join(jobs)}" if 0 < len(jobs) <= 12 else facts
+        names, slots = instance.agents, instance.options
+        clauses = [value_of_each("capacity", "slot", slots, instance.seats)]
+        if set(instance.jobs) == {1}:
+            clauses.append("each person wants one slot")
+        else:
+            clauses.append(value_of_each("length", "request", names, instance.jobs))
+        if instance.periods is not None and instance.people is not None:
+            clauses.append(value_of_each("period", "request", names, instance.periods))
+            if instance.people != names:
+                clauses.append(value_of_each("maker", "request", names, instance.people))
+        return joined_facts(*clauses, order_of("people", names), order_of("slots", slots))
 
     def _wished(self, row: Sequence[Number], length: int) -> Sequence[int]:
         if self.contiguous or length == 1:

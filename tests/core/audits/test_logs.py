@@ -93,7 +93,7 @@ def test_a_brief_search_finds_each_gain_in_real_numbers(monkeypatch):
 def test_every_form_shows_it_and_the_witness_replays(cli, write):
     write("log.csv", LOG.replace("vase", "<b>vase"))
     ran = cli("audit first-price log.csv --set group=lot --cases 150 -o r.json -o r.html -o r.md -o r.tex -o r.csv")
-    headline = "2 of 3 instances could be manipulated, by Bo (5) and Ana (3), for 8 in all."
+    headline = "2 of 3 instances could be manipulated, by Bo (5) and Ana (3), for a total gain of 8."
     assert (ran.status, ran.out.splitlines()[1]) == (1, headline)
     for form in ("html", "md", "tex"):
         text = Path(f"r.{form}").read_text()

@@ -84,4 +84,4 @@ def test_a_size_at_which_nothing_is_related_is_not_said_to_be_covered():
     setting = mc.setting(agents=range(2, 4), types=range(2), utility=lambda agent, own, outcome: 0)
     unmoved = mc.axiom(related=lambda types: [(*types, 0)])(lambda types, outcome, more, then: None)
     text = mc.audit(mc.mechanism(setting)(lambda types: 0), unmoved).scope.text
-    assert ("nothing was judged at 3 agents" in text, "2 agents" in text, "whole space" in text) == (True, False, False)
+    assert ("Nothing was judged at 3 agents" in text, "2 agents" in text, "whole space" in text) == (True, False, False)

@@ -112,7 +112,7 @@ def test_a_hang_is_told_once_wherever_it_was_stopped():
 
 def test_a_search_that_ends_at_its_first_input_claims_no_coverage():
     result = mc.audit(mc.mechanism(sale(range(10**6)))(lambda bids: 1 / 0))
-    assert "\nThe whole space is too large to list" in str(result)
+    assert "\n- The whole space is too large to list" in str(result)
 
 
 @pytest.mark.parametrize("wanted", ["group-truthful", "anonymous"])

@@ -30,7 +30,7 @@ def test_the_liar_is_marked_numbers_are_short_and_the_outcome_is_told_once():
     story = str(mc.audit("maa"))
     assert [line.split()[1] for line in story.splitlines() if line.startswith("→")] == ["Bo"]
     assert ("gains 0.9167." in story, "Outcome" in story) == (True, False)
-    assert "a grid of 4 values" in story and "with these facts" in story
+    assert "a grid of 4 values" in story and "only these public facts" in story
 
 
 def test_a_large_file_says_how_many_are_left_out():

@@ -211,7 +211,7 @@ def test_an_audit_of_a_file_counts_only_those_searched(cli, write, limit, advice
     ran = cli(f"audit many.py:slow bids.csv {limit} -o many.json")
     regrets = json.loads(Path("many.json").read_text())["results"][0]["agents"].values()
     searched = sum(each["regret"] is not None for each in regrets)
-    assert f"A gain was found for 0 of {searched} agents. Not searched: {200 - searched} more." in ran.out
+    assert f"A gain was found for 0 of {searched} agents. {200 - searched} others were not searched." in ran.out
     assert advice in ran.out
 
 

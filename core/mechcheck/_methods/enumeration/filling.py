@@ -31,7 +31,7 @@ _MOST_NUMBERED = 2_000_000
 ABSENT = 0xFFFFFFFF
 """In place of an outcome's number: the profile is outside the domain, or was skipped."""
 
-ONLY_SAMPLED = "no space was listed in full, as that takes exact lotteries"
+ONLY_SAMPLED = "no space was tried in full, since that needs the exact lotteries"
 
 _WORTH_HURRYING = 5000
 _LONGEST_BLOCK = 1024

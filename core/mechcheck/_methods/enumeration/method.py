@@ -86,7 +86,7 @@ class Enumeration(Method):
 
     def objection(self, spec: AuditSpec) -> str | None:
         if kind_of(spec.property) is None:
-            return f"{spec.property.name} declares no kind, so no list of cases is known to settle it"
+            return f"the property {spec.property.name} declares no kind, so mechcheck cannot list its cases"
         return None
 
     def vet(self, trial: Trial, budget: Budget) -> None:
@@ -118,10 +118,14 @@ class Enumeration(Method):
     def _why_not_whole(self, spec: AuditSpec, budget: Budget) -> Iterator[Evidence]:
         is_stated = cast(Reports, spec.mechanism.setting).bounded or bool(spec.region.bounds)
         if is_stated and cost_of(spec.property) != "spot-check":
-            remark = f"the whole space is too large to list (endless, or over {_limit(spec, budget):,} profiles)"
+            remark = (
+                f"the whole space is too large to list: it is infinite, or has over {_limit(spec, budget):,} profiles"
+            )
             yield Evidence(remarks=(remark,), declined=self.alone)
         elif self.alone:
-            yield Evidence(remarks=("no --size states a space to list",), declined=True)
+            yield Evidence(
+                remarks=("no space was stated that could be listed in full. State one with --size",), declined=True
+            )
 
     def _samples_first(self, spec: AuditSpec, plan: _Sizes) -> bool:
         """Whether generated cases are sure to lie in the space that is about to be listed."""
@@ -169,7 +173,7 @@ def _judge_spaces(dispatcher: Dispatcher, plan: _Sizes) -> Iterator[Evidence]:
     sizes = plan.sizes if every_size else [each for each in plan.sizes if each.counts][-1:]
     yield from dispatcher.each(partial(judge_whole, size=each.size) for each in sizes)
     if not every_size:
-        yield Evidence(remarks=("judged at that size alone",))
+        yield Evidence(remarks=("the property was judged at that size alone, and not at smaller ones",))
 
 
 def _search(dispatcher: Dispatcher, size: CountedSize, counting: bool) -> Iterator[Evidence]:
@@ -242,4 +246,4 @@ def _count_manipulable(dispatcher: Dispatcher, size: CountedSize) -> Evidence:
         return Evidence(manipulability=share, largest_gain=max(each.largest_gain or 0 for each in gathered))
     if any(each.error for each in gathered):
         return Evidence(remarks=(f"the mechanism also fails on a profile of {show_size(size.size)}",))
-    return Evidence(remarks=("the manipulable profiles were not counted: give more time with --seconds",))
+    return Evidence(remarks=("there was no time to count the manipulable profiles. --seconds gives more",))

@@ -70,7 +70,7 @@ class Hunt:
         return self._case is None and self._left > 0
 
     def remark(self, text: str) -> None:
-        """Add a phrase to the result's account of what was searched."""
+        """Add a sentence to the result's scope. It is given a capital and a full stop if it lacks them."""
         self._trial.remarks[text] = None
 
     def _fresh(self) -> Any:

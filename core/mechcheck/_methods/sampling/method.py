@@ -146,7 +146,7 @@ class Sampling(Method):
 
     def objection(self, spec: AuditSpec) -> str | None:
         if kind_of(spec.property) == "space":
-            return f"{spec.property.name} speaks of a whole space, and a sample cannot judge it"
+            return f"the property {spec.property.name} speaks of a whole space, and a sample cannot judge it"
         return None
 
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:

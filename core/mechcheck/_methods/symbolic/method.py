@@ -15,6 +15,7 @@ from mechcheck._judge.entering import entering_of
 from mechcheck._judge.outcome_property import OutcomeProperty
 from mechcheck._judge.property import Case, Property, keeps, kind_of
 from mechcheck._judge.trial import AuditSpec, Trial
+from mechcheck._methods.accounts import Covered, NotProved
 from mechcheck._methods.enumeration.plan import whole_space
 from mechcheck._methods.symbolic.account import Proved
 from mechcheck._methods.symbolic.algebra.terms import Atoms
@@ -57,7 +58,7 @@ def _obstacle(trial: Trial) -> str | None:
     if trial.batching is not None:
         return "the symbolic method cannot follow the arrays of a batched setting"
     if not can_be_encoded(trial.question.property):
-        return f"the symbolic method has no encoding of {trial.question.property.name}"
+        return f"the symbolic method has no encoding of the property {trial.question.property.name}"
     try:
         import_extra("z3", "prove")
     except InputError as error:
@@ -119,7 +120,7 @@ class Symbolic(Method):
             if self.alone or planning.settles:
                 yield planning
         elif isinstance(plan, str):
-            yield Evidence(remarks=(f"not proved: {plan}",), declined=True)
+            yield NotProved(remarks=(f"no proof was tried: {plan}",), declined=True)
         else:
             yield from self._prove_sizes(dispatcher, plan)
 
@@ -129,7 +130,7 @@ class Symbolic(Method):
         deadline = time.monotonic() + dispatcher.seconds_left / (1 if self.alone else 2)
         account = Proved()
         proved: list[dict[str, int]] = []
-        remarks: list[str] = []
+        obstacle = None
         for count, size in enumerate(sizes, start=1):
             seconds = min(dispatcher.seconds_left, deadline - time.monotonic())
             job = self.proving(sizes[:count], most_paths - account.paths, account.has_tallies)
@@ -139,18 +140,20 @@ class Symbolic(Method):
                 return
             if not isinstance(proof, Proved):
                 reason = proof or evidence.why_undecided or "its time ran out"
-                remarks.append(f"not proved{f' for {show_size(size)}' if proved else ''}: {reason}")
+                obstacle = f"no proof was found{f' for {show_size(size)}' if proved else ''}: {reason}"
                 break
             account += proof
             if proof.paths:
                 proved.append(size)
-        setting = cast(Reports, spec.mechanism.setting)
-        if not remarks and not setting.bounded and not spec.region.bounds:
-            remarks.append("to have that verified, state it with --size")
         if proved:
-            remarks.insert(0, account.sentence(proved, setting.listed_facts))
-        is_settled = account.paths and account.is_complete and len(remarks) <= 1
-        yield Evidence(remarks=tuple(remarks), declined=not is_settled)
+            yield Covered(remarks=tuple(account.clauses(proved)), declined=not account.is_complete)
+        if obstacle is not None:
+            yield NotProved(remarks=(obstacle,), declined=True)
+        elif not cast(Reports, spec.mechanism.setting).bounded and not spec.region.bounds:
+            advice = "the setting has no largest size, so a verdict of verified needs one. State it with --size"
+            yield Evidence(remarks=(advice,), declined=True)
+        elif not proved:
+            yield Evidence(declined=True)
 
 
 def _could_serve(trial: Trial, evidence: Evidence) -> bool:
@@ -198,5 +201,5 @@ class SymbolicHint(Method):
     def gather(self, dispatcher: Dispatcher) -> Iterator[Evidence]:
         has_judged = any(each.listed or each.sampled for each in dispatcher.earlier)
         if has_judged and dispatcher.ask(_could_serve).value:
-            extra = "" if importlib.util.find_spec("z3") else ", with the 'prove' extra,"
-            yield Evidence(remarks=(f"--method symbolic{extra} would try to prove it for all values",))
+            extra = "" if importlib.util.find_spec("z3") else ", which needs the 'prove' extra"
+            yield Evidence(remarks=(f"a proof for all values can be tried with --method symbolic{extra}",))

@@ -70,19 +70,19 @@ def _account_of(proof: FrameProof) -> Proved:
         for name, each in proof.words.items()
         if name.startswith("parameter ")
     ]
-    provisos = ["with real values given as floats"] if proof.approach.in_floats else []
+    readings = ["the proof holds for real values that are given as floats"] if proof.approach.in_floats else []
     if proof.paths.atoms.has_meant_floats:
-        provisos.append("with each float taken as the simple fraction that it stands for")
-    provisos += proof.paths.provisos
+        readings.append("the proof takes each float as the simple fraction that it stands for, such as 1/10 for 0.1")
     if proof.draws.has_unknowns:
-        provisos.append("for each result of the draws that cannot be listed, and so on average")
+        readings.append("the proof holds for each result of the draws that cannot be listed, and so also on average")
     return Proved(
         tuple(dict.fromkeys(values)),
         tuple(parameters),
         proof.answered + proof.skipped,
         proof.uses_tolerance,
         _may_round(proof),
-        tuple(provisos),
+        tuple(readings),
+        tuple(proof.paths.provisos),
         tuple(proof.paths.gaps),
         bool(proof.machine.boundary.tallies.spaces),
     )
@@ -136,7 +136,7 @@ def prove_listed(trial: Trial, evidence: Evidence, size: Mapping[str, int]) -> C
         return _prove_alone(trial, evidence, size, _ALL_PATHS, Tallies(), is_listed=True)
     except NewTally as refusal:
         evidence.listed = 0
-        return str(refusal)
+        return refusal.explanation()
 
 
 def _prove_alone(
@@ -169,14 +169,14 @@ def _prove_alone(
             raise Unprovable("The mechanism raises on some inputs")
     except Refuted as refuted:
         evidence.listed, trial.skipped = max(1, evidence.listed), 0
-        trial.remarks[f"the solver found it among all values, with {show_size(size)}"] = None
+        trial.remarks[f"a solver found this case, in a search of all values with {show_size(size)}"] = None
         return refuted.case
     except NewTally:
         raise
     except Unprovable as refusal:
         # Paths of an unfinished proof are no cases that were judged.
         evidence.listed, trial.skipped = 0, 0
-        return str(refusal)
+        return refusal.explanation()
     finally:
         # Only the real calls that tried out a suspicion made do with some of the rivals, or with floats.
         trial.preferences.has_sampled_rivals, trial.preferences.tolerance.hidden = False, 0

@@ -1,5 +1,7 @@
 """Giving up on a proof."""
 
+from mechcheck._model.sentences import as_sentence
+
 NOT_SHOWN = "The solver found a violation that real calls do not show"
 
 
@@ -17,12 +19,17 @@ class Unprovable(BaseException):
         self.raised: type[BaseException] | None = None
         """What the real code is expected to raise here, if the cause is an error that nothing caught."""
 
-    def __str__(self) -> str:
+    def _cause(self) -> str:
         if self.deed[0].isupper():
-            sentence = self.deed[0].lower() + self.deed[1:] + (f", at {self.place}" if self.place else "")
-        else:
-            sentence = f"{self.place or 'the code'} {self.deed}"
-        return f"{sentence}; {self.advice}" if self.advice else sentence
+            return self.deed[0].lower() + self.deed[1:] + (f", at {self.place}" if self.place else "")
+        return f"{self.place or 'the code'} {self.deed}"
+
+    def __str__(self) -> str:
+        return f"{self._cause()}; {self.advice}" if self.advice else self._cause()
+
+    def explanation(self) -> str:
+        """The cause as a clause, and then the advice as a sentence of its own."""
+        return f"{self._cause()}. {as_sentence(self.advice)}" if self.advice else self._cause()
 
 
 class BeginAgain(Unprovable):

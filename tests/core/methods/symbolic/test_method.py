@@ -13,7 +13,7 @@ from provable import textbook
 def test_a_proof_says_what_it_covers():
     result = mc.audit(textbook.second_price(range(2, 5)), jobs=1)
     assert (result.verdict, result.scope.method) == ("verified", "symbolic")
-    assert result.scope.text == "proved for all real values from 0 up, 2 to 4 agents, in exact arithmetic; 12 paths"
+    assert result.scope.text == "Proved for all real values from 0 up, 2 to 4 agents, in exact arithmetic (12 paths)."
 
 
 def test_a_proof_of_some_sizes_is_unrefuted_and_names_them():
@@ -21,12 +21,12 @@ def test_a_proof_of_some_sizes_is_unrefuted_and_names_them():
     result = mc.audit(crowded, jobs=1, cases=300)
     assert (result.verdict, result.scope.method) == ("unrefuted", "sampling")
     assert "2 to 3 agents, in exact arithmetic" in result.scope.text
-    assert "not proved for 4 agents: line" in result.scope.text
+    assert "No proof was found for 4 agents: line" in result.scope.text
 
 
 def test_the_search_takes_over_from_a_refusal():
     result = mc.audit(textbook.flawed_where(lambda bids: math.log(1 + bids[0]) > 1), jobs=1)
-    assert (result.verdict, "not proved: line" in result.scope.text) == ("refuted", True)
+    assert (result.verdict, "No proof was found: line" in result.scope.text) == ("refuted", True)
 
 
 def test_other_numbers_are_searched_as_before_and_the_flag_is_named():
@@ -72,4 +72,4 @@ def test_a_parameter_with_many_values_is_an_unknown():
 def test_a_proof_can_keep_going_past_a_crash(flaw, verdict):
     fragile = textbook.flawed_where(lambda bids: 1 / bids[0] and bids[1] == flaw, agents=2)
     result = mc.audit(fragile, jobs=1, method="symbolic", keep_going=True)
-    assert (result.verdict, len(result.crashes), "proved for" in result.scope.text) == (verdict, 1, False)
+    assert (result.verdict, len(result.crashes), "Proved for" in result.scope.text) == (verdict, 1, False)

@@ -133,8 +133,8 @@ def _gap(paths: Paths, is_unbounded: bool) -> str:
     if precision < _USUAL_PRECISION:
         deed = f"rounds decimals to {precision} digits, in a way that is not modelled"
         paths.stop(Unprovable(deed, _BOUND_THEM if is_unbounded else ""))
-    clause = f"but its decimals may need more than {precision} digits, and their rounding is not covered"
-    return f"{clause} (to cover it, {_BOUND_THEM})" if is_unbounded else clause
+    clause = f"but the code's decimals may need more than {precision} digits, and their rounding is not covered"
+    return f"{clause}. To cover it, {_BOUND_THEM}" if is_unbounded else clause
 
 
 def unrounded(paths: Paths, term: Term) -> RoundedTerm:

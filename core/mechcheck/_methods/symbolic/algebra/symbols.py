@@ -338,7 +338,9 @@ def note_reading(number: Symbol, is_by_text: bool) -> None:
         readings = number.paths.readings_of_floats
         readings.add(is_by_text)
         if len(readings) > 1:
-            number.paths.gaps["but a float and the decimal that is read from its text may differ"] = None
+            number.paths.gaps["but it ignores that a float may differ from the decimal that is read from its text"] = (
+                None
+            )
 
 
 def _floored_quotient(left: Symbol, right: Symbol) -> Term:

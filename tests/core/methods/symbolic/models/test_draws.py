@@ -318,4 +318,4 @@ def test_a_false_claim_is_refuted(rule):
 @pytest.mark.parametrize("rule", drawing.FALSE_ON_AVERAGE)
 def test_a_claim_that_is_false_on_average_is_not_proved(rule, without_real_calls):
     result = prove(drawing.auction(rule, high=10))
-    assert (result.verdict, "not proved" in result.scope.text) == ("unrefuted", True)
+    assert (result.verdict, "No proof was found" in result.scope.text) == ("unrefuted", True)

@@ -226,4 +226,4 @@ def test_a_false_claim_about_a_program_is_not_proved(rule, agents, monkeypatch):
     # To round a witness takes z3 seconds here. The forked worker inherits this, and looks for none.
     monkeypatch.setattr(RealCalls, "try_out", lambda *_: None)
     result = prove(solving.packing(rule, agents))
-    assert (result.verdict, "not proved" in result.scope.text) == ("unrefuted", True)
+    assert (result.verdict, "No proof was found" in result.scope.text) == ("unrefuted", True)
