@@ -5,18 +5,10 @@ from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
 from mechcheck.extend import Finding, OutcomeProperty, Setting
+from mechcheck_plugins._words import MOST_NAMED
 
 InstanceT = TypeVar("InstanceT")
 OutcomeT = TypeVar("OutcomeT")
-
-_MOST_NAMED = 8
-
-
-def some_names(names: Sequence[str], most: int = _MOST_NAMED) -> str:
-    """Names in running text. Of many, the first few."""
-    if len(names) > most:
-        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1:,} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 class OutcomeAxiom(OutcomeProperty, Generic[InstanceT, OutcomeT]):
@@ -38,4 +30,4 @@ class OutcomeAxiom(OutcomeProperty, Generic[InstanceT, OutcomeT]):
         if fault := preferences.setting.infeasibility(instance, outcome):
             return Finding(f"The outcome is infeasible: {fault}.")
         found = self.breach(instance, outcome)
-        return None if found is None else Finding(found[0], tuple(found[1][:_MOST_NAMED]))
+        return None if found is None else Finding(found[0], tuple(found[1][:MOST_NAMED]))

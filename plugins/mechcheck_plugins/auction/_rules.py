@@ -8,7 +8,7 @@ import attrs
 import mechcheck as mc
 from mechcheck.extend import Number, Summary
 from mechcheck_plugins._priced import Allocation, decimal_total
-from mechcheck_plugins._ties import tie_line
+from mechcheck_plugins._ties import tie_lines
 from mechcheck_plugins.auction._setting import AUCTION, Bids
 
 Queue = list[tuple[Number, int]]
@@ -129,7 +129,7 @@ def _with_ties(auction: Bids, outcome: Allocation) -> Summary:
     plain = AUCTION.summarize(auction, outcome)
     favoured, tied = ([auction.agents[agent] for agent in sorted(each)] for each in _decided_by_ties(auction))
     # In a tie of three for falling positions, the one in the middle is on both sides.
-    lines = [tie_line("bidders", favoured, [name for name in tied if name not in favoured])] if tied else []
+    lines = tie_lines("bidders", favoured, [name for name in tied if name not in favoured]) if tied else []
     return attrs.evolve(plain, lines=[*plain.lines, *lines], details={"tied": tied, "favoured": favoured})
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import mechcheck as mc
 from mechcheck.extend import Instance, Number, Sheet, Table, Tabular, amount, whole
 from mechcheck_plugins import _sheets
-from mechcheck_plugins._axiom import some_names
+from mechcheck_plugins._words import some_names
 
 _QUANTITY = ("quantity", "qty", "units")
 _OF_THINGS = re.compile(r"(?<![a-z])(item|lot|good|product|object|slot|room)s?(?![a-z])")

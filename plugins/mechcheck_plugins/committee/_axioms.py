@@ -10,8 +10,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from mechcheck.extend import show_number
-from mechcheck_plugins._axiom import OutcomeAxiom, some_names
+from mechcheck_plugins._axiom import OutcomeAxiom
 from mechcheck_plugins._effort import Effort
+from mechcheck_plugins._words import some_names
 from mechcheck_plugins.committee._ballots import Subset
 from mechcheck_plugins.committee._model import Election, Money
 from mechcheck_plugins.committee._setting import Committee

@@ -7,7 +7,7 @@ from typing import Any
 
 import mechcheck as mc
 from mechcheck.extend import StatedCount, exact
-from mechcheck_plugins._axiom import some_names
+from mechcheck_plugins._words import some_names
 from mechcheck_plugins.committee._model import Election
 from mechcheck_plugins.committee._pabulib import Project, has_points, read_amount, read_head
 

@@ -5,15 +5,15 @@ from collections.abc import Callable
 import attrs
 
 from mechcheck.extend import Chart, Summary, show_number, show_short
-from mechcheck_plugins._axiom import some_names
-from mechcheck_plugins._ties import TOO_MANY_TIES, tie_line
+from mechcheck_plugins._ties import tie_lines
+from mechcheck_plugins._words import some_names
 from mechcheck_plugins.committee._ballots import Subset
 from mechcheck_plugins.committee._model import Election
 from mechcheck_plugins.committee._pav import pav_score
 from mechcheck_plugins.committee._tally import Tally
 from mechcheck_plugins.committee._ties import Recounts, decided_by_ties
 
-MOST_SHOWN = 40
+_MOST_BARS = 40
 
 
 def _lines(tally: Tally, outcome: Subset) -> list[str]:
@@ -40,7 +40,7 @@ def summary(tally: Tally, outcome: Subset) -> Summary:
     order = sorted(range(len(scores)), key=lambda option: (option not in won, -scores[option]))
     rows = [[election.options[o], "wins" if o in won else "loses", scores[o], election.prices[o]] for o in order]
     columns = ["option", "result", unit] if election.seats else ["project", "result", unit, "cost"]
-    shown = sorted(order[:MOST_SHOWN], key=scores.__getitem__, reverse=True)
+    shown = sorted(order[:_MOST_BARS], key=scores.__getitem__, reverse=True)
     series = {
         "wins": [float(scores[option] if option in won else 0) for option in shown],
         "loses": [float(0 if option in won else scores[option]) for option in shown],
@@ -61,12 +61,9 @@ def with_ties(recount: Callable[[Tally, frozenset[int]], Recounts]) -> Callable[
             recounts = Recounts(set(), is_whole=False)
         favoured, tied = map(election.named, decided_by_ties(tally, winners, recounts))
         is_whole = recounts.is_whole or len(tied) + len(winners) == len(election.options)
-        lines = [*plain.lines, *recounts.story]
+        lines = [*plain.lines, *recounts.story, *tie_lines("options", favoured, tied, is_whole)]
         details: dict[str, object] = {"tied": tied, "favoured": favoured}
-        if tied or favoured or is_whole:
-            lines.append(tie_line("options", favoured, tied))
         if not is_whole:
-            lines.append(TOO_MANY_TIES)
             details["tied_is_partial"] = True
         return attrs.evolve(plain, lines=lines, details=details)
 

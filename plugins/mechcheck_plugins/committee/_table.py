@@ -9,7 +9,7 @@ from typing import Any
 import mechcheck as mc
 from mechcheck.extend import Number, Sheet, Table, amount
 from mechcheck_plugins import _sheets
-from mechcheck_plugins._axiom import some_names
+from mechcheck_plugins._words import some_names
 from mechcheck_plugins.committee._variants import counts_points
 
 Points = list[dict[str, Number]]

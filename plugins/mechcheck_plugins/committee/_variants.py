@@ -1,13 +1,13 @@
 """The ways in which cities' counts differ: the keys that choose one, and the domains that claims keep to."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
 import mechcheck as mc
 from mechcheck.extend import Domain, Instance, aligned, amount, exact, show_number
 from mechcheck_plugins.committee._ballots import Subset
-from mechcheck_plugins.committee._model import Election, Money
+from mechcheck_plugins.committee._model import COMPLETIONS, STOPS, Election, Money
 
 _YES_OR_NO = {"yes": True, "true": True, "no": False, "false": False}
 
@@ -55,6 +55,21 @@ def weights_of(points: Any, ballots: Instance[Subset]) -> tuple[tuple[Money, ...
         if not all(weights[-1]):
             raise mc.InputError(f"{voter} gives 0 points to an option that she approves; leave it off her ballot")
     return tuple(weights)
+
+
+def clauses(election: Election) -> Iterator[str]:
+    """Each way in which the count differs from the one that the rules describe as usual."""
+    if election.weights is not None:
+        yield "the ballots give points, which count in place of approvals"
+    if election.threshold:
+        yield f"an option needs a score of {show_number(election.threshold)} or more to win"
+    if not election.skip:
+        yield "a count by scores stops at the first option that does not fit"
+    if election.completion != COMPLETIONS[0]:
+        yield f"the completion of equal shares is {election.completion}"
+    if election.completion.startswith("add1"):
+        when = "once no other option fits" if election.stop == STOPS[0] else "just before the budget is exceeded"
+        yield f"the shares stop rising {when}"
 
 
 def _points(election: Election) -> str | None:

@@ -26,6 +26,7 @@ from mechcheck.extend import (
     show_short,
     total,
 )
+from mechcheck_plugins._words import joined_facts, order_of
 from mechcheck_plugins.goods._model import VALUES, Bundle, Division, Estate, Values, valuation
 from mechcheck_plugins.goods._nash import geometric_mean
 from mechcheck_plugins.goods._searches import pareto_improvements
@@ -137,6 +138,9 @@ class Goods(
     def show_outcome(self, instance: Estate, outcome: Division) -> str:
         bundles = zip(instance.agents, outcome.bundles, strict=True)
         return "; ".join(f"{name} gets {instance.show(own)}" for name, own in bundles if own) or "nobody gets anything"
+
+    def show_facts(self, instance: Estate) -> str:
+        return joined_facts(order_of("people", instance.agents), order_of("goods", instance.options))
 
     def summarize(self, instance: Estate, outcome: Division) -> Summary:
         utilities, rows, percents = self._utilities(instance, outcome), [], []

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from mechcheck.extend import Chart, Dice, Opening, Region, Size, Summary
+from mechcheck_plugins._words import joined_facts, order_of
 from mechcheck_plugins.groups import _oracle
 from mechcheck_plugins.groups._model import Groups, Party, build_party
 from mechcheck_plugins.groups._setting import Gathering, Shape, groups_named, plain_party
@@ -55,6 +56,10 @@ class Schedule(Gathering, ScheduleTable):
     def document(self, instance: Party, outcome: Groups) -> dict[str, Any]:
         ((option, invited),) = outcome
         return {"option": instance.options[option], "invited": [instance.agents[agent] for agent in invited]}
+
+    def show_facts(self, instance: Party) -> str:
+        orders = order_of("people", instance.agents), order_of("options", instance.options)
+        return joined_facts(*self.size_facts(instance, "option"), *orders)
 
     def openings(self, instance: Party, outcome: Groups, coalitions: bool) -> Iterator[Opening]:
         ((option, invited),) = outcome

@@ -28,6 +28,7 @@ from mechcheck.extend import (
     people,
     without,
 )
+from mechcheck_plugins._words import value_of_each
 from mechcheck_plugins.groups import _votes
 from mechcheck_plugins.groups._model import Groups, Party
 from mechcheck_plugins.groups._shapes import FALLING, RISING, Form, Votes, has_form
@@ -64,6 +65,10 @@ class Shape:
 
     def domain(self) -> Domain:
         return Domain(self.description, self.violation)
+
+
+def show_limit(limit: int | None) -> str:
+    return "unlimited" if limit is None else str(limit)
 
 
 def plain_party(count: int, options: int, **limits: Any) -> Party:
@@ -138,14 +143,12 @@ class Gathering(
         )
         return "; ".join(told) or "no group"
 
-    def show_facts(self, instance: Party) -> str:
-        facts = [
-            f"{word} of {option} {'unlimited' if limit is None else limit}"
-            for word, usual in (("minimum", 1), ("capacity", None), ("copies", 1))
-            for option, limit in zip(instance.options, getattr(instance, word), strict=True)
-            if limit != usual
-        ]
-        return "; ".join(facts)
+    def size_facts(self, instance: Party, noun: str) -> Iterator[str]:
+        """The clauses on the limits to a group's size, where there are any. `noun` is what an option is called."""
+        if set(instance.minimum) != {1}:
+            yield value_of_each("minimum", noun, instance.options, instance.minimum)
+        if set(instance.capacity) != {None}:
+            yield value_of_each("capacity", noun, instance.options, instance.capacity, show_limit)
 
     def limit_fields(self, instance: Party) -> dict[str, Any]:
         votes = instance.with_types(instance.types).votes

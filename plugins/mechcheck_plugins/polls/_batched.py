@@ -12,6 +12,7 @@ import attrs
 
 import mechcheck as mc
 from mechcheck.extend import Chart, Dice, Number, Summary, amount, exact, listed
+from mechcheck_plugins._words import joined_facts, order_of
 from mechcheck_plugins.polls import _batching
 from mechcheck_plugins.polls._batching import BatchCost, read_cost
 from mechcheck_plugins.polls._model import CHANCES, Poll, PollSetting
@@ -45,6 +46,12 @@ class BatchedPoll(Poll):
 
 def _sizes(sizes: tuple[int, ...]) -> str:
     return ", ".join(map(str, sizes[:12])) + (", …" if len(sizes) > 12 else "")
+
+
+def _terms(poll: BatchedPoll) -> tuple[str, str]:
+    """The clauses on when an option suits, and on what a batch costs."""
+    who = "everyone is" if poll.needed == len(poll.agents) else f"{poll.needed:,} or more of the people are"
+    return f"an option suits if {who} free", poll.cost.formula()
 
 
 class Batched(PollSetting[BatchedPoll, Batches], PollTable):
@@ -118,7 +125,7 @@ class Batched(PollSetting[BatchedPoll, Batches], PollTable):
         return ", then ".join(" + ".join(instance.options[option] for option in batch) for batch in outcome)
 
     def show_facts(self, instance: BatchedPoll) -> str:
-        return f"{instance.needed} of {len(instance.agents)} must be free; cost {instance.cost.document()}"
+        return joined_facts(*_terms(instance), order_of("options", instance.options))
 
     def summarize(self, instance: BatchedPoll, outcome: Batches) -> Summary:
         reach, sizes = self._reach(instance, outcome), tuple(map(len, outcome))
@@ -134,8 +141,8 @@ class Batched(PollSetting[BatchedPoll, Batches], PollTable):
             marked=points.index(own),
         )
         lines = [
-            f"Batches of {_sizes(sizes)}; expected cost {self.score(instance, outcome):.6g} "
-            f"({self.show_facts(instance)}).",
+            f"Batches of {_sizes(sizes)}; expected cost {self.score(instance, outcome):.6g}.",
+            f"Given: {joined_facts(*_terms(instance))}.",
             f"Expected rounds: {own[0]:.3g}. Expected options floated: {own[1]:.3g}.",
         ]
         rows = [

@@ -12,6 +12,7 @@ import attrs
 
 import mechcheck as mc
 from mechcheck.extend import amount, listed, show_number
+from mechcheck_plugins._words import MOST_LISTED, some_names
 
 _KINDS = ("linear", "time-averse", "inconvenience-averse")
 
@@ -26,6 +27,19 @@ class BatchCost:
 
     def document(self) -> str | dict[str, object]:
         return self.name or {"first": list(self.first), "theta": self.theta}
+
+    def formula(self) -> str:
+        """What a batch costs, as a clause."""
+        kind, _, number = self.name.partition(":")
+        if kind == "linear":
+            return f"a batch of b options costs {number} + b"
+        if kind == "time-averse":
+            return f"a batch of b options costs b × {number}^r in round r"
+        if kind == "inconvenience-averse":
+            return f"a batch of b options costs {number}^b"
+        first = some_names(list(map(show_number, self.first)), MOST_LISTED)
+        later = f"{show_number(self.theta)} times as much in each later round as in the one before"
+        return f"batches of 1, 2, … options cost {first} in round 1, and {later}"
 
 
 def power(base: float, exponent: int) -> float:

@@ -9,6 +9,7 @@ import attrs
 
 import mechcheck as mc
 from mechcheck.extend import Chart, Dice, Number, Summary, amount, listed, show_number, spread, without
+from mechcheck_plugins._words import MOST_LISTED, joined_facts, order_of, some_names, value_of_each
 from mechcheck_plugins.polls._model import CHANCES, Poll, PollSetting
 from mechcheck_plugins.polls._oracle import cheapest_inspection
 from mechcheck_plugins.polls._table import InspectionTable
@@ -124,7 +125,13 @@ class Inspection(PollSetting[Inquest, Questions], InspectionTable):
         return ", then ".join(f"{name} about {option}" for name, option in _named(instance, outcome)) or "no question"
 
     def show_facts(self, instance: Inquest) -> str:
-        return f"costs {', '.join(map(show_number, instance.costs))}" if set(instance.costs) != {1} else ""
+        if len(set(instance.costs)) == 1:
+            clauses = [f"each question costs {show_number(instance.costs[0])}"]
+        else:
+            clauses = [value_of_each("cost of a question", "person", instance.agents, instance.costs, show_number)]
+        if listed_first := [f"{name} about {option}" for name, option in _named(instance, instance.order)]:
+            clauses.append(f"the listed order of questions is {some_names(listed_first, MOST_LISTED)}")
+        return joined_facts(*clauses, order_of("people", instance.agents), order_of("options", instance.options))
 
     def summarize(self, instance: Inquest, outcome: Questions) -> Summary:
         reach, named = self._reach(instance, outcome), _named(instance, outcome)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import mechcheck as mc
 from mechcheck.extend import LargeLottery, Number, Property, Ranking, Undecided, show_short, without
-from mechcheck_plugins._ties import in_words
+from mechcheck_plugins._words import MOST_LISTED, some_names
 from mechcheck_plugins.voting._pairwise import margins, smith_set
 from mechcheck_plugins.voting._setting import BALLOTS, Election, Voting
 
@@ -60,7 +60,7 @@ def _result(standing: Standing) -> str:
     if any(chance != 1 for chance in standing.values()):
         return "the chances are " + ", ".join(f"{name} {show_short(chance)}" for name, chance in standing.items())
     if len(standing) > 1:
-        return f"{in_words(list(standing))} tie"
+        return f"{some_names(list(standing), MOST_LISTED)} tie"
     return f"{next(iter(standing), 'nobody')} wins"
 
 
@@ -115,7 +115,7 @@ def smith(election: Election, outcome: Mapping[str, Any]) -> str | None:
     members = [election.options[candidate] for candidate in smith_set(margins(election))]
     if set(_winners(outcome)) <= set(members):
         return None
-    return f"The Smith set is {in_words(members)}, but {_result(_standing(outcome))}."
+    return f"The Smith set is {some_names(members, MOST_LISTED)}, but {_result(_standing(outcome))}."
 
 
 def _raised(ballot: Ranking, candidate: int) -> Ranking:
@@ -197,7 +197,7 @@ def reinforcement(election: Election, outcome: Any, parts: Sequence[Election], o
         shared = {name: 1 for name in first if name in second}
     if not shared or _same(shared, together := _standing(outcome)):
         return None
-    one, other = (in_words(part.agents) for part in parts)
+    one, other = (some_names(part.agents, MOST_LISTED) for part in parts)
     return f"Among {one}, {_result(first)}. Among {other}, {_result(second)}. But together, {_result(together)}."
 
 

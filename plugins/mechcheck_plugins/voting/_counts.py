@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 import attrs
 
 from mechcheck.extend import Chart, Number, Summary
-from mechcheck_plugins._ties import TOO_MANY_TIES, tie_line
+from mechcheck_plugins._ties import tie_lines
 from mechcheck_plugins.voting import _runoff
 from mechcheck_plugins.voting._pairwise import margins
 from mechcheck_plugins.voting._setting import VOTING, Election
@@ -26,8 +26,8 @@ def _shown(score: Number) -> str:
     return f"{int(score):,}" if score == int(score) else f"{float(score):,}"
 
 
-def _tie(winner: str, others: Sequence[str]) -> str:
-    return tie_line("candidates", [winner] if others else [], others)
+def _ties(winner: str, others: Sequence[str], is_whole: bool = True) -> list[str]:
+    return tie_lines("candidates", [winner] if others else [], others, is_whole)
 
 
 def _head_to_head(election: Election) -> str:
@@ -55,7 +55,7 @@ def by_scores(scores_of: Scores, title: str, pairwise: bool = False) -> Callable
             lines.append(f"{title}: {_listing(election, enumerate(scores))}.")
         return attrs.evolve(
             plain,
-            lines=[*lines, _tie(names[winner], tied)],
+            lines=[*lines, *_ties(names[winner], tied)],
             chart=Chart(title, "candidate", "score", names, {"score": [float(score) for score in scores]}),
             details={"scores": dict(zip(names, scores, strict=True)), "tied": tied},
         )
@@ -78,9 +78,7 @@ def by_rounds(election: Election, winner: int) -> Summary:
     possible, is_whole = _runoff.possible_winners(ballots, len(names))
     tied = [names[candidate] for candidate in sorted(possible - {winner})]
     details: dict[str, object] = {"rounds": rounds, "tied": tied}
-    if tied or is_whole:
-        lines.append(_tie(names[winner], tied))
+    lines += _ties(names[winner], tied, is_whole)
     if not is_whole:
-        lines.append(TOO_MANY_TIES)
         details["tied_is_partial"] = True
     return attrs.evolve(plain, lines=lines, details=details)

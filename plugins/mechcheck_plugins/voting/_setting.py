@@ -26,7 +26,7 @@ from mechcheck.extend import (
     letters,
     people,
 )
-from mechcheck_plugins._ties import in_words
+from mechcheck_plugins._words import MOST_LISTED, order_of, some_names
 from mechcheck_plugins.voting._table import BallotTable
 
 BALLOTS = RankingField("ballots", "ballot")
@@ -137,7 +137,10 @@ class Voting(
 
     def show_outcome(self, instance: Election, outcome: Outcome) -> str:
         names = [instance.options[winner] for winner in ((outcome,) if isinstance(outcome, int) else outcome)]
-        return names[0] if len(names) == 1 else f"a tie of {in_words(names)}"
+        return names[0] if len(names) == 1 else f"a tie of {some_names(names, MOST_LISTED)}"
+
+    def show_facts(self, instance: Election) -> str:
+        return order_of("candidates", instance.options)
 
     def summarize(self, instance: Election, outcome: Outcome) -> Summary:
         ballots, firsts = collections.Counter(instance.types), collections.Counter[int]()
