@@ -1,4 +1,25 @@
-"""What an author of settings, properties and searches needs."""
+"""The classes and helpers for writing a setting, a property or a search.
+
+A setting is a subclass of `Setting`, or of `Declared`, which derives much of it. It also inherits each *protocol* that
+it can serve. A property does not apply to a setting that lacks a protocol which the property needs.
+
+- `Ranks` says what an outcome is worth to an agent. Nearly every property needs it.
+- `Reports` says which types and instances there are. Searches and truthfulness need it.
+- `Shares` serves envy-freeness, and `Moves` serves the kinds of stability.
+- `Objective` serves optimality and approximation.
+- `Outcomes` serves Pareto efficiency, the oracles and the prover.
+- `Payments` and `Quasilinear` serve the properties of money.
+- `FalseNames` serves the properties of false names and shills.
+- `Tabular` lets instances be read from files.
+
+A property is a subclass of `OutcomeProperty`, `Deviation` or `Property`. A search is a subclass of `Search`.
+
+Two names are aliases for annotations.
+
+- `Number` is `int | float | Fraction`.
+- `Ranking` is `tuple[tuple[int, ...], ...]`. It holds tiers, best first, and each tier holds the positions of options
+  that are tied. So `((2,), (0, 1))` puts the third option above the first two.
+"""
 
 from mechcheck._api.functions import check_claims, explain, find_mechanisms
 from mechcheck._base.numbers import Number, amount, exact, show_number, show_short, total, whole

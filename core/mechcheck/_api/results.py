@@ -34,7 +34,12 @@ class Shown:
         return fragment(self._presentation().blocks("notebook"))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write it in the form that the extension picks, as `-o` does."""
+        """Write the answer to a file, as the option `-o` does.
+
+        Args:
+            path: The file to write. Its extension picks the form: `.json`, `.md`, `.tex` or `.html`. An answer that has
+                a table can also be saved as `.csv`, and one that has a picture as `.svg` or `.png`.
+        """
         from mechcheck._report.forms import save
 
         save(self._presentation(), Path(path))
@@ -54,9 +59,52 @@ class LiveCase:
 
 
 class Result(Shown, ResultData):
-    """The verdict on one property of one mechanism, with the keys of its JSON as attributes.
+    """The verdict on one property of one mechanism, with its evidence.
 
-    `str` tells its story, `save` writes it, and `case` is its witness as live objects. It refuses `bool()`.
+    `audit`, `check` and `replay` return results. `str(result)` is the text that the terminal shows, `repr(result)` is
+    one line, and a notebook shows HTML. A result refuses `bool()`, so compare its `verdict`.
+
+    Every key of a result's JSON is an attribute. These are the ones that programs most often read.
+
+    Attributes:
+        verdict: One of four words.
+
+            - `"refuted"`: the claim is false, and `witness` shows it.
+            - `"verified"`: the claim holds in every case of the `scope`.
+            - `"unrefuted"`: no violation was found, but the search did not cover every case.
+            - `"error"`: some code failed, or no case was judged. The attribute `error` gives the cause.
+        mechanism: The name of the mechanism.
+        property: The name of the property.
+        expected: What the mechanism claims of the property: `"holds"`, `"refuted"`, or `None` if it makes no such
+            claim.
+        cases: The number of cases that were judged.
+        scope: What was searched. Its `text` says so in words, and its `cut_short` says whether the time ran out.
+        witness: The counterexample, or `None`. Its `reason` says what goes wrong. Its `instance` holds the true types
+            and its `reported` the misreports, both as JSON data. Its `agents` names those concerned, and its `gain` is
+            what they gain. After an error, it holds the input on which the code failed.
+        error: The cause of the verdict `"error"`, or `None`.
+        crashes: With `keep_going`, a witness for each distinct crash.
+        shortfall: If `verified` was required and the verdict is `unrefuted`, it says why, and what would help.
+            Otherwise it is `None`.
+        largest_gain: The largest gain that the search saw, or `None`.
+        worst_ratio: The worst ratio to the best score that the search saw, or `None`.
+        agents: For an audit of misreports on one instance, a dict from each agent's name to her `regret` and her best
+            `misreport`. The entry's `exact` is `False` if the regret is only a lower bound.
+        groups: For a log, a dict from each label to that group's `verdict` and `largest_gain`. Otherwise it is `None`.
+        total_gain: For a log, the sum of all the gains in all the groups. Otherwise it is `None`.
+        command: A command line that asks the same question, or `""` if there is none.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> road = mc.setting(agents=2, types=range(3), utility=lambda agent, home, site: -abs(home - site))
+        >>> @mc.mechanism(road)
+        ... def mean(homes):
+        ...     return sum(homes) / 2
+        >>> result = mc.audit(mean)
+        >>> result.verdict, result.witness.gain
+        ('refuted', 0.5)
+        >>> result.case.input, result.case.other_input
+        ((0, 1), (0, 2))
     """
 
     _spec: AuditSpec | None = None
@@ -71,7 +119,16 @@ class Result(Shown, ResultData):
 
     @cached_property
     def case(self) -> LiveCase | None:
-        """The witness as live objects, or None if there is none. The mechanism runs on it again, in this process."""
+        """The witness as Python objects, or `None` if there is no witness.
+
+        Reading it calls the mechanism in your own process, unless the verdict is `"error"`. It has these attributes.
+
+        - `input` is what the mechanism's function is called with.
+        - `outcome` is the outcome of that input, in the form that a checker gets. It is `None` after an error.
+        - `other_input` and `other_outcome` are the same for a second instance, such as the one with the misreport. They
+          are `None` if the witness has only one instance.
+        - `parameters` holds the values of the parameters, in a setting that was made with `setting`.
+        """
         from mechcheck._api.targets import find_mechanism
         from mechcheck._engine.witness import case_of
         from mechcheck._judge.runner import Runner

@@ -6,28 +6,49 @@ import pluggy
 
 hookspec = pluggy.HookspecMarker("mechcheck")
 hookimpl = pluggy.HookimplMarker("mechcheck")
+"""The decorator that marks a function of a plugin as a hook.
+
+A plugin is a module that is named in the entry-point group `mechcheck`. It may define any of these functions. Each
+takes no argument, and returns a list.
+
+- `mechcheck_settings` returns settings.
+- `mechcheck_mechanisms` returns mechanisms.
+- `mechcheck_properties` returns properties, checkers and axioms.
+- `mechcheck_searches` returns searches.
+- `mechcheck_commands` returns Click commands.
+
+Every plugin is imported for every command, so import slow libraries inside the hooks. A plugin that fails is named in a
+warning and left out, and `mechcheck check` then exits with status 1.
+
+Example:
+    >>> import mechcheck as mc
+    >>> @mc.hookimpl
+    ... def mechcheck_mechanisms():
+    ...     from my_package.rules import my_rule
+    ...     return [my_rule]
+"""
 
 
 @hookspec
 def mechcheck_settings() -> list[Any] | None:
-    """Settings."""
+    """Return the plugin's settings. Commands and functions then find each by its `name`."""
 
 
 @hookspec
 def mechcheck_mechanisms() -> list[Any] | None:
-    """Mechanisms."""
+    """Return the plugin's mechanisms. `mechcheck list` shows them, and `mechcheck check` judges their claims."""
 
 
 @hookspec
 def mechcheck_properties() -> list[Any] | None:
-    """Properties."""
+    """Return the plugin's properties, checkers and axioms. Claims and `--property` then find each by its `name`."""
 
 
 @hookspec
 def mechcheck_searches() -> list[Any] | None:
-    """Searches, which run after the exhaustive one."""
+    """Return the plugin's searches. They propose instances where a space is too large to list."""
 
 
 @hookspec
 def mechcheck_commands() -> list[Any] | None:
-    """Click commands."""
+    """Return the plugin's Click commands. Each becomes a subcommand of `mechcheck`."""

@@ -96,14 +96,24 @@ def simplest(value: Number) -> Number:
 
 
 def exact(value: Number) -> int | Fraction:
-    """The number as it is written: the float 0.1 becomes one tenth."""
+    """Return a number as an integer or a fraction. A float is taken as it is written.
+
+    >>> exact(0.1)
+    Fraction(1, 10)
+    """
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) < 1e15 else Fraction(repr(value))
     return value
 
 
 def amount(value: Any, what: str) -> Number:
-    """A finite number that is at least 0, or an error that says `what` is wrong."""
+    """Return a finite number that is at least 0, from a number or from its text.
+
+    For any other value, it raises an `InputError` that calls the value `what`.
+
+    >>> amount("2.5", "the bid of Ana"), amount("1/3", "the bid of Bo")
+    (2.5, Fraction(1, 3))
+    """
     number = parse_number(value.strip()) if isinstance(value, str) else as_number(value)
     if number is None or isinstance(value, bool) or number in (math.inf, -math.inf):
         raise InputError(f"{what} is {value!r}, which is not a finite number")
@@ -114,7 +124,13 @@ def amount(value: Any, what: str) -> Number:
 
 
 def whole(value: Any, what: str, least: int = 0) -> int:
-    """A whole number from `least` to 1e300, or an error that says `what` is wrong."""
+    """Return a whole number from `least` to 1e300, from a number or from its text.
+
+    For any other value, it raises an `InputError` that calls the value `what`.
+
+    >>> whole("40", "the capacity")
+    40
+    """
     number = amount(value, what)
     if number > _LARGEST_WHOLE:
         # Counts meet floats in ratios and in solvers, so each must fit in one.
@@ -138,7 +154,11 @@ def as_float(value: Number) -> float:
 
 
 def total(values: Iterable[Number]) -> Number:
-    """A sum that is exact for exact numbers, and rounded once for floats."""
+    """Add numbers. The sum of integers and fractions is exact, and a sum with floats is rounded only once.
+
+    >>> total([0.1] * 10)
+    1.0
+    """
     terms = list(values)
     if any(isinstance(term, float) for term in terms):
         try:
@@ -151,7 +171,11 @@ def total(values: Iterable[Number]) -> Number:
 
 
 def show_number(value: Number) -> str:
-    """A number for people. Exact numbers are shown in full."""
+    """Return a number as text for people. A float or a very long fraction gets 12 digits, and others get all.
+
+    >>> show_number(0.1 + 0.2), show_number(Fraction(1, 3)), show_number(Fraction(5, 4))
+    ('0.3', '1/3', '1.25')
+    """
     if isinstance(value, float):
         return f"{value + 0.0:.12g}"
     if is_too_long(value):
@@ -196,7 +220,7 @@ def _shortened(value: Number, digits: int) -> str:
 
 
 def show_short(value: Number) -> str:
-    """An outcome's number for people: in full if its decimals end, and otherwise to about four of them.
+    """Return a number of an outcome as short text: in full if its decimals end, and otherwise with about four.
 
     >>> show_short(11 / 12), show_short(79.39720625), show_short(0.1 + 0.2)
     ('0.9167', '79.39720625', '0.3')

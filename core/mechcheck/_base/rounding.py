@@ -177,7 +177,13 @@ def fraction_meant(number: float, scale: float = 0.0) -> Exact | None:
 
 
 def meant(number: Number) -> Number:
-    """The fraction that a float stands for, as 4 / 3 does for four thirds. One like a square root stays a float."""
+    """Return the simple fraction that a float stands for.
+
+    A float that is near no simple fraction, such as a square root, comes back as it is. So does any other number.
+
+    >>> meant(1 - 0.7), meant(4 / 3), meant(math.sqrt(2))
+    (Fraction(3, 10), Fraction(4, 3), 1.4142135623730951)
+    """
     if not isinstance(number, float) or not math.isfinite(number):
         return number
     fraction = fraction_meant(number)

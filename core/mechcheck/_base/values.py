@@ -69,7 +69,13 @@ def _holds_nan(value: Any) -> bool:
 
 
 def freeze(value: Any) -> Hashable:
-    """A hashable stand-in, equal for values with equal contents. NaN counts as equal to itself."""
+    """Return a hashable stand-in for any value, to compare values or to use them as keys.
+
+    Values with equal contents have equal stand-ins. NaN counts as equal to itself.
+
+    >>> freeze({"seats": [1, 2]}) in {freeze({"seats": [1, 2]})}
+    True
+    """
     kind = type(value)
     if kind in _NEVER_NAN:
         return value  # type: ignore[no-any-return]

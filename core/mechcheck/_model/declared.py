@@ -24,43 +24,58 @@ _ATTEMPTS = 200
 
 
 class TypeField(ABC, Generic[TypeT]):
-    """The field that holds each agent's report on the options.
+    """The base class of the field that holds each agent's report on the options.
 
-    `key` is its keyword, such as "ballots", and `noun` is what messages call one entry, such as "ballot".
+    Set one as the `type_field` of a `Declared` setting. A setting that is written by hand can use one too, through
+    `read_all`, `write_all`, `mentioned` and `show`. `RankingField` and `NumberField` are ready to use.
+
+    A subclass must define `read`, `write`, `allowed` and `without_option`. It may set `domains`, and may replace the
+    other methods.
+
+    Args:
+        key: The field's keyword in `build` and in JSON, such as `"ballots"`.
+        noun: What messages call one agent's entry, such as `"ballot"`.
     """
 
     domains: Mapping[str, Domain] = MappingProxyType({})
-    """The restrictions that `allowed` keeps to."""
+    """Each `Domain` that `allowed` can keep to, by its name."""
 
     def __init__(self, key: str, noun: str) -> None:
         self.key, self.noun = key, noun
 
     @abstractmethod
     def read(self, given: Any, options: Mapping[str, int], what: str) -> TypeT:
-        """One type, from what a user wrote. `options` gives each name's position. Raises InputError."""
+        """Return one agent's type from what a user wrote. Raise `InputError` if it is wrong.
+
+        `options` maps each option's name to its position. `what` names the entry for a message, as in "the ballot of
+        Ana".
+        """
 
     @abstractmethod
     def write(self, type_: TypeT, options: Sequence[str]) -> Any:
-        """Plain data from which `read` makes the type again."""
+        """Return plain data from which `read` makes the type again."""
 
     @abstractmethod
     def allowed(self, options: int, region: Region) -> Types:
-        """The types over this many options."""
+        """Return the `Types` over this many options that the region's domains allow."""
 
     @abstractmethod
     def without_option(self, type_: TypeT, option: int) -> TypeT:
-        """The type once an option is gone, and the later ones have moved up."""
+        """Return the type without one option. The positions of the later options each fall by one."""
 
     def show(self, type_: TypeT, options: Sequence[str]) -> str:
-        """The type in a few words."""
+        """Return the type in a few words, for a report."""
         return show_value(self.write(type_, options))
 
     def mentioned(self, rows: Sequence[Any]) -> Sequence[str]:
-        """The options, where the user gives only these rows."""
+        """Return the names of the options, for a user who gave only these rows and no list of options."""
         return option_names(None, rows, f"the {self.key}")
 
     def read_all(self, given: Any, options: Any = None) -> Instance[TypeT]:
-        """Agents, options and types, from a mapping by name or from a list."""
+        """Return an `Instance` from a mapping of agents' names to their entries, or from a list of entries.
+
+        `options` names the options. By default, they are those that `mentioned` finds.
+        """
         agents, rows = by_agent(given, f"the {self.key}")
         if not agents:
             raise InputError(f"there are no {self.key}")
@@ -78,24 +93,29 @@ class TypeField(ABC, Generic[TypeT]):
         return Instance(agents=agents, options=names, types=tuple(types[id(row)] for row in rows))
 
     def write_all(self, instance: Instance[TypeT]) -> dict[str, Any]:
-        """Each agent's type as `write` gives it, by her name."""
+        """Return a dict from each agent's name to her type, as `write` gives it."""
         pairs = zip(instance.agents, instance.types, strict=True)
         return {name: self.write(type_, instance.options) for name, type_ in pairs}
 
 
 @attrs.frozen
 class Fact:
-    """A public fact: a keyword of `build`, and the instance's attribute of the same name.
+    """A public fact of a `Declared` setting, such as the number of seats.
 
-    Searches try `values`, which come simplest first; the first is the default. `read(value, what)` checks what a user
-    gives. A fact `per` agent or option is a tuple in the instance.
+    Example:
+        >>> places = Fact("places", [1, 2], "the most who may be shortlisted")
     """
 
     key: str
+    """The fact's keyword in `build`, in JSON and in `--set`. The instance must have an attribute of this name."""
     values: Sequence[Any]
+    """The values that searches try, simplest first. The first is the default."""
     help: str = ""
+    """The line of help that `mechcheck list` shows."""
     per: Literal["agent", "option"] | None = None
+    """With `"agent"` or `"option"`, each of those has its own value, and the instance holds a tuple."""
     read: Callable[[Any, str], Any] = whole
+    """A function `read(value, what)` that checks and converts what a user gives. The default is `whole`."""
 
     def _holders(self, instance: Instance) -> tuple[str, ...]:
         return instance.agents if self.per == "agent" else instance.options
@@ -131,17 +151,39 @@ class Fact:
 
 
 class Declared(Reports[InstanceT, TypeT, OutcomeT]):
-    """A setting of agents who report on options. Set `type_field`; with `facts`, set `instance_class` too.
+    """A base class for a setting whose agents report on a list of options. It derives most methods from fields.
 
-    Whatever a subclass sets or writes itself takes the place of what would follow.
+    A subclass must set `name` and `type_field`. If it sets `facts`, it must set `instance_class` too. It may set
+    `options_key` and `sizes`.
+
+    From those, this class derives `build`, `fields`, `parameters`, `domains`, `show_type`, `show_facts` and all of
+    `Reports`. Anything that the subclass defines itself takes their place. The subclass says what an outcome is, and
+    what it is worth, by inheriting protocols such as `Ranks` and `Outcomes`.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> from mechcheck.extend import Declared, RankingField, Ranks
+        >>> class OneWinner(Declared, Ranks):
+        ...     name = "one-winner"
+        ...     type_field = RankingField("ballots", "ballot")
+        ...     ordinal = True
+        ...
+        ...     def worth(self, instance, agent, ballot, winner):
+        ...         return -RankingField.above(ballot, winner)
+        >>> mc.instance(OneWinner(), ballots={"Ana": ["B", "A"]}, options=["A", "B"]).types
+        (((1,), (0,)),)
     """
 
     type_field: TypeField[TypeT]
+    """The `TypeField` that holds each agent's report."""
     facts: Sequence[Fact] = ()
+    """A `Fact` for each public fact."""
     instance_class: type[Instance] = Instance
+    """The subclass of `Instance` that has an attribute for each fact."""
     options_key: str = "options"
-    """The keyword that names the options."""
+    """The keyword that names the options, such as "candidates"."""
     sizes: Mapping[str, Size] = MappingProxyType({"agents": Size(1, 3, 12), "options": Size(1, 3, 5)})
+    """A `Size` under each of the two keys `agents` and `options`."""
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -161,7 +203,7 @@ class Declared(Reports[InstanceT, TypeT, OutcomeT]):
         return cast(InstanceT, self.instance_class(agents=bare.agents, options=bare.options, types=bare.types, **facts))
 
     def build(self, *args: Any, **fields: Any) -> InstanceT:
-        """The instance with these types, options and facts. Options may be given as text, as in "A,B,C"."""
+        """Make the instance with these types, options and facts. The options may be text, as in "A,B,C"."""
         options = fields.get(self.options_key)
         if isinstance(options, str):
             options = [name.strip() for name in options.split(",")]
@@ -169,7 +211,7 @@ class Declared(Reports[InstanceT, TypeT, OutcomeT]):
         return self._made(bare, {fact.key: fact._built(fields.get(fact.key), bare) for fact in self.facts})
 
     def fields(self, instance: InstanceT) -> dict[str, Any]:
-        """The options, the types and the facts."""
+        """Return the options, the types and the facts, as `build` takes them."""
         return {
             self.options_key: list(instance.options),
             self.type_field.key: self.type_field.write_all(instance),
@@ -177,7 +219,7 @@ class Declared(Reports[InstanceT, TypeT, OutcomeT]):
         }
 
     def show_type(self, instance: InstanceT, agent: int, type_: TypeT) -> str:
-        """The type as its field shows it."""
+        """Return the type as its field shows it."""
         return self.type_field.show(type_, instance.options)
 
     def show_facts(self, instance: InstanceT) -> str:
@@ -185,11 +227,11 @@ class Declared(Reports[InstanceT, TypeT, OutcomeT]):
         return "; ".join(f"{fact.key} {show_value(fact._written(instance))}" for fact in self.facts)
 
     def reports(self, instance: InstanceT, agent: int, region: Region) -> Types:
-        """The types that the field allows."""
+        """Return the types that the field allows."""
         return self.type_field.allowed(len(instance.options), region)
 
     def frames(self, size: Mapping[str, int], region: Region) -> Iterator[InstanceT]:
-        """Every choice among the facts' values."""
+        """Yield an instance for every combination of the facts' values."""
         bare = _bare(size["agents"], size["options"])
         # Not `itertools.product`, which would first list a fact's choices for all the agents.
         for values in walk(
@@ -198,7 +240,7 @@ class Declared(Reports[InstanceT, TypeT, OutcomeT]):
             yield self._made(bare, {fact.key: value for fact, value in zip(self.facts, values, strict=True)})
 
     def generate(self, dice: Dice, region: Region) -> InstanceT:
-        """A random size, random facts, and types that often resemble each other."""
+        """Return an instance of a random size, with random facts, and with types that often resemble each other."""
         instance = self._draw(dice, region)
         # A domain that the subclass adds is known only by its test.
         added = region.domains - self.type_field.domains.keys()
@@ -224,14 +266,14 @@ class Declared(Reports[InstanceT, TypeT, OutcomeT]):
         return {fact.key: without(getattr(instance, fact.key), index) for fact in self.facts if fact.per == per}
 
     def without_agent(self, instance: InstanceT, agent: int) -> InstanceT | None:
-        """The others, named afresh."""
+        """Return the instance without one agent. The others get new names."""
         if len(instance.agents) <= self.sizes["agents"].least:
             return None
         types, facts = without(instance.types, agent), self._facts_without(instance, "agent", agent)
         return attrs.evolve(instance, agents=people(len(types)), types=types, **facts)
 
     def without_option(self, instance: InstanceT, option: int) -> InstanceT | None:
-        """The other options, named afresh."""
+        """Return the instance without one option. The others get new names."""
         if len(instance.options) <= self.sizes["options"].least:
             return None
         types = tuple(self.type_field.without_option(type_, option) for type_ in instance.types)
@@ -239,7 +281,7 @@ class Declared(Reports[InstanceT, TypeT, OutcomeT]):
         return attrs.evolve(instance, options=letters(len(instance.options) - 1), types=types, **facts)
 
     def simpler_facts(self, instance: InstanceT) -> Iterator[InstanceT]:
-        """One fact changed to a value that comes earlier among its `values`."""
+        """Yield each instance in which one fact has a value that comes earlier among its `values`."""
         for fact in self.facts:
             for value in fact._simpler(getattr(instance, fact.key)):
                 yield attrs.evolve(instance, **{fact.key: value})

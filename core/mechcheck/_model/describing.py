@@ -54,23 +54,74 @@ def setting(
     merge: Callable[..., Any] | None = None,
     may_split: Callable[..., Any] | None = None,
 ) -> Setting:
-    """A setting from its agents, their types and `utility(agent, type, outcome)`.
+    """Make a setting: the agents, what each may know, and what an outcome is worth to her.
 
-    `types` is an iterable, a set such as `reals` or `record`, or a Hypothesis strategy; or a function from the agent's
-    index to one of those. `outcomes` gives the feasible outcomes, and `outside` what staying out is worth. `maximize`
-    or `minimize` scores an outcome, as a function of the types and the outcome. `parameters` maps each public
-    parameter to the values that it may take, and each function gets those that it names.
+    A mechanism of this setting is a function that gets a tuple with each agent's report, and returns an outcome. An
+    agent is known by her index, which starts at 0. Give `agents`, `types`, and either `utility` or `value`. The other
+    keywords are optional. The utility may be an `async def`.
 
-    With `value(agent, type, allocation)` in its place, the setting has money, and a mechanism returns
-    `(allocation, payments)`. `swap(outcome, agent, other)` exchanges two shares, `moves(outcome, agent)` yields the
-    outcomes that an agent can bring about alone, and `prior` says how likely each type is.
+    Args:
+        agents: The number of agents, or a `range` of such numbers.
+        types: The types that an agent may have, and so may report. Give an iterable, a set such as `reals` or `record`,
+            or a Hypothesis strategy. A strategy with up to about 2,000 values is listed whole. If the agents differ,
+            give a function from an agent's index to one of those.
+        utility: A function `utility(agent, type, outcome)` that says what an outcome is worth to an agent of that true
+            type.
+        value: A function `value(agent, type, allocation)`, in place of `utility`, for a setting with money. A mechanism
+            then returns `(allocation, payments)`, and an agent's utility is her value less her payment.
+        outcomes: The feasible outcomes, or with money the feasible allocations. Give an iterable, a set such as
+            `reals`, or a function of the profile of types that returns one. If the function's argument is named
+            `agents` or `n`, it gets the number of agents instead. By default, no outcomes are listed, so properties
+            that compare with other outcomes, such as `optimal`, do not apply.
+        outside: What staying out is worth, 0 by default. Give `None` if nobody can stay out, or a function
+            `outside(agent, type)`.
+        maximize: A function `maximize(types, outcome)` that gives the score of an outcome, where more is better. By
+            default, the score is the total utility, or with money the total value.
+        minimize: A function like `maximize`, for a score where less is better. Give at most one of the two.
+        swap: A function `swap(outcome, agent, other)` that returns the outcome with the shares of two agents exchanged.
+            The property `envy-free` needs it.
+        moves: A function `moves(outcome, agent)` that yields the outcomes that the agent can bring about alone. The
+            property `nash-stable` needs it.
+        prior: How likely each type is. Give a mapping from type to probability, or a frozen distribution of scipy. For
+            a tuple or a record, you may give a list with one for each part. If the agents differ, give a function from
+            an agent's index to one of those. By default, all types are equally likely.
+        parameters: The public facts that vary, such as a reserve price. Give a mapping from each name to the values
+            that it may take. A parameter is passed by keyword to each function that has an argument of its name,
+            including the mechanism. By default, there are none.
+        name: The setting's name in results. The default is `"custom"`.
+        batched: With `True`, a mechanism gets an array of profiles, and returns arrays with a row for each profile.
+            `utility` or `value` then gets an array of types and those rows. By default, each call gets one profile.
+        may_report: Which misreports are open to an agent. The truth always is, and by default every type is. Give a
+            function `may_report(agent, truth, report)` that returns `True` or `False`, or the name of a rule.
 
-    `may_report(agent, truth, report)` says which misreports are open, and may be "subset", "superset" or "truncation".
-    `merge(outcome, agent, alias)` hands an alias's share to an agent, so that false names can be judged, and
-    `may_split(agent, truth, reports)` says which reports she can enter together.
+            - With `"subset"`, she can leave items out of a set, but add none.
+            - With `"superset"`, she can add items to a set, but leave none out.
+            - With `"truncation"`, she can cut her ranking short, but not reorder it.
+        merge: A function `merge(outcome, agent, alias)` that returns the outcome with the alias's share handed to the
+            agent. The property `false-name-proof` needs it, and needs `agents` to be a range.
+        may_split: A function `may_split(agent, truth, reports)` that says whether an agent can enter these reports
+            together, each under another name. It needs `merge`. By default, `may_report` applies to each report.
 
-    With `batched`, a mechanism gets an array of profiles and returns arrays with a row for each, and `utility` or
-    `value` gets an array of types and those rows.
+    Returns:
+        A setting, which `mechanism`, `prove` and `design` take.
+
+    Example:
+        Two bidders each value one item at a whole number from 0 to 3, and the seller has a reserve price.
+
+        >>> import mechcheck as mc
+        >>> sale = mc.setting(
+        ...     agents=2,
+        ...     types=range(4),
+        ...     value=lambda agent, value, winner: value if agent == winner else 0,
+        ...     outcomes=[None, 0, 1],
+        ...     parameters={"reserve": [0, 2]},
+        ... )
+        >>> @mc.mechanism(sale)
+        ... def second_price(bids, reserve):
+        ...     winner = bids.index(max(bids)) if max(bids) >= reserve else None
+        ...     return winner, [max(min(bids), reserve) if agent == winner else 0 for agent in range(2)]
+        >>> mc.audit(second_price, "truthful").verdict
+        'verified'
     """
     counts = range(agents, agents + 1) if isinstance(agents, int) else agents
     if not isinstance(counts, range) or not counts or counts.step < 0 or counts[0] < 1:

@@ -13,23 +13,31 @@ class Entrants(Reports[InstanceT, TypeT, OutcomeT]):
     """The same public facts can serve more agents, or fewer."""
 
     def resized(self, instance: InstanceT, types: Sequence[TypeT]) -> InstanceT | None:
-        """The instance with these types, whose first agents keep their names; None if it cannot have so many.
+        """Return the instance with these types, or `None` if it cannot have that many agents.
 
-        Replace it if there is a public fact for each agent.
+        The first agents keep their names. Replace this method if there is a public fact for each agent.
         """
         names = resized_names(instance.agents, len(types), people(2 * len(types))[len(instance.agents) :])
         return attrs.evolve(instance, agents=names, types=tuple(types))
 
 
 class FalseNames(Entrants[InstanceT, TypeT, OutcomeT]):
-    """One agent could take part under several names. Write `merged`, unless the outcome is the same for all."""
+    """The protocol of a setting in which one agent could take part under several names.
+
+    It serves `false-name-proof`, and together with `Payments` it serves `shill-proof`. It extends `Reports`.
+
+    A subclass must define `merged`, unless the outcome is the same for every agent. It may define `allows_split`.
+
+    If there is a public fact for each agent, it must also define `resized(instance, types)`. That returns the instance
+    with these types, whose first agents keep their names, or `None` if there cannot be that many agents.
+    """
 
     def allows_split(self, instance: InstanceT, agent: int, truth: TypeT, reports: tuple[TypeT, ...]) -> bool:
-        """Whether an agent can enter these reports together."""
+        """Say whether an agent can enter these reports together, one under each name. By default, she can."""
         return True
 
     def merged(self, instance: InstanceT, outcome: OutcomeT, agent: int, alias: int) -> OutcomeT:
-        """The outcome in which an agent has an alias's share beside her own. With money, she pays for both."""
+        """Return the outcome in which an agent holds her alias's share too. With money, she pays for both."""
         return outcome
 
 

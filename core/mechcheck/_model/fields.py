@@ -11,17 +11,31 @@ _PEOPLE = ("Ana", "Bo", "Cy", "Di", "Ed", "Fay", "Gus", "Hal", "Ida", "Jo")
 
 
 def people(count: int) -> tuple[str, ...]:
-    """Names for the agents of a generated instance."""
+    """Return `count` names for the agents of a generated instance.
+
+    >>> people(3)
+    ('Ana', 'Bo', 'Cy')
+    """
     return _PEOPLE[:count] + tuple(f"P{number + 1}" for number in range(len(_PEOPLE), count))
 
 
 def letters(count: int) -> tuple[str, ...]:
-    """Names for the options of a generated instance."""
+    """Return `count` names for the options of a generated instance.
+
+    >>> letters(3)
+    ('A', 'B', 'C')
+    """
     return tuple(chr(65 + i % 26) + (str(i // 26 + 1) if i >= 26 else "") for i in range(count))
 
 
 def listed(value: Any, what: str) -> list[Any]:
-    """The items of a list, a tuple or an array."""
+    """Return the items of a list, a tuple, an array or another iterable, as a list.
+
+    For text, a mapping or a single value, it raises an `InputError` that calls the value `what`.
+
+    >>> listed((1, 2), "the bids")
+    [1, 2]
+    """
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
@@ -30,7 +44,13 @@ def listed(value: Any, what: str) -> list[Any]:
 
 
 def labels(names: Iterable[Any], what: str) -> tuple[str, ...]:
-    """Distinct names, as text."""
+    """Return names as a tuple of text. Each must be text or an integer, and none may come twice.
+
+    Otherwise it raises an `InputError` that calls them `what`.
+
+    >>> labels(["Ana", 7], "the agents")
+    ('Ana', '7')
+    """
     given = listed(names, what)
     # The names of a large file are sound, and this finds that out quickly.
     if set(map(type, given)) == {str} and len(set(given)) == len(given):
@@ -46,7 +66,13 @@ def labels(names: Iterable[Any], what: str) -> tuple[str, ...]:
 
 
 def by_agent(given: Any, what: str) -> tuple[tuple[str, ...], list[Any]]:
-    """Names and rows, from a mapping by name or from a list, whose agents are named 1, 2, 3, …."""
+    """Return the agents' names and their entries, from a mapping by name or from a list.
+
+    The agents of a list are named 1, 2, 3 and so on. An error message calls the data `what`.
+
+    >>> by_agent({"Ana": 5, "Bo": 3}, "the bids"), by_agent([5, 3], "the bids")
+    ((('Ana', 'Bo'), [5, 3]), (('1', '2'), [5, 3]))
+    """
     if isinstance(given, Mapping):
         return labels(list(given), "the agents"), list(given.values())
     rows = listed(given, what)
@@ -54,7 +80,14 @@ def by_agent(given: Any, what: str) -> tuple[tuple[str, ...], list[Any]]:
 
 
 def option_names(options: Any, rows: Sequence[Any], what: str) -> tuple[str, ...]:
-    """The options given; or else the keys of rows that are mappings; or else 1, 2, 3, …."""
+    """Return the names of the options.
+
+    They are `options`, unless that is `None`. Then they are the keys of `rows` if those are mappings, and otherwise 1,
+    2, 3 and so on. An error message calls the rows `what`.
+
+    >>> option_names(None, [{"desk": 3}, {"lamp": 1}], "the values")
+    ('desk', 'lamp')
+    """
     if options is not None:
         return labels(options, "the options")
     if all(isinstance(row, Mapping) for row in rows):
@@ -63,7 +96,14 @@ def option_names(options: Any, rows: Sequence[Any], what: str) -> tuple[str, ...
 
 
 def aligned(given: Any, names: Sequence[str], what: str, missing: Any = None) -> list[Any]:
-    """One item for each name, from a mapping by name or from a list in the same order."""
+    """Return one item for each of `names`, from a mapping by name or from a list in the same order.
+
+    A name that a mapping lacks gets `missing`. For an unknown name or a list of another length, it raises an
+    `InputError` that calls the data `what`.
+
+    >>> aligned({"car": 4}, ["bus", "car"], "the seats", missing=0)
+    [0, 4]
+    """
     if isinstance(given, Mapping):
         by_name = {str(key): value for key, value in given.items()}
         if strange := by_name.keys() - set(names):
@@ -76,9 +116,19 @@ def aligned(given: Any, names: Sequence[str], what: str, missing: Any = None) ->
 
 
 def spread(given: Any, names: Sequence[str], what: str, convert: Callable[[Any, str], T]) -> tuple[T, ...]:
-    """One converted value for each name: from one for all, a list, a mapping, or text such as "bus:40,car:4".
+    """Return one checked value for each of `names`.
 
-    `convert` gets the value, or None where there is none, and words that say whose it is.
+    Args:
+        given: One value for all, a list, a mapping by name, or text such as "bus:40,car:4".
+        names: The names of the agents or of the options.
+        what: What an error message calls one value, such as "capacity".
+        convert: A function such as `whole` or `amount`. It gets each value, or `None` where one is missing, and words
+            that say whose it is.
+
+    Example:
+        >>> from mechcheck.extend import whole
+        >>> spread("bus:40,car:4", ["bus", "car"], "capacity", whole), spread(2, ["bus", "car"], "capacity", whole)
+        ((40, 4), (2, 2))
     """
     if isinstance(given, str) and (":" in given or "=" in given):
         given = named_values(given if ":" in given else given.replace("=", ":"), names, what)
@@ -106,5 +156,9 @@ def named_values(text: str, names: Sequence[str], what: str) -> dict[str, str]:
 
 
 def without(items: Sequence[T], index: int) -> tuple[T, ...]:
-    """All the items but the one at `index`."""
+    """Return a tuple of all the items but the one at `index`.
+
+    >>> without(["a", "b", "c"], 1)
+    ('a', 'c')
+    """
     return tuple(item for place, item in enumerate(items) if place != index)

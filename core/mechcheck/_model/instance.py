@@ -12,14 +12,23 @@ TypeT = TypeVar("TypeT", default=Any)
 
 @attrs.frozen(kw_only=True, slots=False)
 class Instance(Generic[TypeT]):
-    """The names of the agents and the options, and each agent's type.
+    """One case of a setting: the public facts, and a private type for each agent.
 
-    Subclass it with `@attrs.frozen(kw_only=True, slots=False)` to add public facts.
+    To add public facts, subclass it with `@attrs.frozen(kw_only=True, slots=False)` and declare them as fields. For a
+    type checker, it takes the class of one agent's type, as in `Instance[Ranking]`.
+
+    Example:
+        >>> sale = Instance(agents=("Ana", "Bo"), types=(5, 3))
+        >>> sale.with_report(sale.agent_index["Bo"], 4).types
+        (5, 4)
     """
 
     agents: tuple[str, ...]
+    """The names of the agents. Methods know an agent by her position here."""
     types: Sequence[TypeT]
+    """One immutable type for each agent. A mechanism gets the reports here, which may be lies."""
     options: tuple[str, ...] = ()
+    """The names of the options, such as candidates or goods, if the setting has any."""
 
     @cached_property
     def _shared(self) -> dict[str, Any]:
@@ -40,14 +49,14 @@ class Instance(Generic[TypeT]):
         return {name: index for index, name in enumerate(self.options)}
 
     def with_types(self, types: Sequence[TypeT]) -> Self:
-        """The same public facts with other types. It skips `__init__`, since searches call it in a hot loop."""
+        """Return a copy with the same public facts and other types. For speed, it does not call `__init__`."""
         clone = object.__new__(type(self))
         shared = self._shared
         clone.__dict__.update(shared, types=types, _shared=shared)
         return clone
 
     def with_report(self, agent: int, report: TypeT) -> Self:
-        """The same instance with one agent's type replaced."""
+        """Return a copy in which one agent's type is replaced by `report`."""
         types = list(self.types)
         types[agent] = report
         return self.with_types(tuple(types))

@@ -44,7 +44,10 @@ class Claimable:
 
 @attrs.frozen
 class Claim:
-    """A property that a mechanism is said to have. Make one with `mechcheck.claim`."""
+    """A property that a mechanism is said to have, with the details of that claim.
+
+    Make one with `mechcheck.claim`. Its attributes are that function's arguments, and are described there.
+    """
 
     property: str | Claimable
     among: tuple[str | Claimable, ...] = ()
@@ -82,11 +85,39 @@ def claim(
     require: Literal["verified"] | None = None,
     may_report: MayReport | None = None,
 ) -> Claim:
-    """A claim with details. `refuted` is True, or the reason, for a claim that is known to be false.
+    """State a claim that has details, such as a ratio or a domain.
 
-    `among` limits the rivals of an optimum, and `ratio` is an approximation's. Gains of up to `epsilon` do not count.
-    With `require="verified"`, a claim that should hold fails if it is only `unrefuted`. `may_report` limits the
-    misreports, as in `setting`.
+    A claim without details needs no call: put the property's name in the `claims` of `mechanism`.
+
+    Args:
+        property: A property's name, a checker, an axiom or a `Property`.
+        among: For `optimal` and `approximate`, one or more properties. Only the outcomes that have them all count as
+            rivals. By default, every feasible outcome counts.
+        ratio: For `approximate`, which needs it, the factor within which the score is of the best. It is a number of 1
+            or more, or a function from the mechanism's input to such a number.
+        domain: The name of a domain in which the claim holds, or several names. By default, it holds in the whole of
+            the mechanism's domain.
+        source: Where the claim comes from, such as a theorem of a paper. Results quote it. By default, it is empty.
+        refuted: `True`, or the reason as text, for a claim that is known to be false. `check` then fails unless it
+            finds a witness. The default is `False`.
+        epsilon: Gains of up to this much utility do not count. By default, every gain counts.
+        require: With `"verified"`, the claim fails if it is only `unrefuted`. An audit of one instance is exempt. By
+            default, `unrefuted` passes.
+        may_report: Which misreports are open, in any form that `setting` takes. The setting's own rule still holds. By
+            default, only that rule limits them.
+
+    Returns:
+        A `Claim`, which `mechanism`, `audit` and `check` take.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> road = mc.setting(agents=2, types=range(3), utility=lambda agent, home, site: -abs(home - site))
+        >>> @mc.mechanism(road, claims=[mc.claim("truthful", refuted="An agent gains by exaggerating.")])
+        ... def mean(homes):
+        ...     return sum(homes) / 2
+        >>> result = mc.audit(mean, "truthful")
+        >>> result.verdict, result.expected
+        ('refuted', 'refuted')
     """
     if ratio is not None and not callable(ratio) and not (as_number(ratio) or 0) >= 1:
         raise InputError(f"a ratio is 1 or more (2 means within a factor of two), not {ratio!r}")
@@ -105,20 +136,32 @@ def claim(
 
 
 class Mechanism(Generic[P, R]):
-    """A function with its setting, domain and claims. Make one with `mechcheck.mechanism`.
+    """A function, together with its setting, its domain and its claims. Make one with `mechanism`.
 
-    Calling it calls the function as its author wrote it, so a program can go on using it, and a type checker knows
-    its arguments and its result. An `async def` still gives a coroutine.
+    Calling it calls the function as its author wrote it, so a program can go on using it. An `async def` still gives a
+    coroutine.
 
-    >>> import mechcheck as mc
-    >>> @mc.mechanism(mc.setting(agents=3, types=range(5), utility=lambda agent, peak, point: -abs(peak - point)))
-    ... def median(peaks: tuple[int, ...]) -> int:
-    ...     return sorted(peaks)[1]
-    >>> median((4, 0, 1))
-    1
+    A type checker knows the function's arguments and its result. If the function takes `bids: list[int]`, mypy refuses
+    a call with a string. The annotation `Mechanism` alone stands for any mechanism.
 
-    mechcheck itself calls `function`, which takes one input and returns its outcome, whether the author's function
-    is plain, batched or asynchronous.
+    Attributes:
+        name: The mechanism's name in results and on the command line.
+        setting: The setting that it belongs to.
+        claims: A tuple with each `Claim` that its author makes.
+        domain: The names of the domains that its input keeps to.
+        source: Where it was published.
+        cases: The budget that it declares for each claim, or `None`.
+        description: The docstring of its function.
+        function: What mechcheck itself calls. It takes one input and returns its outcome, even if the author's function
+            is batched or asynchronous.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> @mc.mechanism(mc.setting(agents=3, types=range(5), utility=lambda agent, peak, point: -abs(peak - point)))
+        ... def median_peak(peaks: tuple[int, ...]) -> int:
+        ...     return sorted(peaks)[1]
+        >>> median_peak((4, 0, 1)), median_peak.name
+        (1, 'median-peak')
     """
 
     saved_at: str = ""
@@ -229,11 +272,41 @@ def mechanism(
     cases: int | None = None,
     batched: bool | None = None,
 ) -> Decorator:
-    """Make a function, plain or `async`, a mechanism of a setting.
+    """Make a function a mechanism of a setting. Use it as a decorator.
 
-    `claims` are what `check` judges, and `cases` is the budget of each. `domain` names the restrictions that its input
-    keeps to, and `source` says where it was published. `name` is by default the function's, with hyphens.
-    In a batched setting, `batched=False` says that this function takes one profile at a time.
+    The function can still be called as before. The decorator registers nothing: only a plugin's hook installs a
+    mechanism under its name.
+
+    In a setting that you made with `setting`, the function gets a tuple of reports, and the parameters that it names.
+    In any other setting, it gets an instance. It returns an outcome, a `Lottery`, a `NoneExists` or an `Unfinished`. It
+    may be an `async def`, which mechcheck runs to its end.
+
+    Args:
+        setting: A setting, or the name of an installed one, such as `"auction"`.
+        claims: The claims that `check` judges. Each is a property's name, a checker, an axiom, or a claim from `claim`.
+            By default, there are none.
+        name: The mechanism's name. By default, it is the function's name, with hyphens for underscores.
+        domain: The name of one of the setting's domains, or several names. The function is never called outside them.
+            The default is the setting's default domain, and `"any"` lifts that.
+        source: Where the mechanism was published. By default, it is empty.
+        cases: The budget of each claim in `check`, and a tenth of the budget in `audit`. Give a small number for a slow
+            mechanism. By default, the usual budgets apply.
+        batched: With `False`, the function takes one profile at a time, although its setting is batched. By default, it
+            is batched if its setting is.
+
+    Returns:
+        A decorator that turns the function into a `Mechanism`.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> road = mc.setting(agents=3, types=range(4), utility=lambda agent, home, site: -abs(home - site))
+        >>> @mc.mechanism(road, claims=["truthful"])
+        ... def median(homes):
+        ...     return sorted(homes)[1]
+        >>> median((3, 0, 1))
+        1
+        >>> mc.audit(median).verdict
+        'verified'
     """
     if batched and isinstance(setting, Setting) and not batching_of(setting):
         raise InputError("a batched mechanism needs a setting that was made with batched=True")

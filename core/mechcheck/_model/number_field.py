@@ -67,7 +67,18 @@ def _as_matrix(rows: Any, width: int, most: Number) -> Matrix | None:
 
 
 class NumberField(TypeField[NumberRow]):
-    """Each agent gives each option a number from 0 to `most`. `blank` stands for a missing one; None refuses it."""
+    """A `TypeField` in which each agent gives each option a number from 0 up. A type is a tuple of those numbers.
+
+    Args:
+        key: The field's keyword in `build` and in JSON, such as `"values"`.
+        noun: What messages call one agent's entry.
+        most: The largest number that is allowed. By default, there is no limit.
+        blank: The number that a missing entry stands for, 0 by default. With `None`, a missing entry is refused.
+
+    Example:
+        >>> NumberField("values", "value").read_all({"Ana": {"desk": 3}, "Bo": {"lamp": 1}}).types
+        ((3, 0), (0, 1))
+    """
 
     def __init__(self, key: str, noun: str, most: Number | None = None, blank: Number | None = 0) -> None:
         super().__init__(key, noun)
@@ -84,12 +95,15 @@ class NumberField(TypeField[NumberRow]):
         return number
 
     def read(self, given: Any, options: Mapping[str, int], what: str) -> NumberRow:
-        """From a mapping by option, or from a list in the options' order."""
+        """Return one agent's numbers, from a mapping by option or from a list in the order of the options."""
         values = aligned(given, list(options), what)
         return tuple(self._cell(value, what, option) for value, option in zip(values, options, strict=True))
 
     def read_all(self, given: Any, options: Any = None, agents: Any = None) -> Instance[NumberRow]:
-        """From nested mappings, lists, an array or a data frame. `agents` names rows that have no names."""
+        """Return an `Instance` from nested mappings, lists, an array or a data frame.
+
+        `options` names the columns and `agents` names the rows, where the data does not.
+        """
         rows: Any
         if getattr(given, "ndim", None) == 2 and not hasattr(given, "columns"):
             names, rows = tuple(map(str, range(1, len(given) + 1))), given
@@ -109,22 +123,22 @@ class NumberField(TypeField[NumberRow]):
         return Instance(agents=names, options=columns, types=types)
 
     def write(self, type_: NumberRow, options: Sequence[str]) -> dict[str, Number]:
-        """The numbers by option."""
+        """Return a dict from each option's name to its number."""
         return dict(zip(options, type_, strict=True))
 
     def show(self, type_: NumberRow, options: Sequence[str]) -> str:
-        """As in "A: 3, B: 0.5"."""
+        """Return the numbers as text, such as "A: 3, B: 0.5"."""
         return ", ".join(f"{option}: {show_number(number)}" for option, number in zip(options, type_, strict=True))
 
     def allowed(self, options: int, region: Region) -> Vectors:
-        """Every row of such numbers."""
+        """Return the set of all tuples that have an allowed number for each option."""
         return Vectors([self._numbers] * options)
 
     def without_option(self, type_: NumberRow, option: int) -> NumberRow:
-        """The numbers for the other options."""
+        """Return the numbers for the other options."""
         return without(type_, option)
 
     @staticmethod
     def array(instance: Instance[NumberRow]) -> Any:
-        """The types as a read-only numpy array, where a large instance holds them as one; otherwise None."""
+        """Return the types of a large instance as a read-only numpy array, or `None` if they are not held as one."""
         return instance.types.array if isinstance(instance.types, Matrix) else None

@@ -18,10 +18,24 @@ from mechcheck._model.setting import Setting
 
 
 class Lottery:
-    """A random outcome, from a mapping or from (outcome, probability) pairs. Repeats add up.
+    """A random outcome, which a mechanism may return in place of a definite one.
 
-    >>> Lottery([("a", 0.25), ("b", 0.5), ("a", 0.25)])
-    Lottery([('a', 0.5), ('b', 0.5)])
+    Iterating over a lottery gives each outcome that can occur, paired with its probability.
+
+    Args:
+        chances: A mapping from outcome to probability, or an iterable of `(outcome, probability)` pairs. The
+            probabilities of a repeated outcome add up.
+
+    Raises:
+        InputError: If a probability is negative, or the probabilities do not total 1.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> coin = mc.Lottery([("heads", 0.25), ("tails", 0.5), ("heads", 0.25)])
+        >>> list(coin)
+        [('heads', 0.5), ('tails', 0.5)]
+        >>> coin.draw(seed=1)
+        'heads'
     """
 
     _is_tie = False
@@ -61,20 +75,22 @@ class Lottery:
         return f"Lottery({show_value(list(self))})"
 
     def draw(self, seed: int = 0) -> Any:
-        """One outcome, drawn at random. The same seed gives the same one."""
+        """Return one outcome, drawn at random. The same `seed`, 0 by default, gives the same outcome."""
         outcomes, chances = zip(*self, strict=True)
         return random.Random(seed).choices(outcomes, [float(chance) for chance in chances])[0]
 
 
 @attrs.frozen(eq=False)
 class LargeLottery:
-    """A lottery with too many outcomes to list.
+    """A lottery with too many outcomes to list, which a mechanism may return in place of a `Lottery`.
 
-    `draw(seed)` gives one outcome. `marginals` holds each agent's lottery over her own shares, if known.
+    Without `marginals`, a case that needs an agent's expected utility is left undecided.
     """
 
     draw: Callable[[int], Any]
+    """A function from a seed to one outcome. The same seed must give the same outcome."""
     marginals: tuple[Lottery, ...] | None = None
+    """For each agent, the `Lottery` over her own shares. It is `None` if those are not known."""
 
     def __frozen__(self) -> Hashable:
         return freeze((self.marginals, self.draw(0)))
@@ -134,7 +150,21 @@ class EstimatedLottery(LargeLottery):
 
 @attrs.frozen
 class NoneExists:
-    """The answer that no outcome has the mechanism's claimed properties."""
+    """A mechanism's answer that no outcome has the properties that it claims.
+
+    Every agent then gets her outside option. mechcheck confirms that no suitable outcome exists, by asking the setting
+    for its outcomes.
+
+    Args:
+        reason: Why no outcome exists, in words for the user. By default, it is empty.
+        instead: The name of a mechanism that gives the next best thing, followed by any options that it needs.
+            `mechcheck run` suggests it. By default, there is none.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> mc.NoneExists("Every seating leaves someone who would move.").reason
+        'Every seating leaves someone who would move.'
+    """
 
     reason: str = attrs.field(default="", eq=False)
     instead: str = attrs.field(default="", eq=False)
@@ -143,7 +173,19 @@ class NoneExists:
 
 @attrs.frozen
 class Unfinished:
-    """The best outcome found in the time allowed, if any, and a bound on the optimum."""
+    """A mechanism's answer that its time ran out.
+
+    Such a case is undecided. It refutes nothing, and it prevents the verdict `verified`.
+
+    Args:
+        best: The best outcome that was found. The default, `None`, says that none was.
+        bound: A score that no outcome can beat. The default, `None`, says that none is known.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> mc.Unfinished(best=["A", "B"], bound=12)
+        Unfinished(best=['A', 'B'], bound=12)
+    """
 
     best: Any = None
     bound: Number | None = None

@@ -12,51 +12,59 @@ from mechcheck._model.setting import InstanceT, OutcomeT, Ranks, Setting
 
 
 class Payments(Ranks[InstanceT, TypeT, OutcomeT]):
-    """Agents pay money, and what an outcome is worth to one of them is her value less her payment."""
+    """The protocol of a setting in which agents pay money.
+
+    An outcome must be worth to an agent her value less her payment. The protocol serves `no-deficit`,
+    `budget-balanced`, revenue, and the prover with money.
+
+    A subclass must define `payments`, `with_payments` and `Ranks.worth`. It may define `show_allocation`. If an outcome
+    is a pair of an allocation and payments, inherit `Quasilinear`, which defines the first three.
+    """
 
     transfers = True
 
     @abstractmethod
     def payments(self, instance: InstanceT, outcome: OutcomeT) -> Sequence[Number]:
-        """What each agent pays. One who receives money pays a negative amount."""
+        """Return what each agent pays. One who receives money pays a negative amount."""
 
     @abstractmethod
     def with_payments(self, instance: InstanceT, outcome: OutcomeT, payments: Sequence[Number]) -> OutcomeT:
-        """The same allocation with other payments. Its score must be the same."""
+        """Return the outcome with the same allocation and other payments. Its score must not change."""
 
     def show_allocation(self, instance: InstanceT, outcome: OutcomeT) -> str:
-        """The outcome in a few words, with nothing of who pays what."""
+        """Return the outcome in a few words, without who pays what. By default, it uses `show_outcome`."""
         return self.show_outcome(instance, outcome)
 
 
 class Quasilinear(Payments[InstanceT, TypeT, OutcomeT]):
-    """`Payments` for an outcome that is a pair: the allocation, and a tuple of payments. Write `value`.
+    """The protocol `Payments`, for an outcome that is a pair of an allocation and a tuple of payments.
 
-    An agent's share is what she holds and what she pays. It is worth the value of the first, less the second.
+    A subclass must define `value`, and may define `holding`. The rest of `Payments` and `Ranks` follows from those. For
+    the property `optimal`, inherit `Objective` too.
     """
 
     @abstractmethod
     def value(self, instance: InstanceT, agent: int, type_: TypeT, holding: Any) -> Number:
-        """What a holding is worth to `type_`, before she pays."""
+        """Return what a holding is worth to an agent whose true type is `type_`, before she pays."""
 
     def holding(self, instance: InstanceT, agent: int, allocation: Any) -> Any:
-        """The part of an allocation that an agent cares about. By default it is the whole."""
+        """Return the part of an allocation that an agent cares about. By default, it is the whole allocation."""
         return allocation
 
     def payments(self, instance: InstanceT, outcome: Any) -> Sequence[Number]:
-        """The second of the pair."""
+        """Return the second item of the pair."""
         return cast(Sequence[Number], outcome[1])
 
     def with_payments(self, instance: InstanceT, outcome: Any, payments: Sequence[Number]) -> OutcomeT:
-        """The pair with other payments. A named tuple keeps its class."""
+        """Return the pair with other payments. A named tuple keeps its class."""
         return cast(OutcomeT, getattr(outcome, "_make", tuple)((outcome[0], tuple(payments))))
 
     def share(self, instance: InstanceT, agent: int, outcome: Any) -> tuple[Any, Number]:
-        """What she holds, and what she pays."""
+        """Return a pair of the agent's holding and her payment."""
         return self.holding(instance, agent, outcome[0]), outcome[1][agent]
 
     def worth(self, instance: InstanceT, agent: int, type_: TypeT, share: tuple[Any, Number]) -> Number:
-        """Her value less her payment."""
+        """Return the value of the agent's holding, less her payment."""
         value = self.value(instance, agent, type_, share[0])
         # A Decimal cannot be mixed with a fraction or a float, and numpy's small integers overflow.
         number = value if type(value) is int else plain_number(value)

@@ -67,19 +67,32 @@ def _gap(instance: Instance[Ranking]) -> str | None:
 
 
 class RankingField(TypeField[Ranking]):
-    """Each agent ranks the options. She may tie some and leave some out, except in `strict` and `complete`."""
+    """A `TypeField` in which each agent ranks the options. A type is a `Ranking`.
+
+    An agent may tie options, and may leave some out. The field brings two domains that forbid this: `strict` allows no
+    tie, and `complete` allows no option to be left out.
+
+    Args:
+        key: The field's keyword in `build` and in JSON, such as `"ballots"`.
+        noun: What messages call one agent's entry, such as `"ballot"`.
+
+    Example:
+        >>> (ranking,) = RankingField("ballots", "ballot").read_all([["C", ["A", "B"]]], options=["A", "B", "C"]).types
+        >>> ranking, RankingField.above(ranking, 0)
+        (((2,), (0, 1)), 1)
+    """
 
     domains = MappingProxyType(
         {"strict": Domain("no ranking has a tie", _tie), "complete": Domain("every ranking lists every option", _gap)}
     )
 
     def mentioned(self, rows: Sequence[Any]) -> list[str]:
-        """The names on any ranking, in the order in which they first come."""
+        """Return the names that are on any ranking, in the order in which they first appear."""
         tiers = (tier for row in rows for tier in _named_tiers(row, f"each {self.noun}"))
         return list(dict.fromkeys(name for tier in tiers for name in tier))
 
     def read(self, given: Any, options: Mapping[str, int], what: str) -> Ranking:
-        """From a list whose items are names or lists of tied names, or from a mapping of names to ranks."""
+        """Return a ranking from a list of names, with tied names in an inner list, or from a mapping to ranks."""
         if (strict := _strict(given, options)) is not None:
             return strict
         tiers = _named_tiers(given, what)
@@ -96,25 +109,25 @@ class RankingField(TypeField[Ranking]):
         )
 
     def write(self, type_: Ranking, options: Sequence[str]) -> list[str | list[str]]:
-        """Names, best first. Tied ones come as a list."""
+        """Return the names, best first. Tied names come as an inner list."""
         return [options[tier[0]] if len(tier) == 1 else [options[place] for place in tier] for tier in type_]
 
     def show(self, type_: Ranking, options: Sequence[str]) -> str:
-        """As in "A > B = C"."""
+        """Return the ranking as text, such as "A > B = C"."""
         return " > ".join(" = ".join(options[place] for place in tier) for tier in type_) or "(nothing)"
 
     def allowed(self, options: int, region: Region) -> Rankings:
-        """The rankings that the region's domains allow."""
+        """Return the rankings that the region's domains allow."""
         return Rankings(options, ties="strict" not in region.domains, partial="complete" not in region.domains)
 
     def without_option(self, type_: Ranking, option: int) -> Ranking:
-        """The ranking of the other options."""
+        """Return the ranking of the other options."""
         tiers = (tuple(place - 1 if place > option else place for place in tier if place != option) for tier in type_)
         return tuple(filter(None, tiers))
 
     @staticmethod
     def above(ranking: Ranking, option: int | None) -> int:
-        """How many options are ranked above this one; all that are listed, if it is not."""
+        """Count the options that are ranked above this one. If it is not ranked, count all that are."""
         count = 0
         for tier in ranking:
             if option in tier:

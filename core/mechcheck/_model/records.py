@@ -47,10 +47,21 @@ def _require_kept_fields(records: Records) -> None:
 
 
 def record(kind: type | None = None, /, **fields: GivenTypes) -> Types:
-    """Types with named fields, each given as `types=` would be. They arrive as named tuples, or as `kind(**fields)`.
+    """Describe types that have named fields. The fields vary independently.
 
-    >>> list(record(value=range(2), side=public(["buy"])))
-    [(value=0, side='buy'), (value=1, side='buy')]
+    Args:
+        kind: A class, such as a dataclass or `dict`. Each type is then built as `kind(**fields)`. The class must accept
+            every combination of values, and keep each field as it is given. By default, types are named tuples.
+        **fields: The values that each field may take. Give an iterable, a set such as `reals`, or a Hypothesis
+            strategy. Wrap them in `public` if nobody can misreport the field.
+
+    Returns:
+        A set of values, which serves as `types`, as `outcomes`, as a parameter or as a field of another record.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> [(bid.price, bid.units) for bid in mc.record(price=[5, 8], units=[1, 2])]
+        [(5, 1), (5, 2), (8, 1), (8, 2)]
     """
     if kind is not None and not isinstance(kind, type):
         raise InputError(
@@ -70,5 +81,20 @@ def record(kind: type | None = None, /, **fields: GivenTypes) -> Types:
 
 
 def public(values: GivenTypes) -> Types:
-    """A field of a record that varies, but that nobody can misreport: a quality score, or a side of the market."""
+    """Mark a field of a `record` as one that nobody can misreport.
+
+    The field still varies from agent to agent and from case to case, as a quality score or a side of the market does. A
+    fact that belongs to no agent, such as a reserve price, is a parameter of `setting` instead.
+
+    Args:
+        values: The values that the field may take, in any form that `record` takes.
+
+    Returns:
+        A set of values, to give to `record` as a field.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> list(mc.record(limit=[5], side=mc.public(["buy", "sell"])))
+        [(limit=5, side='buy'), (limit=5, side='sell')]
+    """
     return Public(_values(values, "a public field"))

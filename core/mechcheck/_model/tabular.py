@@ -13,55 +13,70 @@ from mechcheck._tables.table import Sheet, Table
 
 @attrs.frozen(kw_only=True)
 class StatedCount:
-    """How a file says that it was counted. A run that counts in another way draws a warning, with the command."""
+    """How a file says that it was counted. `Tabular.stated_count` returns one.
+
+    `mechcheck run` warns if it counts in another way, and `mechcheck list FILE` gives the file's own command first.
+    """
 
     rule: str = ""
     """The file's own name for its rule, if it gives one."""
     mechanism: str = ""
+    """The name of the mechanism that counts by that rule, or that comes nearest to it."""
     keys: Mapping[str, str] = attrs.field(factory=dict)
-    """The mechanism and the `--set` keys that count by that rule, or come nearest to it."""
+    """The `--set` keys that this mechanism needs for that."""
     is_exact: bool = True
-    """Whether they count by that very rule."""
+    """Whether the mechanism and the keys count by that very rule."""
     is_followed: bool = True
-    """Whether the instance that was read has those keys."""
+    """Whether the instance was read with those keys."""
     differences: Callable[[Any], str | None] | None = None
-    """Where the file records a result: a sentence on how that differs from an outcome's JSON, if it does."""
+    """If the file records a result, a function of an outcome's JSON. It says how the two differ, or returns `None`."""
 
 
 class Tabular(Setting):
-    """Instances can be read from a table."""
+    """The protocol of a setting whose instances can be read from files and from data frames.
+
+    A subclass must define `read`, which gets a `Table` whatever the form of the file. Every other member has a default,
+    which it may replace. For a format of your own, define `read_text`.
+    """
 
     goal: str = ""
     """What an organiser does with this setting, such as "pick a date"."""
     sample: str = ""
-    """A small CSV file."""
+    """The text of a small CSV file, which `mechcheck list` shows as an example."""
     file_parameters: Mapping[str, str] = MappingProxyType({})
-    """What `--set` may tell `read`, each with its help."""
+    """The `--set` keys that tell `read` how to read a file, each with its line of help."""
     option_parameters: tuple[str, ...] = ()
-    """The `parameters` with a value for each option. `--set KEY=FILE` then reads them from a table, as a mapping."""
+    """The names of the `parameters` that have a value for each option. `--set KEY=FILE` reads those from a table."""
     unsupported: Mapping[str, str] = MappingProxyType({})
-    """Keys that users may well try, each with a sentence that says it is not supported, and what comes nearest."""
+    """Keys that users may try in vain. Each has a sentence that says it is not supported, and what comes nearest."""
     placeholders: Mapping[str, Any] = MappingProxyType({})
-    """Values to suggest for parameters that a file may lack."""
+    """For each parameter that a file may lack, a value to show in a suggested command."""
 
     def check_reading(self, sheet: Sheet, parameters: Mapping[str, Any]) -> None:
-        """After `read`: look for signs that the table is not what this setting is for.
+        """Look for signs that the table was misread, or is not meant for this setting. It is called after `read`.
 
-        Raise `sheet.table.unclear(...)` on a strong sign, and call `sheet.table.doubt(...)` on a weak one.
+        Raise `sheet.table.unclear(...)` on a strong sign, and call `sheet.table.doubt(...)` on a weak one. Both take
+        the cause, and the keys of each other reading.
         """
 
     def stated_count(self, text: str, instance: Any) -> StatedCount | None:
-        """After `read_text` has given this instance: how the file says that it was counted, if it says."""
+        """Return how the file says that it was counted, or `None`. It is called after `read_text` gave `instance`."""
         return None
 
     def suits(self, sheet: Sheet, instance: Any) -> bool:
-        """Whether `mechcheck list FILE` should suggest this setting for a table that it could read."""
+        """Say whether `mechcheck list FILE` should suggest this setting for a table that it could read."""
         return True
 
     def read_text(self, text: str, parameters: Mapping[str, Any], warn: Callable[[str], None]) -> dict[str, Any] | None:
-        """The keywords for `build` from a text file in a form of this setting's own, or None for any other text."""
+        """Return the keywords for `build` from a file in this setting's own format, or `None` for any other text.
+
+        Call `warn` with a sentence to tell the user of a doubt.
+        """
         return None
 
     @abstractmethod
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        """The keywords for `build`. Those in `self.parameters` that the user set are added afterwards."""
+        """Return the keywords for `build` from a table. `parameters` holds what the user gave with `--set`.
+
+        The keys of `Setting.parameters` that the user gave are added afterwards, so you need not pass them on.
+        """

@@ -26,93 +26,107 @@ def _sets_in(value: Any) -> list[Set[Any]]:
 
 
 class Types(ABC):
-    """The types that one agent may report. Every method gives only types that are in the set."""
+    """The base class of a set of types, such as those that one agent may report. `Reports.reports` returns one.
+
+    `Listed`, `Numbers`, `Vectors` and `Rankings` are ready to use, and so is what `mechcheck.reals` or
+    `mechcheck.record` returns.
+
+    A subclass must define `allows` and `draw`. If the set is finite, it should also set `count` and define `__iter__`,
+    which yields every type, simplest first. Only then can a search try them all.
+
+    The other methods have defaults. `probes` and `between` help a search to find a flaw, and `simpler` makes the
+    witness small. A method must return only types that are in the set, unless it says otherwise.
+    """
 
     count: int | None = None
-    """How many there are; None if they cannot be listed, or are far too many."""
+    """The number of types. It is `None` if they cannot be listed, or are far too many."""
     reach: float | None = None
-    """The size of the largest number in any type, if it is known. Where some are floats, only those count."""
+    """The size of the largest number in any type, or `None` if it is unknown. If some are floats, only those count."""
     decidable: bool = True
-    """False if `allows` knows only the types that it has given out."""
+    """It is `False` if `allows` knows only the types that this object has given out, as for a Hypothesis strategy."""
     has_public: bool = False
-    """Some part of a type cannot be misreported."""
+    """Whether some part of a type cannot be misreported. `public_part` gives that part."""
 
     def __iter__(self) -> Iterator[Any]:
         """Every type, simplest first. Needed only where `count` is a number."""
         raise TypeError("these types cannot be listed")
 
     def distinct(self) -> Iterable[Any]:
-        """Every type, with only one of the forms that it may take."""
+        """Return every type once, where iterating gives one type in several forms."""
         return self
 
     def has_at_most(self, most: float) -> bool:
-        """Whether they can be listed, and are no more than this."""
+        """Say whether the types can be listed, and number no more than `most`."""
         return self.count is not None and self.count <= most
 
     def grid(self, values: int) -> "Types":
-        """A small part, in which each number takes at most `values` values."""
+        """Return a small part of the set, in which each number takes at most `values` values."""
         return self
 
     @abstractmethod
     def allows(self, type_: Any) -> bool:
-        """Whether this is one of the types."""
+        """Say whether a value is one of the types."""
 
     def resembles(self, type_: Any) -> bool:
-        """Whether `draw` and `probes` can learn from another agent's type. By default it must be one of these."""
+        """Say whether `draw` and `probes` can learn from another agent's type. By default, it must be in this set."""
         return self.allows(type_)
 
     def public_part(self, type_: Any) -> Hashable:
-        """Equal for two types just if they agree in all that cannot be misreported."""
+        """Return a key that is equal for two types exactly if they agree in all that cannot be misreported."""
         return ()
 
     def sets_in(self, type_: Any) -> list[Set[Any]]:
-        """The sets that a type is, or holds. The rules "subset" and "superset" of `may_report` speak of these."""
+        """Return the sets that a type is or holds. The rules "subset" and "superset" of `may_report` compare these.
+
+        Define it if your types stand for sets, but are not Python sets.
+        """
         return _sets_in(type_)
 
     def open_to(self, truth: Any, rule: str | None = None) -> "Types":
-        """A part that holds every type with the public part of `truth`, and that keeps to a named rule of `may_report`.
+        """Return a part of the set that holds every report that is open to an agent whose type is `truth`.
 
-        It only spares a search from trying others, so it may hold more.
+        Such a report has the public part of `truth`, and keeps to `rule`, which names a rule of `may_report`. The part
+        may hold other types too, since it only saves a search time.
         """
         return self
 
     @abstractmethod
     def draw(self, dice: Dice, near: Sequence[Any] = ()) -> Any:
-        """A random type, often equal or close to one of those in `near`."""
+        """Return a random type. It should often be equal or close to one of the types in `near`."""
 
     def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterable[Any]:
-        """Misreports worth trying, the most promising first."""
+        """Yield misreports that are worth trying, the most promising first. `others` holds other agents' reports."""
         return ()
 
     def varied(self, type_: Any, near: Sequence[Any], dice: Dice) -> Any:
-        """A random type for a walk to step to from this one."""
+        """Return a random variation of a type, for a search that changes one agent's type at a time."""
         return self.draw(dice, [type_, *near])
 
     def between(self, first: Any, second: Any) -> Any | None:
-        """A type about halfway between two others, or None if they are neighbours."""
+        """Return a type about halfway between two others, or `None` if they are neighbours."""
         return None
 
     def simpler(self, type_: Any) -> Iterable[Any]:
-        """Strictly simpler types, the simplest first."""
+        """Yield types that are strictly simpler than this one, the simplest first."""
         return ()
 
     def matching(self, wanted: Any, like: Any) -> Any | None:
-        """The type that equals `wanted`, a rearrangement of the type `like`, if one is known."""
+        """Return the type that equals `wanted`, or `None` if none is known. `wanted` rearranges the type `like`."""
         return None
 
     def meant(self, computed: Any) -> Any:
-        """The type that a computed value misses by rounding alone; or else that value, which may be no type."""
+        """Return the type that a computed value misses only by rounding. If there is none, return the value itself."""
         return computed
 
     def renumbered(self, type_: Any, change: Callable[[Any], Any]) -> Any:
-        """A type with each of its numbers changed. The result alone may be no type, so ask `allows`."""
+        """Return a type with `change` applied to each of its numbers. The result may lie outside the set."""
         return renumbered(type_, change)
 
     def write(self, type_: Any) -> Any:
-        """Data from which `read` recovers the type."""
+        """Return data that can be saved as JSON, and from which `read` recovers the type."""
         to_exact(type_)
         return type_
 
     def read(self, data: Any) -> Any:
-        """The type that `write` saved. It raises InputError rather than give another."""
+        """Return the type that `write` saved. Raise `InputError` rather than return a different type."""
         return data

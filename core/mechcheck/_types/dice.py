@@ -11,10 +11,21 @@ T = TypeVar("T")
 
 
 class Dice:
-    """Every choice comes from `below(n)`, a whole number from 0 to n - 1, where 0 is the simplest choice.
+    """The source of every random choice in a search. It favours the places where flaws tend to hide.
 
-    `landmarks` are numbers worth trying. `mood` holds choices that last for one instance, so that its
-    agents' types resemble each other. With `dense`, sizes are a little above the smallest, and lists are full.
+    `Reports.generate` and `Types.draw` get dice, and must take every choice from them. Then a seed or Hypothesis can
+    drive the search. To make dice of your own, call `seeded`.
+
+    Attributes:
+        below: A function `below(n)` that returns a whole number from 0 to `n - 1`, where 0 is the simplest choice.
+            Every other choice is made through it.
+        landmarks: Numbers that are worth trying, such as the constants in the mechanism's code.
+        dense: If it is `True`, sizes should be a little above the smallest, and lists should be full.
+        mood: The choices that `lasting` has made for the current instance.
+
+    Example:
+        >>> Dice.seeded(7).shuffled("abc") == Dice.seeded(7).shuffled("abc")
+        True
     """
 
     def __init__(self, below: Callable[[int], int], landmarks: Sequence[Number] = (), dense: bool = False) -> None:
@@ -25,29 +36,29 @@ class Dice:
 
     @classmethod
     def seeded(cls, seed: object, landmarks: Sequence[Number] = ()) -> "Dice":
-        """Dice that make the same choices in every process."""
+        """Return dice whose choices depend only on the seed, and so are the same in every process."""
         source = random.Random(str(seed))
         uniform, wide = source.random, source.randrange
         return cls(lambda n: int(uniform() * n) if n < 1 << 30 else wide(n), landmarks)
 
     def integer(self, low: int, high: int) -> int:
-        """A whole number from `low` to `high`, both included."""
+        """Return a whole number from `low` to `high`, both included."""
         return low + self.below(high - low + 1)
 
     def chance(self, probability: float) -> bool:
-        """True with this probability, to the nearest thousandth."""
+        """Return `True` with this probability, to the nearest thousandth."""
         return self.below(1000) >= 1000 * (1 - probability)
 
     def fraction(self) -> float:
-        """A float from 0 up to 1."""
+        """Return a float that is at least 0 and less than 1."""
         return self.below(1 << 53) / (1 << 53)
 
     def choice(self, items: Sequence[T]) -> T:
-        """One of the items."""
+        """Return one of the items."""
         return items[self.below(len(items))]
 
     def sample(self, items: Sequence[T], count: int) -> list[T]:
-        """Up to `count` of the items, in random order."""
+        """Return `count` of the items, or all if there are fewer, in random order."""
         moved: dict[int, int] = {}
         chosen = []
         for place in range(min(count, len(items))):
@@ -57,11 +68,11 @@ class Dice:
         return chosen
 
     def shuffled(self, items: Sequence[T]) -> list[T]:
-        """All the items, in random order."""
+        """Return all the items, in random order."""
         return self.sample(items, len(items))
 
     def size(self, low: int, high: int) -> int:
-        """Mostly small, but of every order of magnitude up to `high`, and sometimes `high` itself."""
+        """Return a size from `low` to `high`. Most are small, but every order of magnitude occurs, as does `high`."""
         if high <= low:
             return high
         if self.dense:
@@ -77,7 +88,10 @@ class Dice:
         return self.integer(low, high) if kind == 18 else high
 
     def lasting(self, key: object, choose: Callable[[], T]) -> T:
-        """A choice that is made once for each instance."""
+        """Return what `choose()` gave the first time that this `key` was used for the current instance.
+
+        Use it for a choice that all the agents of one instance should share, so that their types resemble each other.
+        """
         if key not in self.mood:
             self.mood[key] = choose()
         return self.mood[key]  # type: ignore[return-value]

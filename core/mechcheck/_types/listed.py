@@ -51,7 +51,16 @@ def _refuse_twins(types: Sequence[Any]) -> None:
 
 
 class Listed(Types):
-    """The types in an iterable. A `range` is never materialised; of anything else, a million are taken."""
+    """A set of `Types` that are given one by one.
+
+    Args:
+        types: An iterable of the types, simplest first. A `range` may be of any length. Of any other iterable, about a
+            million items are taken.
+
+    Example:
+        >>> Listed(["low", "high"]).count
+        2
+    """
 
     def __init__(self, types: Iterable[Any]) -> None:
         self._items: Sequence[Any]
@@ -80,7 +89,7 @@ class Listed(Types):
 
     @property
     def span(self) -> range | None:
-        """The `range` that gave them, if one did."""
+        """The `range` that gave the types, or `None` if another iterable did."""
         return self._items if isinstance(self._items, range) else None
 
     def __iter__(self) -> Iterator[Any]:
@@ -88,7 +97,7 @@ class Listed(Types):
 
     @cached_property
     def is_rising(self) -> bool:
-        """Whether they are numbers, lowest first."""
+        """Whether the types are numbers, lowest first."""
         if isinstance(self._items, range):
             return self._items.step > 0
         numeric = all(isinstance(item, int | float | Fraction | Decimal) and item == item for item in self._items)

@@ -47,9 +47,17 @@ _REMOTE = 1e300
 
 
 class Numbers(Types):
-    """The numbers from `low` to `high`; None leaves an end open.
+    """A set of `Types` that are the numbers of a range, with both ends included.
 
-    Of kind "money", they are integers and short decimals, as people write them.
+    Args:
+        low: The least number, 0 by default. `None` is no bound.
+        high: The greatest number. The default, `None`, is no bound.
+        kind: `"integer"`, `"float"` or `"money"`. With the default, `"money"`, a search draws integers and short
+            decimals, as people write them.
+
+    Example:
+        >>> list(Numbers(1, 3, "integer"))
+        [1, 2, 3]
     """
 
     def __init__(
@@ -79,7 +87,7 @@ class Numbers(Types):
         return iter(range(int(self._low), int(self._high) + 1))
 
     def grid(self, values: int) -> Types:
-        """The numbers nearest to 0, in steps of 1; or in smaller steps, where the range is too short for those."""
+        """Return the `values` numbers nearest to 0, in steps of 1, or in smaller steps if the range is too short."""
         if self.has_at_most(values):
             return self
         start = self._fit(max(self._low, min(self._origin, self._high - values + 1)))

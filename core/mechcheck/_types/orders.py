@@ -79,10 +79,20 @@ class Orders(Arrangements):
 
 
 def rankings(items: Iterable[Any]) -> Types:
-    """Every strict ranking of all these items. A function gets them as tuples, best first.
+    """Describe every strict ranking of some items.
 
-    >>> list(rankings("ab"))
-    [('a', 'b'), ('b', 'a')]
+    Your functions get a ranking as a tuple of all the items, best first.
+
+    Args:
+        items: An iterable of up to 1,000 distinct, hashable items.
+
+    Returns:
+        A set of values, which serves as `types`, as `outcomes`, as a parameter or as a field of a `record`.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> list(mc.rankings(["tea", "coffee"]))
+        [('tea', 'coffee'), ('coffee', 'tea')]
     """
     known = Items(items, "rankings")
     if not len(known):

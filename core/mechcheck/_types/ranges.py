@@ -129,21 +129,41 @@ def _repeated(numbers: Numbers, length: int | None) -> Types:
 
 
 def reals(low: Number | None = None, high: Number | None = None, length: int | None = None) -> Types:
-    """Every real number from `low` to `high`, ends included; None is no bound. With `length`, a tuple of them.
+    """Describe every real number from `low` to `high`, both included.
 
-    A function gets them as floats, or as fractions where a counterexample needs one.
+    Your functions get these numbers as floats, or as fractions where a witness needs them.
 
-    >>> reals(0, None).allows(2.5)
-    True
+    Args:
+        low: The least number. The default, `None`, is no bound.
+        high: The greatest number. The default, `None`, is no bound.
+        length: With a length, each value is a tuple of that many numbers. By default, it is one number.
+
+    Returns:
+        A set of values, which serves as `types`, as `outcomes`, as a parameter or as a field of a `record`.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> mc.reals(0, None).allows(2.5), mc.reals(0, 1, length=2).allows((0.5, 2.5))
+        (True, False)
     """
     return _repeated(Reals(*_ends(low, high)), length)
 
 
 def integers(low: int | None = None, high: int | None = None, length: int | None = None) -> Types:
-    """Every integer from `low` to `high`, ends included; None is no bound. With `length`, a tuple of them.
+    """Describe every integer from `low` to `high`, both included.
 
-    >>> list(integers(0, 1, length=2))
-    [(0, 0), (0, 1), (1, 0), (1, 1)]
+    Args:
+        low: The least integer. The default, `None`, is no bound.
+        high: The greatest integer. The default, `None`, is no bound.
+        length: With a length, each value is a tuple of that many integers. By default, it is one integer.
+
+    Returns:
+        A set of values, which serves as `types`, as `outcomes`, as a parameter or as a field of a `record`.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> list(mc.integers(0, 1, length=2))
+        [(0, 0), (0, 1), (1, 0), (1, 1)]
     """
     least, most = _ends(low, high)
     for end in (least, most):

@@ -26,10 +26,18 @@ def _count(options: int, ties: bool, partial: bool) -> int:
 
 
 class Rankings(Types):
-    """Rankings of the options 0 to `options` - 1: tuples of tiers, best first, each a sorted tuple.
+    """A set of `Types` that rank some options. Each is a `Ranking`: a tuple of tiers, best first.
 
-    `ties` allows tiers of several options, and `partial` allows options to be left out.
-    Of more than 20 options, the rankings are too many to have a `count`.
+    A tier is a sorted tuple of the positions of options. With more than 20 options, `count` is `None`.
+
+    Args:
+        options: The number of options. Their positions start at 0.
+        ties: With `True`, a tier may hold several options. By default, it holds one.
+        partial: With `True`, options may be left out. By default, all are ranked.
+
+    Example:
+        >>> list(Rankings(2, ties=True))
+        [((0,), (1,)), ((1,), (0,)), ((0, 1),)]
     """
 
     def __init__(self, options: int, *, ties: bool = False, partial: bool = False) -> None:
@@ -112,7 +120,7 @@ class Rankings(Types):
         return wanted if self.allows(wanted) else None
 
     def between(self, first: Any, second: Any) -> Ranking | None:
-        """The first ranking after half of the swaps of neighbouring tiers that lead to the second."""
+        """Return the first ranking after half of the swaps of neighbouring tiers that lead to the second."""
         if len(first) > _MOST_SWAPPED or sorted(first) != sorted(second):
             return None
         goal = {tier: place for place, tier in enumerate(second)}
@@ -125,7 +133,7 @@ class Rankings(Types):
         return path[len(path) // 2 - 1] if len(path) > 1 else None
 
     def renumbered(self, type_: Any, change: Callable[[Any], Any]) -> Any:
-        """Its numbers only name the options."""
+        """Return the ranking as it is, since its numbers only name the options."""
         return type_
 
     def simpler(self, type_: Any) -> Iterator[Ranking]:

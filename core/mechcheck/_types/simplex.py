@@ -139,10 +139,20 @@ class Simplex(Arrangements):
 
 
 def simplex(length: int) -> Types:
-    """Every tuple of `length` real numbers from 0 up that total 1, such as the shares of a budget.
+    """Describe every way to divide a whole into shares, as of a budget.
 
-    >>> simplex(3).allows((0.5, 0.25, 0.25)), simplex(3).allows((0.5, 0.5, 0.5))
-    (True, False)
+    Your functions get a tuple of real numbers. None is negative, and they total 1.
+
+    Args:
+        length: The number of shares, from 1 to 1,000.
+
+    Returns:
+        A set of values, which serves as `types`, as `outcomes`, as a parameter or as a field of a `record`.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> mc.simplex(3).allows((0.5, 0.25, 0.25)), mc.simplex(3).allows((0.5, 0.5, 0.5))
+        (True, False)
     """
     if isinstance(length, Iterable):
         raise InputError("simplex takes the number of shares, as in simplex(3), and not their names")

@@ -123,10 +123,20 @@ class Subsets(Arrangements):
 
 
 def subsets(items: Iterable[Any]) -> Types:
-    """Every set of these items, the empty one too. A function gets them as frozen sets.
+    """Describe every set of some items, including the empty set.
 
-    >>> [sorted(each) for each in subsets("ab")]
-    [[], ['a'], ['b'], ['a', 'b']]
+    Your functions get each set as a `frozenset`.
+
+    Args:
+        items: An iterable of up to 1,000 distinct, hashable items.
+
+    Returns:
+        A set of values, which serves as `types`, as `outcomes`, as a parameter or as a field of a `record`.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> [sorted(each) for each in mc.subsets(["a", "b"])]
+        [[], ['a'], ['b'], ['a', 'b']]
     """
     known = Items(items, "subsets")
     return Subsets(known, range(len(known)))

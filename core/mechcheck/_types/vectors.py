@@ -38,7 +38,16 @@ def _is_falling(row: Sequence[Any]) -> bool:
 
 
 class Vectors(Types):
-    """Tuples whose i-th item is one of `parts[i]`. With `falling`, no item exceeds the one before it."""
+    """A set of `Types` that are tuples, with a set of its own for each place.
+
+    Args:
+        parts: The `Types` of each place of the tuple.
+        falling: With `True`, no item may exceed the one before it. By default, every combination is a type.
+
+    Example:
+        >>> list(Vectors([Listed([0, 1])] * 2, falling=True))
+        [(0, 0), (1, 0), (1, 1)]
+    """
 
     def __init__(self, parts: Sequence[Types], falling: bool = False) -> None:
         self.parts, self.falling = parts, falling
