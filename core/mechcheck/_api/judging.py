@@ -188,7 +188,8 @@ def _ask_again(saved: ResultData, mechanism: Mechanism, claim: Claim, path: Path
             raise InputError(f"{path}: in the witness, {fault}")
     parameters = saved.scope.parameters if witness.size else {}
     region = Region(domains, parameters=parameters, may_report=audit.spec.region.may_report)
-    scope = attrs.evolve(saved.scope, kind="file", file=str(path) if path.name else None)
+    rule = saved.scope.may_report and relocated(saved.scope.may_report, path)
+    scope = attrs.evolve(saved.scope, kind="file", file=str(path) if path.name else None, may_report=rule)
     return Audit(
         spec=attrs.evolve(
             audit.spec,

@@ -12,11 +12,16 @@ _FOLDERS_ABOVE = 3
 
 
 def moved_file(file: str, saved: Path) -> Path:
-    """A file that is gone is looked for beside the result, and here. The longest end of its path that exists wins."""
-    parts = file.replace("\\", "/").strip("/").split("/")
+    """The file that a saved result names: from the result's own folder, or by an absolute path.
+
+    One that is not there is looked for beside the result, and here. The longest end of its path that exists wins.
+    """
+    folder = saved.resolve().parent if saved.name else Path.cwd()
+    named = Path(os.path.normpath(folder / file))
+    parts = [part for part in file.replace("\\", "/").split("/") if part not in ("", "..")]
     ends = ("/".join(parts[start:]) for start in range(len(parts)))
-    places = (folder / end for end in ends for folder in (saved.parent, Path()))
-    return next((place for place in places if os.path.isfile(place)), Path(file))
+    places = [named, *(start / end for end in ends for start in (folder, Path.cwd()))]
+    return next((place for place in places if os.path.isfile(place)), named)
 
 
 def moved_module(module: str, saved: Path) -> Path | str:

@@ -291,10 +291,10 @@ def _is_plain(module: object) -> bool:
 
 
 def relocated(target: str, saved: Path) -> str:
-    """The target that a saved result names, or where it is now, if it has moved."""
+    """The target that a saved result names, as it can be found from the current folder."""
     source, name = split_file(target) or (target, "")
     if source.endswith((".py", ".json")):
-        moved: Path | str = source if os.path.exists(source) else moved_file(source, saved)
+        moved: Path | str = moved_file(source, saved)
     elif (parts := re.fullmatch(r"([\w.]+):(\w+)", target)) and not registry().is_plugin(parts[1]):
         moved, name = moved_module(parts[1], saved), parts[2]
     else:

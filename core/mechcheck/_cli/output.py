@@ -17,7 +17,7 @@ from mechcheck._model.mechanism import MECHANISMS
 from mechcheck._model.setting import SETTINGS
 from mechcheck._properties.lookup import PROPERTIES
 from mechcheck._report.blocks import Block, Line, visible
-from mechcheck._report.forms import Presentation, form_of, refuse_unwritable, render
+from mechcheck._report.forms import Presentation, refuse_unwritable, render
 from mechcheck._report.results import replay_line
 from mechcheck._workers.driver import SHOWS_PROGRESS, Interrupted
 
@@ -107,7 +107,7 @@ class Delivery:
             shown = Presentation(document, blocks, shown.table, shown.chart)
         try:
             for path in self.paths:
-                if content := render(shown, form_of(path)):
+                if content := render(shown, path):
                     write_whole(path, content)
                 else:
                     say(f"warning: {path} was not written, as there is nothing to put in it")

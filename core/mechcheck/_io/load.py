@@ -24,8 +24,6 @@ from mechcheck._tables.limits import read_bytes
 from mechcheck._tables.source import Source, path_of
 from mechcheck._tables.text import decode
 
-__all__ = ["Loaded", "checked_parameters", "load_instance", "read_document", "reading", "with_warnings"]
-
 _MOST_TRIED = 6
 """Each offer is tried on the whole file, so only the first few warnings make any."""
 

@@ -8,6 +8,7 @@ import attrs
 
 from mechcheck._base.errors import InputError, import_extra
 from mechcheck._io.documents import dumps
+from mechcheck._io.file_names import as_saved_at
 from mechcheck._io.saving import check_writable, write_whole
 from mechcheck._model.setting import Chart
 from mechcheck._report import markup, page, plot
@@ -41,10 +42,11 @@ def refuse_unwritable(path: Path, forms: Sequence[str], inputs: Iterable[str] = 
     check_writable(path, inputs)
 
 
-def render(shown: Presentation, form: str) -> str | bytes | None:
+def render(shown: Presentation, path: Path) -> str | bytes | None:
     """The content of a file; None if this answer has no table or picture for it."""
+    form = form_of(path)
     if form == "json":
-        return dumps(shown.document)
+        return dumps(as_saved_at(path, shown.document))
     if form == "csv":
         return None if shown.table is None else markup.spreadsheet(shown.table)
     if form in ("svg", "png"):
@@ -60,4 +62,4 @@ def save(shown: Presentation, path: Path) -> None:
     if shown.chart is not None:
         forms += ["svg", "png"]
     refuse_unwritable(path, forms)
-    write_whole(path, render(shown, form_of(path)) or "")
+    write_whole(path, render(shown, path) or "")

@@ -16,6 +16,7 @@ from mechcheck._base.numbers import Exact, Number
 from mechcheck._base.places import Places
 from mechcheck._base.registry import CORE, find, relocated
 from mechcheck._io.documents import dumps, has_own_values, instance_document, instance_from
+from mechcheck._io.file_names import as_saved_at
 from mechcheck._io.load import read_document
 from mechcheck._io.saving import check_writable, write_whole
 from mechcheck._judge.property import Property
@@ -258,7 +259,7 @@ class TableMechanism(Mechanism):
         if Path(path).suffix.lower() != ".json":
             raise InputError(f"cannot write {path}: a table is saved as .json")
         check_writable(Path(path), ())
-        write_whole(Path(path), dumps(self._document))
+        write_whole(Path(path), dumps(as_saved_at(Path(path), self._document)))
 
     def refusal(self, instance: Instance) -> str | None:
         try:
@@ -274,10 +275,10 @@ def _lost_rule(agent: int, truth: Any, report: Any) -> bool:
     )
 
 
-def _saved_rule(document: Mapping[str, Any], path: Path) -> MayReport | None:
+def _saved_rule(document: Mapping[str, Any]) -> MayReport | None:
     """A table whose rule is lost can still be run, but its claims about misreports cannot be judged."""
     rule = document.get("may_report")
-    return _lost_rule if rule == NAMELESS else checked_may_report(rule and relocated(rule, path))
+    return _lost_rule if rule == NAMELESS else checked_may_report(rule)
 
 
 def load_table(given: str) -> Mechanism:
@@ -289,9 +290,12 @@ def load_table(given: str) -> Mechanism:
     if document.get("setting") == "":
         raise InputError(f"{path} does not say where its setting is defined, as that was in no file. Put it in one")
     try:
-        setting = find(SETTINGS, relocated(document["setting"], path))
-        properties = [find_property(relocated(name, path)) for name in document["checkers"]]
-        mechanism = TableMechanism(setting, properties, document, _saved_rule(document, path), os.path.abspath(path))
+        document["setting"] = relocated(document["setting"], path)
+        document["checkers"] = [relocated(name, path) for name in document["checkers"]]
+        if document.get("may_report"):
+            document["may_report"] = relocated(document["may_report"], path)
+        setting, properties = find(SETTINGS, document["setting"]), list(map(find_property, document["checkers"]))
+        mechanism = TableMechanism(setting, properties, document, _saved_rule(document), os.path.abspath(path))
         # Reading it now finds any damage, which a search would blame on the mechanism.
         _ = mechanism.lookup.frames
     except InputError as error:
