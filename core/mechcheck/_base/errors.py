@@ -4,22 +4,31 @@ The functions that call users' code are marked, and the culprit is read off the 
 nothing while all goes well.
 """
 
-import difflib
 import functools
 import importlib
+import importlib.metadata
 import inspect
 import itertools
 import os
+import re
+import shlex
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import ModuleType
 from typing import Any, NamedTuple, TypeVar, cast
 
+from mechcheck._base.spelling import is_misspelling
+
 F = TypeVar("F", bound=Callable[..., Any])
+
+_MOST_CHOICES = 80
 
 
 class InputError(ValueError):
-    """Bad input or usage. The message names the cause."""
+    """Bad input or usage, such as an unknown name or a file that cannot be read. The message names the cause.
+
+    It is a `ValueError`. The command line prints its message, and exits with status 2.
+    """
 
 
 class NotApplicable(InputError):
@@ -35,13 +44,13 @@ class Nonsense(MechanismError):
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """The error for a name that nothing has, with the nearest names that something does have."""
+    """The error for a name that nothing has, with the names that it misspells, or else all that there are."""
     names = sorted(set(known))
-    close = difflib.get_close_matches(str(name).lower(), names, n=3)
+    close = [each for each in names if is_misspelling(str(name), each)][:3]
     if close:
         advice = "Did you mean " + " or ".join(map(repr, close)) + "?"
     elif names:
-        advice = "Choose from: " + ", ".join(names[:50]) + (", …" if len(names) > 50 else ".")
+        advice = "Choose from: " + ", ".join(names[:_MOST_CHOICES]) + (", …" if len(names) > _MOST_CHOICES else ".")
     else:
         advice = "There is none to choose from here."
     return InputError(f"unknown {kind} {name!r}. {advice}")
@@ -65,14 +74,19 @@ def suggests_keywords(kind: str) -> Callable[[F], F]:
     return decorate
 
 
+def _packages_of(extra: str) -> list[str]:
+    """What an extra installs. To name mechcheck itself would risk a stranger's package of that name."""
+    wanted = (each for each in importlib.metadata.requires("mechcheck") or () if re.search(f"== .{extra}.$", each))
+    return [re.split("[<>=;]", each)[0].strip() for each in wanted]
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """A module that an extra installs, or an error that says how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise InputError(
-            f'this needs the {extra!r} extra ({error}). In a clone of mechcheck, run: pip install ".[{extra}]"'
-        ) from error
+        command = shlex.join(["pip", "install", *_packages_of(extra)])
+        raise InputError(f"this needs the {extra!r} extra ({error}). To add it, run: {command}") from error
 
 
 def describe(error: BaseException) -> str:

@@ -44,7 +44,11 @@ def test_a_strategy_of_floats_is_proved_in_exact_arithmetic_but_not_verified():
 def test_without_z3_the_search_runs_and_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "z3", None)
     result = mc.audit(textbook.second_price(2), jobs=1, cases=300)
-    assert (result.verdict, result.scope.method, "[prove]" in result.scope.text) == ("unrefuted", "sampling", True)
+    assert (result.verdict, result.scope.method, "pip install python-sat z3-solver" in result.scope.text) == (
+        "unrefuted",
+        "sampling",
+        True,
+    )
 
 
 def test_a_division_by_zero_on_one_path_is_the_mechanisms_error():
