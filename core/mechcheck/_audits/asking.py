@@ -52,10 +52,15 @@ def domain_of(mechanism: Mechanism, made: Claim) -> frozenset[str]:
     return mechanism.domain | domain_names(mechanism.setting, made.domain or ())
 
 
+def meaning_in(setting: Setting, wanted: Property) -> str:
+    """A property in words: in the setting's own, if the property applies there."""
+    return wanted.meaning(setting) if all(map(setting.offers, wanted.needs)) else wanted.gloss
+
+
 def refuse_outside_domain(mechanism: Mechanism, instance: Instance) -> None:
     """Raise unless the mechanism can take the instance, and name one that can."""
     if not isinstance(instance, Instance):
-        raise InputError(f"{instance!r:.60} is no instance; make one with mechcheck.load or mechcheck.instance")
+        raise InputError(f"{instance!r:.60} is not an instance; make one with mechcheck.load or mechcheck.instance")
     if fault := mechanism.refusal(instance):
         others = [each for each in registry().offers(MECHANISMS) if each.setting is mechanism.setting]
         fitting = [each.name for each in others if not each.refusal(instance)]
@@ -154,11 +159,13 @@ def _refuse_unfit_details(wanted: Property, claim: Claim, setting: Setting) -> N
             raise InputError(f"{wanted.name} does not take {detail}; these do: {takers}")
     if wanted.about_reports and not isinstance(wanted, Misreporting | Entering) and rules_of(setting, Region()):
         raise NotApplicable(
-            f"{wanted.name} chooses its own misreports, so the setting's may_report could not bind it; "
-            "write it as a subclass of mechcheck.extend.Deviation"
+            f"{wanted.name} chooses its own misreports, so the setting's may_report cannot limit them. "
+            "Write it as a subclass of mechcheck.extend.Deviation"
         )
     if claim.epsilon and isinstance(setting, Ranks) and setting.ordinal:
-        raise InputError(f"epsilon is an amount of utility, and preferences in {setting.name} are only rankings")
+        raise InputError(
+            f"epsilon is an amount of utility, but preferences in {setting.name} are only rankings; leave it out"
+        )
 
 
 def _among(mechanism: Mechanism, claim: Claim) -> tuple[Property, ...]:
@@ -202,7 +209,9 @@ def _region(mechanism: Mechanism, claim: Claim, options: Options, instance: Inst
     domains = binding_domains(setting, domains, options.set)
     if instance is not None:
         if options.size or options.set:
-            raise InputError("size and set shape generated instances; give parameters when you load or build this one")
+            raise InputError(
+                "size and set apply only to generated instances; give parameters when you load or build this one"
+            )
         refuse_unfit_instance(mechanism, claim, options, instance)
         return Region(domains, may_report=loaded(claim.may_report))
     if not isinstance(setting, Reports):
@@ -237,7 +246,7 @@ def agent_of(spec_property: Property, instance: Instance | None, agent: str | in
     if agent is None:
         return None
     if instance is None or is_judged_alone(spec_property):
-        raise InputError("--agent names a person of a file whose misreports are searched")
+        raise InputError("--agent picks whose misreports to search, so it needs a file and a property about misreports")
     if str(agent) not in instance.agent_index:
         raise unknown("agent", agent, instance.agents)
     return instance.agent_index[str(agent)]
@@ -287,7 +296,7 @@ def ask(
     _refuse_unfit_details(wanted, claim, setting)
     if instance is not None and kind_of(wanted) == "space":
         raise NotApplicable(
-            f"{wanted.name} speaks of a whole space, so one instance cannot judge it; leave out the file"
+            f"{wanted.name} speaks of a whole space, so it cannot be judged on one instance; leave out the file"
         )
     region, among = _region(mechanism, claim, options, instance), _among(mechanism, claim)
     spec = AuditSpec(
@@ -327,7 +336,7 @@ def ask(
         ),
         target=target_of(mechanism),
         setting=setting.name,
-        meaning=wanted.meaning(setting) if all(map(setting.offers, wanted.needs)) else wanted.gloss,
+        meaning=meaning_in(setting, wanted),
         source=claim.source,
         note=claim.refuted if isinstance(claim.refuted, str) else "",
         among=[each.name for each in among],

@@ -5,13 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from mechcheck._api.targets import find_all, find_either, mechanisms_of, stands_for_several
-from mechcheck._audits.asking import domain_of
+from mechcheck._audits.asking import domain_of, meaning_in
+from mechcheck._base.numbers import show_number
 from mechcheck._base.registry import registry, split_file
 from mechcheck._cli.fitting import suggest
 from mechcheck._cli.output import Delivery, warn_of_broken_plugins
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.parameters import table_parameters
-from mechcheck._model.mechanism import MECHANISMS, Mechanism
+from mechcheck._model.mechanism import MECHANISMS, Claim, Mechanism
+from mechcheck._model.restrictions import short_name, target_of_rule
 from mechcheck._model.setting import Reports, Setting
 from mechcheck._model.tabular import Tabular
 from mechcheck._properties.lookup import find_property, installed_properties, property_of, surroundings
@@ -21,14 +23,35 @@ from mechcheck._report.forms import DOCUMENTS, Presentation
 Catalogue = tuple[dict[str, Any], list[Block]]
 
 
+def _conditions(mechanism: Mechanism, claim: Claim) -> list[str]:
+    """What limits a claim, other than its domain."""
+    conditions = []
+    if callable(claim.ratio):
+        conditions.append("with a varying ratio")
+    elif claim.ratio is not None:
+        conditions.append(f"with ratio {show_number(claim.ratio)}")
+    if claim.among:
+        conditions.append("among " + " and ".join(_among(mechanism, claim)))
+    if claim.epsilon:
+        conditions.append(f"up to {show_number(claim.epsilon)}")
+    if rule := target_of_rule(claim.may_report):
+        conditions.append(f"under {short_name(rule)}")
+    return conditions
+
+
+def _among(mechanism: Mechanism, claim: Claim) -> list[str]:
+    return [find_property(each, surroundings(mechanism)).name for each in claim.among]
+
+
 def _entry(mechanism: Mechanism) -> dict[str, Any]:
     claims = [
         {
             "property": property_of(mechanism, claim).name,
-            "meaning": property_of(mechanism, claim).meaning(mechanism.setting),
+            "meaning": meaning_in(mechanism.setting, property_of(mechanism, claim)),
             "expected": "refuted" if claim.refuted else "holds",
-            "among": [find_property(each, surroundings(mechanism)).name for each in claim.among],
+            "among": _among(mechanism, claim),
             "domain": sorted(domain_of(mechanism, claim)),
+            "conditions": _conditions(mechanism, claim),
             "source": claim.source,
             "note": claim.refuted if isinstance(claim.refuted, str) else "",
         }
@@ -44,23 +67,49 @@ def _entry(mechanism: Mechanism) -> dict[str, Any]:
     }
 
 
-def _overview(entries: list[dict[str, Any]]) -> TableBlock:
-    def claims(entry: dict[str, Any]) -> str:
-        names = (f"not {c['property']}" if c["expected"] == "refuted" else c["property"] for c in entry["claims"])
-        return ", ".join(dict.fromkeys(names))
+def _shared_domains(entry: dict[str, Any]) -> list[str]:
+    """The domains to which all of a mechanism's claims keep."""
+    domains = [set(claim["domain"]) for claim in entry["claims"]]
+    return sorted(set.intersection(*domains) if domains else entry["domain"])
 
-    return TableBlock(
-        ["mechanism", "setting", "claims"], [[e["name"], e["setting"], claims(e)] for e in entries], whole=True
-    )
+
+def _own_conditions(claim: dict[str, Any], entry: dict[str, Any]) -> list[str]:
+    domains = [name for name in claim["domain"] if name not in _shared_domains(entry)]
+    return [*claim["conditions"], f"in {' and '.join(domains)}"] if domains else list(claim["conditions"])
+
+
+def _claim_name(claim: dict[str, Any], entry: dict[str, Any]) -> str:
+    """The property, with its conditions. One that has none says so, if the mechanism claims it under some too."""
+    if conditions := _own_conditions(claim, entry):
+        return f"{claim['property']} ({', '.join(conditions)})"
+    if any(other["property"] == claim["property"] and _own_conditions(other, entry) for other in entry["claims"]):
+        return f"{claim['property']} (in general)"
+    return str(claim["property"])
+
+
+def _claims_in_words(entry: dict[str, Any]) -> str:
+    sentences = []
+    for expected, label in (("holds", "Claimed"), ("refuted", "Known to be false")):
+        if names := [_claim_name(claim, entry) for claim in entry["claims"] if claim["expected"] == expected]:
+            sentences.append(f"{label}: {', '.join(names)}.")
+    if domains := _shared_domains(entry):
+        sentences.append(f"Domain: {', '.join(domains)}.")
+    return " ".join(sentences)
+
+
+def _overview(entries: list[dict[str, Any]]) -> list[Block]:
+    rows = [[entry["name"], entry["setting"], _claims_in_words(entry)] for entry in entries]
+    return [
+        TableBlock(["mechanism", "setting", "claims"], rows, whole=True),
+        Line("`mechcheck list NAME` describes a mechanism, and says what its domains mean.", "quiet"),
+    ]
 
 
 def _catalogue(targets: Sequence[str]) -> Catalogue:
     entries = list(map(_entry, find_all(targets)))
     properties = {each.name: each.gloss for each in installed_properties()}
-    blocks: list[Block] = [_overview(entries), TableBlock(["property", "means"], list(properties.items()), whole=True)]
-    blocks.append(
-        Line("`mechcheck list NAME` describes a mechanism or a setting, and `mechcheck list FILE` suggests commands.")
-    )
+    blocks = [*_overview(entries), TableBlock(["property", "means"], list(properties.items()), whole=True)]
+    blocks.append(Line("`mechcheck list SETTING` describes a setting, and `mechcheck list FILE` suggests commands."))
     return {"mechanisms": entries, "properties": properties}, blocks
 
 
@@ -96,7 +145,7 @@ def _named(name: str) -> Catalogue:
     document, about = _setting(found.setting if isinstance(found, Mechanism) else found)
     if isinstance(found, Setting):
         entries = list(map(_entry, mechanisms_of(found, name)))
-        return {"mechanisms": entries, **document}, [*about, _overview(entries)] if entries else about
+        return {"mechanisms": entries, **document}, [*about, *_overview(entries)] if entries else about
     entry = _entry(found)
     blocks: list[Block] = [Heading(entry["name"])]
     blocks += [Line(" ".join(paragraph.split())) for paragraph in entry["description"].split("\n\n") if paragraph]
@@ -104,17 +153,13 @@ def _named(name: str) -> Catalogue:
         blocks.append(Line(f"Source: {entry['source']}."))
     if entry["domain"]:
         blocks.append(Line(f"Domain: {', '.join(entry['domain'])}."))
+    if (shared := _shared_domains(entry)) != entry["domain"]:
+        blocks.append(Line(f"Domain of all its claims: {', '.join(shared)}."))
     rows = [
-        [
-            f"{c['property']} among {', '.join(c['among'])}" if c["among"] else c["property"],
-            c["expected"],
-            ", ".join(c["domain"]),
-            c["source"],
-            c["note"] or c["meaning"],
-        ]
-        for c in entry["claims"]
+        [_claim_name(claim, entry), claim["expected"], claim["source"], claim["note"] or claim["meaning"]]
+        for claim in entry["claims"]
     ]
-    blocks.append(TableBlock(["claim", "expected", "domain", "source", "in words"], rows, whole=True))
+    blocks.append(TableBlock(["claim", "expected", "source", "in words"], rows, whole=True))
     return {"mechanisms": [entry], **document}, blocks + about
 
 

@@ -23,7 +23,10 @@ build-backend = "hatchling.build"
 name = "{name}"
 version = "0.1.0"
 requires-python = ">=3.11"
-dependencies = ["mechcheck"]
+readme = "README.md"
+# mechcheck is left out on purpose. No package index has it, so pip would fetch a stranger's package of that name.
+# README.md says how to install it.
+dependencies = []
 
 [project.entry-points.mechcheck]
 {name} = "{module}"
@@ -33,6 +36,27 @@ packages = ["src/{module}"]
 
 [tool.pytest.ini_options]
 pythonpath = ["src"]
+"""
+_README = """\
+# {name}
+
+A plugin for mechcheck.
+
+## Install
+
+1. Install mechcheck from its own repository, or from a wheel that was built there. No package index has it, so
+   do not install it by name: that would fetch a stranger's package. In a clone of mechcheck, run:
+
+       pip install ".[prove]"
+
+2. Install this package in the same environment. In this folder, run:
+
+       pip install -e . pytest
+
+## Check
+
+    mechcheck check {name}
+    pytest
 """
 _OWN_SETTING = '''\
 import mechcheck as mc
@@ -114,6 +138,7 @@ def new(name: str, setting: str | None) -> list[str]:
         values["claims"] = str(values["claims"]).replace("'", '"')
     files = {
         "pyproject.toml": _PROJECT,
+        "README.md": _README,
         "src/{module}/__init__.py": (_OWN_SETTING if setting is None else _INSTALLED_SETTING) + _HOOK,
         "tests/test_claims.py": _TEST,
     }

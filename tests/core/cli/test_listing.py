@@ -83,3 +83,31 @@ def test_no_command_is_suggested_that_reads_a_file_implausibly(cli, file):
     commands = [] if listing.status else suggested(cli, file)
     assert all("--set layout=" in each or "--set sheet=Preferences" in each for each in commands)
     assert bool(commands) == (file != "vote-marks-grid.csv")
+
+
+def test_a_property_that_holds_and_fails_has_the_condition_of_each(cli, write):
+    write(
+        "rules.py",
+        """
+        import mechcheck as mc
+
+        claims = [
+            mc.claim("truthful", may_report="truncation"),
+            mc.claim("truthful", domain="no-priorities"),
+            mc.claim("truthful", refuted=True),
+            mc.claim("approximate", ratio=2),
+            mc.claim("approximate", ratio=1.5, refuted=True),
+        ]
+        rule = mc.mechanism("matching", claims=claims, name="rule")(lambda market: {})
+        """,
+    )
+    assert (
+        "Claimed: truthful (under truncation), truthful (in no-priorities), approximate (with ratio 2). "
+        "Known to be false: truthful (in general), approximate (with ratio 1.5)."
+    ) in " ".join(cli("list rules.py").out.split())
+
+
+def test_no_two_claims_of_a_built_in_mechanism_are_listed_alike(cli):
+    for entry in cli("list --json").json["mechanisms"]:
+        listed = [(claim["property"], *claim["conditions"], *claim["domain"]) for claim in entry["claims"]]
+        assert len(set(listed)) == len(listed), entry["name"]

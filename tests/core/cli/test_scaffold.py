@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -57,3 +58,9 @@ def test_outside_plugins_add_everything_and_a_broken_one_is_named(cli, write):
     assert python("mechcheck", "list", "guessing").returncode == 0
     check = python("mechcheck", "check", "plurality", "--cases", "100")
     assert (check.returncode, "claims are as declared" in check.stdout) == (1, True)
+
+
+def test_a_new_package_fetches_no_namesake_of_mechcheck_and_says_how_to_install_it(cli):
+    assert "my-rule/README.md" in cli("new my-rule").out
+    assert tomllib.loads(Path("my-rule/pyproject.toml").read_text())["project"]["dependencies"] == []
+    assert 'pip install ".[prove]"' in Path("my-rule/README.md").read_text()
