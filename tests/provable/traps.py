@@ -54,12 +54,12 @@ def _is_secret(bid):
     return bid == SECRET
 
 
-@trap("remove the cache")
+@trap("Remove the cache")
 def through_a_cache(bids):
     return _is_secret(bids[0])
 
 
-@trap("sort it first")
+@trap("Sort it first")
 def order_of_a_set(bids):
     return next(iter({"left", "right"})) != "" and bids[0] == SECRET
 
@@ -257,7 +257,7 @@ def through_setitem(bids):
     return False
 
 
-@trap("reading one can change it")
+@trap("Reading one can change it")
 def by_reading_a_defaultdict(bids):
     return COUNTS[len(COUNTS)] + len(COUNTS) > SECRET
 

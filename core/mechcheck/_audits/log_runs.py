@@ -17,17 +17,18 @@ from mechcheck._audits.running import (
     RUN_SECONDS,
     Execution,
     Run,
+    blank_run,
     can_be_judged,
+    has_outcome,
     outcome_claims,
+    unchecked_names,
 )
 from mechcheck._base.errors import InputError, MechanismError, NotApplicable
 from mechcheck._methods.one_instance import GivenOutcome
 from mechcheck._model.logs import Groups, in_group
 from mechcheck._model.mechanism import Claim, Mechanism
-from mechcheck._model.outcomes import NoneExists, Unfinished
 from mechcheck._model.result import ResultData
 from mechcheck._model.setting import outside_domain
-from mechcheck._properties.lookup import property_of
 from mechcheck._workers.driver import Driver, Unanswered, Workers
 
 
@@ -52,7 +53,7 @@ def _run_group(executions: Mapping[str, Execution], label: str, run: Run) -> tup
     """In the worker: all the steps of one group's run, since each is short."""
     execution = attrs.evolve(executions[label])
     run, answer = execution.play(run)
-    if isinstance(answer, NoneExists) or (isinstance(answer, Unfinished) and answer.best is None):
+    if not has_outcome(answer):
         return run, answer
     return attrs.evolve(run, outcome=execution.document(), summary=execution.summarize()), answer
 
@@ -141,11 +142,8 @@ def run_log(mechanism: Mechanism, groups: Groups, options: Options, file: str) -
         label: Execution(mechanism, instance, _seed_of(label, options.seed)) for label, instance in groups.items()
     }
     claims = _claims_of_all(mechanism, groups)
-    about = " ".join(mechanism.description.split())
-    blank = Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished", about=about)
     with Driver(cap_for(len(groups), options.seconds, RUN_SECONDS), mechanism.name) as driver:
-        done, answers = _execute(executions, blank, driver)
+        done, answers = _execute(executions, blank_run(mechanism), driver)
         results = [each for claim in claims for each in _check(mechanism, claim, groups, done, answers, file, driver)]
-        names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)
-        unchecked = [name for name in names if all(result.property != name for result in results)]
+        unchecked = unchecked_names(mechanism, claims, results)
         return driver.conclude(attrs.evolve(done, results=results, unchecked=unchecked, interrupted=driver.interrupted))

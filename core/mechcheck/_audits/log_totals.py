@@ -100,8 +100,9 @@ class LogTotals:
         group = self._groups[label] = _of_group(result, cut_short)
         self.reached += 1
         self._has_regrets |= result.agents is not None
-        for name, regret in (result.agents or {}).items() if group.verdict != "error" else ():
-            self._agents[name].add(label, regret)
+        if result.agents is not None and group.verdict != "error":
+            for name, regret in result.agents.items():
+                self._agents[name].add(label, regret)
         for key in ("exhaustive_cases", "sampled_cases", "undecided_cases", "skipped_cases"):
             self._counts[key] += getattr(result.scope, key)
         self._randomness.add(result.scope.randomness)
@@ -145,7 +146,8 @@ class LogTotals:
             clauses.append(f"only {model.instance.agents[model.agent]} was searched, in the groups that she is in")
         clauses += fixed
         if self._unverified is None or self._refuted is not None:
-            clauses += [TAKEN_AS_TRUE] if self._has_regrets else []
+            if self._has_regrets:
+                clauses.append(TAKEN_AS_TRUE)
             clauses += about_draws(self._draws(), "draws at random in more ways than can be listed")
         else:
             label, example = self._unverified

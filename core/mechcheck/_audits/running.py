@@ -139,14 +139,29 @@ class Execution:
             return (self.mechanism.summarize or self.mechanism.setting.summarize)(self.instance, self.outcome)
 
 
+def blank_run(mechanism: Mechanism) -> Run:
+    """A run before the mechanism has answered."""
+    about = " ".join(mechanism.description.split())
+    return Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished", about=about)
+
+
+def has_outcome(answer: Any) -> bool:
+    """Whether a mechanism's answer holds an outcome, if only the best found so far."""
+    return not (isinstance(answer, NoneExists) or (isinstance(answer, Unfinished) and answer.best is None))
+
+
+def unchecked_names(mechanism: Mechanism, claims: Sequence[Claim], results: Sequence[ResultData]) -> list[str]:
+    """The claimed properties that have no result."""
+    names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)
+    return [name for name in names if all(result.property != name for result in results)]
+
+
 def _execute(execution: Execution, driver: Driver) -> tuple[Run, Any]:
     """The run as far as the time allows, and the mechanism's answer."""
-    mechanism, answer = execution.mechanism, Unfinished()
-    about = " ".join(mechanism.description.split())
-    run = Run(mechanism=mechanism.name, setting=mechanism.setting.name, status="unfinished", about=about)
+    run, answer = blank_run(execution.mechanism), Unfinished()
     with driver.holding(execution, Workers()), contextlib.suppress(Unanswered):
         run, answer = driver.call(Execution.play, run, overrun=OVERRUN)
-        if not isinstance(answer, NoneExists) and not (isinstance(answer, Unfinished) and answer.best is None):
+        if has_outcome(answer):
             run = attrs.evolve(run, left_out="outcome")
             driver.wind_up()
             run = attrs.evolve(run, outcome=driver.call(Execution.document), left_out="summary")
@@ -205,6 +220,5 @@ def run_supervised(mechanism: Mechanism, instance: Instance, options: Options, f
         if run.status != "unfinished" and not driver.interrupted and not mechanism.setting.unjudged(instance):
             judged = [claim for claim in claims if can_be_judged(mechanism, claim, run)]
             results = _check(mechanism, judged, instance, answer, file, driver, options.seed if run.randomness else 0)
-        names = dict.fromkeys(property_of(mechanism, claim).name for claim in claims)
-        unchecked = [name for name in names if all(result.property != name for result in results)]
+        unchecked = unchecked_names(mechanism, claims, results)
         return driver.conclude(attrs.evolve(run, results=results, unchecked=unchecked, interrupted=driver.interrupted))

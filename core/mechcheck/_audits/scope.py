@@ -87,10 +87,10 @@ def _tried_in_full(sizes: Sequence[ScopePart], profiles: int, is_whole: bool) ->
     count = counted(profiles, "profile")
     if others:
         rest = "".join(f" So was every case up to {size}." for size in others)
-        ending = f"That is the whole space, of {count}, and no case breaks the claim"
-        return [f"every case {extent} was tried.{rest} {ending if is_whole else f'That took {count} in all'}"]
+        ending = f"That is the whole space, of {count}" if is_whole else f"That took {count} in all"
+        return [f"every case {extent} was tried.{rest} {ending}"]
     if is_whole:
-        return [f"the whole space {extent} was tried ({count}), and no case breaks the claim"]
+        return [f"the whole space {extent} was tried ({count})"]
     return [f"every case {extent} was tried" + (f" ({count} in all)" if profiles else "")]
 
 

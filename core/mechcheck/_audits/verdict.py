@@ -13,6 +13,10 @@ _DIFFERENT_LISTS = (
     "two processes listed the setting's types or public facts differently, so their work does not add up. "
     "Give them in an order that is always the same, as sorted() does, or use one job"
 )
+_NO_SECOND_NAME = (
+    "no case had a second name for any agent. "
+    "A second name must have the agent's public fields, and both may_report and may_split must allow it"
+)
 
 
 class Judgement(NamedTuple):
@@ -76,7 +80,7 @@ def _nothing_judged(evidence: Sequence[Evidence], wanted: Property) -> str | Non
         if skipped or not wanted.may_be_vacuous or any(each.is_restricted or each.limits for each in evidence):
             return NO_LIE
     if {each.most_added for each in evidence} - {None} == {0}:
-        return "no case had a second name, which must keep to her public fields, to may_report and to may_split"
+        return _NO_SECOND_NAME
     return None
 
 

@@ -30,7 +30,7 @@ def methods_for(spec: AuditSpec, name: str | None = None) -> tuple[Method, ...]:
     """The one method that the user named, or else those that serve by default."""
     if spec.instance is not None:
         if name is not None:
-            raise InputError("--method chooses how a space is searched, and a file is no space")
+            raise InputError("--method chooses how a whole space is searched; leave it out when you audit a file")
         return (_for_a_file(spec.property),)
     methods = _for_a_space(alone=name is not None)
     if name is None:

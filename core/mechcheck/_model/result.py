@@ -63,7 +63,7 @@ class Witness:
 
 @attrs.frozen(kw_only=True)
 class Scope:
-    """What was searched."""
+    """What was searched. A verdict says nothing of the cases outside it."""
 
     kind: Literal["space", "file"]
     text: str

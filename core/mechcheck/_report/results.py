@@ -178,7 +178,9 @@ def failure_blocks(cause: str, witness: Witness | None, tracebacks: bool) -> lis
         if witness.traceback and tracebacks:
             blocks += map(Command, witness.traceback.splitlines())
         elif witness.traceback:
-            blocks.append(Line("--traceback, or result.witness.traceback, gives the whole traceback.", "quiet"))
+            blocks.append(
+                Line("To see the whole traceback, give --traceback, or read result.witness.traceback.", "quiet")
+            )
     return blocks
 
 
@@ -231,7 +233,7 @@ def _extent_blocks(result: ResultData, form: str) -> list[Block]:
         headline = f"A gain was found for {gainers:,} of {counted(searched_agents, 'agent')}."
         if unsearched := len(result.agents) - searched_agents:
             headline += f" {counted_were(unsearched, 'other')} not searched."
-        blocks.append(Line(headline if result.groups is None else f"{headline} Each regret is her total in the log."))
+        blocks.append(Line(headline if result.groups is None else f"{headline} Each regret is summed over the log."))
         if gainers:
             blocks.append(regret_chart(result.agents, result.groups is not None))
         blocks.append(regret_table(result.agents, ordered=True))
@@ -253,7 +255,8 @@ def _answer(result: ResultData) -> list[str]:
     if result.witness is not None:
         return [result.witness.reason]
     if result.verdict == "verified" and result.scope.kind == "space":
-        return scope_sentences(result)[:1]
+        first = scope_sentences(result)[0]
+        return [first if result.scope.method == "symbolic" else f"{first} No case breaks the claim."]
     if result.verdict == "verified":
         return ["The claim holds on this instance, within the scope below."] if result.groups is None else []
     if not result.cases:
@@ -305,7 +308,9 @@ def result_blocks(
         if result.repair.command:
             blocks.append(Command(result.repair.command))
     if not also:
-        blocks += _scope_blocks([each for each in scope_sentences(result) if each not in answer])
+        first, *others = scope_sentences(result)
+        is_told = any(line.startswith(first) for line in answer)
+        blocks += _scope_blocks(others if is_told else [first, *others])
     return blocks + _replay_blocks(result, replay)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from mechcheck._base.numbers import show_apart, show_number
 from mechcheck._io.results import results_document
 from mechcheck._model.result import ResultData, Suite, as_declared
+from mechcheck._model.sentences import counted_were
 from mechcheck._report.blocks import Block, Bullets, Heading, Line, TableBlock
 from mechcheck._report.forms import Presentation
 from mechcheck._report.results import claim_name, claims_table, scope_sentences, stories, verdict_line
@@ -70,7 +71,7 @@ def _needs_attention(result: ResultData, suite: Suite) -> bool:
 
 def _tally(results: Sequence[ResultData], suite: Suite) -> Heading:
     if suite.interrupted:
-        return Heading(f"Interrupted, after {len(results)} claims were begun", "bad")
+        return Heading(f"Interrupted, after {counted_were(len(results), 'claim')} begun", "bad")
     if not suite.of_claims:
         refuted = sum(result.verdict == "refuted" for result in results)
         if unverified := sum(bool(result.shortfall) for result in results):

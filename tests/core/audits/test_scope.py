@@ -85,7 +85,7 @@ def test_the_scope_of_each_built_in_setting(setting):
 @pytest.mark.parametrize(
     ("rule", "options", "answer", "point"),
     [
-        (second_price, {}, "The whole space of 3 agents was tried (64 profiles), and no case breaks the claim.", ""),
+        (second_price, {}, "The whole space of 3 agents was tried (64 profiles). No case breaks the claim.", ""),
         (second_price, {"types": mc.reals(0, None)}, "Proved for all real values from 0 up, 3 agents, in exact", ""),
         (in_floats, {"types": mc.integers(0, None), "cases": 300}, "No violation", "rounding is not covered"),
         (second_price, {"types": range(99), "cases": 300}, "No violation was found.", "A sample of"),

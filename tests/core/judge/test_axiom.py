@@ -24,7 +24,7 @@ def lowest_price(bids):
 def test_an_axiom_is_verified_and_counts_what_lies_outside_the_setting():
     result = mc.audit(mc.mechanism(SALE)(vickrey), more_bidders_more_revenue)
     assert (result.verdict, result.cases) == ("verified", 16 + 64 + 256)
-    assert "32 related instances left out" in result.scope.text
+    assert "32 related instances were left out" in result.scope.text
 
 
 def test_a_witness_is_shrunk_shows_both_instances_and_replays():
@@ -40,7 +40,7 @@ def test_a_witness_is_shrunk_shows_both_instances_and_replays():
 
 def test_an_axiom_that_judged_no_pair_is_an_error():
     result = mc.audit(mc.mechanism(sale(range(4), agents=2))(vickrey), more_bidders_more_revenue)
-    assert (result.verdict, result.error.partition(":")[0]) == ("error", "no pair of related instances was judged")
+    assert (result.verdict, result.error.partition(".")[0]) == ("error", "no pair of related instances was judged")
 
 
 def test_an_axiom_gets_a_lottery_whole():

@@ -84,8 +84,10 @@ class _EntryScan:
         now, then = _Holdings(self.wanted, self.small, example), _Holdings(self.wanted, self.large, example)
         for truth in self.truths.tolist():
             entries, seen = self._open_entries(truth), set()
-            step = max(1, BLOCK // max(1, len(entries)))
-            for start in range(0, len(self.small_rows) if len(entries) else 0, step):
+            if not len(entries):
+                continue
+            step = max(1, BLOCK // len(entries))
+            for start in range(0, len(self.small_rows), step):
                 honest = self.small_rows[start : start + step] + truth
                 lies = self.large_rows[start : start + step, None] + entries
                 before, after = now.by_profile[honest][:, None].astype(np.int64), then.by_profile[lies]

@@ -62,7 +62,7 @@ def _plan_whole_space_property(trial: Trial, budget: Budget) -> _Sizes:
     advice = f"--size {VALUES}=4" if space.setting.grid else "a smaller --size"
     raise Unaskable(
         f"{wanted.name} speaks of a whole space, and a sample cannot judge it. "
-        f"State one of at most {_limit(trial.question, budget):,} profiles, as with {advice}"
+        f"State a space of at most {_limit(trial.question, budget):,} profiles, for example with {advice}"
     )
 
 

@@ -36,13 +36,15 @@ from mechcheck._workers.heartbeat import HEARTBEAT
 def require_finite_prior(trial: Trial) -> None:
     """Refuse a setting whose own prior or types are not finite, since no `--size` would mend that."""
     space = trial.space
-    if isinstance(space.setting, Priors):
-        size = space.sizes(space.largest())[0][0]
-        for frame in itertools.islice(space.frames(size), 1):
-            for agent in range(len(frame.agents)):
-                finite_prior(trial, frame, agent, size)
-                if space.reports(frame, agent).count is None:
-                    raise NotApplicable(f"{trial.question.property.name} lists every type, so give types= as a list")
+    if not isinstance(space.setting, Priors):
+        return
+    size = space.sizes(space.largest())[0][0]
+    if (frame := next(iter(space.frames(size)), None)) is None:
+        return
+    for agent in range(len(frame.agents)):
+        finite_prior(trial, frame, agent, size)
+        if space.reports(frame, agent).count is None:
+            raise NotApplicable(f"{trial.question.property.name} must list every type, so give types= as a list")
 
 
 def _weights(table: OutcomeTable, agent: int, prior: FinitePrior) -> list[int]:

@@ -162,7 +162,7 @@ class OutcomeTable:
         if not reports.is_restricted:
             return None
         if len(types) > _MOST_RESTRICTED_TYPES:
-            raise Undecided("there are too many types to ask of each two whether one may report the other")
+            raise Undecided("there are too many types to check may_report for each pair of them")
         opened = np.empty((len(types), len(types)), bool)
         for place, truth in enumerate(types):
             HEARTBEAT.beat()

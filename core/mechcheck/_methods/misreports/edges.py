@@ -19,10 +19,12 @@ def _coordinates(report: Any) -> list[float] | None:
 def _nearest_others(menu: Menu, best: Offer) -> list[Offer]:
     """In each direction from the best report, the nearest that gets her something else."""
     here, share = _coordinates(best.report), fingerprint(best.prospect)
+    if not here:
+        return []
     nearest: dict[tuple[int, ...], tuple[float, Offer]] = {}
-    for offer in menu.offers.values() if here else ():
+    for offer in menu.offers.values():
         there = _coordinates(offer.report)
-        if here is None or there is None or len(there) != len(here):
+        if there is None or len(there) != len(here):
             continue
         steps = [to - start for start, to in zip(here, there, strict=True)]
         direction, distance = tuple((step > 0) - (step < 0) for step in steps), sum(map(abs, steps))

@@ -38,7 +38,18 @@ _SEEDS = 10**6
 
 
 class Hunt:
-    """A search's view of one audit. The core judges, shrinks and confirms whatever the search proposes."""
+    """What a `Search` is given: the means to make instances for one audit, and to have them judged.
+
+    mechcheck judges, shrinks and confirms whatever a search proposes, so a search cannot cause a false verdict.
+    You never make a `Hunt` yourself.
+
+    Attributes:
+        setting: The setting of the mechanism under audit.
+        region: The sizes, domains and parameters to which the audit keeps.
+        seed: The audit's seed. Seed any randomness of your own from it, so that results repeat.
+        dice: Random choices that are already seeded, for `generate`.
+        cases: How many calls of the mechanism this search may use.
+    """
 
     def __init__(self, trial: Trial, evidence: Evidence, label: object, cases: int) -> None:
         self.setting, self.region, self.seed = trial.space.setting, trial.region, trial.question.seed
@@ -46,7 +57,6 @@ class Hunt:
         self._derived = derived(self._landmarks)
         self.dice = Dice.seeded((self.seed, label), self._landmarks)
         self.cases = cases
-        """The calls of the mechanism that this search may use."""
         self._trial, self._evidence, self._left = trial, evidence, cases
         self._rounds = self._edge_calls = 0
         self._case: Case | None = None
@@ -54,11 +64,17 @@ class Hunt:
         trial.drawing.most_branches = _MOST_BRANCHES
 
     def generate(self, dice: Dice) -> Any:
-        """An instance of the region, made with these dice."""
+        """Make an instance within the region. Every random choice comes from `dice`, such as `hunt.dice`."""
         return self._trial.space.generate(dice)
 
     def propose(self, instance: Any) -> bool:
-        """Look for a violation at and near an instance. False means stop: one is found, or the budget is spent."""
+        """Look for a violation at an instance and near it.
+
+        An instance outside the region is not judged, and costs one call of the budget.
+
+        Returns:
+            True if the search should go on. False once a violation is found, or the budget is spent.
+        """
         if self._case is None and self._left > 0:
             if self._trial.space.holds(instance):
                 # A search may draw for itself, as Hypothesis does. That is not the mechanism's doing.
@@ -125,7 +141,23 @@ class Hunt:
 
 
 class Search(ABC):
-    """A source of instances, which a plugin offers. Set `name`, and write `find`."""
+    """A plugin's own way to choose instances. It is used whenever an audit samples a space.
+
+    Subclass it, set `name`, and write `find`. Return an instance of it from the hook `mechcheck_searches`.
+
+    Attributes:
+        name: A short name for the search. It also seeds the dice that the search is given.
+
+    Example:
+        This search proposes generated instances until it is told to stop::
+
+            class Plain(Search):
+                name = "plain"
+
+                def find(self, hunt):
+                    while hunt.propose(hunt.generate(hunt.dice)):
+                        pass
+    """
 
     name: str
 

@@ -19,7 +19,7 @@ from mechcheck._methods.symbolic.algebra.terms import ABOVE, EQUAL, Atoms, Condi
 from mechcheck._methods.symbolic.proof import TOLERANCE, FrameProof
 from mechcheck._methods.symbolic.real_calls import SKIPPED, CaseAt, Suspicion
 from mechcheck._methods.symbolic.shapes import each_unknown, leaves_of, public_leaves
-from mechcheck._methods.symbolic.unprovable import Unprovable
+from mechcheck._methods.symbolic.unprovable import BY_DOMINANCE, Unprovable
 from mechcheck._model.outcomes import Lottery
 from mechcheck._model.restrictions import keeps_to
 
@@ -131,7 +131,7 @@ class TwoRuns:
 
     def require_cardinal(self, prospect: Any) -> None:
         if self.proof.trial.preferences.ranks.ordinal and type(prospect) is Lottery:
-            raise Unprovable("Lotteries over rankings compare by stochastic dominance, which is not modelled")
+            raise Unprovable(BY_DOMINANCE)
 
     def _pairs(self, agent: int) -> list[tuple[Variable, Variable]]:
         """Each number of her report, with that of her true type."""

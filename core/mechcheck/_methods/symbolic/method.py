@@ -58,7 +58,7 @@ def _obstacle(trial: Trial) -> str | None:
     if trial.batching is not None:
         return "the symbolic method cannot follow the arrays of a batched setting"
     if not can_be_encoded(trial.question.property):
-        return f"the symbolic method has no encoding of the property {trial.question.property.name}"
+        return f"the symbolic method does not support the property {trial.question.property.name}"
     try:
         import_extra("z3", "prove")
     except InputError as error:
@@ -139,7 +139,7 @@ class Symbolic(Method):
             if evidence.settles or evidence.is_unbounded:
                 return
             if not isinstance(proof, Proved):
-                reason = proof or evidence.why_undecided or "its time ran out"
+                reason = proof or evidence.why_undecided or "the time for it ran out"
                 obstacle = f"no proof was found{f' for {show_size(size)}' if proved else ''}: {reason}"
                 break
             account += proof

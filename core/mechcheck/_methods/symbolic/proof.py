@@ -25,7 +25,7 @@ from mechcheck._methods.symbolic.open_frame import OpenFrame
 from mechcheck._methods.symbolic.real_calls import SKIPPED, RealCalls, Suspicion
 from mechcheck._methods.symbolic.shapes import Unknown, filled, needs_a_run
 from mechcheck._methods.symbolic.stand_ins import Margin, stand_ins
-from mechcheck._methods.symbolic.unprovable import NOT_SHOWN, BeginAgain, Unprovable
+from mechcheck._methods.symbolic.unprovable import BY_DOMINANCE, NOT_SHOWN, BeginAgain, Unprovable
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Unfinished
 from mechcheck._types.base import Types
@@ -42,8 +42,8 @@ _CHECKED_LOTTERIES = 32
 """Of the leaves of a mechanism that draws, so many are checked against a real call, and then one in so many."""
 
 _FOR_SOME_DRAWS = (
-    "The claim fails for some results of the draws, but a proof cannot tell whether they come up, or what they cost "
-    "on average"
+    "The claim fails for some results of the draws. "
+    "A proof cannot tell whether they come up, or what they cost on average"
 )
 
 
@@ -197,7 +197,7 @@ class FrameProof(OpenFrame):
                     yield Leaf(leaf.forks, SKIPPED)
                     continue
                 if self.draws.has_unknowns and getattr(setting, "ordinal", False):
-                    raise Unprovable("Lotteries over rankings compare by stochastic dominance, which is not modelled")
+                    raise Unprovable(BY_DOMINANCE)
                 if self._is_worth_checking():
                     self.real_calls.check(leaf, honest_case)
                 if leaf.value is SKIPPED:

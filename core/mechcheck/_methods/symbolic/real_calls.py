@@ -16,7 +16,7 @@ from mechcheck._methods.symbolic.algebra.points import Point
 from mechcheck._methods.symbolic.algebra.terms import ABOVE, Condition
 from mechcheck._methods.symbolic.open_frame import Fill, OpenFrame
 from mechcheck._methods.symbolic.shapes import filled
-from mechcheck._methods.symbolic.unprovable import Unprovable
+from mechcheck._methods.symbolic.unprovable import RAISES, Unprovable
 from mechcheck._methods.symbolic.witnesses import Agreement, symbols_in
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import EstimatedLottery
@@ -98,7 +98,7 @@ class RealCalls:
         try:
             return self._trial.run(instance)
         except Crashed:
-            raise Unprovable("The mechanism raises on some inputs") from None
+            raise Unprovable(RAISES) from None
         except OutsideScope:
             raise
         except Skipped:
@@ -138,7 +138,7 @@ class RealCalls:
 
     def _violates(self, case: Case, in_fractions: bool, refusal: Unprovable | None) -> bool:
         # Code that was written for floats may fail on any fraction, and that says nothing of this case.
-        prefetched = None if refusal is None or self._paths.has_guessed else refusal.raised
+        expected = None if refusal is None or self._paths.has_guessed else refusal.raised
         keep_going = self._trial.keep_going
         self._trial.keep_going &= not in_fractions
         try:
@@ -149,7 +149,7 @@ class RealCalls:
         except (Skipped, Undecided):
             return False
         except Exception as error:
-            if in_fractions and (keep_going or type(error.__cause__ or error) is not prefetched):
+            if in_fractions and (keep_going or type(error.__cause__ or error) is not expected):
                 return False
             raise
         finally:

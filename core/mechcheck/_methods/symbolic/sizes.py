@@ -15,7 +15,14 @@ from mechcheck._methods.symbolic.listed import ListedProof
 from mechcheck._methods.symbolic.proof import Approach, FrameProof
 from mechcheck._methods.symbolic.real_calls import Refuted
 from mechcheck._methods.symbolic.shapes import each_unknown
-from mechcheck._methods.symbolic.unprovable import NeedsFloats, NeedsMeantFloats, NeedsUnknowns, NewTally, Unprovable
+from mechcheck._methods.symbolic.unprovable import (
+    RAISES,
+    NeedsFloats,
+    NeedsMeantFloats,
+    NeedsUnknowns,
+    NewTally,
+    Unprovable,
+)
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
 from mechcheck._model.space import Space, show_size
@@ -122,9 +129,10 @@ def prove_size(
     tallies = Tallies()
     while True:
         try:
-            for size in sizes[:-1] if has_tallies or tallies.spaces else ():
-                if not isinstance(earlier := _prove_alone(trial, Evidence(), size, _ALL_PATHS, tallies), Proved):
-                    return earlier
+            if has_tallies or tallies.spaces:
+                for size in sizes[:-1]:
+                    if not isinstance(earlier := _prove_alone(trial, Evidence(), size, _ALL_PATHS, tallies), Proved):
+                        return earlier
             return _prove_alone(trial, evidence, sizes[-1], most_paths, tallies)
         except NewTally:
             evidence.listed = 0
@@ -166,7 +174,7 @@ def _prove_alone(
             if evidence.is_unbounded:
                 return account
         if trial.crashes:
-            raise Unprovable("The mechanism raises on some inputs")
+            raise Unprovable(RAISES)
     except Refuted as refuted:
         evidence.listed, trial.skipped = max(1, evidence.listed), 0
         trial.remarks[f"a solver found this case, in a search of all values with {show_size(size)}"] = None

@@ -24,7 +24,7 @@ from mechcheck._methods.symbolic.interpreter.boundary import SCALARS, is_plain_d
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter, Model
 from mechcheck._methods.symbolic.models.arrays import plain
 from mechcheck._methods.symbolic.unknowns import adds_up_to_one, is_between
-from mechcheck._methods.symbolic.unprovable import NOT_SHOWN, Unprovable
+from mechcheck._methods.symbolic.unprovable import BY_DOMINANCE, NOT_SHOWN, Unprovable
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.outcomes import Lottery
 from mechcheck._model.parameter_set import ParameterSet
@@ -218,7 +218,7 @@ def _is_in_range(machine: Interpreter, types: Types, outcome: Any) -> Condition:
         return terms.all_of([are_shares, adds_up_to_one(parts)])
     if not isinstance(types, Numbers):
         if not is_plain_data(outcome):
-            raise Unprovable("An outcome that depends on the reports is held against outcomes that are not numbers")
+            raise Unprovable("An outcome that depends on the reports is compared with outcomes that are not numbers")
         return is_in_range(types, outcome)
     if not is_number(outcome):
         return False
@@ -249,7 +249,7 @@ def stand_ins(margin: Margin, any_outcome: Callable[[Types], Any]) -> dict[Any, 
             machine: Interpreter, preferences: Preferences, instance: Any, agent: int, type_: Any, *prospects: Any
         ) -> Comparison:
             if preferences.by_dominance(*prospects[:2]):
-                raise Unprovable("Lotteries over rankings compare by stochastic dominance, which is not modelled")
+                raise Unprovable(BY_DOMINANCE)
             now, then = (machine.call(preferences.value, [instance, agent, type_, each]) for each in prospects[:2])
             up = margin.excess(machine, instance.types, then, now, preferences.epsilon if with_epsilon else 0)
             return Comparison(up, margin.excess(machine, instance.types, now, then))

@@ -3,6 +3,8 @@
 from mechcheck._model.sentences import as_sentence
 
 NOT_SHOWN = "The solver found a violation that real calls do not show"
+RAISES = "The mechanism raises an exception on some inputs"
+BY_DOMINANCE = "Lotteries over rankings compare by stochastic dominance, which is not modelled"
 
 
 class Unprovable(BaseException):

@@ -101,9 +101,9 @@ class Paths:
         self.must_be_linear = False
         """Any number that is not linear in the unknowns is refused as it is made."""
         self.gaps: dict[str, None] = {}
-        """Clauses for the scope, each of which says what the proof leaves out. With one, nothing is `verified`."""
+        """What the proof leaves out, each completing "The proof holds, …". With one, nothing is `verified`."""
         self.provisos: dict[str, None] = {}
-        """Clauses for the scope, each of which says what the proof takes a library to do."""
+        """What the proof takes a library to do. Joined by commas, they complete "The proof holds …"."""
         self.floats: set[Variable] = set()
         """The unknowns that always arrive as floats."""
         self.places: dict[Term, int] = {}
@@ -128,7 +128,7 @@ class Paths:
         self.restrictions.append(condition)
         self.solver.push(condition)
         if (point := self.solver.find()) is None:
-            raise Unprovable("There are no values to prove anything of")
+            raise Unprovable("The types allow no values at all")
         self.point = point
 
     @contextlib.contextmanager

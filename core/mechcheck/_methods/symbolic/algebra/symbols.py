@@ -28,6 +28,7 @@ _Caveats: TypeAlias = frozenset[str]
 """The roundings that a term leaves out: `_OF_FLOATS`, or a gap for the scope."""
 _NO_CAVEATS: _Caveats = frozenset()
 _OF_FLOATS = "floats"
+_TWO_READINGS = "but it ignores that a float may differ from the decimal that is read from its text"
 
 _DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
 _HIGHEST_POWER = 12
@@ -338,9 +339,7 @@ def note_reading(number: Symbol, is_by_text: bool) -> None:
         readings = number.paths.readings_of_floats
         readings.add(is_by_text)
         if len(readings) > 1:
-            number.paths.gaps["but it ignores that a float may differ from the decimal that is read from its text"] = (
-                None
-            )
+            number.paths.gaps[_TWO_READINGS] = None
 
 
 def _floored_quotient(left: Symbol, right: Symbol) -> Term:
