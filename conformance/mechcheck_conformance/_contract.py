@@ -18,7 +18,7 @@ class Contract(Property):
     """A mechanism is a function of its input, and its witnesses can be saved."""
 
     name = "contract"
-    gloss = "the same answer twice and under any hash seed, the input unchanged, and an instance that survives JSON"
+    gloss = "the mechanism repeats its answer, under any hash seed, and changes no input; the instance survives JSON"
     costly = spot_check = takes_estimates = True
 
     def _alters_input(self, trial: Trial, instance: Instance) -> bool:
@@ -53,7 +53,7 @@ class Contract(Property):
         except (TypeError, ValueError) as error:
             return Finding(f"The instance does not survive JSON: {error}.")
         if freeze(_views(copy.with_types(copy.types))) != freeze(_views(instance.with_types(instance.types))):
-            return Finding("The instance does not survive JSON: it is read back as another.")
+            return Finding("The instance does not survive JSON: the setting reads it back as a different instance.")
         if answers := trial.hash_dependence(instance, outcome):
             return Finding(
                 f"The answer depends on Python's hash seed: it is {answers}. Sort a set before relying on its order."

@@ -19,8 +19,8 @@ _FEW = 6
 _QUICK_INSTANCES = 24
 
 
-def _at(setting: Setting, instance: Instance) -> str:
-    return f"at {setting.fields(instance)!r:.300}"
+def _shown(setting: Setting, instance: Instance) -> str:
+    return f"The instance is {setting.fields(instance)!r:.300}"
 
 
 def _within(region: Region) -> str:
@@ -36,7 +36,7 @@ def _differ(first: Number | None, second: Number | None) -> bool:
 def types_are_allowed(samples: Samples) -> str | None:
     for region, types, listed in samples.short_lists:
         if types.decidable and (strays := [type_ for type_ in listed if not types.allows(type_)]):
-            return f"reports lists the type {strays[0]!r:.100}{_within(region)}, but does not allow it"
+            return f"`reports` lists the type {strays[0]!r:.100}{_within(region)}, but does not allow it"
     dice = samples.dice("types")
     for region, instance in samples.generated:
         for agent, types in enumerate(samples.reports(instance, region)):
@@ -44,16 +44,16 @@ def types_are_allowed(samples: Samples) -> str | None:
                 continue
             own = instance.types[agent]
             if not types.allows(own):
-                return f"generate gives the type {own!r:.100}{_within(region)}, which reports does not allow"
+                return f"`generate` gives the type {own!r:.100}{_within(region)}, which `reports` does not allow"
             sources: dict[str, Iterable[Any]] = {
-                "draws": [types.draw(dice)],
+                "draw": [types.draw(dice)],
                 "probes": types.probes(own, [], dice),
-                "shrinks to": types.simpler(own),
+                "simpler": types.simpler(own),
             }
-            for verb, source in sources.items():
+            for method, source in sources.items():
                 for type_ in itertools.islice(source, _FEW):
                     if not types.allows(type_):
-                        return f"reports {verb} the type {type_!r:.100}{_within(region)}, but does not allow it"
+                        return f"`Types.{method}` gives the type {type_!r:.100}{_within(region)}, but does not allow it"
     return None
 
 
@@ -61,7 +61,7 @@ def counts_equal_listings(samples: Samples) -> str | None:
     for region, types, listed in samples.short_lists:
         if len(listed) != min(types.count or 0, MOST_TYPES + 1):
             shown = len(listed) if len(listed) <= MOST_TYPES else f"more than {MOST_TYPES}"
-            return f"reports counts {types.count} types{_within(region)}, but lists {shown}"
+            return f"`reports` counts {types.count} types{_within(region)}, but lists {shown}"
     return None
 
 
@@ -71,9 +71,9 @@ def domains_are_kept(samples: Samples) -> str | None:
         for name in sorted(region.domains):
             violation = samples.setting.domains[name].violation
             if fault := violation(instance):
-                return f"generate leaves the domain {name!r}: {fault}"
+                return f"`generate` leaves the domain {name!r}: {fault}"
             if fault := violation(samples.redrawn(instance, region, dice)):
-                return f"reports allows a profile outside the domain {name!r}: {fault}"
+                return f"`reports` allows a profile outside the domain {name!r}: {fault}"
     return None
 
 
@@ -89,13 +89,13 @@ def bounds_are_kept(samples: Samples) -> str | None:
     for region, instance in samples.generated:
         for key, bound in region.bounds.items():
             if (extent := _extent(instance, key)) is not None and extent > bound:
-                return f"generate gives {extent} {key}{_within(region)}, where the bound is {bound}"
+                return f"`generate` gives {extent} {key}{_within(region)}, where the bound is {bound}"
     for region in samples.regions:
         assert isinstance(samples.setting, Reports)
         for frame in itertools.islice(samples.setting.frames(region.bounds, region), _FEW):
             for key, bound in region.bounds.items():
                 if (extent := _extent(frame, key)) is not None and extent != bound:
-                    return f"frames gives {extent} {key}{_within(region)}, where the size is {bound}"
+                    return f"`frames` gives {extent} {key}{_within(region)}, where the size is {bound}"
     return None
 
 
@@ -104,7 +104,7 @@ def parameters_are_kept(samples: Samples) -> str | None:
     keywords = inspect.signature(setting.build).parameters
     takes_any = any(keyword.kind is keyword.VAR_KEYWORD for keyword in keywords.values())
     if not takes_any and (strange := setting.parameters.keys() - keywords.keys()):
-        return f"the parameter {min(strange)!r} is no keyword of build"
+        return f"the parameter {min(strange)!r} is not a keyword of `build`"
     if not isinstance(setting, Reports):
         return None
     region = samples.regions[0]
@@ -119,7 +119,7 @@ def parameters_are_kept(samples: Samples) -> str | None:
                 culprit, made = "build", _rebuilt(setting, [{**each, key: value} for each in documents])
             for instance in made:
                 if (kept := setting.fields(instance).get(key, value)) != value:
-                    return f"{culprit} gives {key} = {kept!r:.60}, where {value!r:.60} was asked for"
+                    return f"`{culprit}` gives {key} = {kept!r:.60}, where {value!r:.60} was asked for"
     return None
 
 
@@ -141,7 +141,7 @@ def fields_and_build_agree(samples: Samples) -> str | None:
             if field.name == "types":
                 before, after = tuple(before), tuple(after)
             if field.eq and freeze(before) != freeze(after):
-                return f"through fields and build, {field.name} changes from {before!r:.100} to {after!r:.100}"
+                return f"after `fields` and `build`, {field.name} changes from {before!r:.100} to {after!r:.100}"
     return None
 
 
@@ -153,13 +153,13 @@ def worth_ignores_the_reports(samples: Samples) -> str | None:
         other = samples.redrawn(instance, region, dice)
         for agent, type_ in enumerate(instance.types):
             if _differ(setting.outside(instance, agent, type_), setting.outside(other, agent, type_)):
-                return f"outside changes with instance.types, which may be lies, {_at(setting, instance)}"
+                return f"`outside` changes with instance.types, which may be lies. {_shown(setting, instance)}"
             for outcome in dice.sample(outcomes, _FEW):
                 share = setting.share(instance, agent, outcome)
                 if freeze(share) != freeze(setting.share(other, agent, outcome)):
-                    return f"share changes with instance.types, which may be lies, {_at(setting, instance)}"
+                    return f"`share` changes with instance.types, which may be lies. {_shown(setting, instance)}"
                 if _differ(setting.worth(instance, agent, type_, share), setting.worth(other, agent, type_, share)):
-                    return f"worth changes with instance.types, which may be lies, {_at(setting, instance)}"
+                    return f"`worth` changes with instance.types, which may be lies. {_shown(setting, instance)}"
     return None
 
 
@@ -168,7 +168,7 @@ def outcomes_are_feasible(samples: Samples) -> str | None:
     for _, instance, outcomes in samples.listed:
         for outcome in outcomes:
             if fault := setting.infeasibility(instance, outcome):
-                return f"outcomes lists {outcome!r:.100}, which is infeasible ({fault}), {_at(setting, instance)}"
+                return f"`outcomes` lists {outcome!r:.100}, which is infeasible ({fault}). {_shown(setting, instance)}"
     return None
 
 
@@ -198,7 +198,8 @@ def optimum_agrees_with_listing(samples: Samples) -> str | None:
             scores = [setting.score(instance, outcome) for outcome in outcomes]
             best = min(scores, default=None) if setting.minimize else max(scores, default=None)
             if _differ(claimed, best):
-                return f"optimum gives {claimed}, but the best {among} outcome scores {best}, {_at(setting, instance)}"
+                fault = f"`optimum` gives {claimed}, but the best {among} outcome scores {best}"
+                return f"{fault}. {_shown(setting, instance)}"
     return None
 
 
@@ -224,9 +225,9 @@ def improvements_agree_with_listing(samples: Samples) -> str | None:
             own = _worths(setting, instance, outcome)
             better = [other for other in proposed if _dominates(_worths(setting, instance, other), own)]
             if any(setting.infeasibility(instance, other) for other in better):
-                return f"improvements gives an infeasible outcome for {outcome!r:.100}, {_at(setting, instance)}"
+                return f"`improvements` gives an infeasible outcome for {outcome!r:.100}. {_shown(setting, instance)}"
             if not better and any(_surely_dominates(_worths(setting, instance, other), own) for other in outcomes):
-                return f"improvements misses one for {outcome!r:.100}, {_at(setting, instance)}"
+                return f"`improvements` misses a Pareto improvement on {outcome!r:.100}. {_shown(setting, instance)}"
     return None
 
 
@@ -241,7 +242,7 @@ def best_worth_is_a_bound(samples: Samples) -> str | None:
             for outcome in outcomes:
                 worth = setting.worth(instance, agent, type_, setting.share(instance, agent, outcome))
                 if worth > bound and _differ(worth, bound):
-                    return f"best_worth gives {bound}, but an outcome is worth {worth}, {_at(setting, instance)}"
+                    return f"`best_worth` gives {bound}, but an outcome is worth {worth}. {_shown(setting, instance)}"
     return None
 
 

@@ -10,6 +10,8 @@ from mechcheck_conformance._setting_contract import faults_of
 
 _HELP = """Check the contract and every claim.
 
+The contract asks that a mechanism give the same answer twice, and leave its input unchanged.
+
 A TARGET is a mechanism, a setting, a .py file, a module or a folder. With none, every installed mechanism is checked.
 """
 

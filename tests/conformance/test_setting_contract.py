@@ -76,16 +76,16 @@ def ignoring_domains(self, dice, region):
 
 
 BROKEN = [
-    ("types-are-allowed", "generate gives the type", {"reports": lambda *_: Listed([0])}),
+    ("types-are-allowed", "`generate` gives the type", {"reports": lambda *_: Listed([0])}),
     ("types-are-allowed", "lists the type 7", {"reports": lambda *_: Picky(range(4))}),
     ("counts-equal-listings", "counts 4 types, but lists 3", {"reports": lambda *_: Miscounted(range(4))}),
-    ("domains-are-kept", "reports allows a profile outside", {"reports": lambda *_: Listed(range(4))}),
-    ("domains-are-kept", "generate leaves", {"generate": ignoring_domains}),
+    ("domains-are-kept", "`reports` allows a profile outside", {"reports": lambda *_: Listed(range(4))}),
+    ("domains-are-kept", "`generate` leaves", {"generate": ignoring_domains}),
     ("bounds-are-kept", "where the bound is 3", {"generate": unbounded}),
-    ("bounds-are-kept", "frames gives 1", {"frames": lambda *_: [Street(agents=("Ana",), types=())]}),
-    ("parameters-are-kept", "no keyword", {"parameters": {"length": ""}}),
-    ("parameters-are-kept", "generate gives end", {"keeps_parameters": True}),
-    ("parameters-are-kept", "build gives end", {"build": lambda self, homes, end: Sound.build(self, homes)}),
+    ("bounds-are-kept", "`frames` gives 1", {"frames": lambda *_: [Street(agents=("Ana",), types=())]}),
+    ("parameters-are-kept", "not a keyword", {"parameters": {"length": ""}}),
+    ("parameters-are-kept", "`generate` gives end", {"keeps_parameters": True}),
+    ("parameters-are-kept", "`build` gives end", {"build": lambda self, homes, end: Sound.build(self, homes)}),
     ("fields-and-build-agree", "end changes", {"fields": lambda _, street: {"homes": street.types}}),
     ("worth-ignores-the-reports", "worth", {"worth": lambda _, street, a, home, site: -abs(street.types[a] - site)}),
     ("worth-ignores-the-reports", "outside", {"outside": lambda _, street, a, home: street.types[a]}),
@@ -93,7 +93,7 @@ BROKEN = [
     ("outcomes-are-feasible", "past the end", {"outcomes": lambda _, street: range(street.end + 2)}),
     ("optimum-agrees-with-listing", "best feasible", {"optimum": lambda self, street, _: self.score(street, 0)}),
     ("improvements-agree-with-listing", "misses", {"improvements": lambda *_: []}),
-    ("best-worth-is-a-bound", "best_worth gives -1", {"best_worth": lambda *_: -1}),
+    ("best-worth-is-a-bound", "`best_worth` gives -1", {"best_worth": lambda *_: -1}),
 ]
 
 
@@ -133,7 +133,7 @@ def test_without_a_list_of_outcomes_a_mechanism_supplies_them():
     test = setting_tests(mc.mechanism(peeking)(lambda street: 0))
     (samples,) = next(mark.args[1] for mark in test.pytestmark if mark.args[:1] == ("samples",))
     (check,) = (check for check in CHECKS if name_of(check) == "worth-ignores-the-reports")
-    with pytest.raises(pytest.fail.Exception, match="worth changes"):
+    with pytest.raises(pytest.fail.Exception, match="`worth` changes"):
         test(samples, check)
 
 

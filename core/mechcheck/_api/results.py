@@ -71,7 +71,7 @@ class Result(Shown, ResultData):
 
             - `"refuted"`: the claim is false, and `witness` shows it.
             - `"verified"`: the claim holds in every case of the `scope`.
-            - `"unrefuted"`: no violation was found, but the search did not cover every case.
+            - `"unrefuted"`: no violation was found, but that does not prove the claim.
             - `"error"`: some code failed, or no case was judged. The attribute `error` gives the cause.
         mechanism: The name of the mechanism.
         property: The name of the property.

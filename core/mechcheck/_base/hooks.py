@@ -4,29 +4,34 @@ from typing import Any
 
 import pluggy
 
+
+# pluggy's marker has slots, so only a subclass can give it a docstring for `help` and for the reference.
+class _Marker(pluggy.HookimplMarker):  # type: ignore[misc]
+    """The decorator that marks a function of a plugin as a hook.
+
+    A plugin is a module that is named in the entry-point group `mechcheck`. It may define any of these functions. Each
+    takes no argument, and returns a list.
+
+    - `mechcheck_settings` returns settings.
+    - `mechcheck_mechanisms` returns mechanisms.
+    - `mechcheck_properties` returns properties, checkers and axioms.
+    - `mechcheck_searches` returns searches.
+    - `mechcheck_commands` returns Click commands.
+
+    Every plugin is imported for every command, so import slow libraries inside the hooks. A plugin that fails is named
+    in a warning and left out, and `mechcheck check` then exits with status 1.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> @mc.hookimpl
+        ... def mechcheck_mechanisms():
+        ...     from my_package.rules import my_rule
+        ...     return [my_rule]
+    """
+
+
 hookspec = pluggy.HookspecMarker("mechcheck")
-hookimpl = pluggy.HookimplMarker("mechcheck")
-"""The decorator that marks a function of a plugin as a hook.
-
-A plugin is a module that is named in the entry-point group `mechcheck`. It may define any of these functions. Each
-takes no argument, and returns a list.
-
-- `mechcheck_settings` returns settings.
-- `mechcheck_mechanisms` returns mechanisms.
-- `mechcheck_properties` returns properties, checkers and axioms.
-- `mechcheck_searches` returns searches.
-- `mechcheck_commands` returns Click commands.
-
-Every plugin is imported for every command, so import slow libraries inside the hooks. A plugin that fails is named in a
-warning and left out, and `mechcheck check` then exits with status 1.
-
-Example:
-    >>> import mechcheck as mc
-    >>> @mc.hookimpl
-    ... def mechcheck_mechanisms():
-    ...     from my_package.rules import my_rule
-    ...     return [my_rule]
-"""
+hookimpl = _Marker("mechcheck")
 
 
 @hookspec

@@ -251,8 +251,11 @@ def refuse_late_clashes(folders: Sequence[Path]) -> None:
 
     A module that a file has imported stays with it. But an import inside a function gets whatever has the name then.
     """
-    for folder in folders if len(folders) > 1 else ():
-        for path, name, found in _late_clashes(folder):
+    if len(folders) < 2:
+        return
+    for folder in folders:
+        if clash := next(iter(_late_clashes(folder)), None):
+            path, name, found = clash
             raise InputError(
                 f"{path} imports {name} inside a function, and would get {found}, which has the same name. "
                 "Give these targets to separate commands, or move that import to the top of the file"

@@ -43,7 +43,9 @@ def _is_proxy(kind: type) -> bool:
 
 def namespace_of(item: Any) -> Mapping[str, Any]:
     """The `__dict__` of an object, a class or a module, without running its code. It is empty if there is none."""
-    for kind in () if _is_proxy(type(item)) else type(item).__mro__:
+    if _is_proxy(type(item)):
+        return {}
+    for kind in type(item).__mro__:
         descriptor = vars(kind).get("__dict__")
         if type(descriptor) is GetSetDescriptorType or type(descriptor) is MemberDescriptorType:
             with contextlib.suppress(AttributeError, TypeError):

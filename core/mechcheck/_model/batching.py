@@ -112,7 +112,7 @@ class Batching:
         if array.dtype.kind not in "bifU" or (array.dtype.kind == "f" and not self._has_reals and _are_whole(types)):
             raise InputError(
                 "with batched=True, the types must be numbers that fit in 64 bits, or tuples of them that have "
-                f"one length; these are not: {show_value(types[:4]):.100}"
+                f"one length. These are not: {show_value(types[:4]):.100}"
             )
         return array
 

@@ -313,7 +313,10 @@ class CustomSetting(Priors, FalseNames, Shares, Moves, Objective, Outcomes, Tabu
     def outcomes(self, instance: CustomInstance) -> Iterator[Any]:
         feasible = self._feasible(instance)
         if feasible is not None and not feasible.has_at_most(MOST_LISTED):
-            raise InputError(f"the outcomes must be listed here, and a setting lists at most {MOST_LISTED:,}")
+            raise InputError(
+                f"this needs a list of all the outcomes, but there are more than {MOST_LISTED:,}; "
+                "give fewer in outcomes="
+            )
         return iter(feasible or ())
 
     def infeasibility(self, instance: CustomInstance, outcome: Any) -> str | None:

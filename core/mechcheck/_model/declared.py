@@ -21,6 +21,7 @@ from mechcheck._types.dice import Dice
 from mechcheck._types.walk import walk
 
 _ATTEMPTS = 200
+_MOST_OPTIONS_SHOWN = 20
 
 
 class TypeField(ABC, Generic[TypeT]):
@@ -223,8 +224,13 @@ class Declared(Reports[InstanceT, TypeT, OutcomeT]):
         return self.type_field.show(type_, instance.options)
 
     def show_facts(self, instance: InstanceT) -> str:
-        """Each fact with its value."""
-        return "; ".join(f"{fact.key} {show_value(fact._written(instance))}" for fact in self.facts)
+        """Return each fact with its value, and the order of the options, by which a mechanism may break ties."""
+        facts = [f"{fact.key} {show_value(fact._written(instance))}" for fact in self.facts]
+        if len(instance.options) > _MOST_OPTIONS_SHOWN:
+            facts.append(f"the order of the {self.options_key} is that of the input")
+        elif len(instance.options) > 1:
+            facts.append(f"the order of the {self.options_key} is {', '.join(instance.options)}")
+        return "; ".join(facts)
 
     def reports(self, instance: InstanceT, agent: int, region: Region) -> Types:
         """Return the types that the field allows."""

@@ -143,7 +143,9 @@ def setting(
     if isinstance(types, type) and not isinstance(types, Iterable):
         raise InputError(f"types must be values, such as range(10), or a Hypothesis strategy, not {types.__name__}")
     if may_split is not None and merge is None:
-        raise InputError("may_split limits false names, and those need merge=, which hands an alias's share to her")
+        raise InputError(
+            "may_split needs merge too; give merge(outcome, agent, alias), which hands an alias's share to the agent"
+        )
     if maximize is not None and minimize is not None:
         raise InputError("give maximize or minimize, not both")
     choices = {key: _choices(values, key) for key, values in (parameters or {}).items()}

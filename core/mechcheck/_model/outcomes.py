@@ -45,7 +45,9 @@ class Lottery:
         for outcome, given in chances.items() if isinstance(chances, Mapping) else chances:
             chance = as_number(given)
             if chance is None or (chance < 0 and exceeds(0, chance, scale=1)):
-                raise InputError(f"the probability of {show_value(outcome)} is {given!r}")
+                raise InputError(
+                    f"the probability of {show_value(outcome)} is {given!r}, but it must be a number from 0 to 1"
+                )
             parts = [(outcome, chance)]
             if type(outcome) is Lottery:
                 parts = [(pure, chance * share) for pure, share in outcome]

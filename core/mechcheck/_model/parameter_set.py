@@ -19,7 +19,7 @@ from mechcheck._types.listed import Listed
 from mechcheck._types.ranges import is_described
 from mechcheck._types.records import first_values, shown
 from mechcheck._types.structured import Structured
-from mechcheck._types.walk import walk
+from mechcheck._types.walk import lazy_product
 
 _MOST_LISTED_STRUCTURES = 10_000
 
@@ -96,8 +96,7 @@ class ParameterSet:
             name: own if _is_listed(own) else own.grid(3) for name, own in self.choices.items() if name not in fixed
         }
         values = [[fixed[name]] if name in fixed else listed[name] for name in self.choices]
-        rows = walk(lambda start: values[len(start)] if len(start) < len(values) else None)
-        return (tuple(zip(self.choices, row, strict=True)) for row in rows)
+        return (tuple(zip(self.choices, row, strict=True)) for row in lazy_product(values))
 
     def draw(self, dice: Dice, given: Mapping[str, Any]) -> Chosen:
         """A random choice of those that are not given."""
@@ -129,7 +128,7 @@ def _read(name: str, given: Any, allowed: Types) -> Any:
     value = allowed.read(_spelt(given, allowed) if isinstance(given, str) and not allowed.allows(given) else given)
     if allowed.decidable and not allowed.allows(value):
         if allowed.count is None:
-            choices = f"It takes {allowed!r}" if is_described(allowed) else "It takes endless values"
+            choices = f"It takes {allowed!r}" if is_described(allowed) else "See the setting's parameters="
         else:
             choices = f"It takes {first_values(allowed)}"
         raise InputError(f"{name} is {given!r}, which the setting does not allow. {choices}")

@@ -186,8 +186,8 @@ def read_prior(given: Any, types: Types) -> Prior:
         return _of_fields(types, _for_each_field(given, types))
     if not all(map(_is_distribution, given if several else [given])):
         raise InputError(
-            "a prior is a mapping from type to probability, or a frozen distribution such as "
-            f"scipy.stats.uniform(0, 1), or a function from the agent's index to either; not {given!r:.80}"
+            f"{given!r:.80} is not a prior. Give a mapping from type to probability, or a frozen distribution such as "
+            "scipy.stats.uniform(0, 1). If the agents differ, give a function from an agent's index to either"
         )
     ranges = ranges_of(types)
     if ranges is not None and not types.has_at_most(MOST_LISTED):
@@ -204,8 +204,8 @@ def read_prior(given: Any, types: Types) -> Prior:
 def _for_each_field(given: Any, records: Records) -> list[Prior]:
     if not isinstance(given, tuple | list) or len(given) != len(records.names):
         raise InputError(
-            f"the prior of a record is a list with one prior for each of its fields ({', '.join(records.names)}), "
-            "in which None is the uniform one; or a mapping from records, as tuples, to their probabilities"
+            f"the prior of a record must be a list with one prior for each of its fields ({', '.join(records.names)}). "
+            "In that list, None is the uniform prior. Or give a mapping from records, as tuples, to their probabilities"
         )
     fields = []
     for name, part, own in zip(records.names, records.parts, given, strict=True):
@@ -251,7 +251,9 @@ def _from_mapping(given: Mapping[Any, Any], types: Types) -> Prior:
         if types.decidable and not types.allows(type_):
             raise InputError(f"the prior has the type {show_value(key)}, which the setting does not allow")
         if chance is None or exceeds(0, chance, scale=1) or chance == math.inf:
-            raise InputError(f"in the prior, the probability of {show_value(key)} is {value!r}")
+            raise InputError(
+                f"in the prior, the probability of {show_value(key)} is {value!r}, but it must be a number from 0 to 1"
+            )
         # One that is written as 1 less the others is off by as much as they are.
         chances[fingerprint(type_)] = (type_, numbers.fraction(max(chance, 0.0), scale=1))
     return _normalised(list(chances.values()), numbers)

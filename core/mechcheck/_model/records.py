@@ -18,10 +18,10 @@ _RECORDS_TRIED = 5
 def _values(given: Any, what: str) -> Types:
     # Text is an iterable too, and its letters would become the values.
     if isinstance(given, str) or not (isinstance(given, Iterable) or is_strategy(given)):
-        advice = "for this one value, write [" + repr(given) + "]"
+        advice = "For this one value, write [" + repr(given) + "]"
         if callable(given):
-            advice = "to let it depend on the agent, write types=lambda agent: mc.record(...)"
-        raise InputError(f"{what} must be the values that it may take, such as a list or mc.reals(0, 1); {advice:.90}")
+            advice = "To let it depend on the agent, write types=lambda agent: mc.record(...)"
+        raise InputError(f"{what} must be the values that it may take, such as a list or mc.reals(0, 1). {advice:.90}")
     try:
         return as_types(given)
     except InputError as error:

@@ -442,7 +442,7 @@ def build(setting: Setting, fields: Mapping[str, Any]) -> Instance:
     for key, parameter in known.items():
         variable = parameter.kind in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL)
         if parameter.default is parameter.empty and key not in fields and not variable:
-            raise InputError(f"a {setting.name} instance needs {key!r}")
+            raise InputError(f"an instance of {setting.name} needs {key!r}")
     instance: Instance = setting.build(**fields)
     return instance
 

@@ -57,7 +57,9 @@ def _readings(table: Table, types: Types, text: str) -> list[Any]:
     if isinstance(types, Simplex | Vectors):
         return [tuple(_plain(table, piece) for piece in _pieces(text))]
     readings = [table.number(text), exact(table.number(text)), text] if table.is_number(text) else [text]
-    for value in types if types.has_at_most(_MOST_COMPARED) else ():
+    if not types.has_at_most(_MOST_COMPARED):
+        return readings
+    for value in types:
         spellings = {str(value), getattr(value, "name", None), "" if value is None else None}
         if text in spellings or (isinstance(value, bool) and table.answer(text) == ("yes" if value else "no")):
             readings.append(value)
@@ -74,7 +76,7 @@ def _record_rows(table: Table, records: Records, types_of: Callable[[int], Types
     sheet = table.people(columns=records.names, has_options=False)
     columns = {name: sheet.column(name, str) for name in records.names}
     if sheet.options:
-        table.warn(f"these columns are no field of a type, and are not used: {', '.join(sheet.options):.200}")
+        table.warn(f"these columns are not used, since no field has their names: {', '.join(sheet.options):.200}")
     rows = []
     for agent, person in enumerate(sheet.names):
         own = types_of(agent)
@@ -97,7 +99,9 @@ def _record_rows(table: Table, records: Records, types_of: Callable[[int], Types
 
 def _is_ticked(table: Table, cell: str) -> bool:
     if (answer := table.approves(cell, marks=True)) is None:
-        raise InputError(f"{cell!r:.60} is no tick; under the items' names, write yes, x or 1, and no, 0 or nothing")
+        raise InputError(
+            f"{cell!r:.60} means neither yes nor no. For yes, write yes, x or 1; for no, write no, 0 or nothing"
+        )
     return answer
 
 

@@ -80,7 +80,7 @@ class Listed(Types):
             if self._length < len(taken):
                 _refuse_twins(taken)
         if not self._length:
-            raise InputError("there are no types to choose from")
+            raise InputError("there are no values to choose from; give at least one")
         self._index = Places(self._items)
         self.count = None if cut else self._length
         self._places = Numbers(0, self._length - 1, "integer")

@@ -14,7 +14,7 @@ from mechcheck._types.dice import Dice
 from mechcheck._types.listed import Listed
 from mechcheck._types.ranges import is_described
 from mechcheck._types.structured import Structured
-from mechcheck._types.walk import walk
+from mechcheck._types.walk import lazy_product
 
 _MOST_PROBES_OF_A_FIELD = 40
 _MOST_SHOWN = 8
@@ -112,8 +112,7 @@ class Records(Structured):
         return [[row[place] for row in rows if part.resembles(row[place])] for place, part in enumerate(self.parts)]
 
     def __iter__(self) -> Iterator[Any]:
-        parts = self.parts
-        return map(self.build, walk(lambda start: parts[len(start)] if len(start) < len(parts) else None))
+        return map(self.build, lazy_product(self.parts))
 
     def distinct(self) -> Iterable[Any]:
         return map(self.build, itertools.product(*(part.distinct() for part in self.parts)))

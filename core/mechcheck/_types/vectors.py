@@ -11,7 +11,7 @@ from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 from mechcheck._types.listed import Listed
 from mechcheck._types.numbers import Numbers, Steps
-from mechcheck._types.walk import walk
+from mechcheck._types.walk import lazy_product, walk
 
 _MOST_COMPARED = 100_000
 _ATTEMPTS = 300
@@ -63,12 +63,14 @@ class Vectors(Types):
         elif max(counts) <= _MOST_COMPARED:
             self.count = _count_falling(parts)
             if not self.count:
-                raise InputError("there are no types to choose from: these parts make no falling row")
+                raise InputError(
+                    "there are no types, since every tuple of these parts has an item above the one before it"
+                )
 
     def __iter__(self) -> Iterator[Any]:
         parts = self.parts
         if not self.falling:
-            return walk(lambda start: parts[len(start)] if len(start) < len(parts) else None)
+            return lazy_product(parts)
         columns = [_lowest_first(part) for part in reversed(parts)]
 
         def not_lower(start: Sequence[Any]) -> Iterable[Any] | None:
@@ -147,7 +149,7 @@ class Vectors(Types):
             if _is_falling(row):
                 return tuple(row)
         if self.count is None:
-            raise InputError(f"these parts gave no falling row in {_ATTEMPTS} attempts")
+            raise InputError(f"each of {_ATTEMPTS} tuples drawn from these parts had an item above the one before it")
         return tuple(next(iter(self)))
 
     def probes(self, truth: Any, others: Sequence[Any], dice: Dice) -> Iterator[tuple[Any, ...]]:
@@ -190,7 +192,7 @@ class Vectors(Types):
         if all(middle is None for middle in middles):
             return None
         row = self._tidy([a if middle is None else middle for a, middle in zip(first, middles, strict=True)])
-        return next(self._kept(iter([row])), None)
+        return None if self._mixed and not _is_falling(row) else row
 
     def matching(self, wanted: Any, like: Any) -> tuple[Any, ...] | None:
         is_uniform = all(part is self.parts[0] for part in self.parts)

@@ -24,3 +24,8 @@ def walk(following: Callable[[Sequence[Any]], Iterable[Any] | None]) -> Iterator
         if not untried:
             return
         row[len(untried) - 1 :] = [item]
+
+
+def lazy_product(columns: Sequence[Iterable[Any]]) -> Iterator[tuple[Any, ...]]:
+    """As `itertools.product`, which would first list every column. Each column is iterated many times."""
+    return walk(lambda start: columns[len(start)] if len(start) < len(columns) else None)

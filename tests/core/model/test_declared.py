@@ -39,6 +39,14 @@ def test_facts_come_by_name_by_position_or_by_default():
     assert ROOMS.build(VALUES, "y, x").types == ((2, 1), (3, 0))
 
 
+def test_a_witness_shows_the_facts_and_the_order_of_the_options():
+    facts = [ROOMS.show_facts(ROOMS.build(VALUES, order, fee=2)) for order in ("x, y", "y, x")]
+    assert facts[0].endswith("fee 2; the order of the options is x, y")
+    assert facts[1].endswith("fee 2; the order of the options is y, x")
+    assert "order" not in ROOMS.show_facts(ROOMS.build([[1]]))
+    assert ROOMS.show_facts(ROOMS.build([[1] * 21])).endswith("the order of the options is that of the input")
+
+
 @pytest.mark.parametrize(
     ("fields", "message"),
     [

@@ -45,7 +45,7 @@ def test_draws_follow_the_prior():
         ([1, 2], {1: 1.5, 2: -0.5}, "probability of 2 is -0.5"),
         ([1, 2], {1: float("nan")}, "probability of 1 is nan"),
         ([1, 2], {1: 0.5, 7: 0.5}, "type 7, which the setting does not allow"),
-        ([1, 2], [0.5, 0.5], "a prior is a mapping"),
+        ([1, 2], [0.5, 0.5], "is not a prior. Give a mapping"),
         ([1, 2], stats.uniform(0, 3), "continuous"),
         ([0, 1], stats.binom(2, 0.5), "add up to 0.75"),
         (mc.reals(0, 1), stats.uniform, "frozen distribution"),

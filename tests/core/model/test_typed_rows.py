@@ -64,7 +64,7 @@ def test_a_parameter_is_given_as_it_is_printed():
     ("types", "text", "cause"),
     [
         (DRINKS, "name,wants\nAna,tea;mlik\nBo,tea\n", "Ana .* 'mlik' is none of"),
-        (DRINKS, "name,tea,milk\nAna,2,0\nBo,0,1\n", r"line 2 \(Ana\), column tea: '2' is no tick"),
+        (DRINKS, "name,tea,milk\nAna,2,0\nBo,0,1\n", r"line 2 \(Ana\), column tea: '2' means neither yes nor no"),
         (TREES, "name,ranking\nAna,Ash > Elm\nBo,Oak > Ash > Elm\n", "Ana .* lacks 'Oak'"),
         (TREES, "name,Ash,Elm,Oak\nAna,1,1,3\nBo,2,3,1\n", "Ana ranks Ash and Elm alike"),
         (ORDERS, "name,bid,wants,vip\nAna,-1,A,yes\n", r"the bid of Ana is '-1', but it takes reals\(0, None\)"),

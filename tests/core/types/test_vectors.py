@@ -18,7 +18,7 @@ def test_falling_rows_are_those_of_the_product_that_fall():
             vectors = Vectors(parts, falling=True)
             assert (sorted(vectors), vectors.count) == (sorted(rows), len(rows))
         else:
-            with pytest.raises(mc.InputError, match="no falling row"):
+            with pytest.raises(mc.InputError, match="an item above the one before it"):
                 Vectors(parts, falling=True)
 
 
