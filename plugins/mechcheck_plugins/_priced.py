@@ -94,7 +94,7 @@ class Priced(
         for name, held in zip(instance.agents, aligned(returned[0], instance.agents, "the assignment"), strict=True):
             options = [] if held is None else [held] if isinstance(held, str) else listed(held, f"what {name} gets")
             if strange_options := [option for option in options if str(option) not in instance.option_index]:
-                raise mc.InputError(f"{name} gets {strange_options[0]!r}, which is none of the options")
+                raise mc.InputError(f"{name} gets {strange_options[0]!r}, which is not one of the options")
             bundles.append(tuple(sorted(instance.option_index[str(option)] for option in options)))
         payments = map(_payment, aligned(returned[1], instance.agents, "the payments", 0), instance.agents)
         return Allocation(tuple(bundles), tuple(payments))
@@ -105,7 +105,7 @@ class Priced(
                 return f"{name} gets one option twice"
         for option, load in sorted(collections.Counter(o for bundle in outcome.bundles for o in bundle).items()):
             if load > capacities[option]:
-                return f"{instance.options[option]} goes to {load}, but has room for {capacities[option]}"
+                return f"{instance.options[option]} goes to {load} agents, but has room for {capacities[option]}"
         return None
 
     def holding(self, instance: InstanceT, agent: int, allocation: Sequence[tuple[int, ...]]) -> tuple[int, ...]:

@@ -145,9 +145,3 @@ class Remarks:
     def told(self) -> list[Doubt]:
         """The doubts, and the other warnings as doubts that offer nothing."""
         return [*self.doubts, *map(Doubt, self.warnings)]
-
-
-def some(names: Sequence[str], most: int = 4) -> str:
-    """The first few, each cut in the middle if it is long."""
-    short = (name if len(name) <= 70 else f"{name[:25]}…{name[-44:]}" for name in names[:most])
-    return ", ".join(short) + (", …" if len(names) > most else "")

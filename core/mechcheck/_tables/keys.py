@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from mechcheck._base.errors import InputError, unknown
-from mechcheck._tables.words import fold
+from mechcheck._tables.words import fold, some
 
 
 @attrs.frozen
@@ -55,13 +55,13 @@ def located(where: str, error: InputError, more: Iterable[SuggestedKeys] = ()) -
 
 
 HELP = {
-    "ignore": "A,B: columns or rows to leave out. A * matches anything, and #3 is the third column",
+    "ignore": "A,B: columns or rows to leave out. In a name, * matches anything, and #3 is the third column",
     "columns": "A,B: only these columns are answers",
     "name": "the column that names the people, or none",
     "weight": "the column that says how many people a row stands for",
     "keep": "A,B: rows that are people, though they look like totals or notes",
-    "header": "the line of the labels; 3-5 for several, or none",
-    "layout": "rows, columns or long: what stands for a person; or list, where one cell lists her options",
+    "header": "the line that holds the labels: a number, a range such as 3-5, or none",
+    "layout": "rows, columns, long or list: a person has a row, a column, a row for each answer, or a list in one cell",
     "ranks": "from-1 (0 is unranked), from-0 or scores (more is better): what the numbers in a ranking are",
     "yes": "A,B: further words that mean yes",
     "no": "A,B: further words that mean no",
@@ -70,8 +70,8 @@ HELP = {
     "decimal": "comma or point: the decimal mark, where a number such as 1,234 leaves it open",
     "repeats": "first, last or highest: which row counts, where a person answered or bid again",
     "exclude": "A,B: options that take no part, such as a candidate who withdrew",
-    "sheet": "the sheet of a workbook (default: the first)",
-    "group": "the column whose labels part the file into many instances, as in a log of auctions",
+    "sheet": "the sheet of a workbook to read (default: the first)",
+    "group": "the column whose labels split the file into many instances, as in a log of auctions",
 }
 _WORDS: dict[str, dict[str, str]] = {
     "layout": {word: word for word in ("rows", "columns", "long", "list")},
@@ -112,9 +112,10 @@ class Keys:
         """The key that leaves these out, with all that is left out already."""
         return {"ignore": ",".join([*self.ignore, *labels])}
 
-    def leaving_out(self, labels: Sequence[str], place: int) -> SuggestedKeys:
-        """The suggestion to leave out one more column."""
-        return SuggestedKeys(f"To leave out {labels[place]}", self.ignoring(spelled(labels, [place])))
+    def leaving_out(self, labels: Sequence[str], *places: int, sure: bool = False) -> SuggestedKeys:
+        """The suggestion to leave out the columns at these places too."""
+        names = some([labels[place] or "that column" for place in places])
+        return SuggestedKeys(f"To leave out {names}", self.ignoring(spelled(labels, places)), sure)
 
 
 def _parsed(key: str, value: Any) -> Any:

@@ -145,7 +145,7 @@ class Log:
                 continue
             if key not in self._given and (change := self._change_in(place)):
                 raise Unclear(
-                    f"in the group {change[0]!r}, {self._where(change[2])} gives another {key} than "
+                    f"in the group {change[0]!r}, {self._where(change[2])} gives a different {key} from "
                     f"{self._where(change[1])}, and a group can have only one",
                     [self.keys.leaving_out(self.frame.labels, place)],
                 )
@@ -249,17 +249,15 @@ class Log:
         if len(ticked) == len(answers) or self.keys.columns or whole.layout != "rows":
             return
         alike = [place for place in self._alike if place in answers]
-        for place in [p for p in ticked if p not in alike and len(frame.distinct(p)) > 1][:1]:
-            (label,) = spelled(frame.labels, [place])
+        if marked := [place for place in ticked if place not in alike and len(frame.distinct(place)) > 1]:
             self.remarks.doubt(
-                f"the column {frame.labels[place]!r} holds only marks such as 0 and 1, and is read as answers",
-                SuggestedKeys(f"To leave out {label}", self.keys.ignoring([label])),
+                f"the column {frame.labels[marked[0]]!r} holds only marks such as 0 and 1, and is read as answers",
+                self.keys.leaving_out(frame.labels, marked[0]),
             )
         if not alike or len(alike) == len(answers):
             return
-        labels = spelled(frame.labels, alike)
         cause = f"the column {frame.labels[alike[0]]!r} is {_ALIKE}"
-        without = SuggestedKeys(f"To leave out {', '.join(labels)}", self.keys.ignoring(labels))
+        without = self.keys.leaving_out(frame.labels, *alike)
         if self._repeats < _ENOUGH_REPEATS:
             self.remarks.doubt(f"{cause}, and is read as answers", without)
             return

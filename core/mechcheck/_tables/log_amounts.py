@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mechcheck._tables import ranks, words
-from mechcheck._tables.frame import having, some
+from mechcheck._tables.frame import having
 from mechcheck._tables.keys import SuggestedKeys, spelled
 from mechcheck._tables.reading import Reading
+from mechcheck._tables.words import some
 
 _OWN_AMOUNT = frozenset({"bid", "value", "valuation"})
 _ANY_AMOUNT = _OWN_AMOUNT | {"amount", "offer", "price"}

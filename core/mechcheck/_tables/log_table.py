@@ -9,13 +9,14 @@ import attrs
 from mechcheck._base.errors import InputError
 from mechcheck._tables.account import Account, account, doubts_of, refuse_unknown_exclusions
 from mechcheck._tables.doubts import Doubt, distinct
-from mechcheck._tables.frame import WEIGHT, Remarks, some
+from mechcheck._tables.frame import WEIGHT, Remarks
 from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear
 from mechcheck._tables.log import Log, WholeLogFault
 from mechcheck._tables.log_amounts import LoneAmount, lone_amount
 from mechcheck._tables.source import Source
 from mechcheck._tables.spelling import lookalikes
 from mechcheck._tables.table import Table
+from mechcheck._tables.words import some
 
 _MOST_WARNINGS = 10
 _MOST_LINES = 6

@@ -6,10 +6,10 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 import attrs
 
 from mechcheck._tables import words
-from mechcheck._tables.frame import Memory, some
+from mechcheck._tables.frame import Memory
 from mechcheck._tables.keys import Keys, SuggestedKeys
 from mechcheck._tables.text import RawCells
-from mechcheck._tables.words import fold
+from mechcheck._tables.words import fold, some
 
 _MOST_GRADES = 5
 _TICKS = frozenset([*"xv+●•", "available", "free"])

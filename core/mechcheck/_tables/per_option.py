@@ -7,13 +7,14 @@ import attrs
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number
 from mechcheck._tables import words
-from mechcheck._tables.frame import LabelledRows, Remarks, filled_width, some
+from mechcheck._tables.frame import LabelledRows, Remarks, filled_width
 from mechcheck._tables.header import split_header
 from mechcheck._tables.keys import Keys
 from mechcheck._tables.numerals import Numerals, is_number
 from mechcheck._tables.rows import adds_up, squared
 from mechcheck._tables.source import Source, file_and_sheet
 from mechcheck._tables.text import FAULT, RawCells
+from mechcheck._tables.words import some
 
 
 @attrs.frozen

@@ -14,11 +14,12 @@ from mechcheck._base.errors import InputError
 from mechcheck._tables import words
 from mechcheck._tables.choice_labels import choice_labels
 from mechcheck._tables.doubts import Doubt
-from mechcheck._tables.frame import having, picker, some
+from mechcheck._tables.frame import having, picker
 from mechcheck._tables.keys import SuggestedKeys, Unclear, spelled
 from mechcheck._tables.layouts.transposed import TURNED, UPRIGHT
 from mechcheck._tables.table import Sheet
 from mechcheck._tables.text import RawCells
+from mechcheck._tables.words import some
 
 _COUNTED = re.compile(r"\d+ *(?:[:*]|x ) *(\D.*)|(.*\D) *[*^] *\d+")
 _NUMBER_AND_WORDS = re.compile(r"\d\d?(?: +|(?= *[-–—=(]))[-–—=:.( ]*[^\W\d].*")
@@ -74,7 +75,7 @@ def _refuse_what_is_no_option(sheet: Sheet) -> None:
     if ballot := _ballot_among(options) or _reordering_among(options):
         raise InputError(
             f"{ballot!r:.60} would be read as an option, but looks like a ballot; "
-            "give each choice a column, or write lines of ABIF, such as 9:Oak>Elm=Yew"
+            "give each choice a column, or write ABIF ballots such as 9:Oak>Elm=Yew"
         )
     in_label = set(map(words.essence, _JOINTS.split(columns[0])))
     if ">" in columns[0] and reading.keys.header is None and in_label <= set(map(words.essence, options)):
@@ -108,7 +109,7 @@ def _signs_among_choices(sheet: Sheet) -> Iterator[Doubt]:
         [cell for cell in row if words.essence(cell) not in words.NOTHING] for row in map(picker(places), frame.sample)
     ]
     if not are_ordered and 2 * sum(len(set(row)) < len(row) for row in rows) > len(rows):
-        yield Doubt("most rows name an option twice, so the cells may be answers about options, and no choices")
+        yield Doubt("most rows name an option twice, so the cells may be answers about options, and not choices")
     named = [set(frame.filled(place)) for place in places]
     is_apart = sum(map(len, named)) == len(set().union(*named))
     if is_apart and len(frame.rows) >= _FEWEST_ROWS and all(1 < len(own) <= len(frame.sample) / 2 for own in named):
@@ -119,7 +120,10 @@ def _signs_among_choices(sheet: Sheet) -> Iterator[Doubt]:
 
 
 def _size(cell: str) -> float:
-    """Roughly; and without end for what is no plain number."""
+    """A cell's rough size, which is infinite for anything but a plain number.
+
+    `Numerals` would not do: it refuses a number whose decimal mark is in doubt, and a check must not refuse that.
+    """
     return float(cell.replace(",", ".")) if re.fullmatch(r"\d{1,300}([.,]\d+)?", cell) else math.inf
 
 

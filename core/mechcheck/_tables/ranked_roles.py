@@ -8,11 +8,11 @@ import attrs
 
 from mechcheck._tables import ranks, words
 from mechcheck._tables.choice_labels import choice_labels
-from mechcheck._tables.frame import CHOICE, LabelledRows, some
+from mechcheck._tables.frame import CHOICE, LabelledRows
 from mechcheck._tables.keys import SuggestedKeys, Unclear, find
 from mechcheck._tables.layouts import long, transposed
 from mechcheck._tables.roles import Columns, warn_of_unknown_columns
-from mechcheck._tables.words import bare, fold
+from mechcheck._tables.words import bare, fold, some
 
 
 def _only(columns: Columns, places: Sequence[int], meaning: str) -> SuggestedKeys:
@@ -111,7 +111,7 @@ def _names_without_order(columns: Columns, named: list[int]) -> None:
         columns.give(columns.answers, CHOICE)
         return
     if suggestion := long.suggested_keys(frame, columns.roles, columns.keys):
-        raise Unclear(f"the column {labels[named[0]]!r} holds names, and each of those is no rank", [suggestion])
+        raise Unclear(f"the column {labels[named[0]]!r} holds names, and not ranks", [suggestion])
     facts = [place for place in columns.undecided if words.is_about_a_person(labels[place])]
     if len(columns.answers) == len(facts) + 1 and set(named) - set(facts):
         columns.ignore(facts, "about the person")
@@ -129,7 +129,7 @@ def _names_without_order(columns: Columns, named: list[int]) -> None:
     )
     suggestions[:0] = [_only(columns, race, meaning) for race, meaning in zip(races, meanings, strict=True)]
     raise Unclear(
-        f"{frame.filled(named[0])[0]!r:.40} in the column {labels[named[0]]!r} is no rank, and the labels "
+        f"{frame.filled(named[0])[0]!r:.40} in the column {labels[named[0]]!r} is not a rank. The labels "
         f"({some([labels[place] for place in columns.answers])}) do not say which choice or question each column is",
         suggestions,
     )
@@ -240,7 +240,7 @@ def assign_ranked(columns: Columns) -> None:
         cell, labels = frame.filled(named[0])[0], [columns.labels[place] for place in named]
         sure = all(words.is_about_a_person(label) or words.names_people(label) for label in labels)
         suggestion = attrs.evolve(columns.without(*named), sure=sure)
-        raise Unclear(f"{cell!r:.40} in the column {labels[0]!r} is no rank", [suggestion])
+        raise Unclear(f"{cell!r:.40} in the column {labels[0]!r} is not a rank", [suggestion])
     else:
         _transposed(columns)
         _races(columns)

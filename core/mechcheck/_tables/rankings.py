@@ -10,12 +10,12 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number, whole
 from mechcheck._tables import markers, ranks, words
 from mechcheck._tables.choice_labels import choice_labels
-from mechcheck._tables.frame import TextRow, picker, some
+from mechcheck._tables.frame import TextRow, picker
 from mechcheck._tables.keys import SuggestedKeys, Unclear
 from mechcheck._tables.numerals import Numerals, is_number
 from mechcheck._tables.reading import Reading
 from mechcheck._tables.spelling import Speller
-from mechcheck._tables.words import essence
+from mechcheck._tables.words import essence, some
 
 T = TypeVar("T")
 Tiers = list[list[str]]
@@ -56,7 +56,7 @@ def by_choices(reading: Reading) -> tuple[tuple[str, ...], list[Tiers]]:
 
     def tier(text: str) -> list[str] | None:
         if words.SPREADSHEET_ERROR.fullmatch(text):
-            raise InputError(f"{text} is a spreadsheet's error, and no option; correct it or leave it blank")
+            raise InputError(f"{text} is a spreadsheet's error, and not an option; correct it or leave it blank")
         if essence(text) in words.OVERVOTE:
             return _OVERVOTE
         names = (name.strip() for name in text.split("|"))
@@ -91,7 +91,7 @@ def by_choices(reading: Reading) -> tuple[tuple[str, ...], list[Tiers]]:
     if twice:
         row = next(number for number, each in enumerate(ballots) if id(each) in twice)
         who = reading.name(frame, row) or f"{frame.row_word} {frame.numbers[row]}"
-        remarks.warnings.append(f"a choice is named twice in a row, first by {who}; its higher place counts")
+        remarks.warnings.append(f"{who} names a choice twice; wherever that happens, its higher place counts")
     for name in speller.names:
         if essence(name) in words.MISSING:
             remarks.doubt(f"{name!r} is read as an option", markers.as_blank(name, reading.keys))
@@ -156,7 +156,7 @@ def by_ranks(reading: Reading, options: Sequence[str], numerals: Numerals, as_wr
         if explained := words.explained_rank(text):
             return explained[0]
         if (position := words.position(text)) is None:
-            raise InputError(f"{text[:40]!r} is no rank; write 1 for the best, and leave blank what is unacceptable")
+            raise InputError(f"{text[:40]!r} is not a rank; write 1 for the best, and leave blank what is unacceptable")
         return position
 
     numbers = _meanings(reading, reading.as_cast, number)

@@ -13,7 +13,7 @@ from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import amount, exact
 from mechcheck._tables import markers, ranks, repeats, words
 from mechcheck._tables.formats.ballots import CountedBallots
-from mechcheck._tables.frame import ANSWER, LabelledRows, Memory, Remarks, Role, Wants, having, picker, some
+from mechcheck._tables.frame import ANSWER, LabelledRows, Memory, Remarks, Role, Wants, having, picker
 from mechcheck._tables.header import split_header
 from mechcheck._tables.keys import Keys, SuggestedKeys, find, located, select, spelled
 from mechcheck._tables.layouts import lists, long, transposed
@@ -114,12 +114,14 @@ class Reading:
                 converted.append(converted[-1] if row is previous else tuple(map(known.__getitem__, pick(row))))
             except InputError as error:
                 place = next(place for place in places if row[place] not in known)
-                suggestions = self._cures(number, function) if frame is self.frame and place in self.answers else []
+                suggestions = (
+                    self._other_readings(number, function) if frame is self.frame and place in self.answers else []
+                )
                 raise located(self.where(frame, number, place), error, suggestions) from error
             previous = row
         return converted
 
-    def _cures(self, row: int, function: Callable[[str], object]) -> list[SuggestedKeys]:
+    def _other_readings(self, row: int, function: Callable[[str], object]) -> list[SuggestedKeys]:
         """Other readings, for a table in whose given row the setting refused a cell."""
 
         def refuses(text: str) -> bool:
@@ -185,7 +187,7 @@ class Reading:
             and not self.keys.name
         ):
             return SuggestedKeys(f"If {labels[0]!r} names the people", {"name": spelled(frame.labels, places)[0]})
-        return SuggestedKeys(f"To leave out {some(labels)}", self.keys.ignoring(spelled(frame.labels, places)), sure)
+        return self.keys.leaving_out(frame.labels, *places, sure=sure)
 
 
 def _refuse_faults(reading: Reading, frames: Iterable[LabelledRows]) -> None:
@@ -222,7 +224,7 @@ def _weighted(reading: Reading, separator: str) -> Reading:
 def _of_ballots(ballots: CountedBallots, keys: Keys) -> Reading:
     if keys.name or keys.weight or keys.keep or keys.layout or keys.repeats or keys.header is not None:
         raise InputError(
-            f"a {ballots.notes[0]} file has one layout; of the keys for columns, it takes ignore, columns and exclude"
+            f"a {ballots.notes[0]} file has one layout, so its only keys for columns are ignore, columns and exclude"
         )
     labels = ballots.frame.labels
     chosen = select("columns", keys.columns, labels) or range(len(labels))
@@ -273,7 +275,7 @@ def in_layout(laid_out: Reading, wants: Wants, separator: str) -> Reading:
     labels, shown, layout = frame.labels, roles, laid_out.layout
     replaces = repeats.replacing(frame, roles, laid_out.keys, separator)
     if laid_out.keys.repeats == "highest" and wants.ranked and laid_out.keys.ranks != "scores":
-        raise InputError("repeats=highest compares amounts, and these are rankings; say first or last")
+        raise InputError("repeats=highest compares amounts, but these are rankings; give --set repeats=first or last")
     if replaces is not None and layout != "long":
         frame = repeats.counted_rows(frame, roles, replaces, wants.repeats_with, laid_out.keys, remarks)
     if layout == "long":
@@ -284,7 +286,9 @@ def in_layout(laid_out: Reading, wants: Wants, separator: str) -> Reading:
         frame = attrs.evolve(frame, group=None, apart={}, alike=frozenset())
     if own_rows and (layout in ("long", "list") or having(roles, "choice")):
         key = next(iter(own_rows))
-        raise InputError(f"its options are named in the cells, so a row {key!r} fits none; use --set {key}=NAME:N,…")
+        raise InputError(
+            f"its options are named in the cells, so it cannot have a row {key!r}; use --set {key}=NAME:N,…"
+        )
     if layout in _LAYOUT_NOTES:
         remarks.notes.append(_LAYOUT_NOTES[layout])
     reading = attrs.evolve(laid_out, frame=frame, roles=roles, shown=list(zip(labels, shown, strict=True)))

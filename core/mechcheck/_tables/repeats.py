@@ -16,7 +16,7 @@ Replaces = Callable[[TextRow, TextRow], bool]
 
 def offers(frame: LabelledRows, answers: Sequence[int]) -> list[SuggestedKeys]:
     """The keys to offer for repeated names. The highest makes sense of bids, and of any lone column of amounts."""
-    last = SuggestedKeys("If only the last counts (or else the first)", {"repeats": "last"})
+    last = SuggestedKeys("If only the last counts (repeats=first keeps the first)", {"repeats": "last"})
     label = frame.labels[answers[0]].lower() if answers else ""
     are_amounts = all(is_number(cell) for place in answers for cell in frame.filled(place))
     if are_amounts and (len(answers) == 1 or re.search("bid|unit", label)) and not words.CHOICE.search(label):
@@ -35,7 +35,10 @@ def replacing(frame: LabelledRows, roles: Sequence[Role], keys: Keys, separator:
 
     def amounts(cells: TextRow) -> list[Number]:
         if wordy := [cell for cell in cells if cell and not is_number(cell)]:
-            raise InputError(f"repeats=highest compares amounts, and {wordy[0]!r:.40} is none; say first or last")
+            raise InputError(
+                f"repeats=highest compares amounts, but {wordy[0]!r:.40} is not a number; "
+                "give --set repeats=first or last"
+            )
         return [numerals.read(cell or "0") for cell in cells]
 
     return lambda later, earlier: amounts(later) > amounts(earlier)
@@ -65,7 +68,7 @@ def counted_rows(
     """The frame with one row for each name; or for each name and each value of the setting's column `within`."""
     naming = having(roles, "name")
     if not naming:
-        raise InputError("repeats needs to know whose each row is, and no column names the people; give --set name")
+        raise InputError("repeats needs a column that names the people, and none was found; give --set name=LABEL")
     identity = picker([*naming, *(place for place in having(roles, "own") if roles[place].detail == within)])
     answers, name = picker(having(roles, "answer", "choice")), picker(naming)
     counted: dict[object, int] = {}

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from mechcheck._base.errors import InputError
 from mechcheck._tables import ranks, words
-from mechcheck._tables.frame import ANSWER, NAME, WEIGHT, LabelledRows, Remarks, Role, Wants, picker, some
+from mechcheck._tables.frame import ANSWER, NAME, WEIGHT, LabelledRows, Remarks, Role, Wants, picker
 from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear, find, select, spelled
 from mechcheck._tables.rows import adds_up
 from mechcheck._tables.words import bare, fold, looks_like_data
@@ -47,8 +47,7 @@ class Columns:
         return ",".join(spelled(self.labels, places))
 
     def without(self, *places: int) -> SuggestedKeys:
-        labels = some([self.labels[place] or "that column" for place in places])
-        return SuggestedKeys(f"To leave out {labels}", self.keys.ignoring(spelled(self.labels, places)))
+        return self.keys.leaving_out(self.labels, *places)
 
     def as_weight(self, place: int) -> SuggestedKeys:
         return SuggestedKeys(f"If {self.labels[place]!r} counts the people", {"weight": self.spell([place])})

@@ -188,7 +188,7 @@ class RowSorter:
                 SuggestedKeys(f"If {name!r} is a total", self.keys.ignoring([name])),
             )
 
-    def doubt_limits(self, own: Sequence[str]) -> None:
+    def warn_of_limits(self, own: Sequence[str]) -> None:
         for place in self.remaining(range(len(self.frame.rows))[-5:]):
             row = self.frame.rows[place]
             title, figures = self.title(row), [row[column] for column in self._figures(row)]
@@ -226,7 +226,7 @@ def squared(frame: LabelledRows, separator: str, remarks: Remarks) -> LabelledRo
         if len(short) == len(rows):
             raise InputError(f"the header has {width} cells, and no line has that many; {quoting}remove spare labels")
         remarks.warnings.append(
-            f"some lines are shorter than the header, first line {short[0]}; the rest of each is taken as blank"
+            f"some lines are shorter than the header, such as line {short[0]}; their missing cells are taken as blank"
         )
     return attrs.evolve(frame, rows=[padded(row, width) for row in rows]) if odd else frame
 
@@ -245,7 +245,7 @@ def set_apart(
     if len(remarks.ignored) == ignored:
         sorter.judge_last_row()
     if wants.rows:
-        sorter.doubt_limits(wants.rows)
+        sorter.warn_of_limits(wants.rows)
     if not sorter.gone:
         return squared(frame, separator, remarks), {}
     people = sorter.remaining(range(len(frame.rows)))

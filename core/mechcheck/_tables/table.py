@@ -12,7 +12,7 @@ from mechcheck._base.numbers import Number
 from mechcheck._tables import rankings, ranks, repeats, words
 from mechcheck._tables.doubts import Doubt
 from mechcheck._tables.formats.ballots import CountedBallots, Ranked
-from mechcheck._tables.frame import Remarks, Wants, having, picker, some
+from mechcheck._tables.frame import Remarks, Wants, having, picker
 from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear, find, located
 from mechcheck._tables.layouts import transposed
 from mechcheck._tables.log import Log
@@ -20,17 +20,29 @@ from mechcheck._tables.numerals import Numerals, is_number
 from mechcheck._tables.reading import Reading, read
 from mechcheck._tables.source import Source, file_and_sheet
 from mechcheck._tables.spelling import lookalikes, respelled, told_apart
-from mechcheck._tables.words import fold
+from mechcheck._tables.words import fold, some
 
 T = TypeVar("T")
 
 
 class Table:
-    """A file as a setting's `read` gets it, whatever its form. `people` gives the cells.
+    """A file of people and their answers, as a setting's `read` gets it.
 
-    `ranked` is set for a PrefLib, .blt or ABIF file, whose cells are ranks or the numbers of categories. `seats` is
-    how many winners a .blt file asks for; it is 1 for ABIF, and 0 for any other. What is added to `notes` and `ignored`
-    is told in the line that says what was read.
+    The file may be a CSV, a workbook, a data frame, or a file of ballots such as PrefLib's. mechcheck makes the table,
+    and a setting never does. Call `people` to get the cells as a `Sheet`. Then use `number`, `answer` or `approves` to
+    read each cell.
+
+    Attributes:
+        path: The path of the file, as messages name it.
+        ranked: `"rankings"` or `"categories"` for a PrefLib, .blt or ABIF file, and None for any other. Each cell of
+            such a file is a rank, or the number of a category, where 1 is best.
+        seats: How many winners a .blt file asks for. It is 1 for an ABIF file, and 0 for any other.
+        notes: Phrases for the line that tells the user what was read. A setting may add its own.
+        ignored: Phrases that name what was left out, for the same line. A setting may add its own.
+        warnings: The texts that were given to `warn`.
+        row_word: What messages call a row of this file: `"line"` or `"row"`.
+        separator: The character between the cells of a text file. It is empty for any other.
+        maybes: How many if-need-be answers the file has, once `approves` has counted one as no. Until then it is 0.
     """
 
     def __init__(self, source: Source, keys: Keys) -> None:
@@ -69,12 +81,21 @@ class Table:
         numbered: bool = True,
         has_options: bool = True,
     ) -> "Sheet":
-        """The people and the options, apart from the optional columns and rows with these labels.
+        """The table as a `Sheet`, with a row for each person and a column for each option.
 
-        Where the table has the column `repeats_with`, repeated names get no warning. With `weighted`, a column such as
-        `count` that cannot be an answer makes its row stand for that many people. A first column of numbers that could
-        be answers is taken for names, with a warning; without `numbered`, the user is asked which they are.
-        Without `has_options`, the table need have no columns but those with these labels.
+        Args:
+            columns: The labels of the setting's own optional columns, such as `"length"`. They are not options, and
+                `Sheet.column` reads them.
+            rows: The labels of the setting's own optional rows, such as `"capacity"`. They are not people, and
+                `Sheet.row` reads them.
+            repeats_with: One of `columns`. If the table has it, a name may come on several rows without a warning.
+            weighted: Whether a column such as `count` makes its row stand for that many people.
+            numbered: What happens to a first column of numbers that could be names or answers. If True, it is read as
+                names, with a warning. If False, the user is asked which it is.
+            has_options: If False, the table need have no columns besides the names and `columns`.
+
+        Raises:
+            InputError: The file cannot be read in this way.
         """
         wants = Wants(
             tuple(columns), tuple(rows), weighted, numbered=numbered, has_options=has_options, repeats_with=repeats_with
@@ -84,11 +105,16 @@ class Table:
 
     @property
     def sheet(self) -> "Sheet":
-        """The people and options as they were last set apart."""
+        """The `Sheet` from the last call of `people`. If there was none, it calls `people` with no arguments."""
         return self._sheet or self.people()
 
     def beside(self, path: str | os.PathLike[str], **keys: Any) -> "Table":
-        """Another table, such as one that a parameter names as FILE or FILE:SHEET. Keywords are `--set` keys for it."""
+        """A second table, such as a file of priorities that a parameter names.
+
+        Args:
+            path: The file, as `FILE` or `FILE:SHEET`.
+            **keys: The `--set` keys that say how to read it, such as `layout="columns"`.
+        """
         file, sheet = file_and_sheet(os.fspath(path))
         own = attrs.evolve(Keys.of(keys), maybe=self._keys.maybe, decimal=self._keys.decimal, sheet=sheet)
         try:
@@ -102,24 +128,34 @@ class Table:
         return other
 
     def warn(self, text: str) -> None:
-        """Tell the user of a doubt. It stands beside every result that rests on this file."""
+        """Give the user a warning. It is shown beside every result that rests on this file."""
         if text not in self.warnings:
             self.warnings.append(text)
 
     def unclear(self, cause: str, readings: Mapping[str, Mapping[str, str]]) -> InputError:
-        """The error to raise where `--set` must decide; the user gets a command for each reading that works.
+        """The error to raise when the file can be read in several ways, and the user must choose one with `--set`.
 
-        `readings` maps words such as "If more is better" to the keys that ask for that reading.
+        mechcheck tries each reading, and gives the user a command for each one that works.
+
+        Args:
+            cause: What is unclear, as a sentence without its first capital and its full stop.
+            readings: For each reading, the words that introduce it and the keys that ask for it. An example is
+                `{"If more is better": {"ranks": "scores"}}`.
         """
         return Unclear(cause, self._suggested(readings))
 
     def doubt(
         self, cause: str, readings: Mapping[str, Mapping[str, str]], *, if_outcome: Callable[[Any], bool] | None = None
     ) -> None:
-        """Warn that the table does not look like what the setting is for, and offer those `readings` that work.
+        """Warn that the table does not look like what the setting is for, and offer other readings.
 
-        `readings` is as for `unclear`. No command is suggested under which this warning would be given.
-        With `if_outcome`, it is a warning about a run instead: it is given if that holds of the outcome's JSON.
+        mechcheck suggests no command under which this warning would be given.
+
+        Args:
+            cause: The warning, as a sentence without its first capital and its full stop.
+            readings: Other ways to read the file, as for `unclear`. The user sees those that work.
+            if_outcome: Makes it a warning about the outcome of `run` instead. The function gets the outcome as JSON has
+                it, and the warning is given only if it returns True.
         """
         self._doubts.append(Doubt(cause, self._suggested(readings), if_outcome is None, if_outcome))
 
@@ -133,7 +169,7 @@ class Table:
         return suggestions
 
     def number(self, text: str) -> Number:
-        """The number in a cell, whatever its decimal mark."""
+        """The number in a cell, with either decimal mark. It raises `InputError` if the cell holds no number."""
         return self._numerals.read(text)
 
     def is_number(self, text: str) -> bool:
@@ -141,7 +177,10 @@ class Table:
         return is_number(text)
 
     def answer(self, text: str) -> Literal["yes", "no", "maybe"] | None:
-        """A poll's answer, in any of its languages. "maybe" remains only where `--set maybe` is not given."""
+        """A poll's answer as `"yes"`, `"no"` or `"maybe"`, or None if the cell holds no such answer.
+
+        It knows the words of several languages. With `--set maybe`, an if-need-be becomes `"yes"` or `"no"`.
+        """
         word = fold(text)
         if word in words.MAYBE:
             word = self._keys.maybe or "maybe"
@@ -152,9 +191,13 @@ class Table:
         return "maybe" if word == "maybe" else None
 
     def approves(self, text: str, *, marks: bool = False) -> bool | None:
-        """A poll's answer as yes or no. If-need-be is no, with a warning, unless `--set maybe` decides it.
+        """A poll's answer as True or False, or None if the cell holds no such answer.
 
-        With `marks`, x and 1 are yes too, and 0 and a blank are no.
+        An if-need-be is False, with a warning, unless `--set maybe` decides it.
+
+        Args:
+            text: The cell.
+            marks: Whether x and 1 also mean yes, and 0, a dash and a blank mean no.
         """
         if marks and text.lower() in words.MARKS:
             return words.MARKS[text.lower()]
@@ -216,31 +259,39 @@ class Table:
 
     @cached_property
     def labels(self) -> list[str]:
-        """The labels of the columns of answers, with none set apart."""
+        """The labels of the columns of answers, including any that are the setting's own."""
         return [self._undeclared.frame.labels[place] for place in self._undeclared.answers]
 
     @cached_property
     def names(self) -> list[str]:
-        """The name of each row, as typed, with none set apart."""
+        """The name in each row as it was typed, including any rows that are the setting's own."""
         return self._undeclared.names()
 
     @cached_property
     def rows(self) -> list[list[str]]:
-        """The cells, by `names` and `labels`."""
+        """The cells as text: a list for each of `names`, with a cell for each of `labels`."""
         return list(map(list, map(picker(self._undeclared.answers), self._undeclared.frame.rows)))
 
     @cached_property
     def numbers(self) -> list[int]:
-        """Where in the file each of `rows` is."""
+        """For each of `rows`, the number of its line or row in the file."""
         return list(self._undeclared.frame.numbers)
 
 
 class Sheet:
-    """The people of a table, by its options. A function given here raises InputError for a cell that it rejects.
+    """A table's cells, with a row for each person and a column for each option. `Table.people` makes one.
 
-    `names` and `options` are distinct, `typed_names` may repeat, and `extras` lists the optional columns and rows that
-    the table has. `excluded` lists the options that `--set exclude` took out. `layout` is the file's: rows, columns,
-    long or list.
+    `convert`, `column` and `row` take a function that turns the text of a cell into a value. The function should raise
+    `InputError` for a cell that it rejects. mechcheck then adds the cell's line and column to the message.
+
+    Attributes:
+        table: The `Table` that it comes from.
+        names: The people's names. A repeated name gets a number, so that all are distinct.
+        typed_names: The names as the file has them, which may repeat.
+        options: The options' names, which are distinct.
+        extras: The labels of those optional columns and rows that the table has.
+        excluded: The options that `--set exclude` took out.
+        layout: How the file is laid out: `"rows"`, `"columns"`, `"long"` or `"list"`.
     """
 
     def __init__(self, table: Table, wants: Wants) -> None:
@@ -250,7 +301,9 @@ class Sheet:
         self._of_names: list[Doubt] = []
         if not all(names):
             unnamed = f"{frame.row_word} {frame.numbers[names.index('')]}"
-            self._of_names.append(Doubt(f"a person without a name is named by her place, such as {unnamed!r}"))
+            self._of_names.append(
+                Doubt(f"a person without a name is named after her place in the file, such as {unnamed!r}")
+            )
             names = [name or f"{frame.row_word} {number}" for name, number in zip(names, frame.numbers, strict=True)]
         self.typed_names = tuple(names)
         self.names, repeated = told_apart(self.typed_names)
@@ -285,11 +338,14 @@ class Sheet:
         self.extras = [*self._columns, *reading.own_rows]
 
     def convert(self, function: Callable[[str], T]) -> list[tuple[T, ...]]:
-        """Each person's cells. The function may be called only once for each distinct text."""
+        """For each person, a tuple of what `function` gives for her cell under each option.
+
+        Equal cells may share one call, so the function must depend on the text alone.
+        """
         return self._reading.convert(self._reading.frame, self._reading.answers, function)
 
     def column(self, label: str, function: Callable[[str], T]) -> list[T] | None:
-        """An optional column, by person."""
+        """What `function` gives for each person's cell in an optional column, or None if the table lacks the column."""
         if label not in self._columns:
             return None
         reading, place = self._reading, self._columns[label]
@@ -302,14 +358,18 @@ class Sheet:
         return values
 
     def row(self, label: str, function: Callable[[str], T]) -> list[T] | None:
-        """An optional row, by option."""
+        """What `function` gives for each option's cell in an optional row, or None if the table lacks the row."""
         frame = self._reading.own_rows.get(label)
         return None if frame is None else list(self._reading.convert(frame, self._reading.answers, function)[0])
 
     def rankings(self) -> tuple[tuple[str, ...], list[list[list[str]]]]:
-        """The options, and each person's tiers of them: from ranks, from a column for each choice, or from lists.
+        """Read the cells as rankings: from ranks, from a column for each choice, or from a list in each cell.
 
-        Columns that are no part of the rankings leave `options`, so call this before `row`.
+        It takes the columns that are no part of the rankings out of `options`, so call it before `row`.
+
+        Returns:
+            The options, and each person's ranking. A ranking is a list of tiers, best first, and a tier is a list of
+            the options that she ranks equally.
         """
         table = self.table
         if not self._wants.ranked:
@@ -324,7 +384,7 @@ class Sheet:
         return self.options, rankings.by_ranks(self._reading, self.options, table._numerals, bool(table.ranked))
 
     def respell(self, names: Iterable[str], known: Sequence[str]) -> tuple[str, ...]:
-        """Each of the names as `known` spells it, if it is there in another case or form."""
+        """Each of `names` as `known` spells it, ignoring case and spacing. A name that is not known stays as it is."""
         return tuple(respelled(names, known))
 
     @property

@@ -31,6 +31,12 @@ def essence(name: str) -> str:
     return plain.removesuffix(".0") if plain[:-2].isdigit() else plain or name
 
 
+def some(names: Sequence[str], most: int = 4) -> str:
+    """The first few names for a message, each cut in the middle if it is long."""
+    short = (name if len(name) <= 70 else f"{name[:25]}…{name[-44:]}" for name in names[:most])
+    return ", ".join(short) + (", …" if len(names) > most else "")
+
+
 # Cells
 
 YES = _words("yes|y|ok|true|oui|ja|sí|si|sì|sim|vrai|wahr|✔|✓|✅")

@@ -108,7 +108,7 @@ def read_workbook(content: bytes, sheet: str | None) -> RawCells:
         with open_pool(content) as pool:
             grid = pool.perform(Task(_read, (sheet,), _SECONDS, _SECONDS))
     except MechanismError as error:
-        raise InputError(f"it is no workbook that can be read ({error}); save it as CSV") from error
+        raise InputError(f"it cannot be read as a workbook ({error}); save it as CSV") from error
     if not isinstance(grid, RawCells):
         raise InputError("the workbook is damaged, or its cells span too large an area; save it as CSV")
     return grid

@@ -53,7 +53,10 @@ def _next_bid(auction: Bids) -> Allocation:
     ],
 )
 def second_price(auction: Bids) -> Allocation:
-    """The highest bidder wins and pays the second-highest bid. A tie goes to the earlier; a 0 never wins."""
+    """The highest bidder wins and pays the second-highest bid.
+
+    A tie goes to the earlier bidder. A bid of 0 never wins.
+    """
     return _next_bid(auction)
 
 
@@ -69,7 +72,10 @@ def second_price(auction: Bids) -> Allocation:
     ],
 )
 def vcg(auction: Bids) -> Allocation:
-    """The highest bids win, and each winner pays what she costs the others. A tie goes to the earlier bidder."""
+    """The highest bids win, and each winner pays the value that the others lose because she takes part.
+
+    A tie goes to the earlier bidder. A bid of 0 never wins.
+    """
 
     def price(queue: Queue, agent: int, units: list[int]) -> Number:
         clicks = [*auction.clicks, *[0] * auction.demand]
@@ -83,10 +89,17 @@ def vcg(auction: Bids) -> Allocation:
     AUCTION,
     domain="any",
     cases=_CASES,
-    claims=["optimal", "individually-rational", mc.claim("truthful", refuted="a winner gains by shading her bid")],
+    claims=[
+        "optimal",
+        "individually-rational",
+        mc.claim("truthful", refuted="a winner gains by bidding less than her value"),
+    ],
 )
 def first_price(auction: Bids) -> Allocation:
-    """The highest bids win, and are paid as they stand. A tie goes to the earlier bidder."""
+    """The highest bids win, and each winner pays her own bid.
+
+    With clicks, she pays her bid for every click. A tie goes to the earlier bidder. A bid of 0 never wins.
+    """
     return _sell(auction, lambda queue, _, units: decimal_total([queue[u][0] * auction.clicks[u] for u in units]))
 
 
@@ -101,7 +114,10 @@ def first_price(auction: Bids) -> Allocation:
     ],
 )
 def generalized_second_price(auction: Bids) -> Allocation:
-    """Positions go in order of bids, and each pays the next bid for every click. A tie goes to the earlier bidder."""
+    """The highest bid gets the first position, and so on down. Each winner pays the next bid for every click.
+
+    A tie goes to the earlier bidder. A bid of 0 never wins.
+    """
     return _next_bid(auction)
 
 

@@ -82,7 +82,9 @@ def _falling(given: Any, what: str, advice: str = "") -> tuple[Number, ...]:
     numbers = tuple(0 if item is None else amount(item, what) for item in items)
     for before, after in itertools.pairwise((MOST_VALUE, *numbers)):
         if after > before:
-            raise mc.InputError(f"{what} rises to {show_number(after):.40}, above {show_number(before)}{advice}")
+            raise mc.InputError(
+                f"{what} rises to {show_number(after):.40}, but it may not exceed {show_number(before)}{advice}"
+            )
     return numbers
 
 
@@ -91,8 +93,8 @@ class Auction(Priced[Bids], FalseNames[Bids, Valuations, Allocation], BidTable):
     description = "Bidders compete for one item, for identical units, or for positions that differ in clicks."
     parameters = MappingProxyType(
         {
-            "units": "how many are sold (default: one for each column of bids)",
-            "clicks": "each position's weight, as in 1,0.5",
+            "units": "how many units are sold (default: one for each column of bids)",
+            "clicks": "the clicks of each position, best first, as in 1,0.5. A position is worth the bid times this",
         }
     )
     domains = MappingProxyType(
@@ -114,7 +116,10 @@ class Auction(Priced[Bids], FalseNames[Bids, Valuations, Allocation], BidTable):
 
     def build(self, bids: Any, units: Any = None, clicks: Any = None) -> Bids:
         names, rows = by_agent(bids, "the bids")
-        advice = ". Columns are bids for a first unit, a second, and so on; for different items, see imppress"
+        advice = (
+            ". Columns are bids for a first unit, a second, and so on. "
+            "For different items, see `mechcheck list imppress`"
+        )
         types = [_falling(row, f"the bid of {name}", advice) for name, row in zip(names, rows, strict=True)]
         if not (demand := max(map(len, types), default=0)):
             raise mc.InputError("there are no bids")
@@ -126,7 +131,7 @@ class Auction(Priced[Bids], FalseNames[Bids, Valuations, Allocation], BidTable):
         if not weights or (units is not None and len(weights) != count):
             raise mc.InputError(f"units is {count}, but clicks has {len(weights)} entries")
         if demand > 1 and len(set(weights)) > 1:
-            raise mc.InputError("with clicks, each bidder makes one bid")
+            raise mc.InputError("with clicks, each bidder makes one bid; keep one column of bids, or leave out clicks")
         return _bids(names, weights, demand, [(*row, *[0] * (demand - len(row))) for row in types])
 
     def fields(self, instance: Bids) -> dict[str, Any]:

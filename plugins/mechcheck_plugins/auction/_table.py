@@ -27,7 +27,9 @@ def _quantities(sheet: Sheet) -> list[int] | None:
         return None
     if len(labels) > 1 or len(sheet.options) > 1:
         readings = {f"If {label!r} is the price of a unit": {"columns": label} for label in sheet.options}
-        raise sheet.table.unclear("one column of quantities goes with one column of prices", readings)
+        raise sheet.table.unclear(
+            "it gives quantities, so it needs just one column of quantities and one of prices", readings
+        )
     if "total" in sheet.options[0].lower():
         raise mc.InputError("one price for several units together is not supported; give the price of a unit")
     return sheet.column(labels[0], lambda text: whole(sheet.table.number(text), "the quantity"))
@@ -63,7 +65,9 @@ class BidTable(Tabular):
             raise mc.InputError("it holds rankings, and an auction needs bids")
         sheet = _sheets.people(table, _QUANTITY)
         if sheet.layout == "long" and len(sheet.options) > 1 and not all(map(str.isdecimal, sheet.options)):
-            raise mc.InputError("bids on different items are not supported in an auction; see imppress")
+            raise mc.InputError(
+                "bids on different items are not supported in an auction; see `mechcheck list imppress`"
+            )
         rows = sheet.convert(lambda text: amount(table.number(text or "0"), "the bid"))
         if (quantities := _quantities(sheet)) is not None:
             if "units" not in parameters:

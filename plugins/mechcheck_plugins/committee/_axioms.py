@@ -109,7 +109,10 @@ def _shortfall(election: Election, grievance: Grievance, utility: Money) -> str:
     if election.seats is not None:
         return f"{utility} of the winners" if utility else "none of the winners"
     one_more = utility + election.cost_of(grievance.options) - grievance.allowance
-    return f"winners that cost {show_number(utility)}; one more of those projects makes only {show_number(one_more)}"
+    return (
+        f"winners that cost {show_number(utility)}. "
+        f"Even with one more of the group's projects, that would be only {show_number(one_more)}"
+    )
 
 
 class _Representation(OutcomeAxiom[Election, Subset]):
@@ -120,7 +123,7 @@ class Justified(_Representation):
     """Aziz and others, "Justified Representation in Approval-Based Committee Voting"."""
 
     name = "jr"
-    gloss = "in a group that deserves one option and agrees on it, someone approves a winner"
+    gloss = "if a group deserves one option and agrees on it, one of its members approves a winner"
 
     def breach(self, instance: Election, outcome: Subset) -> tuple[str, Sequence[int]] | None:
         grievance = next(_DeservingGroups(instance, outcome).unrepresented(), None)
@@ -135,7 +138,7 @@ class ProportionalJustified(_Representation):
     """Sánchez-Fernández and others, "Proportional Justified Representation"."""
 
     name = "pjr"
-    gloss = "a group that deserves some options and agrees on them approves as much among the winners, together"
+    gloss = "if a group deserves some options and agrees on them, its members together approve winners worth as much"
 
     def breach(self, instance: Election, outcome: Subset) -> tuple[str, Sequence[int]] | None:
         groups = _DeservingGroups(instance, outcome)
@@ -151,7 +154,7 @@ class ExtendedJustified(_Representation):
     """With costs: Peters and others, "Proportional Participatory Budgeting with Additive Utilities"."""
 
     name = "ejr"
-    gloss = "in a group that deserves some options and agrees on them, someone approves as much among the winners"
+    gloss = "if a group deserves some options and agrees on them, one of its members approves winners worth as much"
 
     def breach(self, instance: Election, outcome: Subset) -> tuple[str, Sequence[int]] | None:
         groups = _DeservingGroups(instance, outcome)
@@ -160,7 +163,7 @@ class ExtendedJustified(_Representation):
             return None
         has = _shortfall(instance, grievance, max(groups.utilities[voter] for voter in grievance.voters))
         desert = _desert(instance, grievance.voters, grievance.options)
-        return f"{desert} Yet the best served of that group approves {has}.", grievance.voters
+        return f"{desert} Yet the best-served member of that group approves {has}.", grievance.voters
 
 
 JR, PJR, EJR = Justified(), ProportionalJustified(), ExtendedJustified()

@@ -97,7 +97,7 @@ class ApprovalField(TypeField[Subset]):
         try:
             subset = tuple(sorted(map(options.__getitem__, names)))
         except KeyError as error:
-            raise mc.InputError(f"{what} has {error.args[0]!r:.60}, which is none of the options") from None
+            raise mc.InputError(f"{what} has {error.args[0]!r:.60}, which is not one of the options") from None
         if len(set(subset)) < len(subset):
             raise mc.InputError(f"{what} has {collections.Counter(names).most_common(1)[0][0]!r:.60} twice")
         return subset

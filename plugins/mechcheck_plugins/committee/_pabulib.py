@@ -51,7 +51,7 @@ def _sections(text: str, separator: str, before_votes: bool = False) -> dict[str
         for cells in reader:
             if any("\n" in cell and separator in cell for cell in cells):
                 raise mc.InputError(
-                    f"line {reader.line_num} ends a cell of several rows; is a quotation mark left open?"
+                    f"line {reader.line_num} ends a cell that spans several rows; is a quotation mark left open?"
                 )
             if not any(cell.strip() for cell in cells):
                 continue
@@ -132,7 +132,9 @@ def _votes(rows: Sequence[_Record], projects: Mapping[str, Project]) -> list[_Vo
         try:
             listed = [known[key] for key in map(str.strip, vote.split(",")) if key]
         except KeyError as error:
-            raise mc.InputError(f"line {line}: the vote has {error.args[0]!r:.40}, which is no project_id") from None
+            raise mc.InputError(
+                f"line {line}: the vote has {error.args[0]!r:.40}, which is not the project_id of any project"
+            ) from None
         votes.append(_Vote(line, voter or f"line {line}", listed, points))
     return votes
 
@@ -141,13 +143,16 @@ def _by_voter(votes: Sequence[_Vote], repeats: Any, warn: Warn) -> dict[str, _Vo
     """The votes that count, each under a name of its own."""
     if repeats is not None:
         if (which := str(repeats).lower()) not in ("first", "last"):
-            raise mc.InputError(f"repeats is {repeats!r:.40}, but of a voter's ballots the first or the last counts")
+            raise mc.InputError(f"repeats is {repeats!r:.40}, but for ballots it must be first or last")
         counted = {vote.voter: vote for vote in (votes if which == "last" else reversed(votes))}
         votes = sorted(counted.values())
     voters = [vote.voter for vote in votes]
     if len(set(voters)) < len(voters):
         repeated = collections.Counter(voters).most_common(1)[0][0]
-        warn(f"the voter_id {repeated!r:.40} is repeated; every ballot is kept, unless --set repeats=first or last")
+        warn(
+            f"the voter_id {repeated!r:.40} is repeated, and every ballot counts. "
+            "To count one for each voter, give --set repeats=first or --set repeats=last"
+        )
         voters = _told_apart(voters, [f"line {vote.line}" for vote in votes])
     if len(set(voters)) < len(voters):
         raise mc.InputError("the repeated voter_ids cannot be told apart; give each voter her own")
@@ -256,7 +261,8 @@ def read_pabulib(text: str, parameters: Mapping[str, Any], warn: Warn) -> dict[s
         if has_points(meta):
             kind = meta["vote_type"].lower()
             warn(
-                f"the votes are {kind:.20}; each project that a voter lists counts as approved, unless --set points=yes"
+                f"the votes are {kind:.20}; each project that a voter lists counts as approved. "
+                "To count points or ranks, give --set points=yes"
             )
         ballots = [[names[key] for key in dict.fromkeys(vote.projects) if key in names] for vote in votes.values()]
     in_file = {"costs": [projects[key].cost for key in names], "budget": _budget(meta, parameters)}

@@ -21,6 +21,9 @@ _GREEDY = ("greedy", "greedy-threshold", "greedy-no-skip")
 _WITHDRAWN = 999_999_999
 """Pabulib gives this cost to a project that was withdrawn. A count that does not skip must not stop at it."""
 _MOST_NAMED = 3
+_STOP_LATER = (
+    ". Pabulib's add1 goes on until the budget would be exceeded. To count that way, give --set stop=overspent"
+)
 
 
 def _other_winners(recorded: Sequence[str], advice: str, outcome: Mapping[str, Any]) -> str | None:
@@ -71,7 +74,7 @@ def stated_count(text: str, election: Election) -> StatedCount | None:
     recorded = [project.name for project in projects.values() if project.selected not in ("", "0")]
     rule = meta.get("rule", "").lower()
     stops_early = "add1" in rule and "add1" in election.completion and election.stop != "overspent"
-    advice = ". Pabulib's add1 goes on until the budget would be exceeded: --set stop=overspent" if stops_early else ""
+    advice = _STOP_LATER if stops_early else ""
     differences = functools.partial(_other_winners, recorded, advice) if recorded else None
     if rule in ("", "unknown"):
         return StatedCount(differences=differences)

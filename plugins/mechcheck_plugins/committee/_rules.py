@@ -25,15 +25,19 @@ _FREE_RIDING = mc.claim(
     cases=_CASES,
     claims=[
         mc.claim("truthful", domain=("seats", "approvals")),
-        mc.claim("truthful", domain="costs", refuted="a voter can drop a project that crowds out a dearer one"),
+        mc.claim(
+            "truthful",
+            domain="costs",
+            refuted="a voter can stop approving a cheap project, to leave money for a costlier one",
+        ),
         mc.claim(JR, domain="seats", refuted="the largest group can take every seat"),
     ],
 )
 def most_approved(election: Election) -> list[str]:
     """The options with the most approvals, or points, win. One that does not fit the rest of the budget is skipped.
 
-    With --set skip=no, the count stops there instead. A tie goes to the earlier option. An option that nobody approves
-    wins if there is room for it.
+    With --set skip=no, the count stops at the first option that does not fit. A tie goes to the earlier option. An
+    option that nobody approves wins if there is room for it.
     """
     return election.named(sorted(by_scores(Tally(election), min).winners))
 
@@ -48,8 +52,10 @@ def most_approved(election: Election) -> list[str]:
 def equal_shares(election: Election) -> list[str] | mc.Unfinished:
     """Each voter gets an equal share of the budget, and supporters buy options together, as evenly as they can.
 
-    Next is the option whose greatest payment, for each unit of its cost, is least; a tie goes to the earlier option.
-    What is left is spent as by most-approved, unless --set completion names another way.
+    Each step buys the option for which the largest payment by one voter, divided by the option's cost, is least. A tie
+    goes to the earlier option. With seats, each option costs 1 and the budget is the number of seats.
+
+    The money that is left over is spent as most-approved would spend it, unless --set completion names another way.
     """
     count = by_equal_shares(Tally(election), min)
     winners = election.named(sorted(count.winners))
@@ -66,8 +72,8 @@ def equal_shares(election: Election) -> list[str] | mc.Unfinished:
 def pav(election: Election) -> list[str] | mc.Unfinished:
     """Proportional approval voting: a voter with n winners scores 1 + 1/2 + … + 1/n, and the best total wins.
 
-    Of equal committees, the first in order wins. This is NP-hard: out of time, it gives its best, and a bound on
-    the score.
+    Of committees with equal scores, the one with the earliest options wins. The problem is NP-hard. If time runs out,
+    the rule gives the best committee that it has found, and a bound on the score.
     """
     found = best_by_pav(election, int(election.budget))
     winners = election.named(sorted(found.winners))
@@ -84,7 +90,7 @@ def pav(election: Election) -> list[str] | mc.Unfinished:
 def phragmen(election: Election) -> list[str]:
     """Phragmén's sequential rule: each winner puts a load of 1 on its supporters, who share it so as to end up equal.
 
-    Next is the option that leaves its supporters with the least load. A tie goes to the earlier option.
+    Each step elects the option that leaves its supporters with the least load. A tie goes to the earlier option.
     Options that nobody approves come last.
     """
     return election.named(sorted(by_loads(Tally(election), min).winners))

@@ -125,15 +125,19 @@ class Committee(
     parameters = MappingProxyType(
         {
             "seats": "how many options win",
-            "costs": "in place of seats: one for all options, or OPTION:N,OPTION:N; or a file of options and costs",
+            "costs": "what the options cost, in place of seats: one number for all, OPTION:N,OPTION:N, or a file",
             "budget": "the most that the winners may cost",
-            "completion": f"how equal-shares spends what is left over: {', '.join(COMPLETIONS)}; by default the first",
-            "stop": "when add1 stops: exhausted (the default), once no other option fits; or overspent",
-            "threshold": "an option with fewer approvals, or points, cannot win",
+            "completion": "how equal-shares spends what is left over: "
+            f"{COMPLETIONS[0]} (the default), {', '.join(COMPLETIONS[1:-1])} or {COMPLETIONS[-1]}",
+            "stop": "when add1 stops raising the shares: exhausted (the default) once no other option fits, "
+            "or overspent just before the budget is exceeded",
+            "threshold": "the fewest approvals, or points, that an option needs to win (default 0)",
             "skip": "yes (the default) or no: whether most-approved goes on past an option that does not fit",
         }
     )
-    file_parameters = MappingProxyType({"points": "yes or no (the default): count points or ranks, and not approvals"})
+    file_parameters = MappingProxyType(
+        {"points": "yes or no (the default): whether to count points or ranks in place of approvals"}
+    )
     option_parameters = ("costs",)
     type_field = APPROVALS
     placeholders = MappingProxyType({"seats": 2})
@@ -226,7 +230,9 @@ class Committee(
     def unjudged(self, instance: Election) -> str | None:
         if instance.weights is None:
             return None
-        return "the properties of an election speak of approvals, and this one counts points; leave out points=yes"
+        return (
+            "the properties of an election are defined for approvals, but this one counts points; leave out points=yes"
+        )
 
     def read(self, table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
         return _table.read_table(table, parameters)
@@ -246,7 +252,7 @@ class Committee(
     def accept(self, instance: Election, returned: Any) -> Subset:
         winners = returned["winners"] if isinstance(returned, Mapping) else returned
         if winners is None:
-            raise mc.InputError("None is no list of winners")
+            raise mc.InputError("it is None, but it must be a list of winners")
         return APPROVALS.read(winners, instance.option_index, "the list of winners")
 
     def document(self, instance: Election, outcome: Subset) -> dict[str, Any]:

@@ -51,7 +51,7 @@ def _approvals(sheet: Sheet) -> list[list[str]]:
             return text == "1"
         if (answer := table.approves(text, marks=True)) is not None:
             return answer
-        cause = f"{text[:40]!r} is no approval; write yes, x or 1, and no, 0 or nothing"
+        cause = f"{text[:40]!r} is not an approval. To approve, write yes, x or 1; otherwise write no, 0 or nothing"
         if holds_scores():
             raise table.unclear(cause, {"If the numbers are points or ranks": {"points": "yes"}})
         raise mc.InputError(cause)
@@ -87,11 +87,13 @@ def _unchosen(sheet: Sheet, options: Sequence[str], costs: Any) -> list[str]:
     priced = sheet.respell(map(str, costs), known) if isinstance(costs, Mapping) else ()
     unchosen = [name for name in priced if name not in known]
     if limit := next((name for name in unchosen if re.search(r"\b(budget|total)\b", name.lower())), None):
-        raise mc.InputError(f"the costs have a row {limit!r}, which is no option; remove it, and give --set budget=N")
+        raise mc.InputError(
+            f"the costs have a row {limit!r}, which is not an option; remove it, and give --set budget=N"
+        )
     if sheet.layout not in ("list", "long") and options == sheet.options:
         return []
     if unchosen:
-        sheet.table.warn(f"nobody votes for {some_names(list(map(repr, unchosen)))}, but there is a cost")
+        sheet.table.warn(f"nobody votes for {some_names(list(map(repr, unchosen)))}, though a cost is given")
     return unchosen
 
 

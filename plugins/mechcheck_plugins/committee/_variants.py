@@ -40,7 +40,9 @@ def weights_of(points: Any, ballots: Instance[Subset]) -> tuple[tuple[Money, ...
     if points is None:
         return None
     if isinstance(points, str | bool):
-        raise mc.InputError("points holds each voter's points by option; yes or no is for reading a file")
+        raise mc.InputError(
+            "points must give each voter's points by option; it takes yes or no only when a file is read"
+        )
     weights = []
     for voter, ballot, own in zip(
         ballots.agents, ballots.types, aligned(points, ballots.agents, "the points"), strict=True

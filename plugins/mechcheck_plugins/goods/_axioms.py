@@ -39,7 +39,7 @@ def _envy_without(pick: Callable[..., int], estate: Estate, division: Division) 
 
 class EnvyFreeUpToOne(_Fairness):
     name = "ef1"
-    gloss = "nobody envies another's bundle without its best good"
+    gloss = "nobody envies another's bundle once its best good is taken out"
 
     def breach(self, instance: Estate, outcome: Division) -> Unfairness | None:
         return _envy_without(max, instance, outcome)
@@ -47,7 +47,7 @@ class EnvyFreeUpToOne(_Fairness):
 
 class EnvyFreeUpToAny(_Fairness):
     name = "efx"
-    gloss = "nobody envies another's bundle without any one good that she values"
+    gloss = "nobody envies another's bundle once any one good that she values is taken out"
 
     def breach(self, instance: Estate, outcome: Division) -> Unfairness | None:
         return _envy_without(min, instance, outcome)

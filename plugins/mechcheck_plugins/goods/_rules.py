@@ -26,7 +26,10 @@ _NOT_EFFICIENT = mc.claim("pareto-efficient", refuted="a good can go to someone 
     ],
 )
 def round_robin(estate: Estate) -> Division:
-    """People take turns in order, and each takes the good that she values most; in a tie, the earlier good."""
+    """People take turns in order, and each takes the remaining good that she values most.
+
+    Of goods that she values equally, she takes the earlier.
+    """
     goods = range(len(estate.options))
     wishes = [iter(sorted(goods, key=row.__getitem__, reverse=True)) for row in estate.types[: len(goods)]]
     owners: dict[int, int] = {}
@@ -73,8 +76,8 @@ class _Piles:
 def envy_cycle(estate: Estate) -> Division:
     """The goods are given out in order, each to the first person whom nobody envies.
 
-    While everyone is envied, bundles are passed round a cycle of envy: the one that is reached from the first person,
-    by going each time to the first who envies her.
+    While everyone is envied, each person on a cycle of envy takes the bundle that she envies. To find the cycle, start
+    at the first person, and go each time to the first person who envies her.
     """
     piles = _Piles(len(estate.agents))
     for good, column in enumerate(zip(*(valuation(row).units for row in estate.types), strict=True)):
@@ -92,14 +95,17 @@ def envy_cycle(estate: Estate) -> Division:
         EF1,
         "pareto-efficient",
         _NOT_EFX,
-        mc.claim("truthful", refuted="values count as reported, so it pays to bend them"),
+        mc.claim("truthful", refuted="the product uses the reported values, so a person can gain by distorting hers"),
     ],
 )
 def max_nash_welfare(estate: Estate) -> Division | mc.Unfinished:
     """As many people as possible get more than 0, and the product of their utilities is as large as it can be.
 
-    In a tie, the good with the greatest total value goes to the earliest person who can have it, and so on down.
-    This is NP-hard: out of time, it gives its best, and a bound on the geometric mean of those utilities.
+    In a tie, the good with the greatest total value goes to the earliest person who can have it, then the next good,
+    and so on.
+
+    The problem is NP-hard. If time runs out, the rule gives the best division that it has found, and a bound on the
+    geometric mean of those utilities.
     """
     valuations = list(map(valuation, estate.types))
     # Where some must go without, products over different people are compared, so all need the same unit.

@@ -41,7 +41,7 @@ def _bundle(estate: Estate, person: str, held: Any) -> Bundle:
     try:
         return tuple(sorted(estate.option_index[str(good)] for good in goods))
     except KeyError as error:
-        raise mc.InputError(f"{person} gets {error.args[0]!r:.60}, which is none of the goods") from None
+        raise mc.InputError(f"{person} gets {error.args[0]!r:.60}, which is not one of the goods") from None
 
 
 def _nearly_alike(dice: Dice, count: int, goods: int) -> list[Values]:
@@ -151,7 +151,7 @@ class Goods(
         served = [exact(utility) for utility in utilities if utility]
         lines = [f"Welfare {show_short(total(utilities))}."]
         if served:
-            whose = "" if len(served) == len(utilities) else f" above 0, {len(served):,} of {len(utilities):,}"
+            whose = "" if len(served) == len(utilities) else f" above 0 ({len(served):,} of {len(utilities):,})"
             lines.append(
                 f"Nash welfare {show_short(geometric_mean(served))}: the geometric mean of the utilities{whose}."
             )

@@ -63,20 +63,24 @@ _LIMITS = {
     "single": Domain("there is one activity, with one copy", _not_single),
     "one-unlimited": Domain("there is one activity, with unlimited copies", _not_unlimited),
     "copyable": Domain(
-        "copies are unlimited, but for one activity with any number and one with one; no minimum", _not_copyable
+        "there is no minimum, and at most two activities have limited copies; if two do, one has at most one",
+        _not_copyable,
     ),
 }
 
 
 class Activities(Gathering, ActivitiesTable):
     name = "activities"
-    description = "People split into groups for activities, or stay out. Each cares which activity, and how many join."
+    description = (
+        "People split into groups for activities, or stay out. Each cares which activity it is, and how many join. "
+        "A vote such as (A: 2+) accepts the activity A in a group of 2 or more."
+    )
     parameters = MappingProxyType(
         {
-            "minimum": "the smallest group: one for all, or ACTIVITY:N,ACTIVITY:N",
-            "capacity": "the largest group, likewise",
-            "copies": "how many groups an activity may have, or unlimited, likewise (default 1)",
-            "max_activities": "the most groups in all",
+            "minimum": "the fewest people in a group: one number for all, or ACTIVITY:N,ACTIVITY:N (default 1)",
+            "capacity": "the most people in a group: one number for all, or ACTIVITY:N,ACTIVITY:N (default unlimited)",
+            "copies": "how many groups an activity may have: a number, unlimited, or ACTIVITY:N,ACTIVITY:N (default 1)",
+            "max_activities": "the most groups that there may be in all (default unlimited)",
         }
     )
     shapes = MappingProxyType(_SHAPES)

@@ -172,9 +172,10 @@ def _lies_in(party: Party, *domains: str) -> bool:
     ACTIVITIES, cases=_CASES, claims=[RATIONAL, LARGEST, manipulable("ties between assignments depend on the votes")]
 )
 def gasp_max(party: Party) -> Groups | mc.Unfinished | mc.NoneExists:
-    """The most people placed, each in a group of a size that she accepts.
+    """As many people as possible are placed, each in a group of a size that she accepts.
 
-    Ties depend on the order of the input alone. Out of time, it gives its best assignment and a bound.
+    Which of several such assignments is chosen depends on the votes and on the order of the input. If time runs out,
+    the rule gives the best assignment that it has found, and a bound on the number placed.
     """
     if _lies_in(party, "single"):
         return one_group(party, largest_group(party.spans(0), first_sizes(party)))
@@ -197,9 +198,11 @@ def gasp_max(party: Party) -> Groups | mc.Unfinished | mc.NoneExists:
     ],
 )
 def gasp_max_nash(party: Party) -> Groups | mc.Unfinished | mc.NoneExists:
-    """The most people placed, in groups that nobody wants to leave or join; or the answer that there are none.
+    """As many people as possible are placed in groups that nobody wants to leave or join.
 
-    Ties depend on the order of the input alone. Out of time, it gives its best assignment, if any, and a bound.
+    If there are no such groups, the rule says so. Which of several such assignments is chosen depends on the votes and
+    on the order of the input. If time runs out, the rule gives the best assignment that it has found, and a bound on
+    the number placed.
     """
     if _lies_in(party, "single"):
         return single_nash(party)

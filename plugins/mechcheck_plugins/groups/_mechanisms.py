@@ -26,6 +26,9 @@ def manipulable(reason: str) -> Claim:
     return mc.claim("truthful", refuted=reason)
 
 
+_OVERSTATING = manipulable("a person can get a seat by claiming to accept larger groups")
+
+
 @mc.mechanism(
     SCHEDULE,
     source=f"{_LEE}, Theorem 1",
@@ -37,9 +40,10 @@ def manipulable(reason: str) -> Claim:
     ],
 )
 def stable_schedule(party: Party) -> Groups | mc.NoneExists:
-    """The best-attended schedule in which everyone invited wants to come, and nobody else does.
+    """It picks the best-attended schedule in which everyone invited wants to come, and nobody else does.
 
-    Ties go to the earlier option, and then to the earlier people.
+    A tie goes to the earlier option. Unless the group is at its capacity, those who would also accept one more person
+    are seated first. After that, the earlier people are.
     """
     found = (
         (option, largest_stable_group(party.spans(option), party.sizes(option))) for option in range(len(party.options))
@@ -64,9 +68,9 @@ def stable_schedule(party: Party) -> Groups | mc.NoneExists:
     ],
 )
 def increasing_schedule(party: Party) -> Groups:
-    """The option at which the most can come, where each needs only enough company. Nobody gains by lying.
+    """It picks the option at which the most can come, where each needs only enough company. Nobody gains by lying.
 
-    Ties go to the earlier option, and then to the earlier people.
+    A tie goes to the earlier option, and then to the earlier people.
     """
     groups = ((option, largest_group(party.spans(option), party.sizes(option))) for option in range(len(party.options)))
     return Groups.of([max(groups, key=lambda pair: len(pair[1]))])
@@ -88,7 +92,7 @@ def first_sizes(party: Party) -> range:
     claims=[RATIONAL, LARGEST, "truthful"],
 )
 def gasp_single(party: Party) -> Groups:
-    """The largest group for one activity. If too many approve its size, the earlier people are taken."""
+    """It forms the largest group for one activity. If too many approve its size, the earlier people are taken."""
     return one_group(party, largest_group(party.spans(0), first_sizes(party)))
 
 
@@ -112,7 +116,11 @@ def single_nash(party: Party) -> Groups | mc.NoneExists:
     ],
 )
 def gasp_single_nash(party: Party) -> Groups | mc.NoneExists:
-    """The largest group for one activity that nobody wants to leave or join. Spare seats go to the earlier people."""
+    """It forms the largest group for one activity that nobody wants to leave or join.
+
+    Unless the group is at its capacity, those who would also accept one more person are seated first. After that, the
+    earlier people are.
+    """
     return single_nash(party)
 
 
@@ -124,9 +132,9 @@ def gasp_single_nash(party: Party) -> Groups | mc.NoneExists:
     claims=[RATIONAL, LARGEST, "truthful"],
 )
 def gasp_flow(party: Party) -> Groups | mc.Unfinished:
-    """The most people placed, by trying every vector of group sizes. Its time is exponential in the number of groups.
+    """As many people as possible are placed, by trying every combination of group sizes.
 
-    Ties go to larger groups for earlier activities.
+    A tie goes to larger groups for earlier activities. The time is exponential in the number of groups.
     """
     filler = Filler(party)
     groups, finished = enumerate_sizes(filler)
@@ -138,10 +146,16 @@ def gasp_flow(party: Party) -> Groups | mc.Unfinished:
     domain=("decreasing", "copyable"),
     source=f"{_GASP}, Theorem 4.8",
     cases=_CASES,
-    claims=[RATIONAL, LARGEST, manipulable("the most tolerant are seated first")],
+    claims=[RATIONAL, LARGEST, _OVERSTATING],
 )
 def gasp_copies(party: Party) -> Groups:
-    """The most people placed, where each minds only crowding. The most tolerant, and then the earlier, go first."""
+    """As many people as possible are placed, where each person minds only a group that is too large.
+
+    Whoever accepts an activity with unlimited copies does it alone. If two activities are limited, the one with a
+    single copy takes the people who accept only the smallest groups of the other.
+
+    In the remaining groups, those who accept the largest sizes are seated first, and then the earlier people.
+    """
     return assign_copies(party)
 
 
@@ -168,11 +182,15 @@ def square_root(party: Party) -> float:
     claims=[
         RATIONAL,
         mc.claim("approximate", among=RATIONAL, ratio=square_root),
-        manipulable("the most tolerant are seated first"),
+        _OVERSTATING,
     ],
 )
 def gasp_greedy(party: Party) -> Groups:
-    """The largest possible group, again and again. The most tolerant, and then the earlier, go first."""
+    """It forms the largest possible group, and repeats that with the people who are left.
+
+    If too many accept a group's size, those whose range of sizes reaches highest are seated first, and then the earlier
+    people.
+    """
     return greedily(party, [0])
 
 
@@ -181,12 +199,14 @@ def gasp_greedy(party: Party) -> Groups:
     domain="mixed",
     source=f"{_GASP}, Theorem 4.11",
     cases=_CASES,
-    claims=[RATIONAL, "nash-stable", manipulable("the most tolerant are seated first")],
+    claims=[RATIONAL, "nash-stable", _OVERSTATING],
 )
 def gasp_nash(party: Party) -> Groups:
-    """Groups that nobody wants to leave or join: the decreasing activities in turn, and then the increasing ones.
+    """It forms groups that nobody wants to leave or join.
 
-    Each group is as large as it can be. The most tolerant, and then the earlier, go first.
+    The decreasing activities take their turns first, and then the increasing ones. Each group is as large as it can be.
+    If too many accept a group's size, those whose range of sizes reaches highest are seated first, and then the earlier
+    people.
     """
     return greedily(party, sorted(range(len(party.options)), key=party.rising.__getitem__))
 
@@ -196,11 +216,12 @@ def gasp_nash(party: Party) -> Groups:
     domain="approval",
     source=f"{_GASP}, section 3",
     cases=_CASES,
-    claims=[RATIONAL, "weak-core", manipulable("the most tolerant are seated first")],
+    claims=[RATIONAL, "weak-core", _OVERSTATING],
 )
 def gasp_weak_core(party: Party) -> Groups:
-    """Groups from which no coalition can break away to its gain: each activity in turn takes the largest that it can.
+    """It forms groups from which no coalition can break away so that all its members gain.
 
-    The most tolerant, and then the earlier, go first.
+    The activities take turns in order, and each forms the largest groups that it can. If too many accept a group's
+    size, those whose range of sizes reaches highest are seated first, and then the earlier people.
     """
     return greedily(party, range(len(party.options)))

@@ -27,9 +27,15 @@ _SHAPES = {
 
 class Schedule(Gathering, ScheduleTable):
     name = "schedule"
-    description = "One event is held at one option, with some people invited. Each cares when it is, and how many come."
+    description = (
+        "One event is held at one of several options, such as dates. Each person cares when it is, and how many come. "
+        "A vote such as (A: 2+) accepts the option A if 2 or more come."
+    )
     parameters = MappingProxyType(
-        {"minimum": "the fewest who may attend: one for all, or OPTION:N", "capacity": "the most, likewise"}
+        {
+            "minimum": "the fewest people who may attend: one number for all, or OPTION:N,OPTION:N (default 1)",
+            "capacity": "the most people who may attend: one number for all, or OPTION:N,OPTION:N (default unlimited)",
+        }
     )
     shapes = MappingProxyType(_SHAPES)
     domains = MappingProxyType({name: shape.domain() for name, shape in _SHAPES.items()})

@@ -19,7 +19,7 @@ def _whole(text: str) -> str:
 
 def read_party(table: Table, rows: Sequence[str]) -> dict[str, Any]:
     if table.ranked == "rankings":
-        raise mc.InputError("it holds rankings, which do not say what is acceptable; of PrefLib's files, use a .cat")
+        raise mc.InputError("it holds rankings, which do not say what is acceptable; from PrefLib, use a .cat file")
     sheet = _sheets.people(table, rows=rows)
     texts = set(map(_whole, sheet.texts))
     count, zero_or_one = len(sheet.names), texts == {"0", "1"}

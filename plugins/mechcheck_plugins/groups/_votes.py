@@ -139,11 +139,13 @@ def parse_sizes(given: Any, count: int) -> Spans:
     if _DATE.fullmatch(text) or (
         len(text) == 5 and text.isdecimal() and count < int(text) and int(text) in _SPREADSHEET_DAYS
     ):
-        raise mc.InputError(f"a spreadsheet has made the date {given!r:.40} of a range such as 3-8; write it as 3..8")
+        raise mc.InputError(
+            f"{given!r:.40} is a date, which a spreadsheet makes of a range such as 3-8; write it as 3..8"
+        )
     spans = []
     for part in _parts(text):
         if not (match := _PART.fullmatch(part)):
-            raise mc.InputError(f"{given!r:.40} is no set of group sizes; write 3, 2..5, 4+, <=6, 2,4, yes or no")
+            raise mc.InputError(f"{given!r:.40} is not a set of group sizes; write 3, 2..5, 4+, <=6, 2,4, yes or no")
         if match[4]:
             bound = int(match[5])
             spans.append(

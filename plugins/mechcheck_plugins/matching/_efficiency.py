@@ -37,10 +37,12 @@ class OrdinallyEfficient(OutcomeProperty):
         for agent, gives, gets in trades[:12]:
             old, new = (MATCHING.show_share(instance, agent, place) for place in (gives, gets))
             told.append(f"{instance.agents[agent]} from {old} to {new}")
-        if len(trades) > len(told):
-            told.append("and so on")
-        story = f"Moving a little chance is better for {instance.agents[trades[0].agent]} and worse for nobody"
-        return Finding(f"{story}: {'; '.join(told)}.", tuple(dict.fromkeys(trade.agent for trade in trades[:12])))
+        more = "; and so on" if len(trades) > len(told) else ""
+        story = f"Another lottery is better for {instance.agents[trades[0].agent]} and worse for nobody"
+        return Finding(
+            f"{story}. It moves a little of the chance of {'; of '.join(told)}{more}.",
+            tuple(dict.fromkeys(trade.agent for trade in trades[:12])),
+        )
 
 
 ORDINALLY_EFFICIENT = OrdinallyEfficient()

@@ -93,9 +93,10 @@ _WAITING = -1
     ],
 )
 def random_priority(market: Market) -> mc.Lottery | LargeLottery:
-    """In a uniformly random order, each takes her best free place, the earlier of equals.
+    """Applicants take turns in a uniformly random order, and each takes her best place that has a free seat.
 
-    Beyond about 7 applicants there are too many orders to give probabilities, and it gives only a draw.
+    Of places that she ranks equally, she takes the earlier. Beyond about 7 applicants there are too many orders to give
+    probabilities, and the rule gives only a draw.
     """
     count = len(market.agents)
     lists = [market.choices(agent) for agent in range(count)]
@@ -154,7 +155,11 @@ def _eat(market: Market) -> tuple[PlaceShares, int]:
     ],
 )
 def probabilistic_serial(market: Market) -> mc.Lottery | LargeLottery:
-    """All eat their best remaining place at one speed, the earlier of equals. What she eats is her chance of it."""
+    """All applicants "eat" their best remaining place at the same speed. What each eats is her chance of that place.
+
+    Each seat is one unit to eat, and an applicant stops once she has eaten one unit in all. Of places that she ranks
+    equally, she eats the earlier first.
+    """
     shares, unit = _eat(market)
     if sum(map(len, shares)) <= _MOST_LISTED_SHARES:
         return mc.Lottery(decompose(shares, unit))

@@ -28,9 +28,10 @@ def strictly(wanted: str | Property, refuted: str = "") -> Claim:
     ],
 )
 def deferred_acceptance(market: Market) -> Placed:
-    """Applicants apply down their lists, and each place holds its best so far. No honest applicant loses by it.
+    """Applicants apply down their lists, and each place holds its best so far. No applicant gains by lying.
 
-    Ties in a list go to the earlier place, and ties in priority go by the lottery, or else to the earlier applicant.
+    Where an applicant ranks places equally, the earlier place comes first. Ties in priority go by the lottery, or else
+    to the earlier applicant.
     """
     lists = [iter(market.choices(agent)) for agent in range(len(market.agents))]
     held: list[list[tuple[int, int]]] = [[] for _ in market.options]
@@ -55,9 +56,10 @@ def deferred_acceptance(market: Market) -> Placed:
     ],
 )
 def top_trading_cycles(market: Market) -> Placed:
-    """Applicants point to their best place, places to their first in priority, and each cycle trades.
+    """Applicants point to their best place, places point to their first in priority, and each cycle trades.
 
-    Ties in a list go to the earlier place, and ties in priority go by the lottery, or else to the earlier applicant.
+    Everyone on a cycle gets the place that she points to, and the rest point again. Where an applicant ranks places
+    equally, the earlier place comes first. Ties in priority go by the lottery, or else to the earlier applicant.
     """
     free, placed = list(market.seats), dict[int, int | None]()
     lists = [market.choices(agent)[::-1] for agent in range(len(market.agents))]
@@ -101,11 +103,15 @@ def in_turn(market: Market, order: Iterable[int]) -> Placed:
     claims=[strictly("truthful"), strictly("pareto-efficient"), strictly("stable", "it ignores priorities")],
 )
 def serial_dictatorship(market: Market) -> Placed:
-    """In the order of the lottery, or else of the input, each takes her best free place, the earlier of equals."""
+    """Applicants take turns, and each takes her best place that has a free seat and accepts her.
+
+    The turns follow the lottery, or else the order of the input. Of places that she ranks equally, an applicant takes
+    the earlier.
+    """
     return in_turn(market, market.order())
 
 
-_SAFE_CHOICE = "ranking a safe place first keeps it from going to others in the first round"
+_SAFE_CHOICE = "an applicant can rank a safe place first, so that it does not go to others in the first round"
 
 
 @mc.mechanism(
@@ -121,7 +127,8 @@ _SAFE_CHOICE = "ranking a safe place first keeps it from going to others in the 
 def boston(market: Market) -> Placed:
     """In round k, each place gives its remaining seats for good to those who rank it k-th, by priority.
 
-    Ties in a list go to the earlier place, and ties in priority go by the lottery, or else to the earlier applicant.
+    Where an applicant ranks places equally, the earlier place comes first. Ties in priority go by the lottery, or else
+    to the earlier applicant.
     """
     lists = [own if sum(map(len, own)) == len(own) else [(p,) for tier in own for p in tier] for own in market.types]
     free, placed = list(market.seats), list[int | None]([None] * len(lists))

@@ -62,7 +62,7 @@ def _priority(market: Market) -> str | None:
 
 def _shortage(market: Market) -> str | None:
     seats, applicants = sum(market.seats), len(market.agents)
-    return f"the seats number {seats:,} and the applicants {applicants:,}" if seats < applicants else None
+    return f"there are fewer seats ({seats:,}) than applicants ({applicants:,})" if seats < applicants else None
 
 
 def _priority_facts(market: Market) -> Iterator[str]:
@@ -106,7 +106,9 @@ class Matching(
     description = (
         "Applicants rank places, which have capacities and may have priorities. Only applicants are strategic."
     )
-    parameters = MappingProxyType({"capacity": "one for all places, or PLACE:N,PLACE:N (default 1)"})
+    parameters = MappingProxyType(
+        {"capacity": "the seats of each place: one number for all, or PLACE:N,PLACE:N (default 1)"}
+    )
     domains = MappingProxyType(
         {
             **LISTS.domains,
@@ -181,7 +183,7 @@ class Matching(
                 return f"{instance.options[place]} does not accept {instance.agents[agent]}"
         for place, load in collections.Counter(outcome).items():
             if place is not None and load > instance.seats[place]:
-                return f"{instance.options[place]} gets {load}, but its capacity is {instance.seats[place]}"
+                return f"{instance.options[place]} gets {load} applicants, but its capacity is {instance.seats[place]}"
         return None
 
     def _order_used(self, instance: Market) -> str:

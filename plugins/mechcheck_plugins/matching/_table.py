@@ -49,9 +49,7 @@ def _sign(table: Table, path: str, numbers: set[Number], applicants: int, best: 
             raise mc.InputError(f"best is {best!r}, but it must be high or low")
         return -1 if str(best).lower() == "high" else 1
     if odd := sorted(number for number in numbers if number < 1 or number % 1):
-        cause = (
-            f"the priorities {path} hold {show_number(odd[0])}, so they are no classes 1, 2, 3, …, and may be scores"
-        )
+        cause = f"the priorities {path} hold {show_number(odd[0])}, so they may be scores and not classes 1, 2, 3, …"
         raise table.unclear(cause, _BEST)
     if numbers and (min(numbers) > 1 or max(numbers) > max(applicants, 10)):
         table.warn(f"in {path} a lower number is taken to come first; if they are scores, give --set best=high")
@@ -113,7 +111,7 @@ def read_market(table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]:
     elif priorities is not None:
         for key, value in _read_priorities(table, str(priorities), sheet.names, places, parameters.get("best")).items():
             if fields.setdefault(key, value) != value:
-                raise mc.InputError(f"it and the priorities {priorities} give a different {key}; keep one")
+                raise mc.InputError(f"this file and {priorities} give a different {key}; keep it in only one of them")
     if options != sheet.options or "capacity" not in fields:
         # Columns of choices do not show a place that nobody chose.
         declared = [*fields.get("priorities", ()), *_named_places(parameters.get("capacity"), places)]
@@ -132,7 +130,7 @@ class MarketTable(Tabular):
     sample = "name,North,South\nAna,1,2\nBo,1,\nCy,2,1\ncapacity,1,2\n"
     file_parameters = MappingProxyType(
         {
-            "priorities": "a table of each applicant's priority class at each place: 1 is best, blank is unacceptable",
+            "priorities": "a file of each applicant's priority class at each place: 1 is best, blank is unacceptable",
             "best": "high or low: which numbers among the priorities come first",
         }
     )

@@ -56,12 +56,16 @@ def _terms(poll: BatchedPoll) -> tuple[str, str]:
 
 class Batched(PollSetting[BatchedPoll, Batches], PollTable):
     name = "batched-poll"
-    description = "Options are floated in batches, until one suits enough people. Rounds and options both cost."
+    description = (
+        "Options are proposed in batches, one batch a round, until one suits enough people. "
+        "Each round and each option has a cost. A person's type is her chance of being free for each option."
+    )
     goal = "plan a poll in rounds, before anyone has answered"
     parameters = MappingProxyType(
         {
             "threshold": "the share of people who must be free (default 1)",
-            "cost": "linear:2 (the default), time-averse:2 or inconvenience-averse:1.1, with any number",
+            "cost": "what b options cost in round r: linear:N is N + b, time-averse:N is b × N^r, "
+            "and inconvenience-averse:N is N^b (default linear:2)",
         }
     )
     listed_facts = "thresholds 1 and 1/2, and one cost of each kind"

@@ -77,7 +77,8 @@ def read_cost(given: Any, options: int) -> BatchCost:
         for j, size in rounds:
             if not math.isclose(given(j + 1, size), theta * given(j, size), rel_tol=1e-9):
                 raise mc.InputError(
-                    f"the cost is not θ-simple: cost({j + 1}, {size}) is not {theta:g} times cost({j}, {size})"
+                    f"the cost is not θ-simple: cost({j + 1}, {size}) is not {theta:g} times cost({j}, {size}). "
+                    "Each round must cost the same multiple of the round before"
                 )
         given = {"first": [given(1, size) for size in sizes], "theta": theta}
     if (

@@ -60,11 +60,14 @@ def _named(poll: Poll, questions: tuple[tuple[int, int], ...]) -> list[list[str]
 
 class Inspection(PollSetting[Inquest, Questions], InspectionTable):
     name = "inspection"
-    description = "People are asked one question at a time, until an option is known to suit all, or none can."
+    description = (
+        "People are asked one question at a time, until an option is known to suit all, or none can. "
+        "A person's type is her chance of being free for each option."
+    )
     goal = "find a date with the fewest questions"
     parameters = MappingProxyType(
         {
-            "cost": "what a question costs: one for all, or NAME:N,NAME:N (default 1)",
+            "cost": "what a question costs: one number for all, or NAME:N,NAME:N (default 1)",
             "order": "for inspection-as-listed: the questions to start with, as NAME:OPTION,NAME:OPTION",
         }
     )

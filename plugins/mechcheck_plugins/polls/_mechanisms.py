@@ -20,9 +20,10 @@ def _batches(poll: BatchedPoll, sizes: Sequence[int]) -> list[list[str]]:
 
 @mc.mechanism(BATCHED, source=f"{_BOOK}, Algorithm 1", cases=_CASES, claims=[mc.claim("optimal", source="Theorem 2")])
 def b_doodle(poll: BatchedPoll) -> list[list[str]]:
-    """The batches of least expected cost, with the likeliest options first.
+    """It picks the batches of least expected cost, with the likeliest options first.
 
-    Equally likely options keep their order. Of equally good plans it takes one batch, or else the smallest first batch.
+    Equally likely options keep their order. Of equally good plans it takes a single batch, or else the plan with the
+    smallest first batch.
     """
     return _batches(poll, best_sizes(sorted(poll.chances, reverse=True), poll.cost.first, poll.cost.theta))
 
@@ -31,10 +32,10 @@ def b_doodle(poll: BatchedPoll) -> list[list[str]]:
     BATCHED,
     source=f"{_BOOK}, chapter 2",
     cases=_CASES,
-    claims=[mc.claim("optimal", refuted="it floats options that a likely one would have made needless")],
+    claims=[mc.claim("optimal", refuted="it proposes options that are not needed if a likelier one suits")],
 )
 def all_at_once(poll: BatchedPoll) -> list[list[str]]:
-    """Every option in one round, as in a plain Doodle poll."""
+    """It proposes every option in one round, as a plain Doodle poll does."""
     return [list(poll.options)]
 
 
@@ -45,7 +46,7 @@ def all_at_once(poll: BatchedPoll) -> list[list[str]]:
     claims=[mc.claim("optimal", refuted="it spends a round on each unlikely option")],
 )
 def one_at_a_time(poll: BatchedPoll) -> list[list[str]]:
-    """One option in each round, the likeliest first. Equally likely options keep their order."""
+    """It proposes one option in each round, the likeliest first. Equally likely options keep their order."""
     return _batches(poll, [1] * len(poll.options))
 
 
@@ -64,9 +65,11 @@ def _option_by_option(poll: Inquest, key: Callable[[float, float], float]) -> Qu
 
 @mc.mechanism(INSPECTION, source=f"{_BOOK}, chapter 3", cases=_CASES, claims=[mc.claim("optimal", source="Theorem 5")])
 def inspection_optimal(poll: Inquest) -> Questions:
-    """The questions of least expected cost: option by option, and within an option the likeliest no first.
+    """It asks the questions in the order of least expected cost, one option at a time.
 
-    Ties go to the earlier option and the earlier person.
+    Options come in rising order of their expected cost divided by their chance of suiting everyone. Within an option,
+    people are asked in rising order of their cost divided by their chance of a no. Ties go to the earlier option and
+    the earlier person.
     """
     return _option_by_option(poll, lambda expected, success: expected - success)
 
@@ -78,7 +81,11 @@ def inspection_optimal(poll: Inquest) -> Questions:
     claims=[mc.claim("optimal", refuted="it ignores how many questions an option takes")],
 )
 def inspection_likeliest_first(poll: Inquest) -> Questions:
-    """Option by option, the likeliest to suit everyone first. Ties go to the earlier option and person."""
+    """It asks about one option at a time, starting with the one that is likeliest to suit everyone.
+
+    Within an option, people are asked in rising order of their cost divided by their chance of a no. Ties go to the
+    earlier option and the earlier person.
+    """
     return _option_by_option(poll, lambda _, success: -success)
 
 
@@ -89,12 +96,19 @@ def inspection_likeliest_first(poll: Inquest) -> Questions:
     claims=[mc.claim("optimal", refuted="it ignores how likely an option is to end the search")],
 )
 def inspection_cheapest_first(poll: Inquest) -> Questions:
-    """Option by option, the cheapest to settle first. Ties go to the earlier option and person."""
+    """It asks about one option at a time, starting with the one that costs least to settle on average.
+
+    Within an option, people are asked in rising order of their cost divided by their chance of a no. Ties go to the
+    earlier option and the earlier person.
+    """
     return _option_by_option(poll, lambda expected, _: expected)
 
 
 @mc.mechanism(INSPECTION, cases=_CASES, claims=[mc.claim("optimal", refuted="it ignores the probabilities")])
 def inspection_as_listed(poll: Inquest) -> Questions:
-    """The questions in `order`, and then the rest column by column. It prices an order of your own."""
+    """It asks the questions of --set order first, so you can see what an order of your own costs.
+
+    The other questions follow option by option, and within an option person by person.
+    """
     needed = dict.fromkeys((agent, option) for option, cells in poll.unknowns().items() for agent, _ in cells)
     return Questions(cell for cell in dict.fromkeys([*poll.order, *needed]) if cell in needed)

@@ -19,7 +19,7 @@ def read_chances(table: Table, sheet: Sheet) -> dict[str, Any]:
             raise mc.InputError("the cell is blank; write a probability, or yes or no")
         number = float(exact(table.number(text[:-1].strip())) / 100) if text.endswith("%") else table.number(text)
         if not 0 <= number <= 1:
-            raise mc.InputError(f"{text[:40]} is no probability; write one from 0 to 1, or a percentage such as 80%")
+            raise mc.InputError(f"{text[:40]} is not a probability; write one from 0 to 1, or a percentage such as 80%")
         return number
 
     return {"probabilities": sheet.convert(chance), "agents": sheet.names, "options": sheet.options}

@@ -118,7 +118,9 @@ def _within_solver_range(scaled: Scaled) -> Scaled:
         return scaled
     would_vanish = any(value >= scaled.scale and value * _SOLVER_RANGE < top for row in scaled.rows for value in row)
     if not scaled.inexact or would_vanish:
-        raise mc.InputError("at this size the solver tells values apart to 9 digits of the largest only; round them")
+        raise mc.InputError(
+            "the values are too fine for an instance this large; round them to 9 digits of the largest value"
+        )
     rows = [[value * _SOLVER_RANGE // top * top for value in row] for row in scaled.rows]
     return Scaled(rows, scaled.scale * _SOLVER_RANGE, True)
 
@@ -130,9 +132,10 @@ def _within_solver_range(scaled: Scaled) -> Scaled:
     claims=["feasible", "optimal", "individually-rational", "truthful"],
 )
 def contiguous_vcg(requests: Requests) -> Allocation | mc.Unfinished:
-    """The schedule of greatest total value, with each job in a row of slots. Each pays what she costs the others.
+    """It picks the schedule of greatest total value, with each job in consecutive slots, and charges VCG payments.
 
-    Among equally good schedules the order of the input decides, and everyone's value less payment is the same in all.
+    Each person pays the value that the others lose because she takes part. Among equally good schedules the order of
+    the input decides. Each person's value less her payment is the same in all of them.
     """
     scaled, count = Scaled.of(requests.types), len(requests.agents)
     states = min(

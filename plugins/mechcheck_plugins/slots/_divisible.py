@@ -80,9 +80,10 @@ def tiny_vcg(requests: Requests) -> Allocation:
     ],
 )
 def imppress(requests: Requests) -> Allocation:
-    """The schedule of greatest total value. Each person pays what her presence costs the others (VCG).
+    """It picks the schedule of greatest total value. Each person pays what her presence costs the others (VCG).
 
-    Among equally good schedules the order of the input decides, and everyone's value less payment is the same in all.
+    Among equally good schedules the order of the input decides. Each person's value less her payment is the same in all
+    of them.
     """
     if len(requests.agents) * len(requests.options) <= _TINY:
         return tiny_vcg(requests)
@@ -114,7 +115,10 @@ def _in_turn(requests: Requests, order: Iterable[int]) -> Allocation:
     ],
 )
 def first_come(requests: Requests) -> Allocation:
-    """In the order of the input, each person takes her best free slots, the earlier of equals. Nobody pays."""
+    """People take turns in the order of the input, and each takes her best free slots. Nobody pays.
+
+    Of slots that she values equally, she takes the earlier. She takes no slot that is worth 0 to her.
+    """
     return _in_turn(requests, range(len(requests.agents)))
 
 
@@ -125,10 +129,13 @@ def first_come(requests: Requests) -> Allocation:
     claims=[
         "individually-rational",
         mc.claim("optimal", refuted="the first chooser ignores what her choice costs the others"),
-        mc.claim("truthful", refuted="claiming to be important is free"),
+        mc.claim("truthful", refuted="a person who overstates her value chooses earlier, and pays nothing for it"),
     ],
 )
 def importance_order(requests: Requests) -> Allocation:
-    """Those with the highest top value choose first; ties go to the earlier person and slot. Nobody pays."""
+    """People take turns in falling order of their highest value, and each takes her best free slots. Nobody pays.
+
+    Ties go to the earlier person and the earlier slot. Nobody takes a slot that is worth 0 to her.
+    """
     tops = list(map(max, requests.types))
     return _in_turn(requests, sorted(range(len(tops)), key=tops.__getitem__, reverse=True))

@@ -79,9 +79,13 @@ def _allocate(requests: Requests, repaired: bool) -> Allocation:
     ],
 )
 def maa(requests: Requests) -> Allocation:
-    """Posted prices that rise as seats go. The top bidder takes her best start at the second-highest value.
+    """Slots are sold at posted prices that rise with each sale. The top bidder pays the second-highest value.
 
-    Ties go to the earlier person and the earlier start.
+    The top bidder has the highest value for any start, and takes her best start. The others come in order. Each takes
+    the start at which her value most exceeds the sum of its slots' prices, if there is one.
+
+    With m slots of capacity k and a highest value v, each price starts at v / (6m(k-1)). Each sale multiplies the
+    slot's price by (6m(k-1))^(1/(k-2)). Ties go to the earlier person and the earlier start.
     """
     return _allocate(requests, repaired=False)
 
@@ -94,8 +98,8 @@ def maa(requests: Requests) -> Allocation:
     claims=["feasible", "individually-rational", "truthful", mc.claim("approximate", ratio=bound)],
 )
 def maa_menu(requests: Requests) -> Allocation:
-    """As maa, but the top bidder pays no more than the posted prices that she would have seen with a lower bid.
+    """It is maa, but the top bidder pays no more than the posted prices that she would have seen with a lower bid.
 
-    Ties go to the earlier person and the earlier start.
+    Ties go to the earlier person and the earlier start. `mechcheck list maa` gives the prices.
     """
     return _allocate(requests, repaired=True)

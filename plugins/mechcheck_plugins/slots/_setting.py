@@ -57,9 +57,15 @@ def _tight_slot(requests: Requests) -> str | None:
 
 class Slots(Priced[Requests], Reports[Requests, Valuations, Allocation], RequestTable):
     name = "slots"
-    description = "Each person wants up to `length` time slots, and slots have capacities. A payment is a delay."
+    description = (
+        "Each person wants up to `length` time slots, and slots have capacities. "
+        "A payment is a delay before she may ask again."
+    )
     parameters = MappingProxyType(
-        {"capacity": "one for all slots, or SLOT:N,SLOT:N", "length": "one for all, or NAME:N,NAME:N"}
+        {
+            "capacity": "how many people a slot takes: one number for all, or SLOT:N,SLOT:N",
+            "length": "how many slots a person wants: one number for all, or NAME:N,NAME:N (default 1)",
+        }
     )
     domains = MappingProxyType(
         {
@@ -148,7 +154,11 @@ class Slots(Priced[Requests], Reports[Requests, Valuations, Allocation], Request
         return play_periods(lambda requests: self.accept(requests, function(requests)), instance)
 
     def unjudged(self, instance: Requests) -> str | None:
-        return "claims speak of one period; leave out the period column to audit one" if instance.periods else None
+        return (
+            "the claims are about a single period; to audit one, leave out the period column"
+            if instance.periods
+            else None
+        )
 
     def document(self, instance: Requests, outcome: Allocation) -> dict[str, Any]:
         document = super().document(instance, outcome)
@@ -269,7 +279,7 @@ class Slots(Priced[Requests], Reports[Requests, Valuations, Allocation], Request
 
 class ContiguousSlots(Slots):
     name = "contiguous-slots"
-    description = "Each person wants `length` slots in a row. A value is that of starting in a slot."
+    description = "Each person wants `length` slots in a row. Her value for a slot is what starting there is worth."
     goal = "share out runs of slots in a row"
     sample = "name,length,A,B,C\nAna,2,9,8,\nBo,1,4,5,7\ncapacity,,3,3,3\n"
     contiguous = True

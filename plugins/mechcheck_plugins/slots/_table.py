@@ -35,7 +35,10 @@ def read_requests(table: Table, parameters: Mapping[str, Any]) -> dict[str, Any]
         raise mc.InputError(f"decay is {parameters['decay']}, but it must be above 0 and at most 1")
     is_poll = sheet.is_poll
     if not table.ranked and sheet.looks_ranked:
-        table.warn("the cells look like ranks, but are read as values, where more is better; see deferred-acceptance")
+        table.warn(
+            "the cells look like ranks, but are read as values, where more is better. "
+            "For rankings, see `mechcheck list matching`"
+        )
 
     def value(text: str) -> Number:
         if table.ranked and text:
@@ -77,7 +80,7 @@ class RequestTable(Tabular):
         fields = read_requests(table, parameters)
         for name, row, length in zip(fields["agents"], fields["values"], fields["length"] or (), strict=False):
             if self.contiguous and fitting(row, length) != row:
-                table.warn(f"values for starts from which a job does not fit count as 0, first those of {name}")
+                table.warn(f"{name} values a start from which her job does not fit; every such value counts as 0")
                 break
         return fields
 

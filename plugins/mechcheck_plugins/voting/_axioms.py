@@ -189,7 +189,7 @@ def _two_electorates(election: Election) -> Iterator[tuple[Election, Election]]:
 @_of_voting
 @mc.axiom(related=_two_electorates)
 def reinforcement(election: Election, outcome: Any, parts: Sequence[Election], outcomes: Sequence[Any]) -> str | None:
-    """if two electorates share winners, those and only those win their union"""
+    """if two electorates share winners, exactly those win when the two vote together"""
     first, second = map(_standing, outcomes)
     if mc.Lottery in map(type, outcomes):
         shared = first if _same(first, second) else {}
@@ -265,7 +265,7 @@ def _one_is_cloned(election: Election) -> Iterator[Election]:
 @_of_voting
 @mc.axiom(related=_one_is_cloned)
 def clone_proof(election: Election, outcome: Any, cloned: Election, new_outcome: Any) -> str | None:
-    """adding a clone of a candidate, next to her on every ballot, changes no winner, if the two count as one"""
+    """adding a clone next to a candidate on every ballot changes no winner, where a win for the clone is hers"""
     if len(cloned.options) < len(election.options):
         election, outcome, cloned, new_outcome = cloned, new_outcome, election, outcome
     (clone,) = set(cloned.options) - set(election.options)

@@ -16,7 +16,7 @@ from mechcheck_plugins.voting._setting import VOTING, Election
 _STRICT = ("strict", "complete")
 _CASES = 3000
 _NO_SHOW = "a ballot can lift a candidate whom the voter likes less over the winner"
-_DIVIDED = "as Young and Levenglick showed of every rule that elects Condorcet winners"
+_DIVIDED = "every rule that elects Condorcet winners fails it, as Young and Levenglick showed"
 
 
 def _claims(has: Sequence[str | Property], lacks: Mapping[Property, str]) -> list[Claim]:
@@ -24,7 +24,11 @@ def _claims(has: Sequence[str | Property], lacks: Mapping[Property, str]) -> lis
     return [
         mc.claim("pareto-efficient", domain=_STRICT),
         mc.claim("anonymous", domain=_STRICT),
-        mc.claim("truthful", domain=_STRICT, refuted="as Gibbard and Satterthwaite showed of every such rule"),
+        mc.claim(
+            "truthful",
+            domain=_STRICT,
+            refuted="with three or more candidates some voter can gain by lying, as Gibbard and Satterthwaite showed",
+        ),
         *(mc.claim(axiom, domain=_STRICT) for axiom in has),
         *(mc.claim(axiom, domain=_STRICT, refuted=reason) for axiom, reason in lacks.items()),
         mc.claim(axioms.neutral, domain=_STRICT, refuted="a tie goes to the earlier candidate"),
@@ -49,7 +53,10 @@ def _plurality_scores(election: Election) -> list[int]:
     ),
 )
 def plurality(election: Election) -> str:
-    """The most first choices win; a tie goes to the earlier candidate. A ballot tied at the top is left out."""
+    """The candidate with the most first choices wins.
+
+    A tie goes to the earlier candidate. A ballot that is tied at the top is left out.
+    """
     return _highest(election, _plurality_scores(election))
 
 
@@ -95,17 +102,18 @@ def borda(election: Election) -> str:
     claims=_claims(
         has=[],
         lacks={
-            axioms.condorcet: "everyone's second choice drops out first",
+            axioms.condorcet: "a candidate who is everyone's second choice can drop out first",
             axioms.monotone: "more support can change whom the winner meets in the last round",
             axioms.participation: _NO_SHOW,
-            axioms.reinforcement: "the order of dropping out can differ in the union",
+            axioms.reinforcement: "candidates can drop out in another order when two electorates vote together",
         },
     ),
 )
 def instant_runoff(election: Election) -> str:
-    """The candidate with the fewest first choices drops out, the later one in a tie, until one is left.
+    """The candidate with the fewest first choices drops out, until one is left.
 
-    A ballot sits out a round in which its top is tied, and an exhausted ballot counts no more.
+    Of candidates tied for the fewest, the later one drops out. A ballot counts for its best candidate who is still
+    running. It counts for nobody in a round in which that place is tied, or once all its candidates are out.
     """
     *_, (votes, _) = rounds(collections.Counter(election.types), len(election.options))
     return election.options[max(votes, key=votes.__getitem__)]
@@ -191,7 +199,10 @@ def schulze(election: Election) -> str:
     claims=[mc.claim(each, domain=_STRICT) for each in ("truthful", "anonymous", "pareto-efficient", axioms.neutral)],
 )
 def random_dictator(election: Election) -> mc.Lottery:
-    """A voter drawn at random gets her first choice, the earliest of any tied. An empty ballot ties them all."""
+    """A voter is drawn at random, and her first choice wins.
+
+    If her ballot is tied at the top, the earliest of those candidates wins. An empty ballot ties them all.
+    """
     firsts = collections.Counter(ballot[0][0] if ballot else 0 for ballot in election.types)
     return mc.Lottery(
         {election.options[c]: Fraction(count, len(election.types)) for c, count in sorted(firsts.items())}

@@ -81,7 +81,7 @@ class Voting(
     name = "voting"
     description = "Voters rank candidates, and one wins. Candidates left off a ballot come last, equally."
     parameters = MappingProxyType(
-        {"candidates": "all the candidates, as A,B,C: it sets their order, and adds any on no ballot"}
+        {"candidates": "all the candidates, as A,B,C: it sets their order, and adds any who are on no ballot"}
     )
     instance_class = Election
     type_field = BALLOTS

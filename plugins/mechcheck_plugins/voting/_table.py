@@ -8,8 +8,8 @@ from mechcheck.extend import Instance, Sheet, Table, Tabular
 from mechcheck_plugins import _sheets
 
 _ONE_SEAT = (
-    "several seats in a ranked vote are not supported, and each rule elects one; "
-    "for several winners from approval ballots, see `mechcheck list committee`"
+    "several seats in a ranked vote are not supported, since each rule elects one. "
+    "For several winners from approval ballots, see `mechcheck list committee`"
 )
 
 

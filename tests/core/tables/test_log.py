@@ -74,7 +74,7 @@ def test_labels_stay_as_typed(read):
     assert loaded.warnings == [
         "'a1' and 'A1' are taken for different groups",
         "in the group 'A1', the name 'X' is repeated; all are kept, the last as 'X (2)'. If only the highest counts: "
-        "--set repeats=highest. If only the last counts (or else the first): --set repeats=last",
+        "--set repeats=highest. If only the last counts (repeats=first keeps the first): --set repeats=last",
     ]
 
 
@@ -132,7 +132,7 @@ def test_other_settings(read):
         (
             "lot,name,bid,reserve / a,X,1,1 / a,Y,2,3",
             SALE,
-            "in the group 'a', line 3 gives another reserve than line 2",
+            "in the group 'a', line 3 gives a different reserve from line 2",
         ),
         ("lot,name,bid / a,X,1 / ,Y,2 / b,X,2", "auction", "line 3 has no label under 'lot'"),
         ("lot,name,bid / a,X,1 / #N/A,Y,2", "auction", "line 3 has a spreadsheet's error"),

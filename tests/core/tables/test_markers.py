@@ -13,7 +13,7 @@ FORM = (
     [("Conflict", "Available but not preferred"), ("Not available", '"Yes, if I must"'), ("Can't come", "Possibly")],
 )
 def test_a_forms_own_scale_gets_a_command_for_each_way_to_part_it(suggestions, against, hesitant):
-    wide, narrow = suggestions("stable-schedule", FORM.format(against, hesitant), "no set of group sizes").values()
+    wide, narrow = suggestions("stable-schedule", FORM.format(against, hesitant), "not a set of group sizes").values()
     assert {name: list(vote) for name, vote in wide.votes.items()} == {"A": ["Mon"], "B": ["Mon", "Tue"], "C": ["Tue"]}
     assert {name: list(vote) for name, vote in narrow.votes.items()} == {"A": ["Mon"], "B": ["Tue"], "C": []}
 

@@ -122,16 +122,16 @@ def test_a_clean_file_draws_no_warning(read, setting, text, keys):
 
 def test_no_suggestion_elects_an_id_or_a_rank(suggestions):
     text = "name,event,Oak,Elm,Yew / A,q7,5,2,0 / B,q7,4,5,0 / C,q7,5,0,3"
-    assert list(suggestions("schulze", text, "is no rank")) == ["ignore=event ranks=scores"]
+    assert list(suggestions("schulze", text, "is not a rank")) == ["ignore=event ranks=scores"]
     text = "name,Q [a],Q [b] / A,1 (yes please),2 (if need be) / B,2 (if need be),1 (yes please)"
-    assert suggestions("schulze", text, "is no rank") == {}
+    assert suggestions("schulze", text, "is not a rank") == {}
     text = "name,Oak,Elm / A,Top choice,Last choice / B,Last choice,Top choice"
-    assert suggestions("schulze", text, "is no rank") == {}
+    assert suggestions("schulze", text, "is not a rank") == {}
 
 
 def test_no_suggestion_mixes_two_races(cli, write, suggestions):
     text = "name,Chair 1st,Chair 2nd,Clerk 1st,Clerk 2nd / A,Oak,Elm,Yew,Ash / B,Elm,Oak,Ash,Yew"
-    found = suggestions("schulze", text, "is no rank")
+    found = suggestions("schulze", text, "is not a rank")
     assert [each.options for each in found.values()][:2] == [("Oak", "Elm"), ("Yew", "Ash")]
     assert all(len(each.options) == 2 for each in found.values())
     races = (("Chair", "Oak"), ("Chair", "Elm"), ("Clerk", "Yew"), ("Clerk", "Ash"))

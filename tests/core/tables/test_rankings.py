@@ -9,7 +9,10 @@ def test_undervotes_are_blank_and_an_overvote_ends_the_ballot(ballots):
 
 
 def test_a_bar_is_a_tie_and_a_repeat_keeps_its_higher_place(ballots):
-    assert ballots("first,second / Oak | Elm,Ash / Oak,Elm|Oak", "first by line 3") == ["Oak=Elm>Ash", "Oak>Elm"]
+    assert ballots("first,second / Oak | Elm,Ash / Oak,Elm|Oak", "line 3 names a choice twice") == [
+        "Oak=Elm>Ash",
+        "Oak>Elm",
+    ]
 
 
 def test_forms_of_one_name_are_one_option(ballots):

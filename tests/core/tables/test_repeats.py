@@ -68,8 +68,8 @@ def test_only_what_makes_sense_is_offered(read, suggestions):
     ("setting", "text", "keys", "words"),
     [
         ("voting", "name,Oak,Elm / A,1,2 / A,2,1", {"repeats": "highest"}, "these are rankings"),
-        ("schedule", "name,Mon / A,yes / A,no", {"repeats": "highest"}, "'no' is none"),
-        ("auction", "bid / 1 / 2", {"repeats": "last"}, "no column names the people"),
+        ("schedule", "name,Mon / A,yes / A,no", {"repeats": "highest"}, "'no' is not a number"),
+        ("auction", "bid / 1 / 2", {"repeats": "last"}, "names the people, and none was found"),
         ("auction", BIDS, {"repeats": "most"}, "first, last or highest"),
     ],
 )

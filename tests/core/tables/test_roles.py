@@ -129,7 +129,7 @@ def test_the_keys_settle_any_reading(read):
         ({"weight": "*"}, "name one"),
         ({"header": "9"}, "line 9, which is empty"),
         ({"header": "top"}, "a line's number"),
-        ({"layout": "wide"}, "rows, columns or long"),
+        ({"layout": "wide"}, "rows, columns, long or list"),
         ({"columns": "*a" * 30 + "b"}, "unknown column"),
     ],
 )

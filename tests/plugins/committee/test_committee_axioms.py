@@ -35,14 +35,14 @@ def reason(axiom, winners, *ballots, **limits):
 def test_a_witness_names_the_group_and_what_it_deserves():
     assert reason("ejr", "cde", "abc", "abd", "e", seats=3) == (
         "Ana and Bo (2 of 3) approve a and b, and that many voters deserve 2 of 3 seats. "
-        "Yet the best served of that group approves 1 of the winners."
+        "Yet the best-served member of that group approves 1 of the winners."
     )
     assert reason("pjr", "cde", "abc", "abd", "e", seats=3) == "verified"
 
 
 def test_with_costs_one_project_is_forgiven_only_if_it_makes_strictly_more():
     assert reason("ejr", "c", "abc", costs={"a": 3, "b": 2, "c": 4}, budget=5) == "verified"
-    assert "makes only 5" in reason("ejr", "c", "abc", costs={"a": 3, "b": 2, "c": 2}, budget=5)
+    assert "would be only 5" in reason("ejr", "c", "abc", costs={"a": 3, "b": 2, "c": 2}, budget=5)
 
 
 def test_electing_everyone_is_not_representation():

@@ -127,7 +127,7 @@ def test_a_run_judges_only_what_its_variant_claims(cli):
     assert judged("--set completion=add1") == ["feasible", "ejr"]
     assert judged("--set completion=add1-comparison") == judged("--set threshold=2") == ["feasible"]
     assert "ejr" not in cli("run equal-shares pb-points-unsupported.pb --set points=yes").out
-    assert "speak of approvals" in cli("audit most-approved pb-points-unsupported.pb --set points=yes").err
+    assert "are defined for approvals" in cli("audit most-approved pb-points-unsupported.pb --set points=yes").err
 
 
 def test_a_claim_is_still_found_under_a_domain_of_the_users_choice():

@@ -20,7 +20,7 @@ def test_a_table_of_approvals(cli, write, text, options, winners):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("name,a,b\nAna,1,2\nBo,1,0\nseats,1,\n", "column b: '2' is no approval"),
+        ("name,a,b\nAna,1,2\nBo,1,0\nseats,1,\n", "column b: '2' is not an approval"),
         ("name,a,b\nAna,x,\nBo,,x\nseats,1,2\n", "several numbers"),
         ("name,a,b\nAna,x,\nBo,,x\ncost,1,\nbudget,2,\n", "column b: the cell is blank"),
     ],
@@ -73,6 +73,6 @@ def test_a_project_that_nobody_ticks_comes_from_the_costs(write):
     with pytest.warns(UserWarning, match="nobody votes for 'Yew'"):
         election = mc.load("committee", "votes.csv", costs=write("costs.csv", "Oak,1\nElm,2\nYew,3\n"), budget=3)
     assert election.costs == {"Oak": 1, "Elm": 2, "Yew": 3}
-    with pytest.raises(mc.InputError, match="a row 'Budget', which is no option"):
+    with pytest.raises(mc.InputError, match="a row 'Budget', which is not an option"):
         mc.load("committee", "votes.csv", costs=write("costs.csv", "Oak,1\nElm,2\nBudget,3\n"), budget=3)
     assert mc.load("committee", "votes.csv", costs="Oak:1,Elm:2", budget=3, exclude="Oak").costs == {"Elm": 2}

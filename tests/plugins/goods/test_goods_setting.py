@@ -31,7 +31,7 @@ def test_a_bad_table_is_refused(write, text, cause):
         ([["b", "a"], None], "verified", ""),
         ({"Ana": ["a"]}, "refuted", "nobody gets b"),
         ({"Ana": ["a", "b"], "Bo": ["b"]}, "refuted", "b is given out 2 times"),
-        ({"Ana": ["c"]}, "error", "none of the goods"),
+        ({"Ana": ["c"]}, "error", "not one of the goods"),
     ],
 )
 def test_what_a_function_may_return(returned, verdict, words):

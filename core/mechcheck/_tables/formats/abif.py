@@ -50,7 +50,9 @@ def _marks(text: str, number: int) -> list[_Mark]:
     marks, place = list[_Mark](), 0
     while (marks and marks[-1].sign) or not _END.fullmatch(text, place):
         if (mark := _MARK.match(text, place)) is None or (marks and not marks[-1].sign):
-            raise InputError(f"line {number} is no ballot of ABIF, such as 9:Oak>Elm=Yew, at {text[place:][:20]!r}")
+            raise InputError(
+                f"line {number} is not an ABIF ballot such as 9:Oak>Elm=Yew; the fault is at {text[place:][:20]!r}"
+            )
         marks.append(_Mark(_unquoted(mark[1]), None if mark[2] is None else Fraction(mark[2]), mark[3] or ""))
         place = mark.end()
     return marks
@@ -91,10 +93,10 @@ def read_abif(text: str, suffix: str) -> CountedBallots:
             stated = _STATED_COUNT.search(line) or stated
         elif not line.startswith("#"):
             raise InputError(
-                f"line {number} is no ballot of ABIF, such as 9:Oak>Elm=Yew, and no name, such as =O:[Oak]"
+                f"line {number} is neither an ABIF ballot such as 9:Oak>Elm=Yew, nor a name such as =O:[Oak]"
             )
     if not cast:
-        raise InputError("it has no ballot of ABIF, such as 9:Oak>Elm=Yew")
+        raise InputError("it has no ABIF ballot, such as 9:Oak>Elm=Yew")
     # A ballot may give a declared candidate by her full name too.
     key_of = {name: key for key, name in declared.items()} | {key: key for key in declared}
     mentioned = (key_of.get(mark.name, mark.name) for _, _, marks in cast for mark in marks)
@@ -115,6 +117,6 @@ def read_abif(text: str, suffix: str) -> CountedBallots:
         ballots.add_as_marked([[places[key_of.get(name, name)] for name in tier] for tier in tiers], count, number)
     if stated and int(stated[1]) != len(ballots.frame.rows):
         ballots.warnings.append(
-            f"its metadata count {int(stated[1]):,} ballots, and its lines {len(ballots.frame.rows):,}"
+            f"its metadata state {int(stated[1]):,} ballots, but its lines hold {len(ballots.frame.rows):,}"
         )
     return ballots

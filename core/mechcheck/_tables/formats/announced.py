@@ -32,7 +32,7 @@ _NOT_READ = [
     (
         ("pb",),
         r"(?s).*\n[^\w\n]*projects\W+project_id\b",
-        "it is no sound Pabulib file: that starts with a line META, and then has rows such as budget;1000",
+        "it is not a valid Pabulib file, which starts with a line META and then has rows such as budget;1000",
     ),
 ]
 """Extensions, a pattern for the start of the text, and the refusal."""

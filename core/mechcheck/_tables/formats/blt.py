@@ -21,7 +21,7 @@ _COMMENT = re.compile(r'("[^"\r\n]*"|(?<!\S)#[^\r\n]*)|/\*(?:(?!/\*|\*/).|/\*.*?
 _OPTION = re.compile(r"\[\s*(\w+)([^\]]*)\]")
 _TOKEN = re.compile(r"\([^)]*\)|[^\s(]+|\(")
 _COUNT = re.compile(r"(\d{1,18})(\.\d*)?", re.ASCII)
-_NO_BALLOT = "is no ballot of a .blt file: that is a count, the candidates' numbers, and 0"
+_NO_BALLOT = "is not a ballot of a .blt file; write a count, the candidates' numbers, and 0"
 _NO_START = "a .blt file starts with the numbers of candidates and of seats, and this does not"
 _KNOWN_OPTIONS = ("tie", "nick", "withdrawn", "undeclared", "droop")
 
@@ -63,7 +63,7 @@ def _figures(lines: Lines) -> tuple[Lines, Lines, bool]:
             return figures, lines[place + 1 :], True
         if before.strip():
             figures.append((number, before.strip()))
-    raise InputError("no 0 ends its ballots, as in a .blt file it must; is the file cut short?")
+    raise InputError("it lacks the 0 that ends the ballots of a .blt file; is the file cut short?")
 
 
 def _options(figures: Lines) -> tuple[Lines, dict[str, list[str]]]:
@@ -133,7 +133,9 @@ def _count(ballot: _Ballot) -> int:
     if not ballot.tokens or (match := _COUNT.fullmatch(ballot.tokens[0])) is None:
         raise InputError(f"line {ballot.line} {_NO_BALLOT}")
     if (match[2] or "").strip(".0"):
-        raise InputError(f"line {ballot.line}: weights that are no whole numbers are not supported; multiply them all")
+        raise InputError(
+            f"line {ballot.line}: fractional weights are not supported; multiply all weights until they are whole"
+        )
     return int(match[1])
 
 
@@ -199,4 +201,6 @@ def read_blt(text: str, suffix: str) -> CountedBallots:
     except InputError as error:
         if suffix in SUFFIXES:
             raise
-        raise InputError(f"it starts as a .blt file does, but {error} (a table needs a header and commas)") from error
+        raise InputError(
+            f"it starts as a .blt file does, but {error} (if it is a table, give it a header and commas)"
+        ) from error

@@ -21,7 +21,7 @@ def is_preflib(start: str) -> bool:
 
 def _count(text: str, what: str) -> int:
     if not re.fullmatch(_NUMBER, text, re.ASCII):
-        raise InputError(f"{what} is {text.strip()[:30]!r}, which is no count")
+        raise InputError(f"{what} is {text.strip()[:30]!r}, which is not a count")
     return int(text)
 
 

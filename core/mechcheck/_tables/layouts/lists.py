@@ -110,7 +110,7 @@ def applies_to_ranking(frame: LabelledRows, roles: Sequence[Role], keys: Keys, r
     if reordered or separator == ">" or _asks_for_order(label):
         return True
     raise Unclear(
-        f"the lists in the column {label!r} all keep one order, so they may be boxes ticked, which rank nothing",
+        f"the lists in the column {label!r} all keep one order, so they may be ticked boxes and not rankings",
         [as_list, SuggestedKeys("If each cell is one name", {"layout": "rows"})],
     )
 
@@ -144,7 +144,7 @@ def reshape(
     """A frame with a column for each choice or else each option, its roles, and the roles to show."""
     places, kept = having(roles, "answer", "choice"), having(roles, "name", "own", "weight")
     if not places or (ranked and len(places) > 1):
-        raise InputError("a ranking is listed in one column; --set columns=LABEL picks it")
+        raise InputError("the lists must be in one column; pick it with --set columns=LABEL")
     separator = _separator(set().union(*map(frame.distinct, places)))
     speller, pairs = Speller(remarks.warnings), set[tuple[str, str]]()
     if separator == "," and len(places) == 1:

@@ -6,10 +6,11 @@ import attrs
 
 from mechcheck._base.errors import InputError
 from mechcheck._tables import ranks, repeats, words
-from mechcheck._tables.frame import ANSWER, LabelledRows, Role, having, picker, some
+from mechcheck._tables.frame import ANSWER, LabelledRows, Role, having, picker
 from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear
 from mechcheck._tables.limits import MOST_CELLS, within
 from mechcheck._tables.spelling import Speller
+from mechcheck._tables.words import some
 
 _MEANING = "If each row is one answer of a person"
 
@@ -68,8 +69,9 @@ def reshape(
     answers, kept = having(roles, "answer"), having(roles, "name", "own", "weight")
     if not 1 <= len(answers) <= 2 or not having(roles, "name"):
         raise InputError(
-            "a long table has a column for the person, one for the option and one for the answer, but here are "
-            f"{some([frame.labels[place] for place in answers], 8)}; --set name and --set columns pick them"
+            "a long table has a column for the person, one for the option and one for the answer. "
+            f"Here the columns of answers are {some([frame.labels[place] for place in answers], 8) or 'missing'}. "
+            "Pick the right ones with --set name and --set columns"
         )
     option, *value = _option_first(frame, answers)
     name_of, facts_of = picker(having(roles, "name")), picker(kept)

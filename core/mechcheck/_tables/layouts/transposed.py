@@ -8,7 +8,7 @@ import attrs
 
 from mechcheck._tables import ranks, words
 from mechcheck._tables.frame import LabelledRows, Remarks, Role, TextRow, Wants, having, padded, picker
-from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear, find, spelled
+from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear, find
 from mechcheck._tables.limits import MOST_COLUMNS, within
 from mechcheck._tables.words import bare, looks_like_data
 
@@ -79,7 +79,7 @@ def applies(frame: LabelledRows, wants: Wants, keys: Keys, remarks: Remarks) -> 
     if own and not any(words.declared(row[0], wants.rows) for row in frame.rows[-5:]):
         raise Unclear(
             f"{frame.labels[own[0]]!r} is a column, but it should be a row, with a number for each option",
-            [TURNED, SuggestedKeys("To leave it out", keys.ignoring(spelled(frame.labels, own)))],
+            [TURNED, keys.leaving_out(frame.labels, *own)],
         )
     if len(frame.labels) < 3 or any(map(words.names_people, frame.labels[1:])):
         return False

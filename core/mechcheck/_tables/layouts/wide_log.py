@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from mechcheck._tables import words
-from mechcheck._tables.frame import LabelledRows, Remarks, Role, TextRow, Wants, having, picker, some
+from mechcheck._tables.frame import LabelledRows, Remarks, Role, TextRow, Wants, having, picker
 from mechcheck._tables.keys import Keys
 from mechcheck._tables.layouts.transposed import UPRIGHT
 from mechcheck._tables.numerals import is_number
 from mechcheck._tables.roles import assign
 from mechcheck._tables.spelling import told_apart
+from mechcheck._tables.words import some
 
 
 def _roles(frame: LabelledRows, keys: Keys, remarks: Remarks, is_titled: bool) -> list[Role]:

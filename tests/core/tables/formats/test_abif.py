@@ -34,15 +34,15 @@ def test_approvals_serve_a_committee(read, text):
 
 
 def test_a_wrong_count_in_the_metadata_draws_a_warning(ballots):
-    assert ballots('{"ballotcount": 5} / 1:Oak>Elm', "count 5 ballots, and its lines 1") == ["Oak>Elm"]
+    assert ballots('{"ballotcount": 5} / 1:Oak>Elm', "state 5 ballots, but its lines hold 1") == ["Oak>Elm"]
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("2:Oak>Elm / 1:Oak>", "line 2 is no ballot of ABIF"),
-        ("2:Oak>Elm / 1:[Oak] Elm", "line 2 is no ballot of ABIF"),
-        ("2:Oak>Elm / 1:Elm / Total 3", "line 3 is no ballot of ABIF"),
+        ("2:Oak>Elm / 1:Oak>", "line 2 is not an ABIF ballot"),
+        ("2:Oak>Elm / 1:[Oak] Elm", "line 2 is not an ABIF ballot"),
+        ("2:Oak>Elm / 1:Elm / Total 3", "line 3 is neither an ABIF ballot"),
         ("2:Oak,Elm / 1:Elm,Oak", "has commas, but not a rating for each"),
         ("3: 1,2,3 / 1: 2,1,3", "has commas"),
         ("2:Oak/1>Elm/5", "below one with a lower rating"),

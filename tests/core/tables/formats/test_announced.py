@@ -9,10 +9,10 @@ TABLE = "name,first,second / A,Oak,Elm / B,Elm,Oak"
     ("suffix", "words"),
     [
         ("blt", r"a \.blt file starts with"),
-        ("abif", "no ballot of ABIF"),
+        ("abif", "an ABIF ballot"),
         ("soi", r"a PrefLib \.soi file starts with"),
         ("cat", r"a PrefLib \.cat file starts with"),
-        ("pb", "no sound Pabulib file"),
+        ("pb", "not a valid Pabulib file"),
         ("cvotes", "Condorcet Election Format"),
         ("html", "HTML"),
         ("json", "JSON"),
@@ -27,13 +27,13 @@ def test_an_extension_is_never_overruled_by_a_plain_table(read, setting, suffix,
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("3 1 / 5 2 1 0 / 3 1 3 0 / 1 3", r"starts as a \.blt file does, but no 0 ends"),
+        ("3 1 / 5 2 1 0 / 3 1 3 0 / 1 3", r"starts as a \.blt file does, but it lacks the 0 that ends"),
         ("#/Candidates: Oak; Elm / Oak > Elm * 3", "Condorcet Election Format"),
         ("<html> / <table><tr><td>Oak</td></tr></table>", "HTML or XML"),
         ("%PDF-1.4 / Oak / Elm", "a PDF"),
         ('[{"name": "A"}, / {"name": "B"}]', "JSON"),
         ("META / key;value / PROJECTS / project_id;cost / VOTES", "a Pabulib file"),
-        ("key;value / budget;3 / PROJECTS / project_id;cost / 1;2", "no sound Pabulib file"),
+        ("key;value / budget;3 / PROJECTS / project_id;cost / 1;2", "not a valid Pabulib file"),
     ],
 )
 def test_nor_are_the_first_lines(read, text, words):

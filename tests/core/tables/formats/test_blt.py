@@ -70,8 +70,8 @@ def test_several_seats_are_said_not_to_be_supported(ballots):
     [
         ("3 1 / 1 1 2 0", "cut short"),
         ('3 1 / 1 1 2 0 / 0 / "Oak"', "names 1"),
-        (f"3 1 / 1 1 2 / 1 3 0 / {NAMES}", "line 2 is no ballot"),
-        (f"3 1 / 1 x 0 / {NAMES}", "line 2 is no ballot"),
+        (f"3 1 / 1 1 2 / 1 3 0 / {NAMES}", "line 2 is not a ballot"),
+        (f"3 1 / 1 x 0 / {NAMES}", "line 2 is not a ballot"),
         (f"3 1 / -4 / 1 1 0 / {NAMES}", "candidate 4 is said to have withdrawn"),
         ("3 1 / 1 1 0 / 0 / Oak Tree Junior", "names 1"),
         ("3,1 / 1,1 / Candidate 1,Oak / Candidate 3,Ash", "lacks a row"),

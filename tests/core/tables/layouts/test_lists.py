@@ -11,7 +11,7 @@ def test_a_name_with_a_comma_is_no_list(ballots):
 
 
 def test_ticked_boxes_are_no_ranking_unless_the_user_says(suggestions):
-    found = suggestions("instant-runoff", 'name,Days / A,"Mon, Tue" / B,Tue', "boxes ticked")
+    found = suggestions("instant-runoff", 'name,Days / A,"Mon, Tue" / B,Tue', "ticked boxes")
     assert [each.ballots["A"] for each in found.values()] == [["Mon", "Tue"], ["Mon, Tue"]]
 
 
@@ -30,8 +30,12 @@ def test_a_grid_of_boxes(read):
 
 
 def test_what_is_not_plainly_a_list_of_approvals_is_refused(suggestions):
-    assert list(suggestions("stable-schedule", "name,Day / A,Mon / B,Tue", "no set of group sizes")) == ["layout=list"]
-    assert list(suggestions("stable-schedule", "name,Trees / A,Oak;Elm; / B,Elm;Oak;", "no set of")) == ["layout=list"]
+    assert list(suggestions("stable-schedule", "name,Day / A,Mon / B,Tue", "not a set of group sizes")) == [
+        "layout=list"
+    ]
+    assert list(suggestions("stable-schedule", "name,Trees / A,Oak;Elm; / B,Elm;Oak;", "not a set of")) == [
+        "layout=list"
+    ]
     assert suggestions("stable-schedule", "name,Mon / A,yess / B,yes", "line 2 (A), column Mon") == {}
     assert suggestions("stable-schedule", "name,Mon,Tue / A,x, / B,X,x", "line 2")["yes=x"].votes["A"] == {"Mon": "any"}
 
