@@ -23,7 +23,8 @@ def require_askable(wanted: Property, space: Space, given: Instance | None = Non
     if isinstance(wanted, OverOthersTypes) and given is None and _has_varying_public_fields(space):
         raise NotApplicable(
             f"{wanted.name} depends on what an agent knows of the others, and a public field does not say that. "
-            "If all know it, make it a parameter. If not, make it a plain field, and keep it true with may_report"
+            "If all agents know the field, make it a parameter. "
+            "If not, make it a plain field, and keep it true with may_report"
         )
 
 

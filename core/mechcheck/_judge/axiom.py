@@ -100,10 +100,34 @@ def _titled(group: tuple[Instance, ...]) -> dict[str, Instance]:
 
 
 def axiom(*, related: Callable[..., Iterable[Any]]) -> Callable[[Callable[..., Any]], Axiom]:
-    """Make a property of a function of an input, its outcome, a related input and its outcome.
+    """A decorator that makes a property which compares the outcomes of two instances.
 
-    `related` gets what the mechanism gets, and yields more of those. The function returns None or a reason.
-    Where `related` yields a tuple of instances, the function gets that tuple and a tuple of their outcomes.
+    The decorated function gets four arguments: an input, its outcome, a related input, and that one's outcome. It
+    returns None if they are fine together, and otherwise the reason as a string. It gets a lottery whole, and not draw
+    by draw. It may be an `async def`. The property has the function's name, with hyphens for underscores.
+
+    - A related input that is outside the setting or the domain is left out, and the result counts it. The result also
+      names a size at which no related input was left.
+    - A computed float, such as 0.2 + 0.1, stands for the type that it misses by rounding.
+    - In a built-in setting, build each related instance with `mechcheck.instance`, and pass on the public facts.
+      Without `candidates=` in the example, the order of the candidates would change, and with it how ties are broken.
+    - To relate more than two, yield a tuple of instances. The function then gets that tuple, and a tuple of their
+      outcomes, as its last two arguments.
+
+    Args:
+        related: A function that gets what the mechanism gets, and yields further inputs of the same kind.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> def each_ballot_twice(election):
+        ...     ballots = list(election.ballots.values())
+        ...     yield mc.instance("voting", ballots=ballots * 2, candidates=election.candidates)
+        >>> @mc.axiom(related=each_ballot_twice)
+        ... def homogeneous(election, outcome, doubled, outcome_of_doubled):
+        ...     if outcome["winner"] != outcome_of_doubled["winner"]:
+        ...         return "The winner changed."
+        >>> mc.audit("borda", homogeneous, size={"agents": 2, "options": 3}).verdict
+        'verified'
     """
     if not callable(related):
         raise InputError("related must be a function that yields inputs, as in @mc.axiom(related=one_stays_home)")

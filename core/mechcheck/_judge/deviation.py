@@ -11,6 +11,7 @@ from mechcheck._judge.menu import Menu, others_reports
 from mechcheck._judge.misreporting import Misreporting, show_report
 from mechcheck._judge.preferences import Comparison, Preferences
 from mechcheck._judge.property import Case, Finding, Property, kind_of, replaced_methods
+from mechcheck._judge.showing import joined
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
@@ -23,52 +24,57 @@ _JOINT_REPORTS = 16
 
 
 class Deviation(Misreporting):
-    """The property that no misreport of some kind pays. Set `name` and `gloss`, and state the kind in three parts.
+    """The property that no misreport of some kind pays. Subclass it, set `name` and `gloss`, and write no `judge`.
+
+    State the kind of misreport in three parts:
 
     - Who deviates: up to `most_members` agents together. It is 1 unless you set it, and None means any number.
-    - To what: each member reports the truth, or a type that `may_report(agent, truth, report)` allows. The
-      setting's and the claim's `may_report`, and public fields, limit her further.
+    - To what: each member reports the truth, or a type that your method `may_report(agent, truth, report)` allows.
+      By default it allows all. The setting's and the claim's `may_report`, and public fields, limit her further.
     - What she must gain: the misreport *pays* if some member gains and every member is willing. A member is willing if
       she gains. With `all_must_gain = False` she is also willing if she loses nothing. With
       `shares_gains = True` the members can pay each other, so all are willing if the sum of their utilities rises.
 
+    In `may_report`, `agent` is an index, and the types are as an instance's `types` holds them. In `auction`, a type is
+    a tuple of bids, one for each unit. In `voting` and `matching`, it is a `Ranking`.
+
     Gains are by a member's true type, and count only beyond rounding and the claim's epsilon. Between lotteries over
     rankings she can both win and lose. That is a gain, unless `must_dominate` is set.
 
-    >>> import mechcheck as mc
-    >>> class NoOverbidding(Deviation):
-    ...     name = "no-overbidding"
-    ...     def may_report(self, agent, truth, report):
-    ...         return report > truth
-    >>> sale = mc.setting(agents=2, types=range(5), value=lambda agent, value, winner: value * (agent == winner))
-    >>> @mc.mechanism(sale)
-    ... def first_price(bids):
-    ...     winner = bids.index(max(bids))
-    ...     return winner, [bid * (agent == winner) for agent, bid in enumerate(bids)]
-    >>> mc.audit(first_price, "truthful").verdict, mc.audit(first_price, NoOverbidding()).verdict
-    ('refuted', 'verified')
+    Such a property is served as `truthful` is: by enumeration, sampling and batches, on a file, by a proof over the
+    reals, and by `prove` and `design`. Each of those uses the three parts only to rule out misreports that cannot pay.
+    What it finds goes to `judge`, and so does each step of an impossibility. That is why they are sound.
 
-    Nothing else need be written. `judge` follows from the three parts, and so does each fast path: the scan of a
-    table, sampling, batches, the regrets of a file, the proof over the reals, and the formulas of `prove`.
+    A subclass that replaces `judge`, or any method that `judge` relies on, may mean something that the three parts do
+    not say. So each of its cases is put to its own `judge`. That is slower, and the solvers cannot take it.
 
-    Why this is sound: a fast path gets the three parts from `deviation_of`, and uses them only to rule out misreports
-    that cannot pay. What it does find goes to `judge`, and so does each step of an impossibility. A subclass that
-    replaces `judge`, or any method that `judge` relies on, may mean something that the three parts do not say. So
-    `deviation_of` gives None for it, and each of its cases is put to its own `judge`.
+    Example:
+        >>> import mechcheck as mc
+        >>> class NoOverbidding(Deviation):
+        ...     name = "no-overbidding"
+        ...     def may_report(self, agent, truth, report):
+        ...         return report > truth
+        >>> sale = mc.setting(agents=2, types=range(5), value=lambda agent, value, winner: value * (agent == winner))
+        >>> @mc.mechanism(sale)
+        ... def first_price(bids):
+        ...     winner = bids.index(max(bids))
+        ...     return winner, [bid * (agent == winner) for agent, bid in enumerate(bids)]
+        >>> mc.audit(first_price, "truthful").verdict, mc.audit(first_price, NoOverbidding()).verdict
+        ('refuted', 'verified')
     """
 
     takes_epsilon = takes_estimates = True
     all_must_gain: bool = True
-    """Otherwise a member who gains nothing may help the others, provided that she loses nothing."""
+    """Whether each member must gain. If not, one member must gain, and none may lose."""
     must_dominate: bool = False
-    """A lottery over rankings is a gain only if it is worse at no level."""
+    """Whether a lottery over rankings is a gain only if it stochastically dominates that of the truth."""
     shares_gains: bool = False
-    """Only the sum of the members' utilities counts, so a member may lose."""
+    """Whether only the sum of the members' utilities counts, so that a member may lose."""
 
     def objection(self, setting: Setting) -> str | None:
-        """Utilities that are only rankings cannot be added up."""
+        """Why the property does not apply to a setting, if it does not. `shares_gains` needs more than rankings."""
         if self.shares_gains and isinstance(setting, Ranks) and setting.ordinal:
-            return "preferences there are only rankings, so a coalition's utilities have no sum; try group-truthful"
+            return "preferences there are only rankings, so a coalition's utilities have no sum. Try group-truthful"
         return super().objection(setting)
 
     def is_willing(self, change: Comparison) -> bool:
@@ -80,7 +86,10 @@ class Deviation(Misreporting):
         return not (self.all_must_gain or change.down)
 
     def gain_in(self, preferences: Preferences, case: Case, honest: Any, other: Any) -> Number:
-        """The most that a member gains, or their sum if they share it, by the other outcome; 0 unless that pays."""
+        """What the members gain if the other outcome replaces the honest one; 0 unless the misreport pays.
+
+        It is the largest gain of one member, or with `shares_gains` the sum.
+        """
         if self.shares_gains:
             return preferences.weigh_together(case.instance, case.agents, honest, other, _lies_in(case))
         most: Number = 0
@@ -107,17 +116,17 @@ class Deviation(Misreporting):
                 effect = f"gains {preferences.show_gain(change.up, now, then)}"
             else:
                 effect = f"loses {preferences.show_gain(change.down, now, then)}" if change.down else "loses nothing"
-            story.append(f"{show_report(trial, case, agent)}, and {effect}.")
+            story.append(joined(show_report(trial, case, agent), effect))
         if self.shares_gains and len(case.agents) > 1:
             story.append(f"Together they gain {preferences.show_gain(gain)}.")
         return Finding(" ".join(story), case.agents, gain)
 
     def can_judge_estimates(self) -> bool:
-        """A sum of several agents' estimates has no test of its own."""
+        """Whether it can judge an estimated lottery. With `shares_gains` it cannot, as a sum has no test of its own."""
         return not self.shares_gains and super().can_judge_estimates()
 
     def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
-        """Try some misreports at and near an instance."""
+        """Try some misreports at and near an instance, and return the case of one that pays, or None."""
         honest = trial.run(instance)
         if not instance.agents:
             return None
@@ -241,9 +250,8 @@ def _hunt_coalition(deviation: Deviation, trial: Trial, instance: Instance, hone
         if now is not then and all(map(deviation.is_willing, changes_in(trial.preferences, liars, now, then))):
             for coalition in coalitions:
                 case = Case(truth, reported, tuple(sorted(coalition)))
-                if deviation.gain_in(trial.preferences, case, now, then) and deviation.is_a_misreport(
-                    trial.space, case
-                ):
+                pays = deviation.gain_in(trial.preferences, case, now, then)
+                if pays and deviation.is_a_misreport(trial.space, case):
                     return case
     return None
 

@@ -68,12 +68,12 @@ def lack_of_room(space: Space, given: Instance | None) -> str | None:
     if given is not None:
         if room_beside(space, given, is_a_file=True):
             return None
-        return f"the setting has at most {size.most} agents, and so has this instance; widen its agents="
+        return f"the setting has at most {size.most} agents, and so has this instance. Widen its agents="
     if size.least == size.most:
-        advice = f"give agents= a range, as in range({size.most}, {size.most + 2})"
-        return f"the setting always has {size.most} agents; {advice}"
+        advice = f"Give agents= a range, as in range({size.most}, {size.most + 2})"
+        return f"the setting always has {size.most} agents. {advice}"
     if (most := space.region.bounds.get("agents")) and most < _counts_of(space)[1]:
-        return f"--size agents={most} counts her further names too; raise it"
+        return f"--size agents={most} counts her further names too. Raise that size"
     return None
 
 

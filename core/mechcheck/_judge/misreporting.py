@@ -9,6 +9,7 @@ from mechcheck._base.numbers import whole
 from mechcheck._base.values import freeze
 from mechcheck._judge.open_reports import OpenReports, rules_of
 from mechcheck._judge.property import Case, Property, PropertyKind, sentence
+from mechcheck._judge.showing import LONGEST_SENTENCE
 from mechcheck._judge.trial import Trial
 from mechcheck._model.custom import CustomSetting
 from mechcheck._model.instance import Instance
@@ -104,7 +105,8 @@ def show_report(trial: Trial, case: Case, agent: int) -> str:
     name = sentence(who(case.instance, agent))
     if truth == report:
         return f"{name} reports her true type, {truth}"
-    return f"{name}, whose true type is {truth}, reports {report}"
+    whole = f"{name}, whose true type is {truth}, reports {report}"
+    return whole if len(whole) < LONGEST_SENTENCE else f"{name} has the true type {truth}. She reports {report}"
 
 
 class OverOthersTypes(Misreporting):

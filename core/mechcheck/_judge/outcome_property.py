@@ -10,7 +10,7 @@ import attrs
 from mechcheck._base.coroutines import awaiting_if_async
 from mechcheck._base.errors import MechanismError, calls_into
 from mechcheck._judge.menu import neighbour
-from mechcheck._judge.preferences import Preferences, Undecided
+from mechcheck._judge.preferences import TOO_MANY_DRAWS, Preferences, Undecided
 from mechcheck._judge.property import Case, Finding, Property, keeps
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
@@ -22,24 +22,40 @@ _STEPS = 4
 
 
 class OutcomeProperty(Property):
-    """A property of one outcome. Set `name`, `gloss` and `needs`, and write `violation`."""
+    """A property of one outcome. Subclass it, set `name`, `gloss` and `needs`, and write `violation`.
+
+    `mechcheck.checker` makes such a property of a plain function. Of a lottery, every draw must have the property.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> class NeverLast(OutcomeProperty):
+        ...     name = "never-last"
+        ...     gloss = "the last candidate never wins"
+        ...     def violation(self, setting, instance, outcome):
+        ...         return "The last candidate wins." if outcome == len(instance.options) - 1 else None
+        >>> mc.audit("borda", NeverLast(), size={"agents": 1, "options": 2}).verdict
+        'refuted'
+    """
 
     kind = "outcome"
     takes_estimates = True
     ignores_payments: bool = False
-    """Whether an outcome has it does not depend on who pays what."""
+    """Set this if the property depends on the allocation alone, and not on who pays what."""
 
     def violation(self, setting: Any, instance: Any, outcome: Any) -> str | None:
-        """Why a definite outcome lacks the property, if it does."""
+        """Why an outcome lacks the property, as a sentence; or None if it has it.
+
+        The outcome is in the setting's standard form, and is never a lottery.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define violation()")
 
     def flaw(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
-        """As `violation`, for a property that compares utilities or names agents."""
+        """Override this in place of `violation`, to compare utilities or to name agents. Return a `Finding` or None."""
         reason = self.violation(preferences.setting, instance, outcome)
         return None if reason is None else Finding(reason)
 
     def examine(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
-        """As `flaw`, for an outcome that may be a lottery. By default every draw must have the property."""
+        """Override this in place of `flaw`, to judge a lottery whole. By default, every draw must have the property."""
         if type(outcome) is EstimatedLottery:
             for seed in outcome.sample.seeds[: Sample.FIRST]:
                 if finding := self.examine(preferences, instance, outcome.draw(seed)):
@@ -49,11 +65,11 @@ class OutcomeProperty(Property):
             if not isinstance(definite, NoneExists) and (finding := self.flaw(preferences, instance, definite)):
                 return finding
         if isinstance(outcome, LargeLottery):
-            raise Undecided("the lottery has too many draws to list")
+            raise Undecided(TOO_MANY_DRAWS)
         return None
 
     def excused(self, preferences: Preferences, instance: Instance) -> bool:
-        """Whether nothing is asked of the outcome at this instance."""
+        """Whether the property asks nothing at this instance, so that every outcome passes."""
         return False
 
     def assess(self, trial: Trial, instance: Instance, outcome: Any) -> Finding | None:
@@ -68,11 +84,11 @@ class OutcomeProperty(Property):
         return self.assess(trial, case.instance, trial.run(case.instance))
 
     def tells_apart(self, trial: Trial, instance: Instance, first: Any, second: Any) -> bool:
-        """Whether one outcome has it and the other lacks it."""
+        """Whether one outcome has the property and the other lacks it."""
         return (self.assess(trial, instance, first) is None) != (self.assess(trial, instance, second) is None)
 
     def is_pointwise(self) -> bool:
-        """It always is."""
+        """Always true, since judging each instance by itself settles a property of one outcome."""
         return True
 
     def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
@@ -151,7 +167,7 @@ class LotteryChecker(Checker):
     @calls_into("the checker")
     def examine(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
         if isinstance(outcome, LargeLottery):
-            raise Undecided("the lottery has too many draws to list")
+            raise Undecided(TOO_MANY_DRAWS)
         setting = preferences.setting
         lottery = documented(setting, instance, outcome if isinstance(outcome, Lottery) else Lottery([(outcome, 1)]))
         reason = self._reason(setting.apply(self.function, instance, lottery))
@@ -163,9 +179,34 @@ def checker(function: Callable[..., Any], *, whole_lottery: bool = False) -> Che
 @overload
 def checker(*, whole_lottery: bool = False) -> Callable[[Callable[..., Any]], Checker]: ...
 def checker(function: Callable[..., Any] | None = None, *, whole_lottery: bool = False) -> Any:
-    """Make a property of a function of the mechanism's input and the outcome, which returns None or a reason.
+    """A decorator that makes a property of one outcome from a function.
 
-    Of a lottery, each draw must pass. With `whole_lottery`, the function gets a `Lottery`, even of one outcome.
+    The function gets the mechanism's input and the outcome. It returns None if the outcome is fine, and otherwise the
+    reason as a string. Anything else, even True or False, is an error.
+
+    - In a built-in setting, the outcome has the keys of its JSON, as in `outcome["winner"]`.
+    - In a setting from `mechcheck.setting`, the function also gets each parameter that it names, by keyword.
+    - The function may be an `async def`.
+    - The property has the function's name, with hyphens for underscores. The first line of the docstring says what it
+      means.
+
+    The property serves wherever a built-in one does: in `claims`, in `--property`, and in `prove` and `design`.
+
+    Args:
+        function: The function to decorate.
+        whole_lottery: By default, each draw of a lottery must pass by itself. With `@mc.checker(whole_lottery=True)`,
+            the function gets a `Lottery` instead, even where there is only one outcome. It can then say that everyone
+            has the same chance.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> @mc.checker
+        ... def someones_favourite(election, outcome):
+        ...     "the winner is first on some ballot"
+        ...     if not any(ballot[:1] == [outcome["winner"]] for ballot in election.ballots.values()):
+        ...         return "Nobody ranks the winner first."
+        >>> mc.audit("plurality", someones_favourite, domain="strict,complete", size={"agents": 2}).verdict
+        'verified'
     """
     kind = LotteryChecker if whole_lottery else Checker
     return kind if function is None else kind(function)

@@ -29,12 +29,18 @@ from mechcheck._workers.heartbeat import HEARTBEAT
 MOST_OUTCOMES = 300_000
 """How many outcomes an oracle lists for one instance."""
 
+TOO_MANY_DRAWS = "the lottery has too many draws to list"
+
 OUT = NoneExists()
 """The prospect of staying out."""
 
 
 class Undecided(Exception):
-    """This case can neither refute nor confirm. The message says why."""
+    """Raise this in a property where a case cannot be judged, for example because it is too large.
+
+    The case then neither refutes the claim nor counts towards `verified`. The result counts such cases, and quotes the
+    message. Write it as a clause, as in `raise Undecided("there are too many coalitions to list")`.
+    """
 
 
 class Comparison(NamedTuple):

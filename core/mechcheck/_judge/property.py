@@ -14,6 +14,7 @@ from mechcheck._model.entrants import Entrants, FalseNames
 from mechcheck._model.instance import Instance
 from mechcheck._model.mechanism import Claimable
 from mechcheck._model.payments import Payments
+from mechcheck._model.sentences import and_list
 from mechcheck._model.setting import Moves, Objective, Outcomes, Ranks, Reports, Setting, Shares, who
 from mechcheck._types.dice import Dice
 
@@ -23,13 +24,13 @@ Cost: TypeAlias = Literal["plain", "oracle", "spot-check"]
 LACKS: dict[type, str] = {
     Ranks: "nobody is strategic there, and nobody has preferences over outcomes",
     Reports: "it does not say what agents may report",
-    Shares: "agents have no shares that could be swapped (mechcheck.setting takes swap=; or write a checker)",
-    Moves: "it does not say where an agent could move (mechcheck.setting takes moves=)",
-    Objective: "it has no objective",
-    Outcomes: "it does not list its outcomes (mechcheck.setting takes them as outcomes=)",
-    Payments: "nobody pays there (mechcheck.setting takes value=)",
+    Shares: "agents have no shares that could be swapped. Give mechcheck.setting swap=, or write a checker",
+    Moves: "it does not say where an agent could move. Give mechcheck.setting moves=",
+    Objective: "it has no objective. mechcheck.setting takes one as maximize= or minimize=",
+    Outcomes: "it does not list its outcomes. Give mechcheck.setting outcomes=",
+    Payments: "nobody pays there. For money, give mechcheck.setting value= in place of utility=",
     Entrants: "it does not say how a further agent could join",
-    FalseNames: "it does not say how an agent would collect the shares of her names (mechcheck.setting takes merge=)",
+    FalseNames: "it does not say how an agent would collect the shares of her names. Give mechcheck.setting merge=",
 }
 """What to say of a setting that lacks a protocol."""
 
@@ -38,22 +39,28 @@ _NO_PART_OF_A_DEFINITION = {"meaning", "objection", "hunt", "tells_apart"}
 
 @attrs.frozen
 class Case:
-    """Something to judge: the true instance, perhaps what is reported instead, and the agents concerned."""
+    """One thing for a property to judge. A property's `hunt` and `cases` make these, and its `judge` gets them."""
 
     instance: Instance
+    """The instance with the true types."""
     reported: Instance | None = None
+    """The instance that is reported instead, if the case has one."""
     agents: tuple[int, ...] = ()
+    """The indices of the agents concerned, such as those who misreport."""
     size: Mapping[str, int] | None = None
     """For a property of a whole space: the size of that space."""
 
 
 @attrs.frozen
 class Finding:
-    """Why a case refutes a property: a sentence, the agents concerned, and what one of them gains."""
+    """Why a case refutes a property. A property's `judge` returns one, as in `Finding("The order matters.")`."""
 
     reason: str
+    """What is wrong, in whole sentences. It becomes the reason of the witness."""
     agents: tuple[int, ...] = ()
+    """The indices of the agents concerned. The witness marks them."""
     gain: Number | None = None
+    """What one of those agents gains, if the property is about a gain."""
     reported: Instance | None = None
     """The instance to show beside the true one, where the case has none."""
     beside: Mapping[str, Instance] = MappingProxyType({})
@@ -61,53 +68,92 @@ class Finding:
     rival: Any = None
     """A better outcome, where the outcomes are a range that cannot be listed."""
     seed: int | None = None
-    """That of the one draw of an estimate which lacks the property."""
+    """Where a lottery is only estimated: the seed of a draw that lacks the property."""
 
 
 class Property(Claimable, ABC):
-    """Something that a mechanism may be claimed to have. Set `name`, `gloss` and `kind`, and write `judge`."""
+    """Something that a mechanism may be claimed to have.
+
+    Subclass it for a property that needs several runs of the mechanism. Set `name`, `gloss` and `kind`, and write
+    `judge`. For a property of one outcome, `mechcheck.checker` or `OutcomeProperty` is simpler. For a kind of
+    misreport, use `Deviation`.
+
+    By default, a case is one instance. To propose other cases, override `hunt`. Such a property can be `verified` only
+    if it also declares its `kind`, and lists every case at an instance in `cases`.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> class OrderBlind(Property):
+        ...     name = "order-blind"
+        ...     gloss = "reversing the reports leaves the outcome as it is"
+        ...     def judge(self, trial, case):
+        ...         backwards = case.instance.with_types(case.instance.types[::-1])
+        ...         if trial.run(backwards) != trial.run(case.instance):
+        ...             return Finding("The order matters.")
+        >>> mc.audit("borda", OrderBlind(), size={"agents": 2, "options": 2}).verdict
+        'verified'
+    """
 
     name: str
+    """What claims, results and `--property` call it, such as "order-blind"."""
     gloss: str = ""
-    """What it means, in plain words."""
+    """What it means, as a clause in plain words. A result shows it as the claim."""
     needs: tuple[type, ...] = ()
-    """The protocols that a setting must offer."""
+    """The protocols that a setting must offer, such as `(Ranks, Reports)`. Elsewhere the property does not apply."""
     kind: PropertyKind | None = None
-    """What one case is about: one outcome, related instances, or a whole space. Without it, see `kind_of`."""
+    """What one case is about: one `"outcome"`, `"related"` instances, or a whole `"space"`.
+
+    If it is not set and `hunt` is not overridden, it counts as `"outcome"`.
+    """
     cost: Cost = "plain"
-    """A search takes fewer cases where each needs an oracle, and lists no large space for a spot check."""
+    """What a case costs. A search takes fewer cases under `"oracle"`, and lists no large space under `"spot-check"`."""
     calls_per_instance: int = 1
-    """About how many calls it takes to judge every case at one instance."""
+    """About how many calls of the mechanism it takes to judge every case at one instance."""
 
     for_ties: str = "the property is read for sets of tied outcomes"
+    """What the scope of a result says, once the mechanism has left a tie unbroken."""
     for_lotteries: str = ""
-    """What a result says of how it was read, once the mechanism has left a tie unbroken, or returned a lottery."""
+    """What the scope of a result says, once the mechanism has returned a lottery."""
 
     about_reports: bool = False
-    """The second instance of a case is a misreport of the first."""
+    """Whether the second instance of a case is a misreport of the first."""
     may_be_vacuous: bool = False
-    """It holds where no instance has a related one. Otherwise a search that compares nothing is an error."""
+    """Whether it holds where no instance has a related one. Otherwise a search that compares nothing is an error."""
     every_size: bool = False
-    """For a property of a whole space: each size is such a space, and not only the largest."""
+    """For a property of a whole space: whether each size is such a space, and not only the largest."""
     every_frame: bool = False
-    """For a property of a whole space: each choice of public facts is such a space. A case's instance has that one."""
+    """For a property of a whole space: whether each choice of public facts is such a space.
+
+    The instance of a case then has those facts.
+    """
     takes_estimates: bool = False
-    """Its definition compares lotteries only through `Preferences`, or draw by draw, so noise cannot mislead it."""
+    """Whether it can judge a lottery that is only estimated from a sample.
+
+    Set it only if `judge` compares lotteries through `trial.preferences`, or draw by draw, so that noise cannot mislead
+    it. Otherwise such cases are undecided.
+    """
     takes_among: bool = False
+    """Whether a claim may give `among`. `judge` finds it in `trial.question.among`."""
     takes_ratio: bool = False
+    """Whether a claim may give a `ratio`. `judge` finds it in `trial.question.ratio`."""
     needs_ratio: bool = False
+    """Whether a claim must give a `ratio`."""
     takes_may_report: bool = False
+    """Whether a claim may give `may_report`. `judge` finds it in `trial.question.region.may_report`."""
     takes_epsilon: bool = False
-    """These say which details a claim may have. They reach `judge` in `trial.question`."""
+    """Whether a claim may give an `epsilon`. `judge` finds it in `trial.question.epsilon`."""
 
     costly: bool = False
+    """Another way to say `cost = "oracle"`."""
     spot_check: bool = False
+    """Another way to say `cost = "spot-check"`."""
     whole_space: bool = False
+    """Another way to say `kind = "space"`."""
     tabled: bool = False
-    """These four are another way to give the cost and the kind, and to say that `scan` serves."""
+    """Whether the property has a `scan`, which an exhaustive search then uses."""
 
     def objection(self, setting: Setting) -> str | None:
-        """Why this property makes no sense in a setting, if it does not."""
+        """Why this property does not apply to a setting, as a clause; or None if it applies."""
         for need in self.needs:
             if not setting.offers(need):
                 home = getattr(need, "name", None)
@@ -115,23 +161,33 @@ class Property(Claimable, ABC):
         return None
 
     def meaning(self, setting: Setting) -> str:
-        """What it means in this setting, in plain words."""
+        """What the property means in this setting, in plain words. By default, that is the `gloss`."""
         return self.gloss
 
     @abstractmethod
     def judge(self, trial: Trial, case: Case) -> Finding | None:
-        """Run the mechanism afresh, and say why the case is a violation, if it is one."""
+        """Run the mechanism through the trial, and say whether a case violates the property.
+
+        Returns:
+            A `Finding` for a violation, and otherwise None.
+
+        Raises:
+            Undecided: If the case cannot be judged.
+        """
 
     def cases(self, trial: Trial, instance: Instance, types: Sequence[Sequence[Any]]) -> Iterator[Case]:
-        """Every case at an instance, where each agent's reports are those in `types`. Judging them all settles it."""
+        """Yield every case at an instance. If none is a violation, the property must hold there.
+
+        `types` has a list for each agent, of the reports that she can make.
+        """
         yield Case(instance)
 
     def hunt(self, trial: Trial, instance: Instance, dice: Dice) -> Case | None:
-        """Look for a violation at or near an instance."""
+        """Look for a violation at or near an instance, and return its case or None. Take every choice from `dice`."""
         return Case(instance) if self.judge(trial, Case(instance)) else None
 
     def tells_apart(self, trial: Trial, instance: Instance, first: Any, second: Any) -> bool:
-        """Whether it is known to judge two outcomes of an instance differently."""
+        """Whether the property is known to judge two outcomes of an instance differently."""
         return False
 
     def is_pointwise(self) -> bool:
@@ -143,7 +199,7 @@ class Property(Claimable, ABC):
         return self.takes_estimates and _is_written_for(self, "takes_estimates", "judge", "assess", "examine")
 
     def scan(self, table: Any) -> Iterator[Case]:
-        """For a `tabled` property: the violations in the table of a frame's outcomes."""
+        """For a `tabled` property: yield the violations in the table of all outcomes for one choice of public facts."""
         return iter(())
 
 
@@ -226,7 +282,7 @@ def require_applicable(properties: Iterable[Property], setting: Setting, by_prot
             raise NotApplicable(f"{wanted.name} does not apply to the setting {setting.name}: {objection}")
 
 
-WITH_MONEY = "payments have no limit there, so any outcome could be bettered by handing out money"
+WITH_MONEY = "payments have no limit there, so handing out money would improve any outcome"
 
 
 def sentence(text: str) -> str:
@@ -236,5 +292,4 @@ def sentence(text: str) -> str:
 
 def names(instance: Instance, agents: Sequence[int]) -> str:
     """Some agents, as in "Ana, Bo and Cy"."""
-    *most, last = [who(instance, agent) for agent in agents]
-    return f"{', '.join(most)} and {last}" if most else last
+    return and_list([who(instance, agent) for agent in agents])

@@ -1,4 +1,4 @@
-"""Words for lotteries, estimates and ties. The setting words each outcome and each share in them."""
+"""Words for lotteries, estimates, ties and public facts. The setting words each outcome, share and fact in them."""
 
 import collections
 from collections.abc import Callable
@@ -10,7 +10,33 @@ from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import EstimatedLottery, LargeLottery, Lottery, NoneExists, draws, is_tie
 from mechcheck._model.setting import Ranks, Setting
 
+LONGEST_SENTENCE = 150
+
 _MOST_DRAWS_SHOWN = 6
+
+
+def about_facts(facts: str, opening: str = "Public facts") -> str:
+    """What a setting's `show_facts` says, as a sentence; or as several, where one would be too long."""
+    first, *others = facts.split("; ")
+    sentences = [f"{opening}: {first}"]
+    for fact in others:
+        if len(longer := f"{sentences[-1]}; {fact}") < LONGEST_SENTENCE:
+            sentences[-1] = longer
+        else:
+            sentences.append(f"Also: {fact}")
+    return ". ".join(sentences) + "."
+
+
+def joined(start: str, predicate: str) -> str:
+    """Two things about one agent: in one sentence where that is short, and otherwise in two.
+
+    A proof cannot follow this, since it reads the length of the words. So it is not for a property's `examine`.
+
+    >>> joined("Ana gets A", "would rather stay out")
+    'Ana gets A, and would rather stay out.'
+    """
+    whole = f"{start}, and {predicate}."
+    return whole if max(map(len, whole.split(". "))) < LONGEST_SENTENCE else f"{start}. She {predicate}."
 
 
 def show_prospect(setting: Ranks, instance: Instance, agent: int, prospect: Any) -> str:

@@ -41,9 +41,25 @@ def is_searching() -> bool:
 
 
 def assume(condition: Any) -> None:
-    """Inside a mechanism: unless the condition holds, this input is outside my domain.
+    """Call this inside a mechanism, to say that its input is outside its domain unless a condition holds.
 
-    A search skips the input, as a truth and as a lie, and counts it. Anywhere else, this raises `InputError`.
+    A search skips such an input, both as the truth and as a misreport, and counts it. A verdict of `verified` then
+    speaks only of the rest, and says so. The input is skipped by an exception that `except Exception` does not catch.
+
+    Args:
+        condition: Whether the mechanism takes this input. A batched mechanism may give an array, with one truth value
+            for each profile.
+
+    Raises:
+        InputError: If the condition fails outside a search, as under `mechcheck.run` or in a direct call.
+
+    Example:
+        >>> import mechcheck as mc
+        >>> def highest_bidder(bids):
+        ...     mc.assume(len(set(bids)) == len(bids))  # No two bids are equal.
+        ...     return bids.index(max(bids))
+        >>> highest_bidder([3, 5])
+        1
     """
     # A batched mechanism has a condition for each profile. Its batch is split until those that fail are alone.
     if condition.all() if getattr(condition, "ndim", 0) else condition:

@@ -98,8 +98,11 @@ def _outcome_elsewhere(mechanism: Mechanism, question: tuple[Instance, Care, int
 class Trial:
     """A property's means of calling the mechanism. Every call is counted, kept in the domain, and checked.
 
-    `setting` is the mechanism's, and `question.mechanism` the mechanism itself. Where there is no outcome to
-    give, as for an instance outside the domain, a call raises a `BaseException` that the search catches.
+    mechcheck makes the trial. Most properties need only `run`. Some also use `call`, `rerun`, `reports` and
+    `through_json`. `trial.setting` is the mechanism's setting, and `trial.question.mechanism` is the mechanism itself.
+
+    A call may have no outcome to give, as for an instance outside the domain. It then raises a `BaseException`. Let
+    that pass: the search catches it, and skips the case.
     """
 
     def __init__(self, question: AuditSpec, most_outcomes: int = MOST_OUTCOMES, care: Care = Care.NONE) -> None:
@@ -112,16 +115,16 @@ class Trial:
         self.region = question.region
         self.space = Space(cast(Reports, self.setting), self.region)
         self.fixed = question.instance is not None
-        """The true types are given, so a search may change only reports."""
+        """Whether the true types are given, as in an audit of a file. A search may then change only reports."""
         self.keep_going = question.keep_going
         self.current: Instance | None = question.instance
         """The instance to show if something fails now."""
         self.answered = 0
-        """The calls that gave an outcome."""
+        """How many calls gave an outcome."""
         self.skipped = 0
-        """The calls that `mechcheck.assume` ended."""
+        """How many calls `mechcheck.assume` ended."""
         self.left_out = 0
-        """The related instances that lay outside the setting or the domain."""
+        """How many related instances lay outside the setting or the domain."""
         self.has_sampled_types = False
         """A definition speaks of all of an agent's types, and only some were asked."""
         self.remarks: dict[str, None] = {}
@@ -171,7 +174,7 @@ class Trial:
         return doubts
 
     def limits(self) -> tuple[str, ...]:
-        """What the result must say of the lies that were closed."""
+        """What the result must say of the limits on misreports."""
         limits = list(map(show_rule, self.question.rules()))
         if self.space.has_met_public and self.question.property.takes_may_report:
             limits.append(PUBLIC)
@@ -194,7 +197,7 @@ class Trial:
         return self.space.reports(instance, agent)
 
     def call(self, instance: Instance, function: Callable[..., Any] | None = None) -> Any:
-        """The raw answer of the mechanism, or of a function that stands in for it."""
+        """Call the mechanism, or a function that stands in for it, and return its answer as it came."""
         HEARTBEAT.beat()
         self.current = instance
         if not self.space.admits(instance):
@@ -214,7 +217,7 @@ class Trial:
         return returned
 
     def fail(self, message: str, instance: Instance | None, cause: BaseException | None = None) -> NoReturn:
-        """Say that the mechanism has failed on an instance."""
+        """Report that the mechanism has failed on an instance, as a crash would. The message says how."""
         self.end_or_skip(Failure(message, instance, cause))
 
     def end_or_skip(self, failure: Failure) -> NoReturn:
@@ -249,20 +252,20 @@ class Trial:
             self.remarks[reading] = None
 
     def run(self, instance: Instance) -> Any:
-        """The outcome of a fresh call."""
+        """Call the mechanism on an instance, and return the outcome in the setting's standard form."""
         outcome = self.accept(instance, self.call(instance))
         self._recent.append((instance, outcome))
         return outcome
 
     def recall(self, instance: Instance) -> Any:
-        """The outcome of this very object, from one of the last few calls or else from a fresh one."""
+        """As `run`, but reuse the outcome if one of the last few calls had this very instance object."""
         for earlier, outcome in self._recent:
             if earlier is instance:
                 return outcome
         return self.run(instance)
 
     def rerun(self, instance: Instance, earlier: Any) -> None:
-        """Fail unless the mechanism gives the same answer again."""
+        """Call the mechanism again, and end the audit in an error unless it gives the `earlier` outcome."""
         try:
             again = self.run(instance)
         except Skipped:
@@ -314,7 +317,7 @@ class Trial:
     def run_each(
         self, frame: Instance, size: Mapping[str, int], fixed: Mapping[int, Sequence[Any]]
     ) -> Iterator[tuple[Instance, Any]]:
-        """Each profile of a frame that is in the domain, with its outcome. Some agents keep to the types given."""
+        """Yield each instance of `profiles` with its outcome. One that the mechanism assumes away is left out."""
         for instance in self.profiles(frame, size, fixed):
             try:
                 outcome = self.run(instance)
@@ -325,7 +328,10 @@ class Trial:
     def profiles(
         self, frame: Instance, size: Mapping[str, int], fixed: Mapping[int, Sequence[Any]]
     ) -> Iterator[Instance]:
-        """Each profile of a frame that is in the domain. Some agents keep to the types given."""
+        """Yield each instance in the domain that has the agents and the public facts of `frame`, at this `size`.
+
+        `fixed` maps the indices of some agents to the only types that they may have.
+        """
         lists = [fixed.get(agent, types) for agent, types in enumerate(self.space.lists(frame, size))]
         return filter(self.space.admits, map(frame.with_types, ProfileIndex(lists).profiles()))
 

@@ -18,6 +18,7 @@ from mechcheck._engine.method import Budget, Dispatcher
 from mechcheck._engine.task import Job
 from mechcheck._judge.drawing import UNFINISHED
 from mechcheck._judge.property import LACKS, Property
+from mechcheck._judge.showing import about_facts
 from mechcheck._judge.trial import AuditSpec, Trial
 from mechcheck._measures.pointwise import sum_listed, sum_sample
 from mechcheck._measures.population import Population, population_of
@@ -40,6 +41,7 @@ _MOST_TABLED = 1_000_000
 _FRAME_COST = 200
 """A table has a fixed cost, about that of this many profiles."""
 _MOST_LISTED = 5000
+_LONGEST_FACTS = 400
 _CHUNK = 64
 _FIRST_CHUNKS = (2, 4, 8, 16, 32)
 """These are small, so that even a slow mechanism has some figures when the time is up."""
@@ -88,18 +90,21 @@ def _exact_jobs(population: Population, cases: int | None) -> list[Job[PartialSu
 
 
 def _in_words(population: Population) -> str:
+    """Where the profiles come from."""
     setting, frame = population.space.setting, population.frames[0]
-    phrases = ["uniform types" if population.stated_prior(frame, 0) is None else "the setting's prior"]
+    is_uniform = population.stated_prior(frame, 0) is None
+    sentences = ["All types are equally likely." if is_uniform else "Types follow the setting's prior."]
     if VALUES in population.size:
-        phrases.append("misreports keep to the same grid of values")
+        sentences.append("Types and misreports keep to the same grid of values.")
     if not population.lists_frames:
-        phrases.append("the public facts are too many to list, and come from the setting's generator")
+        sentences.append("The public facts have too many choices to list, so the setting's generator draws them.")
     elif len(population.frames) > 1:
-        which = f" ({setting.listed_facts})" if setting.listed_facts else ""
-        phrases.append(f"{len(population.frames):,} equally likely choices of the public facts{which}")
+        sentences.append(f"The public facts have {len(population.frames):,} equally likely choices.")
+        if setting.listed_facts:
+            sentences.append(f"They are: {setting.listed_facts}.")
     elif facts := setting.show_facts(frame):
-        phrases.append(f"given {facts:.200}")
-    return "; ".join(phrases)
+        sentences.append(about_facts(facts if len(facts) <= _LONGEST_FACTS else f"{facts[:_LONGEST_FACTS]}…"))
+    return " ".join(sentences)
 
 
 def make_plan(trial: Trial, evidence: Evidence, cases: int | None) -> Summation:
@@ -114,6 +119,7 @@ OPTIONS = ("set", "size", "domain", "may_report", "cases", "seconds", "seed", "j
 
 _SHARE_OF_EXACT_SUMS = 2 / 3
 """Of the time. If they are not done by then, the rest goes to a sample."""
+_MORE_TIME = "To allow more, give --seconds N"
 
 
 def shared_setting(mechanisms: Sequence[Mechanism], needs: Sequence[type], command: str) -> Reports:
@@ -170,11 +176,11 @@ class _Measured:
         mechanism, parts = self.spec.mechanism, self.parts
         blank = Measure(mechanism=mechanism.name, target=target_of(mechanism))
         if self.failure is not None:
-            error = self.failure.error or f"it cannot be measured, as {self.failure.why_undecided}"
+            error = self.failure.error or f"the mechanism cannot be measured, as {self.failure.why_undecided}"
             return attrs.evolve(blank, error=error, witness=self.failure.witness)
         if not any(part.profiles for part in parts):
-            error = "it assumes them all away" if parts else "the time ran out; --seconds N gives more"
-            return attrs.evolve(blank, error=f"no profile was measured: {error}")
+            error = "the mechanism assumes them all away" if parts else f"the time ran out. {_MORE_TIME}"
+            return attrs.evolve(blank, error=f"no profile was measured, because {error}")
         witnesses = [part.witness for part in parts if part.witness is not None]
         witness = max(witnesses, key=lambda each: each.gain or 0, default=None)
         estimates = {name: _estimate(name, parts, is_exact) for name in _applying(mechanism.setting)}
@@ -220,7 +226,7 @@ class _Measuring:
             self.is_exact = bool(self.plan.exact) and self._sum_exactly(self.plan.exact)
             self.is_whole = self.is_exact or (self._sample() and (self.has_doubts or not self.plan.exact))
         elif not self._driver.interrupted:
-            raise MechanismError(evidence.error or "the time ran out before any profile; --seconds N gives more")
+            raise MechanismError(evidence.error or f"the time ran out before any profile was measured. {_MORE_TIME}")
 
     def _add_parts(
         self, entry: _Measured, jobs: Iterable[Job[PartialSums]], count: int, share: float, all_or_nothing: bool

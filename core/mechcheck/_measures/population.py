@@ -39,7 +39,9 @@ class Population:
     def __init__(self, trial: Trial) -> None:
         self.space, self.seed = trial.space, trial.question.seed
         if not self.space.setting.lists_parameters(self.space.region):
-            raise Unaskable("a parameter of this setting has endless values; fix it with --set")
+            raise Unaskable(
+                "a parameter of this setting has infinitely many values. Give it one, with --set NAME=VALUE"
+            )
         self.size, self.frames = _size_and_frames(self.space)
         self.lists_frames = len(self.frames) <= _MOST_FRAMES
         """Otherwise they are drawn by the setting's generator."""
@@ -62,10 +64,12 @@ class Population:
                 self._uniform.clear()
             self._uniform[id(whole)] = whole, uniform(self.space.types(frame, agent, self.size))
         if (prior := self._uniform[id(whole)][1]) is None:
-            advice = (
-                "give mechcheck.setting a prior=" if isinstance(self.space.setting, Priors) else "try a smaller --size"
+            takes_a_prior = isinstance(self.space.setting, Priors)
+            advice = "Give mechcheck.setting a prior=" if takes_a_prior else "Try a smaller --size"
+            raise Unaskable(
+                f"the types cannot be drawn with equal chances, as they are unbounded or more than {MOST_LISTED:,}. "
+                f"{advice}"
             )
-            raise Unaskable(f"the types are endless, or more than {MOST_LISTED:,}, so none is drawn evenly: {advice}")
         return prior
 
     def support(self, frame: Instance) -> int | None:

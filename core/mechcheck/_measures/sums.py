@@ -6,7 +6,7 @@ import attrs
 
 from mechcheck._base.numbers import as_float
 from mechcheck._engine.witness import confirm
-from mechcheck._judge.preferences import Undecided
+from mechcheck._judge.preferences import TOO_MANY_DRAWS, Undecided
 from mechcheck._judge.property import Case, judge
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
@@ -43,7 +43,7 @@ def revenue_of(trial: Trial, instance: Instance, outcome: Any) -> float:
     if not trial.setting.offers(Payments):
         return 0.0
     if isinstance(outcome, LargeLottery):
-        raise Undecided("the lottery has too many draws to list")
+        raise Undecided(TOO_MANY_DRAWS)
     return as_float(expected_payment(cast(Payments, trial.setting), instance, outcome))
 
 

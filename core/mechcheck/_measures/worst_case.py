@@ -31,7 +31,7 @@ from mechcheck._methods.enumeration.method import Enumeration
 from mechcheck._methods.sampling.method import Sampling
 from mechcheck._methods.symbolic.method import Symbolic, SymbolicRivals, SymbolicWhereListed
 from mechcheck._model.mechanism import Claim, Mechanism, target_of
-from mechcheck._model.result import Exhibit
+from mechcheck._model.result import Exhibit, Scope
 from mechcheck._model.setting import Objective, Region, Reports
 from mechcheck._model.space import VALUES, Space, size_bounds
 from mechcheck._properties.lookup import find_property
@@ -62,6 +62,11 @@ def _shown(trial: Trial, evidence: Evidence, worst: Supremum) -> tuple[Exhibit, 
     outcome = trial.run(instance)
     finding = Optimal().assess(trial, instance, outcome)
     return exhibit(trial, "The worst case", instance, outcome), "" if finding is None else finding.reason
+
+
+def _without_a_claim(sentence: str) -> str:
+    """A sentence of an audit's scope. Nobody has claimed a ratio here."""
+    return sentence.replace(", and no case breaks the claim", "")
 
 
 class _WorstCase(Conduct):
@@ -99,6 +104,7 @@ class _WorstCase(Conduct):
             return attrs.evolve(blank, error=result.error, witness=result.witness)
         high = max(each.high for each in suprema) if self._is_proved(self.evidence) else math.inf
         is_exact = worst.low == high and not isinstance(high, float)
+        scope = result.scope if high == math.inf else self._what_was_proved()
         shown, reason = self._exhibit(worst, driver)
         ratio = Ratio(
             low=as_float(worst.low),
@@ -115,13 +121,13 @@ class _WorstCase(Conduct):
             profiles=result.cases,
             skipped_profiles=result.scope.skipped_cases,
             exact=is_exact or worst.is_unbounded,
-            remarks=[] if worst.is_unbounded else [result.scope.text if high == math.inf else self._what_was_proved()],
+            remarks=[] if worst.is_unbounded else list(map(_without_a_claim, scope.sentences)),
         )
 
-    def _what_was_proved(self) -> str:
+    def _what_was_proved(self) -> Scope:
         """The last method covered the whole scope, so what the others did is of no interest."""
         last = itertools.takewhile(lambda each: each.method == self.evidence[-1].method, reversed(self.evidence))
-        return result_of(self.audit, list(last)[::-1], self.scope).scope.text
+        return result_of(self.audit, list(last)[::-1], self.scope).scope
 
     def _exhibit(self, worst: Supremum, driver: Driver) -> tuple[Exhibit | None, str]:
         if worst.instance is None:

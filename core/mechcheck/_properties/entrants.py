@@ -10,8 +10,9 @@ from mechcheck._base.numbers import Number, show_apart, total
 from mechcheck._judge.entering import Entering, added_in, entered_in
 from mechcheck._judge.menu import others_reports
 from mechcheck._judge.misreporting import show_report
-from mechcheck._judge.preferences import Preferences, Undecided
+from mechcheck._judge.preferences import TOO_MANY_DRAWS, Preferences, Undecided
 from mechcheck._judge.property import Case, names, sentence
+from mechcheck._judge.showing import joined
 from mechcheck._judge.trial import Trial
 from mechcheck._model.entrants import Entrants, FalseNames
 from mechcheck._model.instance import Instance
@@ -22,7 +23,6 @@ from mechcheck._types.base import Types
 from mechcheck._types.dice import Dice
 
 _PROBES = 24
-_TOO_MANY_DRAWS = "the lottery has too many draws to list"
 
 
 def _candidates(types: Types, model: Any, near: Sequence[Any], dice: Dice) -> list[Any]:
@@ -72,8 +72,10 @@ class FalseNameProof(Entering):
             if type(answer) is EstimatedLottery:
                 return answer.mapped(collected)
             if type(answer) is LargeLottery:
-                raise Undecided(_TOO_MANY_DRAWS)
-            for alias in () if type(answer) is NoneExists else aliases:
+                raise Undecided(TOO_MANY_DRAWS)
+            if type(answer) is NoneExists:
+                return answer
+            for alias in aliases:
                 answer = setting.merged(instance, answer, agent, alias)
             return answer
 
@@ -95,12 +97,12 @@ class FalseNameProof(Entering):
         (agent,), reported, preferences = case.agents, case.reported, trial.preferences
         gained = preferences.show_gain(gain, now, then)
         if not added_in(case):
-            return f"{show_report(trial, case, agent)}, and gains {gained}."
+            return joined(show_report(trial, case, agent), f"gains {gained}")
         show = partial(trial.setting.show_type, reported)
         further = [f"{show(alias, reported.types[alias])} as {who(reported, alias)}" for alias in added_in(case)]
         story = (
-            f"{sentence(who(reported, agent))}, whose true type is {show(agent, case.instance.types[agent])}, "
-            f"reports {show(agent, reported.types[agent])} under her own name, and {' and '.join(further)}. "
+            f"{sentence(who(reported, agent))} has the true type {show(agent, case.instance.types[agent])}. "
+            f"She reports {show(agent, reported.types[agent])} under her own name, and {' and '.join(further)}. "
         )
         if preferences.ranks.ordinal:
             return f"{story}She gains {gained}."
@@ -108,7 +110,7 @@ class FalseNameProof(Entering):
         return f"{story}Her utility is {after} in place of {before}, so she gains {gained}."
 
     def show_names(self, added: int) -> str:
-        return f"up to {added + 1} names for one agent were tried" if added else "each agent kept to one name"
+        return f"an agent was tried with up to {added + 1} names" if added else "each agent kept to one name"
 
     def some_entries(
         self, trial: Trial, larger: Instance, actor: tuple[int, ...], real: int, dice: Dice
@@ -148,7 +150,7 @@ class ShillProof(Entering):
     def holding(self, preferences: Preferences, case: Case, instance: Instance, outcome: Any) -> Number:
         """What the real agents expect to pay."""
         if isinstance(outcome, LargeLottery):
-            raise Undecided(_TOO_MANY_DRAWS)
+            raise Undecided(TOO_MANY_DRAWS)
         setting = cast(Payments, preferences.setting)
         return total([expected_payment(setting, instance, outcome, agent) for agent in self.payers(case, instance)])
 
@@ -173,7 +175,9 @@ class ShillProof(Entering):
         )
 
     def show_names(self, added: int) -> str:
-        return f"the seller was tried with up to {added} {'report' if added == 1 else 'reports'} of her own, of any type"
+        return (
+            f"the seller was tried with up to {added} {'report' if added == 1 else 'reports'} of her own, of any type"
+        )
 
     def some_entries(
         self, trial: Trial, larger: Instance, actor: tuple[int, ...], real: int, dice: Dice

@@ -115,7 +115,7 @@ class NonBossy(Misreporting):
 
 TRUTHFUL = Truthful("truthful", "nobody gains by misreporting", dominating=False)
 WEAKLY_TRUTHFUL = Truthful(
-    "weakly-truthful", "no misreport gives a lottery that is better whatever her utilities", dominating=True
+    "weakly-truthful", "no misreport gives an agent a lottery that dominates that of the truth", dominating=True
 )
 GROUP_TRUTHFUL = GroupTruthful("group-truthful", "no coalition can misreport so that all its members gain", True)
 STRONGLY_GROUP_TRUTHFUL = GroupTruthful(

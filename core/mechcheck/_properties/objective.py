@@ -139,9 +139,9 @@ class Optimal(OutcomeProperty):
             return None
         objective = cast(Objective, trial.setting).objective
         reached, possible = show_apart(got, best)
-        how = f", by {trial.setting.show_outcome(instance, holders[0])}" if holders else ""
+        how = f" The better outcome is: {trial.setting.show_outcome(instance, holders[0])}." if holders else ""
         rival = rival_to_save(preferences, instance, holders[0]) if holders else None
-        return Finding(f"The {objective} is {reached}, but {possible} is possible{how}.{remark}", rival=rival)
+        return Finding(f"The {objective} is {reached}, but {possible} is possible.{remark}{how}", rival=rival)
 
 
 class Approximate(Optimal):

@@ -44,8 +44,8 @@ def require_feasible(preferences: Preferences, instance: Instance, outcome: Any)
         # A user's list may simply lack the prices, and that says nothing against the mechanism's choice.
         raise MechanismError(
             f"the outcome {preferences.show_outcome(instance, outcome):.200} is not in the setting's list of outcomes, "
-            "so it cannot be compared with those (the property `feasible` judges that). If it holds a payment, "
-            "make the setting with value= in place of utility=, and list only the allocations"
+            "so it cannot be compared with those. The property `feasible` checks for that. If the outcome holds a "
+            "payment, make the setting with value= in place of utility=, and list only the allocations"
         )
     return finding
 
@@ -81,11 +81,10 @@ class IndividuallyRational(OutcomeProperty):
             return None
         if not (loss := preferences.weigh(instance, agent, type_, prospect, OUT).up):
             return None
-        story = f"{sentence(who(instance, agent))} gets {preferences.show(instance, agent, prospect)}, and would "
-        ending = (
-            "rather stay out." if preferences.ranks.ordinal else f"gain {preferences.show_gain(loss)} by staying out."
-        )
-        return Finding(story + ending, (agent,), loss)
+        gets = f"{sentence(who(instance, agent))} gets {preferences.show(instance, agent, prospect)}"
+        if preferences.ranks.ordinal:
+            return Finding(f"{gets}, and would rather stay out.", (agent,), loss)
+        return Finding(f"{gets}, and would gain {preferences.show_gain(loss)} by staying out.", (agent,), loss)
 
     def examine(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
         regrets = (self.regret(preferences, instance, agent, outcome) for agent in range(len(instance.agents)))
@@ -117,11 +116,10 @@ class EnvyFree(OutcomeProperty):
                     continue
                 theirs = preferences.as_hers(instance, agent, other, prospects[other])
                 if envy := preferences.weigh(instance, agent, instance.types[agent], own, theirs).up:
-                    story = (
-                        f"{sentence(who(instance, agent))} gets {preferences.show(instance, agent, own)}, and envies "
-                        f"{who(instance, other)}, who gets {preferences.show(instance, other, prospects[other])}: "
-                        f"she would gain {preferences.show_gain(envy, own, theirs)}."
-                    )
+                    gets = f"{sentence(who(instance, agent))} gets {preferences.show(instance, agent, own)}"
+                    coveted = preferences.show(instance, other, prospects[other])
+                    story = f"{gets}, and envies {who(instance, other)}, who gets {coveted}."
+                    story += f" She would gain {preferences.show_gain(envy, own, theirs)}."
                     return Finding(story, (agent, other), envy)
         return None
 
@@ -167,9 +165,8 @@ class ParetoEfficient(OutcomeProperty):
         for other in rivals(preferences, instance, outcome) if candidates is None else candidates:
             if gainers := self._gainers(preferences, instance, own, other):
                 shown = preferences.setting.show_outcome(instance, other)
-                story = (
-                    f"Another outcome is better for {names(instance, gainers[:8])} and worse for nobody: {shown:.300}."
-                )
+                better = f"Another outcome is better for {names(instance, gainers[:8])} and worse for nobody"
+                story = f"{better}. That outcome is: {shown:.300}."
                 return Finding(story, tuple(gainers[:8]), rival=rival_to_save(preferences, instance, other))
         return None
 
@@ -181,11 +178,6 @@ class BudgetProperty(OutcomeProperty):
 
     def __init__(self, name: str, gloss: str, balanced: bool) -> None:
         self.name, self.gloss, self.balanced = name, gloss, balanced
-
-    def objection(self, setting: Setting) -> str | None:
-        if setting.offers(Payments):
-            return None
-        return "nobody pays there (for money, give mechcheck.setting value= in place of utility=)"
 
     def flaw(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
         payments = cast(Payments, preferences.setting).payments(instance, outcome)

@@ -23,7 +23,7 @@ class Stability(OutcomeProperty):
 
     def objection(self, setting: Setting) -> str | None:
         if isinstance(setting, CustomSetting) and (self.consent or self.kinds != ("join",)):
-            return "mechcheck.setting knows only moves that need nobody's consent, which is `nash-stable`"
+            return "mechcheck.setting knows only moves that need nobody's consent. Try `nash-stable`"
         if "found" in self.kinds and isinstance(setting, Moves) and not setting.coalitions:
             return "groups cannot move together there"
         return super().objection(setting)
@@ -43,10 +43,10 @@ class Stability(OutcomeProperty):
         return takers
 
     def flaw(self, preferences: Preferences, instance: Instance, outcome: Any) -> Finding | None:
-        if basic := FEASIBLE.flaw(preferences, instance, outcome) or INDIVIDUALLY_RATIONAL.examine(
-            preferences, instance, outcome
-        ):
-            return basic
+        if infeasible := FEASIBLE.flaw(preferences, instance, outcome):
+            return infeasible
+        if regret := INDIVIDUALLY_RATIONAL.examine(preferences, instance, outcome):
+            return regret
         shares = [preferences.prospect(instance, agent, outcome) for agent in range(len(instance.agents))]
         for opening in cast(Moves, preferences.setting).openings(instance, outcome, "found" in self.kinds):
             HEARTBEAT.beat()
@@ -73,4 +73,4 @@ INDIVIDUALLY_STABLE = Stability(
     "individually-stable", "nobody would rather stay out or move to a group that would have her", ("join",), True
 )
 WEAK_CORE = Stability("weak-core", "no coalition can leave and make all its members better off", ("found",))
-STABLE = Stable("stable", "what the setting's field calls stable", ("join", "displace"))
+STABLE = Stable("stable", "the outcome is stable, as the setting defines that", ("join", "displace"))

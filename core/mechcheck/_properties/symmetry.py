@@ -6,7 +6,7 @@ from typing import Any
 
 from mechcheck._base.numbers import show_number
 from mechcheck._judge.preferences import Preferences
-from mechcheck._judge.property import Case, Finding, Property, names
+from mechcheck._judge.property import Case, Finding, Property, names, sentence
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import EstimatedLottery, Lottery, Sample, Spread
@@ -101,10 +101,10 @@ class Anonymous(Property):
             return preferences.show(profile, holder, prospect) if preferences.ranks.ordinal else f"a utility of {worth}"
 
         story = (
-            f"The type {trial.setting.show_type(instance, agent, instance.types[agent])} "
-            f"gets {gets(instance, agent, outcome)} "
-            f"as {who(instance, agent)}. When {names(instance, case.agents)} exchange reports, it gets "
-            f"{gets(swapped, heir, other)} as {who(instance, heir)}."
+            f"{sentence(who(instance, agent))} has the type "
+            f"{trial.setting.show_type(instance, agent, instance.types[agent])}, and gets "
+            f"{gets(instance, agent, outcome)}. When {names(instance, case.agents)} exchange reports, "
+            f"{who(instance, heir)} has that type, and gets {gets(swapped, heir, other)}."
         )
         return Finding(story, case.agents, reported=swapped)
 

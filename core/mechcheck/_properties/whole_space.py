@@ -12,6 +12,7 @@ from mechcheck._base.numbers import Number, show_apart, show_number
 from mechcheck._judge.misreporting import OverOthersTypes
 from mechcheck._judge.preferences import OUT, Preferences
 from mechcheck._judge.property import WITH_MONEY, Case, Finding, Property, sentence
+from mechcheck._judge.showing import about_facts
 from mechcheck._judge.trial import Trial
 from mechcheck._model.instance import Instance
 from mechcheck._model.outcomes import LargeLottery, Lottery, NoneExists, draws
@@ -67,10 +68,10 @@ class NotObviouslyManipulable(OverOthersTypes):
         word, now, then, gain = found
         show = trial.setting.show_type
         story = (
-            f"{sentence(who(instance, agent))}'s true type is {show(instance, agent, truth)}. Over all the others' "
-            f"reports, her {word} case is {preferences.show(instance, agent, now)} if she tells the truth, and "
-            f"{preferences.show(instance, agent, then)} if she reports {show(instance, agent, report)}: "
-            f"a gain of {preferences.show_gain(gain)}."
+            f"{sentence(who(instance, agent))}'s true type is {show(instance, agent, truth)}. If she tells the "
+            f"truth, her {word} case over all the others' reports is {preferences.show(instance, agent, now)}. "
+            f"If she reports {show(instance, agent, report)}, it is {preferences.show(instance, agent, then)}. "
+            f"That is a gain of {preferences.show_gain(gain)}."
         )
         return Finding(story, case.agents, gain)
 
@@ -79,6 +80,11 @@ def has_best(preferences: Preferences, instance: Instance, agent: int, prospect:
     """Whether the agent prefers none of the attainable prospects to this one."""
     type_ = instance.types[agent]
     return not any(preferences.compare(instance, agent, type_, prospect, other).up for other in attainable)
+
+
+def has_a_stake(preferences: Preferences, instance: Instance, agent: int, attainable: list[Any]) -> bool:
+    """Whether the agent prefers some of the attainable prospects to others."""
+    return not all(has_best(preferences, instance, agent, prospect, attainable) for prospect in attainable)
 
 
 class NonDictatorial(Property):
@@ -104,13 +110,10 @@ class NonDictatorial(Property):
             outcomes = list(preferences.outcomes(instance) if listed else reached.values())
             for agent in list(suspects):
                 attainable = [preferences.prospect(instance, agent, other) for other in outcomes]
-                if not has_best(
-                    preferences, instance, agent, preferences.prospect(instance, agent, outcome), attainable
-                ):
+                own = preferences.prospect(instance, agent, outcome)
+                if not has_best(preferences, instance, agent, own, attainable):
                     suspects.remove(agent)
-                elif agent not in concerned and not all(
-                    has_best(preferences, instance, agent, a, attainable) for a in attainable
-                ):
+                elif agent not in concerned and has_a_stake(preferences, instance, agent, attainable):
                     concerned.add(agent)
         return suspects & concerned
 
@@ -131,6 +134,7 @@ class NonDictatorial(Property):
 
 
 _MOST_TERMS = 8
+_ONE_EXAMPLE = "The table shows one example of the others' types."
 
 
 def finite_prior(trial: Trial, frame: Instance, agent: int, size: Mapping[str, int]) -> FinitePrior:
@@ -168,23 +172,25 @@ class _Expectation:
     def utility(self, type_: Any) -> Number:
         return self.preferences.value(self.frame, self.agent, type_, self.prospect)
 
-    def show(self, type_: Any, utility: str) -> str:
-        """The expectation, and what it is made of."""
+    def story(self, type_: Any, utility: str, condition: str) -> str:
+        """What she expects under a condition, and what that is made of."""
         if self.preferences.ranks.ordinal:
-            return f"({self.preferences.show(self.frame, self.agent, self.prospect)})"
+            return f"{condition}, she gets {self.preferences.show(self.frame, self.agent, self.prospect)}."
         worths = Lottery(
             (self.preferences.value(self.frame, self.agent, type_, share), chance) for share, chance in self.prospect
         )
         terms = [f"{show_apart(worth)[0]} with chance {show_number(chance)}" for worth, chance in sorted(worths)]
-        details = [", ".join(terms)] if 1 < len(terms) <= _MOST_TERMS else []
+        sentences = [f"{condition}, she expects a utility of {utility}."]
+        if 1 < len(terms) <= _MOST_TERMS:
+            sentences.append(about_facts("; ".join(terms), "Her utility is"))
         setting, answers = self.preferences.setting, Lottery(self.outcomes)
         if isinstance(setting, Payments) and not any(
             isinstance(each, NoneExists | LargeLottery) for each in draws(answers)
         ):
             payment = expected_payment(setting, self.frame, answers, self.agent)
             value, paid = show_apart(self.utility(type_) + payment, payment)
-            details.append(f"a value of {value} less a payment of {paid}")
-        return f"a utility of {utility}" + (f" ({'; '.join(details)})" if details else "")
+            sentences.append(f"On average, that is a value of {value} less a payment of {paid}.")
+        return " ".join(sentences)
 
 
 class _InExpectation(OverOthersTypes):
@@ -201,7 +207,7 @@ class _InExpectation(OverOthersTypes):
 
     def _opening(self, trial: Trial, instance: Instance, agent: int) -> str:
         truth = trial.setting.show_type(instance, agent, instance.types[agent])
-        return f"{sentence(who(instance, agent))}'s true type is {truth}. Over the others' types, she expects"
+        return f"{sentence(who(instance, agent))}'s true type is {truth}, and the others' types follow the prior."
 
 
 class BayesianTruthful(_InExpectation):
@@ -221,12 +227,14 @@ class BayesianTruthful(_InExpectation):
         if not gain:
             return None
         now, then = show_apart(honest.utility(truth), lying.utility(truth))
-        story = (
-            f"{self._opening(trial, instance, agent)} {honest.show(truth, now)} if she tells the truth, and "
-            f"{lying.show(truth, then)} if she reports {trial.setting.show_type(instance, agent, report)}: "
-            f"a gain of {preferences.show_gain(gain, honest.prospect)}. The table is one of those profiles."
-        )
-        return Finding(story, case.agents, gain)
+        sentences = [
+            self._opening(trial, instance, agent),
+            honest.story(truth, now, "If she tells the truth"),
+            lying.story(truth, then, f"If she reports {trial.setting.show_type(instance, agent, report)}"),
+            f"So she expects a gain of {preferences.show_gain(gain, honest.prospect)}.",
+            _ONE_EXAMPLE,
+        ]
+        return Finding(" ".join(sentences), case.agents, gain)
 
 
 class InterimRational(_InExpectation):
@@ -249,11 +257,13 @@ class InterimRational(_InExpectation):
         if not loss:
             return None
         now = show_apart(honest.utility(truth), preferences.value(instance, agent, truth, OUT))[0]
-        story = (
-            f"{self._opening(trial, instance, agent)} {honest.show(truth, now)}, and would gain "
-            f"{preferences.show_gain(loss, honest.prospect)} by staying out. The table is one of those profiles."
-        )
-        return Finding(story, case.agents, loss)
+        sentences = [
+            self._opening(trial, instance, agent),
+            honest.story(truth, now, "If she takes part"),
+            f"She would gain {preferences.show_gain(loss, honest.prospect)} by staying out.",
+            _ONE_EXAMPLE,
+        ]
+        return Finding(" ".join(sentences), case.agents, loss)
 
 
 BAYESIAN_TRUTHFUL = BayesianTruthful()

@@ -11,11 +11,13 @@ from mechcheck._base.numbers import show_apart
 from mechcheck._io.documents import FORMAT
 from mechcheck._io.results import witness_document
 from mechcheck._measures.result import QUANTITIES, Estimate, Measure, MeasuresData
+from mechcheck._model.sentences import counted
 from mechcheck._model.setting import Chart
 from mechcheck._model.space import show_size
-from mechcheck._report.blocks import Block, Heading, Line, TableBlock
+from mechcheck._report.blocks import Block, Bullets, Heading, Line, TableBlock
 from mechcheck._report.forms import Presentation
-from mechcheck._report.results import domain_clause, failure_blocks, witness_blocks
+from mechcheck._report.proofs import about_domain
+from mechcheck._report.results import failure_blocks, witness_blocks
 
 _TITLES = {"manipulable_share": "manipulable profiles"}
 
@@ -110,22 +112,42 @@ def _chart(measures: Sequence[Measure]) -> Chart | None:
     return Chart(title, f"regret{bound}", key, names, heights, [each.mean for each in regrets], spans=spans)
 
 
-def _notes(data: MeasuresData, measures: Sequence[Measure]) -> list[Block]:
-    count, is_exact = max(each.profiles for each in measures), measures[0].exact
-    source = f"Exact, over all {count:,} profiles" if is_exact else f"Means of {count:,} random profiles"
-    where = f"{source} of {show_size(data.size)}: {data.prior}{domain_clause(data.domain)}"
-    notes = [where + ("." if is_exact else ". In brackets are 95% intervals.")]
-    unit = ", in places of her ranking (under a lottery, in chance)" if data.ordinal else ""
-    notes.append(f"Regret is an agent's largest gain from a misreport{unit}, averaged over agents and profiles.")
+def _meanings(data: MeasuresData, measures: Sequence[Measure]) -> list[str]:
+    """How to read the table."""
+    notes = ["Regret is an agent's largest gain from a misreport, averaged over agents and profiles."]
+    if data.ordinal:
+        notes.append("A gain counts places in her ranking. Under a lottery, it is a rise in her chances.")
+    notes.append("A profile is manipulable if some agent there can gain by a misreport.")
+    if not measures[0].exact:
+        notes.append("In brackets are 95% intervals.")
     if any(each.regret_is_lower_bound for each in measures):
-        notes.append("Misreports were searched, not listed, so each figure marked ≥ is a lower bound.")
+        notes.append("Not every misreport was tried, so each figure marked ≥ is a lower bound.")
+    return notes
+
+
+def _scope(data: MeasuresData, measures: Sequence[Measure]) -> list[str]:
+    count, size = max(each.profiles for each in measures), show_size(data.size)
+    if measures[0].exact:
+        source = f"The figures are exact, over all {counted(count, 'profile')} of {size}."
+    else:
+        source = f"The figures are means of {counted(count, 'random profile')} of {size}."
+    notes = [source, data.prior, *about_domain(data.domain)]
+    notes.append(
+        "The figures are taken at truthful reports. They do not predict what agents who lie would bring about."
+    )
     for name, each in zip(names_of(measures), measures, strict=True):
         if each.skipped_profiles:
-            notes.append(f"{name} assumes away {each.skipped_profiles:,} profiles, and its figures are of the rest.")
+            skipped = counted(each.skipped_profiles, "profile")
+            notes.append(f"{name} assumes away {skipped}, and its figures are of the rest.")
         notes += [f"For {name}, {remark}." for remark in each.remarks]
-    blocks: list[Block] = [Line(note, "quiet") for note in notes]
+    return notes
+
+
+def _notes(data: MeasuresData, measures: Sequence[Measure]) -> list[Block]:
+    blocks: list[Block] = [Line("How to read the table:", "quiet"), Bullets(_meanings(data, measures), "quiet")]
+    blocks += [Line("Scope:", "quiet"), Bullets(_scope(data, measures), "quiet")]
     if data.cut_short:
-        blocks.append(Line("There was no time for more profiles; --seconds N gives more.", "known"))
+        blocks.append(Line("There was no time for more profiles. To allow more, give --seconds N.", "known"))
     return blocks
 
 

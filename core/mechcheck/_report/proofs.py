@@ -1,10 +1,13 @@
 """The answer of `prove` or `design` as blocks."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
-from mechcheck._base.numbers import as_float, show_apart, show_exact
+from mechcheck._base.numbers import as_float, show_apart, show_exact, show_number
+from mechcheck._judge.showing import about_facts
+from mechcheck._model.sentences import as_sentence, counted
 from mechcheck._model.space import show_size
-from mechcheck._report.blocks import Block, Command, Heading, Line, TableBlock
+from mechcheck._report.blocks import Block, Bullets, Command, Heading, Line, TableBlock
 from mechcheck._report.forms import Presentation
 from mechcheck._synthesis.result import ProofResult
 
@@ -17,22 +20,24 @@ _MOST_ALLOWED = 6
 _GOALS = {"revenue": "expected revenue", "welfare": "expected welfare", "ratio": "worst-case ratio"}
 
 
-def _where(answer: ProofResult) -> str:
-    where = show_size(answer.size)
-    if len(answer.sizes) > 1:
-        where += f" and {len(answer.sizes) - 1} smaller {'size' if len(answer.sizes) == 2 else 'sizes'}"
-    return f"{where}, in the domain {', '.join(answer.domain)}" if answer.domain else where
+def _sizes(answer: ProofResult) -> str:
+    largest, smaller = show_size(answer.size), len(answer.sizes) - 1
+    return f"{largest} and {counted(smaller, 'smaller size')}" if smaller > 0 else largest
 
 
 def _profiles(answer: ProofResult, count: int | None = None) -> str:
-    noun, count = "multiset" if answer.multisets else "profile", count or answer.profiles
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return counted(count or answer.profiles, "multiset" if answer.multisets else "profile")
 
 
 def _kind(answer: ProofResult) -> str:
     if answer.allocation_of is not None:
         return f"mechanism with the allocation of {answer.allocation_of}"
     return "mechanism with lotteries" if answer.lotteries else "deterministic mechanism"
+
+
+def about_domain(names: Sequence[str]) -> list[str]:
+    """The item of a scope that names the domains; none, where there is no domain."""
+    return [f"{'Domain' if len(names) == 1 else 'Domains'}: {', '.join(names)}."] if names else []
 
 
 def show_fraction(value: Fraction) -> str:
@@ -48,9 +53,17 @@ def _value(answer: ProofResult) -> str:
     return show_fraction(answer.exact_value)
 
 
+def _size_and_domain(answer: ProofResult) -> list[str]:
+    # After a search in parts, `profiles` counts only the part that holds the proof.
+    count = f", with {_profiles(answer)}" if answer.profiles and not answer.parts else ""
+    return [f"Size: {_sizes(answer)}{count}.", *about_domain(answer.domain)]
+
+
 def _grounds(answer: ProofResult) -> list[Block]:
-    lines: list[Block] = [Line("This holds for that size and domain only. It rests on:", "quiet")]
-    return lines + [Line(f"· {ground}", "quiet") for ground in answer.rests_on]
+    grounds = [*_size_and_domain(answer), *answer.rests_on]
+    if answer.ratio is not None:
+        grounds.append(f"approximate allows a ratio of at most {show_number(answer.ratio)}.")
+    return [Line("The answer holds only under these conditions:", "quiet"), Bullets(grounds, "quiet")]
 
 
 def _mechanism(answer: ProofResult, form: str, saved: str | None) -> list[Block]:
@@ -60,21 +73,35 @@ def _mechanism(answer: ProofResult, form: str, saved: str | None) -> list[Block]
     if more := len(answer.menu["rows"]) + answer.menu["left_out"] - len(rows):
         blocks.append(Line(f"These are the first {len(rows)} rows of {len(rows) + more:,}.", "quiet"))
     if saved:
-        blocks += [Line("To use it:", "quiet"), Command(f"mechcheck audit {saved}")]
+        blocks += [
+            Line("The table was saved, and serves as a mechanism. For example:", "quiet"),
+            Command(f"mechcheck audit {saved}"),
+        ]
     elif saved is not None and form == "terminal":
-        blocks.append(Line("-o FILE.json saves it, for run and audit.", "quiet"))
+        blocks.append(Line("Add -o FILE.json to save the table. The commands run and audit take that file.", "quiet"))
     return blocks
 
 
 def _possible(answer: ProofResult) -> list[Block]:
-    scope = f"the {_profiles(answer)} of {_where(answer)}"
-    audited = "An exhaustive audit of its table verified each of them."
+    audited = "An exhaustive audit of the table verified each property."
     if answer.goal is None:
-        return [Line(f"A {_kind(answer)} has all of these on {scope}."), Line(audited)]
+        found = f"A {_kind(answer)} has all of these properties on {_sizes(answer)}."
+        return [Line(found), Line(f"The table below gives one. {audited}")]
+    having = " that has these properties" if answer.properties else ""
+    audited = f" {audited}" if answer.properties else ""
     return [
-        Line(f"The best {_GOALS[answer.goal]} is {_value(answer)}, for a {_kind(answer)} that has these on {scope}."),
-        Line(f"{audited} An exact bound shows that no other does better."),
+        Line(f"The best {_GOALS[answer.goal]} is {_value(answer)}, for a {_kind(answer)}{having}."),
+        Line(f"The table below reaches that value.{audited} An exact bound shows that no other does better."),
     ]
+
+
+def _impossible(answer: ProofResult) -> Line:
+    wanted = "all of these properties and a finite ratio" if answer.goal == "ratio" else "all of these properties"
+    if answer.parts:
+        used = f"The proof lies in a part of the space, and uses {_profiles(answer, len(answer.proof))}."
+    else:
+        used = f"The proof uses {len(answer.proof):,} of its {_profiles(answer)}."
+    return Line(f"No {_kind(answer)} has {wanted} on {_sizes(answer)}. {used}")
 
 
 def _parts_tried(answer: ProofResult) -> list[Block]:
@@ -85,21 +112,25 @@ def _parts_tried(answer: ProofResult) -> list[Block]:
         alike = [each for each in answer.parts if each["agents"] == agents]
         rows.append([agents, max(each["types"] for each in alike), sum(each["count"] for each in alike)])
     return [
+        Line("The table counts the parts of the space that were tried. No impossibility was found in them."),
         Line("That does not show that a mechanism exists. Another --seed tries other parts."),
         TableBlock(["agents who vary", "most types", "parts tried"], rows, whole=True),
     ]
 
 
 def _unknown(answer: ProofResult) -> list[Block]:
-    scope = f"the {_profiles(answer)} of {_where(answer)}" if answer.profiles else _where(answer)
-    blocks: list[Block] = [Line(f"There is no answer on {scope}: {answer.reason}.")]
-    if answer.menu is None:
-        blocks += [*_parts_tried(answer), *(Line(ground, "quiet") for ground in answer.rests_on if not answer.profiles)]
+    blocks: list[Block] = [Line(f"There is no answer. {as_sentence(answer.reason)}")]
     if answer.goal is not None and answer.exact_value is not None:
         best = f"The best {_GOALS[answer.goal]} so far is {_value(answer)}"
-        blocks.append(Line(f"{best}. Its table meets every constraint exactly, but was not audited."))
+        blocks.append(Line(f"{best}. Its table meets every constraint exactly, but no audit has verified it."))
     if answer.bound is not None:
         blocks.append(Line(f"No mechanism does better than {show_apart(answer.bound, answer.value or 0)[0]}."))
+    if answer.menu is None and answer.bound is not None:
+        blocks += _grounds(answer)
+    elif answer.menu is None:
+        # Past the limits, `rests_on` says what kept the question from being solved whole.
+        obstacles = [] if answer.profiles else answer.rests_on
+        blocks += [Bullets([*_size_and_domain(answer), *obstacles], "quiet"), *_parts_tried(answer)]
     return blocks
 
 
@@ -114,9 +145,7 @@ def _proof_table(answer: ProofResult) -> TableBlock:
     names = [f"agent {name}" if name.isdigit() else name for name in answer.agents[:width]]
     distinct = sorted({shown for entry in answer.proof for shown in entry["types"].values()})
     by_counts = answer.multisets and len(distinct) < width
-    has_facts = any(
-        entry["facts"] and f"Public facts: {entry['facts']}." not in answer.rests_on for entry in answer.proof
-    )
+    has_facts = any(entry["facts"] and about_facts(entry["facts"]) not in answer.rests_on for entry in answer.proof)
     rows = []
     for entry in answer.proof:
         facts, types = [entry["facts"]] if has_facts else [], list(entry["types"].values())
@@ -128,16 +157,24 @@ def _proof_table(answer: ProofResult) -> TableBlock:
     return TableBlock(columns, rows, whole=len(rows) <= _MOST_WHOLE_ROWS, caption=caption)
 
 
+def _exclusions(answer: ProofResult) -> list[Block]:
+    """For a short proof: why its profiles allow no other outcomes."""
+    reasons = [
+        f"Profile {entry['profile']} cannot give {shown}. {why}"
+        for entry in answer.proof
+        if not entry["allowed"] or len(entry["excluded"]) <= _MOST_EXCLUSIONS
+        for shown, why in list(entry["excluded"].items())[:_MOST_EXCLUSIONS]
+    ]
+    if not reasons or len(answer.proof) > _MOST_PROFILES_EXPLAINED:
+        return []
+    return [Line("These outcomes are not allowed:", "quiet"), Bullets(reasons, "quiet")]
+
+
 def _proof(answer: ProofResult) -> list[Block]:
-    blocks: list[Block] = [_proof_table(answer)]
-    if len(answer.proof) <= _MOST_PROFILES_EXPLAINED:
-        for entry in answer.proof:
-            if entry["allowed"] and len(entry["excluded"]) > _MOST_EXCLUSIONS:
-                continue
-            for shown, why in list(entry["excluded"].items())[:_MOST_EXCLUSIONS]:
-                blocks.append(Line(f"Profile {entry['profile']} cannot give {shown}. {why}", "quiet"))
+    blocks: list[Block] = [_proof_table(answer), *_exclusions(answer)]
     if not answer.steps:
-        return [*blocks, Line("An exact check shows that no choice will do here; the steps are too many to show.")]
+        checked = "An exact check shows that no choice of outcomes for these profiles has all the properties."
+        return [*blocks, Line(f"{checked} The steps are too many to show.")]
     blocks.append(Heading("Proof"))
     blocks += [Line("· " * step["depth"] + step["text"]) for step in answer.steps]
     if not answer.rechecked:
@@ -149,12 +186,7 @@ def _blocks(answer: ProofResult, form: str, saved: str | None) -> list[Block]:
     title = ", ".join([answer.name, *answer.properties])
     blocks: list[Block] = [Heading(f"{title}: {answer.answer}", "good" if answer.answer == "possible" else "known")]
     if answer.answer == "impossible":
-        wanted = "all of these and a finite ratio" if answer.goal == "ratio" else "all of these"
-        used = f"The proof uses {len(answer.proof):,} of its {_profiles(answer)}."
-        if answer.parts:
-            used = f"The proof lies in a part of the space, and uses {_profiles(answer, len(answer.proof))}."
-        blocks.append(Line(f"No {_kind(answer)} has {wanted} on {_where(answer)}. {used}"))
-        return blocks + _grounds(answer) + _proof(answer)
+        return [*blocks, _impossible(answer), *_grounds(answer), *_proof(answer)]
     blocks += _possible(answer) if answer.answer == "possible" else _unknown(answer)
     if answer.menu is not None:
         blocks += _grounds(answer) + _mechanism(answer, form, saved)

@@ -6,11 +6,11 @@ from mechcheck._base.numbers import show_apart
 from mechcheck._measures.result import Measure, MeasuresData, Ratio
 from mechcheck._model.setting import Chart
 from mechcheck._model.space import show_size
-from mechcheck._report.blocks import Block, Heading, Line, TableBlock
+from mechcheck._report.blocks import Block, Bullets, Heading, Line, TableBlock
 from mechcheck._report.forms import Presentation
 from mechcheck._report.measures import measures_document, names_of
-from mechcheck._report.proofs import show_fraction
-from mechcheck._report.results import domain_clause, exhibit_blocks, failure_blocks
+from mechcheck._report.proofs import about_domain, show_fraction
+from mechcheck._report.results import exhibit_blocks, failure_blocks
 
 NamedRatios = Sequence[tuple[str, Ratio]]
 
@@ -28,7 +28,7 @@ def _figure(ratio: Ratio) -> str:
 
 def _standing(ratio: Ratio) -> str:
     if ratio.unbounded:
-        return "infinite at one instance" if ratio.reached else "proved to pass every bound"
+        return "infinite at one instance" if ratio.reached else "proved to exceed every bound"
     if ratio.high is None:
         return "the worst found; no upper bound is proved"
     if ratio.low < ratio.high:
@@ -36,17 +36,30 @@ def _standing(ratio: Ratio) -> str:
     return "proved, and reached" if ratio.reached else "proved, and approached but never reached"
 
 
+def _title(ratio: Ratio) -> str:
+    if not ratio.reached:
+        return "An instance with a large ratio" if ratio.unbounded else "An instance that comes close to that ratio"
+    return "The worst case found" if ratio.high is None and not ratio.unbounded else "The worst case"
+
+
+def _meaning(data: MeasuresData) -> list[str]:
+    notes = [
+        f"A ratio compares the mechanism's {data.objective} with the best possible, at truthful reports.",
+        f"Sizes: up to {show_size(data.size)}.",
+        *about_domain(data.domain),
+    ]
+    return notes + [f"Held fixed: {key} = {value}." for key, value in data.parameters.items()]
+
+
 def _story(name: str, measure: Measure, tracebacks: bool) -> list[Block]:
     if measure.ratio is None:
         return [Heading(f"{name}: error", "bad"), *failure_blocks(measure.error or "", measure.witness, tracebacks)]
     blocks: list[Block] = [Heading(f"{name}: {_figure(measure.ratio)}")]
     if measure.worst_case is not None:
-        title = (
-            "The worst case found" if measure.ratio.high is None and not measure.ratio.unbounded else "The worst case"
-        )
-        blocks += exhibit_blocks(measure.worst_case, title if measure.ratio.reached else "An instance on the way to it")
-        blocks.append(Line(measure.ratio.reason))
-    return blocks + [Line(f"Scope: {remark}.", "quiet") for remark in measure.remarks]
+        blocks += [Line(measure.ratio.reason), *exhibit_blocks(measure.worst_case, _title(measure.ratio))]
+    if measure.remarks:
+        blocks += [Line("Scope:", "quiet"), Bullets(measure.remarks, "quiet")]
+    return blocks
 
 
 def _chart(ratios: NamedRatios) -> Chart | None:
@@ -54,7 +67,7 @@ def _chart(ratios: NamedRatios) -> Chart | None:
     if not bounded:
         return None
     labels = [name if ratio.high is not None else f"{name} (at least)" for name, ratio in bounded]
-    title = "Worst-case ratios" + ("" if len(bounded) == len(ratios) else ", but for those that are unbounded")
+    title = "Worst-case ratios" + ("" if len(bounded) == len(ratios) else ", except those that are unbounded")
     return Chart(title, "mechanism", "ratio to the best", labels, {"ratio": [ratio.low for _, ratio in bounded]})
 
 
@@ -64,13 +77,11 @@ def _blocks(data: MeasuresData, ratios: NamedRatios, tracebacks: bool) -> list[B
     if ratios:
         rows = [[name, _figure(ratio), _standing(ratio)] for name, ratio in ratios]
         blocks.append(TableBlock(["mechanism", "worst ratio", "which is"], rows, whole=True))
-        fixed = "".join(f"; with {key} = {value}" for key, value in data.parameters.items())
-        where = f"the sizes up to {show_size(data.size)}{fixed}{domain_clause(data.domain)}"
-        blocks.append(Line(f"A ratio is to the best {data.objective}, at truthful reports, for {where}.", "quiet"))
+        blocks.append(Bullets(_meaning(data), "quiet"))
     if len(ratios) > 1:
         blocks += filter(None, [_chart(ratios)])
     if data.cut_short:
-        blocks.append(Line("The search was cut short; --seconds N gives it more time.", "known"))
+        blocks.append(Line("The search was cut short. To allow it more time, give --seconds N.", "known"))
     for name, measure in zip(names, data.measures, strict=True):
         blocks += _story(name, measure, tracebacks)
     return blocks

@@ -69,7 +69,7 @@ def _deviation_encoding(deviation: Deviation, ranks: Ranks, lotteries: bool) -> 
         return Encoding.SUMS
     if ranks.transfers or lotteries:
         cause = "--lotteries" if lotteries else "money"
-        raise InputError(f"with {cause}, the prover cannot encode {deviation.name}, which is no set of inequalities")
+        raise InputError(f"with {cause}, the prover cannot encode {deviation.name} as linear inequalities")
     return Encoding.RELATED
 
 
@@ -80,9 +80,9 @@ def _general_encoding(wanted: Property, has_money: bool, lotteries: bool) -> Enc
         encoding, is_by_draw = Encoding.FILTER, keeps(wanted, OutcomeProperty, "examine")
     else:
         raise InputError(
-            f"the prover cannot encode {wanted.name}. It takes properties of a single outcome, axioms, optimal, "
-            "approximate, deviations such as truthful, false-name-proof, shill-proof, bayesian-truthful, "
-            "interim-rational, anonymous and non-dictatorial; but no subclass of those that replaces `judge`"
+            f"the prover cannot encode {wanted.name}. It takes properties of a single outcome, axioms, and deviations "
+            "such as truthful. It also takes optimal, approximate, false-name-proof, shill-proof, bayesian-truthful, "
+            "interim-rational, anonymous and non-dictatorial. It takes no subclass of these that replaces `judge`"
         )
     if lotteries and not is_by_draw:
         raise InputError(f"with --lotteries, the prover cannot encode {wanted.name}, which judges a lottery whole")

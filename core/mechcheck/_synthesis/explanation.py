@@ -9,6 +9,8 @@ import attrs
 
 from mechcheck._judge.deviation import Deviation
 from mechcheck._judge.property import Case
+from mechcheck._judge.showing import LONGEST_SENTENCE
+from mechcheck._model.sentences import as_sentence
 from mechcheck._model.setting import who
 from mechcheck._properties.symmetry import exchanged
 from mechcheck._synthesis.encodings import Encoding
@@ -86,13 +88,14 @@ class Conflicts:
             for case in exchanges:
                 if self._referee.forbids_as(Encoding.ANONYMOUS, case, (here, there)):
                     names = " and ".join(who(case.instance, agent) for agent in case.agents)
-                    self._forbid([here, there], [f"exchanging {names} would not exchange utilities"] * 2)
+                    unfair = f"exchanging the reports of {names} would not exchange their utilities"
+                    self._forbid([here, there], [unfair, unfair])
 
     def _add_breaches(self, profile: int) -> None:
         for choices, wanted, case in self.problem.breaches_at(profile):
             is_among_ours = all(each in self.labels for each, _ in choices)
             if is_among_ours and (finding := self._referee.forbids(wanted, case, choices)):
-                self._forbid(choices, [f"{wanted.name} would fail ({finding.reason.rstrip('.')})"] * len(choices))
+                self._forbid(choices, [f"{wanted.name} would fail. {finding.reason.rstrip('.')}"] * len(choices))
 
 
 _MOST_PROFILES = 300
@@ -130,13 +133,16 @@ class Explanation:
             return " and ".join(f"profile {self.labels[p]} gives {self.problem.shown(p, o)}" for p, o in choices)
 
         reasons = self.conflicts[choice][others]
-        start = f"Profile {self.labels[choice[0]]} cannot give {self.problem.shown(*choice)}: "
+        start = f"Profile {self.labels[choice[0]]} cannot give {self.problem.shown(*choice)}"
         cases = list(itertools.product(*(left[other] for other in others)))
         if not others:
-            return f"{start}{reasons[()]}."
-        if len(cases) == 1:
-            return f"{start}{given(cases[0])}, so {reasons[cases[0]]}."
-        return start + "; ".join(f"if {given(case)}, {reasons[case]}" for case in cases) + "."
+            return f"{start}: {reasons[()]}."
+        if len(cases) > 1:
+            return f"{start}. " + " ".join(f"If {given(case)}, {reasons[case]}." for case in cases)
+        text = f"{start}: {given(cases[0])}, so {reasons[cases[0]]}."
+        if len(text.partition(". ")[0]) < LONGEST_SENTENCE:
+            return text
+        return f"{start}. {as_sentence(given(cases[0]))} So {reasons[cases[0]]}."
 
     def _contradiction(self, left: dict[int, list[int]]) -> tuple[str, set[Choice]] | None:
         allowed = self.problem.allowed
@@ -186,12 +192,8 @@ class Explanation:
         needed = {(profile, outcome) for outcome in self.problem.allowed[profile] if outcome not in left[profile]}
         for outcome in left[profile]:
             inner, rests_on = self._refute(left | {profile: [outcome]}, depth + 1)
-            steps += [
-                Step(
-                    depth, f"Suppose that profile {self.labels[profile]} gives {self.problem.shown(profile, outcome)}."
-                ),
-                *inner,
-            ]
+            supposed = f"Suppose that profile {self.labels[profile]} gives {self.problem.shown(profile, outcome)}."
+            steps += [Step(depth, supposed), *inner]
             needed |= {choice for choice in rests_on if choice[0] != profile}
         return [*steps, Step(depth, f"So no outcome will do for profile {self.labels[profile]}.")], needed
 

@@ -174,7 +174,7 @@ class Follower:
             self._leaves(code, outcomes, given)
             raise Unprovable("It is not linear")
         except Unprovable as refusal:
-            unknown = "outcome" if outcomes[0].real else "payments"
+            unknown = "outcomes" if outcomes[0].real else "payments"
             raise InputError(f"the prover cannot follow {what} on unknown {unknown}: {refusal}") from None
         finally:
             self.paths.must_be_linear = False

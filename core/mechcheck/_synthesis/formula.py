@@ -204,8 +204,7 @@ class Formula:
                 for pair, choices in self._unfair_exchanges(frame):
                     confirm(Encoding.ANONYMOUS, Case(problem.instances[choices[0][0]], agents=pair), choices)
         for breach in problem.breaches.values():
-            if used.issuperset(dict(breach.choices)) and not referee.forbids(
-                breach.wanted, breach.case, breach.choices
-            ):
+            is_used = used.issuperset(dict(breach.choices))
+            if is_used and not referee.forbids(breach.wanted, breach.case, breach.choices):
                 raise Disputed(breach.wanted)
         referee.dictators_among(profiles)

@@ -40,6 +40,11 @@ _ADVISED_GRIDS = (32, 16, 8, 4, 3, 2)
 class TooLarge(InputError):
     """The question is past the limits. An impossibility may still be found in a part of it."""
 
+    @property
+    def in_sentences(self) -> str:
+        """The message with a capital. It may end in flags, so it gets no full stop."""
+        return str(self)[:1].upper() + str(self)[1:]
+
 
 def _digits(counts: Sequence[int]) -> float:
     """The logarithm of a number of profiles, which may itself be too long to compute."""
@@ -194,20 +199,26 @@ def _size_that_fits(question: Question) -> dict[str, int]:
 def too_large(question: Question) -> TooLarge:
     """The refusal of a question beyond the limits, with a size that is within them."""
     if question.has_real_outcomes:
-        limit = f"with real outcomes only {MOST_LISTED_PROFILES:,}, which have {MOST_FOLLOWED:,} misreports in all"
+        limit = (
+            f"With real outcomes, it takes at most {MOST_LISTED_PROFILES:,} profiles, "
+            f"and at most {MOST_FOLLOWED:,} misreports in all"
+        )
     elif question.asks(Encoding.FOLLOWED):
-        limit = f"{MOST_FOLLOWED:,} outcomes in all on which to follow a checker, or pairs of them for an axiom"
+        limit = f"It follows a checker on at most {MOST_FOLLOWED:,} outcomes in all, and an axiom on as many pairs"
     elif any(isinstance(wanted, Deviation | Entering) for wanted in question.related):
-        limit = f"{MOST_PAIRS:,} combinations of a profile, a misreport and two outcomes"
+        limit = f"It takes at most {MOST_PAIRS:,} combinations of a profile, a misreport and two outcomes"
     elif question.is_linear:
-        limit = f"{MOST_TERMS:,} terms in the inequalities of a linear program"
+        limit = f"Its linear program can have at most {MOST_TERMS:,} terms"
     else:
-        limit = f"{MOST_PAIRS:,} pairs of a profile and an outcome, with {MOST_OUTCOMES:,} outcomes at most"
+        limit = (
+            f"It takes at most {MOST_PAIRS:,} pairs of a profile and an outcome, "
+            f"and at most {MOST_OUTCOMES:,} outcomes for one profile"
+        )
     flags = " ".join(f"--size {key}={bound}" for key, bound in _size_that_fits(question).items())
     advice = f"This would fit: {flags}" if flags else _types_that_fit(question)
     return TooLarge(
-        f"{show_size(question.size)} has {_amount(question, question.size)} profiles. "
-        f"The prover takes {MOST_PROFILES:,}, and {limit}. {advice}"
+        f"the question is too large: {show_size(question.size)} has {_amount(question, question.size)} profiles. "
+        f"The prover takes at most {MOST_PROFILES:,} profiles. {limit}. {advice}"
     )
 
 
@@ -225,7 +236,7 @@ def _require_askable(question: Question) -> None:
         if closes_every_lie(wanted, space):
             raise InputError(NO_LIE)
     if not space.setting.lists_parameters(space.region):
-        raise InputError("a parameter has endless values; fix it with --set")
+        raise InputError("a parameter of this setting has infinitely many values. Give it one, with --set NAME=VALUE")
 
 
 def plan(question: Question, blank: ProofResult) -> ProofResult:

@@ -20,7 +20,7 @@ from mechcheck._model.outcomes import Lottery
 from mechcheck._model.payments import Payments
 from mechcheck._model.space import show_size
 from mechcheck._properties.symmetry import exchanged, mistreated
-from mechcheck._properties.whole_space import has_best
+from mechcheck._properties.whole_space import has_a_stake, has_best
 from mechcheck._synthesis.encodings import Encoding
 from mechcheck._synthesis.frames import NumberedFrame, facts_of, index_of, relation_of
 from mechcheck._synthesis.planning import MOST_PROFILES, TooLarge, count_within_limits
@@ -268,17 +268,21 @@ class Problem:
                 self.followed_groups += self._groups_at(axiom, profile)
             for breach in self.breaches_at(profile):
                 self.breaches[tuple(sorted(breach.choices))] = breach
-        for wanted in () if self.is_a_part else (*question.related, *question.followed_axioms):
+        if self.is_a_part:
+            return
+        for wanted in (*question.related, *question.followed_axioms):
             if wanted not in self._has_related and not wanted.may_be_vacuous:
                 raise InputError(
                     f"{wanted.name} relates no two instances within {show_size(self.question.size)} and this domain, "
-                    "so it would ask nothing"
+                    "so it would ask nothing. Try a larger --size"
                 )
 
     def conflicts(self) -> Iterator[Sequence[Choice]]:
         """The choices that an axiom or any misreport, open or not, keeps apart. It is for a few profiles only."""
         yield from self.breaches
-        for frame in self.frames if self.question.asks(Encoding.ONE_LIAR) else ():
+        if not self.question.asks(Encoding.ONE_LIAR):
+            return
+        for frame in self.frames:
             for agent in frame.distinct_agents:
                 results, better = self.strict_preferences(frame, agent)
                 for menu in frame.menus(agent):
@@ -354,7 +358,7 @@ class Problem:
         for profile in frame.profiles:
             instance = self.instances[profile]
             attainable = [preferences.prospect(instance, agent, outcome) for outcome in preferences.outcomes(instance)]
-            if all(has_best(preferences, instance, agent, prospect, attainable) for prospect in attainable):
+            if not has_a_stake(preferences, instance, agent, attainable):
                 continue
             own = {o: preferences.prospect(instance, agent, self.outcome(profile, o)) for o in self.allowed[profile]}
             found[profile] = {o for o in own if has_best(preferences, instance, agent, own[o], attainable)}

@@ -132,13 +132,13 @@ def _audit(question: Question, result: ProofResult, driver: Driver, workers: Wor
         if found.scope.cut_short:
             raise _Stopped
         if found.verdict == "unrefuted":
-            raise _Stopped(f"the audit of {found.property} covered {found.scope.text}")
+            raise _Stopped(f"a table was found, but its audit could not verify {found.property}. {found.scope.text}")
         if found.verdict == "error" and found.witness is None and found.scope.skipped_cases:
             raise InputError(f"the mechanism assumes too much away for {found.property}: {found.error}")
         if found.verdict == "error" and found.witness is None and _has_rules(question, audit.spec.property):
-            raise InputError(f"the may_report of {found.property} asks nothing here: {found.error}")
+            raise InputError(f"may_report leaves {found.property} nothing to ask here: {found.error}")
         if found.verdict == "refuted" and found.witness is not None and _may_be_rounding(found.witness, result):
-            raise _Stopped(f"the table that was found misses {found.property} by what may be rounding")
+            raise _Stopped(f"the table that was found fails {found.property}, though perhaps only by rounding")
         if found.verdict != "verified":
             raise _failed_audit(found.property, found.witness.reason if found.witness else found.error)
 
@@ -170,7 +170,7 @@ def _search_in_parts(question: Question, driver: Driver, refusal: TooLarge) -> P
         tried = f"stage {stage + 1} of {len(STAGES)}, {sum(each['count'] for each in result.parts):,} parts tried"
         return f"past the limits; {tried}: {driver.elapsed:.0f} s of at most {driver.cap:g}"
 
-    driver.status, reason = status, "it is past the limits, and no part that was tried holds an impossibility"
+    driver.status, reason = status, "the question is past the limits, so only parts of it were tried"
     try:
         for stage in range(len(STAGES)):
             try:
@@ -182,15 +182,15 @@ def _search_in_parts(question: Question, driver: Driver, refusal: TooLarge) -> P
                 return result
         if not result.parts:
             why = next(iter(obstacles), "even one profile is too large for a search in parts")
-            raise InputError(f"{why}. {refusal}")
+            raise InputError(f"{why}. {refusal.in_sentences}")
     except _Stopped as stopped:
         reason = str(stopped) or result.reason
     unasked = [
-        f"No part was asked for {each.name}, which speaks of the whole space." for each in question.of_the_whole_space
+        f"No part was asked for {each.name}, since that speaks of all the profiles at once."
+        for each in question.of_the_whole_space
     ]
-    return attrs.evolve(
-        result, reason=reason, rests_on=[*unasked, *(f"Some parts were {each}." for each in obstacles), str(refusal)]
-    )
+    skipped = [f"Some parts were {each}." for each in obstacles]
+    return attrs.evolve(result, reason=reason, rests_on=[*unasked, *skipped, refusal.in_sentences])
 
 
 def prove(question: Question, workers: Workers, driver: Driver) -> ProofResult:
@@ -220,4 +220,4 @@ def prove(question: Question, workers: Workers, driver: Driver) -> ProofResult:
             result = attrs.evolve(result, table=None, menu=None)
     if result.answer != "unknown":
         return attrs.evolve(result, certified=True, reason="")
-    return attrs.evolve(result, reason="it was interrupted") if driver.interrupted else result
+    return attrs.evolve(result, reason="the search was interrupted") if driver.interrupted else result

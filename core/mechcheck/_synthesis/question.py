@@ -189,19 +189,23 @@ def _refuse_unfit_setting(setting: Setting, allocation_of: Mechanism | None) -> 
         if not setting.offers(Outcomes):
             other_way = ". Or fix an allocation, with --allocation-of MECHANISM" if setting.transfers else ""
             raise NotApplicable(
-                f"the prover needs a finite list of outcomes, which the setting {setting.name} lacks; "
-                f"mechcheck.setting takes them as outcomes={other_way}"
+                f"the prover needs a finite list of outcomes, which the setting {setting.name} lacks. "
+                f"List them with outcomes= in mechcheck.setting{other_way}"
             )
     elif not setting.transfers:
-        raise InputError(f"--allocation-of leaves the payments open, and nobody pays in {setting.name}")
+        raise InputError(f"--allocation-of needs a setting with money, and nobody pays in {setting.name}")
     elif allocation_of.setting is not setting:
-        raise InputError(f"{allocation_of.name} is a mechanism of another setting than this")
+        raise InputError(
+            f"--allocation-of needs a mechanism of this setting, and {allocation_of.name} has another setting"
+        )
 
 
 def _refuse_unfit_goal(question: Question) -> None:
     goal, setting = question.goal, question.setting
     if goal == "revenue" and not question.has_money:
-        raise NotApplicable(f"nobody pays in {setting.name}, so there is no revenue; mechcheck.setting takes value=")
+        raise NotApplicable(
+            f"nobody pays in {setting.name}, so there is no revenue. For money, give mechcheck.setting value="
+        )
     if goal in ("welfare", "ratio") and not setting.offers(Objective):
         raise NotApplicable(f"the goal {goal} does not apply to the setting {setting.name}: {LACKS[Objective]}")
     if goal is not None and question.lotteries and question.asks(Encoding.NON_DICTATORIAL):
@@ -221,7 +225,7 @@ def _refuse_unfit_goal(question: Question) -> None:
 
 def _refuse_unfit_ratio(question: Question) -> None:
     if question.asks(Encoding.APPROXIMATE) and question.ratio is None:
-        raise InputError("approximate needs a ratio: give --ratio 2")
+        raise InputError("approximate needs a ratio. Give one, as in --ratio 2")
     if question.ratio is not None and not question.asks(Encoding.APPROXIMATE):
         raise InputError("--ratio goes with the property approximate")
     if question.ratio is not None and question.ratio < 1:
@@ -271,7 +275,7 @@ def blank_answer(question: Question) -> ProofResult:
     """The answer if nothing is learnt."""
     return ProofResult(
         answer="unknown",
-        reason="the time ran out; --seconds gives more",
+        reason="the time ran out. To allow more, give --seconds N",
         name=question.setting.name,
         setting=target_of_setting(question.setting),
         properties=[each.name for each in question.properties],

@@ -35,7 +35,7 @@ class Disputed(Exception):
     def __init__(self, *suspects: Property) -> None:
         name = " or ".join(each.name for each in suspects)
         super().__init__(
-            f"the solver's proof rests on a step that the definition of {name} does not bear out. "
+            f"the solver found a proof, but the definition of {name} does not confirm one of its steps. "
             "If the setting has floats, integers or fractions may settle it"
         )
 

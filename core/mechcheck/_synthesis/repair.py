@@ -16,6 +16,7 @@ from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._base.numbers import Exact, as_float, show_apart
 from mechcheck._io.documents import instance_document
 from mechcheck._judge.deviation import has_one_liar
+from mechcheck._judge.showing import about_facts
 from mechcheck._judge.skipping import searching
 from mechcheck._judge.trial import AuditSpec
 from mechcheck._model.mechanism import target_of
@@ -80,15 +81,17 @@ def _beyond_repair(problem: Problem, agent: int, profiles: Sequence[int], honest
     ]
     given = "; ".join(filter(None, [setting.show_facts(first), *others]))
     types = [setting.show_type(first, agent, each.types[agent]) for each in instances]
-    lies = ", ".join(
-        f"the type {truth} reports {report}" for truth, report in zip(types, types[1:] + types[:1], strict=True)
-    )
+    pairs = zip(types, types[1:] + types[:1], strict=True)
     before, after = show_apart(honest, lying)
-    reason = (
-        f"No payments can make this allocation truthful. Take this cycle of {who(first, agent)}'s types"
-        f"{f' ({given})' if given else ''}: {lies}. Together they pay what they would with the truth, "
-        f"and their values add up to {after} in place of {before}. So one of them gains."
-    )
+    sentences = [
+        "No payments can make this allocation truthful.",
+        about_facts(given, "Hold this fixed") if given else "",
+        f"Take this cycle of {who(first, agent)}'s types.",
+        *(f"The type {truth} reports {report}." for truth, report in pairs),
+        f"Together they pay what they would with the truth, and their values add up to {after} in place of {before}.",
+        "So one of them gains.",
+    ]
+    reason = " ".join(filter(None, sentences))
     return Repair(possible=False, reason=reason, cycle=[instance_document(setting, each) for each in instances])
 
 

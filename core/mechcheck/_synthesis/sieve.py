@@ -95,7 +95,7 @@ class Sieve:
     def _flaw(self, properties: Sequence[OutcomeProperty], instance: Instance, outcome: Any) -> str | None:
         for each in properties:
             if finding := each.examine(self.preferences, instance, outcome):
-                return f"It is not {each.name}: {finding.reason}"
+                return f"It is not {each.name}. {finding.reason}"
         return None
 
     def _strike_suboptimal(self, instance: Instance, outcomes: Sequence[Any], flaws: list[str | None]) -> None:
@@ -118,7 +118,7 @@ class Sieve:
             got = score(preferences, instance, outcome)
             if misses_ratio(preferences, instance, got, best.score, claimed, outcome, *best.holders):
                 found, limit = show_apart(self.ratio(instance, outcome, best), meant(claimed))
-                flaws[place] = f"Its score is not within {limit} of the best: the ratio is {found}."
+                flaws[place] = f"Its ratio to the best score is {found}, and at most {limit} is allowed."
 
     def _strike_infinite(self, instance: Instance, outcomes: Sequence[Any], flaws: list[str | None]) -> None:
         for place, outcome in enumerate(outcomes):

@@ -97,7 +97,7 @@ def test_epsilon_bounds_the_sum_and_not_each_part(options):
 
 
 def test_rankings_have_no_sum():
-    with pytest.raises(mc.InputError, match=r"only rankings.*try group-truthful"):
+    with pytest.raises(mc.InputError, match=r"only rankings.*Try group-truthful"):
         mc.audit("borda", NAME)
 
 

@@ -299,7 +299,9 @@ class ProgramOfProblem:
         """Weights that cancel the goal's payments against the limits of what each agent would bear."""
         weights: dict[int, Exact] = {}
         left = {u: factor for u, factor in self.program.objective.terms.items() if u in self.unknowns.payments}
-        for place, row in enumerate(self.program.rows if left else ()):
+        if not left:
+            return weights
+        for place, row in enumerate(self.program.rows):
             paid = [] if row.right.terms else [each for each in row.left.terms if each in self.unknowns.payments]
             if paid and all(each in left and row.left.terms[each] < 0 for each in paid):
                 weights[place] = Fraction(left[paid[0]], -row.left.terms[paid[0]])

@@ -77,7 +77,7 @@ class ExactSolver:
             verdict = solver.check(*assumptions)
         HEARTBEAT.beat()
         if verdict == self.z3.unknown:
-            raise Unconfirmed(f"z3 could not settle it ({solver.reason_unknown()})")
+            raise Unconfirmed(f"the solver z3 could not settle it ({solver.reason_unknown()})")
         return bool(verdict == self.z3.sat)
 
     def _point(self, solver: Any) -> Assignment:
@@ -110,7 +110,7 @@ class ExactSolver:
         # The bound comes as a * infinity + b + c * epsilon.
         infinite, finite, tiny = (Fraction(part.as_string()) for part in height.upper_values())
         if infinite:
-            raise Unconfirmed("z3 finds no greatest value, so the goal may have no limit; that could not be confirmed")
+            raise Unconfirmed("the solver z3 finds no best value, so the goal may have no limit. That is not confirmed")
         if tiny:
             supremum = finite + objective.constant
             solver.add(self._sum(objective.terms.items(), objective.constant - supremum) >= 0)
@@ -137,12 +137,16 @@ class ExactSolver:
         blamed: Sequence[int] = range(len(marks))
         with contextlib.suppress(OutOfTime, Unconfirmed):
             blamed = core(blamed) or []
-            for profile in sorted(profiles_of(blamed)) if len(blamed) <= _MOST_ROWS_MINIMISED else ():
+            if len(blamed) > _MOST_ROWS_MINIMISED:
+                return blamed
+            for profile in sorted(profiles_of(blamed)):
                 # Any constraint among the other profiles may stand in for those that go.
                 others = profiles_of(blamed) - {profile}
                 if len(others) < len(profiles_of(blamed)):
                     blamed = core(p for p, why in enumerate(whys) if others.issuperset(why.profiles)) or blamed
-            for place in list(blamed) if len(blamed) <= _MOST_ROWS_MINIMISED else ():
+            if len(blamed) > _MOST_ROWS_MINIMISED:
+                return blamed
+            for place in list(blamed):
                 if place in blamed and (fewer := core(each for each in blamed if each != place)) is not None:
                     blamed = fewer
         return blamed

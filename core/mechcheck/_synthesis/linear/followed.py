@@ -72,8 +72,9 @@ class FollowedUnknowns(Unknowns):
 
     def constraints(self) -> Iterator[Constraint]:
         for wanted in self.problem.question.encoded_as(Encoding.FOLLOWED):
-            for profile in range(len(self.problem.instances)) if isinstance(wanted, OutcomeProperty) else ():
-                yield from self._of_a_checker(wanted, profile)
+            if isinstance(wanted, OutcomeProperty):
+                for profile in range(len(self.problem.instances)):
+                    yield from self._of_a_checker(wanted, profile)
         for axiom, instances, profiles in self.problem.followed_groups:
             yield from self._of_an_axiom(axiom, instances, profiles)
 

@@ -112,12 +112,13 @@ class WrittenProof:
         steps = self._listed(weights)
         if weights is not None:
             steps.append((0, self._conclusion(weights)))
+        chance = "the chance of X in profile 1"
+        if not self.problem.question.lotteries:
+            chance = "1 if profile 1 gives X, and otherwise 0"
         key = {
-            "P": "P1(…) is the chance of that in profile 1"
-            if self.problem.question.lotteries
-            else "P1(…) is 1 if profile 1 gives that, and otherwise 0",
+            "P": f"P1(X) is {chance}",
             "x": "x1 is the outcome of profile 1",
-            "pay": "pay1(…) is what that agent pays in profile 1",
+            "pay": "pay1(A) is what the agent A pays in profile 1",
         }
         if meanings := [meaning for name, meaning in key.items() if name in self._used]:
             steps.insert(0, (0, f"Here {'; '.join(meanings)}."))

@@ -155,7 +155,7 @@ class OptimumSearch:
         try:
             solver = ExactSolver(program)
         except InputError as missing:
-            raise Unconfirmed(f"only an exact solver can settle it, and {missing}") from None
+            raise Unconfirmed(f"only an exact solver can settle the question, and {missing}") from None
         record = 0 if self.best is None and self.must_be_positive else self.value
         while (point := solver.better_than(record)) is not None:
             if not program.admits(point):

@@ -190,8 +190,9 @@ class LinearProspect:
             terms: dict[int, Exact] = {}
             for profile, weight, worths in self.parts:
                 terms |= self.unknowns.over_outcomes(profile, worths if weight == 1 else (weight * w for w in worths))
-                for payer, sign in self._payers.items() if self.unknowns.payers else ():
-                    terms[self.unknowns.payment(profile, payer)] = sign * weight
+                if self.unknowns.payers:
+                    for payer, sign in self._payers.items():
+                        terms[self.unknowns.payment(profile, payer)] = sign * weight
             for unknown, weight in self._amounts:
                 terms[unknown] = terms.get(unknown, 0) + weight
             self._expected = Sum(terms, self.certain or 0, self.holder)
