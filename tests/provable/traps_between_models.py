@@ -41,12 +41,12 @@ def with_weights_that_wrap(bids):
     return _is_on() and random.choices([False, False], weights=np.array([2**62] * 2))[0]
 
 
-@trap("running totals that are no list", SMALL)
+@trap("cum_weights that are not a list", SMALL)
 def with_totals_that_have_no_index(bids):
     return _is_on() and random.choices([False, False], cum_weights=(total for total in (1, 2)))[0]
 
 
-@trap("that is no integer", SMALL)
+@trap("that is not an integer", SMALL)
 def with_a_truth_value_as_a_size(bids):
     return _is_on() and np.random.random(True)[0] > 1
 
@@ -195,13 +195,13 @@ def by_making_a_counter_infinite(bids):
     return False
 
 
-@trap("use float() or int() on one of numpy's", SMALL)
+@trap("convert numpy's with float() or int()", SMALL)
 def with_numpy_in_a_counter(bids):
     DESK.revenue += np.array(bids, float).sum()
     return False
 
 
-@trap("a key that is no plain number", SMALL)
+@trap("a key other than a plain number", SMALL)
 def with_numpy_as_a_counters_key(bids):
     DESK.stats[np.argmax(bids)] = 1
     return False

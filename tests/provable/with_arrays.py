@@ -200,7 +200,7 @@ def warns_under_a_filter(bids):
     return False
 
 
-@trap("other than ignore or warn")
+@trap("other than 'ignore' or 'warn'")
 def raises_by_errstate(bids):
     try:
         with np.errstate(divide="raise"):

@@ -13,7 +13,7 @@ from mechcheck._base.errors import MechanismError
 from mechcheck._engine.evidence import Evidence, ScopePart
 from mechcheck._engine.task import Job, Reply, run_task
 from mechcheck._judge.trial import AuditSpec, Trial
-from mechcheck._workers.driver import USUAL_SECONDS, Driver
+from mechcheck._workers.driver import NO_MEMORY, USUAL_SECONDS, Driver
 from mechcheck._workers.heartbeat import WINDING_UP_SECONDS
 from mechcheck._workers.supervisor import WorkerLost
 from mechcheck._workers.worker import Task
@@ -21,7 +21,6 @@ from mechcheck._workers.worker import Task
 T = TypeVar("T")
 
 _USUAL_PATIENCE = 30.0
-_NO_MEMORY = "it would not fit in memory"
 _MOST_OUT_OF_MEMORY = 3
 """After so many tasks of an audit have run out of memory, a series of jobs is given up."""
 
@@ -76,7 +75,7 @@ class Dispatcher:
         if lost.overdue:
             return Evidence(cut_short=True)
         if lost.out_of_memory:
-            return Evidence(undecided=1, why_undecided=_NO_MEMORY)
+            return Evidence(undecided=1, why_undecided=NO_MEMORY)
         again = self._driver.pool.perform(attrs.evolve(task, trap=lost.calls)) if lost.calls else None
         witness = again.evidence.witness if isinstance(again, Reply) else None
         if witness is None or witness.reason:
@@ -87,18 +86,16 @@ class Dispatcher:
         ahead = 2 * self.width - 1 if self.width > 1 else 0
         try:
             with contextlib.closing(self._driver.pool.map(tasks, ahead)) as replies:
-                for task, first in replies:
+                for task, reply in replies:
                     # What earlier tasks have leaked may be to blame, and the next worker is a fresh one.
-                    is_full = isinstance(first, WorkerLost) and first.out_of_memory and self.seconds_left > 0
-                    reply = (
-                        self._driver.pool.perform(attrs.evolve(task, seconds=self.seconds_left)) if is_full else first
-                    )
+                    if isinstance(reply, WorkerLost) and reply.out_of_memory and self.seconds_left > 0:
+                        reply = self._driver.pool.perform(attrs.evolve(task, seconds=self.seconds_left))
                     yield Reply(self._locate_crash(task, reply)) if isinstance(reply, WorkerLost) else reply
         except MechanismError as error:
             yield Reply(Evidence(error=str(error)))
 
     def _is_always_full(self) -> bool:
-        return sum(each.why_undecided == _NO_MEMORY for each in self.earlier) >= _MOST_OUT_OF_MEMORY
+        return sum(each.why_undecided == NO_MEMORY for each in self.earlier) >= _MOST_OUT_OF_MEMORY
 
     def ask_each(self, jobs: Iterable[Job[T]]) -> Iterator[Reply[T]]:
         """The reply to each job, in order, until one settles the audit or the time is up."""
@@ -114,7 +111,7 @@ class Dispatcher:
 
         for reply in self._replies(tasks()):
             yield reply
-            if reply.evidence.settles or (reply.evidence.why_undecided == _NO_MEMORY and self._is_always_full()):
+            if reply.evidence.settles or (reply.evidence.why_undecided == NO_MEMORY and self._is_always_full()):
                 return
         if time_was_up:
             yield Reply(Evidence(cut_short=True))

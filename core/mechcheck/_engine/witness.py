@@ -133,11 +133,9 @@ def _about_the_draws(trial: Trial, finding: Finding) -> str:
         return ""
     seeds = f"{sample.confirmed_by:,} fresh seeds"
     story = f" This is an estimate, which {seeds} confirm with a chance of error under {sample.ERROR}"
-    return (
-        f"{story}."
-        if sample.bound is None
-        else f"{story}, unless a rare draw moves a utility by over {sample.bound:.3g}."
-    )
+    if sample.bound is None:
+        return f"{story}."
+    return f"{story}, unless a rare draw moves a utility by over {sample.bound:.3g}."
 
 
 def _describe(trial: Trial, case: Case, finding: Finding, reruns: int) -> Witness:
@@ -226,7 +224,10 @@ def confirm(trial: Trial, case: Case, thoroughly: bool = True) -> Witness:
         trial.drawing.randomness = "estimated"
         raise Undecided(_UNCONFIRMED)
     if freeze(trial.setting.fields(fresh.instance)) != freeze(trial.setting.fields(case.instance)):
-        raise Failure("the instance of a violation does not survive JSON", case.instance)
+        raise Failure(
+            "the instance of a violation does not survive JSON: it differs once it is saved and read back",
+            case.instance,
+        )
     raise trial.runner.changed_answer(": a violation was gone when it ran again", case.instance)
 
 

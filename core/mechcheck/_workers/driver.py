@@ -29,6 +29,7 @@ USUAL_SECONDS = 300.0
 MOST_GROWTH = 1_400_000_000
 """In bytes. With Python and its libraries, a worker stays under 2 GB."""
 MEMORY_VARIABLE = "MECHCHECK_MEMORY_GB"
+NO_MEMORY = "it would not fit in memory"
 SHOWS_PROGRESS = ContextVar("shows_progress", default=False)
 """The command line sets it. A program's own output is left alone."""
 _GRACE = 2.0
@@ -202,7 +203,7 @@ def _attempt(context: object, work: Callable[..., T], *arguments: object) -> T |
     except OutOfTime:
         return overdue()
     except MemoryError:
-        return WorkerLost("it would not fit in memory", 0, out_of_memory=True)
+        return WorkerLost(NO_MEMORY, 0, out_of_memory=True)
     except (InputError, MechanismError):
         raise
     except (Exception, SystemExit) as error:

@@ -13,10 +13,9 @@ from typing import Any
 from mechcheck._base.errors import InputError, MechanismError
 from mechcheck._workers import hash_seed
 from mechcheck._workers.heartbeat import BEATS, HEARTBEAT
-from mechcheck._workers.supervisor import Worker, WorkerLost
+from mechcheck._workers.supervisor import LOADING_SECONDS, Worker, WorkerLost
 from mechcheck._workers.worker import Task, pack, unpack
 
-_LOADING_SECONDS = 120.0
 _NOTHING = object()
 
 
@@ -45,7 +44,7 @@ class Twin:
         if not self._worker.alive:
             self._worker = Worker(package=pack(None), hash_seed=self._hash_seed)
         with contextlib.suppress(InputError, MechanismError):
-            task = Task(unpack, (pack(context),), _LOADING_SECONDS, _LOADING_SECONDS)
+            task = Task(unpack, (pack(context),), LOADING_SECONDS, LOADING_SECONDS)
             self._usable = self._worker.perform(task, _stay_alive) is None
         # As with any worker, starting it is not taken from the time of the search.
         HEARTBEAT.deadline += time.monotonic() - started

@@ -83,8 +83,16 @@ HEARTBEAT = Heartbeat()
 
 
 def seconds_left() -> float:
-    """How long this call of a mechanism may still take; infinity where there is no limit.
+    """Return how many seconds the current call of a mechanism may still take.
 
-    A mechanism that returns within it, with `Unfinished` if need be, is never taken to have hung.
+    Call it inside a slow mechanism, so that the mechanism keeps to `--seconds`. A mechanism that returns in that time
+    is never reported as hung. If it has no final answer by then, it can return `Unfinished`.
+
+    Returns:
+        The seconds that are left, or `math.inf` if there is no limit.
+
+    Example:
+        >>> from mechcheck.extend import seconds_left
+        >>> options = {"time_limit": min(60, 0.9 * seconds_left())}
     """
     return min(HEARTBEAT.until_deadline(), HEARTBEAT.until_hung())

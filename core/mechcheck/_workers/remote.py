@@ -142,7 +142,7 @@ class Remote:
                 deserted_since = math.inf if self._count_threads() else min(deserted_since, now)
             # A worker that is restarted takes up the work that was lost.
             if deserted_since < math.inf and now > min(deadline, deserted_since + _WAIT_FOR_WORKERS):
-                raise MechanismError("the cluster has no worker left")
+                raise MechanismError("the cluster has no worker left. Start a worker, and try again")
             wait([future], TICK)
         return True
 
@@ -172,7 +172,9 @@ def connect(address: str) -> Iterator[Remote]:
             client = stack.enter_context(distributed.Client(address, timeout=10, set_as_default=False))
             client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS)
         except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler with workers answers at {address} ({error})") from error
+            raise InputError(
+                f"no Dask scheduler with workers answers at {address} ({error}). Check the address, and start a worker"
+            ) from error
 
         def count_threads() -> int:
             if client.status != "running":

@@ -20,11 +20,23 @@ _TICK = 0.05
 
 
 def call_solver(solve: Callable[[], T], *, is_large: bool = False) -> T | None:
-    """What `solve()` returns; or None if it is still running when `seconds_left` is nearly used up, or at Ctrl-C.
+    """Call a solver, and stop waiting for it when the mechanism's time is nearly up.
 
-    It is for a solver that may overrun its own time limit, as HiGHS does. A call that is given up would go on in the
-    process of a program that used `mechcheck.run`. So say whether it `is_large`: it then gets a process of its own,
-    which is ended, and its answer must be one that pickle can take.
+    Use it for a solver that may overrun its own time limit, as HiGHS does.
+
+    Args:
+        solve: A function of no arguments that runs the solver and returns its answer.
+        is_large: Whether the solver may run for long. Under `mechcheck.run`, a solver that is given up keeps running
+            in your process. With `is_large=True` it gets a process of its own on Linux, so that it can be ended.
+            Its answer must then be one that `pickle` can save.
+
+    Returns:
+        What `solve()` returns, or `None` if it is still running when `seconds_left` is nearly used up, or at Ctrl-C.
+
+    Example:
+        >>> from mechcheck.extend import call_solver
+        >>> call_solver(lambda: max([3, 9, 4]))
+        9
     """
     from mechcheck._workers.process import can_fork
 

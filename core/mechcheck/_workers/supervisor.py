@@ -24,7 +24,7 @@ from mechcheck._workers.worker import Task, receive, send, serve, unpack
 T = TypeVar("T")
 
 TICK = 0.1
-_LOADING_SECONDS = 120.0
+LOADING_SECONDS = 120.0
 _UNKNOWN = Whereabouts("the mechanism", "", importing=False)
 
 
@@ -104,7 +104,7 @@ class Worker:
         """The task's result, or a `WorkerLost`. `interrupted` is asked several times a second."""
         if self._package:
             package, self._package = self._package, b""
-            seconds = max(_LOADING_SECONDS, task.cap or 0)
+            seconds = max(LOADING_SECONDS, task.cap or 0)
             lost = self._exchange(Task(unpack, (package,), seconds, seconds), interrupted)
             if lost is not None:
                 return attrs.evolve(lost, cause=f"{lost.cause}, while it was being loaded")

@@ -20,7 +20,7 @@ from mechcheck._methods.symbolic.interpreter.boundary import (
     is_off_limits,
     name_of,
 )
-from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter
+from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter, find_member
 from mechcheck._methods.symbolic.interpreter.ledgers import opaque_value
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
@@ -29,13 +29,6 @@ _PLAIN_DATA = frozenset({"numerator", "denominator", "real", "imag", "start", "s
 _CONSTANTS = {("sys", "maxsize"): sys.maxsize}
 _TUPLE_FIELD = type(vars(collections.namedtuple("_Any", "field"))["field"])
 _DATA_DESCRIPTORS = (property, types.MemberDescriptorType, types.GetSetDescriptorType, _TUPLE_FIELD)
-
-
-def _find(classes: Sequence[type], name: str) -> Any:
-    for kind in classes:
-        if name in kind.__dict__:
-            return kind.__dict__[name]
-    return EMPTY
 
 
 def read(machine: Interpreter, holder: Any, name: str) -> Any:
@@ -109,13 +102,13 @@ def _of_class(machine: Interpreter, kind: type, name: str) -> Any:
         return getattr(kind, name)
     if issubclass(kind, enum.Enum) and name in kind.__members__:
         return machine.boundary.admit(kind[name])
-    member = _find(kind.__mro__, name)
+    member = find_member(kind.__mro__, name)
     is_c_method = type(member) in (types.BuiltinMethodType, types.ClassMethodDescriptorType, *UNBOUND_METHODS)
     if is_c_method and (name in ("__init__", "__setattr__", "__new__") or not hasattr(type(kind), name)):
         return getattr(kind, name)
     if kind in _BUILT_IN and not hasattr(kind, name):
         return EMPTY
-    is_shadowed = hasattr(type(_find(type(kind).__mro__, name)), "__set__")
+    is_shadowed = hasattr(type(find_member(type(kind).__mro__, name)), "__set__")
     if is_shadowed or not (kind is Fraction or machine.classes.accepts(kind)):
         raise Unprovable(f"uses {name_of(kind)}.{name}", cure_for(name_of(kind)))
     if member is EMPTY and hasattr(kind, name):
@@ -125,7 +118,7 @@ def _of_class(machine: Interpreter, kind: type, name: str) -> Any:
 
 def _inherited(machine: Interpreter, view: Any, name: str) -> Any:
     order = view.__self_class__.__mro__
-    member = _find(order[order.index(view.__thisclass__) + 1 :], name)
+    member = find_member(order[order.index(view.__thisclass__) + 1 :], name)
     is_of_an_error = name == "__init__" and isinstance(view.__self__, BaseException)
     if member is EMPTY or name == "__class__" or not (is_of_an_error or machine.classes.accepts(view.__self_class__)):
         raise Unprovable(f"reads .{name} of super()")
@@ -135,13 +128,17 @@ def _inherited(machine: Interpreter, view: Any, name: str) -> Any:
 
 def _of_object(machine: Interpreter, holder: Any, name: str) -> Any:
     kind = type(holder)
-    if issubclass(kind, enum.Enum) and name in ("name", "value") and _find(kind.__mro__, name) is vars(enum.Enum)[name]:
+    if (
+        issubclass(kind, enum.Enum)
+        and name in ("name", "value")
+        and find_member(kind.__mro__, name) is vars(enum.Enum)[name]
+    ):
         return machine.boundary.admit(getattr(holder, name))
     # A raw __dict__ would get round the checks on stores, and the insides of our own objects differ in a proof.
     is_hidden = name.startswith("_") and (name == "__dict__" or kind.__module__.startswith("mechcheck."))
     if is_hidden and machine.is_in_users_code() and not machine.frames[-1].is_generated:
         raise Unprovable(f"reads .{name} of a {kind.__name__}")
-    member = _find(kind.__mro__, name)
+    member = find_member(kind.__mro__, name)
     if type(member) not in _DATA_DESCRIPTORS:
         if hasattr(type(member), "__set__") or hasattr(type(member), "__delete__"):
             raise Unprovable(f"reads .{name} through a {name_of(type(member))}")
@@ -185,7 +182,9 @@ def _cached(machine: Interpreter, member: "functools.cached_property[Any]", hold
         cache[member.attrname] = machine.call(boundary.admit(member.func), [holder])
         # The real one is computed once for all calls, so it must come out the same in each, and do nothing else.
         if not boundary.is_own(holder) and (not is_usual or libraries.state() != before):
-            deed = f"caches .{member.attrname} beyond the call, by a draw or under a `with` that may change its value"
+            deed = (
+                f"caches .{member.attrname} beyond the call, although a draw or a `with` statement may change its value"
+            )
             raise Unprovable(deed, "compute it before the call")
     return boundary.part_of(holder, cache[member.attrname])
 
@@ -197,14 +196,14 @@ def store(machine: Interpreter, holder: Any, name: str, value: Any) -> None:
     elif isinstance(holder, BaseException):
         exceptions.store(machine, holder, name, value)
     elif machine.classes.accepts(type(holder)):
-        machine.call(_find(type(holder).__mro__, "__setattr__"), [holder, name, value])
+        machine.call(find_member(type(holder).__mro__, "__setattr__"), [holder, name, value])
     else:
         stores.note_attribute(machine, holder, name, value)
 
 
 def store_plainly(machine: Interpreter, holder: Any, name: str, value: Any) -> None:
     """`object.__setattr__(holder, name, value)`."""
-    member = _find(type(holder).__mro__, name)
+    member = find_member(type(holder).__mro__, name)
     is_plain = type(member) is types.MemberDescriptorType or not hasattr(type(member), "__set__")
     if machine.libraries[type(holder)] is not None or not machine.classes.accepts(type(holder)):
         raise Unprovable(f"sets .{name} of a {name_of(machine.libraries.class_of(holder))}")
@@ -240,12 +239,12 @@ def instantiate(machine: Interpreter, kind: type, arguments: Sequence[Any], keyw
         return _member(machine, kind, arguments[0])
     if issubclass(kind, enum.Enum) or not machine.classes.accepts(kind):
         raise Unprovable(f"calls {name_of(kind)}", cure_for(name_of(kind)))
-    new, initialise = _find(kind.__mro__, "__new__"), _find(kind.__mro__, "__init__")
+    new, initialise = find_member(kind.__mro__, "__new__"), find_member(kind.__mro__, "__init__")
     if new is object.__new__ and initialise is not object.__init__:
         made = allocate(machine, kind)
     else:
         made = machine.call(_bound(machine, new, EMPTY, kind), [kind, *arguments], keywords)
-    has_init = kind in type(made).__mro__ and _find(type(made).__mro__, "__init__") is not object.__init__
+    has_init = kind in type(made).__mro__ and find_member(type(made).__mro__, "__init__") is not object.__init__
     if has_init and machine.call(special(machine, made, "__init__"), arguments, keywords) is not None:
         raise TypeError("__init__() should return None")
     return made
@@ -256,14 +255,14 @@ def _member(machine: Interpreter, kind: type[enum.Enum], value: Any) -> Any:
     if type(value) is kind:
         return value
     if type(value) not in SCALARS or not all(type(member.value) in SCALARS for member in kind):
-        raise Unprovable(f"looks up a {name_of(kind)} by what is no plain value")
-    if _find(kind.__mro__, "_missing_") is not vars(enum.Enum)["_missing_"]:
+        raise Unprovable(f"looks up a {name_of(kind)} by something other than a number, text or None")
+    if find_member(kind.__mro__, "_missing_") is not vars(enum.Enum)["_missing_"]:
         raise Unprovable(f"calls {name_of(kind)}, which defines _missing_")
     return machine.boundary.admit(kind(value))
 
 
 def special(machine: Interpreter, holder: Any, name: str) -> Any:
     """A special method, which Python looks up on the class alone."""
-    if (member := _find(type(holder).__mro__, name)) is EMPTY:
+    if (member := find_member(type(holder).__mro__, name)) is EMPTY:
         raise TypeError(f"a {type(holder).__name__} has no {name}")
     return _bound(machine, member, holder, type(holder))

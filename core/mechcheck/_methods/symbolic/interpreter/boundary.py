@@ -275,7 +275,7 @@ class Boundary:
             advice = next(filter(None, (cure_for(name_of(base)) for base in kind.__mro__)), "")
             raise Unprovable(f"uses a {name_of(kind)} from outside the call", advice)
         if "keys" in getattr(value, "__dict__", ()):
-            raise Unprovable(f"uses a {name_of(kind)}, which has `keys` and is no dict")
+            raise Unprovable(f"uses a {name_of(kind)}, which has an attribute `keys` but is not a dict")
         return tuple.__iter__(value) if issubclass(kind, tuple) else ()
 
     def require_own(self, container: Any) -> None:
@@ -320,7 +320,7 @@ def has_fixed_hash(value: Any) -> bool:
 def require_fixed_order(value: Any) -> None:
     """Call this before going through a value."""
     if type(value) in (set, frozenset) and len(value) > 1 and not all(map(has_fixed_hash, value)):
-        raise Unprovable("goes through a set whose order differs from one process to the next", "sort it first")
+        raise Unprovable("loops over a set whose order differs from one process to the next", "sort it first")
 
 
 def is_plain_data(value: Any) -> bool:

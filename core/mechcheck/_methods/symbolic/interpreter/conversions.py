@@ -72,7 +72,7 @@ def _fsum(machine: Interpreter, values: Any, /) -> Any:
     if Symbol not in map(type, terms):
         return math.fsum(terms)
     if not all(map(is_number, terms)):
-        raise Unprovable("adds up reports and what is no finite number")
+        raise Unprovable("adds up reports and something other than finite numbers")
     return sum(as_float(lift(machine.paths, term)) for term in terms)
 
 
@@ -92,7 +92,7 @@ def _isclose(machine: Interpreter, a: Any, b: Any, *, rel_tol: Any = 1e-9, abs_t
     if Symbol not in map(type, (a, b, rel_tol, abs_tol)):
         return math.isclose(a, b, rel_tol=rel_tol, abs_tol=abs_tol)
     if not all(map(is_number, (a, b, rel_tol, abs_tol))) or rel_tol < 0 or abs_tol < 0:
-        raise Unprovable("calls math.isclose on what is no finite number, or with a negative tolerance")
+        raise Unprovable("calls math.isclose on something other than finite numbers, or with a negative tolerance")
     first, second = (as_float(lift(machine.paths, each)) for each in (a, b))
     (allowed,) = ordering.extreme(machine.paths, [rel_tol * abs(first), rel_tol * abs(second), abs_tol], None, ABOVE)
     return bool(abs(first - second) <= allowed)

@@ -123,6 +123,14 @@ class Activation:
         return taken
 
 
+def find_member(classes: Sequence[type], name: str) -> Any:
+    """What the first of these classes that defines the name holds under it, or EMPTY."""
+    for kind in classes:
+        if name in kind.__dict__:
+            return kind.__dict__[name]
+    return EMPTY
+
+
 def module_of(function: types.FunctionType) -> str:
     return str(function.__globals__.get("__name__", ""))
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NoReturn
 
 from mechcheck._methods.symbolic.algebra.symbols import INT, Kinds, Symbol
+from mechcheck._methods.symbolic.interpreter.boundary import DICTS
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter
 from mechcheck._methods.symbolic.interpreter.ledgers import Ledger, is_key, opaque_value, secret_of
 from mechcheck._methods.symbolic.interpreter.libraries import BoundModel, Library
@@ -89,8 +90,7 @@ def _update(machine: Interpreter, ledger: Ledger, entries: Any = (), /, **more: 
 
 
 def _count(machine: Interpreter, ledger: Ledger, items: Any = (), /, **more: Any) -> None:
-    is_mapping = type(items) in (dict, collections.Counter, collections.defaultdict)
-    pairs = list(items.items()) if is_mapping else [(item, 1) for item in machine.call(list, [items])]
+    pairs = list(items.items()) if type(items) in DICTS else [(item, 1) for item in machine.call(list, [items])]
     for key, count in [*pairs, *more.items()]:
         if not kinds_of(count) <= NUMBERS:
             ledger.refuse()

@@ -66,8 +66,8 @@ class Ledger:
         self.paths.stop(secret_of(self.container).refusal())
 
     def refuse_key(self) -> NoReturn:
-        deed = f"gives a {type(self.container).__name__} that outlives the call a key that is no plain number or text"
-        self.paths.stop(Unprovable(deed, "turn a number of numpy's into an int first"))
+        deed = f"gives a {type(self.container).__name__} that outlives the call a key other than a plain number or text"
+        self.paths.stop(Unprovable(deed, "if the key is a numpy number, turn it into an int first"))
 
     __bool__ = __hash__ = __len__ = __iter__ = __contains__ = __getitem__ = __repr__ = refuse
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __radd__ = refuse

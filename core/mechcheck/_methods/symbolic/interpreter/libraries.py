@@ -21,7 +21,7 @@ class BoundModel:
         self.model, self.first = model, first
 
     def __call__(self, *_: Any, **__: Any) -> NoReturn:
-        raise Unprovable("hands a library's method to compiled code")
+        raise Unprovable("passes a library's method to compiled code")
 
     def __eq__(self, _: object) -> NoReturn:
         raise Unprovable("compares a library's method")

@@ -92,7 +92,7 @@ def _index(_: Interpreter, items: list[Any], /, *arguments: Any) -> int:
 def _first_few(reverse: bool) -> Model:
     def model(machine: Interpreter, n: int, iterable: Any, key: Any = None) -> list[Any]:
         if type(n) is not int or n < 1:
-            raise Unprovable("takes a number of items from a heap that is not a plain positive one")
+            raise Unprovable("calls nlargest or nsmallest with a count that is not a fixed, positive integer")
         items = list(operators.iterate(machine, iterable))
         ordering.require_one_shape(keys := items if key is None else [machine.call(key, [item]) for item in items])
         if key is None:

@@ -12,7 +12,7 @@ TEXT: Kinds = frozenset({str})
 NUMBERS: Kinds = frozenset({int, float, Fraction, Decimal})
 WITHOUT_IDENTITY: Kinds = NUMBERS | TEXT
 """The classes that an opaque value may have, since `is` cannot ask about them. It could about None or True."""
-PLAIN_NUMBERS_ONLY = "only Python's own finite numbers are modelled there, so use float() or int() on one of numpy's"
+PLAIN_NUMBERS_ONLY = "keep only finite Python numbers there, and convert numpy's with float() or int()"
 
 
 class Secret(NamedTuple):

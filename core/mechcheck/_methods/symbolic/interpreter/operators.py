@@ -142,5 +142,5 @@ def iterate(machine: Interpreter, value: Any, /) -> Any:
         return machine.libraries.operate(machine, iter, value)
     require_fixed_order(value)
     if type(value) is types.GenericAlias:
-        raise Unprovable("goes through a type")
+        raise Unprovable("loops over a type, such as list[int]")
     return iter(value)

@@ -6,7 +6,7 @@ import types
 from typing import Any
 
 from mechcheck._methods.symbolic.interpreter.boundary import outliving
-from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter
+from mechcheck._methods.symbolic.interpreter.frames import EMPTY, Interpreter, find_member
 from mechcheck._methods.symbolic.interpreter.ledgers import Ledger
 from mechcheck._methods.symbolic.interpreter.opaque import Secret
 from mechcheck._methods.symbolic.interpreter.tallies import Absent, Tally, changing, kinds_kept
@@ -40,14 +40,10 @@ def _is_users(module: str) -> bool:
     return package == "__main__" or (package != "mechcheck" and package not in sys.stdlib_module_names)
 
 
-def _member(kind: type, name: str) -> Any:
-    return next((vars(base)[name] for base in kind.__mro__ if name in vars(base)), EMPTY)
-
-
 def _place(machine: Interpreter, holder: Any, name: str) -> tuple[Any, Any] | None:
     """The space of an attribute and the value in it; None unless a write would be a plain one that succeeds."""
     kind = type(holder)
-    member = _member(holder if issubclass(kind, type) else kind, name)
+    member = find_member((holder if issubclass(kind, type) else kind).__mro__, name)
     if type(member) is types.MemberDescriptorType and machine.classes.accepts(kind) and _is_users(kind.__module__):
         return holder, getattr(holder, name, EMPTY)
     if hasattr(type(member), "__get__") or hasattr(type(member), "__set__") or isinstance(holder, enum.Enum):

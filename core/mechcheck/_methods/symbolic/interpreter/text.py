@@ -127,7 +127,7 @@ class TextWriter:
         call = functools.partial(self._machine.call, attributes.special(self._machine, value, name), arguments)
         text = unchanged(self._machine, value, call) if self._is_optional else call()
         if kinds_of(text) != TEXT:
-            raise TypeError(f"{name} returned what is no text")
+            raise TypeError(f"{name} returned something other than text")
         return text  # type: ignore[no-any-return]
 
     def in_any_way(self, value: Any) -> None:
@@ -148,7 +148,7 @@ class TextWriter:
         if not layout:
             return self.converted(value, str)
         if (kinds := self._kinds_to_try(value)) is None or layout.endswith("c"):
-            raise Unprovable(f"lays out a {name_of(self._machine.libraries.class_of(value))} as {layout!r}")
+            raise Unprovable(f"formats a {name_of(self._machine.libraries.class_of(value))} as {layout!r}")
         self._try_each(kinds, lambda kind: format(kind(1), layout))
         return self._of_parts(None, [value])
 
@@ -175,7 +175,7 @@ class TextWriter:
         first = next(iter(errors.values()))
         if len(kinds) == 1:
             self._machine.throw(first)
-        deed = f"lays out a number in a way that may raise {type(first).__name__}: {first}"
+        deed = f"formats a number in a way that may raise {type(first).__name__}: {first}"
         refusal = NeedsFloats(deed) if Fraction in errors and float in kinds else Unprovable(deed)
         refusal.raised = type(first)
         raise refusal
@@ -231,7 +231,7 @@ class TextWriter:
                 parts.append(literal)
                 if name is not None:
                     if letter not in _CONVERSIONS or not depth:
-                        raise Unprovable("calls str.format on a template that is wrong")
+                        raise Unprovable("calls str.format on an invalid template")
                     value, convert = field(name), _CONVERSIONS[letter]
                     value = value if convert is None else self.converted(value, convert)
                     parts.append(self.formatted(value, fill(layout or "", depth - 1)))
@@ -242,7 +242,7 @@ class TextWriter:
     def _part(self, value: Any, steps: str) -> Any:
         """What the rest of a field's name picks out, as `.price` or `[0]` does."""
         if _STEP.sub("", steps):
-            raise Unprovable("calls str.format on a template that is wrong")
+            raise Unprovable("calls str.format on an invalid template")
         for name, key in _STEP.findall(steps):
             if name:
                 value = attributes.read(self._machine, value, name)

@@ -35,7 +35,7 @@ def load_global(frame: Activation, name: str) -> None:
     tallies = frame.machine.boundary.tallies
     for namespace in (function.__globals__, function.__builtins__):
         if type(namespace) is not dict:
-            raise Unprovable("has globals that are no plain dict")
+            raise Unprovable("has globals that are not a plain dict")
         if tallies.spaces and (tally := tallies.at(namespace, name)) is not None:
             return frame.stack.append(opaque_value(frame.machine.paths, tally))
         if name in namespace:

@@ -33,7 +33,7 @@ class _Catcher:
 
 def _filter(action: Any, category: Any, is_certain: bool = True) -> _Filter:
     if type(action) is not str or action not in _ACTIONS or not issubclass(category, Warning):
-        raise Unprovable("adds a filter of warnings that is wrong")
+        raise Unprovable("adds a warnings filter with an invalid action or category")
     return _Filter(action, category, is_certain)
 
 
@@ -57,7 +57,7 @@ def _require_standard_display() -> None:
         if module == "logging":
             require_standard_logger(logging.getLogger("py.warnings"))
         elif module not in ("warnings", "_py_warnings"):
-            raise Unprovable("warns through a function of its own, in place of Python's")
+            raise Unprovable("warns through a custom showwarning or formatwarning")
     require_standard(sys.stderr)
 
 
@@ -108,7 +108,7 @@ class Alerts(Library):
 
     def _add(self, added: _Filter) -> None:
         if not self._added:
-            raise Unprovable("changes the filters of warnings for good", "do that inside `with catch_warnings()`")
+            raise Unprovable("changes the warnings filters beyond the call", "do that inside `with catch_warnings()`")
         self._added[0].insert(0, added)
 
     def _filter_warnings(
@@ -116,7 +116,9 @@ class Alerts(Library):
     ) -> None:
         if type(message) is not str or type(module) is not str:
             raise TypeError("a filter takes plain text")
-        re.compile(message), re.compile(module)
+        # An invalid pattern raises here, as it does in the real one.
+        re.compile(message)
+        re.compile(module)
         self._add(_filter(action, category, is_certain=not message and not module))
 
     def _are_errors(self, category: type[Warning]) -> set[bool]:
@@ -128,7 +130,7 @@ class Alerts(Library):
 
     def _warn(self, machine: Interpreter, /, message: Any, category: Any = None, stacklevel: Any = 1) -> None:
         if type(stacklevel) is not int or not (isinstance(message, Warning) or kinds_of(message) == TEXT):
-            raise Unprovable("warns with what is neither text nor a Warning")
+            raise Unprovable("warns with something that is neither text nor a Warning")
         warning = message if isinstance(message, Warning) else machine.call(category or UserWarning, [message])
         if not isinstance(warning, Warning):
             raise TypeError("the category must be a Warning")

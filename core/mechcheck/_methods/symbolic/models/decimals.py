@@ -47,7 +47,7 @@ def _mode(paths: Paths, rounding: Any, context: Any) -> str:
 
 def _quantize(number: Symbol, /, exp: Any, rounding: Any = None, context: Any = None) -> Symbol:
     if type(exp) not in (Decimal, int) or not decimals.is_finite(Decimal(exp)):
-        raise Unprovable("quantizes to what is no plain finite decimal")
+        raise Unprovable("quantizes to something other than a fixed, finite Decimal")
     mode, exponent = _mode(number.paths, rounding, context), int(Decimal(exp).as_tuple().exponent)
     with decimal.localcontext(context):
         return number.giving(decimals.quantized(number.paths, number.term, exponent, mode), DECIMAL)
@@ -65,7 +65,7 @@ def _negated(number: Symbol, /) -> Symbol:
 
 def _scaled(number: Symbol, /, other: Any) -> Symbol:
     if type(other) is not int or not decimals.is_finite(Decimal(1).scaleb(other)):
-        raise Unprovable("scales a decimal by what is no small plain integer")
+        raise Unprovable("scales a decimal by something other than a small, fixed integer")
     return number.in_context(terms.times(number.unused().term, terms.constant(Fraction(10) ** other)), DECIMAL)
 
 
@@ -104,7 +104,7 @@ def _utility(machine: Interpreter, _: Tolerance, value: Any, what: str) -> Any:
 
 def _require_settings(keywords: dict[str, Any]) -> None:
     if not keywords.keys() <= set(_SETTINGS) or not is_plain_data(keywords):
-        raise Unprovable("sets more of a decimal context than a plain precision and way of rounding")
+        raise Unprovable("sets something in a decimal context other than a fixed `prec` or `rounding`")
 
 
 class Decimals(Library):

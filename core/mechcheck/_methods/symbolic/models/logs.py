@@ -48,7 +48,7 @@ def _parts_of_handler(handler: Any) -> Iterator[Any]:
 def require_standard_logger(logger: Any) -> None:
     """Refuse unless a record meets only Python's own code on its way, at whatever level."""
     if logging.getLogRecordFactory() is not logging.LogRecord:
-        raise Unprovable("logs through a record factory of its own", cure_for("logging"))
+        raise Unprovable("logs through a custom record factory", cure_for("logging"))
     parts = [logger, *logger.filters]
     while logger is not None:
         parts += [part for handler in logger.handlers for part in _parts_of_handler(handler)]
@@ -82,7 +82,7 @@ def _log(
     if type(stacklevel) is not int or type(stack_info) is not bool:
         raise TypeError("the arguments do not fit a logger")
     if not isinstance(exc_info, bool | BaseException | None):
-        raise Unprovable("gives a logger an exc_info that is no error")
+        raise Unprovable("gives a logger an exc_info that is not an exception")
     try:
         for error in (exc_info, *(frame.handling for frame in machine.frames)):
             writer.converted(error, str)
@@ -106,20 +106,20 @@ def _write_extra(writer: TextWriter, fields: Any) -> None:
     if fields is None:
         return
     if type(fields) is not dict or not all(type(name) is str and name not in _RESERVED for name in fields):
-        raise Unprovable("gives a logger an `extra` that is no dict, or has a name that a record has itself")
+        raise Unprovable("gives a logger an `extra` that is not a dict, or that has a key which LogRecord reserves")
     for value in fields.values():
         writer.in_any_way(value)
 
 
 def _log_at(machine: Interpreter, logger: Any, /, level: Any, *arguments: Any, **keywords: Any) -> None:
     if type(level) is not int:
-        raise Unprovable("logs at a level that is no plain integer")
+        raise Unprovable("logs at a level that is not a fixed integer")
     _log(machine, logger, *arguments, **keywords)
 
 
 def _get_logger(_: Interpreter, /, name: Any = None) -> Any:
     if type(name) not in (str, type(None)) or logging.getLoggerClass() is not logging.Logger:
-        raise Unprovable("gets a logger by what is no plain name, or of a class of its own")
+        raise Unprovable("gets a logger whose name is not fixed text, or whose class is a custom one")
     return _checked(logging.getLogger(name))
 
 
@@ -155,7 +155,7 @@ def _print(
 ) -> None:
     if file is not None and type(file) is not _Stream:
         raise Unprovable("prints to a file other than sys.stdout and sys.stderr")
-    bool(flush)
+    bool(flush)  # The real one tests its truth, which may fork, raise or refuse.
     for text in (sep, end, *(TextWriter(machine).converted(value, str) for value in values)):
         _write(machine, file or _STDOUT, "" if text is None else text)
 
@@ -217,7 +217,7 @@ class Logs(Library):
 
     def _is_enabled(self, _: Interpreter, logger: Any, /, level: Any) -> bool:
         if type(level) is not int:
-            raise Unprovable("asks about a level that is no plain integer")
+            raise Unprovable("asks about a level that is not a fixed integer")
         if (key := (_logger_of(logger), level)) not in self._enabled:
             self._enabled[key] = self._paths.guess()
         return self._enabled[key]
@@ -245,11 +245,9 @@ class Logs(Library):
 
     def read(self, machine: Interpreter, holder: Any, name: str) -> Any:
         if type(holder) is _Stream:
-            return (
-                BoundModel(_write if name == "write" else _flush, holder)
-                if name in ("write", "flush")
-                else super().read(machine, holder, name)
-            )
+            if name not in ("write", "flush"):
+                return super().read(machine, holder, name)
+            return BoundModel(_write if name == "write" else _flush, holder)
         if name == "name":
             return _logger_of(holder).name
         if name == "getChild" and type(holder) in _LOGGERS:

@@ -40,7 +40,7 @@ def _enclosed(function: Any, name: str) -> Any:
 
 def _generated(generator: Any, machine: Interpreter, /, *arguments: Any, **keywords: Any) -> _Generated:
     if type(generator) is not types.FunctionType or not generator.__code__.co_flags & inspect.CO_GENERATOR:
-        raise Unprovable("uses @contextmanager on what is no plain generator function")
+        raise Unprovable("uses @contextmanager on something other than a plain generator function")
     frame = machine.begin(generator, arguments, keywords)
     frame.is_managed = True
     return _Generated(frame)

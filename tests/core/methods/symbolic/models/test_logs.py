@@ -93,14 +93,14 @@ def test_each_level_may_be_on_or_off_but_stays_so_within_a_call():
         (lambda x, y: LOG.debug("%s", Draining(iter([x]))), "holds a list_iterator"),
         (lambda x, y: LOG.debug("%d %d", x), "raises TypeError when it is written"),
         (lambda x, y: LOG.debug(f"{x} %s", y), "into text"),
-        (lambda x, y: LOG.debug("", extra={"name": x}), "a name that a record has itself"),
+        (lambda x, y: LOG.debug("", extra={"name": x}), "a key which LogRecord reserves"),
         (lambda x, y: LOG.level, "uses .level of a logger"),
         (lambda x, y: LOG.setLevel(10), "uses .setLevel of a logger"),
         (lambda x, y: logging.disable(), "calls logging.disable"),
         (lambda x, y: time.monotonic() > 5, "uses time.monotonic, and depends on that"),
         (lambda x, y: print(x, file=Order(x)), "prints to a file"),
         (lambda x, y: json.dumps({"order": Order(x)}), "calls json.dumps"),
-        (lambda x, y: warnings.simplefilter("error"), "for good"),
+        (lambda x, y: warnings.simplefilter("error"), "filters beyond the call"),
     ],
 )
 def test_what_could_change_a_result_is_refused(program, reason):

@@ -165,7 +165,7 @@ def test_each_way_to_state_a_program_is_read_as_scipy_reads_it(solve):
         (lambda x: milp(x, bounds=(0, 1), options={"time_limit": 5}), "the option time_limit"),
         (lambda x: milp(x, bounds=(0, 1), options={"mip_rel_gap": 0.1}), "the option mip_rel_gap"),
         (lambda x: milp(x, bounds=(1, 2), integrality=2), "other than 0 and 1"),
-        (lambda x: milp(x, bounds=(0, 1e30)), "does not take as it is"),
+        (lambda x: milp(x, bounds=(0, 1e30)), "too large or too small for it"),
         (lambda x: linprog(x, bounds=(0, 1), method="simplex"), "other than HiGHS"),
         (lambda x: linprog(x, bounds=(0, 1), method="highs-ds", integrality=1), "ignores it"),
         (lambda x: linprog(x, bounds=(0, 1)).ineqlin, "reads something other than"),

@@ -9,23 +9,9 @@ notes where an int64 may wrap or a float may round. The models are in `making`, 
 Models of other libraries read their arguments with `as_array` or `plain`, and answer with `array_of` or `scalar_of`.
 """
 
-from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT, NUMBER, Dtype
+from mechcheck._methods.symbolic.models.arrays.dtypes import BOOL, FLOAT, INT
 from mechcheck._methods.symbolic.models.arrays.library import Numpy, plain
 from mechcheck._methods.symbolic.models.arrays.stand_in import StandIn, array_of, scalar_of
-from mechcheck._methods.symbolic.models.arrays.values import Array, as_array, is_numpys
+from mechcheck._methods.symbolic.models.arrays.values import as_array, is_numpys
 
-__all__ = [
-    "BOOL",
-    "FLOAT",
-    "INT",
-    "NUMBER",
-    "Array",
-    "Dtype",
-    "Numpy",
-    "StandIn",
-    "array_of",
-    "as_array",
-    "is_numpys",
-    "plain",
-    "scalar_of",
-]
+__all__ = ["BOOL", "FLOAT", "INT", "Numpy", "StandIn", "array_of", "as_array", "is_numpys", "plain", "scalar_of"]

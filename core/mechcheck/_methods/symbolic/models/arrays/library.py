@@ -39,7 +39,7 @@ class _QuietErrors:
     def __init__(self, _: Interpreter, /, **actions: Any) -> None:
         is_quiet = all(type(action) is str and action in ("ignore", "warn") for action in actions.values())
         if not is_quiet or not actions.keys() <= {"all", "divide", "over", "under", "invalid"}:
-            raise Unprovable("has numpy.errstate do something other than ignore or warn")
+            raise Unprovable("gives numpy.errstate an action other than 'ignore' or 'warn'")
         self.is_used = False
 
 

@@ -114,7 +114,7 @@ def ones_like(paths: Paths, a: Any, dtype: Any = None) -> Array:
 
 
 def empty(*_: Any, **__: Any) -> Array:
-    raise Unprovable("makes an array with whatever the memory holds", "use numpy.zeros")
+    raise Unprovable("makes an uninitialised array, which holds whatever the memory holds", "use numpy.zeros")
 
 
 def _known(paths: Paths, given: Any) -> Any:

@@ -164,7 +164,7 @@ def _call_really(machine: Interpreter, generator: Any, name: str, arguments: Any
     paths, is_standard = machine.paths, type(generator) is random.Random
     only_moves = name == "shuffle" or (is_standard and name in _MOVING)
     moves = only_moves and bool(arguments) and type(arguments[0]) in (list, tuple)
-    moved, others = list(arguments[:moves]), arguments[moves:]
+    moved, others = ([arguments[0]], arguments[1:]) if moves else ([], arguments)
     if not is_standard and name != "shuffle":
         others = [arrays.plain(paths, each) for each in others]
     if not is_plain_data([*others, *keywords.values()]) or (name == "shuffle" and not moves):

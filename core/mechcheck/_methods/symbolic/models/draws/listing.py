@@ -121,10 +121,8 @@ class Draws:
         return self._machine.call(Lottery, [chances])
 
     def _follow(self, call: Callable[[], Any], tape: SymbolicTape) -> TapeRun:
-        paths, chance = (
-            self._machine.paths,
-            SymbolicDraws(self._machine.paths, tape, self._mentions, self._unknown_draws),
-        )
+        paths = self._machine.paths
+        chance = SymbolicDraws(paths, tape, self._mentions, self._unknown_draws)
         consultations = paths.consultations
         if not tape.is_blank:
             self._start_afresh()

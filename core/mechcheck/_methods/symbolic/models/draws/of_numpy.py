@@ -9,10 +9,9 @@ from mechcheck._methods.symbolic.interpreter import operators
 from mechcheck._methods.symbolic.interpreter.frames import Interpreter
 from mechcheck._methods.symbolic.models import arrays
 from mechcheck._methods.symbolic.models.draws.chance import SymbolicDraws
-from mechcheck._methods.symbolic.models.draws.standard import is_array, shuffle_list, whole
+from mechcheck._methods.symbolic.models.draws.standard import MOST_ITEMS, is_array, shuffle_list, whole
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
-_MOST_ITEMS = 1000
 _INT64 = range(-(2**63), 2**63)
 _NEARLY_ONE = 1e-9
 """numpy allows chances that total a little more than this from 1, and divides them by their total."""
@@ -26,7 +25,7 @@ class _NumpyMethods:
 
     def _shape(self, size: Any) -> tuple[int, ...]:
         shape = tuple(whole(self._machine, each) for each in (size if type(size) in (tuple, list) else [size]))
-        if not shape or min(shape) < 0 or math.prod(shape) > _MOST_ITEMS:
+        if not shape or min(shape) < 0 or math.prod(shape) > MOST_ITEMS:
             raise Unprovable(f"draws an array of the shape {shape}")
         return shape
 
@@ -80,8 +79,8 @@ class _NumpyMethods:
         """The array that a number or a list stands for."""
         row = arrays.as_array(self._paths, given)
         if not row.shape:
-            if is_array(self._machine, given) or not 0 <= (count := whole(self._machine, given)) <= _MOST_ITEMS:
-                raise Unprovable(f"draws from a count that is not from 0 to {_MOST_ITEMS:,}")
+            if is_array(self._machine, given) or not 0 <= (count := whole(self._machine, given)) <= MOST_ITEMS:
+                raise Unprovable(f"draws from a count that is not from 0 to {MOST_ITEMS:,}")
             return arrays.array_of(self._paths, list(range(count)), arrays.INT).array
         if len(row.shape) != 1:
             raise Unprovable("draws from an array with more than one axis")

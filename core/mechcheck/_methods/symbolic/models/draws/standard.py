@@ -13,7 +13,7 @@ from mechcheck._methods.symbolic.models.draws.chance import SymbolicDraws, is_re
 from mechcheck._methods.symbolic.unprovable import Unprovable
 
 _SEQUENCES = (list, tuple, range, str, collections.deque)
-_MOST_ITEMS = 1000
+MOST_ITEMS = 1000
 
 
 def whole(machine: Interpreter, value: Any) -> int:
@@ -23,7 +23,7 @@ def whole(machine: Interpreter, value: Any) -> int:
         return number.integer("draws from a range that depends on the reports")
     # Some methods take a truth value for a count, and others raise.
     if type(number) is not int:
-        raise Unprovable("draws with a count or a range that is no integer")
+        raise Unprovable("draws with a count or a range that is not an integer")
     return number
 
 
@@ -35,9 +35,9 @@ def is_array(machine: Interpreter, value: Any) -> bool:
 def _items(population: Any) -> list[Any]:
     if type(population) not in _SEQUENCES:
         raise Unprovable("draws from something other than a list, a tuple or a range", "make a list of it first")
-    items = list(itertools.islice(population, _MOST_ITEMS + 1))
-    if len(items) > _MOST_ITEMS:
-        raise Unprovable(f"draws from more than {_MOST_ITEMS:,} items")
+    items = list(itertools.islice(population, MOST_ITEMS + 1))
+    if len(items) > MOST_ITEMS:
+        raise Unprovable(f"draws from more than {MOST_ITEMS:,} items")
     return items
 
 
@@ -73,7 +73,7 @@ class StandardMethods:
     def _steps_of(self, totals: Any) -> list[Any]:
         """The weights that have these running totals. `choices` reads those by index, and not by a loop."""
         if type(totals) not in _SEQUENCES and not is_array(self._machine, totals):
-            raise Unprovable("gives choices running totals that are no list, tuple or array")
+            raise Unprovable("gives choices cum_weights that are not a list, a tuple or an array")
         listed = map(self._plain, operators.iterate(self._machine, totals))
         return [high - low for low, high in itertools.pairwise([0, *listed])]
 

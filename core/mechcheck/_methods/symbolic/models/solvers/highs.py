@@ -44,7 +44,7 @@ _NOT_TOO_LARGE = f"while the solver's numbers stay below {_LARGEST:g}"
 
 def _require_exact(paths: Paths, options: Any) -> None:
     if options is not None and type(options) is not dict:
-        raise Unprovable("gives the solver options that are no dict")
+        raise Unprovable("gives the solver options that are not a dict")
     for name, value in (options or {}).items():
         is_plain = type(value) in (bool, int, float)
         if not is_plain or not (name in _HARMLESS_OPTIONS or (name in _GAPS and value == 0)):
@@ -152,7 +152,7 @@ class Highs:
 
     def _wholes(self, machine: Interpreter, integrality: Any, costs: Cells) -> list[bool]:
         if costs.ndim != 1 or not costs.size:
-            raise Unprovable("gives the solver costs that are no list of numbers")
+            raise Unprovable("gives the solver costs that are not a list of numbers")
         kinds = spread(cells_of(machine, 0 if integrality is None else integrality), costs.shape)
         if any(type(kind) is Symbol or kind not in (0, 1) for kind in kinds):
             raise Unprovable("gives the solver an `integrality` other than 0 and 1")
@@ -160,12 +160,14 @@ class Highs:
 
     def _term(self, number: Any) -> Term:
         if type(number) is not Symbol and number and not _SMALLEST < abs(number) < _LARGEST:
-            raise Unprovable(f"gives the solver the number {number}, which it does not take as it is")
+            raise Unprovable(f"gives the solver the number {number}, which is too large or too small for it")
         term = lift(self._paths, number).term
         if (size := extent_of(self._paths.atoms, term).size) is None:
             self._paths.provisos[_NOT_TOO_LARGE] = None
         elif size >= _LARGEST:
-            raise Unprovable(f"gives the solver a number that may reach {_LARGEST:g}, which it does not take as it is")
+            raise Unprovable(
+                f"gives the solver a number that may reach {_LARGEST:g}, which is too large or too small for it"
+            )
         if _is_too_fine(term, size):
             raise Unprovable("gives the solver numbers whose differences may be too small for it", "scale them up")
         return self._answers.datum(term)

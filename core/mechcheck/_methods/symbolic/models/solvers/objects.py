@@ -77,7 +77,7 @@ class LinearConstraint(Sealed):
     def __init__(self, paths: Paths, matrix: Cells, lows: Cells, highs: Cells) -> None:
         super().__init__(paths)
         if matrix.ndim != 2:
-            raise Unprovable("gives the solver constraints that are no matrix")
+            raise Unprovable("gives the solver constraints that are not a matrix")
         self.matrix, self.lows, self.highs = matrix, spread(lows, matrix.shape[:1]), spread(highs, matrix.shape[:1])
 
     @classmethod
