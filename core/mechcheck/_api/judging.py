@@ -12,7 +12,7 @@ from mechcheck._api.commands import COMMANDS, SuiteCommand
 from mechcheck._api.loading import instance_or_log
 from mechcheck._api.results import Result, Results, live
 from mechcheck._api.targets import find_all, find_mechanism
-from mechcheck._audits.asking import Audit, ask, ask_about, ask_claims, with_shared_details
+from mechcheck._audits.asking import Audit, ask, ask_about, ask_claims, claim_about, with_shared_details
 from mechcheck._audits.conducting import conduct
 from mechcheck._audits.logs import LogAudit, ask_about_log, conduct_logs
 from mechcheck._audits.options import Options
@@ -222,6 +222,23 @@ def _mechanism_of(saved: ResultData, given: Mechanism | str | None, path: Path) 
     return find_mechanism(relocated(saved.target, path))
 
 
+def _own_claim(saved: ResultData, mechanism: Mechanism, asked: Claim) -> Claim | None:
+    """What a mechanism's own author claims about the question that a witness answers, if anything."""
+    assert saved.witness is not None
+    details = Options(among=asked.among, ratio=asked.ratio, epsilon=asked.epsilon or None, may_report=asked.may_report)
+    instance = case_of(mechanism.setting, saved.witness).instance
+    claim, is_claimed = claim_about(mechanism, asked.property, details, [instance])
+    return claim if is_claimed else None
+
+
+def _as_claimed(saved: ResultData, claim: Claim | None) -> ResultData:
+    """A saved result under what is claimed now, which may not be what was claimed when it was saved."""
+    if claim is None:
+        return attrs.evolve(saved, expected=None, source="", note="")
+    note = claim.refuted if isinstance(claim.refuted, str) else ""
+    return attrs.evolve(saved, expected="refuted" if claim.refuted else "holds", source=claim.source, note=note)
+
+
 def replay(source: Any, mechanism: Mechanism | str | None, given: Mapping[str, Any]) -> list[Result]:
     """Judge again each witness of a result, of several, or of a saved file."""
     options = Options.of(given)
@@ -236,7 +253,9 @@ def replay(source: Any, mechanism: Mechanism | str | None, given: Mapping[str, A
     with supervised_imports(options.seconds):
         for saved in _with_witnesses(results, path):
             found = _mechanism_of(saved, mechanism, path)
-            audits.append(_ask_again(saved, found, _claim_of_witness(saved, found, path), path, options))
+            claim = _claim_of_witness(saved, found, path)
+            current = saved if mechanism is None else _as_claimed(saved, _own_claim(saved, found, claim))
+            audits.append(_ask_again(current, found, claim, path, options))
     return _judge_again(audits, options)
 
 
@@ -253,14 +272,9 @@ def _replay_on_claims(path: Path, claims: Iterable[tuple[Mechanism, Claim]], opt
     replaying = Options(seconds=options.seconds, domain=options.domain)
     for mechanism, made in claims:
         claim = with_shared_details(mechanism, made, options)
-        # What is claimed now counts, and not what was claimed when the witness was saved.
-        note = claim.refuted if isinstance(claim.refuted, str) else ""
         for saved in results:
             if (saved.mechanism, saved.property) == (mechanism.name, property_of(mechanism, claim).name):
-                current = attrs.evolve(
-                    saved, expected="refuted" if claim.refuted else "holds", source=claim.source, note=note
-                )
-                audits.append(_ask_again(current, mechanism, claim, path, replaying))
+                audits.append(_ask_again(_as_claimed(saved, claim), mechanism, claim, path, replaying))
     return _judge_again(audits, replaying) if audits else []
 
 

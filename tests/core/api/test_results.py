@@ -127,3 +127,14 @@ def test_a_fault_of_a_setting_is_a_warning_and_spoils_only_what_rests_on_it():
         "truthful": "error",
     }
     assert (list(results.setting_faults), "Warning: the setting" in str(results)) == (["custom"], True)
+
+
+@pytest.mark.parametrize(
+    ("other", "expected", "note"),
+    [("vcg", "holds", False), ("first-price", "refuted", True), ("unclaimed.py", None, False)],
+)
+def test_a_witness_that_is_put_to_another_mechanism_speaks_of_that_ones_claim(cli, write, other, expected, note):
+    write("unclaimed.py", "import mechcheck as mc\nrule = mc.mechanism('auction')(lambda sale: mc.run('vcg', sale))")
+    cli("audit first-price -o witness.json")
+    result = cli(f"replay witness.json --mechanism {other} --json").result
+    assert (result["expected"], bool(result["note"])) == (expected, note)
