@@ -133,8 +133,10 @@ def _labels(header: Sequence[TextRow]) -> list[str]:
     if _is_survey(header):
         rows = [[text or code for code, text in zip(*rows[:2], strict=True)]]
     for place in range(2, width):
+        if not any(row[place] for row in rows):
+            continue
         # A merged cell is blank after its first column, until a row above it starts something new.
-        for row in rows[:-1] if any(row[place] for row in rows) else ():
+        for row in rows[:-1]:
             if row[place]:
                 break
             row[place] = row[place - 1]

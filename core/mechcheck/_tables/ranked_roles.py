@@ -192,7 +192,9 @@ def _races(columns: Columns) -> None:
     }
     if len(ranked) > 1:
         _refuse_races(columns, ranked)
-    for cut in range(2, min(len(answers) - 1, 50)) if not columns.chosen else ():
+    if columns.chosen:
+        return
+    for cut in range(2, min(len(answers) - 1, 50)):
         halves = answers[:cut], answers[cut:]
         complete = all(len(frame.filled(place)) == len(frame.sample) for place in answers)
         if complete and len(frame.rows) > 2 and all(ranks.share(frame, half, ranks.is_strict) == 1 for half in halves):

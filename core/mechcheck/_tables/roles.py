@@ -66,8 +66,10 @@ def _as_told(columns: Columns) -> None:
 
 
 def _own(columns: Columns, wanted: Sequence[str]) -> None:
+    if not wanted:
+        return
     found: dict[str, int] = {}
-    for place in columns.undecided if wanted else ():
+    for place in columns.undecided:
         label = columns.labels[place]
         if (key := words.declared(label, wanted)) and (place != columns.frame.first or not words.names_people(label)):
             if found.setdefault(key, place) != place:
@@ -257,9 +259,11 @@ def _unlabelled(columns: Columns) -> None:
 
 def _weight(columns: Columns) -> None:
     """A count is a weight where it cannot be one more answer."""
+    if WEIGHT in columns.roles:
+        return
     frame = columns.frame
     counts = [place for place in columns.undecided if _is_count(frame, place)]
-    for place in counts if WEIGHT not in columns.roles else ():
+    for place in counts:
         others = [other for other in columns.beside(place) if other not in counts]
         others = [other for other in others if other in columns.chosen or not columns.chosen]
         if not others or ranks.completes_rankings(frame, place, others):

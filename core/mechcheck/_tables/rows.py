@@ -76,9 +76,11 @@ class RowSorter:
         return self.title(self.frame.rows[place]) or f"{self.frame.row_word} {self.frame.numbers[place]}"
 
     def own_rows(self, keys: Sequence[str]) -> dict[str, int]:
+        if not keys:
+            return {}
         found: dict[str, int] = {}
         starts = tuple(key[:3] for key in keys)
-        for column in self.titled if keys else ():
+        for column in self.titled:
             for place, row in enumerate(self.frame.rows):
                 if column >= len(row) or not row[column].lower().startswith(starts) or place in self.gone | self.kept:
                     continue

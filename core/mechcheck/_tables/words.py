@@ -201,8 +201,10 @@ _POSITIONS = [
 
 @functools.lru_cache(maxsize=4096)
 def _position(text: str) -> tuple[int, str] | None:
+    if len(text) > 400:
+        return None
     label = bare(text)
-    for pattern in _POSITIONS if len(text) <= 400 else ():
+    for pattern in _POSITIONS:
         if match := pattern.search(label):
             number = _ORDINALS.index(match[1]) + 1 if match[1] in _ORDINALS else int(match[1])
             rest = re.sub(r"\(\d+\)$", "", f"{label[: match.start()]} {label[match.end() :]}")

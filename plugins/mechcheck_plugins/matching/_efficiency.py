@@ -36,11 +36,11 @@ class OrdinallyEfficient(OutcomeProperty):
         told = []
         for agent, gives, gets in trades[:12]:
             old, new = (MATCHING.show_share(instance, agent, place) for place in (gives, gets))
-            told.append(f"{instance.agents[agent]} from {old} to {new}")
+            told.append(f"{instance.agents[agent]} moves from {old} to {new}")
         more = "; and so on" if len(trades) > len(told) else ""
         story = f"Another lottery is better for {instance.agents[trades[0].agent]} and worse for nobody"
         return Finding(
-            f"{story}. It moves a little of the chance of {'; of '.join(told)}{more}.",
+            f"{story}. With a small chance, {'; '.join(told)}{more}.",
             tuple(dict.fromkeys(trade.agent for trade in trades[:12])),
         )
 

@@ -97,6 +97,8 @@ def random_priority(market: Market) -> mc.Lottery | LargeLottery:
 
     Of places that she ranks equally, she takes the earlier. Beyond about 7 applicants there are too many orders to give
     probabilities, and the rule gives only a draw.
+
+    The rule ignores the order of the input, any lottery numbers, and the order of each place's priorities.
     """
     count = len(market.agents)
     lists = [market.choices(agent) for agent in range(count)]
@@ -159,6 +161,8 @@ def probabilistic_serial(market: Market) -> mc.Lottery | LargeLottery:
 
     Each seat is one unit to eat, and an applicant stops once she has eaten one unit in all. Of places that she ranks
     equally, she eats the earlier first.
+
+    The chances do not depend on the order of the applicants, nor on the order of each place's priorities.
     """
     shares, unit = _eat(market)
     if sum(map(len, shares)) <= _MOST_LISTED_SHARES:

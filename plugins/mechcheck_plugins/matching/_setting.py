@@ -90,9 +90,9 @@ def _order_facts(market: Market) -> Iterator[str]:
     else:
         yield order_of("applicants", [market.agents[agent] for agent in market.order()]) + ", by lottery"
     if market.classes is None:
-        yield "there are no priorities, so that order breaks ties"
+        yield "there are no priorities, so this order breaks ties"
     elif any(len(tier) > 1 for classes in market.classes for tier in _tiers(classes)):
-        yield "that order breaks ties in priority"
+        yield "this order breaks ties in priority"
 
 
 class Matching(
