@@ -1,5 +1,6 @@
 """The pages' examples. A fence with a file's name writes that file; `console` and plain `python` fences run."""
 
+import ast
 import doctest
 import importlib.util
 import os
@@ -14,9 +15,11 @@ import pytest
 import mechcheck
 import mechcheck.extend
 from conftest import Ran
+from mechcheck._properties.lookup import installed_properties
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+FIRST_PAGES = ("README.md", "tutorial.md", "audit-production-code.md", "add-a-plugin.md")
 # pip installs into the test's own folder, and builds with the backend that is here already.
 PIP = """pip() {
     local offline="-q --no-deps --no-index --no-build-isolation"
@@ -38,15 +41,17 @@ def run_in_shell(command):
 
 def run_console(block, run_mechcheck):
     for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
-        line, *expected = step.splitlines()
-        command, _, status = line.partition("  # exits ")
+        command, *expected = step.splitlines()
+        status = 0
+        if expected and (stated := re.fullmatch(r"\[exit status (\d+)\]", expected[-1])):
+            status, expected = int(stated[1]), expected[:-1]
         if "socialchoicekit" in command and not importlib.util.find_spec("socialchoicekit"):
             pytest.skip("the last example needs socialchoicekit")
         # A true claim uses up its whole budget, and says the same on a small one.
         command = command.replace("mechcheck check", "mechcheck check --cases 600")
         program, _, arguments = command.partition(" ")
         ran = run_mechcheck(arguments) if program == "mechcheck" else run_in_shell(command)
-        assert ran.status == int(status or 0), ran.out + ran.err
+        assert ran.status == status, ran.out + ran.err
         assert [line for line in expected if line != "…" and line not in ran.out + ran.err] == [], ran.out
 
 
@@ -59,7 +64,7 @@ def test_the_examples_of_a_page(page, cli, tmp_path):
         return run_in_shell(f"mechcheck {arguments}")
 
     # The pages for a first reading get a process for each command. The others are spared the wait.
-    run_mechcheck = as_a_program if page.name in ("README.md", "tutorial.md", "production-code.md") else cli
+    run_mechcheck = as_a_program if page.name in FIRST_PAGES else cli
     shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
     for kind, name, block in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
         if name == "cell":
@@ -73,11 +78,14 @@ def test_the_examples_of_a_page(page, cli, tmp_path):
             subprocess.run([sys.executable, "-c", block], check=True)
 
 
+def source_files():
+    return [path for folder in ("core", "plugins", "conformance") for path in sorted((ROOT / folder).rglob("*.py"))]
+
+
 def modules_with_examples():
-    for folder in (ROOT / "core", ROOT / "plugins", ROOT / "conformance"):
-        for path in sorted(folder.rglob("*.py")):
-            if ">>> " in path.read_text():
-                yield ".".join(path.relative_to(folder).with_suffix("").parts).removesuffix(".__init__")
+    for path in source_files():
+        if ">>> " in path.read_text():
+            yield ".".join(path.relative_to(ROOT).with_suffix("").parts[1:]).removesuffix(".__init__")
 
 
 @pytest.mark.parametrize("name", list(modules_with_examples()))
@@ -105,11 +113,42 @@ def test_the_notebook_runs_in_a_kernel_shows_tables_and_writes_no_file(tmp_path,
     assert list(folder.iterdir()) == []
 
 
-def test_every_public_name_is_documented():
-    text = " ".join(re.findall(r"`[^`\n]+`", "".join(page.read_text() for page in PAGES)))
-    assert [
-        name for name in (*mechcheck.__all__, *mechcheck.extend.__all__) if not re.search(rf"\b{name}\b", text)
-    ] == []
+def test_every_public_name_is_in_the_reference():
+    """The page on `mechcheck.extend` takes all its names by itself."""
+    named = re.findall(r"^\.\. auto\w+:: (?:mechcheck\.)?(\w+)", (ROOT / "docs/reference/api.md").read_text(), re.M)
+    assert set(mechcheck.__all__) - set(named) == set()
+
+
+def test_every_installed_property_is_in_the_reference():
+    text = "".join(page.read_text() for page in (ROOT / "docs/reference").rglob("*.md"))
+    assert [each.name for each in installed_properties() if f"`{each.name}`" not in text] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_the_prose_names_each_file_that_an_example_needs(page):
+    """Plain Markdown does not show the name that follows a fence's language."""
+    prose, unnamed = "", []
+    for part in re.split(r"(^```.*?^```)", page.read_text(), flags=re.MULTILINE | re.DOTALL):
+        if not part.startswith("```"):
+            prose += part
+        elif (file := re.match(r"```\w+ (\S+\.\w+)", part)) and f"`{file[1]}`" not in prose:
+            unnamed.append(file[1])
+    assert unnamed == []
+
+
+def test_each_message_that_troubleshooting_explains_is_in_the_source():
+    trees = (ast.parse(path.read_text()) for path in source_files())
+    constants = (node.value for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant))
+    texts = "\n".join(each for each in constants if isinstance(each, str)).lower()
+    messages = re.findall(r"^\| `(.+?)` \|", (ROOT / "docs/troubleshooting.md").read_text(), re.MULTILINE)
+    assert messages
+    assert [each for each in messages if not all(part.strip().lower() in texts for part in each.split("…"))] == []
+
+
+def test_the_readme_and_the_page_on_installing_give_the_same_commands():
+    commands = re.findall(r'^pip install ".*?"', PAGES[0].read_text(), re.MULTILINE)
+    assert len(commands) == 3 and f"-{mechcheck.__version__}-" in commands[2]
+    assert [each for each in commands if each not in (ROOT / "docs/install.md").read_text()] == []
 
 
 def test_links_lead_somewhere():

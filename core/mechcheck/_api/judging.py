@@ -225,7 +225,8 @@ def _mechanism_of(saved: ResultData, given: Mechanism | str | None, path: Path) 
 def _own_claim(saved: ResultData, mechanism: Mechanism, asked: Claim) -> Claim | None:
     """What a mechanism's own author claims about the question that a witness answers, if anything."""
     assert saved.witness is not None
-    details = Options(among=asked.among, ratio=asked.ratio, epsilon=asked.epsilon or None, may_report=asked.may_report)
+    ratio = None if callable(asked.ratio) else asked.ratio
+    details = Options(among=asked.among, ratio=ratio, epsilon=asked.epsilon or None, may_report=asked.may_report)
     instance = case_of(mechanism.setting, saved.witness).instance
     claim, is_claimed = claim_about(mechanism, asked.property, details, [instance])
     return claim if is_claimed else None
