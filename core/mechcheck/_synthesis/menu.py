@@ -17,7 +17,7 @@ MenuRow: TypeAlias = tuple[tuple[int, ...], ...]
 """For each agent, the places of some of her types. It stands for all their combinations."""
 
 
-def merged(boxes: Sequence[MenuRow]) -> list[MenuRow]:
+def _merged_rows(boxes: Sequence[MenuRow]) -> list[MenuRow]:
     """Fewer boxes with the same profiles: those that differ in one agent's types become one."""
     for agent in reversed(range(len(boxes[0]))):
         HEARTBEAT.beat()
@@ -35,7 +35,7 @@ def _boxes(problem: Problem, frame: NumberedFrame, entries: Sequence[Entry]) -> 
         types = zip(frame.index.places, problem.instances[profile].types, strict=True)
         by_entry[entries[profile]].append(tuple((cast(int, places.of(type_)),) for places, type_ in types))
     examples = {entries[profile]: profile for profile in frame.profiles}
-    return sorted((box, entry, examples[entry]) for entry, boxes in by_entry.items() for box in merged(boxes))
+    return sorted((box, entry, examples[entry]) for entry, boxes in by_entry.items() for box in _merged_rows(boxes))
 
 
 def _types_cell(problem: Problem, frame: NumberedFrame, agent: int, places: Sequence[int]) -> str:

@@ -166,7 +166,7 @@ class _Lookup:
         frame = self.frames.get(facts_of(instance))
         if frame is None:
             raise _Beyond(
-                f"its table is for {show_size(self.size)}, with other public facts or another size than these"
+                f"its table is for {show_size(self.size)}, and this instance has another size or other public facts"
             )
         profile = frame.index.number(instance.types)
         if profile is None:
@@ -288,7 +288,10 @@ def load_table(given: str) -> Mechanism:
     if not document.get("table"):
         raise InputError(f"{path} holds no mechanism; `mechcheck prove … -o FILE.json` saves one where it is possible")
     if document.get("setting") == "":
-        raise InputError(f"{path} does not say where its setting is defined, as that was in no file. Put it in one")
+        raise InputError(
+            f"{path} does not say where its setting is defined, as that was in no file. "
+            "Define the setting in a .py file, and save the table again"
+        )
     try:
         document["setting"] = relocated(document["setting"], path)
         document["checkers"] = [relocated(name, path) for name in document["checkers"]]

@@ -128,7 +128,7 @@ def test_closing_every_lie_verifies_nothing(method):
     if method == "symbolic":
         pytest.importorskip("z3")
     result = mc.audit(mc.mechanism(sale(range(4)))(first_price), Forgetful(), method=method, cases=500)
-    assert (result.verdict, result.error.partition(":")[0]) == ("error", "no misreport was left to judge")
+    assert (result.verdict, result.error.partition(". ")[0]) == ("error", "no misreport was left to judge")
 
 
 def test_a_fault_in_the_deviation_is_named():

@@ -23,7 +23,6 @@ from mechcheck._judge.chance.uniforms import Uniform
 
 _real_urandom, _real_setstate = os.urandom, random.Random.setstate
 _real_getrandom = getattr(os, "getrandom", _real_urandom)
-_SHARED: random.Random = vars(random)["_inst"]
 _CLOCK_UNITS = (1, 10**3, 10**6, 10**9)
 _ABOUT_NOW = 5
 """In seconds."""
