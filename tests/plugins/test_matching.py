@@ -74,3 +74,12 @@ def test_enough_seats_has_frames_at_every_size():
     for agents, places in itertools.product(range(1, 5), range(1, 4)):
         frame = next(MATCHING.frames({"agents": agents, "options": places}, Region(frozenset({"enough-seats"}))))
         assert sum(frame.seats) >= agents
+
+
+@pytest.mark.parametrize(
+    ("name", "says_so"), [("serial-dictatorship", True), ("random-priority", False), ("probabilistic-serial", False)]
+)
+def test_a_run_leads_with_the_outcome_and_names_the_order_only_if_it_is_used(cli, write, name, says_so):
+    out = cli(f"run {name} " + write("wishes.csv", "name,N,S\nAna,1,2\nBo,1,2\n")).out
+    assert out.splitlines()[1] == "2 of 2 placed, 1 at their first choice."
+    assert ("ties go by the order of the input" in out) == says_so

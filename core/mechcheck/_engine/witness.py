@@ -34,6 +34,12 @@ def _short(text: str) -> str:
     return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "…"
 
 
+def _facts(trial: Trial, instance: Instance) -> str:
+    """The outcome rests on all of them, so they are cut short only where the user has them in a file."""
+    facts = trial.setting.show_facts(instance)
+    return _short(facts) if trial.question.is_a_file else facts
+
+
 def _saved(trial: Trial, instance: Instance | None) -> Any:
     return None if instance is None else json.loads(json.dumps(instance_document(trial.setting, instance)))
 
@@ -102,7 +108,7 @@ def exhibit(trial: Trial, title: str, instance: Instance, outcome: Any, concerne
     return Exhibit(
         title=title,
         instance=_saved(trial, instance),
-        facts=_short(trial.setting.show_facts(instance)),
+        facts=_facts(trial, instance),
         outcome=_show_outcomes(trial, instance, [outcome])[0],
         agent_count=len(instance.agents),
         **(_of_reports(table) if isinstance(trial.question.property, Entering) else table),
@@ -170,7 +176,7 @@ def _describe(trial: Trial, case: Case, finding: Finding, reruns: int) -> Witnes
         size=None if case.size is None else dict(case.size),
         unit=trial.preferences.tolerance.unit,
         hash_seed=trial.question.hash_seed,
-        facts=_short(trial.setting.show_facts(instance)),
+        facts=_facts(trial, instance),
         outcome=shown[0],
         reported_outcome=shown[1],
         agent_count=len(instance.agents),
@@ -255,7 +261,7 @@ def failed_on(trial: Trial, instance: Instance, reason: str, error: BaseExceptio
         instance=_saved(trial, instance),
         hash_seed=trial.question.hash_seed,
         traceback=_users_traceback(error),
-        facts=_short(trial.setting.show_facts(instance)),
+        facts=_facts(trial, instance),
         agent_count=len(instance.agents),
         **_table(trial, [instance], []),
     )

@@ -134,6 +134,7 @@ class NonDictatorial(Property):
 
 
 _MOST_TERMS = 8
+_MOST_TYPES_SHOWN = 6
 _ONE_EXAMPLE = "The table shows one example of the others' types."
 
 
@@ -193,6 +194,18 @@ class _Expectation:
         return " ".join(sentences)
 
 
+def _prior_in_words(trial: Trial, instance: Instance, agent: int, size: Mapping[str, int]) -> str:
+    chances = finite_prior(trial, instance, agent, size).chances
+    is_uniform = len({chance for _, chance in chances}) == 1
+    if len(chances) > _MOST_TYPES_SHOWN:
+        how = "all equally likely" if is_uniform else "with the chances of the setting's prior"
+        return f"one of {len(chances):,} types, {how}"
+    shown = [(trial.setting.show_type(instance, agent, type_), chance) for type_, chance in chances]
+    if is_uniform and len(shown) > 1:
+        return " or ".join(type_ for type_, _ in shown) + ", all equally likely"
+    return " or ".join(f"{type_} with chance {show_number(chance)}" for type_, chance in shown)
+
+
 class _InExpectation(OverOthersTypes):
     """The others' types follow the prior."""
 
@@ -205,9 +218,16 @@ class _InExpectation(OverOthersTypes):
         types = trial.reports(case.instance, agent)
         return fingerprint(case.instance.types[agent]) in (fingerprint(types.read(each)) for each in possible)
 
-    def _opening(self, trial: Trial, instance: Instance, agent: int) -> str:
+    def _opening(self, trial: Trial, instance: Instance, agent: int, size: Mapping[str, int]) -> str:
+        """Her true type, and what she expects of the others' types."""
         truth = trial.setting.show_type(instance, agent, instance.types[agent])
-        return f"{sentence(who(instance, agent))}'s true type is {truth}, and the others' types follow the prior."
+        sentences = [f"{sentence(who(instance, agent))}'s true type is {truth}."]
+        others = [other for other in range(len(instance.agents)) if other != agent]
+        priors = {who(instance, other): _prior_in_words(trial, instance, other, size) for other in others}
+        if len(others) > 1 and len(set(priors.values())) == 1:
+            priors = {"each other agent": priors.popitem()[1]}
+        sentences += [f"The type of {name} is {prior}." for name, prior in priors.items()]
+        return " ".join(sentences)
 
 
 class BayesianTruthful(_InExpectation):
@@ -228,7 +248,7 @@ class BayesianTruthful(_InExpectation):
             return None
         now, then = show_apart(honest.utility(truth), lying.utility(truth))
         sentences = [
-            self._opening(trial, instance, agent),
+            self._opening(trial, instance, agent, case.size),
             honest.story(truth, now, "If she tells the truth"),
             lying.story(truth, then, f"If she reports {trial.setting.show_type(instance, agent, report)}"),
             f"So she expects a gain of {preferences.show_gain(gain, honest.prospect)}.",
@@ -258,7 +278,7 @@ class InterimRational(_InExpectation):
             return None
         now = show_apart(honest.utility(truth), preferences.value(instance, agent, truth, OUT))[0]
         sentences = [
-            self._opening(trial, instance, agent),
+            self._opening(trial, instance, agent, case.size),
             honest.story(truth, now, "If she takes part"),
             f"She would gain {preferences.show_gain(loss, honest.prospect)} by staying out.",
             _ONE_EXAMPLE,

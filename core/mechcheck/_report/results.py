@@ -10,6 +10,7 @@ import attrs
 
 from mechcheck._audits.scope import held_fixed
 from mechcheck._base.numbers import as_float, show_apart, show_number
+from mechcheck._base.registry import split_file
 from mechcheck._io.results import results_document
 from mechcheck._model.restrictions import short_name
 from mechcheck._model.result import Exhibit, Regret, ResultData, Witness, as_declared
@@ -198,6 +199,13 @@ def _claim_blocks(result: ResultData) -> list[Block]:
     return blocks
 
 
+def _rule_offer(result: ResultData, form: str) -> list[Block]:
+    """A reader needs the rule to work out a witness's outcome. Whoever names a file has it there."""
+    if form != "terminal" or not result.target or split_file(result.target) or result.target.endswith(".json"):
+        return []
+    return [Line(f"`mechcheck list {result.target}` describes the rule.", "quiet")]
+
+
 def _worst_case_offer(result: ResultData) -> list[Block]:
     """Where a claimed ratio is refuted: how to learn the true one, in the same space."""
     if (result.property, result.verdict, result.scope.kind) != ("approximate", "refuted", "space") or result.among:
@@ -299,6 +307,7 @@ def result_blocks(
         blocks += claim
         if result.witness is not None:
             blocks += witness_blocks(result.witness, f"A counterexample to {claim_name(result)} for {result.mechanism}")
+            blocks += _rule_offer(result, form)
     for crash in result.crashes:
         if crash != result.witness:
             blocks += failure_blocks(f"on another input, {crash.reason}", crash, tracebacks)

@@ -64,12 +64,15 @@ def run_blocks(run: Run, instead: str) -> list[Block]:
             blocks += [Line("The next best thing:"), Command(instead)]
     elif run.status == "unfinished":
         blocks = _unfinished(run)
-    elif run.reason:
+    summary = run.summary
+    if summary is not None:
+        blocks += map(Line, summary.lines)
+    if run.status == "done" and run.reason:
         blocks.append(Line(f"This outcome is one draw of a lottery, with {run.reason}."))
-    if run.about and run.status == "done":
-        blocks.append(Line(run.about, "quiet"))
-    if (summary := run.summary) is not None:
-        blocks += [*map(Line, summary.lines), *filter(None, [summary.chart]), TableBlock(summary.columns, summary.rows)]
+    if run.status == "done" and run.about:
+        blocks.append(Line(f"The rule: {run.about}", "quiet"))
+    if summary is not None:
+        blocks += [*filter(None, [summary.chart]), TableBlock(summary.columns, summary.rows)]
     if run.left_out == "summary":
         blocks.append(Line(f"Outcome: {textwrap.shorten(show_value(run.outcome), 2000, placeholder=' …')}"))
         blocks.append(Line("There was no time for its summary and table. --json gives the whole outcome.", "known"))

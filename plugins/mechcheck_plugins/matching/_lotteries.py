@@ -8,12 +8,14 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
+import attrs
+
 import mechcheck as mc
-from mechcheck.extend import LargeLottery
+from mechcheck.extend import LargeLottery, Summary
 from mechcheck_plugins.matching._efficiency import ORDINALLY_EFFICIENT
 from mechcheck_plugins.matching._model import Market, Placed
 from mechcheck_plugins.matching._rules import in_turn, strictly
-from mechcheck_plugins.matching._setting import MATCHING
+from mechcheck_plugins.matching._setting import MATCHING, Outcome
 
 PlaceShares = list[dict[int | None, int]]
 """For each applicant, her share of each place (None for nothing), in parts of a `unit` that her shares add up to."""
@@ -169,3 +171,12 @@ def probabilistic_serial(market: Market) -> mc.Lottery | LargeLottery:
         return mc.Lottery(decompose(shares, unit))
     marginals = tuple(mc.Lottery({place: Fraction(part, unit) for place, part in own.items()}) for own in shares)
     return LargeLottery(lambda seed: tuple(round_off(shares, unit, random.Random(seed).randrange)), marginals)
+
+
+def _summarize_draw(market: Market, outcome: Outcome) -> Summary:
+    """These rules break no tie by the market's own order."""
+    plain = MATCHING.summarize(market, outcome)
+    return attrs.evolve(plain, lines=[line for line in plain.lines if line != MATCHING.order_used(market)])
+
+
+random_priority.summarize = probabilistic_serial.summarize = _summarize_draw

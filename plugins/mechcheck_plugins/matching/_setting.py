@@ -186,7 +186,8 @@ class Matching(
                 return f"{instance.options[place]} gets {load} applicants, but its capacity is {instance.seats[place]}"
         return None
 
-    def _order_used(self, instance: Market) -> str:
+    def order_used(self, instance: Market) -> str:
+        """The line of a summary that says how ties are broken."""
         order = "the order of the input" if instance.lottery is None else "the lottery numbers, lowest first"
         return (
             f"{'There are no priorities, so ties' if instance.classes is None else 'Ties in priority'} go by {order}."
@@ -289,7 +290,7 @@ class Matching(
         series = {"first choices": [float(wishes[p]) for p in places], "placed": [float(loads[p]) for p in places]}
         lines = [
             f"{len(rows) - loads[None]:,} of {len(rows):,} placed, {choices.count(1):,} at their first choice.",
-            self._order_used(instance),
+            self.order_used(instance),
         ]
         return Summary(
             lines,

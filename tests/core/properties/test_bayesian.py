@@ -102,3 +102,17 @@ def test_a_subclass_gets_the_verdicts_of_its_parent(name, body):
     free = mc.mechanism(lot, name="free")(lambda bids: (0, [0, 0]))
     verdicts = [mc.audit(each, type("Child", (parent,), body)()).verdict for each in (all_pay, free)]
     assert verdicts == ["refuted", "verified"]
+
+
+@pytest.mark.parametrize(
+    ("agents", "types", "prior", "told"),
+    [
+        (2, range(3), None, "The type of agent 1 is 0 or 1 or 2, all equally likely."),
+        (3, range(3), {0: 0.25, 2: 0.75}, "The type of each other agent is 0 with chance 0.25 or 2 with chance 0.75."),
+        (2, range(9), None, "The type of agent 1 is one of 9 types, all equally likely."),
+    ],
+)
+def test_the_witness_shows_the_prior(agents, types, prior, told):
+    setting = mc.setting(agents=agents, types=types, prior=prior, value=value)
+    charges_the_first = mc.mechanism(setting)(lambda bids: (0, [bids[0]] + [0] * (agents - 1)))
+    assert told in mc.audit(charges_the_first, "bayesian-truthful").witness.reason

@@ -59,3 +59,20 @@ def test_latex_is_a_captioned_table_under_the_mechanisms_name(crowd, write):
     assert r"0 to 3, 5 to 14 & 14 & 0" in text
     if shutil.which("pdflatex"):
         subprocess.run(["pdflatex", "-interaction=nonstopmode", "-draftmode", "crowd"], capture_output=True, check=True)
+
+
+def test_long_public_facts_are_shown_whole():
+    setting = mc.setting(
+        agents=1,
+        types=range(2),
+        utility=lambda agent, own, paid: -paid,
+        parameters={"a": ["x" * 300], "b": ["y" * 300]},
+    )
+    whole = setting.show_facts(mc.instance(setting, types=[0], a="x" * 300, b="y" * 300))
+    assert len(whole) > 400
+    assert mc.audit(mc.mechanism(setting)(lambda bids, a, b: bids[0])).witness.facts == whole
+
+
+def test_a_witness_of_an_installed_mechanism_says_where_its_rule_is(cli):
+    assert "`mechcheck list boston` describes the rule." in cli("audit boston").out
+    assert "describes the rule" not in cli("audit auction.py:pay_your_bid").out
