@@ -1,7 +1,7 @@
 """The findings in published libraries, again: python tests/benchmarks/libraries.py [SEEDS]
 
 For each library that is installed, this searches with its wrapper at the usual budget, and then calls the library on
-the input of docs/findings.md without mechcheck. It exits 1 if either no longer shows the finding.
+the input of docs/explanation/findings.md without mechcheck. It exits 1 if either no longer shows the finding.
 """
 
 import importlib.metadata

@@ -1,4 +1,4 @@
-"""Zhang, Xie, Zhang and Li (2018), as docs/findings.md reads it. There is one resource, and all arrive at once."""
+"""Zhang, Xie, Zhang and Li (2018), as the findings read it. There is one resource, and all arrive at once."""
 
 from fractions import Fraction
 

@@ -1,4 +1,4 @@
-"""Zhang, Yang, Xie, Zhang, Vasilakos and Li (2020), as docs/findings.md reads it. Each job takes one period."""
+"""Zhang, Yang, Xie, Zhang, Vasilakos and Li (2020), as the findings read it. Each job takes one period."""
 
 from fractions import Fraction
 

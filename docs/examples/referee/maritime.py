@@ -1,4 +1,4 @@
-"""Li, Mo, Fang and Li, as docs/findings.md reads it: one slot of one antenna, with room for two ships."""
+"""Li, Mo, Fang and Li, as the findings read it: one slot of one antenna, with room for two ships."""
 
 import mechcheck as mc
 

@@ -1,4 +1,4 @@
-"""Zhang, Yang, Liu, Li and Ming, as docs/findings.md reads it. A user can shorten her stay."""
+"""Zhang, Yang, Liu, Li and Ming, as the findings read it. A user can shorten her stay."""
 
 from fractions import Fraction
 

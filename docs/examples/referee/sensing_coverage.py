@@ -1,4 +1,4 @@
-"""Liu, Zheng, Wu, Gao and Chen, as docs/findings.md reads it. A weight w is a chance of success of 1 − exp(−w)."""
+"""Liu, Zheng, Wu, Gao and Chen, as the findings read it. A weight w is a chance of success of 1 − exp(−w)."""
 
 import math
 from fractions import Fraction

@@ -23,7 +23,7 @@ GIBBARD_SATTERTHWAITE = ("truthful", "pareto-efficient", "non-dictatorial")
     ],
 )
 def test_known_answers(cli, line, profiles):
-    """Theorems 2 and 3 on increasing votes are proved by the examples of docs/findings.md."""
+    """Theorems 2 and 3 on increasing votes are proved by the examples of docs/explanation/findings.md."""
     ran = cli(f"prove {line} --json")
     answer = ran.json
     assert (ran.status, answer["answer"]) == (0, "impossible" if profiles else "possible")
