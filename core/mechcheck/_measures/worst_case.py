@@ -64,11 +64,6 @@ def _shown(trial: Trial, evidence: Evidence, worst: Supremum) -> tuple[Exhibit, 
     return exhibit(trial, "The worst case", instance, outcome), "" if finding is None else finding.reason
 
 
-def _without_a_claim(sentence: str) -> str:
-    """A sentence of an audit's scope. Nobody has claimed a ratio here."""
-    return sentence.replace(", and no case breaks the claim", "")
-
-
 class _WorstCase(Conduct):
     """One mechanism's audit."""
 
@@ -121,7 +116,7 @@ class _WorstCase(Conduct):
             profiles=result.cases,
             skipped_profiles=result.scope.skipped_cases,
             exact=is_exact or worst.is_unbounded,
-            remarks=[] if worst.is_unbounded else list(map(_without_a_claim, scope.sentences)),
+            remarks=[] if worst.is_unbounded else scope.sentences,
         )
 
     def _what_was_proved(self) -> Scope:
