@@ -82,7 +82,8 @@ def audit(
         set: A mapping that fixes parameters of the setting, as in `{"reserve": 2}`, or that says how to read a file.
             `mechcheck list NAME` gives the keys. By default, the search varies the parameters.
         size: A mapping that bounds the search, as in `{"agents": 3}`. Every size up to the bounds is searched, and a
-            key that you leave out keeps a small default. A built-in setting is `verified` only with `size`.
+            key that you leave out keeps a small default. Without `instance`, a built-in setting is `verified` only
+            with `size`.
         domain: The name of one of the setting's domains, or several names. The search stays inside them, and inside the
             mechanism's own domain. By default, it uses the domain in which the mechanism claims the property.
         method: `"enumeration"`, `"sampling"` or `"symbolic"`, to use that method alone. By default, each is tried where

@@ -156,7 +156,7 @@ def _refuse_unfit_details(wanted: Property, claim: Claim, setting: Setting) -> N
     for detail, flag, is_given in details:
         if is_given and not getattr(wanted, flag):
             takers = ", ".join(each.name for each in installed_properties() if getattr(each, flag))
-            raise InputError(f"{wanted.name} does not take {detail}; these do: {takers}")
+            raise InputError(f"{wanted.name} does not take {detail}. These do: {takers}")
     if wanted.about_reports and not isinstance(wanted, Misreporting | Entering) and rules_of(setting, Region()):
         raise NotApplicable(
             f"{wanted.name} chooses its own misreports, so the setting's may_report cannot limit them. "

@@ -10,6 +10,7 @@ from mechcheck._audits.asking import Audit
 from mechcheck._audits.scope import about_stopping, clauses_of, finished_sizes, with_sentences
 from mechcheck._audits.verdict import verdict
 from mechcheck._engine.evidence import Evidence, ScopePart
+from mechcheck._methods.accounts import Covered
 from mechcheck._model.result import Randomness, ResultData, Witness
 from mechcheck._model.space import largest_of
 
@@ -69,6 +70,8 @@ def result_of(
 
     randomness, why_estimated = _randomness(evidence, judgement.verdict == "verified")
     clauses = clauses_of(audit, evidence, judgement.verdict == "verified", about_draws(randomness, why_estimated))
+    if judgement.is_empty and any(isinstance(each, Covered) and each.method == "symbolic" for each in evidence):
+        clauses.insert(0, "the proof below had nothing to compare, so it shows nothing")
     if cut_short:
         clauses.append(about_stopping(interrupted, audit.budget.cap))
     worded = with_sentences(audit.blank.scope, clauses)

@@ -20,6 +20,7 @@ from mechcheck._report.proofs import about_domain
 from mechcheck._report.results import failure_blocks, witness_blocks
 
 _TITLES = {"manipulable_share": "manipulable profiles"}
+_LONGEST_TITLE = 80
 
 
 def _measure_document(measure: Measure, is_worst_case: bool) -> dict[str, Any]:
@@ -61,6 +62,12 @@ def names_of(measures: Sequence[Measure]) -> list[str]:
         name if names.count(name) == 1 else each.target or f"{name} ({place + 1})"
         for place, (name, each) in enumerate(zip(names, measures, strict=True))
     ]
+
+
+def title_of(measures: Sequence[Measure]) -> str:
+    """The mechanisms' names, or their number if the names would not fit in a heading."""
+    names = ", ".join(names_of(measures))
+    return names if len(measures) == 1 or len(names) <= _LONGEST_TITLE else f"{len(measures)} mechanisms"
 
 
 def _quantities(measures: Sequence[Measure]) -> list[str]:
@@ -152,7 +159,7 @@ def _notes(data: MeasuresData, measures: Sequence[Measure]) -> list[Block]:
 
 
 def _blocks(data: MeasuresData, measures: Sequence[Measure], tracebacks: bool) -> list[Block]:
-    blocks: list[Block] = [Heading(", ".join(names_of(data.measures)) + (": measured" if measures else ""))]
+    blocks: list[Block] = [Heading(title_of(data.measures) + (": measured" if measures else ""))]
     if measures:
         blocks += [_table(measures), *_notes(data, measures), *filter(None, [_chart(measures)])]
     for name, each in zip(names_of(data.measures), data.measures, strict=True):

@@ -8,7 +8,7 @@ from mechcheck._model.setting import Chart
 from mechcheck._model.space import show_size
 from mechcheck._report.blocks import Block, Bullets, Heading, Line, TableBlock
 from mechcheck._report.forms import Presentation
-from mechcheck._report.measures import measures_document, names_of
+from mechcheck._report.measures import measures_document, names_of, title_of
 from mechcheck._report.proofs import about_domain, show_fraction
 from mechcheck._report.results import exhibit_blocks, failure_blocks
 
@@ -73,7 +73,7 @@ def _chart(ratios: NamedRatios) -> Chart | None:
 
 def _blocks(data: MeasuresData, ratios: NamedRatios, tracebacks: bool) -> list[Block]:
     names = names_of(data.measures)
-    blocks: list[Block] = [Heading(", ".join(names) + (": worst case" if ratios else ""))]
+    blocks: list[Block] = [Heading(title_of(data.measures) + (": worst case" if ratios else ""))]
     if ratios:
         rows = [[name, _figure(ratio), _standing(ratio)] for name, ratio in ratios]
         blocks.append(TableBlock(["mechanism", "worst ratio", "which is"], rows, whole=True))

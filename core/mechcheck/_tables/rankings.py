@@ -95,7 +95,7 @@ def by_choices(reading: Reading) -> tuple[tuple[str, ...], list[Tiers]]:
     for name in speller.names:
         if essence(name) in words.MISSING:
             remarks.doubt(f"{name!r} is read as an option", markers.as_blank(name, reading.keys))
-    remarks.notes.append(f"these options named in the cells: {some(speller.names, 8)}")
+    remarks.notes.append(f"the options named in the cells are {some(speller.names, 8)}")
     return speller.names, ballots
 
 

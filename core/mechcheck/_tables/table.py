@@ -225,7 +225,7 @@ class Table:
         return (cell for row in rows for cell in pick(row) if cell)
 
     def summary(self) -> str:
-        """What was read, and what each column was taken for, in a line."""
+        """What was read, and what each column was taken for, in a few sentences without a last full stop."""
         sheet = self.sheet
         reading, count, width = sheet._reading, len(sheet.names), len(sheet.options)
         head = f"{count:,} {'person' if count == 1 else 'people'}"
@@ -234,20 +234,21 @@ class Table:
         return self._summary(head, reading.remarks, sheet.excluded)
 
     def _summary(self, head: str, remarks: Remarks, excluded: Sequence[str]) -> str:
-        sheet, reading, parts = self.sheet, self.sheet._reading, [head]
+        sheet, reading, sentences = self.sheet, self.sheet._reading, [head]
         if naming := [
             repr(label) if label else "the first column" for label, role in reading.shown if role.kind == "name"
         ]:
-            parts.append(f"names from {' and '.join(naming) if reading.layout != 'columns' else 'the header'}")
+            source = "the header" if reading.layout == "columns" else " and ".join(naming)
+            sentences.append(f"The names come from {source}")
         if sheet.extras:
-            parts.append(f"with {', '.join(sheet.extras)}")
-        parts += [*remarks.notes, *self.notes]
+            sentences.append(f"It also gives {', '.join(sheet.extras)}")
+        sentences += [f"Note: {note}" for note in (*remarks.notes, *self.notes)]
         unused = [f"the column {label!r:.50}" for label, role in reading.shown if role.kind == "ignored" and label]
         if excluded:
-            parts.append(f"without {some(excluded, 8)}")
+            sentences.append(f"Excluded: {some(excluded, 8)}")
         if ignored := [*remarks.ignored, *unused, *self.ignored]:
-            parts.append(f"ignored {some(ignored, 12)}")
-        return "; ".join(parts)
+            sentences.append(f"Ignored: {some(ignored, 12)}")
+        return ". ".join(sentences)
 
     def reset(self) -> None:
         """Forget what was made of the table, before it is read in another way."""

@@ -203,7 +203,7 @@ class Auction(Priced[Bids], FalseNames[Bids, Valuations, Allocation], BidTable):
             ]
             for a, (name, held) in enumerate(zip(instance.agents, outcome.bundles, strict=True))
         ]
-        winners = [agent for agent, held in enumerate(outcome.bundles) if held][:40]
+        winners = [agent for agent, held in enumerate(outcome.bundles) if held]
         series = {
             "value": [float(values[a]) for a in winners],
             "payment": [float(outcome.payments[a]) for a in winners],

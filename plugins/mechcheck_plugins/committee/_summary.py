@@ -13,8 +13,6 @@ from mechcheck_plugins.committee._pav import pav_score
 from mechcheck_plugins.committee._tally import Tally
 from mechcheck_plugins.committee._ties import Recounts, decided_by_ties
 
-_MOST_BARS = 40
-
 
 def _lines(tally: Tally, outcome: Subset) -> list[str]:
     election, won = tally.election, frozenset(outcome)
@@ -40,7 +38,7 @@ def summary(tally: Tally, outcome: Subset) -> Summary:
     order = sorted(range(len(scores)), key=lambda option: (option not in won, -scores[option]))
     rows = [[election.options[o], "wins" if o in won else "loses", scores[o], election.prices[o]] for o in order]
     columns = ["option", "result", unit] if election.seats else ["project", "result", unit, "cost"]
-    shown = sorted(order[:_MOST_BARS], key=scores.__getitem__, reverse=True)
+    shown = sorted(order, key=scores.__getitem__, reverse=True)
     series = {
         "wins": [float(scores[option] if option in won else 0) for option in shown],
         "loses": [float(0 if option in won else scores[option]) for option in shown],

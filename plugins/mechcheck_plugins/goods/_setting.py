@@ -32,7 +32,6 @@ from mechcheck_plugins.goods._nash import geometric_mean
 from mechcheck_plugins.goods._searches import pareto_improvements
 from mechcheck_plugins.goods._table import ValueTable
 
-_MOST_BARS = 40
 _MOST_DIVISIONS = 2000
 
 
@@ -155,9 +154,8 @@ class Goods(
             lines.append(
                 f"Nash welfare {show_short(geometric_mean(served))}: the geometric mean of the utilities{whose}."
             )
-        shown = instance.agents[:_MOST_BARS]
-        series = {"her bundle": percents[:_MOST_BARS], "an equal part": [100 / len(utilities)] * len(shown)}
-        chart = Chart("What each person gets", "person", "% of her value for all the goods", shown, series)
+        series = {"her bundle": percents, "an equal part": [100 / len(utilities)] * len(utilities)}
+        chart = Chart("What each person gets", "person", "% of her value for all the goods", instance.agents, series)
         return Summary(lines, ["name", "gets", "worth to her", "all the goods"], rows, chart)
 
     def generate(self, dice: Dice, region: Region) -> Estate:

@@ -168,10 +168,8 @@ class Gathering(
             names.append(name if instance.copies[option] == 1 else f"{name} {seen[option]}")
             places.update(dict.fromkeys(members, (names[-1], len(members))))
         rows = [[name, *places.get(agent, (None, None))] for agent, name in enumerate(instance.agents)]
-        sizes = {"members": [float(len(members)) for _, members in outcome[:200]]}
-        return Summary(
-            lines, ["name", word, "group size"], rows, Chart("Group sizes", word, "people", names[:200], sizes)
-        )
+        sizes = {"members": [float(len(members)) for _, members in outcome]}
+        return Summary(lines, ["name", word, "group size"], rows, Chart("Group sizes", word, "people", names, sizes))
 
     def reports(self, instance: Party, agent: int, region: Region) -> Types:
         shapes = [self.shapes[name] for name in region.domains if name in self.shapes]

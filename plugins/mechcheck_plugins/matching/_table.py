@@ -71,7 +71,7 @@ def _read_priorities(table: Table, path: str, agents: Sequence[str], places: lis
         table.warn(f"some people in {path} did not apply, such as {strangers[0]}")
     if blanks := sum(row.count(None) for row in rows):
         table.warn(f"a blank cell in {path} means that the place does not accept that applicant ({blanks:,} in all)")
-    table.notes.append(f"priorities from {path} ({sheet.table.summary()})")
+    table.notes.append(f"priorities from {path}, which has {sheet.table.summary()}")
     sign = _sign(table, path, {number for row in rows for number in row if number is not None}, len(rows), best)
     by_name = dict(zip(sheet.names, rows, strict=True))
     if "lottery" in fields:

@@ -43,7 +43,7 @@ def noisy(bids):
     process = start("audit", "noisy.py:noisy", "--json", "--seed=7", "-o", "out.json", preexec_fn=lambda: os.close(0))
     out, err = process.communicate()
     assert (process.returncode, json.loads(out)["results"][0]["verdict"]) == (0, "verified")
-    assert Path("out.json").read_text() == out
+    assert Path("out.json").read_text() == out.replace(f"{Path.cwd()}/", "")
     assert all(text in err for text in ("from C", "at exit", "in a call", "hash seed 7"))
 
 

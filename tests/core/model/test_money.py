@@ -63,7 +63,9 @@ def test_a_witness_shows_allocation_and_payments_apart():
 
 
 def test_the_optimum_is_an_allocation_and_checkers_get_the_pair():
-    assert audit(lambda bids: (0, [5, 5]), "optimal").witness.reason.endswith("2 is possible. The better outcome is: allocation 1.")
+    assert audit(lambda bids: (0, [5, 5]), "optimal").witness.reason.endswith(
+        "2 is possible. The better outcome is: allocation 1."
+    )
     lowest = mc.setting(
         agents=2, types=[1, 2], value=lambda a, v, w: 0, outcomes=[0, 1], minimize=lambda bids, winner: bids[winner]
     )

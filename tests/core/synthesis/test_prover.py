@@ -77,7 +77,9 @@ def test_a_proof_is_written_for_people(cli):
         "prove schedule truthful stable --domain simple-decreasing --size agents=2 --size options=1 -o p.md -o p.tex"
     )
     for text in (ran.out, Path("p.md").read_text(), Path("p.tex").read_text()):
-        assert all(words in text for words in ("only under these conditions", "would gain by reporting", "contradiction"))
+        assert all(
+            words in text for words in ("only under these conditions", "would gain by reporting", "contradiction")
+        )
 
 
 def test_out_of_time_is_unknown(cli):

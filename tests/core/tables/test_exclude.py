@@ -16,7 +16,7 @@ import mechcheck as mc
 def test_an_excluded_option_is_on_no_ballot_and_its_gap_draws_no_warning(read, ballots, text):
     assert ballots(text, exclude="elm") == ["Oak>Yew", "Yew>Oak"]
     loaded = read("voting", text, exclude="elm")
-    assert (loaded.instance.options, "without elm" in loaded.read.summary.lower()) == (("Oak", "Yew"), True)
+    assert (loaded.instance.options, "excluded: elm" in loaded.read.summary.lower()) == (("Oak", "Yew"), True)
     with pytest.raises(mc.InputError, match="--set exclude: unknown option 'Ash'"):
         read("voting", text, exclude="Elm,Ash")
 

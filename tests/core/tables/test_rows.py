@@ -17,7 +17,7 @@ VALUES = "name,X,Y,Z / A,1,2,3 / B,4,5,6 / C,7,8,9"
 def test_totals_and_notes_are_no_people(read, setting, table, last):
     loaded = read(setting, f"{table} / {last}")
     assert (loaded.instance, loaded.warnings) == (read(setting, table).instance, [])
-    assert "ignored the row" in loaded.read.summary
+    assert "Ignored: the row" in loaded.read.summary
 
 
 @pytest.mark.parametrize(

@@ -171,7 +171,7 @@ class Paths:
         finally:
             self._is_running = False
         if self._stopped is None and self._run.position != len(self._run.steps):
-            raise Unprovable("took another course when it ran again")
+            raise Unprovable("behaved differently when it ran again on the same input")
         return value
 
     def _turn_back(self, steps: list[_Decision]) -> bool:
@@ -320,7 +320,7 @@ class Paths:
                 self._own_questions += self.solver.questions - before
             step = run.steps[run.position]
             if step.condition != condition:
-                raise Unprovable("took another course when it ran again")
+                raise Unprovable("behaved differently when it ran again on the same input")
         except BaseException as reason:
             self.stop(reason)
         run.position += 1

@@ -35,7 +35,7 @@ class SymbolicTape:
             self._draws.append((0, count))
         result, known = self._draws[self._position]
         if known != count:
-            raise Unprovable("took another course when it ran again")
+            raise Unprovable("behaved differently when it ran again on the same input")
         self._position += 1
         self.journal.append((count, result))
         return result
@@ -75,7 +75,7 @@ class SymbolicTape:
     def advance(self) -> bool:
         """Go to the start of the next tape. False if this was the last."""
         if self._position != len(self._draws):
-            raise Unprovable("took another course when it ran again")
+            raise Unprovable("behaved differently when it ran again on the same input")
         self.rewind()
         while self._draws:
             result, count = self._draws.pop()
