@@ -39,6 +39,12 @@ def run_in_shell(command):
     return Ran(ran.returncode, ran.stdout, ran.stderr)
 
 
+def long_sentences(output):
+    """The rows of tables, commands, inequalities and the places of a crash are no prose."""
+    lines = (line for line in output.splitlines() if not re.search("  |──|≥|≤| raised ", line))
+    return [each for line in lines for each in re.split(r"(?<=[.?]) ", line) if len(each) > 160]
+
+
 def run_console(block, run_mechcheck):
     for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
         command, *expected = step.splitlines()
@@ -53,6 +59,7 @@ def run_console(block, run_mechcheck):
         ran = run_mechcheck(arguments) if program == "mechcheck" else run_in_shell(command)
         assert ran.status == status, ran.out + ran.err
         assert [line for line in expected if line != "…" and line not in ran.out + ran.err] == [], ran.out
+        assert long_sentences(ran.out + ran.err) == []
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="the examples are shell commands")

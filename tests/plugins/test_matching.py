@@ -83,3 +83,35 @@ def test_a_run_leads_with_the_outcome_and_names_the_order_only_if_it_is_used(cli
     out = cli(f"run {name} " + write("wishes.csv", "name,N,S\nAna,1,2\nBo,1,2\n")).out
     assert out.splitlines()[1] == "2 of 2 placed, 1 at their first choice."
     assert ("ties go by the order of the input" in out) == says_so
+
+
+@pytest.fixture
+def clubs(write):
+    write("wishes.csv", "name,first,second\nAna,Art,\nBo,Art,Chess\nCy,Art,\n")
+    return "wishes.csv --set capacity=Art:1,Chess:3 --set priorities=common.csv"
+
+
+@pytest.mark.parametrize(
+    ("label", "best", "gets_art"),
+    [("Merit", "--set best=high", "Cy"), ("Merit", "--set best=low", "Bo"), ("Rank", "", "Bo")],
+)
+def test_one_column_gives_the_priorities_at_every_place(cli, write, clubs, label, best, gets_art):
+    write("common.csv", f"name,{label}\nAna,2\nBo,1\nCy,3\n")
+    assignment = cli(f"run deferred-acceptance {clubs} {best} --json").json["outcome"]["assignment"]
+    assert [name for name, places in assignment.items() if places == ["Art"]] == [gets_art]
+
+
+@pytest.mark.parametrize(
+    ("label", "cause"), [("Merit", "unclear whether a high or a low 'Merit'"), ("Art", "no column for Chess")]
+)
+def test_one_column_that_is_unclear_or_is_a_place_is_refused_by_list_too(cli, write, clubs, label, cause):
+    write("common.csv", f"name,{label}\nAna,2\nBo,1\nCy,3\n")
+    assert cause in cli(f"run deferred-acceptance {clubs}").err
+    listing = cli(f"list {clubs}")
+    assert cause in listing.err or "--set best=high" in listing.out
+    assert "instant-runoff" not in listing.out
+
+
+def test_a_run_names_who_has_no_place_and_the_free_seats(cli, write, clubs):
+    write("common.csv", "name,Rank\nAna,1\nBo,2\nCy,3\n")
+    assert "Without a place: Cy.\nFree seats: 2 at Chess.\n" in cli(f"run deferred-acceptance {clubs}").out

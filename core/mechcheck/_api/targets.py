@@ -27,7 +27,7 @@ def find_mechanism(given: Mechanism | NameOrPath) -> Mechanism:
         from mechcheck._synthesis.saved import load_table
 
         return load_table(text)
-    if os.path.isdir(text) and not _is_installed(text):
+    if os.path.isdir(text) and not is_installed(text):
         raise InputError(f"{text} is a folder, which only check and measure take. Name a mechanism, as FILE.py:NAME")
     return find(MECHANISMS, text)
 
@@ -59,15 +59,22 @@ def _is_folder(target: NameOrPath) -> bool:
     """An installed name comes first, so that a new folder does not change what a command means."""
     if not os.path.isdir(target):
         return False
-    if not isinstance(target, str) or not _is_installed(target):
+    if not isinstance(target, str) or not is_installed(target):
         return True
-    if files_to_load(Path(target)):
+    if not _is_a_plugins_project(Path(target)) and files_to_load(Path(target)):
         message = f"This is taken as the installed name. For the folder, write ./{target}."
         warnings.warn_explicit(message, UserWarning, target, 0)
     return False
 
 
-def _is_installed(name: str) -> bool:
+def _is_a_plugins_project(folder: Path) -> bool:
+    """`new` names a folder like the mechanism that it installs, so either would be the same."""
+    project = folder / "pyproject.toml"
+    return project.is_file() and b"entry-points.mechcheck" in project.read_bytes()
+
+
+def is_installed(name: str) -> bool:
+    """Whether a plugin offers a mechanism or a setting of this name."""
     offers: list[Mechanism | Setting] = [*registry().offers(MECHANISMS), *registry().offers(SETTINGS)]
     return any(each.name == name for each in offers)
 

@@ -78,8 +78,10 @@ def _sizes_without_pairs(evidence: Sequence[Evidence]) -> list[ScopePart]:
 
 
 def _tried_in_full(sizes: Sequence[ScopePart], profiles: int, is_whole: bool) -> list[str]:
+    if not sizes and not profiles:
+        return []
     if not sizes:
-        return [f"{counted_were(profiles, 'profile')} tried from a list, but no size in full"] if profiles else []
+        return [f"the search went through {counted(profiles, 'profile')} in order, and ended before it finished a size"]
     named, others = list(map(_show_grid, largest_of(sizes)[-_MOST_SIZES_NAMED:])), []
     if len(and_list(named)) > _LONGEST_LIST_OF_SIZES:
         named, others = named[:1], named[1:]

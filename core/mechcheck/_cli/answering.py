@@ -22,7 +22,7 @@ from mechcheck._audits.logs import ask_about_log
 from mechcheck._audits.options import Options
 from mechcheck._audits.running import Run, run_supervised
 from mechcheck._base.errors import InputError
-from mechcheck._cli.output import Delivery, say, typed, warn_of_broken_plugins, warn_of_reading
+from mechcheck._cli.output import Delivery, tell_reading, typed, warn_of_broken_plugins, warn_of_reading
 from mechcheck._io.load import Loaded, load_instance
 from mechcheck._io.saving import check_writable
 from mechcheck._judge.deviation import has_one_liar
@@ -136,7 +136,7 @@ def read_file(mechanism: Mechanism, file: str, parameters: Mapping[str, Any], ru
         loaded = load_instance(mechanism.setting, Path(file), parameters, running)
     except Unclear as error:
         raise with_commands(error) from error
-    say(f"Read {file}: {loaded.read.summary}.")
+    tell_reading(f"Read {file}: {loaded.read.summary}.")
     warn_of_reading(loaded.warnings)
     return loaded
 

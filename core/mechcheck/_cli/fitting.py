@@ -187,6 +187,10 @@ def _suitable(file: str, given: Mapping[str, Any]) -> list[_Fit]:
             # A key may name a row that the excerpt lacks.
             refusals.clear()
             fits = _surest(settings, source, given, refusals)
+        if unused := [key for key in given if all(key not in _own(fit.setting, given) for fit in fits)]:
+            # To offer only readings that drop one of the user's keys would hide why it does not work.
+            refusals.clear()
+            fits = _surest([each for each in settings if unused[0] in _own(each, given)], source, given, refusals)
         fits = _with_stated(fits, source)
     has_people = any(not fit.needs_a_choice and len(fit.loaded.instance.options) > 1 for fit in fits)
     if not has_people and (key := _parameter_in(source, settings, is_read=bool(fits))):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from mechcheck._api.targets import find_all, find_either, mechanisms_of, stands_for_several
+from mechcheck._api.targets import find_all, find_either, is_installed, mechanisms_of, stands_for_several
 from mechcheck._audits.asking import domain_of, meaning_in
 from mechcheck._base.numbers import show_number
 from mechcheck._base.registry import registry, split_file
@@ -141,6 +141,9 @@ def _setting(setting: Setting) -> Catalogue:
 
 
 def _named(name: str) -> Catalogue:
+    glosses = {each.name: each.gloss for each in installed_properties() if each.name == name}
+    if glosses and not is_installed(name):
+        return {"mechanisms": [], "properties": glosses}, [Line(f"The property {name} means: {glosses[name]}.")]
     found = find_either(name)
     document, about = _setting(found.setting if isinstance(found, Mechanism) else found)
     if isinstance(found, Setting):

@@ -39,6 +39,12 @@ def warn_of_broken_plugins() -> dict[str, str]:
     return registry().broken
 
 
+def tell_reading(text: str) -> None:
+    """Say what was read, and keep it for any report that is saved."""
+    click.get_current_context().meta["reading"] = text
+    say(text)
+
+
 def warn_of_reading(warnings: Sequence[str]) -> None:
     """Say them now, and keep them to stand beside whatever this command delivers."""
     click.get_current_context().meta.setdefault("warnings", []).extend(warnings)
@@ -57,13 +63,13 @@ def typed() -> list[str]:
     return kept
 
 
-def _beside_warnings(blocks: Callable[[str], list[Block]], document: Any, form: str) -> list[Block]:
-    """A terminal has shown the warnings once, and repeats them only after a claim that is called verified."""
+def _beside_reading(blocks: Callable[[str], list[Block]], document: Any, reading: str, form: str) -> list[Block]:
+    """A terminal has shown the reading once, and repeats its warnings only after a claim that is called verified."""
+    warnings = [Line(f"Warning on the file's reading: {warning}.", "known") for warning in document["warnings"]]
+    if form != "terminal":
+        return [*blocks(form), Line(reading, "quiet"), *warnings]
     verified = any(result["verdict"] == "verified" for result in document.get("results", ()))
-    if not document["warnings"] or (form == "terminal" and not verified):
-        return blocks(form)
-    lines = (f"Warning on the file's reading: {warning}." for warning in document["warnings"])
-    return [*blocks(form), *(Line(line, "known") for line in lines)]
+    return [*blocks(form), *warnings] if verified else blocks(form)
 
 
 class Delivery:
@@ -100,10 +106,10 @@ class Delivery:
 
     def present(self, shown: Presentation) -> None:
         """Save the answer and print it. It is printed even if it cannot be saved."""
-        warnings = click.get_current_context().meta.get("warnings")
-        if warnings is not None:
-            document = {**shown.document, "warnings": warnings}
-            blocks = functools.partial(_beside_warnings, shown.blocks, document)
+        told = click.get_current_context().meta
+        if "reading" in told:
+            document = {**shown.document, "warnings": told["warnings"]}
+            blocks = functools.partial(_beside_reading, shown.blocks, document, told["reading"])
             shown = Presentation(document, blocks, shown.table, shown.chart)
         try:
             for path in self.paths:

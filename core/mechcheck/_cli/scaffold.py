@@ -49,12 +49,13 @@ A plugin for mechcheck.
 
        pip install ".[prove]"
 
-2. Install this package in the same environment. In this folder, run:
+2. Install this package in the same environment. Give pip its wheel, or run this in its folder:
 
-       pip install -e . pytest
+       pip install .
 
-## Check
+## Develop
 
+    pip install -e . pytest
     mechcheck check {name}
     pytest
 """
@@ -74,6 +75,11 @@ SETTING = mc.setting(agents=range(2, 4), types=range(10), utility=utility, name=
 def {module}(bids):
     """The highest bidder wins, and pays the second-highest bid."""
     return bids.index(max(bids)), sorted(bids)[-2]
+
+
+@mc.hookimpl
+def mechcheck_settings():
+    return [SETTING]
 '''
 _INSTALLED_SETTING = '''\
 import mechcheck as mc
@@ -81,7 +87,7 @@ import mechcheck as mc
 
 @mc.mechanism("{setting}", claims={claims}, name="{name}"{more})
 def {module}(instance):
-    """Put your own rule here. `mechcheck list {setting}` describes the setting."""
+    """Put your own rule here. The manual's "Built-in settings" says what it gets and returns."""
 {body}
 '''
 _HOOK = """

@@ -9,6 +9,8 @@ from mechcheck._engine.evidence import Evidence
 
 TAKEN_AS_TRUE = "the given reports are taken as the agents' true types"
 
+MENDED = "The saved witness no longer shows a violation."
+
 
 @attrs.define(kw_only=True)
 class Covered(Evidence):

@@ -18,7 +18,7 @@ from mechcheck._judge.misreporting import Misreporting
 from mechcheck._judge.property import Case, Property, hunt, judge, keeps, kind_of
 from mechcheck._judge.skipping import Skipped
 from mechcheck._judge.trial import Trial
-from mechcheck._methods.accounts import Covered
+from mechcheck._methods.accounts import MENDED, Covered
 from mechcheck._methods.sampling.hunt import chunks
 from mechcheck._model.instance import Instance
 from mechcheck._model.result import Witness
@@ -204,5 +204,4 @@ class Replay(Method):
         # A witness may have one name only, and is still a case.
         yield attrs.evolve(evidence, most_added=None)
         is_mended = evidence.sampled and evidence.compared and not evidence.settles
-        finding = ", and it no longer shows a violation" if is_mended else ""
-        yield Covered(remarks=(f"only the saved witness was tried{finding}",))
+        yield Covered(remarks=(MENDED if is_mended else "only the saved witness was tried",))

@@ -73,7 +73,7 @@ class CustomSetting(Priors, FalseNames, Shares, Moves, Objective, Outcomes, Tabu
         moves: Callable[..., Any] | None = None,
         prior: Any = None,
     ) -> None:
-        self.agent_counts, self._utility, self._outside, self._score = agents, utility, outside, score
+        self.agent_counts, self._utility, self.given_outside, self._score = agents, utility, outside, score
         self._swap, self._moves, self._prior = swap, moves, prior
         self.given_types: Types | Callable[..., Any] = types if is_function(types) else as_types(types)
         is_ready = outcomes is None or is_function(outcomes) or is_described(outcomes)
@@ -146,7 +146,7 @@ class CustomSetting(Priors, FalseNames, Shares, Moves, Objective, Outcomes, Tabu
     def _things(self, frame: CustomInstance) -> Things:
         agents = range(min(len(frame.agents), LOOKED_AT))
         sets = tuple(dict.fromkeys(self.reports(frame, agent, Region()) for agent in agents))
-        given = (self._utility, self._outside, self._score, self._outcomes)
+        given = (self._utility, self.given_outside, self._score, self._outcomes)
         named = self._memo.get("named", lambda: things_named_by(given))
         return self._memo.get(("things", sets), lambda: things_of(sets, named))
 
@@ -217,9 +217,9 @@ class CustomSetting(Priors, FalseNames, Shares, Moves, Objective, Outcomes, Tabu
 
     def outside(self, instance: CustomInstance, agent: int, type_: Any) -> Any:
         return (
-            self.parameter_set.bound(self._outside, instance)(agent, type_)
-            if callable(self._outside)
-            else self._outside
+            self.parameter_set.bound(self.given_outside, instance)(agent, type_)
+            if callable(self.given_outside)
+            else self.given_outside
         )
 
     @calls_into("the setting's swap")

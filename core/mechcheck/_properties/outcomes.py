@@ -1,12 +1,13 @@
 """Properties of one outcome: feasibility, individual rationality, envy-freeness, efficiency and the budget."""
 
+from fractions import Fraction
 from typing import Any, cast
 
 from mechcheck._base.errors import MechanismError
 from mechcheck._base.fingerprints import fingerprint
-from mechcheck._base.numbers import Number, absolute, show_apart, total
+from mechcheck._base.numbers import Number, absolute, show_apart, show_number, total
 from mechcheck._judge.outcome_property import OutcomeProperty
-from mechcheck._judge.preferences import OUT, Preferences, tied
+from mechcheck._judge.preferences import OUT, Preferences, has_shares, tied
 from mechcheck._judge.property import WITH_MONEY, Finding, names, sentence
 from mechcheck._judge.rivals import rival_to_save, rivals
 from mechcheck._judge.trial import Trial
@@ -74,6 +75,11 @@ class IndividuallyRational(OutcomeProperty):
             return "nobody can stay out there"
         return super().objection(setting)
 
+    def meaning(self, setting: Setting) -> str:
+        if isinstance(setting, CustomSetting) and isinstance(setting.given_outside, int | float | Fraction):
+            return f"{self.gloss}, which is worth {show_number(setting.given_outside)}"
+        return self.gloss
+
     def regret(self, preferences: Preferences, instance: Instance, agent: int, outcome: Any) -> Finding | None:
         """Why one agent would rather stay out, if she would."""
         type_, prospect = instance.types[agent], preferences.prospect(instance, agent, outcome)
@@ -116,10 +122,13 @@ class EnvyFree(OutcomeProperty):
                     continue
                 theirs = preferences.as_hers(instance, agent, other, prospects[other])
                 if envy := preferences.weigh(instance, agent, instance.types[agent], own, theirs).up:
-                    gets = f"{sentence(who(instance, agent))} gets {preferences.show(instance, agent, own)}"
-                    coveted = preferences.show(instance, other, prospects[other])
-                    story = f"{gets}, and envies {who(instance, other)}, who gets {coveted}."
-                    story += f" She would gain {preferences.show_gain(envy, own, theirs)}."
+                    name, rival = sentence(who(instance, agent)), who(instance, other)
+                    gets, gain = preferences.show(instance, agent, own), preferences.show_gain(envy, own, theirs)
+                    if has_shares(preferences.setting):
+                        coveted = preferences.show(instance, other, prospects[other])
+                        story = f"{name} gets {gets}, and envies {rival}, who gets {coveted}. She would gain {gain}."
+                    else:
+                        story = f"{name} envies {rival} in the outcome {gets}. She would gain {gain} by a swap."
                     return Finding(story, (agent, other), envy)
         return None
 

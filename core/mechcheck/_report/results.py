@@ -12,6 +12,7 @@ from mechcheck._audits.scope import held_fixed
 from mechcheck._base.numbers import as_float, show_apart, show_number
 from mechcheck._base.registry import split_file
 from mechcheck._io.results import results_document
+from mechcheck._methods.accounts import MENDED
 from mechcheck._model.restrictions import short_name
 from mechcheck._model.result import Exhibit, Regret, ResultData, Witness, as_declared
 from mechcheck._model.sentences import as_sentence, counted, counted_were
@@ -269,6 +270,8 @@ def _answer(result: ResultData) -> list[str]:
         return ["The claim holds on this instance, within the scope below."] if result.groups is None else []
     if not result.cases:
         return ["No case was judged, so this says nothing about the claim."]
+    if MENDED in result.scope.sentences:
+        return [f"{MENDED} Only that case was tried, so audit the claim again."]
     caution = "That is no proof for the cases that were not searched."
     return [f"No violation was found. {caution}" if result.groups is None else caution]
 

@@ -45,7 +45,7 @@ def _title(ratio: Ratio) -> str:
 def _meaning(data: MeasuresData) -> list[str]:
     notes = [
         f"A ratio compares the mechanism's {data.objective} with the best possible, at truthful reports.",
-        f"Sizes: up to {show_size(data.size)}.",
+        f"The largest size is {show_size(data.size)}.",
         *about_domain(data.domain),
     ]
     return notes + [f"Held fixed: {key} = {value}." for key, value in data.parameters.items()]

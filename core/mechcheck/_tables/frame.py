@@ -123,6 +123,8 @@ class Role:
 
 NAME, ANSWER, CHOICE, WEIGHT = Role("name"), Role("answer"), Role("choice"), Role("weight")
 GROUP = Role("group")
+HIDDEN_NAME = Role("ignored", "names, which only show who answered twice")
+"""Under `--set name=none`, the column that would have named the people."""
 
 
 def having(roles: Sequence[Role], *kinds: str) -> list[int]:

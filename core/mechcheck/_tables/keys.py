@@ -108,6 +108,10 @@ class Keys:
     def of(cls, given: Mapping[str, Any]) -> "Keys":
         return cls(**{key: _parsed(key, value) for key, value in given.items() if value is not None})
 
+    @property
+    def hides_names(self) -> bool:
+        return [fold(piece) for piece in self.name] == ["none"]
+
     def ignoring(self, labels: Iterable[str]) -> dict[str, str]:
         """The key that leaves these out, with all that is left out already."""
         return {"ignore": ",".join([*self.ignore, *labels])}

@@ -20,7 +20,7 @@ from mechcheck._tables.layouts import lists, long, transposed
 from mechcheck._tables.limits import MOST_CELLS, MOST_ROWS, within
 from mechcheck._tables.numerals import Numerals
 from mechcheck._tables.ranked_roles import assign_ranked
-from mechcheck._tables.roles import assign, warn_of_unknown_columns
+from mechcheck._tables.roles import assign, mark_hidden_names, warn_of_unknown_columns
 from mechcheck._tables.rows import set_apart, squared
 from mechcheck._tables.source import Cells
 from mechcheck._tables.spelling import Speller
@@ -261,6 +261,8 @@ def with_roles(
         assign_ranked(columns)
     elif not is_long:
         warn_of_unknown_columns(columns)
+    if keys.hides_names:
+        mark_hidden_names(columns, wants)
     roles = columns.roles
     if faulty:
         _refuse_faults(Reading(frame, roles, keys, remarks, ()), [frame, *own_rows])
@@ -278,6 +280,8 @@ def in_layout(laid_out: Reading, wants: Wants, separator: str) -> Reading:
         raise InputError("repeats=highest compares amounts, but these are rankings; give --set repeats=first or last")
     if replaces is not None and layout != "long":
         frame = repeats.counted_rows(frame, roles, replaces, wants.repeats_with, laid_out.keys, remarks)
+    elif layout != "long" and not having(roles, "weight"):
+        repeats.warn_of_hidden(frame, roles, wants.repeats_with, remarks)
     if layout == "long":
         frame, roles, shown = long.reshape(frame, roles, Speller(remarks.warnings), replaces)
     elif layout == "list":

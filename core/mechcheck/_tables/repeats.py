@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from mechcheck._base.errors import InputError
 from mechcheck._base.numbers import Number
 from mechcheck._tables import words
-from mechcheck._tables.frame import LabelledRows, Remarks, Role, TextRow, having, picker
+from mechcheck._tables.frame import HIDDEN_NAME, LabelledRows, Remarks, Role, TextRow, having, picker
 from mechcheck._tables.keys import Keys, SuggestedKeys
 from mechcheck._tables.numerals import Numerals, is_number
 
@@ -62,25 +62,48 @@ def _warn_of_other_columns(
                 break
 
 
+def _naming(roles: Sequence[Role]) -> list[int]:
+    return [place for place, role in enumerate(roles) if role.kind == "name" or role == HIDDEN_NAME]
+
+
+def _people(frame: LabelledRows, roles: Sequence[Role], within: str) -> list[object]:
+    """Who gave each row: her name, with her value in the setting's column `within`."""
+    naming = _naming(roles)
+    identity = picker([*naming, *(place for place in having(roles, "own") if roles[place].detail == within)])
+    name = picker(naming)
+    # Rows without a name are nobody's repeats.
+    return [
+        tuple(map(words.essence, identity(row))) if any(name(row)) else place for place, row in enumerate(frame.rows)
+    ]
+
+
+def warn_of_hidden(frame: LabelledRows, roles: Sequence[Role], within: str, remarks: Remarks) -> None:
+    """Warn if a hidden name comes twice. The warning is shown on the report, so it names only the rows."""
+    if HIDDEN_NAME not in roles:
+        return
+    firsts: dict[object, int] = {}
+    for place, person in enumerate(_people(frame, roles, within)):
+        if (first := firsts.setdefault(person, place)) != place:
+            where = f"{frame.row_word}s {frame.numbers[first]} and {frame.numbers[place]}"
+            remarks.warnings.append(f"{where} have the same name, and both count; --set repeats=last counts the last")
+            return
+
+
 def counted_rows(
     frame: LabelledRows, roles: Sequence[Role], replaces: Replaces, within: str, keys: Keys, remarks: Remarks
 ) -> LabelledRows:
     """The frame with one row for each name; or for each name and each value of the setting's column `within`."""
-    naming = having(roles, "name")
-    if not naming:
+    if not _naming(roles):
         raise InputError("repeats needs a column that names the people, and none was found; give --set name=LABEL")
-    identity = picker([*naming, *(place for place in having(roles, "own") if roles[place].detail == within)])
-    answers, name = picker(having(roles, "answer", "choice")), picker(naming)
+    answers = picker(having(roles, "answer", "choice"))
     counted: dict[object, int] = {}
     pairs = []
-    for place, row in enumerate(frame.rows):
-        # Rows without a name are nobody's repeats.
-        person = tuple(map(words.essence, identity(row))) if any(name(row)) else place
+    for place, person in enumerate(_people(frame, roles, within)):
         if (earlier := counted.setdefault(person, place)) != place:
             pairs.append((earlier, place))
-            if replaces(answers(row), answers(frame.rows[earlier])):
+            if replaces(answers(frame.rows[place]), answers(frame.rows[earlier])):
                 counted[person] = place
     if pairs:
-        remarks.notes.append(f"each person's {keys.repeats} row, which leaves out {len(pairs):,}")
+        remarks.notes.append(f"only each person's {keys.repeats} row counts, which leaves out {len(pairs):,}")
         _warn_of_other_columns(frame, roles, pairs, keys, remarks)
     return frame.only(sorted(counted.values()))

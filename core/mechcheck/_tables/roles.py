@@ -3,9 +3,22 @@
 import re
 from collections.abc import Iterable, Sequence
 
+import attrs
+
 from mechcheck._base.errors import InputError
 from mechcheck._tables import ranks, words
-from mechcheck._tables.frame import ANSWER, NAME, WEIGHT, LabelledRows, Remarks, Role, Wants, picker
+from mechcheck._tables.frame import (
+    ANSWER,
+    HIDDEN_NAME,
+    NAME,
+    WEIGHT,
+    LabelledRows,
+    Remarks,
+    Role,
+    Wants,
+    having,
+    picker,
+)
 from mechcheck._tables.keys import Keys, SuggestedKeys, Unclear, find, select, spelled
 from mechcheck._tables.rows import adds_up
 from mechcheck._tables.words import bare, fold, looks_like_data
@@ -56,7 +69,7 @@ class Columns:
 def _as_told(columns: Columns) -> None:
     keys, labels = columns.keys, columns.labels
     columns.ignore(find(keys.ignore, labels)[0].keys() - {columns.frame.group})
-    if [fold(piece) for piece in keys.name] != ["none"]:
+    if not keys.hides_names:
         columns.give(select("name", keys.name, labels), NAME)
     if len(weights := select("weight", keys.weight, labels)) > 1:
         raise InputError(f"--set weight names {len(weights)} columns; name one")
@@ -151,6 +164,21 @@ def _recurs(frame: LabelledRows, place: int) -> bool:
     return 0 < len(frame.distinct(place)) < sum(1 for row in frame.rows if row[place])
 
 
+def _regulars(columns: Columns, places: list[int]) -> list[int]:
+    """In a log whose answers the user has named: the one other column whose words recur, once in a group."""
+    frame = columns.frame
+    if frame.group is None or not columns.chosen:
+        return []
+    found = []
+    for place in places:
+        if place in columns.chosen or place in frame.alike or not ranks.holds_names(frame, place):
+            continue
+        entries = {(row[frame.group], row[place]) for row in frame.rows}
+        if _recurs(frame, place) and len(entries) >= ranks.MOSTLY * len(frame.rows):
+            found.append(place)
+    return found if len(found) == 1 else []
+
+
 def _names(columns: Columns, clerical: dict[int, str], wants: Wants) -> list[int]:
     """The columns that name the people: one, or a first and a last name, or none."""
     frame, labels, first = columns.frame, columns.labels, columns.frame.first
@@ -196,7 +224,12 @@ def _names(columns: Columns, clerical: dict[int, str], wants: Wants) -> list[int
             return [first]
     named = [place for place in named if bare(labels[place]) != "no" and not _is_count(frame, place)]
     addresses = [place for place in clerical if "@" in "".join(frame.filled(place)) and place in free]
-    return (named or addresses or [place for place in free if place == first and place in clerical])[:1]
+    return (
+        named
+        or addresses
+        or _regulars(columns, others)
+        or [place for place in free if place == first and place in clerical]
+    )[:1]
 
 
 def _numbers_options(frame: LabelledRows, place: int, naming: list[int]) -> bool:
@@ -326,3 +359,22 @@ def assign(frame: LabelledRows, wants: Wants, keys: Keys, remarks: Remarks) -> C
         columns.ignore([place for place in columns.answers if place not in columns.chosen], "not in --set columns")
     _unlabelled(columns)
     return columns
+
+
+def _may_be_hidden(columns: Columns, place: int) -> bool:
+    role = columns.roles[place]
+    if role.kind == "ignored":
+        return role.detail != "timestamps"
+    # A column called "Name" may hold votes for names. But whoever gives `repeats` says that some column names people.
+    return role == ANSWER and columns.keys.repeats is not None and words.names_people(columns.labels[place])
+
+
+def mark_hidden_names(columns: Columns, wants: Wants) -> None:
+    """Under `--set name=none`, a column that is left out may still show who answered twice."""
+    try:
+        usual = assign(columns.frame, wants, attrs.evolve(columns.keys, name=()), Remarks())
+    except InputError:
+        return
+    naming = having(usual.roles, "name")
+    if all(_may_be_hidden(columns, place) for place in naming):
+        columns.give(naming, HIDDEN_NAME)

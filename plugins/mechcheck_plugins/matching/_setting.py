@@ -26,7 +26,7 @@ from mechcheck.extend import (
     people,
     without,
 )
-from mechcheck_plugins._words import MOST_LISTED, joined_facts, order_of, value_of_each
+from mechcheck_plugins._words import MOST_LISTED, joined_facts, order_of, some_names, value_of_each
 from mechcheck_plugins.matching._model import LISTS, Market, Placed, build_market, market
 from mechcheck_plugins.matching._table import MarketTable
 from mechcheck_plugins.matching._trades import improvement
@@ -288,12 +288,14 @@ class Matching(
         loads, wishes = (collections.Counter(outcome), collections.Counter(own[0][0] for own in instance.types if own))
         places = range(len(instance.options))
         series = {"first choices": [float(wishes[p]) for p in places], "placed": [float(loads[p]) for p in places]}
-        lines = [
-            f"{len(rows) - loads[None]:,} of {len(rows):,} placed, {choices.count(1):,} at their first choice.",
-            self.order_used(instance),
-        ]
+        lines = [f"{len(rows) - loads[None]:,} of {len(rows):,} placed, {choices.count(1):,} at their first choice."]
+        if unplaced := [name for name, place in zip(instance.agents, outcome, strict=True) if place is None]:
+            lines.append(f"Without a place: {some_names(unplaced)}.")
+        spare = {instance.options[place]: instance.seats[place] - loads[place] for place in places}
+        if free := [f"{count:,} at {name}" for name, count in spare.items() if count > 0]:
+            lines.append(f"Free seats: {some_names(free)}.")
         return Summary(
-            lines,
+            [*lines, self.order_used(instance)],
             ["name", "place", "her choice"],
             rows,
             Chart("Applicants by place", "place", "people", instance.options, series),

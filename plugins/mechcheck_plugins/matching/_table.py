@@ -1,6 +1,7 @@
 """Reading a market from a table."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
@@ -64,7 +65,13 @@ def _read_priorities(table: Table, path: str, agents: Sequence[str], places: lis
     except mc.InputError as error:
         # What would settle the error is said by keys that apply to the main file.
         raise mc.InputError(f"in the priorities {path}: {getattr(error, 'cause', error)}") from error
-    for kind, wanted, given in (("row", agents, set(sheet.names)), ("column", places, set(sheet.options))):
+    labels = list(sheet.options)
+    if len(labels) == 1 and labels[0] not in places:
+        if best is None and not re.search("priorit|rank", labels[0], re.IGNORECASE):
+            raise table.unclear(f"it is unclear whether a high or a low {labels[0]!r} comes first in {path}", _BEST)
+        table.notes.append(f"the column {labels[0]!r} of {path} gives the priorities at every place")
+        labels, rows = list(places), [row * len(places) for row in rows]
+    for kind, wanted, given in (("row", agents, set(sheet.names)), ("column", places, set(labels))):
         if missing := [name for name in wanted if name not in given]:
             raise mc.InputError(f"the priorities {path} have no {kind} for {missing[0]}; add one")
     if strangers := sorted(set(sheet.names) - set(agents)):
@@ -78,7 +85,7 @@ def _read_priorities(table: Table, path: str, agents: Sequence[str], places: lis
         fields["lottery"] = {name: fields["lottery"][name] for name in agents}
     fields["priorities"] = {
         option: {agent: sign * number for agent in agents if (number := by_name[agent][place]) is not None}
-        for place, option in enumerate(sheet.options)
+        for place, option in enumerate(labels)
     }
     return fields
 
@@ -130,7 +137,7 @@ class MarketTable(Tabular):
     sample = "name,North,South\nAna,1,2\nBo,1,\nCy,2,1\ncapacity,1,2\n"
     file_parameters = MappingProxyType(
         {
-            "priorities": "a file of each applicant's priority class at each place: 1 is best, blank is unacceptable",
+            "priorities": "a file with a column for each place, or one for all: 1 is best, blank is unacceptable",
             "best": "high or low: which numbers among the priorities come first",
         }
     )

@@ -38,7 +38,7 @@ def _head_to_head(election: Election) -> str:
             told.append(f"{names[first]} beats {names[second]} by {margin:,}")
         else:
             told.append(f"{names[first]} ties with {names[second]}")
-    return f"Head to head: {'; '.join(told)}."
+    return f"Head to head: {'. '.join(told)}."
 
 
 def by_scores(scores_of: Scores, title: str, pairwise: bool = False) -> Callable[[Election, int], Summary]:

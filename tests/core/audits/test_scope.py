@@ -139,3 +139,12 @@ def test_a_file_without_sentences_still_shows_its_scope(name):
     for result, saved in zip(read_results(path), json.loads(path.read_text())["results"], strict=True):
         story = as_text(result_blocks(result, ""))
         assert saved["scope"]["text"] in story and all(domain in story for domain in saved["scope"]["domain"])
+
+
+def test_a_proof_that_compared_nothing_says_so():
+    setting = mc.setting(
+        agents=2, types=mc.integers(0, None), utility=lambda *_: 0, may_report=lambda agent, truth, lie: lie == truth
+    )
+    result = mc.audit(mc.mechanism(setting)(lambda types: 0), cases=300)
+    assert result.verdict == "error"
+    assert result.scope.sentences[0] == "The proof below had nothing to compare, so it shows nothing."

@@ -111,3 +111,7 @@ def test_no_two_claims_of_a_built_in_mechanism_are_listed_alike(cli):
     for entry in cli("list --json").json["mechanisms"]:
         listed = [(claim["property"], *claim["conditions"], *claim["domain"]) for claim in entry["claims"]]
         assert len(set(listed)) == len(listed), entry["name"]
+
+
+def test_a_property_is_described_by_its_name(cli):
+    assert cli("list truthful").out == "The property truthful means: nobody gains by misreporting.\n"

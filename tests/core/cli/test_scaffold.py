@@ -64,3 +64,11 @@ def test_a_new_package_fetches_no_namesake_of_mechcheck_and_says_how_to_install_
     assert "my-rule/README.md" in cli("new my-rule").out
     assert tomllib.loads(Path("my-rule/pyproject.toml").read_text())["project"]["dependencies"] == []
     assert 'pip install ".[prove]"' in Path("my-rule/README.md").read_text()
+
+
+def test_a_plugins_own_folder_draws_no_warning_and_its_setting_has_a_name(cli):
+    cli("new my-rule")
+    python = install("./my-rule", "site")
+    listed = python("mechcheck", "list", "my-rule")
+    assert (listed.returncode, listed.stderr) == (0, "")
+    assert python("mechcheck", "list", "my-rule-setting").returncode == 0

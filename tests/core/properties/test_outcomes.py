@@ -47,3 +47,17 @@ def test_a_large_file_of_decimals_measures_its_values_once(monkeypatch):
     monkeypatch.setattr(tolerance, "magnitude", lambda *given, **_: measured.append(given) or 40.0)
     assert EnvyFree().examine(preferences.Preferences(setting), instance, outcome) is None
     assert len(measured) < 20 * len(values)
+
+
+def test_envy_of_a_part_of_the_outcome_does_not_show_the_whole_as_each_share():
+    rooms = mc.setting(
+        agents=2, types=[1], utility=lambda agent, own, got: got[agent], swap=lambda got, first, second: got[::-1]
+    )
+    reason = mc.audit(mc.mechanism(rooms)(lambda types: (5, 3)), "envy-free").witness.reason
+    assert reason == "Agent 1 envies agent 0 in the outcome (5, 3). She would gain 2 by a swap."
+
+
+def test_individual_rationality_says_what_staying_out_is_worth():
+    setting = mc.setting(agents=1, types=[1], utility=lambda *_: 3, outside=2)
+    result = mc.audit(mc.mechanism(setting)(lambda types: 0), "individually-rational")
+    assert (result.verdict, result.meaning) == ("verified", "nobody would rather stay out, which is worth 2")

@@ -10,6 +10,7 @@ import shutil
 import struct
 import subprocess
 from fractions import Fraction
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -177,3 +178,12 @@ def test_a_png_grows_with_its_bars_whatever_the_users_style():
     with matplotlib.rc_context({"savefig.bbox": "tight", "text.usetex": True}):
         few, many = (struct.unpack(">II", plot.image(CHARTS[name], "png")[16:24]) for name in ("3 bars", "40 bars"))
     assert few[0] == many[0] == 1520 and many[1] > 5 * few[1]
+
+
+@pytest.mark.parametrize(
+    ("command", "header"), [("round-robin", "name,vase"), ("vcg --set units=50", "name,bid")], ids=["goods", "auction"]
+)
+def test_a_run_draws_everyone(cli, write, command, header):
+    write("many.csv", "\n".join([header, *(f"person{number},{number + 1}" for number in range(45))]))
+    assert cli(f"run {command} many.csv -o chart.svg").status == 0
+    assert len(set(re.findall(r"person\d+", Path("chart.svg").read_text()))) == 45

@@ -100,7 +100,7 @@ def test_a_proof_in_a_built_in_setting(opening, question, size):
             "The figures are exact, over all",
         ),
         (lambda: mc.measure(first_price, cases=5), "How to read the table:", "means of 5 random profiles of 2 agents"),
-        (lambda: mc.measure(leftmost, worst_case=True), "A ratio compares", "Sizes: up to 2 agents."),
+        (lambda: mc.measure(leftmost, worst_case=True), "A ratio compares", "The largest size is 2 agents."),
     ],
     ids=["money", "real outcomes", "prior", "may_report", "unknown", "exact means", "sampled means", "worst case"],
 )

@@ -214,3 +214,13 @@ def test_a_parameter_called_group_keeps_its_meaning(write):
         own, Path(write("log.csv", "lot,name,bid,group\na,X,1,x\na,Y,1,x\nb,X,2,y\n")), **{"table:group": "lot"}
     )
     assert [each.parameters for each in log.values()] == [(("group", "x"),), (("group", "y"),)]
+
+
+@pytest.mark.parametrize(
+    ("words", "named"), [("acme birch birch acme acme dune", ("acme", "birch")), ("web web web web app app", None)]
+)
+def test_words_that_recur_once_in_a_group_name_the_people_rather_than_the_times(write, words, named):
+    rows = (f"2026-11-01T10:0{row}:00,L{row // 2},{word},{10 + row}" for row, word in enumerate(words.split()))
+    write("log.csv", "\n".join(["ts,listing,account,amount", *rows]))
+    first = mc.load("auction", "log.csv", group="listing", columns="amount")["L0"]
+    assert first.agents == (named or ("2026-11-01T10:00:00", "2026-11-01T10:01:00"))

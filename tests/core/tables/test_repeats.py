@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import mechcheck as mc
@@ -76,3 +78,30 @@ def test_only_what_makes_sense_is_offered(read, suggestions):
 def test_refusals(read, setting, text, keys, words):
     with pytest.raises(mc.InputError, match=words):
         read(setting, text, **keys)
+
+
+@pytest.mark.parametrize(("label", "first", "second"), [("Name", "Ida", "Jon"), ("Email", "i@a.org", "j@a.org")])
+def test_hidden_names_still_show_who_voted_twice(ballots, label, first, second):
+    text = f"Timestamp,{label},first,second / 2026-01-01 10:00,{first},Oak,Elm / 2026-01-01 10:05,{second},Oak,Elm"
+    text += f" / 2026-01-01 10:09,{first},Elm,Oak"
+    assert ballots(text, repeats="last") == ["Oak>Elm", "Elm>Oak"]
+    with pytest.warns(UserWarning, match="lines 2 and 4 have the same name, and both count") as caught:
+        assert len(mc.load("voting", "input.csv", name="none").agents) == 3
+    assert first not in str(caught[0].message)
+    election = mc.load("voting", "input.csv", name="none", repeats="last")
+    assert election.ballots == {"1": ["Oak", "Elm"], "2": ["Elm", "Oak"]}
+
+
+@pytest.mark.filterwarnings("error")
+def test_equal_times_or_answers_are_no_hidden_names(write):
+    write("times.csv", "Timestamp,first,second\n2026-01-01 10:00,Oak,Elm\n2026-01-01 10:00,Elm,Oak\n")
+    assert len(mc.load("voting", "times.csv", name="none").agents) == 2
+    with pytest.raises(mc.InputError, match="repeats needs a column that names the people"):
+        mc.load("voting", "times.csv", name="none", repeats="last")
+
+
+def test_a_saved_page_hides_the_names_and_says_what_was_left_out(cli, write):
+    write("votes.csv", "Email,first,second\ni@a.org,Oak,Elm\nj@a.org,Ash,Elm\ni@a.org,Elm,Oak\n")
+    assert cli("run borda votes.csv --set name=none --set repeats=last --set exclude=Ash -o page.html").status == 0
+    page = Path("page.html").read_text()
+    assert "a.org" not in page and "Excluded: Ash" in page and "which leaves out 1" in page
