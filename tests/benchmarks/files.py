@@ -90,19 +90,13 @@ def listing():
 
 
 def ballots():
-    """Beside another install, such as the first release's, if MECHCHECK_BESIDE names its `mechcheck` program."""
-
     draws, candidates = random.Random(0), [f"Candidate {letter}" for letter in "ABCDE"]
     with tempfile.TemporaryDirectory() as folder:
         with Path(folder, "ballots.csv").open("w") as file:
             file.write("name,first,second,third,fourth,fifth\n")
             file.writelines(f"v{number},{','.join(draws.sample(candidates, 5))}\n" for number in range(300_000))
         seconds, memory = min(spent(*MECHCHECK, "run", "instant-runoff", file.name) for _ in range(3))
-        told = f"300,000 ballots of 5 choices take {seconds:.1f} s and {memory:.0f} MB"
-        if other := os.environ.get("MECHCHECK_BESIDE"):
-            its_seconds, its_memory = min(spent(other, "run", "instant-runoff", file.name) for _ in range(3))
-            told += f": {seconds / its_seconds:.2f}× the time and {memory / its_memory:.2f}× the memory of {other}"
-    return told
+    return f"300,000 ballots of 5 choices take {seconds:.1f} s and {memory:.0f} MB"
 
 
 if __name__ == "__main__":

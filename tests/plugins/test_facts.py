@@ -158,7 +158,7 @@ def test_each_field_changes_the_facts(name):
 def test_the_witness_against_boston_names_the_order_that_broke_ties():
     assert mc.audit("boston").witness.facts == (
         "the capacity of each place is 1; the order of the applicants is Ana, Bo, Cy; "
-        "there are no priorities, so this order breaks ties"
+        "there are no priorities, so this order breaks all ties in priority"
     )
 
 
@@ -184,5 +184,5 @@ def test_the_facts_of_a_large_instance_refer_to_the_input():
     assert find_setting("matching").show_facts(market).split(". ") == [
         "the capacity is 0 for place 0, 1 for place 1, 2 for place 2, and so on as in the input",
         "The order of the applicants is that of their lottery numbers, lowest first",
-        "There are no priorities, so this order breaks ties",
+        "There are no priorities, so this order breaks all ties in priority",
     ]

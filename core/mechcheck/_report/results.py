@@ -174,7 +174,7 @@ def replay_line(command: str) -> str:
 
 def failure_blocks(cause: str, witness: Witness | None, tracebacks: bool) -> list[Block]:
     """The cause of an error, and the input on which it arose."""
-    blocks: list[Block] = [Line(cause[:1].upper() + cause[1:].rstrip(".") + ".")]
+    blocks: list[Block] = [Line(as_sentence(cause))]
     if witness is not None:
         blocks += witness_blocks(witness, "The input")
         if witness.traceback and tracebacks:
@@ -276,8 +276,10 @@ def _answer(result: ResultData) -> list[str]:
     return [f"No violation was found. {caution}" if result.groups is None else caution]
 
 
-def _scope_blocks(sentences: Sequence[str]) -> list[Block]:
-    return [Line("Scope:", "quiet"), Bullets(sentences, "quiet")] if sentences else []
+def _scope_blocks(sentences: Sequence[str], has_witness: bool) -> list[Block]:
+    """A search ends at its witness, which may be larger than all that was tried in full."""
+    title = "The search up to this case:" if has_witness else "Scope:"
+    return [Line(title, "quiet"), Bullets(sentences, "quiet")] if sentences else []
 
 
 def result_blocks(
@@ -320,9 +322,10 @@ def result_blocks(
         if result.repair.command:
             blocks.append(Command(result.repair.command))
     if not also:
-        first, *others = scope_sentences(result)
-        is_told = any(line.startswith(first) for line in answer)
-        blocks += _scope_blocks(others if is_told else [first, *others])
+        sentences = scope_sentences(result)
+        is_told = any(line.startswith(sentences[0]) for line in answer)
+        is_from_a_search = result.witness is not None and result.scope.kind == "space"
+        blocks += _scope_blocks(sentences[1:] if is_told else sentences, is_from_a_search)
     return blocks + _replay_blocks(result, replay)
 
 

@@ -73,10 +73,13 @@ def _tally(results: Sequence[ResultData], suite: Suite) -> Heading:
     if suite.interrupted:
         return Heading(f"Interrupted, after {counted_were(len(results), 'claim')} begun", "bad")
     if not suite.of_claims:
-        refuted = sum(result.verdict == "refuted" for result in results)
+        verdicts = [result.verdict for result in results]
+        text, failures = f"{verdicts.count('refuted')} of {len(results)} are refuted", ""
         if unverified := sum(bool(result.shortfall) for result in results):
-            return Heading(f"{refuted} of {len(results)} are refuted, and {unverified} not verified as required", "bad")
-        return Heading(f"{refuted} of {len(results)} are refuted")
+            failures += f", and {unverified} not verified as required"
+        if "error" in verdicts:
+            failures += f", and {verdicts.count('error')} ended in an error"
+        return Heading(text + failures, "bad" if failures else "plain")
     if faults := sum(not as_declared(result) for result in results):
         return Heading(f"{faults} of {len(results)} claims are not as declared", "bad")
     return Heading(

@@ -61,7 +61,8 @@ def by_equal_shares(tally: Tally, choose: Choose) -> Count:
     if completion.startswith("add1"):
         bought, share, is_finished = _shares.bought_with_raised_shares(tally, choose, Clock())
         first, last = show_short(float(_shares.equal_share(tally))), show_short(float(share))
-        line = f"Each voter's share started at {first}, and ended at {last}, with stop={tally.election.stop}."
+        keys = f"completion={completion}, stop={tally.election.stop}"
+        line = f"To use up the money, each voter's share was raised from {first} to {last} ({keys})."
         count = Count(frozenset(bought), [line], is_finished)
     else:
         count = Count(frozenset(_shares.bought(tally, choose)))

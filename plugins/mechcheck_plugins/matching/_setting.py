@@ -90,7 +90,7 @@ def _order_facts(market: Market) -> Iterator[str]:
     else:
         yield order_of("applicants", [market.agents[agent] for agent in market.order()]) + ", by lottery"
     if market.classes is None:
-        yield "there are no priorities, so this order breaks ties"
+        yield "there are no priorities, so this order breaks all ties in priority"
     elif any(len(tier) > 1 for classes in market.classes for tier in _tiers(classes)):
         yield "this order breaks ties in priority"
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import mechcheck as mc
+from conftest import AUCTION
 from zoo import auctions
 from zoo.entry import sale, vickrey
 
@@ -138,3 +139,8 @@ def test_a_witness_that_is_put_to_another_mechanism_speaks_of_that_ones_claim(cl
     cli("audit first-price -o witness.json")
     result = cli(f"replay witness.json --mechanism {other} --json").result
     assert (result["expected"], bool(result["note"])) == (expected, note)
+
+
+def test_the_tally_of_a_comparison_counts_its_errors(cli, write):
+    write("crash.py", AUCTION + "broken = mc.mechanism(auction, name='broken')(lambda bids: 1 / 0)")
+    assert "1 of 3 are refuted, and 1 ended in an error" in cli("check crash.py --property truthful").out

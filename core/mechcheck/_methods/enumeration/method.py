@@ -246,4 +246,4 @@ def _count_manipulable(dispatcher: Dispatcher, size: CountedSize) -> Evidence:
         return Evidence(manipulability=share, largest_gain=max(each.largest_gain or 0 for each in gathered))
     if any(each.error for each in gathered):
         return Evidence(remarks=(f"the mechanism also fails on a profile of {show_size(size.size)}",))
-    return Evidence(remarks=("there was no time to count the manipulable profiles. --seconds gives more",))
+    return Evidence(remarks=("counting the manipulable profiles would take long. To allow it, give --seconds",))
