@@ -157,8 +157,8 @@ def test_each_field_changes_the_facts(name):
 
 def test_the_witness_against_boston_names_the_order_that_broke_ties():
     assert mc.audit("boston").witness.facts == (
-        "the capacity of each place is 1; the order of the applicants is Ana, Bo, Cy; "
-        "there are no priorities, so this order breaks all ties in priority"
+        "the capacity of each place is 1. The order of the applicants is Ana, Bo, Cy. "
+        "There are no priorities, so this order breaks all ties in priority"
     )
 
 
