@@ -86,7 +86,7 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         command = shlex.join(["pip", "install", *_packages_of(extra)])
-        raise InputError(f"this needs the {extra!r} extra ({error}). To add it, run: {command}") from error
+        raise InputError(f"this needs the {extra!r} extra ({error}). To add it, run `{command}`") from error
 
 
 def describe(error: BaseException) -> str:

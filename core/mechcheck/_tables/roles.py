@@ -363,6 +363,8 @@ def assign(frame: LabelledRows, wants: Wants, keys: Keys, remarks: Remarks) -> C
 
 def _may_be_hidden(columns: Columns, place: int) -> bool:
     role = columns.roles[place]
+    if not columns.frame.filled(place):
+        return False
     if role.kind == "ignored":
         return role.detail != "timestamps"
     # A column called "Name" may hold votes for names. But whoever gives `repeats` says that some column names people.

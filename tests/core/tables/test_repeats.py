@@ -100,6 +100,12 @@ def test_equal_times_or_answers_are_no_hidden_names(write):
         mc.load("voting", "times.csv", name="none", repeats="last")
 
 
+def test_a_blank_column_of_names_cannot_show_who_voted_twice(write):
+    write("blank.csv", "Name,first,second\n,Oak,Elm\n,Elm,Oak\n")
+    with pytest.raises(mc.InputError, match="repeats needs a column that names the people"):
+        mc.load("voting", "blank.csv", name="none", repeats="last")
+
+
 def test_a_saved_page_hides_the_names_and_says_what_was_left_out(cli, write):
     write("votes.csv", "Email,first,second\ni@a.org,Oak,Elm\nj@a.org,Ash,Elm\ni@a.org,Elm,Oak\n")
     assert cli("run borda votes.csv --set name=none --set repeats=last --set exclude=Ash -o page.html").status == 0
