@@ -12,7 +12,16 @@ from mechcheck._api.commands import COMMANDS, SuiteCommand
 from mechcheck._api.loading import instance_or_log
 from mechcheck._api.results import Result, Results, live
 from mechcheck._api.targets import find_all, find_mechanism
-from mechcheck._audits.asking import Audit, ask, ask_about, ask_claims, claim_about, with_shared_details
+from mechcheck._audits.asking import (
+    Audit,
+    ask,
+    ask_about,
+    ask_claims,
+    claim_about,
+    expectation_of,
+    note_of,
+    with_shared_details,
+)
 from mechcheck._audits.conducting import conduct
 from mechcheck._audits.logs import LogAudit, ask_about_log, conduct_logs
 from mechcheck._audits.options import Options
@@ -236,8 +245,7 @@ def _as_claimed(saved: ResultData, claim: Claim | None) -> ResultData:
     """A saved result under what is claimed now, which may not be what was claimed when it was saved."""
     if claim is None:
         return attrs.evolve(saved, expected=None, source="", note="")
-    note = claim.refuted if isinstance(claim.refuted, str) else ""
-    return attrs.evolve(saved, expected="refuted" if claim.refuted else "holds", source=claim.source, note=note)
+    return attrs.evolve(saved, expected=expectation_of(claim), source=claim.source, note=note_of(claim))
 
 
 def replay(source: Any, mechanism: Mechanism | str | None, given: Mapping[str, Any]) -> list[Result]:

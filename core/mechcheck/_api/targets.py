@@ -27,7 +27,7 @@ def find_mechanism(given: Mechanism | NameOrPath) -> Mechanism:
         from mechcheck._synthesis.saved import load_table
 
         return load_table(text)
-    if os.path.isdir(text) and not is_installed(text):
+    if os.path.isdir(text) and not is_installed_name(text):
         raise InputError(f"{text} is a folder, which only check and measure take. Name a mechanism, as FILE.py:NAME")
     return find(MECHANISMS, text)
 
@@ -59,7 +59,7 @@ def _is_folder(target: NameOrPath) -> bool:
     """An installed name comes first, so that a new folder does not change what a command means."""
     if not os.path.isdir(target):
         return False
-    if not isinstance(target, str) or not is_installed(target):
+    if not isinstance(target, str) or not is_installed_name(target):
         return True
     if not _is_a_plugins_project(Path(target)) and files_to_load(Path(target)):
         message = f"This is taken as the installed name. For the folder, write ./{target}."
@@ -73,7 +73,7 @@ def _is_a_plugins_project(folder: Path) -> bool:
     return project.is_file() and b"entry-points.mechcheck" in project.read_bytes()
 
 
-def is_installed(name: str) -> bool:
+def is_installed_name(name: str) -> bool:
     """Whether a plugin offers a mechanism or a setting of this name."""
     offers: list[Mechanism | Setting] = [*registry().offers(MECHANISMS), *registry().offers(SETTINGS)]
     return any(each.name == name for each in offers)

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 
@@ -50,6 +50,16 @@ from mechcheck._workers import hash_seed
 def domain_of(mechanism: Mechanism, made: Claim) -> frozenset[str]:
     """The domains that a claim keeps to: its own, and its mechanism's."""
     return mechanism.domain | domain_names(mechanism.setting, made.domain or ())
+
+
+def expectation_of(made: Claim) -> Literal["holds", "refuted"]:
+    """What a claim's author says of it, as a result's `expected` has it."""
+    return "refuted" if made.refuted else "holds"
+
+
+def note_of(made: Claim) -> str:
+    """Why a claim is known to be false, if its author says why."""
+    return made.refuted if isinstance(made.refuted, str) else ""
 
 
 def meaning_in(setting: Setting, wanted: Property) -> str:
@@ -316,14 +326,13 @@ def ask(
         keep_going=options.keep_going,
         searches=tuple(registry().offers(SEARCHES)),
     )
-    expected = "refuted" if claim.refuted else "holds"
     # What an author requires of her claim is about its space, and not about someone's file.
     required = options.require or (claim.require if instance is None else None)
     blank = ResultData(
         mechanism=mechanism.name,
         property=wanted.name,
         verdict="error",
-        expected=expected if claimed else None,  # type: ignore[arg-type]
+        expected=expectation_of(claim) if claimed else None,
         cases=0,
         scope=Scope(
             kind="space" if instance is None else "file",
@@ -338,7 +347,7 @@ def ask(
         setting=setting.name,
         meaning=meaning_in(setting, wanted),
         source=claim.source,
-        note=claim.refuted if isinstance(claim.refuted, str) else "",
+        note=note_of(claim),
         among=[each.name for each in among],
         among_checkers=list(map(target_of_property, among)),
         checker=target_of_property(wanted),

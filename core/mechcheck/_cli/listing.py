@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from mechcheck._api.targets import find_all, find_either, is_installed, mechanisms_of, stands_for_several
-from mechcheck._audits.asking import domain_of, meaning_in
+from mechcheck._api.targets import find_all, find_either, is_installed_name, mechanisms_of, stands_for_several
+from mechcheck._audits.asking import domain_of, expectation_of, meaning_in, note_of
 from mechcheck._base.numbers import show_number
 from mechcheck._base.registry import registry, split_file
 from mechcheck._cli.fitting import suggest
@@ -48,12 +48,12 @@ def _entry(mechanism: Mechanism) -> dict[str, Any]:
         {
             "property": property_of(mechanism, claim).name,
             "meaning": meaning_in(mechanism.setting, property_of(mechanism, claim)),
-            "expected": "refuted" if claim.refuted else "holds",
+            "expected": expectation_of(claim),
             "among": _among(mechanism, claim),
             "domain": sorted(domain_of(mechanism, claim)),
             "conditions": _conditions(mechanism, claim),
             "source": claim.source,
-            "note": claim.refuted if isinstance(claim.refuted, str) else "",
+            "note": note_of(claim),
         }
         for claim in mechanism.claims
     ]
@@ -142,7 +142,7 @@ def _setting(setting: Setting) -> Catalogue:
 
 def _named(name: str) -> Catalogue:
     glosses = {each.name: each.gloss for each in installed_properties() if each.name == name}
-    if glosses and not is_installed(name):
+    if glosses and not is_installed_name(name):
         return {"mechanisms": [], "properties": glosses}, [Line(f"The property {name} means: {glosses[name]}.")]
     found = find_either(name)
     document, about = _setting(found.setting if isinstance(found, Mechanism) else found)

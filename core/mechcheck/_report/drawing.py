@@ -186,7 +186,7 @@ def _bars(drawing: Drawing, chart: Chart) -> None:
 
 
 def _ticks(values: Iterable[float]) -> list[float]:
-    finite = [_extent(value) for value in values if math.isfinite(as_float(value))]
+    finite = [_extent(value) for value in values if _is_finite(value)]
     low, high = min(finite, default=0.0), max(finite, default=0.0)
     if math.isclose(low, high, rel_tol=1e-6):
         low, high = min(low, 0), max(high, 0)
@@ -230,10 +230,10 @@ def _is_finite(*values: float) -> bool:
     return all(math.isfinite(as_float(value)) for value in values)
 
 
-def _caption(chart: Chart, order: int, x: float, y: float) -> str:
+def _caption(chart: Chart, name: str, x: float, y: float) -> str:
     """The name of a point, with its values."""
     x_title, y_title = legible([chart.x_title, chart.y_title])
-    return f"{legible(chart.labels)[order]} ({x_title} {_figure(x)}, {y_title} {_figure(y)})"
+    return f"{name} ({x_title} {_figure(x)}, {y_title} {_figure(y)})"
 
 
 def _curves(drawing: Drawing, chart: Chart, xs: Sequence[float]) -> None:
@@ -247,7 +247,7 @@ def _curves(drawing: Drawing, chart: Chart, xs: Sequence[float]) -> None:
             x, y = pairs[chart.marked]
             drawing.shapes.append(Dot(across.place(x), up.place(y), 7, _INK, is_ring=True))
             drawing.shapes.append(Dot(_MARGIN + 5, drawing.height + _LINE / 2, 5, _INK, is_ring=True))
-            drawing.write(_caption(chart, chart.marked, x, y), _MARGIN + _LINE)
+            drawing.write(_caption(chart, legible(chart.labels)[chart.marked], x, y), _MARGIN + _LINE)
     _legend(drawing, list(chart.series))
 
 
@@ -283,9 +283,10 @@ def _points(drawing: Drawing, chart: Chart, xs: Sequence[float], spans: Sequence
         ]
         uppermost += [Dot(x, y, 4, _colour(order)), *_badge(*cell, order)]
     drawing.shapes += uppermost
+    names = legible(chart.labels)
     for order, (x, y) in enumerate(pairs):
         drawing.shapes += _badge(_MARGIN + 10, drawing.height + _LINE / 2, order)
-        drawing.write(_caption(chart, order, x, y), _MARGIN + _CELL + 2)
+        drawing.write(_caption(chart, names[order], x, y), _MARGIN + _CELL + 2)
         drawing.height += _GAP
 
 

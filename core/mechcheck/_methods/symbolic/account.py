@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 
+from mechcheck._base.rounding import ROUNDING_TOLERANCE
 from mechcheck._model.sentences import and_list, counted
 from mechcheck._model.space import largest_of, show_size
 
@@ -54,7 +55,8 @@ class Proved:
         if self.provisos:
             clauses.append(f"the proof holds {', '.join(self.provisos)}")
         if self.uses_tolerance:
-            clauses.append("the proof allows a tolerance of 1e-13 of the values, for the rounding of float constants")
+            tolerance = f"a tolerance of {ROUNDING_TOLERANCE:g} of the values"
+            clauses.append(f"the proof allows {tolerance}, for the rounding of float constants")
         if self.may_round:
             clauses.append("the code computes with floats, and their rounding is not covered by the proof")
         return clauses + [f"the proof holds, {gap}" for gap in self.gaps]
